@@ -1,0 +1,1 @@
+"""How often each demand is down, and designs that meet a target."""

@@ -1,0 +1,1 @@
+"""Neo4j: the managed server, the connection, the schema and read-only queries."""

@@ -1,0 +1,1 @@
+"""Hut selection, routes, optimisers, verification and the store of designs."""

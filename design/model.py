@@ -1,0 +1,126 @@
+"""A design as plain data. Paths are link names, in order."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from design.options import DesignOptions
+from inventory.model import EquipmentKind, SiteKind
+
+Path = tuple[str, ...]
+Status = Literal["protected", "unprotected", "unrouted"]
+BoundScope = Literal["all-routes", "candidates"]
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    """Some or all wavelengths of a demand. Both paths start at its origin."""
+
+    wavelengths: int
+    working: Path
+    backup: Path = ()
+    dedicated: bool = False  # under `path` protection: its spare is shared with nobody
+
+
+@dataclass(frozen=True, slots=True)
+class Detour:
+    """Where a failed link's wavelengths go under `link` protection, from its `source`."""
+
+    wavelengths: int
+    path: Path
+
+
+@dataclass(frozen=True, slots=True)
+class Routing:
+    """The decisions from which a whole design follows. An unrouted demand is left out."""
+
+    routes: dict[str, tuple[Route, ...]] = field(default_factory=dict)  # by demand
+    detours: dict[str, tuple[Detour, ...]] = field(default_factory=dict)  # by link
+    min_spare: dict[str, int] = field(default_factory=dict)  # by link, bought for availability
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """What an optimiser returns."""
+
+    routing: Routing
+    lower_bound: float | None = None
+    bound_scope: BoundScope | None = None
+    solver: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class DemandPlan:
+    name: str
+    status: Status
+    routes: tuple[Route, ...] = ()
+    reason: str | None = None  # set exactly when it is short of the protection or target asked for
+    unavailability: float | None = None  # by the report's method
+    target_met: bool | None = None  # None without a target
+    downtime_high_min: float | None = None  # the proven bound that was held against its target
+
+
+@dataclass(frozen=True, slots=True)
+class LinkPlan:
+    name: str
+    working: int
+    spare: int
+    reach_km: float
+    amplifier_huts: tuple[str, ...]  # amplifier only
+    regenerator_huts: tuple[str, ...]
+    modules: dict[int, int]  # count by size, every size of the catalog
+    backups: tuple[Detour, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Placed:
+    """One line of the bill of materials."""
+
+    kind: EquipmentKind
+    size: int
+    quantity: int
+    cost: float  # of the whole quantity; 0 when reused
+    site: str
+    site_kind: SiteKind
+    link: str
+    reused: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Design:
+    network: str
+    revision: int  # of the inventory that it was made from
+    options: DesignOptions
+    cost: float
+    demands: tuple[DemandPlan, ...]
+    links: tuple[LinkPlan, ...]  # lit ones only
+    equipment: tuple[Placed, ...]
+    lower_bound: float | None = None
+    bound_scope: BoundScope | None = None
+    solver: str | None = None  # the one used, where `options.solver` is the one asked for
+    seconds: float = 0.0
+    given: bool = False  # the routes came from the user
+    target_price: float | None = None  # what meeting downtime targets added to the cost
+    warnings: tuple[str, ...] = ()
+    trace: tuple[tuple[float, float | None, float | None], ...] = ()  # (seconds, cost, bound)
+    # Set by the store.
+    id: str = ""
+    created: str = ""  # ISO 8601, UTC
+    stale: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        if self.lower_bound is None:
+            return None
+        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+
+    @property
+    def short(self) -> tuple[DemandPlan, ...]:
+        """The demands that did not get what was asked for."""
+        return tuple(demand for demand in self.demands if demand.reason)
+
+    def routing(self) -> Routing:
+        """Its routes and detours, for example to start another search from."""
+        return Routing(
+            {demand.name: demand.routes for demand in self.demands if demand.routes},
+            {link.name: link.backups for link in self.links if link.backups},
+        )

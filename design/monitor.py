@@ -1,0 +1,72 @@
+"""The clock, the stop button and the progress of one design run."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    stage: str
+    seconds: float
+    cost: float | None
+    lower_bound: float | None
+
+
+class Monitor:
+    """Shared by an optimiser's threads. Setting `stop` ends the run with its best design."""
+
+    def __init__(
+        self,
+        seconds: float,
+        on_progress: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.seconds = seconds
+        self.stop = stop or threading.Event()
+        self.trace: list[tuple[float, float | None, float | None]] = []
+        self.latest = Progress("starting", 0.0, None, None)
+        self._on_progress = on_progress
+        self._started = time.monotonic()
+        self._lock = threading.Lock()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.stop.is_set() else max(0.0, self.seconds - self.elapsed)
+
+    def within(self, gap: float) -> bool:
+        """Whether the best cost reported is proven to be this near the optimum."""
+        cost, bound = self.latest.cost, self.latest.lower_bound
+        return cost is not None and bound is not None and cost - bound <= (gap + 1e-9) * cost
+
+    def report(
+        self, stage: str | None = None, cost: float | None = None, bound: float | None = None
+    ) -> None:
+        """Say what is going on. The lowest cost and the highest bound so far are kept."""
+        with self._lock:
+            before = self.latest
+            cost = min((c for c in (cost, before.cost) if c is not None), default=None)
+            bound = max((b for b in (bound, before.lower_bound) if b is not None), default=None)
+            self.latest = Progress(stage or before.stage, self.elapsed, cost, bound)
+            if (cost, bound) != (before.cost, before.lower_bound):
+                self.trace.append((self.latest.seconds, cost, bound))
+            if self._on_progress:
+                self._on_progress(self.latest)
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Run each kernel once in here: the one-off compilation is not the planner's time."""
+        from numba.core import event
+
+        def give_back(seconds: float) -> None:
+            self._started += seconds
+
+        self.report("loading the search (the first run compiles it)")
+        with event.install_timer("numba:compile", give_back):
+            yield

@@ -1,0 +1,1 @@
+"""The functions that `import fiberloom` offers. Heavy imports wait for the call."""

@@ -1,0 +1,71 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Annotated
+
+import typer
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+YesFlag = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
+
+# A name must not be able to move the cursor or recolour the terminal.
+_CONTROLS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11, 32), *range(127, 160))}
+
+
+def say(text: str = "") -> None:
+    print(text.translate(_CONTROLS))
+
+
+def note(text: str) -> None:
+    print(text.translate(_CONTROLS), file=sys.stderr)
+
+
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        note(f"Warning: {warning}")
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Aligned columns that are never cut short. Those of numbers or percentages align right."""
+    from rich.cells import cell_len
+
+    body = [[_cell(value) for value in row] for row in rows]
+    columns = list(zip(map(_cell, headers), *body, strict=True))
+    widths = [max(map(cell_len, column)) for column in columns]
+    numeric = [all(not text.strip("0123456789,.%+-e") for text in column[1:]) for column in columns]
+    for row in ([column[0] for column in columns], ["-" * width for width in widths], *body):
+        cells = []
+        for text, width, right in zip(row, widths, numeric, strict=True):
+            padding = " " * (width - cell_len(text))
+            cells.append(padding + text if right else text + padding)
+        print("  ".join(cells).rstrip())
+
+
+def confirm(question: str, yes: bool) -> None:
+    """Ask before something is destroyed, unless `--yes` was given."""
+    from common.errors import InputError
+
+    try:
+        agreed = yes or typer.confirm(question.translate(_CONTROLS), err=True)
+    except typer.Abort:
+        agreed = False
+    if not agreed:
+        raise InputError("Not confirmed, so nothing was changed. --yes confirms without asking.")
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int) or (isinstance(value, float) and abs(value) >= 1e4):
+        return f"{value:,.0f}"
+    if isinstance(value, float):
+        return f"{value:,.6g}"
+    return str(value).translate(_CONTROLS).replace("\n", " ")

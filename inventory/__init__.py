@@ -1,0 +1,1 @@
+"""The network as plain data, its catalog, checks, file formats and store."""

@@ -1,0 +1,53 @@
+"""Prices, module sizes, reach and failure rates. The defaults are the report's tables."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Module:
+    """An amplifier and a MUX/DMUX of one size."""
+
+    size: int  # wavelengths
+    amplifier_price: float
+    mux_price: float
+
+
+@dataclass(frozen=True, slots=True)
+class Reach:
+    km: float
+    max_spans: int  # between two O/E/O points
+
+
+@dataclass(frozen=True, slots=True)
+class Reliability:
+    rate_per_hour: float  # for fiber, of one km
+    repair_hours: float
+
+    @property
+    def unavailability(self) -> float:
+        """Equation 18."""
+        down = self.rate_per_hour * self.repair_hours
+        return down / (1 + down)
+
+
+_TABLE_1_KM = (*range(162, 130, -4), *range(130, 98, -2))
+
+
+@dataclass(frozen=True, slots=True)
+class Catalog:
+    # Table 2
+    te_price: float = 75
+    regenerator_price: float = 130
+    modules: tuple[Module, ...] = (Module(20, 100, 120), Module(40, 150, 180), Module(80, 200, 240))
+    # Table 1
+    reaches: tuple[Reach, ...] = tuple(Reach(km, n + 1) for n, km in enumerate(_TABLE_1_KM))
+    # The report gives no PMD figures: these two are our choice.
+    pmd_limit_ps: float = 30
+    default_dpmd: float = 0.1
+    # Table 13
+    fiber: Reliability = Reliability(2.12566e-7, 12)
+    regenerator: Reliability = Reliability(3.35521e-6, 2)
+    te: Reliability = Reliability(3.35521e-6, 2)
+    mux: Reliability = Reliability(4.98153e-7, 2)
+    oxc: Reliability = Reliability(1.96685e-6, 2)
+    amplifier: Reliability = Reliability(4.22508e-6, 2)
