@@ -1,0 +1,92 @@
+"""What differs between two revisions of an inventory."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from inventory.items import (
+    PLURALS,
+    Record,
+    as_record,
+    catalog_record,
+    counts,
+    hut_positions,
+    items_of,
+)
+from inventory.model import Network
+
+Action = Literal["added", "changed", "deleted"]
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One item before and after. A network's first import is one change, of kind `network`."""
+
+    kind: str  # node, link, hut, demand, equipment, catalog or network
+    name: str
+    before: Record | None
+    after: Record | None
+    # Set by the store.
+    revision: int = 0
+    at: str = ""  # ISO 8601, UTC
+    who: str = ""
+
+    @property
+    def action(self) -> Action:
+        if self.before is None:
+            return "added"
+        return "deleted" if self.after is None else "changed"
+
+    @property
+    def detail(self) -> str:
+        """In a line, the values that changed, or else those that came or went."""
+        if self.before is None or self.after is None:
+            values = self.before or self.after or {}
+            return ", ".join(
+                f"{key} {_shown(key, value)}"
+                for key, value in values.items()
+                if key != "name" and value not in (None, [], {}) and value is not False
+            )
+        return ", ".join(
+            f"{key} {_shown(key, self.before.get(key))} -> {_shown(key, value)}"
+            for key, value in self.after.items()
+            if value != self.before.get(key)
+        )
+
+
+def differences(old: Network | None, new: Network) -> list[Change]:
+    if old is None:
+        return [Change("network", new.name, None, counts(new))]
+    old_positions, new_positions = hut_positions(old), hut_positions(new)
+    found = []
+    for kind in PLURALS:
+        was, now = items_of(old, kind), items_of(new, kind)
+        for name in was | now:
+            before = as_record(was[name], old_positions) if name in was else None
+            after = as_record(now[name], new_positions) if name in now else None
+            if before != after:
+                found.append(Change(kind, name, before, after))
+    if old.catalog != new.catalog:
+        found.append(Change("catalog", "catalog", catalog_record(old), catalog_record(new)))
+    return found
+
+
+def summary(changes: list[Change] | tuple[Change, ...]) -> str:
+    """Such as "1 link changed, 20 demands added"."""
+    tally = Counter((change.kind, change.action) for change in changes)
+    return ", ".join(
+        f"{count:,} {kind if count == 1 else PLURALS[kind]} {action}"
+        for (kind, action), count in tally.items()
+    )
+
+
+def _shown(key: str, value: object) -> str:
+    if key == "geometry" and isinstance(value, list):
+        return f"{len(value)} points"
+    if isinstance(value, dict):
+        return "(" + ", ".join(f"{k} {_shown(k, v)}" for k, v in value.items()) + ")"
+    if isinstance(value, list):
+        return "|".join(_shown("", part) for part in value) or "none"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "none" if value is None else str(value)

@@ -1,0 +1,115 @@
+"""The kinds of item in an inventory, and each item as a record of plain values."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields, replace
+from typing import Any, Literal
+
+from common.errors import NotFound, did_you_mean, require_choice
+from inventory.model import Demand, Hut, HutStop, Installed, Link, Network, Node
+
+Item = Node | Link | Hut | Demand | Installed
+Kind = Literal["node", "link", "hut", "demand", "equipment"]
+Record = dict[str, Any]
+
+# Each kind refers only to kinds before it.
+ITEM_TYPES: dict[str, type[Item]] = {
+    "node": Node,
+    "hut": Hut,
+    "link": Link,
+    "demand": Demand,
+    "equipment": Installed,
+}
+# The field of a Network, and the name of the file.
+PLURALS = {
+    "node": "nodes",
+    "link": "links",
+    "hut": "huts",
+    "demand": "demands",
+    "equipment": "equipment",
+}
+_FIELDS = {cls: tuple(field.name for field in fields(cls)) for cls in ITEM_TYPES.values()}
+_KINDS = {cls: kind for kind, cls in ITEM_TYPES.items()}
+
+
+def kind_of(item: Item) -> str:
+    return _KINDS[type(item)]
+
+
+def items_of(network: Network, kind: str) -> dict[str, Any]:
+    require_choice("kind of item", kind, PLURALS)
+    items: dict[str, Any] = getattr(network, PLURALS[kind])
+    return items
+
+
+def find_item(network: Network, kind: str, name: str) -> Item:
+    items = items_of(network, kind)
+    if name not in items:
+        hint = did_you_mean(name, items)
+        raise NotFound(f"Network {network.name!r} has no {kind} {name!r}. {hint}".rstrip())
+    item: Item = items[name]
+    return item
+
+
+def with_items(network: Network, kind: str, items: Iterable[Item]) -> Network:
+    changed: dict[str, Any] = {PLURALS[kind]: {item.name: item for item in items}}
+    return replace(network, **changed)
+
+
+def counts(network: Network) -> dict[str, int]:
+    return {plural: len(items_of(network, kind)) for kind, plural in PLURALS.items()}
+
+
+def field_values(item: Item) -> Record:
+    return {name: getattr(item, name) for name in _FIELDS[type(item)]}
+
+
+def references(item: Item) -> list[tuple[str, str]]:
+    """The kind and name of all that an item points at."""
+    match item:
+        case Link():
+            huts = [("hut", stop.hut) for stop in item.huts]
+            return [("node", item.source), ("node", item.target), *huts]
+        case Demand():
+            return [("node", item.origin), ("node", item.destination)]
+        case Installed():
+            return [(item.site_kind, item.site), ("link", item.link)]
+    return []
+
+
+def in_order(stops: Iterable[HutStop]) -> tuple[HutStop, ...]:
+    return tuple(sorted(stops, key=lambda stop: (stop.km, stop.hut)))
+
+
+def hut_positions(network: Network) -> dict[str, dict[str, float]]:
+    """For each hut, its km along each link that passes it."""
+    positions: dict[str, dict[str, float]] = defaultdict(dict)
+    for link in network.links.values():
+        for stop in link.huts:
+            positions[stop.hut][link.name] = stop.km
+    return positions
+
+
+def as_record(item: Item, positions: Mapping[str, dict[str, float]]) -> Record:
+    """JSON values. As in the files, a hut says where it lies, and a link does not list it."""
+    record = field_values(item)
+    if isinstance(item, Hut):
+        record["links"] = positions.get(item.name, {})
+    if isinstance(item, Link):
+        del record["huts"]
+        record["srlgs"] = list(item.srlgs)
+        record["geometry"] = [list(point) for point in item.geometry]
+    return record
+
+
+def catalog_record(network: Network) -> Record:
+    """The catalog as the tables and keys of `catalog.toml`."""
+    record = asdict(network.catalog)
+    failures = {key: record.pop(key) for key in list(record) if isinstance(record[key], dict)}
+    lists = {key: list(record[key]) for key in ("modules", "reaches")}
+    return {**record, **lists, "failures": failures}
+
+
+def equipment_name(kind: str, size: int, site: str, link: str) -> str:
+    """The name of equipment that was given none."""
+    return f"{kind}{size if size > 1 else ''} at {site} on {link}"

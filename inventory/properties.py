@@ -1,0 +1,62 @@
+"""Items and the catalog as the flat properties of graph nodes, and back."""
+
+from dataclasses import fields
+from typing import Any
+
+from inventory.catalog import Catalog, Module, Reach, Reliability
+from inventory.items import ITEM_TYPES, Item, Record, field_values, in_order
+from inventory.model import HutStop, Link
+
+_SCALARS = ("te_price", "regenerator_price", "pmd_limit_ps", "default_dpmd")
+_COMPONENTS = [field.name for field in fields(Catalog) if isinstance(field.default, Reliability)]
+_FIELD_NAMES = {kind: [field.name for field in fields(cls)] for kind, cls in ITEM_TYPES.items()}
+
+
+def item_properties(item: Item) -> Record:
+    """A link's huts are left out: they are its PASSES relationships."""
+    properties = field_values(item)
+    if isinstance(item, Link):
+        del properties["huts"], properties["geometry"]
+        properties["srlgs"] = list(item.srlgs)
+        if item.geometry:
+            properties["geometry_lon"] = [float(lon) for lon, _ in item.geometry]
+            properties["geometry_lat"] = [float(lat) for _, lat in item.geometry]
+    return properties
+
+
+def stored_item(kind: str, properties: Record, stops: list[list[Any]]) -> Item:
+    values: Record = {name: properties.get(name) for name in _FIELD_NAMES[kind]}
+    if kind == "link":
+        lons, lats = properties.get("geometry_lon", ()), properties.get("geometry_lat", ())
+        values["geometry"] = tuple(zip(lons, lats, strict=True))
+        values["srlgs"] = tuple(values["srlgs"])
+        values["huts"] = in_order(HutStop(hut, km) for hut, km in stops)
+    return ITEM_TYPES[kind](**values)
+
+
+def catalog_properties(catalog: Catalog) -> Record:
+    properties: Record = {name: getattr(catalog, name) for name in _SCALARS}
+    properties["module_sizes"] = [module.size for module in catalog.modules]
+    properties["amplifier_prices"] = [float(module.amplifier_price) for module in catalog.modules]
+    properties["mux_prices"] = [float(module.mux_price) for module in catalog.modules]
+    properties["reach_km"] = [float(reach.km) for reach in catalog.reaches]
+    properties["reach_max_spans"] = [reach.max_spans for reach in catalog.reaches]
+    for name in _COMPONENTS:
+        properties[f"{name}_rate_per_hour"] = getattr(catalog, name).rate_per_hour
+        properties[f"{name}_repair_hours"] = getattr(catalog, name).repair_hours
+    return properties
+
+
+def stored_catalog(properties: Record) -> Catalog:
+    def column(name: str) -> list[Any]:
+        # A stored list has one type, but whole prices should come back whole.
+        return [int(value) if value == int(value) else value for value in properties[name]]
+
+    values = {name: properties[name] for name in _SCALARS}
+    for name in _COMPONENTS:
+        values[name] = Reliability(
+            properties[f"{name}_rate_per_hour"], properties[f"{name}_repair_hours"]
+        )
+    sizes = map(Module, column("module_sizes"), column("amplifier_prices"), column("mux_prices"))
+    reaches = map(Reach, column("reach_km"), column("reach_max_spans"))
+    return Catalog(modules=tuple(sizes), reaches=tuple(reaches), **values)
