@@ -1,0 +1,173 @@
+"""The connection to Neo4j. Every read and every write is one call here, and one transaction."""
+
+import atexit
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+from common.errors import DatabaseUnavailable, InputError
+from cypher import schema
+from cypher.location import Location
+from cypher.transaction import Transaction
+
+if TYPE_CHECKING:
+    import neo4j
+
+__all__ = ["Database", "Transaction", "connect", "respecting_stop"]
+
+Result = TypeVar("Result")
+Work = Callable[[Transaction], Result]
+
+_RETRY_DELAYS_S = (0.0, 0.2, 0.5, 1.0)
+_CONNECT_TIMEOUT_S = 3
+_LOGIN_TIMEOUT_S = 15
+
+_databases: dict[tuple[int, Location], "Database"] = {}
+_stop_respecters: list[object] = []
+
+
+def connect() -> "Database":
+    """The database that the settings name, started if it is ours, with its schema up to date."""
+    location = Location.from_environment()
+    key = (os.getpid(), location)  # a forked child must not share its parent's sockets
+    database = _databases.setdefault(key, Database(location))
+    database.prepare()
+    return database
+
+
+@contextmanager
+def respecting_stop() -> Iterator[None]:
+    """Within this, the whole process leaves a server down that `db stop` stopped.
+
+    A dashboard or a worker would otherwise undo the stop at once. One that died is restarted.
+    """
+    token = object()
+    _stop_respecters.append(token)
+    try:
+        yield
+    finally:
+        _stop_respecters.remove(token)
+
+
+class Database:
+    """Safe to share between threads, and good for as long as the process lives."""
+
+    def __init__(
+        self, location: Location, migrations: Sequence[schema.Migration] = schema.MIGRATIONS
+    ) -> None:
+        self.location = location
+        self.migrations = migrations
+        self._driver: neo4j.Driver | None = None
+        self._driver_lock = threading.Lock()
+        self._prepared = False
+
+    def read(self, work: Work[Result], *, timeout_s: float | None = None) -> Result:
+        """Call `work` in a transaction that cannot write. It may be called more than once."""
+        return self._transact(work, "READ", timeout_s)
+
+    def write(self, work: Work[Result]) -> Result:
+        """Call `work` holding the one write lock, and commit. It may be called more than once."""
+
+        def locked(tx: Transaction) -> Result:
+            schema.lock(tx, self.migrations)
+            return work(tx)
+
+        return self._transact(locked, "WRITE")
+
+    def prepare(self) -> None:
+        """Create or migrate the schema. One that is newer than ours is refused untouched."""
+        if self._prepared:
+            return
+        version = self.read(schema.stored_version)
+        if version != schema.latest_version(self.migrations):
+            schema.refuse_newer(version or 0, self.migrations)
+            for statement in schema.INDEXES:
+                self._transact(partial(_run, statement), "WRITE")
+            self.read(partial(_run, "CALL db.awaitIndex('fiberloom_uid')"))
+            self._transact(partial(schema.lock, migrations=self.migrations), "WRITE")
+        self._prepared = True
+
+    def close(self) -> None:
+        with self._driver_lock:
+            driver, self._driver = self._driver, None
+        if driver is not None:
+            driver.close()
+
+    def _transact(self, work: Work[Result], mode: str, timeout_s: float | None = None) -> Result:
+        from cypher import failures
+
+        delays_s = iter(_RETRY_DELAYS_S)
+        while True:
+            driver, started = self._open(), time.monotonic()
+            try:
+                return self._attempt(driver, work, mode, timeout_s)
+            except failures.DRIVER_ERRORS as error:
+                lost = failures.connection_lost(error)
+                if lost:
+                    self._forget(driver)
+                # A host that is silent, unlike one that refuses, costs a timeout at each try.
+                silent = self.location.uri and time.monotonic() - started > _CONNECT_TIMEOUT_S
+                delay_s = next(delays_s, None)
+                if delay_s is None or not ((lost and not silent) or failures.will_pass(error)):
+                    raise failures.explain(error, self.location) from error
+                time.sleep(delay_s)
+            except UnicodeEncodeError as error:
+                raise InputError(f"{error.object[:80]!a} is not valid Unicode text.") from error
+
+    def _attempt(
+        self, driver: "neo4j.Driver", work: Work[Result], mode: str, timeout_s: float | None
+    ) -> Result:
+        with (
+            driver.session(database=self.location.database, default_access_mode=mode) as session,
+            session.begin_transaction(timeout=timeout_s) as transaction,
+        ):
+            return work(Transaction(transaction))
+
+    def _open(self) -> "neo4j.Driver":
+        with self._driver_lock:
+            if self._driver is None:
+                self._driver = _new_driver(self.location)
+                atexit.unregister(self.close)
+                atexit.register(self.close)
+            return self._driver
+
+    def _forget(self, driver: "neo4j.Driver") -> None:
+        """Look for the server afresh: it may come back on another port, or with other data."""
+        with self._driver_lock:
+            if self._driver is driver:
+                # Other threads may still be inside it, so it closes itself when they let go.
+                self._driver, self._prepared = None, False
+
+
+def _run(statement: str, tx: Transaction) -> None:
+    tx.rows(statement)
+
+
+def _new_driver(location: Location) -> "neo4j.Driver":
+    import neo4j
+
+    from cypher.server import ManagedServer
+
+    uri, password = location.uri, location.password
+    if uri is None:
+        server = ManagedServer(location.home)
+        uri = server.start(unless_stopped=bool(_stop_respecters)).uri
+        password = server.password()
+    try:
+        return neo4j.GraphDatabase.driver(
+            uri,
+            auth=(location.username, password) if password else None,
+            connection_timeout=_CONNECT_TIMEOUT_S,
+            connection_acquisition_timeout=_LOGIN_TIMEOUT_S,
+            notifications_min_severity="OFF",
+            telemetry_disabled=True,
+        )
+    except (neo4j.exceptions.ConfigurationError, ValueError) as error:
+        raise DatabaseUnavailable(
+            f"NEO4J_URI is {location.shown_uri!r}, but should look like bolt://HOST:7687, with the "
+            "login in NEO4J_USERNAME and NEO4J_PASSWORD."
+        ) from error

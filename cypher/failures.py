@@ -1,0 +1,82 @@
+"""The driver's errors, sorted into those worth another try, and put into the user's words."""
+
+from neo4j import exceptions
+
+from common.errors import DatabaseUnavailable, FiberloomError
+from cypher.location import Location
+from cypher.server import ManagedServer
+
+DRIVER_ERRORS = (exceptions.DriverError, exceptions.Neo4jError)
+
+_PASSING_CODES = (
+    "DeadlockDetected",
+    "EquivalentSchemaRuleAlreadyExists",  # two first connections raced to make an index
+    "NotALeader",
+    "Outdated",
+)
+
+
+def connection_lost(error: Exception) -> bool:
+    """The server is gone or going, and the transaction is known not to have committed."""
+    lost = (
+        exceptions.ServiceUnavailable,
+        exceptions.SessionExpired,
+        exceptions.DatabaseUnavailable,
+    )
+    return isinstance(error, lost) and not isinstance(error, exceptions.IncompleteCommit)
+
+
+def will_pass(error: Exception) -> bool:
+    return _code(error).endswith(_PASSING_CODES)
+
+
+def explain(error: Exception, location: Location) -> FiberloomError:
+    detail = (getattr(error, "message", None) or str(error)).strip().partition("\n")[0]
+    server = ManagedServer(location.home)
+    if location.uri is None and (warning := server.disk_warning()):
+        return DatabaseUnavailable(warning)
+    if isinstance(error, exceptions.IncompleteCommit):
+        return DatabaseUnavailable(
+            "The connection to Neo4j broke while a change was being committed. It is stored "
+            "either whole or not at all: look before you repeat it."
+        )
+    if "Memory" in _code(error):
+        return FiberloomError(
+            f"Neo4j has too little memory for this; nothing was changed. {detail}"
+        )
+    if location.uri is not None and (problem := _wrong_setting(error, location, detail)):
+        return DatabaseUnavailable(problem)
+    if location.uri is None and _is_refused_login(error):
+        return DatabaseUnavailable(
+            f"Neo4j refused the password in {server.password_file}. Delete that file and run "
+            "`fiberloom db stop`: the next start sets a new password and keeps the data."
+        )
+    logs = "See the server's log." if location.uri else f"Its logs are in {server.folder}."
+    if connection_lost(error) or isinstance(error, exceptions.DriverError):
+        return DatabaseUnavailable(f"Neo4j does not answer: {detail.rstrip('.')}. {logs}")
+    return FiberloomError(f"Neo4j failed: {detail.rstrip('.')} ({_code(error)}). {logs}")
+
+
+def _wrong_setting(error: Exception, location: Location, detail: str) -> str | None:
+    server = f"Neo4j at {location.shown_uri}"
+    if _is_refused_login(error):
+        return (
+            f"{server} refused the login of {location.username!r}. "
+            "Check NEO4J_USERNAME and NEO4J_PASSWORD."
+        )
+    if _code(error).endswith("DatabaseNotFound"):
+        return f"{server} has no database {location.database!r}. Check NEO4J_DATABASE."
+    if isinstance(error, exceptions.DriverError):
+        return (
+            f"{server} cannot be reached: {detail.rstrip('.:')}. Check that it runs and that "
+            "NEO4J_URI is right, or unset NEO4J_URI to use Fiberloom's own server."
+        )
+    return None
+
+
+def _is_refused_login(error: Exception) -> bool:
+    return _code(error).endswith(("Unauthorized", "AuthenticationRateLimit"))
+
+
+def _code(error: Exception) -> str:
+    return (error.code or "") if isinstance(error, exceptions.Neo4jError) else ""

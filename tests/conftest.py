@@ -1,0 +1,105 @@
+"""A real Neo4j for the whole run, in a home of its own, and the command line in process."""
+
+import io
+import json
+import os
+import re
+import sys
+import uuid
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from unittest import mock
+
+import pytest
+
+from common import settings
+from cypher.database import connect
+from cypher.jars import NEO4J_VERSION
+from cypher.server import ManagedServer
+
+USER_SETTINGS = ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--neo4j",
+        choices=["managed", "testcontainers"],
+        default="managed",
+        help="Where the tests' Neo4j comes from. testcontainers needs a Docker engine.",
+    )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def session_environment(tmp_path_factory):
+    """No test sees the user's home or server. FIBERLOOM_TEST_HOME keeps one between runs."""
+    with pytest.MonkeyPatch.context() as environment:
+        for variable in (*USER_SETTINGS, "FIBERLOOM_TOKEN"):
+            environment.delenv(variable, raising=False)
+        kept = os.environ.get("FIBERLOOM_TEST_HOME")
+        environment.setenv("FIBERLOOM_HOME", kept or str(tmp_path_factory.mktemp("home")))
+        server = ManagedServer(settings.home())
+        yield environment
+        if not kept:
+            server.stop()
+
+
+@pytest.fixture(scope="session")
+def database(request, session_environment):
+    """The database that all tests share, and that `connect()` returns."""
+    if request.config.getoption("--neo4j") == "testcontainers":
+        with _container(session_environment):
+            yield connect()
+    else:
+        yield connect()
+
+
+@contextmanager
+def _container(environment):
+    from testcontainers.neo4j import Neo4jContainer
+
+    container = Neo4jContainer(f"neo4j:{NEO4J_VERSION}-community", password=uuid.uuid4().hex)
+    with container.with_env("NEO4J_dbms_usage__report_enabled", "false"):
+        environment.setenv("NEO4J_URI", container.get_connection_url())
+        environment.setenv("NEO4J_USERNAME", container.username)
+        environment.setenv("NEO4J_PASSWORD", container.password)
+        yield
+
+
+@pytest.fixture
+def name(request):
+    """A network name that no other test uses."""
+    return f"{re.sub(r'[^a-z0-9]+', '-', request.node.name.lower())[5:25]}-{uuid.uuid4().hex[:8]}"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: int
+    stdout: str
+    stderr: str
+
+    @property
+    def json(self):
+        assert self.stdout, f"exit {self.status}, and no output: {self.stderr}"
+        return json.loads(self.stdout)
+
+
+@pytest.fixture(scope="session")
+def cli(database):
+    """Run `fiberloom` with these arguments, and `input` as what the user types."""
+    from fiberloom.cli.main import main
+
+    def run(*args, input=None):
+        stdout, stderr, status = io.StringIO(), io.StringIO(), 0
+        with (
+            mock.patch.object(sys, "argv", ["fiberloom", *map(str, args)]),
+            mock.patch.object(sys, "stdin", io.StringIO(input or "")),
+            redirect_stdout(stdout),
+            redirect_stderr(stderr),
+        ):
+            try:
+                main()
+            except SystemExit as ending:
+                status = ending.code or 0
+        return Outcome(status, stdout.getvalue(), stderr.getvalue())
+
+    return run
