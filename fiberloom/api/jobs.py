@@ -1,0 +1,188 @@
+"""Jobs, the workers that run them, and schedules."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from common.errors import InputError, require_choice
+from cypher.database import Transaction, connect, respecting_stop
+from design.options import DesignOptions
+from fiberloom.api import inventory
+from fiberloom.jobs import cron as cron_times
+from fiberloom.jobs import store, store_schedules
+from fiberloom.jobs.records import (
+    JOB_STATUSES,
+    Job,
+    LogLine,
+    Purchase,
+    Redesign,
+    Schedule,
+    job_json,
+    schedule_json,
+)
+from fiberloom.jobs.store_claims import LEASE_SECONDS
+from fiberloom.jobs.store_common import new_id
+from inventory.store import network_head, network_uid
+
+__all__ = [
+    "Job",
+    "LogLine",
+    "Purchase",
+    "Redesign",
+    "Schedule",
+    "add_schedule",
+    "background_worker",
+    "cancel_job",
+    "job_json",
+    "list_jobs",
+    "list_schedules",
+    "remove_schedule",
+    "run_worker",
+    "schedule_json",
+    "show_job",
+    "submit_job",
+]
+
+
+def submit_job(
+    network: str,
+    options: DesignOptions | None = None,
+    *,
+    who: str | None = None,
+    **option_fields: Any,
+) -> Job:
+    """Queue a design. A worker makes it from the inventory as it is when the job starts."""
+    chosen = replace(options or DesignOptions(), **option_fields)
+    job_id, submitter = new_id("job"), who or inventory.current_user()
+
+    def submit(tx: Transaction) -> Job:
+        network_head(tx, network)
+        store.create_job(tx, job_id, network_uid(network), chosen, submitter)
+        return store.load_job(tx, job_id)
+
+    return connect().write(submit)
+
+
+def list_jobs(
+    network: str | None = None, *, status: str | None = None, limit: int | None = None
+) -> list[Job]:
+    """Newest first, without their traces and logs."""
+    if status is not None:
+        require_choice("status", status, JOB_STATUSES)
+    if limit is not None and limit < 1:
+        raise InputError(f"--limit must be 1 or more, not {limit}.")
+
+    def find(tx: Transaction) -> list[Job]:
+        if network is not None:
+            network_head(tx, network)
+        return store.load_jobs(tx, network, status, limit)
+
+    return connect().read(find)
+
+
+def show_job(job_id: str) -> Job:
+    """A job with its progress so far and its log."""
+    return connect().read(lambda tx: store.load_job(tx, job_id))
+
+
+def cancel_job(job_id: str, *, who: str | None = None) -> Job:
+    """Cancel a queued or running job. Its computation stops, and no design is stored."""
+
+    def cancel(tx: Transaction) -> Job:
+        store.cancel(tx, job_id, who or inventory.current_user())
+        return store.load_job(tx, job_id)
+
+    return connect().write(cancel)
+
+
+def add_schedule(
+    network: str,
+    cron: str,
+    timezone: str = "UTC",
+    options: DesignOptions | None = None,
+    *,
+    folder: str | Path | None = None,
+    skip_unchanged: bool = True,
+    who: str | None = None,
+    **option_fields: Any,
+) -> Schedule:
+    """Redesign a network at the times of a cron expression, re-importing `folder` first."""
+    chosen = replace(options or DesignOptions(), **option_fields)
+    cron_times.check(cron, timezone)
+    schedule_id = new_id("schedule")
+    fields = {
+        "cron": " ".join(cron.split()),
+        "timezone": timezone,
+        "folder": _existing(folder) if folder else None,
+        "skip_unchanged": skip_unchanged,
+        "who": who or inventory.current_user(),
+    }
+
+    def add(tx: Transaction) -> Schedule:
+        network_head(tx, network)
+        store_schedules.create_schedule(tx, schedule_id, network_uid(network), chosen, **fields)
+        return store_schedules.load_schedule(tx, schedule_id)
+
+    return connect().write(add)
+
+
+def list_schedules(network: str | None = None) -> list[Schedule]:
+    """Oldest first, each with its next runs."""
+
+    def find(tx: Transaction) -> list[Schedule]:
+        if network is not None:
+            network_head(tx, network)
+        return [s for s in store_schedules.load_schedules(tx) if network in (None, s.network)]
+
+    return connect().read(find)
+
+
+def remove_schedule(schedule_id: str) -> Schedule:
+    """The jobs that it has fired, and their designs, stay."""
+    return connect().write(lambda tx: store_schedules.delete_schedule(tx, schedule_id))
+
+
+def run_worker(
+    *,
+    until_idle: bool = False,
+    dask: str | None = None,
+    parallel: int | None = None,
+    lease_seconds: float = LEASE_SECONDS,
+    stop: threading.Event | None = None,
+    on_event: Callable[[str], None] | None = None,
+) -> None:
+    """Run jobs and fire schedules until `stop` is set, then hand unfinished jobs back.
+
+    With `until_idle`, also return once no job is queued or running.
+    """
+    from fiberloom.jobs.executors import open_executor
+    from fiberloom.jobs.worker import Worker
+
+    with open_executor(dask, parallel) as executor, respecting_stop():
+        worker = Worker(executor, lease_seconds, on_event or (lambda _: None))
+        worker.run(stop or threading.Event(), until_idle)
+
+
+@contextmanager
+def background_worker(*, on_event: Callable[[str], None] | None = None) -> Iterator[None]:
+    """A worker and the scheduler in a thread, for as long as the `with` block lasts."""
+    stop = threading.Event()
+    arguments = {"stop": stop, "on_event": on_event}
+    thread = threading.Thread(target=run_worker, kwargs=arguments, name="worker", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join(LEASE_SECONDS)  # after that, another worker takes over anyway
+
+
+def _existing(folder: str | Path) -> str:
+    """Absolute, since the worker runs elsewhere. A symbolic link is followed at each run."""
+    path = Path(folder).expanduser().absolute()
+    if not path.exists():
+        raise InputError(f"There is no folder {path} to re-import. Create it first.")
+    return str(path)

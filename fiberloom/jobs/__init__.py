@@ -1,0 +1,1 @@
+"""Designs that run outside a command: jobs, their workers, schedules and sweeps."""

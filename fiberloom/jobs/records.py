@@ -1,0 +1,104 @@
+"""Jobs and schedules as plain data, and their JSON. Times are ISO 8601, in UTC unless said."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from design.options import DesignOptions
+
+JobStatus = Literal["queued", "running", "done", "failed", "cancelled"]
+JOB_STATUSES = ("queued", "running", "done", "failed", "cancelled")
+Trace = tuple[tuple[float, float | None, float | None], ...]  # (seconds, cost, lower bound)
+
+
+@dataclass(frozen=True, slots=True)
+class LogLine:
+    time: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Purchase:
+    """What a redesign buys of one kind and size, beside what the previous design bought."""
+
+    kind: str
+    size: int
+    quantity: int
+    cost: float
+    previous_quantity: int
+
+
+@dataclass(frozen=True, slots=True)
+class Redesign:
+    """How a schedule's design differs from the previous one, where there was one."""
+
+    previous_design: str | None
+    previous_cost: float | None
+    cost: float
+    routes_moved: tuple[str, ...]  # demands of both designs whose paths differ
+    targets_missed: tuple[str, ...]  # demands
+    to_buy: tuple[Purchase, ...]
+
+    @property
+    def cost_change(self) -> float | None:
+        return None if self.previous_cost is None else self.cost - self.previous_cost
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """A list of jobs leaves out `trace` and `log`."""
+
+    id: str
+    network: str
+    status: JobStatus
+    options: DesignOptions
+    who: str
+    submitted: str
+    started: str | None = None
+    finished: str | None = None
+    design: str | None = None  # None again once that design is deleted
+    error: str | None = None
+    schedule: str | None = None  # the one that fired it
+    folder: str | None = None  # re-imported first
+    skipped: bool = False  # done without a design, as nothing had changed
+    worker: str | None = None
+    attempt: int = 0  # how often it was claimed
+    stage: str | None = None
+    cost: float | None = None  # the best so far
+    lower_bound: float | None = None
+    trace: Trace = ()
+    log: tuple[LogLine, ...] = ()
+    difference: Redesign | None = None
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in ("queued", "running")
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    id: str
+    network: str
+    cron: str
+    timezone: str
+    options: DesignOptions
+    who: str
+    created: str
+    next_runs: tuple[str, ...]  # in its own time zone; the first is past when it is overdue
+    folder: str | None = None  # re-imported before each run
+    skip_unchanged: bool = True
+    last_job: str | None = None
+
+
+def job_json(job: Job) -> dict[str, Any]:
+    fields = asdict(job)
+    if job.difference:
+        fields["difference"]["cost_change"] = job.difference.cost_change
+    fields["trace"] = [
+        {"seconds": seconds, "cost": cost, "lower_bound": bound}
+        for seconds, cost, bound in job.trace
+    ]
+    return fields
+
+
+def schedule_json(schedule: Schedule) -> dict[str, Any]:
+    return asdict(schedule)
