@@ -16,17 +16,27 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first call. Kernels release the GIL, so threads run them side by side."""
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(function.__module__))
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that makes no arrays. It counts no references either, which is slow in threads."""
+    return _compiled(function, _nrt=False)
 
 
 def inline(function: Function) -> Function:
     """A few lines that are compiled into the kernels that call them."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_folder(function.__module__))
+    try:
+        compile_later = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+        return cast(Function, compile_later(function))
+    finally:
+        numba.config.CACHE_DIR = previous
 
 
 @cache

@@ -69,6 +69,7 @@ class LinkPlan:
     regenerator_huts: tuple[str, ...]
     modules: dict[int, int]  # count by size, every size of the catalog
     backups: tuple[Detour, ...] = ()
+    min_spare: int = 0  # see `Routing`
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,4 +124,5 @@ class Design:
         return Routing(
             {demand.name: demand.routes for demand in self.demands if demand.routes},
             {link.name: link.backups for link in self.links if link.backups},
+            {link.name: link.min_spare for link in self.links if link.min_spare},
         )

@@ -1,0 +1,12 @@
+"""Names for the arrays that optimisers exchange."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+Links = tuple[int, ...]  # a path, as indexes of links
+Pair = tuple[Links, Links]  # working and backup; the backup may be empty

@@ -1,0 +1,57 @@
+"""Network in, design out, by the method asked for."""
+
+from dataclasses import replace
+
+from design.assemble import assemble
+from design.model import Design, Outcome, Routing
+from design.monitor import Monitor
+from design.options import DesignOptions
+from design.problem import Problem
+from inventory.model import Network
+
+_TRACE_POINTS = 200
+
+
+def optimise(
+    network: Network,
+    options: DesignOptions,
+    monitor: Monitor,
+    start: Routing | None = None,
+    pinned: Routing | None = None,
+) -> Design:
+    """`start` is a hint; the routes of `pinned` stay as they are wherever they still can."""
+    with monitor.compiling():
+        problem = Problem(network, options, pinned)
+    outcome = _solve(problem, monitor, start)
+    routing = replace(outcome.routing, min_spare=pinned.min_spare if pinned else {})
+    design = assemble(network, options, routing, problem.topology.all_costs)
+    # With routes pinned, a bound says nothing about the designs that move them.
+    bound = None if problem.kept else outcome.lower_bound
+    if bound is not None and design.cost < bound <= design.cost * (1 + 1e-6) + 1e-6:
+        bound = design.cost  # rounding; anything more is left for the verifier to refuse
+    monitor.report(cost=design.cost)
+    every = -(-len(monitor.trace) // _TRACE_POINTS)
+    trace = [(at, cost, None if bound is None else low) for at, cost, low in monitor.trace]
+    return replace(
+        design,
+        lower_bound=bound,
+        bound_scope=None if bound is None else outcome.bound_scope,
+        solver=outcome.solver,
+        seconds=monitor.elapsed,
+        warnings=(*design.warnings, *problem.warnings),
+        trace=tuple(trace[::-every][::-1]),
+    )
+
+
+def _solve(problem: Problem, monitor: Monitor, start: Routing | None) -> Outcome:
+    if problem.options.method != "auto":
+        from design.models.solve import solve as solve_model
+
+        return solve_model(problem, monitor)
+    if problem.options.protection == "link":
+        from design.link_search.solve import solve as search_links
+
+        return search_links(problem, monitor, start)
+    from design.search.solve import solve as search_paths
+
+    return search_paths(problem, monitor, start)

@@ -1,0 +1,1 @@
+"""Shortest paths, disjoint pairs and candidates, over links known by their indexes."""

@@ -1,0 +1,114 @@
+"""Paths and cycles in order of length. Parallel links are different paths."""
+
+import heapq
+from collections.abc import Callable, Iterable, Iterator
+from itertools import count
+
+import numpy as np
+
+from design.arrays import Flags, Floats, Links, Pair
+from design.paths.dijkstra import Graph, make_tree, search, trace
+from design.paths.disjoint import disjoint_pair
+
+
+class Router:
+    """Searches one graph under one set of weights. Not for two threads at once."""
+
+    def __init__(self, graph: Graph, weight: Floats) -> None:
+        self._graph = graph
+        self._weight = weight
+        self._lengths: list[float] = weight.tolist()
+        self._ends: list[list[int]] = graph.ends.tolist()
+        self._tree = make_tree(graph)
+        self._path = np.zeros(len(graph.first_arc), np.uint32)
+
+    def length(self, path: Links) -> float:
+        return sum(self._lengths[link] for link in path)
+
+    def nodes(self, start: int, path: Links) -> list[int]:
+        """The nodes of a path, both ends included."""
+        nodes = [start]
+        for link in path:
+            nodes.append(sum(self._ends[link]) - nodes[-1])
+        return nodes
+
+    def shortest(
+        self, start: int, end: int, links: Iterable[int] = (), nodes: Iterable[int] = ()
+    ) -> Links:
+        """The shortest path without those links and nodes; empty if there is none."""
+        weight, closed = self._without(links, nodes)
+        graph, tree = self._graph, self._tree
+        if search(graph, tree, weight, closed, end, start, tree.no_estimate, np.inf) == np.inf:
+            return ()
+        return tuple(self._path[: trace(graph, tree, start, end, self._path)].tolist())
+
+    def shortest_pair(self, start: int, end: int) -> Pair | None:
+        """The node-disjoint pair of least total length, the shorter first."""
+        cycle = self._close(start, end, start, (), ())
+        return self._sides(start, end, cycle) if cycle else None
+
+    def paths(self, start: int, end: int, without: Iterable[int] = ()) -> Iterator[Links]:
+        def finish(prefix: Links, banned: Links) -> Links:
+            *passed, here = self.nodes(start, prefix)
+            return self.shortest(here, end, banned, passed)
+
+        return self._in_order(finish, tuple(without))
+
+    def cycles(self, start: int, end: int) -> Iterator[Pair]:
+        """Every cycle through both nodes once, as its shorter and its longer side."""
+
+        def finish(prefix: Links, banned: Links) -> Links:
+            visited = self.nodes(start, prefix)
+            passed, here = visited[1:-1], visited[-1]
+            if end in visited:
+                return self.shortest(here, start, prefix + banned, passed)
+            return self._close(here, end, start, prefix + banned, passed)
+
+        return (self._sides(start, end, cycle) for cycle in self._in_order(finish, ()))
+
+    def _in_order(self, finish: Callable[[Links, Links], Links], banned: Links) -> Iterator[Links]:
+        """Lawler's partition: what is left either leaves the last answer at some link, or not."""
+        heap: list[tuple[float, int, Links, int, Links]] = []
+        tie = count()
+
+        def branch(prefix: Links, banned: Links) -> None:
+            if rest := finish(prefix, banned):
+                whole = prefix + rest
+                heapq.heappush(heap, (self.length(whole), next(tie), whole, len(prefix), banned))
+
+        branch((), banned)
+        while heap:
+            _, _, whole, fixed, banned = heapq.heappop(heap)
+            yield whole
+            for kept in range(fixed, len(whole)):
+                branch(whole[:kept], (*banned, whole[kept]))
+
+    def _close(self, here: int, via: int, home: int, links: Links, nodes: Iterable[int]) -> Links:
+        """The shortest way from `here` through `via` to `home` that repeats no node."""
+        leaves = disjoint_pair(self._graph, *self._without(links, nodes), via, here, home)
+        used: list[int] = np.flatnonzero(leaves >= 0).tolist()
+        onward = dict(zip(leaves[used].tolist(), used, strict=True))
+        sides = []
+        for first in (link for link in used if leaves[link] == via):
+            side, node = [first], sum(self._ends[first]) - via
+            while node not in (here, home):
+                side.append(onward[node])
+                node = sum(self._ends[side[-1]]) - node
+            sides.append((node != here, side))
+        if not sides:
+            return ()
+        (_, there), (_, back) = sorted(sides)
+        return (*reversed(there), *back)
+
+    def _sides(self, start: int, end: int, cycle: Links) -> Pair:
+        middle = self.nodes(start, cycle).index(end)
+        there, back = cycle[:middle], cycle[middle:][::-1]
+        return (there, back) if self.length(there) <= self.length(back) else (back, there)
+
+    def _without(self, links: Iterable[int], nodes: Iterable[int]) -> tuple[Floats, Flags]:
+        weight, closed = self._weight.copy(), np.zeros(len(self._tree.via), np.bool_)
+        for link in links:
+            weight[link] = np.inf
+        for node in nodes:
+            closed[node] = True
+        return weight, closed

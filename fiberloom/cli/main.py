@@ -1,0 +1,34 @@
+"""The `fiberloom` command: its subcommands, and errors turned into exit statuses."""
+
+import os
+import sys
+
+import typer
+
+from common.errors import FiberloomError
+from fiberloom.cli import availability, database, demo, designs, inventory, jobs, output, serve
+
+app = typer.Typer(
+    help="Fiber inventory and survivable DWDM backbone design.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for module in (demo, inventory, designs, availability, database, jobs, serve):
+    app.add_typer(module.app)
+
+
+def main() -> None:
+    try:
+        app(prog_name="fiberloom")
+    except FiberloomError as error:
+        output.note(f"Error: {error}")
+        sys.exit(error.exit_status)
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough; keep Python from flushing to it again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        where = f" ({error.filename})" if error.filename else ""
+        output.note(f"Error: {error.strerror or error}{where}.")
+        sys.exit(1)
