@@ -1,0 +1,65 @@
+"""The few numbers and sentences by which a planner judges a design."""
+
+from dataclasses import dataclass
+from statistics import fmean
+from typing import get_args
+
+from design.model import Design
+from inventory.model import EquipmentKind
+
+KIND_NAMES = {
+    "te": "Terminal equipment",
+    "regenerator": "Regenerators",
+    "amplifier": "Amplifiers",
+    "mux": "MUX/DMUX",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Spread:
+    """Unavailability over the routed demands, as in the report's Table 19."""
+
+    least: float
+    mean: float
+    worst: float
+
+    def times(self, factor: float) -> "Spread":
+        return Spread(self.least * factor, self.mean * factor, self.worst * factor)
+
+
+def method_name(design: Design) -> str:
+    return "given" if design.given else design.options.method
+
+
+def cost_by_kind(design: Design) -> dict[str, float]:
+    costs = dict.fromkeys(get_args(EquipmentKind), 0.0)
+    for item in design.equipment:
+        costs[item.kind] += item.cost
+    return costs
+
+
+def spare_ratio(design: Design) -> float | None:
+    """Spare wavelengths for each working one, summed over links. None when nothing is lit."""
+    working = sum(link.working for link in design.links)
+    return sum(link.spare for link in design.links) / working if working else None
+
+
+def unavailability_spread(design: Design) -> Spread | None:
+    values = [d.unavailability for d in design.demands if d.routes and d.unavailability is not None]
+    return Spread(min(values), fmean(values), max(values)) if values else None
+
+
+def gap_in_words(design: Design) -> str:
+    """How good the cost is proven to be, and against what."""
+    if design.lower_bound is None or design.gap is None:
+        why = " for given routes" if design.given else ""
+        why = " with the live routes kept" if design.options.keep_routes else why
+        return f"No lower bound was proved{why}."
+    rivals = "on any routes" if design.bound_scope == "all-routes" else "on the candidate routes"
+    caveat = "" if design.bound_scope == "all-routes" else " Other routes may be cheaper."
+    if design.gap < 1e-9:
+        return f"Optimal: no design {rivals} costs less.{caveat}"
+    return (
+        f"At most {max(design.gap, 1e-4):.2%} could be saved: "
+        f"no design {rivals} costs less than {int(design.lower_bound):,}.{caveat}"
+    )

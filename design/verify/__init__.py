@@ -1,0 +1,22 @@
+"""An independent check of a design against the inventory that it was made from.
+
+Nothing here imports the code that makes designs: a mistake has to be made twice to get by.
+"""
+
+from design.model import Design
+from design.verify.equipment import cost_faults, equipment_faults
+from design.verify.optics import link_faults
+from design.verify.replay import replay_faults
+from design.verify.routes import route_faults
+from inventory.model import Network
+
+
+def verify(network: Network, design: Design) -> list[str]:
+    """Everything that is wrong with a design, in the planner's words. Empty when it is sound."""
+    faults = route_faults(network, design)
+    if not faults:  # a replay over paths that do not exist would only repeat their faults
+        faults += replay_faults(network, design)
+    for plan in design.links:
+        if plan.name in network.links:
+            faults += link_faults(network, plan)
+    return faults + equipment_faults(network, design) + cost_faults(network, design)

@@ -1,0 +1,104 @@
+"""Each site has what its links need, reuse is of what is installed, and the prices add up."""
+
+import math
+from collections import Counter
+
+from design.model import Design, Placed
+from inventory.model import Installed, Network
+
+_Slot = tuple[str, str, str, str, int]  # link, kind of site, site, kind of equipment, size
+
+
+def equipment_faults(network: Network, design: Design) -> list[str]:
+    needed = _needed(network, design)
+    placed: Counter[_Slot] = Counter()
+    for item in design.equipment:
+        placed[_slot(item)] += item.quantity
+    faults = [
+        f"{_describe(slot)}: {placed[slot]} placed, {needed[slot]} needed."
+        for slot in dict.fromkeys([*needed, *placed])
+        if placed[slot] != needed[slot]
+    ]
+    return faults + _reuse_faults(network, design)
+
+
+def _reuse_faults(network: Network, design: Design) -> list[str]:
+    installed: Counter[_Slot] = Counter()
+    reused: Counter[_Slot] = Counter()
+    for unit in network.equipment.values():
+        installed[_slot(unit)] += unit.quantity
+    for item in design.equipment:
+        if item.reused:
+            reused[_slot(item)] += item.quantity
+    return [
+        f"{_describe(slot)}: {quantity} reused, {installed[slot]} installed."
+        for slot, quantity in reused.items()
+        if quantity > installed[slot]
+    ]
+
+
+def cost_faults(network: Network, design: Design) -> list[str]:
+    faults = _price_faults(network, design)
+    total = sum(item.cost for item in design.equipment)
+    if not _same(total, design.cost):
+        faults.append(f"The cost is {design.cost:,.2f}, but the equipment adds up to {total:,.2f}.")
+    bound = design.lower_bound
+    if bound is not None and not (bound <= design.cost or _same(bound, design.cost)):
+        faults.append(f"The lower bound, {bound:,.2f}, is above the cost, {design.cost:,.2f}.")
+    if (bound is None) != (design.bound_scope is None):
+        faults.append("A lower bound and its scope go together, and only one is given.")
+    return faults
+
+
+def _needed(network: Network, design: Design) -> Counter[_Slot]:
+    needed: Counter[_Slot] = Counter()
+    for plan in design.links:
+        link = network.links.get(plan.name)
+        if link is None:
+            continue
+        wavelengths = plan.working + plan.spare
+        for node in (link.source, link.target):
+            needed[link.name, "node", node, "te", 1] += wavelengths
+        for hut in plan.regenerator_huts:
+            needed[link.name, "hut", hut, "regenerator", 1] += wavelengths
+        for size, count in plan.modules.items():
+            for hut in plan.amplifier_huts:
+                needed[link.name, "hut", hut, "amplifier", size] += count
+            for kind in ("amplifier", "mux"):
+                for node in (link.source, link.target):
+                    needed[link.name, "node", node, kind, size] += count
+                for hut in plan.regenerator_huts:  # one on each side of the regenerators
+                    needed[link.name, "hut", hut, kind, size] += 2 * count
+    return needed
+
+
+def _price_faults(network: Network, design: Design) -> list[str]:
+    catalog = network.catalog
+    prices = {("te", 1): catalog.te_price, ("regenerator", 1): catalog.regenerator_price}
+    for module in catalog.modules:
+        prices["amplifier", module.size] = module.amplifier_price
+        prices["mux", module.size] = module.mux_price
+    faults = []
+    for item in design.equipment:
+        price = prices.get((item.kind, item.size))
+        if price is None:
+            faults.append(f"{_describe(_slot(item))}: not in the catalog.")
+        elif item.quantity < 1:
+            faults.append(f"{_describe(_slot(item))}: a quantity of {item.quantity}.")
+        elif not _same(item.cost, due := 0 if item.reused else price * item.quantity):
+            faults.append(f"{_describe(_slot(item))}: costed at {item.cost:,.2f}, not {due:,.2f}.")
+    return faults
+
+
+def _slot(item: Placed | Installed) -> _Slot:
+    return item.link, item.site_kind, item.site, item.kind, item.size
+
+
+def _describe(slot: _Slot) -> str:
+    link, site_kind, site, kind, size = slot
+    what = f"{kind} of size {size}" if kind in ("amplifier", "mux") else kind
+    return f"Link {link}, {what} at {site_kind} {site}"
+
+
+def _same(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-11, abs_tol=1e-6)
