@@ -1,0 +1,71 @@
+"""A layout as flat arrays, for the compiled loops of the exact method and the simulation."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from availability.segments import Layout
+from common.kernels import inline
+
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+THREADS = 2
+
+
+class Structure(NamedTuple):
+    """What depends on what. List `i` of `x` is `x[x_start[i] : x_start[i + 1]]`."""
+
+    first: Integers  # each demand's first segment, then the number of segments
+    demand: Integers  # by segment, as are the next five
+    size: Integers
+    shared: Flags
+    hops: Integers  # how many of its backup elements are links; they come first
+    working_start: Integers
+    backup_start: Integers
+    working: Integers  # elements, the ends among them
+    backup: Integers
+    hits_start: Integers  # by element: the segments whose working path needs it
+    hits: Integers
+    blocks_start: Integers  # by element: the segments whose backup needs it
+    blocks: Integers
+    spare: Integers  # by link, for shared backups
+
+
+def structure(layout: Layout) -> Structure:
+    segments, elements = layout.segments, len(layout.elements)
+    working_start, working = _flatten([s.working_elements for s in segments])
+    backup_start, backup = _flatten([s.backup_elements for s in segments])
+    return Structure(
+        np.array([*(own.start for own in layout.by_demand), len(segments)], np.int64),
+        np.array([s.demand for s in segments], np.int64),
+        np.array([s.wavelengths for s in segments], np.int64),
+        np.array([s.shared for s in segments], np.bool_),
+        np.array([len(s.backup) for s in segments], np.int64),
+        *(working_start, backup_start, working, backup),
+        *_invert(working_start, working, elements),
+        *_invert(backup_start, backup, elements),
+        np.array(layout.shared_spare, np.int64),
+    )
+
+
+@inline
+def tally(counts: Integers, start: Integers, lists: Integers, element: int, step: int) -> int:
+    """Count an element's failure or repair for the segments on its list. Returns how many."""
+    for at in range(start[element], start[element + 1]):
+        counts[lists[at]] += step
+    return int(start[element + 1] - start[element])
+
+
+def _flatten(lists: Sequence[Sequence[int]]) -> tuple[Integers, Integers]:
+    start = np.cumsum([0, *map(len, lists)], dtype=np.int64)
+    return start, np.fromiter(chain.from_iterable(lists), np.int64)
+
+
+def _invert(start: Integers, values: Integers, count: int) -> tuple[Integers, Integers]:
+    owners = np.repeat(np.arange(len(start) - 1, dtype=np.int64), np.diff(start))
+    inverse_start = np.cumsum([0, *np.bincount(values, minlength=count)], dtype=np.int64)
+    return inverse_start, owners[np.argsort(values, kind="stable")]

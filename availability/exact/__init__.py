@@ -1,0 +1,1 @@
+"""Proven bounds on unavailability, when a demand loses every contest for spare."""

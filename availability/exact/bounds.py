@@ -1,0 +1,112 @@
+"""Bounds for each demand, narrowed pass by pass as ever less likely states are covered."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from availability.arrays import THREADS, Structure, structure
+from availability.components import Hazards, down
+from availability.exact.contest import empty_contest
+from availability.exact.states import Odds, State, enumerate_states
+from availability.segments import Layout
+
+WORK_PER_DEMAND = 3_000_000  # steps of the inner loops, so that results do not depend on the clock
+_SMALL_NETWORK_WORK = 300_000_000  # shared out, where that gives each demand more
+_MOST_WORK = 30_000_000
+_FIRST_CUTOFF = 1 / 256  # of the chance that the working side is down
+_NARROWING = 4
+_BATCH = 16
+
+
+class Bounds(NamedTuple):
+    low: float
+    high: float
+
+
+class Enumerator:
+    """For one thread. `structure.spare` and `structure.shared` may be changed between calls."""
+
+    def __init__(self, arrays: Structure, odds: Odds) -> None:
+        self.structure, self.odds = arrays, odds
+        self.work = 0
+        segments = len(arrays.size)
+        self._contest = empty_contest(segments, len(arrays.backup), len(arrays.spare))
+        self._state = State(
+            *(np.zeros(segments, np.int64), np.zeros(segments, np.int64)),
+            *(np.zeros(len(odds.element), np.bool_), np.zeros(segments, np.int64)),
+            *(np.zeros(segments), np.zeros(segments, np.bool_)),
+        )
+
+    def bounds(self, demand: int, allowed: int, goal: float | None = None) -> Bounds:
+        """With a `goal`, stop once it is known to be met or missed.
+
+        The passes are always the same, so allowing more work can only narrow the result.
+        """
+        first, last = self.structure.first[demand : demand + 2]
+        if first == last:
+            return Bounds(1.0, 1.0)
+        start = self.structure.working_start
+        elements = self.structure.working[start[first] : start[last]]
+        exposed = self.odds.element[elements].sum() + self.odds.working[first:last].sum()
+        cutoff, narrowing = min(1.0, float(exposed)) * _FIRST_CUTOFF, _NARROWING
+        low, high, spent, before = 0.0, 1.0, 0, 0
+        while low < high:
+            limit = allowed - spent if spent else 2**62  # the first pass always ends
+            lost, undecided, work = self._pass(demand, cutoff, limit)
+            if work > limit:
+                break
+            low, high = max(low, lost), min(high, lost + undecided)
+            if lost == lost + undecided:
+                low = high
+            spent += work + 1
+            if spent + 2 * work > allowed or (goal is not None and not low <= goal < high):
+                break
+            narrowing = narrowing * 2 if work < 1.5 * before else _NARROWING
+            cutoff, before = cutoff / narrowing, work
+        return Bounds(min(low, high), high)
+
+    def _pass(self, demand: int, cutoff: float, limit: int) -> tuple[float, float, int]:
+        arguments = (self.structure, self.odds, self._state, self._contest)
+        lost, undecided, work = enumerate_states(*arguments, demand, cutoff, limit)
+        self.work += work
+        if work > limit:
+            self._state.hit[:] = self._state.blocked[:] = 0
+        return lost, undecided, work
+
+
+def odds_of(layout: Layout, hazards: Hazards) -> Odds:
+    elements = np.array([min(down(hazard), math.nextafter(1, 0)) for hazard in hazards.elements])
+    working = [down(hazards.equipment_along(s.working, s.wavelengths)) for s in layout.segments]
+    backup: list[float] = []
+    for s in layout.segments:
+        backup += [hazards.equipment(link, s.wavelengths) for link in s.backup]
+        backup += [0.0] * (len(s.backup_transit) + len(s.ends))
+    order = np.argsort(-elements, kind="stable").astype(np.int64)
+    return Odds(elements, order, np.array(working, float), np.array(backup, float))
+
+
+def exact_bounds(
+    layout: Layout,
+    hazards: Hazards,
+    demands: Sequence[int],
+    effort: float = 1.0,
+    on_progress: Callable[[float], None] | None = None,
+) -> list[Bounds]:
+    arrays, odds = structure(layout), odds_of(layout, hazards)
+    shared_out = _SMALL_NETWORK_WORK // max(1, len(layout.demands))
+    allowed = int(effort * min(_MOST_WORK, max(WORK_PER_DEMAND, shared_out)))
+
+    def batch(start: int) -> list[Bounds]:
+        enumerator = Enumerator(arrays, odds)
+        return [enumerator.bounds(demand, allowed) for demand in demands[start : start + _BATCH]]
+
+    found: list[Bounds] = []
+    with ThreadPoolExecutor(THREADS) as pool:
+        for results in pool.map(batch, range(0, len(demands), _BATCH)):
+            found += results
+            if on_progress:
+                on_progress(len(found) / len(demands))
+    return found

@@ -1,0 +1,95 @@
+"""Run the method that was asked for. Only the two that need the compiler load it."""
+
+import time
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+
+from availability.assessment import CONTENTIONS, Availability, DemandAvailability, Request
+from availability.components import Hazards, sites_of
+from availability.report import unavailabilities
+from availability.segments import lay_out
+from availability.units import MINUTES_PER_YEAR
+from design.model import Design
+from inventory.model import Demand, Network
+
+OnProgress = Callable[[float], None] | None
+
+
+def assess(
+    network: Network,
+    design: Design,
+    request: Request,
+    on_progress: OnProgress = None,
+    only: Sequence[str] | None = None,
+) -> Availability:
+    """`on_progress` is told the fraction done. With `only`, the other demands are left out."""
+    started = time.monotonic()
+    names = [plan.name for plan in design.demands] if only is None else only
+    effort = years = seed = contention = None
+    if request.method == "exact":
+        effort = request.effort or 1.0
+        rows = _exact(network, design, request.series, effort, set(names), on_progress)
+    elif request.method == "simulate":
+        seed, contention = request.seed or 0, request.contention or CONTENTIONS[0]
+        years, rows = _simulate(network, design, request.years, seed, contention, on_progress)
+    else:
+        values = unavailabilities(network, design, request.series)
+        rows = [_row(network.demands[name], value) for name, value in values.items()]
+    by_name = {row.name: row for row in rows}
+    return Availability(
+        *(design.id, request.method, request.series, tuple(by_name[name] for name in names)),
+        *(time.monotonic() - started, datetime.now(UTC).isoformat(timespec="milliseconds")),
+        *(effort, years, seed, contention),
+    )
+
+
+def _exact(
+    network: Network,
+    design: Design,
+    series: str,
+    effort: float,
+    names: set[str],
+    on_progress: OnProgress,
+) -> list[DemandAvailability]:
+    from availability.exact.bounds import exact_bounds
+
+    layout = lay_out(network, design)
+    hazards = Hazards(network, sites_of(design), series)
+    wanted = [n for n, demand in enumerate(layout.demands) if demand.name in names]
+    bounds = exact_bounds(layout, hazards, wanted, effort, on_progress)
+    return [
+        _row(layout.demands[n], (low + high) / 2, low, high)
+        for n, (low, high) in zip(wanted, bounds, strict=True)
+    ]
+
+
+def _simulate(
+    network: Network,
+    design: Design,
+    years: int | None,
+    seed: int,
+    contention: str,
+    on_progress: OnProgress,
+) -> tuple[int, list[DemandAvailability]]:
+    from availability.simulation.history import simulate
+
+    layout, first_come = lay_out(network, design), contention == "first-come"
+    played, found = simulate(
+        network, layout, sites_of(design), years, seed, first_come, on_progress
+    )
+    return played, [_row(demand, *row) for demand, row in zip(layout.demands, found, strict=True)]
+
+
+def _row(
+    demand: Demand,
+    unavailability: float,
+    low: float | None = None,
+    high: float | None = None,
+    outages: float | None = None,
+    over_target: float | None = None,
+) -> DemandAvailability:
+    minutes, target = unavailability * MINUTES_PER_YEAR, demand.max_downtime_min
+    over_target = None if target is None else over_target
+    return DemandAvailability(
+        demand.name, unavailability, minutes, low, high, target, outages, over_target
+    )

@@ -1,0 +1,1 @@
+"""Failures and repairs played out in time. It uses rates and repair times, and no formula."""

@@ -1,0 +1,146 @@
+"""Many simulated years, and what they say about each demand."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaincinv, stdtrit
+
+from availability.arrays import THREADS, Floats, Integers, Structure, structure
+from availability.components import Sites, parts, reliability
+from availability.segments import Layout
+from availability.simulation.events import BACKUP, ELEMENT, WORKING, Groups, Totals, play
+from availability.units import HOURS_PER_YEAR
+from inventory.catalog import Reliability
+from inventory.model import Network
+
+_DEFAULT_FAILURES = 6_000_000
+_DEFAULT_YEARS = (40, 100_000)  # the least and the most
+_FAILURES_PER_RUN = 200_000  # between two looks at Ctrl-C
+_WARM_UP_REPAIRS = 20
+_Z = 1.959964
+
+
+class Estimate(NamedTuple):
+    unavailability: float
+    low: float
+    high: float
+    outages_per_year: float
+    chance_over_target: float
+
+
+def simulate(
+    network: Network,
+    layout: Layout,
+    sites: dict[str, Sites],
+    years: int | None,
+    seed: int,
+    first_come: bool,
+    on_progress: Callable[[float], None] | None = None,
+) -> tuple[int, list[Estimate]]:
+    """The number of years played, and an estimate for each demand."""
+    arrays = structure(layout)
+    groups = _groups(network, layout, arrays, sites)
+    yearly = max(1.0, groups.rate_per_hour * HOURS_PER_YEAR)
+    years = years or int(np.clip(float(f"{_DEFAULT_FAILURES / yearly:.1g}"), *_DEFAULT_YEARS))
+    longest = float(groups.repair_hours.max(initial=0))
+    limits = [demand.max_downtime_min for demand in layout.demands]
+    targets = np.array([math.inf if limit is None else limit / 60 for limit in limits], float)
+    runs = min(years, max(THREADS, math.ceil(years * yearly / _FAILURES_PER_RUN)))
+
+    def run(number: int) -> Floats:
+        sums = np.zeros((len(Totals._fields), len(targets)))
+        length = years * (number + 1) // runs - years * number // runs
+        stream = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
+        warm_up = _WARM_UP_REPAIRS * longest
+        play(arrays, groups, targets, first_come, warm_up, length, stream, Totals(*sums))
+        return sums
+
+    totals = np.zeros((len(Totals._fields), len(targets)))
+    with ThreadPoolExecutor(THREADS) as pool:
+        for done, sums in enumerate(pool.map(run, range(runs)), 1):
+            totals += sums
+            if on_progress:
+                on_progress(done / runs)
+    never_up = Estimate(1.0, 1.0, 1.0, 0.0, 1.0)
+    return years, [
+        _estimate(*column, years=years, longest_repair=longest) if own else never_up
+        for own, column in zip(layout.by_demand, totals.T.tolist(), strict=True)
+    ]
+
+
+def _estimate(
+    hours: float, squares: float, outages: float, over: float, years: int, longest_repair: float
+) -> Estimate:
+    """The interval is Fay and Feuer's for a sum of rare events: gamma, not normal.
+
+    Its upper end allows for one more outage than was seen, so it is honest even with none.
+    """
+    variance = max(0.0, squares - hours**2 / years) * years / (years - 1)
+    variance *= (stdtrit(years - 1, 0.975) / _Z) ** 2  # it is itself an estimate
+    unseen = max(longest_repair, variance / hours if hours else 0.0)
+    low = _gamma_quantile(hours, variance, 0.025)
+    high = _gamma_quantile(hours + unseen, variance + unseen**2, 0.975)
+    span = years * HOURS_PER_YEAR
+    return Estimate(hours / span, low / span, min(1.0, high / span), outages / years, over / years)
+
+
+def _gamma_quantile(mean: float, variance: float, level: float) -> float:
+    if not (mean and variance):
+        return mean
+    return float(gammaincinv(mean**2 / variance, level) * variance / mean)
+
+
+def _groups(network: Network, layout: Layout, arrays: Structure, sites: dict[str, Sites]) -> Groups:
+    rows = [
+        (role, target, entry, units, unit.repair_hours, units * unit.rate_per_hour)
+        for role, target, entry, unit, units in _units(network, layout, arrays, sites)
+        if units * unit.rate_per_hour * unit.repair_hours > 0
+    ]
+    columns = np.array(rows, float).reshape(-1, 6).T.copy()
+    role, target, entry = columns[:3].astype(np.int64)
+    units, repair_hours, rates = columns[3:]
+    return Groups(role, target, entry, units, repair_hours, *_alias(rates), float(rates.sum()))
+
+
+def _units(
+    network: Network, layout: Layout, arrays: Structure, sites: dict[str, Sites]
+) -> Iterator[tuple[int, int, int, Reliability, float]]:
+    catalog = network.catalog
+    for element, name in enumerate(layout.elements):
+        if element >= layout.link_count:
+            yield ELEMENT, element, 0, catalog.oxc, 1
+        elif name in sites:
+            yield ELEMENT, element, 0, catalog.fiber, network.links[name].length_km
+
+    def equipment(link: int, wavelengths: int) -> Counter[Reliability]:
+        units: Counter[Reliability] = Counter()
+        for kind, count in parts(catalog, sites[layout.elements[link]], wavelengths).items():
+            units[reliability(catalog, kind)] += count
+        return units
+
+    for number, segment in enumerate(layout.segments):
+        for link in segment.working:
+            for unit, count in equipment(link, segment.wavelengths).items():
+                yield WORKING, number, 0, unit, count
+        for entry, link in enumerate(segment.backup, int(arrays.backup_start[number])):
+            for unit, count in equipment(link, segment.wavelengths).items():
+                yield BACKUP, number, entry, unit, count
+
+
+def _alias(rates: Floats) -> tuple[Floats, Integers]:
+    """Walker's table, built by Vose's method."""
+    keep = (rates * len(rates) / rates.sum()).tolist()
+    alias = list(range(len(keep)))
+    small = [n for n, share in enumerate(keep) if share < 1]
+    large = [n for n, share in enumerate(keep) if share >= 1]
+    while small and large:
+        short, donor = small.pop(), large[-1]
+        alias[short] = donor
+        keep[donor] -= 1 - keep[short]
+        if keep[donor] < 1:
+            small.append(large.pop())
+    return np.array(keep, float), np.array(alias, np.int64)

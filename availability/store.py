@@ -1,0 +1,67 @@
+"""Each method's latest results, beside the design in Neo4j. The design itself is not changed."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+from availability.assessment import Availability, DemandAvailability
+from common.errors import NotFound
+from cypher.database import Transaction
+from design.store import design_exists, design_uid
+
+_CREATE = """
+MATCH (d:Fiberloom {uid: $design})
+CREATE (d)-[:ASSESSED_BY]->(a:Fiberloom:Availability)
+SET a = $properties, a.network_id = d.network_id, a.design_id = d.id"""
+
+_DEMANDS = """
+MATCH (:Fiberloom {uid: $design})-[:SERVES]->(demand)
+RETURN demand.name AS name, demand.uid AS uid"""
+
+_RATES = """
+UNWIND $rows AS row
+MATCH (a:Fiberloom {uid: $uid}), (demand:Fiberloom {uid: row.demand})
+CREATE (a)-[rates:RATES]->(demand) SET rates = row.properties"""
+
+_READ = """
+MATCH (:Fiberloom {uid: $design})-[:ASSESSED_BY]->(a)
+RETURN properties(a) AS header, COLLECT {
+    MATCH (a)-[rates:RATES]->(demand)
+    RETURN rates {.*, name: demand.name, max_downtime_min: demand.max_downtime_min}
+    ORDER BY rates.seq
+} AS demands
+ORDER BY a.created DESC"""
+
+
+def save_availability(tx: Transaction, result: Availability) -> None:
+    """It replaces an earlier result of the same method, series and contention."""
+    if not design_exists(tx, result.design):
+        raise NotFound(f"Design {result.design} was deleted meanwhile, so nothing was stored.")
+    design = design_uid(result.design)
+    uid = f"{design}:availability:{result.method}:{result.contention or result.series}"
+    header = asdict(result) | {"uid": uid}
+    demands = header.pop("demands")
+    tx.rows("MATCH (a:Fiberloom {uid: $uid}) DETACH DELETE a", uid=uid)
+    tx.rows(_CREATE, design=design, properties=header)
+    uids = {row["name"]: row["uid"] for row in tx.rows(_DEMANDS, design=design)}
+    rows = [
+        {"demand": uids[row["name"]], "properties": row | _NOT_REPEATED | {"seq": seq}}
+        for seq, row in enumerate(demands)
+    ]
+    tx.batch(_RATES, rows, uid=uid)
+
+
+_NOT_REPEATED = {"name": None, "max_downtime_min": None}  # the demand has them
+
+
+def load_availability(tx: Transaction, design_id: str) -> list[Availability]:
+    """Newest first."""
+    results = []
+    for row in tx.rows(_READ, design=design_uid(design_id)):
+        demands = (DemandAvailability(**_fields(DemandAvailability, d)) for d in row["demands"])
+        header = row["header"] | {"demands": tuple(demands)}
+        results.append(Availability(**_fields(Availability, header)))
+    return results
+
+
+def _fields(kind: type[Any], stored: dict[str, Any]) -> dict[str, Any]:
+    return {field.name: stored.get(field.name) for field in fields(kind)}

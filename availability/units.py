@@ -1,0 +1,4 @@
+"""A year is 365.25 days."""
+
+HOURS_PER_YEAR = 365.25 * 24
+MINUTES_PER_YEAR = HOURS_PER_YEAR * 60

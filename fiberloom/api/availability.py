@@ -1,0 +1,104 @@
+"""How often a stored design's demands are down, why, and what given failures do to them."""
+
+from collections.abc import Callable, Sequence
+
+from availability import store
+from availability.assessment import Availability, DemandAvailability, Request, availability_json
+from availability.causes import Cause, DowntimeCauses, causes_json, find_causes
+from availability.units import MINUTES_PER_YEAR
+from availability.whatif import DemandFate, FailedItem, WhatIf, replay, whatif_json
+from common.errors import NotFound, did_you_mean
+from cypher.database import Transaction, connect
+from design.model import Design
+from design.store import design_exists, load_design, load_with_network
+from inventory.model import Network
+
+__all__ = [
+    "MINUTES_PER_YEAR",
+    "Availability",
+    "Cause",
+    "DemandAvailability",
+    "DemandFate",
+    "DowntimeCauses",
+    "FailedItem",
+    "WhatIf",
+    "availability",
+    "availability_json",
+    "causes_json",
+    "downtime_causes",
+    "stored_availability",
+    "whatif",
+    "whatif_json",
+]
+
+
+def availability(
+    design: str,
+    method: str = "report",
+    series: str = "product",
+    *,
+    effort: float | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    contention: str | None = None,
+    save: bool = True,
+    on_progress: Callable[[float], None] | None = None,
+) -> Availability:
+    """Each demand's unavailability by `report`, `exact` or `simulate`, saved on the graph.
+
+    `effort` multiplies the work of `exact`. `years`, `seed` and `contention` are for `simulate`.
+    `on_progress` is told the fraction done.
+    """
+    from availability.methods import assess
+
+    request = Request(method, series, effort, years, seed, contention)
+    result = assess(*_load(design), request, on_progress)
+    if save:
+        connect().write(lambda tx: store.save_availability(tx, result))
+    return result
+
+
+def stored_availability(design: str) -> list[Availability]:
+    """The saved results of a design, newest first."""
+
+    def read(tx: Transaction) -> list[Availability]:
+        if not design_exists(tx, design):
+            load_design(tx, design)  # raises, with the nearest id
+        return store.load_availability(tx, design)
+
+    return connect().read(read)
+
+
+def downtime_causes(
+    design: str,
+    demand: str,
+    method: str = "exact",
+    series: str = "product",
+    *,
+    effort: float | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    contention: str | None = None,
+) -> DowntimeCauses:
+    """One demand's downtime by that method, shared out among fibers and equipment."""
+    from availability.methods import assess
+
+    request = Request(method, series, effort, years, seed, contention)
+    network, stored = _load(design)
+    if demand not in network.demands:
+        hint = did_you_mean(demand, network.demands)
+        raise NotFound(f"Design {design} has no demand {demand!r}. {hint}".rstrip())
+    (row,) = assess(network, stored, request, only=[demand]).demands
+    return DowntimeCauses(design, method, row, find_causes(network, stored, row))
+
+
+def whatif(design: str, fail: Sequence[str]) -> WhatIf:
+    """Fail links, nodes, huts and risk groups at once. Nothing is stored.
+
+    A name that several things have is written `link:NAME`, `node:NAME`, `hut:NAME` or `srlg:NAME`.
+    """
+    return replay(*_load(design), fail)
+
+
+def _load(design: str) -> tuple[Network, Design]:
+    return connect().read(lambda tx: load_with_network(tx, design))

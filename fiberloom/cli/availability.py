@@ -1,0 +1,169 @@
+"""`availability` and `whatif`."""
+
+import statistics
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from fiberloom.api import availability as api
+from fiberloom.cli import output
+from fiberloom.cli.output import JsonFlag
+
+app = typer.Typer()
+
+DesignId = Annotated[str, typer.Argument(metavar="DESIGN", help="A design's id.")]
+_CAUSES_SHOWN = 20
+
+
+@app.command()
+def availability(
+    design: DesignId,
+    method: Annotated[
+        str | None,
+        typer.Option(help="report (the default), exact (the default with --demand) or simulate."),
+    ] = None,
+    series: Annotated[
+        str, typer.Option(help="product, or sum to add unavailabilities within a link.")
+    ] = "product",
+    demand: Annotated[
+        str | None, typer.Option(help="Show the fibers and equipment behind its downtime.")
+    ] = None,
+    effort: Annotated[
+        float | None, typer.Option(help="For exact: work this many times as long.")
+    ] = None,
+    years: Annotated[
+        int | None, typer.Option(help="For simulate: how many. The default suits the network.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="For simulate. The default is 0.")] = None,
+    contention: Annotated[
+        str | None, typer.Option(help="For simulate: worst-case (the default) or first-come.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Each demand's downtime: the report's figure, proven bounds, or a simulation."""
+    settings: dict[str, Any] = {"effort": effort, "years": years, "seed": seed}
+    settings |= {"series": series, "contention": contention}
+    if demand is not None:
+        causes = api.downtime_causes(design, demand, method or "exact", **settings)
+        output.print_json(api.causes_json(causes)) if as_json else _print_causes(causes)
+        return
+    with _progress_bar() as advance:
+        result = api.availability(design, method or "report", on_progress=advance, **settings)
+    output.print_json(api.availability_json(result)) if as_json else _print_availability(result)
+
+
+@app.command()
+def whatif(
+    design: DesignId,
+    fail: Annotated[
+        list[str],
+        typer.Option(
+            metavar="NAME",
+            help="A link, node, hut or risk group; repeat for more. Where a name is taken twice, "
+            "write link:NAME, node:NAME, hut:NAME or srlg:NAME.",
+        ),
+    ],
+    as_json: JsonFlag = False,
+) -> None:
+    """Fail some links, nodes, huts or risk groups, and see what is restored and what is lost."""
+    result = api.whatif(design, fail)
+    record = api.whatif_json(result)
+    if as_json:
+        output.print_json(record)
+        return
+    for item in result.failed:
+        links = f" (links: {', '.join(item.links) or 'none'})" if item.kind != "link" else ""
+        output.say(f"Failed: {item.kind} {item.name}{links}")
+    lost, restored, unaffected = map(result.names, ("lost", "restored", "unaffected"))
+    output.say(f"{len(lost)} lost, {len(restored)} restored, {len(unaffected)} unaffected.")
+    if lost or restored:
+        output.say(f"Spare went to {record['order']}.\n")
+        affected = sorted((d for d in result.demands if d.reason), key=lambda d: d.status)
+        output.print_table(
+            ["Demand", "Status", "Wavelengths", "Lost", "Reason"],
+            [(d.name, d.status, d.wavelengths, d.wavelengths_lost, d.reason) for d in affected],
+        )
+    if unaffected:
+        output.say(f"\nUnaffected: {', '.join(unaffected)}")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as progress:
+        task = progress.add_task("Working (the first run compiles)", total=None)
+        yield lambda done: progress.update(task, description="Working", total=1, completed=done)
+
+
+def _print_availability(result: api.Availability) -> None:
+    output.say(f"Design {result.design}, in minutes of downtime a year: {_meaning(result)}.")
+    if not result.demands:
+        output.say("It has no demands.")
+        return
+    minutes = [demand.minutes_per_year for demand in result.demands]
+    least, mean, worst = min(minutes), statistics.fmean(minutes), max(minutes)
+    output.say(f"Least {least:,.1f}, mean {mean:,.1f}, worst {worst:,.1f}.")
+    if widths := [d.width for d in result.demands if d.width is not None]:
+        output.say(f"The median demand's high is {statistics.median(widths):.1%} above its low.")
+    output.say()
+    _print_demands(sorted(result.demands, key=lambda demand: -demand.unavailability))
+
+
+def _meaning(result: api.Availability) -> str:
+    if result.method == "simulate":
+        return (
+            f"{result.years:,} simulated years, {result.contention} contention, "
+            f"seed {result.seed}, with 95% intervals"
+        )
+    if result.method == "exact":
+        return "proven bounds, if a demand loses every contest for spare"
+    return "the report's approximation (--method exact gives proven bounds)"
+
+
+def _print_demands(demands: Sequence[api.DemandAvailability]) -> None:
+    """Columns that the method leaves empty are left out."""
+    year = api.MINUTES_PER_YEAR
+    columns = {
+        "Demand": [d.name for d in demands],
+        "Availability": [f"{1 - d.unavailability:.5%}" for d in demands],
+        "Minutes": [_number(d.minutes_per_year) for d in demands],
+        "Low": [_number(d.low, year) for d in demands],
+        "High": [_number(d.high, year) for d in demands],
+        "Outages a year": [_number(d.outages_per_year, style=".3f") for d in demands],
+        "Target": [_number(d.max_downtime_min) for d in demands],
+        "Years over target": [_number(d.chance_over_target, style=".1%") for d in demands],
+    }
+    shown = {title: cells for title, cells in columns.items() if set(cells) != {"-"}}
+    output.print_table(list(shown), zip(*shown.values(), strict=True))
+
+
+def _print_causes(result: api.DowntimeCauses) -> None:
+    output.say(f"Design {result.design}, in minutes of downtime a year, by {result.method}.\n")
+    _print_demands([result.demand])
+    output.say()
+    if not result.causes:
+        unrouted = result.demand.unavailability == 1
+        output.say("It has no route." if unrouted else "No one or two failures take it down.")
+        return
+    output.print_table(
+        ["Cause", "Link or node", "Role", "Minutes", "Share"],
+        [
+            (c.kind, c.name, c.role, _number(c.minutes_per_year), f"{c.share:.1%}")
+            for c in result.causes[:_CAUSES_SHOWN]
+        ],
+    )
+    if rest := result.causes[_CAUSES_SHOWN:]:
+        share = sum(cause.share for cause in rest)
+        output.say(f"{len(rest)} smaller causes add {share:.1%}; --json lists them.")
+
+
+def _number(value: float | None, scale: float = 1, style: str = ",.2f") -> str:
+    return "-" if value is None else format(value * scale, style)
