@@ -34,10 +34,10 @@ def stored_version(tx: Transaction) -> int | None:
     return rows[0]["version"] if rows else None
 
 
-def refuse_newer(version: int, migrations: Sequence[Migration]) -> None:
+def refuse_newer(version: int, migrations: Sequence[Migration], what: str = "The database") -> None:
     if version > (latest := latest_version(migrations)):
         raise FiberloomError(
-            f"The database has schema version {version}, and this Fiberloom knows versions up to "
+            f"{what} has schema version {version}, and this Fiberloom knows versions up to "
             f"{latest}. Nothing was changed. Upgrade Fiberloom."
         )
 

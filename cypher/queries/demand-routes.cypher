@@ -1,0 +1,12 @@
+// The routes of one demand, with their links in order and their lengths.
+// $design: the id of a design
+// $demand: the name of a demand
+
+MATCH (:Fiberloom:Design {id: $design})-[:SELECTS]->(route:Route)
+      -[:CARRIES]->(:Demand {name: $demand}),
+      (route)-[uses:USES]->(link:Link)
+WITH route, link ORDER BY uses.seq
+WITH route, collect(link.name) AS links, sum(link.length_km) AS length_km
+RETURN route.role AS role, route.wavelengths AS wavelengths, links,
+       round(length_km, 1) AS length_km
+ORDER BY route.seq

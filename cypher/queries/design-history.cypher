@@ -1,0 +1,8 @@
+// The designs of a network, the newest first.
+// $network: the name of a network
+
+MATCH (design:Fiberloom:Design)-[:OF]->(:Fiberloom:Network {name: $network})
+RETURN design.id AS design, design.created AS created, design.revision AS revision,
+       design.protection AS protection, design.cost AS cost, design.gap AS gap,
+       design.stale AS stale
+ORDER BY created DESC, design
