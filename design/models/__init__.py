@@ -1,0 +1,1 @@
+"""The report's routing and provisioning models. Numbers in brackets are its equations."""

@@ -1,0 +1,1 @@
+"""Mixed-integer programs, built once and solved by Gurobi or HiGHS."""
