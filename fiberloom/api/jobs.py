@@ -1,16 +1,17 @@
-"""Jobs, the workers that run them, and schedules."""
+"""Jobs, the workers that run them, schedules and sweeps."""
 
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from common.errors import InputError, require_choice
-from cypher.database import Transaction, connect, respecting_stop
+from cypher.database import Transaction, connect
 from design.options import DesignOptions
 from fiberloom.api import inventory
+from fiberloom.api.designs import _options as chosen_options
+from fiberloom.api.sweeps import sweep, sweep_csv, sweep_json
 from fiberloom.jobs import cron as cron_times
 from fiberloom.jobs import store, store_schedules
 from fiberloom.jobs.records import (
@@ -25,6 +26,8 @@ from fiberloom.jobs.records import (
 )
 from fiberloom.jobs.store_claims import LEASE_SECONDS
 from fiberloom.jobs.store_common import new_id
+from fiberloom.jobs.sweep import Sweep, SweepPoint
+from fiberloom.jobs.sweep_plot import sweep_svg
 from inventory.store import network_head, network_uid
 
 __all__ = [
@@ -33,6 +36,8 @@ __all__ = [
     "Purchase",
     "Redesign",
     "Schedule",
+    "Sweep",
+    "SweepPoint",
     "add_schedule",
     "background_worker",
     "cancel_job",
@@ -44,6 +49,10 @@ __all__ = [
     "schedule_json",
     "show_job",
     "submit_job",
+    "sweep",
+    "sweep_csv",
+    "sweep_json",
+    "sweep_svg",
 ]
 
 
@@ -55,7 +64,7 @@ def submit_job(
     **option_fields: Any,
 ) -> Job:
     """Queue a design. A worker makes it from the inventory as it is when the job starts."""
-    chosen = replace(options or DesignOptions(), **option_fields)
+    chosen = chosen_options(options, option_fields)
     job_id, submitter = new_id("job"), who or inventory.current_user()
 
     def submit(tx: Transaction) -> Job:
@@ -85,7 +94,8 @@ def list_jobs(
 
 def show_job(job_id: str) -> Job:
     """A job with its progress so far and its log."""
-    return connect().read(lambda tx: store.load_job(tx, job_id))
+    # Under the write lock: a plain read could see "done" while the design is still being committed.
+    return connect().write(lambda tx: store.load_job(tx, job_id))
 
 
 def cancel_job(job_id: str, *, who: str | None = None) -> Job:
@@ -110,7 +120,7 @@ def add_schedule(
     **option_fields: Any,
 ) -> Schedule:
     """Redesign a network at the times of a cron expression, re-importing `folder` first."""
-    chosen = replace(options or DesignOptions(), **option_fields)
+    chosen = chosen_options(options, option_fields)
     cron_times.check(cron, timezone)
     schedule_id = new_id("schedule")
     fields = {
@@ -161,23 +171,28 @@ def run_worker(
     from fiberloom.jobs.executors import open_executor
     from fiberloom.jobs.worker import Worker
 
-    with open_executor(dask, parallel) as executor, respecting_stop():
-        worker = Worker(executor, lease_seconds, on_event or (lambda _: None))
+    with open_executor(dask, parallel) as executor:
+        worker = Worker(executor, lease_seconds, on_event)
+        connect()  # wrong settings are an error now; later outages are waited out
         worker.run(stop or threading.Event(), until_idle)
 
 
 @contextmanager
 def background_worker(*, on_event: Callable[[str], None] | None = None) -> Iterator[None]:
     """A worker and the scheduler in a thread, for as long as the `with` block lasts."""
+    from fiberloom.jobs.executors import open_executor
+    from fiberloom.jobs.worker import Worker
+
     stop = threading.Event()
-    arguments = {"stop": stop, "on_event": on_event}
-    thread = threading.Thread(target=run_worker, kwargs=arguments, name="worker", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join(LEASE_SECONDS)  # after that, another worker takes over anyway
+    with open_executor(None, None) as executor:
+        worker = Worker(executor, LEASE_SECONDS, on_event)
+        thread = threading.Thread(target=worker.run, args=(stop, False), daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join(LEASE_SECONDS)  # after that, another worker takes over anyway
 
 
 def _existing(folder: str | Path) -> str:

@@ -10,7 +10,7 @@ import typer
 
 from design.options import DesignOptions
 from fiberloom.api import jobs as api
-from fiberloom.cli import output, schedules
+from fiberloom.cli import output, schedules, sweep
 from fiberloom.cli.design_options import with_design_options
 from fiberloom.cli.executor_options import DaskOption, ParallelOption
 from fiberloom.cli.output import JsonFlag
@@ -20,6 +20,7 @@ app = typer.Typer()
 jobs = typer.Typer(help="Designs that a worker runs in the background.", no_args_is_help=True)
 app.add_typer(jobs, name="jobs")
 app.add_typer(schedules.app, name="schedule")
+app.add_typer(sweep.app)
 
 JobArgument = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.")]
 NAMES_SHOWN = 12
@@ -157,6 +158,8 @@ def _print_difference(difference: api.Redesign) -> None:
         output.say(f"\nAgainst design {difference.previous_design}")
         output.say(f"  Cost change     {difference.cost_change:+,.0f}")
         output.say(f"  Routes moved    {_names(difference.routes_moved)}")
+        if difference.detours_moved:
+            output.say(f"  Detours moved   {_names(difference.detours_moved)}")
     else:
         output.say("\nThere was no previous design")
     output.say(f"  Targets missed  {_names(difference.targets_missed)}\n")
@@ -164,8 +167,8 @@ def _print_difference(difference: api.Redesign) -> None:
         output.say("Nothing to buy.")
         return
     output.print_table(
-        ["To buy", "Size", "Quantity", "In previous design", "Cost"],
-        ([p.kind, p.size, p.quantity, p.previous_quantity, p.cost] for p in difference.to_buy),
+        ["To buy", "Size", "Quantity", "Beyond previous", "Cost"],
+        ([p.kind, p.size, p.quantity, p.beyond_previous, p.cost] for p in difference.to_buy),
     )
 
 

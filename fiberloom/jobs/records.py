@@ -18,13 +18,13 @@ class LogLine:
 
 @dataclass(frozen=True, slots=True)
 class Purchase:
-    """What a redesign buys of one kind and size, beside what the previous design bought."""
+    """What a redesign needs of one kind and size, beyond the installed equipment."""
 
     kind: str
     size: int
     quantity: int
     cost: float
-    previous_quantity: int
+    beyond_previous: int  # of `quantity`, those that the previous design did not have at the site
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +35,7 @@ class Redesign:
     previous_cost: float | None
     cost: float
     routes_moved: tuple[str, ...]  # demands of both designs whose paths differ
+    detours_moved: tuple[str, ...]  # links, under link protection
     targets_missed: tuple[str, ...]  # demands
     to_buy: tuple[Purchase, ...]
 

@@ -19,7 +19,7 @@ _PLAIN_FIELDS = (
 _RELATED = """
     head([(job)-[:MADE]->(design:Fiberloom) | design.id]) AS design,
     [(job)-[:TO_BUY]->(item:Fiberloom) |
-        item {.kind, .size, .quantity, .cost, .previous_quantity}] AS to_buy
+        item {.kind, .size, .quantity, .cost, .beyond_previous}] AS to_buy
 """
 
 
@@ -131,6 +131,7 @@ def save_difference(tx: Transaction, job_id: str, difference: Redesign) -> None:
         previous_design=difference.previous_design,
         previous_cost=difference.previous_cost,
         routes_moved=list(difference.routes_moved),
+        detours_moved=list(difference.detours_moved),
         targets_missed=list(difference.targets_missed),
     )
     tx.batch(
@@ -155,13 +156,14 @@ def trace_properties(trace: Trace) -> dict[str, list[float]]:
 
 def _job(job: Mapping[str, Any], design: str | None, to_buy: list[dict[str, Any]]) -> Job:
     points = zip(*(job.get(name, ()) for name in _TRACE_LISTS), strict=True)
+    compared = job["status"] == "done" and "routes_moved" in job
     return Job(
         **{name: job[name] for name in _PLAIN_FIELDS if name in job},
         options=options_from(job),
         design=design,
         trace=tuple((seconds, _known(cost), _known(bound)) for seconds, cost, bound in points),
         log=tuple(map(LogLine, job["log_times"], job["log_texts"])),
-        difference=_difference(job, to_buy) if "routes_moved" in job else None,
+        difference=_difference(job, to_buy) if compared else None,
     )
 
 
@@ -176,6 +178,7 @@ def _difference(job: Mapping[str, Any], to_buy: list[dict[str, Any]]) -> Redesig
         job.get("previous_cost"),
         job["cost"],
         tuple(job["routes_moved"]),
+        tuple(job["detours_moved"]),
         tuple(job["targets_missed"]),
         tuple(purchases),
     )

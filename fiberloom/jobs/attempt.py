@@ -1,0 +1,161 @@
+"""One worker's attempt at one job, from its claim to its end."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from common.errors import DatabaseUnavailable, FiberloomError, InputError
+from cypher.database import Transaction, connect
+from design.model import Design
+from design.store import design_uid, save_design
+from fiberloom.jobs import store, store_claims
+from fiberloom.jobs.preparation import Prepared, Unchanged, prepare
+from fiberloom.jobs.progress import ProgressBuffer, thinned
+from fiberloom.jobs.redesign import redesign
+from fiberloom.jobs.store_claims import Claim, JobLost
+from fiberloom.jobs.task import Executor, Failure, ProcessLost, Stopped, failure_of
+
+HEARTBEAT_SECONDS = 0.5
+RETRY_SECONDS = 1.0
+
+Result = TypeVar("Result")
+Ending = Callable[[Transaction], str]  # writes how the attempt ended, and says it in a word or two
+
+
+class Attempt:
+    def __init__(
+        self, claim: Claim, executor: Executor, lease_seconds: float, say: Callable[[str], None]
+    ) -> None:
+        self.job = claim.job
+        self.stop = threading.Event()  # ends the computation, and hands the job back if still held
+        self._claim = claim
+        self._executor = executor
+        self._lease_seconds = lease_seconds
+        self._say = say
+        self._progress = ProgressBuffer()
+        self._logged_stages = 0
+
+    def run(self) -> None:
+        threading.Thread(target=self._keep_lease, daemon=True).start()
+        try:
+            outcome = self._end(self._work())
+        except JobLost:
+            outcome = "no longer this worker's (cancelled, deleted or taken over)"
+        except Stopped:
+            outcome = "left until its lease ends, as Neo4j cannot be reached"
+        except FiberloomError as error:
+            outcome = f"left until its lease ends, as its end cannot be stored: {error}"
+        finally:
+            self.stop.set()
+        self._say(f"Job {self.job.id}: {outcome}")
+
+    def _work(self) -> Ending:
+        try:
+            prepared = self._patiently(lambda: prepare(self._claim, self._log))
+            if isinstance(prepared, Unchanged):
+                return lambda tx: self._skip(tx, prepared)
+            result = self._executor.run(prepared.task, self._progress.add, self.stop)
+        except JobLost:
+            raise
+        except Stopped:
+            return self._hand_back
+        except ProcessLost as lost:
+            cause = str(lost)
+            return lambda tx: self._release(tx, cause)
+        except Exception as error:
+            return self._failing(failure_of(error))
+        if isinstance(result, Failure):
+            return self._failing(result)
+        return lambda tx: self._finish(tx, prepared, result)
+
+    def _end(self, ending: Ending) -> str:
+        try:
+            return self._patiently(lambda: self._write(ending))
+        except (JobLost, Stopped):
+            raise
+        except Exception as error:  # such as a design that does not verify
+            failing = self._failing(failure_of(error))
+            return self._patiently(lambda: self._write(failing))
+
+    def _finish(self, tx: Transaction, prepared: Prepared, design: Design) -> str:
+        """The design and the job's end are one transaction: both are stored, or neither."""
+        design = save_design(tx, prepared.task.network, design)
+        store.link_design(tx, self.job.id, design_uid(design.id))
+        if self.job.schedule:
+            store.save_difference(tx, self.job.id, redesign(prepared.previous, design))
+        short = f" {len(design.short)} demands are short of what was asked." if design.short else ""
+        store.end_job(
+            tx,
+            self.job.id,
+            "done",
+            *(f"Warning: {warning}" for warning in design.warnings),
+            f"Stored design {design.id}, at a cost of {design.cost:,.0f}.{short}",
+            cost=design.cost,
+            lower_bound=design.lower_bound,
+            **store.trace_properties(thinned(design.trace)),
+        )
+        return f"done, design {design.id}"
+
+    def _skip(self, tx: Transaction, unchanged: Unchanged) -> str:
+        reason = f"Skipped: the inventory has not changed since design {unchanged.since_design}."
+        store.end_job(tx, self.job.id, "done", reason, skipped=True)
+        return "skipped, as nothing has changed"
+
+    def _hand_back(self, tx: Transaction) -> str:
+        store_claims.requeue(tx, self.job.id, f"Worker {self.job.worker} was asked to stop.")
+        return "handed back"
+
+    def _release(self, tx: Transaction, cause: str) -> str:
+        store_claims.release_lost(tx, self.job.id, cause)
+        return cause
+
+    def _failing(self, failure: Failure) -> Ending:
+        def fail(tx: Transaction) -> str:
+            log = filter(None, [f"Failed: {failure.message}", failure.traceback])
+            store.end_job(tx, self.job.id, "failed", *log, error=failure.message)
+            return f"failed: {failure.message}"
+
+        return fail
+
+    def _keep_lease(self) -> None:
+        while not self.stop.wait(HEARTBEAT_SECONDS):
+            try:
+                with suppress(FiberloomError):  # the computation goes on while Neo4j is away
+                    self._heartbeat()
+            except JobLost:
+                self.stop.set()
+
+    def _heartbeat(self) -> None:
+        stages, progress = self._progress.snapshot()
+        lines = [f"Stage: {stage}." for stage in stages[self._logged_stages :]]
+        self._write(lambda tx: store.update_job(tx, self.job.id, *lines, **progress))
+        self._logged_stages = len(stages)
+
+    def _log(self, *lines: str) -> None:
+        self._write(lambda tx: store.update_job(tx, self.job.id, *lines))
+
+    def _write(self, work: Callable[[Transaction], Result]) -> Result:
+        """Write only while the job is still ours, and renew the lease."""
+
+        def fenced(tx: Transaction) -> Result:
+            store_claims.renew(tx, self.job, self._lease_seconds)
+            return work(tx)
+
+        return connect().write(fenced)
+
+    def _patiently(self, work: Callable[[], Result]) -> Result:
+        """Try until Neo4j is back, so that an outage costs no finished design."""
+        doubted = False
+        while True:
+            try:
+                return work()
+            except DatabaseUnavailable:
+                pass
+            except FiberloomError as error:
+                # A server that is going down may fail a transaction with any error.
+                if doubted or isinstance(error, InputError):
+                    raise
+                doubted = True
+            if self.stop.wait(RETRY_SECONDS):
+                raise Stopped

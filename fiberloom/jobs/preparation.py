@@ -1,0 +1,65 @@
+"""From a claimed job to its task: the re-import, the inventory, and the design to start from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cypher.database import Transaction, connect
+from design.model import Design
+from design.store import load_design, load_live_design
+from fiberloom.api.designs import design_inputs
+from fiberloom.api.inventory import import_network
+from fiberloom.jobs.records import Job
+from fiberloom.jobs.store_claims import Claim
+from fiberloom.jobs.store_schedules import previous_design
+from fiberloom.jobs.task import Task
+from inventory.store import network_head
+
+WARNINGS_LOGGED = 20
+
+Log = Callable[..., None]  # adds lines to the job's log, or raises JobLost
+
+
+@dataclass(frozen=True, slots=True)
+class Prepared:
+    task: Task
+    previous: Design | None
+
+
+@dataclass(frozen=True, slots=True)
+class Unchanged:
+    since_design: str
+
+
+def prepare(claim: Claim, log: Log) -> Prepared | Unchanged:
+    job = claim.job
+    if job.folder:
+        _reimport(job, job.folder, log)
+    network, pinned = design_inputs(job.network, job.options)
+    previous, own = connect().read(lambda tx: _previous(tx, claim))
+    if previous and own and claim.skip_unchanged and not previous.stale:
+        return Unchanged(previous.id)
+    start = f", starting from design {previous.id}" if previous else ""
+    log(f"Designing revision {network.revision} of {network.name}{start}.")
+    task = Task(network, job.options, previous.routing() if previous else None, pinned)
+    return Prepared(task, previous)
+
+
+def _previous(tx: Transaction, claim: Claim) -> tuple[Design | None, bool]:
+    """A job that a user submitted starts from the live design, as `design` does."""
+    if not claim.job.schedule:
+        return load_live_design(tx, claim.job.network), False
+    design_id, own = previous_design(tx, claim.job, claim.network_id)
+    return (load_design(tx, design_id) if design_id else None), own
+
+
+def _reimport(job: Job, folder: str, log: Log) -> None:
+    # With the revision expected, a network that is deleted meanwhile is not made anew.
+    _, revision = connect().read(lambda tx: network_head(tx, job.network))
+    log(f"Re-importing {folder}.")
+    result = import_network(
+        [folder], job.network, replace=True, who=job.schedule, expect_revision=revision
+    )
+    log(
+        *(f"Warning: {warning}" for warning in result.warnings[:WARNINGS_LOGGED]),
+        f"Changes to the inventory: {len(result.changes)}.",
+    )

@@ -1,0 +1,119 @@
+"""A grid of protections and traffic growth. Its demands are hypothetical: nothing is stored."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, replace
+
+from availability.units import MINUTES_PER_YEAR
+from common.errors import InputError
+from design.figures import spare_ratio, unavailability_spread
+from design.model import Design
+from design.options import DesignOptions
+from design.verify import verify
+from fiberloom.jobs.store_claims import MAX_TAKEOVERS
+from fiberloom.jobs.task import Executor, Failure, ProcessLost, Task
+from inventory.model import Network
+
+MAX_GROWTH = 1000.0
+MAX_POINTS = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class SweepPoint:
+    """One design of the grid, or the error that it ended in."""
+
+    protection: str
+    growth: float
+    wavelengths: int  # of all demands, grown
+    cost: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    spare_ratio: float | None = None
+    worst_downtime_min: float | None = None  # a year, by the report's method
+    short: int | None = None  # demands that did not get what was asked for
+    error: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Sweep:
+    network: str
+    revision: int
+    points: tuple[SweepPoint, ...]  # by protection, then growth
+
+
+def grid(
+    variants: Sequence[DesignOptions], growths: Sequence[float]
+) -> list[tuple[DesignOptions, float]]:
+    """Every point is checked before any is designed."""
+    for growth in growths:
+        if not 0 < growth <= MAX_GROWTH:
+            raise InputError(
+                f"--growth takes factors above 0 and up to {MAX_GROWTH:g}, "
+                f"such as 1.5 for half as much traffic again, not {growth:g}."
+            )
+    points = [
+        (options, float(growth))
+        for options in dict.fromkeys(variants)
+        for growth in sorted(set(growths))
+    ]
+    if not 1 <= len(points) <= MAX_POINTS:
+        raise InputError(f"A sweep has 1 to {MAX_POINTS} designs, not {len(points)}.")
+    return points
+
+
+def grown(network: Network, growth: float) -> Network:
+    """Each demand times the factor, rounded up to whole wavelengths."""
+    demands = {
+        # Rounding first keeps 100 × 1.1 from becoming 111.
+        name: replace(demand, wavelengths=max(1, math.ceil(round(demand.wavelengths * growth, 6))))
+        for name, demand in network.demands.items()
+    }
+    return replace(network, demands=demands)
+
+
+def design_all(
+    tasks: Sequence[tuple[Task, float]], executor: Executor, on_point: Callable[[SweepPoint], None]
+) -> tuple[SweepPoint, ...]:
+    stop = threading.Event()
+    threads = ThreadPoolExecutor(max(1, executor.slots()))
+    try:
+        futures = [threads.submit(_point, task, growth, executor, stop) for task, growth in tasks]
+        for future in as_completed(futures):
+            on_point(future.result())
+        return tuple(future.result() for future in futures)
+    finally:
+        stop.set()
+        threads.shutdown(cancel_futures=True)
+
+
+def _point(task: Task, growth: float, executor: Executor, stop: threading.Event) -> SweepPoint:
+    wavelengths = sum(demand.wavelengths for demand in task.network.demands.values())
+    point = SweepPoint(task.options.protection, growth, wavelengths)
+    design = _verified_design(task, executor, stop)
+    if isinstance(design, Failure):
+        return replace(point, error=design.message)
+    spread = unavailability_spread(design)
+    return replace(
+        point,
+        cost=design.cost,
+        lower_bound=design.lower_bound,
+        gap=design.gap,
+        spare_ratio=spare_ratio(design),
+        worst_downtime_min=spread.worst * MINUTES_PER_YEAR if spread else None,
+        short=len(design.short),
+    )
+
+
+def _verified_design(task: Task, executor: Executor, stop: threading.Event) -> Design | Failure:
+    for _ in range(1 + MAX_TAKEOVERS):
+        try:
+            result = executor.run(task, lambda _: None, stop)
+        except ProcessLost as lost:
+            result = Failure(str(lost))
+        else:
+            break
+    if isinstance(result, Design) and (faults := verify(task.network, result)):
+        return Failure(f"The design does not verify: {faults[0]}")
+    return result

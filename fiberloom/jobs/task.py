@@ -1,0 +1,68 @@
+"""The computation of a job or of a sweep: plain data in, plain data out, and no database."""
+
+import threading
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from common.errors import FiberloomError
+from design.model import Design, Routing
+from design.monitor import Monitor, Progress
+from design.options import DesignOptions
+from inventory.model import Network
+
+OnProgress = Callable[[Progress], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    network: Network
+    options: DesignOptions
+    start: Routing | None = None
+    pinned: Routing | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """An error as text, which always survives the trip between processes."""
+
+    message: str
+    traceback: str = ""  # only of a bug
+
+
+class Stopped(Exception):
+    """The task was stopped on request."""
+
+
+class ProcessLost(Exception):
+    """The process or cluster that ran the task went away; another try may succeed."""
+
+
+class Executor(Protocol):
+    """Where tasks run. Several threads may call `run` at once."""
+
+    def slots(self) -> int:
+        """How many tasks it can run side by side just now."""
+
+    def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Design | Failure:
+        """Wait for the task's end. Raises `Stopped` or `ProcessLost`."""
+
+    def close(self) -> None: ...
+
+
+def compute(task: Task, on_progress: OnProgress, stop: threading.Event) -> Design | Failure:
+    try:
+        from availability.planning import plan
+
+        monitor = Monitor(task.options.seconds, on_progress, stop)
+        return plan(task.network, task.options, monitor, task.start, task.pinned)
+    except Exception as error:
+        return failure_of(error)
+
+
+def failure_of(error: Exception) -> Failure:
+    if isinstance(error, FiberloomError | OSError):
+        return Failure(str(error))
+    details = "".join(traceback.format_exception(error))
+    return Failure(f"Unexpected {type(error).__name__}: {error}", details)

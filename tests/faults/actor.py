@@ -1,0 +1,67 @@
+"""A client or a worker for the harness to kill: `python -m tests.faults.actor client|worker`.
+
+It is the product, watched but unchanged. Each line that it prints is an event: `begin` at a
+transaction's first write to an inventory or a design, `end` when that transaction is over, and,
+from the client, `acknowledged` or `refused` when a call returns.
+"""
+
+import json
+import os
+import re
+import sys
+import threading
+import time
+
+import fiberloom
+from cypher.database import Database, Transaction
+
+LEASE_SECONDS = 2
+_current = threading.local()
+
+
+def tell(event, **details):
+    os.write(1, f"{json.dumps({'event': event, 'at': time.monotonic(), **details})}\n".encode())
+
+
+def watch_writes():
+    stream, write = Transaction.stream, Database.write
+
+    def watched_stream(self, cypher, params):
+        package = sys._getframe(2).f_globals["__name__"].partition(".")[0]
+        writes = package in ("inventory", "design") and re.search(r"\b(CREATE|MERGE|SET)\b", cypher)
+        if writes and not getattr(_current, "package", None):
+            _current.package = package
+            tell("begin", package=package)
+        return stream(self, cypher, params)
+
+    def watched_write(self, work):
+        try:
+            return write(self, work)
+        finally:
+            if package := getattr(_current, "package", None):
+                tell("end", package=package)
+            _current.package = None
+
+    Transaction.stream, Database.write = watched_stream, watched_write
+
+
+def client():
+    for line in sys.stdin:
+        function, args, keywords = json.loads(line)
+        try:
+            result = getattr(fiberloom, function)(*args, **keywords)
+        except fiberloom.DatabaseUnavailable as error:
+            tell("refused", error=str(error))
+        else:
+            tell("acknowledged", design=getattr(result, "id", None))
+
+
+def worker():
+    stop = threading.Event()
+    threading.Thread(target=lambda: (sys.stdin.read(), stop.set()), daemon=True).start()
+    fiberloom.run_worker(lease_seconds=LEASE_SECONDS, stop=stop, parallel=1)
+
+
+if __name__ == "__main__":
+    watch_writes()
+    {"client": client, "worker": worker}[sys.argv[1]]()

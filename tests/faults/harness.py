@@ -1,0 +1,211 @@
+"""Kill the client, the worker or the server while they write, and check what is left.
+
+python -m tests.faults.harness --kills N [--seed S]
+"""
+
+import argparse
+import os
+import shutil
+import signal
+import statistics
+import sys
+import tempfile
+import time
+from collections import Counter, defaultdict
+from pathlib import Path
+from random import Random
+
+import fiberloom
+from common import settings
+from cypher.database import connect
+from cypher.server import ManagedServer
+from fiberloom.cli import output
+from tests.faults.ledger import Ledger
+from tests.faults.operations import NETWORK, Operations
+from tests.faults.processes import PATIENCE_SECONDS, Actor
+
+# Of every 20 kills: (victim, who writes, what). A restart of the server costs the most time.
+SHARES = {
+    ("client", "client", "import"): 5,
+    ("client", "client", "edit"): 4,
+    ("client", "client", "write-back"): 3,
+    ("worker", "worker", "import"): 1,
+    ("worker", "worker", "write-back"): 4,
+    ("server", "client", "import"): 1,
+    ("server", "client", "edit"): 1,
+    ("server", "worker", "write-back"): 1,
+}
+OPENING = [
+    ("client", "client", "edit"),
+    ("worker", "worker", "write-back"),
+    ("server", "client", "import"),
+]
+LATEST_KILL = 1.1  # times a write's usual length, so that some kills fall just after the commit
+# Everything is checked after every kill, so older things are deleted, and must then stay away.
+DESIGNS_KEPT, NETWORKS_KEPT = 6, 3
+
+
+def kill_plan(kills, random):
+    """The opening has each victim and each operation once, so that a short run covers them."""
+    deck = list((Counter(SHARES) - Counter(OPENING)).elements())
+    plan = OPENING + random.sample(deck, len(deck))
+    while len(plan) < kills:
+        plan += random.sample(deck + OPENING, len(deck + OPENING))
+    return plan[:kills]
+
+
+class Harness:
+    def __init__(self, random, folder, log):
+        self.ledger = Ledger()
+        self.tally = defaultdict(Counter)
+        self._random = random
+        self._log = log
+        self._operations = Operations(random, folder, self.ledger)
+        self._server = ManagedServer(settings.home())
+        self._actors = {}
+        self._seconds = defaultdict(list)  # how long each kind of write has taken
+
+    def run(self, kills):
+        """The faults found. It stops at the first kill that leaves any."""
+        connect()
+        self._operate("client", "import")
+        for number, (victim, role, operation) in enumerate(kill_plan(kills, self._random), 1):
+            while len(self._seconds[operation]) < 2:
+                self._operate(role, operation)
+            faults = self._operate(role, operation, victim) or self.ledger.faults()
+            output.note(f"{number}/{kills}: {victim} in {operation}: {len(faults)} faults")
+            if faults:
+                return faults
+            self._prune()
+        return self.ledger.faults(every_revision=True)
+
+    def close(self):
+        for actor in self._actors.values():
+            actor.close()
+        self._server.stop()
+
+    def _actor(self, role):
+        if role not in self._actors or not self._actors[role].alive:
+            self._actors[role] = Actor(role, self._log)
+        return self._actors[role]
+
+    def _operate(self, role, operation, victim=None):
+        actor = self._actor(role)
+        actor.forget_events()
+        started = getattr(self._operations, f"{role}_{operation.replace('-', '_')}")(actor)
+        mid_write = self._follow_write(actor, operation, victim)
+        if victim:
+            self.tally[victim, operation].update(kills=1, mid_write=int(mid_write))
+        if started.job:
+            return self._settle_job(started, victim)
+        self._settle_call(started, actor)
+        return []
+
+    def _follow_write(self, actor, operation, victim):
+        """Kill the victim at a random moment of the write. True if it had not yet ended."""
+        package = "design" if operation == "write-back" else "inventory"
+        pid = self._server.running().pid if victim == "server" else actor.process.pid
+        began = actor.wait_for("begin", package=package)["at"]
+        if not victim:
+            self._seconds[operation].append(actor.wait_for("end")["at"] - began)
+            return False
+        usual = self._seconds[operation]
+        delay = self._random.uniform(0, LATEST_KILL * min(usual[-1], statistics.median(usual)))
+        time.sleep(max(0, began + delay - time.monotonic()))
+        os.kill(pid, signal.SIGKILL)
+        killed = time.monotonic()
+        ended = actor.wait_for("end")
+        if ended and ended["at"] < killed:
+            usual.append(ended["at"] - began)  # the server gets faster as it warms up
+            return False
+        return True
+
+    def _settle_call(self, started, client):
+        answer = client.wait_for("acknowledged", "refused") or {}
+        _wait_for_commits()
+        if started.inventory:
+            self.ledger.enter_inventory(started.inventory, answer.get("event") == "acknowledged")
+        else:
+            self.ledger.enter_design(answer.get("design"))
+
+    def _settle_job(self, started, victim):
+        """Check what a dead worker has left, then have the job seen through."""
+        self.ledger.jobs.append(started.job)
+        if victim == "worker":
+            self._actors["worker"].process.wait()
+            self._enter_job(started, fiberloom.show_job(started.job))
+            if faults := self.ledger.faults():
+                return faults
+            self._actor("worker")
+        self._enter_job(started, _wait_for_end(started.job))
+        return []
+
+    def _enter_job(self, started, job):
+        if started.inventory and started.inventory != self.ledger.revisions[NETWORK][-1]:
+            self.ledger.enter_inventory(started.inventory, job.status == "done")
+        if job.design and job.design not in self.ledger.designs:
+            self.ledger.enter_design(job.design)
+
+    def _prune(self):
+        while len(self.ledger.designs) > DESIGNS_KEPT:
+            design = self.ledger.designs.pop(0)
+            made_it = {job.id for job in fiberloom.list_jobs() if job.design == design}
+            self.ledger.jobs = [job for job in self.ledger.jobs if job not in made_it]
+            fiberloom.delete_design(design)
+        if len(self.ledger.revisions) > NETWORKS_KEPT:
+            oldest = next(name for name in self.ledger.revisions if name != NETWORK)
+            fiberloom.delete_network(oldest)
+            del self.ledger.revisions[oldest]
+
+
+def _wait_for_commits():
+    """The write lock is free once the victim's transaction has gone one way or the other."""
+    connect().write(lambda _: None)
+
+
+def _wait_for_end(job_id):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (job := fiberloom.show_job(job_id)).ended:
+        if time.monotonic() > deadline:
+            raise RuntimeError(f"Job {job_id} never ended: {job.log}")
+        time.sleep(0.2)
+    return job
+
+
+def print_summary(tally, faults):
+    total = sum(tally.values(), Counter())
+    rows = [*sorted(tally.items()), (("all", "all"), total)]
+    output.print_table(
+        ["Victim", "Operation", "Kills", "Mid-write"],
+        [[*names, count["kills"], count["mid_write"]] for names, count in rows],
+    )
+    output.say("\n".join(faults) or "Nothing lost, nothing partial, and every design verifies.")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("--kills", type=int, required=True)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    if arguments.kills < 1:
+        parser.error("--kills must be 1 or more")
+    home = Path(tempfile.mkdtemp(prefix="fiberloom-faults-"))
+    os.environ["FIBERLOOM_HOME"] = str(home)
+    for variable in ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE"):
+        os.environ.pop(variable, None)
+    output.note(f"Working in {home}, which is kept if anything goes wrong.")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the server is stopped
+    with (home / "actors.log").open("w") as log:
+        harness = Harness(Random(arguments.seed), home / "forecast", log)
+        try:
+            faults = harness.run(arguments.kills)
+        finally:
+            harness.close()
+    print_summary(harness.tally, faults)
+    if not faults:
+        shutil.rmtree(home)
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,88 @@
+"""The random work that the harness interrupts. Each says what the inventory should become."""
+
+import csv
+import shutil
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+from inventory.reading import read_network
+
+import fiberloom
+from cypher.database import connect
+from fiberloom.jobs.store_schedules import delete_schedule, fire_due
+from inventory.model import Network
+
+NETWORK = "backbone"
+DEMANDS = 50
+QUICK_DESIGN = {"work_limit": 0.02}
+
+
+@dataclass(frozen=True)
+class Started:
+    inventory: Network | None = None  # as it must be afterwards
+    job: str | None = None
+
+
+class Operations:
+    def __init__(self, random, folder, ledger):
+        self._random = random
+        self._folder = folder
+        self._ledger = ledger
+
+    def client_import(self, client):
+        """Mostly over the main network, and sometimes as a new one."""
+        new = NETWORK in self._ledger.revisions and self._random.random() < 0.25
+        name = f"other-{self._random.getrandbits(32):08x}" if new else NETWORK
+        expected = self._write_forecast(name)
+        client.call("import_network", str(self._folder), name, replace=True)
+        return Started(expected)
+
+    def client_edit(self, client):
+        """A new dpmd makes a new version of the link, with its ends and all its huts."""
+        live = self._ledger.revisions[NETWORK][-1]
+        if self._random.random() < 0.5:
+            kind, item = "link", self._random.choice(list(live.links.values()))
+            changes = {"dpmd": self._random.uniform(0.05, 0.1)}
+        else:
+            kind, item = "demand", self._random.choice(list(live.demands.values()))
+            changes = {"wavelengths": item.wavelengths + self._random.randint(1, 9)}
+        client.call("edit_item", NETWORK, kind, item.name, changes)
+        items = getattr(live, f"{kind}s") | {item.name: replace(item, **changes)}
+        return Started(replace(live, **{f"{kind}s": items}))
+
+    def client_write_back(self, client):
+        client.call("design", NETWORK, seed=self._random.getrandbits(16), **QUICK_DESIGN)
+        return Started()
+
+    def worker_write_back(self, _worker):
+        return Started(job=fiberloom.submit_job(NETWORK, **QUICK_DESIGN).id)
+
+    def worker_import(self, _worker):
+        """A schedule's re-import, fired by passing a later time in."""
+        expected = self._write_forecast(NETWORK)
+        schedule = fiberloom.add_schedule(
+            NETWORK, "@yearly", folder=self._folder, skip_unchanged=False, **QUICK_DESIGN
+        )
+
+        def fire_and_remove(tx):
+            [job] = fire_due(tx, datetime.now(UTC) + timedelta(days=400))
+            delete_schedule(tx, schedule.id)
+            return job
+
+        return Started(expected, connect().write(fire_and_remove))
+
+    def _write_forecast(self, name):
+        """The bundled `eu`, with other traffic and other fiber each time."""
+        shutil.copytree(fiberloom.example_path("eu"), self._folder, dirs_exist_ok=True)
+        self._redraw("demands.csv", "wavelengths", lambda: self._random.randint(1, 60), DEMANDS)
+        self._redraw("links.csv", "dpmd", lambda: round(self._random.uniform(0.05, 0.1), 3))
+        return read_network([self._folder], name).network
+
+    def _redraw(self, file, column, draw, keep=None):
+        path = self._folder / file
+        rows = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))[:keep]
+        rows = [row | {column: draw()} for row in rows]
+        with path.open("w", newline="", encoding="utf-8") as stream:
+            writer = csv.DictWriter(stream, rows[0])
+            writer.writeheader()
+            writer.writerows(rows)
