@@ -48,7 +48,9 @@ def enumerate_states(
     parts, chances = _own_parts(s, odds, state, first, last)
     cursor, mass = np.zeros(len(parts) + 1, np.int64), np.ones(len(parts) + 1)
     lost, undecided, work, depth = 0.0, 0.0, 0, 0
-    alone = last - first == 1  # then more working failures matter only through rivals
+    # With one segment and no rivals, no second failure on the working side matters but an end's.
+    alone = last - first == 1 and not s.shared[first]
+    ends = s.working[s.working_start[last] - 2], s.working[s.working_start[last] - 1]
     while depth >= 0 and work <= allowed:
         at = cursor[depth]
         if at == len(parts):
@@ -60,7 +62,8 @@ def enumerate_states(
             continue
         cursor[depth] += 1
         part = parts[at]
-        if (part < 0 and state.hit[~part] > 0) or (alone and depth > 0 and not s.shared[first]):
+        at_end = part == ends[0] or part == ends[1]
+        if (part < 0 and state.hit[~part] > 0) or (alone and depth > 0 and not at_end):
             continue
         branch = mass[depth] * chances[at]
         mass[depth] *= 1 - chances[at]
