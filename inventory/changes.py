@@ -1,6 +1,7 @@
 """What differs between two revisions of an inventory."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -43,12 +44,12 @@ class Change:
         if self.before is None or self.after is None:
             values = self.before or self.after or {}
             return ", ".join(
-                f"{key} {_shown(key, value)}"
+                f"{key} {shown(key, value)}"
                 for key, value in values.items()
                 if key != "name" and value not in (None, [], {}) and value is not False
             )
         return ", ".join(
-            f"{key} {_shown(key, self.before.get(key))} -> {_shown(key, value)}"
+            f"{key} {shown(key, self.before.get(key))} -> {shown(key, value)}"
             for key, value in self.after.items()
             if value != self.before.get(key)
         )
@@ -67,11 +68,12 @@ def differences(old: Network | None, new: Network) -> list[Change]:
             if before != after:
                 found.append(Change(kind, name, before, after))
     if old.catalog != new.catalog:
-        found.append(Change("catalog", "catalog", catalog_record(old), catalog_record(new)))
+        records = catalog_record(old.catalog), catalog_record(new.catalog)
+        found.append(Change("catalog", "catalog", *records))
     return found
 
 
-def summary(changes: list[Change] | tuple[Change, ...]) -> str:
+def summary(changes: Iterable[Change]) -> str:
     """Such as "1 link changed, 20 demands added"."""
     tally = Counter((change.kind, change.action) for change in changes)
     return ", ".join(
@@ -80,13 +82,13 @@ def summary(changes: list[Change] | tuple[Change, ...]) -> str:
     )
 
 
-def _shown(key: str, value: object) -> str:
+def shown(key: str, value: object) -> str:
     if key == "geometry" and isinstance(value, list):
         return f"{len(value)} points"
     if isinstance(value, dict):
-        return "(" + ", ".join(f"{k} {_shown(k, v)}" for k, v in value.items()) + ")"
+        return "(" + ", ".join(f"{k} {shown(k, v)}" for k, v in value.items()) + ")"
     if isinstance(value, list):
-        return "|".join(_shown("", part) for part in value) or "none"
+        return "|".join(shown("", part) for part in value) or "none"
     if isinstance(value, float):
         return f"{value:.10g}"
     return "none" if value is None else str(value)

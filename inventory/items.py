@@ -6,6 +6,7 @@ from dataclasses import asdict, fields, replace
 from typing import Any, Literal
 
 from common.errors import NotFound, did_you_mean, require_choice
+from inventory.catalog import Catalog
 from inventory.model import Demand, Hut, HutStop, Installed, Link, Network, Node
 
 Item = Node | Link | Hut | Demand | Installed
@@ -60,6 +61,10 @@ def counts(network: Network) -> dict[str, int]:
     return {plural: len(items_of(network, kind)) for kind, plural in PLURALS.items()}
 
 
+def field_names(kind: str) -> tuple[str, ...]:
+    return _FIELDS[ITEM_TYPES[kind]]
+
+
 def field_values(item: Item) -> Record:
     return {name: getattr(item, name) for name in _FIELDS[type(item)]}
 
@@ -102,9 +107,9 @@ def as_record(item: Item, positions: Mapping[str, dict[str, float]]) -> Record:
     return record
 
 
-def catalog_record(network: Network) -> Record:
+def catalog_record(catalog: Catalog) -> Record:
     """The catalog as the tables and keys of `catalog.toml`."""
-    record = asdict(network.catalog)
+    record = asdict(catalog)
     failures = {key: record.pop(key) for key in list(record) if isinstance(record[key], dict)}
     lists = {key: list(record[key]) for key in ("modules", "reaches")}
     return {**record, **lists, "failures": failures}

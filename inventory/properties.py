@@ -4,12 +4,11 @@ from dataclasses import fields
 from typing import Any
 
 from inventory.catalog import Catalog, Module, Reach, Reliability
-from inventory.items import ITEM_TYPES, Item, Record, field_values, in_order
+from inventory.items import ITEM_TYPES, Item, Record, field_names, field_values, in_order
 from inventory.model import HutStop, Link
 
 _SCALARS = ("te_price", "regenerator_price", "pmd_limit_ps", "default_dpmd")
 _COMPONENTS = [field.name for field in fields(Catalog) if isinstance(field.default, Reliability)]
-_FIELD_NAMES = {kind: [field.name for field in fields(cls)] for kind, cls in ITEM_TYPES.items()}
 
 
 def item_properties(item: Item) -> Record:
@@ -25,7 +24,7 @@ def item_properties(item: Item) -> Record:
 
 
 def stored_item(kind: str, properties: Record, stops: list[list[Any]]) -> Item:
-    values: Record = {name: properties.get(name) for name in _FIELD_NAMES[kind]}
+    values: Record = {name: properties.get(name) for name in field_names(kind)}
     if kind == "link":
         lons, lats = properties.get("geometry_lon", ()), properties.get("geometry_lat", ())
         values["geometry"] = tuple(zip(lons, lats, strict=True))

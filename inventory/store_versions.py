@@ -92,7 +92,8 @@ def write(tx: Transaction, network_uid: str, live: Network | None, new: Network)
                 passes += [[uid(key), uid(("hut", stop.hut)), stop.km] for stop in item.huts]
         tx.batch(_creation(kind), rows, uid=network_uid)
     tx.batch(
-        """UNWIND $rows AS row MATCH (link:Fiberloom {uid: row.link}), (hut:Fiberloom {uid: row.hut})
+        """UNWIND $rows AS row
+        MATCH (link:Fiberloom {uid: row.link}), (hut:Fiberloom {uid: row.hut})
         CREATE (link)-[:PASSES {km: row.km}]->(hut)""",
         [{"link": link, "hut": hut, "km": km} for link, hut, km in passes],
     )

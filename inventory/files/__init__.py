@@ -1,0 +1,1 @@
+"""Files opened safely, whatever they hold: text, XML, JSON, archives and workbooks."""

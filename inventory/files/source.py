@@ -1,0 +1,167 @@
+"""One input file. Whatever cannot be read raises an InputError that names the file."""
+
+import codecs
+import io
+import json
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from common.errors import InputError
+from inventory import limits
+from inventory.files import decoding, markup, workbooks
+from inventory.files.workbooks import Sheet
+from inventory.report import Place, Report, refusal
+
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w-]+)""")
+
+
+@dataclass
+class Source:
+    name: str  # as shown in messages
+    data: bytes = field(repr=False)
+    report: Report = field(repr=False)
+    code_page: str | None = None  # the user's, for a file that is not Unicode
+    likely_code_page: str | None = None  # as guessed from all the files together
+
+    @classmethod
+    def open(cls, path: Path, report: Report, code_page: str | None = None) -> "Source":
+        place = Place(path.name)
+        too_large = f"It is larger than the limit of {limits.FILE_BYTES // 2**20} MB."
+        try:
+            if path.stat().st_size > limits.FILE_BYTES:
+                raise refusal(place, too_large)
+            with path.open("rb") as file:
+                data = file.read(limits.FILE_BYTES + 1)  # a pipe does not tell its size
+        except OSError as error:
+            raise refusal(place, f"It cannot be opened: {error.strerror}.") from None
+        if len(data) > limits.FILE_BYTES:
+            raise refusal(place, too_large)
+        if not data.strip():
+            raise refusal(place, "The file is empty.", "Save or export it again, or leave it out.")
+        return cls(path.name, data, report, code_page)
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.name).suffix.lower()
+
+    @property
+    def is_zip(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
+    @property
+    def is_workbook(self) -> bool:
+        if self.is_zip:
+            return "xl/workbook.xml" in self.archive.namelist()
+        return self.data.startswith(b"\xd0\xcf\x11\xe0")
+
+    @cached_property
+    def unicode_encoding(self) -> str | None:
+        return decoding.unicode_encoding(self.data)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, to tell formats apart by. It never raises."""
+        return self.data[:16_384].decode(self.unicode_encoding or "latin-1", "replace").lstrip()
+
+    @cached_property
+    def text(self) -> str:
+        """With line feeds for line ends."""
+        encoding = self.unicode_encoding or self.code_page or self._declared_encoding()
+        guessed = encoding is None
+        encoding = encoding or self.likely_code_page or decoding.guess_code_page(self.data)
+        if b"\0" in self.data and not encoding.startswith(("utf-16", "utf-32")):
+            raise self.refusal("This is not a text file.", "Save it as CSV or .xlsx.")
+        try:
+            text = self.data.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise self.refusal(
+                f"The text is {encoding}, but the byte {error.object[error.start]:#x} is not.",
+                "Type that value again, and save the file as UTF-8.",
+                error.object.count(b"\n", 0, error.start) + 1,
+            ) from None
+        if guessed:
+            self.report.warn(
+                f"{self.name} does not say its encoding, and was read as {encoding}. If "
+                f"{decoding.first_foreign_word(text)!r} looks wrong, give --encoding."
+            )
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    @cached_property
+    def json(self) -> Any:
+        too_deep = self.refusal(f"It is nested deeper than the limit of {limits.NESTING} levels.")
+        try:
+            document = json.loads(self.text)
+        except json.JSONDecodeError as error:
+            raise self.refusal(f"This is not valid JSON: {error.msg}.", "", error.lineno) from None
+        except ValueError:
+            raise self.refusal("A number in it has far too many digits.") from None
+        except RecursionError:
+            raise too_deep from None
+        if markup.json_depth(document) > limits.NESTING:
+            raise too_deep
+        return document
+
+    @property
+    def xml(self) -> Element:
+        """The root. Tags have no namespaces, and no entity is expanded."""
+        return self._parsed_xml[0]
+
+    @cached_property
+    def sheets(self) -> list[Sheet]:
+        if self.is_zip:
+            return workbooks.read_xlsx(self.name, self.archive, self.data)
+        return workbooks.read_xls(self.name, self.data)
+
+    @cached_property
+    def archive(self) -> zipfile.ZipFile:
+        """Reading a member stops at its stated size, so the sum of those is a true bound."""
+        try:
+            archive = zipfile.ZipFile(io.BytesIO(self.data))
+        except (zipfile.BadZipFile, ValueError, NotImplementedError):
+            raise self.refusal("The file is damaged or cut short.", "Save it again.") from None
+        members = archive.infolist()
+        if len(members) > limits.ARCHIVE_MEMBERS:
+            raise self.refusal(f"It holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files.")
+        if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
+            limit_mb = limits.UNPACKED_BYTES // 2**20
+            raise self.refusal(f"Unpacked, it is larger than the limit of {limit_mb} MB.")
+        if any(member.compress_type > zipfile.ZIP_DEFLATED for member in members):
+            raise self.refusal("It is packed in an unusual way.", "Save it again.")
+        return archive
+
+    def member(self, name: str) -> "Source":
+        """A file inside this zip archive."""
+        try:
+            with self.archive.open(name) as member:
+                data = member.read(limits.UNPACKED_BYTES)
+        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, KeyError):
+            raise self.refusal(f"Its part {name} is missing, damaged or encrypted.") from None
+        return Source(f"{self.name}/{name}", data, self.report, self.code_page)
+
+    def place(self, at: Element | int | None = None) -> Place:
+        """Of a line number, or of an element of `xml`."""
+        return Place(self.name, self._parsed_xml[1].get(at) if isinstance(at, Element) else at)
+
+    def refusal(self, cause: str, remedy: str = "", at: Element | int | None = None) -> InputError:
+        return refusal(self.place(at), cause, remedy)
+
+    @cached_property
+    def _parsed_xml(self) -> tuple[Element, dict[Element, int]]:
+        return markup.parse_xml(self.name, self.text)
+
+    def _declared_encoding(self) -> str | None:
+        declared = _DECLARED.match(self.data)
+        return declared[1].decode() if declared and is_encoding(declared[1].decode()) else None
+
+
+def is_encoding(name: str) -> bool:
+    try:
+        return codecs.lookup(name).name != "punycode" and bool(b"abcd".decode(name, "replace"))
+    except (LookupError, ValueError):
+        return False

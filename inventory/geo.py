@@ -1,0 +1,30 @@
+"""Distances on the Earth. Points are (lon, lat) in degrees."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import asin, cos, radians, sin, sqrt
+
+from inventory.model import Hut, Node
+
+Point = tuple[float, float]
+EARTH_RADIUS_KM = 6371.0
+
+
+def great_circle_km(a: Point, b: Point) -> float:
+    lon_a, lat_a, lon_b, lat_b = map(radians, (*a, *b))
+    across = cos(lat_a) * cos(lat_b) * sin((lon_b - lon_a) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * asin(sqrt(min(1.0, sin((lat_b - lat_a) / 2) ** 2 + across)))
+
+
+def line_km(points: Sequence[Point]) -> float:
+    return sum(great_circle_km(a, b) for a, b in pairwise(points))
+
+
+def on_earth(point: Point) -> bool:
+    return abs(point[0]) <= 180 and abs(point[1]) <= 90
+
+
+def point_of(site: Node | Hut | None) -> Point | None:
+    if site is None or site.lat is None or site.lon is None:
+        return None
+    return (site.lon, site.lat) if on_earth((site.lon, site.lat)) else None

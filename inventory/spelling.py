@@ -1,0 +1,63 @@
+"""The nearest known name, in a time that stays linear when thousands are misspelt."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from functools import cached_property
+
+from common.errors import did_you_mean
+
+_COMPARISONS = 50_000  # with every known name; after that, only slips of one letter are found
+_INDEXED_LENGTH = 40
+
+
+class Speller:
+    def __init__(self, known: Collection[str]) -> None:
+        self._known = known
+        self._hints: dict[str, str] = {}
+        self._comparisons_left = _COMPARISONS
+
+    def resolve(self, name: str) -> str:
+        """The one known name that differs only in letter case or spacing, or else `name`."""
+        if name in self._known:
+            return name
+        matches = self._by_folded.get(_folded(name), ())
+        return matches[0] if len(matches) == 1 else name
+
+    def hint(self, name: str) -> str:
+        if name not in self._hints:
+            near = {match for key in _slips(name) for match in self._by_slip.get(key, ())[:5]}
+            if not near and self._comparisons_left > 0:
+                self._comparisons_left -= len(self._known)
+                self._hints[name] = did_you_mean(name[:100], self._known)
+            else:
+                self._hints[name] = did_you_mean(name[:100], sorted(near))
+        return self._hints[name]
+
+    def alike(self) -> list[list[str]]:
+        """Groups of known names that differ only in letter case or spacing."""
+        return [names for names in self._by_folded.values() if len(names) > 1]
+
+    @cached_property
+    def _by_folded(self) -> dict[str, list[str]]:
+        index = defaultdict(list)
+        for name in self._known:
+            index[_folded(name)].append(name)
+        return index
+
+    @cached_property
+    def _by_slip(self) -> dict[str, list[str]]:
+        index = defaultdict(list)
+        for name in self._known:
+            for key in _slips(name):
+                index[key].append(name)
+        return index
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _slips(name: str) -> set[str]:
+    """Two names one edit apart have one of these in common."""
+    text = _folded(name)[:_INDEXED_LENGTH]
+    return {text[:index] + text[index + 1 :] for index in range(len(text) + 1)}

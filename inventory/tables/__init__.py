@@ -1,0 +1,1 @@
+"""Our own format: tables of nodes, links, huts, demands and equipment."""

@@ -1,0 +1,64 @@
+"""Tables given beside another tool's file, to supply or correct lengths and coordinates."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TypeVar
+
+from inventory.report import Place, quoted
+from inventory.sketch import SketchLink, SketchNode
+from inventory.spelling import Speller
+from inventory.tables.rows import srlgs_from
+from inventory.tables.table import Row, Table
+
+Sketched = TypeVar("Sketched", SketchNode, SketchLink)
+
+
+def amend_nodes(nodes: list[SketchNode], table: Table) -> None:
+    for row, node in _by_name(nodes, "node", table):
+        if row.cell("lat") != "" or row.cell("lon") != "":
+            node.lat, node.lon = row.optional_number("lat"), row.optional_number("lon")
+            node.place = row.place
+            table.report.warn(f"Nodes amended from {table.file}", node.name)
+
+
+def amend_links(links: list[SketchLink], table: Table) -> None:
+    """A row finds its link by name or, in a table without names, by its two ends."""
+    by_ends = "name" not in table.columns and {"from", "to"} <= table.columns.keys()
+    for row, link in _by_ends(links, table) if by_ends else _by_name(links, "link", table):
+        length_km, dpmd = row.optional_number("length_km"), row.optional_number("dpmd")
+        link.length_km = link.length_km if length_km is None else length_km
+        link.dpmd = link.dpmd if dpmd is None else dpmd
+        link.srlgs = srlgs_from(row) or link.srlgs
+        link.place = row.place
+        table.report.warn(f"Links amended from {table.file}", link.name)
+
+
+def _by_name(items: list[Sketched], kind: str, table: Table) -> Iterator[tuple[Row, Sketched]]:
+    if "name" not in table.columns:
+        table.report.fault(Place(table.file), "There is no column 'name'.", "Add it.")
+    named = {str(item.name): item for item in items}
+    speller, seen = Speller(named), set()
+    for row in table:
+        name = speller.resolve(row.text("name"))
+        if name in seen:
+            table.report.fault(row.place, f"{quoted(name)} is listed twice.", "Remove one.")
+        elif name in named:
+            seen.add(name)
+            yield row, named[name]
+        elif name:
+            cause = f"The network's file has no {kind} {quoted(name)}."
+            table.report.fault(row.place, cause, speller.hint(name))
+
+
+def _by_ends(links: list[SketchLink], table: Table) -> Iterator[tuple[Row, SketchLink]]:
+    between = defaultdict(list)
+    for link in links:
+        between[frozenset([link.source, link.target])].append(link)
+    for row in table:
+        start, end = row.text("from"), row.text("to")
+        found = between.pop(frozenset([start, end]), [])
+        if len(found) == 1:
+            yield row, found[0]
+        elif start and end:
+            cause = f"There is not just one link between {quoted(start)} and {quoted(end)}."
+            table.report.fault(row.place, cause, "List each link once, by its name.")

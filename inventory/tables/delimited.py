@@ -1,0 +1,79 @@
+"""Text with commas, semicolons or tabs as a sheet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from common.errors import InputError
+from common.spreadsheets import unguarded
+from inventory import limits
+from inventory.files.source import Source
+from inventory.files.workbooks import Rows, Sheet, filled_rows, too_many_rows
+from inventory.tables.columns import TABLES
+from inventory.tables.layout import HEADER_ROWS, header_of
+
+_SEPARATORS = ",;\t|"
+_STATED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)  # a hint meant for Excel
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')  # the usual way to make Excel keep 007
+
+
+def read_sheet(source: Source) -> Sheet:
+    text = source.text
+    if text.count("\n") > 2**20 or (text.count("\n") > limits.ROWS and _has_too_many_rows(text)):
+        raise too_many_rows(source.name)
+    if stated := _STATED.match(text):
+        separator, text = stated[1], text[stated.end() - 1 :]
+    else:
+        separator = max(_SEPARATORS, key=lambda mark: _fit(source, text[:200_000], mark))
+    if text.count(separator) > limits.CELLS:
+        raise too_many_rows(source.name)
+    rows = filled_rows(source.name, _records(source, text, separator))
+    return Sheet(Path(source.name).stem, source.name, rows, separator)
+
+
+def _has_too_many_rows(text: str) -> bool:
+    filled = re.finditer(r"^[,;\t| ]*+[^\n]", text, re.MULTILINE)
+    return next(islice(filled, limits.ROWS + 1, None), None) is not None
+
+
+def _fit(source: Source, text: str, separator: str) -> tuple[int, int]:
+    """How many known columns the separator brings out, and how many cells in every row."""
+    records = []
+    with suppress(InputError):
+        for record in islice(_records(source, text, separator), HEADER_ROWS * 2):
+            records.append(record)  # those before a fault count too
+    rows: Rows = filled_rows(source.name, records)
+    if not rows:
+        return 0, 0
+    index, names = max((header_of(rows, kind) for kind in TABLES), key=lambda h: len(h[1]))
+    widths = sorted(len(cells) for number, cells in records if cells and number >= rows[index][0])
+    header_width = next(len(cells) for number, cells in records if number == rows[index][0])
+    return len(names), header_width if names else widths[len(widths) // 2]
+
+
+def _records(source: Source, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    # The last line ends a quote that was left open, which would swallow the rest unseen.
+    reader = csv.reader(io.StringIO(text + "\n\0"), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith("\0"):
+                if cells == ["\0"]:
+                    return
+                break
+            yield line, [_plain(cell) if cell[:1] in "'=" else cell for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error:
+        pass
+    raise source.refusal(
+        "A double quote is never closed, or a value is far too long.", "Mend this row.", line
+    )
+
+
+def _plain(cell: str) -> str:
+    formula = _TEXT_FORMULA.fullmatch(cell)
+    return formula[1] if formula else unguarded(cell)

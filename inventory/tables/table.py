@@ -1,0 +1,139 @@
+"""A table whose columns are known, read row by row. A bad cell is a fault, and reading goes on."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from inventory.files.workbooks import Cells, Rows
+from inventory.report import Place, Report, quoted
+from inventory.tables.cells import (
+    DECIMAL_COMMA,
+    DECIMAL_POINT,
+    NEVER_GROUPED,
+    BadCell,
+    Marks,
+    as_number,
+    as_text,
+    as_truth,
+    decimal_marks,
+)
+from inventory.tables.columns import Heading, key
+
+# Stands for a number whose fault is already reported, so that checks pass over it.
+UNREAD = float("nan")
+
+_SMALL = ("lat", "lon", "dpmd")  # never as large as a thousand
+_NUMERIC = (*_SMALL, "length_km", "km", "wavelengths", "traffic", "max_downtime_min", "value")
+_NO_VALUE = re.compile(r"n/?a|none|null|[-–—]", re.IGNORECASE)
+_OPPOSITE = {("lat", "s"), ("lon", "w")}
+
+
+@dataclass
+class Table:
+    file: str | None
+    columns: dict[str, tuple[int, Heading]]  # by our name for the column
+    body: Rows
+    report: Report
+    marks: Marks  # where the numbers themselves leave the decimal mark in doubt
+    marks_given: bool = False
+    _column_marks: dict[str, Marks] = field(default_factory=dict)
+
+    def __iter__(self) -> Iterator["Row"]:
+        return (Row(self, Place(self.file, number or None), cells) for number, cells in self.body)
+
+    def marks_of(self, name: str) -> Marks:
+        """The column's other numbers settle what 1.234 means, or else the table's do."""
+        if name not in self._column_marks:
+            if name in _SMALL or self.marks_given:
+                marks = NEVER_GROUPED if name in _SMALL else self.marks
+            else:
+                found = self._marks_in([name]) or self._marks_in(list(_NUMERIC))
+                marks = marks_from(found, self.marks)
+            self._column_marks[name] = marks
+        return self._column_marks[name]
+
+    def _marks_in(self, names: list[str]) -> set[str]:
+        indexes = [self.columns[name][0] for name in names if name in self.columns]
+        return decimal_marks(cells[i] for _, cells in self.body for i in indexes if i < len(cells))
+
+
+def marks_from(found: set[str], otherwise: Marks) -> Marks:
+    if len(found) == 1:
+        return DECIMAL_POINT if "." in found else DECIMAL_COMMA
+    return {} if found else otherwise
+
+
+@dataclass(slots=True)
+class Row:
+    table: Table
+    place: Place
+    cells: Cells
+
+    def cell(self, name: str) -> object:
+        index = self.table.columns[name][0] if name in self.table.columns else len(self.cells)
+        return self.cells[index] if index < len(self.cells) else ""
+
+    def text(self, name: str, required: bool = True) -> str:
+        """Empty after a fault."""
+        try:
+            text = as_text(self.cell(name))
+        except BadCell as bad:
+            self.fault(name, bad.problem, bad.remedy)
+            return ""
+        if required and not text:
+            self._missing(name)
+        return text
+
+    def number(self, name: str) -> float:
+        """In our unit; UNREAD after a fault."""
+        if self.cell(name) == "":
+            self._missing(name)
+            return UNREAD
+        heading = self.table.columns[name][1]
+        try:
+            number, unit = as_number(self.cell(name), self.table.marks_of(name))
+            return _converted(number, unit or heading.unit, name, heading.column.units)
+        except BadCell as bad:
+            self.fault(name, bad.problem, bad.remedy)
+            return UNREAD
+
+    def optional_number(self, name: str) -> float | None:
+        cell = self.cell(name)
+        if isinstance(cell, str) and _NO_VALUE.fullmatch(cell):
+            self.table.report.warn(f"Read as no {name}", f"{cell!r} in row {self.place.row}")
+            return None
+        return None if cell == "" else self.number(name)
+
+    def whole(self, name: str) -> int:
+        """1 after a fault."""
+        number = self.number(name)
+        if number is not UNREAD and not number.is_integer():
+            self.fault(name, f"is {number:g}, which is not a whole number")
+        return int(number) if number.is_integer() else 1
+
+    def truth(self, name: str) -> bool:
+        try:
+            return as_truth(self.cell(name))
+        except BadCell as bad:
+            self.fault(name, bad.problem, bad.remedy)
+            return False
+
+    def word(self, name: str, synonyms: Mapping[str, str], required: bool = True) -> str:
+        text = self.text(name, required)
+        return synonyms.get(key(text), text)
+
+    def fault(self, name: str, problem: str, remedy: str = "") -> None:
+        self.table.report.fault(self.place, f"{name} {problem}.", remedy)
+
+    def _missing(self, name: str) -> None:
+        if name in self.table.columns:  # a missing column is one fault, not one a row
+            self.fault(name, "is empty", "Fill it in.")
+
+
+def _converted(number: float, unit: str | None, name: str, units: Mapping[str, float]) -> float:
+    if (name, unit) in _OPPOSITE and number >= 0:
+        return -number
+    if unit and unit not in units:
+        raise BadCell(f"has {quoted(unit)} after its number", "Give the number alone.")
+    factor = units[unit] if unit else 1
+    return number if factor == 1 else round(number * factor, 6)
