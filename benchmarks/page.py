@@ -1,0 +1,46 @@
+"""Put a benchmark's results into the docs, between `<!-- name -->` and `<!-- /name -->`."""
+
+import os
+import platform
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import psutil
+
+from common.errors import InputError
+from common.files import write_file
+
+ROOT = Path(__file__).parents[1]
+PAGE = ROOT / "docs" / "benchmarks.md"
+
+
+def write_section(page: Path, name: str, text: str) -> None:
+    """The rest of the page stays. A page without the markers gets them at its end."""
+    opening, closing = f"<!-- {name} -->", f"<!-- /{name} -->"
+    old = page.read_text("utf-8") if page.exists() else ""
+    if opening not in old:
+        old = f"{old}\n{opening}{closing}\n".lstrip()
+    before, _, rest = old.partition(opening)
+    if closing not in rest:
+        raise InputError(f"{page} has {opening} but no {closing} after it. Add that line.")
+    after = rest.partition(closing)[2]
+    write_file(page, f"{before}{opening}\n{text.strip()}\n{closing}{after}")
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A Markdown table."""
+    lines = [headers, ["---"] * len(headers), *rows]
+    cells = ([str(cell).replace("|", r"\|") for cell in line] for line in lines)
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+
+
+def machine() -> str:
+    """The hardware, for the caption of a table."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return (
+        f"{os.cpu_count()} cores of {next(models, platform.machine())}, "
+        f"{psutil.virtual_memory().total / 2**30:.0f} GB, "
+        f"{platform.system()}, Python {platform.python_version()}"
+    )
