@@ -158,6 +158,8 @@ def _new_driver(location: Location) -> "neo4j.Driver":
         uri = server.start(unless_stopped=bool(_stop_respecters)).uri
         password = server.password()
     try:
+        if not uri.startswith(("bolt", "neo4j")):
+            raise ValueError("only Bolt is spoken")
         return neo4j.GraphDatabase.driver(
             uri,
             auth=(location.username, password) if password else None,

@@ -102,6 +102,12 @@ class ManagedServer:
     def _lock(self) -> Iterator[None]:
         from filelock import FileLock
 
+        conf = self._configuration()
+        if not conf.startswith("# Fiberloom") and (conf or (self.folder / "bin").exists()):
+            raise DatabaseUnavailable(
+                f"{self.folder} holds a Neo4j that is not Fiberloom's, and was left alone. Set "
+                "FIBERLOOM_HOME to another folder, or NEO4J_URI to use that server."
+            )
         self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
         with FileLock(self.folder / "server.lock"):
             yield
@@ -119,7 +125,7 @@ class ManagedServer:
                 pid = launch(self.folder, port, self._home_argument, self.log)
             if self._becomes_ready(pid):
                 return self._announce(pid)
-            if "already in use" not in self._log_text():
+            if "already in use" not in _text(self.log):
                 break
             pid = None
         raise DatabaseUnavailable(f"Neo4j did not start. {self._cause_of_failure()}")
@@ -131,7 +137,7 @@ class ManagedServer:
             time.sleep(_POLL_S)
             if not self._is_server(pid):
                 return False
-            if re.search(r"INFO +Started\.", self._log_text()):
+            if re.search(r"INFO +Started\.", _text(self.log)):
                 return True
             if self.disk_warning():
                 break
@@ -149,23 +155,16 @@ class ManagedServer:
         return running
 
     def _cause_of_failure(self) -> str:
-        causes = re.findall(r"(?:Caused by:|ERROR|Error:?) +(.+)", self._log_text())
+        causes = re.findall(r"(?:Caused by:|ERROR|Error:?) +(.+)", _text(self.log))
         cause = self.disk_warning() or (causes[-1][:400] if causes else "It gave no reason.")
         return f"{cause} Its log is {self.log}."
 
-    def _log_text(self) -> str:
-        try:
-            return self.log.read_text(encoding="utf-8", errors="replace")
-        except FileNotFoundError:
-            return ""
+    def _configuration(self) -> str:
+        return _text(self.folder / "conf" / "neo4j.conf")
 
     def _configured_port(self) -> int:
         """The port of the latest start, or 0."""
-        try:
-            text = (self.folder / "conf" / "neo4j.conf").read_text(encoding="utf-8")
-        except FileNotFoundError:
-            return 0
-        found = re.search(r"bolt\.listen_address=.*:(\d+)", text)
+        found = re.search(r"bolt\.listen_address=.*:(\d+)", self._configuration())
         return int(found[1]) if found else 0
 
     def _is_server(self, pid: int) -> bool:
@@ -186,6 +185,13 @@ class ManagedServer:
                 if time.monotonic() > deadline:
                     process.kill()
                 time.sleep(_POLL_S)
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8", errors="replace")
+    except FileNotFoundError:
+        return ""
 
 
 def free_port(preferred: int = 0) -> int:

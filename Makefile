@@ -1,0 +1,46 @@
+# Each target needs only make and Python 3.11 or later. `make demo PYTHON=python3.13` picks one.
+
+NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.14 python; do \
+	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
+BIN := .venv/bin
+
+.PHONY: demo test lint bench study faults install-check dev
+
+demo: .venv/.installed-app
+	$(BIN)/fiberloom demo
+
+dev: .venv/.installed-dev
+
+test: dev
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.installed-bench
+	$(BIN)/python -m benchmarks.run $(ARGS)
+
+study: .venv/.installed-bench
+	$(BIN)/python -m benchmarks.study $(ARGS)
+
+faults: dev
+	$(BIN)/python -m tests.faults.harness --kills 100 $(ARGS)
+
+install-check: dev
+	$(BIN)/python scripts/check_install.py $(or $(ARGS),wheel git)
+
+# pip, and not python, marks the environment as made: a failed `venv` leaves python behind.
+$(BIN)/pip:
+	@python='$(PYTHON)'; test -n "$$python" && "$$python" -c '$(NEW_ENOUGH)' || \
+		{ echo "Python 3.11 or later is needed. Name one: make PYTHON=/path/to/python" >&2; exit 1; }; \
+		echo "Creating .venv with $$python"; "$$python" -m venv .venv
+
+.venv/.installed-%: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing Fiberloom into .venv; the first time, this takes a minute or two."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt \
+		-e '.$(if $(filter app,$*),,[$*])'
+	@touch $@ .venv/.installed-app
