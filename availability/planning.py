@@ -1,11 +1,18 @@
 """The whole design job, on plain data."""
 
+from dataclasses import replace
+
 from availability.report import with_unavailability
+from design.clock import Clock
 from design.model import Design, Routing
 from design.monitor import Monitor
 from design.optimise import optimise
 from design.options import DesignOptions
 from inventory.model import Network
+
+# With targets, the share of the limit that goes to the cheapest design. A model of the report is
+# solved only once, so it gets more.
+_SEARCH_SHARE, _MODEL_SHARE = 0.45, 0.75
 
 
 def plan(
@@ -15,5 +22,64 @@ def plan(
     start: Routing | None = None,
     pinned: Routing | None = None,
 ) -> Design:
-    """Optimise, and fill in each demand's unavailability."""
-    return with_unavailability(network, optimise(network, options, monitor, start, pinned))
+    """Optimise, meet the downtime targets, and fill in each demand's unavailability."""
+    if _has_targets(network):
+        design = _plan_to_targets(network, options, monitor, start, pinned)
+    else:
+        design = optimise(network, options, monitor, start, pinned)
+    return with_unavailability(network, design)
+
+
+def with_downtime(network: Network, design: Design) -> Design:
+    """For routes that are not ours to change: their unavailability, and which targets they meet."""
+    if _has_targets(network):
+        from availability.targets.proof import with_verdicts
+
+        design = with_verdicts(network, design)
+    return with_unavailability(network, design)
+
+
+def _has_targets(network: Network) -> bool:
+    return any(demand.max_downtime_min is not None for demand in network.demands.values())
+
+
+def _plan_to_targets(
+    network: Network,
+    options: DesignOptions,
+    monitor: Monitor,
+    start: Routing | None,
+    pinned: Routing | None,
+) -> Design:
+    from availability.exact.bounds import compile_kernels
+    from availability.targets.search import meet_targets
+
+    share = _SEARCH_SHARE if options.method == "auto" else _MODEL_SHARE
+    clock, seconds = Clock(options, monitor), monitor.seconds
+    work = options.work_limit and options.work_limit * share
+    monitor.seconds = seconds * share
+    try:
+        base = optimise(network, replace(options, work_limit=work), monitor, start, pinned)
+    finally:
+        monitor.seconds = seconds
+    base = replace(base, options=options)
+    clock.spend(work or 0.0)
+    with monitor.compiling():
+        compile_kernels()
+    monitor.report("meeting the downtime targets")
+    met = meet_targets(network, base, monitor, clock, pinned or Routing())
+    # Targets only rule designs out, so the bound stands, unless new routes left its candidates.
+    bound = base.lower_bound
+    if bound is not None and base.bound_scope == "candidates" and met.cost < bound:
+        bound = None
+    return replace(
+        base,
+        cost=met.cost,
+        demands=met.demands,
+        links=met.links,
+        equipment=met.equipment,
+        lower_bound=bound,
+        bound_scope=None if bound is None else base.bound_scope,
+        target_price=max(0.0, met.cost - base.cost),
+        seconds=monitor.elapsed,
+        trace=(*base.trace, (monitor.elapsed, met.cost, bound)),
+    )

@@ -11,7 +11,7 @@ from availability.arrays import THREADS, Structure, structure
 from availability.components import Hazards, down
 from availability.exact.contest import empty_contest
 from availability.exact.states import Odds, State, enumerate_states
-from availability.segments import Layout
+from availability.segments import Layout, Segment
 
 WORK_PER_DEMAND = 3_000_000  # steps of the inner loops, so that results do not depend on the clock
 _SMALL_NETWORK_WORK = 300_000_000  # shared out, where that gives each demand more
@@ -86,6 +86,14 @@ def odds_of(layout: Layout, hazards: Hazards) -> Odds:
         backup += [0.0] * (len(s.backup_transit) + len(s.ends))
     order = np.argsort(-elements, kind="stable").astype(np.int64)
     return Odds(elements, order, np.array(working, float), np.array(backup, float))
+
+
+def compile_kernels() -> None:
+    """Compile or load them now, where a time limit can leave that out."""
+    one_link = Segment(0, 0, 1, (1, 2), (0,), (), (), (), False)
+    arrays = structure(Layout(["", "", ""], 1, [], [one_link], [range(1)], [0]))
+    odds = Odds(np.zeros(3), np.arange(3, dtype=np.int64), np.zeros(1), np.zeros(2))
+    Enumerator(arrays, odds).bounds(0, 0)
 
 
 def exact_bounds(

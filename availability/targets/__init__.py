@@ -1,0 +1,1 @@
+"""Designing to downtime targets: other routes, more spare, or dedicated capacity."""

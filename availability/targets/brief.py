@@ -1,0 +1,114 @@
+"""What every step of the search for the targets works from."""
+
+from dataclasses import replace
+
+from availability.targets.capacity import Capacity
+from availability.targets.proof import goals_of
+from availability.targets.routes import Choice, Routes
+from design.assemble import assemble
+from design.clock import Clock
+from design.model import Design, Detour, Route, Routing
+from design.topology import Topology
+from inventory.model import Network
+
+# Spare alone comes near a route's floor only at a great price, so under link protection a route
+# is chosen with this much room, and a target out of reach is pursued only this far.
+_LINK_ROOM = 1.1
+_SECONDS_PER_ROUTE = 0.003
+
+
+class Brief:
+    def __init__(self, network: Network, base: Design, pinned: Routing, clock: Clock) -> None:
+        self.network, self.options, self.pinned, self.clock = network, base.options, pinned, clock
+        self.topology = Topology(network, base.options.survive)
+        self.routes = Routes(network, base, self.topology)
+        self.most_spare = 2 * sum(demand.wavelengths for demand in network.demands.values())
+        routed = base.routing().routes
+        self.targets = {name: goal for name, goal in goals_of(network).items() if name in routed}
+        self.goals = dict(self.targets)  # eased where a target is out of reach
+        self.obstacles: dict[str, str] = {}
+
+    def design(self, routing: Routing) -> Design:
+        return assemble(self.network, self.options, routing, self.topology.all_costs)
+
+    def capacity(self, routing: Routing) -> Capacity:
+        return Capacity(self.topology, routing, self.options.protection, self.most_spare)
+
+    def reroute(self, routing: Routing, room: float = 1.0) -> Routing:
+        """Move the demands whose routes would miss their target even with spare to themselves."""
+        by_link = self.options.protection == "link"
+        room *= _LINK_ROOM if by_link else 1
+        routing = Routing(dict(routing.routes), dict(routing.detours), routing.min_spare)
+        capacity = self.capacity(routing)
+        for name, target in self.targets.items():
+            now = routing.routes[name]
+            floor = self.routes.floor(now, routing.detours)
+            if floor * room > target:
+                capacity.add(now, -1)
+                mover = self._move_by_link if by_link else self._move
+                routing.routes[name], floor = mover(name, routing, capacity, target / room)
+                capacity.add(routing.routes[name])
+            self.goals[name] = target if floor <= target else floor * (room if by_link else 1.01)
+            if floor > target:
+                self.obstacles.setdefault(name, self._obstacle(name))
+        return replace(routing, detours=self.routes.fit_detours(routing)) if by_link else routing
+
+    def on_its_own(
+        self, name: str, now: tuple[Route, ...], capacity: Capacity, goal: float
+    ) -> Choice:
+        """The cheapest routes with dedicated backups that meet the goal, or else the safest.
+
+        The demand must have been taken out of `capacity`.
+        """
+        choices = [Choice(now, self.routes.floor(now, {}))]
+        if self._may_move(name):
+            choices += self.routes.choices(self.network.demands[name], self.targets[name])
+        if self.options.protection == "path":
+            choices = [Choice(with_dedicated(routes, True), floor) for routes, floor in choices]
+        good = _good(choices, goal)
+        return min(good, key=lambda choice: capacity.cost_of_adding(choice.routes))
+
+    def _move(self, name: str, routing: Routing, capacity: Capacity, goal: float) -> Choice:
+        routes, floor = self.on_its_own(name, routing.routes[name], capacity, goal)
+        stays_dedicated = floor > self.targets[name] or name in self.pinned.routes
+        return Choice(routes if stays_dedicated else with_dedicated(routes, False), floor)
+
+    def _move_by_link(self, name: str, routing: Routing, capacity: Capacity, goal: float) -> Choice:
+        """Also gives its links their safest detours, in `routing`, if nothing less will do."""
+        demand, movable = self.network.demands[name], self._may_move(name)
+        for safest in (False, True):
+            choices = self.routes.link_choices(demand, routing, safest)[: None if movable else 1]
+            best = min(_good(choices, goal), key=lambda c: capacity.cost_of_adding(c.routes))
+            if best.floor <= goal:
+                break
+        for link in (link for route in best.routes for link in route.working if safest):
+            routing.detours[link] = (Detour(1, self.routes.safest_detour(link)),)
+        return best
+
+    def _may_move(self, name: str) -> bool:
+        self.clock.spend(_SECONDS_PER_ROUTE)
+        return name not in self.pinned.routes and self.clock.before(self.clock.end)
+
+    def _obstacle(self, name: str) -> str:
+        if name in self.pinned.routes:
+            return "--keep-routes holds it to routes that are down more than that."
+        if not self.clock.before(self.clock.end):
+            return OUT_OF_TIME
+        if self.options.protection == "none":
+            return "Even its safest route is down more than that: it needs protection."
+        return (
+            "Even on the safest routes found, and with spare to itself, it is down more than "
+            "that: it needs shorter or more reliable fiber, or quicker repairs."
+        )
+
+
+OUT_OF_TIME = "The search ended before it found a way: a longer --time-limit may."
+
+
+def with_dedicated(routes: tuple[Route, ...], dedicated: bool) -> tuple[Route, ...]:
+    return tuple(replace(route, dedicated=dedicated and bool(route.backup)) for route in routes)
+
+
+def _good(choices: list[Choice], goal: float) -> list[Choice]:
+    enough = max(goal, min(choice.floor for choice in choices))
+    return [choice for choice in choices if choice.floor <= enough]

@@ -1,0 +1,167 @@
+"""One routing, with its spare and its sharing adjusted until the goals are proven met."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from availability.exact.bounds import WORK_PER_DEMAND
+from availability.targets.brief import Brief, with_dedicated
+from availability.targets.proof import Proof
+from design.model import Route, Routing
+
+_WORK = WORK_PER_DEMAND // 3  # for one check
+_WORK_PER_SECOND = 300_000_000
+_SECONDS_PER_CHECK = 0.0001  # besides its work
+_SECONDS_PER_SEGMENT = 0.0001  # to set a trial up
+_TRIMMED_TO = 0.25  # at best, the share of an even raise that is left after trimming
+_PRECISION = 8  # a raise is trimmed to one part in this many
+
+
+class Trial:
+    """Links are numbered as in the topology. A dedicated route is nobody's rival, so a demand
+    can move to one without the proof being set up again."""
+
+    def __init__(self, brief: Brief, routing: Routing) -> None:
+        self.brief, self._start = brief, routing
+        self.design = brief.design(routing)
+        self._routes = dict(routing.routes)
+        self._proof = Proof(brief.network, self.design)
+        self._capacity = brief.capacity(routing)
+        layout = self._proof.layout
+        numbers = {name: n for n, name in enumerate(layout.elements[: layout.link_count])}
+        self._numbers = [numbers[link.name] for link in brief.topology.links]
+        self._backup_links: dict[str, tuple[int, ...]] = {}
+        for name in brief.goals:
+            own = (layout.segments[n] for n in layout.by_demand[self._proof.index[name]])
+            links = sorted({layout.elements[link] for segment in own for link in segment.backup})
+            self._backup_links[name] = self._capacity.links(tuple(links))
+        brief.clock.spend(_SECONDS_PER_SEGMENT * len(layout.segments))
+
+    def routing(self) -> Routing:
+        min_spare = self._capacity.min_spare()
+        for link, least in self.brief.pinned.min_spare.items():
+            min_spare[link] = max(least, min_spare.get(link, 0))
+        return replace(self._start, routes=dict(self._routes), min_spare=min_spare)
+
+    def unmet(self) -> list[str]:
+        return [name for name in self.brief.goals if not self._met(name)]
+
+    def mend(self, names: Iterable[str], liking: float, until: float) -> None:
+        """Buy spare where it costs at most `liking` times what dedicated capacity would.
+
+        Spare serves other targets too, which is why a liking above 1 can pay. Past `until`,
+        take the quickest way, which is one that cannot hurt any other demand.
+        """
+        protection = self.brief.options.protection
+        for name in names:
+            hurried = not self.brief.clock.before(until)
+            if not self._shares(name) or (not hurried and self._met(name)):
+                continue
+            if protection == "link":
+                self._buy_spare(name, math.inf, trim=not hurried)
+                continue
+            now = self._routes[name]
+            self._capacity.add(now, -1)
+            alone = self.brief.on_its_own(name, now, self._capacity, self.brief.goals[name]).routes
+            price = self._capacity.cost_of_adding(alone) - self._capacity.cost_of_adding(now)
+            self._capacity.add(now)
+            if hurried:
+                self._set({link: self._capacity.shared(link) for link in self._backup_links[name]})
+            if hurried or not self._buy_spare(name, liking * price, trim=True):
+                self._switch(name, alone)
+
+    def economise(self, until: float) -> None:
+        """With every goal met: share again what can be, and give back spare that is not needed."""
+        clock, capacity = self.brief.clock, self._capacity
+        for name in self.brief.goals:
+            alone = any(route.dedicated for route in self._routes[name])
+            fixed = name in self.brief.pinned.routes or name in self.brief.obstacles
+            if alone and not fixed and clock.before(until):
+                self._share_again(name)
+        for link in sorted(range(len(self._numbers)), key=lambda e: -self.brief.topology.rate[e]):
+            if capacity.floor[link] > capacity.needed(link) and clock.before(until):
+                self._trim(link, capacity.needed(link), self._users([link]))
+
+    def _share_again(self, name: str) -> None:
+        links, alone = self._backup_links[name], self._routes[name]
+        floors = {link: int(self._capacity.floor[link]) for link in links}
+        before = self._capacity.cost(links)
+        self._switch(name, with_dedicated(alone, False))
+        for user in dict.fromkeys([name, *self._users(links)]):
+            saved = before - self._capacity.cost(links)
+            if not (self._met(user) or self._buy_spare(user, saved, True, within=links)):
+                self._switch(name, alone)
+                self._set(floors)
+                return
+
+    def _buy_spare(
+        self, name: str, budget: float, trim: bool, within: tuple[int, ...] | None = None
+    ) -> bool:
+        """Raise its backup's links evenly until the goal is met, then trim each one."""
+        capacity = self._capacity
+        links = tuple(e for e in self._backup_links[name] if within is None or e in within)
+        floors = {link: int(capacity.floor[link]) for link in links}
+        levels = {link: capacity.shared(link) for link in links}
+        before = capacity.cost(links)
+        step = max(1, self.brief.network.demands[name].wavelengths // 2)
+        while budget > 0 and step < 4 * self.brief.most_spare:
+            self._set({link: level + step for link, level in levels.items()})
+            if (capacity.cost(links) - before) * _TRIMMED_TO > budget:
+                break
+            if self._met(name):
+                for link in (
+                    sorted(links, key=lambda e: -self.brief.topology.rate[e]) if trim else ()
+                ):
+                    self._trim(link, levels[link], [name])
+                if capacity.cost(links) - before <= budget:
+                    return True
+                break
+            step *= 2 if trim else 4
+        self._set(floors)
+        return False
+
+    def _trim(self, link: int, least: int, names: list[str]) -> None:
+        """Lower a link's spare as far towards `least` as the goals of these demands allow."""
+        enough = self._capacity.shared(link)
+        precision = max(1, (enough - least) // _PRECISION)
+        for name in names:
+            self._set({link: least})
+            if least == enough or self._met(name):
+                continue
+            short, least = least, enough
+            while least - short > precision:
+                middle = (short + least) // 2
+                self._set({link: middle})
+                short, least = (short, middle) if self._met(name) else (middle, least)
+        self._set({link: least})
+
+    def _users(self, links: Iterable[int]) -> list[str]:
+        wanted = set(links)
+        uses = self._backup_links.items()
+        return [name for name, own in uses if not wanted.isdisjoint(own) and self._shares(name)]
+
+    def _shares(self, name: str) -> bool:
+        own = self._proof.layout.by_demand[self._proof.index[name]]
+        return bool(self._proof.arrays.shared[own.start : own.stop].any())
+
+    def _met(self, name: str) -> bool:
+        goal, enumerator = self.brief.goals[name], self._proof.enumerator
+        before = enumerator.work
+        high = self._proof.high(name, goal, _WORK)
+        self.brief.clock.spend(_SECONDS_PER_CHECK + (enumerator.work - before) / _WORK_PER_SECOND)
+        return high <= goal
+
+    def _switch(self, name: str, routes: tuple[Route, ...]) -> None:
+        """To dedicated routes, or back to sharing on the routes that the trial began with."""
+        self._capacity.add(self._routes[name], -1)
+        self._capacity.add(routes)
+        self._routes[name] = routes
+        shared = not any(route.dedicated for route in routes)
+        for segment in self._proof.layout.by_demand[self._proof.index[name]]:
+            self._proof.arrays.shared[segment] = shared and self._proof.arrays.hops[segment] > 0
+        self._set({link: int(self._capacity.floor[link]) for link in self._backup_links[name]})
+
+    def _set(self, floors: dict[int, int]) -> None:
+        for link, floor in floors.items():
+            self._capacity.floor[link] = floor
+            self._proof.arrays.spare[self._numbers[link]] = self._capacity.shared(link)
