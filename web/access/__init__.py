@@ -1,0 +1,1 @@
+"""Who may use the dashboard, and the checks that every request passes."""

@@ -1,0 +1,152 @@
+"""What every request must pass: the Host check, a token or a login, CSRF, and the role."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar, cast
+from urllib.parse import quote, urlencode
+
+from flask import Flask, current_app, g, redirect, request, session
+from flask.sessions import SecureCookieSessionInterface
+from werkzeug import Response
+from werkzeug.exceptions import BadRequest, Forbidden, Unauthorized
+
+from web.access.policy import access, new_secret, same_secret
+from web.access.users import TOKEN_HOLDER, User, users
+from web.urls import is_api
+
+View = TypeVar("View", bound=Callable[..., object])
+
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+}
+_LOGIN_ASSETS = ("css/base.css", "css/components.css", "icon.svg")
+
+
+@dataclass(frozen=True, slots=True)
+class Visitor:
+    name: str
+    role: str
+
+    @property
+    def can_plan(self) -> bool:
+        return self.role == "plan"
+
+
+class Sessions(SecureCookieSessionInterface):
+    def get_cookie_name(self, app: Flask) -> str:
+        """Cookies ignore ports, and two homes may be served side by side."""
+        port = request.host.rpartition(":")[2]
+        return f"fiberloom-{port}" if port.isdecimal() else "fiberloom"
+
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure
+
+
+def only_reads(view: View) -> View:
+    """Marks a view whose POST changes nothing, so that the `view` role may use it."""
+    view.__dict__["needs_plan"] = False
+    return view
+
+
+def plans(view: View) -> View:
+    """Marks a form that is of no use without the `plan` role. Any POST needs that anyway."""
+    view.__dict__["needs_plan"] = True
+    return view
+
+
+def visitor() -> Visitor:
+    return cast(Visitor, g.visitor)
+
+
+def check_request() -> Response | None:
+    if request.endpoint == "session.health":
+        return None
+    if not access().accepts_host(request.headers.get("Host", "")):
+        raise BadRequest(
+            "This server does not answer to that host name. "
+            "Start it with `fiberloom serve --allow-host NAME`."
+        )
+    if request.endpoint == "static" and request.path.removeprefix("/static/") in _LOGIN_ASSETS:
+        return None
+    if request.endpoint == "session.login":
+        return _check_csrf()
+    if "token" in request.args and request.method == "GET" and not is_api():
+        return _follow_link()
+    g.visitor = _bearer() or _signed_in()
+    _check_role()
+    return None
+
+
+def add_headers(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
+    return response
+
+
+def sign_in(user: User | None) -> None:
+    """Start a session for a user, or for whoever holds the token."""
+    session.clear()
+    session.update(id=new_secret(), user=user and user.name, stamp=user and user.stamp)
+
+
+def csrf_token() -> str:
+    return str(session.setdefault("csrf", new_secret()))
+
+
+def this_page() -> str:
+    """The address asked for, without the token."""
+    query = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
+    return quote(request.path) + (f"?{query}" if query else "")
+
+
+def _follow_link() -> Response:
+    if not access().accepts_token(request.args["token"], request.remote_addr or ""):
+        raise Unauthorized("That link's token is wrong. Use the link that `serve` last printed.")
+    sign_in(None)
+    return redirect(this_page(), 303)
+
+
+def _bearer() -> Visitor | None:
+    given = request.authorization
+    if given is None or given.type != "bearer":
+        return None
+    if not access().accepts_token(given.token or "", request.remote_addr or ""):
+        raise Unauthorized("The token is wrong.")
+    return Visitor(TOKEN_HOLDER, "plan")
+
+
+def _signed_in() -> Visitor:
+    if "id" not in session or session["id"] in access().signed_out:
+        raise Unauthorized("Send the header `Authorization: Bearer TOKEN`." if is_api() else "")
+    _check_csrf()
+    if session["user"] is None:
+        return Visitor(TOKEN_HOLDER, "plan")
+    user = users().get(session["user"])
+    if user is None or user.stamp != session["stamp"]:
+        raise Unauthorized("Your account has changed. Sign in again.")
+    return Visitor(user.name, user.role)
+
+
+def _changes() -> bool:
+    return request.method not in ("GET", "HEAD", "OPTIONS")
+
+
+def _check_csrf() -> None:
+    if not _changes():
+        return
+    given = request.headers.get("X-CSRF-Token") or request.form.get("csrf", "")
+    if "csrf" not in session or not same_secret(given, session["csrf"]):
+        raise Forbidden("This form has expired, or came from another site. Reload it and retry.")
+
+
+def _check_role() -> None:
+    view = current_app.view_functions.get(request.endpoint or "")
+    if getattr(view, "needs_plan", _changes()) and not visitor().can_plan:
+        raise Forbidden("Your role may view but not plan. An administrator can change it.")

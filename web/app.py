@@ -1,0 +1,64 @@
+"""The Flask application."""
+
+from flask import Flask
+from flask.json.provider import DefaultJSONProvider
+
+from web import errors
+from web.access import guard
+from web.access.policy import Access, new_secret
+from web.inventory_tables import design_state
+from web.links import item_url
+from web.templating import furnish
+from web.urls import NameConverter, with_arguments
+from web.views import (
+    availability,
+    compare,
+    design_parts,
+    designs,
+    editing,
+    items,
+    jobs,
+    maps,
+    networks,
+    query,
+    schedules,
+    session,
+    uploads,
+)
+
+_SUBJECTS = (
+    *(session, networks, items, editing, uploads, maps),
+    *(designs, design_parts, availability, compare),
+    *(jobs, schedules, query),
+)
+
+
+class _OrderedJson(DefaultJSONProvider):
+    sort_keys = False  # a row's columns keep their order
+
+
+def create_app(access: Access) -> Flask:
+    app = Flask("web")
+    app.config.update(
+        ACCESS=access,
+        SECRET_KEY=new_secret(),  # so a restart ends every session
+        SESSION_COOKIE_SAMESITE="Lax",
+        MAX_CONTENT_LENGTH=errors.MAX_UPLOAD_MB * 2**20,
+    )
+    app.json = _OrderedJson(app)
+    app.session_interface = guard.Sessions()
+    app.url_map.converters["name"] = NameConverter
+    app.before_request(guard.check_request)
+    app.after_request(guard.add_headers)
+    errors.register(app)
+    furnish(app.jinja_env)
+    app.jinja_env.globals.update(
+        csrf_token=guard.csrf_token,
+        with_arguments=with_arguments,
+        design_state=design_state,
+        item_url=item_url,
+        MAX_UPLOAD_MB=errors.MAX_UPLOAD_MB,
+    )
+    for subject in _SUBJECTS:
+        app.register_blueprint(subject.blueprint)
+    return app

@@ -1,0 +1,108 @@
+"""The geometry of the plots. Templates turn it into SVG, so the report needs no script."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from web import formats
+
+LEFT, RIGHT, TOP, BOTTOM = 92, 640, 12, 212
+
+Trace = Sequence[Sequence[float | None]]  # (seconds, cost, bound)
+
+
+@dataclass(frozen=True, slots=True)
+class Axis:
+    label: str
+    ticks: list[float]
+    start: float  # in pixels
+    end: float
+    logarithmic: bool = False
+
+    def at(self, value: float) -> float:
+        low, high = self.ticks[0], self.ticks[-1]
+        value = max(low, min(high, value))
+        if self.logarithmic:
+            low, high, value = math.log(low), math.log(high), math.log(value)
+        return round(self.start + (value - low) / (high - low) * (self.end - self.start), 1)
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    label: str
+    style: str  # a CSS class
+    path: str
+
+
+@dataclass(frozen=True, slots=True)
+class Plot:
+    description: str
+    x: Axis
+    y: Axis
+    series: list[Series]
+
+
+def convergence(trace: Trace, seconds: float) -> Plot | None:
+    """Cost coming down and the bound going up."""
+    costs, bounds = ([(p[0] or 0, v) for p in trace if (v := p[i]) is not None] for i in (1, 2))
+    if not costs:
+        return None
+    best = costs[-1][1]
+    # The first designs and bounds are far off, and would flatten the part that matters.
+    values = [value for _, value in costs + bounds if 0.75 * best <= value <= 1.25 * best]
+    values += [value for _, value in bounds[-1:]]
+    seconds = max(seconds, *(time for time, _ in costs + bounds))
+    x = Axis("Seconds", _round_ticks(0, seconds), LEFT, RIGHT)
+    y = Axis("Cost", _round_ticks(min(values), max(values)), BOTTOM, TOP)
+    series = [
+        Series(label, style, _steps(points, seconds, x, y))
+        for label, style, points in (
+            ("Best cost", "first", costs),
+            ("Lower bound", "second", bounds),
+        )
+        if points
+    ]
+    return Plot(f"The cost came down to {formats.number(best)}.", x, y, series)
+
+
+def downtime(demands: Sequence[tuple[float, float | None, str | None]]) -> Plot | None:
+    """Each demand's minutes a year, its target, and whether that is "met" or "missed"."""
+    values = [value for demand in demands for value in demand[:2] if value]
+    if not values:
+        return None
+    ranked = sorted(demands, key=lambda pair: -pair[0])
+    x = Axis("Demands, worst first", _round_ticks(0, len(ranked), whole=True), LEFT, RIGHT)
+    if max(values) > 100 * min(values):
+        powers = range(math.floor(math.log10(min(values))), math.ceil(math.log10(max(values))) + 1)
+        y = Axis("Minutes a year", [10.0**power for power in powers], BOTTOM, TOP, True)
+    else:
+        y = Axis("Minutes a year", _round_ticks(0, max(values)), BOTTOM, TOP)
+    outline = _steps([(rank, pair[0]) for rank, pair in enumerate(ranked)], len(ranked), x, y)
+    targets = [
+        (x.at(i + 0.5), y.at(goal), fate) for i, (_, goal, fate) in enumerate(ranked) if goal
+    ]
+    met = [f"M{left - 4},{top}h8" for left, top, fate in targets if fate != "missed"]
+    missed = [
+        f"M{left - 4},{top - 4}l8,8m0,-8l-8,8" for left, top, fate in targets if fate == "missed"
+    ]
+    series = [
+        Series("Downtime", "area", f"{outline}V{BOTTOM}H{LEFT}Z"),
+        Series("Target", "met", "".join(met)),
+        Series("Target missed", "missed", "".join(missed)),
+    ]
+    worst = f"The worst demand is down {formats.number(ranked[0][0])} minutes a year."
+    return Plot(worst, x, y, [one for one in series if one.path])
+
+
+def _steps(points: Sequence[tuple[float, float]], until: float, x: Axis, y: Axis) -> str:
+    moves = "".join(f"H{x.at(time)}V{y.at(value)}" for time, value in points[1:])
+    return f"M{x.at(points[0][0])},{y.at(points[0][1])}{moves}H{x.at(until)}"
+
+
+def _round_ticks(low: float, high: float, whole: bool = False) -> list[float]:
+    if high - low <= 1e-6 * abs(high):
+        low, high = 0.95 * low, 1.05 * high or 1
+    rough = max((high - low) / 6, 1 if whole else 0)
+    unit = 10.0 ** math.floor(math.log10(rough))
+    step = next(factor * unit for factor in (1, 2, 5, 10) if factor * unit >= rough)
+    return [index * step for index in range(math.floor(low / step), math.ceil(high / step) + 1)]

@@ -1,0 +1,102 @@
+"""How values are written on pages."""
+
+import math
+from collections.abc import Callable
+from datetime import UTC, datetime
+from typing import Any
+
+MISSING = "–"
+EQUIPMENT = {
+    "te": "Terminal equipment",
+    "regenerator": "Regenerator",
+    "amplifier": "Amplifier",
+    "mux": "MUX/DMUX",
+}
+PROTECTIONS = {
+    "path": "Shared path",
+    "link": "Shared link",
+    "dedicated": "Dedicated 1+1",
+    "none": "None",
+}
+
+
+def number(value: float | None) -> str:
+    """Thousands apart, and about four significant digits of a small number."""
+    if value is None:
+        return MISSING
+    if value == int(value) or abs(value) >= 1000:
+        return f"{value:,.0f}"
+    if abs(value) < 0.001:
+        return f"{value:.2e}"
+    decimals = min(4, 3 - math.floor(math.log10(abs(value))))
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def tenths(value: float | None) -> str:
+    return MISSING if value is None else f"{value:,.1f}"
+
+
+def percent(fraction: float | None) -> str:
+    return MISSING if fraction is None else f"{fraction:.1%}"
+
+
+def signed(value: float | None) -> str:
+    return ("+" if value and value > 0 else "") + number(value)
+
+
+def moment(iso: str | None) -> str:
+    if not iso:
+        return MISSING
+    return f"{datetime.fromisoformat(iso).astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def local_moment(iso: str | None) -> str:
+    """In the time zone that it was given in."""
+    return f"{datetime.fromisoformat(iso):%a %Y-%m-%d %H:%M}" if iso else MISSING
+
+
+def clock(iso: str) -> str:
+    return f"{datetime.fromisoformat(iso).astimezone(UTC):%H:%M:%S}"
+
+
+def equipment(kind: str) -> str:
+    return EQUIPMENT[kind]
+
+
+def protection(scheme: str) -> str:
+    return PROTECTIONS[scheme]
+
+
+def modules(counts: dict[int, int]) -> str:
+    return " + ".join(f"{number}×{size}" for size, number in counts.items() if number)
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def text(value: object) -> str:
+    if value is None or value in ("", (), []):
+        return MISSING
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, int | float):
+        return number(value)
+    if isinstance(value, list | tuple):
+        return ", ".join(map(text, value))
+    return str(value)
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    "number": number,
+    "tenths": tenths,
+    "percent": percent,
+    "signed": signed,
+    "moment": moment,
+    "modules": modules,
+    "counted": count,
+    "text": text,
+    "local_moment": local_moment,
+    "equipment": equipment,
+    "protection": protection,
+}

@@ -1,0 +1,113 @@
+"""Networks and designs for the pages. A revision and a design never change, so both are kept.
+
+Each request still asks Neo4j what is current, and so notices edits, deletions and an outage.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+import fiberloom
+from common.errors import FiberloomError, NotFound, did_you_mean
+from cypher.database import connect
+from design.bom import Bom, bill_of_materials
+from design.model import DemandPlan, Design, LinkPlan
+from inventory.model import Network
+from web import store
+from web.maps.coast import countries
+from web.maps.drawing import Drawing, draw
+
+_KEPT = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Inventory:
+    """One revision of a network, read when first needed."""
+
+    name: str
+    revision: int
+
+    @cached_property
+    def network(self) -> Network:
+        return fiberloom.load_network(self.name, self.revision)
+
+    @cached_property
+    def drawing(self) -> Drawing:
+        return draw(self.network)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A design and the inventory that it was made from."""
+
+    design: Design
+    inventory: Inventory = field(repr=False)
+
+    @property
+    def network(self) -> Network:
+        return self.inventory.network
+
+    @cached_property
+    def demands(self) -> dict[str, DemandPlan]:
+        return {demand.name: demand for demand in self.design.demands}
+
+    @cached_property
+    def links(self) -> dict[str, LinkPlan]:
+        return {link.name: link for link in self.design.links}
+
+    @cached_property
+    def bom(self) -> Bom:
+        return bill_of_materials(self.design)
+
+    def paths(self, demand: str) -> dict[str, list[str]]:
+        """The links that a demand works over, and those that protect it."""
+        routes = self.demands[demand].routes
+        working = [link for route in routes for link in route.working]
+        backups = [route.backup for route in routes]
+        backups += [detour.path for link in working for detour in self.links[link].backups]
+        return {"working": working, "backup": [link for path in backups for link in path]}
+
+
+def inventory(name: str, revision: int | None = None) -> Inventory:
+    revision, stamp = connect().read(lambda tx: store.revision_stamp(tx, name, revision))
+    return _inventory(name, revision, stamp)
+
+
+def plan(design_id: str) -> tuple[fiberloom.DesignSummary, Plan]:
+    """Whether a design is stale or commissioned does change: read that from the summary."""
+    summary = design_summary(design_id)
+    return summary, _plan(design_id, summary.created)
+
+
+def design_summary(design_id: str) -> fiberloom.DesignSummary:
+    for summary in fiberloom.designs():
+        if summary.id == design_id:
+            return summary
+    hint = did_you_mean(design_id, (summary.id for summary in fiberloom.designs()))
+    raise NotFound(f"There is no design {design_id!r}. {hint}".rstrip())
+
+
+def network_summary(name: str) -> fiberloom.NetworkSummary:
+    known = {summary.name: summary for summary in fiberloom.networks()}
+    if name not in known:
+        raise NotFound(f"There is no network {name!r}. {did_you_mean(name, known)}".rstrip())
+    return known[name]
+
+
+def warm_up() -> None:
+    """Read what the first visitor is likely to ask for."""
+    countries()
+    with suppress(FiberloomError):
+        for summary in fiberloom.designs()[:3]:
+            _ = plan(summary.id)[1].inventory.drawing
+
+
+@lru_cache(_KEPT)
+def _inventory(name: str, revision: int, stamp: str) -> Inventory:
+    return Inventory(name, revision)
+
+
+@lru_cache(_KEPT)
+def _plan(design_id: str, created: str) -> Plan:
+    design = fiberloom.show(design_id)
+    return Plan(design, inventory(design.network, design.revision))

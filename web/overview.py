@@ -1,0 +1,15 @@
+"""What a design's first page and its report both show."""
+
+from design.figures import gap_in_words
+from design.model import Design
+from fiberloom.api.design_compare import design_figures
+from web import charts
+
+
+def overview(design: Design) -> dict[str, object]:
+    return {
+        "design": design,
+        "figures": design_figures(design),
+        "gap_in_words": gap_in_words(design),
+        "convergence": charts.convergence(design.trace, design.seconds),
+    }

@@ -1,0 +1,97 @@
+"""Run the dashboard under waitress, with a worker and the scheduler beside it."""
+
+import errno
+import logging
+import os
+import signal
+import socket
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+from urllib.parse import quote
+
+import waitress
+
+import fiberloom
+from common.errors import DatabaseUnavailable, FiberloomError, InputError
+from cypher.database import connect, respecting_stop
+from web.access.policy import Access, is_loopback, new_secret
+from web.app import create_app
+from web.errors import MAX_UPLOAD_MB
+from web.loading import warm_up
+
+DEFAULT_HOST = "127.0.0.1"
+DEFAULT_PORT = 8000
+
+
+def serve(
+    host: str = DEFAULT_HOST,
+    port: int = DEFAULT_PORT,
+    *,
+    allowed_hosts: Sequence[str] = (),
+    trusted_proxy: str | None = None,
+) -> None:
+    """Print the link that signs in, and serve until Ctrl-C or SIGTERM. Port 0 takes a free one."""
+    access = Access(os.environ.get("FIBERLOOM_TOKEN") or new_secret(), host, tuple(allowed_hosts))
+    with _listen(host, port) as listener:
+        server = waitress.create_server(
+            create_app(access),
+            sockets=[listener],
+            threads=8,
+            ident="Fiberloom",
+            # A little above the app's limit, so that the usual refusal is our page.
+            max_request_body_size=2 * MAX_UPLOAD_MB * 2**20,
+            **_proxy_settings(trusted_proxy),
+        )
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with suppress(KeyboardInterrupt), _database(), fiberloom.background_worker():
+            threading.Thread(target=warm_up, daemon=True).start()
+            _announce(access, listener.getsockname()[1])
+            server.run()
+
+
+@contextmanager
+def _database() -> Iterator[None]:
+    """Start Neo4j now, but leave it down after `db stop`. Without it, the pages say so."""
+    try:
+        connect()
+    except DatabaseUnavailable as error:
+        print(f"Warning: {error}", file=sys.stderr)
+    with respecting_stop():
+        yield
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise FiberloomError(
+                f"Port {port} is taken. Choose another with --port, or a free one with --port 0."
+            ) from error
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port."
+        ) from error
+
+
+def _proxy_settings(address: str | None) -> dict[str, Any]:
+    if address is None:
+        return {}
+    return {"trusted_proxy": address, "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
+
+
+def _announce(access: Access, port: int) -> None:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1", "": "127.0.0.1"}.get(access.host, access.host)
+    host = f"[{host}]" if ":" in host else host
+    print(f"Dashboard: http://{host}:{port}/?token={quote(access.token, safe='')}", flush=True)
+    print("The link signs you in: keep it to yourself. Ctrl-C stops the server.", file=sys.stderr)
+    if not is_loopback(access.host):
+        print(
+            "Warning: other machines can connect, over plain HTTP. Put an HTTPS proxy in front.",
+            file=sys.stderr,
+        )

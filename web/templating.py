@@ -1,0 +1,16 @@
+"""What templates can use, in the dashboard and in the report alike."""
+
+from jinja2 import Environment
+
+from web import formats, tables
+
+
+def furnish(environment: Environment) -> None:
+    environment.trim_blocks = environment.lstrip_blocks = True
+    environment.filters.update(formats.FILTERS)
+    environment.globals.update(
+        as_list=tables.as_list,
+        filters_in=tables.filters_in,
+        paginate=tables.paginate,
+        select=tables.select,
+    )

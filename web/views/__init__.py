@@ -1,0 +1,1 @@
+"""The pages and their API twins: one blueprint per subject."""

@@ -1,0 +1,110 @@
+"""Designs side by side."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from flask import Blueprint, request
+from flask.typing import ResponseReturnValue
+
+import fiberloom
+from common.errors import InputError
+from design.difference import difference
+from fiberloom.api.design_compare import design_figures
+from web import formats, loading
+from web.links import planned_url, to_design
+from web.responses import respond
+from web.tables import Column, Table, numbers
+from web.urls import twin
+
+blueprint = Blueprint("compare", __name__)
+
+_MOST = 8
+
+
+@twin(blueprint, "/compare")
+def compare() -> ResponseReturnValue:
+    chosen = list(dict.fromkeys(request.args.getlist("design")))
+    if not 2 <= len(chosen) <= _MOST:
+        raise InputError(
+            f"Choose 2 to {_MOST} designs to compare. Tick them in the list of designs."
+        )
+    first, *others = (replace(p.design, stale=s.stale) for s, p in map(loading.plan, chosen))
+    comparison = fiberloom.Comparison(
+        tuple(map(design_figures, [first, *others])),
+        tuple(difference(first, other) for other in others if other.network == first.network),
+    )
+    return respond(
+        "designs/compare.html",
+        [_figures_table(comparison.designs), _moves_table(comparison)],
+        lambda: fiberloom.comparison_json(comparison),
+    )
+
+
+def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
+    """A row for each design; the page turns it on its side."""
+    columns = [
+        Column("id", "Design", href=to_design),
+        Column("network", "Network"),
+        Column("state", "State", badge=True),
+        Column("protection", "Protection", formats.protection),
+        Column("routing", "Routing"),
+        Column("method", "Method"),
+        numbers("cost", "Cost"),
+        numbers("cost_change", "Against the first", formats.signed),
+        numbers("gap", "Gap", formats.percent),
+        *(numbers(f"{kind}_cost", label) for kind, label in formats.EQUIPMENT.items()),
+        numbers("spare_ratio", "Spare for each working wavelength"),
+        numbers("protected", "Demands protected"),
+        numbers("short", "Demands short"),
+        *(
+            numbers(
+                f"{which}_downtime_min", f"{which.title()} downtime (min a year)", formats.tenths
+            )
+            for which in ("least", "mean", "worst")
+        ),
+    ]
+    rows = [_row(design, designs[0], [column.key for column in columns]) for design in designs]
+    return Table("figures", "Figures", columns, rows)
+
+
+def _row(
+    design: fiberloom.DesignFigures, first: fiberloom.DesignFigures, keys: list[str]
+) -> dict[str, Any]:
+    row = {key: getattr(design, key, None) for key in keys}
+    row |= {f"{kind}_cost": cost for kind, cost in design.cost_by_kind.items()}
+    for which in ("least", "mean", "worst"):
+        row[f"{which}_downtime_min"] = getattr(design.downtime_min, which, None)
+    row["state"] = "stale" if design.stale else "current"
+    row["cost_change"] = None if design is first else design.cost - first.cost
+    return row
+
+
+def _moves_table(comparison: fiberloom.Comparison) -> Table:
+    rows = []
+    for change in comparison.differences:
+        for moved in change.routes_moved:
+            for role in ("working", "backup"):
+                before, after = (_paths(side, role) for side in (moved.before, moved.after))
+                if before != after:
+                    rows.append((change.after, "demand", moved.demand, role, before, after))
+        for detour in change.detours_moved:
+            before, after = (_paths(side, "path") for side in (detour.before, detour.after))
+            rows.append((change.after, "link", detour.link, "detour", before, after))
+    columns = [
+        Column("design", "Design", href=to_design, facet=True),
+        Column("kind", "Of a", str),
+        Column(
+            "name", "Name", href=lambda name, row: planned_url(row["design"], row["kind"], name)
+        ),
+        Column("role", "Route", str.capitalize, facet=True),
+        Column("before", "In the first design"),
+        Column("after", "In this one"),
+    ]
+    keyed = [dict(zip((column.key for column in columns), row, strict=True)) for row in rows]
+    empty = "No route differs, or the designs are of different networks."
+    return Table("moves", "Routes that differ from the first design", columns, keyed, empty)
+
+
+def _paths(routes: Sequence[object], role: str) -> str | None:
+    return "; ".join(sorted({", ".join(getattr(route, role)) for route in routes})) or None

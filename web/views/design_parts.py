@@ -1,0 +1,85 @@
+"""A design's demands, links and bill of materials."""
+
+from dataclasses import asdict
+
+from flask import Blueprint
+from flask.typing import ResponseReturnValue
+
+import fiberloom
+from inventory.items import find_item
+from web import design_tables, loading
+from web.links import to_planned
+from web.responses import respond
+from web.tables import Column, Table, numbers
+from web.urls import twin
+from web.views.designs import DESIGN
+
+blueprint = Blueprint("design_parts", __name__)
+
+
+@twin(blueprint, f"{DESIGN}/demands")
+def demands(design: str) -> ResponseReturnValue:
+    summary, plan = loading.plan(design)
+    table = design_tables.demands_table(plan, plan.design.demands)
+    return respond("designs/table.html", [table], summary=summary)
+
+
+@twin(blueprint, f"{DESIGN}/demands/<name:name>")
+def demand(design: str, name: str) -> ResponseReturnValue:
+    summary, plan = loading.plan(design)
+    found = find_item(plan.network, "demand", name)
+    planned = plan.demands[name]
+    return respond(
+        "designs/demand.html",
+        [design_tables.routes_table(plan, planned)],
+        summary=summary,
+        demand=found,
+        planned=planned,
+        minutes=design_tables.minutes(planned.unavailability),
+        focus=plan.paths(name),
+    )
+
+
+@twin(blueprint, f"{DESIGN}/links")
+def links(design: str) -> ResponseReturnValue:
+    summary, plan = loading.plan(design)
+    return respond("designs/table.html", [design_tables.links_table(plan)], summary=summary)
+
+
+@twin(blueprint, f"{DESIGN}/links/<name:name>")
+def link(design: str, name: str) -> ResponseReturnValue:
+    summary, plan = loading.plan(design)
+    found = find_item(plan.network, "link", name)
+    lines = [line for line in plan.bom.lines if line.link == name]
+    crossing = [d for d in plan.design.demands if any(name in route.working for route in d.routes)]
+    tables = [
+        design_tables.bom_table(design, lines, "Equipment"),
+        design_tables.demands_table(plan, crossing, "Demands that work over it"),
+        _detours_table(design, plan.links.get(name)),
+    ]
+    return respond(
+        "designs/link.html",
+        tables,
+        summary=summary,
+        link=found,
+        lit=plan.links.get(name),
+        cost=sum(line.cost for line in lines),
+    )
+
+
+@twin(blueprint, f"{DESIGN}/bom")
+def bom(design: str) -> ResponseReturnValue:
+    summary, plan = loading.plan(design)
+    tables = [design_tables.bom_table(design, plan.bom.lines), design_tables.order_table(plan)]
+    return respond(
+        "designs/bom.html", tables, lambda: fiberloom.bom_json(plan.bom), summary=summary
+    )
+
+
+def _detours_table(design: str, lit: fiberloom.LinkPlan | None) -> Table:
+    columns = [
+        Column("path", "Links", href=to_planned(design, "link")),
+        numbers("wavelengths", "Wavelengths"),
+    ]
+    rows = [asdict(detour) for detour in lit.backups] if lit else []
+    return Table("detours", "Detours when it fails", columns, rows)

@@ -1,0 +1,90 @@
+"""Designs as a whole: the list, the overview, downloads, commissioning and deleting."""
+
+from dataclasses import asdict, replace
+
+from flask import Blueprint, flash, request, url_for
+from flask.typing import ResponseReturnValue
+
+import fiberloom
+from fiberloom.api.design_export import exported_design
+from web import formats, loading
+from web.access.guard import plans, visitor
+from web.design_tables import costs_table, demands_table
+from web.forms import flag_in, submitted
+from web.inventory_tables import designs_table
+from web.overview import overview
+from web.report import report_html
+from web.responses import attachment, confirmation, done, respond
+from web.urls import is_api, twin
+
+blueprint = Blueprint("designs", __name__)
+
+DESIGN = "/designs/<name:design>"
+
+
+@twin(blueprint, "/designs")
+def designs() -> ResponseReturnValue:
+    table = designs_table(fiberloom.designs(), "No design yet. New design makes one.")
+    return respond("designs/list.html", [table])
+
+
+@twin(blueprint, DESIGN)
+def design(design: str) -> ResponseReturnValue:
+    summary, plan = loading.plan(design)
+    shown = replace(plan.design, stale=summary.stale)
+    short = demands_table(plan, shown.short, "Demands short of what was asked for")
+    return respond(
+        "designs/design.html",
+        [costs_table(shown), short],
+        lambda: fiberloom.design_json(shown),
+        summary=summary,
+        **overview(shown),
+    )
+
+
+@twin(blueprint, f"{DESIGN}/export.<any(html,xlsx,geojson,json):suffix>")
+def export(design: str, suffix: str) -> ResponseReturnValue:
+    content = (
+        report_html(design).encode() if suffix == "html" else exported_design(design, f".{suffix}")
+    )
+    return attachment(content, f"{design}.{suffix}")
+
+
+@twin(blueprint, f"{DESIGN}/commission", "GET", "POST")
+@plans
+def commission(design: str) -> ResponseReturnValue:
+    page = url_for(".design", design=design)
+    if request.method != "POST":
+        summary = loading.design_summary(design)
+        return confirmation(
+            f"Commission {design}?",
+            f"Its equipment is added to the inventory of {summary.network} as installed, and its "
+            "routes become the ones in service. Later designs reuse that equipment, and count only "
+            "what must be bought.",
+            page,
+            "Commission",
+        )
+    result = fiberloom.commission(design, who=visitor().name)
+    for warning in () if is_api() else result.warnings:
+        flash(warning, "warn")
+    added = formats.count(result.added, "unit")
+    return done(f"Commissioned: {added} of equipment are now installed.", page, asdict(result))
+
+
+@twin(blueprint, f"{DESIGN}/delete", "GET", "POST")
+@plans
+def delete(design: str) -> ResponseReturnValue:
+    if request.method != "POST":
+        live = loading.design_summary(design).live
+        warning = (
+            "It is commissioned, and the only record of the routes in service. "
+            "The installed equipment stays. "
+        )
+        return confirmation(
+            f"Delete the design {design}?",
+            (warning if live else "") + "Its availability results go too. It cannot be undone.",
+            url_for(".design", design=design),
+            hidden={"force": "true" if live else "false"},
+        )
+    fiberloom.delete_design(design, force=flag_in(submitted(["force"]), "force"))
+    return done(f"Deleted {design}.", url_for(".designs"), {"deleted": design})

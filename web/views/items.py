@@ -1,0 +1,79 @@
+"""Lists of nodes, links, huts, demands and equipment, and a page for each."""
+
+from dataclasses import replace
+
+from flask import Blueprint
+from flask.typing import ResponseReturnValue
+
+import fiberloom
+from cypher.database import connect
+from inventory.items import PLURALS, Item, as_record, find_item, hut_positions, references
+from inventory.model import Demand, Installed, Link, Network
+from web import loading, store
+from web.inventory_tables import changes_table, designs_table, items_table
+from web.responses import respond
+from web.tables import Table
+from web.urls import twin
+
+blueprint = Blueprint("items", __name__)
+
+KINDS = {plural: kind for kind, plural in PLURALS.items()}
+ITEMS = f"/networks/<name:network>/<any({','.join(KINDS)}):plural>"
+# The kinds of item that can point at each kind.
+_POINTED_AT_BY = {
+    "node": ("link", "demand", "equipment"),
+    "link": ("equipment",),
+    "hut": ("link", "equipment"),
+}
+
+
+@twin(blueprint, ITEMS)
+def items(network: str, plural: str) -> ResponseReturnValue:
+    table = items_table(loading.inventory(network).network, KINDS[plural])
+    summary = loading.network_summary(network)
+    return respond("networks/table.html", [table], summary=summary, kind=KINDS[plural])
+
+
+@twin(blueprint, f"{ITEMS}/<name:name>")
+def item(network: str, plural: str, name: str) -> ResponseReturnValue:
+    kind, inventory = KINDS[plural], loading.inventory(network).network
+    found = find_item(inventory, kind, name)
+    using = connect().read(lambda tx: store.designs_using(tx, network, found))
+    designs = [design for design in fiberloom.designs(network) if design.id in using]
+    neighbours = _neighbours(inventory, kind, found)
+    tables = [
+        *neighbours,
+        replace(designs_table(designs, "No design uses it."), title="Designs that use it"),
+        changes_table(fiberloom.changes(network, kind=kind, name=name), inventory),
+    ]
+    return respond(
+        "items/item.html",
+        tables,
+        lambda: as_record(found, hut_positions(inventory)),
+        network=inventory,
+        kind=kind,
+        item=found,
+        own=items_table(inventory, kind, [name]),
+        focus=_focus(kind, found),
+    )
+
+
+def _neighbours(network: Network, kind: str, found: Item) -> list[Table]:
+    tables = []
+    if isinstance(found, Link):
+        tables.append(items_table(network, "hut", [stop.hut for stop in found.huts]))
+    for other in _POINTED_AT_BY.get(kind, ()):
+        candidates = getattr(network, PLURALS[other]).values()
+        names = [one.name for one in candidates if (kind, found.name) in references(one)]
+        if names:
+            tables.append(items_table(network, other, names))
+    return tables
+
+
+def _focus(kind: str, found: Item) -> dict[str, object]:
+    """What the item's map highlights."""
+    if isinstance(found, Link):
+        return {"working": [found.name]}
+    if isinstance(found, Demand | Installed):
+        return {"sites": [pair for pair in references(found) if pair[0] != "link"]}
+    return {"sites": [(kind, found.name)]}

@@ -1,0 +1,104 @@
+"""Start a design as a job, watch it converge, cancel it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from flask import Blueprint, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+import fiberloom
+from common.errors import InputError
+from web import charts, formats
+from web.access.guard import plans, visitor
+from web.design_form import ADVANCED_FIELDS, OPTION_NAMES, main_fields, options_in
+from web.forms import submitted, text_in
+from web.links import to_design, to_job, to_network
+from web.responses import done, refused, respond
+from web.tables import Column, Table, numbers
+from web.urls import twin
+
+blueprint = Blueprint("jobs", __name__)
+
+
+@twin(blueprint, "/jobs")
+def jobs() -> ResponseReturnValue:
+    found = fiberloom.list_jobs()
+    running = not all(job.ended for job in found)
+    return respond("jobs/list.html", [jobs_table(found)], running=running)
+
+
+@blueprint.get("/jobs/new")
+@plans
+def new() -> ResponseReturnValue:
+    return render_template("jobs/new.html", values=request.args, **_form())
+
+
+@twin(blueprint, "/jobs", "POST")
+def submit() -> ResponseReturnValue:
+    values = submitted(OPTION_NAMES)
+    try:
+        network = text_in(values, "network")
+        job = fiberloom.submit_job(network, options_in(values), who=visitor().name)
+    except InputError as error:
+        return refused(error, "jobs/new.html", values=values, **_form())
+    return done("", url_for(".job", job=job.id), fiberloom.job_json(job), 202)
+
+
+@twin(blueprint, "/jobs/<name:job>")
+def job(job: str) -> ResponseReturnValue:
+    found = fiberloom.show_job(job)
+    gap = None
+    if found.cost and found.lower_bound is not None:
+        gap = 1 - found.lower_bound / found.cost
+    return respond(
+        "jobs/job.html",
+        [_log_table(found), _purchases_table(found)],
+        lambda: fiberloom.job_json(found),
+        job=found,
+        gap=gap,
+        plot=charts.convergence(found.trace, found.options.time_limit or 0),
+    )
+
+
+@twin(blueprint, "/jobs/<name:job>/cancel", "POST")
+def cancel(job: str) -> ResponseReturnValue:
+    cancelled = fiberloom.cancel_job(job, who=visitor().name)
+    return done("", url_for(".job", job=job), fiberloom.job_json(cancelled))
+
+
+def jobs_table(
+    found: Sequence[fiberloom.Job], empty: str = "No job has run yet. New design starts one."
+) -> Table:
+    columns = [
+        Column("id", "Job", href=to_job),
+        Column("network", "Network", href=to_network, facet=True),
+        Column("status", "Status", facet=True, badge=True),
+        Column("protection", "Protection", formats.protection),
+        numbers("cost", "Cost"),
+        Column("design", "Design", href=to_design),
+        Column("who", "By"),
+        Column("submitted", "Submitted", formats.moment),
+    ]
+    rows = [{**fiberloom.job_json(job), "protection": job.options.protection} for job in found]
+    return Table("jobs", "Jobs", columns, rows, empty)
+
+
+def _form() -> dict[str, object]:
+    return {"main_fields": main_fields(), "advanced_fields": ADVANCED_FIELDS}
+
+
+def _log_table(job: fiberloom.Job) -> Table:
+    columns = [Column("time", "Time", formats.clock), Column("text", "Event")]
+    return Table("log", "Log", columns, [asdict(line) for line in job.log], "Nothing yet.")
+
+
+def _purchases_table(job: fiberloom.Job) -> Table:
+    columns = [
+        Column("kind", "Equipment", formats.equipment),
+        numbers("size", "Size"),
+        numbers("quantity", "Quantity"),
+        numbers("beyond_previous", "Beyond the previous design"),
+        numbers("cost", "Cost"),
+    ]
+    rows = [asdict(purchase) for purchase in job.difference.to_buy] if job.difference else []
+    return Table("to_buy", "To buy", columns, rows, "Nothing needs to be bought.")

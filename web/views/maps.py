@@ -1,0 +1,55 @@
+"""What the map's script fetches. These answers are no part of the public API."""
+
+import json
+from functools import cache
+
+from flask import Blueprint, Response, jsonify, request
+from flask.typing import ResponseReturnValue
+
+from inventory.items import find_item
+from web import loading
+from web.design_tables import routes_table
+from web.links import item_url, planned_url
+from web.maps.coast import countries
+from web.maps.loads import map_data
+
+blueprint = Blueprint("maps", __name__, url_prefix="/api/internal")
+
+
+@blueprint.get("/land")
+def land() -> ResponseReturnValue:
+    headers = {"Cache-Control": "private, max-age=86400"}
+    return Response(_land_json(), mimetype="application/json", headers=headers)
+
+
+@blueprint.get("/networks/<name:network>/map")
+def network(network: str) -> ResponseReturnValue:
+    data = map_data(loading.inventory(network))
+    for kind in ("node", "link", "hut"):
+        for mark in data[f"{kind}s"]:
+            mark["href"] = item_url(network, kind, mark["name"])
+    return jsonify(data)
+
+
+@blueprint.get("/designs/<name:design>/map")
+def design(design: str) -> ResponseReturnValue:
+    _, plan = loading.plan(design)
+    groups = sorted({group for link in plan.network.links.values() for group in link.srlgs})
+    return jsonify(map_data(plan.inventory, plan) | {"demands": [*plan.demands], "srlgs": groups})
+
+
+@blueprint.get("/designs/<name:design>/routes")
+def routes(design: str) -> ResponseReturnValue:
+    _, plan = loading.plan(design)
+    name = find_item(plan.network, "demand", request.args.get("demand", "")).name
+    rows = routes_table(plan, plan.demands[name]).rows
+    return jsonify(
+        **plan.paths(name),
+        href=planned_url(design, "demand", name),
+        about=[f"{row['role'].capitalize()}: {' – '.join(row['nodes'])}" for row in rows],
+    )
+
+
+@cache
+def _land_json() -> str:
+    return json.dumps(countries(), separators=(",", ":"))

@@ -1,0 +1,112 @@
+"""The start page, and each network as a whole."""
+
+import shutil
+from dataclasses import asdict
+from pathlib import Path
+
+from flask import Blueprint, request, url_for
+from flask.typing import ResponseReturnValue
+
+import fiberloom
+from common.errors import InputError
+from web import formats, loading
+from web.access.guard import plans
+from web.forms import submitted, text_in
+from web.inventory_tables import changes_table, designs_table
+from web.links import to_network
+from web.loading import network_summary
+from web.responses import confirmation, done, download, respond
+from web.tables import Column, Table, numbers
+from web.urls import twin
+from web.views.jobs import jobs_table
+
+blueprint = Blueprint("networks", __name__)
+
+_NO_DESIGN = "No design yet. New design makes one."
+
+
+@twin(blueprint, "/")
+def home() -> ResponseReturnValue:
+    designs = designs_table(fiberloom.designs(), _NO_DESIGN)
+    tables = [_networks_table(), designs, jobs_table(fiberloom.list_jobs(limit=5))]
+    return respond("home.html", tables, examples=fiberloom.examples())
+
+
+@twin(blueprint, "/networks")
+def networks() -> ResponseReturnValue:
+    return respond("networks/list.html", [_networks_table()], examples=fiberloom.examples())
+
+
+@twin(blueprint, "/networks/<name:network>")
+def network(network: str) -> ResponseReturnValue:
+    summary = network_summary(network)
+    designs = designs_table(fiberloom.designs(network), _NO_DESIGN)
+    return respond("networks/network.html", [designs], lambda: asdict(summary), summary=summary)
+
+
+@twin(blueprint, "/networks/<name:network>/changes")
+def changes(network: str) -> ResponseReturnValue:
+    table = changes_table(fiberloom.changes(network), loading.inventory(network).network)
+    return respond("networks/table.html", [table], summary=network_summary(network))
+
+
+@twin(blueprint, "/networks/<name:network>/check")
+def check(network: str) -> ResponseReturnValue:
+    result = fiberloom.check_network(network)
+    columns = [
+        Column("level", "Level", facet=True, badge=True),
+        Column("kind", "Kind", facet=True),
+        Column("name", "Name"),
+        Column("message", "Finding"),
+    ]
+    rows = [{**asdict(f), "level": "fault" if f.fault else "warning"} for f in result.findings]
+    empty = "Nothing to mend: no bridge, no cut node, and every link can be lit."
+    return respond(
+        "networks/table.html",
+        [Table("findings", "Findings", columns, rows, empty)],
+        lambda: fiberloom.inventory_json(result),
+        summary=network_summary(network),
+    )
+
+
+@twin(blueprint, "/networks/<name:network>/export.<any(xlsx,zip):suffix>")
+def export(network: str, suffix: str) -> ResponseReturnValue:
+    def write(path: Path) -> None:
+        if suffix == "xlsx":
+            fiberloom.export_network(network, path)
+        else:
+            folder = path.with_suffix("")
+            fiberloom.export_network(network, folder)
+            shutil.make_archive(str(folder), "zip", folder)
+
+    return download(f"{network}.{suffix}", write)
+
+
+@twin(blueprint, "/networks/<name:network>/delete", "GET", "POST")
+@plans
+def delete(network: str) -> ResponseReturnValue:
+    summary = network_summary(network)
+    if request.method != "POST":
+        return confirmation(
+            f"Delete the network {network}?",
+            f"This deletes its inventory, its history, {formats.count(summary.designs, 'design')}, "
+            "and its jobs and schedules. It cannot be undone.",
+            url_for(".network", network=network),
+            type_to_confirm=network,
+        )
+    if text_in(submitted(["confirm"]), "confirm") != network:
+        raise InputError(f"Nothing was deleted: to confirm, give the name {network!r} exactly.")
+    fiberloom.delete_network(network)
+    return done(f"Deleted {network}.", url_for(".networks"), {"deleted": network})
+
+
+def _networks_table() -> Table:
+    columns = [
+        Column("name", "Network", href=to_network),
+        *(numbers(key, key.capitalize()) for key in ("nodes", "links", "huts", "demands")),
+        numbers("length_km", "Fiber (km)"),
+        numbers("wavelengths", "Wavelengths"),
+        numbers("designs", "Designs"),
+        Column("updated", "Updated", formats.moment),
+    ]
+    return Table("networks", "Networks", columns, list(map(asdict, fiberloom.networks())))

@@ -1,0 +1,115 @@
+"""Redesigns at set times.
+
+A schedule's folder is not offered here: it would let any planner read files on the server.
+"""
+
+from flask import Blueprint, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+import fiberloom
+from common.errors import InputError, NotFound
+from web import formats
+from web.access.guard import plans, visitor
+from web.design_form import ADVANCED_FIELDS, OPTION_NAMES, main_fields, options_in
+from web.forms import Field, flag_in, submitted, text_in
+from web.links import to_job, to_network
+from web.responses import confirmation, done, refused, respond
+from web.tables import Column, Table
+from web.urls import twin
+from web.views.jobs import jobs_table
+
+blueprint = Blueprint("schedules", __name__)
+
+_TIME_FIELDS = (
+    Field(
+        "cron",
+        "Cron expression",
+        help="Minute, hour, day, month, weekday: 0 2 * * MON is Mondays at 02:00.",
+        required=True,
+    ),
+    Field("timezone", "Time zone", help="Such as Europe/Berlin.", default="UTC"),
+    Field("always", "Redesign even when nothing has changed", "checkbox"),
+)
+
+
+@twin(blueprint, "/schedules")
+def schedules() -> ResponseReturnValue:
+    columns = [
+        Column("id", "Schedule", href=lambda name, _: url_for(".schedule", schedule=name)),
+        Column("network", "Network", href=to_network, facet=True),
+        Column("cron", "Cron"),
+        Column("timezone", "Time zone"),
+        Column("next_run", "Next run", formats.local_moment),
+        Column("last_job", "Last job", href=to_job),
+    ]
+    rows = [
+        {**fiberloom.schedule_json(one), "next_run": next(iter(one.next_runs), None)}
+        for one in fiberloom.list_schedules()
+    ]
+    empty = "Nothing is scheduled. New schedule redesigns a network at set times."
+    return respond("jobs/schedules.html", [Table("schedules", "Schedules", columns, rows, empty)])
+
+
+@blueprint.get("/schedules/new")
+@plans
+def new() -> ResponseReturnValue:
+    return render_template("jobs/new.html", values=request.args, **_form())
+
+
+@twin(blueprint, "/schedules", "POST")
+def add() -> ResponseReturnValue:
+    values = submitted([*OPTION_NAMES, *(field.name for field in _TIME_FIELDS)])
+    try:
+        added = fiberloom.add_schedule(
+            text_in(values, "network"),
+            text_in(values, "cron"),
+            text_in(values, "timezone", "UTC"),
+            options_in(values),
+            skip_unchanged=not flag_in(values, "always"),
+            who=visitor().name,
+        )
+    except InputError as error:
+        return refused(error, "jobs/new.html", values=values, **_form())
+    page = url_for(".schedule", schedule=added.id)
+    return done("The schedule is added.", page, fiberloom.schedule_json(added), 201)
+
+
+@twin(blueprint, "/schedules/<name:schedule>")
+def schedule(schedule: str) -> ResponseReturnValue:
+    found = _find(schedule)
+    fired = [job for job in fiberloom.list_jobs(found.network) if job.schedule == schedule]
+    return respond(
+        "jobs/schedule.html",
+        [jobs_table(fired, "It has not run yet.")],
+        lambda: fiberloom.schedule_json(found),
+        schedule=found,
+    )
+
+
+@twin(blueprint, "/schedules/<name:schedule>/delete", "GET", "POST")
+@plans
+def delete(schedule: str) -> ResponseReturnValue:
+    if request.method != "POST":
+        return confirmation(
+            f"Delete {schedule}?",
+            f"{_find(schedule).network} will no longer be redesigned at these times. "
+            "Its jobs and designs stay.",
+            url_for(".schedule", schedule=schedule),
+        )
+    removed = fiberloom.schedule_json(fiberloom.remove_schedule(schedule))
+    return done("The schedule is deleted.", url_for(".schedules"), removed)
+
+
+def _find(name: str) -> fiberloom.Schedule:
+    for found in fiberloom.list_schedules():
+        if found.id == name:
+            return found
+    raise NotFound(f"There is no schedule {name!r}.")
+
+
+def _form() -> dict[str, object]:
+    return {
+        "main_fields": main_fields(),
+        "advanced_fields": ADVANCED_FIELDS,
+        "time_fields": _TIME_FIELDS,
+    }

@@ -1,0 +1,173 @@
+"""Upload files, preview their faults and changes, then confirm."""
+
+import json
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Sequence
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from flask import Blueprint, jsonify, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import FileStorage
+
+import fiberloom
+from common import settings
+from common.errors import InputError, NotFound
+from web.access.guard import plans, visitor
+from web.forms import Field, flag_in, number_in, submitted, text_in, whole_in
+from web.inventory_tables import changes_table
+from web.responses import done, download, refused, respond
+from web.urls import twin
+
+blueprint = Blueprint("uploads", __name__)
+
+_KEPT_SECONDS = 24 * 3600
+_FIELDS = (
+    Field(
+        "network",
+        "Network",
+        help="A new name, or that of a network to bring up to date.",
+        required=True,
+    ),
+    Field("replace", "Replace the network if it exists", "checkbox", "Its designs stay whole."),
+)
+_MORE_FIELDS = (
+    Field("hut_spacing_km", "Hut spacing (km)", "number", "Generates huts where a file has none."),
+    Field("demand_per_wavelength", "Traffic per wavelength", "number", "In the file's own unit."),
+    Field("format", "Format", help="Detected when left empty."),
+    Field("encoding", "Text encoding", help="Such as cp1252. Detected when left empty."),
+    Field(
+        "decimal",
+        "Decimal mark",
+        "select",
+        choices={"": "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"},
+    ),
+)
+_NAMES = tuple(field.name for field in _FIELDS + _MORE_FIELDS)
+
+
+@blueprint.get("/import")
+@plans
+def form() -> ResponseReturnValue:
+    return render_template("networks/import.html", values=request.args, **_form())
+
+
+@blueprint.get("/import/template.xlsx")
+def template() -> ResponseReturnValue:
+    return download("template.xlsx", fiberloom.write_template)
+
+
+@blueprint.post("/import")
+def upload() -> ResponseReturnValue:
+    values = submitted(_NAMES)
+    try:
+        folder = _keep(request.files.getlist("files"), values)
+    except InputError as error:
+        return refused(error, "networks/import.html", values=values, **_form())
+    return redirect(url_for(".preview", upload=folder.name), 303)
+
+
+@blueprint.post("/api/import")
+def import_at_once() -> ResponseReturnValue:
+    values = submitted((*_NAMES, "dry_run", "revision"))
+    folder = _keep(request.files.getlist("files"), values)
+    try:
+        result = _import(folder, flag_in(values, "dry_run"), whole_in(values, "revision"))
+    finally:
+        shutil.rmtree(folder)
+    return jsonify(fiberloom.inventory_json(result))
+
+
+@twin(blueprint, "/import/<upload>")
+@plans
+def preview(upload: str) -> ResponseReturnValue:
+    folder = _folder(upload)
+    try:
+        result = _import(folder, dry_run=True)
+    except InputError as error:
+        return refused(error, "networks/import.html", values=_values(folder), **_form())
+    return respond("networks/preview.html", [changes_table(result.changes)], result=result)
+
+
+@blueprint.post("/import/<upload>")
+def confirm(upload: str) -> ResponseReturnValue:
+    folder = _folder(upload)
+    revision = whole_in(submitted(["revision"]), "revision")
+    try:
+        result = _import(folder, dry_run=False, revision=revision)
+    except fiberloom.Conflict:
+        now = _import(folder, dry_run=True)
+        error = fiberloom.Conflict("The network changed after the preview. Here is a new one.")
+        tables = {"changes": changes_table(now.changes)}
+        return refused(error, "networks/preview.html", result=now, tables=tables)
+    shutil.rmtree(folder, ignore_errors=True)
+    page = url_for("networks.network", network=result.network)
+    return done(f"Imported {result.network} as revision {result.revision}.", page, None)
+
+
+@blueprint.post("/examples/<example>")
+def example(example: str) -> ResponseReturnValue:
+    fiberloom.import_network(fiberloom.example_path(example), example, who=visitor().name)
+    return done(f"Imported {example}.", url_for("networks.network", network=example), None)
+
+
+def _form() -> dict[str, object]:
+    return {"fields": _FIELDS, "more_fields": _MORE_FIELDS}
+
+
+def _keep(files: Sequence[FileStorage], values: dict[str, Any]) -> Path:
+    """Hold an upload until it is confirmed, or a day has passed."""
+    named = {_file_name(file.filename): file for file in files if file.filename}
+    if not named:
+        raise InputError("Choose at least one file to upload.")
+    if len(named) < len(files):
+        raise InputError("Two of the files have the same name. Rename one.")
+    uploads = settings.home() / "uploads"
+    for old in uploads.glob("*/values.json"):
+        if time.time() - old.stat().st_mtime > _KEPT_SECONDS:
+            shutil.rmtree(old.parent, ignore_errors=True)
+    folder = uploads / secrets.token_hex(16)
+    folder.mkdir(mode=0o700, parents=True)
+    (folder / "values.json").write_text(json.dumps(values))
+    (folder / "files").mkdir()
+    for name, file in named.items():
+        file.save(folder / "files" / name)
+    return folder
+
+
+def _file_name(given: str) -> str:
+    name = PureWindowsPath(given).name  # takes off folders written either way
+    if not name.strip(".") or not name.isprintable() or len(name.encode()) > 200:
+        raise InputError(f"{given[:80]!r} cannot be a file's name. Rename the file.")
+    return name
+
+
+def _folder(upload: str) -> Path:
+    folder = settings.home() / "uploads" / upload
+    if not re.fullmatch("[0-9a-f]{32}", upload) or not folder.is_dir():
+        raise NotFound("That upload was imported already, or has expired. Upload it again.")
+    return folder
+
+
+def _values(folder: Path) -> dict[str, Any]:
+    return dict(json.loads((folder / "values.json").read_text()))
+
+
+def _import(folder: Path, dry_run: bool, revision: int | None = None) -> fiberloom.ImportResult:
+    values = _values(folder)
+    return fiberloom.import_network(
+        sorted((folder / "files").iterdir()),
+        text_in(values, "network").strip(),
+        replace=flag_in(values, "replace"),
+        format=text_in(values, "format") or None,
+        encoding=text_in(values, "encoding") or None,
+        decimal=text_in(values, "decimal") or None,
+        hut_spacing_km=number_in(values, "hut_spacing_km"),
+        demand_per_wavelength=number_in(values, "demand_per_wavelength"),
+        dry_run=dry_run,
+        expect_revision=revision,
+        who=visitor().name,
+    )
