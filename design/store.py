@@ -93,12 +93,16 @@ def load_design(tx: Transaction, design_id: str) -> Design:
 def load_design_network(tx: Transaction, design_id: str) -> Network:
     """The inventory as it was when the design was made."""
     header = _header(tx, design_id)
-    return load_network(tx, header["network"], header["revision"])
+    try:
+        return load_network(tx, header["network"], header["revision"])
+    except (KeyError, TypeError, NotFound) as error:
+        _header(tx, design_id)
+        raise DamagedDesign(design_id, "Its network and revision are not stored.") from error
 
 
 def load_with_network(tx: Transaction, design_id: str) -> tuple[Network, Design]:
     design = load_design(tx, design_id)
-    return load_network(tx, design.network, design.revision), design
+    return load_design_network(tx, design_id), design
 
 
 def verify_stored(tx: Transaction, design_id: str) -> list[str]:
@@ -107,8 +111,12 @@ def verify_stored(tx: Transaction, design_id: str) -> list[str]:
         network, design = load_with_network(tx, design_id)
     except DamagedDesign as damage:
         return [damage.fault]
-    strays = stray_references(tx, design_id, item_uids(tx, network).values())
-    return strays + verify(network, design)
+    faults = stray_references(tx, design_id, item_uids(tx, network).values())
+    header = _header(tx, design_id)
+    for name, value in (("gap", design.gap), ("short", len(design.short))):  # kept for queries
+        if header.get(name) != value:
+            faults.append(f"Its property {name!r} is {header.get(name)}, and should be {value}.")
+    return faults + verify(network, design)
 
 
 def design_exists(tx: Transaction, design_id: str) -> bool:

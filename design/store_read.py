@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, get_args
 
 from common.errors import FiberloomError, InputError
 from cypher.database import Transaction
 from design.model import DemandPlan, Design, Detour, LinkPlan, Placed, Route
 from design.options import DesignOptions
 from design.store_write import design_uid
+from inventory.model import EquipmentKind
 
 # Each query returns lists, not maps: the driver spends its time decoding keys.
 _DEMANDS = """
@@ -171,6 +172,8 @@ def _placed(row: list[Any]) -> Placed:
     kind, size, quantity, cost, reused, sites, links = row
     if len(sites) != 1 or len(links) != 1:
         raise ValueError(f"one {kind} is at {len(sites)} sites and on {len(links)} links")
+    if kind not in get_args(EquipmentKind):
+        raise ValueError(f"{kind!r} is no kind of equipment")
     (site, is_hut), link = sites[0], links[0]
     what = f"{kind} at {site}"
     return Placed(

@@ -25,18 +25,17 @@ UNWIND $rows AS row
 MATCH (d:Fiberloom {uid: $design}), (link:Fiberloom {uid: row.link})
 CREATE (d)-[lights:LIGHTS]->(link) SET lights = row.properties"""
 
+# A path is given as positions among the lit links, which saves an index search at every hop.
 _ROUTES = """
-UNWIND $rows AS row
 MATCH (d:Fiberloom {uid: $design})
+WITH d, COLLECT { MATCH (d)-[lights:LIGHTS]->(link) RETURN link ORDER BY lights.seq } AS lit
+UNWIND $rows AS row
 CREATE (d)-[:SELECTS]->(route:Fiberloom:Route {
     uid: row.uid, network_id: d.network_id, design_id: d.id, seq: row.seq, role: row.role,
-    wavelengths: row.wavelengths, dedicated: row.dedicated})"""
-
-_USES = """
-UNWIND $rows AS row
-MATCH (route:Fiberloom {uid: row.uid})
-UNWIND range(0, size(row.path) - 1) AS seq
-MATCH (link:Fiberloom {uid: row.path[seq]})
+    wavelengths: row.wavelengths, dedicated: row.dedicated})
+WITH route, [position IN row.path | lit[position]] AS path
+UNWIND range(0, size(path) - 1) AS seq
+WITH route, seq, path[seq] AS link
 CREATE (route)-[:USES {seq: seq}]->(link)"""
 
 _CARRIES = """
@@ -70,12 +69,7 @@ def write_design(tx: Transaction, network: Network, uids: Uids, design: Design) 
     tx.batch(_SERVES, _demand_rows(uids, design), design=uid)
     tx.batch(_LIGHTS, _link_rows(uids, design), design=uid)
     _write_routes(tx, uids, design)
-    equipment = [
-        asdict(item)
-        | {"seq": seq, "site": uids[item.site_kind, item.site], "link": uids["link", item.link]}
-        for seq, item in enumerate(design.equipment)
-    ]
-    tx.batch(_EQUIPMENT, equipment, design=uid)
+    tx.batch(_EQUIPMENT, _equipment_rows(uids, design), design=uid)
 
 
 def _header(design: Design) -> dict[str, Any]:
@@ -144,9 +138,25 @@ def _link_rows(uids: Uids, design: Design) -> list[dict[str, Any]]:
     ]
 
 
+def _equipment_rows(uids: Uids, design: Design) -> list[dict[str, Any]]:
+    return [
+        {
+            "seq": seq,
+            "kind": item.kind,
+            "size": item.size,
+            "quantity": item.quantity,
+            "cost": item.cost,
+            "reused": item.reused,
+            "site": uids[item.site_kind, item.site],
+            "link": uids["link", item.link],
+        }
+        for seq, item in enumerate(design.equipment)
+    ]
+
+
 def _write_routes(tx: Transaction, uids: Uids, design: Design) -> None:
+    position = {link.name: seq for seq, link in enumerate(design.links)}
     routes: list[dict[str, Any]] = []
-    uses: list[dict[str, Any]] = []
     carries: list[list[str]] = []
     protects: list[list[str]] = []
 
@@ -160,9 +170,9 @@ def _write_routes(tx: Transaction, uids: Uids, design: Design) -> None:
                 "role": role,
                 "wavelengths": wavelengths,
                 "dedicated": dedicated,
+                "path": [position[name] for name in path],
             }
         )
-        uses.append({"uid": uid, "path": [uids["link", name] for name in path]})
         return uid
 
     for demand in design.demands:
@@ -179,6 +189,5 @@ def _write_routes(tx: Transaction, uids: Uids, design: Design) -> None:
                 [add("backup", detour.wavelengths, detour.path), uids["link", link.name]]
             )
     tx.batch(_ROUTES, routes, design=design_uid(design.id))
-    tx.batch(_USES, uses)
     tx.batch(_CARRIES, carries)
     tx.batch(_PROTECTS, protects)

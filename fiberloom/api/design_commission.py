@@ -7,6 +7,7 @@ from cypher.database import Transaction, connect
 from design import store
 from design.commission import installed
 from design.model import Design
+from fiberloom.api.inventory import current_user
 from inventory.model import Network
 from inventory.store import load_network, save_network
 
@@ -24,8 +25,6 @@ class Commissioned:
 
 def commission(design_id: str, who: str | None = None) -> Commissioned:
     """Record a design's equipment as installed, and its routes as the live ones."""
-    from fiberloom.api.inventory import current_user
-
     return connect().write(lambda tx: _commission(tx, design_id, who or current_user()))
 
 

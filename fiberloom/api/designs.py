@@ -87,7 +87,7 @@ def design(
     Give `options`, or its fields by name: `design("eu", protection="link", time_limit=5)`.
     Setting `stop` ends the search early; its best design so far is stored.
     """
-    options = _options(options, option_fields)
+    options = chosen_options(options, option_fields)
     inventory, live = connect().read(lambda tx: _read_inputs(tx, network, options))
     from availability.planning import plan
 
@@ -108,10 +108,9 @@ def write_model(
     network: str, path: Path | str, options: DesignOptions | None = None, **option_fields: Any
 ) -> None:
     """Write one of the report's models as an .mps or .lp file, for a solver of your own."""
-    options = _options(options, option_fields)
+    options = chosen_options(options, option_fields)
     inventory, pinned = design_inputs(network, options)
-    from design.models.solve import write_model as write
-
+    from design.models.write import write_model as write
     from design.problem import Problem
 
     write(Problem(inventory, options, pinned), Path(path))
@@ -124,7 +123,7 @@ def evaluate(
     survive: str | Sequence[str] | None = None,
 ) -> Design:
     """Cost, verify and store given routes: a JSON file, or its content, as `design_json` gives."""
-    from availability.report import with_unavailability
+    from availability.planning import with_downtime
     from design.evaluate import evaluate_routes
     from design.given_routes import read_routes_file
 
@@ -132,7 +131,7 @@ def evaluate(
     data = routes if file is None else read_routes_file(Path(file))
     inventory = connect().read(lambda tx: load_network(tx, network))
     started = time.monotonic()
-    made = with_unavailability(inventory, evaluate_routes(inventory, data, survive, file))
+    made = with_downtime(inventory, evaluate_routes(inventory, data, survive, file))
     made = replace(made, seconds=time.monotonic() - started)
     return connect().write(lambda tx: store.save_design(tx, inventory, made))
 
@@ -196,7 +195,8 @@ def delete_design(design_id: str, force: bool = False) -> None:
     connect().write(lambda tx: store.delete_design(tx, design_id, force))
 
 
-def _options(options: DesignOptions | None, changes: dict[str, Any]) -> DesignOptions:
+def chosen_options(options: DesignOptions | None, changes: dict[str, Any]) -> DesignOptions:
+    """`options`, or the defaults, with these fields changed."""
     for name in changes:
         require_choice("design option", name, (field.name for field in fields(DesignOptions)))
     return replace(options or DesignOptions(), **changes)
