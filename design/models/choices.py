@@ -66,11 +66,16 @@ def find_candidates(
     return Candidates(route_candidates(problem, count, out_of_time), detours)
 
 
-def shortest_shares(candidates: Candidates) -> Shares:
-    """Everything on its first candidate: the design to return if the solver finds none."""
-    return Shares(
-        candidates, [[0.0] for _ in candidates.routes], [[0.0] for _ in candidates.detours]
-    )
+def cheapest_shares(problem: Problem, candidates: Candidates) -> Shares:
+    """Each on the candidate that is cheapest on its own: the design until a solver beats it."""
+    price = problem.topology.by_price.length
+
+    def cheapest(paths: list[Links]) -> list[float]:
+        best = min(paths, key=price, default=None)
+        return [float(path is best) for path in paths]
+
+    routes = [cheapest([working + backup for working, backup in c]) for c in candidates.routes]
+    return Shares(candidates, routes, [cheapest(paths) for paths in candidates.detours])
 
 
 def _carrying(shares: list[float]) -> list[int]:

@@ -5,14 +5,18 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from design.assemble import assemble
-from design.model import Outcome
-from design.models.choices import Candidates, Shares, find_candidates, shortest_shares
+from design.model import BoundScope, Outcome
+from design.models.choices import Candidates, Shares, cheapest_shares, find_candidates
 from design.models.formulation import FIRST_STAGE, GLOBAL, Variant, formulate, variant_for
 from design.monitor import Monitor
 from design.problem import Problem
 from design.solvers.program import OutOfTime
 from design.solvers.solver import Solver, SolverDied
 
+NO_DESIGN_FOUND = (
+    "The solver had found no design when it was stopped, so everything takes its cheapest "
+    "candidate. Raise --time-limit, or use --method auto."
+)
 # Shares of the time that is left when each begins.
 _FOR_CANDIDATES = 0.6
 _FOR_FIRST_STAGE = 0.5
@@ -46,7 +50,7 @@ class _Run:
         in_huts = any(item.site_kind == "hut" for item in problem.network.equipment.values())
         self._can_prove = not problem.kept and not in_huts
         self._candidates = self._find_candidates()
-        self._consider(shortest_shares(self._candidates))
+        self._consider(cheapest_shares(problem, self._candidates))
 
     def solve(self) -> None:
         variant = variant_for(self._problem.options)
@@ -62,14 +66,11 @@ class _Run:
 
     def outcome(self) -> Outcome:
         if not self._solved:
-            self._problem.warnings.append(
-                "The solver had found no design when it was stopped, so everything takes its "
-                "shortest candidate. Raise --time-limit, or use --method auto."
-            )
+            self._problem.warnings.append(NO_DESIGN_FOUND)
         bound = self._bound if self._cost else 0.0
         if bound is not None and math.isclose(bound, self._cost, rel_tol=_TOLERANCE):
             bound = self._cost
-        scope = None if bound is None else "candidates"
+        scope: BoundScope | None = None if bound is None else "candidates"
         return Outcome(self._routing, bound, scope, self._solver.name)
 
     def _find_candidates(self) -> Candidates:

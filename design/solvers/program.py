@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from design.arrays import Flags, Floats, Ints
+from design.arrays import Flags, Floats
 
 Sense = Literal["<", "=", ">"]  # the inequalities allow equality
 Terms = list[tuple[int, float]]  # (column, coefficient); no column twice in a row
@@ -23,8 +24,8 @@ class Program:
     row_names: list[str]
     senses: list[Sense]
     right: Floats
-    starts: Ints
-    columns: Ints
+    starts: NDArray[np.int32]
+    columns: NDArray[np.int32]
     coefficients: Floats
 
 

@@ -1,0 +1,214 @@
+"""The default search beside the report's global model on HiGHS: `make bench`."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+from statistics import median, median_high
+
+from benchmarks.convergence import plot
+from benchmarks.page import PAGE, ROOT, machine, table, write_section
+from benchmarks.trials import Result, Trial, example, percent, run_all
+from common.errors import FiberloomError, InputError
+from design.options import DesignOptions
+from inventory.model import Network
+
+# The cost and the gap to reach within 30 s on two cores.
+TARGETS: dict[str, tuple[int, float | None]] = {
+    "eu-path": (3_275_000, 0.035),
+    "us-path": (14_960_000, 0.01),
+    "na-path": (11_170_000, 0.03),
+    "xl-path": (177_400_000, 0.045),
+    "eu-link": (4_130_000, None),
+    "us-link": (18_530_000, None),
+    "na-link": (14_750_000, None),
+}
+BASELINE_CANDIDATES = {"path": 12, "link": 6}
+SNDLIB = ROOT.parent / "shared" / "public" / "sndlib"
+SNDLIB_HUT_SPACING_KM = 80
+SNDLIB_MOST_WAVELENGTHS = 80  # as in the report's problems
+SNDLIB_TIME_SHARE = 0.1
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    label: str
+    network: Network
+    protection: str
+    limits: Sequence[float]  # of the search, in seconds, shortest first
+    baseline_limit: float
+
+    def trials(self, seeds: int) -> Iterator[Trial]:
+        search = DesignOptions(self.protection)
+        baseline = replace(
+            search,
+            method="global",
+            solver="highs",
+            candidates=BASELINE_CANDIDATES[self.protection],
+            time_limit=self.baseline_limit,
+        )
+        yield Trial(self.label, self.network, baseline)
+        for limit in self.limits:
+            for seed in range(seeds):
+                yield Trial(self.label, self.network, replace(search, time_limit=limit, seed=seed))
+
+
+def main() -> None:
+    flags = _flags()
+    if not find_spec("matplotlib"):
+        raise FiberloomError("The plot needs matplotlib. Install fiberloom[bench].")
+    cases = list(_cases(flags))
+    if not cases:
+        raise InputError("Nothing to run. Name --problems, or an --sndlib folder.")
+    trials = [trial for case in cases for trial in case.trials(flags.seeds)]
+    minutes = sum(trial.options.seconds for trial in trials) / 60
+    print(f"{len(trials)} runs, with limits of {minutes:.0f} minutes in all.", file=sys.stderr)
+    _compile_kernels({case.protection for case in cases})
+    results = run_all(trials)
+    by_case = {case.label: [r for r in results if r.trial.label == case.label] for case in cases}
+    for label, runs in by_case.items():
+        _check_bounds(label, runs)
+    text = _report(cases, by_case, flags.seeds)
+    print(text)
+    write_section(flags.page, "bench", text)
+    plot(by_case, flags.page.parent / "images" / "convergence.png")
+
+
+def _flags() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--problems", nargs="*", choices=TARGETS, default=list(TARGETS), help="default: all")
+    add("--seeds", type=int, default=3, metavar="N", help="runs of the search at each limit (3)")
+    add("--limits", type=float, nargs="+", default=[5, 30], metavar="S", help="the search's (5 30)")
+    add("--baseline-limit", type=float, default=60, metavar="S", help="the model's (60)")
+    add("--sndlib", type=Path, metavar="FOLDER", help="SNDlib files, run at a tenth of the limits")
+    add("--no-sndlib", action="store_true", help="leave them out even if they are at hand")
+    add("--page", type=Path, default=PAGE, help="the page to write; the plot goes in its images/")
+    flags = parser.parse_args()
+    if flags.seeds < 1:
+        parser.error("--seeds must be 1 or more")
+    if flags.sndlib and not flags.sndlib.is_dir():
+        parser.error(f"--sndlib: {flags.sndlib} is not a folder")
+    return flags
+
+
+def _cases(flags: argparse.Namespace) -> Iterator[Case]:
+    limits = sorted(set(flags.limits))
+    for label in dict.fromkeys(flags.problems):
+        name, protection = label.split("-")
+        yield Case(label, example(name), protection, limits, flags.baseline_limit)
+    files = [] if flags.no_sndlib else sorted((flags.sndlib or SNDLIB).glob("*"))
+    shorter = [limit * SNDLIB_TIME_SHARE for limit in limits]
+    for file in (file for file in files if file.suffix in (".txt", ".xml")):
+        try:
+            network = _sndlib(file)
+        except InputError as error:
+            print(f"Left out {file.name}: {(*error.faults, error)[0]}", file=sys.stderr)
+        else:
+            baseline_limit = flags.baseline_limit * SNDLIB_TIME_SHARE
+            yield Case(f"{file.stem}-path", network, "path", shorter, baseline_limit)
+
+
+def _sndlib(file: Path) -> Network:
+    """Traffic has no unit: a wavelength is the least power of ten that fits every demand."""
+    from inventory.reading import read_network
+
+    def read(unit: float) -> Network:
+        return read_network(
+            file, file.stem, hut_spacing_km=SNDLIB_HUT_SPACING_KM, demand_per_wavelength=unit
+        ).network
+
+    def fits(unit: float) -> bool:
+        return all(d.wavelengths <= SNDLIB_MOST_WAVELENGTHS for d in read(unit).demands.values())
+
+    unit = 10**12
+    while unit > 1 and fits(unit // 10):
+        unit //= 10
+    return read(unit)
+
+
+def _compile_kernels(protections: set[str]) -> None:
+    network = example("eu", "demands-50.csv")
+    run_all([Trial("warm-up", network, DesignOptions(p, time_limit=1)) for p in protections])
+
+
+def _check_bounds(label: str, results: Sequence[Result]) -> None:
+    """The search's bounds hold for every design of the problem, the baseline's included."""
+    bound = max(result.lower_bound or 0 for result in results[1:])
+    cost = min(result.cost for result in results)
+    if bound > cost * (1 + 1e-9):
+        raise RuntimeError(f"{label}: a bound of {bound:,.0f} is above a cost of {cost:,.0f}.")
+
+
+def _report(cases: Sequence[Case], results: dict[str, list[Result]], seeds: int) -> str:
+    first = cases[0]
+    headers = [
+        "Problem",
+        f"Global model, {first.baseline_limit:g} s",
+        *(f"Search, {limit:g} s" for limit in first.limits),
+        *("Spread", "Saving", "Target", "Met by", "Over limit", "Peak MB"),
+    ]
+    notes = [
+        f"Each cell is a cost and its proven gap: over the candidates for the model (HiGHS "
+        f"{version('highspy')}; {BASELINE_CANDIDATES['path']} cycles for `path`, "
+        f"{BASELINE_CANDIDATES['link']} paths for `link`; one run), and over all routes for the "
+        f"search (median of {seeds} seeds). Spread (dearest seed over cheapest), saving (on the "
+        "model) and the seeds that met the target are at the longest limit. The last two columns "
+        "are the search's worst: seconds past the limit, with imports and verification but no "
+        "database, and memory. Every design was verified."
+    ]
+    if any(case.label not in TARGETS for case in cases):
+        notes.append(
+            f"Problems without a target are from SNDlib, with a hut every {SNDLIB_HUT_SPACING_KM} "
+            f"km and traffic divided by a power of ten so that no demand is above "
+            f"{SNDLIB_MOST_WAVELENGTHS} wavelengths. They run at a tenth of the limits."
+        )
+    if any(runs[0].unsolved for runs in results.values()):
+        notes.append(
+            "† HiGHS found no design in time; this is the cost of the cheapest candidates."
+        )
+    rows = [_row(case, results[case.label]) for case in cases]
+    return "\n\n".join([table(headers, rows), *notes, f"Measured on {machine()}."])
+
+
+def _row(case: Case, results: Sequence[Result]) -> list[str]:
+    baseline, *searches = results
+    by_limit = [[r for r in searches if r.trial.options.seconds == limit] for limit in case.limits]
+    costs = [result.cost for result in by_limit[-1]]
+    return [
+        f"`{case.label}`",
+        _cell([baseline]) + (" †" if baseline.unsolved else ""),
+        *map(_cell, by_limit),
+        f"{max(costs) / min(costs) - 1:.2%}",
+        percent(1 - median(costs) / baseline.cost),
+        *_against_target(case.label, by_limit[-1]),
+        f"{max(0, *(r.seconds - r.trial.options.seconds for r in searches)):.1f} s",
+        f"{max(result.peak_mb for result in searches):.0f}",
+    ]
+
+
+def _cell(results: Sequence[Result]) -> str:
+    gaps = [result.gap for result in results if result.gap is not None]
+    gap = median_high(gaps) if len(gaps) == len(results) else None
+    return f"{median_high(result.cost for result in results):,.0f} ({percent(gap)})"
+
+
+def _against_target(label: str, results: Sequence[Result]) -> tuple[str, str]:
+    if label not in TARGETS:
+        return "", ""
+    cost, gap = TARGETS[label]
+    met = sum(
+        result.cost <= cost and (gap is None or (result.gap is not None and result.gap <= gap))
+        for result in results
+    )
+    return f"{cost:,}" + (f" ({percent(gap)})" if gap else ""), f"{met} of {len(results)}"
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except FiberloomError as error:
+        sys.exit(str(error))

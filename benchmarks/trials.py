@@ -1,0 +1,116 @@
+"""Timed, verified design runs, each in a fresh process. No database is involved."""
+
+import resource
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing import get_context
+
+import psutil
+
+from benchmarks.page import ROOT
+from design.monitor import Monitor
+from design.options import DesignOptions
+from inventory.model import Network
+
+EXAMPLES = ROOT / "fiberloom" / "examples"
+_SAMPLE_S = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    label: str
+    network: Network
+    options: DesignOptions
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    trial: Trial
+    cost: float
+    lower_bound: float | None
+    gap: float | None
+    seconds: float  # from the network in memory to the verified design, imports included
+    stopped: bool  # by the time limit
+    unsolved: bool  # the solver found no design, so this is the cheapest candidates'
+    peak_mb: float
+    trace: tuple[tuple[float, float | None, float | None], ...]
+
+
+def example(name: str, demands: str = "demands.csv") -> Network:
+    from inventory.reading import read_network
+
+    files = [EXAMPLES / name / file for file in ("nodes.csv", "links.csv", "huts.csv", demands)]
+    return read_network(files, name).network
+
+
+def run_all(trials: Sequence[Trial], at_once: int = 1) -> list[Result]:
+    """In order, with a line on standard error for each."""
+    results: list[Result] = []
+    pool = ProcessPoolExecutor(at_once, get_context("spawn"), max_tasks_per_child=1)
+    try:
+        for result in pool.map(_run, trials):
+            results.append(result)
+            options = result.trial.options
+            print(
+                f"[{len(results)}/{len(trials)}] {result.trial.label}, {options.method}, "
+                f"seed {options.seed}, {result.seconds:.1f} of {options.seconds:g} s: "
+                f"{result.cost:,.0f}, gap {percent(result.gap)}, {result.peak_mb:.0f} MB",
+                file=sys.stderr,
+            )
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return results
+
+
+def percent(fraction: float | None) -> str:
+    return "no bound" if fraction is None else f"{fraction:.1%}"
+
+
+def _run(trial: Trial) -> Result:
+    started, memory = time.monotonic(), _Memory()
+    from design.models.solve import NO_DESIGN_FOUND
+    from design.optimise import optimise
+    from design.verify import verify
+
+    design = optimise(trial.network, trial.options, Monitor(trial.options.seconds))
+    if faults := verify(trial.network, design):
+        raise RuntimeError(f"The design of {trial.label} is wrong: {' '.join(faults)}")
+    return Result(
+        trial,
+        design.cost,
+        design.lower_bound,
+        design.gap,
+        seconds=time.monotonic() - started,
+        stopped=design.seconds > 0.95 * trial.options.seconds - 0.1,
+        unsolved=NO_DESIGN_FOUND in design.warnings,
+        peak_mb=memory.peak_mb(),
+        trace=design.trace,
+    )
+
+
+class _Memory(threading.Thread):
+    """This process's peak, plus the largest sample of its solver's.
+
+    The system's own peak for a child would count the parent, which it starts as a copy of.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(daemon=True)
+        self._children_bytes = 0
+        self.start()
+
+    def run(self) -> None:
+        while True:
+            time.sleep(_SAMPLE_S)
+            with suppress(psutil.Error):
+                now = sum(child.memory_info().rss for child in psutil.Process().children())
+                self._children_bytes = max(self._children_bytes, now)
+
+    def peak_mb(self) -> float:
+        own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return (own * (1 if sys.platform == "darwin" else 1024) + self._children_bytes) / 2**20
