@@ -9,8 +9,8 @@ from typing import Any
 from common.errors import InputError, require_choice
 from cypher.database import Transaction, connect
 from design.options import DesignOptions
-from fiberloom.api import inventory
-from fiberloom.api.designs import _options as chosen_options
+from fiberloom.api.designs import chosen_options
+from fiberloom.api.inventory import current_user
 from fiberloom.api.sweeps import sweep, sweep_csv, sweep_json
 from fiberloom.jobs import cron as cron_times
 from fiberloom.jobs import store, store_schedules
@@ -65,7 +65,7 @@ def submit_job(
 ) -> Job:
     """Queue a design. A worker makes it from the inventory as it is when the job starts."""
     chosen = chosen_options(options, option_fields)
-    job_id, submitter = new_id("job"), who or inventory.current_user()
+    job_id, submitter = new_id("job"), who or current_user()
 
     def submit(tx: Transaction) -> Job:
         network_head(tx, network)
@@ -102,7 +102,7 @@ def cancel_job(job_id: str, *, who: str | None = None) -> Job:
     """Cancel a queued or running job. Its computation stops, and no design is stored."""
 
     def cancel(tx: Transaction) -> Job:
-        store.cancel(tx, job_id, who or inventory.current_user())
+        store.cancel(tx, job_id, who or current_user())
         return store.load_job(tx, job_id)
 
     return connect().write(cancel)
@@ -128,7 +128,7 @@ def add_schedule(
         "timezone": timezone,
         "folder": _existing(folder) if folder else None,
         "skip_unchanged": skip_unchanged,
-        "who": who or inventory.current_user(),
+        "who": who or current_user(),
     }
 
     def add(tx: Transaction) -> Schedule:

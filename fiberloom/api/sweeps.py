@@ -7,8 +7,7 @@ from typing import Any
 from common.errors import InputError
 from common.spreadsheets import csv_text
 from design.options import DesignOptions
-from fiberloom.api.designs import _options as chosen_options
-from fiberloom.api.designs import design_inputs
+from fiberloom.api.designs import chosen_options, design_inputs
 from fiberloom.jobs.executors import open_executor
 from fiberloom.jobs.sweep import Sweep, SweepPoint, design_all, grid, grown
 from fiberloom.jobs.task import Task
