@@ -103,6 +103,6 @@ def _csv_cell(value: object) -> object:
 
 def attachment(content: bytes, filename: str) -> Response:
     safe = "".join(c if c.isalnum() or c in "-_." else "_" for c in filename)
-    response = send_file(io.BytesIO(content), asattachment=True, download_name=safe)
+    response = send_file(io.BytesIO(content), as_attachment=True, download_name=safe)
     response.headers["Cache-Control"] = "no-store"
     return response
