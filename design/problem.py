@@ -43,6 +43,7 @@ class Problem:
         self.fixed_working = np.zeros(shape[0], np.int64)
         self.fixed_dedicated = np.zeros(shape[0], np.int64)
         self.fixed_need = np.zeros(shape, np.int64)  # shared spare, by link and failure
+        self.installed_value = sum(costs.installed_value for costs in self.topology.costs)
         self._protection = cache(self._protect)
         for demand in network.demands.values():
             request = self._request(demand)
@@ -61,8 +62,7 @@ class Problem:
 
     def net_bound(self, bound_if_all_new: float) -> float:
         """Turn a bound at the links' `rate` into one on what must be bought."""
-        installed = sum(costs.installed_value for costs in self.topology.costs)
-        return max(0.0, bound_if_all_new - installed)
+        return max(0.0, bound_if_all_new - self.installed_value)
 
     def routing(
         self,
