@@ -1,7 +1,7 @@
 """The report's candidates: the k shortest paths, detours and cycles, by length in km."""
 
 from collections.abc import Callable
-from itertools import islice
+from itertools import islice, takewhile
 
 from design.arrays import Links, Pair
 from design.problem import Problem, Request
@@ -22,19 +22,16 @@ def route_candidates(
     ]
 
 
-def detour_candidates(problem: Problem, count: int) -> list[list[Links]]:
-    """For each link, detours from its source. A bridge has none."""
-    topology = problem.topology
-    return [
-        list(
-            islice(
-                topology.by_length.paths(source, target, topology.exposed((e,), best.waived)), count
-            )
-        )
-        for e, ((source, target), best) in enumerate(
-            zip(topology.graph.ends.tolist(), problem.link_protections, strict=True)
-        )
-    ]
+def detour_candidates(
+    problem: Problem, count: int, out_of_time: Callable[[], bool] = lambda: False
+) -> list[list[Links]]:
+    """For each link, detours from its source: none for a bridge, and one once time is out."""
+    topology, found = problem.topology, []
+    for link, (source, target) in enumerate(topology.graph.ends.tolist()):
+        exposed = topology.exposed((link,), problem.link_protections[link].waived)
+        detours = islice(topology.by_length.paths(source, target, exposed), count)
+        found.append([*islice(detours, 1), *takewhile(lambda _: not out_of_time(), detours)])
+    return found
 
 
 def _pairs(
