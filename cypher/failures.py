@@ -51,7 +51,8 @@ def explain(error: Exception, location: Location) -> FiberloomError:
             f"Neo4j refused the password in {server.password_file}. Delete that file and run "
             "`fiberloom db stop`: the next start sets a new password and keeps the data."
         )
-    logs = "See the server's log." if location.uri else f"Its logs are in {server.folder}."
+    restart = f"If this lasts, run `fiberloom db stop` and try again. Logs: {server.folder}."
+    logs = "See the server's log." if location.uri else restart
     if connection_lost(error) or isinstance(error, exceptions.DriverError):
         return DatabaseUnavailable(f"Neo4j does not answer: {detail.rstrip('.')}. {logs}")
     return FiberloomError(f"Neo4j failed: {detail.rstrip('.')} ({_code(error)}). {logs}")
