@@ -1,0 +1,1 @@
+"""Our search for link protection, and its bound."""

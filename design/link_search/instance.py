@@ -1,0 +1,51 @@
+"""A link protection problem as arrays, for kernels.
+
+An item is anything that needs a path. Item `e` is the detour of link `e`; the requests follow.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from design.arrays import Flags, Floats, Ints, Links
+from design.paths.dijkstra import Graph
+from design.problem import Problem
+
+
+class Instance(NamedTuple):
+    graph: Graph
+    rate: Floats
+    table: Floats  # [link, wavelengths]
+    ends: Ints  # [item, 2]
+    banned: Flags  # [item, link]
+    wavelengths: Ints  # by item; for a link, those of kept demands
+    first_failure: Ints  # link e is broken by failure[first_failure[e] : first_failure[e + 1]]
+    failure: Ints
+    breaks: Flags  # [failure, link]
+    free: bool  # any path may be used, not only those in the pool
+
+
+def make_instance(problem: Problem) -> Instance:
+    topology, requests = problem.topology, problem.requests
+    links = len(topology.links)
+    banned = [topology.exposed((e,), p.waived) for e, p in enumerate(problem.link_protections)]
+    ends = [*topology.graph.ends.tolist(), *([r.origin, r.destination] for r in requests)]
+    return Instance(
+        topology.graph,
+        topology.rate,
+        problem.cost_table(),
+        np.array(ends, np.int64).reshape(-1, 2),
+        _flags([*map(tuple, banned), *(request.avoided for request in requests)], links),
+        np.array([*problem.fixed_working, *(r.wavelengths for r in requests)], np.int64),
+        np.cumsum([0, *map(len, topology.failures_of)]).astype(np.uint32),
+        np.array([failure for each in topology.failures_of for failure in each], np.uint32),
+        _flags(topology.broken, links),
+        problem.options.candidates is None,
+    )
+
+
+def _flags(rows: list[Links], links: int) -> Flags:
+    flags = np.zeros((len(rows), links), np.bool_)
+    for row, members in zip(flags, rows, strict=True):
+        row[list(members)] = True
+    return flags
