@@ -51,7 +51,7 @@ def _panel(axes: "Axes", baseline: Result, searches: Sequence[Result]) -> None:
     margin = max(high - low, 0.01 * high)
     axes.set_ylim(low - 0.2 * margin, high + 0.6 * margin)
     axes.set_xscale("log")
-    axes.set_xlim(left=_EARLIEST_S)
+    axes.set_xlim(_EARLIEST_S, 1.3 * axes.get_xlim()[1])
     axes.xaxis.set_major_formatter("{x:g}")
     axes.tick_params(axis="x", which="minor", labelbottom=False)
     axes.grid(alpha=0.25)

@@ -30,7 +30,6 @@ BASELINE_CANDIDATES = {"path": 12, "link": 6}
 SNDLIB = ROOT.parent / "shared" / "public" / "sndlib"
 SNDLIB_HUT_SPACING_KM = 80
 SNDLIB_MOST_WAVELENGTHS = 80  # as in the report's problems
-SNDLIB_TIME_SHARE = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +83,7 @@ def _flags() -> argparse.Namespace:
     add("--seeds", type=int, default=3, metavar="N", help="runs of the search at each limit (3)")
     add("--limits", type=float, nargs="+", default=[5, 30], metavar="S", help="the search's (5 30)")
     add("--baseline-limit", type=float, default=60, metavar="S", help="the model's (60)")
-    add("--sndlib", type=Path, metavar="FOLDER", help="SNDlib files, run at a tenth of the limits")
+    add("--sndlib", type=Path, metavar="FOLDER", help="SNDlib files, run with shorter limits")
     add("--no-sndlib", action="store_true", help="leave them out even if they are at hand")
     add("--page", type=Path, default=PAGE, help="the page to write; the plot goes in its images/")
     flags = parser.parse_args()
@@ -101,15 +100,20 @@ def _cases(flags: argparse.Namespace) -> Iterator[Case]:
         name, protection = label.split("-")
         yield Case(label, example(name), protection, limits, flags.baseline_limit)
     files = [] if flags.no_sndlib else sorted((flags.sndlib or SNDLIB).glob("*"))
-    shorter = [limit * SNDLIB_TIME_SHARE for limit in limits]
+    shorter = [_shortened(limit) for limit in limits]
     for file in (file for file in files if file.suffix in (".txt", ".xml")):
         try:
             network = _sndlib(file)
         except InputError as error:
             print(f"Left out {file.name}: {(*error.faults, error)[0]}", file=sys.stderr)
         else:
-            baseline_limit = flags.baseline_limit * SNDLIB_TIME_SHARE
+            baseline_limit = _shortened(flags.baseline_limit)
             yield Case(f"{file.stem}-path", network, "path", shorter, baseline_limit)
+
+
+def _shortened(limit: float) -> float:
+    """A tenth, but time enough to load the kernels."""
+    return max(limit / 10, min(limit, 1))
 
 
 def _sndlib(file: Path) -> Network:
@@ -160,11 +164,13 @@ def _report(cases: Sequence[Case], results: dict[str, list[Result]], seeds: int)
         "are the search's worst: seconds past the limit, with imports and verification but no "
         "database, and memory. Every design was verified."
     ]
-    if any(case.label not in TARGETS for case in cases):
+    if published := next((case for case in cases if case.label not in TARGETS), None):
         notes.append(
             f"Problems without a target are from SNDlib, with a hut every {SNDLIB_HUT_SPACING_KM} "
             f"km and traffic divided by a power of ten so that no demand is above "
-            f"{SNDLIB_MOST_WAVELENGTHS} wavelengths. They run at a tenth of the limits."
+            f"{SNDLIB_MOST_WAVELENGTHS} wavelengths. Their limits are shorter: "
+            f"{published.baseline_limit:g} s for the model, and "
+            f"{' and '.join(f'{limit:g} s' for limit in published.limits)} for the search."
         )
     if any(runs[0].unsolved for runs in results.values()):
         notes.append(

@@ -62,7 +62,7 @@ def find_candidates(
 ) -> Candidates:
     count = problem.options.candidate_count or REPORT_CANDIDATES
     by_link = problem.options.protection == "link"
-    detours = detour_candidates(problem, count) if by_link else []
+    detours = detour_candidates(problem, count, out_of_time) if by_link else []
     return Candidates(route_candidates(problem, count, out_of_time), detours)
 
 

@@ -1,8 +1,9 @@
 """Constraints on routes, working traffic and spare."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
+from design.arrays import Links
 from design.models.variables import Flow, Group, LinkVariables
 from design.problem import Problem
 from design.solvers.program import Builder, Terms, negated
@@ -27,10 +28,7 @@ def accumulate_working(
 
     Demands that keep their routes add a constant.
     """
-    through: defaultdict[int, Terms] = defaultdict(list)
-    for flow in _flows(demands):
-        for e in flow.working:
-            through[e].append((flow.column, -flow.scale))
+    through = _loads(demands, lambda flow: flow.working)
     for e, link in links.items():
         model.constrain(
             f"working_{link.label}", link.working + through[e], "=", problem.fixed_working[e]
@@ -89,14 +87,20 @@ def dedicate_spare(
     model: Builder, problem: Problem, links: AllLinks, demands: Iterable[Group]
 ) -> None:
     """Σ_b t̄_eb = Σ r_od H_z over all cycles backed up over e, for each link e: (16) unshared."""
-    over: defaultdict[int, Terms] = defaultdict(list)
-    for flow in _flows(demands):
-        for e in flow.backup:
-            over[e].append((flow.column, -flow.scale))
+    over = _loads(demands, lambda flow: flow.backup)
     for e, link in links.items():
         model.constrain(
             f"spare_{link.label}", link.spare + over[e], "=", problem.fixed_dedicated[e]
         )
+
+
+def _loads(groups: Iterable[Group], path: Callable[[Flow], Links]) -> defaultdict[int, Terms]:
+    """By link: the wavelengths of the flows whose `path` uses it, negated."""
+    loads: defaultdict[int, Terms] = defaultdict(list)
+    for flow in _flows(groups):
+        for e in path(flow):
+            loads[e].append((flow.column, -flow.scale))
+    return loads
 
 
 def _flows(groups: Iterable[Group]) -> Iterable[Flow]:

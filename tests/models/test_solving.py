@@ -57,8 +57,9 @@ def test_a_licence_that_does_not_work(tmp_path, monkeypatch):
     assert run(random_network(0)).solver == "highs"
 
 
-def test_no_time_still_gives_a_design_but_no_bound():
-    design = run(example("eu", "demands-50.csv"), time_limit=1e-6)
+@pytest.mark.parametrize("protection", ["path", "link"])
+def test_no_time_still_gives_a_design_but_no_bound(protection):
+    design = run(example("eu", "demands-50.csv"), protection=protection, time_limit=1e-6)
     assert {demand.status for demand in design.demands} == {"protected"}
     assert (design.lower_bound, design.bound_scope) == (None, None)
     assert "no time to find all the candidates" in design.warnings[0]
