@@ -1,8 +1,8 @@
 """A client or a worker for the harness to kill: `python -m tests.faults.actor client|worker`.
 
-It is the product, watched but unchanged. Each line that it prints is an event: `begin` at a
-transaction's first write to an inventory or a design, `end` when that transaction is over, and,
-from the client, `acknowledged` or `refused` when a call returns.
+It is the product, watched but unchanged. Each line that it prints is an event. A transaction that
+writes an inventory or a design tells of each `statement` from its first write on, then of its
+`commit` and its `end`. The client adds `acknowledged` or `refused` when a call returns.
 """
 
 import json
@@ -23,6 +23,11 @@ def tell(event, **details):
     os.write(1, f"{json.dumps({'event': event, 'at': time.monotonic(), **details})}\n".encode())
 
 
+def _tell_if_writing(event):
+    if package := getattr(_current, "package", None):
+        tell(event, package=package)
+
+
 def watch_writes():
     stream, write = Transaction.stream, Database.write
 
@@ -31,15 +36,19 @@ def watch_writes():
         writes = package in ("inventory", "design") and re.search(r"\b(CREATE|MERGE|SET)\b", cypher)
         if writes and not getattr(_current, "package", None):
             _current.package = package
-            tell("begin", package=package)
+        _tell_if_writing("statement")
         return stream(self, cypher, params)
 
     def watched_write(self, work):
+        def watched_work(tx):
+            result = work(tx)
+            _tell_if_writing("commit")
+            return result
+
         try:
-            return write(self, work)
+            return write(self, watched_work)
         finally:
-            if package := getattr(_current, "package", None):
-                tell("end", package=package)
+            _tell_if_writing("end")
             _current.package = None
 
     Transaction.stream, Database.write = watched_stream, watched_write

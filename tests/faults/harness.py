@@ -7,7 +7,6 @@ import argparse
 import os
 import shutil
 import signal
-import statistics
 import sys
 import tempfile
 import time
@@ -20,6 +19,7 @@ from common import settings
 from cypher.database import connect
 from cypher.server import ManagedServer
 from fiberloom.cli import output
+from tests.faults.killer import PHASES, Killer
 from tests.faults.ledger import Ledger
 from tests.faults.operations import NETWORK, Operations
 from tests.faults.processes import PATIENCE_SECONDS, Actor
@@ -40,7 +40,6 @@ OPENING = [
     ("worker", "worker", "write-back"),
     ("server", "client", "import"),
 ]
-LATEST_KILL = 1.1  # times a write's usual length, so that some kills fall just after the commit
 # Everything is checked after every kill, so older things are deleted, and must then stay away.
 DESIGNS_KEPT, NETWORKS_KEPT = 6, 3
 
@@ -63,15 +62,14 @@ class Harness:
         self._operations = Operations(random, folder, self.ledger)
         self._server = ManagedServer(settings.home())
         self._actors = {}
-        self._seconds = defaultdict(list)  # how long each kind of write has taken
+        self._killer = Killer(random)
 
     def run(self, kills):
         """The faults found. It stops at the first kill that leaves any."""
+        plan = kill_plan(kills, self._random)
         connect()
         self._operate("client", "import")
-        for number, (victim, role, operation) in enumerate(kill_plan(kills, self._random), 1):
-            while len(self._seconds[operation]) < 2:
-                self._operate(role, operation)
+        for number, (victim, role, operation) in enumerate(plan, 1):
             faults = self._operate(role, operation, victim) or self.ledger.faults()
             output.note(f"{number}/{kills}: {victim} in {operation}: {len(faults)} faults")
             if faults:
@@ -93,32 +91,13 @@ class Harness:
         actor = self._actor(role)
         actor.forget_events()
         started = getattr(self._operations, f"{role}_{operation.replace('-', '_')}")(actor)
-        mid_write = self._follow_write(actor, operation, victim)
         if victim:
-            self.tally[victim, operation].update(kills=1, mid_write=int(mid_write))
+            pid = self._server.running().pid if victim == "server" else actor.process.pid
+            self.tally[victim, operation][self._killer.kill(pid, actor, operation)] += 1
         if started.job:
             return self._settle_job(started, victim)
         self._settle_call(started, actor)
         return []
-
-    def _follow_write(self, actor, operation, victim):
-        """Kill the victim at a random moment of the write. True if it had not yet ended."""
-        package = "design" if operation == "write-back" else "inventory"
-        pid = self._server.running().pid if victim == "server" else actor.process.pid
-        began = actor.wait_for("begin", package=package)["at"]
-        if not victim:
-            self._seconds[operation].append(actor.wait_for("end")["at"] - began)
-            return False
-        usual = self._seconds[operation]
-        delay = self._random.uniform(0, LATEST_KILL * min(usual[-1], statistics.median(usual)))
-        time.sleep(max(0, began + delay - time.monotonic()))
-        os.kill(pid, signal.SIGKILL)
-        killed = time.monotonic()
-        ended = actor.wait_for("end")
-        if ended and ended["at"] < killed:
-            usual.append(ended["at"] - began)  # the server gets faster as it warms up
-            return False
-        return True
 
     def _settle_call(self, started, client):
         answer = client.wait_for("acknowledged", "refused") or {}
@@ -176,8 +155,8 @@ def print_summary(tally, faults):
     total = sum(tally.values(), Counter())
     rows = [*sorted(tally.items()), (("all", "all"), total)]
     output.print_table(
-        ["Victim", "Operation", "Kills", "Mid-write"],
-        [[*names, count["kills"], count["mid_write"]] for names, count in rows],
+        ["Victim", "Operation", "Kills", *PHASES],
+        [[*names, count.total(), *(count[phase] for phase in PHASES)] for names, count in rows],
     )
     output.say("\n".join(faults) or "Nothing lost, nothing partial, and every design verifies.")
 

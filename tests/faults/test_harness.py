@@ -32,7 +32,7 @@ def test_three_kills():
     command = [sys.executable, "-m", "tests.faults.harness", "--kills", "3"]
     run = subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True, check=False)
     assert run.returncode == 0, run.stdout + run.stderr
-    kills = dict(re.findall(r"^(\w+) +[\w-]+ +(\d+) +\d+$", run.stdout, re.MULTILINE))
+    kills = dict(re.findall(r"^(\w+) +[\w-]+ +(\d+)[ \d]+$", run.stdout, re.MULTILINE))
     assert kills == {"client": "1", "server": "1", "worker": "1", "all": "3"}
 
 
