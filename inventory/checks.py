@@ -223,7 +223,7 @@ class Checks:
         if sum(n for n in asked if 0 < n <= limits.DEMAND_WAVELENGTHS) > limits.NETWORK_WAVELENGTHS:
             self.report.fault(
                 Place(self.places.get(("demand", next(iter(self.network.demands))), NOWHERE).file),
-                f"The demands add up to over the limit of {limits.NETWORK_WAVELENGTHS:,} wavelengths.",
+                f"All demands exceed the limit of {limits.NETWORK_WAVELENGTHS:,} wavelengths.",
                 "Traffic in another unit needs --demand-per-wavelength.",
             )
         for speller in self.spellers.values():

@@ -44,7 +44,7 @@ def edit(network: Network, kind: str, name: str, changes: Mapping[str, object]) 
 
 
 def delete(network: Network, kind: str, name: str, cascade: bool) -> Edited:
-    """A hut that no link passes any longer goes too. All else that depends on it needs `cascade`."""
+    """Huts that no link passes any more go too. All else that depends on it needs `cascade`."""
     find_item(network, kind, name)
     new = _with_hut_at(network, name, {}, Report()) if kind == "hut" else network
     gone = [(kind, name)]

@@ -110,7 +110,8 @@ def _add_links(links: list[SketchLink], draft: Draft) -> None:
         start, end = point_of(nodes.get(link.source)), point_of(nodes.get(link.target))
         length_km = link.length_km
         if length_km is None:
-            length_km = _measured_km(link, start, end, draft.report)
+            known = link.source in nodes and link.target in nodes  # or the checks will say so
+            length_km = _measured_km(link, start, end, draft.report) if known else UNREAD
         srlgs = tuple(dict.fromkeys(_clean(group).replace("|", "/") for group in link.srlgs))
         name = str(link.name)
         draft.add(Link(name, link.source, link.target, length_km, link.dpmd, srlgs), link.place)

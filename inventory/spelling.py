@@ -1,5 +1,6 @@
 """The nearest known name, in a time that stays linear when thousands are misspelt."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection
 from functools import cached_property
@@ -54,7 +55,7 @@ class Speller:
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _slips(name: str) -> set[str]:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from itertools import pairwise
+from string import ascii_lowercase
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "mac-roman", "cp850")
-_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "koi8-r")
+_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "koi8-r")
 # The first bytes of the everyday characters of each East Asian code page.
 _EVERYDAY = {
     "cp932": {0x81, 0x82, 0x83, *range(0x88, 0x99)},
@@ -23,8 +24,16 @@ _EVERYDAY = {
     "cp950": set(range(0xA1, 0xC7)),
 }
 _SIGNS = "–—‘’“”„«»…°·€№\xa0"
-_RARE_LETTERS = "ðþýÐÞÝ"  # Icelandic, but more often a Turkish or Czech file misread
+_RARE_LETTERS = "ðþýÐÞÝΐΰϊϋฃฅฆฌฎฏฑฒฦฬ"  # real letters, but more often another page misread
+# The accented letters of each language: one word keeps to one of them.
+_ALPHABETS = (
+    *("äöüßéè", "àâæçéèêëîïôœùûü", "áéíñóúü", "àáâãçéêíóôõú", "àçèéíïòóúü", "àèéìòù", "åæøé"),
+    *("åäöéšž", "áæéíóöúýðþ", "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű"),
+    *("ăâîşţ", "čćđšž", "âçğıîöşûü", "äõöüšž"),
+)
+_USUAL_HANGUL_ENDINGS = (0, 1, 4, 8, 16, 17, 21)
 _WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f][^\x00-\x40\[-`{-\x7f]*")
+_BROKEN_RUN = re.compile(r"\ufffd[^\x00-\x7f]|[^\x00-\x7f]\ufffd")
 _SAMPLE_BYTES = 20_000
 
 
@@ -38,10 +47,11 @@ def unicode_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(head) / 5 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     text = data.decode("utf-8", "replace")
-    broken = text.count("\ufffd")
+    broken = text.count("\ufffd") - data.count("\ufffd".encode())
     wide = len(text) - len(text.encode("ascii", "ignore")) - broken
-    # Code pages pass for UTF-8 only here and there; mostly valid UTF-8 is a damaged file.
-    return "utf-8" if not broken or (wide >= broken and _reads_well(text)) else None
+    # Lone stray bytes are damage. An Asian code page passes for UTF-8 only in broken runs.
+    damaged = wide >= broken and not _BROKEN_RUN.search(text)
+    return "utf-8" if not broken or damaged else None
 
 
 def guess_code_page(data: bytes) -> str:
@@ -51,7 +61,7 @@ def guess_code_page(data: bytes) -> str:
     if len(sample) > _SAMPLE_BYTES:
         sample = sample[:_SAMPLE_BYTES].rpartition(b"\n")[0]
     oddness = {}
-    for page in (*_LATIN_PAGES, *_OTHER_PAGES, *_EVERYDAY):
+    for page in (*_LATIN_PAGES, *_OTHER_PAGES, *_EVERYDAY, "cp874"):
         text = sample.decode(page, "replace")
         judge = _wide_oddness(page) if page in _EVERYDAY else _oddness
         words = set(_WORD.findall(text))
@@ -68,11 +78,6 @@ def first_foreign_word(text: str) -> str:
     return found[0] if found else ""
 
 
-def _reads_well(text: str) -> bool:
-    words = _WORD.findall(text[:_SAMPLE_BYTES].replace("\ufffd", ""))
-    return not any(unicodedata.category(c) in ("Cn", "Co", "Cc") for c in "".join(words))
-
-
 def _oddness(word: str) -> float:
     letters = [char for char in word if char not in _SIGNS]
     scripts = {unicodedata.name(char, "?").split()[0] for char in letters}
@@ -82,9 +87,10 @@ def _oddness(word: str) -> float:
     odd += sum(a.isupper() and b.isupper() for a, b in pairwise(word)) * (not word.isupper())
     odd += sum(char in "„…°·€«»" for char in word[1:-1])
     if "LATIN" in scripts:
+        accented = {char.lower()[0] for char in letters} - set(ascii_lowercase)
+        odd += (not any(accented.issubset(alphabet) for alphabet in _ALPHABETS)) / 2
         odd += sum(map(len, re.findall(r"[^\x00-\x7f]{3,}", "".join(letters)))) / 2
-        odd += sum(char in _RARE_LETTERS for char in letters) / 4
-    return odd
+    return odd + sum(char in _RARE_LETTERS for char in letters) / 4
 
 
 def _wide_oddness(page: str) -> Callable[[str], float]:
@@ -92,7 +98,9 @@ def _wide_oddness(page: str) -> Callable[[str], float]:
         wide = [char.encode(page, "replace") for char in word if not char.isascii()]
         rare = sum(len(code) != 2 or code[0] not in _EVERYDAY[page] for code in wide)
         stray = page in ("gb18030", "cp949") and any(code[-1] < 0xA1 for code in wide)
-        return rare + stray + (len(wide) == 1 and len(word) > 1)
+        endings = [(ord(char) - ord("가")) % 28 for char in word if "가" <= char <= "힣"]
+        unusual = sum(ending not in _USUAL_HANGUL_ENDINGS for ending in endings)
+        return rare + stray + unusual / 4 + (len(wide) == 1 and len(word) > 1)
 
     return oddness
 

@@ -25,6 +25,8 @@ def read_sheet(source: Source) -> Sheet:
     text = source.text
     if text.count("\n") > 2**20 or (text.count("\n") > limits.ROWS and _has_too_many_rows(text)):
         raise too_many_rows(source.name)
+    if text.startswith("```") and text.rstrip().endswith("\n```"):  # pasted with its code fence
+        text = text[text.index("\n") :].rstrip().removesuffix("```")
     if stated := _STATED.match(text):
         separator, text = stated[1], text[stated.end() - 1 :]
     else:

@@ -1,12 +1,20 @@
 """Finding the table in a sheet: its header under any titles, its columns, and its rows."""
 
+import math
 import re
 from collections import defaultdict
 
 from common.errors import did_you_mean
 from inventory.files.workbooks import Cells, Rows, Sheet
 from inventory.report import Place, Report, quoted, refusal
-from inventory.tables.cells import DECIMAL_COMMA, DECIMAL_POINT, Marks
+from inventory.tables.cells import (
+    DECIMAL_COMMA,
+    DECIMAL_POINT,
+    NEVER_GROUPED,
+    BadCell,
+    Marks,
+    as_number,
+)
 from inventory.tables.columns import LENGTH_UNITS, SIGNATURES, TABLES, Heading, headings, key
 from inventory.tables.table import Table
 
@@ -129,11 +137,9 @@ def _data_rows(
     references = [columns[name][0] for name in _TEXT_COLUMNS if name in columns]
     rows = []
     for number, cells in body:
-        if cells == header and len(header) > 1:
-            continue  # repeated at the top of each printed page
-        first = next(cell for cell in cells if cell != "")
-        filled = sum(i < len(cells) and cells[i] not in ("", first) for i in references)
-        if references and not filled and key(first) in TOTALS:
+        if len(cells) > 1 and (cells == header or not any(str(c).strip("-–— ") for c in cells)):
+            continue  # the header again, at the top of a printed page; or a ruled line
+        if _holds_totals(cells, references) and (references or _adds_up(number, body)):
             report.warn(f"{sheet.file}: row {number} holds totals, and was not read.")
             continue
         if len(cells) > len(header) and sheet.separator:
@@ -146,3 +152,23 @@ def _data_rows(
             report.warn(f"{sheet.file}: cells without a header were not read", f"row {number}")
         rows.append((number, cells))
     return rows
+
+
+def _holds_totals(cells: Cells, references: list[int]) -> bool:
+    """It starts with a word like "Total", and names no node or link where a real row would."""
+    first = next(index for index, cell in enumerate(cells) if cell != "")
+    others = [cells[i] if i < len(cells) else "" for i in references if i != first]
+    return set(others) == ({""} if references else set()) and key(cells[first]) in TOTALS
+
+
+def _adds_up(number: int, body: Rows) -> bool:
+    """Whether this is the last row, and ends in the sum of its column: a node may be "Total"."""
+    last_number, last = body[-1]
+    if number != last_number or len(body) < 3:
+        return False
+    column = [cells[len(last) - 1] for _, cells in body if len(cells) >= len(last)]
+    try:
+        *values, total = (as_number(cell, NEVER_GROUPED)[0] for cell in column if cell != "")
+    except BadCell:
+        return False
+    return len(values) > 1 and math.isclose(sum(values), total, rel_tol=1e-3)

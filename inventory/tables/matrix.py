@@ -27,9 +27,10 @@ def matrix_corner(sheet: Sheet) -> tuple[int, int] | None:
     for index, (_, cells) in enumerate(sheet.rows[:-1][:HEADER_ROWS]):
         labels = set(map(key, cells[side + 1 :])) - {""}
         shared = len(labels.intersection(origins[index + 1 :]))
-        if len(labels) >= 2 and (2 * shared >= len(labels) or _CORNER.fullmatch(origins[index])):
-            if shared or _holds_numbers(sheet.rows[index + 1][1][side + 1 :]):
-                return index, side
+        below = sheet.rows[index + 1][1][side + 1 :]
+        cornered = _CORNER.fullmatch(origins[index]) and (shared or _holds_numbers(below))
+        if len(labels) >= 2 and (2 * shared >= len(labels) or cornered):
+            return index, side
     return None
 
 
