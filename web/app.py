@@ -3,6 +3,7 @@
 from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 
+from inventory.changes import summary
 from web import errors
 from web.access import guard
 from web.access.policy import Access, new_secret
@@ -59,6 +60,8 @@ def create_app(access: Access) -> Flask:
         item_url=item_url,
         MAX_UPLOAD_MB=errors.MAX_UPLOAD_MB,
     )
+    app.jinja_env.filters["summary"] = summary
+    app.jinja_env.tests["leads_to"] = lambda href, path: path.startswith(f"{href}/")
     for subject in _SUBJECTS:
         app.register_blueprint(subject.blueprint)
     return app

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from web import formats
 
-LEFT, RIGHT, TOP, BOTTOM = 92, 640, 12, 212
+LEFT, TOP, BOTTOM = 84, 32, 212
+HALF_PAGE, PAGE = 520, 960  # where the x axis ends
 
 Trace = Sequence[Sequence[float | None]]  # (seconds, cost, bound)
 
@@ -42,20 +43,21 @@ class Plot:
     series: list[Series]
 
 
-def convergence(trace: Trace, seconds: float) -> Plot | None:
+def convergence(trace: Trace, seconds: float, right: int = HALF_PAGE) -> Plot | None:
     """Cost coming down and the bound going up."""
     costs, bounds = ([(p[0] or 0, v) for p in trace if (v := p[i]) is not None] for i in (1, 2))
     if not costs:
         return None
     best = costs[-1][1]
     # The first designs and bounds are far off, and would flatten the part that matters.
-    values = [value for _, value in costs + bounds if 0.75 * best <= value <= 1.25 * best]
-    values += [value for _, value in bounds[-1:]]
+    costs = [point for point in costs if point[1] <= 1.25 * best]
+    bounds = [point for point in bounds if point[1] >= min(0.75 * best, bounds[-1][1])]
+    values = [value for _, value in costs + bounds]
     seconds = max(seconds, *(time for time, _ in costs + bounds))
-    x = Axis("Seconds", _round_ticks(0, seconds), LEFT, RIGHT)
+    x = Axis("Seconds", _round_ticks(0, seconds), LEFT, right)
     y = Axis("Cost", _round_ticks(min(values), max(values)), BOTTOM, TOP)
     series = [
-        Series(label, style, _steps(points, seconds, x, y))
+        Series(label, style, _steps(points, min(x.ticks[-1], 1.05 * seconds or 1), x, y))
         for label, style, points in (
             ("Best cost", "first", costs),
             ("Lower bound", "second", bounds),
@@ -71,7 +73,8 @@ def downtime(demands: Sequence[tuple[float, float | None, str | None]]) -> Plot 
     if not values:
         return None
     ranked = sorted(demands, key=lambda pair: -pair[0])
-    x = Axis("Demands, worst first", _round_ticks(0, len(ranked), whole=True), LEFT, RIGHT)
+    ticks = [tick for tick in _round_ticks(0, len(ranked), whole=True) if tick < 0.95 * len(ranked)]
+    x = Axis("Demands, worst first", [*ticks, len(ranked)], LEFT, PAGE)
     if max(values) > 100 * min(values):
         powers = range(math.floor(math.log10(min(values))), math.ceil(math.log10(max(values))) + 1)
         y = Axis("Minutes a year", [10.0**power for power in powers], BOTTOM, TOP, True)

@@ -13,7 +13,7 @@ from web.links import planned_url, to_planned
 from web.loading import Plan
 from web.tables import Column, Table, numbers
 
-EQUIPMENT = Column("kind", "Equipment", formats.equipment, facet=True)
+EQUIPMENT = Column("kind", "Equipment", formats.component, facet=True)
 _AMOUNTS = (
     numbers("size", "Size"),
     numbers("new", "To buy"),

@@ -10,8 +10,8 @@ from web.tables import Column, Row, Table, numbers
 METHODS = {
     "report": (
         "The report's method",
-        "It gives a demand up whenever any that shares its spare is down, "
-        "so on large networks it is pessimistic.",
+        "An estimate: it gives a demand up whenever another that shares its spare is down, so on "
+        "large networks it is pessimistic. Targets are judged by the proven bound instead.",
     ),
     "exact": ("Exact bounds", "Proven bounds, for a demand that loses every contest for spare."),
     "simulate": ("Simulation", "Failures and repairs played in time, with a 95% interval."),

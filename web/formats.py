@@ -12,6 +12,7 @@ EQUIPMENT = {
     "amplifier": "Amplifier",
     "mux": "MUX/DMUX",
 }
+COMPONENTS = {"fiber": "Fiber", "oxc": "Cross-connect", **EQUIPMENT}
 PROTECTIONS = {
     "path": "Shared path",
     "link": "Shared link",
@@ -40,6 +41,10 @@ def percent(fraction: float | None) -> str:
     return MISSING if fraction is None else f"{fraction:.1%}"
 
 
+def gap(fraction: float | None) -> str:
+    return MISSING if fraction is None else f"{fraction:.2%}"
+
+
 def signed(value: float | None) -> str:
     return ("+" if value and value > 0 else "") + number(value)
 
@@ -59,8 +64,8 @@ def clock(iso: str) -> str:
     return f"{datetime.fromisoformat(iso).astimezone(UTC):%H:%M:%S}"
 
 
-def equipment(kind: str) -> str:
-    return EQUIPMENT[kind]
+def component(kind: str) -> str:
+    return COMPONENTS[kind]
 
 
 def protection(scheme: str) -> str:
@@ -91,12 +96,13 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "number": number,
     "tenths": tenths,
     "percent": percent,
+    "gap": gap,
     "signed": signed,
     "moment": moment,
     "modules": modules,
     "counted": count,
     "text": text,
     "local_moment": local_moment,
-    "equipment": equipment,
+    "component": component,
     "protection": protection,
 }

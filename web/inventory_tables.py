@@ -5,11 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 
 import fiberloom
+from inventory.catalog import Catalog
 from inventory.items import PLURALS, field_values, hut_positions, items_of
 from inventory.model import Network
 from web import formats
 from web.links import item_url, to_design, to_item, to_network
 from web.tables import Column, Row, Table, numbers
+
+_NO_DESIGN = "No design yet. “New design” makes one."
 
 
 def items_table(network: Network, kind: str, names: Iterable[str] | None = None) -> Table:
@@ -47,9 +50,7 @@ def changes_table(changes: Sequence[fiberloom.Change], network: Network | None =
     return Table("changes", "Changes", columns, rows, "No changes since the first import.")
 
 
-def designs_table(
-    designs: Iterable[fiberloom.DesignSummary], empty: str, brief: bool = False
-) -> Table:
+def designs_table(designs: Iterable[fiberloom.DesignSummary], empty: str = _NO_DESIGN) -> Table:
     columns = [
         Column("id", "Design", href=to_design),
         Column("network", "Network", href=to_network, facet=True),
@@ -57,14 +58,29 @@ def designs_table(
         Column("protection", "Protection", formats.protection, facet=True),
         Column("method", "Method"),
         numbers("cost", "Cost"),
-        numbers("gap", "Gap", formats.percent),
+        numbers("gap", "Gap", formats.gap),
         numbers("short", "Demands short"),
         Column("created", "Made", formats.moment),
     ]
-    if brief:
-        columns = [c for c in columns if c.key not in ("network", "method", "short", "created")]
     rows = [{**asdict(design), "state": design_state(design)} for design in designs]
     return Table("designs", "Designs", columns, rows, empty)
+
+
+def catalog_tables(catalog: Catalog) -> list[Table]:
+    prices = [numbers("amplifier_price", "Amplifier"), numbers("mux_price", "MUX/DMUX")]
+    reach = [numbers("km", "Longest span (km)"), numbers("max_spans", "Spans before a regenerator")]
+    failures = [
+        Column("component", "Component", formats.component),
+        numbers("rate_per_hour", "Failures an hour (fiber: per km)"),
+        numbers("repair_hours", "Hours to repair"),
+    ]
+    rates = [{"component": key, **asdict(getattr(catalog, key))} for key in formats.COMPONENTS]
+    modules = list(map(asdict, catalog.modules))
+    return [
+        Table("modules", "Module prices", [numbers("size", "Wavelengths"), *prices], modules),
+        Table("reaches", "Reach", reach, list(map(asdict, catalog.reaches))),
+        Table("failures", "Failure rates", failures, rates),
+    ]
 
 
 def design_state(design: fiberloom.DesignSummary) -> list[str]:
@@ -98,7 +114,7 @@ def _columns(network: Network, kind: str) -> list[Column]:
             numbers("max_downtime_min", "Target (min a year)"),
         ],
         "equipment": [
-            Column("kind", "Kind", formats.equipment, facet=True),
+            Column("kind", "Kind", formats.component, facet=True),
             numbers("size", "Size"),
             numbers("quantity", "Quantity"),
             Column("site", "Site", href=lambda n, row: item_url(network.name, row["site_kind"], n)),

@@ -9,6 +9,7 @@ from web.forms import Field
 from web.tables import plain
 
 _NAME = Field("name", "Name", required=True)
+_SITE_KINDS = {"": "Whichever has that name", "node": "A node", "hut": "A hut"}
 _PLACE = (
     Field("lat", "Latitude", "number", "Degrees north. May be left empty."),
     Field("lon", "Longitude", "number", "Degrees east."),
@@ -56,6 +57,7 @@ def item_fields(network: Network, kind: str) -> tuple[Field, ...]:
                 required=True,
                 choices=dict.fromkeys(network.huts, "") | nodes,
             ),
+            Field("site_kind", "The site is", "select", choices=_SITE_KINDS),
             Field("link", "Link", required=True, choices=links),
         ),
     }[kind]

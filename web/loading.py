@@ -3,9 +3,11 @@
 Each request still asks Neo4j what is current, and so notices edits, deletions and an outage.
 """
 
+import threading
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from importlib import import_module
 
 import fiberloom
 from common.errors import FiberloomError, NotFound, did_you_mean
@@ -18,6 +20,7 @@ from web.maps.coast import countries
 from web.maps.drawing import Drawing, draw
 
 _KEPT = 12
+_warming = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,10 @@ class Inventory:
     @cached_property
     def drawing(self) -> Drawing:
         return draw(self.network)
+
+    @cached_property
+    def findings(self) -> fiberloom.CheckResult:
+        return fiberloom.check_network(self.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,12 +101,23 @@ def network_summary(name: str) -> fiberloom.NetworkSummary:
     return known[name]
 
 
+def graph_schema() -> fiberloom.GraphSchema:
+    """Finding it reads the whole graph, so it is kept until the graph's size changes."""
+    return _graph_schema(connect().read(store.graph_size))
+
+
 def warm_up() -> None:
     """Read what the first visitor is likely to ask for."""
-    countries()
-    with suppress(FiberloomError):
+    with _warming, suppress(FiberloomError):
+        countries()
+        import_module("networkx")
         for summary in fiberloom.designs()[:3]:
             _ = plan(summary.id)[1].inventory.drawing
+
+
+@lru_cache(1)
+def _graph_schema(size: tuple[int, int]) -> fiberloom.GraphSchema:
+    return fiberloom.graph_schema()
 
 
 @lru_cache(_KEPT)

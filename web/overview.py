@@ -7,9 +7,10 @@ from web import charts
 
 
 def overview(design: Design) -> dict[str, object]:
+    trace = design.trace and (*design.trace, (design.seconds, design.cost, design.lower_bound))
     return {
         "design": design,
         "figures": design_figures(design),
         "gap_in_words": gap_in_words(design),
-        "convergence": charts.convergence(design.trace, design.seconds),
+        "convergence": charts.convergence(trace, design.seconds),
     }

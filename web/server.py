@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import quote
 
-import waitress
+from waitress.server import create_server
 
 import fiberloom
 from common.errors import DatabaseUnavailable, FiberloomError, InputError
@@ -36,7 +36,7 @@ def serve(
     """Print the link that signs in, and serve until Ctrl-C or SIGTERM. Port 0 takes a free one."""
     access = Access(os.environ.get("FIBERLOOM_TOKEN") or new_secret(), host, tuple(allowed_hosts))
     with _listen(host, port) as listener:
-        server = waitress.create_server(
+        server = create_server(
             create_app(access),
             sockets=[listener],
             threads=8,
@@ -48,8 +48,7 @@ def serve(
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         if threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with suppress(KeyboardInterrupt), _database(), fiberloom.background_worker():
-            threading.Thread(target=warm_up, daemon=True).start()
+        with suppress(KeyboardInterrupt), _database(), fiberloom.background_worker(on_event=_log):
             _announce(access, listener.getsockname()[1])
             server.run()
 
@@ -63,6 +62,12 @@ def _database() -> Iterator[None]:
         print(f"Warning: {error}", file=sys.stderr)
     with respecting_stop():
         yield
+
+
+def _log(event: str) -> None:
+    """The worker has started, or a job has moved on: there may be a new design to read ahead."""
+    print(event if event.isprintable() else repr(event), file=sys.stderr)
+    threading.Thread(target=warm_up, daemon=True).start()
 
 
 def _listen(host: str, port: int) -> socket.socket:

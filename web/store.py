@@ -1,4 +1,4 @@
-"""The two questions to the graph that only the pages ask."""
+"""The questions to the graph that only the pages ask."""
 
 from cypher.database import Transaction
 from inventory.items import Item, kind_of
@@ -25,6 +25,13 @@ def revision_stamp(tx: Transaction, name: str, revision: int | None) -> tuple[in
     revision = latest if revision is None else revision
     query = "MATCH (change:Fiberloom {uid: $uid}) RETURN change.at AS at"
     return revision, f"{network_id} {tx.rows(query, uid=f'{network_id}/change/{revision}/0')}"
+
+
+def graph_size(tx: Transaction) -> tuple[int, int]:
+    """Nodes and relationships. Neo4j keeps these counts, so nothing is scanned."""
+    nodes = tx.rows("MATCH (n:Fiberloom) RETURN count(n) AS count")
+    relationships = tx.rows("MATCH (:Fiberloom)-[r]->() RETURN count(r) AS count")
+    return nodes[0]["count"], relationships[0]["count"]
 
 
 def designs_using(tx: Transaction, network: str, item: Item) -> set[str]:

@@ -1,7 +1,7 @@
 """Addresses: any name fits in one path segment, and every page has a twin under /api."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -10,6 +10,7 @@ from flask.typing import RouteCallable
 from werkzeug.routing import BaseConverter
 
 API = "/api"
+_SUBJECT_ARGUMENTS = ("design", "fail", "method")  # they say what a page is about
 
 
 class NameConverter(BaseConverter):
@@ -38,8 +39,15 @@ def is_api() -> bool:
     return request.path == API or request.path.startswith(f"{API}/")
 
 
-def with_arguments(api: bool = False, **changes: object) -> str:
-    """This page, or its twin, with some arguments changed. None removes one."""
-    pairs = [(key, v) for key, v in request.args.items(multi=True) if v and key not in changes]
+def with_arguments(changes: Mapping[str, object], api: bool = False, afresh: bool = False) -> str:
+    """This page, or its twin, with some arguments changed. None removes one.
+
+    `afresh` also leaves out a table's search, filters, order and page.
+    """
+    pairs = [
+        (key, value)
+        for key, value in request.args.items(multi=True)
+        if key not in changes and (key in _SUBJECT_ARGUMENTS or not afresh)
+    ]
     pairs += [(key, str(value)) for key, value in changes.items() if value is not None]
     return (API if api else "") + quote(request.path) + (f"?{urlencode(pairs)}" if pairs else "")

@@ -76,7 +76,8 @@ def check_request() -> Response | None:
     if request.endpoint == "static" and request.path.removeprefix("/static/") in _LOGIN_ASSETS:
         return None
     if request.endpoint == "session.login":
-        return _check_csrf()
+        _check_csrf()
+        return None
     if "token" in request.args and request.method == "GET" and not is_api():
         return _follow_link()
     g.visitor = _bearer() or _signed_in()

@@ -35,7 +35,7 @@ def still_map(plan: Plan) -> dict[str, Any] | None:
         return None
     frame = _frame(points + [point for link in data["links"] for point in link["line"]])
     most = max((link["working"] + link["spare"] for link in data["links"]), default=0) or 1
-    per_wavelength = (6 if len(data["links"]) > 150 else 10) / most
+    per_wavelength = (6 if len(data["links"]) > 150 else 9) / most
     for link in data["links"]:
         link["path"] = frame.path(link["line"])
         link["width"] = round(1.2 + link["working"] * per_wavelength, 1)

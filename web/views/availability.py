@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import lru_cache
 from typing import Any
 
 from flask import Blueprint, request, url_for
@@ -15,7 +16,7 @@ from availability.assessment import Request
 from availability.causes import find_causes
 from availability.methods import assess
 from availability.whatif import ORDER, replay
-from common.errors import require_choice
+from common.errors import NotFound, require_choice
 from inventory.items import find_item
 from web import formats, loading
 from web.downtime import METHODS, downtime_plot, downtime_table, stored_figure
@@ -29,7 +30,6 @@ from web.views.designs import DESIGN
 blueprint = Blueprint("availability", __name__)
 
 _SETTINGS = ("method", "series", "seed", "contention")
-_COMPONENTS = {"fiber": "Fiber", "oxc": "Cross-connect", **formats.EQUIPMENT}
 _computing = threading.Lock()
 
 
@@ -40,12 +40,13 @@ def downtime(design: str) -> ResponseReturnValue:
     method = request.args.get("method", "report")
     require_choice("method", method, METHODS)
     if is_api() and "table" not in request.args:
-        with _one_at_a_time(method):
-            computed = assess(plan.network, plan.design, Request(**_settings(request.args)))
+        computed = _assessed(plan, Request(**_settings(request.args)))
         table = downtime_table(plan, computed)
         return respond("", [table], lambda: fiberloom.availability_json(computed))
     stored = [] if method == "report" else fiberloom.stored_availability(design)
     result = next((one for one in stored if one.method == method), None)
+    if is_api() and not result and method != "report":
+        raise NotFound(f"No {method} result is stored for {design}. POST to this address first.")
     tables = [downtime_table(plan, result)] if result or method == "report" else []
     return respond(
         "designs/availability.html",
@@ -71,9 +72,9 @@ def compute(design: str) -> ResponseReturnValue:
 def causes(design: str, name: str) -> ResponseReturnValue:
     summary, plan = loading.plan(design)
     find_item(plan.network, "demand", name)
-    found = find_causes(plan.network, plan.design, stored_figure(plan, name))
+    found = _causes(plan, name)
     columns = [
-        Column("kind", "Component", _COMPONENTS.__getitem__, facet=True),
+        Column("kind", "Component", formats.component, facet=True),
         Column("name", "Link or node"),
         Column("role", "Role", str.capitalize, facet=True),
         numbers("share", "Share of the downtime", formats.percent),
@@ -105,6 +106,17 @@ def whatif(design: str) -> ResponseReturnValue:
         summary=summary,
         note=f"Scarce spare goes to {ORDER}.",
     )
+
+
+@lru_cache(4)
+def _assessed(plan: loading.Plan, asked: Request) -> fiberloom.Availability:
+    with _one_at_a_time(asked.method):
+        return assess(plan.network, plan.design, asked)
+
+
+@lru_cache(4)
+def _causes(plan: loading.Plan, demand: str) -> tuple[fiberloom.Cause, ...]:
+    return find_causes(plan.network, plan.design, stored_figure(plan, demand))
 
 
 def _settings(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -52,9 +52,9 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
         Column("method", "Method"),
         numbers("cost", "Cost"),
         numbers("cost_change", "Against the first", formats.signed),
-        numbers("gap", "Gap", formats.percent),
-        *(numbers(f"{kind}_cost", label) for kind, label in formats.EQUIPMENT.items()),
-        numbers("spare_ratio", "Spare for each working wavelength"),
+        numbers("gap", "Gap", formats.gap),
+        *(numbers(f"{kind}_cost", f"{label} cost") for kind, label in formats.EQUIPMENT.items()),
+        numbers("spare_ratio", "Spare capacity, of working", formats.percent),
         numbers("protected", "Demands protected"),
         numbers("short", "Demands short"),
         *(
@@ -92,11 +92,9 @@ def _moves_table(comparison: fiberloom.Comparison) -> Table:
             before, after = (_paths(side, "path") for side in (detour.before, detour.after))
             rows.append((change.after, "link", detour.link, "detour", before, after))
     columns = [
-        Column("design", "Design", href=to_design, facet=True),
-        Column("kind", "Of a", str),
-        Column(
-            "name", "Name", href=lambda name, row: planned_url(row["design"], row["kind"], name)
-        ),
+        Column("id", "Design", href=to_design, facet=True),
+        Column("kind", "Kind"),
+        Column("name", "Name", href=lambda name, row: planned_url(row["id"], row["kind"], name)),
         Column("role", "Route", str.capitalize, facet=True),
         Column("before", "In the first design"),
         Column("after", "In this one"),

@@ -24,7 +24,7 @@ DESIGN = "/designs/<name:design>"
 
 @twin(blueprint, "/designs")
 def designs() -> ResponseReturnValue:
-    table = designs_table(fiberloom.designs(), "No design yet. New design makes one.")
+    table = designs_table(fiberloom.designs())
     return respond("designs/list.html", [table])
 
 

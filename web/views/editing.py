@@ -8,6 +8,7 @@ from werkzeug import Response
 
 import fiberloom
 from common.errors import Conflict, InputError
+from inventory.changes import summary
 from inventory.items import items_of
 from web import loading
 from web.access.guard import plans, visitor
@@ -95,7 +96,7 @@ def _ask_before_deleting(network: str, kind: str, name: str) -> Response:
     return confirmation(
         f"Delete the {kind} {name}?",
         "Stored designs stay whole, and are marked as stale."
-        + (f" What depends on it goes too ({len(others):,}):" if others else ""),
+        + (f" What depends on it goes too: {summary(others)}." if others else ""),
         item_url(network, kind, name),
         also=[f"{change.kind} {change.name}: {change.action}" for change in others[:_MOST_LISTED]],
         hidden={"revision": trial.revision, "cascade": "true"},

@@ -56,7 +56,7 @@ def job(job: str) -> ResponseReturnValue:
         lambda: fiberloom.job_json(found),
         job=found,
         gap=gap,
-        plot=charts.convergence(found.trace, found.options.time_limit or 0),
+        plot=charts.convergence(found.trace, found.options.time_limit or 0, right=700),
     )
 
 
@@ -67,7 +67,7 @@ def cancel(job: str) -> ResponseReturnValue:
 
 
 def jobs_table(
-    found: Sequence[fiberloom.Job], empty: str = "No job has run yet. New design starts one."
+    found: Sequence[fiberloom.Job], empty: str = "No job has run yet. “New design” starts one."
 ) -> Table:
     columns = [
         Column("id", "Job", href=to_job),
@@ -94,7 +94,7 @@ def _log_table(job: fiberloom.Job) -> Table:
 
 def _purchases_table(job: fiberloom.Job) -> Table:
     columns = [
-        Column("kind", "Equipment", formats.equipment),
+        Column("kind", "Equipment", formats.component),
         numbers("size", "Size"),
         numbers("quantity", "Quantity"),
         numbers("beyond_previous", "Beyond the previous design"),

@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 from inventory.items import find_item
 from web import loading
 from web.design_tables import routes_table
+from web.formats import count, number
 from web.links import item_url, planned_url
 from web.maps.coast import countries
 from web.maps.loads import map_data
@@ -42,11 +43,15 @@ def design(design: str) -> ResponseReturnValue:
 def routes(design: str) -> ResponseReturnValue:
     _, plan = loading.plan(design)
     name = find_item(plan.network, "demand", request.args.get("demand", "")).name
-    rows = routes_table(plan, plan.demands[name]).rows
+    demand, planned = plan.network.demands[name], plan.demands[name]
+    about = [f"{demand.origin} – {demand.destination}, {count(demand.wavelengths, 'wavelength')}"]
+    for row in routes_table(plan, planned).rows:
+        links = count(len(row["links"]), "link")
+        about.append(f"{row['role'].capitalize()}: {links}, {number(row['length_km'])} km")
     return jsonify(
         **plan.paths(name),
         href=planned_url(design, "demand", name),
-        about=[f"{row['role'].capitalize()}: {' – '.join(row['nodes'])}" for row in rows],
+        about=about + ([planned.reason] if planned.reason else []),
     )
 
 

@@ -9,10 +9,11 @@ from flask.typing import ResponseReturnValue
 
 import fiberloom
 from common.errors import InputError
+from inventory.items import catalog_record
 from web import formats, loading
 from web.access.guard import plans
 from web.forms import submitted, text_in
-from web.inventory_tables import changes_table, designs_table
+from web.inventory_tables import catalog_tables, changes_table, designs_table
 from web.links import to_network
 from web.loading import network_summary
 from web.responses import confirmation, done, download, respond
@@ -22,12 +23,10 @@ from web.views.jobs import jobs_table
 
 blueprint = Blueprint("networks", __name__)
 
-_NO_DESIGN = "No design yet. New design makes one."
-
 
 @twin(blueprint, "/")
 def home() -> ResponseReturnValue:
-    designs = designs_table(fiberloom.designs(), _NO_DESIGN)
+    designs = designs_table(fiberloom.designs())
     tables = [_networks_table(), designs, jobs_table(fiberloom.list_jobs(limit=5))]
     return respond("home.html", tables, examples=fiberloom.examples())
 
@@ -40,7 +39,7 @@ def networks() -> ResponseReturnValue:
 @twin(blueprint, "/networks/<name:network>")
 def network(network: str) -> ResponseReturnValue:
     summary = network_summary(network)
-    designs = designs_table(fiberloom.designs(network), _NO_DESIGN)
+    designs = designs_table(fiberloom.designs(network))
     return respond("networks/network.html", [designs], lambda: asdict(summary), summary=summary)
 
 
@@ -50,9 +49,21 @@ def changes(network: str) -> ResponseReturnValue:
     return respond("networks/table.html", [table], summary=network_summary(network))
 
 
+@twin(blueprint, "/networks/<name:network>/catalog")
+def catalog(network: str) -> ResponseReturnValue:
+    inventory = loading.inventory(network).network
+    return respond(
+        "networks/catalog.html",
+        catalog_tables(inventory.catalog),
+        lambda: catalog_record(inventory.catalog),
+        summary=network_summary(network),
+        catalog=inventory.catalog,
+    )
+
+
 @twin(blueprint, "/networks/<name:network>/check")
 def check(network: str) -> ResponseReturnValue:
-    result = fiberloom.check_network(network)
+    result = loading.inventory(network).findings
     columns = [
         Column("level", "Level", facet=True, badge=True),
         Column("kind", "Kind", facet=True),

@@ -10,6 +10,7 @@ from flask.typing import ResponseReturnValue
 
 import fiberloom
 from common.errors import InputError
+from web import loading
 from web.access.guard import only_reads
 from web.forms import Field, submitted, text_in
 from web.responses import csv_download, refused, respond, wants_csv
@@ -81,7 +82,7 @@ def run() -> ResponseReturnValue:
 
 @twin(blueprint, "/query/schema")
 def schema() -> ResponseReturnValue:
-    found = fiberloom.graph_schema()
+    found = loading.graph_schema()
     tally, properties = Column("count", "Count", numeric=True), Column("properties", "Properties")
     labels = [
         {"label": label.name, "count": label.count, "properties": label.properties}

@@ -46,7 +46,7 @@ def schedules() -> ResponseReturnValue:
         {**fiberloom.schedule_json(one), "next_run": next(iter(one.next_runs), None)}
         for one in fiberloom.list_schedules()
     ]
-    empty = "Nothing is scheduled. New schedule redesigns a network at set times."
+    empty = "Nothing is scheduled. “New schedule” redesigns a network at set times."
     return respond("jobs/schedules.html", [Table("schedules", "Schedules", columns, rows, empty)])
 
 

@@ -1,6 +1,7 @@
 // The map of a network, or of a design. Names only ever enter the page as text.
 
 const LABEL_HEIGHT = 14;
+const MOST_LABELS = 200;
 
 export function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
@@ -29,7 +30,7 @@ const Site = L.CircleMarker.extend({
 });
 
 function site(at, kind, radius, options = {}) {
-  return new Site(at, { kind, radius, className: `site ${kind}`, ...options });
+  return new Site(at, { kind, radius, className: `site ${kind}`, fillOpacity: 1, ...options });
 }
 
 function fiber(line, style, weight, options = {}) {
@@ -37,6 +38,8 @@ function fiber(line, style, weight, options = {}) {
 }
 
 export class NetworkMap {
+  #ruler = document.createElement("canvas").getContext("2d");
+
   /** `onPick(kind, item)` is called for a click on a link, node or hut. */
   constructor(container, data, onPick) {
     Object.assign(this, { container, data, onPick });
@@ -45,11 +48,12 @@ export class NetworkMap {
     this.map = L.map(container, { zoomSnap: 0.1, zoomDelta: 0.7, minZoom: 0.5, maxZoom: 16 });
     this.map.attributionControl.setPrefix(data.geographic ? "Natural Earth" : "Schematic: no coordinates");
     container.classList.toggle("schematic", !data.geographic);
-    ["land", "fiber", "routes", "sites", "failures"].forEach((pane, order) => {
+    ["land", "fiber", "routes", "down", "sites", "crosses"].forEach((pane, order) => {
       this.map.createPane(pane).style.zIndex = 400 + order;
     });
     this.fit([...data.nodes.map((node) => node.at), ...data.links.flatMap((link) => link.line)]);
     [this.labels, this.routes, this.failures] = [0, 1, 2].map(() => L.layerGroup().addTo(this.map));
+    this.#ruler.font = `600 11px ${getComputedStyle(container).fontFamily}`;
     this.#drawLinks();
     this.#drawSites();
     this.map.on("moveend", () => this.#declutter());
@@ -102,10 +106,13 @@ export class NetworkMap {
   /** Crosses out what was failed, and dashes the links that are down because of it. */
   showFailures(failed, linksDown) {
     this.failures.clearLayers();
-    const options = { pane: "failures", interactive: false };
-    for (const name of linksDown) fiber(this.links.get(name).line, "failed", 6, options).addTo(this.failures);
+    for (const name of new Set(linksDown)) {
+      fiber(this.links.get(name).line, "failed", 6, { pane: "down" }).addTo(this.failures);
+    }
     for (const at of failed.flatMap(([kind, name]) => this.#places(kind, name))) {
-      site(at, "cross", 7, options).addTo(this.failures);
+      for (const className of ["site cross halo", "site cross"]) {
+        site(at, "cross", 7, { pane: "crosses", interactive: false, className }).addTo(this.failures);
+      }
     }
   }
 
@@ -126,7 +133,7 @@ export class NetworkMap {
   #drawLinks() {
     const { links, designed } = this.data;
     const most = links.reduce((top, link) => Math.max(top, link.working + link.spare), 1);
-    const width = (load) => 1.2 + ((links.length > 150 ? 6 : 10) * load) / most;
+    const width = (load) => 1.2 + ((links.length > 150 ? 6 : 9) * load) / most;
     const pane = { pane: "fiber" };
     for (const link of links.filter((one) => one.spare)) {
       fiber(link.line, "spare", width(link.working + link.spare) + 1, pane).addTo(this.map);
@@ -143,7 +150,7 @@ export class NetworkMap {
   }
 
   #drawSites() {
-    const radii = { hut: 2.2, amplifier: 3, regenerator: 4 };
+    const radii = { hut: 2.2, amplifier: 3, regenerator: 4.5 };
     for (const hut of this.data.huts) {
       this.#pickable(site(hut.at, hut.role, radii[hut.role], { pane: "sites" }), "hut", hut);
     }
@@ -158,23 +165,32 @@ export class NetworkMap {
     const pixel = (at) => this.map.latLngToContainerPoint(at);
     const length = (link) => pixel(link.line[0]).distanceTo(pixel(link.line.at(-1)));
     const room = this.data.links.reduce((sum, link) => sum + length(link), 0) / this.data.huts.length;
-    this.container.classList.toggle("far", room < 9);
-    this.container.classList.toggle("very-far", room < 6);
+    const crowded = this.data.links.length > 150;
+    this.container.classList.toggle("far", room < (crowded ? 16 : 10));
+    this.container.classList.toggle("very-far", room < (crowded ? 12 : 7));
     this.labels.clearLayers();
     const view = this.map.getBounds();
     const shown = this.data.nodes.filter((node) => view.contains(node.at));
     const taken = shown.map((node) => L.bounds(pixel(node.at).subtract([5, 5]), pixel(node.at).add([5, 5])));
-    for (const node of shown.slice(0, 400)) this.#label(node, pixel(node.at), taken);
+    taken.push(L.bounds([0, 0], [46, 78])); // the zoom buttons
+    const lines = this.data.links.map(({ line }) => [pixel(line[0]), pixel(line.at(-1))]);
+    for (const node of shown.slice(0, MOST_LABELS)) {
+      const at = pixel(node.at);
+      this.#label(node, at, taken, lines.filter((ends) => ends.some((end) => end.distanceTo(at) < 100)));
+    }
   }
 
-  #label(node, at, taken) {
-    const width = 6.5 * node.name.length;
+  /** Puts a name on the free side of its node where it covers the fewest links. */
+  #label(node, at, taken, lines) {
+    const width = this.#ruler.measureText(node.name).width + 4;
     const view = L.bounds([0, 0], this.map.getSize());
-    for (const corner of [[8, -7], [-8 - width, -7], [-width / 2, -21], [-width / 2, 7]]) {
-      const box = L.bounds(at.add(corner), at.add(corner).add([width, LABEL_HEIGHT]));
+    const corners = [[9, -7], [-9 - width, -7], [-width / 2, -23], [-width / 2, 9], [6, -20], [6, 6], [-6 - width, -20], [-6 - width, 6]];
+    const boxes = corners.map((corner) => L.bounds(at.add(corner), at.add(corner).add([width, LABEL_HEIGHT])));
+    const covered = (box) => lines.filter(([from, to]) => L.LineUtil.clipSegment(from, to, box)).length;
+    for (const box of boxes.sort((one, other) => covered(one) - covered(other))) {
       if (!view.contains(box) || taken.some((other) => other.overlaps(box))) continue;
       taken.push(box);
-      const icon = L.divIcon({ html: element("span", node.name), className: "label", iconAnchor: corner.map((n) => -n) });
+      const icon = L.divIcon({ html: element("span", node.name), className: "label", iconAnchor: at.subtract(box.min) });
       L.marker(node.at, { icon, interactive: false, keyboard: false }).addTo(this.labels);
       return;
     }

@@ -56,7 +56,7 @@ export class FailurePanel {
       if (!routes) return [];
       const actions = element("div", "", "row");
       actions.append(button("Hide", "button small", () => this.showDemand("")), link("Open the demand", routes.href));
-      return [...routes.about.map((line) => element("p", line)), actions];
+      return [element("p", routes.about.join("\n"), "lines"), actions];
     });
   }
 

@@ -1,0 +1,60 @@
+from urllib.parse import urlencode
+
+import pytest
+
+import fiberloom
+from web.views.query import EXAMPLES
+
+
+def test_the_api_returns_what_the_command_prints(api, cli, design):
+    rows = api.post("/api/query", json={"query": "cost-by-kind", "params": {"design": design.id}})
+    assert (
+        rows.json == cli("query", "cost-by-kind", "--param", f"design={design.id}", "--json").json
+    )
+    assert rows.headers["X-Truncated"] == "false"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"query": "CREATE (:Scribble)"},
+        {"query": "SHOW TRANSACTIONS"},
+        {"query": "RETRUN 1"},
+        {"query": 7},
+        {"query": "RETURN 1", "params": [1]},
+        {},
+        ["RETURN 1"],
+    ],
+)
+def test_a_refusal_is_400_with_the_reason(api, body):
+    response = api.post("/api/query", json=body)
+    assert response.status_code == 400
+    assert len(response.json["error"]) > 15
+    assert fiberloom.query("MATCH (n:Scribble) RETURN n").rows == ()
+
+
+def test_a_long_result_is_cut_short_and_says_so(api):
+    query = "UNWIND range(1, 10001) AS n RETURN n"
+    assert api.post("/api/query", json={"query": query}).headers["X-Truncated"] == "true"
+    assert "cut short" in api.get("/query", query_string={"query": query}).text
+
+
+def test_parameters_become_a_form_and_the_result_has_twins(planner):
+    arguments = {"query": "UNWIND [1, 2] AS page RETURN page, $word AS word, '$not' AS text"}
+    form = planner.get(f"/query?{urlencode(arguments)}").text
+    assert 'name="param.word"' in form
+    assert "param.not" not in form
+    address = f"/query?{urlencode(arguments | {'param.word': '<i>', 'sort': '-c0'})}"
+    assert "<td>&lt;i&gt;</td>" in planner.get(address).text
+    assert planner.get(f"/api{address}&format=csv").text.split()[1:] == ["2,<i>,$not", "1,<i>,$not"]
+
+
+def test_named_queries_become_forms(planner, design):
+    for named in fiberloom.named_queries():
+        page = planner.get(f"/query?query={named.name}").text
+        assert all(f'name="param.{parameter.name}"' in page for parameter in named.parameters)
+
+
+@pytest.mark.parametrize("cypher", EXAMPLES.values(), ids=EXAMPLES)
+def test_the_examples_find_something(design, cypher):
+    assert fiberloom.query(cypher).rows
