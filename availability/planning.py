@@ -33,9 +33,9 @@ def plan(
 def with_downtime(network: Network, design: Design) -> Design:
     """For routes that are not ours to change: their unavailability, and which targets they meet."""
     if _has_targets(network):
-        from availability.targets.proof import with_verdicts
+        from availability.targets.proof import tightened, with_verdicts
 
-        design = with_verdicts(network, design)
+        design = with_verdicts(network, design, tightened(network, design, {}), {})
     return with_unavailability(network, design)
 
 

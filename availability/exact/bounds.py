@@ -1,9 +1,9 @@
 """Bounds for each demand, narrowed pass by pass as ever less likely states are covered."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,9 @@ _MOST_WORK = 30_000_000
 _FIRST_CUTOFF = 1 / 256  # of the chance that the working side is down
 _NARROWING = 4
 _BATCH = 16
+
+T = TypeVar("T")
+U = TypeVar("U")
 
 
 class Bounds(NamedTuple):
@@ -45,15 +48,9 @@ class Enumerator:
 
         The passes are always the same, so allowing more work can only narrow the result.
         """
-        first, last = self.structure.first[demand : demand + 2]
-        if first == last:
-            return Bounds(1.0, 1.0)
-        start = self.structure.working_start
-        elements = self.structure.working[start[first] : start[last]]
-        exposed = self.odds.element[elements].sum() + self.odds.working[first:last].sum()
-        cutoff, narrowing = min(1.0, float(exposed)) * _FIRST_CUTOFF, _NARROWING
-        low, high, spent, before = 0.0, 1.0, 0, 0
-        while low < high:
+        low, high = float(self._unrouted(demand)), self.exposure(demand)
+        cutoff, narrowing, spent, before = high * _FIRST_CUTOFF, _NARROWING, 0, 0
+        while low < high and (goal is None or low <= goal < high):
             limit = allowed - spent if spent else 2**62  # the first pass always ends
             lost, undecided, work = self._pass(demand, cutoff, limit)
             if work > limit:
@@ -62,11 +59,25 @@ class Enumerator:
             if lost == lost + undecided:
                 low = high
             spent += work + 1
-            if spent + 2 * work > allowed or (goal is not None and not low <= goal < high):
+            if spent + 2 * work > allowed:
                 break
             narrowing = narrowing * 2 if work < 1.5 * before else _NARROWING
             cutoff, before = cutoff / narrowing, work
         return Bounds(min(low, high), high)
+
+    def exposure(self, demand: int) -> float:
+        """At most the chance that its working side is down: an upper bound that takes no work."""
+        if self._unrouted(demand):
+            return 1.0
+        first, last = self.structure.first[demand : demand + 2]
+        start = self.structure.working_start
+        elements = self.structure.working[start[first] : start[last]]
+        return min(
+            1.0, float(self.odds.element[elements].sum() + self.odds.working[first:last].sum())
+        )
+
+    def _unrouted(self, demand: int) -> bool:
+        return bool(self.structure.first[demand] == self.structure.first[demand + 1])
 
     def _pass(self, demand: int, cutoff: float, limit: int) -> tuple[float, float, int]:
         arguments = (self.structure, self.odds, self._state, self._contest)
@@ -107,14 +118,27 @@ def exact_bounds(
     shared_out = _SMALL_NETWORK_WORK // max(1, len(layout.demands))
     allowed = int(effort * min(_MOST_WORK, max(WORK_PER_DEMAND, shared_out)))
 
-    def batch(start: int) -> list[Bounds]:
-        enumerator = Enumerator(arrays, odds)
-        return [enumerator.bounds(demand, allowed) for demand in demands[start : start + _BATCH]]
-
     found: list[Bounds] = []
-    with ThreadPoolExecutor(THREADS) as pool:
-        for results in pool.map(batch, range(0, len(demands), _BATCH)):
-            found += results
-            if on_progress:
-                on_progress(len(found) / len(demands))
+    for bounds in in_parallel(arrays, odds, lambda e, demand: e.bounds(demand, allowed), demands):
+        found.append(bounds)
+        if on_progress:
+            on_progress(len(found) / len(demands))
     return found
+
+
+def in_parallel(
+    arrays: Structure, odds: Odds, task: Callable[[Enumerator, T], U], items: Sequence[T]
+) -> Iterator[U]:
+    """The task's result for each item, in order. Each thread has an enumerator of its own."""
+    size = min(_BATCH, len(items) // THREADS + 1)
+
+    def batch(start: int) -> list[U]:
+        enumerator = Enumerator(arrays, odds)
+        return [task(enumerator, item) for item in items[start : start + size]]
+
+    pool = ThreadPoolExecutor(THREADS)
+    try:
+        for results in pool.map(batch, range(0, len(items), size)):
+            yield from results
+    finally:
+        pool.shutdown(cancel_futures=True)

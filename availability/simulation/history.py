@@ -17,7 +17,7 @@ from availability.units import HOURS_PER_YEAR
 from inventory.catalog import Reliability
 from inventory.model import Network
 
-_DEFAULT_FAILURES = 6_000_000
+_DEFAULT_FAILURES = 20_000_000
 _DEFAULT_YEARS = (40, 100_000)  # the least and the most
 _FAILURES_PER_RUN = 200_000  # between two looks at Ctrl-C
 _WARM_UP_REPAIRS = 20

@@ -1,5 +1,6 @@
 """What every step of the search for the targets works from."""
 
+import math
 from dataclasses import replace
 
 from availability.targets.capacity import Capacity
@@ -8,6 +9,7 @@ from availability.targets.routes import Choice, Routes
 from design.assemble import assemble
 from design.clock import Clock
 from design.model import Design, Detour, Route, Routing
+from design.monitor import Monitor
 from design.topology import Topology
 from inventory.model import Network
 
@@ -15,11 +17,16 @@ from inventory.model import Network
 # is chosen with this much room, and a target out of reach is pursued only this far.
 _LINK_ROOM = 1.1
 _SECONDS_PER_ROUTE = 0.003
+_GRACE_SECONDS = 1.0
 
 
 class Brief:
-    def __init__(self, network: Network, base: Design, pinned: Routing, clock: Clock) -> None:
-        self.network, self.options, self.pinned, self.clock = network, base.options, pinned, clock
+    def __init__(
+        self, network: Network, base: Design, pinned: Routing, clock: Clock, monitor: Monitor
+    ) -> None:
+        self.network, self.options, self.pinned = network, base.options, pinned
+        self.clock, self.monitor = clock, monitor
+        self._ended_at = math.inf
         self.topology = Topology(network, base.options.survive)
         self.routes = Routes(network, base, self.topology)
         self.most_spare = 2 * sum(demand.wavelengths for demand in network.demands.values())
@@ -27,6 +34,17 @@ class Brief:
         self.targets = {name: goal for name, goal in goals_of(network).items() if name in routed}
         self.goals = dict(self.targets)  # eased where a target is out of reach
         self.obstacles: dict[str, str] = {}
+
+    def overdue(self) -> bool:
+        """Whether the time limit or Ctrl-C is so long past that even proving must stop."""
+        if self.monitor.remaining == 0:
+            self._ended_at = min(self._ended_at, self.monitor.elapsed, self.monitor.seconds)
+        return self.monitor.elapsed > self._ended_at + _GRACE_SECONDS
+
+    def ease(self, name: str) -> None:
+        """No spare was proven enough for its goal."""
+        self.goals[name] *= _LINK_ROOM
+        self.obstacles.setdefault(name, "That is too near the least that its route allows.")
 
     def design(self, routing: Routing) -> Design:
         return assemble(self.network, self.options, routing, self.topology.all_costs)
@@ -48,7 +66,9 @@ class Brief:
                 mover = self._move_by_link if by_link else self._move
                 routing.routes[name], floor = mover(name, routing, capacity, target / room)
                 capacity.add(routing.routes[name])
-            self.goals[name] = target if floor <= target else floor * (room if by_link else 1.01)
+            self.goals[name] = (
+                target if floor <= target else floor * (_LINK_ROOM if by_link else 1.01)
+            )
             if floor > target:
                 self.obstacles.setdefault(name, self._obstacle(name))
         return replace(routing, detours=self.routes.fit_detours(routing)) if by_link else routing
@@ -76,14 +96,21 @@ class Brief:
     def _move_by_link(self, name: str, routing: Routing, capacity: Capacity, goal: float) -> Choice:
         """Also gives its links their safest detours, in `routing`, if nothing less will do."""
         demand, movable = self.network.demands[name], self._may_move(name)
+        if not self.clock.before(self.clock.end):
+            now = routing.routes[name]
+            return Choice(now, self.routes.floor(now, routing.detours))
         for safest in (False, True):
             choices = self.routes.link_choices(demand, routing, safest)[: None if movable else 1]
             best = min(_good(choices, goal), key=lambda c: capacity.cost_of_adding(c.routes))
             if best.floor <= goal:
                 break
-        for link in (link for route in best.routes for link in route.working if safest):
-            routing.detours[link] = (Detour(1, self.routes.safest_detour(link)),)
-        return best
+        detours, n = routing.detours, demand.wavelengths
+        links = dict.fromkeys(link for route in best.routes for link in route.working if safest)
+        safer = [{link: (Detour(n, self.routes.safest_detour(link, n)),)} for link in links]
+        for change in sorted(safer, key=lambda c: self.routes.floor(best.routes, detours | c)):
+            if self.routes.floor(best.routes, detours) > goal:
+                detours.update(change)
+        return Choice(best.routes, self.routes.floor(best.routes, detours))
 
     def _may_move(self, name: str) -> bool:
         self.clock.spend(_SECONDS_PER_ROUTE)

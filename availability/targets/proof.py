@@ -1,17 +1,17 @@
 """Proven downtime of the demands that have a target, and the verdict on each."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from availability.arrays import structure
-from availability.components import Hazards, down, sites_of
-from availability.exact.bounds import WORK_PER_DEMAND, Enumerator, odds_of
+from availability.arrays import THREADS, structure
+from availability.components import Hazards, sites_of
+from availability.exact.bounds import WORK_PER_DEMAND, Enumerator, in_parallel, odds_of
 from availability.segments import lay_out
 from availability.units import MINUTES_PER_YEAR
 from design.model import DemandPlan, Design
 from inventory.model import Network
 
-_VERDICT_WORK = 100_000_000  # shared out, for bounds tighter than the targets call for
+_FEW_TARGETS = 30  # up to here, bounds are made tighter than the targets call for
 
 
 def goals_of(network: Network) -> dict[str, float]:
@@ -28,39 +28,73 @@ class Proof:
 
     def __init__(self, network: Network, design: Design) -> None:
         self.layout = lay_out(network, design)
-        self.hazards = Hazards(network, sites_of(design))
         self.arrays = structure(self.layout)
-        self.enumerator = Enumerator(self.arrays, odds_of(self.layout, self.hazards))
         self.index = {demand.name: n for n, demand in enumerate(self.layout.demands)}
+        self.work = 0
+        self._odds = odds_of(self.layout, Hazards(network, sites_of(design)))
+        self._enumerator = Enumerator(self.arrays, self._odds)
 
-    def high(self, demand: str, goal: float | None, work: int = WORK_PER_DEMAND) -> float:
-        return self.enumerator.bounds(self.index[demand], work, goal).high
+    def shares(self, name: str) -> bool:
+        own = self.layout.by_demand[self.index[name]]
+        return bool(self.arrays.shared[own.start : own.stop].any())
+
+    def high(self, name: str, goal: float, work: int) -> float:
+        before = self._enumerator.work
+        bounds = self._enumerator.bounds(self.index[name], work, goal)
+        self.work += self._enumerator.work - before
+        return bounds.high
+
+    def highs(
+        self, goals: Mapping[str, float | None], work: int, overdue: Callable[[], bool]
+    ) -> dict[str, float]:
+        """Once it is overdue, a demand that shares spare gets a bound that ignores its backup."""
+
+        def prove(enumerator: Enumerator, name: str) -> tuple[float, int]:
+            if self.shares(name) and overdue():
+                return enumerator.exposure(self.index[name]), 0
+            before = enumerator.work
+            bounds = enumerator.bounds(self.index[name], work, goals[name])
+            return bounds.high, enumerator.work - before
+
+        found = list(in_parallel(self.arrays, self._odds, prove, list(goals)))
+        self.work += sum(done for _, done in found) // THREADS
+        return {name: high for name, (high, _) in zip(goals, found, strict=True)}
+
+
+def tightened(
+    network: Network,
+    design: Design,
+    known: Mapping[str, float],
+    overdue: Callable[[], bool] = lambda: False,
+) -> dict[str, float]:
+    """Each target's bound, in full where there are few targets or where it might yet be met."""
+    goals, proof = goals_of(network), Proof(network, design)
+    few = len(goals) <= _FEW_TARGETS
+    wanted = {
+        name: None if few else goal
+        for name, goal in goals.items()
+        if few or known.get(name, 1) > goal
+    }
+    found = proof.highs(wanted, WORK_PER_DEMAND, overdue)
+    return {name: min(known.get(name, 1.0), found.get(name, 1.0)) for name in goals}
 
 
 def with_verdicts(
-    network: Network, design: Design, obstacles: Mapping[str, str] | None = None
+    network: Network, design: Design, highs: Mapping[str, float], obstacles: Mapping[str, str]
 ) -> Design:
     """Hold each target against its proven bound. `obstacles` say why a search fell short."""
-    goals = goals_of(network)
-    if not goals:
-        return design
-    proof = Proof(network, design)
-    work = min(WORK_PER_DEMAND, _VERDICT_WORK // len(goals))
-    ends_min = down(2 * proof.hazards.elements[-1]) * MINUTES_PER_YEAR
+    ends_min = (1 - (1 - network.catalog.oxc.unavailability) ** 2) * MINUTES_PER_YEAR
 
     def judge(plan: DemandPlan) -> DemandPlan:
         target = network.demands[plan.name].max_downtime_min
         if target is None:
             return plan
-        high = proof.high(plan.name, None, work)
-        if high > goals[plan.name] and work < WORK_PER_DEMAND:
-            high = min(high, proof.high(plan.name, goals[plan.name]))
-        high_min = high * MINUTES_PER_YEAR
+        high_min = highs.get(plan.name, 1.0) * MINUTES_PER_YEAR
         plan = replace(plan, target_met=high_min <= target, downtime_high_min=high_min)
         if plan.target_met or not plan.routes:
             return plan
         missed = f"It may be down {high_min:,.2f} minutes a year, above its target of {target:g}."
-        why = (obstacles or {}).get(plan.name)
+        why = obstacles.get(plan.name)
         if ends_min > target:
             why = f"No design can meet it: its two end OXCs alone are down {ends_min:,.2f} minutes."
         return replace(plan, reason=" ".join(filter(None, (plan.reason, missed, why))))

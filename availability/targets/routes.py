@@ -61,7 +61,7 @@ class Routes:
         """Under link protection, over the detours that there are or over the safest ones."""
         topology, n = self._topology, demand.wavelengths
         names = [link.name for link in topology.links]
-        detours = {k: (Detour(n, self.safest_detour(k)),) for k in names if safest}
+        detours = {k: (Detour(n, self.safest_detour(k, n)),) for k in names if safest}
         detours = detours or routing.detours
         risks = [self.floor((Route(n, (k,)),), detours) - down(self._oxc) for k in names]
         now = routing.routes[demand.name]
@@ -144,11 +144,11 @@ class Routes:
     def _cheapest_detour(self, link: str) -> Path:
         return self._topology.names(self._link_protection(self._topology.link_index[link]).backup)
 
-    def _safest_detour(self, name: str) -> Path:
+    def _safest_detour(self, name: str, wavelengths: int) -> Path:
         topology, link = self._topology, self._topology.link_index[name]
         exposed = topology.exposed((link,), self._link_protection(link).waived)
         source, target = topology.graph.ends[link].tolist()
-        return topology.names(self._routers(1)[0].shortest(source, target, exposed))
+        return topology.names(self._routers(wavelengths)[0].shortest(source, target, exposed))
 
     def _ends(self, demand: Demand) -> tuple[int, int]:
         index = self._topology.node_index

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from availability.targets.brief import OUT_OF_TIME, Brief
-from availability.targets.proof import with_verdicts
+from availability.targets.proof import tightened, with_verdicts
 from availability.targets.trial import Trial
 from design.clock import Clock
 from design.model import Design, Routing
@@ -33,6 +33,7 @@ class _Found(NamedTuple):
     missed: int
     cost: float
     design: Design
+    highs: dict[str, float]
     recipe: _Recipe
 
 
@@ -40,7 +41,7 @@ def meet_targets(
     network: Network, base: Design, monitor: Monitor, clock: Clock, pinned: Routing
 ) -> Design:
     """The design has verdicts, but no bound, time or trace."""
-    brief = Brief(network, base, pinned, clock)
+    brief = Brief(network, base, pinned, clock, monitor)
     begun = clock.now
     mended_by, optimised_by, done_by = (
         begun + share * (clock.end - begun) for share in (_MENDED_BY, _OPTIMISED_BY, _DONE_BY)
@@ -52,11 +53,14 @@ def meet_targets(
             best = _better(best, _mend(brief, base.routing(), recipe, optimised_by))
     settled = best.cost <= base.cost and monitor.within(base.options.gap)
     if base.options.method == "auto" and not settled and clock.before(mended_by):
-        routing = _optimise_others(brief, best.design, monitor, optimised_by - clock.now)
+        routing = _optimise_others(brief, best.design, optimised_by - clock.now)
         if clock.before(done_by):
             best = _better(best, _mend(brief, routing, best.recipe, done_by))
     obstacles = dict.fromkeys(brief.goals, OUT_OF_TIME) | brief.obstacles
-    return with_verdicts(network, best.design, obstacles)
+    highs = best.highs
+    if not brief.overdue():
+        highs = tightened(network, best.design, highs, brief.overdue)
+    return with_verdicts(network, best.design, highs, obstacles)
 
 
 def _recipes(protection: str) -> list[_Recipe]:
@@ -70,47 +74,45 @@ def _better(best: _Found, other: _Found) -> _Found:
 
 
 def _mend(brief: Brief, routing: Routing, recipe: _Recipe, until: float) -> _Found:
-    trial = Trial(brief, brief.reroute(routing, recipe.room))
-    trial, unmet = _settle(trial, recipe, until)
-    if not unmet and brief.clock.before(until):
-        before, found = trial.routing(), _found(trial, unmet, recipe)
-        trial.economise(until)
-        if trial.routing() == before:
-            return found
-        trial, unmet = _settle(Trial(brief, trial.routing()), recipe, until)
-        return _better(found, _found(trial, unmet, recipe))
-    return _found(trial, unmet, recipe)
+    trial, found = _settle(Trial(brief, brief.reroute(routing, recipe.room), until), recipe)
+    if _unmet(found.highs, brief.goals) or not trial.in_time():
+        return found
+    before = trial.routing()
+    trial.economise()
+    if trial.routing() == before or not brief.clock.before(brief.clock.end):
+        return found
+    return _better(found, _settle(Trial(brief, trial.routing(), until), recipe)[1])
 
 
-def _found(trial: Trial, unmet: list[str], recipe: _Recipe) -> _Found:
-    eased = (name for name, goal in trial.brief.goals.items() if goal > trial.brief.targets[name])
-    return _Found(len({*unmet, *eased}), trial.design.cost, trial.design, recipe)
-
-
-def _settle(trial: Trial, recipe: _Recipe, until: float) -> tuple[Trial, list[str]]:
+def _settle(trial: Trial, recipe: _Recipe) -> tuple[Trial, _Found]:
     """Mend until a fresh trial, whose huts suit the new loads, has nothing left to mend."""
-    unmet = trial.unmet()
+    brief, highs = trial.brief, trial.highs()
     for left in reversed(range(_ROUNDS)):
-        if not unmet:
+        if not (unmet := _unmet(highs, brief.goals)):
             break
-        before, hurried = trial.routing(), left < 2 or not trial.brief.clock.before(until)
-        trial.mend(unmet, recipe.liking, -math.inf if hurried else until)
+        before = trial.routing()
+        trial.mend(unmet, recipe.liking, hurry=left < 2)
         routing = trial.routing()
-        if routing == before:
-            # Only a change of huts, which the routes' floors did not foresee, leaves no lever.
-            routing = trial.brief.reroute(routing, recipe.room * 1.02)
+        if routing == before and trial.in_time():
+            # Its huts or detours have changed since its route was chosen.
+            routing = brief.reroute(routing, recipe.room * 1.02)
         if routing == before:
             break
-        trial = Trial(trial.brief, routing)
-        unmet = trial.unmet()
-        if hurried and not trial.brief.clock.before(trial.brief.clock.end):
+        trial = Trial(brief, routing, trial.until)
+        highs = trial.highs()
+        if brief.overdue():
             break
-    return trial, unmet
+    missed = len(_unmet(highs, brief.targets))
+    return trial, _Found(missed, trial.design.cost, trial.design, highs, recipe)
 
 
-def _optimise_others(brief: Brief, design: Design, monitor: Monitor, share: float) -> Routing:
+def _unmet(highs: dict[str, float], goals: dict[str, float]) -> list[str]:
+    return [name for name, goal in goals.items() if highs[name] > goal]
+
+
+def _optimise_others(brief: Brief, design: Design, share: float) -> Routing:
     """Demands with a target stay, unless sharing is all that they have needed so far."""
-    options, start = brief.options, design.routing()
+    options, monitor, start = brief.options, brief.monitor, design.routing()
     if options.work_limit:
         options, seconds = replace(options, work_limit=share), monitor.remaining
         brief.clock.spend(share)

@@ -10,7 +10,7 @@ from availability.targets.proof import Proof
 from design.model import Route, Routing
 
 _WORK = WORK_PER_DEMAND // 3  # for one check
-_WORK_PER_SECOND = 300_000_000
+_WORK_PER_SECOND = 150_000_000
 _SECONDS_PER_CHECK = 0.0001  # besides its work
 _SECONDS_PER_SEGMENT = 0.0001  # to set a trial up
 _TRIMMED_TO = 0.25  # at best, the share of an even raise that is left after trimming
@@ -21,8 +21,9 @@ class Trial:
     """Links are numbered as in the topology. A dedicated route is nobody's rival, so a demand
     can move to one without the proof being set up again."""
 
-    def __init__(self, brief: Brief, routing: Routing) -> None:
-        self.brief, self._start = brief, routing
+    def __init__(self, brief: Brief, routing: Routing, until: float) -> None:
+        """Past `until` on the clock, it only does what it must, by the quickest way."""
+        self.brief, self.until, self._start = brief, until, routing
         self.design = brief.design(routing)
         self._routes = dict(routing.routes)
         self._proof = Proof(brief.network, self.design)
@@ -43,22 +44,27 @@ class Trial:
             min_spare[link] = max(least, min_spare.get(link, 0))
         return replace(self._start, routes=dict(self._routes), min_spare=min_spare)
 
-    def unmet(self) -> list[str]:
-        return [name for name in self.brief.goals if not self._met(name)]
+    def in_time(self) -> bool:
+        return self.brief.clock.before(self.until)
 
-    def mend(self, names: Iterable[str], liking: float, until: float) -> None:
+    def highs(self) -> dict[str, float]:
+        before = self._proof.work
+        highs = self._proof.highs(self.brief.goals, _WORK, self.brief.overdue)
+        self._charge(len(highs), before)
+        return highs
+
+    def mend(self, names: Iterable[str], liking: float, hurry: bool) -> None:
         """Buy spare where it costs at most `liking` times what dedicated capacity would.
 
-        Spare serves other targets too, which is why a liking above 1 can pay. Past `until`,
-        take the quickest way, which is one that cannot hurt any other demand.
+        Spare serves other targets too, which is why a liking above 1 can pay. In a hurry,
+        dedicate and keep the shared spare as it is, which cannot hurt any other demand.
         """
-        protection = self.brief.options.protection
-        for name in names:
-            hurried = not self.brief.clock.before(until)
-            if not self._shares(name) or (not hurried and self._met(name)):
+        for name in filter(self._proof.shares, names):
+            if self.brief.options.protection == "link":
+                self._mend_by_link(name)
                 continue
-            if protection == "link":
-                self._buy_spare(name, math.inf, trim=not hurried)
+            hurried = hurry or not self.in_time()
+            if not hurried and self._met(name):
                 continue
             now = self._routes[name]
             self._capacity.add(now, -1)
@@ -67,20 +73,28 @@ class Trial:
             self._capacity.add(now)
             if hurried:
                 self._set({link: self._capacity.shared(link) for link in self._backup_links[name]})
-            if hurried or not self._buy_spare(name, liking * price, trim=True):
+            if hurried or not self._buy_spare(name, liking * price):
                 self._switch(name, alone)
 
-    def economise(self, until: float) -> None:
+    def economise(self) -> None:
         """With every goal met: share again what can be, and give back spare that is not needed."""
-        clock, capacity = self.brief.clock, self._capacity
+        capacity = self._capacity
         for name in self.brief.goals:
             alone = any(route.dedicated for route in self._routes[name])
             fixed = name in self.brief.pinned.routes or name in self.brief.obstacles
-            if alone and not fixed and clock.before(until):
+            if alone and not fixed and self.in_time():
                 self._share_again(name)
-        for link in sorted(range(len(self._numbers)), key=lambda e: -self.brief.topology.rate[e]):
-            if capacity.floor[link] > capacity.needed(link) and clock.before(until):
+        for link in self._dearest_first(range(len(self._numbers))):
+            if capacity.floor[link] > capacity.needed(link) and self.in_time():
                 self._trim(link, capacity.needed(link), self._users([link]))
+
+    def _mend_by_link(self, name: str) -> None:
+        """Spare is the only lever. If no amount is proven enough, settle for a little more."""
+        for last in (False, True):
+            if self.brief.overdue() or self._met(name) or self._buy_spare(name, math.inf):
+                return
+            if not last and not self.brief.overdue():
+                self.brief.ease(name)
 
     def _share_again(self, name: str) -> None:
         links, alone = self._backup_links[name], self._routes[name]
@@ -89,14 +103,12 @@ class Trial:
         self._switch(name, with_dedicated(alone, False))
         for user in dict.fromkeys([name, *self._users(links)]):
             saved = before - self._capacity.cost(links)
-            if not (self._met(user) or self._buy_spare(user, saved, True, within=links)):
+            if not (self.in_time() and (self._met(user) or self._buy_spare(user, saved, links))):
                 self._switch(name, alone)
                 self._set(floors)
                 return
 
-    def _buy_spare(
-        self, name: str, budget: float, trim: bool, within: tuple[int, ...] | None = None
-    ) -> bool:
+    def _buy_spare(self, name: str, budget: float, within: tuple[int, ...] | None = None) -> bool:
         """Raise its backup's links evenly until the goal is met, then trim each one."""
         capacity = self._capacity
         links = tuple(e for e in self._backup_links[name] if within is None or e in within)
@@ -104,19 +116,17 @@ class Trial:
         levels = {link: capacity.shared(link) for link in links}
         before = capacity.cost(links)
         step = max(1, self.brief.network.demands[name].wavelengths // 2)
-        while budget > 0 and step < 4 * self.brief.most_spare:
+        while budget > 0 and step < 4 * self.brief.most_spare and not self.brief.overdue():
             self._set({link: level + step for link, level in levels.items()})
             if (capacity.cost(links) - before) * _TRIMMED_TO > budget:
                 break
             if self._met(name):
-                for link in (
-                    sorted(links, key=lambda e: -self.brief.topology.rate[e]) if trim else ()
-                ):
+                for link in self._dearest_first(links):
                     self._trim(link, levels[link], [name])
                 if capacity.cost(links) - before <= budget:
                     return True
                 break
-            step *= 2 if trim else 4
+            step *= 2
         self._set(floors)
         return False
 
@@ -125,6 +135,9 @@ class Trial:
         enough = self._capacity.shared(link)
         precision = max(1, (enough - least) // _PRECISION)
         for name in names:
+            if not self.in_time():
+                least = enough
+                break
             self._set({link: least})
             if least == enough or self._met(name):
                 continue
@@ -135,21 +148,25 @@ class Trial:
                 short, least = (short, middle) if self._met(name) else (middle, least)
         self._set({link: least})
 
+    def _dearest_first(self, links: Iterable[int]) -> list[int]:
+        return sorted(links, key=lambda link: -self.brief.topology.rate[link])
+
     def _users(self, links: Iterable[int]) -> list[str]:
         wanted = set(links)
         uses = self._backup_links.items()
-        return [name for name, own in uses if not wanted.isdisjoint(own) and self._shares(name)]
-
-    def _shares(self, name: str) -> bool:
-        own = self._proof.layout.by_demand[self._proof.index[name]]
-        return bool(self._proof.arrays.shared[own.start : own.stop].any())
+        return [
+            name for name, own in uses if not wanted.isdisjoint(own) and self._proof.shares(name)
+        ]
 
     def _met(self, name: str) -> bool:
-        goal, enumerator = self.brief.goals[name], self._proof.enumerator
-        before = enumerator.work
+        goal, before = self.brief.goals[name], self._proof.work
         high = self._proof.high(name, goal, _WORK)
-        self.brief.clock.spend(_SECONDS_PER_CHECK + (enumerator.work - before) / _WORK_PER_SECOND)
+        self._charge(1, before)
         return high <= goal
+
+    def _charge(self, checks: int, work_before: int) -> None:
+        work = self._proof.work - work_before
+        self.brief.clock.spend(checks * _SECONDS_PER_CHECK + work / _WORK_PER_SECOND)
 
     def _switch(self, name: str, routes: tuple[Route, ...]) -> None:
         """To dedicated routes, or back to sharing on the routes that the trial began with."""
