@@ -55,6 +55,10 @@ def gap_in_words(design: Design) -> str:
         why = " for given routes" if design.given else ""
         why = " with the live routes kept" if design.options.keep_routes else why
         return f"No lower bound was proved{why}."
+    if design.cost == 0:
+        return "Optimal: nothing need be bought."
+    if design.lower_bound <= 0:
+        return "Unknown: no lower bound above 0 was proved. A longer run may find one."
     rivals = "on any routes" if design.bound_scope == "all-routes" else "on the candidate routes"
     caveat = "" if design.bound_scope == "all-routes" else " Other routes may be cheaper."
     if design.gap < 1e-9:

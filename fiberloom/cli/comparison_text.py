@@ -45,7 +45,7 @@ def _column(figures: DesignFigures, first: DesignFigures) -> dict[str, object]:
 
 
 def _print_difference(change: Difference, limit: int | None) -> None:
-    moved = change.routes_moved
+    moved = sorted(change.routes_moved, key=lambda one: not one.working_moved)
     counts = {
         "demands on another working path": sum(one.working_moved for one in moved),
         "demands with only another backup": sum(not one.working_moved for one in moved),

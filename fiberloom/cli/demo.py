@@ -80,6 +80,7 @@ def _print_next_steps(design: Design) -> None:
         f"bom {design.id}": "what to buy for each node and hut",
         f"show {design.id} --routes": "each demand's routes and downtime",
         f"whatif {design.id} --fail {busiest}": "cut the busiest fiber",
+        f"query least-available --param design={design.id}": "ask the graph",
         f"availability {design.id} --method exact": "proven bounds on downtime",
         f"design {design.network} --protection link": "another scheme, to `compare` with",
         "template network.xlsx": "a workbook for your own network",

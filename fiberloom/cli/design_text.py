@@ -156,7 +156,8 @@ def _cost(design: Design) -> str:
     if design.given:
         return f"{text}, on the routes given"
     method = design.options.method
-    model = "" if method == "auto" else f" by the {method} model on {design.solver}"
+    solver = f" on {design.solver}" if design.solver else ""
+    model = "" if method == "auto" else f" by the {method} model{solver}"
     return f"{text}, found in {design.seconds:.1f} s{model}"
 
 

@@ -1,9 +1,11 @@
 """A design run as seen from a terminal: its progress, and Ctrl-C."""
 
 import math
+import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -16,6 +18,7 @@ from fiberloom.cli import output
 Listener = Callable[[Progress], None]
 
 _SECONDS_BETWEEN_LINES = 2.0
+_ECHO_SECONDS = 0.5  # wrappers such as `timeout` deliver one interrupt twice
 
 
 def design_with_progress(network: str, options: DesignOptions) -> Design:
@@ -48,9 +51,17 @@ def _stop_on_interrupt() -> Iterator[threading.Event]:
         yield stop
         return
 
+    first = math.inf
+
     def interrupt(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        stop.set()
+        nonlocal first
+        if time.monotonic() - first > _ECHO_SECONDS:
+            raise KeyboardInterrupt
+        if first == math.inf:
+            first = time.monotonic()
+            stop.set()
+            # Not `print`: the signal may have come in the middle of one.
+            os.write(2, b"\nStopping to store the best design. Ctrl-C again gives up.\n")
 
     previous = signal.signal(signal.SIGINT, interrupt)
     try:

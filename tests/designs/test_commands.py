@@ -10,7 +10,15 @@ from dataclasses import replace
 import pytest
 
 import fiberloom
-from tests.designs.samples import DEMANDS, LINKS, case_routes, designed, square, write_folder
+from tests.designs.samples import (
+    DEMANDS,
+    LINKS,
+    case_routes,
+    designed,
+    square,
+    write_csv,
+    write_folder,
+)
 from tests.support import CASES, EXAMPLES, make_network, public
 
 QUICK = ("--work-limit", 0.05, "--json")
@@ -163,6 +171,27 @@ def test_design_commission_grow_redesign_buy(cli, put, name, protection):
     (te,) = (total for total in bom["totals"] if total["kind"] == "te")
     assert (te["reused"], te["new"]) == (2 * carried(first), 2 * (carried(second) - carried(first)))
     assert bom["cost"] == second["cost"] == sum(line["cost"] for line in change["to_buy"])
+
+
+def test_coronet_story(cli, name, tmp_path):
+    source = public("gnpy/CORONET_CONUS_Topology.json")
+    assert cli("import", source, "--network", name, "--hut-spacing", 80).status == 0
+    cities = list(fiberloom.load_network(name).nodes)
+
+    def forecast(wavelengths):
+        rows = [(f"D{n}", cities[n], cities[-1 - n], wavelengths) for n in range(10)]
+        write_csv(tmp_path / "demands.csv", "name origin destination wavelengths", rows)
+        assert cli("import", tmp_path / "demands.csv", "--network", name, "--replace").status == 0
+
+    forecast(10)
+    built = cli("design", name, *QUICK).json
+    assert cli("commission", built["id"]).status == 0
+    forecast(12)
+    grown = cli("design", name, "--keep-routes", *QUICK).json
+    totals = cli("bom", grown["id"], "--json").json["totals"]
+    (te,) = (total for total in totals if total["kind"] == "te")
+    assert te["reused"] == 5 * te["new"] > 0
+    assert 0 < grown["cost"] < built["cost"] / 2
 
 
 def test_demo_runs_twice_and_spares_the_users_network(cli, put, tmp_path, monkeypatch):
