@@ -51,6 +51,7 @@ class _Assembly:
         self.report = draft.report.copy()
         self.places: Places = dict(draft.places)
         self.unreadable = set(draft.unreadable)
+        self.noted: set[tuple[str, str, bool]] = set()
         self.spellers = {kind: Speller(self.part(kind)) for kind in ("node", "link", "hut")}
 
     def part(self, kind: str) -> dict[str, Any]:
@@ -183,6 +184,9 @@ class _Assembly:
         return new if ends == (old.source, old.target) else None
 
     def keeps(self, what: str, name: str, fits: bool, owner: str) -> bool:
+        if (what, name, fits) in self.noted:  # a hut comes up once for each of its links
+            return fits
+        self.noted.add((what, name, fits))
         if not fits:
             text = f"{what} not in the files and DELETED, because the {owner} is gone or changed"
             self.report.warn(text, name)

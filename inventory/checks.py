@@ -77,6 +77,7 @@ class Checks:
                 self.name(name)
                 rule(item)  # type: ignore[operator]
         self.whole_network()
+        self.likely_duplicates()
 
     def fault(self, problem: str, remedy: str = "", place: Place | None = None) -> None:
         self.report.fault(place or self.place, f"{self.subject} {problem}.", remedy)
@@ -226,10 +227,25 @@ class Checks:
                 f"All demands exceed the limit of {limits.NETWORK_WAVELENGTHS:,} wavelengths.",
                 "Traffic in another unit needs --demand-per-wavelength.",
             )
-        for speller in self.spellers.values():
-            for names in speller.alike():
-                self.report.warn("Names that differ only in case or spacing", " and ".join(names))
         linked = {end for link in self.network.links.values() for end in (link.source, link.target)}
         for name in self.network.nodes:
             if name not in linked:
                 self.report.warn("Nodes without a link", name)
+
+    def likely_duplicates(self) -> None:
+        for speller in self.spellers.values():
+            for names in speller.alike():
+                self.report.warn("Names that differ only in case or spacing", " and ".join(names))
+        first: dict[object, str] = {}
+        for link in self.network.links.values():
+            twin = first.setdefault(
+                (frozenset([link.source, link.target]), link.length_km), link.name
+            )
+            if twin != link.name:
+                text = "Links with the same ends and length, taken as parallel fibers"
+                self.report.warn(text, f"{twin} and {link.name}")
+        for demand in self.network.demands.values():
+            twin = first.setdefault(frozenset([demand.origin, demand.destination]), demand.name)
+            if twin != demand.name:
+                text = "Demands between the same two nodes; each is carried, in both directions"
+                self.report.warn(text, f"{twin} and {demand.name}")

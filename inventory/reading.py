@@ -10,7 +10,7 @@ from common.errors import InputError, did_you_mean, require_choice
 from inventory import catalog_file
 from inventory.assembly import Reading, assemble
 from inventory.draft import Draft, ImportOptions
-from inventory.files.decoding import guess_code_page
+from inventory.files.decoding import likely_code_pages
 from inventory.files.source import Source
 from inventory.files.workbooks import Sheet
 from inventory.formats.registry import FORMATS, Format, detect_format
@@ -132,9 +132,9 @@ class _Reader:
         if self.options.encoding and not texts:
             self.report.warn("--encoding was not used: the files are Unicode.")
         if len(texts) > 1 and not self.options.encoding:
-            code_page = guess_code_page(b"\n".join(source.data for source in texts))
+            code_pages = likely_code_pages(b"\n".join(source.data for source in texts))
             for source in texts:
-                source.likely_code_page = code_page
+                source.likely_code_pages = code_pages
 
     def formats_of(self, sources: list[Source]) -> list[tuple[Source, Format | None]]:
         """--format goes to the files that look like it, or else to the first that is no table."""

@@ -31,7 +31,7 @@ _ALPHABETS = (
     *("åäöéšž", "áæéíóöúýðþ", "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű"),
     *("ăâîşţ", "čćđšž", "âçğıîöşûü", "äõöüšž"),
 )
-_USUAL_HANGUL_ENDINGS = (0, 1, 4, 8, 16, 17, 21)
+_SURELY_KOREAN = 8  # different syllables; fewer may as well be Chinese characters
 _WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f][^\x00-\x40\[-`{-\x7f]*")
 _BROKEN_RUN = re.compile(r"\ufffd[^\x00-\x7f]|[^\x00-\x7f]\ufffd")
 _SAMPLE_BYTES = 20_000
@@ -54,8 +54,8 @@ def unicode_encoding(data: bytes) -> str | None:
     return "utf-8" if not broken or damaged else None
 
 
-def guess_code_page(data: bytes) -> str:
-    """The code page in which the words look most like words."""
+def likely_code_pages(data: bytes) -> list[str]:
+    """The code page in which the words look most like words; two, where nothing tells."""
     lines = (line[:1000] for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(dict.fromkeys(lines))
     if len(sample) > _SAMPLE_BYTES:
@@ -68,9 +68,12 @@ def guess_code_page(data: bytes) -> str:
         oddness[page] = sum(map(judge, words)) + 5 * text.count("\ufffd")
     least = min(oddness.values())
     best = [page for page, odd in oddness.items() if odd == least]
+    if best[:2] == ["cp949", "gb18030"]:
+        syllables = {char for char in sample.decode("cp949", "replace") if not char.isascii()}
+        return best[: 1 if len(syllables) >= _SURELY_KOREAN else 2]
     if len(best) == 1 or best[0] not in _OTHER_PAGES:
-        return best[0]
-    return _by_letter_frequency(sample, best)
+        return best[:1]
+    return [_by_letter_frequency(sample, best)]
 
 
 def first_foreign_word(text: str) -> str:
@@ -98,9 +101,7 @@ def _wide_oddness(page: str) -> Callable[[str], float]:
         wide = [char.encode(page, "replace") for char in word if not char.isascii()]
         rare = sum(len(code) != 2 or code[0] not in _EVERYDAY[page] for code in wide)
         stray = page in ("gb18030", "cp949") and any(code[-1] < 0xA1 for code in wide)
-        endings = [(ord(char) - ord("가")) % 28 for char in word if "가" <= char <= "힣"]
-        unusual = sum(ending not in _USUAL_HANGUL_ENDINGS for ending in endings)
-        return rare + stray + unusual / 4 + (len(wide) == 1 and len(word) > 1)
+        return rare + stray + (len(wide) == 1 and len(word) > 1)
 
     return oddness
 

@@ -27,7 +27,7 @@ class Source:
     data: bytes = field(repr=False)
     report: Report = field(repr=False)
     code_page: str | None = None  # the user's, for a file that is not Unicode
-    likely_code_page: str | None = None  # as guessed from all the files together
+    likely_code_pages: list[str] | None = None  # as guessed from all the files together
 
     @classmethod
     def open(cls, path: Path, report: Report, code_page: str | None = None) -> "Source":
@@ -74,9 +74,9 @@ class Source:
         """With line feeds for line ends."""
         encoding = self.unicode_encoding or self.code_page or self._declared_encoding()
         guessed = encoding is None
-        encoding = encoding or self.likely_code_page or decoding.guess_code_page(self.data)
-        if b"\0" in self.data and not encoding.startswith(("utf-16", "utf-32")):
+        if b"\0" in self.data and not (encoding or "").startswith(("utf-16", "utf-32")):
             raise self.refusal("This is not a text file.", "Save it as CSV or .xlsx.")
+        encoding = encoding or self._guessed_encoding()
         try:
             text = self.data.decode(encoding)
         except UnicodeDecodeError as error:
@@ -115,8 +115,8 @@ class Source:
     @cached_property
     def sheets(self) -> list[Sheet]:
         if self.is_zip:
-            return workbooks.read_xlsx(self.name, self.archive, self.data)
-        return workbooks.read_xls(self.name, self.data)
+            return workbooks.read_xlsx(self.name, self.archive, self.data, self.report)
+        return workbooks.read_xls(self.name, self.data, self.report)
 
     @cached_property
     def archive(self) -> zipfile.ZipFile:
@@ -154,6 +154,15 @@ class Source:
     @cached_property
     def _parsed_xml(self) -> tuple[Element, dict[Element, int]]:
         return markup.parse_xml(self.name, self.text)
+
+    def _guessed_encoding(self) -> str:
+        pages = self.likely_code_pages or decoding.likely_code_pages(self.data)
+        if len(pages) > 1:
+            words = (decoding.first_foreign_word(self.data.decode(p, "replace")) for p in pages)
+            readings = " or ".join(map("{!r} in {}".format, words, pages))
+            remedy = "Give --encoding, or save the file as UTF-8."
+            raise self.refusal(f"Its encoding is in doubt: it may say {readings}.", remedy)
+        return pages[0]
 
     def _declared_encoding(self) -> str | None:
         declared = _DECLARED.match(self.data)

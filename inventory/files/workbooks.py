@@ -15,13 +15,22 @@ from typing import Any
 
 from common.errors import InputError
 from inventory import limits
-from inventory.report import Place, refusal
+from inventory.report import Place, Report, refusal
 
 Cells = list[object]  # text, numbers, truth values or dates; an empty cell is ""
 Rows = list[tuple[int, Cells]]  # by row number, without the empty ones
 
 _EXCEL_ROWS = 2**20
 _ZERO_PADDED = re.compile(r"00+")
+# Cells that the libraries give as empty: formulas with no saved value, and in .xls the
+# BOOLERR and FORMULA records that hold an error.
+_UNCALCULATED = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*+><f[^<]*+</f>(?:<v ?/>|<v></v>)?</c>'
+)
+_XLS_ERROR = re.compile(
+    rb"\x05\x02\x08\x00(..).\x00...\x01|\x06\x00.[\x00-\x07](..).\x00..\x02\x00.\x00..\xff\xff",
+    re.DOTALL,
+)
 
 
 @dataclass(frozen=True)
@@ -32,19 +41,22 @@ class Sheet:
     separator: str | None = None  # of a text file
 
 
-def read_xlsx(file: str, archive: zipfile.ZipFile, data: bytes) -> list[Sheet]:
+def read_xlsx(file: str, archive: zipfile.ZipFile, data: bytes, report: Report) -> list[Sheet]:
     from openpyxl import load_workbook
 
     with _explained(file), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-        _refuse_entities(file, archive)
+        _inspect_parts(file, archive, report)
         book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         return _sheets(file, ((sheet.title, _xlsx_rows(sheet)) for sheet in book.worksheets))
 
 
-def read_xls(file: str, data: bytes) -> list[Sheet]:
+def read_xls(file: str, data: bytes, report: Report) -> list[Sheet]:
     from python_calamine import CalamineWorkbook
 
+    for error in _XLS_ERROR.finditer(data):
+        row = int.from_bytes(error[1] or error[2], "little") + 1
+        report.warn(f"{file}: errors such as #REF! were read as empty cells", f"row {row}")
     with _explained(file):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = (
@@ -101,12 +113,16 @@ def _shown(cell: Any) -> object:
     return "" if value is None else value
 
 
-def _refuse_entities(file: str, archive: zipfile.ZipFile) -> None:
-    for name in archive.namelist():
-        if name.endswith((".xml", ".rels")):
-            with archive.open(name) as part:
-                if b"<!DOCTYPE" in part.read(4096):
-                    raise refusal(Place(file), "It declares XML entities, which Excel never does.")
+def _inspect_parts(file: str, archive: zipfile.ZipFile, report: Report) -> None:
+    for member in archive.infolist():
+        if member.filename.endswith((".xml", ".rels")):
+            with archive.open(member) as part:
+                content = part.read(member.file_size)
+            if b"<!DOCTYPE" in content:
+                raise refusal(Place(file), "It declares XML entities, which Excel never does.")
+            for cell in _UNCALCULATED.findall(content):
+                text = f"{file}: formulas that were never calculated were read as empty cells"
+                report.warn(text, cell.decode())
 
 
 @contextmanager

@@ -74,11 +74,11 @@ def _text_sheet(source: Source) -> Sheet:
 
 
 def _kind_by_content(sheet: Sheet, file: str) -> str | None:
-    if matrix_corner(sheet):
+    by_columns = kind_by_columns(sheet)
+    if not by_columns and matrix_corner(sheet):
         return "demands"
     hinted = kind_by_name(sheet.title) or kind_by_name(file)
     if hinted and not header_of(sheet.rows, hinted)[1]:
         hinted = None
-    by_columns = kind_by_columns(sheet)
     # Huts that lack a column would otherwise pass for nodes, or for lengths of links.
     return hinted if hinted == "huts" or not by_columns else by_columns

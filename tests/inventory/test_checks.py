@@ -55,6 +55,7 @@ def test_every_fault_is_listed_at_once_by_file_and_row(tmp_path):
         ("L4,Bern,Zürich,950,0.1,", "distance on the map"),
         ("L4,Bern,Zürich,110,9,", "unit of PMD"),
         ("L4,Bern,Zürich,110,,", "default, 0.1"),
+        ("L4,Genève,Bern,160,0.1,", "same ends and length"),
         ("L4,Genève,Zürich,300,0.1,", "cannot be lit"),
     ],
 )

@@ -64,7 +64,7 @@ def test_template_can_be_filled_in_and_is_never_overwritten(tmp_path):
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     write_file(tmp_path / "a.txt", "old")
-    with pytest.raises(OSError, match="a.txt"), replacing(tmp_path / "a.txt") as temporary:
+    with pytest.raises(OSError, match=r"a\.txt"), replacing(tmp_path / "a.txt") as temporary:
         temporary.write_text("half")
         raise OSError(28, "No space left on device")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.txt", "old")]

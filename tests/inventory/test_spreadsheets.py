@@ -101,6 +101,7 @@ def test_a_number_in_doubt_is_refused_until_something_settles_it(tmp_path):
         ("name,from,to,length_km\nL1,Zürich,Bern,#REF!\n", "spreadsheet error"),
         ("L1,Zürich,Bern,120\n", "No header"),
         ("", "empty"),
+        ("name,from,to,km\n서울,Bern,Bern,1".encode("cp949"), "'서울' in cp949 or"),
         (b"name,from,to,length_km\nL1,Z\xc3\xbcrich,Gen\xe8ve,1\n", "row 2: The text is utf-8"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
     ],
@@ -125,7 +126,7 @@ def test_what_cannot_be_read_is_one_fault_with_its_cause(tmp_path, links, words)
         ("cp1253", "Αθήνα Θεσσαλονίκη Πάτρα Ηράκλειο"),
         ("cp932", "東京 大阪 さいたま"),
         ("gbk", "北京 上海 广州"),
-        ("cp949", "서울 부산 대구"),
+        ("cp949", "서울 부산 대구 인천"),
         ("big5", "台北 高雄 新竹"),
         ("cp874", "กรุงเทพ เชียงใหม่ ภูเก็ต"),
     ],
@@ -193,8 +194,19 @@ def test_workbook_faults_name_the_sheet_and_row(tmp_path):
     assert mentions(found, "sheet links, row 2", "#DIV/0!")
 
 
+def test_a_formula_without_a_saved_value_is_reported(tmp_path):
+    links = [["name", "from", "to", "km", "dpmd"], ["L", "A", "B", 1, "=1/4"]]
+    reading = read(workbook(tmp_path / "plan.xlsx", nodes=[["name"], ["A"], ["B"]], links=links))
+    assert mentions(reading.warnings, "never calculated", "E2")
+
+
 def test_old_excel_workbook():
-    assert read(Path(__file__).with_name("swiss.xls")).network == SWISS
+    """Its tables start in row 3, and the empty downtime of D2 is an #N/A."""
+    reading = read(Path(__file__).with_name("swiss.xls"))
+    assert reading.network == SWISS
+    assert reading.warnings == (
+        "swiss.xls: errors such as #REF! were read as empty cells (1): row 5.",
+    )
 
 
 @pytest.mark.parametrize("corner", ["", "from/to", "Origin"])

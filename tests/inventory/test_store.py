@@ -127,13 +127,13 @@ def test_import_command(cli, name, tmp_path):
 def test_edit_check_and_export_commands(cli, swiss, tmp_path):
     assert cli("check", swiss).status == 0
     for command in (
-        ["add", "node", swiss, "Milano", "--lat", "45.46", "--lon", "-9.19"],
-        ["edit", "node", swiss, "Milano", "--lat", "", "--lon", ""],
-        ["add", "link", swiss, "L4", "--from", "Zürich", "--to", "Milano", "--length-km", "280"],
-        ["add", "demand", swiss, "D3", "--origin", "Bern", "--destination", "Milano", "--wavelengths", "2"],
-        ["add", "equipment", swiss, "E", "--kind", "te", "--quantity", "2", "--site", "Milano", "--link", "L4"],
-    ):  # fmt: skip
-        assert cli(*command).status == 0
+        "add node {} Milano --lat 45.46 --lon -9.19",
+        "edit node {} Milano --lat= --lon=",
+        "add link {} L4 --from Zürich --to Milano --length-km 280",
+        "add demand {} D3 --origin Bern --destination Milano --wavelengths 2",
+        "add equipment {} E --kind te --quantity 2 --site Milano --link L4",
+    ):
+        assert cli(*command.format(swiss).split()).status == 0
 
     def found():
         result = cli("check", swiss, "--json")
