@@ -1,5 +1,6 @@
 """Tasks on a Dask cluster, whose workers get plain data and need no database."""
 
+import logging
 import threading
 import uuid
 from collections import deque
@@ -61,6 +62,8 @@ class DaskCluster:
             from distributed import Client
         except ImportError:
             raise InputError("--dask needs an extra: pip install 'fiberloom[dask]'.") from None
+        # It logs a traceback for each lost connection, which a job's log puts in plain words.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:

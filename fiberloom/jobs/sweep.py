@@ -2,22 +2,24 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
 
 from availability.units import MINUTES_PER_YEAR
-from common.errors import InputError
+from common.errors import FiberloomError, InputError
 from design.figures import spare_ratio, unavailability_spread
 from design.model import Design
 from design.options import DesignOptions
 from design.verify import verify
 from fiberloom.jobs.store_claims import MAX_TAKEOVERS
-from fiberloom.jobs.task import Executor, Failure, ProcessLost, Task
+from fiberloom.jobs.task import NO_SLOTS, Executor, Failure, ProcessLost, Task
 from inventory.model import Network
 
 MAX_GROWTH = 1000.0
 MAX_POINTS = 1000
+CLUSTER_START_SECONDS = 30
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +79,7 @@ def design_all(
     tasks: Sequence[tuple[Task, float]], executor: Executor, on_point: Callable[[SweepPoint], None]
 ) -> tuple[SweepPoint, ...]:
     stop = threading.Event()
-    threads = ThreadPoolExecutor(max(1, executor.slots()))
+    threads = ThreadPoolExecutor(_slots(executor))
     try:
         futures = [threads.submit(_point, task, growth, executor, stop) for task, growth in tasks]
         for future in as_completed(futures):
@@ -86,6 +88,15 @@ def design_all(
     finally:
         stop.set()
         threads.shutdown(cancel_futures=True)
+
+
+def _slots(executor: Executor) -> int:
+    deadline = time.monotonic() + CLUSTER_START_SECONDS
+    while not (slots := executor.slots()):
+        if time.monotonic() > deadline:
+            raise FiberloomError(NO_SLOTS)
+        time.sleep(0.5)
+    return slots
 
 
 def _point(task: Task, growth: float, executor: Executor, stop: threading.Event) -> SweepPoint:

@@ -3,16 +3,19 @@
 import threading
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Protocol
 
 from common.errors import FiberloomError
 from design.model import Design, Routing
 from design.monitor import Monitor, Progress
 from design.options import DesignOptions
-from inventory.model import Network
+from inventory.model import Demand, Link, Network, Node
 
 OnProgress = Callable[[Progress], None]
+NO_SLOTS = "The Dask cluster has no workers, or is gone. Start some with `dask worker ADDRESS`."
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,10 +58,28 @@ def compute(task: Task, on_progress: OnProgress, stop: threading.Event) -> Desig
     try:
         from availability.planning import plan
 
+        on_progress(Progress("loading the search (the first run compiles it)", 0.0, None, None))
+        _warm_up(task.options.protection, task.options.routing, task.options.method)
         monitor = Monitor(task.options.seconds, on_progress, stop)
         return plan(task.network, task.options, monitor, task.start, task.pinned)
     except Exception as error:
         return failure_of(error)
+
+
+@cache
+def _warm_up(protection: str, routing: str, method: str) -> None:
+    """Design two links first, or a process's first task would spend its time limit on imports."""
+    from availability.planning import plan
+
+    network = Network(
+        "warm-up",
+        nodes={name: Node(name) for name in "AB"},
+        links={name: Link(name, "A", "B", 1.0) for name in "LM"},
+        demands={"D": Demand("D", "A", "B", 1)},
+    )
+    options = DesignOptions(protection, routing, method, time_limit=0.01)
+    with suppress(FiberloomError):  # the task itself reports what is wrong
+        plan(network, options, Monitor(options.seconds))
 
 
 def failure_of(error: Exception) -> Failure:

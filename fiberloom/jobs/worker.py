@@ -11,7 +11,7 @@ from cypher.database import Database, connect, respecting_stop
 from fiberloom.jobs import store_claims, store_schedules
 from fiberloom.jobs.attempt import HEARTBEAT_SECONDS, Attempt
 from fiberloom.jobs.store_common import database_time
-from fiberloom.jobs.task import Executor
+from fiberloom.jobs.task import NO_SLOTS, Executor, failure_of
 
 LEASE_RANGE_SECONDS = (2.0, 86_400.0)
 POLL_SECONDS = 0.4
@@ -56,16 +56,16 @@ class Worker:
             backlog = database.read(store_claims.backlog)
             self._take_over(database, backlog.overdue)
             self._claim(database, len(backlog.ready))
-        except FiberloomError as error:
+        except Exception as error:  # nothing may end a worker that is left alone for years
             self._overdue_since.clear()
-            self._report_trouble(f"{error} The worker keeps trying.")
+            self._report_trouble(f"{failure_of(error).message} The worker keeps trying.")
             return False
         self._report_trouble("")
         return not backlog.unfinished
 
     def _report_trouble(self, trouble: str) -> None:
         if trouble != self._trouble:
-            self._say(trouble or "Neo4j answers again.")
+            self._say(trouble or "The worker is back at work.")
         self._trouble = trouble
 
     def _fire_schedules(self, database: Database) -> None:
@@ -86,7 +86,11 @@ class Worker:
             database.write(lambda tx: store_claims.release_overdue(tx, silent))
 
     def _claim(self, database: Database, ready: int) -> None:
-        for _ in range(ready and min(ready, self._executor.slots() - len(self._running))):
+        if not ready:
+            return
+        if not (slots := self._executor.slots()):
+            raise FiberloomError(NO_SLOTS)
+        for _ in range(min(ready, slots - len(self._running))):
             claim = database.write(
                 lambda tx: store_claims.claim_next(tx, self.name, self._lease_seconds)
             )

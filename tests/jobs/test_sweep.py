@@ -1,4 +1,6 @@
 import csv
+import sys
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
@@ -58,6 +60,12 @@ def test_bad_sweeps_are_refused_before_any_design(cli, network, tmp_path):
 def test_growth_rounds_up_to_whole_wavelengths(growth, wavelengths):
     network = make_network([("L", "A", "B")], [("D", "A", "B", 100)])
     assert grown(network, growth).demands["D"].wavelengths == wavelengths
+
+
+def test_a_sweep_gives_up_on_a_cluster_without_workers(monkeypatch):
+    monkeypatch.setattr(sys.modules[design_all.__module__], "CLUSTER_START_SECONDS", -1)
+    with pytest.raises(fiberloom.FiberloomError, match="dask worker"):
+        design_all([], SimpleNamespace(slots=lambda: 0), print)
 
 
 def test_a_lost_process_is_tried_again_and_a_failure_spoils_only_its_point():
