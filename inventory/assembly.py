@@ -94,10 +94,7 @@ class _Assembly:
                 self.report.fault(NOWHERE, f"There are no {kind}s.", remedy)
 
     def resolve(self, kind: str, name: str) -> str:
-        known = self.spellers[kind].resolve(name)
-        if known != name:
-            self.report.warn("Names read despite their case or spacing", f"{name!r} as {known!r}")
-        return known
+        return self.spellers[kind].resolve(name, self.report)
 
     def resolved(self, item: Any, **kinds: str) -> Any:
         names = {field: self.resolve(kind, getattr(item, field)) for field, kind in kinds.items()}

@@ -13,7 +13,7 @@ from inventory.draft import Draft, ImportOptions
 from inventory.files.decoding import likely_code_pages
 from inventory.files.source import Source
 from inventory.files.workbooks import Sheet
-from inventory.formats.registry import FORMATS, Format, detect_format
+from inventory.formats.registry import FORMATS, Format, conclude, detect_format
 from inventory.items import PLURALS
 from inventory.model import Network
 from inventory.report import Place, refusal
@@ -85,6 +85,7 @@ class _Reader:
         for source, format in self.formats_of(named):
             with self.noting_faults(None if format else sorting.kind_by_name(source.name)):
                 format.read(source, self.sketch) if format else self.offer(source, True)
+        conclude(self.sketch)
         for source in in_folders:
             with self.noting_faults(sorting.kind_by_name(source.name)):
                 self.offer(source, False)

@@ -6,6 +6,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from inventory.formats.shapes import Shape
 from inventory.geo import Point
 from inventory.report import Place, Report, quoted
 from inventory.tables.cells import NEVER_GROUPED, BadCell, as_number
@@ -20,6 +21,7 @@ class SketchNode:
     name: str | None = None  # may repeat; the key stands in for a missing one
     lat: float | None = None
     lon: float | None = None
+    aliases: Sequence[str] = ()  # other keys that traffic may use
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Sketch:
     nodes: list[SketchNode] = field(default_factory=list)
     links: list[SketchLink] = field(default_factory=list)
     traffic: list[Traffic] = field(default_factory=list)  # its ends are keys or names of nodes
+    shapes: list[Shape] = field(default_factory=list)  # of maps; joined once all are read
     traffic_unit: str | None = None  # for messages, such as "Gbit/s"
     usual_per_wavelength: float | None = None  # assumed without --demand-per-wavelength
 

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections import defaultdict, deque
+from collections.abc import Callable
 from dataclasses import replace
 
 from inventory.draft import Draft, UniqueNames
@@ -9,6 +10,7 @@ from inventory.geo import Point, great_circle_km, line_km, on_earth, point_of
 from inventory.model import Hut, Link, Node
 from inventory.report import Report, quoted
 from inventory.sketch import Sketch, SketchLink, SketchNode
+from inventory.spelling import Speller
 from inventory.tables.amendments import amend_links, amend_nodes
 from inventory.tables.table import UNREAD, Table
 from inventory.traffic import add_traffic
@@ -20,10 +22,8 @@ def finish(sketch: Sketch, draft: Draft, amendments: dict[str, Table]) -> None:
     """Huts, demands and geometry that tables have already given win over the sketch's."""
     nodes = _named_nodes(sketch.nodes, draft.report)
     names = {key: str(node.name) for key, node in nodes.items()}
-    links = [
-        replace(link, source=_name_of(link.source, names), target=_name_of(link.target, names))
-        for link in sketch.links
-    ]
+    name_of = _namer(names, draft.report)
+    links = [replace(k, source=name_of(k.source), target=name_of(k.target)) for k in sketch.links]
     links = _named_links(_merged(_without_loops(links, draft.report), draft.report), draft.report)
     if "nodes" in amendments:
         amend_nodes(list(nodes.values()), amendments["nodes"])
@@ -33,15 +33,18 @@ def finish(sketch: Sketch, draft: Draft, amendments: dict[str, Table]) -> None:
         draft.add(Node(str(node.name), node.lat, node.lon), node.place)
     _add_links(links, draft)
     _add_huts(links, draft)
-    _add_demands(sketch, names, draft)
+    aliases = {alias: names[key] for key, node in nodes.items() for alias in node.aliases}
+    _add_demands(sketch, _namer(aliases | names, draft.report), draft)
 
 
 def _clean(name: object) -> str:
     return " ".join(unicodedata.normalize("NFC", str(name or "")).split())
 
 
-def _name_of(key: str, names: dict[str, str]) -> str:
-    return names.get(key) or _clean(key) or "(nothing)"
+def _namer(names: dict[str, str], report: Report) -> Callable[[str], str]:
+    """From a node's key or name to its name. An unknown one is left for the checks to report."""
+    speller = Speller(set(names.values()))
+    return lambda key: names.get(key) or speller.resolve(_clean(key) or "(nothing)", report)
 
 
 def _unique(wanted: list[str], report: Report) -> list[str]:
@@ -161,7 +164,7 @@ def _add_huts(links: list[SketchLink], draft: Draft) -> None:
             draft.add_hut(site, str(link.name), hut.km, link.place)
 
 
-def _add_demands(sketch: Sketch, names: dict[str, str], draft: Draft) -> None:
+def _add_demands(sketch: Sketch, name_of: Callable[[str], str], draft: Draft) -> None:
     if not sketch.traffic:
         return
     if "demand" in draft.items:
@@ -185,8 +188,8 @@ def _add_demands(sketch: Sketch, names: dict[str, str], draft: Draft) -> None:
         replace(
             entry,
             name=_clean(entry.name) or None,
-            origin=_name_of(entry.origin, names),
-            destination=_name_of(entry.destination, names),
+            origin=name_of(entry.origin),
+            destination=name_of(entry.destination),
         )
         for entry in sketch.traffic
         if entry.amount is not UNREAD

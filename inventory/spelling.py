@@ -6,6 +6,7 @@ from collections.abc import Collection
 from functools import cached_property
 
 from common.errors import did_you_mean
+from inventory.report import Report
 
 _COMPARISONS = 50_000  # with every known name; after that, only slips of one letter are found
 _INDEXED_LENGTH = 40
@@ -17,12 +18,16 @@ class Speller:
         self._hints: dict[str, str] = {}
         self._comparisons_left = _COMPARISONS
 
-    def resolve(self, name: str) -> str:
+    def resolve(self, name: str, report: Report | None = None) -> str:
         """The one known name that differs only in letter case or spacing, or else `name`."""
         if name in self._known:
             return name
         matches = self._by_folded.get(_folded(name), ())
-        return matches[0] if len(matches) == 1 else name
+        if len(matches) != 1:
+            return name
+        if report:
+            report.warn("Names read despite their case or spacing", f"{name!r} as {matches[0]!r}")
+        return matches[0]
 
     def hint(self, name: str) -> str:
         if name not in self._hints:

@@ -51,6 +51,12 @@ def test_opposite_links_stay_parallel_unless_all_links_have_one(tmp_path):
     assert list(read(path).network.links) == ["AB", "BA", "BC"]
 
 
+def test_an_end_in_another_case_still_gives_a_length(tmp_path):
+    reading = read(written(tmp_path / "net.txt", TEXT.replace("AB ( A B )", "AB ( a B )")))
+    assert reading.network.links["AB"].length_km == pytest.approx(DEGREE_KM)
+    assert mentions(reading.warnings, "'a' as 'A'")
+
+
 def test_traffic_without_a_rate_is_left_out_with_a_warning(tmp_path):
     reading = read(written(tmp_path / "net.txt", TEXT))
     assert reading.network.demands == {}
