@@ -4,55 +4,66 @@ from functools import partial
 
 import numpy as np
 
-from design.arrays import Ints
-from design.link_search.anneal import Walk, anneal, load_walk
+from design.arrays import Flags, Ints
+from design.link_search.anneal import anneal
 from design.link_search.dice import make_dice
 from design.link_search.instance import Instance
 from design.link_search.loads import make_loads
 from design.link_search.pool import Pool, make_finder, make_pool, read_path
 from design.link_search.shares import Paths, Shares, in_wavelengths
 from design.link_search.split import Flow, anneal_flow, load_flow
+from design.link_search.walk import Walk, load_walk
 from design.problem import Problem
 
 _SLOTS = 8
-TUNE = np.array([0.02, 1500, 0.1, 0.5, 0.5, 1, 50, 1, 0.3, 0, 0, 0, 0, 0, 0, 0], float)
 
 
 class SingleChain:
     """It takes over `pool` and `chosen`."""
 
     def __init__(self, instance: Instance, pool: Pool, chosen: Ints, rng: np.random.Generator):
-        self.pool, self.chosen = pool, chosen
+        self.pool, self._chosen, self._instance, self._rng = pool, chosen, instance, rng
         links = len(instance.rate)
         self._walk = walk = Walk(
             instance,
             pool,
             chosen,
             make_loads(instance),
-            make_finder(instance),
             np.append(instance.rate, 0),
             np.full(links, links, np.uint32),
-            np.zeros(links, np.int32),
-            np.zeros((links, 2), np.int64),
             make_dice(rng),
-            TUNE,
-            np.zeros(16),
+            make_finder(instance),
+            np.zeros(links, np.int32),
+            np.zeros(links),
+            np.zeros((links, 2), np.int64),
         )
         load_walk(walk)
+        self.spare = walk.loads.spare
         self.anneal = partial(anneal, walk)
+
+    def copy(self) -> "SingleChain":
+        return self.crossed(self, np.zeros(len(self._chosen), np.bool_))
+
+    def crossed(self, other: "SingleChain", taken: Flags) -> "SingleChain":
+        """A new chain in which the `taken` items have the other's paths."""
+        pool = _copy_pool(self._instance, self.pool)
+        for own, others in zip(pool, other.pool, strict=True) if self._instance.free else ():
+            own[taken] = others[taken]
+        chosen = np.where(taken, other._chosen, self._chosen)
+        return SingleChain(self._instance, pool, chosen, self._rng)
 
     @property
     def cost(self) -> float:
         return float(self._walk.loads.accepted_cost.sum())
 
     def shares(self) -> Shares:
-        rows = self.pool.rows[np.arange(len(self.chosen)), self.chosen]
+        rows = self.pool.rows[np.arange(len(self._chosen)), self._chosen]
         return [{read_path(row): 1} for row in rows]
 
 
 class SplitChain:
     def __init__(self, instance: Instance, pool: Pool, amount: Ints, rng: np.random.Generator):
-        self.pool, self.amount = pool, amount
+        self._pool, self._amount, self._instance, self._rng = pool, amount, instance, rng
         links = len(instance.rate)
         self._flow = flow = Flow(
             instance,
@@ -67,6 +78,10 @@ class SplitChain:
         load_flow(flow)
         self.anneal = partial(anneal_flow, flow)
 
+    def copy(self) -> "SplitChain":
+        pool = _copy_pool(self._instance, self._pool)
+        return SplitChain(self._instance, pool, self._amount.copy(), self._rng)
+
     @property
     def cost(self) -> float:
         return float(self._flow.loads.accepted_cost.sum())
@@ -75,7 +90,7 @@ class SplitChain:
         return [
             {read_path(rows[slot]): int(amount[slot]) for slot in np.flatnonzero(amount)}
             or {read_path(rows[0]): 0}
-            for rows, amount in zip(self.pool.rows, self.amount, strict=True)
+            for rows, amount in zip(self._pool.rows, self._amount, strict=True)
         ]
 
 
@@ -93,7 +108,7 @@ def split_chain(
     return SplitChain(instance, *_pooled(instance, paths, in_wavelengths(problem, shares)), rng)
 
 
-def copy_pool(instance: Instance, pool: Pool) -> Pool:
+def _copy_pool(instance: Instance, pool: Pool) -> Pool:
     # Candidates can be many, and are never overwritten.
     rows = pool.rows.copy() if instance.free else pool.rows
     return Pool(rows, pool.size.copy(), pool.worth.copy())

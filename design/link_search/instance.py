@@ -11,6 +11,8 @@ from design.arrays import Flags, Floats, Ints, Links
 from design.paths.dijkstra import Graph
 from design.problem import Problem
 
+TINY = 1e-9  # stands in for a price of 0 as a scale
+
 
 class Instance(NamedTuple):
     graph: Graph
@@ -23,6 +25,8 @@ class Instance(NamedTuple):
     failure: Ints
     breaks: Flags  # [failure, link]
     free: bool  # any path may be used, not only those in the pool
+    hop_cost: float  # of a typical demand on a typical link: the unit of temperature
+    roughness: float  # how far modules typically take a link's cost from its rate
 
 
 def make_instance(problem: Problem) -> Instance:
@@ -30,17 +34,24 @@ def make_instance(problem: Problem) -> Instance:
     links = len(topology.links)
     banned = [topology.exposed((e,), p.waived) for e, p in enumerate(problem.link_protections)]
     ends = [*topology.graph.ends.tolist(), *([r.origin, r.destination] for r in requests)]
+    wavelengths = np.array([*problem.fixed_working, *(r.wavelengths for r in requests)], np.int64)
+    table, rate = problem.cost_table(), topology.rate
+    sizes = [d.wavelengths for d in problem.network.demands.values()]
+    listed = table.mean(axis=0)[np.minimum(sizes, table.shape[1] - 1)]
+    rough = np.abs(table - np.outer(rate, np.arange(table.shape[1]))).max(axis=1)
     return Instance(
         topology.graph,
-        topology.rate,
-        problem.cost_table(),
+        rate,
+        table,
         np.array(ends, np.int64).reshape(-1, 2),
         _flags([*map(tuple, banned), *(request.avoided for request in requests)], links),
-        np.array([*problem.fixed_working, *(r.wavelengths for r in requests)], np.int64),
+        wavelengths,
         np.cumsum([0, *map(len, topology.failures_of)]).astype(np.uint32),
         np.array([failure for each in topology.failures_of for failure in each], np.uint32),
         _flags(topology.broken, links),
         problem.options.candidates is None,
+        float(max(listed.mean(), rate.mean() * np.mean(sizes), TINY)),
+        float(rough.mean()),
     )
 
 

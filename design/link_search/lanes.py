@@ -3,14 +3,22 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
+from typing import NamedTuple
 
 from design.clock import Clock
 
 LANES = 2
 _SLICE_SECONDS = 0.02  # between looks at the clock
+_LEAST_SECONDS = 2e-5
 
 Job = Callable[[Clock, float], None]  # works until a moment of its own clock
-Annealer = Callable[[float, float, float], None]  # from hot to cold, in so many nanoseconds
+
+
+class Stage(NamedTuple):
+    anneal: Callable[[float, float, float], None]  # from hot to cold, in so many nanoseconds
+    hot: float
+    cold: float
+    ends: float  # as a share of the round
 
 
 def run_round(clock: Clock, jobs: Sequence[Job], seconds: float) -> None:
@@ -21,16 +29,22 @@ def run_round(clock: Clock, jobs: Sequence[Job], seconds: float) -> None:
     clock.spend(max(own.now for own in clocks) - clock.now)
 
 
-def cool(anneal: Annealer, hot: float, cold: float, clock: Clock, until: float) -> None:
-    """Follow the clock from hot to cold. The last slice ends cold, even when stopped early."""
-    span = until - clock.now
-    seconds, heat = min(max(span / 8, 1e-4), _SLICE_SECONDS), hot
-    while clock.before(until - 1.5 * seconds):
-        before, heat = heat, cold * (hot / cold) ** ((until - clock.now - seconds) / span)
-        anneal(before, heat, seconds * 1e9)
+def cool(stages: Sequence[Stage], clock: Clock, until: float) -> None:
+    """Follow the clock through the stages. Each gets a last slice, even when stopped early."""
+    began = start = clock.now
+    for anneal, hot, cold, ends in stages:
+        end, heat = began + ends * (until - began), hot
+        while clock.before(end - 1.5 * _SLICE_SECONDS):
+            left = max(end - clock.now - _SLICE_SECONDS, 0) / (end - start)
+            before, heat = heat, cold * (hot / cold) ** left
+            anneal(before, heat, _SLICE_SECONDS * 1e9)
+            clock.spend(_SLICE_SECONDS)
+        # A busy machine may leave no time, but a design that is not cooled is wasted.
+        seconds = max(end - clock.now, (end - start) / 2, _LEAST_SECONDS)
+        seconds = min(seconds, 1.5 * _SLICE_SECONDS)
+        anneal(heat, cold, seconds * 1e9)
         clock.spend(seconds)
-    anneal(heat, cold / 4, seconds * 1e9)
-    clock.spend(seconds)
+        start = end
 
 
 class Errand:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.kernels import inline, lean_kernel
+from common.kernels import inline
 from design.arrays import Flags, Floats, Ints
+from design.link_search.folded import folded
 from design.link_search.instance import Instance
 
 
@@ -42,7 +43,7 @@ def touch(loads: Loads, link: int) -> None:
     loads.touched[link] = True
 
 
-@lean_kernel
+@folded
 def reserve(instance: Instance, loads: Loads, link: int, detour: Ints, change: int) -> None:
     """Change the wavelengths that a link sends over a detour when it fails."""
     for entry in range(instance.first_failure[link], instance.first_failure[link + 1]):
@@ -59,7 +60,7 @@ def reserve(instance: Instance, loads: Loads, link: int, detour: Ints, change: i
             touch(loads, other)
 
 
-@lean_kernel
+@folded
 def settle(instance: Instance, loads: Loads) -> float:
     """Bring the spare up to date, and return what the move on trial adds to the cost."""
     added = 0.0
@@ -75,7 +76,7 @@ def settle(instance: Instance, loads: Loads) -> float:
     return added
 
 
-@lean_kernel
+@folded
 def close(instance: Instance, loads: Loads, accepted: bool) -> None:
     """End a trial: after `settle` if it is accepted, else after undoing it."""
     for at in range(loads.touched_links[-1]):

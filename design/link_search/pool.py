@@ -10,6 +10,7 @@ import numpy as np
 
 from common.kernels import lean_kernel
 from design.arrays import Flags, Floats, Ints, Links
+from design.link_search.folded import folded
 from design.link_search.instance import Instance
 from design.paths.dijkstra import Tree, make_tree, search, trace
 
@@ -50,7 +51,7 @@ def read_path(row: Ints) -> Links:
     return tuple(row[1 : row[0] + 1].tolist())
 
 
-@lean_kernel
+@folded
 def cheapest(instance: Instance, pool: Pool, finder: Finder, item: int) -> int:
     """The slot of an item's cheapest path by `finder.weight`; -1 if it has none, or no room."""
     weight, draft, rows = finder.weight, finder.draft, pool.rows

@@ -19,8 +19,12 @@ def first_paths(problem: Problem, monitor: Monitor) -> Paths:
     if count is None:
         detours = [[protection.backup] for protection in problem.link_protections]
         return detours + [[request.first[0]] for request in problem.requests]
-    detours = [paths or [()] for paths in detour_candidates(problem, count)]
-    routes = route_candidates(problem, count, lambda: monitor.remaining <= 0)
+
+    def out_of_time() -> bool:
+        return monitor.remaining <= 0
+
+    detours = [paths or [()] for paths in detour_candidates(problem, count, out_of_time)]
+    routes = route_candidates(problem, count, out_of_time)
     return detours + [[working for working, _ in pairs] for pairs in routes]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from common.kernels import lean_kernel
 from design.arrays import Ints
 from design.link_search.dice import below, uniform
+from design.link_search.folded import folded
 from design.link_search.instance import Instance
 from design.link_search.loads import Loads, close, reserve, settle, touch
 from design.link_search.pool import Finder, Pool, cheapest
@@ -66,7 +67,7 @@ def anneal_flow(flow: Flow, hot: float, cold: float, nanoseconds: float) -> None
             close(flow.instance, flow.loads, accepted)
 
 
-@lean_kernel
+@folded
 def _shift(flow: Flow, item: int, source: int, target: int, moved: int) -> int:
     """Move wavelengths, let the detours follow, and return the number of steps taken."""
     steps = _step(flow, np.int64(0), item, source, -moved)
@@ -83,7 +84,7 @@ def _shift(flow: Flow, item: int, source: int, target: int, moved: int) -> int:
     return steps
 
 
-@lean_kernel
+@folded
 def _best_detour(flow: Flow, link: int, change: int) -> int:
     """The detour that seems to add the least spare, or to free the most."""
     loads, rows, best, least = flow.loads, flow.pool.rows, 0, np.inf
@@ -99,7 +100,7 @@ def _best_detour(flow: Flow, link: int, change: int) -> int:
     return best
 
 
-@lean_kernel
+@folded
 def _fresh_path(flow: Flow, item: int) -> int:
     loads, weight = flow.loads, flow.finder.weight
     for link in range(len(weight)):
@@ -109,14 +110,14 @@ def _fresh_path(flow: Flow, item: int) -> int:
     return cheapest(flow.instance, flow.pool, flow.finder, item)
 
 
-@lean_kernel
+@folded
 def _step(flow: Flow, step: int, item: int, slot: int, change: int) -> int:
     flow.journal[step, 0], flow.journal[step, 1], flow.journal[step, 2] = item, slot, change
     _put(flow, item, slot, change)
     return step + 1
 
 
-@lean_kernel
+@folded
 def _put(flow: Flow, item: int, slot: int, change: int) -> None:
     row = flow.pool.rows[item, slot]
     flow.amount[item, slot] += change
