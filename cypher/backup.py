@@ -18,6 +18,8 @@ from cypher.database import Database, Transaction
 _PRIVATE = 0o600  # a backup holds password hashes
 
 _OURS = "MATCH (n:Fiberloom) WHERE n.uid <> $schema"
+_DISOWN = f"{_OURS} REMOVE n:Fiberloom RETURN collect(elementId(n)) AS ids"
+_DELETE = "UNWIND $rows AS row MATCH (n) WHERE elementId(n) = row DETACH DELETE n"
 _DUMPS = {
     "node": f"{_OURS} RETURN labels(n), properties(n)",
     "relationship": f"""{_OURS} MATCH (n)-[r]->(other:Fiberloom)
@@ -99,9 +101,12 @@ def restore(database: Database, path: Path, *, replace: bool) -> None:
     def load(tx: Transaction) -> None:
         if not replace:
             _require_empty(tx, users_file)
-        tx.rows(f"{_OURS} DETACH DELETE n", schema=schema.UID)
+        # The old nodes are only disowned at first. Within a transaction, Neo4j makes every index
+        # lookup pay for every node deleted so far, which would take hours on a large graph.
+        (old,) = tx.rows(_DISOWN, schema=schema.UID)
         _create(tx, read_backup_file(path)[1])
         schema.migrate(tx, header.schema, database.migrations)
+        tx.batch(_DELETE, old["ids"])
 
     # The users are on the disk before the commit, and take their place only after it.
     with ExitStack() as files:

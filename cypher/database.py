@@ -106,7 +106,7 @@ class Database:
             try:
                 return self._attempt(driver, work, mode, timeout_s)
             except failures.DRIVER_ERRORS as error:
-                lost = failures.connection_lost(error)
+                lost = failures.connection_lost(error, self.location)
                 if lost:
                     self._forget(driver)
                 # A host that is silent, unlike one that refuses, costs a timeout at each try.
@@ -165,6 +165,7 @@ def _new_driver(location: Location) -> "neo4j.Driver":
             auth=(location.username, password) if password else None,
             connection_timeout=_CONNECT_TIMEOUT_S,
             connection_acquisition_timeout=_LOGIN_TIMEOUT_S,
+            liveness_check_timeout=1,  # or a server that froze would hold us for minutes
             notifications_min_severity="OFF",
             telemetry_disabled=True,
         )

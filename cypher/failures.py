@@ -1,10 +1,15 @@
 """The driver's errors, sorted into those worth another try, and put into the user's words."""
 
+import logging
+
 from neo4j import exceptions
 
 from common.errors import DatabaseUnavailable, FiberloomError
 from cypher.location import Location
 from cypher.server import ManagedServer
+
+# Without a handler, Python would print the driver's own account of each error beside ours.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 DRIVER_ERRORS = (exceptions.DriverError, exceptions.Neo4jError)
 
@@ -16,8 +21,10 @@ _PASSING_CODES = (
 )
 
 
-def connection_lost(error: Exception) -> bool:
+def connection_lost(error: Exception, location: Location) -> bool:
     """The server is gone or going, and the transaction is known not to have committed."""
+    if location.uri is None and _is_refused_login(error):
+        return True  # it came back with a new password, or another home's server has its port
     lost = (
         exceptions.ServiceUnavailable,
         exceptions.SessionExpired,
@@ -31,7 +38,8 @@ def will_pass(error: Exception) -> bool:
 
 
 def explain(error: Exception, location: Location) -> FiberloomError:
-    detail = (getattr(error, "message", None) or str(error)).strip().partition("\n")[0]
+    message = error.message if isinstance(error, exceptions.Neo4jError) else None
+    detail = (message or str(error)).strip().partition("\n")[0]
     server = ManagedServer(location.home)
     if location.uri is None and (warning := server.disk_warning()):
         return DatabaseUnavailable(warning)
@@ -53,7 +61,7 @@ def explain(error: Exception, location: Location) -> FiberloomError:
         )
     restart = f"If this lasts, run `fiberloom db stop` and try again. Logs: {server.folder}."
     logs = "See the server's log." if location.uri else restart
-    if connection_lost(error) or isinstance(error, exceptions.DriverError):
+    if connection_lost(error, location) or isinstance(error, exceptions.DriverError):
         return DatabaseUnavailable(f"Neo4j does not answer: {detail.rstrip('.')}. {logs}")
     return FiberloomError(f"Neo4j failed: {detail.rstrip('.')} ({_code(error)}). {logs}")
 

@@ -56,4 +56,5 @@ def test_a_wrong_address_is_named(cli, monkeypatch, uri):
         result = cli("db", "status")
     assert result.status == 1
     assert "NEO4J_URI" in result.stderr
+    assert "Unexpected" not in result.stderr
     assert "s3cret" not in result.stderr

@@ -14,7 +14,8 @@ import pytest
 
 from common.errors import DatabaseUnavailable
 from cypher import server as server_module
-from cypher.database import connect, respecting_stop
+from cypher.database import Database, connect, respecting_stop
+from cypher.location import Location
 
 START = [sys.executable, "-m", "fiberloom", "db", "start", "--json"]
 
@@ -76,14 +77,13 @@ def test_the_server_is_private_and_apart_from_other_homes(server, database, cli)
     assert (len(marks(connect())), len(marks(database))) == (1, 0)
 
 
-def test_a_live_process_recovers_from_a_kill_a_taken_port_and_a_lost_password(server, monkeypatch):
+def test_a_live_process_recovers_from_a_kill_and_a_taken_port(server, monkeypatch):
     database = connect()
     database.write(lambda tx: tx.rows("MERGE (:Fiberloom {uid: 'mark'})"))
-    before, password = server.running(), server.password()
+    before = server.running()
     os.kill(before.pid, signal.SIGKILL)
     wait_until(lambda: not psutil.pid_exists(before.pid) or server.running() is None)
     wait_until(lambda: server_module.free_port(before.port) == before.port)
-    server.password_file.unlink()
 
     # Another program takes the port between our choosing it and the server's binding it.
     squatters, free_port = [], server_module.free_port
@@ -99,12 +99,13 @@ def test_a_live_process_recovers_from_a_kill_a_taken_port_and_a_lost_password(se
         assert len(marks(database)) == 1
     squatters[0].close()
     assert server.running().port != before.port
-    assert server.password() != password
 
 
-def test_a_stop_is_respected_until_the_next_start(server, cli):
-    database = connect()
+def test_a_stop_is_respected_and_a_lost_password_replaced_at_the_next_start(server, cli):
+    database, other_process = connect(), Database(Location.from_environment())
+    other_process.write(lambda tx: tx.rows("MERGE (:Fiberloom {uid: 'mark'})"))
     assert cli("db", "stop", "--json").json == {"stopped": True}
+    server.password_file.unlink()
     assert cli("db", "stop", "--json").json == {"stopped": False}
     assert cli("db", "status", "--json").json["running"] is False
     with respecting_stop():
@@ -112,7 +113,9 @@ def test_a_stop_is_respected_until_the_next_start(server, cli):
             marks(database)
         assert processes_of(server) == []
         assert cli("db", "start", "--json").json["schema_version"] == 1
-        assert database.read(lambda tx: tx.rows("RETURN 1 AS one")) == [{"one": 1}]
+        assert len(marks(database)) == 1
+        assert len(marks(other_process)) == 1  # on the same port, with a new password
+    other_process.close()
 
 
 def test_stop_leaves_alone_a_process_that_took_over_the_pid(tmp_path):
