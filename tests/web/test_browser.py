@@ -3,6 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+import fiberloom
 from tests.web.sample import SCRIPT, write_files
 from tests.web.serving import chromium, serving
 
@@ -46,8 +47,11 @@ def mark(page, kind, name):
 
 def click_along(page, line, share):
     at = line.evaluate(
-        """(path, share) => path.getPointAtLength(share * path.getTotalLength())
-            .matrixTransform(path.getScreenCTM()).toJSON()""",
+        """(path, share) => {
+            const point = path.getPointAtLength(share * path.getTotalLength());
+            const {x, y} = point.matrixTransform(path.getScreenCTM());
+            return {x, y};
+        }""",
         share,
     )
     page.mouse.click(at["x"], at["y"])
@@ -114,8 +118,8 @@ def test_the_map_and_the_console_work_by_keyboard(page, design):
     expect(page.get_by_role("cell", name="42")).to_be_visible()
 
 
-def test_a_running_job_is_cancelled(page, name, cli):
-    cli("import", "fiberloom/examples/eu", "--network", name)
+def test_a_running_job_is_cancelled(page, name):
+    fiberloom.import_network(fiberloom.example_path("eu"), name)
     page.goto(f"/jobs/new?network={name}&time_limit=100")
     page.get_by_role("button", name="Start the design").click()
     expect(page.get_by_role("img", name="The cost came down")).to_be_visible(timeout=240_000)

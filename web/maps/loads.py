@@ -4,6 +4,7 @@ from typing import Any
 
 from web import formats
 from web.loading import Inventory, Plan
+from web.maps.coast import nearest_turn
 
 Mark = dict[str, Any]
 
@@ -24,14 +25,18 @@ def _nodes(inventory: Inventory) -> list[Mark]:
     """The best connected first: where names do not all fit, theirs are the ones shown."""
     network, drawing = inventory.network, inventory.drawing
     degrees = dict.fromkeys(network.nodes, 0)
+    places = {name: {at} for name, at in drawing.nodes.items()}
     for link in network.links.values():
         degrees[link.source] += 1
         degrees[link.target] += 1
+        # A network that goes round the world shows some nodes at both edges of the map.
+        lat, lon = drawing.nodes[link.target]
+        places[link.target].add((lat, nearest_turn(lon, drawing.links[link.name][-1][1])))
     nodes = []
     for name in sorted(degrees, key=lambda name: -degrees[name]):
         guessed = drawing.geographic and network.nodes[name].lat is None
         about = formats.count(degrees[name], "link") + ("; position unknown" if guessed else "")
-        nodes.append({"name": name, "at": drawing.nodes[name], "about": about})
+        nodes += [{"name": name, "at": at, "about": about} for at in sorted(places[name])]
     return nodes
 
 

@@ -44,7 +44,6 @@ export class NetworkMap {
   constructor(container, data, onPick) {
     Object.assign(this, { container, data, onPick });
     this.links = new Map(data.links.map((link) => [link.name, link]));
-    this.nodes = new Map(data.nodes.map((node) => [node.name, node]));
     this.map = L.map(container, { zoomSnap: 0.1, zoomDelta: 0.7, minZoom: 0.5, maxZoom: 16 });
     this.map.attributionControl.setPrefix(data.geographic ? "Natural Earth" : "Schematic: no coordinates");
     container.classList.toggle("schematic", !data.geographic);
@@ -107,7 +106,9 @@ export class NetworkMap {
   showFailures(failed, linksDown) {
     this.failures.clearLayers();
     for (const name of new Set(linksDown)) {
-      fiber(this.links.get(name).line, "failed", 6, { pane: "down" }).addTo(this.failures);
+      for (const [style, weight] of [["erased", 12], ["failed", 6]]) {
+        fiber(this.links.get(name).line, style, weight, { pane: "down" }).addTo(this.failures);
+      }
     }
     for (const at of failed.flatMap(([kind, name]) => this.#places(kind, name))) {
       for (const className of ["site cross halo", "site cross"]) {
