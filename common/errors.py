@@ -25,7 +25,7 @@ class Fault:
     row: int | None = None
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, self.row and f"row {self.row}"]))
+        place = ", ".join(filter(None, [self.file, f"row {self.row}" if self.row else None]))
         text = f"{self.cause} {self.remedy}".strip()
         return f"{place}: {text}" if place else text
 

@@ -1,6 +1,7 @@
 """Names for the arrays that optimisers exchange."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,3 +11,6 @@ Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Links = tuple[int, ...]  # a path, as indexes of links
 Pair = tuple[Links, Links]  # working and backup; the backup may be empty
+
+# In a kernel, arithmetic that mixes signed and unsigned numbers would end in floats.
+signed = cast(Callable[[Any], int], np.int64)

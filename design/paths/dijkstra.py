@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from common.kernels import inline, lean_kernel
-from design.arrays import Flags, Floats, Ints
+from design.arrays import Flags, Floats, Ints, signed
 
 
 class Graph(NamedTuple):
@@ -43,7 +43,7 @@ def make_tree(graph: Graph) -> Tree:
 
 @inline
 def other_end(graph: Graph, link: int, node: int) -> int:
-    return np.int64(graph.ends[link, 0]) + np.int64(graph.ends[link, 1]) - node  # type: ignore[return-value]
+    return signed(graph.ends[link, 0]) + signed(graph.ends[link, 1]) - node
 
 
 @lean_kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from common.kernels import kernel
-from design.arrays import Flags, Floats, Ints
+from design.arrays import Flags, Floats, Ints, signed
 from design.paths.dijkstra import Graph
 
 
@@ -30,14 +30,14 @@ def disjoint_pair(
             front = (front + 1) % len(queue)
             queued[state] = False
             node, leaving = state // 2, state % 2 == 1
-            arcs = np.int64(graph.first_arc[node])
-            for arc in range(arcs - 1, np.int64(graph.first_arc[node + 1])):
+            arcs = signed(graph.first_arc[node])
+            for arc in range(arcs - 1, signed(graph.first_arc[node + 1])):
                 if arc < arcs:  # through the node, or back through it
                     if crossed[node] != leaving or node in (source, first, second):
                         continue
                     link, step, following = -1, 0.0, state ^ 1
                 else:
-                    link, head = np.int64(graph.arc_link[arc]), np.int64(graph.arc_head[arc])
+                    link, head = signed(graph.arc_link[arc]), signed(graph.arc_head[arc])
                     if leaving and leaves[link] < 0 and not closed[head]:
                         step, following = weight[link], 2 * head
                     elif not leaving and leaves[link] == head:

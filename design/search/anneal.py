@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from common.kernels import inline, lean_kernel
-from design.arrays import Flags, Floats, Ints
+from design.arrays import Flags, Floats, Ints, signed
 from design.paths.dijkstra import Tree, other_end, search, trace
 from design.search.instance import Instance
 from design.search.pool import BACKUP, FAILURES, PAID, START, WORKING, Pool, finish_draft, keep
@@ -28,6 +28,7 @@ class State(NamedTuple):
     tree: Tree
     weight: Floats
     closed: Flags
+    home: Ints  # by demand: the key of the pair that it had in an earlier design
 
 
 @inline
@@ -49,7 +50,7 @@ def _draw(state: State, below: int) -> int:
     state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(
         1442695040888963407
     )
-    return np.int64(((state.random[0] >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))  # type: ignore[return-value]
+    return signed(((state.random[0] >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))
 
 
 @lean_kernel
@@ -84,7 +85,7 @@ def load_all(pool: Pool, state: State) -> None:
     for demand in range(len(pool.size)):
         for slot in range(pool.size[demand]):
             if state.amount[demand, slot]:
-                load(state, pool.rows[demand, slot], np.int64(state.amount[demand, slot]))  # type: ignore[arg-type]
+                load(state, pool.rows[demand, slot], signed(state.amount[demand, slot]))
                 pool.worth[demand, slot] = np.inf
 
 
@@ -112,10 +113,15 @@ def anneal(
     moves: int,
     temperature: float,
     invention: float,
-    split: bool,
+    split_price: float,
+    move_price: float,
     now: float,
 ) -> None:
-    """Make `moves` moves. A share `invention` of them try a new pair; `split` moves parts."""
+    """Make `moves` moves, of which a share `invention` try a new pair.
+
+    With a `split_price`, part of a demand can move, and each of its routes is charged that much.
+    `move_price` is charged for being away from home.
+    """
     for _ in range(moves):
         demand = _draw(state, len(pool.size))
         amount, rows = state.amount[demand], pool.rows[demand]
@@ -123,8 +129,8 @@ def anneal(
         while left >= amount[source]:
             left -= amount[source]
             source += 1
-        moved = np.int64(amount[source])
-        if split and _draw(state, 4):
+        moved = signed(amount[source])
+        if split_price and _draw(state, 3):
             moved = 1 + _draw(state, 1 + _draw(state, moved))
         load(state, rows[source], -moved)
         amount[source] -= moved
@@ -132,11 +138,13 @@ def anneal(
         chosen = source
         best = _marginal(instance, state, rows[source], moved, np.inf)
         best += temperature * state.noise[_draw(state, NOISE_SIZE)]
+        best += 0.0 if amount[source] else split_price
+        best += 0.0 if pool.key[demand, source] == state.home[demand] else move_price
         for slot in range(pool.size[demand]):
             if slot != source:
                 noise = temperature * state.noise[_draw(state, NOISE_SIZE)]
-                if amount[source] and not amount[slot]:
-                    noise += 3 * temperature + 1e-6  # a further route has to earn its keep
+                noise += 0.0 if amount[slot] else split_price
+                noise += 0.0 if pool.key[demand, slot] == state.home[demand] else move_price
                 score = noise + _marginal(instance, state, rows[slot], moved, best - noise)
                 if score < best:
                     best, chosen = score, slot
@@ -146,7 +154,7 @@ def anneal(
                 key = finish_draft(instance, pool)
                 score = _marginal(instance, state, pool.draft, moved, np.inf)
                 slot = keep(pool, demand, pool.draft, key, now)
-                if slot >= 0 and score < best:
+                if slot >= 0 and score + split_price + move_price < best:
                     chosen = slot
 
         if not amount[source]:
@@ -195,7 +203,7 @@ def _invent(
                     weight[link] = max(weight[link], need)
     for link in range(len(weight)):
         if weight[link] < np.inf:
-            more = np.int64(weight[link]) + moved - state.spare[link] if instance.shared else moved
+            more = signed(weight[link]) + moved - state.spare[link] if instance.shared else moved
             # Among free links, prefer the few and the cheap: they leave most room for others.
             tie = instance.rate[link] * moved * _draw(state, 1024) / (1 << 16)
             weight[link] = _added(instance, state, link, max(more, 0)) + tie

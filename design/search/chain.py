@@ -8,6 +8,7 @@ from design.arrays import Flags, Ints
 from design.paths.dijkstra import make_tree
 from design.problem import Problem, Split
 from design.search.anneal import NOISE_SIZE, State, anneal, load_all, total_cost
+from design.search.cooling import Cooling
 from design.search.instance import Instance
 from design.search.pool import Pool, copy_pairs, place, read_pair
 
@@ -35,7 +36,9 @@ def snapshot(pool: Pool, amount: Ints, cost: float) -> Snapshot:
 
 
 class Chain:
-    def __init__(self, problem: Problem, instance: Instance, pool: Pool, stream: int) -> None:
+    def __init__(
+        self, problem: Problem, instance: Instance, pool: Pool, home: Ints, stream: int
+    ) -> None:
         self.pool = pool
         self._problem = problem
         self._instance = instance
@@ -51,9 +54,13 @@ class Chain:
             make_tree(instance.graph),
             np.zeros(links),
             np.zeros(len(instance.node_failure), np.bool_),
+            home,
         )
         self._state.amount[:, 0] = instance.wavelengths
         self._reload()
+        self.best = self.snapshot()
+        self.mean_cost = self.best.cost
+        self.move_work = 3e-7 + 1.1e-8 * links  # seconds, roughly
 
     @property
     def cost(self) -> float:
@@ -62,28 +69,21 @@ class Chain:
     def snapshot(self) -> Snapshot:
         return snapshot(self.pool, self._state.amount, self.cost)
 
-    def run(self, moves: int, temperature: float, invention: float, split: bool) -> None:
+    def run(self, moves: int, cooling: Cooling, done: float) -> float:
+        """Make some moves when a share of the cooling is `done`; return the cost they end on."""
         self._moves += moves
-        anneal(
-            self._instance,
-            self.pool,
-            self._state,
-            moves,
-            temperature,
-            invention,
-            split,
-            self._moves,
-        )
+        prices = cooling.split_price, cooling.move_price
+        parts = self._instance, self.pool, self._state
+        anneal(*parts, moves, cooling.temperature(done), cooling.invention, *prices, self._moves)
+        if (cost := self.cost) < self.best.cost:
+            self.best = self.snapshot()
+        return cost
 
-    def warm_up(self) -> None:
-        """Call each kernel once, changing nothing."""
-        self.run(0, 0.0, 0.0, split=False)
-        self.learn(self.pool, self.pool.worth < 0)
-        self.restore(self.snapshot())
-
-    def learn(self, source: Pool, wanted: Flags) -> None:
-        """Take pairs from another pool."""
+    def begin(self, design: Snapshot, source: Pool, wanted: Flags) -> None:
+        """Start afresh from a design, with some pairs from another pool to choose from."""
+        self.restore(design)
         copy_pairs(source, wanted, self.pool, self._moves)
+        self.best = self.snapshot()
 
     def restore(self, design: Snapshot) -> None:
         self._state.amount[:] = 0

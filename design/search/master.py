@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from common.kernels import inline, kernel, lean_kernel
-from design.arrays import Floats, Ints
+from design.arrays import Floats, Ints, signed
 from design.search.instance import Instance
 from design.search.pool import BACKUP, FAILURES, PAID, START, Pool
 
@@ -56,14 +56,14 @@ def price_pool(instance: Instance, pool: Pool, price: Floats, prices: Floats) ->
 def iterate(instance: Instance, pool: Pool, master: Master, balance: float, rounds: int) -> int:
     """Take `rounds` steps, and return the work done. `balance` is price over flow."""
     flow, need, price = master.flow, master.need, master.price
-    links, failures = price.shape
+    links, failures = len(price), len(instance.breaks)
     # Each variable's step is inverse to the number of terms that it is in.
     flow_scale, price_scale = np.ones(flow.shape), np.ones(price.shape)
     terms = 0
     for demand in range(len(pool.size)):
         for slot in range(pool.size[demand] if pool.size[demand] > 1 else 0):
             row = pool.rows[demand, slot]
-            cells = np.int64(row[BACKUP] - row[PAID]) * np.int64(row[FAILURES] - row[BACKUP])
+            cells = signed(row[BACKUP] - row[PAID]) * signed(row[FAILURES] - row[BACKUP])
             flow_scale[demand, slot] = 1 / (cells + 1)
             spread(price_scale, row, 1.0)
             terms += cells + 20

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from common.kernels import lean_kernel
-from design.arrays import Flags, Floats, Ints, Pair
+from design.arrays import Flags, Floats, Ints, Pair, signed
 from design.search.instance import Instance
 
 # Where each part of a row ends. The links up to PAID carry the demand in full; the rest share.
@@ -55,7 +55,7 @@ def finish_draft(instance: Instance, pool: Pool) -> int:
     """Complete a draft that holds its two paths, and return its key."""
     row, marks = pool.draft, pool.marks
     row[PAID] = row[WORKING] if instance.shared else row[BACKUP]
-    end, key = np.int64(row[BACKUP]), np.uint64(0)
+    end, key = signed(row[BACKUP]), np.uint64(0)
     for at in range(row[BACKUP] - 1, START - 1, -1):
         link = row[at]
         key = (key ^ (key >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(link + 1)
@@ -69,7 +69,7 @@ def finish_draft(instance: Instance, pool: Pool) -> int:
     for failure in range(len(marks)):
         marks[failure] = False
     row[FAILURES] = end
-    return np.int64(key >> np.uint64(1))  # type: ignore[return-value]
+    return signed(key >> np.uint64(1))
 
 
 @lean_kernel

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from common.kernels import lean_kernel
-from design.arrays import Flags, Floats, Ints
+from design.arrays import Flags, Floats, Ints, signed
 from design.paths.dijkstra import Tree, make_tree, search, trace
 from design.search.instance import Instance
 from design.search.pool import BACKUP, START, WORKING, Pool, finish_draft, keep
@@ -142,7 +142,7 @@ def _explore(
                 _uncross(instance, pricer, pricer.link[level])
             continue
         pricer.arc[level] += 1
-        link, head = np.int64(graph.arc_link[arc]), np.int64(graph.arc_head[arc])
+        link, head = signed(graph.arc_link[arc]), signed(graph.arc_head[arc])
         if closed[head]:
             continue
         paid = pricer.paid[level] + instance.rate[link]

@@ -1,12 +1,11 @@
-"""The plan of the search: two threads, in cycles that end together.
+"""The plan of the search.
 
 While the relaxation converges on one thread, the other anneals from its latest rounding. Then
-both anneal, in ever longer cycles. The threads meet only between cycles, so a work limit gives
-the same design every time.
+both anneal, in ever longer cycles, so that there is a good design early and a better one late.
 """
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from functools import partial
 
 import numpy as np
@@ -18,18 +17,21 @@ from design.model import BoundScope, Outcome, Routing
 from design.monitor import Monitor
 from design.problem import Problem
 from design.search.chain import Chain, Snapshot, snapshot
+from design.search.cooling import Cooling, make_cooling
 from design.search.instance import Instance, make_instance
+from design.search.lanes import Lanes
 from design.search.pool import START, Pool, add_pair, make_pool
+from design.search.population import cool, cool_one
 from design.search.relaxation import Relaxation
 
 _SLOTS = 24
 _FIRST_CYCLE_PER_DEMAND = 2e-4  # seconds
-_GROWTH = 4
-_SETTLED_CYCLES = 3  # in which both chains end on the best cost known
-# Temperatures, as shares of the price of a mean demand on a mean link.
-_HOT, _COLD = 0.3, 0.015
-_SPLIT_HOT, _SPLIT_COLD = 0.02, 0.0005
-_INVENTION = 0.1
+_GROWTH = 6
+_MOVES_PER_DEMAND = 2500  # for each chain in a cycle; more time buys more chains
+_MOST_CHAINS = 64
+_SETTLED_CYCLES = 3  # running, in which every chain ends on the best cost known
+_SINGLE_SHARE = 0.5  # of the time, when demands may then be split
+_STEADY_SHARE = 0.2  # of the time, spent near an earlier design
 
 
 def solve(problem: Problem, monitor: Monitor, start: Routing | None = None) -> Outcome:
@@ -39,128 +41,129 @@ def solve(problem: Problem, monitor: Monitor, start: Routing | None = None) -> O
         return Outcome(problem.routing([]), 0.0, scope)
     choices = [[request.first] for request in problem.requests]
     if count:
+
+        def late() -> bool:
+            return monitor.remaining == 0 or monitor.elapsed > 0.75 * monitor.seconds
+
         monitor.report("finding candidates")
-        choices = route_candidates(
-            problem, count, lambda: monitor.remaining <= monitor.seconds / 4 < np.inf
-        )
-        if monitor.remaining <= monitor.seconds / 4 < np.inf:
-            scope = None  # the lists were cut short
-    with monitor.compiling():
-        search = _Search(problem, monitor, choices, start)
-    search.run()
-    bound = scope and problem.net_bound(search.relaxation.bound)
-    return Outcome(problem.routing(search.best.splits()), bound, scope)
+        choices = route_candidates(problem, count, late)
+        if late():
+            scope = None
+            problem.warnings.append("Time ran out before all candidates were found: no bound.")
+    with ThreadPoolExecutor(1) as helper:
+        with monitor.compiling():
+            search = _Search(problem, Lanes(problem.options, monitor, helper), choices, start)
+        best = search.run()
+    bound = problem.net_bound(search.relaxation.bound) if scope else None
+    return Outcome(problem.routing(best.splits()), bound, scope)
 
 
 class _Search:
     def __init__(
-        self, problem: Problem, monitor: Monitor, choices: list[list[Pair]], start: Routing | None
+        self, problem: Problem, lanes: Lanes, choices: list[list[Pair]], start: Routing | None
     ) -> None:
         self.problem = problem
-        self.monitor = monitor
+        self.lanes = lanes
         self.closed = problem.options.candidates is not None
         self.instance = instance = make_instance(problem)
-        pool = _first_pool(problem, instance, choices)
-        self.relaxation = Relaxation(problem, instance, _copy(pool), self.closed)
-        self.chains = [Chain(problem, instance, _copy(pool), stream) for stream in range(2)]
-        self.clocks = [Clock(problem.options, monitor) for _ in self.chains]
-        self.best = self.chains[0].snapshot()
+        self.pool = _first_pool(problem, instance, choices)
+        self.relaxation = Relaxation(problem, instance, deepcopy(self.pool), self.closed)
+        self.home = np.zeros(len(choices), np.int64)
+        self.chains = [Chain(problem, instance, deepcopy(self.pool), self.home, 0)]
+        self.best = self.chains[0].best
         if start and not self.closed:
-            self._offer(self._carried_over(pool, start))
-        self.unit = float(instance.rate.mean() * instance.wavelengths.mean())
+            self.best = self._carried_over(deepcopy(self.pool), start)
+        # Every kernel is called here first, where compiling it is off the clock.
         self.relaxation.warm_up()
-        self.chains[0].warm_up()
+        self._begin(1, split=False)[0].run(0, Cooling(1.0, 1.0, 0.0), 0.0)
         self._steps = self.relaxation.steps()
 
-    def run(self) -> None:
-        end = self.clocks[0].end
-        with ThreadPoolExecutor(1) as self._helper:
-            if self.problem.options.routing == "multi":
-                self._cycles(0.6 * end, split=False)
-            self._cycles(end, split=self.problem.options.routing == "multi")
+    def run(self) -> Snapshot:
+        split = self.problem.options.routing == "multi"
+        steady = make_cooling(self.instance, self.closed, split, steady=True)
+        near = self._stay_near(steady) if self.home.any() else None
+        if split:
+            self._cycles(_SINGLE_SHARE, split=False)
+        self._cycles(1.0, split)
+        if near is None or self.problem.options.gap:
+            return self.best
 
-    def _cycles(self, end: float, split: bool) -> None:
-        self.monitor.report("splitting demands" if split else "searching", self.best.cost)
-        length = max(_FIRST_CYCLE_PER_DEMAND * len(self.problem.requests), 0.003)
-        settled = 0
-        while settled < _SETTLED_CYCLES and self._going(end) and not self._close_enough():
-            now = max(clock.now for clock in self.clocks)
-            relaxing = not self._relaxed()
-            # The last cycle is the longest, and starts from the best rounding there is time for.
-            last = now > 0.55 * end if relaxing else now + (1 + _GROWTH / 2) * length > end
-            until = end if last else min(now + length, end)
-            length *= 1.3 if relaxing else _GROWTH
-            before = self.best.cost
-            found = self._cycle(until, split, relaxing)
-            for design in found:
-                self._offer(design)
-            same = all(abs(design.cost - before) <= 1e-9 * before for design in found)
-            settled = settled + 1 if same and not relaxing else 0
+        # Rerouting live traffic has a price too: a whole new design must be worth its moves.
+        def score(design: Snapshot) -> float:
+            moved = np.unique(design.demand[design.key != self.home[design.demand]])
+            return design.cost + steady.move_price * len(moved)
 
-    def _cycle(self, until: float, split: bool, relaxing: bool) -> list[Snapshot]:
-        relaxation = self.relaxation
-        rounding = snapshot(relaxation.pool, relaxation.rounded(split), np.inf)
-        tasks: list[Callable[[], Snapshot]] = []
-        for chain, clock in zip(self.chains, self.clocks, strict=True):
-            if relaxing and not tasks:
-                tasks.append(partial(self._relax, clock, until))
-                continue
-            chain.restore(self.best if split and tasks else rounding)
-            chain.learn(relaxation.pool, relaxation.flow > 0)
-            tasks.append(partial(self._anneal, chain, clock, until, split))
-        other = self._helper.submit(tasks[1])
-        found = [tasks[0](), other.result()]
-        for clock in self.clocks:
-            clock.spend(until - clock.now if clock.now < until else 0.0)
-        return found
+        return min(near, self.best, key=score)
 
-    def _relax(self, clock: Clock, until: float) -> Snapshot:
-        while self._running(clock, until) and not self._relaxed():
-            clock.spend(next(self._steps))
-            self._report_bound()
+    def _stay_near(self, cooling: Cooling) -> Snapshot:
+        """The best design that is a few moves from the earlier one."""
+        self.lanes.monitor.report("improving the earlier design", self.best.cost)
+        chains = self._begin(2, split=False)
+        for chain in chains:
+            chain.begin(self.best, self.pool, self.pool.worth < 0)
+        until = min(_STEADY_SHARE * self.lanes.end, self.lanes.now + self._time_to_cool())
+        for design in cool(chains, self.lanes, until, cooling):
+            self._offer(design)
         return self.best
 
-    def _anneal(self, chain: Chain, clock: Clock, until: float, split: bool) -> Snapshot:
-        hot, cold = (_SPLIT_HOT, _SPLIT_COLD) if split else (_HOT, _COLD)
-        move_work = 4e-7 + 1.1e-8 * len(self.instance.rate)
-        began, best = clock.now, chain.snapshot()
-        moves = int(min((until - began) / 50, 2e-3) / move_work) + 1
-        while self._running(clock, until):
-            done = (clock.now - began) / (until - began)
-            temperature = self.unit * hot * (cold / hot) ** done if done < 0.97 else 0.0
-            chain.run(moves, temperature, 0.0 if self.closed else _INVENTION, split)
-            clock.spend(moves * move_work)
-            if chain.cost < best.cost:
-                best = chain.snapshot()
-                self.monitor.report(cost=best.cost)
-        return best
+    def _cycles(self, share: float, split: bool) -> None:
+        lanes, end = self.lanes, share * self.lanes.end
+        lanes.monitor.report("splitting demands" if split else "searching", self.best.cost)
+        cooling = make_cooling(self.instance, self.closed, split)
+        length = max(_FIRST_CYCLE_PER_DEMAND * len(self.problem.requests), 0.003)
+        settled = 0
+        while settled < _SETTLED_CYCLES and lanes.going(end):
+            now, before = lanes.now, self.best.cost
+            if self._relaxed():
+                until = end if now + _GROWTH * length > end else now + length
+                pairs = int(np.clip((until - now) / self._time_to_cool(), 1, _MOST_CHAINS // 2))
+                found = cool(self._begin(2 * pairs, split), lanes, until, cooling)
+                same = all(abs(design.cost - before) <= 1e-9 * before for design in found)
+                settled = settled + 1 if same else 0
+                length *= _GROWTH if not same else 1
+            else:
+                # The last cycle is long, but starts from the best rounding there is time for.
+                until = end if now > 0.6 * end else min(now + length, end)
+                (chain,) = self._begin(1, split)
+                annealing = partial(cool_one, chain, lanes, until, cooling, (0.0, 1.0))
+                lanes.run([partial(self._relax, until), annealing], until)
+                found = [chain.best]
+                length *= 1.2
+            for design in found:
+                self._offer(design)
+
+    def _time_to_cool(self) -> float:
+        return _MOVES_PER_DEMAND * len(self.problem.requests) * self.chains[0].move_work
+
+    def _begin(self, count: int, split: bool) -> list[Chain]:
+        while len(self.chains) < count:
+            parts = self.problem, self.instance, deepcopy(self.pool), self.home
+            self.chains.append(Chain(*parts, len(self.chains)))
+        relaxation = self.relaxation
+        rounding = snapshot(relaxation.pool, relaxation.rounded(split), np.inf)
+        # Where equipment is installed, the relaxation's prices are blind to it.
+        from_best = split or self.problem.installed_value > 0
+        for number, chain in enumerate(self.chains[:count]):
+            design = self.best if from_best and number % 2 else rounding
+            chain.begin(design, relaxation.pool, relaxation.flow > 0)
+        return self.chains[:count]
+
+    def _relax(self, until: float, clock: Clock) -> None:
+        while self.lanes.running(clock, until) and not self._relaxed():
+            clock.spend(next(self._steps))
+            if not self.problem.kept:
+                self.lanes.monitor.report(bound=self.problem.net_bound(self.relaxation.bound))
 
     def _relaxed(self) -> bool:
         """Whether more work on the relaxation could hardly narrow the gap."""
         bound, value = self.relaxation.bound, self.relaxation.value
-        cost = self.best.cost + self.problem.installed_value
-        return value - bound <= max(1e-4 * bound, min(0.02 * (cost - bound), 5e-4 * bound))
-
-    def _going(self, end: float) -> bool:
-        return all(clock.before(end) for clock in self.clocks)
-
-    def _running(self, clock: Clock, until: float) -> bool:
-        # The other thread's progress is a matter of timing, which a work limit must not see.
-        return clock.before(until) and not (
-            self.problem.options.work_limit is None and self._close_enough()
-        )
-
-    def _close_enough(self) -> bool:
-        return self.monitor.within(self.problem.options.gap)
+        gap = self.best.cost + self.problem.installed_value - bound
+        return value - bound <= min(max(0.02 * gap, 1e-4 * bound), 5e-4 * bound) + 1e-9
 
     def _offer(self, design: Snapshot) -> None:
         if design.cost < self.best.cost:
             self.best = design
-        self.monitor.report(cost=self.best.cost)
-
-    def _report_bound(self) -> None:
-        if not self.problem.kept:
-            self.monitor.report(bound=self.problem.net_bound(self.relaxation.bound))
+        self.lanes.monitor.report(cost=self.best.cost)
 
     def _carried_over(self, pool: Pool, start: Routing) -> Snapshot:
         amount = np.zeros(pool.worth.shape, np.int64)
@@ -171,6 +174,8 @@ class _Search:
             for wavelengths, pair in split or [(request.wavelengths, request.first)]:
                 slot = add_pair(self.instance, pool, demand, pair, np.inf)
                 amount[demand, max(slot, 0)] += wavelengths
+            if split:
+                self.home[demand] = pool.key[demand, amount[demand].argmax()]
         self.chains[0].restore(snapshot(pool, amount, np.inf))
         return self.chains[0].snapshot()
 
@@ -184,7 +189,3 @@ def _first_pool(problem: Problem, instance: Instance, choices: list[list[Pair]])
         for pair in pairs:
             add_pair(instance, pool, demand, pair, 0.0)
     return pool
-
-
-def _copy(pool: Pool) -> Pool:
-    return Pool(*(array.copy() for array in pool))

@@ -114,6 +114,18 @@ def test_the_result_is_no_dearer_than_its_start():
     assert run(network, start=good.routing(), work_limit=0.001).cost <= good.cost
 
 
+def test_a_small_change_moves_few_routes():
+    network = example("eu")
+    before = run(network, work_limit=1)
+    network.demands["D001"] = replace(network.demands["D001"], wavelengths=5)
+    after = run(network, start=before.routing(), seed=1)
+    paths = [
+        [(d.routes[0].working, d.routes[0].backup) for d in x.demands] for x in (before, after)
+    ]
+    assert sum(old != new for old, new in zip(*paths, strict=True)) < 30
+    assert after.cost < before.cost
+
+
 def test_pinned_routes_stay_and_follow_todays_wavelengths():
     network = make_network(SQUARE, [("d", "A", "B", 30), ("e", "A", "C", 5)])
     long_way = Route(10, ("DA", "CD", "BC"), ("AB",))
