@@ -4,7 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from inventory.files.source import Source
-from inventory.formats import sndlib
+from inventory.formats import (
+    geojson,
+    gml,
+    gnpy_excel,
+    gnpy_json,
+    graphml,
+    kml,
+    net2plan,
+    ofds,
+    sndlib,
+)
+from inventory.formats.map_network import connect_shapes
 from inventory.sketch import Sketch
 
 
@@ -15,8 +26,26 @@ class Format:
     read: Callable[[Source, Sketch], None]
 
 
-FORMATS = (Format("sndlib", sndlib.detect, sndlib.read),)
+def _read_gnpy(source: Source, sketch: Sketch) -> None:
+    (gnpy_excel if source.is_workbook else gnpy_json).read(source, sketch)
+
+
+FORMATS = (
+    Format("sndlib", sndlib.detect, sndlib.read),  # before Net2Plan, whose root is also <network>
+    Format("graphml", graphml.detect, graphml.read),
+    Format("kml", kml.detect, kml.read),
+    Format("net2plan", net2plan.detect, net2plan.read),
+    Format("geojson", geojson.detect, geojson.read),
+    Format("ofds", ofds.detect, ofds.read),
+    Format("gnpy", lambda s: gnpy_excel.detect(s) or gnpy_json.detect(s), _read_gnpy),
+    Format("gml", gml.detect, gml.read),
+)
 
 
 def detect_format(source: Source) -> Format | None:
     return next((format for format in FORMATS if format.detect(source)), None)
+
+
+def conclude(sketch: Sketch) -> None:
+    """Once every file is read, as a map's points and lines may come in different ones."""
+    connect_shapes(sketch)

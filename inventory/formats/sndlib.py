@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from inventory.files.source import Source
+from inventory.formats.topology import beyond_degrees, off_the_map
 from inventory.report import Place, quoted
 from inventory.sketch import Sketch, SketchLink, SketchNode
 from inventory.traffic import Traffic
@@ -32,15 +33,11 @@ def read(source: Source, sketch: Sketch) -> None:
         pixels = _read_xml(source, own)
     else:
         _read_text(source, own)
-        pixels = any(abs(node.lon or 0) > 180 or abs(node.lat or 0) > 90 for node in own.nodes)
+        pixels = beyond_degrees(own.nodes)
     if not own.nodes and not own.traffic:
         raise source.refusal("It has no nodes and no demands.", "Give an SNDlib network file.")
-    if pixels:
-        sketch.report.warn(f"{source.name}: the coordinates are not degrees, and were left out.")
-        for node in own.nodes:
-            node.lat = node.lon = None
     _mark_one_way(own.links)
-    sketch.nodes += own.nodes
+    sketch.nodes += off_the_map(own.nodes, source) if pixels else own.nodes
     sketch.links += own.links
     sketch.traffic += own.traffic
     sketch.traffic_unit = own.traffic_unit

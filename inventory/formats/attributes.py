@@ -1,0 +1,94 @@
+"""The attributes of graphs and maps, which have no fixed names. The tables' headers serve."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from statistics import median
+
+from inventory.formats.fields import Fields
+from inventory.report import Report
+from inventory.sketch import SketchLink
+from inventory.tables.cells import NEVER_GROUPED
+from inventory.tables.columns import LENGTH_UNITS, Heading, headings, key
+from inventory.tables.table import UNREAD
+
+_NO_LENGTH = "route"  # a length in a table of links, but a name on a map
+_METRES_RATIO = 100  # of stated lengths to those on the map
+
+
+def first_of(fields: Fields, *names: str) -> str:
+    """The first of these attributes that is filled in, as the file spells it; or nothing."""
+    spelt = {key(name): name for name in fields.values if fields.has(name)}
+    return next((spelt[name] for name in names if name in spelt), "")
+
+
+def text_of(fields: Fields, *names: str) -> str:
+    name = first_of(fields, *names)
+    return fields.text(name) if name else ""
+
+
+def column_of(fields: Fields, table: str, column: str) -> tuple[str, Heading] | None:
+    """The attribute that a table would take for this column. One with a unit comes first."""
+    known = headings(table)
+    found = [
+        (name, heading)
+        for name in fields.values
+        if (heading := known.get(key(name))) and heading.column.name == column
+        if fields.has(name) and not heading.fallback and key(name) != _NO_LENGTH
+    ]
+    return min(found, key=lambda pair: pair[1].unit is None, default=None)
+
+
+def degrees_of(fields: Fields, column: str) -> float | None:
+    found = column_of(fields, "nodes", column)
+    return fields.degrees(found[0]) if found else None
+
+
+def link_from(fields: Fields, source: str, target: str, bare_unit: str) -> SketchLink:
+    """With the length, PMD and risk groups that the attributes give."""
+    link = SketchLink(source, target, fields.place)
+    if length := _length(fields):
+        link.length_km = _times(length[0], LENGTH_UNITS[length[1] or bare_unit])
+    if found := column_of(fields, "links", "dpmd"):
+        units = found[1].column.units
+        dpmd, unit = fields.measure(found[0], units, NEVER_GROUPED)
+        link.dpmd = _times(dpmd, units.get(unit or found[1].unit or "", 1))
+    if found := column_of(fields, "links", "srlgs"):
+        link.srlgs = _groups(fields, found[0])
+    return link
+
+
+def bare_length_unit(links: Iterable[tuple[Fields, float | None]], report: Report) -> str:
+    """The unit of lengths that name none, judged by each link's km on the map."""
+    ratios, bare = [], False
+    for fields, map_km in links:
+        length = _length(replace(fields, report=Report()))  # faults come when the link is made
+        if length and not length[1] and length[0] is not UNREAD:
+            bare = True
+            ratios += [length[0] / map_km] if map_km else []
+    if ratios and median(ratios) > _METRES_RATIO:
+        report.warn("The lengths name no unit, and were read as metres, which fits the map.")
+        return "m"
+    if bare:
+        report.warn("The lengths name no unit, and were read as km. length_m or length_mi says it.")
+    return "km"
+
+
+def _length(fields: Fields) -> tuple[float, str] | None:
+    found = column_of(fields, "links", "length_km")
+    if found is None:
+        return None
+    number, unit = fields.measure(found[0], LENGTH_UNITS)
+    return (number, unit or found[1].unit or "") if number else None  # tools write 0 for unknown
+
+
+def _times(number: float, factor: float) -> float:
+    return number if factor == 1 or number is UNREAD else round(number * factor, 6)
+
+
+def _groups(fields: Fields, name: str) -> list[str]:
+    value = fields.values[name]
+    entries: list[Mapping[str, object]] = [
+        {name: entry} for entry in (value if isinstance(value, list) else [value])
+    ]
+    texts = (replace(fields, values=entry).text(name) for entry in entries)
+    return [group.strip() for text in texts for group in text.split("|") if group.strip()]

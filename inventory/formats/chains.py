@@ -1,0 +1,84 @@
+"""Spans that meet at huts or splices, joined into links that run from node to node."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from math import isfinite, sqrt
+
+from inventory.catalog import Catalog
+from inventory.report import Report
+from inventory.sketch import SketchHut, SketchLink
+from inventory.tables.table import UNREAD
+
+Passed = Mapping[str, SketchHut | None]  # by key: the hut there, or None for a splice
+
+
+def join_spans(spans: list[SketchLink], passed: Passed, report: Report) -> list[SketchLink]:
+    """A site that cannot be passed, where other than two spans meet, is left as a link's end."""
+    at: dict[str, list[int]] = defaultdict(list)
+    for index, span in enumerate(spans):
+        at[span.source].append(index)
+        at[span.target].append(index)
+    through = {site for site in passed if len(at[site]) == 2}
+    links, done = [], set()
+    for index, span in enumerate(spans):
+        if index in done or {span.source, span.target} <= through:
+            continue
+        chain = [turned(span) if span.source in through else span]
+        done.add(index)
+        while (site := chain[-1].target) in through:
+            index = next(other for other in at[site] if other != index)
+            done.add(index)
+            chain.append(spans[index] if spans[index].source == site else turned(spans[index]))
+        links.append(joined(chain, passed, report))
+    return links + [span for index, span in enumerate(spans) if index not in done]  # bare rings
+
+
+def turned(span: SketchLink) -> SketchLink:
+    huts = [replace(hut, km=round((span.length_km or 0) - hut.km, 6)) for hut in span.huts]
+    geometry = span.geometry[::-1]
+    return replace(span, source=span.target, target=span.source, huts=huts[::-1], geometry=geometry)
+
+
+def joined(chain: Sequence[SketchLink], passed: Passed, report: Report) -> SketchLink:
+    """Spans in a row, each with its length, as one link."""
+    if len(chain) == 1:
+        return chain[0]
+    marks = [round(km, 6) for km in accumulate((s.length_km or 0 for s in chain), initial=0.0)]
+    readable = isfinite(marks[-1])
+    huts: list[SketchHut] = []
+    for span, start_km in zip(chain, marks, strict=False):
+        if (hut := passed.get(span.source)) and 0 < start_km < marks[-1]:
+            huts += [] if huts and huts[-1].km == start_km else [replace(hut, km=start_km)]
+        huts += [replace(hut, km=round(start_km + hut.km, 6)) for hut in span.huts]
+    names = {span.name for span in chain}
+    points = [point for span in chain for point in span.geometry]
+    return replace(
+        chain[0],
+        target=chain[-1].target,
+        name=names.pop() if len(names) == 1 else None,
+        length_km=marks[-1] if readable else UNREAD,
+        dpmd=_mean_dpmd(chain, marks[-1], report) if readable else None,
+        srlgs=[group for span in chain for group in span.srlgs],
+        huts=huts if readable else (),
+        geometry=[point for n, point in enumerate(points) if not n or point != points[n - 1]],
+    )
+
+
+def _mean_dpmd(chain: Sequence[SketchLink], length_km: float, report: Report) -> float | None:
+    """PMD adds as squares, so this keeps the PMD of the whole link."""
+    fibers = [(span.dpmd, span.length_km) for span in chain if (span.length_km or 0) > 0]
+    given = [dpmd for dpmd, _ in fibers if dpmd is not None]
+    if not given or length_km <= 0:
+        return None
+    if bad := [dpmd for dpmd in given if not dpmd >= 0]:
+        return bad[0]  # for the checks
+    usual = Catalog().default_dpmd
+    if len(set(given)) > 1 or len(given) < len(fibers):
+        text = (
+            f"Spans of unlike PMD were averaged over their link, with {usual:g} ps/√km for blanks"
+        )
+        report.warn(text, f"{chain[0].source}-{chain[-1].target}")
+    filled = [(usual if dpmd is None else dpmd, km or 0) for dpmd, km in fibers]
+    return round(sqrt(sum(dpmd * dpmd * km for dpmd, km in filled) / length_km), 6)
