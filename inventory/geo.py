@@ -28,3 +28,12 @@ def point_of(site: Node | Hut | None) -> Point | None:
     if site is None or site.lat is None or site.lon is None:
         return None
     return (site.lon, site.lat) if on_earth((site.lon, site.lat)) else None
+
+
+def running_from(line: list[Point], start: Point | None, end: Point | None) -> list[Point]:
+    """The line, turned round if it is drawn from `end` to `start`."""
+    if not (start and end and on_earth(line[0]) and on_earth(line[-1])):
+        return line
+    forward_km = great_circle_km(start, line[0]) + great_circle_km(end, line[-1])
+    backward_km = great_circle_km(start, line[-1]) + great_circle_km(end, line[0])
+    return line if forward_km <= backward_km else line[::-1]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from inventory.draft import Draft, UniqueNames
-from inventory.geo import Point, great_circle_km, line_km, on_earth, point_of
+from inventory.geo import Point, great_circle_km, line_km, on_earth, point_of, running_from
 from inventory.model import Hut, Link, Node
 from inventory.report import Report, quoted
 from inventory.sketch import Sketch, SketchLink, SketchNode
@@ -119,17 +119,9 @@ def _add_links(links: list[SketchLink], draft: Draft) -> None:
         name = str(link.name)
         draft.add(Link(name, link.source, link.target, length_km, link.dpmd, srlgs), link.place)
         if link.geometry:
-            lines[name] = _from_source(list(link.geometry), start, end)
+            lines[name] = running_from(list(link.geometry), start, end)
     if lines and draft.geometry is None:
         draft.geometry = lines
-
-
-def _from_source(line: list[Point], start: Point | None, end: Point | None) -> list[Point]:
-    if not (start and end and on_earth(line[0]) and on_earth(line[-1])):
-        return line
-    forward_km = great_circle_km(start, line[0]) + great_circle_km(end, line[-1])
-    backward_km = great_circle_km(start, line[-1]) + great_circle_km(end, line[0])
-    return line if forward_km <= backward_km else line[::-1]
 
 
 def _measured_km(link: SketchLink, start: Point | None, end: Point | None, report: Report) -> float:

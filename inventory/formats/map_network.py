@@ -10,7 +10,7 @@ from inventory.formats.map_sites import Sites
 from inventory.formats.nearness import Passing
 from inventory.formats.shapes import Shape
 from inventory.formats.topology import apart_km, position, warn_of_stray_line
-from inventory.geo import great_circle_km, line_km
+from inventory.geo import line_km, running_from
 from inventory.sketch import Sketch, SketchHut, SketchLink
 from inventory.tables.table import UNREAD
 
@@ -76,10 +76,7 @@ def _span(line: Shape, span: SketchLink, sites: Sites) -> SketchLink:
     start, end = map(position, nodes)
     if start and end and line.points:
         warn_of_stray_line(line.points, nodes, label, sites.report)
-        first, last = line.points[0], line.points[-1]
-        forward_km = great_circle_km(start, first) + great_circle_km(end, last)
-        if great_circle_km(start, last) + great_circle_km(end, first) < forward_km:
-            span.geometry = line.points[::-1]
+        span.geometry = running_from(list(line.points), start, end)
     if span.length_km is None and line.points:
         span.length_km = max(0.001, round(line_km(line.points), 3))
         text = "Links without a length were given the length of their line on the map"

@@ -62,7 +62,7 @@ def altered(folder, sample, old, new):
     return write(folder / sample, text.replace(old, new))
 
 
-def workbook(path, sheets):
+def workbook(path, **sheets):
     book = Workbook()
     book.remove(book.active)
     for title, rows in sheets.items():

@@ -7,7 +7,7 @@ from tests.support import public
 
 @pytest.mark.parametrize("sample", [*sorted(path.name for path in SAMPLES.iterdir()), "gnpy.xlsx"])
 def test_each_format_is_stored_as_it_was_read(cli, name, tmp_path, sample):
-    path = workbook(tmp_path / sample, GNPY_SHEETS) if sample == "gnpy.xlsx" else SAMPLES / sample
+    path = workbook(tmp_path / sample, **GNPY_SHEETS) if sample == "gnpy.xlsx" else SAMPLES / sample
     done = cli("import", path, "--network", name, "--hut-spacing", 60)
     assert done.status == 0, done.stderr
     stored, (expected, _) = fiberloom.load_network(name), read(path, hut_spacing_km=60)

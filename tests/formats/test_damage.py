@@ -56,7 +56,7 @@ def damaged(sample, folder, seed):
         sheets = copy.deepcopy(GNPY_SHEETS)
         row = rng.choice([row for rows in sheets.values() for row in rows if row])
         damage_tree(row, rng, [*ODD[:12], "ILA", "#REF!", True])
-        return workbook(folder / sample, sheets)
+        return workbook(folder / sample, **sheets)
     text = (SAMPLES / sample).read_text("utf-8")
     for _ in range(rng.randint(1, 3)):
         if text.startswith("{"):

@@ -69,7 +69,7 @@ def test_faults_name_the_element(tmp_path, old, new, expected):
 
 
 def test_workbook_spans_are_joined_through_huts_and_splices(tmp_path):
-    network, warnings = read(workbook(tmp_path / "plan.xlsx", GNPY_SHEETS))
+    network, warnings = read(workbook(tmp_path / "plan.xlsx", **GNPY_SHEETS))
     first, second = network.links.values()
     assert list(network.nodes) == ["Alba", "Brío"]
     assert (first.length_km, stops(first)) == (100, [("Mill", 50)])
@@ -83,21 +83,21 @@ def test_workbook_spans_are_joined_through_huts_and_splices(tmp_path):
 
 def test_an_amplifier_site_where_three_spans_meet_is_a_node(tmp_path):
     sheets = {**GNPY_SHEETS, "Links": [*GNPY_SHEETS["Links"], ["Mill", "Brío", 75]]}
-    network, warnings = read(workbook(tmp_path / "plan.xlsx", sheets))
+    network, warnings = read(workbook(tmp_path / "plan.xlsx", **sheets))
     assert (set(network.nodes), set(network.huts)) == ({"Alba", "Mill", "Brío"}, {"Weir"})
     assert "became nodes (1): Mill" in warnings
 
 
 def test_a_row_of_totals_is_no_node(tmp_path):
     sheets = {**GNPY_SHEETS, "Nodes": [*GNPY_SHEETS["Nodes"], ["Total", None, 0.2, 52.6]]}
-    network, warnings = read(workbook(tmp_path / "plan.xlsx", sheets))
+    network, warnings = read(workbook(tmp_path / "plan.xlsx", **sheets))
     assert list(network.nodes) == ["Alba", "Brío"]
     assert "left out (1): Total" in warnings
 
 
 def test_workbook_faults_name_the_sheet_and_row(tmp_path):
     sheets = {**GNPY_SHEETS, "Links": [*GNPY_SHEETS["Links"], ["Alba", "Brio", "1,200"]]}
-    found = faults(workbook(tmp_path / "plan.xlsx", sheets))
+    found = faults(workbook(tmp_path / "plan.xlsx", **sheets))
     assert "sheet Links:9: The row: the sheet Nodes has no 'Brio'. Did you mean 'Brío'" in found
     assert "may mean 1200 or 1.2" in found
 
@@ -111,6 +111,6 @@ def test_a_planners_own_workbook_is_gnpys_only_when_told(tmp_path):
             ["L2", "Mid", "East", 30],
         ],
     }
-    path = workbook(tmp_path / "own.xlsx", sheets)
+    path = workbook(tmp_path / "own.xlsx", **sheets)
     assert lengths(read(path)[0]) == {"L1": 40, "L2": 30}
     assert lengths(read(path, format="gnpy")[0]) == {"West-East": 70}

@@ -5,9 +5,9 @@ import datetime
 import io
 from pathlib import Path
 
-import openpyxl
 import pytest
 
+from tests.formats.helpers import workbook
 from tests.inventory.samples import FILES, SWISS, faults, folder, mentions, read, written
 from tests.support import EXAMPLES, example
 
@@ -157,17 +157,6 @@ def test_references_in_another_case_are_read_and_reported(tmp_path):
     reading = read(folder(tmp_path, demands=FILES["demands.csv"].replace("Bern", "BERN")))
     assert reading.network == SWISS
     assert mentions(reading.warnings, "'BERN' as 'Bern'")
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_workbook_sheets_are_found_by_name_or_columns_and_names_stay_text(tmp_path):
