@@ -53,11 +53,12 @@ def convergence(trace: Trace, seconds: float, right: int = HALF_PAGE) -> Plot | 
     costs = [point for point in costs if point[1] <= 1.25 * best]
     bounds = [point for point in bounds if point[1] >= min(0.75 * best, bounds[-1][1])]
     values = [value for _, value in costs + bounds]
-    seconds = max(seconds, *(time for time, _ in costs + bounds))
-    x = Axis("Seconds", _round_ticks(0, seconds), LEFT, right)
+    latest = max(time for time, _ in costs + bounds)
+    x = Axis("Seconds", _round_ticks(0, max(seconds, latest)), LEFT, right)
+    until = latest + x.ticks[-1] / 50  # long enough for the last step to be seen
     y = Axis("Cost", _round_ticks(min(values), max(values)), BOTTOM, TOP)
     series = [
-        Series(label, style, _steps(points, min(x.ticks[-1], 1.05 * seconds or 1), x, y))
+        Series(label, style, _steps(points, until, x, y))
         for label, style, points in (
             ("Best cost", "first", costs),
             ("Lower bound", "second", bounds),

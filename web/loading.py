@@ -14,6 +14,7 @@ from common.errors import FiberloomError, NotFound, did_you_mean
 from cypher.database import connect
 from design.bom import Bom, bill_of_materials
 from design.model import DemandPlan, Design, LinkPlan
+from fiberloom.api.inventory import check_loaded
 from inventory.model import Network
 from web import store
 from web.maps.coast import countries
@@ -40,7 +41,7 @@ class Inventory:
 
     @cached_property
     def findings(self) -> fiberloom.CheckResult:
-        return fiberloom.check_network(self.name)
+        return check_loaded(self.network)
 
 
 @dataclass(frozen=True, eq=False)

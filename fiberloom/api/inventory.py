@@ -93,12 +93,15 @@ def changes(
 
 def check_network(name: str) -> CheckResult:
     """What will keep a design from routing or protecting demands, and what looks doubtful."""
+    return check_loaded(load_network(name))
+
+
+def check_loaded(network: Network) -> CheckResult:
     from design.huts import placements, why_dark
     from inventory.checks import check
     from inventory.report import Report
     from inventory.weak_points import weak_points
 
-    network = load_network(name)
     dark = {
         link.name: why_dark(link, network.dpmd(link), network.catalog)
         for link in network.links.values()
@@ -111,7 +114,7 @@ def check_network(name: str) -> CheckResult:
     ]
     findings += [Finding(weak.kind, weak.name, weak.message) for weak in weak_points(network, dark)]
     findings += [Finding("warning", None, warning) for warning in report.warnings()]
-    return CheckResult(name, network.revision, tuple(findings))
+    return CheckResult(network.name, network.revision, tuple(findings))
 
 
 def delete_network(name: str) -> None:

@@ -1,6 +1,7 @@
 """Everything that a planner changes through the dashboard."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -161,3 +162,18 @@ def test_a_schedule_is_added_and_deleted(planner, network):
     assert "Delete schedule-" in planner.get(f"{page.location}/delete").text
     planner.post(f"{page.location}/delete")
     assert fiberloom.list_schedules(network) == []
+
+
+def test_a_redesigns_page_says_what_changed(planner, network, monkeypatch):
+    before, after = (fiberloom.evaluate(network, ROUTES).id for _ in range(2))
+    bought = fiberloom.Purchase("te", 1, 4, 300, 2)
+    change = fiberloom.Redesign(before, 1000, 1300, ("short",), (), ("across",), (bought,))
+    job = fiberloom.cancel_job(fiberloom.submit_job(network).id)
+    monkeypatch.setattr(
+        fiberloom,
+        "show_job",
+        lambda _: replace(job, status="done", design=after, difference=change),
+    )
+    page = planner.get(f"/jobs/{job.id}").text
+    assert all(words in page for words in ("+300", "1 demand", "across", "Terminal equipment"))
+    assert f"/compare?design={before}&amp;design={after}" in page
