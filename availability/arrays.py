@@ -13,7 +13,6 @@ from common.kernels import inline
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-THREADS = 2
 
 
 class Structure(NamedTuple):

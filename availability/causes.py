@@ -4,9 +4,10 @@ Each failure, or pair of failures, that loses the demand in the worst case count
 probability, and the two of a pair take half each. The shares are applied to a method's figure.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 from availability.assessment import DemandAvailability
@@ -67,6 +68,11 @@ def find_causes(network: Network, design: Design, demand: DemandAvailability) ->
     )
 
 
+class _Effect(NamedTuple):
+    hits: frozenset[int]  # the segments whose working path a failure breaks
+    blocks: frozenset[int]  # those whose backup it breaks
+
+
 class _Fault(NamedTuple):
     """A fiber or OXC, or a segment's equipment on one link."""
 
@@ -74,8 +80,7 @@ class _Fault(NamedTuple):
     wavelengths: int  # 0 for a fiber or OXC
     role: str
     chance: float
-    hits: frozenset[int]  # the segments whose working path it breaks
-    blocks: frozenset[int]  # those whose backup it breaks
+    effect: _Effect
 
 
 class _Cuts:
@@ -84,62 +89,88 @@ class _Cuts:
         self.own = frozenset(layout.by_demand[demand])
         ours = [layout.segments[n] for n in self.own]
         links = {link for s in ours if s.shared for link in s.backup}
-        rivals = (n for n, s in enumerate(layout.segments) if not links.isdisjoint(s.backup))
-        self.involved = self.own.union(n for n in rivals if layout.segments[n].shared)
+        self.claims = {  # of each segment that shares spare with us, the links where it does
+            n: common
+            for n, s in enumerate(layout.segments)
+            if s.shared and (common := links.intersection(s.backup))
+        }
+        self._load = cache(self._sum_load)
         self.roles = {e: "backup" for s in ours for e in s.backup_elements}
         self.roles |= {e: "working" for s in ours for e in s.working_elements}
         ends = (layout.demands[demand].origin, layout.demands[demand].destination)
         self.roles |= {layout.elements.index(end, layout.link_count): "end" for end in ends}
 
     def blame(self) -> dict[_Fault, float]:
-        faults = [fault for fault in self._faults() if fault.chance]
-        blame: defaultdict[_Fault, float] = defaultdict(float)
+        faults: defaultdict[_Effect, list[_Fault]] = defaultdict(list)
+        for fault in self._faults():
+            if fault.chance:
+                faults[fault.effect].append(fault)
+        chances = {effect: sum(fault.chance for fault in alike) for effect, alike in faults.items()}
+        weights: defaultdict[_Effect, float] = defaultdict(float)  # to be multiplied by its chance
         triggers, others = [], []
-        for fault in faults:
-            if self.own.isdisjoint(fault.hits):
-                others.append(fault)
-            elif self._loses(fault, fault, self._slack(fault)):
-                blame[fault] += fault.chance
+        for effect in faults:
+            if self.own.isdisjoint(effect.hits):
+                others.append(effect)
+            elif self._judge(effect)(effect):
+                weights[effect] = 1.0
             else:
-                triggers.append(fault)
+                triggers.append(effect)
         for at, first in enumerate(triggers):
-            slack = self._slack(first)
-            for second in triggers[at + 1 :] + others:
-                if self._loses(first, second, slack):
-                    blame[first] += first.chance * second.chance / 2
-                    blame[second] += first.chance * second.chance / 2
-        return blame
+            for second in filter(self._judge(first), triggers[at + 1 :] + others):
+                weights[first] += chances[second] / 2
+                weights[second] += chances[first] / 2
+        return {f: f.chance * weight for effect, weight in weights.items() for f in faults[effect]}
 
-    def _slack(self, fault: _Fault) -> list[int]:
-        """The shared spare that is left on each link after one failure."""
-        slack = list(self.layout.shared_spare)
-        for link, load in self._load(fault.hits - fault.blocks).items():
-            slack[link] -= load
-        return slack
+    def _judge(self, first: _Effect) -> Callable[[_Effect], bool]:
+        """Tells whether a second failure, on top of this one, loses the demand."""
+        segments, spare = self.layout.segments, self.layout.shared_spare
+        claiming, hit_first = first.hits - first.blocks, self.own & first.hits
+        before = self._load(claiming)
 
-    def _loses(self, first: _Fault, second: _Fault, slack: list[int]) -> bool:
-        segments = self.layout.segments
-        ours = (self.own & first.hits) | (self.own & second.hits)
-        if any(n in first.blocks or n in second.blocks or not segments[n].backup for n in ours):
-            return True
-        load = self._load(second.hits - first.hits - first.blocks - second.blocks)
-        if second.blocks:
-            load.subtract(self._load((first.hits & second.blocks) - first.blocks))
-        links = (link for n in ours if segments[n].shared for link in segments[n].backup)
-        return any(load[link] > slack[link] for link in links)
+        @cache
+        def slack(ours: frozenset[int]) -> dict[int, int]:
+            return {k: spare[k] - before.get(k, 0) for n in ours for k in self.claims.get(n, ())}
 
-    def _load(self, claimants: frozenset[int]) -> Counter[int]:
-        load: Counter[int] = Counter()
-        for segment in map(self.layout.segments.__getitem__, claimants):
-            for link in segment.backup if segment.shared else ():
-                load[link] += segment.wavelengths
+        @cache
+        def short(ours: frozenset[int]) -> list[int]:
+            return [link for link, left in slack(ours).items() if left < 0]
+
+        @cache
+        def tight(wavelengths: int) -> set[int]:
+            return {link for link, left in slack(hit_first).items() if left < wavelengths}
+
+        def loses(second: _Effect) -> bool:
+            if not second.blocks and len(second.hits) == 1:  # by far the commonest
+                (n,) = second.hits
+                if n not in self.own:
+                    new = n not in first.hits and n not in first.blocks
+                    return new and not tight(segments[n].wavelengths).isdisjoint(self.claims[n])
+            ours = hit_first | (self.own & second.hits)
+            for n in ours:
+                if n in first.blocks or n in second.blocks or not segments[n].backup:
+                    return True
+            more = self._load(second.hits - first.hits - first.blocks - second.blocks)
+            less = self._load(claiming & second.blocks)
+            left = slack(ours)
+            return any(
+                more.get(link, 0) - less.get(link, 0) > left[link]
+                for link in (*(left.keys() & more.keys()), *short(ours))
+            )
+
+        return loses
+
+    def _sum_load(self, claimants: frozenset[int]) -> dict[int, int]:
+        load: defaultdict[int, int] = defaultdict(int)
+        for n in claimants:
+            for link in self.claims.get(n, ()):
+                load[link] += self.layout.segments[n].wavelengths
         return load
 
     def _faults(self) -> Iterator[_Fault]:
         hits: defaultdict[int, set[int]] = defaultdict(set)
         blocks: defaultdict[int, set[int]] = defaultdict(set)
         none: frozenset[int] = frozenset()
-        for n in sorted(self.involved):
+        for n in sorted(self.own.union(self.claims)):
             segment, alone = self.layout.segments[n], frozenset([n])
             for element in segment.working_elements:
                 hits[element].add(n)
@@ -149,11 +180,11 @@ class _Cuts:
             if n in self.own:
                 sides = [("working", segment.working, alone, none)]
                 sides.append(("backup", segment.backup, none, alone))
-            for role, links, *effects in sides:
+            for role, links, *effect in sides:
                 for link in links:
                     chance = down(self.hazards.equipment(link, segment.wavelengths))
-                    yield _Fault(link, segment.wavelengths, role, chance, *effects)
+                    yield _Fault(link, segment.wavelengths, role, chance, _Effect(*effect))
         for element in sorted({*hits, *blocks}):
             role, chance = self.roles.get(element, "rival"), down(self.hazards.elements[element])
-            effects = [frozenset(hits[element]), frozenset(blocks[element])]
-            yield _Fault(element, 0, role, chance, *effects)
+            both = _Effect(frozenset(hits[element]), frozenset(blocks[element]))
+            yield _Fault(element, 0, role, chance, both)

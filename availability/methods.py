@@ -37,9 +37,16 @@ def assess(
         rows = [_row(network.demands[name], value) for name, value in values.items()]
     by_name = {row.name: row for row in rows}
     return Availability(
-        *(design.id, request.method, request.series, tuple(by_name[name] for name in names)),
-        *(time.monotonic() - started, datetime.now(UTC).isoformat(timespec="milliseconds")),
-        *(effort, years, seed, contention),
+        design.id,
+        request.method,
+        request.series,
+        demands=tuple(by_name[name] for name in names),
+        seconds=time.monotonic() - started,
+        created=datetime.now(UTC).isoformat(timespec="milliseconds"),
+        effort=effort,
+        years=years,
+        seed=seed,
+        contention=contention,
     )
 
 

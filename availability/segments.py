@@ -95,8 +95,15 @@ class _Cutter:
             backup_links, backup_nodes = self._number(start, backup)
             shared = bool(backup) and self.protection != "dedicated" and not route.dedicated
             yield Segment(
-                *(demand, number, wavelengths, (nodes[0], nodes[-1])),
-                *(links, nodes[1:-1], backup_links, backup_nodes[1:-1], shared),
+                demand,
+                number,
+                wavelengths,
+                ends=(nodes[0], nodes[-1]),
+                working=links,
+                working_transit=nodes[1:-1],
+                backup=backup_links,
+                backup_transit=backup_nodes[1:-1],
+                shared=shared,
             )
 
     def _pieces(self, origin: str, route: Route) -> Iterator[tuple[str, int, Path, Path]]:

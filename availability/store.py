@@ -8,6 +8,8 @@ from common.errors import NotFound
 from cypher.database import Transaction
 from design.store import design_exists, design_uid
 
+_NOT_REPEATED = {"name": None, "max_downtime_min": None}  # the demand has them
+
 _CREATE = """
 MATCH (d:Fiberloom {uid: $design})
 CREATE (d)-[:ASSESSED_BY]->(a:Fiberloom:Availability)
@@ -38,7 +40,7 @@ def save_availability(tx: Transaction, result: Availability) -> None:
         raise NotFound(f"Design {result.design} was deleted meanwhile, so nothing was stored.")
     design = design_uid(result.design)
     uid = f"{design}:availability:{result.method}:{result.contention or result.series}"
-    header = asdict(result) | {"uid": uid}
+    header: dict[str, Any] = asdict(result) | {"uid": uid}
     demands = header.pop("demands")
     tx.rows("MATCH (a:Fiberloom {uid: $uid}) DETACH DELETE a", uid=uid)
     tx.rows(_CREATE, design=design, properties=header)
@@ -48,9 +50,6 @@ def save_availability(tx: Transaction, result: Availability) -> None:
         for seq, row in enumerate(demands)
     ]
     tx.batch(_RATES, rows, uid=uid)
-
-
-_NOT_REPEATED = {"name": None, "max_downtime_min": None}  # the demand has them
 
 
 def load_availability(tx: Transaction, design_id: str) -> list[Availability]:

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from availability.arrays import THREADS, Structure, structure
+from availability.arrays import Structure, structure
 from availability.components import Hazards, down
 from availability.exact.contest import empty_contest
 from availability.exact.states import Odds, State, enumerate_states
 from availability.segments import Layout, Segment
+from availability.threads import THREADS, on_both_cores
 
 WORK_PER_DEMAND = 3_000_000  # steps of the inner loops, so that results do not depend on the clock
 _SMALL_NETWORK_WORK = 300_000_000  # shared out, where that gives each demand more
@@ -38,9 +39,12 @@ class Enumerator:
         segments = len(arrays.size)
         self._contest = empty_contest(segments, len(arrays.backup), len(arrays.spare))
         self._state = State(
-            *(np.zeros(segments, np.int64), np.zeros(segments, np.int64)),
-            *(np.zeros(len(odds.element), np.bool_), np.zeros(segments, np.int64)),
-            *(np.zeros(segments), np.zeros(segments, np.bool_)),
+            hit=np.zeros(segments, np.int64),
+            blocked=np.zeros(segments, np.int64),
+            known=np.zeros(len(odds.element), np.bool_),
+            rival=np.zeros(segments, np.int64),
+            intact=np.zeros(segments),
+            seen=np.zeros(segments, np.bool_),
         )
 
     def bounds(self, demand: int, allowed: int, goal: float | None = None) -> Bounds:
@@ -103,7 +107,7 @@ def compile_kernels() -> None:
     """Compile or load them now, where a time limit can leave that out."""
     one_link = Segment(0, 0, 1, (1, 2), (0,), (), (), (), False)
     arrays = structure(Layout(["", "", ""], 1, [], [one_link], [range(1)], [0]))
-    odds = Odds(np.zeros(3), np.arange(3, dtype=np.int64), np.zeros(1), np.zeros(2))
+    odds = Odds(np.full(3, 0.1), np.arange(3, dtype=np.int64), np.zeros(1), np.zeros(2))
     Enumerator(arrays, odds).bounds(0, 0)
 
 
@@ -136,9 +140,4 @@ def in_parallel(
         enumerator = Enumerator(arrays, odds)
         return [task(enumerator, item) for item in items[start : start + size]]
 
-    pool = ThreadPoolExecutor(THREADS)
-    try:
-        for results in pool.map(batch, range(0, len(items), size)):
-            yield from results
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return chain.from_iterable(on_both_cores(batch, range(0, len(items), size)))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from availability.arrays import Floats, Integers
-from common.kernels import inline, kernel
+from common.kernels import inline, lean_kernel
 
 
 class Contest(NamedTuple):
@@ -34,14 +34,18 @@ _AWAY, _AWAY_LOAD, _AWAY_LARGE, _SMALL, _LOAD, _SPREAD, _HALF, _BIGGEST = range(
 
 def empty_contest(rivals: int, entries: int, links: int) -> Contest:
     return Contest(
-        *(np.zeros(rivals, np.int64), np.zeros(rivals)),
-        *(np.zeros(rivals + 1, np.int64), np.zeros(entries, np.int64)),
-        *(np.zeros(links, np.int64), np.zeros((links, _BIGGEST + 1))),
-        *(np.zeros(rivals + 1, np.int64), np.zeros(rivals + 1)),
+        size=np.zeros(rivals, np.int64),
+        chance=np.zeros(rivals),
+        links_start=np.zeros(rivals + 1, np.int64),
+        links=np.zeros(entries, np.int64),
+        slack=np.zeros(links, np.int64),
+        sums=np.zeros((links, _BIGGEST + 1)),
+        cursor=np.zeros(rivals + 1, np.int64),
+        mass=np.zeros(rivals + 1),
     )
 
 
-@kernel
+@lean_kernel
 def shortage(
     c: Contest, rivals: int, links: int, mass: float, cutoff: float, allowed: int
 ) -> tuple[float, float, int]:
@@ -85,7 +89,7 @@ def shortage(
     return lost, undecided, work
 
 
-@kernel
+@lean_kernel
 def _bounds(c: Contest, first: int, rivals: int, links: int) -> tuple[float, float]:
     """On the chance of a shortage, when only the rivals from `first` on can still surprise."""
     size, chance, start, uses, slack, sums = c[:6]

@@ -15,7 +15,7 @@ import numpy as np
 
 from availability.arrays import Flags, Floats, Integers, Structure, tally
 from availability.exact.contest import Contest, shortage
-from common.kernels import inline, kernel
+from common.kernels import inline, kernel, lean_kernel
 
 _OWN_STATE_COST = 4  # in states of the rivals' tree
 
@@ -105,7 +105,7 @@ def _own_parts(
     return parts[:count], chances[:count]
 
 
-@kernel
+@lean_kernel
 def _fail(s: Structure, state: State, part: int, step: int) -> int:
     if part < 0:
         state.hit[~part] += step
@@ -169,7 +169,7 @@ def _find_rivals(
     rivals, links, work = 0, 0, len(claim)
     for link in range(len(s.spare)):
         if claim[link] > 0 and claim[link] > s.spare[link]:
-            return 0, -1, work
+            return int(rivals), -1, work
     for link in range(len(s.spare)):
         if claim[link] == 0:
             continue
@@ -192,7 +192,7 @@ def _find_rivals(
                 state.seen[state.rival[rivals]] = False
     for rival in range(rivals):
         state.seen[state.rival[rival]] = False
-    return rivals, links, work
+    return int(rivals), links, work  # as a literal 0, it would compile its users twice
 
 
 @inline

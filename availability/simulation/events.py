@@ -7,7 +7,7 @@ import numpy as np
 
 from availability.arrays import Flags, Floats, Integers, Structure, tally
 from availability.units import HOURS_PER_YEAR
-from common.kernels import inline, kernel
+from common.kernels import inline, kernel, lean_kernel
 
 ELEMENT, WORKING, BACKUP = range(3)
 
@@ -34,21 +34,39 @@ class Totals(NamedTuple):
     years_over_target: Floats
 
 
-class _Now(NamedTuple):
+class Now(NamedTuple):
     hit: Integers  # by segment: its failed working units
     blocked: Integers  # failed fibers and OXCs of its backup
     faulty: Integers  # failed equipment of its backup
     holds: Flags  # it has been given spare
     faults: Integers  # `faulty`, by entry of `Structure.backup`
     queue: Integers  # the segments whose working path is down, longest first
+    doubtful: Integers  # those of them whose claim depends on whose equipment is counted
     load: Integers  # by link
     ours: Flags
     lost: Flags  # by demand
 
 
+def all_up(s: Structure) -> Now:
+    segments, links = len(s.size), len(s.spare)
+    return Now(
+        hit=np.zeros(segments, np.int64),
+        blocked=np.zeros(segments, np.int64),
+        faulty=np.zeros(segments, np.int64),
+        holds=np.zeros(segments, np.bool_),
+        faults=np.zeros(len(s.backup), np.int64),
+        queue=np.zeros(segments, np.int64),
+        doubtful=np.zeros(segments, np.int64),
+        load=np.zeros(links, np.int64),
+        ours=np.zeros(links, np.bool_),
+        lost=np.zeros(len(s.first) - 1, np.bool_),
+    )
+
+
 @kernel
 def play(
     s: Structure,
+    now: Now,
     groups: Groups,
     target_hours: Floats,
     first_come: bool,
@@ -59,18 +77,13 @@ def play(
 ) -> None:
     """Add `years` of history to the totals."""
     np.random.seed(seed)
-    segments, demands, links = len(s.size), len(target_hours), len(s.spare)
-    now = _Now(
-        *(np.zeros(segments, np.int64), np.zeros(segments, np.int64)),
-        *(np.zeros(segments, np.int64), np.zeros(segments, np.bool_)),
-        *(np.zeros(len(s.backup), np.int64), np.zeros(segments, np.int64)),
-        *(np.zeros(links, np.int64), np.zeros(links, np.bool_), np.zeros(demands, np.bool_)),
-    )
+    demands = len(target_hours)
     failed = np.zeros(len(groups.units), np.int64)
-    out, out_count = np.zeros(demands, np.int64), 0  # the demands that are down
+    out = np.zeros(demands, np.int64)  # the demands that are down
+    out_count = queued = len(out[:0])  # as a literal 0, it would compile their users twice
     was_out, hours = np.zeros(demands, np.bool_), np.zeros(demands)
     repairs = [(np.inf, 0)]
-    clock, year, queued = -warm_up_hours, -1, 0
+    clock, year = -warm_up_hours, -1
     failure = clock + np.random.exponential(1.0) / groups.rate_per_hour
     while year < years:
         new_year = (year + 1) * HOURS_PER_YEAR
@@ -130,8 +143,8 @@ def _close_year(hours: Floats, target_hours: Floats, totals: Totals, counts: boo
         hours[demand] = 0.0
 
 
-@inline
-def _requeue(s: Structure, now: _Now, queued: int, role: int, target: int, step: int) -> int:
+@lean_kernel
+def _requeue(s: Structure, now: Now, queued: int, role: int, target: int, step: int) -> int:
     if role == WORKING:
         now.hit[target] += step
         if step > 0 and now.hit[target] == 1:
@@ -158,8 +171,8 @@ def _requeue(s: Structure, now: _Now, queued: int, role: int, target: int, step:
     return kept
 
 
-@inline
-def _first_come(s: Structure, now: _Now, queued: int) -> None:
+@lean_kernel
+def _first_come(s: Structure, now: Now, queued: int) -> None:
     """Spare is kept until repair, or until the backup breaks, and then goes to those waiting."""
     for at in range(queued):
         segment = now.queue[at]
@@ -181,17 +194,19 @@ def _first_come(s: Structure, now: _Now, queued: int) -> None:
                 now.lost[s.demand[segment]] = True
 
 
-@inline
-def _worst_case(s: Structure, now: _Now, queued: int) -> None:
+@lean_kernel
+def _worst_case(s: Structure, now: Now, queued: int) -> None:
     """Every claimant loads its backup, and an overloaded link restores nobody."""
-    doubtful = False  # some claim depends on whose equipment is counted
+    doubtful = 0
     for at in range(queued):
         segment = now.queue[at]
         intact = _intact(s, now, segment)
         if not intact:
             now.lost[s.demand[segment]] = True
         claims = intact and s.shared[segment]
-        doubtful |= s.shared[segment] and now.faulty[segment] > 0 and now.blocked[segment] == 0
+        if s.shared[segment] and now.faulty[segment] > 0 and now.blocked[segment] == 0:
+            now.doubtful[doubtful] = segment
+            doubtful += 1
         if claims != now.holds[segment]:
             now.holds[segment] = claims
             _add_load(s, now, segment, 1 if claims else -1)
@@ -202,13 +217,12 @@ def _worst_case(s: Structure, now: _Now, queued: int) -> None:
                 if now.load[s.backup[entry]] > s.spare[s.backup[entry]]:
                     now.lost[s.demand[segment]] = True
     if doubtful:
-        _count_doubtful(s, now, queued)
+        _count_doubtful(s, now, queued, now.doubtful[:doubtful])
 
 
-@kernel
-def _count_doubtful(s: Structure, now: _Now, queued: int) -> None:
+@lean_kernel
+def _count_doubtful(s: Structure, now: Now, queued: int, doubtful: Integers) -> None:
     """A rival whose faults all lie on a demand's links uses that demand's equipment, and claims."""
-    doubtful = [q for q in now.queue[:queued] if now.faulty[q] > 0 and now.blocked[q] == 0]
     for segment in now.queue[:queued]:
         demand = s.demand[segment]
         if now.lost[demand] or not now.holds[segment]:
@@ -216,7 +230,7 @@ def _count_doubtful(s: Structure, now: _Now, queued: int) -> None:
         _mark_links(s, now, demand, True)
         for step in (1, -1):
             for rival in doubtful:
-                claims = s.shared[rival]
+                claims = True
                 for entry in range(s.backup_start[rival], s.backup_start[rival] + s.hops[rival]):
                     claims &= now.faults[entry] == 0 or now.ours[s.backup[entry]]
                 if claims:
@@ -227,17 +241,17 @@ def _count_doubtful(s: Structure, now: _Now, queued: int) -> None:
 
 
 @inline
-def _mark_links(s: Structure, now: _Now, demand: int, mark: bool) -> None:
+def _mark_links(s: Structure, now: Now, demand: int, mark: bool) -> None:
     for own in range(s.first[demand], s.first[demand + 1]):
         if now.holds[own]:
             for entry in range(s.backup_start[own], s.backup_start[own] + s.hops[own]):
                 now.ours[s.backup[entry]] = mark
 
 
-@inline
+@lean_kernel
 def _list_lost(
     s: Structure,
-    now: _Now,
+    now: Now,
     queued: int,
     out: Integers,
     before: int,
@@ -264,11 +278,11 @@ def _list_lost(
 
 
 @inline
-def _intact(s: Structure, now: _Now, segment: int) -> bool:
+def _intact(s: Structure, now: Now, segment: int) -> bool:
     return bool(s.hops[segment] > 0 and now.blocked[segment] == 0 and now.faulty[segment] == 0)
 
 
 @inline
-def _add_load(s: Structure, now: _Now, segment: int, step: int) -> None:
+def _add_load(s: Structure, now: Now, segment: int, step: int) -> None:
     for entry in range(s.backup_start[segment], s.backup_start[segment] + s.hops[segment]):
         now.load[s.backup[entry]] += step * s.size[segment]

@@ -3,22 +3,23 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincinv, stdtrit
 
-from availability.arrays import THREADS, Floats, Integers, Structure, structure
+from availability.arrays import Floats, Integers, Structure, structure
 from availability.components import Sites, parts, reliability
 from availability.segments import Layout
-from availability.simulation.events import BACKUP, ELEMENT, WORKING, Groups, Totals, play
+from availability.simulation.events import BACKUP, ELEMENT, WORKING, Groups, Totals, all_up, play
+from availability.threads import THREADS, on_both_cores
 from availability.units import HOURS_PER_YEAR
 from inventory.catalog import Reliability
 from inventory.model import Network
 
 _DEFAULT_FAILURES = 20_000_000
-_DEFAULT_YEARS = (40, 100_000)  # the least and the most
+_DEFAULT_YEARS = (30, 100_000)  # the least and the most
+_SEGMENTS_TO_DOUBLE = 1500
 _FAILURES_PER_RUN = 200_000  # between two looks at Ctrl-C
 _WARM_UP_REPAIRS = 20
 _Z = 1.959964
@@ -45,7 +46,7 @@ def simulate(
     arrays = structure(layout)
     groups = _groups(network, layout, arrays, sites)
     yearly = max(1.0, groups.rate_per_hour * HOURS_PER_YEAR)
-    years = years or int(np.clip(float(f"{_DEFAULT_FAILURES / yearly:.1g}"), *_DEFAULT_YEARS))
+    years = years or _default_years(yearly, len(layout.segments))
     longest = float(groups.repair_hours.max(initial=0))
     limits = [demand.max_downtime_min for demand in layout.demands]
     targets = np.array([math.inf if limit is None else limit / 60 for limit in limits], float)
@@ -56,24 +57,39 @@ def simulate(
         length = years * (number + 1) // runs - years * number // runs
         stream = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
         warm_up = _WARM_UP_REPAIRS * longest
-        play(arrays, groups, targets, first_come, warm_up, length, stream, Totals(*sums))
+        play(
+            arrays,
+            all_up(arrays),
+            groups,
+            targets,
+            first_come,
+            warm_up,
+            length,
+            stream,
+            Totals(*sums),
+        )
         return sums
 
     totals = np.zeros((len(Totals._fields), len(targets)))
-    with ThreadPoolExecutor(THREADS) as pool:
-        for done, sums in enumerate(pool.map(run, range(runs)), 1):
-            totals += sums
-            if on_progress:
-                on_progress(done / runs)
+    for done, sums in enumerate(on_both_cores(run, range(runs)), 1):
+        totals += sums
+        if on_progress:
+            on_progress(done / runs)
     never_up = Estimate(1.0, 1.0, 1.0, 0.0, 1.0)
     return years, [
-        _estimate(*column, years=years, longest_repair=longest) if own else never_up
+        _estimate(years, longest, *column) if own else never_up
         for own, column in zip(layout.by_demand, totals.T.tolist(), strict=True)
     ]
 
 
+def _default_years(failures_a_year: float, segments: int) -> int:
+    """A round number. Each failure takes longer to play where more segments are down at once."""
+    years = _DEFAULT_FAILURES / failures_a_year / (1 + segments / _SEGMENTS_TO_DOUBLE)
+    return int(np.clip(float(f"{years:.1g}"), *_DEFAULT_YEARS))
+
+
 def _estimate(
-    hours: float, squares: float, outages: float, over: float, years: int, longest_repair: float
+    years: int, longest_repair: float, hours: float, squares: float, outages: float, over: float
 ) -> Estimate:
     """The interval is Fay and Feuer's for a sum of rare events: gamma, not normal.
 

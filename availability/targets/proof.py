@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from availability.arrays import THREADS, structure
+from availability.arrays import structure
 from availability.components import Hazards, sites_of
 from availability.exact.bounds import WORK_PER_DEMAND, Enumerator, in_parallel, odds_of
 from availability.segments import lay_out
+from availability.threads import THREADS
 from availability.units import MINUTES_PER_YEAR
 from design.model import DemandPlan, Design
 from inventory.model import Network

@@ -61,8 +61,9 @@ class Routes:
         """Under link protection, over the detours that there are or over the safest ones."""
         topology, n = self._topology, demand.wavelengths
         names = [link.name for link in topology.links]
-        detours = {k: (Detour(n, self.safest_detour(k, n)),) for k in names if safest}
-        detours = detours or routing.detours
+        detours = routing.detours
+        if safest:
+            detours = {k: (Detour(n, self.safest_detour(k, n)),) for k in names}
         risks = [self.floor((Route(n, (k,)),), detours) - down(self._oxc) for k in names]
         now = routing.routes[demand.name]
         used = {link for route in now for link in route.working}
@@ -117,7 +118,7 @@ class Routes:
                 yield self._choice(wavelengths, working, backup)
 
     def _choice(self, wavelengths: int, working: Links, backup: Links) -> Choice:
-        routes = (Route(wavelengths, *map(self._topology.names, (working, backup))),)
+        routes = (Route(wavelengths, self._topology.names(working), self._topology.names(backup)),)
         return Choice(routes, self.floor(routes, {}))
 
     def _down(self, path: Path, wavelengths: int) -> float:

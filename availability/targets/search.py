@@ -1,8 +1,8 @@
 """From the cheapest design to the cheapest found that meets the targets.
 
-Dedicated capacity is the cheap way when few demands have targets, and more spare when many do.
-So the design is mended several times, with a growing liking for spare. The other demands are then
-optimised again round the routes that the targets fixed.
+Spare serves every target that crosses it, and a dedicated backup only one, so which is cheaper
+depends on the others. The design is therefore mended by several recipes, as time allows. The other
+demands are then optimised again round the routes that the targets changed.
 """
 
 import math
@@ -18,15 +18,20 @@ from design.monitor import Monitor
 from design.optimise import optimise
 from inventory.model import Network
 
-_LIKINGS = (0.0, 1.0, 4.0, 16.0)
-_LINK_ROOMS = (1.0, 1.5, 3.0)
 _ROUNDS = 8  # of mending, since helping one demand can hurt another
-_MENDED_BY, _OPTIMISED_BY, _DONE_BY = 0.5, 0.75, 0.95  # shares of the time that is left
+_RECIPES_BY, _DONE_BY = 0.6, 0.95  # shares of the time that is left
+_LEAST_TO_OPTIMISE = 0.2  # likewise
 
 
 class _Recipe(NamedTuple):
     liking: float  # for spare; see `Trial.mend`
     room: float  # that a route must leave between its floor and its target
+
+
+_RECIPES = {  # the one that is most often best comes first
+    "path": [_Recipe(3, 1), _Recipe(0, 1), _Recipe(1, 1), _Recipe(3, 4), _Recipe(16, 1)],
+    "link": [_Recipe(math.inf, room) for room in (1, 1.5, 3)],
+}
 
 
 class _Found(NamedTuple):
@@ -42,18 +47,19 @@ def meet_targets(
 ) -> Design:
     """The design has verdicts, but no bound, time or trace."""
     brief = Brief(network, base, pinned, clock, monitor)
-    begun = clock.now
-    mended_by, optimised_by, done_by = (
-        begun + share * (clock.end - begun) for share in (_MENDED_BY, _OPTIMISED_BY, _DONE_BY)
-    )
-    first, *others = _recipes(base.options.protection)
+    begun, left = clock.now, clock.end - clock.now
+    done_by = begun + _DONE_BY * left
+    first, *others = _RECIPES.get(base.options.protection, [_Recipe(0, 1)])
     best = _mend(brief, base.routing(), first, done_by)
+    took = clock.now - begun
     for recipe in others:
-        if best.cost > base.cost and clock.before(mended_by):
-            best = _better(best, _mend(brief, base.routing(), recipe, optimised_by))
+        if best.cost > base.cost and clock.before(begun + _RECIPES_BY * left - took):
+            best = _better(best, _mend(brief, base.routing(), recipe, done_by))
+    optimised_by = done_by - 1.5 * took
     settled = best.cost <= base.cost and monitor.within(base.options.gap)
-    if base.options.method == "auto" and not settled and clock.before(mended_by):
-        routing = _optimise_others(brief, best.design, optimised_by - clock.now)
+    worth_it = base.options.method == "auto" and not settled
+    if worth_it and clock.before(optimised_by - _LEAST_TO_OPTIMISE * left):
+        routing = _optimise_others(brief, base, best.design, optimised_by - clock.now)
         if clock.before(done_by):
             best = _better(best, _mend(brief, routing, best.recipe, done_by))
     obstacles = dict.fromkeys(brief.goals, OUT_OF_TIME) | brief.obstacles
@@ -61,12 +67,6 @@ def meet_targets(
     if not brief.overdue():
         highs = tightened(network, best.design, highs, brief.overdue)
     return with_verdicts(network, best.design, highs, obstacles)
-
-
-def _recipes(protection: str) -> list[_Recipe]:
-    if protection == "path":
-        return [_Recipe(liking, 1.0) for liking in _LIKINGS]
-    return [_Recipe(math.inf, room) for room in (_LINK_ROOMS if protection == "link" else [1.0])]
 
 
 def _better(best: _Found, other: _Found) -> _Found:
@@ -107,18 +107,21 @@ def _settle(trial: Trial, recipe: _Recipe) -> tuple[Trial, _Found]:
 
 
 def _unmet(highs: dict[str, float], goals: dict[str, float]) -> list[str]:
-    return [name for name, goal in goals.items() if highs[name] > goal]
+    """The furthest from its goal first: what is bought for it may be enough for the next."""
+    unmet = (name for name, goal in goals.items() if highs[name] > goal)
+    return sorted(unmet, key=lambda name: goals[name] / highs[name])
 
 
-def _optimise_others(brief: Brief, design: Design, share: float) -> Routing:
-    """Demands with a target stay, unless sharing is all that they have needed so far."""
+def _optimise_others(brief: Brief, base: Design, design: Design, share: float) -> Routing:
+    """The routes that the targets changed stay. The spare that they bought is given back."""
     options, monitor, start = brief.options, brief.monitor, design.routing()
     if options.work_limit:
         options, seconds = replace(options, work_limit=share), monitor.remaining
         brief.clock.spend(share)
     else:
         seconds = share
-    fixed = {name: start.routes[name] for name in brief.goals}
+    before = base.routing().routes
+    fixed = {name: routes for name, routes in start.routes.items() if routes != before[name]}
     pinned = replace(brief.pinned, routes=brief.pinned.routes | fixed)
     side = Monitor(seconds, stop=monitor.stop)
     return optimise(brief.network, options, side, start, pinned).routing()

@@ -63,7 +63,7 @@ class Trial:
             if self.brief.options.protection == "link":
                 self._mend_by_link(name)
                 continue
-            hurried = hurry or not self.in_time()
+            hurried = hurry or not self.brief.clock.before(self.brief.clock.end)
             if not hurried and self._met(name):
                 continue
             now = self._routes[name]

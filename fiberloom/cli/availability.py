@@ -77,7 +77,7 @@ def whatif(
     for item in result.failed:
         links = f" (links: {', '.join(item.links) or 'none'})" if item.kind != "link" else ""
         output.say(f"Failed: {item.kind} {item.name}{links}")
-    lost, restored, unaffected = map(result.names, ("lost", "restored", "unaffected"))
+    lost, restored, unaffected = record["lost"], record["restored"], record["unaffected"]
     output.say(f"{len(lost)} lost, {len(restored)} restored, {len(unaffected)} unaffected.")
     if lost or restored:
         output.say(f"Spare went to {record['order']}.\n")

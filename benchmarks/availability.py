@@ -1,0 +1,131 @@
+"""Seconds, memory and width of each availability method: python -m benchmarks.availability"""
+
+import argparse
+import statistics
+import sys
+import time
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from availability.assessment import Availability, Request
+from availability.methods import assess
+from benchmarks.page import machine, table, write_section
+from benchmarks.trials import example
+from design.model import Design
+from design.monitor import Monitor
+from design.optimise import optimise
+from design.options import DesignOptions
+from inventory.model import Network
+
+SHARED = ("path", "link")
+DESIGN_SECONDS = {"eu": 1, "na": 2, "xl": 6}
+XL_YEARS = 20
+COVERAGE_SEEDS = 8
+COVERAGE_YEARS = 600
+_SAMPLE_SECONDS = 0.02
+
+
+class Measured(NamedTuple):
+    result: Availability
+    seconds: float
+    peak_mb: float
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--networks", nargs="+", choices=DESIGN_SECONDS, default=DESIGN_SECONDS)
+    parser.add_argument("--page", type=Path, help="also write the tables into this page")
+    flags = parser.parse_args()
+    rows, coverage = [], []
+    for name in flags.networks:
+        network = example(name)
+        for protection in SHARED:
+            options = DesignOptions(protection, time_limit=DESIGN_SECONDS[name])
+            design = optimise(network, options, Monitor(options.seconds))
+            if not rows:
+                _compile(network, design)
+            runs = [_in_fresh_process(network, design, request) for request in _requests(name)]
+            rows += [_row(name, protection, run) for run in runs]
+            if name == "eu":
+                coverage.append(_coverage(network, design, runs[1].result))
+    headers = ["Network", "Protection", "Method", "Seconds", "Peak MB", "Median minutes a year"]
+    parts = [
+        f"On {machine()}. Each run is a fresh process with compiled kernels, and its seconds "
+        "include loading them. The width is how far `high` lies above `low`.",
+        table([*headers, "Median width", "Greatest width"], rows),
+    ]
+    if coverage:
+        parts += [
+            f"How many of the simulation's 95% intervals on `eu` meet the exact bounds, over "
+            f"{COVERAGE_SEEDS} seeds of {COVERAGE_YEARS} years:",
+            table(["Protection", "Intervals", "Share that meet", "Lowest seed"], coverage),
+        ]
+    print("\n\n".join(parts))
+    if flags.page:
+        write_section(flags.page, "availability", "\n\n".join(parts))
+
+
+def _requests(name: str) -> list[Request]:
+    years = XL_YEARS if name == "xl" else None
+    return [Request("report"), Request("exact"), Request("simulate", years=years)]
+
+
+def _compile(network: Network, design: Design) -> None:
+    assess(network, design, Request("exact", effort=0.01))
+    assess(network, design, Request("simulate", years=10))
+
+
+def _in_fresh_process(network: Network, design: Design, request: Request) -> Measured:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        run = pool.submit(_measure, network, design, request).result()
+    what = f"{network.name}, {design.options.protection}, {request.method}"
+    print(f"{what}: {run.seconds:.1f} s", file=sys.stderr)
+    return run
+
+
+def _measure(network: Network, design: Design, request: Request) -> Measured:
+    """Memory is sampled, since the system's own peak for a child starts from its parent's."""
+    process, peak, started = psutil.Process(), 0, time.monotonic()
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(assess, network, design, request)
+        while wait([running], _SAMPLE_SECONDS).not_done:
+            peak = max(peak, process.memory_info().rss)
+    seconds = time.monotonic() - started
+    return Measured(running.result(), seconds, max(peak, process.memory_info().rss) / 2**20)
+
+
+def _row(name: str, protection: str, run: Measured) -> Sequence[str]:
+    result = run.result
+    widths = [demand.width for demand in result.demands if demand.width is not None]
+    minutes = statistics.median(demand.minutes_per_year for demand in result.demands)
+    return [
+        *(f"`{name}`", protection),
+        f"{result.method}, {result.years:,} years" if result.years else result.method,
+        *(f"{run.seconds:.2f}", f"{run.peak_mb:.0f}", f"{minutes:,.0f}"),
+        *(f"{pick(widths):.2%}" if widths else "" for pick in (statistics.median, max)),
+    ]
+
+
+def _coverage(network: Network, design: Design, exact: Availability) -> Sequence[str]:
+    shares = []
+    for seed in range(COVERAGE_SEEDS):
+        found = assess(network, design, Request("simulate", years=COVERAGE_YEARS, seed=seed))
+        pairs = zip(found.demands, exact.demands, strict=True)
+        shares.append(
+            statistics.fmean(
+                max(a.low or 0, b.low or 0) <= min(a.high or 0, b.high or 0) for a, b in pairs
+            )
+        )
+    return [
+        *(design.options.protection, f"{len(shares) * len(exact.demands):,}"),
+        *(f"{statistics.fmean(shares):.1%}", f"{min(shares):.1%}"),
+    ]
+
+
+if __name__ == "__main__":
+    main()
