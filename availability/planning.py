@@ -67,6 +67,8 @@ def _plan_to_targets(
         compile_kernels()
     monitor.report("meeting the downtime targets")
     met = meet_targets(network, base, monitor, clock, pinned or Routing())
+    monitor.latest = replace(monitor.latest, cost=None)  # the cheapest so far ignored the targets
+    monitor.report(cost=met.cost)
     # Targets only rule designs out, so the bound stands, unless new routes left its candidates.
     bound = base.lower_bound
     if bound is not None and base.bound_scope == "candidates" and met.cost < bound:

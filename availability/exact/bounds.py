@@ -10,14 +10,15 @@ import numpy as np
 from availability.arrays import Structure, structure
 from availability.components import Hazards, down
 from availability.exact.contest import empty_contest
-from availability.exact.states import Odds, State, enumerate_states
+from availability.exact.state import Odds, State
+from availability.exact.working_side import enumerate_states
 from availability.segments import Layout, Segment
 from availability.threads import THREADS, on_both_cores
 
 WORK_PER_DEMAND = 3_000_000  # steps of the inner loops, so that results do not depend on the clock
 _SMALL_NETWORK_WORK = 300_000_000  # shared out, where that gives each demand more
 _MOST_WORK = 30_000_000
-_FIRST_CUTOFF = 1 / 256  # of the chance that the working side is down
+_FIRST_CUTOFF = 1 / 1024  # of the chance that the working side is down
 _NARROWING = 4
 _BATCH = 16
 

@@ -70,7 +70,7 @@ class Brief:
                 target if floor <= target else floor * (_LINK_ROOM if by_link else 1.01)
             )
             if floor > target:
-                self.obstacles.setdefault(name, self._obstacle(name))
+                self.obstacles.setdefault(name, self._obstacle(name, routing.routes[name]))
         return replace(routing, detours=self.routes.fit_detours(routing)) if by_link else routing
 
     def on_its_own(
@@ -116,12 +116,12 @@ class Brief:
         self.clock.spend(_SECONDS_PER_ROUTE)
         return name not in self.pinned.routes and self.clock.before(self.clock.end)
 
-    def _obstacle(self, name: str) -> str:
+    def _obstacle(self, name: str, routes: tuple[Route, ...]) -> str:
         if name in self.pinned.routes:
             return "--keep-routes holds it to routes that are down more than that."
         if not self.clock.before(self.clock.end):
             return OUT_OF_TIME
-        if self.options.protection == "none":
+        if self.options.protection != "link" and not routes[0].backup:
             return "Even its safest route is down more than that: it needs protection."
         return (
             "Even on the safest routes found, and with spare to itself, it is down more than "

@@ -52,9 +52,13 @@ def meet_targets(
     first, *others = _RECIPES.get(base.options.protection, [_Recipe(0, 1)])
     best = _mend(brief, base.routing(), first, done_by)
     took = clock.now - begun
-    for recipe in others:
-        if best.cost > base.cost and clock.before(begun + _RECIPES_BY * left - took):
-            best = _better(best, _mend(brief, base.routing(), recipe, done_by))
+
+    def try_others(best: _Found, until: float) -> _Found:
+        while others and best.cost > base.cost and clock.before(until - took):
+            best = _better(best, _mend(brief, base.routing(), others.pop(0), done_by))
+        return best
+
+    best = try_others(best, begun + _RECIPES_BY * left)
     optimised_by = done_by - 1.5 * took
     settled = best.cost <= base.cost and monitor.within(base.options.gap)
     worth_it = base.options.method == "auto" and not settled
@@ -62,6 +66,7 @@ def meet_targets(
         routing = _optimise_others(brief, base, best.design, optimised_by - clock.now)
         if clock.before(done_by):
             best = _better(best, _mend(brief, routing, best.recipe, done_by))
+    best = try_others(best, done_by)
     obstacles = dict.fromkeys(brief.goals, OUT_OF_TIME) | brief.obstacles
     highs = best.highs
     if not brief.overdue():

@@ -24,6 +24,7 @@ class Trial:
     def __init__(self, brief: Brief, routing: Routing, until: float) -> None:
         """Past `until` on the clock, it only does what it must, by the quickest way."""
         self.brief, self.until, self._start = brief, until, routing
+        self._trim_until = until
         self.design = brief.design(routing)
         self._routes = dict(routing.routes)
         self._proof = Proof(brief.network, self.design)
@@ -59,11 +60,16 @@ class Trial:
         Spare serves other targets too, which is why a liking above 1 can pay. In a hurry,
         dedicate and keep the shared spare as it is, which cannot hurt any other demand.
         """
-        for name in filter(self._proof.shares, names):
+        clock, waiting = self.brief.clock, list(filter(self._proof.shares, names))
+        for done, name in enumerate(waiting):
+            # Trimming must leave time to meet the other goals, some of which this one will meet.
+            self._trim_until = clock.now + (self.until - clock.now) / math.sqrt(
+                2 * (len(waiting) - done)
+            )
             if self.brief.options.protection == "link":
                 self._mend_by_link(name)
                 continue
-            hurried = hurry or not self.brief.clock.before(self.brief.clock.end)
+            hurried = hurry or not clock.before(clock.end)
             if not hurried and self._met(name):
                 continue
             now = self._routes[name]
@@ -78,7 +84,7 @@ class Trial:
 
     def economise(self) -> None:
         """With every goal met: share again what can be, and give back spare that is not needed."""
-        capacity = self._capacity
+        capacity, self._trim_until = self._capacity, self.until
         for name in self.brief.goals:
             alone = any(route.dedicated for route in self._routes[name])
             fixed = name in self.brief.pinned.routes or name in self.brief.obstacles
@@ -135,7 +141,7 @@ class Trial:
         enough = self._capacity.shared(link)
         precision = max(1, (enough - least) // _PRECISION)
         for name in names:
-            if not self.in_time():
+            if not self.brief.clock.before(self._trim_until):
                 least = enough
                 break
             self._set({link: least})

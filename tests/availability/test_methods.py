@@ -6,8 +6,12 @@ from itertools import count, islice
 
 import pytest
 
+from availability.arrays import structure
 from availability.assessment import Request
+from availability.components import Hazards, sites_of
+from availability.exact.bounds import Enumerator, odds_of
 from availability.methods import assess
+from availability.segments import lay_out
 from design.assemble import assemble
 from design.model import Detour, Route, Routing
 from design.options import DesignOptions
@@ -150,3 +154,23 @@ def test_the_order_of_the_inventory_changes_nothing():
     assert rows(other, reordered, "exact", effort=1e-3) == rows(
         network, design, "exact", effort=1e-3
     )
+
+
+@pytest.mark.parametrize("protection", ["path", "link"])
+@pytest.mark.parametrize("extra", [0, 60, 200])
+def test_a_rough_upper_bound_is_never_below_a_careful_lower_one(protection, extra):
+    """On networks too large to enumerate, where a first pass leans on its ceiling."""
+    catalog = Catalog(fiber=Reliability(2e-6, 12), te=Reliability(2e-5, 2))
+    network, design = random_design(1, protection, False, catalog, nodes=7, links=16, demands=14)
+    design = replace(design, links=tuple(replace(k, spare=k.spare + extra) for k in design.links))
+    layout = lay_out(network, design)
+    enumerator = Enumerator(structure(layout), odds_of(layout, Hazards(network, sites_of(design))))
+    for demand in range(len(layout.demands)):
+        careful = enumerator.bounds(demand, 1_000_000)
+        assert careful.high < 1.05 * careful.low
+        for share in (0.1, 0.02, 0.005):
+            lost, undecided, _ = enumerator._pass(
+                demand, share * enumerator.exposure(demand), 10**9
+            )
+            assert lost <= careful.high * (1 + 1e-9)
+            assert lost + undecided >= careful.low * (1 - 1e-9)

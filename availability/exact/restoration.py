@@ -1,121 +1,20 @@
-"""One demand's failure states, down to a cutoff in probability.
-
-The demand's own working side is enumerated first. In each such state its backups are closed in
-one step, since any failure there loses it. Only the fibers and OXCs that touch a rival are then
-enumerated, so what the cutoff leaves undecided is a share of the time that the demand is on its
-backup, not of all time.
-
-Both trees are walked the same way: a child adds the next failure after those of its parent.
-"""
+"""Whether a demand's backups carry it, given what is down on its working side."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from availability.arrays import Flags, Floats, Integers, Structure, tally
+from availability.arrays import Flags, Integers, Structure
+from availability.exact.ceiling import ceiling
 from availability.exact.contest import Contest, shortage
-from common.kernels import inline, kernel, lean_kernel
+from availability.exact.state import Odds, State, fail
+from common.kernels import inline, kernel
 
-_OWN_STATE_COST = 4  # in states of the rivals' tree
-
-
-class Odds(NamedTuple):
-    element: Floats  # the chance that it is down
-    likeliest: Integers  # the elements, in falling order of that
-    working: Floats  # by segment, the chance that its working equipment is down
-    backup: Floats  # the hazard of its equipment on each of `Structure.backup`
-
-
-class State(NamedTuple):
-    hit: Integers  # by segment: its failed working components
-    blocked: Integers  # its failed backup elements
-    known: Flags  # by element: its state is fixed by the demand's own tree
-    rival: Integers  # the segment of each rival in the contest
-    intact: Floats  # the chance that its backup equipment off our links is up
-    seen: Flags  # by segment, while a contest is set up
+_CEILING_ABOVE = 0.02  # the undecided share of a state from which the ceiling is worth its work
 
 
 @kernel
-def enumerate_states(
-    s: Structure, odds: Odds, state: State, c: Contest, demand: int, cutoff: float, allowed: int
-) -> tuple[float, float, int]:
-    """The probability proven lost, that left undecided, and the work done.
-
-    Beyond the `allowed` work, the result is meaningless and `state` is spoilt.
-    """
-    first, last = s.first[demand], s.first[demand + 1]
-    parts, chances = _own_parts(s, odds, state, first, last)
-    cursor, mass = np.zeros(len(parts) + 1, np.int64), np.ones(len(parts) + 1)
-    lost, undecided, work, depth = 0.0, 0.0, 0, 0
-    # With one segment and no rivals, no second failure on the working side matters but an end's.
-    alone = last - first == 1 and not s.shared[first]
-    ends = s.working[s.working_start[last] - 2], s.working[s.working_start[last] - 1]
-    while depth >= 0 and work <= allowed:
-        at = cursor[depth]
-        if at == len(parts):
-            if depth > 0:
-                found = _restore(s, odds, state, c, demand, mass[depth], cutoff, allowed - work)
-                lost, undecided, work = lost + found[0], undecided + found[1], work + found[2]
-                work += _fail(s, state, parts[cursor[depth - 1] - 1], -1)
-            depth -= 1
-            continue
-        cursor[depth] += 1
-        part = parts[at]
-        at_end = part == ends[0] or part == ends[1]
-        if (part < 0 and state.hit[~part] > 0) or (alone and depth > 0 and not at_end):
-            continue
-        branch = mass[depth] * chances[at]
-        mass[depth] *= 1 - chances[at]
-        if depth > 0 and branch <= cutoff / 64:
-            undecided += branch
-            continue
-        work += _fail(s, state, part, 1)
-        doomed = False
-        for own in range(first, last):
-            doomed |= state.hit[own] > 0 and (state.blocked[own] > 0 or s.hops[own] == 0)
-        if doomed or branch <= _OWN_STATE_COST * cutoff:
-            lost += branch if doomed else 0.0
-            undecided += 0.0 if doomed else branch
-            work += _fail(s, state, part, -1)
-        else:
-            depth += 1
-            cursor[depth], mass[depth] = at + 1, branch
-    return lost, undecided, work
-
-
-@inline
-def _own_parts(
-    s: Structure, odds: Odds, state: State, first: int, last: int
-) -> tuple[Integers, Floats]:
-    """The working side's elements, then each segment's equipment as `~segment`."""
-    for element in range(len(state.known)):
-        state.known[element] = False
-    for at in range(s.working_start[first], s.working_start[last]):
-        state.known[s.working[at]] = True
-    most = s.working_start[last] - s.working_start[first] + last - first
-    parts, chances, count = np.zeros(most, np.int64), np.zeros(most), 0
-    for element in odds.likeliest:
-        if state.known[element]:
-            parts[count], chances[count] = element, odds.element[element]
-            count += 1
-    for own in range(first, last):
-        parts[count], chances[count] = ~own, odds.working[own]
-        count += 1
-    return parts[:count], chances[:count]
-
-
-@lean_kernel
-def _fail(s: Structure, state: State, part: int, step: int) -> int:
-    if part < 0:
-        state.hit[~part] += step
-        return 1
-    hit = tally(state.hit, s.hits_start, s.hits, part, step)
-    return (hit + tally(state.blocked, s.blocks_start, s.blocks, part, step)) // 4 + 8
-
-
-@kernel
-def _restore(
+def restore(
     s: Structure,
     odds: Odds,
     state: State,
@@ -125,7 +24,7 @@ def _restore(
     cutoff: float,
     allowed: int,
 ) -> tuple[float, float, int]:
-    """The same three figures, for one state of the working side."""
+    """How much of `mass` is proven lost, how much is undecided, and the work done."""
     elements = len(odds.element)
     fixed, claim = np.zeros(elements, np.bool_), np.zeros(elements, np.int64)
     hazard = 0.0
@@ -151,11 +50,22 @@ def _restore(
     work += _describe_rivals(s, odds, state, c, rivals, claim, contested, matters)
     free, count = np.zeros(elements, np.int64), 0
     for element in odds.likeliest:
-        if matters[element] and not (fixed[element] or state.known[element]):
+        matters[element] &= not (fixed[element] or state.known[element])
+        if matters[element]:
             free[count] = element
             count += 1
     found = _contest(s, odds, state, c, free[:count], slack[:links], rivals, mass, cutoff, allowed)
-    return lost + found[0], found[1], work + found[2]
+    undecided, work = found[1], work + found[2]
+    if undecided > _CEILING_ABOVE * mass and work <= allowed:
+        needs = np.zeros(rivals)
+        for rival in range(rivals):
+            other = state.rival[rival]
+            needs[rival] = 1.0 if state.hit[other] > 0 else odds.working[other]
+        most, more = ceiling(
+            s, c, state.rival[:rivals], needs, odds.element, matters, slack[:links]
+        )
+        undecided, work = min(undecided, max(0.0, most * mass - found[0])), work + more
+    return lost + found[0], undecided, work
 
 
 @inline
@@ -251,7 +161,7 @@ def _contest(
             cursor[depth], cursor[depth + 1] = at + 1, at + 1
             mass[depth + 1] = mass[depth] * odds.element[free[at]]
             mass[depth] *= 1 - odds.element[free[at]]
-            work += _fail(s, state, free[at], 1)
+            work += fail(s, state, free[at], 1)
             depth += 1
             continue
         for link in range(len(slack)):
@@ -266,5 +176,5 @@ def _contest(
         undecided += found[1] - mass[depth] * math.expm1(all_up[at])
         depth -= 1
         if depth >= 0:
-            work += _fail(s, state, free[cursor[depth] - 1], -1)
+            work += fail(s, state, free[cursor[depth] - 1], -1)
     return lost, undecided, work

@@ -1,0 +1,92 @@
+"""An upper bound on the chance of a shortage over all states at once, for when there are too many.
+
+Let every failure add the claims of all the rivals that it hits, even those that claim already or
+whose backups are broken. That can only overstate the load, and makes it a sum of independent terms.
+"""
+
+import math
+
+import numpy as np
+
+from availability.arrays import Flags, Floats, Integers, Structure
+from availability.exact.contest import Contest
+from common.kernels import inline, kernel
+
+_BINS = 32  # a link's slack is cut into this many, and each load is rounded up to whole ones
+_ROUNDING = 1e-13
+
+
+@kernel
+def ceiling(
+    s: Structure,
+    c: Contest,
+    segments: Integers,
+    needs: Floats,
+    element_down: Floats,
+    free: Flags,
+    slack: Integers,
+) -> tuple[float, int]:
+    """The bound and the work done.
+
+    By rival, `needs` is the chance that its working path is down while all `free` elements are up.
+    """
+    links, elements = len(slack), len(free)
+    left, loads = np.zeros(links, np.int64), np.zeros(links * elements, np.int64)
+    for link in range(links):
+        left[link] = slack[link]
+    work = links * (elements + _BINS * _BINS // 2) // 4
+    for rival in range(len(segments)):
+        first, last = s.working_start[segments[rival]], s.working_start[segments[rival] + 1] - 2
+        for entry in range(c.links_start[rival], c.links_start[rival + 1]):
+            link = c.links[entry]
+            work += 1 + (last - first) // 8
+            if needs[rival] == 1:
+                left[link] -= c.size[rival]
+                if left[link] < 0:
+                    return 1.0, work
+                continue
+            for at in range(first, last):  # not its ends: without those it claims nothing
+                loads[link * elements + s.working[at]] += c.size[rival]
+    # A failure that is too much on its own is counted once, however many links it overloads.
+    fatal, rates = 0.0, np.zeros(links * (_BINS + 1))
+    for element in range(elements):
+        if free[element]:
+            hazard, too_much = -math.log1p(-element_down[element]), False
+            for link in range(links):
+                too_much |= loads[link * elements + element] > left[link]
+            fatal += hazard if too_much else 0.0
+            for link in range(0 if too_much else links):
+                rates[_bin(link, loads[link * elements + element], left[link])] += hazard
+    for rival in range(len(segments)):
+        if needs[rival] < 1:
+            hazard, too_much = -math.log1p(-needs[rival]), False
+            for entry in range(c.links_start[rival], c.links_start[rival + 1]):
+                too_much |= c.size[rival] > left[c.links[entry]]
+            fatal += hazard if too_much else 0.0
+            for entry in range(c.links_start[rival], 0 if too_much else c.links_start[rival + 1]):
+                rates[_bin(c.links[entry], c.size[rival], left[c.links[entry]])] += hazard
+    enough, chances = math.exp(-fatal), np.zeros(_BINS + 1)
+    for link in range(links):  # Harris's inequality again
+        enough *= _fits(rates[link * (_BINS + 1) : (link + 1) * (_BINS + 1)], chances)
+    return 1 - enough + _ROUNDING, work
+
+
+@inline
+def _bin(link: int, load: int, slack: int) -> int:
+    return link * (_BINS + 1) + (-(-load * _BINS // slack) if load else 0)
+
+
+@inline
+def _fits(rates: Floats, chances: Floats) -> float:
+    """Panjer's recursion. Letting each failure happen a Poisson number of times overstates too."""
+    total = 0.0
+    for size in range(1, _BINS + 1):
+        total += rates[size]
+    fits = chances[0] = math.exp(-total)
+    for load in range(1, _BINS + 1):
+        chance = 0.0
+        for size in range(1, load + 1):
+            chance += size * rates[size] * chances[load - size]
+        chances[load] = chance / load
+        fits += chances[load]
+    return fits
