@@ -26,11 +26,12 @@ def anneal(
     links, dice, spent = len(walk.instance.rate), walk.dice, 0.0
     while spent < nanoseconds:
         heat = hot * (cold / hot) ** (spent / nanoseconds)
-        for item in range(links, len(walk.chosen)):
-            spent += _reroute(walk, item, heat)
-        for _ in range(int(detour_moves * links + uniform(dice))):
-            laid = redo_detours(walk, -boldness * heat * np.log(uniform(dice)))
-            spent += _SEARCHED_LINK_NS * links * (laid + 0.3)
+        for item in range(len(walk.chosen)):
+            if item >= links:
+                spent += _reroute(walk, item, heat)
+            elif uniform(dice) < detour_moves:
+                laid = redo_detours(walk, item, -boldness * heat * np.log(uniform(dice)))
+                spent += _SEARCHED_LINK_NS * links * (laid + 0.3)
         spent += _PROPOSAL_NS * len(walk.chosen)
 
 

@@ -22,7 +22,7 @@ class SingleChain:
     """It takes over `pool` and `chosen`."""
 
     def __init__(self, instance: Instance, pool: Pool, chosen: Ints, rng: np.random.Generator):
-        self.pool, self._chosen, self._instance, self._rng = pool, chosen, instance, rng
+        self._pool, self._chosen, self._instance, self._rng = pool, chosen, instance, rng
         links = len(instance.rate)
         self._walk = walk = Walk(
             instance,
@@ -46,8 +46,8 @@ class SingleChain:
 
     def crossed(self, other: "SingleChain", taken: Flags) -> "SingleChain":
         """A new chain in which the `taken` items have the other's paths."""
-        pool = _copy_pool(self._instance, self.pool)
-        for own, others in zip(pool, other.pool, strict=True) if self._instance.free else ():
+        pool = _copy_pool(self._instance, self._pool)
+        for own, others in zip(pool, other._pool, strict=True) if self._instance.free else ():
             own[taken] = others[taken]
         chosen = np.where(taken, other._chosen, self._chosen)
         return SingleChain(self._instance, pool, chosen, self._rng)
@@ -57,7 +57,7 @@ class SingleChain:
         return float(self._walk.loads.accepted_cost.sum())
 
     def shares(self) -> Shares:
-        rows = self.pool.rows[np.arange(len(self._chosen)), self._chosen]
+        rows = self._pool.rows[np.arange(len(self._chosen)), self._chosen]
         return [{read_path(row): 1} for row in rows]
 
 

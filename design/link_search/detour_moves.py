@@ -22,10 +22,9 @@ _HOP = 0.02  # the most that free spare is charged, which keeps detours short
 
 
 @folded
-def redo_detours(walk: Walk, allowed: float) -> int:
-    """Try a move that may add `allowed` to the cost. Return how many detours it laid."""
+def redo_detours(walk: Walk, first: int, allowed: float) -> int:
+    """Try a move, led by one link, that may add `allowed`. Return how many detours it laid."""
     instance, loads, dice, lifted = walk.instance, walk.loads, walk.dice, walk.lifted
-    first = below(dice, len(instance.rate))
     row = walk.pool.rows[first, walk.chosen[first]]
     if row[0] == 0:
         return 0

@@ -25,6 +25,7 @@ class Instance(NamedTuple):
     failure: Ints
     breaks: Flags  # [failure, link]
     free: bool  # any path may be used, not only those in the pool
+    mean_load: float  # working wavelengths on a link, roughly
     hop_cost: float  # of a typical demand on a typical link: the unit of temperature
     roughness: float  # how far modules typically take a link's cost from its rate
 
@@ -39,6 +40,7 @@ def make_instance(problem: Problem) -> Instance:
     sizes = [d.wavelengths for d in problem.network.demands.values()]
     listed = table.mean(axis=0)[np.minimum(sizes, table.shape[1] - 1)]
     rough = np.abs(table - np.outer(rate, np.arange(table.shape[1]))).max(axis=1)
+    carried = problem.fixed_working.sum() + sum(r.wavelengths * len(r.first[0]) for r in requests)
     return Instance(
         topology.graph,
         rate,
@@ -50,6 +52,7 @@ def make_instance(problem: Problem) -> Instance:
         np.array([failure for each in topology.failures_of for failure in each], np.uint32),
         _flags(topology.broken, links),
         problem.options.candidates is None,
+        float(carried / links),
         float(max(listed.mean(), rate.mean() * np.mean(sizes), TINY)),
         float(rough.mean()),
     )

@@ -20,7 +20,7 @@ _CLEARLY_CHEAPER = 0.97
 _ITEMS_FOR_A_SECOND = 35  # links and demands whose search has no use for more than a second
 _LEAST_EPOCH_SECONDS = 0.02
 _FRUITLESS_EPOCHS = 2
-S = dict(hot=1.0, cold=0.05, grow=2)
+_SPLIT_HOT, _SPLIT_COLD = 0.2, 0.02  # in the price of one wavelength on one link
 
 
 def solve(problem: Problem, monitor: Monitor, start: Routing | None = None) -> Outcome:
@@ -47,8 +47,8 @@ class _Search:
         self._split: SplitChain | None = None
         if problem.options.routing == "multi":
             self._offer_split(shares).anneal(1.0, 1.0, 0.0)
-        # With no time left, candidates may be missing, and a bound over the rest would be wrong.
         self._relaxation = Relaxation(problem, instance, paths)
+        # Candidates are cut short only when time is out, and then no bound is ever proved.
         self._bounding = Errand(self._relaxation.improve())
         self._relaxation.compile()
 
@@ -104,13 +104,15 @@ class _Search:
         seconds, improved = 2e-5 * len(self._paths), clock.now
         while self._goes_on("splitting", improved + _FRUITLESS_EPOCHS * self._epoch_seconds):
             chains = [best.copy() for _ in range(LANES)]
-            heats = S["hot"] * rate * (1 + instance.roughness / rate) ** self._rng.random(LANES)
+            # Mostly just warm, but at times hot enough to light or free whole modules.
+            draws = self._rng.random(LANES) ** 2
+            heats = _SPLIT_HOT * rate * (1 + 10 * instance.roughness / rate) ** draws
             jobs: list[Job] = [
-                partial(cool, [Stage(chain.anneal, hot, S["cold"] * rate, 1.0)])
+                partial(cool, [Stage(chain.anneal, hot, _SPLIT_COLD * rate, 1.0)])
                 for chain, hot in zip(chains, heats.tolist(), strict=True)
             ]
             run_round(clock, jobs, min(seconds, self._epoch_seconds / 4))
-            seconds *= S["grow"]
+            seconds *= 2
             for chain in chains:
                 if chain.cost < best.cost:
                     self._split = best = chain

@@ -14,6 +14,7 @@ from design.link_search.pool import Finder, Pool, cheapest
 
 _FRESH_SHARE = 0.02  # of the moves, those that look for a new path
 _WHOLE_SHARE = 0.1  # those that empty a path
+_PATH_PENALTY = 3  # temperatures
 _HOP_NS, _SEARCHED_LINK_NS = 14, 25
 
 
@@ -58,9 +59,12 @@ def anneal_flow(flow: Flow, hot: float, cold: float, nanoseconds: float) -> None
             moved = np.int64(flow.amount[item, source])
             if uniform(dice) > _WHOLE_SHARE:
                 moved = int((moved + 1) ** (uniform(dice) ** 3))
+            # A design is easier to build with few paths, so a further one must earn its keep.
+            opened = np.int64(moved < flow.amount[item, source]) - (flow.amount[item, target] > 0)
+            allowed = -heat * (np.log(uniform(dice)) + _PATH_PENALTY * opened)
             steps = _shift(flow, item, source, target, moved)
             spent += _HOP_NS * (steps * 4 + flow.loads.touched_links[-1] * 2)
-            accepted = settle(flow.instance, flow.loads) < -heat * np.log(uniform(dice))
+            accepted = settle(flow.instance, flow.loads) < allowed
             for step in range(0 if accepted else steps):
                 back = steps - 1 - step
                 _put(flow, journal[back, 0], journal[back, 1], -journal[back, 2])
