@@ -5,6 +5,8 @@ from collections import Counter
 from functools import cache
 from itertools import pairwise, product
 
+from scipy.optimize import linprog
+
 
 def hut_choices(link, dpmd, catalog):
     """Every feasible (amplifier positions, regenerator huts)."""
@@ -115,6 +117,26 @@ def optimum(network, options, routes=None, detours=None):
             for chosen in product(*ways):
                 best = min(best, total(working, parts + [p for split in chosen for p in split]))
     return best
+
+
+def relaxed_optimum(network, options, rate):
+    """The linear program over every pair, at a price per wavelength for each link."""
+    lit = [network.links[name] for name in rate]
+    failures = _failures(network, lit, options.survive)
+    rows = {cell: n for n, cell in enumerate(product(rate, range(len(failures))))}
+    spare = [[-float(link == name) for link, _ in rows] for name in rate]
+    costs, needs, owners = list(rate.values()), spare, [None] * len(rate)
+    for demand in network.demands.values():
+        for working, backup in _pairs(lit, failures, demand, options, set()):
+            paid = working + backup if options.protection == "dedicated" else working
+            costs.append(demand.wavelengths * sum(rate[link] for link in paid))
+            calls = [bool(f & {*working} and not f & {*backup}) for f in failures]
+            shares = [link in backup and link not in paid and calls[f] for link, f in rows]
+            needs.append([demand.wavelengths * share for share in shares])
+            owners.append(demand.name)
+    once = [[owner == name for owner in owners] for name in network.demands]
+    below = list(zip(*needs, strict=True))
+    return linprog(costs, below, [0] * len(rows), once, [1] * len(once)).fun
 
 
 def _failures(network, lit, survive):

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from design.search.instance import Instance
 
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
 _INVENTION = 0.03
 # Shares of the price of a mean demand on a mean link.
-_HOT, _COLD = 0.22, 0.025
+_HOT, _COLD = 0.2, 0.025
 _SPLIT_HOT, _SPLIT_COLD, _SPLIT_PRICE = 0.015, 0.0005, 0.015
 _STEADY_HOT, _STEADY_COLD, _MOVE_PRICE = 0.07, 0.005, 0.05
 
@@ -29,5 +31,7 @@ def make_cooling(instance: Instance, closed: bool, split: bool, steady: bool = F
     unit = float(instance.rate.mean() * instance.wavelengths.mean()) or 1.0
     heat = (_STEADY_HOT, _STEADY_COLD) if steady else (_HOT, _COLD)
     hot, cold = (_SPLIT_HOT, _SPLIT_COLD) if split else heat
+    if not split:  # the largest demands are the first to freeze
+        hot *= float(np.mean(np.square(instance.wavelengths / instance.wavelengths.mean())))
     prices = split * _SPLIT_PRICE * unit, steady * _MOVE_PRICE * unit
     return Cooling(hot * unit, cold * unit, 0.0 if closed else _INVENTION, *prices)

@@ -69,7 +69,7 @@ def finish_draft(instance: Instance, pool: Pool) -> int:
     for failure in range(len(marks)):
         marks[failure] = False
     row[FAILURES] = end
-    return signed(key >> np.uint64(1))
+    return signed(key)
 
 
 @lean_kernel

@@ -15,6 +15,7 @@ from design.search.reprice import reprice
 
 _STEPS_PER_ROUND = 15
 _ROUNDS_PER_PROOF = 8
+_FREE_SLOTS = 2
 _BALANCE = 0.3  # of the ratio between a rate and a demand
 _SEARCHES_PER_DEMAND = 3000  # a demand that needs more is left with a weaker bound
 # Work, in seconds, of one term of the master and of one link in a path search.
@@ -29,15 +30,16 @@ class Relaxation:
         self.bound = 0.0
         self.value = np.inf  # of the fractional design
         self._instance = instance
-        self._closed = closed
         self._pricer = make_pricer(instance)
+        self._broken = [list(links) for links in problem.topology.broken]
         self._fixed_need = problem.fixed_need
         self._fixed_cost = float((problem.fixed_working + problem.fixed_dedicated) @ instance.rate)
         # Without sharing or risk groups, the cheapest pair is the one that the pool began with.
         self._priced = closed or not (instance.shared or "srlgs" in problem.options.survive)
 
         survives = ~instance.breaks.T
-        price = survives * (instance.rate / np.maximum(survives.sum(axis=1), 1))[:, None]
+        shares = instance.rate / np.maximum(survives.sum(axis=1), 1)
+        price = survives * shares[:, None]
         flow, need = np.zeros(pool.worth.shape), problem.fixed_need.astype(float)
         flow[:, 0] = instance.wavelengths
         for rows, wavelengths in zip(pool.rows, flow[:, 0], strict=True):
@@ -58,43 +60,27 @@ class Relaxation:
         iterate(self._instance, self.pool, self._master._replace(mean_price=price.copy()), 1.0, 0)
         self._pool_prices(price)
         if not self._priced:
-            reprice(self._instance, self.pool, self._pricer, price, price, nobody, least)
+            reprice(self._instance, self.pool, self._pricer, price, price, price, nobody, least)
             price_demands(self._instance, self.pool, self._pricer, price, nobody, least, 0.0, 0)
 
     def steps(self) -> Iterator[float]:
         """Work for ever, yielding the work of each short step."""
         instance, master = self._instance, self._master
         balance = _BALANCE * (instance.rate.mean() or 1.0) / instance.wavelengths.mean()
-        targets = np.unique(instance.destination[instance.backed])
-        groups = [np.flatnonzero((instance.destination == t) & instance.backed) for t in targets]
-        search_work = _SEARCH_WORK * len(instance.rate)
         for number in count(1):
             work = _TERM_WORK * iterate(instance, self.pool, master, balance, _STEPS_PER_ROUND)
+            if not self._priced:
+                self._make_room()
             prices = self._pool_prices(master.mean_price)
-            least = prices.min(axis=1)
             self.pool.worth[:] = np.where(master.flow > 0, np.inf, -prices)
             self.value = self._value()
             yield work + 3e-4
             if self._priced:
-                self._raise_bound(least)
-                continue
-            price = master.mean_price
-            by_failure = np.ascontiguousarray(np.where(instance.breaks, np.inf, price.T))
-            parts = instance, self.pool, self._pricer
-            if instance.shared and number % _ROUNDS_PER_PROOF:
-                made = reprice(*parts, price, by_failure, prices.argmin(axis=1), least)
-                yield 2 * search_work * made
-                continue
-            tolerance = (
-                0.03 * (1 - self.bound / self.value) if instance.shared and self.value else 0.0
-            )
-            for group in groups:
-                made = price_demands(
-                    *parts, by_failure, group, least, tolerance, _SEARCHES_PER_DEMAND
-                )
-                yield search_work * made
-            self._raise_bound(least)
-            self._priced = not instance.shared  # then prices never change
+                self._raise_bound(prices.min(axis=1))
+            elif instance.shared and number % _ROUNDS_PER_PROOF:
+                yield self._reprice(prices)
+            else:
+                yield from self._prove(prices.min(axis=1))
 
     def rounded(self, split: bool) -> Ints:
         """Whole wavelengths for each slot: all on the largest flow, or by largest remainder."""
@@ -106,6 +92,42 @@ class Relaxation:
         rank = np.argsort(np.argsort(whole - self.flow, axis=1, kind="stable"), axis=1)
         amounts: Ints = whole + (rank < wavelengths - whole.sum(axis=1, keepdims=True))
         return amounts
+
+    def _reprice(self, prices: Floats) -> float:
+        price, links = self._master.mean_price, len(self._instance.rate)
+        # A path meets a node by two links, so each carries half of its price; a group, likewise.
+        as_backup = price[:, :links].copy()
+        for failure, broken in enumerate(self._broken[links:], links):
+            as_backup[:, broken] += price[:, failure, None] / 2
+        guesses = as_backup.T.copy(), as_backup
+        best = prices.argmin(axis=1), prices.min(axis=1)
+        made = reprice(self._instance, self.pool, self._pricer, *guesses, price, *best)
+        return 2 * made * _SEARCH_WORK * links
+
+    def _prove(self, least: Floats) -> Iterator[float]:
+        """Price every pair there is, a destination at a time."""
+        instance = self._instance
+        price = self._master.mean_price * instance.shared  # a dedicated backup pays only its rate
+        by_failure = np.ascontiguousarray(np.where(instance.breaks, np.inf, price.T))
+        # Far from the optimum, a rough search loses little.
+        tolerance = 0.03 * (1 - self.bound / self.value) if instance.shared and self.value else 0.0
+        parts = instance, self.pool, self._pricer, by_failure
+        for target in np.unique(instance.destination[instance.backed]):
+            demands = np.flatnonzero((instance.destination == target) & instance.backed)
+            made = price_demands(*parts, demands, least, tolerance, _SEARCHES_PER_DEMAND)
+            yield made * _SEARCH_WORK * len(instance.rate)
+        self._raise_bound(least)
+        self._priced = not instance.shared  # then prices never change
+
+    def _make_room(self) -> None:
+        """Ties can put flow on every pair of a pool. Fold the least into the largest."""
+        for demand in np.flatnonzero((self.flow == 0).sum(axis=1) < _FREE_SLOTS):
+            flow, rows = self.flow[demand], self.pool.rows[demand]
+            *order, largest = np.argsort(flow, kind="stable")
+            for slot in order[: 2 * _FREE_SLOTS]:
+                spread(self._master.need, rows[slot], -flow[slot])
+                spread(self._master.need, rows[largest], flow[slot])
+                flow[largest], flow[slot] = flow[largest] + flow[slot], 0.0
 
     def _pool_prices(self, price: Floats) -> Floats:
         prices = np.full(self.flow.shape, np.inf)

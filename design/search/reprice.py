@@ -16,15 +16,17 @@ def reprice(
     instance: Instance,
     pool: Pool,
     pricer: Pricer,
+    as_working: Floats,
+    as_backup: Floats,
     price: Floats,
-    by_failure: Floats,
     slots: Ints,
     least: Floats,
 ) -> int:
     """From one slot of each demand, find the best backup, then the best working path for that.
 
-    Pairs below `least` go into the pool. `by_failure` is as for `price_demands`. Returns the
-    number of path searches made.
+    `as_working[f, e]` is about what a backup over link e pays for a working path over link f, and
+    `as_backup` is its transpose. Pairs below `least` go into the pool. Returns the number of path
+    searches made.
     """
     graph, tree, weight, row = instance.graph, pricer.tree, pricer.weight, pool.draft
     made = 0
@@ -41,11 +43,10 @@ def reprice(
                 weight[link] = 0.0 if new_backup else instance.rate[link]
             node = origin
             for at in range(first, last):
-                link = row[at]
+                link = pricer.link[at - first] = row[at]
                 node = other_end(graph, link, node)
                 pricer.closed[node] = node != target
-                # Only link failures are priced here, which is a fair guess for the others.
-                prices = by_failure[link] if new_backup else price[link]
+                prices = as_working[link] if new_backup else as_backup[link]
                 for other in range(np.uint64(len(weight))):
                     weight[other] += prices[other]
                 for entry in range(instance.first_failure[link], instance.first_failure[link + 1]):
@@ -58,8 +59,6 @@ def reprice(
             made += 1
             for node in range(len(pricer.closed)):
                 pricer.closed[node] = False
-            for at in range(first, last):
-                pricer.link[at - first] = row[at]
             if new_backup:
                 row[BACKUP] = last + trace(graph, tree, origin, target, row[last:])
             else:

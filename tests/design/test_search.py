@@ -73,6 +73,24 @@ def test_nodes_and_risk_groups_are_survived_at_least_cost(protection, seed, surv
         assume(False)
 
 
+@pytest.mark.parametrize(
+    ("protection", "survive"),
+    [("path", "links"), ("path", "nodes"), ("path", "srlgs"), ("dedicated", "srlgs")],
+)
+@quick(10)
+@given(seed=st.integers(0, 10**6))
+def test_the_bound_is_that_of_the_linear_program_over_all_pairs(protection, survive, seed):
+    network = random_network(seed, nodes=8, links=15, demands=12, groups=8)
+    design = run(network, protection=protection, survive=survive, work_limit=0.1)
+    topology = Problem(network, design.options).topology
+    rate = dict(zip(topology.link_index, topology.rate, strict=True))
+    try:
+        relaxed = brute_force.relaxed_optimum(network, design.options, rate)
+    except ValueError:
+        assume(False)
+    assert 0.999 * relaxed <= design.lower_bound <= relaxed + 1e-4
+
+
 @quick(10)
 @given(seed=st.integers(0, 10**6))
 def test_candidates_narrow_the_choice_and_the_scope(seed):
