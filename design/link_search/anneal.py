@@ -3,6 +3,7 @@
 import numpy as np
 
 from common.kernels import lean_kernel
+from design.arrays import signed
 from design.link_search.detour_moves import EXACT, redo_detours
 from design.link_search.dice import below, uniform
 from design.link_search.folded import folded
@@ -19,7 +20,7 @@ _PROPOSAL_NS, _TOUCHED_LINK_NS, _NEED_NS, _SEARCHED_LINK_NS = 40, 35, 0.2, 24
 def anneal(
     walk: Walk, detour_moves: float, boldness: float, hot: float, cold: float, nanoseconds: float
 ) -> None:
-    """Each sweep makes a move for every demand, and `detour_moves` for every link.
+    """Each sweep makes a move for every demand, and for a share `detour_moves` of the links.
 
     Detours are `boldness` times hotter than routes: they are judged before routes adapt to them.
     """
@@ -56,7 +57,8 @@ def _reroute(walk: Walk, item: int, heat: float) -> float:
     if least > allowed:
         return spent
     _switch_route(walk, item, slot)
-    spent += walk.loads.touched_links[-1] * (_TOUCHED_LINK_NS + _NEED_NS * len(instance.breaks))
+    touched = signed(walk.loads.touched_links[-1])
+    spent += touched * (_TOUCHED_LINK_NS + _NEED_NS * len(instance.breaks))
     if settle(instance, walk.loads) <= allowed:
         accept(walk)
         pool.worth[item, before] = pool.worth[item, slot] = _newest(walk, item) + 1
@@ -93,11 +95,11 @@ def _switch_route(walk: Walk, item: int, slot: int) -> None:
         change[new[hop]] += wavelengths
     for row in (new, old):
         for hop in range(1, row[0] + 1):
-            link = np.int64(row[hop])
+            link = signed(row[hop])
             if change[link]:
                 walk.loads.working[link] += change[link]
                 touch(walk.loads, link)
-                protect(walk, link, np.int64(change[link]))
+                protect(walk, link, signed(change[link]))
                 change[link] = 0
 
 

@@ -16,8 +16,10 @@ from design.link_search.instance import Instance
 from design.link_search.lanes import LANES, Job
 from design.link_search.schedules import Schedules
 
-B = dict(members=0.55, founding=0.25, cross=0.7, polish=0.95, least=15)
-_MOST_MEMBERS = 64
+_FOUNDING, _POLISHING = 0.3, 0.05  # the shares of the time at the start and at the end
+_CROSSING = 0.7  # the share of the children that have two parents
+_LEAST_FOUNDER, _LONE_FOUNDER = 12, 50  # in the time of a child
+_MOST_MEMBERS, _MOST_POOL_CELLS = 64, 30_000_000
 _FIRST_SECONDS = 0.05
 
 
@@ -32,20 +34,21 @@ class Population:
         self._members: list[SingleChain] = []
         self._founders: list[SingleChain] = []  # of the round under way
         self._children: list[SingleChain] = []
-        children = LANES * seconds / self._schedules.child_seconds
-        founding = B["founding"] * children
-        size = min(B["members"] * math.sqrt(children), founding / B["least"], _MOST_MEMBERS)
-        self._size = max(int(size), 1)
-        # On a large network, one long anneal beats several short ones and their children.
-        longest = min(B["least"] * self._schedules.child_seconds * 3, 0.8 * seconds)
-        self._founder_seconds = (
-            B["founding"] * LANES * seconds / self._size if size >= 4 else longest
-        )
         ends, nodes = instance.graph.ends.T, len(instance.graph.first_arc) - 1
-        self._adjacency = sparse.csr_array(
-            (np.ones(ends.shape[1]), tuple(ends)), (nodes, nodes)
-        ).sign()
-        self._sketch_seconds = min(self._schedules.child_seconds, _FIRST_SECONDS)
+        self._adjacency = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (nodes, nodes))
+
+        child_seconds = self._schedules.child_seconds
+        children = LANES * seconds / child_seconds
+        size = min(0.6 * math.sqrt(children), _FOUNDING * children / _LEAST_FOUNDER)
+        most = min(_MOST_MEMBERS, 2 + _MOST_POOL_CELLS // (len(instance.ends) * nodes))
+        if size >= 2 * LANES:
+            self._size = min(int(size), most)
+            self._founder_seconds = _FOUNDING * LANES * seconds / self._size
+        else:
+            # Where time is short, one long anneal beats several short ones and their children.
+            self._size = 1
+            self._founder_seconds = min(_LONE_FOUNDER * child_seconds, 0.87 * seconds)
+        self._sketch_seconds = min(child_seconds, _FIRST_SECONDS)
 
     def round(self, lanes: int, progress: float) -> tuple[list[Job], float]:
         """Jobs, and the seconds that they take. `progress` runs from 0 to 1."""
@@ -58,14 +61,13 @@ class Population:
         if not self._members or (len(self._members) < self._size and progress < 0.5):
             self._founders = [self.best.copy() for _ in range(lanes)]
             return list(map(schedules.melt, self._founders)), self._founder_seconds
-        if progress > B["polish"]:
+        if progress > 1 - _POLISHING:
             self._children = [self.best.copy() for _ in range(lanes)]
             seconds = max(self._seconds / 100, schedules.child_seconds)
             return list(map(schedules.polish, self._children)), seconds
         self._members.sort(key=lambda member: member.cost)
-        del self._members[
-            max(round(self._size * min((1 - progress) / (1 - B["founding"]), 1)), 2) :
-        ]
+        survivors = self._size * (1 - progress) / (1 - _FOUNDING)
+        del self._members[max(round(survivors), 2) :]
         return [self._offspring() for _ in range(lanes)], schedules.child_seconds
 
     def select(self) -> None:
@@ -79,10 +81,9 @@ class Population:
         self._founders, self._children = [], []
 
     def _offspring(self) -> Job:
-        parent, other = (
-            self._members[at] for at in self._rng.permutation(len(self._members))[[0, -1]]
-        )
-        crossing = self._rng.random() < B["cross"]
+        order = self._rng.permutation(len(self._members))
+        parent, other = self._members[order[0]], self._members[order[-1]]
+        crossing = self._rng.random() < _CROSSING
         child = parent.crossed(other, self._region()) if crossing else parent.copy()
         self._children.append(child)
         return self._schedules.mend(child) if crossing else self._schedules.warm(child)
@@ -90,8 +91,8 @@ class Population:
     def _region(self) -> Flags:
         """The items near a random node, and half of those with one end near it."""
         ends, rng = self._instance.ends, self._rng
-        hops = sparse.csgraph.dijkstra(self._adjacency, False, int(rng.choice(ends.ravel())))
-        near = np.argsort(np.argsort(hops + rng.random(len(hops)))) < len(hops) * rng.uniform(
-            0.2, 0.6
-        )
+        centre = int(rng.choice(ends.ravel()))
+        hops = sparse.csgraph.dijkstra(self._adjacency, False, centre, unweighted=True)
+        rank = np.argsort(np.argsort(hops + rng.random(len(hops))))
+        near = rank < len(hops) * rng.uniform(0.2, 0.6)
         return np.asarray(near[ends].sum(axis=1) + rng.random(len(ends)) > 1.5)

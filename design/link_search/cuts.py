@@ -57,4 +57,4 @@ class Cuts:
             return np.arange(self._nodes, dtype=np.uint32)
         if len(priced) and draw > 1 - _FROM_PRICED:
             return np.array(self._parts[self._rng.choice(priced)])
-        return (np.arange(self._nodes) == self._rng.integers(self._nodes)).astype(np.uint32)
+        return np.array(np.arange(self._nodes) == self._rng.integers(self._nodes), np.uint32)

@@ -6,6 +6,7 @@ heavy detours that cross a link, and lays them again, heaviest first, where they
 
 import numpy as np
 
+from design.arrays import signed
 from design.link_search.dice import below, uniform
 from design.link_search.folded import folded
 from design.link_search.loads import close, settle
@@ -28,7 +29,7 @@ def redo_detours(walk: Walk, first: int, allowed: float) -> int:
     row = walk.pool.rows[first, walk.chosen[first]]
     if row[0] == 0:
         return 0
-    cleared = np.int64(row[1 + below(dice, row[0])])
+    cleared = signed(row[1 + below(dice, row[0])])
     count = _lift(walk, first, cleared)
     noise, hop, exact = _NOISE * uniform(dice), _HOP * uniform(dice), uniform(dice) < EXACT
     # All detours of a move see the same noise, so that they line up.
@@ -45,7 +46,7 @@ def redo_detours(walk: Walk, first: int, allowed: float) -> int:
         if shunned >= 0:
             walk.finder.weight[shunned] += 1e12
         walk.chosen[link] = find(walk, link)
-        protect(walk, link, np.int64(loads.working[link]))
+        protect(walk, link, signed(loads.working[link]))
         laid += 1
     if added <= allowed:
         accept(walk)
@@ -53,9 +54,9 @@ def redo_detours(walk: Walk, first: int, allowed: float) -> int:
     for at in range(count):
         link = lifted[at, 0]
         if at < laid:
-            protect(walk, link, -np.int64(loads.working[link]))
+            protect(walk, link, -signed(loads.working[link]))
         walk.chosen[link] = lifted[at, 1]
-        protect(walk, link, np.int64(loads.working[link]))
+        protect(walk, link, signed(loads.working[link]))
     close(instance, loads, np.bool_(False))
     return laid
 
@@ -77,7 +78,7 @@ def _lift(walk: Walk, first: int, cleared: int) -> int:
                 at -= 1
             lifted[at, 0], lifted[at, 1] = link, walk.chosen[link]
             count += 1
-            protect(walk, link, -np.int64(loads.working[link]))
+            protect(walk, link, -signed(loads.working[link]))
     return count
 
 

@@ -14,7 +14,7 @@ def make_dice(rng: np.random.Generator) -> Ints:
 def uniform(dice: Ints) -> float:
     """Knuth's linear congruential generator, of which only the high bits are used."""
     dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(dice[0] >> np.uint64(11)) * 2.0**-53  # type: ignore[no-any-return]
+    return np.int64(dice[0] >> np.uint64(11)) * 2.0**-53
 
 
 @inline

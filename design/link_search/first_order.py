@@ -16,7 +16,7 @@ class Side(NamedTuple):
     """The primal or the dual: values of at least 0 that move against `offset + matrix @ other`."""
 
     first: Ints
-    index: Ints
+    column: Ints
     entry: Floats
     offset: Floats
     step: Floats
@@ -29,9 +29,9 @@ class Side(NamedTuple):
 def make_side(matrix: Any, offset: Floats, value: Floats, own: Floats, other: Floats) -> Side:
     """`matrix` has a row for each value. `own` and `other` are the two sides' typical sizes."""
     rows = matrix.tocsr()
-    first, index = rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32)
+    first, column = rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32)
     step = own / np.maximum(abs(rows) @ other, 1e-9)
-    return Side(first, index, rows.data, offset, step, *(value.copy() for _ in range(4)))
+    return Side(first, column, rows.data, offset, step, *(value.copy() for _ in range(4)))
 
 
 @lean_kernel
@@ -47,7 +47,7 @@ def _move(side: Side, other: Floats, pull: float) -> None:
     for row in range(len(side.value)):
         slope = side.offset[row]
         for at in range(side.first[row], side.first[row + 1]):
-            slope += side.entry[at] * other[side.index[at]]
+            slope += side.entry[at] * other[side.column[at]]
         side.value[row] = max(side.iterate[row] - side.step[row] * slope, 0.0)
         side.reflected[row] = 2 * side.value[row] - side.iterate[row]
         side.iterate[row] = (1 - pull) * side.reflected[row] + pull * side.anchor[row]

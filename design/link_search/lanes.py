@@ -6,6 +6,8 @@ from copy import copy
 from typing import NamedTuple
 
 from design.clock import Clock
+from design.monitor import Monitor
+from design.options import DesignOptions
 
 LANES = 2
 _SLICE_SECONDS = 0.02  # between looks at the clock
@@ -19,6 +21,17 @@ class Stage(NamedTuple):
     hot: float
     cold: float
     ends: float  # as a share of the round
+
+
+class GoalClock(Clock):
+    """Its time is also out once a goal is met, unless the run must repeat."""
+
+    def __init__(self, options: DesignOptions, monitor: Monitor, met: Callable[[], bool]) -> None:
+        super().__init__(options, monitor)
+        self._met, self._repeats = met, bool(options.work_limit)
+
+    def before(self, moment: float) -> bool:
+        return super().before(moment) and (self._repeats or not self._met())
 
 
 def run_round(clock: Clock, jobs: Sequence[Job], seconds: float) -> None:

@@ -77,7 +77,7 @@ def settle(instance: Instance, loads: Loads) -> float:
 
 
 @folded
-def close(instance: Instance, loads: Loads, accepted: bool) -> None:
+def close(instance: Instance, loads: Loads, accepted: np.bool_) -> None:
     """End a trial: after `settle` if it is accepted, else after undoing it."""
     for at in range(loads.touched_links[-1]):
         link = loads.touched_links[at]

@@ -9,8 +9,8 @@ from design.link_search.chains import SingleChain
 from design.link_search.instance import Instance
 from design.link_search.lanes import Job, Stage, cool
 
-H = dict(hot=0.9, warm=0.6, bold=0.27, moves=0.4)
-_COOL, _COLD = 0.2, 0.02
+_HOT, _WARM, _COOL, _COLD = 0.85, 0.6, 0.2, 0.02
+_DETOUR_MOVES = 0.55  # for each link, in a sweep
 
 
 class Schedules:
@@ -18,15 +18,19 @@ class Schedules:
         self._unit, self._rng = instance.hop_cost, rng
         items, links = instance.banned.shape
         # What it costs to change a detour grows with its load, while a route's cost does not.
-        self._boldness = max(
-            H["bold"] * instance.mean_load * float(instance.rate.mean()) / self._unit, 2.0
-        )
+        demands_per_link = instance.mean_load * float(instance.rate.mean()) / self._unit
+        self._boldness = max(0.36 * demands_per_link, 2.0)
         # Some 250 sweeps.
         self.child_seconds = max(1.2e-5 * items * math.sqrt(links), 1e-3)
 
+    def descend(self, chain: SingleChain) -> None:
+        """A few sweeps, which take too little time to need a clock."""
+        cool, cold = _COOL * self._unit, _COLD * self._unit
+        chain.anneal(1.0, 1.0, cool, cold, self.child_seconds / 16 * 1e9)
+
     def melt(self, chain: SingleChain) -> Job:
         """Forget the design, and find another."""
-        return self._job(chain, H["hot"], self._boldness, (4 * H["hot"], H["moves"]))
+        return self._job(chain, _HOT, self._boldness, (4 * _HOT, _DETOUR_MOVES))
 
     def warm(self, chain: SingleChain) -> Job:
         """Loosen the design, but keep most of its rings."""
@@ -41,7 +45,7 @@ class Schedules:
         return self._job(chain, 2 * _COOL, 1.0)
 
     def _warmth(self) -> tuple[float, float]:
-        return H["warm"] * self._rng.uniform(0.6, 1.3), self._boldness ** self._rng.uniform(0.4, 1)
+        return _WARM * self._rng.uniform(0.6, 1.3), self._boldness ** self._rng.uniform(0.4, 1)
 
     def _job(
         self,
@@ -55,6 +59,6 @@ class Schedules:
             return Stage(anneal, hot * self._unit, cold * self._unit, ends)
 
         stages = [stage(prelude[0], hot, prelude[1], boldness, 0.08)] if prelude else []
-        stages.append(stage(hot, _COOL, H["moves"], boldness, 0.8))
-        stages.append(stage(1.3 * _COOL, _COLD, H["moves"] / 4, 1.0, 1.0))
+        stages.append(stage(hot, _COOL, _DETOUR_MOVES, boldness, 0.8))
+        stages.append(stage(1.3 * _COOL, _COLD, _DETOUR_MOVES / 4, 1.0, 1.0))
         return partial(cool, stages)

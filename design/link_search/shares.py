@@ -7,7 +7,7 @@ from design.arrays import Links
 from design.candidates import detour_candidates, route_candidates
 from design.model import Routing
 from design.monitor import Monitor
-from design.problem import Problem
+from design.problem import Problem, Split
 
 Paths = list[list[Links]]  # by item; a bridge's one detour is empty
 Shares = Sequence[Mapping[Links, float]]  # by item; only the proportions matter
@@ -68,7 +68,7 @@ def to_routing(problem: Problem, shares: Shares) -> Routing:
         sorted(((n, path) for path, n in share.items()), key=lambda part: -part[0])
         for share in in_wavelengths(problem, shares)
     ]
-    splits = ([(n, (path, ())) for n, path in routes] for routes in parts[links:])
+    splits: list[Split] = [[(n, (path, ())) for n, path in routes] for routes in parts[links:]]
     return problem.routing(splits, dict(enumerate(parts[:links])))
 
 

@@ -1,15 +1,16 @@
 """Our search for link protection: annealing beside a relaxation that bounds it."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from design.clock import Clock
 from design.link_search.breeding import Population
 from design.link_search.chains import SplitChain, single_chain, split_chain
 from design.link_search.instance import TINY, make_instance
-from design.link_search.lanes import LANES, Errand, Job, Stage, cool, run_round
+from design.link_search.lanes import LANES, Errand, GoalClock, Job, Stage, cool, run_round
 from design.link_search.relaxation import Relaxation
+from design.link_search.schedules import Schedules
 from design.link_search.shares import Shares, carried_over, first_paths, to_routing
 from design.model import BoundScope, Outcome, Routing
 from design.monitor import Monitor
@@ -36,20 +37,22 @@ def solve(problem: Problem, monitor: Monitor, start: Routing | None = None) -> O
 class _Search:
     def __init__(self, problem: Problem, monitor: Monitor, start: Routing | None) -> None:
         self._problem, self._monitor = problem, monitor
-        self._clock = Clock(problem.options, monitor)
+        self._clock = GoalClock(problem.options, monitor, self._proven)
         self._rng = rng = np.random.default_rng(problem.options.seed)
         self._instance = instance = make_instance(problem)
         self._paths = paths = first_paths(problem, monitor)
         self._epoch_seconds = max((len(paths) / _ITEMS_FOR_A_SECOND) ** 4, _LEAST_EPOCH_SECONDS)
         shares = carried_over(problem, start or Routing(), paths)
-        self._single = single_chain(instance, paths, shares, rng)
-        self._single.anneal(0.0, 1.0, 1.0, 1.0, 0.0)
+        given = single_chain(instance, paths, shares, rng)
+        descended = given.copy()
+        Schedules(instance, rng).descend(descended)
+        self._single = min(given, descended, key=lambda chain: chain.cost)
         self._split: SplitChain | None = None
         if problem.options.routing == "multi":
             self._offer_split(shares).anneal(1.0, 1.0, 0.0)
         self._relaxation = Relaxation(problem, instance, paths)
         # Candidates are cut short only when time is out, and then no bound is ever proved.
-        self._bounding = Errand(self._relaxation.improve())
+        self._bounding = Errand(self._raise_bound())
         self._relaxation.compile()
 
     @property
@@ -91,10 +94,17 @@ class _Search:
             if errands and self._bounding.done and self._split:
                 self._offer_split(self._relaxation.shares())
 
+    def _raise_bound(self) -> Iterator[float]:
+        for seconds in self._relaxation.improve():
+            if self.bound > (self._monitor.latest.lower_bound or 0):
+                self._monitor.report(bound=self.bound)
+            yield seconds
+
     def _still_bounding(self) -> bool:
         return not self._bounding.done and self._clock.before(self._clock.end * _BOUND_SHARE)
 
     def _splitting_pays(self) -> bool:
+        """Whether no single-path design is likely to catch up with the rounded relaxation."""
         return self._bounding.done and self._cost < _CLEARLY_CHEAPER * self._single.cost
 
     def _search_split(self, best: SplitChain) -> SplitChain:
@@ -127,6 +137,8 @@ class _Search:
 
     def _goes_on(self, stage: str, end: float) -> bool:
         """Report the state of the search, and say whether more of it is called for."""
-        self._monitor.report(stage, self._cost, self.bound or None)
-        proven = self._cost - self.bound <= (self._problem.options.gap + 1e-9) * self._cost
-        return self._clock.before(end) and not proven
+        self._monitor.report(stage, self._cost)
+        return self._clock.before(end) and not self._proven()
+
+    def _proven(self) -> bool:
+        return self._cost - self.bound <= (self._problem.options.gap + 1e-9) * self._cost

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from common.kernels import lean_kernel
-from design.arrays import Ints
+from design.arrays import Ints, signed
 from design.link_search.dice import below, uniform
 from design.link_search.folded import folded
 from design.link_search.instance import Instance
@@ -36,7 +36,7 @@ def load_flow(flow: Flow) -> None:
         touch(flow.loads, link)
     for item in range(len(flow.amount)):
         for slot in range(flow.pool.size[item]):
-            amount, flow.amount[item, slot] = np.int64(flow.amount[item, slot]), 0
+            amount, flow.amount[item, slot] = signed(flow.amount[item, slot]), 0
             _put(flow, item, slot, amount)
     close(flow.instance, flow.loads, np.bool_(True))
 
@@ -56,11 +56,11 @@ def anneal_flow(flow: Flow, hot: float, cold: float, nanoseconds: float) -> None
                 spent += _SEARCHED_LINK_NS * len(flow.protected)
             if target < 0 or target == source or not flow.amount[item, source]:
                 continue
-            moved = np.int64(flow.amount[item, source])
+            moved = signed(flow.amount[item, source])
             if uniform(dice) > _WHOLE_SHARE:
                 moved = int((moved + 1) ** (uniform(dice) ** 3))
             # A design is easier to build with few paths, so a further one must earn its keep.
-            opened = np.int64(moved < flow.amount[item, source]) - (flow.amount[item, target] > 0)
+            opened = signed(moved < flow.amount[item, source]) - (flow.amount[item, target] > 0)
             allowed = -heat * (np.log(uniform(dice)) + _PATH_PENALTY * opened)
             steps = _shift(flow, item, source, target, moved)
             spent += _HOP_NS * (steps * 4 + flow.loads.touched_links[-1] * 2)
@@ -74,16 +74,16 @@ def anneal_flow(flow: Flow, hot: float, cold: float, nanoseconds: float) -> None
 @folded
 def _shift(flow: Flow, item: int, source: int, target: int, moved: int) -> int:
     """Move wavelengths, let the detours follow, and return the number of steps taken."""
-    steps = _step(flow, np.int64(0), item, source, -moved)
+    steps = _step(flow, signed(0), item, source, -moved)
     steps = _step(flow, steps, item, target, moved)
     for slot in (source, target):
         row = flow.pool.rows[item, slot]
         for hop in range(1, row[0] + 1 if item >= len(flow.protected) else 0):
-            link = np.int64(row[hop])
+            link = signed(row[hop])
             while flow.protected[link] != flow.loads.working[link]:
-                change = np.int64(flow.loads.working[link] - flow.protected[link])
+                change = signed(flow.loads.working[link] - flow.protected[link])
                 detour = _best_detour(flow, link, change)
-                change = max(change, -np.int64(flow.amount[link, detour]))
+                change = max(change, -signed(flow.amount[link, detour]))
                 steps = _step(flow, steps, link, detour, change)
     return steps
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from common.kernels import lean_kernel
-from design.arrays import Floats, Ints
+from design.arrays import Floats, Ints, signed
 from design.link_search.folded import folded
 from design.link_search.instance import Instance
 from design.link_search.loads import Loads, close, link_cost, reserve, touch
@@ -38,7 +38,7 @@ def load_walk(walk: Walk) -> None:
     for link in range(links):
         loads.working[link] += instance.wavelengths[link]
         touch(loads, link)
-        protect(walk, link, np.int64(loads.working[link]))
+        protect(walk, link, signed(loads.working[link]))
     accept(walk)
 
 
@@ -52,7 +52,7 @@ def accept(walk: Walk) -> None:
     loads, rate = walk.loads, walk.instance.rate
     for at in range(loads.touched_links[-1]):
         link = loads.touched_links[at]
-        owner, spare = np.int64(walk.owner[link]), loads.spare[link]
+        owner, spare = signed(walk.owner[link]), loads.spare[link]
         if owner == len(rate) or loads.need[link, owner] != spare:
             walk.price[owner] -= rate[link]
             owner = 0 if spare else len(rate)
