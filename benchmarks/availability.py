@@ -41,7 +41,8 @@ def main() -> None:
     parser.add_argument("--networks", nargs="+", choices=DESIGN_SECONDS, default=DESIGN_SECONDS)
     parser.add_argument("--page", type=Path, help="also write the tables into this page")
     flags = parser.parse_args()
-    rows, coverage = [], []
+    rows: list[Sequence[str]] = []
+    coverage = []
     for name in flags.networks:
         network = example(name)
         for protection in SHARED:
