@@ -5,7 +5,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.1
 	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 
-.PHONY: demo test lint bench study faults install-check dev
+.PHONY: demo test lint bench study timings faults install-check dev
 
 demo: .venv/.installed-app
 	$(BIN)/fiberloom demo
@@ -13,7 +13,7 @@ demo: .venv/.installed-app
 dev: .venv/.installed-dev
 
 test: dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: dev
 	$(BIN)/ruff check .
@@ -26,6 +26,10 @@ bench: .venv/.installed-bench
 
 study: .venv/.installed-bench
 	$(BIN)/python -m benchmarks.study $(ARGS)
+
+timings: .venv/.installed-bench
+	set -e; for name in commands inventory availability pages pickup; do \
+		$(BIN)/python -m benchmarks.$$name; done
 
 faults: dev
 	$(BIN)/python -m tests.faults.harness --kills 100 $(ARGS)

@@ -7,14 +7,13 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
 from multiprocessing import get_context
-from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
 from availability.assessment import Availability, Request
 from availability.methods import assess
-from benchmarks.page import machine, table, write_section
+from benchmarks.page import publish, table
 from benchmarks.trials import example
 from design.model import Design
 from design.monitor import Monitor
@@ -39,7 +38,6 @@ class Measured(NamedTuple):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", nargs="+", choices=DESIGN_SECONDS, default=DESIGN_SECONDS)
-    parser.add_argument("--page", type=Path, help="also write the tables into this page")
     flags = parser.parse_args()
     rows: list[Sequence[str]] = []
     coverage = []
@@ -56,7 +54,7 @@ def main() -> None:
                 coverage.append(_coverage(network, design, runs[1].result))
     headers = ["Network", "Protection", "Method", "Seconds", "Peak MB", "Median minutes a year"]
     parts = [
-        f"On {machine()}. Each run is a fresh process with compiled kernels, and its seconds "
+        "Each run is a fresh process with compiled kernels, and its seconds "
         "include loading them. The width is how far `high` lies above `low`.",
         table([*headers, "Median width", "Greatest width"], rows),
     ]
@@ -66,9 +64,7 @@ def main() -> None:
             f"{COVERAGE_SEEDS} seeds of {COVERAGE_YEARS} years:",
             table(["Protection", "Intervals", "Share that meet", "Lowest seed"], coverage),
         ]
-    print("\n\n".join(parts))
-    if flags.page:
-        write_section(flags.page, "availability", "\n\n".join(parts))
+    publish("availability", "\n\n".join(parts))
 
 
 def _requests(name: str) -> list[Request]:

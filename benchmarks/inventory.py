@@ -3,16 +3,13 @@
 Each import is the whole command, with the server already up, in a temporary home.
 """
 
-import os
 import statistics
-import subprocess
-import sys
-import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.page import publish, table
+from benchmarks.process import temporary_home, timed
 from fiberloom import example_path
 from inventory.exporting import export
 from inventory.items import counts
@@ -47,27 +44,11 @@ def multiplied(network: Network, copies: int) -> Network:
     return large
 
 
-def run(home: Path, *arguments: object) -> tuple[float, float]:
-    """The seconds and the peak megabytes of one command."""
-    environment = {name: text for name, text in os.environ.items() if not name.startswith("NEO4J_")}
-    environment["FIBERLOOM_HOME"] = str(home)
-    command = [sys.executable, "-m", "fiberloom", *map(str, arguments)]
-    started = time.perf_counter()
-    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    unit_bytes = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - started, usage.ru_maxrss * unit_bytes / 2**20
-
-
-def measure(home: Path, label: str, path: Path, items: int) -> str:
-    runs = [run(home, "import", path, "--network", f"{label} {n}") for n in range(RUNS)]
-    seconds = [taken for taken, _ in runs]
-    peak_mb = max(megabytes for _, megabytes in runs)
+def measure(label: str, path: Path, items: int) -> list[str]:
+    runs = [timed("import", path, "--network", f"{label} {n}") for n in range(RUNS)]
+    seconds = [run.seconds for run in runs]
     cells = [f"{items:,}", f"{seconds[0]:.1f}", f"{statistics.median(seconds):.1f}"]
-    return f"| {label} | {' | '.join(cells)} | {peak_mb:.0f} |"
+    return [label, *cells, f"{max(run.peak_mb for run in runs):.0f}"]
 
 
 def write_inputs(folder: Path) -> dict[str, tuple[Path, int]]:
@@ -81,19 +62,13 @@ def write_inputs(folder: Path) -> dict[str, tuple[Path, int]]:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as temporary:
-        home = Path(temporary) / "home"
+    with temporary_home() as folder:
         # A child starts with its parent's peak memory, so the large inputs are made elsewhere.
         with ProcessPoolExecutor(1) as pool:
-            inputs = pool.submit(write_inputs, Path(temporary)).result()
-        try:
-            run(home, "db", "start")
-            print(f"| Input | Items | First import, s | Median of {RUNS}, s | Peak memory, MB |")
-            print("|---|--:|--:|--:|--:|")
-            for label, (path, items) in inputs.items():
-                print(measure(home, label, path, items), flush=True)
-        finally:
-            run(home, "db", "stop")
+            inputs = pool.submit(write_inputs, folder).result()
+        rows = [measure(label, path, items) for label, (path, items) in inputs.items()]
+    headers = ["Input", "Items", "First import, s", f"Median of {RUNS}, s", "Peak MB"]
+    publish("inventory", table(headers, rows))
 
 
 if __name__ == "__main__":

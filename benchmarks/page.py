@@ -27,6 +27,12 @@ def write_section(page: Path, name: str, text: str) -> None:
     write_file(page, f"{before}{opening}\n{text.strip()}\n{closing}{after}")
 
 
+def publish(name: str, text: str) -> None:
+    """Print a result, and put it on the benchmarks page with the hardware that gave it."""
+    print(text)
+    write_section(PAGE, name, f"{text}\n\n`python -m benchmarks.{name}`, on {machine()}.")
+
+
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table."""
     lines = [headers, ["---"] * len(headers), *rows]

@@ -5,19 +5,19 @@ that its own job made (ID) ahead of time; the other (OTHER) is made afterwards, 
 """
 
 import argparse
-import os
 import subprocess
 import sys
-import tempfile
 import time
 from http.client import HTTPConnection
 from statistics import median
 from urllib.parse import SplitResult, urlsplit
 
 import fiberloom
-from benchmarks.page import PAGE, machine, table, write_section
+from benchmarks.page import publish, table
+from benchmarks.process import temporary_home
 
 REPEATS = 5
+TARGET_MS = 500
 
 
 def pages(network: fiberloom.Network, design: str, other: str, job: str) -> list[str]:
@@ -77,34 +77,30 @@ def measure(server: SplitResult, time_limit: float) -> str:
         first = milliseconds(server, path)
         again = median(milliseconds(server, path) for _ in range(REPEATS))
         shown = path.replace(job.design, "ID").replace(other, "OTHER").replace(job.id, "JOB")
-        rows.append((f"`{shown}`", f"{first:.0f}", f"{again:.0f}"))
-    headers = ("Page", "First (ms)", f"Repeated (ms, median of {REPEATS})")
-    return f"{table(headers, rows)}\n\n`python -m benchmarks.pages`, on {machine()}."
+        rows.append((first, again, shown))
+        print(f"{first:6.0f} {again:6.0f}  {shown}", file=sys.stderr)
+    rows.sort(reverse=True)
+    slowest = [(f"`{shown}`", f"{first:.0f}", f"{again:.0f}") for first, again, shown in rows[:6]]
+    headers = ("Slowest pages", "First, ms", f"Repeated, ms (median of {REPEATS})")
+    return (
+        f"Of {len(rows)} pages, {sum(first < TARGET_MS for first, _, _ in rows)} answer within "
+        f"{TARGET_MS} ms the first time. The slowest repeat takes "
+        f"{max(again for _, again, _ in rows):.0f} ms.\n\n{table(headers, slowest)}"
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=10, help="of each design, in seconds")
-    parser.add_argument("--write", action="store_true", help=f"also put the table in {PAGE.name}")
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.pop("NEO4J_URI", None)
-        os.environ.pop("FIBERLOOM_TOKEN", None)
-        os.environ["FIBERLOOM_HOME"] = home
-        command = [sys.executable, "-m", "fiberloom", "serve", "--port", "0"]
+    command = [sys.executable, "-m", "fiberloom", "serve", "--port", "0"]
+    with temporary_home(), subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
-            with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-                try:
-                    assert server.stdout
-                    link = server.stdout.readline().split()[-1]
-                    text = measure(urlsplit(link), arguments.time_limit)
-                finally:
-                    server.terminate()
+            assert server.stdout
+            link = server.stdout.readline().split()[-1]
+            publish("pages", measure(urlsplit(link), arguments.time_limit))
         finally:
-            fiberloom.stop_database()
-    print(text)
-    if arguments.write:
-        write_section(PAGE, "pages", text)
+            server.terminate()
 
 
 if __name__ == "__main__":

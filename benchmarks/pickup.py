@@ -4,18 +4,16 @@ The delay runs from a job's `submitted` to its `started`, both by the database's
 """
 
 import argparse
-import os
 import random
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from datetime import datetime
 
 import fiberloom
-from common import settings
-from cypher.server import ManagedServer
+from benchmarks.page import publish
+from benchmarks.process import temporary_home
 
 TARGET_SECONDS = 2.0
 
@@ -46,16 +44,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=20, choices=range(1, 201), metavar="N")
     jobs = parser.parse_args().jobs
-    with tempfile.TemporaryDirectory(prefix="fiberloom-pickup-") as home:
-        os.environ["FIBERLOOM_HOME"] = home
-        os.environ.pop("NEO4J_URI", None)
-        try:
-            delays = pickup_seconds(jobs)
-        finally:
-            ManagedServer(settings.home()).stop()
-    print(
-        f"Pick-up of {jobs} jobs by an idle worker: median {statistics.median(delays):.2f} s, "
-        f"longest {max(delays):.2f} s (target {TARGET_SECONDS:g} s)."
+    with temporary_home():
+        delays = pickup_seconds(jobs)
+    publish(
+        "pickup",
+        f"An idle worker picked up {jobs} jobs after a median of {statistics.median(delays):.2f} s, "
+        f"and at most {max(delays):.2f} s. The target is {TARGET_SECONDS:g} s.",
     )
     return int(max(delays) > TARGET_SECONDS)
 
