@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+_GRACE_SECONDS = 0.7
+
 
 @dataclass(frozen=True, slots=True)
 class Progress:
@@ -30,6 +32,7 @@ class Monitor:
         self.latest = Progress("starting", 0.0, None, None)
         self._on_progress = on_progress
         self._started = time.monotonic()
+        self._grace = _GRACE_SECONDS
         self._lock = threading.Lock()
 
     @property
@@ -61,12 +64,20 @@ class Monitor:
 
     @contextmanager
     def compiling(self) -> Iterator[None]:
-        """Run each kernel once in here: the one-off compilation is not the planner's time."""
+        """Run each kernel once in here: the one-off compilation is not the planner's time.
+
+        Nor may loading the kernels leave a very short limit with no time to search.
+        """
         from numba.core import event
 
         def give_back(seconds: float) -> None:
             self._started += seconds
 
         self.report("loading the search (the first run compiles it)")
+        began = self.elapsed
         with event.install_timer("numba:compile", give_back):
             yield
+        grace = min(self.elapsed - max(began, self.seconds / 3), self._grace)
+        if grace > 0:
+            self._grace -= grace
+            give_back(grace)
