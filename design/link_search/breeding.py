@@ -16,9 +16,10 @@ from design.link_search.instance import Instance
 from design.link_search.lanes import LANES, Job
 from design.link_search.schedules import Schedules
 
-_FOUNDING, _POLISHING = 0.3, 0.05  # the shares of the time at the start and at the end
-_CROSSING = 0.7  # the share of the children that have two parents
-_LEAST_FOUNDER, _LONE_FOUNDER = 12, 50  # in the time of a child
+_FOUNDING, _POLISHING = 0.2, 0.05  # the shares of the time at the start and at the end
+_CROSSING = 0.85  # the share of the children that have two parents
+_FAVOUR = 2.5  # how much more often the cheapest are parents: 1 is not at all
+_LEAST_FOUNDER, _LEAST_BREEDING = 6, 200  # in the time of a child
 _MOST_MEMBERS, _MOST_POOL_CELLS = 64, 30_000_000
 _FIRST_SECONDS = 0.05
 
@@ -41,13 +42,13 @@ class Population:
         children = LANES * seconds / child_seconds
         size = min(0.6 * math.sqrt(children), _FOUNDING * children / _LEAST_FOUNDER)
         most = min(_MOST_MEMBERS, 2 + _MOST_POOL_CELLS // (len(instance.ends) * nodes))
-        if size >= 2 * LANES:
+        if children >= _LEAST_BREEDING:
             self._size = min(int(size), most)
             self._founder_seconds = _FOUNDING * LANES * seconds / self._size
         else:
             # Where time is short, one long anneal beats several short ones and their children.
             self._size = 1
-            self._founder_seconds = min(_LONE_FOUNDER * child_seconds, 0.87 * seconds)
+            self._founder_seconds = 0.85 * seconds
         self._sketch_seconds = min(child_seconds, _FIRST_SECONDS)
 
     def round(self, lanes: int, progress: float) -> tuple[list[Job], float]:
@@ -81,8 +82,9 @@ class Population:
         self._founders, self._children = [], []
 
     def _offspring(self) -> Job:
-        order = self._rng.permutation(len(self._members))
-        parent, other = self._members[order[0]], self._members[order[-1]]
+        others = self._members.copy()
+        parent = others.pop(int(len(others) * self._rng.random() ** _FAVOUR))
+        other = others[self._rng.integers(len(others))] if others else parent
         crossing = self._rng.random() < _CROSSING
         child = parent.crossed(other, self._region()) if crossing else parent.copy()
         self._children.append(child)

@@ -9,7 +9,7 @@ from design.link_search.chains import SingleChain
 from design.link_search.instance import Instance
 from design.link_search.lanes import Job, Stage, cool
 
-_HOT, _WARM, _COOL, _COLD = 0.85, 0.6, 0.2, 0.02
+_HOT, _WARM, _COOL, _COLD = 0.85, 0.45, 0.2, 0.02
 _DETOUR_MOVES = 0.55  # for each link, in a sweep
 
 
