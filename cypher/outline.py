@@ -2,11 +2,16 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 from cypher.transaction import Transaction
 
 # Labels that mark a node of some other kind.
 _MARKS = frozenset({"Fiberloom", "Retired", "Unfinished"})
+# Most of a design. All of one type have the same ends and properties, so one stands for all.
+_UNIFORM = ("USES", "SELECTS", "CARRIES", "PLACES")
+
+_Row = dict[str, Any]
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,30 +37,40 @@ class GraphSchema:
 
 
 def outline(tx: Transaction) -> GraphSchema:
-    nodes = _tally(
-        tx,
+    nodes = tx.rows(
         """MATCH (n:Fiberloom)
-        RETURN null AS type, [labels(n)] AS labels, keys(n) AS keys, count(*) AS count""",
-    )
-    relationships = _tally(
-        tx,
-        """MATCH (a:Fiberloom)-[r]->(b:Fiberloom)
-        RETURN type(r) AS type, [labels(a), labels(b)] AS labels, keys(r) AS keys,
-               count(*) AS count""",
+        RETURN null AS type, [labels(n)] AS labels, keys(n) AS keys, count(*) AS count"""
     )
     return GraphSchema(
-        tuple(LabelSchema(kind[0], count, keys) for kind, count, keys in nodes),
+        tuple(LabelSchema(kind[0], count, keys) for kind, count, keys in _tally(nodes)),
         tuple(
             RelationshipSchema(type_, start, end, count, keys)
-            for (start, end, type_), count, keys in relationships
+            for (start, end, type_), count, keys in _tally(_relationships(tx))
         ),
     )
 
 
-def _tally(tx: Transaction, cypher: str) -> list[tuple[tuple[str, ...], int, tuple[str, ...]]]:
+def _relationships(tx: Transaction) -> list[_Row]:
+    shape = "type(r) AS type, [labels(a), labels(b)] AS labels, keys(r) AS keys"
+    types = [row["relationshipType"] for row in tx.rows("CALL db.relationshipTypes()")]
+    queries = [
+        # Neo4j keeps this count, so nothing is scanned.
+        f"""CALL {{ MATCH (:Fiberloom)-[r:{type_}]->() RETURN count(r) AS count }}
+        MATCH (a:Fiberloom)-[r:{type_}]->(b) RETURN {shape}, count LIMIT 1"""
+        for type_ in _UNIFORM
+    ]
+    if varied := [type_ for type_ in types if type_ not in _UNIFORM and type_.isidentifier()]:
+        queries.append(
+            f"""MATCH (a:Fiberloom)-[r:`{"`|`".join(varied)}`]->(b:Fiberloom)
+            RETURN {shape}, count(*) AS count"""
+        )
+    return [row for query in queries for row in tx.rows(query)]
+
+
+def _tally(rows: list[_Row]) -> list[tuple[tuple[str, ...], int, tuple[str, ...]]]:
     counts: Counter[tuple[str, ...]] = Counter()
     keys: dict[tuple[str, ...], set[str]] = defaultdict(set)
-    for row in tx.rows(cypher):
+    for row in rows:
         labels = (":".join(sorted(set(labels) - _MARKS)) for labels in row["labels"])
         kind = (*labels, row["type"] or "")
         counts[kind] += row["count"]

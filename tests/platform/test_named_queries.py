@@ -149,3 +149,21 @@ def test_the_schema_of_the_graph_is_reported_and_in_the_manual(designs):
     assert sum(label.count for label in schema.labels) == ours
     names = {label.name for label in schema.labels} | {r.type for r in schema.relationships}
     assert {name for name in names if f":{name}" not in manual} == set()
+
+
+def test_the_schema_counts_relationships_as_a_full_scan_does(designs):
+    scanned = fiberloom.query(
+        """MATCH (a:Fiberloom)-[r]->(b:Fiberloom)
+        RETURN type(r) AS type, labels(a) AS start, labels(b) AS end, keys(r) AS keys,
+               count(*) AS count"""
+    ).rows
+    reported = fiberloom.graph_schema().relationships
+    assert sum(one.count for one in reported) == sum(row["count"] for row in scanned)
+    for one in reported:
+        alike = [
+            row
+            for row in scanned
+            if row["type"] == one.type and one.start in row["start"] and one.end in row["end"]
+        ]
+        assert one.count == sum(row["count"] for row in alike)
+        assert set(one.properties) == {key for row in alike for key in row["keys"]}
