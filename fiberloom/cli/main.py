@@ -1,7 +1,9 @@
 """The `fiberloom` command: its subcommands, and errors turned into exit statuses."""
 
+import io
 import os
 import sys
+from typing import Annotated
 
 import typer
 
@@ -9,7 +11,6 @@ from common.errors import FiberloomError
 from fiberloom.cli import availability, database, demo, designs, inventory, jobs, output, serve
 
 app = typer.Typer(
-    help="Fiber inventory and survivable DWDM backbone design.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -19,7 +20,27 @@ for module in (demo, inventory, designs, availability, database, jobs, serve):
     app.add_typer(module.app)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        output.say(f"fiberloom {version('fiberloom')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Fiber inventory and survivable DWDM backbone design."""
+
+
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name may be in a script that the terminal's code page lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="fiberloom")
     except FiberloomError as error:
