@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from common.errors import InputError
+from common.errors import InputError, require_choice
 from fiberloom.api import designs
 from fiberloom.api import inventory as api
+from fiberloom.api.design_export import SUFFIXES
 from fiberloom.cli import inventory_edits, output
 from fiberloom.cli.inventory_output import NetworkName, Revision, print_changes, singular
 from fiberloom.cli.output import JsonFlag
@@ -156,7 +157,7 @@ def export(
     path: Annotated[
         Path,
         typer.Argument(
-            help="For a network, a folder or .xlsx; for a design, .xlsx, .geojson or .json."
+            help="For a network, a folder or .xlsx; for a design, .xlsx, .html, .geojson or .json."
         ),
     ],
     revision: Revision = None,
@@ -166,10 +167,21 @@ def export(
     if not inventory_edits.names_a_design(name):
         api.export_network(name, path, revision)
     elif revision is None:
-        designs.export_design(name, path)
+        _export_design(name, path)
     else:
         raise InputError("--revision is for networks: a design never changes.")
     _wrote(path, as_json)
+
+
+def _export_design(design_id: str, path: Path) -> None:
+    suffix = path.suffix.lower()
+    require_choice("ending of a design's file", suffix, (*SUFFIXES, ".html"))
+    if suffix == ".html":
+        from web.report import write_report
+
+        write_report(design_id, path)
+    else:
+        designs.export_design(design_id, path)
 
 
 @app.command()

@@ -37,6 +37,14 @@ def test_workbook_adds_up_and_names_stay_text(cli, put, save, name, tmp_path):
     assert "\n'=1+1," in cli("bom", design.id, "--csv").stdout
 
 
+def test_the_report_is_exported_as_html(cli, put, save, name, tmp_path):
+    network = put(square(name))
+    design = save(network, designed(network, "path"))
+    assert cli("export", design.id, tmp_path / "d.html").status == 0
+    assert f"{design.cost:,.0f}" in (tmp_path / "d.html").read_text(encoding="utf-8")
+    assert ".html" in cli("export", design.id, tmp_path / "d.htm").stderr
+
+
 def test_json_export_evaluates_and_other_names_are_refused(cli, put, save, name, tmp_path):
     network = put(square(name))
     design = save(network, designed(network, "link"))
