@@ -111,10 +111,17 @@ def test_a_design_is_marked_stale_commissioned_and_deleted(planner, network):
     assert planner.get(f"/networks/{network}/equipment/{unit}/edit").status_code == 200
     assert planner.get(f"/networks/{network}/equipment/{unit}").status_code == 200
 
+    assert "This demand today" in planner.get(f"{page}/demands/short").text
+    link = planner.get(f"/api{page}").json["links"][0]["name"]
+    assert "In the inventory" in planner.get(f"{page}/links/{link}").text
+    fiberloom.edit_item(network, "link", link, {"name": "renamed"})
+    assert "Equipment" in (renamed := planner.get(f"{page}/links/{link}").text)
+    assert "In the inventory" not in renamed
+
     fiberloom.delete_item(network, "demand", "short")
     assert "Stale" in planner.get(page).text
     assert planner.get(f"/api{page}").json["stale"] is True
-    assert planner.get(f"{page}/demands/short").status_code == 200
+    assert "Since deleted" in planner.get(f"{page}/demands/short").text
 
     assert planner.post(f"{page}/delete").status_code == 409
     planner.post(f"{page}/delete", **form_values(planner.get(f"{page}/delete")))

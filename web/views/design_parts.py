@@ -34,6 +34,7 @@ def demand(design: str, name: str) -> ResponseReturnValue:
         [design_tables.routes_table(plan, planned)],
         summary=summary,
         demand=found,
+        in_inventory=name in loading.inventory(summary.network).network.demands,
         planned=planned,
         minutes=design_tables.minutes(planned.unavailability),
         focus=plan.paths(name),
@@ -62,6 +63,7 @@ def link(design: str, name: str) -> ResponseReturnValue:
         tables,
         summary=summary,
         link=found,
+        in_inventory=name in loading.inventory(summary.network).network.links,
         lit=plan.links.get(name),
         cost=sum(line.cost for line in lines),
     )
