@@ -103,7 +103,7 @@ def network_summary(name: str) -> fiberloom.NetworkSummary:
 
 
 def graph_schema() -> fiberloom.GraphSchema:
-    """Finding it reads the whole graph, so it is kept until the graph's size changes."""
+    """Finding it reads much of the graph, so it is kept until the graph's size changes."""
     return _graph_schema(connect().read(store.graph_size))
 
 
@@ -114,6 +114,7 @@ def warm_up() -> None:
         import_module("networkx")
         for summary in fiberloom.designs()[:3]:
             _ = plan(summary.id)[1].inventory.drawing
+        graph_schema()
 
 
 @lru_cache(1)
