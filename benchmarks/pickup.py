@@ -48,7 +48,7 @@ def main() -> int:
         delays = pickup_seconds(jobs)
     publish(
         "pickup",
-        f"An idle worker picked up {jobs} jobs after a median of {statistics.median(delays):.2f} s, "
+        f"An idle worker picked up {jobs} jobs in a median of {statistics.median(delays):.2f} s, "
         f"and at most {max(delays):.2f} s. The target is {TARGET_SECONDS:g} s.",
     )
     return int(max(delays) > TARGET_SECONDS)

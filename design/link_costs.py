@@ -49,6 +49,7 @@ class LinkCosts:
     ) -> None:
         self.link = link
         self.catalog = catalog
+        self._dpmd = dpmd
         self._stock: Counter[tuple[str, int, str, str]] = Counter()
         for item in installed:
             self._stock[item.kind, item.size, item.site, item.site_kind] += item.quantity
@@ -77,6 +78,13 @@ class LinkCosts:
                 cost += slot.cost(wavelengths)
             np.minimum(best, cost, out=best)
         return best
+
+    def rate_up_to(self, most: int) -> float:
+        """The `rate` for a link that never carries more than this, and so may fill no module."""
+        if not 0 < most < max(module.size for module in self.catalog.modules):
+            return self.rate
+        new = LinkCosts(self.link, self._dpmd, self.catalog).table(most)
+        return float((new[1:] / np.arange(1, most + 1)).min())
 
     def equip(self, wavelengths: int) -> Equipped:
         options = (self._equip(placement, wavelengths) for placement in self.placements)

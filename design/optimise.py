@@ -26,7 +26,7 @@ def optimise(
     routing = replace(outcome.routing, min_spare=pinned.min_spare if pinned else {})
     design = assemble(network, options, routing, problem.topology.all_costs)
     # With routes pinned, a bound says nothing about the designs that move them.
-    bound = None if problem.kept else outcome.lower_bound
+    bound = None if problem.kept or outcome.lower_bound is None else round(outcome.lower_bound, 6)
     if bound is not None and design.cost < bound <= design.cost * (1 + 1e-6) + 1e-6:
         bound = design.cost  # rounding; anything more is left for the verifier to refuse
     monitor.report(cost=design.cost)

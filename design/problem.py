@@ -35,7 +35,10 @@ class Problem:
     def __init__(self, network: Network, options: DesignOptions, pinned: Routing | None = None):
         self.network = network
         self.options = options
-        self.topology = Topology(network, options.survive)
+        self._total = sum(demand.wavelengths for demand in network.demands.values())
+        # A demand's two paths share no link, but its detours can pile up on one.
+        most = 0 if options.protection == "link" else self._total
+        self.topology = Topology(network, options.survive, most)
         self.requests: list[Request] = []
         self.kept: dict[str, tuple[Route, ...]] = {}
         self.warnings: list[str] = []
@@ -57,8 +60,9 @@ class Problem:
 
     def cost_table(self) -> Floats:
         """See `Topology.cost_table`."""
-        total = sum(demand.wavelengths for demand in self.network.demands.values())
-        return self.topology.cost_table(total * (2 if self.options.protection == "link" else 1))
+        return self.topology.cost_table(
+            self._total * (2 if self.options.protection == "link" else 1)
+        )
 
     def net_bound(self, bound_if_all_new: float) -> float:
         """Turn a bound at the links' `rate` into one on what must be bought."""

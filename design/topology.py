@@ -19,7 +19,8 @@ _TABLE_CELLS = 4_000_000
 class Topology:
     """Failure `e` is the cut of link `e`; nodes and risk groups follow the links."""
 
-    def __init__(self, network: Network, survive: tuple[str, ...]) -> None:
+    def __init__(self, network: Network, survive: tuple[str, ...], most: int = 0) -> None:
+        """`most`, where it is known, is the most that any link can carry."""
         self.all_costs = link_costs(network)
         self.costs = [costs for costs in self.all_costs.values() if costs.placements]
         self.links = [costs.link for costs in self.costs]
@@ -27,7 +28,7 @@ class Topology:
         self.node_index = {name: index for index, name in enumerate(network.nodes)}
         ends = [[self.node_index[link.source], self.node_index[link.target]] for link in self.links]
         self.graph = make_graph(len(network.nodes), np.array(ends, np.int64).reshape(-1, 2))
-        self.rate = np.array([costs.rate for costs in self.costs], float)
+        self.rate = np.array([costs.rate_up_to(most) for costs in self.costs], float)
         self.by_price = Router(self.graph, self.rate)
         self.by_length = Router(self.graph, np.array([x.length_km for x in self.links], float))
 

@@ -105,6 +105,11 @@ def test_candidates_narrow_the_choice_and_the_scope(seed):
     assert_optimal(network, design, routes=routes)
 
 
+def test_a_small_demand_is_not_bounded_by_the_price_of_a_large_module():
+    design = run(make_network(SQUARE, [("d", "A", "C", 3)]))
+    assert design.lower_bound == design.cost
+
+
 def test_a_work_limit_gives_the_same_design_every_time():
     network = example("eu")
     first, again = (run(network, seed=3, routing="multi") for _ in range(2))
