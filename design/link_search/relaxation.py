@@ -41,9 +41,9 @@ class Relaxation:
         for item, each in enumerate(paths):
             self._master.add_path(item, each[0])
 
-    def compile(self) -> None:
-        """Run each kernel once."""
-        self._cheapest(range(0), self._instance.rate[None])
+    def begin(self) -> None:
+        """Prove a first, weak bound, and run each kernel once."""
+        next(self._reprice())
         list(self._master.solve(1))
         if self._cutting:
             next(self._cuts.renew(self._master.loads))

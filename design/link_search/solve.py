@@ -51,9 +51,10 @@ class _Search:
         if problem.options.routing == "multi":
             self._offer_split(shares).anneal(1.0, 1.0, 0.0)
         self._relaxation = Relaxation(problem, instance, paths)
-        # Candidates are cut short only when time is out, and then no bound is ever proved.
         self._bounding = Errand(self._raise_bound())
-        self._relaxation.compile()
+        # With no time left, candidates may be missing, and a bound over the rest would be wrong.
+        if instance.free or monitor.remaining > 0:
+            self._relaxation.begin()
 
     @property
     def bound(self) -> float:

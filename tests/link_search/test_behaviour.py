@@ -89,7 +89,7 @@ def test_a_tiny_network_is_not_searched_for_ever(routing):
 def test_no_time_at_all_still_gives_a_design(eu, routing, candidates):
     design = design_of(eu, routing, work_limit=None, time_limit=1e-6, candidates=candidates)
     assert not design.short
-    assert design.lower_bound == 0
+    assert (design.lower_bound == 0) == bool(candidates)  # their list was cut short
 
 
 @ROUTINGS
