@@ -29,6 +29,12 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
+def folded(function: Function) -> Function:
+    """A longer function for kernels alone. LLVM folds it in, since passing many arrays is slow."""
+    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **unwrapped)(function))
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder(function.__module__))

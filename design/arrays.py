@@ -1,6 +1,6 @@
 """Names for the arrays that optimisers exchange."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -14,3 +14,11 @@ Pair = tuple[Links, Links]  # working and backup; the backup may be empty
 
 # In a kernel, arithmetic that mixes signed and unsigned numbers would end in floats.
 signed = cast(Callable[[Any], int], np.int64)
+
+
+def flag_rows(rows: Sequence[Iterable[int]], width: int) -> Flags:
+    """A row of flags for each set of indexes."""
+    flags = np.zeros((len(rows), width), np.bool_)
+    for row, members in zip(flags, rows, strict=True):
+        row[list(members)] = True
+    return flags

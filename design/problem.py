@@ -146,6 +146,7 @@ class Problem:
                 self.fixed_dedicated[list(backup)] += wavelengths
             elif calling := self.topology.calling(working, backup):
                 self.fixed_need[np.ix_(backup, calling)] += wavelengths
-            kept.append(Route(wavelengths, *map(self.topology.names, (working, backup)), dedicated))
+            names = self.topology.names
+            kept.append(Route(wavelengths, names(working), names(backup), dedicated))
         self.kept[request.name] = tuple(route for route in kept if route.wavelengths)
         return True

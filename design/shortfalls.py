@@ -1,8 +1,9 @@
 """Why a demand has no route, or no protection, in the planner's words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import pairwise
+from typing import cast
 
 import networkx as nx
 
@@ -82,8 +83,7 @@ class Shortfalls:
     ) -> "nx.MultiGraph[str]":
         hidden = [self._network.links[name] for name in links]
         edges = [(link.source, link.target, link.name) for link in hidden]
-        view: nx.MultiGraph[str] = nx.restricted_view(graph, nodes, edges)
-        return view
+        return cast("nx.MultiGraph[str]", nx.restricted_view(graph, nodes, edges))
 
     @cached_property
     def _fiber(self) -> "nx.MultiGraph[str]":
@@ -95,7 +95,8 @@ class Shortfalls:
 
     @cached_property
     def _bridges(self) -> set[str]:
-        return {name for u, v in nx.bridges(self._lit) for name in self._lit[u][v]}
+        bridges = cast(Iterable[tuple[str, str]], nx.bridges(self._lit))
+        return {name for u, v in bridges for name in self._lit[u][v]}
 
     @cached_property
     def _cut_nodes(self) -> set[str]:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from common.kernels import lean_kernel
+from common.kernels import folded, lean_kernel
 from design.arrays import signed
+from design.dice import below, uniform
 from design.link_search.detour_moves import EXACT, redo_detours
-from design.link_search.dice import below, uniform
-from design.link_search.folded import folded
 from design.link_search.loads import close, settle, touch
 from design.link_search.walk import Walk, accept, extra_cost, find, protect
 

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from design.arrays import Flags, Ints
+from design.dice import make_dice
 from design.link_search.anneal import anneal
-from design.link_search.dice import make_dice
 from design.link_search.instance import Instance
 from design.link_search.loads import make_loads
 from design.link_search.pool import Pool, make_finder, make_pool, read_path

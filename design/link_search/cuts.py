@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from design.arrays import Floats, Ints
-from design.link_search.dice import make_dice
+from design.dice import make_dice
 from design.link_search.instance import Instance
 from design.link_search.partitions import Point, separate
 

@@ -6,9 +6,9 @@ heavy detours that cross a link, and lays them again, heaviest first, where they
 
 import numpy as np
 
+from common.kernels import folded
 from design.arrays import signed
-from design.link_search.dice import below, uniform
-from design.link_search.folded import folded
+from design.dice import below, uniform
 from design.link_search.loads import close, settle
 from design.link_search.walk import Walk, accept, extra_cost, find, protect
 

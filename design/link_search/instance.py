@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Flags, Floats, Ints, Links
+from design.arrays import Flags, Floats, Ints, flag_rows
 from design.paths.dijkstra import Graph
 from design.problem import Problem
 
@@ -46,20 +46,13 @@ def make_instance(problem: Problem) -> Instance:
         rate,
         table,
         np.array(ends, np.int64).reshape(-1, 2),
-        _flags([*map(tuple, banned), *(request.avoided for request in requests)], links),
+        flag_rows([*banned, *(request.avoided for request in requests)], links),
         wavelengths,
         np.cumsum([0, *map(len, topology.failures_of)]).astype(np.uint32),
         np.array([failure for each in topology.failures_of for failure in each], np.uint32),
-        _flags(topology.broken, links),
+        flag_rows(topology.broken, links),
         problem.options.candidates is None,
         float(carried / links),
         float(max(listed.mean(), rate.mean() * np.mean(sizes), TINY)),
         float(rough.mean()),
     )
-
-
-def _flags(rows: list[Links], links: int) -> Flags:
-    flags = np.zeros((len(rows), links), np.bool_)
-    for row, members in zip(flags, rows, strict=True):
-        row[list(members)] = True
-    return flags

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.kernels import inline
+from common.kernels import folded, inline
 from design.arrays import Flags, Floats, Ints
-from design.link_search.folded import folded
 from design.link_search.instance import Instance
+from design.load_cost import load_cost
 
 
 class Loads(NamedTuple):
@@ -27,13 +27,6 @@ def make_loads(instance: Instance) -> Loads:
     stale, touched = np.zeros((2, links), np.bool_)
     need, listed = np.zeros((links, failures), np.int32), np.zeros(links + 2, np.uint32)
     return Loads(working, need, spare, stale, accepted_spare, np.zeros(links), touched, listed)
-
-
-@inline
-def link_cost(instance: Instance, link: int, wavelengths: int) -> float:
-    listed = min(wavelengths, instance.table.shape[1] - 1)
-    beyond = (wavelengths - listed) * instance.rate[link]
-    return instance.table[link, np.uint64(listed)] + beyond  # type: ignore[no-any-return]
 
 
 @inline
@@ -71,7 +64,9 @@ def settle(instance: Instance, loads: Loads) -> float:
             for failure in range(loads.need.shape[1]):
                 most = max(most, loads.need[link, failure])
             loads.spare[link], loads.stale[link] = most, False
-        cost = link_cost(instance, link, loads.working[link] + loads.spare[link])
+        cost = load_cost(
+            instance.table, instance.rate, link, loads.working[link] + loads.spare[link]
+        )
         added += cost - loads.accepted_cost[link]
     return added
 
@@ -84,7 +79,7 @@ def close(instance: Instance, loads: Loads, accepted: np.bool_) -> None:
         if accepted:
             loads.accepted_spare[link] = loads.spare[link]
             wavelengths = loads.working[link] + loads.spare[link]
-            loads.accepted_cost[link] = link_cost(instance, link, wavelengths)
+            loads.accepted_cost[link] = load_cost(instance.table, instance.rate, link, wavelengths)
         loads.spare[link] = loads.accepted_spare[link]
         loads.touched[link] = loads.stale[link] = False
     loads.touched_links[-1] = 0

@@ -12,7 +12,7 @@ import numpy as np
 
 from common.kernels import inline, lean_kernel
 from design.arrays import Floats, Ints
-from design.link_search.dice import below, uniform
+from design.dice import below, uniform
 
 
 class Point(NamedTuple):

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.kernels import lean_kernel
+from common.kernels import folded, lean_kernel
 from design.arrays import Flags, Floats, Ints, Links
-from design.link_search.folded import folded
 from design.link_search.instance import Instance
 from design.paths.dijkstra import Tree, make_tree, search, trace
 

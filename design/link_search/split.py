@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.kernels import lean_kernel
+from common.kernels import folded, lean_kernel
 from design.arrays import Ints, signed
-from design.link_search.dice import below, uniform
-from design.link_search.folded import folded
+from design.dice import below, uniform
 from design.link_search.instance import Instance
 from design.link_search.loads import Loads, close, reserve, settle, touch
 from design.link_search.pool import Finder, Pool, cheapest

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.kernels import lean_kernel
+from common.kernels import folded, lean_kernel
 from design.arrays import Floats, Ints, signed
-from design.link_search.folded import folded
 from design.link_search.instance import Instance
-from design.link_search.loads import Loads, close, link_cost, reserve, touch
+from design.link_search.loads import Loads, close, reserve, touch
 from design.link_search.pool import Finder, Pool, cheapest
+from design.load_cost import added_cost
 
 
 class Walk(NamedTuple):
@@ -67,7 +67,7 @@ def accept(walk: Walk) -> None:
 def extra_cost(walk: Walk, link: int, more: int) -> float:
     """What more wavelengths on a link would really cost, modules and all."""
     load = walk.loads.working[link] + walk.loads.spare[link]
-    return link_cost(walk.instance, link, load + more) - link_cost(walk.instance, link, load)
+    return added_cost(walk.instance.table, walk.instance.rate, link, load, more)
 
 
 @folded

@@ -70,7 +70,7 @@ def search(
     while size:
         key, tail = keys[1], nodes[1]
         if tail == target:
-            return distance[tail] if distance[tail] < cutoff else np.inf  # type: ignore[no-any-return]
+            return distance[tail] if distance[tail] < cutoff else np.inf
         size -= 1
         _sift_down(keys, nodes, size)
         if key > distance[tail] + estimate[tail]:

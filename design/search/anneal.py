@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.kernels import inline, lean_kernel
+from common.kernels import folded, inline, lean_kernel
 from design.arrays import Flags, Floats, Ints, signed
+from design.dice import below, uniform
+from design.load_cost import added_cost, load_cost
 from design.paths.dijkstra import Tree, other_end, search, trace
 from design.search.instance import Instance
 from design.search.pool import BACKUP, FAILURES, PAID, START, WORKING, Pool, finish_draft, keep
@@ -23,7 +25,7 @@ class State(NamedTuple):
     paid: Ints  # by link: working and dedicated wavelengths
     need: Ints  # [link, failure]
     spare: Ints  # by link: the largest need
-    random: Ints  # one number: the generator's state
+    dice: Ints
     noise: Floats  # Gumbel quantiles: the least of cost plus noise is a Boltzmann draw
     tree: Tree
     weight: Floats
@@ -32,36 +34,22 @@ class State(NamedTuple):
 
 
 @inline
-def link_cost(instance: Instance, link: int, wavelengths: int) -> float:
-    last = instance.table.shape[1] - 1
-    if wavelengths <= last:
-        return instance.table[link, np.uint64(wavelengths)]  # type: ignore[no-any-return]
-    return instance.table[link, last] + (wavelengths - last) * instance.rate[link]  # type: ignore[no-any-return]
-
-
-@inline
 def _added(instance: Instance, state: State, link: int, wavelengths: int) -> float:
     load = state.paid[link] + state.spare[link]
-    return link_cost(instance, link, load + wavelengths) - link_cost(instance, link, load)
-
-
-@inline
-def _draw(state: State, below: int) -> int:
-    state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(
-        1442695040888963407
-    )
-    return signed(((state.random[0] >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))
+    return added_cost(instance.table, instance.rate, link, load, wavelengths)
 
 
 @lean_kernel
 def total_cost(instance: Instance, state: State) -> float:
     total = 0.0
     for link in range(len(state.paid)):
-        total += link_cost(instance, link, state.paid[link] + state.spare[link])
+        total += load_cost(
+            instance.table, instance.rate, link, state.paid[link] + state.spare[link]
+        )
     return total
 
 
-@lean_kernel
+@folded
 def load(state: State, row: Ints, wavelengths: int) -> None:
     """Put wavelengths on a pair, or take them off."""
     for at in range(np.uint16(START), row[PAID]):
@@ -89,7 +77,7 @@ def load_all(pool: Pool, state: State) -> None:
                 pool.worth[demand, slot] = np.inf
 
 
-@inline
+@folded
 def _marginal(instance: Instance, state: State, row: Ints, wavelengths: int, limit: float) -> float:
     """What a pair would add to the cost, or anything above `limit` if it is that dear."""
     total = 0.0
@@ -123,33 +111,33 @@ def anneal(
     `move_price` is charged for being away from home.
     """
     for _ in range(moves):
-        demand = _draw(state, len(pool.size))
+        demand = below(state.dice, len(pool.size))
         amount, rows = state.amount[demand], pool.rows[demand]
-        source, left = 0, _draw(state, instance.wavelengths[demand])
+        source, left = 0, below(state.dice, instance.wavelengths[demand])
         while left >= amount[source]:
             left -= amount[source]
             source += 1
         moved = signed(amount[source])
-        if split_price and _draw(state, 3):
-            moved = 1 + _draw(state, 1 + _draw(state, moved))
+        if split_price and below(state.dice, 3):
+            moved = 1 + below(state.dice, 1 + below(state.dice, moved))
         load(state, rows[source], -moved)
         amount[source] -= moved
 
         chosen = source
         best = _marginal(instance, state, rows[source], moved, np.inf)
-        best += temperature * state.noise[_draw(state, NOISE_SIZE)]
+        best += temperature * state.noise[below(state.dice, NOISE_SIZE)]
         best += 0.0 if amount[source] else split_price
         best += 0.0 if pool.key[demand, source] == state.home[demand] else move_price
         for slot in range(pool.size[demand]):
             if slot != source:
-                noise = temperature * state.noise[_draw(state, NOISE_SIZE)]
+                noise = temperature * state.noise[below(state.dice, NOISE_SIZE)]
                 noise += 0.0 if amount[slot] else split_price
                 noise += 0.0 if pool.key[demand, slot] == state.home[demand] else move_price
                 score = noise + _marginal(instance, state, rows[slot], moved, best - noise)
                 if score < best:
                     best, chosen = score, slot
-        if _draw(state, 1 << 20) < invention * (1 << 20):
-            like = rows[_draw(state, pool.size[demand])]
+        if uniform(state.dice) < invention:
+            like = rows[below(state.dice, pool.size[demand])]
             if _invent(instance, pool, state, demand, like, moved, best + 4 * temperature):
                 key = finish_draft(instance, pool)
                 score = _marginal(instance, state, pool.draft, moved, np.inf)
@@ -164,18 +152,20 @@ def anneal(
         load(state, rows[chosen], moved)
 
 
-@lean_kernel
+@folded
 def _invent(
     instance: Instance, pool: Pool, state: State, demand: int, like: Ints, moved: int, limit: float
 ) -> bool:
     """Draft a pair that adds less than `limit`: a working path, then its best backup."""
     graph, tree, weight, row = instance.graph, state.tree, state.weight, pool.draft
     origin, target = instance.origin[demand], instance.destination[demand]
-    kind = _draw(state, 4) if instance.backed[demand] else 0
+    kind = below(state.dice, 4) if instance.backed[demand] else 0
     if kind == 0:
         for link in range(len(weight)):
-            jitter = instance.rate[link] * moved * _draw(state, 1024) / 1024
-            weight[link] = _added(instance, state, link, moved) + jitter * (_draw(state, 4) == 0)
+            jitter = instance.rate[link] * moved * uniform(state.dice)
+            weight[link] = _added(instance, state, link, moved) + jitter * (
+                below(state.dice, 4) == 0
+            )
         search(graph, tree, weight, state.closed, target, origin, tree.no_estimate, np.inf)
         end = START + trace(graph, tree, origin, target, row[START:])
     else:
@@ -205,7 +195,7 @@ def _invent(
         if weight[link] < np.inf:
             more = signed(weight[link]) + moved - state.spare[link] if instance.shared else moved
             # Among free links, prefer the few and the cheap: they leave most room for others.
-            tie = instance.rate[link] * moved * _draw(state, 1024) / (1 << 16)
+            tie = instance.rate[link] * moved * uniform(state.dice) / 64
             weight[link] = _added(instance, state, link, max(more, 0)) + tie
     found = search(graph, tree, weight, state.closed, target, origin, tree.no_estimate, limit)
     for node in range(len(state.closed)):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from design.arrays import Flags, Ints
+from design.dice import make_dice
 from design.paths.dijkstra import make_tree
 from design.problem import Problem, Split
 from design.search.anneal import NOISE_SIZE, State, anneal, load_all, total_cost
@@ -49,7 +50,7 @@ class Chain:
             np.zeros(links, np.int64),
             np.zeros(problem.fixed_need.shape, np.int32),
             np.zeros(links, np.int64),
-            np.random.SeedSequence([problem.options.seed, stream]).generate_state(1, np.uint64),
+            make_dice(np.random.default_rng([problem.options.seed, stream])),
             np.log(-np.log((np.arange(NOISE_SIZE) + 0.5) / NOISE_SIZE)),
             make_tree(instance.graph),
             np.zeros(links),

@@ -1,11 +1,10 @@
 """A problem as the arrays that kernels read."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Flags, Floats, Ints
+from design.arrays import Flags, Floats, Ints, flag_rows
 from design.paths.dijkstra import Graph
 from design.problem import Problem
 
@@ -38,19 +37,12 @@ def make_instance(problem: Problem) -> Instance:
         problem.cost_table(),
         np.cumsum([0, *map(len, topology.failures_of)]).astype(np.uint32),
         np.array([f for failures in topology.failures_of for f in failures], np.uint32),
-        _flags(topology.broken, len(topology.links)),
+        flag_rows(topology.broken, len(topology.links)),
         node_failure,
         np.array([request.origin for request in requests]),
         np.array([request.destination for request in requests]),
         np.array([request.wavelengths for request in requests]),
         np.array([bool(request.first[1]) for request in requests]),
-        _flags([tuple(request.waived) for request in requests], len(topology.failures)),
+        flag_rows([request.waived for request in requests], len(topology.failures)),
         problem.options.protection == "path",
     )
-
-
-def _flags(rows: Sequence[tuple[int, ...]], width: int) -> Flags:
-    flags = np.zeros((len(rows), width), np.bool_)
-    for row, members in zip(flags, rows, strict=True):
-        row[list(members)] = True
-    return flags

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.kernels import inline, kernel, lean_kernel
+from common.kernels import folded, inline, kernel, lean_kernel
 from design.arrays import Floats, Ints, signed
 from design.search.instance import Instance
 from design.search.pool import BACKUP, FAILURES, PAID, START, Pool
@@ -108,7 +108,7 @@ def iterate(instance: Instance, pool: Pool, master: Master, balance: float, roun
     return rounds * (terms + 6 * links * failures)
 
 
-@lean_kernel
+@folded
 def _project(values: Floats, scales: Floats, size: int, total: float) -> None:
     """Move values, each by its scale, to be at least 0 and add up to `total` (Michelot)."""
     level, active = -np.inf, size + 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.kernels import lean_kernel
+from common.kernels import folded, lean_kernel
 from design.arrays import Flags, Floats, Ints, signed
 from design.paths.dijkstra import Tree, make_tree, search, trace
 from design.search.instance import Instance
@@ -90,7 +90,7 @@ def price_demands(
     return made
 
 
-@lean_kernel
+@folded
 def _alone(instance: Instance, pricer: Pricer, demand: int, failure: int) -> float:
     """The least that one failure adds to the price of any backup."""
     if failure < 0 or instance.waived[demand, failure]:
@@ -98,7 +98,7 @@ def _alone(instance: Instance, pricer: Pricer, demand: int, failure: int) -> flo
     return pricer.reach[failure, instance.origin[demand]]  # type: ignore[no-any-return]
 
 
-@lean_kernel
+@folded
 def _distance_to_go(instance: Instance, pricer: Pricer, demand: int) -> None:
     graph, tree = instance.graph, pricer.tree
     for link in range(len(instance.rate)):
@@ -113,7 +113,7 @@ def _distance_to_go(instance: Instance, pricer: Pricer, demand: int) -> None:
         pricer.to_go[node] = tree.distance[node]
 
 
-@lean_kernel
+@folded
 def _explore(
     instance: Instance,
     pool: Pool,
@@ -176,7 +176,7 @@ def _explore(
     return made
 
 
-@lean_kernel
+@folded
 def _cross(instance: Instance, pricer: Pricer, price: Floats, demand: int, level: int) -> None:
     """Fill the next level: this one's weights, plus those of the failures newly met."""
     weight, estimate = pricer.backup_weight[level], pricer.backup_estimate[level]
@@ -195,13 +195,13 @@ def _cross(instance: Instance, pricer: Pricer, price: Floats, demand: int, level
             weight, estimate = next_weight, next_estimate
 
 
-@lean_kernel
+@folded
 def _uncross(instance: Instance, pricer: Pricer, link: int) -> None:
     for entry in range(instance.first_failure[link], instance.first_failure[link + 1]):
         pricer.hit[instance.failure[entry]] -= 1
 
 
-@lean_kernel
+@folded
 def _keep_found(
     instance: Instance, pool: Pool, pricer: Pricer, demand: int, hops: int, worth: float
 ) -> None:
