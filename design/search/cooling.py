@@ -7,7 +7,7 @@ import numpy as np
 from design.search.instance import Instance
 
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
-_INVENTION = 0.03
+_INVENTION = 0.06
 # Shares of the price of a mean demand on a mean link.
 _HOT, _COLD = 0.2, 0.025
 _SPLIT_HOT, _SPLIT_COLD, _SPLIT_PRICE = 0.015, 0.0005, 0.015
