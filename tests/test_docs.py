@@ -1,0 +1,63 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import inspect
+import re
+import shlex
+
+import pytest
+
+import fiberloom
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(sh|python|cypher)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.fixture(scope="module")
+def eu_design(database):
+    """A design of the bundled `eu`, which the pages take as given. What they add is cleared."""
+    before = {network.name for network in fiberloom.networks()}
+    fiberloom.import_network(fiberloom.example_path("eu"), "eu", replace=True)
+    yield fiberloom.design("eu", work_limit=0.2).id
+    for network in fiberloom.networks():
+        if network.name not in before:
+            fiberloom.delete_network(network.name)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.stem)
+def test_examples_run(page, eu_design, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    design = eu_design
+    for language, text in blocks(page):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), {"__name__": "__main__"})
+        elif language == "cypher":
+            assert fiberloom.query(text).columns
+        else:
+            for line in text.replace("\\\n", " ").splitlines():
+                program, *words = shlex.split(line.replace("$DESIGN", design), comments=True)
+                assert program == "fiberloom"
+                outcome = cli(*words)
+                assert outcome.status == 0, f"{line}\n{outcome.stdout}\n{outcome.stderr}"
+                if words[0] == "design" and words[1] != "eu":
+                    design = fiberloom.designs(words[1])[0].id
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_api_page_names_every_function():
+    page = (ROOT / "docs" / "python-api.md").read_text("utf-8")
+    functions = [name for name in dir(fiberloom) if inspect.isroutine(getattr(fiberloom, name))]
+    assert len(functions) > 50
+    assert [name for name in functions if f"`{name}`" not in page] == []
