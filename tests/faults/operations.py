@@ -5,12 +5,11 @@ import shutil
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
-from inventory.reading import read_network
-
 import fiberloom
 from cypher.database import connect
 from fiberloom.jobs.store_schedules import delete_schedule, fire_due
 from inventory.model import Network
+from inventory.reading import read_network
 
 NETWORK = "backbone"
 DEMANDS = 50
