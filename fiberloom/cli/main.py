@@ -1,5 +1,7 @@
 """The `fiberloom` command: its subcommands, and errors turned into exit statuses."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -38,6 +40,10 @@ def _options(
 
 
 def main() -> None:
+    # Imports and designs make many objects and few cycles. Collecting them as they are made, and
+    # again at exit, took a fifth of a quick command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name may be in a script that the terminal's code page lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
