@@ -1,6 +1,7 @@
 """Seconds, memory and width of each availability method: python -m benchmarks.availability"""
 
 import argparse
+import math
 import statistics
 import sys
 import time
@@ -104,8 +105,12 @@ def _row(name: str, protection: str, run: Measured) -> Sequence[str]:
         *(f"`{name}`", protection),
         f"{result.method}, {result.years:,} years" if result.years else result.method,
         *(f"{run.seconds:.2f}", f"{run.peak_mb:.0f}", f"{minutes:,.0f}"),
-        *(f"{pick(widths):.2%}" if widths else "" for pick in (statistics.median, max)),
+        *(_percent(pick(widths)) if widths else "" for pick in (statistics.median, max)),
     ]
+
+
+def _percent(width: float) -> str:
+    return f"{width:.2%}" if math.isfinite(width) else "`low` is 0"
 
 
 def _coverage(network: Network, design: Design, exact: Availability) -> Sequence[str]:
