@@ -14,11 +14,15 @@ class Lanes:
         self._options = options
         self._helper = helper
         self._clocks = Clock(options, monitor), Clock(options, monitor)
-        self.end = self._clocks[0].end
 
     @property
     def now(self) -> float:
         return max(clock.now for clock in self._clocks)
+
+    def after(self, share: float) -> float:
+        """The moment at which a share of what is left now will be used."""
+        now = self.now
+        return now + share * (self._clocks[0].end - now)
 
     def run(self, tasks: Sequence[Callable[[Clock], None]], until: float) -> None:
         """Run two tasks side by side. One that ends early has still used up its time."""

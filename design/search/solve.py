@@ -101,13 +101,13 @@ class _Search:
         chains = self._begin(2, split=False)
         for chain in chains:
             chain.begin(self.best, self.pool, self.pool.worth < 0)
-        until = min(_STEADY_SHARE * self.lanes.end, self.lanes.now + self._time_to_cool())
+        until = min(self.lanes.after(_STEADY_SHARE), self.lanes.now + self._time_to_cool())
         for design in cool(chains, self.lanes, until, cooling):
             self._offer(design)
         return self.best
 
     def _cycles(self, share: float, split: bool) -> None:
-        lanes, end = self.lanes, share * self.lanes.end
+        lanes, end = self.lanes, self.lanes.after(share)
         lanes.monitor.report("splitting demands" if split else "searching", self.best.cost)
         cooling = make_cooling(self.instance, self.closed, split)
         length = max(_FIRST_CYCLE_PER_DEMAND * len(self.problem.requests), 0.003)

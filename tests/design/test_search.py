@@ -1,6 +1,8 @@
 """Our search for path, dedicated and no protection, against brute force."""
 
+import math
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -13,6 +15,7 @@ from design.monitor import Monitor
 from design.optimise import optimise
 from design.options import DesignOptions
 from design.problem import Problem
+from design.search.lanes import Lanes
 from design.verify import verify
 from inventory.model import Installed
 from tests import brute_force
@@ -147,6 +150,12 @@ def test_a_small_change_moves_few_routes():
     ]
     assert sum(old != new for old, new in zip(*paths, strict=True)) < 30
     assert after.cost < before.cost
+
+
+def test_shares_of_the_limit_are_of_what_loading_has_left():
+    lanes = Lanes(DesignOptions(work_limit=10), Monitor(math.inf), ThreadPoolExecutor(1))
+    lanes.run([lambda clock: clock.spend(5)] * 2, until=5)
+    assert lanes.after(0.2) == 6
 
 
 def test_pinned_routes_stay_and_follow_todays_wavelengths():
