@@ -5,10 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
-
-from common.files import write_file
 
 Rows = Iterable[Sequence[object]]
 Sheets = Mapping[str, tuple[Sequence[str], Rows]]  # by title: headers and rows
@@ -35,10 +32,6 @@ def csv_bytes(headers: Sequence[str], rows: Rows) -> bytes:
 def unguarded(text: str) -> str:
     """A cell of `csv_text` as it was before its apostrophe was added."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-def write_workbook(path: Path | str, sheets: Sheets) -> None:
-    write_file(path, workbook_bytes(sheets))
 
 
 def workbook_bytes(sheets: Sheets, text_columns: Iterable[str] = ()) -> bytes:

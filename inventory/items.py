@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields, replace
-from typing import Any, Literal
+from typing import Any
 
 from common.errors import NotFound, did_you_mean, require_choice
 from inventory.catalog import Catalog
 from inventory.model import Demand, Hut, HutStop, Installed, Link, Network, Node
 
 Item = Node | Link | Hut | Demand | Installed
-Kind = Literal["node", "link", "hut", "demand", "equipment"]
 Record = dict[str, Any]
 
 # Each kind refers only to kinds before it.
