@@ -22,3 +22,9 @@ def flag_rows(rows: Sequence[Iterable[int]], width: int) -> Flags:
     for row, members in zip(flags, rows, strict=True):
         row[list(members)] = True
     return flags
+
+
+def flat_rows(rows: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
+    """Where each row starts, and the rows end to end. Unsigned, which numba indexes faster."""
+    starts = np.cumsum([0, *map(len, rows)]).astype(np.uint32)
+    return starts, np.array([index for row in rows for index in row], np.uint32)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Flags, Floats, Ints, flag_rows
+from design.arrays import Flags, Floats, Ints, flag_rows, flat_rows
 from design.paths.dijkstra import Graph
 from design.problem import Problem
 
@@ -48,8 +48,7 @@ def make_instance(problem: Problem) -> Instance:
         np.array(ends, np.int64).reshape(-1, 2),
         flag_rows([*banned, *(request.avoided for request in requests)], links),
         wavelengths,
-        np.cumsum([0, *map(len, topology.failures_of)]).astype(np.uint32),
-        np.array([failure for each in topology.failures_of for failure in each], np.uint32),
+        *flat_rows(topology.failures_of),
         flag_rows(topology.broken, links),
         problem.options.candidates is None,
         float(carried / links),

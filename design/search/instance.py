@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Flags, Floats, Ints, flag_rows
+from design.arrays import Flags, Floats, Ints, flag_rows, flat_rows
 from design.paths.dijkstra import Graph
 from design.problem import Problem
 
@@ -35,8 +35,7 @@ def make_instance(problem: Problem) -> Instance:
         topology.graph,
         topology.rate,
         problem.cost_table(),
-        np.cumsum([0, *map(len, topology.failures_of)]).astype(np.uint32),
-        np.array([f for failures in topology.failures_of for f in failures], np.uint32),
+        *flat_rows(topology.failures_of),
         flag_rows(topology.broken, len(topology.links)),
         node_failure,
         np.array([request.origin for request in requests]),
