@@ -41,6 +41,50 @@ class Detour:
 
 
 @dataclass(frozen=True, slots=True)
+class Carrier:
+    """One optical signal, with a transponder at each end of its segment."""
+
+    slot: int  # the lowest of its mode's adjacent slots, from 0
+    pairs: tuple[int, ...]  # its fiber pair on each link of the segment, from 0
+
+
+@dataclass(frozen=True, slots=True)
+class Segment:
+    """A stretch that light crosses without turning electrical.
+
+    One that ends at a hut, part way along its last link, is followed by one that starts there, on
+    the same link.
+    """
+
+    links: Path
+    mode: str
+    margin_db: float
+    carriers: tuple[Carrier, ...]
+    to_hut: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Trunk:
+    """Demands between two nodes that travel together. Segments are in order from `origin`."""
+
+    demands: tuple[str, ...]
+    origin: str
+    destination: str
+    working: tuple[Segment, ...]
+    backup: tuple[Segment, ...] = ()
+    dedicated: bool = False  # its backup shares no transponder and no slot
+
+
+@dataclass(frozen=True, slots=True)
+class NodePlan:
+    """The transponders at a node of a transparent design."""
+
+    name: str
+    transponders: int  # the spare ones included
+    spare_transponders: int
+
+
+@dataclass(frozen=True, slots=True)
 class Routing:
     """The decisions from which a whole design follows. An unrouted demand is left out."""
 
@@ -51,6 +95,9 @@ class Routing:
     systems: tuple["System", ...] = ()  # as built: each has first call on its own equipment
     unbacked: tuple[str, ...] = ()  # the demands that were to have backups or detours, and got none
     obstacles: dict[str, str] = field(default_factory=dict)  # by demand: the limit in its way
+    # Of a transparent design. Amplifiers are by link, in order from its `source`.
+    trunks: tuple[Trunk, ...] = ()
+    amplifier_huts: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,6 +131,9 @@ class DemandPlan:
     exposed: tuple[Exposure, ...] = ()  # whether or not it was asked to survive them
     max_km: float | None = None  # of its paths, by its latency limit or the design's stretch
     breaches: tuple[str, ...] = ()  # the limits that its given or kept routes break
+    # Minutes a year, or None if not computed.
+    expected_min: float | None = None  # estimated, where spare goes to the strictest target first
+    at_most_min: float | None = None  # proven, whoever gets the spare
 
 
 @dataclass(frozen=True, slots=True)
@@ -184,6 +234,10 @@ class Design:
     passed_through: tuple[str, ...] = ()  # the nodes on its systems where light does not end
     fiber: tuple[FiberCost, ...] = ()  # part of the cost
     value: float = 0.0  # the price of all that it uses, installed or new
+    name: str | None = None  # the planner's own
+    # Of a transparent design.
+    trunks: tuple[Trunk, ...] = ()
+    nodes: tuple[NodePlan, ...] = ()
 
     @property
     def gap(self) -> float | None:
@@ -221,6 +275,8 @@ class Design:
                 for demand in self.short
                 if demand.routes and all(map(self._is_bare, demand.routes))
             ),
+            trunks=self.trunks,
+            amplifier_huts={link.name: link.amplifier_huts for link in self.links if self.trunks},
         )
 
     def _is_bare(self, route: Route) -> bool:

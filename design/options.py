@@ -142,6 +142,13 @@ class DesignOptions:
         unset="no limit",
         words="stretch at most {:g}",
     )
+    architecture: str = _option(
+        "opaque",
+        "Architecture",
+        "Electrical at every terminal, as in the report, or ROADMs and coherent transponders.",
+        choices={"opaque": "Opaque", "transparent": "Transparent, with coherent transponders"},
+        words="{}",
+    )
 
     def __post_init__(self) -> None:
         asked = self.survive.split(",") if isinstance(self.survive, str) else self.survive
@@ -163,6 +170,10 @@ class DesignOptions:
     def scheme(self) -> Scheme:
         return SCHEMES[self.protection]
 
+    @property
+    def is_transparent(self) -> bool:
+        return self.architecture == "transparent"
+
     def scheme_of(self, demand: Demand) -> Scheme:
         """A demand's own class of service goes before the design's scheme."""
         return SCHEMES[demand.protection or self.protection]
@@ -178,6 +189,16 @@ class DesignOptions:
         return self.candidates or (None if self.method == "auto" else REPORT_CANDIDATES)
 
     def _check_combination(self) -> None:
+        if self.is_transparent and self.scheme.has_detours:
+            raise InputError(
+                "--protection link does not apply to a transparent design: a detour would need the "
+                "light to end at both ends of every link. Use --protection path or dedicated."
+            )
+        if self.is_transparent and self.method != "auto":
+            raise InputError(
+                f"--method {self.method} is a model of an opaque network. "
+                "A transparent design takes --method auto."
+            )
         link_single = self.scheme.has_detours and self.routing == "single"
         if self.method in ("relaxed", "path-reduction") and not link_single:
             raise InputError(

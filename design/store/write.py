@@ -87,7 +87,7 @@ def write_design(tx: Transaction, network: Network, uids: Uids, design: Design) 
 def _header(design: Design) -> dict[str, Any]:
     options = to_properties(design.options)
     return {
-        **to_properties(design, *_APART),
+        **to_properties(design, *_APART, "trunks", "nodes"),
         **{name if name in BARE_OPTIONS else f"option_{name}": options[name] for name in options},
         **trace_lists(design.trace, TRACE_LISTS),
         "method": method_name(design),
