@@ -8,13 +8,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from functools import cache
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from availability.assessment import DemandAvailability
 from availability.components import Hazards, down, hazard_of, parts_by_link, reliability
 from availability.segments import Layout, lay_out
 from design.model import Design
-from inventory.model import EquipmentKind, Network
+from inventory.model import OPAQUE_KINDS, Network
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +51,7 @@ def find_causes(network: Network, design: Design, demand: DemandAvailability) ->
     index = layout.demands.index(network.demands[demand.name])
     catalog, elements = network.catalog, layout.elements
     cuts = _Cuts(layout, Hazards(catalog, elements), index)
-    unavailability = {k: reliability(catalog, k).unavailability for k in get_args(EquipmentKind)}
+    unavailability = {k: reliability(catalog, k).unavailability for k in OPAQUE_KINDS}
     blamed: defaultdict[tuple[int, int, str], float] = defaultdict(float)
     for fault, weight in cuts.blame().items():
         blamed[fault[:3]] += weight

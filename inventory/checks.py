@@ -15,7 +15,18 @@ from inventory.geo import apart_km, on_earth
 from inventory.importing.draft import Places
 from inventory.importing.risk_groups import group_names, spellings
 from inventory.items import PLURALS, Item, custom_headers, group_links, items_of, noun, pointers
-from inventory.model import Demand, Hut, Installed, Link, Network, Node, RiskGroup
+from inventory.model import (
+    COHERENT_KINDS,
+    EQUIPMENT_KINDS,
+    SIZED_KINDS,
+    Demand,
+    Hut,
+    Installed,
+    Link,
+    Network,
+    Node,
+    RiskGroup,
+)
 from inventory.report import NOWHERE, Place, Report, quoted
 from inventory.spelling import Speller, speller_of
 from inventory.tables.table import UNREAD
@@ -273,11 +284,10 @@ class Checks:
             )
 
     def equipment(self, unit: Installed) -> None:
-        single = unit.kind in ("te", "regenerator")
+        single = unit.kind in EQUIPMENT_KINDS and unit.kind not in SIZED_KINDS
         if not 1 <= unit.size <= (1 if single else limits.MODULE_WAVELENGTHS):
-            remedy = (
-                "It carries one wavelength: give a quantity." if single else "Give wavelengths."
-            )
+            why = "It has no size" if unit.kind in COHERENT_KINDS else "It carries one wavelength"
+            remedy = f"{why}: give a quantity." if single else "Give wavelengths."
             self.fault(f"has a size of {unit.size:,}", remedy)
         elif not single and all(unit.size != m.size for m in self.network.catalog.modules):
             self.report.warn("Equipment of a size that is not in the catalog", unit.name)

@@ -5,7 +5,7 @@ Each `Column` is all that files, commands, pages and the graph know of its field
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 from inventory import limits
 from inventory.catalog import WAVELENGTH_GBPS, Catalog, Reliability
@@ -28,7 +28,12 @@ from inventory.custom import NO_CUSTOM
 if TYPE_CHECKING:
     import networkx as nx
 
-EquipmentKind = Literal["te", "regenerator", "amplifier", "mux"]
+OpaqueKind = Literal["te", "regenerator", "amplifier", "mux"]
+CoherentKind = Literal["coherent_transponder", "roadm_degree", "line_amplifier"]
+EquipmentKind = Literal[OpaqueKind, CoherentKind]
+OPAQUE_KINDS: tuple[OpaqueKind, ...] = get_args(OpaqueKind)
+COHERENT_KINDS: tuple[CoherentKind, ...] = get_args(CoherentKind)  # of transparent designs
+SIZED_KINDS = ("amplifier", "mux")  # all others have size 1
 SiteKind = Literal["node", "hut"]
 Role = Literal["terminal", "splice"]
 HOURS_A_YEAR = 365.25 * 24
@@ -37,6 +42,9 @@ EQUIPMENT_KINDS = {
     "regenerator": Choice("Regenerator", "regen"),
     "amplifier": Choice("Amplifier", "amp edfa"),
     "mux": Choice("MUX/DMUX", "dmux demux muxdmux muxdemux"),
+    "coherent_transponder": Choice("Coherent transponder", "coherent coherenttransponders"),
+    "roadm_degree": Choice("ROADM degree", "roadmdegrees degree"),
+    "line_amplifier": Choice("Line amplifier", "lineamplifiers lineamp"),
 }
 
 _OFF_EARTH = "has {name} {value:g}, which is out of range"
@@ -265,10 +273,11 @@ class Installed:
 
     name: Annotated[str, name_column("item asset", required=False)]
     kind: Annotated[EquipmentKind, Column(
-        "te, regenerator, amplifier or mux.", "type equipmenttype", choices=EQUIPMENT_KINDS,
+        "te, regenerator, amplifier or mux; for transparent designs, coherent_transponder, "
+        "roadm_degree or line_amplifier.", "type equipmenttype", choices=EQUIPMENT_KINDS,
     )]
     size: Annotated[int, Column(
-        "Wavelengths of an amplifier or mux; 1 for a TE or regenerator.", "modulesize",
+        "Wavelengths of an amplifier or mux; 1 for all other kinds.", "modulesize",
         required=False,
     )]
     quantity: Annotated[int, Column(

@@ -8,10 +8,10 @@ from typing import Any
 from design.options import DesignOptions, remarks
 from design.protection import SCHEMES
 from design.reports.figures import FIBER_KINDS
-from inventory.model import EQUIPMENT_KINDS
+from inventory.model import EQUIPMENT_KINDS, OPAQUE_KINDS
 
 MISSING = "–"
-EQUIPMENT = {kind: choice.label for kind, choice in EQUIPMENT_KINDS.items()}
+EQUIPMENT = {kind: EQUIPMENT_KINDS[kind].label for kind in OPAQUE_KINDS}
 COMPONENTS = {"fiber": "Fiber", "oxc": "Cross-connect", **EQUIPMENT}
 PROTECTIONS = {name: scheme.label for name, scheme in SCHEMES.items()}
 
@@ -60,7 +60,7 @@ def clock(iso: str) -> str:
 
 
 def component(kind: str) -> str:
-    return FIBER_KINDS.get(kind) or COMPONENTS[kind]
+    return FIBER_KINDS.get(kind) or COMPONENTS.get(kind) or EQUIPMENT_KINDS[kind].label
 
 
 def protection(scheme: str) -> str:

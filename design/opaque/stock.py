@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from design.model import Placed
 from inventory.catalog import Catalog
-from inventory.model import EquipmentKind, Network, SiteKind
+from inventory.model import OPAQUE_KINDS, EquipmentKind, Network, SiteKind
 
 Unit = tuple[EquipmentKind, int, str, SiteKind]  # its kind and size, and its site
 Stock = Mapping[str, Counter[Unit]]  # by link
@@ -13,7 +13,7 @@ Stock = Mapping[str, Counter[Unit]]  # by link
 
 def installed_stock(network: Network) -> Stock:
     stock: defaultdict[str, Counter[Unit]] = defaultdict(Counter)
-    for unit in network.equipment.values():
+    for unit in (unit for unit in network.equipment.values() if unit.kind in OPAQUE_KINDS):
         stock[unit.link][unit.kind, unit.size, unit.site, unit.site_kind] += unit.quantity
     return dict(stock)
 

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 from statistics import fmean
-from typing import get_args
 
 from design.model import Design
-from inventory.model import EquipmentKind
+from inventory.model import COHERENT_KINDS, OPAQUE_KINDS
 
 FIBER_KINDS = {"pair": "Leased pairs", "build": "Links built"}
 KIND_NAMES = {
@@ -13,6 +12,9 @@ KIND_NAMES = {
     "regenerator": "Regenerators",
     "amplifier": "Amplifiers",
     "mux": "MUX/DMUX",
+    "coherent_transponder": "Coherent transponders",
+    "roadm_degree": "ROADM degrees",
+    "line_amplifier": "Line amplifiers",
 } | FIBER_KINDS
 
 
@@ -33,8 +35,9 @@ def method_name(design: Design) -> str:
 
 
 def cost_by_kind(design: Design) -> dict[str, float]:
-    """Every kind of equipment, then leases and builds where it has any."""
-    costs = dict.fromkeys(get_args(EquipmentKind), 0.0)
+    """Every kind of equipment of its architecture, then leases and builds where it has any."""
+    kinds = COHERENT_KINDS if design.options.is_transparent else OPAQUE_KINDS
+    costs: dict[str, float] = dict.fromkeys(kinds, 0.0)
     for item in design.equipment:
         costs[item.kind] += item.cost
     for kind in FIBER_KINDS:

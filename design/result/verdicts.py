@@ -10,6 +10,7 @@ from design.problem.failures import Failure, is_asked
 from design.problem.limits import ROUNDING, Longest, avoided_on
 from design.problem.topology import Topology
 from design.result.exposure import Exposures
+from design.result.ignored import ignored_equipment
 from design.result.latency import Lengths
 from design.result.shortfalls import Shortfalls
 from inventory.model import Demand, Network
@@ -62,6 +63,7 @@ class Judge:
 
     def warnings(self) -> Iterator[str]:
         """Once every demand has been judged."""
+        yield from ignored_equipment(self._network, self._options)
         yield from (f"Left out: {why}." for why in self._why.dark.values())
         for plan in (plan for plan in self._links if plan.name not in self._overfull):
             most = self._network.links[plan.name].fiber_pairs
