@@ -1,7 +1,7 @@
 """What follows when items are renamed or deleted, and the checks that end every edit."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from inventory.checks import check
@@ -28,6 +28,7 @@ Key = tuple[str, str]  # kind and name
 class Edited:
     network: Network
     warnings: tuple[str, ...]  # only those that the edit gave rise to
+    renames: Mapping[Key, str] = field(default_factory=dict)
 
 
 def renamed(network: Network, kind: str, names: Mapping[str, str]) -> Network:
@@ -42,7 +43,7 @@ def renamed(network: Network, kind: str, names: Mapping[str, str]) -> Network:
         return [*([name] if still_there else []), names[name]] if name in names else [name]
 
     def follow(item: Any) -> Any:
-        new: Record = {field: now(*named) for field, named in pointers(item).items()}
+        new: Record = {own: now(*named) for own, named in pointers(item).items()}
         if isinstance(item, Link):
             new["huts"] = in_order(HutStop(now("hut", stop.hut), stop.km) for stop in item.huts)
             new["srlgs"] = tuple(dict.fromkeys(now("risk_group", name) for name in item.srlgs))

@@ -31,7 +31,8 @@ def merge(network: Network, names: Sequence[str]) -> Edited:
     new = with_items(new, "node", [each for each in kept if each.name not in others])
     new = renamed(new, "node", dict.fromkeys(others, node.name))
     demands = [_free_to_end_at(node, demand, report) for demand in new.demands.values()]
-    return checked(network, with_items(new, "demand", demands), report)
+    edited = checked(network, with_items(new, "demand", demands), report)
+    return replace(edited, renames={("node", name): node.name for name in others})
 
 
 def _joined(nodes: list[Node], report: Report) -> Node:

@@ -86,7 +86,8 @@ def _put(network: Network, kind: str, old: Item | None, given: Record) -> Edited
         new = with_members(new, item.name, members_from(given["links"], network))
     if isinstance(item, RiskGroup) and item.name not in without_empty_inferred(new).risk_groups:
         raise InputError("An inferred group needs links. Give some, or delete the group.")
-    return checked(network, new, draft.report)
+    renames = {(kind, old.name): item.name} if old and old.name != item.name else {}
+    return replace(checked(network, new, draft.report), renames=renames)
 
 
 def _values(kind: str, old: Item | None, given: Record) -> Record:

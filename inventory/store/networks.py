@@ -2,15 +2,19 @@
 
 import json
 import uuid
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from cypher.database import Transaction
 from fiberloom_common.errors import Conflict, NotFound, did_you_mean
 from inventory.changes import Change, differences
+from inventory.identity import Removal
 from inventory.items import counts, with_traffic_settled
 from inventory.model import Network
 from inventory.store import versions as store_versions
+
+Renames = Mapping[tuple[str, str], str]  # by kind and name, the name that an item has now
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +75,13 @@ def require_revision(name: str, revision: int, expected: int | None) -> None:
         )
 
 
-def save_network(tx: Transaction, network: Network, who: str, live: Network | None = None) -> Saved:
+def save_network(
+    tx: Transaction,
+    network: Network,
+    who: str,
+    live: Network | None = None,
+    renames: Renames | None = None,
+) -> Saved:
     """Make `network` the latest revision, unless nothing differs. The caller has checked it.
 
     `live` saves loading the latest revision again, where this transaction already has it.
@@ -88,7 +98,7 @@ def save_network(tx: Transaction, network: Network, who: str, live: Network | No
     _write_head(tx, new, now)
     store_versions.write(tx, network_uid(new.name), live, new)
     changes = tuple(replace(change, revision=new.revision, at=now, who=who) for change in found)
-    _write_changes(tx, new, changes)
+    _write_changes(tx, new, changes, renames or {})
     return Saved(new.revision, changes)
 
 
@@ -132,6 +142,20 @@ def load_changes(
     return [Change(**row) for row in rows]
 
 
+def load_removals(tx: Transaction, network: str, after: int, until: int) -> list[Removal]:
+    """The items that were deleted or renamed between two revisions."""
+    rows = tx.rows(
+        """MATCH (:Fiberloom {uid: $uid})-[:LOGGED]->(c)
+        WHERE $after < c.revision <= $until AND (c.action = 'deleted' OR c.renamed_to IS NOT NULL)
+        RETURN c.revision AS revision, c.kind AS kind, c.name AS name,
+               c.renamed_to AS renamed_to""",
+        uid=network_uid(network),
+        after=after,
+        until=until,
+    )
+    return [Removal(**row) for row in rows]
+
+
 def delete_network(tx: Transaction, name: str) -> None:
     """With its history, designs, jobs and schedules."""
     network_id, _ = network_head(tx, name)
@@ -164,7 +188,9 @@ def _write_head(tx: Transaction, network: Network, now: str) -> None:
     )
 
 
-def _write_changes(tx: Transaction, network: Network, changes: tuple[Change, ...]) -> None:
+def _write_changes(
+    tx: Transaction, network: Network, changes: tuple[Change, ...], renames: Renames
+) -> None:
     rows = [
         {
             "uid": f"{network.id}/change/{network.revision}/{seq}",
@@ -176,6 +202,7 @@ def _write_changes(tx: Transaction, network: Network, changes: tuple[Change, ...
             "action": change.action,
             "kind": change.kind,
             "name": change.name,
+            "renamed_to": renames.get((change.kind, change.name)),
             "before": change.before and json.dumps(change.before, ensure_ascii=False),
             "after": change.after and json.dumps(change.after, ensure_ascii=False),
         }

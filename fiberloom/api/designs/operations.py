@@ -14,6 +14,7 @@ from design.options import OPTIONS, DesignOptions
 from design.reports.bom import Bom, bill_of_materials
 from design.store import designs as store
 from design.store.designs import DesignSummary
+from fiberloom.api.designs.live import live_inputs
 from fiberloom_common.errors import InputError, NotFound, did_you_mean, require_choice
 from inventory.model import Network
 from inventory.store.networks import load_network, network_head
@@ -162,11 +163,10 @@ def chosen_options(options: DesignOptions | None, changes: dict[str, Any]) -> De
 def _read_inputs(
     tx: Transaction, network: str, options: DesignOptions
 ) -> tuple[Network, Routing | None]:
-    inventory = load_network(tx, network)
-    live = store.load_live_design(tx, network)
-    if options.keep_routes and live is None:
+    inputs = live_inputs(tx, network)
+    if options.keep_routes and inputs.live is None:
         raise InputError(
             f"--keep-routes has no routes to keep: no design of {network!r} is commissioned. "
             "Run `fiberloom commission DESIGN` first, or leave out --keep-routes."
         )
-    return inventory, live.routing() if live else None
+    return inputs.network, inputs.routing

@@ -181,7 +181,9 @@ def _apply(
         if dry_run:
             saved = store.Saved(live.revision, tuple(differences(live, edited.network)))
         else:
-            saved = store.save_network(tx, edited.network, who or current_user(), live)
+            saved = store.save_network(
+                tx, edited.network, who or current_user(), live, edited.renames
+            )
         return EditResult(network, saved.revision, edited.warnings, saved.changes)
 
     return connect().read(work) if dry_run else connect().write(work, network)

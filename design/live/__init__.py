@@ -1,0 +1,1 @@
+"""A design that was made earlier, read against the inventory of today."""

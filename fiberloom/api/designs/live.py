@@ -1,0 +1,48 @@
+"""Stored designs as they stand today, and what a network's next design starts from."""
+
+from dataclasses import dataclass
+
+from cypher.database import Transaction
+from design.live.earlier import Earlier
+from design.model import Design, Routing
+from design.options import DesignOptions
+from design.store import designs as store
+from inventory.identity import identities
+from inventory.model import Network
+from inventory.store.networks import load_network, load_removals
+
+
+@dataclass(frozen=True, slots=True)
+class LiveInputs:
+    network: Network  # today's
+    live: Earlier | None  # None until a design is commissioned
+
+    @property
+    def routing(self) -> Routing | None:
+        """The live routes, in today's names."""
+        return self.live.routing() if self.live else None
+
+    @property
+    def options(self) -> DesignOptions | None:
+        return self.live.design.options if self.live else None
+
+
+def live_inputs(tx: Transaction, network: str) -> LiveInputs:
+    today, design_id = load_network(tx, network), store.live_design_id(tx, network)
+    return LiveInputs(today, load_earlier(tx, design_id, today) if design_id else None)
+
+
+def load_restated(tx: Transaction, design_id: str) -> tuple[Network, Design]:
+    """As `load_with_network`, but with today's names, risk groups and exposure."""
+    return load_earlier(tx, design_id).restated()
+
+
+def load_earlier(tx: Transaction, design_id: str, now: Network | None = None) -> Earlier:
+    """A stored design beside a later revision of its network: `now`, or else the latest."""
+    design = store.load_design(tx, design_id)
+    now = now or load_network(tx, design.network)
+    if now.revision == design.revision:
+        return Earlier(design, now, now, identities(now, now))
+    then = store.load_design_network(tx, design_id)
+    removals = load_removals(tx, now.name, then.revision, now.revision)
+    return Earlier(design, then, now, identities(then, now, removals))

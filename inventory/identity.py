@@ -1,0 +1,191 @@
+"""Which items of an earlier revision are which of a later one, whatever they are called now."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+from inventory.model import Demand, Link, Network
+
+_SAME_LENGTH = 0.01  # as a share: another cable between the same nodes is seldom this near
+
+
+class Removal(NamedTuple):
+    """A name that went out of use."""
+
+    revision: int
+    kind: str
+    name: str
+    renamed_to: str | None  # None if the item was deleted
+
+
+@dataclass(frozen=True, slots=True)
+class Identities:
+    """Today's name for each earlier one. An item that is gone is left out."""
+
+    nodes: dict[str, str] = field(default_factory=dict)  # merged ones share a name
+    links: dict[str, str] = field(default_factory=dict)
+    huts: dict[str, str] = field(default_factory=dict)
+    demands: dict[str, str] = field(default_factory=dict)
+    # Earlier demands that are gone, each with the new ones that have its ends.
+    lookalikes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def identities(then: Network, now: Network, removals: Iterable[Removal] = ()) -> Identities:
+    """Recorded renames are followed. Files record none, so there an item is known by its place.
+
+    A node is known by its code, its position or its links; a link by its ends and length; a hut
+    by its km on a link; a demand by its ends, traffic and limits.
+    """
+    log = sorted(removals, key=lambda removal: removal.revision)
+    nodes = _nodes(then, now, _followed(then.nodes, "node", log))
+    links = _links(then, now, nodes, _followed(then.links, "link", log))
+    huts = _huts(then, now, nodes, links, _followed(then.huts, "hut", log))
+    demands, lookalikes = _demands(then, now, nodes, _followed(then.demands, "demand", log))
+    return Identities(nodes, links, huts, demands, lookalikes)
+
+
+def _followed(names: Iterable[str], kind: str, log: list[Removal]) -> dict[str, str]:
+    """The last name that each is known to have had."""
+    last = {name: name for name in names}
+    deleted: dict[str, str] = {}
+    for _, removals in groupby((r for r in log if r.kind == kind), lambda r: r.revision):
+        fates = {removal.name: removal.renamed_to for removal in removals}
+        for old in [old for old, name in last.items() if name in fates]:
+            if new := fates[last[old]]:
+                last[old] = new
+            else:
+                deleted[old] = last.pop(old)
+    taken = set(last.values())
+    return last | {old: name for old, name in deleted.items() if name not in taken}
+
+
+def _pair_off(
+    found: dict[str, str],
+    earlier: Iterable[str],
+    later: Iterable[str],
+    key_then: Callable[[str], Hashable],
+    key_now: Callable[[str], Hashable],
+    in_order: bool = False,
+) -> None:
+    """Add those still unmatched that alone share a key, or with `in_order` all that do."""
+    sides: defaultdict[Hashable, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    taken = set(found.values())
+    for name in earlier:
+        if name not in found:
+            sides[key_then(name)][0].append(name)
+    for name in later:
+        if name not in taken:
+            sides[key_now(name)][1].append(name)
+    for key, (old, new) in sides.items():
+        if key is not None and (in_order or len(old) == len(new) == 1):
+            found.update(zip(old, new, strict=False))
+
+
+def _nodes(then: Network, now: Network, last: Mapping[str, str]) -> dict[str, str]:
+    found = {old: name for old, name in last.items() if name in now.nodes}
+    if len(found) == len(then.nodes):
+        return found
+
+    def marks(network: Network) -> list[Callable[[str], Hashable]]:
+        nodes, links = network.nodes, defaultdict(set)
+        for link in network.links.values():
+            links[link.source].add(link.name)
+            links[link.target].add(link.name)
+        return [
+            lambda name: nodes[name].code,
+            lambda name: None if nodes[name].lat is None else (nodes[name].lat, nodes[name].lon),
+            lambda name: frozenset(links[name]) or None,
+        ]
+
+    for key_then, key_now in zip(marks(then), marks(now), strict=True):
+        _pair_off(found, then.nodes, now.nodes, key_then, key_now)
+    return found
+
+
+def _ends(item: Link | Demand, nodes: Mapping[str, str] | None = None) -> frozenset[str | None]:
+    ends = (item.source, item.target) if isinstance(item, Link) else (item.origin, item.destination)
+    return frozenset(ends if nodes is None else map(nodes.get, ends))
+
+
+def _in_place(
+    then: Mapping[str, Link] | Mapping[str, Demand],
+    now: Mapping[str, Link] | Mapping[str, Demand],
+    nodes: Mapping[str, str],
+    last: Mapping[str, str],
+) -> dict[str, str]:
+    """Those whose name still stands for something between the same nodes."""
+    return {
+        old: name
+        for old, name in last.items()
+        if name in now and _ends(then[old], nodes) == _ends(now[name])
+    }
+
+
+def _links(
+    then: Network, now: Network, nodes: Mapping[str, str], last: Mapping[str, str]
+) -> dict[str, str]:
+    old, new = then.links, now.links
+    found = _in_place(old, new, nodes, last)
+    _pair_off(
+        found,
+        old,
+        new,
+        lambda name: (_ends(old[name], nodes), old[name].length_km),
+        lambda name: (_ends(new[name]), new[name].length_km),
+    )
+    near = dict(found)
+    _pair_off(near, old, new, lambda name: _ends(old[name], nodes), lambda name: _ends(new[name]))
+    for was, name in near.items():
+        if abs(new[name].length_km / old[was].length_km - 1) <= _SAME_LENGTH:
+            found[was] = name
+    _pair_off(found, old, new, last.get, str)  # an end was corrected
+    return found
+
+
+def _huts(
+    then: Network,
+    now: Network,
+    nodes: Mapping[str, str],
+    links: Mapping[str, str],
+    last: Mapping[str, str],
+) -> dict[str, str]:
+    """Two huts that turn out to be one building share a name."""
+    found = {}
+    for was, name in links.items():
+        old, new = then.links[was], now.links[name]
+        passed, turned = {stop.hut for stop in new.huts}, nodes.get(old.source) == new.target
+        at = {round(new.length_km - s.km if turned else s.km, 1): s.hut for s in new.huts}
+        for stop in old.huts:
+            if last.get(stop.hut) in passed:
+                found[stop.hut] = last[stop.hut]
+            elif round(stop.km, 1) in at:
+                found.setdefault(stop.hut, at[round(stop.km, 1)])
+    _pair_off(found, then.huts, now.huts, last.get, str)
+    return found
+
+
+def _demands(
+    then: Network, now: Network, nodes: Mapping[str, str], last: Mapping[str, str]
+) -> tuple[dict[str, str], dict[str, tuple[str, ...]]]:
+    old, new = then.demands, now.demands
+    found = _in_place(old, new, nodes, last)
+    gone, taken = [name for name in old if name not in found], set(found.values())
+    arrivals = defaultdict(list)
+    for name in new:
+        if name not in taken:
+            arrivals[_ends(new[name])].append(name)
+
+    def terms(demand: Demand) -> Hashable:
+        return demand.protection, demand.max_latency_ms, frozenset(demand.avoid)
+
+    _pair_off(
+        found,
+        gone,
+        new,
+        lambda name: (_ends(old[name], nodes), terms(old[name]), old[name].gbps),
+        lambda name: (_ends(new[name]), terms(new[name]), new[name].gbps),
+        in_order=True,
+    )
+    return found, {n: tuple(arrivals[e]) for n in gone if (e := _ends(old[n], nodes)) in arrivals}
