@@ -22,10 +22,12 @@ class Transaction:
         columns = result.keys()
         return [dict(zip(columns, record, strict=True)) for record in result]
 
-    def batch(self, cypher: str, rows: Iterable[Any], /, **params: Any) -> None:
+    def batch(
+        self, cypher: str, rows: Iterable[Any], at_once: int = _BATCH_ROWS, /, **params: Any
+    ) -> None:
         """Run a statement that begins `UNWIND $rows AS row` over the rows, some at a time."""
         remaining = iter(rows)
-        while chunk := list(islice(remaining, _BATCH_ROWS)):
+        while chunk := list(islice(remaining, at_once)):
             self.stream(cypher, {**params, "rows": chunk}).consume()
 
     def stream(self, cypher: str, params: Mapping[str, Any]) -> "neo4j.Result":

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from design.model import Design, System
+from design.model import Design, Segment, System, Trunk
 from design.reports.figures import cost_by_kind, method_name, spare_ratio
 from fiberloom_common.records import to_json
 
@@ -11,11 +11,12 @@ def design_json(design: Design) -> dict[str, Any]:
     """Every field but its equipment and trace, and the figures that follow from them."""
     return {
         "id": design.id,
+        "architecture": design.options.architecture,
         "protection": design.options.protection,
         "routing": design.options.routing,
         "survive": list(design.options.survive),
         "method": method_name(design),
-        **to_json(design, "given", "equipment", "trace", "demands", "links", "systems"),
+        **to_json(design, "given", "equipment", "trace", "demands", "links", "systems", "trunks"),
         "seconds": round(design.seconds, 3),
         "cost": plain(design.cost),
         "lower_bound": None if design.lower_bound is None else plain(design.lower_bound),
@@ -28,7 +29,23 @@ def design_json(design: Design) -> dict[str, Any]:
         "demands": [to_json(demand) for demand in design.demands],
         "links": [to_json(link) | {"reach_km": plain(link.reach_km)} for link in design.links],
         "systems": [_system_json(system) for system in design.systems],
+        "trunks": [_trunk_json(trunk) for trunk in design.trunks],
     }
+
+
+def _trunk_json(trunk: Trunk) -> dict[str, Any]:
+    return {
+        "demands": list(trunk.demands),
+        "from": trunk.origin,
+        "to": trunk.destination,
+        "working": [_segment_json(segment) for segment in trunk.working],
+        "backup": [_segment_json(segment) for segment in trunk.backup],
+        "dedicated": trunk.dedicated,
+    }
+
+
+def _segment_json(segment: Segment) -> dict[str, Any]:
+    return to_json(segment) if segment.to_hut else to_json(segment, "to_hut")
 
 
 def _system_json(system: System) -> dict[str, Any]:

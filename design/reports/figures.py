@@ -39,7 +39,7 @@ def cost_by_kind(design: Design) -> dict[str, float]:
     kinds = COHERENT_KINDS if design.options.is_transparent else OPAQUE_KINDS
     costs: dict[str, float] = dict.fromkeys(kinds, 0.0)
     for item in design.equipment:
-        costs[item.kind] += item.cost
+        costs[item.kind] = costs.get(item.kind, 0.0) + item.cost
     for kind in FIBER_KINDS:
         if own := [one.cost for one in design.fiber if one.kind == kind]:
             costs[kind] = sum(own)

@@ -12,6 +12,7 @@ from design.protection import SCHEMES, Scheme
 from design.result.upgrade import with_systems_and_exposure
 from design.store.read import DamagedDesign, read_design, stray_references
 from design.store.systems import terminal_faults
+from design.store.trunks import segment_faults
 from design.store.write import design_uid, write_design
 from design.verify import verify
 from fiberloom_common.errors import Conflict, FiberloomError, NotFound, did_you_mean
@@ -54,6 +55,8 @@ class DesignSummary:
     short: int  # demands short of what was asked for
     stale: bool
     live: bool  # it is the commissioned one
+    name: str | None = None
+    architecture: str = "opaque"
 
     @property
     def scheme(self) -> Scheme:
@@ -138,7 +141,10 @@ def verify_stored(tx: Transaction, design_id: str) -> list[str]:
     for name, value in (("gap", design.gap), ("short", len(design.short))):  # kept for queries
         if header.get(name) != value:
             faults.append(f"Its property {name!r} is {header.get(name)}, and should be {value}.")
-    return faults + (verify(network, design) or terminal_faults(tx, network, design_uid(design_id)))
+    if unsound := verify(network, design):
+        return faults + unsound
+    uid = design_uid(design_id)
+    return faults + terminal_faults(tx, network, uid) + segment_faults(tx, network, design, uid)
 
 
 def design_exists(tx: Transaction, design_id: str) -> bool:
@@ -151,7 +157,8 @@ def list_designs(tx: Transaction, network: str | None = None) -> list[DesignSumm
     rows = tx.rows(
         """MATCH (d:Fiberloom:Design) WHERE $network IS NULL OR d.network = $network
         RETURN d {.id, .network, .revision, .created, .protection, .routing, .method, .cost, .gap,
-                  .bound_scope, .short, .stale, live: EXISTS { (d)<-[:RUNS]-() }} AS design
+                  .bound_scope, .short, .stale, .name, live: EXISTS { (d)<-[:RUNS]-() },
+                  architecture: coalesce(d.option_architecture, 'opaque')} AS design
         ORDER BY d.created DESC, d.id""",
         network=network,
     )

@@ -6,9 +6,10 @@ from operator import itemgetter
 from typing import Any
 
 from cypher.database import Transaction
-from design.model import DemandPlan, Design, Detour, FiberCost, LinkPlan, Placed, Route
+from design.model import DemandPlan, Design, Detour, FiberCost, LinkPlan, NodePlan, Placed, Route
 from design.store.properties import EXPOSURE_KEYS, exposure_from, options_from, trace_from
 from design.store.systems import SYSTEM_KEYS, SYSTEMS, system_from
+from design.store.trunks import SEGMENT_KEYS, TRUNK_KEYS, TRUNKS, trunk_from
 from design.store.write import BARE_OPTIONS, TRACE_LISTS, design_uid
 from fiberloom_common.errors import FiberloomError, InputError
 from fiberloom_common.records import field_names, from_properties
@@ -31,6 +32,11 @@ MATCH (:Fiberloom {uid: $uid})-[p:PAYS_FOR]->(link)
 WITH p, link ORDER BY p.seq
 RETURN collect([[key IN $keys | p[key]], link.name]) AS rows"""
 
+_NODES = """
+MATCH (:Fiberloom {uid: $uid})-[e:EQUIPS]->(node)
+WITH e, node ORDER BY e.seq
+RETURN collect([[key IN $keys | e[key]], node.name]) AS rows"""
+
 _ROUTES = """
 MATCH (:Fiberloom {uid: $uid})-[:SELECTS]->(r)
 WITH r ORDER BY r.seq
@@ -51,7 +57,7 @@ RETURN collect([[key IN $keys | e[key]],
 _REFERENCES = """
 MATCH (:Fiberloom {design_id: $id})
       -[:SERVES|LIGHTS|PAYS_FOR|USES|CARRIES|PROTECTS|AT|ON
-        |CROSSES|TERMINATES_AT|AMPLIFIED_AT|REGENERATED_AT]
+        |EQUIPS|BUNDLES|CROSSES|TERMINATES_AT|AMPLIFIED_AT|REGENERATED_AT]
       ->(item)
 WHERE NOT item:Route
 RETURN DISTINCT item.uid AS uid, item.name AS name"""
@@ -71,9 +77,9 @@ class DamagedDesign(FiberloomError):
 def read_design(tx: Transaction, header: Stored) -> Design:
     """The design whose node has these properties."""
 
-    def rows(query: str, keys: list[str]) -> list[list[Any]]:
+    def rows(query: str, keys: list[str], **more: Any) -> list[list[Any]]:
         """Each begins with these properties, by name."""
-        [found] = tx.rows(query, uid=header["uid"], keys=keys)
+        [found] = tx.rows(query, uid=header["uid"], keys=keys, **more)
         return [[dict(zip(keys, values, strict=True)), *rest] for values, *rest in found["rows"]]
 
     demands = rows(_DEMANDS, field_names(DemandPlan, "name", "routes", "exposed") + EXPOSURE_KEYS)
@@ -82,6 +88,10 @@ def read_design(tx: Transaction, header: Stored) -> Design:
     equipment = rows(_EQUIPMENT, field_names(Placed, "site", "site_kind", "link"))
     systems = rows(SYSTEMS, SYSTEM_KEYS)
     fiber = rows(_FIBER, field_names(FiberCost, "link"))
+    trunks, nodes = [], []
+    if header.get("option_architecture") == "transparent":
+        trunks = rows(TRUNKS, TRUNK_KEYS, segment_keys=SEGMENT_KEYS)
+        nodes = rows(_NODES, field_names(NodePlan, "name"))
     try:
         by_demand, by_link = _routes(routes)
         design = from_properties(
@@ -93,6 +103,8 @@ def read_design(tx: Transaction, header: Stored) -> Design:
             equipment=[_placed(*row) for row in equipment],
             systems=[system_from(*row) for row in systems],
             fiber=[from_properties(FiberCost, own, f"link {x}", link=x) for own, x in fiber],
+            trunks=[trunk_from(*row) for row in trunks],
+            nodes=[from_properties(NodePlan, own, f"node {x}", name=x) for own, x in nodes],
             **_header_fields(header),
         )
         if loose := [*by_demand, *by_link]:

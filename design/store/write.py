@@ -7,6 +7,7 @@ from design.model import DemandPlan, Design, Detour, LinkPlan, Path
 from design.reports.figures import method_name
 from design.store.properties import exposure_lists, module_lists, trace_lists
 from design.store.systems import write_systems
+from design.store.trunks import write_trunks
 from fiberloom_common.records import to_properties
 from inventory.model import Network
 from inventory.store.networks import network_uid
@@ -15,7 +16,7 @@ Uids = dict[tuple[str, str], str]  # (kind, name) of an inventory item: its uid
 
 TRACE_LISTS = ("trace_seconds", "trace_cost", "trace_bound")
 BARE_OPTIONS = ("protection", "routing", "survive")  # the others are stored as `option_NAME`
-_APART = ("options", "demands", "links", "systems", "equipment", "fiber", "given", "trace")
+_RELATED = ("demands", "links", "systems", "equipment", "fiber", "trunks", "nodes")
 
 _DESIGN = """
 MATCH (network:Fiberloom {uid: $network})
@@ -70,7 +71,13 @@ def write_design(tx: Transaction, network: Network, uids: Uids, design: Design) 
         for seq, item in enumerate(design.fiber)
     )
     tx.batch(_RELATE.format("PAYS_FOR"), pays)
+    equips = (
+        [uid, uids["node", plan.name], to_properties(plan, "name") | {"seq": seq}]
+        for seq, plan in enumerate(design.nodes)
+    )
+    tx.batch(_RELATE.format("EQUIPS"), equips)
     _write_routes(tx, uids, design, owner)
+    write_trunks(tx, network, uids, design, uid, owner)
     write_systems(tx, network, uids, design, uid, owner)
     equipment = (
         {
@@ -87,7 +94,7 @@ def write_design(tx: Transaction, network: Network, uids: Uids, design: Design) 
 def _header(design: Design) -> dict[str, Any]:
     options = to_properties(design.options)
     return {
-        **to_properties(design, *_APART, "trunks", "nodes"),
+        **to_properties(design, *_RELATED, "options", "given", "trace"),
         **{name if name in BARE_OPTIONS else f"option_{name}": options[name] for name in options},
         **trace_lists(design.trace, TRACE_LISTS),
         "method": method_name(design),
