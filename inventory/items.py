@@ -159,7 +159,7 @@ def catalog_record(catalog: Catalog) -> Record:
     """The catalog as the tables and keys of `catalog.toml`."""
     record = asdict(catalog)
     failures = {key: record.pop(key) for key in list(record) if isinstance(record[key], dict)}
-    lists = {key: list(record[key]) for key in ("modules", "reaches")}
+    lists = {key: list(record[key]) for key in record if isinstance(record[key], tuple)}
     return {**record, **lists, "failures": failures}
 
 

@@ -32,3 +32,7 @@ MODULE_WAVELENGTHS = 10_000
 REACHES = 200
 SPANS = 10_000
 PRICE = 1e12
+CATALOG_TEXT = 40  # a currency, or the name of a mode
+MODES = 50
+AMPLIFIERS = 20
+SLOTS = 1600  # of a fiber pair

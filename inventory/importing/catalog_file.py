@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from fiberloom_common.errors import did_you_mean
 from inventory import limits
-from inventory.catalog import Catalog, Module, Reach, Reliability
+from inventory.catalog import SLOT_GHZ, Amplifier, Catalog, Mode, Module, Reach, Reliability
 from inventory.files.source import Source
 from inventory.items import Record, catalog_record
 from inventory.report import Place, Report, quoted
@@ -18,11 +18,16 @@ Path = tuple[str, ...]  # such as ("modules", "2", "size")
 Settings = dict[Path, tuple[object, Place]]
 
 _DEFAULTS = catalog_record(Catalog())
-_LISTS = {"modules": limits.MODULE_SIZES, "reaches": limits.REACHES}
+_LISTS = {
+    "modules": limits.MODULE_SIZES,
+    "reaches": limits.REACHES,
+    "modes": limits.MODES,
+    "amplifiers": limits.AMPLIFIERS,
+}
 # By last key: the setting's type and its Range.
 _DECLARED = {
     field.name: get_args(field.type)
-    for part in (Catalog, Module, Reach, Reliability)
+    for part in (Catalog, Module, Reach, Reliability, Mode, Amplifier)
     for field in fields(part)
 }
 
@@ -60,7 +65,10 @@ def read_table(table: Table) -> Catalog:
     settings: Settings = {}
     for row in table:
         if name := row.text("setting"):
-            _set(settings, tuple(name.split(".")), row.number("value"), row.place, table.report)
+            path = tuple(name.split("."))
+            is_text = str in _DECLARED.get(path[-1].strip().lower(), ())
+            value = row.text("value", required=False) if is_text else row.number("value")
+            _set(settings, path, value, row.place, table.report)
     return _catalog(settings, table.report)
 
 
@@ -103,6 +111,12 @@ def _set(settings: Settings, written: Path, value: object, place: Place, report:
         report.fault(place, f"{name} is set twice.", "Remove one.")
     elif value is UNREAD:
         pass
+    elif number_type is str:
+        if isinstance(value, str) and least <= len(value.strip()) <= most and value.isprintable():
+            settings[path] = (value.strip(), place)
+            return
+        remedy = f"Give text in quotes, on one line, of {least} to {most} characters."
+        report.fault(place, f"{name} is {quoted(value)}.", remedy)
     elif isinstance(value, bool) or not isinstance(value, int | float):
         report.fault(place, f"{name} is {quoted(value)}.", "Give a number, without quotes.")
     elif not (least < value <= most or (inclusive and value == least)):
@@ -147,7 +161,32 @@ def _catalog(settings: Settings, report: Report) -> Catalog:
         values["modules"] = tuple(sorted((Module(**m) for m in modules), key=lambda m: m.size))
     if reaches := _entries("reaches", "km", settings, report):
         values["reaches"] = tuple(sorted((Reach(**r) for r in reaches), key=lambda r: -r.km))
-    return Catalog(**values)
+    if modes := _entries("modes", "name", settings, report):
+        values["modes"] = tuple(Mode(**mode) for mode in modes)
+    if amplifiers := _entries("amplifiers", "max_gain_db", settings, report):
+        amplifiers.sort(key=lambda amplifier: amplifier["max_gain_db"])
+        values["amplifiers"] = tuple(Amplifier(**amplifier) for amplifier in amplifiers)
+    catalog = Catalog(**values)
+    slots, place = settings.get(("slots_per_pair",), (UNREAD, None))
+    if (
+        place
+        and slots is not UNREAD
+        and min(m.slots for m in catalog.modes) > catalog.slots_per_pair
+    ):
+        report.fault(place, f"No mode fits in {slots} slots.", f"A slot is {SLOT_GHZ} GHz.")
+    return catalog
+
+
+def _contradiction(entry: Record) -> tuple[str, str] | None:
+    """Between the figures of one mode or amplifier: the cause and the remedy."""
+    if "gbaud" in entry and entry["gbaud"] > entry["slots"] * SLOT_GHZ:
+        cause = f"{entry['gbaud']} GBd does not fit in {entry['slots']} slots"
+        return cause, f"A slot is {SLOT_GHZ} GHz."
+    if "min_gain_db" in entry and entry["min_gain_db"] > entry["max_gain_db"]:
+        return "min_gain_db is above max_gain_db", "Are they swapped?"
+    if "min_gain_db" in entry and entry["nf_at_min_gain_db"] < entry["nf_at_max_gain_db"]:
+        return "the noise figure is lower at the least gain than at the most", "Are they swapped?"
+    return None
 
 
 def _entries(name: str, unique: str, settings: Settings, report: Report) -> list[Record]:
@@ -164,6 +203,10 @@ def _entries(name: str, unique: str, settings: Settings, report: Report) -> list
             report.fault(place, f"Entry {number} of {name} lacks {' and '.join(missing)}.")
         elif entry[unique] in complete:
             report.fault(place, f"Two {name} have {unique} {entry[unique]}.", "Remove one.")
-        elif UNREAD not in entry.values():
+        elif UNREAD in entry.values():
+            pass
+        elif wrong := _contradiction(entry):
+            report.fault(place, f"In entry {number} of {name}, {wrong[0]}.", wrong[1])
+        else:
             complete[entry[unique]] = entry
     return list(complete.values())

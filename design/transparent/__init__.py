@@ -1,0 +1,1 @@
+"""Transparent designs: light passes through ROADMs, between coherent transponders."""
