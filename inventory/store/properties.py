@@ -4,18 +4,19 @@ A property that a node lacks, as one stored by an earlier release may, takes the
 """
 
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, get_args
 
 import msgspec
 
-from inventory.catalog import Catalog, Module, Reach, Reliability
+from inventory.catalog import Amplifier, Catalog, Mode, Module, Reach, Reliability
 from inventory.custom import Custom
 from inventory.items import ITEM_TYPES, Item, Record, as_record, in_order
 from inventory.model import HutStop
 
 _CUSTOM = "custom_"  # no property of our own starts so
-_SCALARS = [field.name for field in fields(Catalog) if isinstance(field.default, int | float)]
+_SCALARS = [field.name for field in fields(Catalog) if isinstance(field.default, int | float | str)]
 _COMPONENTS = [field.name for field in fields(Catalog) if isinstance(field.default, Reliability)]
+_TABLES = {"modes": ("mode", Mode), "amplifiers": ("amplifier", Amplifier)}  # a list for each field
 
 
 def item_properties(item: Item) -> Record:
@@ -47,6 +48,10 @@ def catalog_properties(catalog: Catalog) -> Record:
     properties["mux_prices"] = [float(module.mux_price) for module in catalog.modules]
     properties["reach_km"] = [float(reach.km) for reach in catalog.reaches]
     properties["reach_max_spans"] = [reach.max_spans for reach in catalog.reaches]
+    for table, (prefix, kind) in _TABLES.items():
+        for field in fields(kind):
+            listed = [getattr(entry, field.name) for entry in getattr(catalog, table)]
+            properties[f"{prefix}_{field.name}"] = list(map(get_args(field.type)[0], listed))
     for name in _COMPONENTS:
         properties[f"{name}_rate_per_hour"] = getattr(catalog, name).rate_per_hour
         properties[f"{name}_repair_hours"] = getattr(catalog, name).repair_hours
@@ -56,13 +61,17 @@ def catalog_properties(catalog: Catalog) -> Record:
 def stored_catalog(properties: Record) -> Catalog:
     def column(name: str) -> list[Any]:
         # A stored list has one type, but whole prices should come back whole.
-        return [int(value) if value == int(value) else value for value in properties[name]]
+        return [int(x) if isinstance(x, float) and x.is_integer() else x for x in properties[name]]
 
     values = {name: properties[name] for name in _SCALARS if name in properties}
     for name in _COMPONENTS:
         values[name] = Reliability(
             properties[f"{name}_rate_per_hour"], properties[f"{name}_repair_hours"]
         )
+    for table, (prefix, kind) in _TABLES.items():
+        names = [f"{prefix}_{field.name}" for field in fields(kind)]
+        if names[0] in properties:
+            values[table] = tuple(map(kind, *map(column, names)))
     sizes = map(Module, column("module_sizes"), column("amplifier_prices"), column("mux_prices"))
     reaches = map(Reach, column("reach_km"), column("reach_max_spans"))
     return Catalog(modules=tuple(sizes), reaches=tuple(reaches), **values)
