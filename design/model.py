@@ -238,6 +238,11 @@ class Design:
     # Of a transparent design.
     trunks: tuple[Trunk, ...] = ()
     nodes: tuple[NodePlan, ...] = ()
+    # Against the design that was live when this one was made.
+    live_design: str | None = None
+    live_demands: int = 0  # that had a route, and are still asked for
+    live_moved: tuple[str, ...] = ()  # those with another working path, or none
+    live_backups_moved: tuple[str, ...] = ()  # those with only another backup
 
     @property
     def gap(self) -> float | None:
