@@ -7,8 +7,8 @@ from typing import Any
 from availability.components import SERIES
 from fiberloom_common.errors import InputError, require_choice
 
-METHODS = ("report", "exact", "simulate")
-CONTENTIONS = ("worst-case", "first-come")
+METHODS = ("report", "exact", "simulate", "estimate")
+CONTENTIONS = ("worst-case", "first-come", "priority")
 YEARS = (10, 10_000_000)
 MAX_EFFORT = 10_000
 
@@ -35,16 +35,33 @@ class Request:
             raise InputError(f"--years must be {YEARS[0]} to {YEARS[1]:,}, not {self.years}.")
         if self.seed is not None and not 0 <= self.seed < 2**31:
             raise InputError(f"--seed must be 0 to {2**31 - 1}, not {self.seed}.")
-        for name, method in _ONLY_FOR.items():
-            if getattr(self, name) is not None and self.method != method:
-                raise InputError(f"--{name} is for --method {method}, not {self.method}.")
-        if self.method == "simulate" and self.series != "product":
+        for name, methods in _ONLY_FOR.items():
+            if getattr(self, name) is not None and self.method not in methods:
+                why = _OWN_RULE.get(self.method, "") if name == "contention" else ""
+                raise InputError(
+                    f"--{name} is for --method {' or '.join(methods)}, not {self.method}.{why}"
+                )
+        if (self.method, self.contention) == ("estimate", "first-come"):
             raise InputError(
-                "--series sum is for --method report and exact: a simulation uses no formula."
+                "--contention first-come is for --method simulate: who came first is history, "
+                "and estimate draws single moments. It takes worst-case or priority."
+            )
+        if self.method in _ONLY_FOR["seed"] and self.series != "product":
+            raise InputError(
+                "--series sum is for --method report and exact: the others draw each failure."
             )
 
 
-_ONLY_FOR = {"effort": "exact", "years": "simulate", "seed": "simulate", "contention": "simulate"}
+_ONLY_FOR = {
+    "effort": ("exact", "estimate"),
+    "years": ("simulate",),
+    "seed": ("simulate", "estimate"),
+    "contention": ("simulate", "estimate"),
+}
+_OWN_RULE = {
+    "exact": " Its bounds are for the worst case, so `high` holds under any order.",
+    "report": " It gives a demand up whenever a rival is down, in any order.",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +69,7 @@ class DemandAvailability:
     name: str
     unavailability: float  # for `exact`, midway between its bounds
     minutes_per_year: float
-    low: float | None = None  # proven for `exact`; a 95% interval for `simulate`
+    low: float | None = None  # proven for `exact`; a 95% interval for `simulate` and `estimate`
     high: float | None = None
     max_downtime_min: float | None = None
     outages_per_year: float | None = None  # for `simulate`
@@ -76,9 +93,9 @@ class Availability:
     demands: tuple[DemandAvailability, ...]
     seconds: float
     created: str  # ISO 8601, UTC
-    effort: float | None = None  # for `exact`
-    years: int | None = None  # these three for `simulate`
-    seed: int | None = None
+    effort: float | None = None  # for `exact` and `estimate`
+    years: int | None = None  # for `simulate`
+    seed: int | None = None  # these two for `simulate` and `estimate`
     contention: str | None = None
     warnings: tuple[str, ...] = ()  # what the figures leave out
 

@@ -7,6 +7,7 @@ and tiny unavailabilities keep their digits.
 import math
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import starmap
 from typing import NamedTuple
 
 from availability.elements import Elements, Part
@@ -87,6 +88,9 @@ class Hazards:
 
     def equipment_along(self, systems: Iterable[int], wavelengths: int) -> float:
         return sum(self.equipment(system, wavelengths) for system in systems)
+
+    def equipment_for(self, amounts: Iterable[tuple[int, int]]) -> float:
+        return sum(starmap(self.equipment, amounts))
 
     def of(self, elements: Iterable[int]) -> float:
         return sum(map(self.elements.__getitem__, elements))

@@ -1,4 +1,4 @@
-"""Run the method that was asked for. Only the two that need the compiler load it."""
+"""Run the method that was asked for. Only those that need the compiler load it."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -14,6 +14,10 @@ from design.model import Design
 from inventory.model import Demand, Network
 
 OnProgress = Callable[[float], None] | None
+
+_ESTIMATE_WORK_PER_DEMAND = 1_600_000
+_ESTIMATE_WORK = (200_000_000, 2_000_000_000)  # the least and the most in all
+_ESTIMATE_PRECISION = 0.01
 
 
 def assess(
@@ -33,6 +37,10 @@ def assess(
     elif request.method == "simulate":
         seed, contention = request.seed or 0, request.contention or CONTENTIONS[0]
         years, rows = _simulate(network, design, request.years, seed, contention, on_progress)
+    elif request.method == "estimate":
+        effort, seed = request.effort or 1.0, request.seed or 0
+        contention = request.contention or CONTENTIONS[0]
+        rows = _estimate(network, design, effort, seed, contention, set(names), on_progress)
     else:
         values = unavailabilities(network, design, request.series)
         rows = [_row(network.demands[name], value) for name, value in values.items()]
@@ -72,6 +80,29 @@ def _exact(
     ]
 
 
+def _estimate(
+    network: Network,
+    design: Design,
+    effort: float,
+    seed: int,
+    contention: str,
+    names: set[str],
+    on_progress: OnProgress,
+) -> list[DemandAvailability]:
+    from availability.arrays import structure
+    from availability.estimate import Effort, estimates
+    from availability.exact.bounds import odds_of
+
+    layout, rule = lay_out(network, design), CONTENTIONS.index(contention)
+    arrays, odds = structure(layout), odds_of(layout, Hazards(network.catalog, layout.elements))
+    wanted = [n for n, demand in enumerate(layout.demands) if demand.name in names]
+    least, most = _ESTIMATE_WORK
+    work = effort * min(max(least, _ESTIMATE_WORK_PER_DEMAND * len(wanted)), most)
+    enough = Effort(work, _ESTIMATE_PRECISION / effort**0.5)
+    found = estimates(arrays, odds, wanted, rule, enough, seed, on_progress)
+    return [_row(layout.demands[n], *row) for n, row in zip(wanted, found, strict=True)]
+
+
 def _simulate(
     network: Network,
     design: Design,
@@ -82,8 +113,8 @@ def _simulate(
 ) -> tuple[int, list[DemandAvailability]]:
     from availability.simulation.history import simulate
 
-    layout, first_come = lay_out(network, design), contention == "first-come"
-    played, found = simulate(network, layout, years, seed, first_come, on_progress)
+    layout, rule = lay_out(network, design), CONTENTIONS.index(contention)
+    played, found = simulate(network, layout, years, seed, rule, on_progress)
     return played, [_row(demand, *row) for demand, row in zip(layout.demands, found, strict=True)]
 
 

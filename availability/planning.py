@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from availability.headline import with_headline, without_headline
 from availability.report import with_unavailability
+from availability.segments import lay_out
 from design.model import Design, Routing
 from design.monitor import Monitor
 from design.optimise import optimise
@@ -22,21 +24,33 @@ def plan(
     start: Routing | None = None,
     pinned: Routing | None = None,
 ) -> Design:
-    """Optimise, meet the downtime targets, and fill in each demand's unavailability."""
+    """Optimise, meet the downtime targets, and fill in each demand's downtime."""
+    if options.is_transparent:
+        return optimise(network, options, monitor, start, pinned)
     if _has_targets(network):
         design = _plan_to_targets(network, options, monitor, start, pinned)
     else:
         design = optimise(network, options, monitor, start, pinned)
-    return with_unavailability(network, design)
+    if monitor.stop.is_set():
+        return without_headline(with_unavailability(network, design))
+    monitor.report("working out downtime (the first run compiles it)")
+    return _with_figures(network, design)
 
 
 def with_downtime(network: Network, design: Design) -> Design:
-    """For routes that are not ours to change: their unavailability, and which targets they meet."""
+    """For routes that are not ours to change: their downtime, and which targets they meet."""
+    if design.options.is_transparent:
+        return design
     if _has_targets(network):
         from availability.targets.proof import tightened, with_verdicts
 
         design = with_verdicts(network, design, tightened(network, design, {}), {}, {})
-    return with_unavailability(network, design)
+    return _with_figures(network, design)
+
+
+def _with_figures(network: Network, design: Design) -> Design:
+    layout = lay_out(network, design)
+    return with_headline(network, with_unavailability(network, design, layout), layout)
 
 
 def _has_targets(network: Network) -> bool:

@@ -19,15 +19,17 @@ from design.model import Design
 from inventory.model import Network
 
 
-def with_unavailability(network: Network, design: Design) -> Design:
+def with_unavailability(network: Network, design: Design, layout: Layout | None = None) -> Design:
     """The design, with each demand's unavailability filled in. An unrouted demand's is 1."""
-    values = unavailabilities(network, design)
+    values = unavailabilities(network, design, layout=layout)
     plans = tuple(replace(plan, unavailability=values[plan.name]) for plan in design.demands)
     return replace(design, demands=plans)
 
 
-def unavailabilities(network: Network, design: Design, series: str = "product") -> dict[str, float]:
-    layout = lay_out(network, design)
+def unavailabilities(
+    network: Network, design: Design, series: str = "product", layout: Layout | None = None
+) -> dict[str, float]:
+    layout = layout or lay_out(network, design)
     hazards = Hazards(network.catalog, layout.elements, series)
     method = _Method(layout, hazards, by_link=design.options.scheme.has_detours)
     return {

@@ -10,6 +10,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import repeat
 from typing import NamedTuple
 
 from availability.elements import Elements, elements_of
@@ -34,6 +35,19 @@ class Segment(NamedTuple):
     backup_others: Numbers = ()
     both: Numbers = ()  # what else, besides its ends, breaks both paths
     backup_links: Path = ()  # the whole of its route's backup or detour, by name
+    # What it takes of each of `working` and `backup`, where that is not its wavelengths.
+    working_amounts: Numbers = ()
+    backup_amounts: Numbers = ()
+
+    @property
+    def holds(self) -> Iterator[tuple[int, int]]:
+        """Each system of its working path, with how much of it."""
+        return zip(self.working, self.working_amounts or repeat(self.wavelengths), strict=False)
+
+    @property
+    def claims(self) -> Iterator[tuple[int, int]]:
+        """The same, of its backup."""
+        return zip(self.backup, self.backup_amounts or repeat(self.wavelengths), strict=False)
 
     @property
     def working_elements(self) -> Numbers:
@@ -58,6 +72,7 @@ class Layout:
     segments: list[Segment]  # in the order of their demands
     by_demand: list[range]  # each demand's segments; none if it is unrouted
     shared_spare: list[int]  # by system: what dedicated backups leave of its spare
+    index: dict[str, int]  # of each demand, by name
 
 
 class Stretch(NamedTuple):
@@ -101,7 +116,8 @@ def lay_out(network: Network, design: Design) -> Layout:
         if not segment.shared:
             for system in segment.backup:
                 shared_spare[system] -= segment.wavelengths
-    return Layout(elements, demands, segments, by_demand, shared_spare)
+    numbers = {demand.name: n for n, demand in enumerate(demands)}
+    return Layout(elements, demands, segments, by_demand, shared_spare, numbers)
 
 
 class Cutter:

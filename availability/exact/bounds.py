@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, starmap
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -38,7 +38,7 @@ class Enumerator:
     def __init__(self, arrays: Structure, odds: Odds) -> None:
         self.structure, self.odds = arrays, odds
         self.work = 0
-        segments = len(arrays.size)
+        segments = len(arrays.demand)
         self._contest = empty_contest(segments, len(arrays.backup), len(arrays.spare))
         self._state = State(
             hit=np.zeros(segments, np.int64),
@@ -49,15 +49,22 @@ class Enumerator:
             seen=np.zeros(segments, np.bool_),
         )
 
-    def bounds(self, demand: int, allowed: int, goal: float | None = None) -> Bounds:
-        """With a `goal`, stop once it is known to be met or missed.
+    def bounds(
+        self,
+        demand: int,
+        allowed: int,
+        goal: float | None = None,
+        width: float = 0.0,
+        first_pass: int = 2**62,
+    ) -> Bounds:
+        """Stop once the `goal` is known to be met or missed, or `high` is `width` above `low`.
 
         The passes are always the same, so allowing more work can only narrow the result.
         """
         low, high = float(self._unrouted(demand)), self.exposure(demand)
         cutoff, narrowing, spent, before = high * _FIRST_CUTOFF, _NARROWING, 0, 0
-        while low < high and (goal is None or low <= goal < high):
-            limit = allowed - spent if spent else 2**62  # the first pass always ends
+        while low * (1 + width) < high and (goal is None or low <= goal < high):
+            limit = allowed - spent if spent else first_pass
             lost, undecided, work = self._pass(demand, cutoff, limit)
             if work > limit:
                 break
@@ -96,10 +103,10 @@ class Enumerator:
 
 def odds_of(layout: Layout, hazards: Hazards) -> Odds:
     elements = np.array([min(down(hazard), math.nextafter(1, 0)) for hazard in hazards.elements])
-    working = [down(hazards.equipment_along(s.working, s.wavelengths)) for s in layout.segments]
+    working = [down(hazards.equipment_for(s.holds)) for s in layout.segments]
     backup: list[float] = []
     for s in layout.segments:
-        backup += [hazards.equipment(system, s.wavelengths) for system in s.backup]
+        backup += starmap(hazards.equipment, s.claims)
         backup += [0.0] * (len(s.backup_others) + len(s.both) + len(s.ends))
     order = np.argsort(-elements, kind="stable").astype(np.int64)
     return Odds(elements, order, np.array(working, float), np.array(backup, float))
@@ -111,7 +118,7 @@ def compile_kernels() -> None:
         Elements([], {}, {}, [[], [], []], []),
         Segment(0, 0, 1, False, (1, 2), (0,)),
     )
-    arrays = structure(Layout(elements, [], [one_link], [range(1)], [0]))
+    arrays = structure(Layout(elements, [], [one_link], [range(1)], [0], {}))
     odds = Odds(np.full(3, 0.1), np.arange(3, dtype=np.int64), np.zeros(1), np.zeros(2))
     Enumerator(arrays, odds).bounds(0, 0)
 

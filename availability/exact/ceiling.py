@@ -42,12 +42,12 @@ def ceiling(
             link = c.links[entry]
             work += 1 + (last - first) // 8
             if needs[rival] == 1:
-                left[link] -= c.size[rival]
+                left[link] -= c.size[entry]
                 if left[link] < 0:
                     return 1.0, work
                 continue
             for at in range(first, last):  # not its tail: without that it claims nothing
-                loads[link * elements + s.working[at]] += c.size[rival]
+                loads[link * elements + s.working[at]] += c.size[entry]
     # A failure that is too much on its own is counted once, however many links it overloads.
     fatal, rates = 0.0, np.zeros(links * (_BINS + 1))
     for element in range(elements):
@@ -62,10 +62,10 @@ def ceiling(
         if needs[rival] < 1:
             hazard, too_much = -math.log1p(-needs[rival]), False
             for entry in range(c.links_start[rival], c.links_start[rival + 1]):
-                too_much |= c.size[rival] > left[c.links[entry]]
+                too_much |= c.size[entry] > left[c.links[entry]]
             fatal += hazard if too_much else 0.0
             for entry in range(c.links_start[rival], 0 if too_much else c.links_start[rival + 1]):
-                rates[_bin(c.links[entry], c.size[rival], left[c.links[entry]])] += hazard
+                rates[_bin(c.links[entry], c.size[entry], left[c.links[entry]])] += hazard
     enough, chances = math.exp(-fatal), np.zeros(_BINS + 1)
     for link in range(links):  # Harris's inequality again
         enough *= _fits(rates[link * (_BINS + 1) : (link + 1) * (_BINS + 1)], chances)

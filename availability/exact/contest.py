@@ -16,8 +16,8 @@ from fiberloom_common.kernels import inline, lean_kernel
 class Contest(NamedTuple):
     """The links that can run short, and the rivals for them, both numbered from 0."""
 
-    size: Integers  # by rival
-    chance: Floats  # that it claims
+    size: Integers  # of a claim, by entry of `links`
+    chance: Floats  # by rival: that it claims
     links_start: Integers
     links: Integers
     slack: Integers  # by link: its spare less our own claims and, in here, the expected ones
@@ -34,7 +34,7 @@ _AWAY, _AWAY_LOAD, _AWAY_LARGE, _SMALL, _LOAD, _SPREAD, _HALF, _BIGGEST = range(
 
 def empty_contest(rivals: int, entries: int, links: int) -> Contest:
     return Contest(
-        size=np.zeros(rivals, np.int64),
+        size=np.zeros(entries, np.int64),
         chance=np.zeros(rivals),
         links_start=np.zeros(rivals + 1, np.int64),
         links=np.zeros(entries, np.int64),
@@ -102,19 +102,19 @@ def _bounds(c: Contest, first: int, rivals: int, links: int) -> tuple[float, flo
             for at in range(start[rival], start[rival + 1]):
                 link = uses[at]
                 sums[link, _AWAY] += away
-                sums[link, _AWAY_LOAD] += away * size[rival]
-                if size[rival] >= -slack[link]:
+                sums[link, _AWAY_LOAD] += away * size[at]
+                if size[at] >= -slack[link]:
                     sums[link, _AWAY_LARGE] += away
     if _short(c, links):
         return 1 - _rescue(slack, sums, links), 1.0
     low = high = 0.0
     for rival in range(first, rivals):
-        claims, n = chance[rival], size[rival]
+        claims = chance[rival]
         if not 0 < claims <= 0.5:
             continue
         rescue = np.inf  # finite if this claim alone causes a shortage
         for at in range(start[rival], start[rival + 1]):
-            link = uses[at]
+            link, n = uses[at], size[at]
             if n > slack[link]:
                 rescue = min(rescue, sums[link, _AWAY], sums[link, _AWAY_LOAD] / (n - slack[link]))
         if rescue < np.inf:
@@ -122,7 +122,7 @@ def _bounds(c: Contest, first: int, rivals: int, links: int) -> tuple[float, flo
             high += (1 - high) * claims
             continue
         for at in range(start[rival], start[rival + 1]):
-            link = uses[at]
+            link, n = uses[at], size[at]
             sums[link, _SMALL] += claims
             sums[link, _LOAD] += claims * n
             sums[link, _SPREAD] += claims * n * n
@@ -180,4 +180,4 @@ def _surprise(c: Contest, rival: int, step: int) -> None:
 @inline
 def _take(c: Contest, rival: int, step: int) -> None:
     for at in range(c.links_start[rival], c.links_start[rival + 1]):
-        c.slack[c.links[at]] -= step * c.size[rival]
+        c.slack[c.links[at]] -= step * c.size[at]

@@ -38,7 +38,7 @@ def restore(
                 fixed[element] = True
                 hazard -= math.log1p(-odds.element[element])
             if s.shared[own] and element < len(s.spare):
-                claim[element] += s.size[own]
+                claim[element] += s.amount[at]
     lost, mass = -mass * math.expm1(-hazard), mass * math.exp(-hazard)
     contested, slack = np.zeros(elements, np.int64), np.zeros(elements, np.int64)
     rivals, links, work = _find_rivals(s, state, demand, claim, contested, slack)
@@ -88,7 +88,7 @@ def _find_rivals(
         for at in range(s.blocks_start[link], s.blocks_start[link + 1]):
             other = s.blocks[at]
             if s.shared[other] and s.demand[other] != demand and state.blocked[other] == 0:
-                wanted += s.size[other]
+                wanted += s.blocks_amount[at]
                 if not state.seen[other]:
                     state.seen[other], state.rival[rivals] = True, other
                     rivals += 1
@@ -127,10 +127,10 @@ def _describe_rivals(
             if claim[element] == 0:  # on our links it uses our spare equipment, which is up
                 hazard += odds.backup[at]
             elif contested[element] > 0:
-                c.links[entries] = contested[element] - 1
+                c.links[entries], c.size[entries] = contested[element] - 1, s.amount[at]
                 entries += 1
         work += (s.backup_start[other + 1] - s.backup_start[other]) // 2 + 2
-        c.size[rival], c.links_start[rival + 1] = s.size[other], entries
+        c.links_start[rival + 1] = entries
         state.intact[rival] = math.exp(-hazard)
     return work
 

@@ -5,11 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availability.arrays import Flags, Floats, Integers, Structure, tally
+from availability.arrays import Flags, Floats, Integers, Structure
+from availability.contention import (
+    BACKUP,
+    FIRST_COME,
+    PRIORITY,
+    Now,
+    add_load,
+    first_come,
+    priority,
+    strike,
+    worst_case,
+)
 from availability.units import HOURS_PER_YEAR
+from design.arrays import Ints
+from design.search.random_numbers import uniform
 from fiberloom_common.kernels import inline, kernel, lean_kernel
-
-ELEMENT, WORKING, BACKUP = range(3)
 
 
 class Groups(NamedTuple):
@@ -34,48 +45,20 @@ class Totals(NamedTuple):
     years_over_target: Floats
 
 
-class Now(NamedTuple):
-    hit: Integers  # by segment: its failed working units
-    blocked: Integers  # failed elements of its backup
-    faulty: Integers  # failed equipment of its backup
-    holds: Flags  # it has been given spare
-    faults: Integers  # `faulty`, by entry of `Structure.backup`
-    queue: Integers  # the segments whose working path is down, longest first
-    doubtful: Integers  # those of them whose claim depends on whose equipment is counted
-    load: Integers  # by system
-    ours: Flags
-    lost: Flags  # by demand
-
-
-def all_up(s: Structure) -> Now:
-    segments, links = len(s.size), len(s.spare)
-    return Now(
-        hit=np.zeros(segments, np.int64),
-        blocked=np.zeros(segments, np.int64),
-        faulty=np.zeros(segments, np.int64),
-        holds=np.zeros(segments, np.bool_),
-        faults=np.zeros(len(s.backup), np.int64),
-        queue=np.zeros(segments, np.int64),
-        doubtful=np.zeros(segments, np.int64),
-        load=np.zeros(links, np.int64),
-        ours=np.zeros(links, np.bool_),
-        lost=np.zeros(len(s.first) - 1, np.bool_),
-    )
-
-
 @kernel
 def play(
     s: Structure,
     now: Now,
     groups: Groups,
     target_hours: Floats,
-    first_come: bool,
+    contention: int,
+    lottery: Ints,
     warm_up_hours: float,
     years: int,
     seed: int,
     totals: Totals,
 ) -> None:
-    """Add `years` of history to the totals."""
+    """Add `years` of history to the totals. Drawing from the `lottery` does not alter it."""
     np.random.seed(seed)
     demands = len(target_hours)
     failed = np.zeros(len(groups.units), np.int64)
@@ -103,20 +86,22 @@ def play(
         else:
             group, step = heapq.heappop(repairs)[1], -1
         failed[group] += step
-        target = groups.target[group]
-        if groups.role[group] == BACKUP:
-            now.faulty[target] += step
-            now.faults[groups.entry[group]] += step
-            if now.hit[target] == 0:
-                continue
-        else:
-            queued = _requeue(s, now, queued, groups.role[group], target, step)
+        role, target, before = groups.role[group], groups.target[group], queued
+        queued = strike(s, now, role, target, groups.entry[group], step, queued)
+        if role == BACKUP and now.hit[target] == 0:
+            continue
+        for at in range(before, queued):
+            now.ticket[s.demand[now.queue[at]]] = uniform(lottery)
+        if step < 0:
+            queued = _leave_queue(s, now, queued)
         _pass_time(hours, out, out_count, time - clock)
         clock = time
-        if first_come:
-            _first_come(s, now, queued)
+        if contention == FIRST_COME:
+            first_come(s, now, queued)
+        elif contention == PRIORITY:
+            priority(s, now, queued)
         else:
-            _worst_case(s, now, queued)
+            worst_case(s, now, queued)
         out_count = _list_lost(s, now, queued, out, out_count, was_out, totals.outages, year >= 0)
 
 
@@ -144,21 +129,7 @@ def _close_year(hours: Floats, target_hours: Floats, totals: Totals, counts: boo
 
 
 @lean_kernel
-def _requeue(s: Structure, now: Now, queued: int, role: int, target: int, step: int) -> int:
-    if role == WORKING:
-        now.hit[target] += step
-        if step > 0 and now.hit[target] == 1:
-            now.queue[queued] = target
-            queued += 1
-    else:
-        tally(now.blocked, s.blocks_start, s.blocks, target, step)
-        for at in range(s.hits_start[target], s.hits_start[target + 1]):
-            now.hit[s.hits[at]] += step
-            if step > 0 and now.hit[s.hits[at]] == 1:
-                now.queue[queued] = s.hits[at]
-                queued += 1
-    if step > 0:
-        return queued
+def _leave_queue(s: Structure, now: Now, queued: int) -> int:
     kept = 0
     for at in range(queued):
         segment = now.queue[at]
@@ -167,85 +138,8 @@ def _requeue(s: Structure, now: Now, queued: int, role: int, target: int, step: 
             kept += 1
         elif now.holds[segment]:
             now.holds[segment] = False
-            _add_load(s, now, segment, -1)
+            add_load(s, now, segment, -1)
     return kept
-
-
-@lean_kernel
-def _first_come(s: Structure, now: Now, queued: int) -> None:
-    """Spare is kept until repair, or until the backup breaks, and then goes to those waiting."""
-    for at in range(queued):
-        segment = now.queue[at]
-        if now.holds[segment] and not _intact(s, now, segment):
-            now.holds[segment] = False
-            _add_load(s, now, segment, -1)
-    for at in range(queued):
-        segment = now.queue[at]
-        if not _intact(s, now, segment):
-            now.lost[s.demand[segment]] = True
-        elif s.shared[segment] and not now.holds[segment]:
-            fits = True
-            for entry in range(s.backup_start[segment], s.backup_start[segment] + s.hops[segment]):
-                fits &= now.load[s.backup[entry]] + s.size[segment] <= s.spare[s.backup[entry]]
-            if fits:
-                now.holds[segment] = True
-                _add_load(s, now, segment, 1)
-            else:
-                now.lost[s.demand[segment]] = True
-
-
-@lean_kernel
-def _worst_case(s: Structure, now: Now, queued: int) -> None:
-    """Every claimant loads its backup, and an overloaded link restores nobody."""
-    doubtful = 0
-    for at in range(queued):
-        segment = now.queue[at]
-        intact = _intact(s, now, segment)
-        if not intact:
-            now.lost[s.demand[segment]] = True
-        claims = intact and s.shared[segment]
-        if s.shared[segment] and now.faulty[segment] > 0 and now.blocked[segment] == 0:
-            now.doubtful[doubtful] = segment
-            doubtful += 1
-        if claims != now.holds[segment]:
-            now.holds[segment] = claims
-            _add_load(s, now, segment, 1 if claims else -1)
-    for at in range(queued):
-        segment = now.queue[at]
-        if now.holds[segment] and not now.lost[s.demand[segment]]:
-            for entry in range(s.backup_start[segment], s.backup_start[segment] + s.hops[segment]):
-                if now.load[s.backup[entry]] > s.spare[s.backup[entry]]:
-                    now.lost[s.demand[segment]] = True
-    if doubtful:
-        _count_doubtful(s, now, queued, now.doubtful[:doubtful])
-
-
-@lean_kernel
-def _count_doubtful(s: Structure, now: Now, queued: int, doubtful: Integers) -> None:
-    """A rival whose faults all lie on a demand's links uses that demand's equipment, and claims."""
-    for segment in now.queue[:queued]:
-        demand = s.demand[segment]
-        if now.lost[demand] or not now.holds[segment]:
-            continue
-        _mark_links(s, now, demand, True)
-        for step in (1, -1):
-            for rival in doubtful:
-                claims = True
-                for entry in range(s.backup_start[rival], s.backup_start[rival] + s.hops[rival]):
-                    claims &= now.faults[entry] == 0 or now.ours[s.backup[entry]]
-                if claims:
-                    _add_load(s, now, rival, step)
-            for entry in range(s.backup_start[segment], s.backup_start[segment] + s.hops[segment]):
-                now.lost[demand] |= now.load[s.backup[entry]] > s.spare[s.backup[entry]]
-        _mark_links(s, now, demand, False)
-
-
-@inline
-def _mark_links(s: Structure, now: Now, demand: int, mark: bool) -> None:
-    for own in range(s.first[demand], s.first[demand + 1]):
-        if now.holds[own]:
-            for entry in range(s.backup_start[own], s.backup_start[own] + s.hops[own]):
-                now.ours[s.backup[entry]] = mark
 
 
 @lean_kernel
@@ -275,14 +169,3 @@ def _list_lost(
             count += 1
         now.lost[demand] = False
     return count
-
-
-@inline
-def _intact(s: Structure, now: Now, segment: int) -> bool:
-    return bool(s.hops[segment] > 0 and now.blocked[segment] == 0 and now.faulty[segment] == 0)
-
-
-@inline
-def _add_load(s: Structure, now: Now, segment: int, step: int) -> None:
-    for entry in range(s.backup_start[segment], s.backup_start[segment] + s.hops[segment]):
-        now.load[s.backup[entry]] += step * s.size[segment]

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincinv, stdtrit
 
-from availability.arrays import Floats, Integers, Structure, structure
+from availability.arrays import Floats, Structure, alias_table, structure
 from availability.components import parts, reliability, sites_of
+from availability.contention import BACKUP, ELEMENT, WORKING, all_up
 from availability.segments import Layout
-from availability.simulation.events import BACKUP, ELEMENT, WORKING, Groups, Totals, all_up, play
+from availability.simulation.events import Groups, Totals, play
 from availability.threads import THREADS, on_both_cores
 from availability.units import HOURS_PER_YEAR
+from design.search.random_numbers import kernel_rng
 from inventory.catalog import Catalog, Reliability
 from inventory.model import Network
 
@@ -38,7 +40,7 @@ def simulate(
     layout: Layout,
     years: int | None,
     seed: int,
-    first_come: bool,
+    contention: int,
     on_progress: Callable[[float], None] | None = None,
 ) -> tuple[int, list[Estimate]]:
     """The number of years played, and an estimate for each demand."""
@@ -61,7 +63,8 @@ def simulate(
             all_up(arrays),
             groups,
             targets,
-            first_come,
+            contention,
+            kernel_rng(np.random.default_rng(stream)),
             warm_up,
             length,
             stream,
@@ -118,7 +121,7 @@ def _groups(catalog: Catalog, layout: Layout, arrays: Structure) -> Groups:
     columns = np.array(rows, float).reshape(-1, 6).T.copy()
     role, target, entry = columns[:3].astype(np.int64)
     units, repair_hours, rates = columns[3:]
-    return Groups(role, target, entry, units, repair_hours, *_alias(rates), float(rates.sum()))
+    return Groups(role, target, entry, units, repair_hours, *alias_table(rates), float(rates.sum()))
 
 
 def _units(
@@ -144,18 +147,3 @@ def _units(
         for entry, system in enumerate(segment.backup, int(arrays.backup_start[number])):
             for unit, count in equipment(system, segment.wavelengths).items():
                 yield BACKUP, number, entry, unit, count
-
-
-def _alias(rates: Floats) -> tuple[Floats, Integers]:
-    """Walker's table, built by Vose's method."""
-    keep = (rates * len(rates) / rates.sum()).tolist()
-    alias = list(range(len(keep)))
-    small = [n for n, share in enumerate(keep) if share < 1]
-    large = [n for n, share in enumerate(keep) if share >= 1]
-    while small and large:
-        short, donor = small.pop(), large[-1]
-        alias[short] = donor
-        keep[donor] -= 1 - keep[short]
-        if keep[donor] < 1:
-            small.append(large.pop())
-    return np.array(keep, float), np.array(alias, np.int64)

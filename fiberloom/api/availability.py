@@ -25,10 +25,10 @@ def availability(
     save: bool = True,
     on_progress: Callable[[float], None] | None = None,
 ) -> Availability:
-    """Each demand's unavailability by `report`, `exact` or `simulate`, saved on the graph.
+    """Each demand's unavailability by `report`, `exact`, `estimate` or `simulate`, and saved.
 
-    `effort` multiplies the work of `exact`. `years`, `seed` and `contention` are for `simulate`.
-    `on_progress` is told the fraction done.
+    `effort` multiplies the work of `exact` and `estimate`. `seed` and `contention` are for
+    `estimate` and `simulate`, and `years` for the last. `on_progress` is told the fraction done.
     """
     from availability.methods import assess
 

@@ -10,6 +10,7 @@ import typer
 
 import fiberloom
 from availability.units import in_minutes
+from availability.wording import CONTENTION_WORDS
 from fiberloom.cli import output
 from fiberloom.cli.output import JsonFlag, formatted
 
@@ -24,7 +25,10 @@ def availability(
     design: DesignId,
     method: Annotated[
         str | None,
-        typer.Option(help="report (the default), exact (the default with --demand) or simulate."),
+        typer.Option(
+            help="estimate, exact, simulate or report. The default is report, but exact with "
+            "--demand and estimate with --contention priority."
+        ),
     ] = None,
     series: Annotated[
         str, typer.Option(help="product, or sum to add unavailabilities within a link.")
@@ -33,20 +37,28 @@ def availability(
         str | None, typer.Option(help="Show the fibers and equipment behind its downtime.")
     ] = None,
     effort: Annotated[
-        float | None, typer.Option(help="For exact: work this many times as long.")
+        float | None, typer.Option(help="For exact and estimate: work this many times as long.")
     ] = None,
     years: Annotated[
         int | None, typer.Option(help="For simulate: how many. The default suits the network.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(help="For simulate. The default is 0.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="For estimate and simulate. The default is 0.")
+    ] = None,
     contention: Annotated[
-        str | None, typer.Option(help="For simulate: worst-case (the default) or first-come.")
+        str | None,
+        typer.Option(
+            help="Who gets scarce spare. For estimate and simulate: worst-case (the default) or "
+            "priority, the strictest target first. For simulate also first-come."
+        ),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Each demand's downtime: the report's figure, proven bounds, or a simulation."""
+    """Each demand's downtime: an estimate, proven bounds, a simulation or the report's figure."""
     settings: dict[str, Any] = {"effort": effort, "years": years, "seed": seed}
     settings |= {"series": series, "contention": contention}
+    if method is None and contention == "priority":
+        method = "estimate"
     if demand is not None:
         causes = fiberloom.downtime_causes(design, demand, method or "exact", **settings)
         if as_json:
@@ -118,6 +130,8 @@ def _print_availability(result: fiberloom.Availability) -> None:
         return
     minutes = [demand.minutes_per_year for demand in result.demands]
     least, mean, worst = min(minutes), statistics.fmean(minutes), max(minutes)
+    if result.contention:
+        output.say(CONTENTION_WORDS[result.contention])
     output.say(f"Least {least:,.1f}, mean {mean:,.1f}, worst {worst:,.1f}.")
     if widths := [d.width for d in result.demands if d.width is not None]:
         output.say(f"The median demand's high is {statistics.median(widths):.1%} above its low.")
@@ -137,6 +151,11 @@ def _meaning(result: fiberloom.Availability) -> str:
         return (
             f"{result.years:,} simulated years, {result.contention} contention, "
             f"seed {result.seed}, with 95% intervals"
+        )
+    if result.method == "estimate":
+        return (
+            f"sampled failures, {result.contention} contention, seed {result.seed}, "
+            "with 95% intervals"
         )
     if result.method == "exact":
         return "proven bounds, if a demand loses every contest for spare"
