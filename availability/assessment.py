@@ -48,7 +48,7 @@ class Request:
             )
         if self.method in _ONLY_FOR["seed"] and self.series != "product":
             raise InputError(
-                "--series sum is for --method report and exact: the others draw each failure."
+                "--series sum is for --method report and exact: the others use no formula."
             )
 
 

@@ -43,7 +43,7 @@ def availability(
         int | None, typer.Option(help="For simulate: how many. The default suits the network.")
     ] = None,
     seed: Annotated[
-        int | None, typer.Option(help="For estimate and simulate. The default is 0.")
+        int | None, typer.Option(help="For estimate and simulate; 0 by default.")
     ] = None,
     contention: Annotated[
         str | None,
