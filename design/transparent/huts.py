@@ -122,7 +122,7 @@ class _Chooser:
             return 0, self.sites.last
         best: dict[int, tuple[int, float, tuple[int, ...]]] = {0: (0, 0.0, (0,))}
         for far in sites[1:]:
-            found = []
+            found: list[tuple[int, float, tuple[int, ...]]] = []
             for near, (count, worst, ends) in sorted(best.items(), key=lambda item: item[1]):
                 if found and count >= found[0][0]:
                     break

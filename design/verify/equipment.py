@@ -24,6 +24,8 @@ def equipment_faults(network: Network, design: Design) -> list[str]:
         for link in links
     }
     for item in design.equipment:
+        if item.kind == "coherent_transponder" and design.options.is_transparent:
+            continue  # the replay of failures tells how many are needed
         on_the_way = item.site_kind == "node" and (item.link, item.site) in sides
         placed[_EITHER if on_the_way else item.link, *_slot(item)[1:]] += item.quantity
     faults = [
@@ -38,10 +40,10 @@ def _reuse_faults(network: Network, design: Design) -> list[str]:
     installed: Counter[_Slot] = Counter()
     reused: Counter[_Slot] = Counter()
     for unit in network.equipment.values():
-        installed[_slot(unit)] += unit.quantity
+        installed[_pool(unit)] += unit.quantity
     for item in design.equipment:
         if item.reused:
-            reused[_slot(item)] += item.quantity
+            reused[_pool(item)] += item.quantity
     return [
         f"{_describe(slot)}: {quantity} reused, {installed[slot]} installed."
         for slot, quantity in reused.items()
@@ -79,6 +81,12 @@ def _needed(network: Network, design: Design) -> Counter[_Slot]:
             ]
             for stops in (system.amplifiers, system.regenerators)
         )
+        if design.options.is_transparent:
+            for place in (*ends, *regenerators, *regenerators):
+                needed[*place, "roadm_degree", 1] += system.modules.get(1, 0)
+            for place in amplifiers:
+                needed[*place, "line_amplifier", 1] += system.modules.get(1, 0)
+            continue
         for place in ends:
             needed[*place, "te", 1] += system.working + system.spare
         for place in regenerators:
@@ -104,6 +112,9 @@ def _value(network: Network, design: Design) -> float:
 def _prices(network: Network) -> dict[tuple[str, int], float]:
     catalog = network.catalog
     prices = {("te", 1): catalog.te_price, ("regenerator", 1): catalog.regenerator_price}
+    prices["coherent_transponder", 1] = catalog.transponder_price
+    prices["roadm_degree", 1] = catalog.roadm_degree_price
+    prices["line_amplifier", 1] = catalog.line_amplifier_price
     for module in catalog.modules:
         prices["amplifier", module.size] = module.amplifier_price
         prices["mux", module.size] = module.mux_price
@@ -125,6 +136,12 @@ def _price_faults(network: Network, design: Design) -> list[str]:
 
 def _slot(item: Placed | Installed) -> _Slot:
     return item.link, item.site_kind, item.site, item.kind, item.size
+
+
+def _pool(item: Placed | Installed) -> _Slot:
+    """A node's coherent transponders serve any of its links."""
+    pooled = (item.kind, item.site_kind) == ("coherent_transponder", "node")
+    return _EITHER if pooled else item.link, *_slot(item)[1:]
 
 
 def _describe(slot: _Slot) -> str:

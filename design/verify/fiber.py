@@ -1,12 +1,23 @@
 """Fiber pairs: those that are lit, whether they fit, and what leases and builds cost."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from design.model import Design, LinkPlan
 from design.verify.equipment import same
 from inventory.model import Link, Network
+
+
+class Pairs(NamedTuple):
+    """What is known of one link. Where installed equipment leaves doubt, a least and a most."""
+
+    used: int
+    lit: Sequence[int]  # those in use and the idle ones
+    reused: Sequence[int]  # those in use that are lit today
+    is_lit_today: Sequence[bool]  # surely, and perhaps
+    overfull: bool
 
 
 class LitToday:
@@ -78,8 +89,21 @@ class LitToday:
         lit = max(plan.fiber_pairs, (modules | self.least(link)).total())
         return (lit if lights_more else modules.total()) > link.fiber_pairs
 
+    def pairs(self, plan: LinkPlan) -> Pairs:
+        link, modules = self._network.links[plan.name], +Counter(plan.modules)
+        today = self.least(link), self.most(link)
+        return Pairs(
+            modules.total(),
+            [(modules | pairs).total() for pairs in today],
+            [(modules & pairs).total() for pairs in today],
+            [bool(pairs) for pairs in today],
+            self.overfull(plan),
+        )
 
-def fiber_faults(network: Network, design: Design, today: LitToday) -> Iterator[str]:
+
+def fiber_faults(
+    network: Network, design: Design, pairs_of: Callable[[LinkPlan], Pairs]
+) -> Iterator[str]:
     billed: defaultdict[str, Counter[tuple[str, bool]]] = defaultdict(Counter)
     plans = {plan.name: plan for plan in design.links if plan.name in network.links}
     for item in design.fiber:
@@ -94,25 +118,28 @@ def fiber_faults(network: Network, design: Design, today: LitToday) -> Iterator[
         elif not same(item.cost, due := 0 if item.reused else price * item.quantity):
             yield f"Link {item.link}, {item.kind}: costed at {item.cost:,.2f}, not {due:,.2f}."
     for name, plan in plans.items():
-        found = _link_faults(network.links[name], plan, billed[name], today)
+        pairs = pairs_of(plan)
+        found = _link_faults(network.links[name], plan, billed[name], pairs)
         yield from (f"Link {name}: {fault}." for fault in found)
-        if today.overfull(plan) and not (design.given or design.options.keep_routes):
+        if pairs.overfull and not (design.given or design.options.keep_routes):
             most = network.links[name].fiber_pairs
             yield f"Link {name} has {most} fiber pairs, and {plan.fiber_pairs} are lit."
 
 
 def _link_faults(
-    link: Link, plan: LinkPlan, billed: Counter[tuple[str, bool]], today: LitToday
+    link: Link, plan: LinkPlan, billed: Counter[tuple[str, bool]], pairs: Pairs
 ) -> Iterator[str]:
-    modules, lit = +Counter(plan.modules), (today.least(link), today.most(link))
-    leased = modules if link.pair_price else Counter()
-    built = int(bool(link.build_price))
+    leased, built = int(bool(link.pair_price)), int(bool(link.build_price))
     for what, stated, (least, most) in (
-        ("pairs are lit", plan.fiber_pairs, [(modules | pairs).total() for pairs in lit]),
-        ("pairs are leased", billed["pair", False] + billed["pair", True], [leased.total()] * 2),
-        ("leased pairs are lit today", billed["pair", True], [(leased & p).total() for p in lit]),
+        ("pairs are lit", plan.fiber_pairs, pairs.lit),
+        (
+            "pairs are leased",
+            billed["pair", False] + billed["pair", True],
+            [leased * pairs.used] * 2,
+        ),
+        ("leased pairs are lit today", billed["pair", True], [leased * n for n in pairs.reused]),
         ("builds are listed", billed["build", False] + billed["build", True], [built] * 2),
-        ("builds are done already", billed["build", True], [built * bool(p) for p in lit]),
+        ("builds are done already", billed["build", True], [built * x for x in pairs.is_lit_today]),
     ):
         if not least <= stated <= most:
             yield f"{stated} {what}, and it should be {min(max(stated, least), most)}"

@@ -5,22 +5,22 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from design.model import DemandPlan, Design, Path, Route
-from design.verify.fiber import LitToday
+from design.options import DesignOptions
 from design.verify.paths import can_be_lit, either_way, protected_run, runs, walk, walk_run
 from design.verify.stretch import Reference
 from inventory.model import Demand, Network
 
 
-def limit_faults(network: Network, design: Design, today: LitToday) -> Iterator[str]:
-    """The design's paths must be sound."""
-    checks = _Checks(network, design, today)
+def limit_faults(network: Network, design: Design, overfull: dict[str, bool]) -> Iterator[str]:
+    """The design's paths must be sound. `overfull` says of each such link whether that is sure."""
+    checks = _Checks(network, design, overfull)
     for plan in design.demands:
         found = checks.faults(network.demands[plan.name], plan)
         yield from (f"Demand {plan.name}: {fault}." for fault in found)
 
 
 class _Checks:
-    def __init__(self, network: Network, design: Design, today: LitToday) -> None:
+    def __init__(self, network: Network, design: Design, overfull: dict[str, bool]) -> None:
         self._network, self._design, self._passed = network, design, set(design.passed_through)
         self._inside = set(self._passed)
         self._detours: defaultdict[Path, set[tuple[str, Path]]] = defaultdict(set)  # with starts
@@ -34,11 +34,8 @@ class _Checks:
             run: max(self._km(path) for _, path in detours) - self._km(run)
             for run, detours in self._detours.items()
         }
-        # By link: whether it is sure.
-        self._overfull = {
-            plan.name: today.overfull(plan) for plan in design.links if today.overfull(plan, False)
-        }
-        self._stretch_km = _stretch_km(network, design.options.max_stretch)
+        self._overfull = overfull
+        self._stretch_km = _stretch_km(network, design.options)
 
     def faults(self, demand: Demand, plan: DemandPlan) -> Iterator[str]:
         ms_per_km, longest = self._network.catalog.latency_ms_per_km, 0.0
@@ -121,10 +118,11 @@ class _Checks:
         return math.fsum(self._network.links[link].length_km for link in path)
 
 
-def _stretch_km(network: Network, stretch: float | None) -> dict[str, float]:
-    if not stretch:
+def _stretch_km(network: Network, options: DesignOptions) -> dict[str, float]:
+    if not (stretch := options.max_stretch):
         return {}
-    reference = Reference(link for link in network.links.values() if can_be_lit(network, link))
+    links = network.links.values()
+    reference = Reference(x for x in links if can_be_lit(network, x, options.is_transparent))
     demands = sorted(network.demands.values(), key=lambda demand: demand.origin)
     return {d.name: stretch * reference.km(d.origin, d.destination) for d in demands}
 

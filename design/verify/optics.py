@@ -12,7 +12,7 @@ from inventory.model import Network
 _ROUNDING = 1 + 1e-8  # lengths are differences of decimal distances
 
 
-class _Site(NamedTuple):
+class Site(NamedTuple):
     stop: Stop
     km: float
     pmd_ps2: float  # squared, from the system's first node
@@ -28,8 +28,8 @@ def system_faults(network: Network, system: System) -> list[str]:
     if fault:
         faults = [f"it {fault}"]
     else:
-        sites = _sites(network, system, nodes)
-        faults = list(_site_faults(network, system, nodes, sites))
+        sites = sites_of(network, system, nodes)
+        faults = list(site_faults(network, system, nodes, sites))
         faults = faults or list(_span_faults(network, system, sites))
     faults += _module_faults(network, system)
     return [f"{system_name(system)}: {fault}." for fault in faults]
@@ -78,20 +78,20 @@ def summary_faults(network: Network, design: Design) -> Iterator[str]:
             yield f"Link {plan.name} has {plan.spare} spare wavelengths, below {plan.min_spare}."
 
 
-def _sites(network: Network, system: System, nodes: list[str]) -> list[_Site]:
+def sites_of(network: Network, system: System, nodes: list[str]) -> list[Site]:
     """Its ends, and every hut and node between them, in order."""
-    sites = [_Site(Stop(nodes[0], "node", system.links[0]), 0.0, 0.0)]
+    sites = [Site(Stop(nodes[0], "node", system.links[0]), 0.0, 0.0)]
     for name, far in zip(system.links, nodes[1:], strict=True):
         link, (_, km, pmd_ps2) = network.links[name], sites[-1]
         huts = [(s.km if far == link.target else link.length_km - s.km, s.hut) for s in link.huts]
         stops = [(at, Stop(hut, "hut", name)) for at, hut in sorted(huts)]
         for at, stop in (*stops, (link.length_km, Stop(far, "node", name))):
-            sites.append(_Site(stop, km + at, pmd_ps2 + at * network.dpmd(link) ** 2))
+            sites.append(Site(stop, km + at, pmd_ps2 + at * network.dpmd(link) ** 2))
     return sites
 
 
-def _site_faults(
-    network: Network, system: System, nodes: list[str], sites: list[_Site]
+def site_faults(
+    network: Network, system: System, nodes: list[str], sites: list[Site]
 ) -> Iterator[str]:
     passed, used = {site.stop for site in sites[1:-1]}, system.amplifiers + system.regenerators
     for stop, count in Counter(used).items():
@@ -107,7 +107,7 @@ def _site_faults(
             yield f"it passes through {node}, a terminal"
 
 
-def _span_faults(network: Network, system: System, sites: list[_Site]) -> Iterator[str]:
+def _span_faults(network: Network, system: System, sites: list[Site]) -> Iterator[str]:
     catalog, reach_km = network.catalog, system.reach_km
     allowed = [reach.max_spans for reach in catalog.reaches if reach.km == reach_km]
     if not allowed:

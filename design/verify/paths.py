@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from itertools import pairwise
 
 from design.model import Detour, Path
+from design.verify.light import Light, line_noise, span_loss_db
 from fiberloom_common.errors import did_you_mean
 from inventory.model import Link, Network
 
@@ -64,8 +65,8 @@ def protected_run(link: str, detour: Detour) -> Path:
 class Alternatives:
     """Sure ones: over links that can plainly be lit, and through no splice."""
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
+    def __init__(self, network: Network, transparent: bool = False) -> None:
+        self._network, self._transparent = network, transparent
         self._reachable = cache(self._reach)
 
     def avoid(self, start: str, end: str, kind: str, name: str, shunned: Collection[str]) -> bool:
@@ -93,12 +94,18 @@ class Alternatives:
 
     def _usable(self, link: Link) -> bool:
         roles = (self._network.nodes[node].role for node in (link.source, link.target))
-        return "splice" not in roles and can_be_lit(self._network, link)
+        return "splice" not in roles and can_be_lit(self._network, link, self._transparent)
 
 
-def can_be_lit(network: Network, link: Link) -> bool:
+def can_be_lit(network: Network, link: Link, transparent: bool = False) -> bool:
     """With a regenerator at every hut, if need be."""
     marks: Iterable[float] = (0, *(stop.km for stop in link.huts), link.length_km)
     gap_km, catalog = max(far - near for near, far in pairwise(marks)), network.catalog
+    if transparent:
+        loss_db = span_loss_db(catalog, [(link, gap_km)])
+        light = Light(
+            line_noise(catalog, [(gap_km, loss_db)]), gap_km, network.dpmd(link) ** 2 * gap_km
+        )
+        return any(not any(light.faults(catalog, mode)) for mode in catalog.modes)
     in_reach = gap_km <= max(reach.km for reach in catalog.reaches) + 1e-9
     return in_reach and network.dpmd(link) ** 2 * gap_km <= catalog.pmd_limit_ps**2 * (1 + 1e-9)

@@ -12,7 +12,7 @@ from inventory.model import Demand, Network
 
 
 @dataclass(frozen=True, slots=True)
-class _Cut:
+class Cut:
     kind: str
     name: str
     links: frozenset[str]
@@ -47,10 +47,10 @@ def replay_faults(network: Network, design: Design) -> list[str]:
         for link in unit.working:
             riders[link].append(index)
 
-    lost: defaultdict[str, dict[_Cut, None]] = defaultdict(dict)
-    uncounted: dict[str, _Cut] = {}  # by demand: a risk without a rate that its two paths share
-    peak: dict[Path, tuple[int, _Cut]] = {}  # by system: the most spare called, and by what
-    for cut in _cuts(network, design.options.survive):
+    lost: defaultdict[str, dict[Cut, None]] = defaultdict(dict)
+    uncounted: dict[str, Cut] = {}  # by demand: a risk without a rate that its two paths share
+    peak: dict[Path, tuple[int, Cut]] = {}  # by system: the most spare called, and by what
+    for cut in every_cut(network, design.options.survive):
         called: defaultdict[Path, int] = defaultdict(int)
         for index in {index for link in cut.links for index in riders.get(link, ())}:
             for backup in units[index].backups:
@@ -68,7 +68,8 @@ def replay_faults(network: Network, design: Design) -> list[str]:
                         called[system] += backup.wavelengths
         peak.update((s, (n, cut)) for s, n in called.items() if n > peak.get(s, (0,))[0])
 
-    faults = list(_capacity_faults(design, working, owned, peak))
+    in_wavelengths = not design.options.is_transparent  # slots have a replay of their own
+    faults = list(_capacity_faults(design, working, owned, peak)) if in_wavelengths else []
     for plan in design.demands:
         found = _status_faults(design, network.demands[plan.name], plan, list(lost[plan.name]))
         faults += (f"Demand {plan.name}: {fault}." for fault in found)
@@ -80,7 +81,7 @@ def replay_faults(network: Network, design: Design) -> list[str]:
     return faults
 
 
-def _is_uncounted(network: Network, cut: _Cut, working: Path, backup: Path) -> bool:
+def _is_uncounted(network: Network, cut: Cut, working: Path, backup: Path) -> bool:
     """Whether two paths take different links through a hut or group that has no failure rate."""
     if cut.kind not in ("hut", "srlg") or not backup:
         return False
@@ -89,17 +90,17 @@ def _is_uncounted(network: Network, cut: _Cut, working: Path, backup: Path) -> b
     return differ and (known is None or known.reliability is None)
 
 
-def _cuts(network: Network, survive: tuple[str, ...]) -> Iterator[_Cut]:
+def every_cut(network: Network, survive: tuple[str, ...]) -> Iterator[Cut]:
     broken: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
     for link in network.links.values():
-        yield _Cut("link", link.name, frozenset([link.name]), True)
+        yield Cut("link", link.name, frozenset([link.name]), True)
         things = [("node", link.source), ("node", link.target)]
         things += [("srlg", group) for group in link.srlgs] + [("hut", s.hut) for s in link.huts]
         for thing in things:
             broken[thing].add(link.name)
     for (kind, name), links in broken.items():
         asked = "nodes" in survive if kind == "node" else "srlgs" in survive and len(links) > 1
-        yield _Cut(kind, name, frozenset(links), asked)
+        yield Cut(kind, name, frozenset(links), asked)
 
 
 def _route_units(
@@ -150,7 +151,7 @@ def _detour_units(network: Network, design: Design) -> Iterator[_Unit]:
 
 
 def _capacity_faults(
-    design: Design, working: Counter[Path], owned: Counter[Path], peak: dict[Path, tuple[int, _Cut]]
+    design: Design, working: Counter[Path], owned: Counter[Path], peak: dict[Path, tuple[int, Cut]]
 ) -> Iterator[str]:
     lit = {either_way(system.links): system for system in design.systems}
     for links in sorted({*working, *owned, *peak} - lit.keys()):
@@ -166,7 +167,7 @@ def _capacity_faults(
 
 
 def _status_faults(
-    design: Design, demand: Demand, plan: DemandPlan, lost: list[_Cut]
+    design: Design, demand: Demand, plan: DemandPlan, lost: list[Cut]
 ) -> Iterator[str]:
     if not plan.routes:
         status, why = "unrouted", "it has no route"

@@ -29,7 +29,7 @@ def route_faults(network: Network, design: Design) -> list[str]:
 class RouteRules:
     def __init__(self, network: Network, options: DesignOptions, passed: Collection[str]) -> None:
         self._network, self._options, self._passed = network, options, set(passed)
-        self._alternatives = Alternatives(network)
+        self._alternatives = Alternatives(network, options.is_transparent)
 
     def demand_faults(self, demand: Demand, routes: Sequence[Route]) -> list[str]:
         """What is wrong with one demand's routes. Having none, or no backup, is not a fault."""
