@@ -265,7 +265,8 @@ class Design:
     @property
     def terminals(self) -> tuple[str, ...]:
         """The nodes where light ends."""
-        return tuple(dict.fromkeys(item.site for item in self.equipment if item.kind == "te"))
+        ending = (item for item in self.equipment if item.kind in ("te", "roadm_degree"))
+        return tuple(dict.fromkeys(item.site for item in ending if item.site_kind == "node"))
 
     def routing(self) -> Routing:
         """Its routes and detours, for example to start another search from."""
