@@ -130,7 +130,7 @@ class DesignOptions:
     keep_routes: bool = _option(
         False,
         "Keep the routes in service",
-        "Leave commissioned demands on their routes.",
+        "Leave commissioned demands on their routes, and keep the live design's protection.",
         words="live routes kept",
     )
     max_stretch: float | None = _option(
@@ -145,7 +145,7 @@ class DesignOptions:
     architecture: str = _option(
         "opaque",
         "Architecture",
-        "Electrical at every terminal, as in the report, or ROADMs and coherent transponders.",
+        "Electrical at every terminal, or ROADMs and coherent transponders.",
         choices={"opaque": "Opaque", "transparent": "Transparent, with coherent transponders"},
         words="{}",
     )
@@ -198,6 +198,16 @@ class DesignOptions:
             raise InputError(
                 f"--method {self.method} is a model of an opaque network. "
                 "A transparent design takes --method auto."
+            )
+        if self.is_transparent and self.routing == "multi":
+            raise InputError(
+                "--routing multi does not apply to a transparent design: a demand travels whole, "
+                "in one trunk. Leave it out, or enter the demand as several."
+            )
+        if self.is_transparent and self.candidates:
+            raise InputError(
+                "--candidates does not apply to a transparent design, which is searched over all "
+                "routes. Leave it out."
             )
         link_single = self.scheme.has_detours and self.routing == "single"
         if self.method in ("relaxed", "path-reduction") and not link_single:

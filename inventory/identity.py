@@ -1,7 +1,7 @@
 """Which items of an earlier revision are which of a later one, whatever they are called now."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
@@ -31,6 +31,11 @@ class Identities:
     # Earlier demands that are gone, each with the new ones that have its ends.
     lookalikes: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
+    def renames(self) -> dict[tuple[str, str], str]:
+        """By kind and earlier name, those that differ."""
+        kinds = {"node": self.nodes, "link": self.links, "hut": self.huts, "demand": self.demands}
+        return {(k, old): new for k, own in kinds.items() for old, new in own.items() if old != new}
+
 
 def identities(then: Network, now: Network, removals: Iterable[Removal] = ()) -> Identities:
     """Recorded renames are followed. Files record none, so there an item is known by its place.
@@ -44,6 +49,19 @@ def identities(then: Network, now: Network, removals: Iterable[Removal] = ()) ->
     huts = _huts(then, now, nodes, links, _followed(then.huts, "hut", log))
     demands, lookalikes = _demands(then, now, nodes, _followed(then.demands, "demand", log))
     return Identities(nodes, links, huts, demands, lookalikes)
+
+
+def every_name(
+    earlier: Iterable[str], known: Mapping[str, str], in_use: Collection[str]
+) -> dict[str, str]:
+    """An item that is gone keeps its name, unless another has taken it."""
+    names = {}
+    for name in earlier:
+        former = name
+        while former in in_use:
+            former += " (former)"
+        names[name] = known.get(name, former)
+    return names
 
 
 def _followed(names: Iterable[str], kind: str, log: list[Removal]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import inspect
 import re
 import shlex
+from string import Template
 
 import pytest
 
@@ -30,7 +31,7 @@ def eu_design(database):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.stem)
 def test_examples_run(page, eu_design, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    design = eu_design
+    designs = {"DESIGN": eu_design} if page.stem != "tutorial" else {}
     for language, text in blocks(page):
         if language == "python":
             exec(compile(text, page.name, "exec"), {"__name__": "__main__"})
@@ -41,15 +42,26 @@ def test_examples_run(page, eu_design, cli, tmp_path, monkeypatch):
             assert found.rows and filled == set(found.columns), text
         else:
             for line in text.replace("\\\n", " ").splitlines():
-                program, *words = shlex.split(line.replace("$DESIGN", design), comments=True)
+                typed = Template(line.partition("  #")[0])
+                program, *words = shlex.split(typed.safe_substitute(designs), comments=True)
                 assert program == "fiberloom"
                 outcome = cli(*words)
-                stated = re.search(r"# exit status (\d)$", line)
+                stated = re.search(r"#.* ?exit status (\d)", line)
                 assert outcome.status == int(stated[1] if stated else 0), (
                     f"{line}\n{outcome.stdout}\n{outcome.stderr}"
                 )
-                if words[0] == "design" and words[1] != "eu":
-                    design = fiberloom.designs(words[1])[0].id
+                # As a reader would: the id that was printed, under the name that the page gives it.
+                if named := re.search(r"#.*\$([A-Z]+)", line):
+                    assert named[1] not in designs or named[1] == "DESIGN", line
+                    designs[named[1]] = re.match(r"Design (\S+) of", outcome.stdout)[1]
+                elif words[0] == "design" and words[1] != "eu" and "DESIGN" in designs:
+                    designs["DESIGN"] = fiberloom.designs(words[1])[0].id
+    if page.stem == "tutorial":
+        built = fiberloom.live_design("north-island")
+        assert [plan.target_met for plan in built.demands if plan.name == "AKL-WLG"] == [True]
+        grown = fiberloom.show(designs["GROWN"])
+        assert ("srlgs" in grown.options.survive, grown.live_moved) == (True, ())
+        assert "Rotorua" in {*grown.terminals} - {*built.terminals}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

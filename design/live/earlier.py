@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from design.live.renaming import Names, every_name, renamed
+from design.live.renaming import Names, renamed
 from design.model import DemandPlan, Design, LinkPlan, Routing
 from design.problem.failures import is_asked
 from design.result.exposure import Exposures
-from inventory.identity import Identities
+from inventory.identity import Identities, every_name
 from inventory.items import with_items
 from inventory.model import Demand, HutStop, Link, Network
 from inventory.report import listed
@@ -24,10 +24,21 @@ class Earlier:
 
     @cached_property
     def followed(self) -> Design:
-        """In today's names and directions, without the demands that are gone.
+        """As `in_todays_names`, without the demands that are gone."""
+        design, demands = self.in_todays_names, self.now.demands
+        trunks = (
+            replace(trunk, demands=tuple(name for name in trunk.demands if name in demands))
+            for trunk in design.trunks
+        )
+        return replace(
+            design,
+            demands=tuple(plan for plan in design.demands if plan.name in demands),
+            trunks=tuple(trunk for trunk in trunks if trunk.demands),
+        )
 
-        Its paths may still name links that are gone.
-        """
+    @cached_property
+    def in_todays_names(self) -> Design:
+        """And in today's directions. It may still name items that are gone."""
         design = renamed(self.design, self._names(merging=True))
         demands, links = self.now.demands, self.now.links
         turned = {
@@ -40,19 +51,10 @@ class Earlier:
             for old, name in self.same.links.items()
             if self.same.nodes.get(self.then.links[old].source) == links[name].target
         }
-        trunks = (
-            replace(trunk, demands=tuple(name for name in trunk.demands if name in demands))
-            for trunk in design.trunks
-        )
         return replace(
             design,
-            demands=tuple(
-                _turned(plan) if plan.name in turned else plan
-                for plan in design.demands
-                if plan.name in demands
-            ),
+            demands=tuple(_turned(one) if one.name in turned else one for one in design.demands),
             links=tuple(_flipped(plan) if plan.name in flipped else plan for plan in design.links),
-            trunks=tuple(trunk for trunk in trunks if trunk.demands),
         )
 
     def routing(self) -> Routing:
@@ -64,6 +66,10 @@ class Earlier:
         The two fit each other, as those of `load_with_network` do: what was deleted since is still
         there, and new demands and links are not. `exposed` and `status` are today's.
         """
+        return self._restated
+
+    @cached_property
+    def _restated(self) -> tuple[Network, Design]:
         if self.then.revision == self.now.revision:
             return self.then, self.design
         names = self._names(merging=False)

@@ -24,19 +24,6 @@ class Names:
         return (self.huts if kind == "hut" else self.nodes)[name]
 
 
-def every_name(
-    earlier: Iterable[str], known: Mapping[str, str], in_use: Collection[str]
-) -> dict[str, str]:
-    """An item that is gone keeps its name, unless another has taken it."""
-    names = {}
-    for name in earlier:
-        former = name
-        while former in in_use:
-            former += " (former)"
-        names[name] = known.get(name, former)
-    return names
-
-
 def renamed(design: Design, names: Names) -> Design:
     """Sentences, such as a demand's `reason`, stay as they were written."""
     nodes, links = names.nodes, names.links

@@ -44,6 +44,7 @@ class Difference:
     targets_missed: tuple[str, ...]  # demands, in `after`
     terminals_added: tuple[str, ...] = ()  # nodes where light ends only in `after`
     terminals_removed: tuple[str, ...] = ()
+    value_change: float = 0.0  # of the whole network, where `cost_change` is of what is bought
 
     def detours_moved_once(self) -> list[tuple[Path, DetourChange]]:
         """Links in a row list the same detours. Here they stand together."""
@@ -62,11 +63,8 @@ def difference(before: Design, after: Design) -> Difference:
         before=before.id,
         after=after.id,
         cost_change=plain(after.cost - before.cost),
-        routes_moved=tuple(
-            RouteChange(name, old[name], routes)
-            for name, routes in new.items()
-            if name in old and _paths(old[name]) != _paths(routes)
-        ),
+        value_change=plain(after.value - before.value),
+        routes_moved=routes_moved(before, after),
         detours_moved=tuple(
             DetourChange(link.name, was, link.backups)
             for link in after.links
@@ -80,6 +78,15 @@ def difference(before: Design, after: Design) -> Difference:
         targets_missed=tuple(d.name for d in after.demands if d.target_met is False),
         terminals_added=tuple(sorted({*after.terminals} - {*before.terminals})),
         terminals_removed=tuple(sorted({*before.terminals} - {*after.terminals})),
+    )
+
+
+def routes_moved(before: Design, after: Design) -> tuple[RouteChange, ...]:
+    old = {demand.name: demand.routes for demand in before.demands}
+    return tuple(
+        RouteChange(demand.name, old[demand.name], demand.routes)
+        for demand in after.demands
+        if demand.name in old and _paths(old[demand.name]) != _paths(demand.routes)
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from cypher.database import NetworkOf, Transaction, connect
 from design.options import DesignOptions
-from fiberloom.api.designs.operations import chosen_options
+from fiberloom.api.designs.asking import chosen_options, design_name
 from fiberloom.api.inventory.revising import current_user
 from fiberloom.jobs import cron as cron_times
 from fiberloom.jobs.records import (
@@ -29,15 +29,16 @@ def submit_job(
     options: DesignOptions | None = None,
     *,
     who: str | None = None,
+    name: str | None = None,
     **option_fields: Any,
 ) -> Job:
     """Queue a design. A worker makes it from the inventory as it is when the job starts."""
-    chosen = chosen_options(options, option_fields)
+    chosen, name = chosen_options(network, options, option_fields), design_name(name)
     job_id, submitter = new_id("job"), who or current_user()
 
     def submit(tx: Transaction) -> Job:
         network_head(tx, network)
-        store.create_job(tx, job_id, network_uid(network), chosen, submitter)
+        store.create_job(tx, job_id, network_uid(network), chosen, submitter, name=name)
         return store.load_job(tx, job_id)
 
     return connect().write(submit, network)
@@ -85,10 +86,11 @@ def add_schedule(
     folder: str | Path | None = None,
     skip_unchanged: bool = True,
     who: str | None = None,
+    name: str | None = None,
     **option_fields: Any,
 ) -> Schedule:
     """Redesign a network at the times of a cron expression, re-importing `folder` first."""
-    chosen = chosen_options(options, option_fields)
+    chosen = chosen_options(network, options, option_fields)
     cron_times.check(cron, timezone)
     schedule_id = new_id("schedule")
     fields = {
@@ -97,6 +99,7 @@ def add_schedule(
         "folder": _existing(folder) if folder else None,
         "skip_unchanged": skip_unchanged,
         "who": who or current_user(),
+        "name": design_name(name),
     }
 
     def add(tx: Transaction) -> Schedule:

@@ -1,4 +1,4 @@
-"""`fiberloom demo`: from nothing to a stored design and its report."""
+"""`fiberloom demo`: from nothing to a stored design and its document."""
 
 import os
 import shlex
@@ -34,20 +34,20 @@ def demo(
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For the design.")] = 5,
     as_json: output.JsonFlag = False,
 ) -> None:
-    """Design the bundled North American network, and write its report."""
+    """Design the bundled North American network, and write its design document."""
     options = DesignOptions(time_limit=time_limit)
     first_run.start_compiling()
     with waiting("Importing the example"):
         network = _import_example()
     first_run.finish_compiling()
     design = design_with_progress(network, options)
-    with waiting("Writing the report"):
+    with waiting("Writing the design document"):
         report = _write_report(design)
     if as_json:
         output.print_json(design_json(design) | {"report": str(report)})
     else:
         design_text.print_summary(design)
-        output.say(f"\nThe report, with a map, is at {report.as_uri()}")
+        output.say(f"\nThe design document, with a map, is at {report.as_uri()}")
         _print_next_steps(design)
     if serve:
         dashboard.serve()

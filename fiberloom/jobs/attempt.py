@@ -3,9 +3,11 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import TypeVar
 
 from cypher.database import Transaction, connect
+from design.live.succession import against_live
 from design.model import Design
 from design.store.designs import design_uid, save_design
 from fiberloom.jobs.preparation import Prepared, Unchanged, prepare
@@ -81,6 +83,7 @@ class Attempt:
 
     def _finish(self, tx: Transaction, prepared: Prepared, design: Design) -> str:
         """The design and the job's end are one transaction: both are stored, or neither."""
+        design = replace(against_live(design, prepared.live), name=self.job.name)
         design = save_design(tx, prepared.task.network, design)
         store.link_design(tx, self.job.id, design_uid(design.id))
         if self.job.schedule:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cypher.database import Transaction, connect
+from design.live.earlier import Earlier
 from design.model import Design
-from design.store.designs import load_design, load_live_design
-from fiberloom.api.designs.operations import design_inputs
+from fiberloom.api.designs.live import LiveInputs, inputs_for, load_earlier
 from fiberloom.api.inventory.revising import import_network
 from fiberloom.jobs.records import Job
 from fiberloom.jobs.store.claims import Claim
@@ -22,7 +22,8 @@ Log = Callable[..., None]  # adds lines to the job's log, or raises JobLost
 @dataclass(frozen=True, slots=True)
 class Prepared:
     task: Task
-    previous: Design | None
+    previous: Design | None  # in today's names
+    live: Earlier | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,22 +35,24 @@ def prepare(claim: Claim, log: Log) -> Prepared | Unchanged:
     job = claim.job
     if job.folder:
         _reimport(job, job.folder, log)
-    network, pinned = design_inputs(job.network, job.options)
-    previous, own = connect().read(lambda tx: _previous(tx, claim))
+    inputs = connect().read(lambda tx: inputs_for(tx, job.network, job.options))
+    network, pinned = inputs.network, inputs.routing if job.options.keep_routes else None
+    earlier, own = connect().read(lambda tx: _previous(tx, claim, inputs))
+    previous = earlier.in_todays_names if earlier else None
     if previous and own and claim.skip_unchanged and not previous.stale:
         return Unchanged(previous.id)
     start = f", starting from design {previous.id}" if previous else ""
     log(f"Designing revision {network.revision} of {network.name}{start}.")
-    task = Task(network, job.options, previous.routing() if previous else None, pinned)
-    return Prepared(task, previous)
+    task = Task(network, job.options, earlier.routing() if earlier else None, pinned)
+    return Prepared(task, previous, inputs.live)
 
 
-def _previous(tx: Transaction, claim: Claim) -> tuple[Design | None, bool]:
+def _previous(tx: Transaction, claim: Claim, inputs: LiveInputs) -> tuple[Earlier | None, bool]:
     """A job that a user submitted starts from the live design, as `design` does."""
     if not claim.job.schedule:
-        return load_live_design(tx, claim.job.network), False
+        return inputs.live, False
     design_id, own = previous_design(tx, claim.job, claim.network_id)
-    return (load_design(tx, design_id) if design_id else None), own
+    return (load_earlier(tx, design_id, inputs.network) if design_id else None), own
 
 
 def _reimport(job: Job, folder: str, log: Log) -> None:

@@ -38,6 +38,7 @@ class Redesign:
     detours_moved: tuple[str, ...]  # links, under link protection
     targets_missed: tuple[str, ...]  # demands
     to_buy: tuple[Purchase, ...]
+    value_change: float | None = None  # of the whole network, installed or new
 
     @property
     def cost_change(self) -> float | None:
@@ -69,6 +70,7 @@ class Job:
     trace: Trace = ()
     log: tuple[LogLine, ...] = ()
     difference: Redesign | None = None
+    name: str | None = None  # for its design
 
     @property
     def ended(self) -> bool:
@@ -88,6 +90,7 @@ class Schedule:
     folder: str | None = None  # re-imported before each run
     skip_unchanged: bool = True
     last_job: str | None = None
+    name: str | None = None  # for its designs
 
 
 def job_json(job: Job) -> dict[str, Any]:

@@ -18,6 +18,7 @@ def redesign(previous: Design | None, design: Design) -> Redesign:
         routes_moved=tuple(moved.demand for moved in change.routes_moved) if change else (),
         detours_moved=tuple(moved.link for moved in change.detours_moved) if change else (),
         targets_missed=tuple(d.name for d in design.demands if d.target_met is False),
+        value_change=change.value_change if change else None,
         to_buy=tuple(
             Purchase(
                 item.kind, item.size, item.new, item.cost, extra.get((item.kind, item.size), 0)

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
 
 from availability.units import MINUTES_PER_YEAR
+from design.live.protection import weakening
 from design.model import Design
 from design.options import DesignOptions
 from design.reports.figures import spare_ratio, unavailability_spread
@@ -37,13 +38,22 @@ class SweepPoint:
     worst_downtime_min: float | None = None  # a year, by the report's method
     short: int | None = None  # demands that did not get what was asked for
     error: str | None = None
+    architecture: str = "opaque"
+    value: float | None = None  # the price of all that it uses, installed or new
+    worst_expected_min: float | None = None  # a year
+    weakening: str | None = None  # what it gives up of the live protection
 
 
 @dataclass(frozen=True, slots=True)
 class Sweep:
     network: str
     revision: int
-    points: tuple[SweepPoint, ...]  # by protection, then growth
+    points: tuple[SweepPoint, ...]  # by architecture, protection and growth
+
+
+def scheme_name(point: SweepPoint) -> str:
+    """Such as "path", or "transparent path"."""
+    return f"{point.architecture} {point.protection}".removeprefix("opaque ")
 
 
 def grid(
@@ -51,11 +61,7 @@ def grid(
 ) -> list[tuple[DesignOptions, float]]:
     """Every point is checked before any is designed."""
     for growth in growths:
-        if not 0 < growth <= MAX_GROWTH:
-            raise InputError(
-                f"--growth takes factors above 0 and up to {MAX_GROWTH:g}, "
-                f"such as 1.5 for half as much traffic again, not {growth:g}."
-            )
+        require_growth(growth)
     points = [
         (options, float(growth))
         for options in dict.fromkeys(variants)
@@ -64,6 +70,14 @@ def grid(
     if not 1 <= len(points) <= MAX_POINTS:
         raise InputError(f"A sweep has 1 to {MAX_POINTS} designs, not {len(points)}.")
     return points
+
+
+def require_growth(growth: float) -> None:
+    if not 0 < growth <= MAX_GROWTH:
+        raise InputError(
+            f"--growth takes factors above 0 and up to {MAX_GROWTH:g}, "
+            f"such as 1.5 for half as much traffic again, not {growth:g}."
+        )
 
 
 def grown(network: Network, growth: float) -> Network:
@@ -81,12 +95,17 @@ def grown(network: Network, growth: float) -> Network:
 
 
 def design_all(
-    tasks: Sequence[tuple[Task, float]], executor: Executor, on_point: Callable[[SweepPoint], None]
+    tasks: Sequence[tuple[Task, float]],
+    executor: Executor,
+    on_point: Callable[[SweepPoint], None],
+    live: Design | None = None,
 ) -> tuple[SweepPoint, ...]:
     stop = threading.Event()
     threads = ThreadPoolExecutor(_slots(executor))
     try:
-        futures = [threads.submit(_point, task, growth, executor, stop) for task, growth in tasks]
+        futures = [
+            threads.submit(_point, task, growth, executor, stop, live) for task, growth in tasks
+        ]
         for future in as_completed(futures):
             on_point(future.result())
         return tuple(future.result() for future in futures)
@@ -104,12 +123,17 @@ def _slots(executor: Executor) -> int:
     return slots
 
 
-def _point(task: Task, growth: float, executor: Executor, stop: threading.Event) -> SweepPoint:
+def _point(
+    task: Task, growth: float, executor: Executor, stop: threading.Event, live: Design | None
+) -> SweepPoint:
     wavelengths = sum(demand.wavelengths for demand in task.network.demands.values())
-    point = SweepPoint(task.options.protection, growth, wavelengths)
+    point = SweepPoint(
+        task.options.protection, growth, wavelengths, architecture=task.options.architecture
+    )
     design = _verified_design(task, executor, stop)
     if isinstance(design, Failure):
         return replace(point, error=design.message)
+    expected = [plan.expected_min for plan in design.demands if plan.expected_min is not None]
     spread = unavailability_spread(design)
     return replace(
         point,
@@ -119,6 +143,9 @@ def _point(task: Task, growth: float, executor: Executor, stop: threading.Event)
         spare_ratio=spare_ratio(design),
         worst_downtime_min=spread.worst * MINUTES_PER_YEAR if spread else None,
         short=len(design.short),
+        value=design.value,
+        worst_expected_min=max(expected, default=None),
+        weakening=weakening(live, design) if live else None,
     )
 
 

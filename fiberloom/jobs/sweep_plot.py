@@ -1,11 +1,12 @@
 """A sweep's cost against traffic growth, as SVG: one line for each protection."""
 
 from design.options import PROTECTIONS
-from fiberloom.jobs.sweep import Sweep
+from fiberloom.jobs.sweep import Sweep, scheme_name
 from fiberloom_common.plots import LEFT, TOP, Axis, Plot, Series, round_ticks
 
 # Colours that the colour-blind can tell apart; the dashes differ too.
 _STROKES = [("#0072b2", "none"), ("#d55e00", "9 4"), ("#009e73", "2 4"), ("#555555", "12 4 2 4")]
+_STROKES += [("#cc79a7", "16 4"), ("#f0e442", "5 5"), ("#e69f00", "5 3"), ("#56b4e9", "2 2 8 2")]
 
 
 def sweep_svg(sweep: Sweep) -> str:
@@ -16,16 +17,21 @@ def sweep_svg(sweep: Sweep) -> str:
     x = Axis("Traffic growth", growths, LEFT + 16, 696, "×{:g}".format)
     y = Axis("Cost", costs, 340, TOP, "{:,.0f}".format)
     series = []
-    for name, (colour, dashes) in zip(PROTECTIONS, _STROKES, strict=True):
+    names = [*PROTECTIONS, *(f"transparent {name}" for name in PROTECTIONS)]
+    for name, (colour, dashes) in zip(names, _STROKES, strict=True):
         dots = [
             (x.at(p.growth), y.at(cost), f"{name}, ×{p.growth:g}: {cost:,.0f}", bool(p.short))
             for p, cost in designed
-            if p.protection == name
+            if scheme_name(p) == name
         ]
         if dots:
             path = "M" + "L".join(f"{left},{top}" for left, top, *_ in dots)
-            series.append(Series(name, name, path, colour=colour, dashes=dashes, dots=dots))
+            series.append(
+                Series(name.replace(" ", "-"), name, path, colour=colour, dashes=dashes, dots=dots)
+            )
     short = any(point.short for point, _ in designed)
     note = "Hollow: some demands are short of what was asked." if short else ""
+    if len({point.architecture for point in sweep.points}) > 1:
+        note = f"Opaque and transparent designs have different price lists. {note}".strip()
     title = f"{sweep.network}: cost by protection and traffic growth"
     return Plot(title, x, y, series, note).svg(as_file=True)

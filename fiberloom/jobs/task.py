@@ -59,7 +59,8 @@ def compute(task: Task, on_progress: OnProgress, stop: threading.Event) -> Desig
         from availability.planning import plan
 
         on_progress(Progress("loading the search (the first run compiles it)", 0.0, None, None))
-        warm_up(task.options.protection, task.options.routing, task.options.method)
+        asked = task.options
+        warm_up(asked.protection, asked.routing, asked.method, asked.architecture)
         monitor = Monitor(task.options.seconds, on_progress, stop)
         return plan(task.network, task.options, monitor, task.start, task.pinned)
     except Exception as error:
@@ -67,7 +68,7 @@ def compute(task: Task, on_progress: OnProgress, stop: threading.Event) -> Desig
 
 
 @cache
-def warm_up(protection: str, routing: str, method: str) -> None:
+def warm_up(protection: str, routing: str, method: str, architecture: str = "opaque") -> None:
     """Design two links first, or a process's first task would spend its time limit on imports."""
     from availability.planning import plan
 
@@ -77,7 +78,7 @@ def warm_up(protection: str, routing: str, method: str) -> None:
         links={name: Link(name, "A", "B", 1.0) for name in "LM"},
         demands={"D": Demand("D", "A", "B", 1)},
     )
-    options = DesignOptions(protection, routing, method, time_limit=0.01)
+    options = DesignOptions(protection, routing, method, time_limit=0.01, architecture=architecture)
     with suppress(FiberloomError):  # the task itself reports what is wrong
         plan(network, options, Monitor(options.seconds))
 

@@ -19,7 +19,7 @@ def test_the_docs_list_every_flag_with_its_default_and_choices():
     page = (Path(__file__).parents[2] / "docs" / "designs.md").read_text(encoding="utf-8")
     table = page.partition("| Flag | Default | Meaning |")[2].partition("\n\n")[0]
     rows = {row[0]: row[1:] for row in re.findall(r"\| `(--[\w-]+).*?` \|(.*?)\|(.*)\|", table)}
-    assert rows.keys() == {*map(flag, OPTIONS), "--write-model"}
+    assert rows.keys() == {*map(flag, OPTIONS), "--name", "--write-model"}
     for name, option in OPTIONS.items():
         default, meaning = rows[flag(name)]
         value = as_typed(DEFAULTS[name])
@@ -34,8 +34,8 @@ def test_the_docs_list_every_flag_with_its_default_and_choices():
 def test_a_form_and_a_json_body_give_the_same_options():
     body = asdict(UNUSUAL) | {"survive": ["links", "srlgs"]}
     form = {name: str(as_typed(value)).lower() for name, value in body.items() if value is not None}
-    assert options_in(body) == options_in(form) == UNUSUAL
-    assert options_in(dict.fromkeys(OPTIONS, "")) == DesignOptions()
+    assert DesignOptions(**options_in(body)) == DesignOptions(**options_in(form)) == UNUSUAL
+    assert options_in(dict.fromkeys(OPTIONS, "")) == {}
 
 
 def test_an_option_that_an_old_record_lacks_takes_its_default():

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import fiberloom
-from design.options import DEFAULTS, OPTIONS, TYPES, DesignOptions, as_typed
+from design.live.protection import INHERITED
+from design.options import DEFAULTS, OPTIONS, TYPES, as_typed
 from web.forms.form import Control, Field, flag_in, number_in, text_in, whole_in
 
-OPTION_NAMES = ("network", *OPTIONS)
+OPTION_NAMES = ("network", "name", *OPTIONS)
 
 _BY_TYPE: dict[type, tuple[Control, Any]] = {  # the control that asks for it, and its reader
     bool: ("checkbox", flag_in),
@@ -20,23 +21,27 @@ def option_fields() -> dict[str, list[Field]]:
     """The form's main and advanced fields. No main ones when there is no network to design."""
     networks = {network.name: network.name for network in fiberloom.networks()}
     main = [Field("network", "Network", "select", required=True, choices=networks)]
+    main.append(Field("name", "Name", help="A name of your own for the design, if you like."))
     advanced: list[Field] = []
     for name, option in OPTIONS.items():
         control = "select" if option.choices else _by_type(name)[0]
         text = option.help + (f" Empty: {option.unset}." if option.unset else "")
-        default = as_typed(DEFAULTS[name]) if option.choices else ""
-        field = Field(name, option.label, control, text, choices=option.choices, default=default)
+        default, choices = as_typed(DEFAULTS[name]) if option.choices else "", option.choices
+        if name in INHERITED and choices:
+            default, choices = "", {"": f"{choices[default]}, or as live", **choices}
+        field = Field(name, option.label, control, text, choices=choices, default=default)
         (advanced if option.advanced else main).append(field)
     return {"main_fields": main if networks else [], "advanced_fields": advanced}
 
 
-def options_in(values: Mapping[str, Any]) -> DesignOptions:
+def options_in(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that were given."""
     lists = {
         name: as_typed(values.get(name)) for name in OPTIONS if isinstance(DEFAULTS[name], tuple)
     }
     sent = {**values, **lists}
     given = (name for name in OPTIONS if sent.get(name) not in (None, ""))
-    return DesignOptions(**{name: _by_type(name)[1](sent, name) for name in given})
+    return {name: _by_type(name)[1](sent, name) for name in given}
 
 
 def _by_type(name: str) -> tuple[Control, Any]:

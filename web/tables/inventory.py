@@ -80,6 +80,7 @@ def changes_table(changes: Sequence[fiberloom.Change], network: Network | None =
 def designs_table(designs: Iterable[fiberloom.DesignSummary], empty: str = _NO_DESIGN) -> Table:
     columns = [
         Column("id", "Design", href=to_design),
+        Column("name", "Name"),
         Column("network", "Network", href=to_network, facet=True),
         Column("state", "State", facet=True, badge=True),
         Column("protection", "Protection", formats.protection, facet=True),

@@ -9,8 +9,9 @@ from flask.typing import ResponseReturnValue
 
 import fiberloom
 from design.reports.figures import FIBER_KINDS
-from fiberloom.api.designs.comparison import compare_loaded
+from fiberloom.api.designs.comparison import compare_loaded, value_against
 from fiberloom_common.errors import InputError
+from inventory.model import EQUIPMENT_KINDS
 from web import formats, loading
 from web.responses import respond
 from web.tables.links import planned_url, to_design
@@ -35,6 +36,7 @@ def compare() -> ResponseReturnValue:
         "designs/compare.html",
         [_figures_table(comparison.designs), _moves_table(comparison)],
         lambda: fiberloom.comparison_json(comparison),
+        notes=comparison.notes,
     )
 
 
@@ -42,23 +44,32 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
     """A row for each design; the page turns it on its side."""
     columns = [
         Column("id", "Design", href=to_design),
+        Column("name", "Name"),
         Column("network", "Network"),
         Column("state", "State", badge=True),
+        Column("architecture", "Architecture", str.capitalize),
         Column("protection", "Protection", formats.protection),
         Column("routing", "Routing"),
         Column("method", "Method"),
-        numbers("cost", "Cost"),
-        numbers("cost_change", "Against the first", formats.signed),
+        numbers("value", "Value, installed or new"),
+        numbers("value_change", "Value, against the first", formats.signed),
+        numbers("cost", "Cost, to buy"),
+        numbers("cost_change", "Cost, against the first", formats.signed),
         numbers("gap", "Gap", formats.gap),
-        *(numbers(f"{kind}_cost", f"{label} cost") for kind, label in formats.EQUIPMENT.items()),
+        *(numbers(f"{kind}_cost", f"{own.label} cost") for kind, own in EQUIPMENT_KINDS.items()),
         numbers("spare_ratio", "Spare capacity, of working", formats.percent),
         numbers("protected", "Demands protected"),
         numbers("sharing_a_risk", "Of those, sharing a hut or group"),
         numbers("protected_in_part", "Demands protected in part"),
         numbers("short", "Demands short"),
+        numbers("mean_expected_min", "Mean expected downtime (min a year)", formats.tenths),
+        numbers("worst_expected_min", "Worst expected downtime (min a year)", formats.tenths),
+        numbers("worst_at_most_min", "Downtime at most (min a year)", formats.tenths),
         *(
             numbers(
-                f"{which}_downtime_min", f"{which.title()} downtime (min a year)", formats.tenths
+                f"{which}_downtime_min",
+                f"{which.title()} downtime, the report's method",
+                formats.tenths,
             )
             for which in ("least", "mean", "worst")
         ),
@@ -71,7 +82,8 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
             for kind, label in FIBER_KINDS.items()
             if any(kind in design.cost_by_kind for design in designs)
         ),
-        numbers("value", "Value, installed or new"),
+        numbers("transponders", "Transponders"),
+        numbers("thinnest_margin_db", "Thinnest margin (dB)", formats.tenths),
         numbers("gap_of_value", "Gap, of the value", formats.gap),
         numbers("max_stretch", "Stretch at most"),
         numbers("worst_ms", "Worst latency (ms)"),
@@ -88,6 +100,10 @@ def _row(
     row |= {f"{kind}_cost": cost for kind, cost in design.cost_by_kind.items()}
     for which in ("least", "mean", "worst"):
         row[f"{which}_downtime_min"] = getattr(design.downtime_min, which, None)
+        row[f"{which}_expected_min"] = getattr(design.expected_min, which, None)
+    row["worst_at_most_min"] = getattr(design.at_most_min, "worst", None)
+    comparable = design is not first and value_against(first, design) is not None
+    row["value_change"] = design.value - first.value if comparable else None
     row["state"] = "stale" if design.stale else "current"
     row["cost_change"] = None if design is first else design.cost - first.cost
     return row

@@ -38,7 +38,9 @@ def submit() -> ResponseReturnValue:
     values = submitted(OPTION_NAMES)
     try:
         network = text_in(values, "network")
-        job = fiberloom.submit_job(network, options_in(values), who=visitor().name)
+        job = fiberloom.submit_job(
+            network, who=visitor().name, name=text_in(values, "name"), **options_in(values)
+        )
     except InputError as error:
         return refused(error, "jobs/new.html", values=values, **option_fields())
     return done("", url_for(".job", job=job.id), fiberloom.job_json(job), 202)

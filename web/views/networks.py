@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 import fiberloom
 from fiberloom.api.designs.sheets import risk_record
+from fiberloom.api.inventory.operations import with_live_risks
 from fiberloom_common.errors import InputError
 from inventory.items import catalog_record
 from web import formats, loading
@@ -65,7 +66,8 @@ def catalog(network: str) -> ResponseReturnValue:
 
 @page_and_api(blueprint, "/networks/<name:network>/check")
 def check(network: str) -> ResponseReturnValue:
-    result = loading.inventory(network).findings
+    inventory = loading.inventory(network)
+    result = with_live_risks(inventory.findings, inventory.network)
     columns = [
         Column("level", "Level", facet=True, badge=True),
         Column("kind", "Kind", facet=True),
@@ -83,9 +85,10 @@ def check(network: str) -> ResponseReturnValue:
         *risk_columns(to_item(network, "demand"), to_item(network, "link")),
     ]
     risks = Table("risks", "Weak points", ranked, list(map(risk_record, result.risks)))
+    live = _live_risks_table(result)
     return respond(
         "networks/check.html",
-        [Table("findings", "Findings", columns, rows, empty), risks],
+        [Table("findings", "Findings", columns, rows, empty), risks, live],
         lambda: fiberloom.inventory_json(result),
         summary=network_summary(network),
     )
@@ -120,6 +123,20 @@ def delete(network: str) -> ResponseReturnValue:
         raise InputError(f"Nothing was deleted: to confirm, give the name {network!r} exactly.")
     fiberloom.delete_network(network)
     return done(f"Deleted {network}.", url_for(".networks"), {"deleted": network})
+
+
+def _live_risks_table(result: fiberloom.CheckResult) -> Table:
+    columns = [
+        Column("name", "One failure of"),
+        numbers("count", "Live demands"),
+        Column("demands", "Which", href=to_item(result.network, "demand")),
+    ]
+    rows = [
+        {"name": one.name, "count": len(one.demands), "demands": list(one.demands)}
+        for one in result.findings
+        if one.kind == "live-risk"
+    ]
+    return Table("live_risks", "Shared risks that break both paths of live demands", columns, rows)
 
 
 def _networks_table() -> Table:

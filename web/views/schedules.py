@@ -64,9 +64,10 @@ def add() -> ResponseReturnValue:
             text_in(values, "network"),
             text_in(values, "cron"),
             text_in(values, "timezone", "UTC"),
-            options_in(values),
             skip_unchanged=not flag_in(values, "always"),
             who=visitor().name,
+            name=text_in(values, "name"),
+            **options_in(values),
         )
     except InputError as error:
         return refused(error, "jobs/new.html", values=values, **_form())

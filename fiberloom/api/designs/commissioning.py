@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 
 from cypher.database import NetworkOf, Transaction, connect
+from design.live.earlier import Earlier
+from design.live.protection import weakening
 from design.model import Design
 from design.result.commission import installed
 from design.store import designs as store
+from fiberloom.api.designs.live import load_earlier
 from fiberloom.api.inventory.revising import current_user
 from fiberloom_common.errors import FiberloomError
 from inventory.model import Network
-from inventory.store.networks import load_network, save_network
+from inventory.store.networks import save_network
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,15 +34,28 @@ def commission(design_id: str, who: str | None = None) -> Commissioned:
     )
 
 
+def weakening_by(design_id: str) -> str | None:
+    """What commissioning a design would take from the protection that is live."""
+    return connect().read(lambda tx: _weakening(tx, load_earlier(tx, design_id)))
+
+
+def _weakening(tx: Transaction, chosen: Earlier) -> str | None:
+    live_id = store.live_design_id(tx, chosen.now.name)
+    if live_id is None or live_id == chosen.design.id:
+        return None
+    return weakening(load_earlier(tx, live_id, chosen.now).restated()[1], chosen.restated()[1])
+
+
 def _commission(tx: Transaction, design_id: str, who: str) -> Commissioned:
     if faults := store.verify_stored(tx, design_id):
         raise FiberloomError(
             f"Design {design_id} does not verify, so it was not commissioned. {faults[0]}"
         )
-    design = store.load_design(tx, design_id)
-    before = load_network(tx, design.network)
-    after = installed(before, design)
+    chosen = load_earlier(tx, design_id)
+    design, before = chosen.design, chosen.now
+    after = installed(before, chosen.in_todays_names)
     previous = store.live_design_id(tx, design.network)
+    weaker = _weakening(tx, chosen)
     saved = save_network(tx, after, who, before)
     store.set_live_design(tx, design, who)
     return Commissioned(
@@ -49,7 +65,7 @@ def _commission(tx: Transaction, design_id: str, who: str) -> Commissioned:
         previous=previous,
         added=_units(after) - _units(before),
         idle=_units(after) - sum(item.quantity for item in design.equipment),
-        warnings=_warnings(design),
+        warnings=(*filter(None, [weaker]), *_warnings(design)),
     )
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 from availability.units import MINUTES_PER_YEAR
@@ -24,9 +25,16 @@ from design.reports.figures import (
     unavailability_spread,
 )
 from design.reports.limits import worst_ms
-from design.store.designs import load_design
+from design.store.designs import load_design, load_design_network
+from fiberloom.api.designs.live import beside
 from fiberloom_common.errors import InputError
 from fiberloom_common.records import to_json
+
+PRICE_LISTS_DIFFER = (
+    "The price lists differ: an opaque design is priced by the wavelength, and a transparent one "
+    "in coherent transponders, ROADM degrees and line amplifiers. Their costs can be held against "
+    "each other only if both lists in the catalog are your own, in one currency."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,12 +72,19 @@ class DesignFigures:
     max_stretch: float | None = None
     worst_ms: float | None = None  # of any path
     breaching: int = 0  # demands whose given or kept routes break a limit
+    name: str | None = None
+    architecture: str = "opaque"
+    expected_min: Spread | None = None  # downtime a year, where spare goes to the strictest target
+    at_most_min: Spread | None = None  # proven, whoever gets the spare
+    transponders: int | None = None  # of a transparent design, the spare ones included
+    thinnest_margin_db: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
     designs: tuple[DesignFigures, ...]
     differences: tuple[Difference, ...]  # from the first design to each other of its network
+    notes: tuple[str, ...] = ()  # why some figures cannot be held against each other
 
 
 def compare(design_ids: Sequence[str]) -> Comparison:
@@ -80,16 +95,35 @@ def compare(design_ids: Sequence[str]) -> Comparison:
 
 
 def compare_loaded(first: Design, *others: Design) -> Comparison:
+    alike = [other for other in others if other.network == first.network]
+    mixed = any(other.options.architecture != first.options.architecture for other in others)
     return Comparison(
         tuple(map(design_figures, [first, *others])),
-        tuple(difference(first, other) for other in others if other.network == first.network),
+        tuple(difference(*_named_alike(first, other)) for other in alike),
+        (PRICE_LISTS_DIFFER,) * mixed,
     )
+
+
+def value_against(first: DesignFigures, other: DesignFigures) -> float | None:
+    """How much more the other's whole network is worth, as a share, at the same price list."""
+    comparable = first.value and first.architecture == other.architecture
+    return other.value / first.value - 1 if comparable else None
+
+
+def _named_alike(one: Design, other: Design) -> tuple[Design, Design]:
+    """In the names of the later one's inventory, so that a rename is not taken for a move."""
+    if one.revision == other.revision:
+        return one, other
+    older, newer = sorted((one, other), key=lambda design: design.revision)
+    same = connect().read(lambda tx: beside(tx, older, load_design_network(tx, newer.id)))
+    return (same.in_todays_names, other) if older is one else (one, same.in_todays_names)
 
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:
     return {
         "designs": [to_json(one) for one in comparison.designs],
         "differences": [difference_json(change) for change in comparison.differences],
+        "notes": list(comparison.notes),
     }
 
 
@@ -130,4 +164,23 @@ def design_figures(design: Design) -> DesignFigures:
         max_stretch=design.options.max_stretch,
         worst_ms=worst_ms(*design.demands),
         breaching=sum(bool(demand.breaches) for demand in design.demands),
+        name=design.name,
+        architecture=design.options.architecture,
+        expected_min=_spread([plan.expected_min for plan in design.demands if plan.routes]),
+        at_most_min=_spread([plan.at_most_min for plan in design.demands if plan.routes]),
+        transponders=_transponders(design),
+        thinnest_margin_db=min(
+            (segment.margin_db for t in design.trunks for segment in t.working + t.backup),
+            default=None,
+        ),
     )
+
+
+def _spread(minutes: Sequence[float | None]) -> Spread | None:
+    known = [value for value in minutes if value is not None]
+    return Spread(min(known), fmean(known), max(known)) if known else None
+
+
+def _transponders(design: Design) -> int | None:
+    units = [item.quantity for item in design.equipment if item.kind == "coherent_transponder"]
+    return sum(units) if design.options.is_transparent else None

@@ -7,6 +7,7 @@ from design.live.earlier import Earlier
 from design.model import Design, Routing
 from design.options import DesignOptions
 from design.store import designs as store
+from fiberloom_common.errors import InputError
 from inventory.identity import identities
 from inventory.model import Network
 from inventory.store.networks import load_network, load_removals
@@ -32,6 +33,16 @@ def live_inputs(tx: Transaction, network: str) -> LiveInputs:
     return LiveInputs(today, load_earlier(tx, design_id, today) if design_id else None)
 
 
+def inputs_for(tx: Transaction, network: str, options: DesignOptions) -> LiveInputs:
+    inputs = live_inputs(tx, network)
+    if options.keep_routes and inputs.live is None:
+        raise InputError(
+            f"--keep-routes has no routes to keep: no design of {network!r} is commissioned. "
+            "Run `fiberloom commission DESIGN` first, or leave out --keep-routes."
+        )
+    return inputs
+
+
 def load_restated(tx: Transaction, design_id: str) -> tuple[Network, Design]:
     """As `load_with_network`, but with today's names, risk groups and exposure."""
     return load_earlier(tx, design_id).restated()
@@ -39,10 +50,14 @@ def load_restated(tx: Transaction, design_id: str) -> tuple[Network, Design]:
 
 def load_earlier(tx: Transaction, design_id: str, now: Network | None = None) -> Earlier:
     """A stored design beside a later revision of its network: `now`, or else the latest."""
-    design = store.load_design(tx, design_id)
+    return beside(tx, store.load_design(tx, design_id), now)
+
+
+def beside(tx: Transaction, design: Design, now: Network | None = None) -> Earlier:
+    """The same, for a design that is loaded."""
     now = now or load_network(tx, design.network)
     if now.revision == design.revision:
         return Earlier(design, now, now, identities(now, now))
-    then = store.load_design_network(tx, design_id)
+    then = store.load_design_network(tx, design.id)
     removals = load_removals(tx, now.name, then.revision, now.revision)
     return Earlier(design, then, now, identities(then, now, removals))

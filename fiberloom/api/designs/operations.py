@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from cypher.database import NetworkOf, Transaction, connect
+from design.live.succession import against_live
 from design.model import Design, Routing
 from design.monitor import Monitor, Progress
-from design.options import OPTIONS, DesignOptions
+from design.options import DesignOptions
 from design.reports.bom import Bom, bill_of_materials
 from design.store import designs as store
 from design.store.designs import DesignSummary
-from fiberloom.api.designs.live import live_inputs
-from fiberloom_common.errors import InputError, NotFound, did_you_mean, require_choice
+from fiberloom.api.designs.asking import chosen_options, design_name
+from fiberloom.api.designs.live import inputs_for, live_inputs
+from fiberloom_common.errors import NotFound, did_you_mean
 from inventory.model import Network
 from inventory.store.networks import load_network, network_head
 
@@ -26,19 +28,24 @@ def design(
     *,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    name: str | None = None,
     **option_fields: Any,
 ) -> Design:
     """Design a network, verify the result and store it.
 
     Give `options`, or its fields by name: `design("eu", protection="link", time_limit=5)`.
+    With `keep_routes=True` and no `options`, the live design supplies the protection, routing,
+    survive, architecture and max_stretch that are not given. `name` is a label of your own.
     Setting `stop` ends the search early; its best design so far is stored.
     """
-    options = chosen_options(options, option_fields)
-    inventory, live = connect().read(lambda tx: _read_inputs(tx, network, options))
+    name, asked = design_name(name), chosen_options(network, options, option_fields)
+    inputs = connect().read(lambda tx: inputs_for(tx, network, asked))
+    inventory, live = inputs.network, inputs.routing
     from availability.planning import plan
 
-    monitor = Monitor(options.seconds, on_progress, stop)
-    made = plan(inventory, options, monitor, live, live if options.keep_routes else None)
+    monitor = Monitor(asked.seconds, on_progress, stop)
+    made = plan(inventory, asked, monitor, live, live if asked.keep_routes else None)
+    made = replace(against_live(made, inputs.live), name=name)
     monitor.report("verifying and storing")
     return connect().write(lambda tx: store.save_design(tx, inventory, made), network)
 
@@ -46,7 +53,8 @@ def design(
 def design_inputs(network: str, options: DesignOptions) -> tuple[Network, Routing | None]:
     """The inventory to design, and the live routes that `options.keep_routes` pins."""
     if options.keep_routes:
-        return connect().read(lambda tx: _read_inputs(tx, network, options))
+        inputs = connect().read(lambda tx: inputs_for(tx, network, options))
+        return inputs.network, inputs.routing
     return connect().read(lambda tx: load_network(tx, network)), None
 
 
@@ -54,7 +62,7 @@ def write_model(
     network: str, path: Path | str, options: DesignOptions | None = None, **option_fields: Any
 ) -> None:
     """Write one of the report's models as an .mps or .lp file, for a solver of your own."""
-    options = chosen_options(options, option_fields)
+    options = chosen_options(network, options, option_fields)
     inventory, pinned = design_inputs(network, options)
     from design.milp.write import write_model as write
     from design.problem.problem import Problem
@@ -79,10 +87,11 @@ def evaluate(
 
     file = str(routes) if isinstance(routes, Path | str) else None
     data = routes if file is None else read_routes_file(Path(file))
-    inventory, live = connect().read(lambda tx: _read_inputs(tx, network, DesignOptions()))
+    inputs = connect().read(lambda tx: live_inputs(tx, network))
+    inventory, live = inputs.network, inputs.routing
     started, built = time.monotonic(), live.systems if live else ()
     made = evaluate_routes(inventory, data, survive, file, max_stretch, built)
-    made = with_downtime(inventory, made)
+    made = against_live(with_downtime(inventory, made), inputs.live)
     made = replace(made, seconds=time.monotonic() - started)
     return connect().write(lambda tx: store.save_design(tx, inventory, made), network)
 
@@ -151,22 +160,3 @@ def delete_design(design_id: str, force: bool = False) -> None:
     connect().write(
         lambda tx: store.delete_design(tx, design_id, force), NetworkOf(store.design_uid(design_id))
     )
-
-
-def chosen_options(options: DesignOptions | None, changes: dict[str, Any]) -> DesignOptions:
-    """`options`, or the defaults, with these fields changed."""
-    for name in changes:
-        require_choice("design option", name, OPTIONS)
-    return replace(options or DesignOptions(), **changes)
-
-
-def _read_inputs(
-    tx: Transaction, network: str, options: DesignOptions
-) -> tuple[Network, Routing | None]:
-    inputs = live_inputs(tx, network)
-    if options.keep_routes and inputs.live is None:
-        raise InputError(
-            f"--keep-routes has no routes to keep: no design of {network!r} is commissioned. "
-            "Run `fiberloom commission DESIGN` first, or leave out --keep-routes."
-        )
-    return inputs.network, inputs.routing

@@ -5,7 +5,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
-from cypher.database import connect
+from cypher.database import Transaction, connect
+from design.live.earlier import Earlier
+from design.live.succession import shared_risks
+from design.store.designs import live_design_id
+from fiberloom.api.designs.live import load_earlier
 from fiberloom.api.inventory.results import (
     CheckResult,
     Finding,
@@ -15,6 +19,7 @@ from inventory.catalog import Catalog, Reach
 from inventory.changes import Change
 from inventory.items import PLURALS, kind_named, listed_items, records_of
 from inventory.model import Network
+from inventory.report import Report, listed
 from inventory.store import networks as store
 from inventory.store.networks import NetworkSummary
 
@@ -47,14 +52,39 @@ def changes(
 
 def check_network(name: str) -> CheckResult:
     """What will keep a design from routing or protecting demands, and what looks doubtful."""
-    return check_loaded(load_network(name))
+    network = load_network(name)
+    return with_live_risks(check_loaded(network), network)
+
+
+def with_live_risks(result: CheckResult, network: Network) -> CheckResult:
+    """With the groups and shared huts that break both paths of live demands."""
+
+    def read(tx: Transaction) -> Earlier | None:
+        design_id = live_design_id(tx, network.name)
+        return load_earlier(tx, design_id, network) if design_id else None
+
+    if (live := connect().read(read)) is None:
+        return result
+    survive = ",".join(dict.fromkeys([*live.design.options.survive, "srlgs"]))
+    found = [
+        Finding(
+            "live-risk",
+            name,
+            f"{'Shared-risk group' if kind == 'srlg' else 'Hut'} {name} breaks both paths of "
+            f"{len(demands):,} live demand{'s' * (len(demands) > 1)}: "
+            f"{listed(demands)}. Design with --keep-routes "
+            f"--survive {survive} to route round it where there is fiber.",
+            tuple(demands),
+        )
+        for kind, name, demands in shared_risks(live, result.risks)
+    ]
+    return replace(result, findings=(*found, *result.findings))
 
 
 def check_loaded(network: Network) -> CheckResult:
     from design.opaque.line import dark_links
     from inventory.checks import check
     from inventory.formats.maps.layers import warn_of_unbuilt
-    from inventory.report import Report
     from inventory.resilience.gaps import gap_warnings
     from inventory.resilience.weak_points import Weaknesses
 

@@ -35,13 +35,14 @@ class EditResult:
 
 @dataclass(frozen=True)
 class Finding:
-    kind: str  # dark-link, bridge, cut-node, no-route: faults. dark-way, shared-risk, warning
+    kind: str  # dark-link, bridge, cut-node, no-route: faults. others are not faults
     name: str | None  # of the link, node, demand, hut or group
     message: str
+    demands: tuple[str, ...] = ()  # of a live-risk: the live demands that it exposes
 
     @property
     def fault(self) -> bool:
-        return self.kind not in ("warning", "dark-way", "shared-risk")
+        return self.kind not in ("warning", "dark-way", "shared-risk", "live-risk")
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,7 @@ def import_network(
     from inventory.importing.assembly import assemble
     from inventory.importing.options import ImportOptions
     from inventory.importing.reading import read_files
+    from inventory.importing.renames import assemble_following
 
     require_network_name(network)
     options.update(format=format, encoding=encoding, decimal=decimal)
@@ -63,7 +64,7 @@ def import_network(
         live = store.find_network(tx, network)
         revision = live.revision if live else 0
         store.require_revision(network, revision, expect_revision)
-        reading = assemble(draft, network, live)
+        reading, renames = assemble_following(draft, network, live)
         new, warnings = reading.network, reading.warnings
         if reading.replaced and not replace:
             if not dry_run:
@@ -72,7 +73,7 @@ def import_network(
         if dry_run:
             saved = store.Saved(revision, tuple(differences(live, new)))
         else:
-            saved = store.save_network(tx, new, who or current_user(), live)
+            saved = store.save_network(tx, new, who or current_user(), live, renames)
         return ImportResult(
             network,
             saved.revision,

@@ -8,14 +8,14 @@ import typer
 
 import fiberloom
 from design.model import Design
-from design.options import DesignOptions
 from design.reports.bom import BOM_COLUMNS
 from design.reports.exposure import design_risks
+from fiberloom.api.designs.asking import chosen_options
 from fiberloom.cli import output
 from fiberloom.cli.designs import listings
 from fiberloom.cli.designs import text as design_text
 from fiberloom.cli.designs.comparison_text import print_comparison
-from fiberloom.cli.designs.options import typer_option, with_design_options
+from fiberloom.cli.designs.options import Given, NameOption, typer_option, with_design_options
 from fiberloom.cli.designs.progress import design_with_progress
 from fiberloom.cli.output import JsonFlag
 from fiberloom_common.errors import InputError
@@ -35,7 +35,8 @@ _WARNED = 5
 @with_design_options
 def design(
     network: NetworkName,
-    options: DesignOptions,
+    options: Given,
+    name: NameOption = None,
     write_model: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the model as .mps or .lp instead of solving it."),
@@ -47,10 +48,11 @@ def design(
     Ctrl-C keeps the best design so far. The exit status is 3 when some demand is unrouted, or
     short of the protection or target asked for.
     """
+    chosen = chosen_options(network, None, options)
     if write_model is None:
-        _report_new(design_with_progress(network, options), as_json)
+        _report_new(design_with_progress(network, chosen, name), as_json)
         return
-    fiberloom.write_model(network, write_model, options)
+    fiberloom.write_model(network, write_model, chosen)
     record = {"network": network, "model": str(write_model)}
     output.print_result(as_json, record, f"Wrote {write_model}.")
 

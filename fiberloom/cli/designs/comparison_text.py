@@ -4,7 +4,7 @@ from design.model import Route
 from design.protection import SCHEMES
 from design.reports.difference import Difference
 from design.reports.figures import KIND_NAMES
-from fiberloom.api.designs.comparison import Comparison, DesignFigures
+from fiberloom.api.designs.comparison import Comparison, DesignFigures, value_against
 from fiberloom.cli import output
 from fiberloom.cli.designs.listings import path_text
 from fiberloom.cli.designs.text import money
@@ -17,35 +17,45 @@ def print_comparison(comparison: Comparison, all_routes: bool) -> None:
     first = comparison.designs[0]
     kinds = [k for k in KIND_NAMES if any(k in one.cost_by_kind for one in comparison.designs)]
     columns = [_column(figures, first, kinds) for figures in comparison.designs]
+    labels = [label for label in columns[0] if any(one[label] is not None for one in columns)]
     output.print_table(
         ["", *(figures.id for figures in comparison.designs)],
-        [[label, *(column[label] for column in columns)] for label in columns[0]],
+        [[label, *(column[label] for column in columns)] for label in labels],
     )
-    output.say("\nDowntime is by the report's method, over the routed demands.")
+    output.say(
+        "\nDowntime is in minutes a year, over the routed demands. Expected: where spare goes to "
+        "the strictest target first. At most: proven, whoever gets the spare."
+    )
+    for note in comparison.notes:
+        output.say(f"\n{note}")
     for change in comparison.differences:
         _print_difference(change, None if all_routes else _SHOWN)
 
 
 def _column(figures: DesignFigures, first: DesignFigures, kinds: list[str]) -> dict[str, object]:
-    down = figures.downtime_min
+    down, expected, most = figures.downtime_min, figures.expected_min, figures.at_most_min
     return {
+        "Name": figures.name,
         "Network": figures.network + (" (stale)" if figures.stale else ""),
+        "Architecture": figures.architecture,
         "Protection": figures.protection,
         "Routing": figures.routing,
         "Method": figures.method,
         "Survives": ",".join(figures.survive) if SCHEMES[figures.protection].protects else None,
-        "Cost": money(figures.cost),
+        "Value, installed or new": money(figures.value),
+        "  against the first": output.formatted(value_against(first, figures), "+.2%"),
+        "Cost, to buy": money(figures.cost),
         **{f"  {KIND_NAMES[kind]}": money(figures.cost_by_kind.get(kind, 0)) for kind in kinds},
-        "Against the first": f"{figures.cost / first.cost - 1:+.2%}" if first.cost else None,
         "Gap": output.formatted(figures.gap, ".2%"),
         "Gap is over": figures.bound_scope,
-        "Value, installed or new": money(figures.value),
         "Gap, of the value": output.formatted(figures.gap_of_value, ".2%"),
         "Stretch at most": figures.max_stretch,
         "Worst latency, ms": output.formatted(figures.worst_ms, ",.2f"),
         "Systems": figures.systems,
         "Terminals": figures.terminals,
         "Nodes passed": figures.passed_through,
+        "Transponders": figures.transponders,
+        "Thinnest margin, dB": output.formatted(figures.thinnest_margin_db, ".2f"),
         "Spare ratio": output.formatted(figures.spare_ratio, ".2%"),
         "Demands protected": f"{figures.protected:,} of {figures.demands:,}",
         "  but sharing a hut or group": figures.sharing_a_risk,
@@ -53,9 +63,12 @@ def _column(figures: DesignFigures, first: DesignFigures, kinds: list[str]) -> d
         "Exposed fiber, km": f"{figures.exposed_km:,.1f}",
         "Demands short": figures.short,
         "  past a limit": figures.breaching,
-        "Least downtime, min/year": down and f"{down.least:,.1f}",
-        "Mean downtime, min/year": down and f"{down.mean:,.1f}",
-        "Worst downtime, min/year": down and f"{down.worst:,.1f}",
+        "Expected downtime, mean": expected and f"{expected.mean:,.1f}",
+        "Expected downtime, worst": expected and f"{expected.worst:,.1f}",
+        "Downtime at most": most and f"{most.worst:,.1f}",
+        "By the report's method, least": down and f"{down.least:,.1f}",
+        "  mean": down and f"{down.mean:,.1f}",
+        "  worst": down and f"{down.worst:,.1f}",
     }
 
 

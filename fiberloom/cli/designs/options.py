@@ -7,24 +7,29 @@ from typing import Annotated, Any
 
 import typer
 
-from design.options import DEFAULTS, OPTIONS, TYPES, DesignOptions, as_typed, flag
+from design.live.protection import INHERITED
+from design.options import DEFAULTS, OPTIONS, TYPES, as_typed, flag
 
 Command = Callable[..., None]
+Given = dict[str, Any]  # fields of `DesignOptions`, less those that the live design may supply
+NameOption = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="A name of your own for the design.")
+]
 
 
 def with_design_options(command: Command) -> Command:
-    """Turn a command's `options: DesignOptions` parameter into the design flags.
+    """Turn a command's `options: Given` parameter into the design flags.
 
     Put it under `@app.command()`. A flag that the command declares itself, as `sweep` does
-    `--protection`, goes to the command and keeps its default in `options`.
+    `--protection`, goes to the command and is not in `options`.
     """
     own = inspect.signature(command, eval_str=True).parameters
     flags = [name for name in OPTIONS if name not in own]
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        options = DesignOptions(**{name: arguments.pop(name) for name in flags})
-        command(options=options, **arguments)
+        values = {name: arguments.pop(name) for name in flags}
+        command(options={k: value for k, value in values.items() if value is not None}, **arguments)
 
     parameters: list[inspect.Parameter] = []
     for name, parameter in own.items():
@@ -46,9 +51,13 @@ def typer_option(name: str, default: str = "") -> Any:
 
 def _parameter(name: str) -> inspect.Parameter:
     kind = str if isinstance(DEFAULTS[name], tuple) else TYPES[name]
+    default, words = as_typed(DEFAULTS[name]), ""
+    if name in INHERITED:
+        words = f"{default or OPTIONS[name].unset}; with --keep-routes, as live"
+        kind, default = kind | None, None
     return inspect.Parameter(
         name,
         inspect.Parameter.KEYWORD_ONLY,
-        default=as_typed(DEFAULTS[name]),
-        annotation=Annotated[kind, typer_option(name)],
+        default=default,
+        annotation=Annotated[kind, typer_option(name, words)],
     )

@@ -22,10 +22,10 @@ _SECONDS_BETWEEN_LINES = 2.0
 _ECHO_SECONDS = 0.5  # wrappers such as `timeout` deliver one interrupt twice
 
 
-def design_with_progress(network: str, options: DesignOptions) -> Design:
+def design_with_progress(network: str, options: DesignOptions, name: str | None = None) -> Design:
     display = _live_bar(options.seconds) if sys.stderr.isatty() else _plain_lines()
     with _stop_on_interrupt() as stop, display as listener:
-        made = fiberloom.design(network, options, on_progress=listener, stop=stop)
+        made = fiberloom.design(network, options, on_progress=listener, stop=stop, name=name)
         interrupted = stop.is_set()
     if interrupted:
         output.note("Stopped early. The best design so far is stored.")

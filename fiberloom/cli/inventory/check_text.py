@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from fiberloom.api.inventory.results import CheckResult
 from fiberloom.cli import output
+from inventory.report import listed
 from inventory.resilience.risks import SURVIVE_SHARED, Risk
 
-_RANKED = ("bridge", "cut-node", "shared-risk")
+_RANKED = ("bridge", "cut-node", "shared-risk", "live-risk")
 _ROWS = 25
 _IDLE_NAMES = 20
 
@@ -21,6 +22,11 @@ def print_check(result: CheckResult) -> None:
         but = "no one link or node splits the network, but links share huts or risk groups"
         verdict = but if result.risks else "no one failure splits the network"
         output.say(f"{result.network}: every link can be lit, and {verdict}.")
+    for finding in result.findings:
+        if finding.kind == "live-risk":
+            output.say(f"\n{finding.message}")
+            if listed(list(finding.demands)) != ", ".join(finding.demands):
+                output.say_names("All of them:", finding.demands)
     _print_losing([risk for risk in result.risks if risk.demands], result.network)
     shared = [risk for risk in result.risks if risk.shared]
     for flag in dict.fromkeys(risk.flag for risk in shared if risk.flag):

@@ -1,6 +1,7 @@
 """Commands that add, edit and delete."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from inspect import Parameter, Signature
 from typing import Annotated, Any
 
@@ -106,6 +107,21 @@ def merge(
     """Join nodes into the first, with their links, demands and equipment."""
     result = fiberloom.merge_nodes(network, nodes, dry_run=dry_run, expect_revision=expect_revision)
     print_edit(result, as_json, dry_run)
+
+
+@app.command()
+def copy(
+    network: NetworkName,
+    new: Annotated[str, typer.Argument(metavar="NEW", help="The name of the copy.")],
+    growth: Annotated[float, typer.Option(metavar="X", help="A factor on every demand.")] = 1.0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Make a scenario of a network, with its installed equipment and live routes."""
+    copied = fiberloom.copy_network(network, new, growth=growth)
+    text = f"Copied {network} to {new}, with {copied.wavelengths:,} wavelengths of traffic."
+    if copied.live_design:
+        text += f" Its live design is {copied.live_design}."
+    output.print_result(as_json, asdict(copied), text)
 
 
 @app.command()

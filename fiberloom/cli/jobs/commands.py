@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 import fiberloom
-from design.options import DesignOptions, as_typed, changed
+from design.options import as_typed, changed
 from fiberloom.cli import output
-from fiberloom.cli.designs.options import with_design_options
+from fiberloom.cli.designs.options import Given, NameOption, with_design_options
 from fiberloom.cli.jobs import schedules, sweep
 from fiberloom.cli.jobs.executor_options import DaskOption, ParallelOption
 from fiberloom.cli.output import JsonFlag
@@ -28,9 +28,11 @@ NAMES_SHOWN = 12
 
 @jobs.command()
 @with_design_options
-def submit(network: str, options: DesignOptions, as_json: JsonFlag = False) -> None:
+def submit(
+    network: str, options: Given, name: NameOption = None, as_json: JsonFlag = False
+) -> None:
     """Queue a design of a network."""
-    job = fiberloom.submit_job(network, options)
+    job = fiberloom.submit_job(network, name=name, **options)
     if as_json:
         output.print_json(fiberloom.job_json(job))
         return
@@ -136,6 +138,7 @@ def _facts(job: fiberloom.Job) -> dict[str, str | None]:
     asked = {"protection": job.options.protection} | changed(job.options)
     flags = [f"{name.replace('_', ' ')} {as_typed(value)}" for name, value in asked.items()]
     return {
+        "Name": job.name,
         "Options": ", ".join(flags),
         "Worker": job.worker,
         "Stage": job.stage,
@@ -149,7 +152,10 @@ def _facts(job: fiberloom.Job) -> dict[str, str | None]:
 def _print_difference(difference: fiberloom.Redesign) -> None:
     if difference.previous_design:
         output.say(f"\nAgainst design {difference.previous_design}")
-        output.say(f"  Cost change     {difference.cost_change:+,.0f}")
+        if difference.value_change is None:
+            output.say(f"  Cost change     {difference.cost_change:+,.0f}")
+        else:
+            output.say(f"  Value change    {difference.value_change:+,.0f}")
         output.say(f"  Routes moved    {_names(difference.routes_moved)}")
         if difference.detours_moved:
             output.say(f"  Detours moved   {_names(difference.detours_moved)}")

@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 import fiberloom
-from design.options import DesignOptions
 from fiberloom.cli import output
-from fiberloom.cli.designs.options import with_design_options
+from fiberloom.cli.designs.options import Given, NameOption, with_design_options
 from fiberloom.cli.output import JsonFlag
 
 app = typer.Typer(help="Redesigns that recur.", no_args_is_help=True)
@@ -19,7 +18,8 @@ app = typer.Typer(help="Redesigns that recur.", no_args_is_help=True)
 def add(
     network: str,
     cron: Annotated[str, typer.Option(metavar="EXPR", help="When, such as '30 2 * * mon'.")],
-    options: DesignOptions,
+    options: Given,
+    name: NameOption = None,
     timezone: Annotated[str, typer.Option(metavar="TZ", help="Such as Europe/Berlin.")] = "UTC",
     folder: Annotated[
         Path | None, typer.Option(help="Re-import this folder or workbook before each run.")
@@ -32,7 +32,7 @@ def add(
 ) -> None:
     """Redesign a network at regular times. It never commissions a design."""
     schedule = fiberloom.add_schedule(
-        network, cron, timezone, options, folder=folder, skip_unchanged=skip_unchanged
+        network, cron, timezone, folder=folder, skip_unchanged=skip_unchanged, name=name, **options
     )
     if as_json:
         output.print_json(fiberloom.schedule_json(schedule))

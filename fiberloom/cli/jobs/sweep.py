@@ -8,11 +8,13 @@ from typing import Annotated
 import typer
 
 import fiberloom
-from design.options import PROTECTIONS, DesignOptions
+from fiberloom.api.designs.comparison import PRICE_LISTS_DIFFER
+from fiberloom.api.sweeps import UNSAID
 from fiberloom.cli import output
-from fiberloom.cli.designs.options import typer_option, with_design_options
+from fiberloom.cli.designs.options import Given, with_design_options
 from fiberloom.cli.jobs.executor_options import DaskOption, ParallelOption
 from fiberloom.cli.output import JsonFlag, formatted
+from fiberloom.jobs.sweep import scheme_name
 from fiberloom_common.errors import InputError
 from fiberloom_common.files import write_file
 
@@ -23,15 +25,24 @@ app = typer.Typer()
 @with_design_options
 def sweep(
     network: str,
-    options: DesignOptions,
+    options: Given,
     protection: Annotated[
-        str, typer.Option(metavar="A,B", help="The protections to design.")
-    ] = ",".join(PROTECTIONS),
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="The protections to design. [default: all; with --keep-routes, as live]",
+        ),
+    ] = None,
+    architecture: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="opaque, transparent or both. [default: opaque; with --keep-routes, as live]",
+        ),
+    ] = None,
     growth: Annotated[
         str, typer.Option(metavar="1,1.5", help="The factors on every demand.")
     ] = "1,1.5,2",
-    # Declared here, as it can be checked only together with each protection.
-    method: Annotated[str, typer_option("method")] = "auto",
     dask: DaskOption = None,
     parallel: ParallelOption = None,
     plot: Annotated[
@@ -45,13 +56,16 @@ def sweep(
     _check_files(plot, csv)
     result = fiberloom.sweep(
         network,
-        _listed(protection),
+        UNSAID if protection is None else _listed(protection),
         [_factor(text) for text in _listed(growth)],
-        options,
         dask=dask,
         parallel=parallel,
         on_point=_note,
-        method=method,
+        architectures=() if architecture is None else _listed(architecture),
+        **options,
+    )
+    output.warn(
+        dict.fromkeys(f"{scheme_name(p)}: {p.weakening}" for p in result.points if p.weakening)
     )
     if as_json:
         output.print_json(fiberloom.sweep_json(result))
@@ -89,19 +103,24 @@ def _check_files(plot: Path, csv: Path | None) -> None:
 
 def _note(point: fiberloom.SweepPoint) -> None:
     outcome = f"failed: {point.error}" if point.error else f"{point.cost:,.0f}"
-    output.note(f"{point.protection} ×{point.growth:g}: {outcome}")
+    output.note(f"{scheme_name(point)} ×{point.growth:g}: {outcome}")
 
 
 def _print_table(points: Sequence[fiberloom.SweepPoint]) -> None:
     output.print_columns(
         {
-            "Protection": [p.protection for p in points],
+            "Protection": [scheme_name(p) for p in points],
             "Growth": [p.growth for p in points],
             "Wavelengths": [p.wavelengths for p in points],
             "Cost": ["failed" if p.error else p.cost for p in points],
             "Gap": [formatted(p.gap, ".2%") for p in points],
             "Spare ratio": [formatted(p.spare_ratio, ".2f") for p in points],
-            "Worst downtime (min/year)": [formatted(p.worst_downtime_min, ",.1f") for p in points],
+            "Worst expected downtime (min/year)": [
+                formatted(p.worst_expected_min, ",.1f") for p in points
+            ],
+            "By the report's method": [formatted(p.worst_downtime_min, ",.1f") for p in points],
             "Demands short": [p.short for p in points],
         }
     )
+    if len({point.architecture for point in points}) > 1:
+        output.say(f"\n{PRICE_LISTS_DIFFER}")

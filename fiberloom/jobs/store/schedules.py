@@ -85,12 +85,13 @@ def fire_due(tx: Transaction, now: datetime) -> list[str]:
 def previous_design(tx: Transaction, job: Job, network_id: str) -> tuple[str | None, bool]:
     """The design that a schedule's job starts from, and whether that schedule made it.
 
-    Until it has one of its own, it is the newest with the same protection and routing.
+    Until it has its own, it is the newest with the same protection, routing and architecture.
     """
     rows = tx.rows(
         """
         MATCH (design:Fiberloom:Design {network_id: $network_id})
         WHERE design.protection = $protection AND design.routing = $routing
+            AND coalesce(design.option_architecture, 'opaque') = $architecture
         RETURN design.id AS id,
             EXISTS { (design)<-[:MADE]-(:Fiberloom {schedule: $schedule}) } AS own
         ORDER BY own DESC, design.created DESC LIMIT 1
@@ -98,6 +99,7 @@ def previous_design(tx: Transaction, job: Job, network_id: str) -> tuple[str | N
         network_id=network_id,
         protection=job.options.protection,
         routing=job.options.routing,
+        architecture=job.options.architecture,
         schedule=job.schedule,
     )
     return (rows[0]["id"], rows[0]["own"]) if rows else (None, False)
@@ -119,6 +121,7 @@ def _queue_job(tx: Transaction, schedule: Mapping[str, Any], network_uid: str) -
         schedule=schedule["id"],
         due=schedule["next_run"],
         folder=schedule.get("folder"),
+        name=schedule.get("name"),
         skip_unchanged=schedule["skip_unchanged"],
     )
     tx.rows(

@@ -1,0 +1,48 @@
+"""What a design is asked for: its options, where the live design has a say, and its name."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from cypher.database import connect
+from design.live.protection import inheriting
+from design.options import OPTIONS, DesignOptions
+from design.store.designs import load_live_design
+from fiberloom_common.errors import InputError, require_choice
+
+_NAME_LENGTH = 100
+
+
+def chosen_options(
+    network: str, options: DesignOptions | None, given: Mapping[str, Any]
+) -> DesignOptions:
+    """`options` with the `given` fields changed. Without them, the defaults or what is live."""
+    return merged_options(options, given, live_options(network, options, given))
+
+
+def live_options(
+    network: str, options: DesignOptions | None, given: Mapping[str, Any]
+) -> DesignOptions | None:
+    """The live design's, if they apply. Every value of a `DesignOptions` counts as given."""
+    if options is not None or not given.get("keep_routes"):
+        return None
+    live = connect().read(lambda tx: load_live_design(tx, network))
+    return live.options if live else None
+
+
+def merged_options(
+    options: DesignOptions | None, given: Mapping[str, Any], live: DesignOptions | None
+) -> DesignOptions:
+    for name in given:
+        require_choice("design option", name, OPTIONS)
+    return inheriting(live, given) if live else replace(options or DesignOptions(), **given)
+
+
+def design_name(name: str | None) -> str | None:
+    """Without spaces round it. An empty one is none."""
+    if name is None:
+        return None
+    text = " ".join(name.split()) if isinstance(name, str) else None
+    if text is None or len(text) > _NAME_LENGTH or not text.isprintable():
+        raise InputError(f"A design's name is plain text of up to {_NAME_LENGTH} characters.")
+    return text or None
