@@ -6,6 +6,7 @@ from flask import Blueprint, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
 import fiberloom
+from fiberloom.api.designs.commissioning import weakening_by
 from fiberloom.api.designs.export import exported_design
 from fiberloom_common.errors import InputError
 from web import formats, loading
@@ -75,6 +76,7 @@ def commission(design: str) -> ResponseReturnValue:
             "what must be bought.",
             page,
             "Commission",
+            also=list(filter(None, [weakening_by(design)])),
         )
     result = fiberloom.commission(design, who=visitor().name)
     message = f"Commissioned: {formats.count(result.added, 'unit')} of equipment are now installed."

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from design.live.succession import moves_in_words
 from design.model import Design
 from design.options import remarks
 from design.reports.bom import Bom
@@ -32,6 +33,7 @@ def print_summary(design: Design) -> None:
         ("Scheme", _scheme(design)),
         ("Cost", _cost(design)),
         ("Gap", gap_in_words(design)),
+        ("Live", moves_in_words(design)),
         ("Demands", covers_in_words(design)),
         ("Capacity", _capacity(design, figures)),
         ("Nodes", _nodes(design)),
