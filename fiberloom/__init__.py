@@ -64,6 +64,8 @@ from fiberloom.api.designs.comparison import Comparison as Comparison
 from fiberloom.api.designs.comparison import DesignFigures as DesignFigures
 from fiberloom.api.designs.comparison import compare as compare
 from fiberloom.api.designs.comparison import comparison_json as comparison_json
+from fiberloom.api.designs.copying import Copied as Copied
+from fiberloom.api.designs.copying import copy_network as copy_network
 from fiberloom.api.designs.export import export_design as export_design
 from fiberloom.api.designs.operations import bom as bom
 from fiberloom.api.designs.operations import delete_design as delete_design

@@ -14,6 +14,7 @@ from web.urls import NameConverter, with_arguments
 from web.views import (
     availability,
     compare,
+    copying,
     design_parts,
     designs,
     editing,
@@ -29,7 +30,7 @@ from web.views import (
 )
 
 _SUBJECTS = (
-    *(session, networks, items, editing, merging, uploads, maps),
+    *(session, networks, items, editing, merging, copying, uploads, maps),
     *(designs, design_parts, availability, compare),
     *(jobs, schedules, query),
 )
