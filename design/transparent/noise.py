@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from inventory.catalog import SLOT_GHZ, Amplifier, Catalog, Mode
 
-CHANNELS, GBAUD, SPACING_GHZ = 64, 64.0, 75.0  # the reference comb
+GBAUD, SPACING_GHZ = 64.0, 75.0  # the reference comb
+C_BAND_SLOTS = 384
 CENTRE_HZ = 193.7e12
 ALLOWANCE_DB = 0.1  # for the worst channel of the band
 SLACK = 1e-9
@@ -26,6 +27,11 @@ class Span(NamedTuple):
 
 def default_span(catalog: Catalog, km: float) -> Span:
     return Span(km, catalog.fiber_loss_db_per_km * km + catalog.connector_loss_db)
+
+
+def loaded_slots(catalog: Catalog) -> int:
+    """Where a design may use less than the C band, the rest is taken to be lit by others."""
+    return max(catalog.slots_per_pair, C_BAND_SLOTS)
 
 
 def most_loss_db(catalog: Catalog) -> float:
@@ -58,6 +64,11 @@ def launch_dbm(catalog: Catalog, span: Span) -> float:
     return decibels(_launch_w(catalog, *_terms(catalog, span))) + 30
 
 
+def most_launch_dbm(catalog: Catalog) -> float:
+    boosted_dbm = catalog.roadm_output_dbm + most_loss_db(catalog)
+    return min(catalog.max_power_dbm - decibels(_channels(catalog)), boosted_dbm)
+
+
 def span_noise(catalog: Catalog, span: Span) -> float:
     """With the amplifier that follows it. Infinite if none has the gain."""
     if span.loss_db > most_loss_db(catalog) + SLACK:
@@ -65,6 +76,12 @@ def span_noise(catalog: Catalog, span: Span) -> float:
     eta, ase_w = _terms(catalog, span)
     power_w = _launch_w(catalog, eta, ase_w)
     return math.log1p(eta * power_w**2) + math.log1p(ase_w / power_w)
+
+
+def noise_at(catalog: Catalog, span: Span, power_dbm: float, figure_db: float) -> float:
+    """Of a span at any launch power, before an amplifier of this noise figure."""
+    power_w, ase_w = linear(power_dbm - 30), _QUANTUM_W * linear(figure_db + span.loss_db)
+    return math.log1p(_terms(catalog, span)[0] * power_w**2) + math.log1p(ase_w / power_w)
 
 
 def booster_noise(catalog: Catalog, span: Span) -> float:
@@ -117,6 +134,10 @@ def decibels(ratio: float) -> float:
     return 10 * math.log10(ratio)
 
 
+def _channels(catalog: Catalog) -> float:
+    return loaded_slots(catalog) * SLOT_GHZ / SPACING_GHZ
+
+
 def _at_ends(catalog: Catalog) -> float:
     return linear(-catalog.transmitter_osnr_db) + linear(-catalog.add_drop_osnr_db)
 
@@ -126,7 +147,8 @@ def _terms(catalog: Catalog, span: Span) -> tuple[float, float]:
     alpha = attenuation_db_per_km(catalog, span) * math.log(10) / 10_000
     effective_m = -math.expm1(-alpha * span.km * 1000) / alpha
     spread = math.pi * catalog.fiber_beta2_ps2_per_km * 1e-27 * (GBAUD * 1e9) ** 2
-    comb = math.asinh(math.pi * spread * CHANNELS ** (2 * GBAUD / SPACING_GHZ) / (2 * alpha))
+    width = _channels(catalog) ** (2 * GBAUD / SPACING_GHZ)
+    comb = math.asinh(math.pi * spread * width / (2 * alpha))
     eta = 8 / 27 * (catalog.fiber_gamma_per_w_km / 1000 * effective_m) ** 2 * alpha / spread * comb
     gain_db = min(span.loss_db, most_loss_db(catalog))
     figure_db = noise_figure_db(amplifier_for(catalog, gain_db), gain_db)
@@ -134,6 +156,5 @@ def _terms(catalog: Catalog, span: Span) -> tuple[float, float]:
 
 
 def _launch_w(catalog: Catalog, eta: float, ase_w: float) -> float:
-    boosted_dbm = catalog.roadm_output_dbm + most_loss_db(catalog)
-    most_w = min(linear(catalog.max_power_dbm - 30) / CHANNELS, linear(boosted_dbm - 30))
+    most_w = linear(most_launch_dbm(catalog) - 30)
     return min(math.cbrt(ase_w / (2 * eta)), most_w) if eta else most_w

@@ -49,13 +49,15 @@ def span_loss_db(catalog: Catalog, pieces: Sequence[tuple[Link, float]]) -> floa
 def line_noise(catalog: Catalog, spans: Sequence[tuple[float, float]]) -> float:
     """Of spans of (km, loss) between two ROADMs, in the worse direction."""
     top_db = max(amplifier.max_gain_db for amplifier in catalog.amplifiers)
-    most_dbm = min(catalog.max_power_dbm - 10 * math.log10(64), catalog.roadm_output_dbm + top_db)
+    channels = max(64, catalog.slots_per_pair / 6)
+    most_dbm = catalog.max_power_dbm - 10 * math.log10(channels)
+    most_dbm = min(most_dbm, catalog.roadm_output_dbm + top_db)
     product, boosters = 1.0, []
     for km, loss_db in spans:
         if loss_db > top_db + _ROUNDING:
             return math.inf
         ase_mw = _ratio(_QUANTUM_DBM + _noise_figure_db(catalog, loss_db) + loss_db)
-        eta = _eta(catalog, km, loss_db) if km > 0 else 1e-30
+        eta = _eta(catalog, km, loss_db, channels) if km > 0 else 1e-30
         power_mw = min((ase_mw / eta / 2) ** (1 / 3), _ratio(most_dbm))
         product *= (1 + eta * power_mw**2) * (1 + ase_mw / power_mw)
         boosters.append(10 * math.log10(power_mw) - catalog.roadm_output_dbm)
@@ -63,13 +65,13 @@ def line_noise(catalog: Catalog, spans: Sequence[tuple[float, float]]) -> float:
     return math.log(product * (1 + _ratio(_QUANTUM_DBM + figure_db - catalog.roadm_output_dbm)))
 
 
-def _eta(catalog: Catalog, km: float, loss_db: float) -> float:
+def _eta(catalog: Catalog, km: float, loss_db: float, channels: float) -> float:
     """In 1/mW², from km, ps and THz."""
     db_per_km = min(catalog.fiber_loss_db_per_km, loss_db / km)
     alpha = db_per_km / (10 * math.log10(math.e))
     phase = catalog.fiber_gamma_per_w_km / 1000 * (1 - _ratio(-db_per_km * km)) / alpha
     walk_off = catalog.fiber_beta2_ps2_per_km * 0.064**2 / alpha
-    comb = math.asinh(math.pi**2 / 2 * walk_off * math.pow(64, 2 * 64 / 75))
+    comb = math.asinh(math.pi**2 / 2 * walk_off * math.pow(channels, 2 * 64 / 75))
     return 8 * phase**2 * comb / (27 * math.pi * walk_off)
 
 

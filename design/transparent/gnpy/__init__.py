@@ -1,0 +1,1 @@
+"""A transparent design as the files that GNPy checks."""
