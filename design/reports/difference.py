@@ -103,9 +103,13 @@ def _to_buy(before: Design, after: Design) -> tuple[BomLine, ...]:
     passed, lit = set(after.passed_through), {link.name for link in after.links}
 
     def shelf(line: BomLine) -> Slot:
-        """At a node that light passes, a unit serves whichever side it is listed on."""
+        """At a node that light passes, a unit serves whichever side it is listed on.
+
+        So do a node's coherent transponders.
+        """
         either = line.site_kind == "node" and line.site in passed and line.link in lit
-        return replace(line, link="").slot if either else line.slot
+        pooled = (line.kind, line.site_kind) == ("coherent_transponder", "node")
+        return replace(line, link="").slot if either or pooled else line.slot
 
     had, wanted, lines = Counter[Slot](), bom_lines(after.equipment, after.fiber), []
     for line in bom_lines(before.equipment, before.fiber):

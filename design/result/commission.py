@@ -9,6 +9,7 @@ from design.reports.bom import Slot
 from design.verify.equipment import equipment_faults
 from design.verify.fiber import LitToday
 from design.verify.optics import system_faults
+from design.verify.transparent import misfits
 from fiberloom_common.errors import Conflict, Fault
 from inventory.items import equipment_name
 from inventory.model import Installed, Network
@@ -39,10 +40,14 @@ def _require_fit(network: Network, design: Design) -> None:
     """Months pass between design and commissioning, so a stale design will do if it still fits."""
     gone = [plan.name for plan in design.links if plan.name not in network.links]
     faults = [f"Link {name} is no longer in the inventory." for name in gone]
-    for system in design.systems:
-        if set(gone).isdisjoint(system.links):
-            faults += system_faults(network, system)
-    if faults := faults or [*equipment_faults(network, design), *_fiber_faults(network, design)]:
+    if design.options.is_transparent:
+        faults = faults or misfits(network, design)
+    else:
+        for system in design.systems:
+            if set(gone).isdisjoint(system.links):
+                faults += system_faults(network, system)
+        faults = faults or [*equipment_faults(network, design), *_fiber_faults(network, design)]
+    if faults:
         misfit = f"no longer fits network {network.name!r}, which has changed since"
         remedy = "Design the network again"
         if network.revision == design.revision:  # given or kept routes
@@ -74,4 +79,6 @@ def _name_for(line: Placed, equipment: dict[str, Installed]) -> str:
 
 
 def _slot(unit: Installed | Placed) -> Slot:
-    return unit.site, unit.site_kind, unit.link, unit.kind, unit.size
+    """A node's coherent transponders are one pool, whichever link they are listed against."""
+    pooled = (unit.kind, unit.site_kind) == ("coherent_transponder", "node")
+    return unit.site, unit.site_kind, "" if pooled else unit.link, unit.kind, unit.size
