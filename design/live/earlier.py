@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from design.live.renaming import Names, renamed
 from design.model import DemandPlan, Design, LinkPlan, Routing
@@ -133,7 +134,7 @@ class Earlier:
         links = [self._link(link, names) for link in then.links.values()]
         huts = {names.huts[h.name]: replace(h, name=names.huts[h.name]) for h in then.huts.values()}
         huts |= now.huts
-        items = {
+        items: dict[str, list[Any]] = {
             "node": [replace(node, name=names.nodes[node.name]) for node in then.nodes.values()],
             "link": links,
             "hut": [huts[name] for name in dict.fromkeys(s.hut for x in links for s in x.huts)],
