@@ -112,7 +112,7 @@ class Catalog:
     roadm_degree_price: Price = 500  # with its booster and preamplifier
     line_amplifier_price: Price = 200  # for both directions of a pair
     slots_per_pair: Annotated[int, Range(1, limits.SLOTS)] = 384
-    margin_db: Annotated[float, Range(0, 20)] = 2
+    margin_db: Annotated[float, Range(0, 10)] = 2
     fiber_loss_db_per_km: Annotated[float, Range(LEAST_LOSS_DB_PER_KM, 2)] = 0.22
     connector_loss_db: Annotated[float, Range(0, 20)] = 1  # of a span
     fiber_beta2_ps2_per_km: Annotated[float, Range(2, 100)] = 21.3

@@ -88,7 +88,6 @@ def _figures(element: Any) -> tuple[object, ...]:
 
 
 def main(folder: Path) -> int:
-    logging.disable(logging.WARNING)  # such as of each amplifier that runs below its range
     states = [folder / "services/working.json", *sorted(folder.glob("services/failure-*.json"))]
     refused: dict[tuple[str, str], str] = {}
     try:
@@ -111,4 +110,5 @@ def main(folder: Path) -> int:
 
 
 if __name__ == "__main__":
+    logging.disable(logging.WARNING)  # such as of each amplifier that runs below its range
     sys.exit(main(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent))

@@ -2,9 +2,11 @@
 
 import json
 import re
+import shlex
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from importlib import resources
+from pathlib import Path
 from typing import NamedTuple
 
 from design.model import Design, Segment, Trunk
@@ -17,10 +19,7 @@ from fiberloom_common.errors import InputError
 from inventory.catalog import SLOT_GHZ
 from inventory.model import Network
 
-CHECK = "check.py"
-PATH_REQUEST = (
-    "gnpy-path-request topology.json services/working.json -e equipment.json --no-insert-edfas"
-)
+_WORKING = "services/working.json"
 _MOST_REQUESTS = 60_000  # in all states together: about 60 MB
 
 
@@ -49,7 +48,9 @@ def gnpy_files(network: Network, design: Design) -> dict[str, bytes]:
     texts["topology.json"] = json.dumps(topology).replace('{"uid"', '\n{"uid"') + "\n"
     texts["equipment.json"] = json.dumps(services.library.json(), indent=1) + "\n"
     texts["osnr.json"] = json.dumps(services.osnr_db, indent=1) + "\n"
-    texts[CHECK] = resources.files(__package__).joinpath(CHECK).read_text(encoding="utf-8")
+    texts["check.py"] = (
+        resources.files(__package__).joinpath("check.py").read_text(encoding="utf-8")
+    )
     texts["README.txt"] = _readme(design, services.are_whole)
     return {name: text.encode() for name, text in texts.items()}
 
@@ -144,6 +145,19 @@ class _Services:
         }
 
 
+def how_to_check(folder: Path) -> str:
+    script, topology, services, equipment, result = (
+        shlex.quote(str(folder / name))
+        for name in ("check.py", "topology.json", _WORKING, "equipment.json", "result.json")
+    )
+    return f"""\
+To have GNPy check every state, and exit with 1 if it refuses anything:
+  python {script}
+To look at one state with GNPy's own command:
+  gnpy-path-request {topology} {services} -e {equipment} --no-insert-edfas -o {result}
+That command exits with 0 even when it refuses requests: look for "no-path" in its result."""
+
+
 def _readme(design: Design, are_whole: bool) -> str:
     holds = "all that is lit" if are_whole else "only the backups in use, as the design is large,"
     return f"""\
@@ -155,16 +169,5 @@ Fiberloom design {design.id}, for GNPy 3.0 (pip install gnpy).
   services/failure-*.json For each failure: {holds} after it
   osnr.json               Fiberloom's OSNR for each request, in dB in 0.1 nm
 
-To have GNPy check every state, in both directions:
-
-  python {CHECK}
-
-It names each request that GNPy refuses, and exits with 1 if there is one.
-
-To look at one state with GNPy's own command:
-
-  {PATH_REQUEST} -o result.json
-
-That command exits with 0 even when it refuses requests: look for "no-path" in result.json. It
-judges the worst channel, "lowest_SNR-0.1nm" there, but its table shows the mean.
+{how_to_check(Path())}
 """

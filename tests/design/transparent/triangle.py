@@ -3,7 +3,7 @@
 A - B - T - C - A, where T is a town with an amplifier, and AC is regenerated half way.
 """
 
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 
 from design.model import (
     Carrier,
@@ -38,6 +38,20 @@ NETWORK = Network(
     {stop.hut: Hut(stop.hut) for link in _LINKS for stop in link.huts},
     {name: Demand(name, *ends, 4, gbps=400) for name, ends in _ENDS.items()},
 )
+
+
+def changed(whole, path, value):
+    """With the part at a dotted path set to `value`, or to what that function makes of it."""
+    if not path:
+        return value(whole) if callable(value) else value
+    step, _, rest = path.partition(".")
+    if is_dataclass(whole):
+        return replace(whole, **{step: changed(getattr(whole, step), rest, value)})
+    if isinstance(whole, dict):
+        return whole | {step: changed(whole.get(step), rest, value)}
+    parts = list(whole)
+    parts[int(step)] = changed(parts[int(step)], rest, value)
+    return tuple(parts)
 
 
 def _segment(links, mode, slots, to_hut=None):

@@ -1,7 +1,7 @@
 """Each check of a transparent design can fail: one thing is changed in a sound design."""
 
 import random
-from dataclasses import is_dataclass, replace
+from dataclasses import replace
 
 import pytest
 
@@ -12,21 +12,7 @@ from design.verify.light import line_noise
 from design.verify.transparent import misfits
 from inventory.catalog import Amplifier, Catalog
 from inventory.model import Installed
-from tests.design.transparent.triangle import DESIGN, NETWORK
-
-
-def changed(whole, path, value):
-    """With the part at a dotted path set to `value`, or to what that function makes of it."""
-    if not path:
-        return value(whole) if callable(value) else value
-    step, _, rest = path.partition(".")
-    if is_dataclass(whole):
-        return replace(whole, **{step: changed(getattr(whole, step), rest, value)})
-    if isinstance(whole, dict):
-        return whole | {step: changed(whole.get(step), rest, value)}
-    parts = list(whole)
-    parts[int(step)] = changed(parts[int(step)], rest, value)
-    return tuple(parts)
+from tests.design.transparent.triangle import DESIGN, NETWORK, changed
 
 
 def test_the_design_by_hand_is_sound():
