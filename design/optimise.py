@@ -21,14 +21,20 @@ def optimise(
     pinned: Routing | None = None,
 ) -> Design:
     """`start` is a hint; the routes of `pinned` stay as they are wherever they still can."""
-    with monitor.compiling():
-        problem = Problem(network, options, pinned, start)
-    if fitted := fit.is_called_for(problem):
-        outcome = fit.solve(problem, monitor, start, _solve)
+    if options.is_transparent:
+        from design.transparent.solve import solve
+
+        design, outcome, problem = solve(network, options, monitor, start, pinned)
+        fitted = True
     else:
-        outcome = _solve(problem, monitor, start)
-    routing = replace(outcome.routing, min_spare=pinned.min_spare if pinned else {})
-    design = assemble(network, options, routing, problem.topology)
+        with monitor.compiling():
+            problem = Problem(network, options, pinned, start)
+        if fitted := fit.is_called_for(problem):
+            outcome = fit.solve(problem, monitor, start, _solve)
+        else:
+            outcome = _solve(problem, monitor, start)
+        routing = replace(outcome.routing, min_spare=pinned.min_spare if pinned else {})
+        design = assemble(network, options, routing, problem.topology)
     # With routes pinned, the bound is on the designs that keep them.
     bound = None if outcome.lower_bound is None else round(outcome.lower_bound, 6)
     if bound is not None and design.cost * (1 - 1e-8) < bound <= design.cost * (1 + 1e-6) + 1e-6:

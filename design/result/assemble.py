@@ -39,7 +39,7 @@ def assemble(
             passed.update(equipped.line.way.nodes[1:-1])
     in_use = {e: paths for e, paths in topology.detours(routing.detours).items() if working[e]}
     detours = topology.named_detours(in_use)
-    links = tuple(_link_plans(network, systems, detours, routing.min_spare, topology.lit))
+    links = tuple(link_plans(network, systems, detours, routing.min_spare, topology.lit))
     fiber = tuple(
         cost
         for plan in links
@@ -102,7 +102,7 @@ def _system(equipped: Equipped, working: int, spare: int) -> System:
     )
 
 
-def _link_plans(
+def link_plans(
     network: Network,
     systems: Sequence[System],
     detours: Mapping[str, tuple[Detour, ...]],

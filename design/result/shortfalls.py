@@ -15,9 +15,10 @@ from inventory.resilience.cuts import Cuts
 
 
 class Shortfalls:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, dark: Mapping[str, str] | None = None) -> None:
+        """`dark` links, each with its reason, are those of an opaque design unless given."""
         self._network = network
-        self.dark = dark_links(network)
+        self.dark = dark_links(network) if dark is None else dark
         self._cuts_among = cache(lambda links: self._cuts.among(links))
 
     def unrouted(self, demand: Demand) -> str:

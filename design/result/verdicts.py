@@ -1,20 +1,28 @@
 """Whether each demand got what was asked for, within its limits, and why not."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Protocol
 
 from design.model import DemandPlan, Detour, LinkPlan, Route, Routing, Status
-from design.opaque.fiber import overfills
+from design.opaque.fiber import Lit, overfills
 from design.options import DesignOptions
 from design.problem.failures import Failure, is_asked
 from design.problem.limits import ROUNDING, Longest, avoided_on
-from design.problem.topology import Topology
 from design.result.exposure import Exposures
 from design.result.ignored import ignored_equipment
 from design.result.latency import Lengths
 from design.result.shortfalls import Shortfalls
 from inventory.model import Demand, Network
 from inventory.report import listed
+
+
+class Limits(Protocol):
+    @property
+    def longest(self) -> Mapping[str, Longest]: ...
+
+    @property
+    def lit(self) -> Lit: ...
 
 
 class Judge:
@@ -25,23 +33,24 @@ class Judge:
         routing: Routing,
         links: Sequence[LinkPlan],
         passed_through: Collection[str],
-        topology: Topology,
+        limits: Limits,
+        dark: Mapping[str, str] | None = None,
     ) -> None:
         self._network, self._options, self._routing = network, options, routing
-        self._longest, self._links = topology.longest, links
+        self._longest, self._links = limits.longest, links
         self._detours: dict[str, tuple[Detour, ...]] = {
             p.name: p.backups for p in links if p.backups
         }
         self._exposures = Exposures(network, options.scheme, self._detours, passed_through)
         self._lengths = Lengths(network, self._detours, passed_through)
-        self._why = Shortfalls(network)
+        self._why = Shortfalls(network, dark)
         self._shared_risks: defaultdict[Failure, list[Demand]] = defaultdict(list)
         self._overfull = {
             plan.name: f"Link {plan.name} needs {plan.fiber_pairs} fiber pairs, "
             f"and has {link.fiber_pairs}."
             for plan in links
             for link in [network.links[plan.name]]
-            if overfills(link, plan.modules, topology.lit.get(plan.name, Counter()))
+            if overfills(link, plan.modules, limits.lit.get(plan.name, Counter()))
         }
 
     def plan(self, demand: Demand) -> DemandPlan:

@@ -1,0 +1,1 @@
+"""A proven lower bound on the cost of a transparent design."""

@@ -1,0 +1,131 @@
+"""The ways to equip one way: which towns get a ROADM, and which huts an amplifier."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
+from itertools import pairwise
+
+from design.model import Stop, System
+from design.result.value import unit_price
+from design.transparent.huts import lightings
+from design.transparent.lines import Lighting, Sites, lighting_at
+from design.transparent.noise import crosses
+from design.transparent.stock import Stock, units_of_a_pair
+from design.way import Way
+from inventory.model import EquipmentKind, Network
+
+Layout = tuple[Lighting, ...]  # in a row, with a ROADM at each town where two meet
+
+_SHORTEST_PIECE = 1 / 3  # of the shortest reach of any mode
+_MOST_PIECES = 3  # beyond the fewest that the mode with the middle reach needs
+
+
+def layouts(
+    network: Network, way: Way, towns: Collection[str], stock: Stock, live: Sequence[System]
+) -> list[Layout]:
+    """With ROADMs at some of `towns`. The last has the least noise. Empty if the way is dark.
+
+    Where `live` systems cover the way, they are its only layout.
+    """
+    if standing := _as_built(network, way, live):
+        return [standing]
+
+    @cache
+    def front(first: int, last: int) -> tuple[Lighting, ...]:
+        return lightings(network, _part(way, first, last))
+
+    found = [installed] if (installed := _as_installed(network, way, towns, stock)) else []
+    for ends in _splits(network, way, towns):
+        fronts = [list(front(*pair)) for pair in pairwise(ends)]
+        if not all(fronts) or any(s.site_kind == "node" for f in fronts for s in f[0].regenerators):
+            continue
+        found.append(tuple(front[0] for front in fronts))
+        while improvable := [front for front in fronts if len(front) > 1]:
+            max(improvable, key=lambda front: _gain(*front[:2])).pop(0)
+            found.append(tuple(front[0] for front in fronts))
+    return list(dict.fromkeys(found))
+
+
+def pair_costs(network: Network, lighting: Lighting, stock: Stock, most: int) -> list[float]:
+    """What must be bought for 0 to `most` pairs, leases and builds included."""
+    needs = [
+        (count, unit_price(network.catalog, kind), stock.count(kind, stop))
+        for (kind, stop), count in units_of_a_pair(lighting).items()
+    ]
+    links = [network.links[name] for name in lighting.way.links]
+    needs += [(1, link.pair_price or 0, stock.pairs_lit(link.name)) for link in links]
+    build = sum(link.build_price or 0 for link in links if not stock.pairs_lit(link.name))
+    return [
+        build * (pairs > 0)
+        + sum(price * max(each * pairs - held, 0) for each, price, held in needs)
+        for pairs in range(most + 1)
+    ]
+
+
+def _gain(cheaper: Lighting, quieter: Lighting) -> float:
+    return sum(a.noise - b.noise for a, b in zip(cheaper.sections, quieter.sections, strict=True))
+
+
+def _part(way: Way, first: int, last: int) -> Way:
+    return Way(way.links[first:last], way.nodes[first : last + 1])
+
+
+def _splits(network: Network, way: Way, towns: Collection[str]) -> Iterator[tuple[int, ...]]:
+    """Places in `way.nodes` that cut it into pieces of about one length, the most pieces first."""
+    last, km = len(way.links), [0.0]
+    for name in way.links:
+        km.append(km[-1] + network.links[name].length_km)
+    places = [n for n in range(1, last) if way.nodes[n] in towns]
+    found: list[tuple[int, ...]] = [(0, last)]
+    if places:
+        reaches = sorted(mode.max_km for mode in network.catalog.modes)
+        most = math.ceil(km[-1] / reaches[len(reaches) // 2]) + _MOST_PIECES
+        most = min(most, int(km[-1] / (_SHORTEST_PIECE * reaches[0])))
+        for pieces in range(2, most + 1):
+            marks = (km[-1] * n / pieces for n in range(1, pieces))
+            nearest = {min(places, key=lambda place: abs(km[place] - at)) for at in marks}
+            found.append((0, *sorted(nearest), last))
+        whole = lightings(network, way)
+        if forced := [s.site for s in whole[0].regenerators if s.site in towns] if whole else []:
+            found.insert(1, (0, *(n for n in places if way.nodes[n] in forced), last))
+    yield from reversed(dict.fromkeys(found))
+
+
+def _lit(network: Network, lighting: Lighting) -> bool:
+    catalog = network.catalog
+    return all(
+        any(crosses(catalog, mode, s.noise, s.km, s.pmd_ps2) for mode in catalog.modes)
+        for s in lighting.sections
+    )
+
+
+def _as_built(network: Network, way: Way, live: Sequence[System]) -> Layout:
+    """A live system that a new junction has cut in two goes on as both."""
+    for system in (system for system in live if set(way.links).issubset(system.links)):
+        lighting = lighting_at(network, way, system.amplifiers, system.regenerators)
+        if _lit(network, lighting):
+            return (lighting,)
+    return ()
+
+
+def _as_installed(network: Network, way: Way, towns: Collection[str], stock: Stock) -> Layout:
+    def at(kind: EquipmentKind, stops: Sequence[Stop]) -> list[Stop]:
+        return [stop for stop in stops if stock.count(kind, stop)]
+
+    if not any(map(stock.pairs_lit, way.links)):
+        return ()
+    roadms = {
+        stop.site
+        for stop in at("roadm_degree", Sites(network, way).stops)
+        if stop.site_kind == "node"
+    }
+    inside = (n for n in range(1, len(way.links)) if way.nodes[n] in roadms.intersection(towns))
+    layout = []
+    for first, last in pairwise((0, *inside, len(way.links))):
+        part = _part(way, first, last)
+        stops = Sites(network, part).stops[1:-1]
+        huts = [stop for stop in stops if stop.site_kind == "hut"]
+        layout.append(
+            lighting_at(network, part, at("line_amplifier", stops), at("roadm_degree", huts))
+        )
+    return tuple(layout) if all(_lit(network, lighting) for lighting in layout) else ()

@@ -1,0 +1,1 @@
+"""Annealing of routes, modes, regenerators and huts, on transponders and slots."""

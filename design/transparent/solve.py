@@ -1,0 +1,81 @@
+"""Network in, transparent design out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from design.model import Design, Outcome, Routing
+from design.monitor import Monitor
+from design.options import DesignOptions
+from design.paths.router import Router
+from design.problem.problem import Problem
+from design.search.run import Run
+from design.transparent.assemble import assemble
+from design.transparent.problem import TransparentProblem
+from design.transparent.search.lit import LitDesign
+from design.transparent.search.solve import Search
+from inventory.model import Network
+
+
+def solve(
+    network: Network,
+    options: DesignOptions,
+    monitor: Monitor,
+    start: Routing | None = None,
+    pinned: Routing | None = None,
+) -> tuple[Design, Outcome, Problem]:
+    """The outcome has its bound, and the problem the warnings of the search."""
+    with monitor.compiling():
+        problem = TransparentProblem(network, options, pinned, start)
+    routing, bound = Routing(obstacles=problem.paths.obstacles), 0.0
+    if problem.trunks:
+        with Run(problem.paths, monitor) as run:
+            with monitor.compiling():
+                search = Search(run, problem)
+            best = search.best_design(list)
+        routing = _explained(problem, best)
+    design = assemble(
+        network, options, routing, problem.built, problem.topology.longest, problem.dark
+    )
+    return design, Outcome(routing, bound, "all-routes"), problem.paths
+
+
+def _explained(problem: TransparentProblem, best: LitDesign) -> Routing:
+    """Each demand that is short has the full links in its way named."""
+    topology, catalog = problem.topology, problem.network.catalog
+    obstacles, numbering = dict(problem.paths.obstacles), best.numbering
+    room = numbering.limits[: len(best.load)] - best.load
+    left = np.array([room[own.start : own.stop].min() for own in numbering.stretches.of_way])
+    for number, paths in best.short.items():
+        group = problem.trunks[number]
+        request, carriers = group.request, numbering.traffic.carriers[number]
+        # Slots that are free may lie apart, so a link counts as full well before it is.
+        full = (
+            left < (carriers * numbering.stretches.plant.slots).max() + catalog.slots_per_pair / 4
+        )
+        router = Router(topology.graph, topology.by_length.weight + 1e7 * full).without(
+            request.banned
+        )
+        ends = request.origin, request.destination
+        pair = router.shortest_pair(*ends) if paths else (router.shortest(*ends), ())
+        ways = [way for path in pair or () for way in path if full[way]] or np.flatnonzero(
+            full
+        ).tolist()
+        names = dict.fromkeys(name for way in ways for name in topology.links[way].links)
+        limits = {name: problem.most_pairs([name]) for name in names}
+        tight = ", ".join(
+            f"{name} ({pairs})" for name, pairs in limits.items() if pairs is not None
+        )
+        aim = "to protect it" if paths else "to carry it"
+        sentence = (
+            f"No room was found {aim} within the fiber_pairs of {tight}. Raise those."
+            if tight
+            else f"No route was found {aim} that any mode can light within its limits."
+        )
+        obstacles |= {demand.name: sentence for demand in group.demands}
+    if moved := best.spectrum.moved_pins:
+        problem.warnings.append(
+            f"{moved:,} carriers of kept backups were given other slots: they shared them with "
+            "a backup that this design does not let them share with."
+        )
+    return replace(best.routing(), obstacles=obstacles)

@@ -1,0 +1,1 @@
+"""Slots and fiber pairs for carriers whose segments are chosen."""
