@@ -25,6 +25,8 @@ except ImportError:
 
 class Judge:
     def __init__(self, folder: Path) -> None:
+        failures = sorted(folder.glob("services/failure-*.json"))
+        self.states = [folder / "services/working.json", *failures]
         self._equipment = json_io.load_equipments_and_configs(folder / "equipment.json", [], [])
         network = json_io.load_network(folder / "topology.json", self._equipment)
         SimParams.set_params({})
@@ -36,8 +38,15 @@ class Judge:
         self._always: list[Any] = []
         self.worst_db: dict[str, float] = {}  # by request: its worst channel, either way
 
-    def refusals(self, services: Path, stays_lit: bool) -> Iterator[tuple[str, str]]:
-        """Each refused request, with GNPy's reason."""
+    def refusals(self) -> dict[tuple[str, str], str]:
+        """By request and GNPy's reason: the first state in which it is refused."""
+        refused: dict[tuple[str, str], str] = {}
+        for state in self.states:
+            for refusal in self._refusals(state, stays_lit=state is self.states[0]):
+                refused.setdefault(refusal, state.stem)
+        return refused
+
+    def _refusals(self, services: Path, stays_lit: bool) -> Iterator[tuple[str, str]]:
         listed = json.loads(services.read_text(encoding="utf-8"))["path-request"]
         always = {entry["request-id"]: entry for entry in self._always}
         new = [entry for entry in listed if always.get(entry["request-id"]) != entry]
@@ -88,14 +97,10 @@ def _figures(element: Any) -> tuple[object, ...]:
 
 
 def main(folder: Path) -> int:
-    states = [folder / "services/working.json", *sorted(folder.glob("services/failure-*.json"))]
-    refused: dict[tuple[str, str], str] = {}
     try:
         judge = Judge(folder)
         ours = json.loads((folder / "osnr.json").read_text(encoding="utf-8"))
-        for state in states:
-            for refusal in judge.refusals(state, stays_lit=state is states[0]):
-                refused.setdefault(refusal, state.stem)
+        refused = judge.refusals()
     except Exception as error:  # whatever it is, it must not pass for a refusal
         print(f"GNPy could not check these files: {type(error).__name__}: {error}", file=sys.stderr)
         return 2
@@ -105,7 +110,7 @@ def main(folder: Path) -> int:
         between = f"{min(above):.2f} to {max(above):.2f}"
         print(f"GNPy's worst channel, less Fiberloom's OSNR: {between} dB.")
     verdict = f"refuses {len(refused):,}" if refused else f"accepts all {len(judge.worst_db):,}"
-    print(f"GNPy {verdict} requests, in {len(states):,} states.")
+    print(f"GNPy {verdict} requests, in {len(judge.states):,} states.")
     return 1 if refused else 0
 
 
