@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 import fiberloom
 from fiberloom.api.designs.commissioning import weakening_by
 from fiberloom.api.designs.export import exported_design
+from fiberloom.api.designs.gnpy_export import gnpy_archive
 from fiberloom_common.errors import InputError
 from web import formats, loading
 from web.access.guard import needs_plan_role, visitor
@@ -50,6 +51,11 @@ def export(design: str, suffix: str) -> ResponseReturnValue:
         report_html(design).encode() if suffix == "html" else exported_design(design, f".{suffix}")
     )
     return attachment(content, f"{design}.{suffix}")
+
+
+@page_and_api(blueprint, f"{DESIGN}/gnpy.zip")
+def gnpy(design: str) -> ResponseReturnValue:
+    return attachment(gnpy_archive(design), f"{design}-gnpy.zip")
 
 
 @blueprint.post("/api/networks/<name:network>/evaluate")
