@@ -16,7 +16,7 @@ from inventory.model import Network
 
 def transparent_faults(network: Network, design: Design) -> list[str]:
     """Each step is taken only on what those before it found sound."""
-    lines, today = Lines(network, design), PairsToday(network, design)
+    lines, today = Lines(network, design), PairsToday(network)
     faults = [*route_faults(network, design), *lines.faults, *summary_faults(network, design)]
     if not faults:
         trunks = Trunks(network, design, lines)

@@ -1,39 +1,34 @@
 """The fiber pairs of a transparent design, beside those that are lit today."""
 
-from collections import Counter, defaultdict
+from dataclasses import replace
 
-from design.model import Design, LinkPlan
+from design.model import LinkPlan
 from design.verify.fiber import LitToday, Pairs
-from inventory.model import Network
+from inventory.model import Installed, Network
 
 
 class PairsToday:
-    """A link's own degrees and amplifiers tell the least. Those along its systems tell the most."""
+    """A ROADM degree or a line amplifier tells of a pair, as an opaque system's amplifier does."""
 
-    def __init__(self, network: Network, design: Design) -> None:
-        self._network, self._opaque = network, LitToday(network)
-        at_site: Counter[tuple[str, str, str, str]] = Counter()
+    def __init__(self, network: Network) -> None:
+        units: list[Installed] = []
         for unit in network.equipment.values():
             if unit.kind in ("roadm_degree", "line_amplifier"):
-                at_site[unit.link, unit.kind, unit.site_kind, unit.site] += unit.quantity
-        self._own: Counter[str] = Counter()
-        for (link, kind, site_kind, _), count in at_site.items():
-            each = 2 if (kind, site_kind) == ("roadm_degree", "hut") else 1
-            self._own[link] = max(self._own[link], count // each)
-        self._along: defaultdict[str, int] = defaultdict(int)
-        for system in design.systems:
-            most = max((self._own[link] for link in system.links), default=0)
-            for link in system.links:
-                self._along[link] += most
+                units.append(replace(unit, kind="amplifier"))
+            if unit.kind == "roadm_degree":
+                units.append(
+                    replace(unit, kind="te" if unit.site_kind == "node" else "regenerator")
+                )
+        equipment = {str(number): unit for number, unit in enumerate(units)}
+        self._network, self._opaque = network, LitToday(network)
+        self._coherent = LitToday(replace(network, equipment=equipment))
 
     def pairs(self, plan: LinkPlan) -> Pairs:
-        link, used = self._network.links[plan.name], sum(plan.modules.values())
+        """Opaque systems may give way to the design, or stay lit beside it."""
+        link, own = self._network.links[plan.name], self._coherent.pairs(plan)
         opaque = self._opaque.most(link).total()
-        least, most = self._own[plan.name], self._along[plan.name]
-        return Pairs(
-            used,
-            (max(used, least), max(used, most) + opaque),
-            (min(used, least), min(used, most + opaque)),
-            (least > 0, most + opaque > 0),
-            link.fiber_pairs is not None and used > link.fiber_pairs,
+        return own._replace(
+            lit=(own.lit[0], own.lit[1] + opaque),
+            is_lit_today=(own.is_lit_today[0], own.is_lit_today[1] or opaque > 0),
+            overfull=link.fiber_pairs is not None and own.used > link.fiber_pairs,
         )
