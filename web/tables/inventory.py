@@ -104,10 +104,25 @@ def catalog_tables(catalog: Catalog) -> list[Table]:
     ]
     rates = [{"component": key, **asdict(getattr(catalog, key))} for key in formats.COMPONENTS]
     modules = list(map(asdict, catalog.modules))
+    modes = [
+        Column("name", "Mode"),
+        *map(numbers, ("gbps", "gbaud", "slots"), ("Gb/s", "GBd", "Slots")),
+        numbers("osnr_db", "OSNR needed (dB)"),
+        numbers("max_km", "Dispersion limit (km)"),
+        numbers("max_pmd_ps", "PMD limit (ps)"),
+    ]
+    amplifiers = [
+        numbers("min_gain_db", "Least gain (dB)"),
+        numbers("max_gain_db", "Most gain (dB)"),
+        numbers("nf_at_min_gain_db", "Noise figure at the least (dB)"),
+        numbers("nf_at_max_gain_db", "Noise figure at the most (dB)"),
+    ]
     return [
         Table("modules", "Module prices", [numbers("size", "Wavelengths"), *prices], modules),
         Table("reaches", "Reach", reach, list(map(asdict, catalog.reaches))),
         Table("failures", "Failure rates", failures, rates),
+        Table("modes", "Transponder modes", modes, list(map(asdict, catalog.modes))),
+        Table("amplifiers", "Amplifiers", amplifiers, list(map(asdict, catalog.amplifiers))),
     ]
 
 

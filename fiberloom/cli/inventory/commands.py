@@ -160,15 +160,27 @@ def export(
     ],
     revision: Revision = None,
     as_json: JsonFlag = False,
+    form: Annotated[
+        str | None,
+        typer.Option("--format", metavar="gnpy", help="A transparent design, as GNPy's files."),
+    ] = None,
 ) -> None:
     """Write a network or a design to files."""
     if not inventory_edits.names_a_design(name):
+        if form is not None:
+            raise InputError(f"--format is for designs, and {name!r} names none.")
         fiberloom.export_network(name, path, revision)
-    elif revision is None:
+    elif revision is not None:
+        raise InputError("--revision is for networks: a design never changes.")
+    elif form is None:
         _export_design(name, path)
     else:
-        raise InputError("--revision is for networks: a design never changes.")
+        fiberloom.export_design(name, path, format=form)
     _wrote(path, as_json)
+    if form == "gnpy" and not as_json:
+        from design.transparent.gnpy.files import how_to_check
+
+        output.say(how_to_check(path))
 
 
 def _export_design(design_id: str, path: Path) -> None:
