@@ -102,7 +102,7 @@ def _row(
         row[f"{which}_downtime_min"] = getattr(design.downtime_min, which, None)
         row[f"{which}_expected_min"] = getattr(design.expected_min, which, None)
     row["worst_at_most_min"] = getattr(design.at_most_min, "worst", None)
-    comparable = design is not first and value_against(first, design) is not None
+    comparable = value_against(first, design) is not None
     row["value_change"] = design.value - first.value if comparable else None
     row["state"] = "stale" if design.stale else "current"
     row["cost_change"] = None if design is first else design.cost - first.cost

@@ -106,7 +106,7 @@ def compare_loaded(first: Design, *others: Design) -> Comparison:
 
 def value_against(first: DesignFigures, other: DesignFigures) -> float | None:
     """How much more the other's whole network is worth, as a share, at the same price list."""
-    comparable = first.value and first.architecture == other.architecture
+    comparable = other is not first and first.value and first.architecture == other.architecture
     return other.value / first.value - 1 if comparable else None
 
 
