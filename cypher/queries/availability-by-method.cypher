@@ -1,6 +1,6 @@
 // The demands with the most downtime, by a method that `availability` has been run with.
 // $design: the id of a design
-// $method = exact: report, exact or simulate
+// $method = exact: report, exact, estimate or simulate
 // $limit = 10: how many rows to list
 
 MATCH (:Fiberloom:Design {id: $design})-[:ASSESSED_BY]->(run:Availability {method: $method})

@@ -8,6 +8,7 @@ MATCH (:Fiberloom:Design {id: $design})-[:SELECTS]->(route:Route)
 WHERE NOT EXISTS { (route)-[:PROTECTS]->(:Route)-[:USES]->(link) }
 OPTIONAL MATCH (route)-[:CARRIES]->(demand:Demand)
 OPTIONAL MATCH (route)-[:PROTECTS]->(protected:Link)
-RETURN link.name AS link, route.role AS role, demand.name AS demand,
-       protected.name AS protects_link, sum(route.wavelengths) AS wavelengths
+WITH link, route.role AS role, demand, protected, sum(route.wavelengths) AS wavelengths
+RETURN link.name AS link, role, demand.name AS demand, protected.name AS protects_link, wavelengths,
+       demand.gbps * wavelengths / demand.wavelengths AS gbps
 ORDER BY link, role DESC, demand, protects_link

@@ -3,10 +3,11 @@
 // $demand: the name of a demand
 
 MATCH (:Fiberloom:Design {id: $design})-[:SELECTS]->(route:Route)
-      -[:CARRIES]->(:Demand {name: $demand}),
+      -[:CARRIES]->(demand:Demand {name: $demand}),
       (route)-[uses:USES]->(link:Link)
-WITH route, link ORDER BY uses.seq
-WITH route, collect(link.name) AS links, sum(link.length_km) AS length_km
+WITH demand, route, link ORDER BY uses.seq
+WITH demand, route, collect(link.name) AS links, sum(link.length_km) AS length_km
 RETURN route.role AS role, route.wavelengths AS wavelengths, links,
-       round(length_km, 1) AS length_km
+       round(length_km, 1) AS length_km,
+       demand.gbps * route.wavelengths / demand.wavelengths AS gbps
 ORDER BY route.seq

@@ -4,10 +4,12 @@
 MATCH (design:Fiberloom:Design {id: $design})-[lights:LIGHTS]->(link:Link)
 OPTIONAL MATCH (link)<-[:ON]-(item:Equipment {design_id: $design})
 WITH design, link, lights, sum(item.cost) AS equipment
-WITH link, lights, equipment,
+WITH design, link, lights, equipment,
      [(design)-[pays:PAYS_FOR]->(link) | pays.cost] AS fiber
 RETURN link.name AS link, link.length_km AS length_km, lights.working AS working,
        lights.spare AS spare, lights.reach_km AS reach_km,
        reduce(total = equipment, cost IN fiber | total + cost) AS cost,
-       lights.fiber_pairs AS pairs_lit, link.fiber_pairs AS fiber_pairs
+       lights.fiber_pairs AS pairs_lit, link.fiber_pairs AS fiber_pairs,
+       CASE design.option_architecture WHEN 'transparent' THEN 'slots' ELSE 'wavelengths'
+       END AS unit
 ORDER BY working + spare DESC, link

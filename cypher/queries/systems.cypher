@@ -20,5 +20,7 @@ CALL {
 RETURN lit.seq + 1 AS system, ends[0] AS from, ends[1] AS to,
        round(reduce(km = 0.0, link IN links | km + link.length_km), 1) AS length_km,
        lit.working AS working, lit.spare AS spare, lit.reach_km AS reach_km,
-       [link IN links | link.name] AS links, amplifiers, regenerators
+       [link IN links | link.name] AS links, amplifiers, regenerators,
+       CASE design.option_architecture WHEN 'transparent' THEN 'slots' ELSE 'wavelengths'
+       END AS unit
 ORDER BY system

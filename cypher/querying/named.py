@@ -16,6 +16,13 @@ from cypher.transaction import Transaction
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 
 _PARAMETER = re.compile(r"// \$(\w+)(?: = ([^:]*))?: (.+)")
+_WHOLE_NUMBERS = ("limit", "slot", "pair")
+_TRANSPARENT_ONLY = "the id of a transparent design"  # as such a query describes its $design
+_SPECTRUM = """
+    MATCH (d:Fiberloom:Design {id: $design})
+    OPTIONAL MATCH (d)-[:OF]->()-[:PRICED_BY|RETIRED]->(c:Catalog)
+    WHERE c.since <= d.revision < coalesce(c.until, d.revision + 1)
+    RETURN d.option_architecture = 'transparent' AS transparent, c.slots_per_pair AS slots"""
 
 # The names that each parameter can take, given the design or the network.
 _IN_SCOPE = """
@@ -75,12 +82,13 @@ def with_defaults(named: NamedQuery, given: Mapping[str, Any]) -> dict[str, Any]
     if missing := [p for p in named.parameters if values[p.name] is None]:
         needs = " and ".join(f"--param {p.name}=... ({p.description})" for p in missing)
         raise InputError(f"The query {named.name} needs {needs}.")
-    if not re.fullmatch(r"[0-9]{1,9}", values.get("limit") or "0"):
-        raise InputError(f"The limit must be a whole number, not {values['limit']!r}.")
+    for name in (name for name in _WHOLE_NUMBERS if values.get(name) != defaults.get(name)):
+        if not re.fullmatch(r"[0-9]{1,9}", values[name] or ""):
+            raise InputError(f"The {name} must be a whole number, not {values[name]!r}.")
     return values
 
 
-def require_known(tx: Transaction, values: Mapping[str, Any]) -> None:
+def require_known(tx: Transaction, named: NamedQuery, values: Mapping[str, Any]) -> None:
     """A misspelt name would otherwise look like an honest answer of no rows."""
     scope = {"design": values.get("design"), "network": values.get("network")}
     for kind, cypher in _KNOWN_NAMES.items():
@@ -89,6 +97,15 @@ def require_known(tx: Transaction, values: Mapping[str, Any]) -> None:
             if values[kind] not in known:
                 hint = did_you_mean(values[kind], known)
                 raise NotFound(f"There is no {kind} {values[kind]!r}. {hint}".strip())
+    if any(parameter.description == _TRANSPARENT_ONLY for parameter in named.parameters):
+        [found] = tx.rows(_SPECTRUM, **scope)
+        if not found["transparent"]:
+            raise InputError(
+                f"The query {named.name} is for transparent designs, and {values['design']} is "
+                "opaque. `fiberloom design NETWORK --architecture transparent` makes one."
+            )
+        if (slots := found["slots"]) and int(values.get("slot", 0)) >= slots:
+            raise InputError(f"There is no slot {values['slot']}: they run from 0 to {slots - 1}.")
 
 
 def _read(path: Path) -> NamedQuery:

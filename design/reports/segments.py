@@ -1,23 +1,19 @@
-"""Where each segment of a transparent design starts, runs and ends."""
+"""A transparent design's segments in their places, and the regenerators between them."""
 
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from itertools import pairwise
+from typing import Literal
 
-from design.model import Design, Segment, Trunk
-from design.reports.systems import Site
-from inventory.model import Network
+from design.model import Design, Segment
+from design.transparent.walk import Crossing, Walker
+from inventory.catalog import Mode
+from inventory.model import Network, SiteKind
 
 Role = Literal["working", "backup"]
 ROLES: tuple[Role, ...] = ("working", "backup")
-
-
-class Crossing(NamedTuple):
-    """The part of a link that light covers. Both places count from the link's `source`."""
-
-    link: str
-    from_km: float
-    to_km: float
+Site = tuple[SiteKind, str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,37 +23,45 @@ class Leg:
     trunk: int  # from 1, in the design's order
     role: Role
     number: int  # from 1, at the trunk's origin
-    segment: Segment
-    start: Site
-    end: Site
-    crossings: tuple[Crossing, ...]
+    crossing: Crossing
+    shared: bool  # a backup whose slots and transponders others may call on too
 
     @property
-    def km(self) -> float:
-        return sum(abs(one.to_km - one.from_km) for one in self.crossings)
+    def segment(self) -> Segment:
+        return self.crossing.segment
 
+    @property
+    def mode(self) -> Mode:
+        return self.crossing.mode
 
-def legs_of(network: Network, number: int, trunk: Trunk) -> Iterator[Leg]:
-    """Working, then backup. The paths must be sound."""
-    for role, segments in zip(ROLES, (trunk.working, trunk.backup), strict=True):
-        node, hut_km = trunk.origin, None  # the last node passed, and the hut since
-        start: Site = ("node", node)
-        for place, segment in enumerate(segments, 1):
-            crossings = []
-            for name in segment.links:
-                link = network.links[name]
-                near, far = (0, link.length_km) if node == link.source else (link.length_km, 0)
-                crossings.append(Crossing(name, near if hut_km is None else hut_km, far))
-                behind, node, hut_km = node, link.other_end(node), None
-            end: Site = ("node", node)
-            if segment.to_hut:
-                hut_km = next(stop.km for stop in link.huts if stop.hut == segment.to_hut)
-                crossings[-1] = crossings[-1]._replace(to_km=hut_km)
-                node, end = behind, ("hut", segment.to_hut)
-            yield Leg(number, role, place, segment, start, end, tuple(crossings))
-            start = end
+    @property
+    def start(self) -> Site:
+        return self.crossing.start.site_kind, self.crossing.start.site
+
+    @property
+    def end(self) -> Site:
+        return self.crossing.end.site_kind, self.crossing.end.site
 
 
 def legs(network: Network, design: Design) -> list[Leg]:
-    numbered = enumerate(design.trunks, 1)
-    return [leg for number, trunk in numbered for leg in legs_of(network, number, trunk)]
+    """Of a sound design: trunk by trunk, working before backup."""
+    walker = Walker(network, design)
+    return [
+        Leg(number, role, place, crossing, role == "backup" and not trunk.dedicated)
+        for number, trunk in enumerate(design.trunks, 1)
+        for role, segments in zip(ROLES, (trunk.working, trunk.backup), strict=True)
+        for place, crossing in enumerate(walker.segments(trunk, segments), 1)
+    ]
+
+
+def regenerations(found: Iterable[Leg]) -> dict[Site, Counter[Role]]:
+    """By site: how many working and backup paths are regenerated there."""
+    paths: defaultdict[Site, Counter[Role]] = defaultdict(Counter)
+    for before, leg in pairwise(found):
+        if leg.number > 1:
+            paths[before.end][leg.role] += 1
+    return dict(paths)
+
+
+def thinnest(found: Iterable[Leg]) -> Leg | None:
+    return min(found, key=lambda leg: leg.segment.margin_db, default=None)

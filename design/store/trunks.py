@@ -76,7 +76,7 @@ def write_trunks(
         segment, seq = leg.segment, leg.number - 1
         own = {"uid": f"{uid}:{leg.role}:{seq}", "role": leg.role, "seq": seq, **owner}
         return {
-            "properties": to_properties(segment, *_SEGMENT_RELATED) | _derived(network, leg) | own,
+            "properties": to_properties(segment, *_SEGMENT_RELATED) | _derived(leg) | own,
             "ends": [uids[leg.start], uids[leg.end]],
             "links": [position[name] for name in segment.links],
             "slots": [carrier.slot for carrier in segment.carriers],
@@ -96,9 +96,15 @@ def write_trunks(
     tx.batch(_WRITE, rows, _TRUNKS_AT_ONCE, design=design_uid, **owner)
 
 
-def _derived(network: Network, leg: Leg) -> dict[str, Any]:
+def _derived(leg: Leg) -> dict[str, Any]:
     """Stored only for queries."""
-    return {"length_km": leg.km}
+    return {
+        "length_km": leg.crossing.km,
+        "pmd_ps": leg.crossing.pmd_ps,
+        "carriers": len(leg.segment.carriers),
+        "carrier_gbps": leg.mode.gbps,
+        "carrier_slots": leg.mode.slots,
+    }
 
 
 def trunk_from(
@@ -130,11 +136,11 @@ def segment_faults(tx: Transaction, network: Network, design: Design, design_uid
     """Of a sound design, in what follows from its trunks and is stored only for queries."""
     if not (found := legs(network, design)):
         return []
-    rows = tx.rows(_DERIVED, uid=design_uid, keys=list(_derived(network, found[0])))
+    rows = tx.rows(_DERIVED, uid=design_uid, keys=list(_derived(found[0])))
     return [
         f"Trunk {leg.trunk}, {leg.role} segment {leg.number}: its ends or its figures in the graph "
         "are not those of its links and mode."
         for leg, row in zip(found, rows, strict=True)
         if row["ends"] != [leg.start[1], leg.end[1]]
-        or row["values"] != list(_derived(network, leg).values())
+        or row["values"] != list(_derived(leg).values())
     ]

@@ -1,8 +1,9 @@
 """Fail everything in turn, and see what is lost and what the design's spare capacity does."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from design.model import DemandPlan, Design, Path
@@ -36,40 +37,74 @@ class _Unit(NamedTuple):
     backups: list[_Backup]
 
 
+class _Backups:
+    """All of them, found by the links that fail: a failure costs only what it touches."""
+
+    def __init__(self, units: list[_Unit]) -> None:
+        self._all = [(unit, backup) for unit in units for backup in unit.backups]
+        self._bare = {n for n, (_, backup) in enumerate(self._all) if not backup.links}
+        self._needed: defaultdict[str, set[int]] = defaultdict(set)  # if this link fails
+        self._crossing: defaultdict[str, set[int]] = defaultdict(set)
+        for number, (unit, backup) in enumerate(self._all):
+            for link in unit.working:
+                self._needed[link].add(number)
+            for link in backup.links:
+                self._crossing[link].add(number)
+        self.broken = cache(self._broken)  # every hut of a link breaks the same ones
+
+    def _fates(self, links: frozenset[str]) -> tuple[set[int], set[int]]:
+        """Of those that are needed: the ones that work, and the ones that do not."""
+        needed = set[int]().union(*(self._needed[link] for link in links))
+        broken = (needed & self._bare).union(*(needed & self._crossing[link] for link in links))
+        return needed - broken, broken
+
+    def _broken(self, links: frozenset[str]) -> list[tuple[_Unit, _Backup]]:
+        return [self._all[number] for number in self._fates(links)[1]]
+
+    def peaks(self, cuts: Iterable[Cut]) -> dict[Path, tuple[int, Cut]]:
+        """By system: the most spare that one of these failures calls, and the first that does."""
+        import numpy as np  # slow to import, and every command imports the verifier
+
+        places: dict[Path, int] = {}
+        claims = [
+            np.array([places.setdefault(system, len(places)) for system in backup.claims], np.intp)
+            for _, backup in self._all
+        ]
+        wavelengths = np.array([backup.wavelengths for _, backup in self._all], float)
+        sizes = np.array(list(map(len, claims)), np.intp)
+        systems, most, peak = list(places), np.zeros(len(places)), {}
+        for cut in cuts:
+            if called := list(self._fates(cut.links)[0]):
+                claimed = np.concatenate([claims[number] for number in called])
+                need = np.bincount(claimed, wavelengths[called].repeat(sizes[called]), len(places))
+                for place in np.flatnonzero(need > most).tolist():
+                    most[place], peak[systems[place]] = need[place], (int(need[place]), cut)
+        return peak
+
+
 def replay_faults(network: Network, design: Design) -> list[str]:
     """Faults of load, spare, status and exposure. The design's paths must be sound."""
     working, owned = Counter[Path](), Counter[Path]()
     units = list(_route_units(network, design, working, owned))
     if design.options.scheme.has_detours:
         units += _detour_units(network, design)
-    riders: defaultdict[str, list[int]] = defaultdict(list)
-    for index, unit in enumerate(units):
-        for link in unit.working:
-            riders[link].append(index)
+    backups = _Backups(units)
 
     lost: defaultdict[str, dict[Cut, None]] = defaultdict(dict)
     uncounted: dict[str, Cut] = {}  # by demand: a risk without a rate that its two paths share
-    peak: dict[Path, tuple[int, Cut]] = {}  # by system: the most spare called, and by what
-    for cut in every_cut(network, design.options.survive):
-        called: defaultdict[Path, int] = defaultdict(int)
-        for index in {index for link in cut.links for index in riders.get(link, ())}:
-            for backup in units[index].backups:
-                if not backup.links or not cut.links.isdisjoint(backup.links):
-                    for demand in units[index].demands:
-                        if cut.kind != "node" or cut.name not in (
-                            demand.origin,
-                            demand.destination,
-                        ):
-                            lost[demand.name][cut] = None
-                        if _is_uncounted(network, cut, units[index].working, backup.links):
-                            uncounted.setdefault(demand.name, cut)
-                elif cut.asked:
-                    for system in backup.claims:
-                        called[system] += backup.wavelengths
-        peak.update((s, (n, cut)) for s, n in called.items() if n > peak.get(s, (0,))[0])
+    cuts = list(every_cut(network, design.options.survive))
+    for cut in cuts:
+        for unit, backup in backups.broken(cut.links):
+            for demand in unit.demands:
+                if cut.kind != "node" or cut.name not in (demand.origin, demand.destination):
+                    lost[demand.name][cut] = None
+                if _is_uncounted(network, cut, unit.working, backup.links):
+                    uncounted.setdefault(demand.name, cut)
 
-    in_wavelengths = not design.options.is_transparent  # slots have a replay of their own
-    faults = list(_capacity_faults(design, working, owned, peak)) if in_wavelengths else []
+    faults = []
+    if not design.options.is_transparent:  # slots have a replay of their own
+        peak = backups.peaks(cut for cut in cuts if cut.asked)
+        faults += _capacity_faults(design, working, owned, peak)
     for plan in design.demands:
         found = _status_faults(design, network.demands[plan.name], plan, list(lost[plan.name]))
         faults += (f"Demand {plan.name}: {fault}." for fault in found)

@@ -43,7 +43,7 @@ def query(
     values = with_defaults(named, params or {})
     result = run_query(connect(), named.cypher, values, max_rows, timeout_s)
     if not result.rows:
-        connect().read(partial(require_known, values=values))
+        connect().read(partial(require_known, named=named, values=values))
     return result
 
 

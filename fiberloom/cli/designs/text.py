@@ -3,6 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from availability.wording import (
+    AT_MOST,
+    BY_THE_REPORT,
+    EXPECTED,
+    downtime_lines,
+    target_price_words,
+)
 from design.live.succession import moves_in_words
 from design.model import Design
 from design.options import remarks
@@ -10,7 +17,9 @@ from design.reports.bom import Bom
 from design.reports.exposure import cover, covers_in_words, exposed_km, km_text, standing_out
 from design.reports.figures import KIND_NAMES, gap_in_words
 from design.reports.limits import limits_in_words
+from design.reports.segments import legs
 from design.reports.systems import equipped_sites
+from design.reports.transparent import optics_in_words, prices_in_words
 from design.store.designs import DesignSummary
 from fiberloom.api.designs.comparison import DesignFigures, design_figures
 from fiberloom.api.designs.operations import design_network, has_terms
@@ -20,30 +29,44 @@ from fiberloom.cli.output import formatted
 
 _FAILURES = {"links": "link", "nodes": "node", "srlgs": "shared-risk group"}
 _SHOWN = 10
+_DOWNTIME_WORDS = {
+    EXPECTED: "expected",
+    AT_MOST: "at most",
+    BY_THE_REPORT: "by the report's method",
+}
 
 
 def print_summary(design: Design) -> None:
     figures = design_figures(design)
-    network = design_network(design.id) if has_terms(design.id) else None  # a large one is slow
-    output.say(f"Design {design.id} of network {design.network}")
+    transparent = design.options.is_transparent
+    # A large network is slow to read.
+    network = design_network(design.id) if transparent or has_terms(design.id) else None
+    named = f' "{design.name}"' if design.name else ""
+    output.say(f"Design {design.id}{named} of network {design.network}")
     if design.stale:
         output.say(f"Stale: the inventory has changed since revision {design.revision}.")
     output.say()
-    for label, text in (
+    if network and transparent:
+        prices = prices_in_words(network.catalog)
+        lit = optics_in_words(network, design, legs(network, design)).items()
+    else:
+        prices, lit = None, _opaque_in_words(design, figures).items()
+    lines = [
         ("Scheme", _scheme(design)),
         ("Cost", _cost(design)),
+        ("Prices", prices),
         ("Gap", gap_in_words(design)),
         ("Live", moves_in_words(design)),
         ("Demands", covers_in_words(design)),
-        ("Capacity", _capacity(design, figures)),
-        ("Nodes", _nodes(design)),
-        ("Huts", _huts(design)),
-        ("Downtime", _downtime(design, figures)),
+        *lit,
+        *_downtime(design),
         ("Targets", _targets(design)),
         *limits_in_words(design, network).items(),
-    ):
+    ]
+    width = max(9, *(len(label) for label, text in lines if text))
+    for label, text in lines:
         if text:
-            output.say(f"  {label:<9} {text}")
+            output.say(f"  {label:<{width}} {text}")
     if design.equipment:
         output.say()
         _print_equipment(design, figures)
@@ -52,12 +75,14 @@ def print_summary(design: Design) -> None:
 
 
 def print_designs(designs: Sequence[DesignSummary]) -> None:
+    names = {"Name": [one.name for one in designs]} if any(one.name for one in designs) else {}
     output.print_columns(
         {
             "Design": [one.id for one in designs],
+            **names,
             "Network": [one.network for one in designs],
             "Made (UTC)": [one.created[:16].replace("T", " ") for one in designs],
-            "Scheme": [f"{one.protection}, {one.routing}" for one in designs],
+            "Scheme": list(map(_scheme_in_short, designs)),
             "Method": [one.method for one in designs],
             "Cost": [money(one.cost) for one in designs],
             "Gap": [formatted(one.gap, ".2%") for one in designs],
@@ -88,6 +113,11 @@ def money(amount: float) -> str:
     return f"{amount:,.2f}".removesuffix(".00")
 
 
+def _scheme_in_short(design: DesignSummary) -> str:
+    kind = design.routing if design.architecture == "opaque" else design.architecture
+    return f"{design.protection}, {kind}"
+
+
 def _scheme(design: Design) -> str:
     options = design.options
     parts = [options.scheme.words, f"{options.routing}-path"]
@@ -110,6 +140,11 @@ def _cost(design: Design) -> str:
     solver = f" on {design.solver}" if design.solver else ""
     model = "" if method == "auto" else f" by the {method} model{solver}"
     return f"{text}, found in {design.seconds:.1f} s{model}"
+
+
+def _opaque_in_words(design: Design, figures: DesignFigures) -> dict[str, str]:
+    said = {"Capacity": _capacity(design, figures), "Nodes": _nodes(design), "Huts": _huts(design)}
+    return {label: text for label, text in said.items() if text}
 
 
 def _capacity(design: Design, figures: DesignFigures) -> str | None:
@@ -156,23 +191,19 @@ def _print_exposure(design: Design) -> None:
         output.say_names(f"Among them are these. {advice}", names)
 
 
-def _downtime(design: Design, figures: DesignFigures) -> str | None:
-    if not (minutes := figures.downtime_min):
-        return None
-    routed = (demand for demand in design.demands if demand.routes)
-    worst = max(routed, key=lambda demand: demand.unavailability or 0)
-    return (
-        f"least {minutes.least:,.1f}, mean {minutes.mean:,.1f}, worst {minutes.worst:,.1f} "
-        f"({worst.name}) minutes a year, by the report's method"
-    )
+def _downtime(design: Design) -> list[tuple[str, str]]:
+    """Under one label."""
+    return [
+        ("Downtime" * (place == 0), f"{_DOWNTIME_WORDS[label]}: {text}")
+        for place, (label, text) in enumerate(downtime_lines(design))
+    ]
 
 
 def _targets(design: Design) -> str | None:
     met = [demand.target_met for demand in design.demands if demand.target_met is not None]
     if not met:
         return None
-    price = design.target_price
-    priced = "" if price is None else f"; they add {money(price)} to the cost"
+    priced = f"; {words}" if (words := target_price_words(design)) else ""
     return f"{sum(met):,} of {len(met):,} downtime targets are proven to be met{priced}"
 
 
