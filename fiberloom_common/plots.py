@@ -44,6 +44,7 @@ class Plot:
     y: Axis
     series: list[Series]
     note: str = ""
+    marks: Sequence[tuple[float, str]] = ()  # upright lines from left to right: x and its label
 
     def svg(self, *, as_file: bool = False) -> str:
         """A file has a background and a heading, which a page gives its plots itself."""
@@ -59,7 +60,7 @@ class Plot:
             parts.append(f'<rect y="{top}" width="100%" height="100%" fill="white"/>')
             heading = _text(8, -14, self.description)
             parts.append(f'<g font-size="17" font-weight="bold">{heading}</g>')
-        parts += self._axes()
+        parts += self._axes() + self._marks()
         left, row = self.x.start, self.y.start + 60
         for series in self.series:
             stroke = f'stroke="{series.colour}" stroke-width="2"'
@@ -75,6 +76,17 @@ class Plot:
             parts.append(_text(left + 30, row + 4, series.label))
             left += 54 + 7 * len(series.label)
         return "\n".join([*parts, _text(self.x.start, row + 26, self.note), "</svg>\n"])
+
+    def _marks(self) -> list[str]:
+        parts, taken = [], -math.inf
+        for x, label in self.marks:
+            parts.append(
+                f'<path class="mark" d="M{x},{self.y.start}V{self.y.end - 18}" stroke="#999"/>'
+            )
+            if taken <= x and x + 6.5 * len(label) <= self.x.end + 20:
+                taken = x + 6.5 * len(label)
+                parts.append(_text(x + 4, self.y.end - 7, label))
+        return parts
 
     def _axes(self) -> list[str]:
         x, y = self.x, self.y

@@ -5,9 +5,12 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
+from availability.wording import downtime_lines
+from design.live.succession import moves_in_words
 from design.options import DesignOptions, remarks
 from design.protection import SCHEMES
 from design.reports.figures import FIBER_KINDS
+from design.reports.transparent import transponder_counts
 from inventory.model import EQUIPMENT_KINDS, OPAQUE_KINDS
 
 MISSING = "–"
@@ -30,6 +33,10 @@ def number(value: float | None) -> str:
 
 def tenths(value: float | None) -> str:
     return MISSING if value is None else f"{value:,.1f}"
+
+
+def hundredths(value: float | None) -> str:
+    return MISSING if value is None else f"{value:,.2f}"
 
 
 def percent(fraction: float | None) -> str:
@@ -94,6 +101,7 @@ def text(value: object) -> str:
 FILTERS: dict[str, Callable[..., Any]] = {
     "number": number,
     "tenths": tenths,
+    "hundredths": hundredths,
     "percent": percent,
     "gap": gap,
     "signed": signed,
@@ -104,4 +112,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "local_moment": local_moment,
     "component": component,
     "remarks": option_remarks,
+    "downtime_lines": downtime_lines,
+    "moves_in_words": moves_in_words,
+    "transponder_counts": transponder_counts,
 }

@@ -8,12 +8,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from importlib import import_module
+from typing import Any
 
 import fiberloom
 from cypher.database import connect
 from design.model import DemandPlan, Design, LinkPlan
 from design.reports.bom import Bom, bill_of_materials
 from design.reports.exposure import Caveats, design_risks, standing_out
+from design.reports.segments import Leg, legs
 from design.reports.systems import Site, SiteRole, site_roles
 from fiberloom.api.inventory.operations import check_loaded
 from fiberloom_common.errors import FiberloomError, NotFound, did_you_mean
@@ -91,8 +93,21 @@ class Plan:
     def roles(self) -> dict[Site, SiteRole]:
         return site_roles(self.network, self.design)
 
-    def paths(self, demand: str) -> dict[str, list[str]]:
-        """The links that a demand works over, and those that protect it."""
+    @cached_property
+    def legs(self) -> list[Leg]:
+        return legs(self.network, self.design)
+
+    @cached_property
+    def trunks(self) -> dict[str, int]:
+        """The number of each demand's trunk."""
+        numbered = enumerate(self.design.trunks, 1)
+        return {name: number for number, trunk in numbered for name in trunk.demands}
+
+    def legs_of(self, trunk: int | None) -> list[Leg]:
+        return [leg for leg in self.legs if leg.trunk == trunk]
+
+    def paths(self, demand: str) -> dict[str, list[Any]]:
+        """The links that a demand works over, those that protect it, and its regenerators."""
         routes = self.demands[demand].routes
         working = [link for route in routes for link in route.working]
         backups = [route.backup for route in routes]
@@ -102,6 +117,11 @@ class Plan:
             "working": working,
             "backup": [link for path in backups for link in path],
             "exposed": [one.name for one in exposed if one.kind == "link"],
+            "regenerators": [
+                [*leg.start, leg.role]
+                for leg in reversed(self.legs_of(self.trunks.get(demand)))  # working ones on top
+                if leg.number > 1
+            ],
         }
 
 

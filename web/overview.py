@@ -1,15 +1,23 @@
 """What a design's first page and its report both show."""
 
+from collections.abc import Sequence
+
 from design.model import Design
 from design.reports.exposure import covers_in_words
 from design.reports.figures import gap_in_words
 from design.reports.limits import limits_in_words
+from design.reports.segments import Leg, legs
+from design.reports.transparent import optics_in_words, prices_in_words
 from fiberloom.api.designs.comparison import design_figures
 from inventory.model import Network
 from web import charts
 
 
-def overview(network: Network, design: Design) -> dict[str, object]:
+def overview(
+    network: Network, design: Design, known: Sequence[Leg] | None = None
+) -> dict[str, object]:
+    transparent = design.options.is_transparent
+    found = legs(network, design) if known is None else known
     trace = design.trace and (*design.trace, (design.seconds, design.cost, design.lower_bound))
     return {
         "design": design,
@@ -17,5 +25,7 @@ def overview(network: Network, design: Design) -> dict[str, object]:
         "covers": covers_in_words(design),
         "gap_in_words": gap_in_words(design),
         "limits": limits_in_words(design, network),
+        "optics": optics_in_words(network, design, found),
+        "prices": prices_in_words(network.catalog) if transparent else None,
         "convergence": charts.convergence(trace, design.seconds),
     }

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from design.model import Design, Segment
+from design.model import Design, Segment, Trunk
 from design.transparent.walk import Crossing, Walker
 from inventory.catalog import Mode
 from inventory.model import Network, SiteKind
 
 Role = Literal["working", "backup"]
 ROLES: tuple[Role, ...] = ("working", "backup")
+Use = Literal["working", "shared backup", "dedicated backup"]
 Site = tuple[SiteKind, str]
 
 
@@ -24,7 +25,7 @@ class Leg:
     role: Role
     number: int  # from 1, at the trunk's origin
     crossing: Crossing
-    shared: bool  # a backup whose slots and transponders others may call on too
+    use: Use
 
     @property
     def segment(self) -> Segment:
@@ -47,11 +48,17 @@ def legs(network: Network, design: Design) -> list[Leg]:
     """Of a sound design: trunk by trunk, working before backup."""
     walker = Walker(network, design)
     return [
-        Leg(number, role, place, crossing, role == "backup" and not trunk.dedicated)
+        Leg(number, role, place, crossing, _use(trunk, role))
         for number, trunk in enumerate(design.trunks, 1)
         for role, segments in zip(ROLES, (trunk.working, trunk.backup), strict=True)
         for place, crossing in enumerate(walker.segments(trunk, segments), 1)
     ]
+
+
+def _use(trunk: Trunk, role: Role) -> Use:
+    if role == "working":
+        return role
+    return "dedicated backup" if trunk.dedicated else "shared backup"
 
 
 def regenerations(found: Iterable[Leg]) -> dict[Site, Counter[Role]]:

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from design.reports.segments import Leg
 
-SLOT_GHZ = 12.5
-
 
 class Held(NamedTuple):
     """One carrier on one link."""
@@ -15,6 +13,7 @@ class Held(NamedTuple):
     pair: int
     slot: int
     leg: Leg
+    between: tuple[str, ...]  # the two sites with the ROADMs on either side, in order of name
 
     @property
     def last_slot(self) -> int:
@@ -29,9 +28,13 @@ class Fill(NamedTuple):
 
 
 def held_on(found: Iterable[Leg], link: str) -> Iterator[Held]:
-    for leg in found:
-        for place in (n for n, name in enumerate(leg.segment.links) if name == link):
-            yield from (Held(one.pairs[place], one.slot, leg) for one in leg.segment.carriers)
+    for leg in (leg for leg in found if link in leg.segment.links):
+        crossed = ((name, section) for section in leg.crossing.sections for name in section.links)
+        for place, (name, section) in enumerate(crossed):
+            if name == link:
+                between = tuple(sorted((section.start.site, section.end.site)))
+                for carrier in leg.segment.carriers:
+                    yield Held(carrier.pairs[place], carrier.slot, leg, between)
 
 
 def fills(found: Iterable[Leg]) -> dict[str, Fill]:

@@ -21,6 +21,10 @@ ROLE_NAMES: dict[str, str] = {
 }
 
 
+def role_names(design: Design) -> dict[str, str]:
+    return ROLE_NAMES | {"terminal": "ROADM"} if design.options.is_transparent else ROLE_NAMES
+
+
 @dataclass(frozen=True, slots=True)
 class Milestone:
     """A site on a system, and what it is to that system."""

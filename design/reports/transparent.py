@@ -1,9 +1,9 @@
 """What a summary says of a transparent design."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from design.model import Design, Trunk
+from design.model import Design
 from design.reports.segments import ROLES, Leg, regenerations, thinnest
 from design.reports.spectrum import fills
 from inventory.catalog import Catalog
@@ -20,7 +20,7 @@ def optics_in_words(network: Network, design: Design, found: Sequence[Leg]) -> d
     """By label. Nothing for an opaque design, or one that carries nothing."""
     if not (leg := thinnest(found)):
         return {}
-    gbps = sum(trunk_gbps(network, trunk) for trunk in design.trunks)
+    gbps = sum(gbps_of(network, trunk.demands) for trunk in design.trunks)
     return {
         "Traffic": f"{gbps:,.10g} Gb/s in {_count(len(design.trunks), 'trunk')}",
         "Modes": _modes(network.catalog, found),
@@ -47,8 +47,8 @@ def prices_in_words(catalog: Catalog) -> str | None:
     return f"illustrative{which}; put your vendor's in the catalog"
 
 
-def trunk_gbps(network: Network, trunk: Trunk) -> float:
-    return sum(network.demands[name].gbps or 0 for name in trunk.demands)
+def gbps_of(network: Network, demands: Iterable[str]) -> float:
+    return sum(network.demands[name].gbps or 0 for name in demands)
 
 
 def transponder_counts(design: Design) -> tuple[int, int]:

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import fiberloom
+from tests.design.transparent.stored import stored_triangle
 from tests.support import PATIENCE_SECONDS
 from tests.web.sample import SCRIPT, write_files
 from tests.web.serving import chromium, serving
@@ -136,3 +137,18 @@ def test_no_page_is_wider_than_a_tablet(page, design):
         page.goto(path)
         expect(page).to_have_title(re.compile("Fiberloom"))
         assert page.evaluate("document.documentElement.scrollWidth") <= 768, path
+
+
+def test_from_a_regenerator_to_a_spectrum_to_a_path(page, database):
+    with stored_triangle(database) as design:
+        page.goto(f"/designs/{design.id}?demand=d2")
+        mark(page, "hut", "H1600").hover()
+        expect(page.locator(".leaflet-tooltip")).to_contain_text("Regenerates 3 backup paths")
+        expect(page.locator("#map .site.standby.own")).to_have_count(1)
+
+        page.goto(f"/designs/{design.id}/links/AB")
+        expect(page.locator("#spectrum a .slots.shared")).to_have_count(4)
+        page.locator("#spectrum a .slots.working").last.click()
+        expect(page.get_by_role("heading", name="Trunk 3")).to_be_visible()
+        expect(page.locator(".osnr").first.locator("circle")).to_have_count(2)
+        expect(page.locator(".osnr").last).to_contain_text("H1600: 100G")

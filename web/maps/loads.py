@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from design.reports.limits import pairs_in_words
-from design.reports.systems import ROLE_NAMES
+from design.reports.segments import regenerations
+from design.reports.systems import role_names
+from design.reports.transparent import gbps_of
 from inventory.resilience.risks import Risk
 from web import formats
 from web.loading import Inventory, Plan
@@ -27,8 +29,12 @@ def map_data(inventory: Inventory, plan: Plan | None = None) -> dict[str, Any]:
         "huts": _huts(inventory, plan),
         "gaps": _gaps(inventory) if drawing.geographic and not plan else [],
     }
-    rings = _mark_risks(inventory, marks, plan.main_risks if plan else ())
-    return {"geographic": drawing.geographic, "designed": plan is not None, **marks, "rings": rings}
+    transparent = plan is not None and plan.design.options.is_transparent
+    if plan and transparent:
+        _mark_regenerators(plan, marks)
+    rings = _mark_risks(inventory, marks, plan.main_risks if plan else (), transparent)
+    kind = {"geographic": drawing.geographic, "designed": bool(plan), "transparent": transparent}
+    return kind | marks | {"rings": rings}
 
 
 def _gaps(inventory: Inventory) -> list[Mark]:
@@ -58,7 +64,7 @@ def _nodes(inventory: Inventory, plan: Plan | None) -> list[Mark]:
         role = "splice" if network.nodes[name].role == "splice" else "node"
         if plan:
             role = plan.roles["node", name]
-            about = f"{ROLE_NAMES[role]}, {about}"
+            about = f"{role_names(plan.design)[role]}, {about}"
         mark = {"name": name, "role": role, "major": role in ("node", "terminal"), "about": about}
         nodes += [mark | {"at": at} for at in sorted(places[name])]
     return sorted(nodes, key=lambda node: not node["major"])
@@ -69,7 +75,8 @@ def _link(inventory: Inventory, plan: Plan | None, name: str) -> Mark:
     lit = plan.links.get(name) if plan else None
     about = f"{link.source} – {link.target}, {formats.number(link.length_km)} km"
     if plan:
-        about += f"\n{lit.working:,} working, {lit.spare:,} spare" if lit else "\nDark"
+        unit = " slots" * plan.design.options.is_transparent
+        about += f"\n{lit.working:,} working, {lit.spare:,} spare{unit}" if lit else "\nDark"
     if lit and link.fiber_pairs is not None:
         about += f"\n{pairs_in_words(link, lit)} pairs lit"
     return {
@@ -96,8 +103,24 @@ def _huts(inventory: Inventory, plan: Plan | None) -> list[Mark]:
     return huts
 
 
+def _mark_regenerators(plan: Plan, marks: dict[str, list[Mark]]) -> None:
+    pools, sites = {node.name: node for node in plan.design.nodes}, regenerations(plan.legs)
+    for mark in marks["nodes"]:
+        if pool := pools.get(mark["name"]):
+            total = formats.count(pool.transponders, "transponder")
+            mark["about"] += f"\n{total}, {pool.spare_transponders:,} of them spare"
+    # A hut is marked on each of its links, and regenerates on only some.
+    huts = (mark for mark in marks["huts"] if mark["role"] == "regenerator")
+    for kind, own in (("node", marks["nodes"]), ("hut", huts)):
+        for mark in own:
+            if paths := sites.get(("node" if kind == "node" else "hut", mark["name"])):
+                mark["role"] = "regenerator" if paths["working"] else "standby"
+                counts = (formats.count(n, f"{role} path") for role, n in sorted(paths.items()))
+                mark["about"] += f"\nRegenerates {' and '.join(counts)}"
+
+
 def _mark_risks(
-    inventory: Inventory, marks: dict[str, list[Mark]], risks: Sequence[Risk]
+    inventory: Inventory, marks: dict[str, list[Mark]], risks: Sequence[Risk], in_gbps: bool
 ) -> list[Mark]:
     """Links get a halo. Returns rings for sites, and for stretches too short to show one."""
     named = defaultdict(list)
@@ -107,7 +130,10 @@ def _mark_risks(
     short_km = _SHORT_SHARE * sum(link.length_km for link in inventory.network.links.values())
     rings = []
     for risk in risks:
-        about = f"One failure of {risk.label} loses {formats.count(risk.wavelengths, 'wavelength')}"
+        lost = formats.count(risk.wavelengths, "wavelength")
+        if in_gbps:
+            lost = f"{formats.number(gbps_of(inventory.network, risk.demands))} Gb/s"
+        about = f"One failure of {risk.label} loses {lost}"
         if risk.kind in ("node", "hut"):
             own = named[risk.kind, risk.name]
             places = [mark["at"] for mark in own]

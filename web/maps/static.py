@@ -18,6 +18,7 @@ _SCALES = {
     "passed": 0.8,
     "amplifier": 0.7,
     "splice": 0.9,
+    "standby": 0.85,
     "regenerator": 0.85,
     "terminal": 1.2,
 }

@@ -2,27 +2,46 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from design.model import DemandPlan, Design
 from design.reports.bom import BOM_COLUMNS, BomLine
 from design.reports.figures import cost_by_kind
-from design.reports.systems import ROLE_NAMES
+from design.reports.systems import role_names
+from design.reports.transparent import gbps_of
 from fiberloom.api.designs.sheets import demand_record, risk_record, site_records, system_records
 from inventory.resilience.risks import Risk
 from web import formats
 from web.loading import Plan
-from web.tables.links import Href, failing_url, planned_url, to_planned, to_system
-from web.tables.table import Column, Table, numbers
+from web.tables.links import Href, failing_url, planned_url, to_planned, to_system, to_trunk
+from web.tables.table import Column, Row, Table, numbers
 
 EQUIPMENT = Column("kind", "Equipment", formats.component, facet=True)
-ROLE = Column("role", "Role", ROLE_NAMES.__getitem__, facet=True)
-_AMOUNTS = (
-    numbers("size", "Size"),
-    numbers("new", "To buy"),
-    numbers("reused", "Reused"),
-    numbers("cost", "Cost"),
-)
+
+
+def role_column(plan: Plan) -> Column:
+    return Column("role", "Role", role_names(plan.design).__getitem__, facet=True)
+
+
+def _opaque(plan: Plan, column: Column) -> Column:
+    """Left off the pages of a transparent design."""
+    return replace(column, on_page=not plan.design.options.is_transparent)
+
+
+def _transparent(plan: Plan, column: Column) -> Column:
+    return replace(column, on_page=plan.design.options.is_transparent)
+
+
+def _amounts(plan: Plan) -> list[Column]:
+    counts = [numbers("new", "To buy"), numbers("reused", "Reused"), numbers("cost", "Cost")]
+    return [_opaque(plan, numbers("size", "Size")), *counts]
+
+
+def _loads(plan: Plan) -> list[Column]:
+    labels = ("Working", "Spare", "Reach (km)")
+    if plan.design.options.is_transparent:
+        labels = ("Working slots", "Spare slots", "Longest span (km)")
+    return list(map(numbers, ("working", "spare", "reach_km"), labels))
 
 
 def costs_table(design: Design) -> Table:
@@ -35,15 +54,26 @@ def costs_table(design: Design) -> Table:
 
 
 def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Demands") -> Table:
-    records = (demand_record(plan.network, planned, plan.caveats) for planned in demands)
-    rows = [record | {"minutes_per_year": record["downtime_min"]} for record in records]
+    def row(planned: DemandPlan) -> Row:
+        record = demand_record(plan.network, planned, plan.caveats)
+        return record | {
+            "minutes_per_year": record["downtime_min"],
+            "expected_min": planned.expected_min,
+            "at_most_min": planned.at_most_min,
+            "gbps": plan.network.demands[planned.name].gbps,
+            "trunk": plan.trunks.get(planned.name),
+        }
+
     columns = [
         Column("name", "Demand", href=to_planned(plan.design.id, "demand")),
         Column("origin", "Origin", facet=True),
         Column("destination", "Destination", facet=True),
-        numbers("wavelengths", "Wavelengths"),
+        _opaque(plan, numbers("wavelengths", "Wavelengths")),
+        _transparent(plan, numbers("gbps", "Gb/s")),
         Column("status", "Status", facet=True, badge=True, note="exposure"),
-        numbers("minutes_per_year", "Downtime (min a year)", formats.tenths),
+        numbers("expected_min", "Expected down (min a year)", formats.tenths, optional=True),
+        numbers("at_most_min", "At most", formats.tenths, optional=True),
+        numbers("minutes_per_year", "By the report's method (min)", formats.tenths),
         Column("reason", "Short because", optional=True),
         Column("exposure", "Exposure", on_page=False),
         numbers("exposed_km", "Exposed (km)"),
@@ -53,12 +83,15 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         numbers("worst_ms", "Worst (ms)"),
         Column("max_latency_ms", "Limit (ms)", numeric=True, on_page=False),
         Column("breaches", "Breaches", on_page=False),
+        _transparent(plan, Column("trunk", "Trunk", href=to_trunk(plan.design.id))),
     ]
-    return Table("demands", title, columns, rows, "None.")
+    return Table("demands", title, columns, list(map(row, demands)), "None.")
 
 
 def routes_table(plan: Plan, demand: DemandPlan) -> Table:
     origin = plan.network.demands[demand.name].origin
+    legs = plan.legs_of(plan.trunks.get(demand.name))
+    step = -1 if legs and legs[0].start[1] != origin else 1  # a trunk may run the other way
     rows = [
         {
             "role": role,
@@ -67,6 +100,7 @@ def routes_table(plan: Plan, demand: DemandPlan) -> Table:
             "nodes": plan.network.nodes_along(origin, path),
             "length_km": km,
             "latency_ms": ms,
+            "regenerators": [x.start[1] for x in legs if x.role == role and x.number > 1][::step],
         }
         for route in demand.routes
         for role, path, km, ms in (
@@ -77,11 +111,12 @@ def routes_table(plan: Plan, demand: DemandPlan) -> Table:
     ]
     columns = [
         Column("role", "Route", str.capitalize),
-        numbers("wavelengths", "Wavelengths"),
+        _opaque(plan, numbers("wavelengths", "Wavelengths")),
         numbers("length_km", "Length (km)"),
         Column("links", "Links", href=to_planned(plan.design.id, "link")),
         Column("nodes", "Nodes"),
         numbers("latency_ms", "Latency (ms)"),
+        _transparent(plan, Column("regenerators", "Regenerated at")),
     ]
     return Table("routes", "Routes", columns, rows, "It has no route.")
 
@@ -112,9 +147,7 @@ def links_table(plan: Plan) -> Table:
         Column("source", "From", facet=True),
         Column("target", "To", facet=True),
         numbers("length_km", "Length (km)"),
-        numbers("working", "Working"),
-        numbers("spare", "Spare"),
-        numbers("reach_km", "Reach (km)"),
+        *_loads(plan),
         numbers("amplifier_huts", "Amplifier huts"),
         numbers("regenerator_huts", "Regenerator huts"),
         numbers("cost", "Cost"),
@@ -136,9 +169,7 @@ def systems_table(plan: Plan, link: str | None = None, title: str = "Systems") -
         Column("from", "From", facet=True),
         Column("to", "To", facet=True),
         numbers("length_km", "Length (km)"),
-        numbers("working", "Working"),
-        numbers("spare", "Spare"),
-        numbers("reach_km", "Reach (km)"),
+        *_loads(plan),
         numbers("amplifier_sites", "Amplifier sites"),
         numbers("regenerator_sites", "Regenerator sites"),
         Column("passed_through", "Passes"),
@@ -148,7 +179,7 @@ def systems_table(plan: Plan, link: str | None = None, title: str = "Systems") -
 
 
 def sites_table(plan: Plan) -> Table:
-    columns = [*_site_columns(plan.design.id), ROLE, numbers("cost", "Cost")]
+    columns = [*_site_columns(plan.design.id), role_column(plan), numbers("cost", "Cost")]
     return Table("sites", "Sites", columns, site_records(plan.network, plan.design))
 
 
@@ -158,8 +189,14 @@ def exposed_table(plan: Plan, risks: Iterable[Risk], title: str = "Exposed") -> 
         Column("what", "One failure of", href=lambda _, row: failing_url(design, row)),
         *risk_columns(to_planned(design, "demand"), to_planned(design, "link")),
     ]
+    place = [column.key for column in columns].index("wavelengths")
+    columns[place : place + 1] = [
+        _opaque(plan, columns[place]),
+        _transparent(plan, numbers("gbps", "Gb/s lost")),
+    ]
+    rows = [risk_record(risk) | {"gbps": gbps_of(plan.network, risk.demands)} for risk in risks]
     empty = "No one failure loses a routed demand, but those of its own ends."
-    return Table("exposed", title, columns, list(map(risk_record, risks)), empty)
+    return Table("exposed", title, columns, rows, empty)
 
 
 def risk_columns(to_demand: Href, to_link: Href) -> list[Column]:
@@ -188,8 +225,8 @@ def bom_table(plan: Plan, lines: Iterable[BomLine], title: str = "By site") -> T
         *_site_columns(design),
         Column("link", "Link", href=to_planned(design, "link"), facet=True),
         EQUIPMENT,
-        *_AMOUNTS,
-        ROLE,
+        *_amounts(plan),
+        role_column(plan),
     ]
     rows = [
         {key: getattr(line, key) for key in BOM_COLUMNS}
@@ -201,4 +238,5 @@ def bom_table(plan: Plan, lines: Iterable[BomLine], title: str = "By site") -> T
 
 def order_table(plan: Plan) -> Table:
     rows = [asdict(total) for total in plan.bom.totals]
-    return Table("totals", "The whole order", [EQUIPMENT, *_AMOUNTS], rows, "Nothing to order.")
+    columns = [EQUIPMENT, *_amounts(plan)]
+    return Table("totals", "The whole order", columns, rows, "Nothing to order.")

@@ -45,6 +45,10 @@ def to_system(design: str) -> Href:
     return lambda number, row: url_for("design_parts.system", design=design, number=number)
 
 
+def to_trunk(design: str) -> Href:
+    return lambda number, row: url_for("trunks.trunk", design=design, number=number)
+
+
 def failing_url(design: str, risk: Row) -> str:
     """The design's map with this one thing failed."""
     return url_for("designs.design", design=design, fail=f"{risk['kind']}:{risk['name']}")

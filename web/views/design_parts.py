@@ -7,15 +7,19 @@ from flask.typing import ResponseReturnValue
 
 import fiberloom
 from availability.units import in_minutes
+from availability.wording import AT_MOST, EXPECTED, downtime_note
 from design.reports.limits import ms_text, worst_ms
+from design.reports.spectrum import held_on
 from design.reports.systems import milestones
 from fiberloom_common.errors import NotFound
 from inventory.items import find_item
 from web import formats, loading
+from web.optics import path_plots, spectrum
 from web.responses import respond
 from web.tables import design as design_tables
 from web.tables.links import to_planned
 from web.tables.table import Column, Table, numbers
+from web.tables.trunks import carriers_table, segments_table
 from web.urls import page_and_api
 from web.views.designs import DESIGN
 
@@ -35,16 +39,21 @@ def demand(design: str, name: str) -> ResponseReturnValue:
     found = find_item(plan.network, "demand", name)
     planned = plan.demands[name]
     risks = (risk for risk in plan.risks if name in risk.demands)
+    legs = plan.legs_of(plan.trunks.get(name))
+    tables = [design_tables.routes_table(plan, planned), design_tables.exposed_table(plan, risks)]
     return respond(
         "designs/demand.html",
-        [design_tables.routes_table(plan, planned), design_tables.exposed_table(plan, risks)],
+        [*tables, segments_table(plan, legs)],
         summary=summary,
         demand=found,
         in_inventory=name in loading.inventory(summary.network).network.demands,
         planned=planned,
         limits=_limits(plan.network.demands[name], planned),
         caveat=plan.caveats.of(planned),
-        minutes=in_minutes(planned.unavailability),
+        downtime=_downtime(planned),
+        downtime_note=downtime_note(plan.design),
+        trunk=plan.trunks.get(name),
+        plots=path_plots(plan.network.catalog, legs),
         focus=plan.paths(name),
     )
 
@@ -61,11 +70,13 @@ def link(design: str, name: str) -> ResponseReturnValue:
     found = find_item(plan.network, "link", name)
     lines = [line for line in plan.bom.lines if line.link == name]
     crossing = [d for d in plan.design.demands if any(name in route.working for route in d.routes)]
+    held = sorted(held_on(plan.legs, name), key=lambda one: (one.pair, one.slot))
     tables = [
         design_tables.bom_table(plan, lines, "Equipment"),
         design_tables.demands_table(plan, crossing, "Demands that work over it"),
         _detours_table(design, plan.links.get(name)),
         design_tables.systems_table(plan, name, "Systems that cross it"),
+        carriers_table(plan, held),
     ]
     return respond(
         "designs/link.html",
@@ -75,6 +86,8 @@ def link(design: str, name: str) -> ResponseReturnValue:
         in_inventory=name in loading.inventory(summary.network).network.links,
         lit=plan.links.get(name),
         systems=[milestones(plan.network, s) for s in plan.design.systems if name in s.links],
+        spectrum=spectrum(held),
+        slots=plan.network.catalog.slots_per_pair,
         cost=sum(line.cost for line in lines),
     )
 
@@ -95,7 +108,7 @@ def system(design: str, number: int) -> ResponseReturnValue:
     columns = [
         Column("site", "Site"),
         Column("site_kind", "Kind of site", str.capitalize),
-        design_tables.ROLE,
+        design_tables.role_column(plan),
         numbers("km", "At (km)"),
     ]
     return respond(
@@ -130,6 +143,16 @@ def bom(design: str) -> ResponseReturnValue:
     return respond(
         "designs/bom.html", tables, lambda: fiberloom.bom_json(plan.bom), summary=summary
     )
+
+
+def _downtime(planned: fiberloom.DemandPlan) -> list[tuple[str, str]]:
+    at_most = planned.downtime_high_min if planned.at_most_min is None else planned.at_most_min
+    minutes = {
+        EXPECTED: planned.expected_min,
+        AT_MOST: at_most,
+        "By the report's method": in_minutes(planned.unavailability),
+    }
+    return [(label, f"{x:,.1f} min a year") for label, x in minutes.items() if x is not None]
 
 
 def _limits(demand: fiberloom.Demand, planned: fiberloom.DemandPlan) -> list[tuple[str, str]]:

@@ -41,7 +41,7 @@ def design(design: str) -> ResponseReturnValue:
         [costs_table(shown), short, exposed_table(plan, plan.main_risks)],
         lambda: fiberloom.design_json(shown),
         summary=summary,
-        **overview(plan.network, shown),
+        **overview(plan.network, shown, plan.legs),
     )
 
 

@@ -44,10 +44,15 @@ def routes(design: str) -> ResponseReturnValue:
     _, plan = loading.plan(design)
     name = find_item(plan.network, "demand", request.args.get("demand", "")).name
     demand, planned = plan.network.demands[name], plan.demands[name]
-    about = [f"{demand.origin} – {demand.destination}, {count(demand.wavelengths, 'wavelength')}"]
+    traffic = count(demand.wavelengths, "wavelength")
+    if plan.design.options.is_transparent:
+        traffic = f"{number(demand.gbps)} Gb/s"
+    about = [f"{demand.origin} – {demand.destination}, {traffic}"]
     for row in routes_table(plan, planned).rows:
         links = count(len(row["links"]), "link")
         about.append(f"{row['role'].capitalize()}: {links}, {number(row['length_km'])} km")
+        if row["regenerators"]:
+            about[-1] += f", regenerated at {', '.join(row['regenerators'])}"
     status, caveat = planned.status.capitalize(), plan.caveats.of(planned)
     return jsonify(
         **plan.paths(name),

@@ -4,7 +4,7 @@ const LABEL_HEIGHT = 14;
 const MOST_LABELS = 200;
 const FEW_NODES = 45; // with more in view, only terminals are named
 // In the order of drawing: what matters most lies on top.
-const RADII = { hut: 2.2, unused: 2.2, passed: 2.4, amplifier: 4, splice: 4.5, regenerator: 4.5, node: 5, terminal: 6.5 };
+const RADII = { hut: 2.2, unused: 2.2, passed: 2.4, amplifier: 4, splice: 4.5, standby: 4.5, regenerator: 4.5, node: 5, terminal: 6.5 };
 
 export function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
@@ -17,9 +17,11 @@ export async function fetchJson(url) {
   return body;
 }
 
+const square = (x, y, r) => `M${x - r},${y - r}h${2 * r}v${2 * r}h${-2 * r}Z`;
 const OUTLINES = {
   amplifier: (x, y, r) => `M${x},${y - r}L${x + r},${y + 0.8 * r}H${x - r}Z`,
-  regenerator: (x, y, r) => `M${x - r},${y - r}h${2 * r}v${2 * r}h${-2 * r}Z`,
+  regenerator: square,
+  standby: square,
   splice: (x, y, r) => `M${x},${y - r}l${r},${r}l${-r},${r}l${-r},${-r}Z`,
   cross: (x, y, r) => `M${x - r},${y - r}l${2 * r},${2 * r}m0,${-2 * r}l${-2 * r},${2 * r}`,
 };
@@ -89,9 +91,10 @@ export class NetworkMap {
   }
 
   /** Draws paths of link names over a faded map, and returns their points. */
-  highlight({ working = [], backup = [], exposed = [], sites = [] }) {
+  highlight({ working = [], backup = [], exposed = [], sites = [], regenerators = [] }) {
     this.routes.clearLayers();
     this.container.classList.toggle("highlighting", working.length > 0);
+    this.container.classList.toggle("regenerating", this.data.transparent);
     const points = [];
     for (const [names, style] of [[backup, "backup"], [working, "working"], [exposed, "bare"]]) {
       for (const name of new Set(names)) {
@@ -103,6 +106,12 @@ export class NetworkMap {
     for (const at of sites.flatMap(([kind, name]) => this.#places(kind, name))) {
       site(at, "node", 10, { pane: "routes", interactive: false }).addTo(this.routes);
       points.push(at);
+    }
+    for (const [kind, name, role] of regenerators) {
+      const shape = role === "working" ? "regenerator" : "standby";
+      for (const at of this.#places(kind, name)) {
+        site(at, shape, 7, { pane: "crosses", interactive: false, className: `site ${shape} own` }).addTo(this.routes);
+      }
     }
     return points;
   }

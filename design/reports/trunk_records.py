@@ -1,0 +1,107 @@
+"""The rows of a transparent design's tables, for commands, pages and workbooks."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
+from typing import Any
+
+from design.model import Design
+from design.reports.segments import Leg, regenerations
+from design.reports.spectrum import Held
+from design.reports.transparent import gbps_of
+from design.transparent.walk import osnr_profile
+from inventory.catalog import Catalog
+from inventory.model import Network
+
+Record = dict[str, Any]
+
+
+def trunk_records(network: Network, design: Design, found: Iterable[Leg]) -> Iterator[Record]:
+    for number, group in groupby(found, attrgetter("trunk")):
+        trunk, own = design.trunks[number - 1], list(group)
+        working, backup = own[: len(trunk.working)], own[len(trunk.working) :]
+        yield {
+            "trunk": number,
+            "from": trunk.origin,
+            "to": trunk.destination,
+            "demands": trunk.demands,
+            "gbps": gbps_of(network, trunk.demands),
+            "backup": ("dedicated" if trunk.dedicated else "shared") if backup else "none",
+            "working_km": round(sum(leg.crossing.km for leg in working), 3),
+            "backup_km": round(sum(leg.crossing.km for leg in backup), 3) if backup else None,
+            "working_modes": [leg.mode.name for leg in working],
+            "backup_modes": [leg.mode.name for leg in backup],
+            "working_regenerators": [leg.start[1] for leg in working[1:]],
+            "backup_regenerators": [leg.start[1] for leg in backup[1:]],
+            "margin_db": min(leg.segment.margin_db for leg in own),
+        }
+
+
+def segment_record(leg: Leg) -> Record:
+    segment = leg.segment
+    return {
+        "trunk": leg.trunk,
+        "role": leg.role,
+        "segment": leg.number,
+        "from": leg.start[1],
+        "to": leg.end[1],
+        "length_km": round(leg.crossing.km, 3),
+        "mode": segment.mode,
+        "carriers": len(segment.carriers),
+        "margin_db": segment.margin_db,
+        "pmd_ps": leg.crossing.pmd_ps,
+        "slots": [carrier.slot for carrier in segment.carriers],
+        "links": segment.links,
+    }
+
+
+def span_records(catalog: Catalog, leg: Leg) -> Iterator[Record]:
+    for reading in osnr_profile(catalog, leg.crossing):
+        yield {
+            "role": leg.role,
+            "segment": leg.number,
+            "from": reading.near.site,
+            "to": reading.far.site,
+            "length_km": round(reading.span.km, 3),
+            "loss_db": reading.span.loss_db,
+            "launch_dbm": reading.launch_dbm,
+            "osnr_db": reading.osnr_db,
+            "mode": leg.mode.name,
+            "need_db": leg.mode.osnr_db + catalog.margin_db,
+        }
+
+
+def carrier_record(design: Design, held: Held) -> Record:
+    leg = held.leg
+    return {
+        "pair": held.pair,
+        "slot": held.slot,
+        "last_slot": held.last_slot,
+        "use": leg.use,
+        "mode": leg.mode.name,
+        "trunk": leg.trunk,
+        "from": leg.start[1],
+        "to": leg.end[1],
+        "demands": design.trunks[leg.trunk - 1].demands,
+    }
+
+
+def node_records(design: Design, found: Sequence[Leg]) -> list[Record]:
+    """Each node that has a ROADM."""
+    pools, paths = {node.name: node for node in design.nodes}, regenerations(found)
+    degrees = Counter[str]()
+    for item in design.equipment:
+        if (item.kind, item.site_kind) == ("roadm_degree", "node"):
+            degrees[item.site] += item.quantity
+    return [
+        {
+            "name": name,
+            "roadm_degrees": degrees[name],
+            "transponders": pools[name].transponders if name in pools else 0,
+            "spare_transponders": pools[name].spare_transponders if name in pools else 0,
+            "regenerated_working": paths.get(("node", name), Counter())["working"],
+            "regenerated_backup": paths.get(("node", name), Counter())["backup"],
+        }
+        for name in sorted(degrees)
+    ]

@@ -1,0 +1,110 @@
+"""The tables that only a transparent design has."""
+
+from collections.abc import Iterable, Sequence
+
+from design.reports import trunk_records as records
+from design.reports.segments import Leg
+from design.reports.spectrum import Held
+from web import formats
+from web.loading import Plan
+from web.tables.links import to_planned, to_trunk
+from web.tables.table import Column, Table, numbers
+
+_ENDS = (Column("from", "From", facet=True), Column("to", "To", facet=True))
+_PATH = Column("role", "Path", str.capitalize, facet=True)
+_MODE = Column("mode", "Mode", facet=True)
+
+
+def trunks_table(plan: Plan) -> Table:
+    columns = [
+        _trunk(plan),
+        *_ENDS,
+        numbers("gbps", "Gb/s"),
+        numbers("working_km", "Working (km)"),
+        Column("working_modes", "Its modes", facet=True),
+        Column("working_regenerators", "Regenerated at", optional=True),
+        Column("backup", "Backup", str.capitalize, facet=True),
+        numbers("backup_km", "Backup (km)", optional=True),
+        Column("backup_modes", "Backup's modes", on_page=False),
+        Column("backup_regenerators", "Backup regenerated at", optional=True),
+        numbers("margin_db", "Thinnest margin (dB)", formats.hundredths),
+        _demands(plan),
+    ]
+    rows = list(records.trunk_records(plan.network, plan.design, plan.legs))
+    return Table("trunks", "Trunks", columns, rows, _why_none(plan, "trunks"))
+
+
+def segments_table(plan: Plan, legs: Iterable[Leg], title: str = "Segments") -> Table:
+    columns = [
+        _trunk(plan),
+        _PATH,
+        numbers("segment", "Segment"),
+        *_ENDS,
+        numbers("length_km", "Length (km)"),
+        _MODE,
+        numbers("carriers", "Carriers"),
+        numbers("margin_db", "Margin (dB)", formats.hundredths),
+        numbers("pmd_ps", "PMD (ps)", formats.tenths),
+        Column("slots", "Lowest slots"),
+        Column("links", "Links", href=to_planned(plan.design.id, "link")),
+    ]
+    rows = list(map(records.segment_record, legs))
+    return Table("segments", title, columns, rows, _why_none(plan, "segments"))
+
+
+def spans_table(plan: Plan, legs: Iterable[Leg]) -> Table:
+    columns = [
+        _PATH,
+        numbers("segment", "Segment"),
+        *_ENDS,
+        numbers("length_km", "Length (km)"),
+        numbers("loss_db", "Loss (dB)", formats.tenths),
+        numbers("launch_dbm", "Launch (dBm for 64 GBd)", formats.tenths),
+        numbers("osnr_db", "OSNR after it (dB)", formats.hundredths),
+        numbers("need_db", "Needed (dB)", formats.hundredths),
+        _MODE,
+    ]
+    rows = [row for leg in legs for row in records.span_records(plan.network.catalog, leg)]
+    return Table("spans", "Span by span", columns, rows)
+
+
+def carriers_table(plan: Plan, held: Sequence[Held]) -> Table:
+    columns = [
+        numbers("pair", "Pair"),
+        numbers("slot", "From slot"),
+        numbers("last_slot", "To slot"),
+        Column("use", "Use", str.capitalize, facet=True),
+        _MODE,
+        _trunk(plan),
+        *_ENDS,
+        _demands(plan),
+    ]
+    rows = [records.carrier_record(plan.design, one) for one in held]
+    return Table("carriers", "Carriers", columns, rows)
+
+
+def nodes_table(plan: Plan) -> Table:
+    columns = [
+        Column("name", "Node", href=to_planned(plan.design.id, "node")),
+        numbers("roadm_degrees", "ROADM degrees"),
+        numbers("transponders", "Transponders"),
+        numbers("spare_transponders", "Of which spare"),
+        numbers("regenerated_working", "Working paths regenerated"),
+        numbers("regenerated_backup", "Backup paths regenerated"),
+    ]
+    rows = records.node_records(plan.design, plan.legs)
+    return Table("nodes", "Nodes with a ROADM", columns, rows, _why_none(plan, "ROADMs"))
+
+
+def _trunk(plan: Plan) -> Column:
+    return Column("trunk", "Trunk", href=to_trunk(plan.design.id))
+
+
+def _demands(plan: Plan) -> Column:
+    return Column("demands", "Demands", href=to_planned(plan.design.id, "demand"))
+
+
+def _why_none(plan: Plan, what: str) -> str:
+    if plan.design.options.is_transparent:
+        return "Nothing is routed."
+    return f"This design is opaque, and only a transparent one has {what}."
