@@ -26,12 +26,13 @@ from web.views import (
     query,
     schedules,
     session,
+    trunks,
     uploads,
 )
 
 _SUBJECTS = (
     *(session, networks, items, editing, merging, copying, uploads, maps),
-    *(designs, design_parts, availability, compare),
+    *(designs, design_parts, trunks, availability, compare),
     *(jobs, schedules, query),
 )
 
