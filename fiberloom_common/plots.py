@@ -44,7 +44,7 @@ class Plot:
     y: Axis
     series: list[Series]
     note: str = ""
-    marks: Sequence[tuple[float, str]] = ()  # upright lines from left to right: x and its label
+    marks: Sequence[tuple[float, tuple[str, str]]] = ()  # upright lines, in order: x and a label
 
     def svg(self, *, as_file: bool = False) -> str:
         """A file has a background and a heading, which a page gives its plots itself."""
@@ -78,14 +78,15 @@ class Plot:
         return "\n".join([*parts, _text(self.x.start, row + 26, self.note), "</svg>\n"])
 
     def _marks(self) -> list[str]:
-        parts, taken = [], -math.inf
-        for x, label in self.marks:
-            parts.append(
-                f'<path class="mark" d="M{x},{self.y.start}V{self.y.end - 18}" stroke="#999"/>'
-            )
-            if taken <= x and x + 6.5 * len(label) <= self.x.end + 20:
-                taken = x + 6.5 * len(label)
-                parts.append(_text(x + 4, self.y.end - 7, label))
+        """A label is cut short where it would reach the next line."""
+        parts, top = [], self.y.end - 30
+        ends = [x for x, _ in self.marks[1:]] + [self.x.end + 24]
+        for (x, lines), end in zip(self.marks, ends, strict=False):
+            parts.append(f'<path class="mark" d="M{x},{self.y.start}V{top}" stroke="#999"/>')
+            room = int((end - x - 4) / 6.8)
+            for row, line in enumerate(lines if room >= 4 else ()):
+                shown = line if len(line) <= room else f"{line[: room - 1]}…"
+                parts.append(_text(x + 4, top + 10 + 14 * row, shown))
         return parts
 
     def _axes(self) -> list[str]:

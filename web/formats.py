@@ -1,9 +1,12 @@
 """How values are written on pages."""
 
 import math
+import re
 from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
+
+from markupsafe import Markup, escape
 
 from availability.wording import downtime_lines
 from design.live.succession import moves_in_words
@@ -82,6 +85,11 @@ def modules(counts: dict[int, int]) -> str:
     return " + ".join(f"{number}×{size}" for size, number in counts.items() if number)
 
 
+def with_commands(sentence: str) -> Markup:
+    """A sentence of the command line, with the commands that it quotes set as code."""
+    return Markup(re.sub(r"`(fiberloom [^`]*)`", r"<code>\1</code>", escape(sentence)))
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
@@ -107,6 +115,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "signed": signed,
     "moment": moment,
     "modules": modules,
+    "with_commands": with_commands,
     "counted": count,
     "text": text,
     "local_moment": local_moment,

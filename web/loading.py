@@ -13,7 +13,7 @@ from typing import Any
 import fiberloom
 from cypher.database import connect
 from design.model import DemandPlan, Design, LinkPlan
-from design.reports.bom import Bom, bill_of_materials
+from design.reports.bom import Bom, BomLine, bill_of_materials
 from design.reports.exposure import Caveats, design_risks, standing_out
 from design.reports.segments import Leg, legs
 from design.reports.systems import Site, SiteRole, site_roles
@@ -76,6 +76,12 @@ class Plan:
     @cached_property
     def bom(self) -> Bom:
         return bill_of_materials(self.design)
+
+    @cached_property
+    def link_lines(self) -> list[BomLine]:
+        """A node's coherent transponders serve all its links, whichever they are listed against."""
+        pooled = ("coherent_transponder", "node")
+        return [line for line in self.bom.lines if (line.kind, line.site_kind) != pooled]
 
     @cached_property
     def caveats(self) -> Caveats:

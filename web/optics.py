@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from design.reports.segments import Leg
 from design.reports.spectrum import Held
+from design.reports.transparent import margin_text
 from design.transparent.walk import osnr_profile
 from fiberloom_common.plots import LEFT, TOP, Axis, Plot, Series, round_ticks
 from inventory.catalog import Catalog
@@ -54,14 +55,14 @@ def osnr_plot(catalog: Catalog, legs: Sequence[Leg]) -> Plot:
     ticks = [tick for tick in round_ticks(0, length_km) if tick < 0.95 * length_km]
     x = Axis(f"km from {legs[0].start[1]}", [*ticks, length_km], LEFT, PAGE, _whole)
     low, high = min(leg.mode.osnr_db for leg in legs), max(one[0].osnr_db for one in profiles)
-    y = Axis("OSNR (dB in 0.1 nm)", round_ticks(low - 0.5, high + 0.5), BOTTOM, TOP + 16, number)
+    y = Axis("OSNR (dB in 0.1 nm)", round_ticks(low - 0.5, high + 0.5), BOTTOM, TOP + 22, number)
     osnr, need, limit, dots, marks, start_km = "", "", "", [], [], 0.0
     for leg, readings in zip(legs, profiles, strict=True):
         left, right = x.at(start_km), x.at(start_km + leg.crossing.km)
         needed = leg.mode.osnr_db + catalog.margin_db
         need += f"M{left},{y.at(needed)}H{right}"
         limit += f"M{left},{y.at(leg.mode.osnr_db)}H{right}"
-        marks.append((left, f"{leg.start[1]}: {leg.mode.name}"))
+        marks.append((left, (leg.start[1], leg.mode.name)))
         for place, one in enumerate(readings):
             at = x.at(start_km + one.km), y.at(one.osnr_db)
             osnr += "{}{},{}".format("L" if place else "M", *at)
@@ -77,7 +78,7 @@ def osnr_plot(catalog: Catalog, legs: Sequence[Leg]) -> Plot:
         Series("The mode's limit", "limit", limit),
     ]
     thinnest = min(leg.segment.margin_db for leg in legs)
-    words = f"{count(len(legs), 'segment')}; the thinnest margin is {thinnest:.2f} dB"
+    words = f"{count(len(legs), 'segment')}; the thinnest margin is {margin_text(thinnest)}"
     return Plot(words, x, y, series, marks=marks)
 
 

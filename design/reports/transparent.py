@@ -28,7 +28,7 @@ def optics_in_words(network: Network, design: Design, found: Sequence[Leg]) -> d
         "Regenerators": _regenerators(found),
         "Spectrum": _spectrum(network.catalog, design, found),
         "Margin": (
-            f"the thinnest is {leg.segment.margin_db:.2f} dB beyond the "
+            f"the thinnest is {margin_text(leg.segment.margin_db)} beyond the "
             f"{network.catalog.margin_db:g} dB held back: {leg.mode.name} from {leg.start[1]} to "
             f"{leg.end[1]} (trunk {leg.trunk}, {leg.role})"
         ),
@@ -45,6 +45,10 @@ def prices_in_words(catalog: Catalog) -> str | None:
         return None
     which = "" if len(usual) == len(_PRICES) else f" for {' and '.join(usual)}"
     return f"illustrative{which}; put your vendor's in the catalog"
+
+
+def margin_text(margin_db: float) -> str:
+    return f"{margin_db:.2f} dB" if margin_db >= 0.005 else "less than 0.01 dB"
 
 
 def gbps_of(network: Network, demands: Iterable[str]) -> float:

@@ -73,7 +73,7 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         Column("status", "Status", facet=True, badge=True, note="exposure"),
         numbers("expected_min", "Expected down (min a year)", formats.tenths, optional=True),
         numbers("at_most_min", "At most", formats.tenths, optional=True),
-        numbers("minutes_per_year", "By the report's method (min)", formats.tenths),
+        numbers("minutes_per_year", "By the report's method (min)", formats.tenths, optional=True),
         Column("reason", "Short because", optional=True),
         Column("exposure", "Exposure", on_page=False),
         numbers("exposed_km", "Exposed (km)"),
@@ -123,7 +123,7 @@ def routes_table(plan: Plan, demand: DemandPlan) -> Table:
 
 def links_table(plan: Plan) -> Table:
     costs: dict[str, float] = defaultdict(float)
-    for line in plan.bom.lines:
+    for line in plan.link_lines:
         costs[line.link] += line.cost
     rows = [
         {
@@ -150,7 +150,7 @@ def links_table(plan: Plan) -> Table:
         *_loads(plan),
         numbers("amplifier_huts", "Amplifier huts"),
         numbers("regenerator_huts", "Regenerator huts"),
-        numbers("cost", "Cost"),
+        numbers("cost", "Cost" + ", less nodes' transponders" * plan.design.options.is_transparent),
         numbers("pairs_lit", "Pairs lit"),
         numbers("fiber_pairs", "Of pairs", optional=True),
     ]

@@ -20,14 +20,14 @@ def trunks_table(plan: Plan) -> Table:
         _trunk(plan),
         *_ENDS,
         numbers("gbps", "Gb/s"),
+        numbers("margin_db", "Thinnest margin (dB)", formats.hundredths),
         numbers("working_km", "Working (km)"),
-        Column("working_modes", "Its modes", facet=True),
+        Column("working_modes", "Modes", facet=True),
         Column("working_regenerators", "Regenerated at", optional=True),
         Column("backup", "Backup", str.capitalize, facet=True),
         numbers("backup_km", "Backup (km)", optional=True),
         Column("backup_modes", "Backup's modes", on_page=False),
-        Column("backup_regenerators", "Backup regenerated at", optional=True),
-        numbers("margin_db", "Thinnest margin (dB)", formats.hundredths),
+        Column("backup_regenerators", "Backup regenerated at", on_page=False),
         _demands(plan),
     ]
     rows = list(records.trunk_records(plan.network, plan.design, plan.legs))
@@ -46,7 +46,7 @@ def segments_table(plan: Plan, legs: Iterable[Leg], title: str = "Segments") -> 
         numbers("margin_db", "Margin (dB)", formats.hundredths),
         numbers("pmd_ps", "PMD (ps)", formats.tenths),
         Column("slots", "Lowest slots"),
-        Column("links", "Links", href=to_planned(plan.design.id, "link")),
+        Column("links", "Links", on_page=False),
     ]
     rows = list(map(records.segment_record, legs))
     return Table("segments", title, columns, rows, _why_none(plan, "segments"))

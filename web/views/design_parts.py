@@ -68,7 +68,7 @@ def links(design: str) -> ResponseReturnValue:
 def link(design: str, name: str) -> ResponseReturnValue:
     summary, plan = loading.plan(design)
     found = find_item(plan.network, "link", name)
-    lines = [line for line in plan.bom.lines if line.link == name]
+    lines = [line for line in plan.link_lines if line.link == name]
     crossing = [d for d in plan.design.demands if any(name in route.working for route in d.routes)]
     held = sorted(held_on(plan.legs, name), key=lambda one: (one.pair, one.slot))
     tables = [

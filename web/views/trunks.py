@@ -9,6 +9,7 @@ from web import loading
 from web.optics import path_plots
 from web.responses import respond
 from web.tables import trunks as tables
+from web.tables.design import routes_table
 from web.urls import page_and_api
 from web.views.designs import DESIGN
 
@@ -28,9 +29,10 @@ def trunk(design: str, number: int) -> ResponseReturnValue:
     if not 1 <= number <= (last := len(plan.design.trunks)):
         raise NotFound(f"Design {design} has no trunk {number}: it has {last:,}, counted from 1.")
     found, legs = plan.design.trunks[number - 1], plan.legs_of(number)
+    routes = routes_table(plan, plan.demands[found.demands[0]])
     return respond(
         "designs/trunk.html",
-        [tables.segments_table(plan, legs), tables.spans_table(plan, legs)],
+        [tables.segments_table(plan, legs), tables.spans_table(plan, legs), routes],
         summary=summary,
         number=number,
         trunk=found,
