@@ -84,6 +84,7 @@ def designs_table(designs: Iterable[fiberloom.DesignSummary], empty: str = _NO_D
         Column("network", "Network", href=to_network, facet=True),
         Column("state", "State", facet=True, badge=True),
         Column("protection", "Protection", formats.protection, facet=True),
+        Column("architecture", "Architecture", str.capitalize, facet=True),
         Column("method", "Method"),
         numbers("cost", "Cost"),
         numbers("gap", "Gap", formats.gap),
