@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from availability.assessment import DemandAvailability
-from availability.components import Hazards, down, hazard_of, parts_by_link, reliability
+from availability.components import Hazards, down, hazard_of, parts_by_link, parts_for, reliability
 from availability.segments import Layout, lay_out
 from design.model import Design
 from inventory.model import OPAQUE_KINDS, Network
@@ -19,8 +19,10 @@ from inventory.model import OPAQUE_KINDS, Network
 
 @dataclass(frozen=True, slots=True)
 class Cause:
-    kind: str  # fiber, oxc, te, regenerator, amplifier, mux, hut or srlg
-    name: str  # of its link, of an OXC's node, or of the hut or risk group
+    # fiber, hut or srlg; oxc, te, regenerator, amplifier or mux; or in a transparent design
+    # roadm, coherent_transponder or line_amplifier
+    kind: str
+    name: str  # of its link, of the site of an OXC, ROADM or transponder, or of the hut or group
     role: str  # end, working, backup, both, or rival: its failure makes others claim the spare
     share: float
     minutes_per_year: float
@@ -48,7 +50,7 @@ def causes_json(result: DowntimeCauses) -> dict[str, Any]:
 
 def find_causes(network: Network, design: Design, demand: DemandAvailability) -> tuple[Cause, ...]:
     layout = lay_out(network, design)
-    index = layout.demands.index(network.demands[demand.name])
+    index = layout.index[demand.name]
     catalog, elements = network.catalog, layout.elements
     cuts = _Cuts(layout, Hazards(catalog, elements), index)
     unavailability = {k: reliability(catalog, k).unavailability for k in OPAQUE_KINDS}
@@ -58,11 +60,12 @@ def find_causes(network: Network, design: Design, demand: DemandAvailability) ->
     weights: defaultdict[tuple[str, str, str], float] = defaultdict(float)
     for (element, wavelengths, role), weight in blamed.items():
         odds: list[tuple[str, str, float]]
-        if wavelengths:
+        if wavelengths and not elements.stocks:
             units = parts_by_link(catalog, elements.systems[element], wavelengths)
             odds = [(kind, link, n * unavailability[kind]) for kind, link, n in units]
         else:
-            odds = [(part.kind, part.name, hazard_of([part])) for part in elements.parts[element]]
+            own = elements.parts[element] or parts_for(catalog, elements, element, wavelengths)
+            odds = [(part.kind, part.name, hazard_of([part])) for part in own]
         total = sum(chance for *_, chance in odds)
         for kind, name, chance in odds:
             weights[kind, name, role] += weight * chance / total
@@ -83,7 +86,7 @@ class _Fault(NamedTuple):
     """An element, or a segment's equipment on one system."""
 
     element: int
-    wavelengths: int  # 0 for an element
+    wavelengths: int  # or transponders; 0 for an element
     role: str
     chance: float
     effect: _Effect
@@ -95,10 +98,10 @@ class _Cuts:
         self.own = frozenset(layout.by_demand[demand])
         ours = [layout.segments[n] for n in self.own]
         links = {link for s in ours if s.shared for link in s.backup}
-        self.claims = {  # of each segment that shares spare with us, the links where it does
-            n: common
+        self.claims = {  # of each segment that shares spare with us, how much on which links
+            n: {link: amount for link, amount in s.claims if link in links}
             for n, s in enumerate(layout.segments)
-            if s.shared and (common := links.intersection(s.backup))
+            if s.shared and not links.isdisjoint(s.backup)
         }
         self._load = cache(self._sum_load)
         self.roles = {e: "backup" for s in ours for e in s.backup_elements}
@@ -142,16 +145,16 @@ class _Cuts:
         def short(ours: frozenset[int]) -> list[int]:
             return [link for link, left in slack(ours).items() if left < 0]
 
-        @cache
-        def tight(wavelengths: int) -> set[int]:
-            return {link for link, left in slack(hit_first).items() if left < wavelengths}
+        room = slack(hit_first)
 
         def loses(second: _Effect) -> bool:
             if not second.blocks and len(second.hits) == 1:  # by far the commonest
                 (n,) = second.hits
                 if n not in self.own:
                     new = n not in first.hits and n not in first.blocks
-                    return new and not tight(segments[n].wavelengths).isdisjoint(self.claims[n])
+                    return new and any(
+                        size > room.get(k, size) for k, size in self.claims[n].items()
+                    )
             ours = hit_first | (self.own & second.hits)
             for n in ours:
                 if n in first.blocks or n in second.blocks or not segments[n].backup:
@@ -169,8 +172,8 @@ class _Cuts:
     def _sum_load(self, claimants: frozenset[int]) -> dict[int, int]:
         load: defaultdict[int, int] = defaultdict(int)
         for n in claimants:
-            for link in self.claims.get(n, ()):
-                load[link] += self.layout.segments[n].wavelengths
+            for link, amount in self.claims.get(n, {}).items():
+                load[link] += amount
         return load
 
     def _faults(self) -> Iterator[_Fault]:
@@ -183,16 +186,14 @@ class _Cuts:
                 hits[element].add(n)
             for element in segment.backup_elements:
                 blocks[element].add(n)
-            sides = [("rival", segment.working, alone, none)]
+            sides = [("rival", segment.holds, alone, none)]
             if n in self.own:
-                sides = [
-                    ("both" if segment.is_repeated else "working", segment.working, alone, none)
-                ]
-                sides.append(("backup", segment.backup, none, alone))
+                sides = [("both" if segment.is_repeated else "working", segment.holds, alone, none)]
+                sides.append(("backup", segment.claims, none, alone))
             for role, links, *effect in sides:
-                for link in links:
-                    chance = down(self.hazards.equipment(link, segment.wavelengths))
-                    yield _Fault(link, segment.wavelengths, role, chance, _Effect(*effect))
+                for link, amount in links:
+                    chance = down(self.hazards.equipment(link, amount))
+                    yield _Fault(link, amount, role, chance, _Effect(*effect))
         for element in sorted({*hits, *blocks}):
             role, chance = self.roles.get(element, "rival"), down(self.hazards.elements[element])
             both = _Effect(frozenset(hits[element]), frozenset(blocks[element]))

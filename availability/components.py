@@ -75,14 +75,21 @@ def equipment_parts(catalog: Catalog, sites: Sites, wavelengths: int) -> list[Pa
     return [Part(kind, "", reliability(catalog, kind), units) for kind, units in counts]
 
 
+def parts_for(catalog: Catalog, elements: Elements, system: int, amount: int) -> list[Part]:
+    """A route's own equipment: for its wavelengths on a system, or its share of a stock."""
+    if not elements.stocks:
+        return equipment_parts(catalog, sites_of(elements.systems[system]), amount)
+    kind, place = elements.stocks[system]
+    return [Part("coherent_transponder", place, catalog.te, amount)] * (kind == "transponders")
+
+
 class Hazards:
     """Of a design's elements, and of the equipment on its systems."""
 
     def __init__(self, catalog: Catalog, elements: Elements, series: str = "product") -> None:
         require_choice("series", series, SERIES)
         self._catalog, self._added = catalog, series == "sum"
-        self._sites = list(map(sites_of, elements.systems))
-        self._parts = elements.parts
+        self._elements, self._parts = elements, elements.parts
         self.elements = list(map(self._series, self._parts))
         self.equipment = cache(self._equipment)
 
@@ -97,7 +104,7 @@ class Hazards:
 
     def _equipment(self, system: int, wavelengths: int) -> float:
         """What the equipment for so many wavelengths adds to the hazard of a system's fiber."""
-        units = equipment_parts(self._catalog, self._sites[system], wavelengths)
+        units = parts_for(self._catalog, self._elements, system, wavelengths)
         return max(0.0, self._series(self._parts[system] + units) - self.elements[system])
 
     def _series(self, some: list[Part]) -> float:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from design.model import Design, Path, System
 from design.way import undirected, way_along
@@ -13,16 +13,24 @@ from inventory.model import Network
 class Part(NamedTuple):
     """Like units in series, such as the kilometres of a link."""
 
-    kind: str  # fiber, oxc, hut or srlg
+    kind: str  # fiber, oxc, hut, srlg, or a kind of equipment
     name: str
     unit: Reliability
     units: float = 1
+
+
+class Stock(NamedTuple):
+    """In a transparent design, a site's transponders, or slots that the same backups hold."""
+
+    kind: Literal["transponders", "slots"]
+    place: str  # the site, or a link
 
 
 class Elements(NamedTuple):
     """An element is the parts that take down the same things.
 
     First come the systems, each with what breaks it alone, then the OXCs, then the common causes.
+    A transparent design has `stocks` in the place of systems, and they never fail as a whole.
     """
 
     systems: list[System]
@@ -30,6 +38,8 @@ class Elements(NamedTuple):
     oxcs: dict[str, int]  # by node
     parts: list[list[Part]]  # by element
     causes: list[list[int]]  # by system: the common causes that break it
+    fibers: dict[int, Path]  # the elements that a cut of any of these links takes down
+    stocks: Sequence[Stock] = ()
 
 
 def elements_of(network: Network, design: Design, repeated: Collection[Path]) -> Elements:
@@ -60,7 +70,8 @@ def elements_of(network: Network, design: Design, repeated: Collection[Path]) ->
             causes[system].append(len(parts))
         parts.append(alike)
     numbers = {links: n for n, links in enumerate(systems)}
-    return Elements(list(systems.values()), numbers, oxcs, parts, causes)
+    fibers = {n: system.links for n, system in enumerate(systems.values())}
+    return Elements(list(systems.values()), numbers, oxcs, parts, causes, fibers)
 
 
 def parts_along(network: Network, runs: Sequence[Path]) -> dict[tuple[int, ...], list[Part]]:

@@ -47,7 +47,8 @@ def with_headline(network: Network, design: Design, layout: Layout) -> Design:
 
     def fill(plan: DemandPlan) -> DemandPlan:
         expected, at_most = _as_judged(plan, found[layout.index[plan.name]])
-        return replace(plan, expected_min=expected, at_most_min=at_most)
+        high = None if plan.downtime_high_min is None else at_most
+        return replace(plan, expected_min=expected, at_most_min=at_most, downtime_high_min=high)
 
     return replace(design, demands=tuple(map(fill, design.demands)))
 
@@ -70,8 +71,10 @@ def downtime_of(network: Network, design: Design, demand: str) -> Downtime:
 
 
 def _as_judged(plan: DemandPlan, found: Downtime) -> Downtime:
-    """The bound that was held against a target stands. No estimate is above its bound."""
-    at_most = found.at_most_min if plan.downtime_high_min is None else plan.downtime_high_min
+    """No estimate is above its bound. A missed target keeps the bound that its reason quotes."""
+    at_most = found.at_most_min
+    if (judged := plan.downtime_high_min) is not None:
+        at_most = min(judged, at_most) if plan.target_met else judged
     return Downtime(min(*found, at_most), at_most)
 
 

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from availability.assessment import CONTENTIONS, Availability, DemandAvailability, Request
 from availability.components import Hazards
 from availability.report import unavailabilities
-from availability.segments import lay_out
+from availability.segments import Layout, lay_out
 from availability.units import MINUTES_PER_YEAR
 from availability.unrated import not_counted
 from design.model import Design
@@ -72,12 +72,9 @@ def _exact(
 
     layout = lay_out(network, design)
     hazards = Hazards(network.catalog, layout.elements, series)
-    wanted = [n for n, demand in enumerate(layout.demands) if demand.name in names]
+    wanted = sorted({layout.index[name] for name in names})
     bounds = exact_bounds(layout, hazards, wanted, effort, on_progress)
-    return [
-        _row(layout.demands[n], (low + high) / 2, low, high)
-        for n, (low, high) in zip(wanted, bounds, strict=True)
-    ]
+    return _rows(network, layout, wanted, [((low + high) / 2, low, high) for low, high in bounds])
 
 
 def _estimate(
@@ -95,12 +92,12 @@ def _estimate(
 
     layout, rule = lay_out(network, design), CONTENTIONS.index(contention)
     arrays, odds = structure(layout), odds_of(layout, Hazards(network.catalog, layout.elements))
-    wanted = [n for n, demand in enumerate(layout.demands) if demand.name in names]
+    wanted = sorted({layout.index[name] for name in names})
     least, most = _ESTIMATE_WORK
     work = effort * min(max(least, _ESTIMATE_WORK_PER_DEMAND * len(wanted)), most)
     enough = Effort(work, _ESTIMATE_PRECISION / effort**0.5)
     found = estimates(arrays, odds, wanted, rule, enough, seed, on_progress)
-    return [_row(layout.demands[n], *row) for n, row in zip(wanted, found, strict=True)]
+    return _rows(network, layout, wanted, found)
 
 
 def _simulate(
@@ -115,7 +112,17 @@ def _simulate(
 
     layout, rule = lay_out(network, design), CONTENTIONS.index(contention)
     played, found = simulate(network, layout, years, seed, rule, on_progress)
-    return played, [_row(demand, *row) for demand, row in zip(layout.demands, found, strict=True)]
+    return played, _rows(network, layout, range(len(found)), found)
+
+
+def _rows(
+    network: Network, layout: Layout, numbers: Sequence[int], figures: Sequence[Sequence[float]]
+) -> list[DemandAvailability]:
+    """The demands of a trunk have the same figures."""
+    found = dict(zip(numbers, figures, strict=True))
+    return [
+        _row(network.demands[name], *found[n]) for name, n in layout.index.items() if n in found
+    ]
 
 
 def _row(

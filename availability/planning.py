@@ -14,7 +14,7 @@ from inventory.model import Network
 
 # With targets, the share of the limit that goes to the cheapest design. A model of the report is
 # solved only once, so it gets more.
-_SEARCH_SHARE, _MODEL_SHARE = 0.45, 0.75
+_SEARCH_SHARE, _MODEL_SHARE = 0.4, 0.75
 
 
 def plan(
@@ -25,8 +25,6 @@ def plan(
     pinned: Routing | None = None,
 ) -> Design:
     """Optimise, meet the downtime targets, and fill in each demand's downtime."""
-    if options.is_transparent:
-        return optimise(network, options, monitor, start, pinned)
     if _has_targets(network):
         design = _plan_to_targets(network, options, monitor, start, pinned)
     else:
@@ -39,8 +37,6 @@ def plan(
 
 def with_downtime(network: Network, design: Design) -> Design:
     """For routes that are not ours to change: their downtime, and which targets they meet."""
-    if design.options.is_transparent:
-        return design
     if _has_targets(network):
         from availability.targets.proof import tightened, with_verdicts
 
@@ -93,7 +89,6 @@ def _plan_to_targets(
         solver=base.solver,
         lower_bound=bound,
         bound_scope=None if bound is None else base.bound_scope,
-        target_price=max(0.0, met.cost - base.cost),
         seconds=monitor.elapsed,
         trace=(*base.trace, (monitor.elapsed, met.cost, bound)),
     )

@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from availability.components import Hazards, down
 from availability.segments import Layout, Segment, lay_out
@@ -31,11 +32,10 @@ def unavailabilities(
 ) -> dict[str, float]:
     layout = layout or lay_out(network, design)
     hazards = Hazards(network.catalog, layout.elements, series)
-    method = _Method(layout, hazards, by_link=design.options.scheme.has_detours)
-    return {
-        demand.name: method.demand(own)
-        for demand, own in zip(layout.demands, layout.by_demand, strict=True)
-    }
+    kind = _TrunkMethod if design.options.is_transparent else _Method
+    method = kind(layout, hazards, by_link=design.options.scheme.has_detours)
+    values = list(map(method.demand, layout.by_demand))
+    return {name: values[number] for name, number in layout.index.items()}
 
 
 class _Sharers(NamedTuple):
@@ -51,31 +51,38 @@ class _Method:
 
     def __init__(self, layout: Layout, hazards: Hazards, by_link: bool) -> None:
         self.segments, self.hazards, self.by_link = layout.segments, hazards, by_link
-        self.equipment = [hazards.equipment_along(s.working, s.wavelengths) for s in self.segments]
-        traffic: Counter[tuple[int, ...]] = Counter()
-        calls: Counter[tuple[int, tuple[int, ...], tuple[int, ...]]] = Counter()
-        self.rival_of = []
-        ways: dict[tuple[int, ...], int] = {}
-        for n, s in enumerate(self.segments):
-            self.rival_of.append(ways.setdefault(s.working, len(ways)) if by_link else n)
-            if s.shared:
-                traffic[s.working] += s.wavelengths
-                calls[self.rival_of[n], s.backup, s.working + s.working_others] += s.wavelengths
-        self.rival_hazards = self.equipment
+        self.equipment = [hazards.equipment_for(s.holds) for s in self.segments]
+        self.rival_of, self.rival_hazards = list(range(len(self.segments))), self.equipment
         if by_link:
+            ways: dict[tuple[int, ...], int] = {}
+            self.rival_of = [ways.setdefault(s.working, len(ways)) for s in self.segments]
+            traffic: Counter[tuple[int, ...]] = Counter()
+            for s in self.segments:
+                traffic[s.working] += s.wavelengths * s.shared
             self.rival_hazards = [hazards.equipment_along(way, traffic[way]) for way in ways]
         self._weights = np.array(self.rival_hazards), np.array(hazards.elements)
+        # By element: the systems where its failure alone leaves too little spare.
+        self._short: defaultdict[int, set[int]] = defaultdict(set)
+        self._known: dict[frozenset[int], _Sharers] = {}
+        self._count_calls(layout)
+
+    def _count_calls(self, layout: Layout) -> None:
+        calls: Counter[tuple[int, tuple[int, ...], tuple[int, ...]]] = Counter()
+        for rival, s in zip(self.rival_of, self.segments, strict=True):
+            if s.shared:
+                calls[rival, s.backup, s.working + s.working_others] += s.wavelengths
         self._users = np.zeros((len(layout.shared_spare), len(self.rival_hazards)), bool)
-        called = np.zeros((len(layout.shared_spare), len(hazards.elements)), np.int64)
+        called = np.zeros((len(layout.shared_spare), len(self.hazards.elements)), np.int64)
         for (rival, backup, working), wavelengths in calls.items():
             self._users[backup, rival] = True
             called[np.ix_(backup, working)] += wavelengths
         self._risks = called > 0
-        # By element: the systems where its failure alone leaves too little spare.
-        self._short: defaultdict[int, set[int]] = defaultdict(set)
         for system, element in np.argwhere(called > np.c_[layout.shared_spare]).tolist():
             self._short[element].add(system)
-        self._known: dict[frozenset[int], _Sharers] = {}
+
+    def _callers(self, systems: list[int]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Flags on the rivals for these, and on the elements of their working paths."""
+        return np.asarray(self._users[systems].any(0)), np.asarray(self._risks[systems].any(0))
 
     def demand(self, own: Sequence[int]) -> float:
         if not own:
@@ -124,7 +131,7 @@ class _Method:
         backups = {e for s in segments for e in s.backup + s.backup_others} - counted
         sharers = self._sharers(frozenset(e for s in segments if s.shared for e in s.backup))
         return (
-            sum(self.hazards.equipment_along(s.backup, s.wavelengths) for s in segments)
+            sum(self.hazards.equipment_for(s.claims) for s in segments)
             + self.hazards.of(e for e in backups if not sharers.elements[e])
             + sharers.hazard
             - self.hazards.of(e for e in counted if sharers.elements[e])
@@ -134,9 +141,31 @@ class _Method:
     def _sharers(self, links: frozenset[int]) -> _Sharers:
         if links in self._known:
             return self._known[links]
-        rivals, elements = self._users[list(links)].any(0), self._risks[list(links)].any(0)
+        rivals, elements = self._callers(list(links))
         hazard = (self._weights[0] * rivals).sum() + (self._weights[1] * elements).sum()
         sharers = _Sharers(rivals.tobytes(), elements.tobytes(), float(hazard))
         if self.by_link:  # all routes over a link have its detours; backups seldom repeat
             self._known[links] = sharers
         return sharers
+
+
+class _TrunkMethod(_Method):
+    """Stocks are many, and each has few users, so the tables are sparse."""
+
+    def _count_calls(self, layout: Layout) -> None:
+        self._drawers: list[list[int]] = [[] for _ in layout.shared_spare]
+        called: list[Counter[int]] = [Counter() for _ in layout.shared_spare]
+        for rival, s in enumerate(self.segments):
+            for stock, amount in s.claims if s.shared else ():
+                self._drawers[stock].append(rival)
+                called[stock].update(dict.fromkeys(s.working_others, amount))
+        self._causes = [np.fromiter(calls, np.int64) for calls in called]
+        for stock, calls in enumerate(called):
+            for element in (e for e, n in calls.items() if n > layout.shared_spare[stock]):
+                self._short[element].add(stock)
+
+    def _callers(self, systems: list[int]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        rivals, elements = (np.zeros(len(weights), bool) for weights in self._weights)
+        for stock in systems:
+            rivals[self._drawers[stock]] = elements[self._causes[stock]] = True
+        return rivals, elements

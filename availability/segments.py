@@ -68,7 +68,7 @@ class Layout:
     """A design in numbers."""
 
     elements: Elements
-    demands: list[Demand]  # in the order that they are given spare
+    demands: list[Demand]  # in the order that they are given spare; of a trunk, the first
     segments: list[Segment]  # in the order of their demands
     by_demand: list[range]  # each demand's segments; none if it is unrouted
     shared_spare: list[int]  # by system: what dedicated backups leave of its spare
@@ -90,6 +90,10 @@ def allotment_order(demand: Demand) -> tuple[float, str]:
 
 
 def lay_out(network: Network, design: Design) -> Layout:
+    if design.options.is_transparent:
+        from availability.trunks import lay_out_trunks
+
+        return lay_out_trunks(network, design)
     demands = sorted((network.demands[plan.name] for plan in design.demands), key=allotment_order)
     routes, cutter = {plan.name: plan.routes for plan in design.demands}, Cutter(network, design)
     loads = [

@@ -6,11 +6,13 @@ from dataclasses import asdict, dataclass
 from itertools import groupby
 from typing import Any, Literal
 
-from availability.segments import Layout, Segment, lay_out
+from availability.next_cut import fatal_cuts, take_spare
+from availability.segments import Layout, Segment, allotment_order, lay_out
+from design.live.earlier import Earlier
 from design.model import Design, Route
 from design.problem.failures import every_failure
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
-from inventory.model import Network
+from inventory.model import Demand, Network
 
 Fate = Literal["unaffected", "restored", "lost"]
 FATES: tuple[Fate, ...] = ("unaffected", "restored", "lost")
@@ -31,6 +33,8 @@ class DemandFate:
     wavelengths: int
     wavelengths_lost: int
     reason: str | None  # None when unaffected
+    # If it is up: the links whose cut would now lose it, and would not have otherwise.
+    exposed_to: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +47,14 @@ class WhatIf:
     def names(self, status: Fate) -> list[str]:
         return [demand.name for demand in self.demands if demand.status == status]
 
+    @property
+    def exposed(self) -> list[str]:
+        """The demands still up that one more cut would lose, because of this failure."""
+        return [demand.name for demand in self.demands if demand.exposed_to]
+
+
+_Items = dict[str, dict[str, FailedItem]]  # by kind and name
+
 
 def whatif_json(result: WhatIf) -> dict[str, Any]:
     """What `whatif --json` prints."""
@@ -51,31 +63,70 @@ def whatif_json(result: WhatIf) -> dict[str, Any]:
         "failed": [{**asdict(item), "links": list(item.links)} for item in result.failed],
         "order": ORDER,
         **{status: result.names(status) for status in FATES},
-        "demands": [asdict(demand) for demand in result.demands],
+        "exposed": result.exposed,
+        "demands": [{**asdict(d), "exposed_to": list(d.exposed_to)} for d in result.demands],
         "spare_used": result.spare_used,
     }
 
 
-def replay(network: Network, design: Design, fail: Sequence[str]) -> WhatIf:
-    """A route takes spare only if all of it can be restored. A name may be `kind:name`."""
+def replay(
+    network: Network, design: Design, fail: Sequence[str], today: Earlier | None = None
+) -> WhatIf:
+    """A route takes spare only if all of it can be restored. A name may be `kind:name`.
+
+    With `today`, it may also be one that the inventory has gained since. The answer has the
+    design's own names.
+    """
     items = _items(network)
+    if today and today.now.revision != network.revision:
+        _add_what_is_known_today(items, today)
     names = [fail] if isinstance(fail, str) else fail
     failed = tuple(dict.fromkeys(_resolve(name, items, network.name) for name in names))
     layout = lay_out(network, design)
     allotment, routes = _Allotment(layout, failed), {d.name: d.routes for d in design.demands}
-    fates = tuple(allotment.fate(n, routes[d.name]) for n, d in enumerate(layout.demands))
-    return WhatIf(design.id, failed, fates, dict(sorted(allotment.used.items())))
+    found = [allotment.fate(n, routes[d.name]) for n, d in enumerate(layout.demands)]
+    cuts = fatal_cuts(layout, allotment.down.keys())
+
+    def fate(demand: Demand) -> DemandFate:
+        number = layout.index[demand.name]
+        first, whole = found[number], demand.wavelengths  # of its trunk, if it has one
+        lost = whole if first.wavelengths_lost == first.wavelengths else first.wavelengths_lost
+        return DemandFate(
+            demand.name, first.status, whole, lost, first.reason, cuts.get(number, ())
+        )
+
+    demands = sorted(map(network.demands.__getitem__, layout.index), key=allotment_order)
+    return WhatIf(
+        design.id, failed, tuple(map(fate, demands)), dict(sorted(allotment.used.items()))
+    )
 
 
-def _items(network: Network) -> dict[str, dict[str, list[str]]]:
-    """By kind and name, the links that each thing takes down."""
-    items: dict[str, dict[str, list[str]]] = {"link": {}, "node": {}, "hut": {}, "srlg": {}}
-    for failure in every_failure(network):
-        items[failure.kind][failure.name] = sorted(failure.links)
+def _items(network: Network) -> _Items:
+    items: _Items = {"link": {}, "node": {}, "hut": {}, "srlg": {}}
+    for one in every_failure(network):
+        items[one.kind][one.name] = FailedItem(one.kind, one.name, tuple(sorted(one.links)))
     return items
 
 
-def _resolve(text: str, items: dict[str, dict[str, list[str]]], network: str) -> FailedItem:
+def _add_what_is_known_today(items: _Items, today: Earlier) -> None:
+    """New names of links and nodes, and which links pass each hut and risk group."""
+    same = today.same
+    was = {new: old for old, new in same.links.items()}
+    for kind, renames in (("link", same.links), ("node", same.nodes)):
+        heirs = Counter(renames.values())
+        for old, new in renames.items():
+            if heirs[new] == 1 and old in items[kind]:
+                items[kind].setdefault(new, items[kind][old])
+    for kind, named in _items(today.now).items():
+        for name, item in named.items():
+            before = items[kind].get(name)
+            if before is None or kind in ("hut", "srlg"):
+                links = {was[link] for link in item.links if link in was}
+                links.update(k for k in (before.links if before else ()) if k not in same.links)
+                items[kind][name] = FailedItem(kind, name, tuple(sorted(links)))
+
+
+def _resolve(text: str, items: _Items, network: str) -> FailedItem:
     prefix, _, rest = text.partition(":")
     if rest in items.get(prefix, ()):
         found = [(prefix, rest)]
@@ -92,7 +143,7 @@ def _resolve(text: str, items: dict[str, dict[str, list[str]]], network: str) ->
             hint = did_you_mean(text, [name for named in items.values() for name in named])
         raise NotFound(f"Network {network!r} has no {what}. {hint}".rstrip())
     kind, name = found[0]
-    return FailedItem(kind, name, tuple(items[kind][name]))
+    return items[kind][name]
 
 
 class _Allotment:
@@ -112,8 +163,8 @@ class _Allotment:
             for name in item.links:
                 words = f"link {name}{by.get(item.kind, '')}"
                 cuts[name].append(f"node {item.name}" if item.kind == "node" else words)
-        for number, system in enumerate(layout.elements.systems):
-            if found := [cuts[link][0] for link in system.links if link in cuts]:
+        for number, links in layout.elements.fibers.items():
+            if found := [cuts[link][0] for link in links if link in cuts]:
                 self.down[number] = found
 
     def fate(self, index: int, routes: Sequence[Route]) -> DemandFate:
@@ -148,7 +199,8 @@ class _Allotment:
                     return f"It ends at {self._words([node])}, which is down."
                 return f"It passes {self._words([node])}, and a link's detour cannot avoid a node."
         for segment in hit:
-            if segment.is_repeated:
+            bridges = self.layout.elements.fibers.keys() & segment.both
+            if segment.is_repeated or not bridges.isdisjoint(self.down):
                 return f"{self._cut([segment])}, which the backup shares."
             if not segment.backup:
                 return f"{self._cut([segment])}, and there is no backup."
@@ -158,25 +210,24 @@ class _Allotment:
 
     def _claim(self, hit: list[Segment]) -> str | None:
         """Take the spare that the route needs, or say where there is too little."""
-        needs: Counter[int] = Counter()
-        for segment in hit:
-            if segment.shared:
-                needs.update(dict.fromkeys(segment.backup, segment.wavelengths))
+        if short := take_spare(self.left, hit):
+            return f"{self._cut(hit)}, and {self._shortage(*short)}."
         systems = self.layout.elements.systems
-        for system, need in needs.items():
-            if need > self.left[system]:
-                first, *more = systems[system].links
-                where = f"the system on links {first} to {more[-1]}" if more else f"link {first}"
-                return (
-                    f"{self._cut(hit)}, and {where} has "
-                    f"{self.left[system]} spare wavelengths left of the {need} needed."
-                )
-        for system, need in needs.items():
-            self.left[system] -= need
         for segment in hit:
-            for system in segment.backup:
-                self.used.update(dict.fromkeys(systems[system].links, segment.wavelengths))
+            runs = [systems[n].links for n in segment.backup] if systems else [segment.backup_links]
+            self.used.update({link: segment.wavelengths for run in runs for link in run})
         return None
+
+    def _shortage(self, system: int, need: int) -> str:
+        elements, left = self.layout.elements, f"left of the {need} needed"
+        if elements.stocks:
+            kind, place = elements.stocks[system]
+            if kind == "slots":
+                return f"another backup is using its slots on link {place}"
+            return f"{place} has {self.left[system]} spare transponders {left}"
+        first, *more = elements.systems[system].links
+        where = f"the system on links {first} to {more[-1]}" if more else f"link {first}"
+        return f"{where} has {self.left[system]} spare wavelengths {left}"
 
     def _cut(self, hit: list[Segment]) -> str:
         elements = (element for segment in hit for element in segment.working_elements)

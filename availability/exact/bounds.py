@@ -115,7 +115,7 @@ def odds_of(layout: Layout, hazards: Hazards) -> Odds:
 def compile_kernels() -> None:
     """Compile or load them now, where a time limit can leave that out."""
     elements, one_link = (
-        Elements([], {}, {}, [[], [], []], []),
+        Elements([], {}, {}, [[], [], []], [], {}),
         Segment(0, 0, 1, False, (1, 2), (0,)),
     )
     arrays = structure(Layout(elements, [], [one_link], [range(1)], [0], {}))

@@ -1,16 +1,18 @@
 """Many simulated years, and what they say about each demand."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincinv, stdtrit
 
 from availability.arrays import Floats, Structure, alias_table, structure
-from availability.components import parts, reliability, sites_of
+from availability.components import parts_for
 from availability.contention import BACKUP, ELEMENT, WORKING, all_up
+from availability.elements import Part
 from availability.segments import Layout
 from availability.simulation.events import Groups, Totals, play
 from availability.threads import THREADS, on_both_cores
@@ -128,22 +130,23 @@ def _units(
     catalog: Catalog, layout: Layout, arrays: Structure
 ) -> Iterator[tuple[int, int, int, Reliability, float]]:
     for element, own in enumerate(layout.elements.parts):
-        alike: defaultdict[Reliability, float] = defaultdict(float)
-        for part in own:
-            alike[part.unit] += part.units
-        yield from ((ELEMENT, element, 0, unit, count) for unit, count in alike.items())
-    sites = list(map(sites_of, layout.elements.systems))
+        yield from ((ELEMENT, element, 0, unit, count) for unit, count in _alike(own).items())
 
-    def equipment(system: int, wavelengths: int) -> Counter[Reliability]:
-        units: Counter[Reliability] = Counter()
-        for kind, count in parts(catalog, sites[system], wavelengths).items():
-            units[reliability(catalog, kind)] += count
-        return units
+    @cache
+    def equipment(system: int, amount: int) -> dict[Reliability, float]:
+        return _alike(parts_for(catalog, layout.elements, system, amount))
 
     for number, segment in enumerate(layout.segments):
-        for system in segment.working:
-            for unit, count in equipment(system, segment.wavelengths).items():
+        for held in segment.holds:
+            for unit, count in equipment(*held).items():
                 yield WORKING, number, 0, unit, count
-        for entry, system in enumerate(segment.backup, int(arrays.backup_start[number])):
-            for unit, count in equipment(system, segment.wavelengths).items():
+        for entry, claim in enumerate(segment.claims, int(arrays.backup_start[number])):
+            for unit, count in equipment(*claim).items():
                 yield BACKUP, number, entry, unit, count
+
+
+def _alike(parts: list[Part]) -> dict[Reliability, float]:
+    units: defaultdict[Reliability, float] = defaultdict(float)
+    for part in parts:
+        units[part.unit] += part.units
+    return units

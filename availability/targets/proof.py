@@ -15,6 +15,7 @@ from design.problem.failures import Failure
 from inventory.model import Network
 from inventory.report import listed
 
+WORK_PER_SECOND = 150_000_000
 _FEW_TARGETS = 30  # up to here, bounds are made tighter than the targets call for
 
 
@@ -33,7 +34,7 @@ class Proof:
     def __init__(self, network: Network, design: Design) -> None:
         self.layout = lay_out(network, design)
         self.arrays = structure(self.layout)
-        self.index = {demand.name: n for n, demand in enumerate(self.layout.demands)}
+        self.index = self.layout.index
         self.work = 0
         self._odds = odds_of(self.layout, Hazards(network.catalog, self.layout.elements))
         self._enumerator = Enumerator(self.arrays, self._odds)

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 from availability.exact.bounds import WORK_PER_DEMAND
 from availability.targets.problem import TargetProblem, with_dedicated
-from availability.targets.proof import Proof
+from availability.targets.proof import WORK_PER_SECOND, Proof
 from design.model import Route, Routing
 from design.way import pieces
 
 _WORK = WORK_PER_DEMAND // 3  # for one check
-_WORK_PER_SECOND = 150_000_000
 _SECONDS_PER_CHECK = 0.0001  # besides its work
 _SECONDS_PER_SEGMENT = 0.0001  # to set a trial up
 _TRIMMED_TO = 0.25  # at best, the share of an even raise that is left after trimming
@@ -186,7 +185,7 @@ class Trial:
 
     def _charge(self, checks: int, work_before: int) -> None:
         work = self._proof.work - work_before
-        self.problem.clock.spend(checks * _SECONDS_PER_CHECK + work / _WORK_PER_SECOND)
+        self.problem.clock.spend(checks * _SECONDS_PER_CHECK + work / WORK_PER_SECOND)
 
     def _switch(self, name: str, routes: tuple[Route, ...]) -> None:
         """To dedicated routes, or back to sharing on the routes that the trial began with."""

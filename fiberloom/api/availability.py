@@ -9,6 +9,7 @@ from availability.whatif import WhatIf, replay
 from cypher.database import Transaction, connect
 from design.model import Design
 from design.store.designs import design_exists, load_design, load_with_network
+from fiberloom.api.designs.live import load_earlier
 from fiberloom_common.errors import NotFound, did_you_mean
 from inventory.model import Network
 
@@ -79,8 +80,10 @@ def whatif(design: str, fail: Sequence[str]) -> WhatIf:
     """Fail links, nodes, huts and risk groups at once. Nothing is stored.
 
     A name that several things have is written `link:NAME`, `node:NAME`, `hut:NAME` or `srlg:NAME`.
+    Risk groups and huts take down the links that they hold today.
     """
-    return replay(*_load(design), fail)
+    earlier = connect().read(lambda tx: load_earlier(tx, design))
+    return replay(earlier.then, earlier.design, fail, earlier)
 
 
 def _load(design: str) -> tuple[Network, Design]:

@@ -13,6 +13,7 @@ from availability.units import in_minutes
 from availability.wording import CONTENTION_WORDS
 from fiberloom.cli import output
 from fiberloom.cli.output import JsonFlag, formatted
+from inventory.report import listed
 
 app = typer.Typer()
 
@@ -88,7 +89,7 @@ def whatif(
     ],
     as_json: JsonFlag = False,
 ) -> None:
-    """Fail some links, nodes, huts or risk groups, and see what is restored and what is lost."""
+    """Fail some links, nodes, huts or risk groups, and see what is restored, lost or exposed."""
     result = fiberloom.whatif(design, fail)
     record = fiberloom.whatif_json(result)
     if as_json:
@@ -99,12 +100,20 @@ def whatif(
         output.say(f"Failed: {item.kind} {item.name}{links}")
     lost, restored, unaffected = record["lost"], record["restored"], record["unaffected"]
     output.say(f"{len(lost)} lost, {len(restored)} restored, {len(unaffected)} unaffected.")
+    if result.exposed:
+        output.say(f"{len(result.exposed)} of those still up are exposed to one more cut.")
     if lost or restored:
         output.say(f"Spare went to {record['order']}.\n")
         affected = sorted((d for d in result.demands if d.reason), key=lambda d: d.status)
         output.print_table(
             ["Demand", "Status", "Wavelengths", "Lost", "Reason"],
             [(d.name, d.status, d.wavelengths, d.wavelengths_lost, d.reason) for d in affected],
+        )
+    if result.exposed:
+        output.say("\nExposed: the backup is in use or broken, or others have its spare.\n")
+        output.print_table(
+            ["Demand", "Status", "Lost by a cut of"],
+            [(d.name, d.status, listed(d.exposed_to)) for d in result.demands if d.exposed_to],
         )
     if unaffected:
         output.say(f"\nUnaffected: {', '.join(unaffected)}")

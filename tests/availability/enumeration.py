@@ -1,11 +1,11 @@
-"""The worst case summed over every state of every component, sharing no code with the product.
+"""Downtime summed over every state of every component, sharing no code with the product.
 
 Each component is one axis of an array, so numpy's broadcasting does the enumerating.
 """
 
 import math
 from functools import cache, reduce
-from itertools import groupby
+from itertools import groupby, permutations
 from operator import and_, or_
 from types import SimpleNamespace
 
@@ -18,20 +18,33 @@ class TooLarge(Exception):
     pass
 
 
-def enumerate_all(network, design, most=MOST_COMPONENTS):
-    catalog, chances = network.catalog, []
-    plans = {frozenset(system.links): system for system in design.systems}
+class States:
+    def __init__(self, most=MOST_COMPONENTS):
+        self.chances, self.most = [], most
 
-    def component(up):
+    def component(self, up):
         if up == 1:
             return np.True_
-        chances.append(up)
-        if len(chances) > most:
+        self.chances.append(up)
+        if len(self.chances) > self.most:
             raise TooLarge
-        return np.array([False, True]).reshape([2] + [1] * (len(chances) - 1))
+        return np.array([False, True]).reshape([2] + [1] * (len(self.chances) - 1))
 
-    def works(unit):
-        return 1 / (1 + unit.rate_per_hour * unit.repair_hours)
+    def probability(self, event):
+        total = np.broadcast_to(event, [2] * len(self.chances))
+        for up in reversed(self.chances):
+            total = total[0] * (1 - up) + total[1] * up
+        return float(total)
+
+
+def works(unit):
+    return 1 / (1 + unit.rate_per_hour * unit.repair_hours)
+
+
+def enumerate_all(network, design, most=MOST_COMPONENTS, priority=False):
+    catalog, states = network.catalog, States(most)
+    plans = {frozenset(system.links): system for system in design.systems}
+    component = states.component
 
     def equipment(system, n):
         regenerators, modules = len(plans[system].regenerators), math.ceil(n / 80)
@@ -72,13 +85,46 @@ def enumerate_all(network, design, most=MOST_COMPONENTS):
         p.wants = p.down & glass(p.start, p.backup) & bool(p.backup)
         p.spare_lit = {k: component(equipment(k, p.n)) for k in backup if k not in working}
 
-    def probability(event):
-        total = np.broadcast_to(event, [2] * len(chances))
-        for up in reversed(chances):
-            total = total[0] * (1 - up) + total[1] * up
-        return float(total)
+    if priority:
+        spare = {system: plan.spare for system, plan in plans.items()}
+        for p in pieces:
+            p.needs, p.usable = (
+                dict.fromkeys(p.spare_lit, p.n),
+                p.wants & every(p.spare_lit.values()),
+            )
+            for system in () if p.shared else p.needs:
+                spare[system] -= p.n
+        return by_priority(network, states, pieces, spare)
+    return {name: states.probability(_lost(name, pieces, plans)) for name in network.demands}
 
-    return {name: probability(_lost(name, pieces, plans)) for name in network.demands}
+
+def by_priority(network, states, pieces, spare):
+    """The mean over every order of the demands that has the strictest targets first."""
+    orders = [
+        order
+        for order in permutations(dict.fromkeys(p.demand for p in pieces))
+        if list(order) == sorted(order, key=lambda name: _target(network, name))
+    ]
+    found = dict.fromkeys(orders[0], 0.0)
+    for order in orders:
+        left = {stock: np.int16(amount) for stock, amount in spare.items()}
+        for name in order:
+            lost = np.False_
+            for _, own in groupby((p for p in pieces if p.demand == name), lambda p: p.route):
+                route, after = list(own), dict(left)
+                for p in route:
+                    for stock, amount in p.needs.items() if p.shared else ():
+                        after[stock] = after[stock] - np.int16(amount) * p.down
+                up = every(p.lit_once & (~p.down | p.usable) for p in route)
+                up = up & every(amount >= 0 for amount in after.values())
+                left = {stock: np.where(up, after[stock], left[stock]) for stock in left}
+                lost = lost | ~up
+            found[name] += states.probability(lost) / len(orders)
+    return found
+
+
+def _target(network, name):
+    return network.demands[name].max_downtime_min or math.inf
 
 
 def every(flags):
@@ -128,10 +174,10 @@ def _pieces(network, design):
             slots[frozenset(around)] = [
                 (n, start, around, d.path) for n, d in enumerate(own) for _ in range(d.wavelengths)
             ]
-    for plan in sorted(design.demands, key=lambda plan: plan.name):
-        for route in plan.routes:
+    for plan in sorted(design.demands, key=lambda plan: (_target(network, plan.name), plan.name)):
+        for number, route in enumerate(plan.routes):
             shared = protection != "dedicated" and not route.dedicated
-            common = {"demand": plan.name, "shared": shared}
+            common = {"demand": plan.name, "route": number, "shared": shared}
             if protection != "link" or route.without_detours:
                 common |= {"start": network.demands[plan.name].origin, "n": route.wavelengths}
                 yield SimpleNamespace(**common, working=route.working, backup=route.backup)

@@ -124,3 +124,22 @@ def test_a_target_is_missed_by_given_routes_and_met_by_a_design(cli, name, tmp_p
     assert made.status == 0
     exact = fiberloom.availability(made.json["id"], "exact").demands[0]
     assert exact.high * fiberloom.MINUTES_PER_YEAR <= 21
+
+
+def test_priority_is_estimated_and_a_duct_that_is_learnt_later_can_be_failed(cli, name):
+    made = evaluated(cli, name, CASES / "figure7").json
+    found = cli("availability", made["id"], "--contention", "priority", "--json").json
+    assert (found["method"], found["contention"]) == ("estimate", "priority")
+    assert [d["minutes_per_year"] for d in found["demands"]] == pytest.approx(
+        [d["expected_min"] for d in made["demands"]], rel=0.04
+    )
+    refused = cli("availability", made["id"], "--method", "estimate", "--contention", "first-come")
+    assert refused.status == 2 and "is for --method simulate" in refused.stderr
+    for link, new in (("w1", "west"), ("p1", "p1")):
+        fiberloom.edit_item(name, "link", link, {"srlgs": "duct", "name": new})
+    duct = cli("whatif", made["id"], "--fail", "duct", "--json").json
+    assert (duct["lost"], duct["failed"][0]["links"]) == (["1-2"], ["p1", "w1"])
+    for either in ("w1", "west"):
+        cut = cli("whatif", made["id"], "--fail", either, "--json").json
+        assert (cut["restored"], cut["exposed"]) == (["1-2"], ["1-2", "5-6"])
+    assert "Lost by a cut of" in cli("whatif", made["id"], "--fail", "w1").stdout

@@ -122,3 +122,22 @@ def test_the_share_of_oxcs_is_what_perfect_ones_would_save(protection):
             shares[cause.kind] += cause.share
         saved = 1 - without.unavailability / row.unavailability
         assert shares["oxc"] == pytest.approx(saved, rel=0.05, abs=0.003)
+
+
+@pytest.mark.parametrize("protection", ["path", "link", "dedicated"])
+def test_exposed_are_those_that_one_more_cut_loses_because_of_the_failure(protection):
+    kinds = Counter()
+    for seed in range(3):
+        network, design = random_design(seed, protection, seed % 2, nodes=5, links=8, demands=6)
+
+        def lost(*fail, example=(network, design)):
+            return set(replay(*example, fail).names("lost"))
+
+        alone = {link: lost(link) for link in network.links}
+        for failed in [*network.links, *network.nodes][::2]:
+            found = replay(network, design, [failed])
+            more = {k: lost(failed, k) - alone[k] - set(found.names("lost")) for k in alone}
+            for demand in found.demands:
+                assert set(demand.exposed_to) == {k for k in more if demand.name in more[k]}
+                kinds[demand.status] += demand.name in found.exposed
+    assert kinds["restored"] and kinds["unaffected"]

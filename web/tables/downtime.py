@@ -1,5 +1,6 @@
 """Each demand's downtime against its target, as a table and a plot."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 
 from availability.assessment import Availability, DemandAvailability
@@ -10,45 +11,73 @@ from web.tables.links import to_planned
 from web.tables.table import Column, Row, Table, numbers
 
 METHODS = {
+    "estimate": ("Estimate", "Failures drawn at random and weighted, with a 95% interval."),
+    "exact": ("Exact bounds", "Proven bounds, for a demand that loses every contest for spare."),
+    "simulate": ("Simulation", "Failures and repairs played in time, with a 95% interval."),
     "report": (
         "The report's method",
         "An estimate: it gives a demand up whenever another that shares its spare is down, so on "
         "large networks it is pessimistic. Targets are judged by the proven bound instead.",
     ),
-    "exact": ("Exact bounds", "Proven bounds, for a demand that loses every contest for spare."),
-    "simulate": ("Simulation", "Failures and repairs played in time, with a 95% interval."),
 }
+RULES = {  # of contention, the one that a page offers first at the head
+    "estimate": ("priority", "worst-case"),
+    "simulate": ("worst-case", "priority", "first-come"),
+}
+_VERDICT = Column("target", "Target is", facet=True, badge=True, optional=True)
 
 
 def downtime_table(plan: Plan, result: Availability | None = None) -> Table:
-    """Worst first. Without a result, the report's figures that are stored with the design."""
-    figures = result.demands if result else [stored_figure(plan, name) for name in plan.demands]
-    rows = [_row(plan, figure) for figure in sorted(figures, key=lambda f: -f.unavailability)]
-
-    def extra(key: str, label: str) -> Column:
-        return Column(key, label, formats.number, numeric=True, optional=True)
-
+    """Worst first. Without a result, the figures that are stored with the design."""
+    if result:
+        return _method_table(plan, result.demands)
+    rows = sorted(report_table(plan).rows, key=lambda row: -(row["expected_min"] or 0))
     columns = [
-        Column("name", "Demand", href=to_planned(plan.design.id, "demand")),
-        Column("status", "Status", facet=True, badge=True),
-        numbers("unavailability", "Unavailability", "{:.2e}".format),
-        numbers("minutes_per_year", "Minutes a year", formats.tenths),
-        extra("low_min", "Low"),
-        extra("high_min", "High"),
-        extra("outages_per_year", "Outages a year"),
-        extra("max_downtime_min", "Target"),
-        extra("proven_min", "Proven at most"),
-        Column("chance_over_target", "Years over it", formats.percent, numeric=True, optional=True),
-        Column("target", "Target is", facet=True, badge=True, optional=True),
+        *_names(plan),
+        numbers("expected_min", "Expected (min a year)", formats.tenths),
+        numbers("at_most_min", "At most", formats.tenths),
+        numbers("max_downtime_min", "Target", optional=True),
+        _VERDICT,
+        numbers("minutes_per_year", "By the report's method", formats.tenths),
     ]
     return Table("downtime", "Downtime", columns, rows, "The network has no demands.")
 
 
-def downtime_plot(table: Table) -> charts.Plot | None:
-    routed = (row for row in table.rows if row["status"] != "unrouted")
-    return charts.downtime(
-        [(row["minutes_per_year"], row["max_downtime_min"], row["target"]) for row in routed]
-    )
+def report_table(plan: Plan) -> Table:
+    return _method_table(plan, [stored_figure(plan, name) for name in plan.demands])
+
+
+def _method_table(plan: Plan, figures: Sequence[DemandAvailability]) -> Table:
+    rows = [_row(plan, figure) for figure in sorted(figures, key=lambda f: -f.unavailability)]
+    columns = [
+        *_names(plan),
+        numbers("unavailability", "Unavailability", "{:.2e}".format),
+        numbers("minutes_per_year", "Minutes a year", formats.tenths),
+        numbers("low_min", "Low", optional=True),
+        numbers("high_min", "High", optional=True),
+        numbers("outages_per_year", "Outages a year", optional=True),
+        numbers("max_downtime_min", "Target", optional=True),
+        numbers("proven_min", "Proven at most", optional=True),
+        numbers("chance_over_target", "Years over it", formats.percent, optional=True),
+        _VERDICT,
+        Column("expected_min", "Expected (min a year)", numeric=True, on_page=False),
+        Column("at_most_min", "At most", numeric=True, on_page=False),
+    ]
+    return Table("downtime", "Downtime", columns, rows, "The network has no demands.")
+
+
+def _names(plan: Plan) -> list[Column]:
+    return [
+        Column("name", "Demand", href=to_planned(plan.design.id, "demand")),
+        Column("status", "Status", facet=True, badge=True),
+    ]
+
+
+def downtime_plot(table: Table, by_the_method: bool = False) -> charts.Plot | None:
+    """Of the expected downtime, or of the table's own method. None where there is no figure."""
+    key = "minutes_per_year" if by_the_method else "expected_min"
+    routed = (row for row in table.rows if row["status"] != "unrouted" and row[key] is not None)
+    return charts.downtime([(row[key], row["max_downtime_min"], row["target"]) for row in routed])
 
 
 def stored_figure(plan: Plan, demand: str) -> DemandAvailability:
@@ -66,6 +95,8 @@ def _row(plan: Plan, figure: DemandAvailability) -> Row:
         "status": planned.status,
         "low_min": in_minutes(figure.low),
         "high_min": in_minutes(figure.high),
+        "expected_min": planned.expected_min,
+        "at_most_min": planned.at_most_min,
         "proven_min": planned.downtime_high_min,
         "target": {True: "met", False: "missed", None: None}[planned.target_met],
     }

@@ -16,13 +16,22 @@ from availability.assessment import Request
 from availability.causes import find_causes
 from availability.methods import assess
 from availability.unrated import not_counted
-from availability.whatif import ORDER, replay
+from availability.whatif import FATES, ORDER, replay
+from availability.wording import CONTENTION_WORDS, downtime_note
 from fiberloom_common.errors import NotFound, require_choice
 from inventory.items import find_item
+from inventory.model import EQUIPMENT_KINDS
 from web import formats, loading
 from web.forms.form import submitted, text_in, whole_in
 from web.responses import done, respond
-from web.tables.downtime import METHODS, downtime_plot, downtime_table, stored_figure
+from web.tables.downtime import (
+    METHODS,
+    RULES,
+    downtime_plot,
+    downtime_table,
+    report_table,
+    stored_figure,
+)
 from web.tables.links import to_planned
 from web.tables.table import Column, Table, numbers
 from web.urls import is_api, page_and_api
@@ -31,7 +40,8 @@ from web.views.designs import DESIGN
 blueprint = Blueprint("availability", __name__)
 
 _SETTINGS = ("method", "series", "seed", "contention")
-_KINDS = formats.COMPONENTS | {"hut": "Hut", "srlg": "Risk group"}
+_KINDS = formats.COMPONENTS | {"hut": "Hut", "srlg": "Risk group", "roadm": "ROADM"}
+_KINDS |= {kind: about.label for kind, about in EQUIPMENT_KINDS.items()}
 _computing = threading.Lock()
 
 
@@ -39,26 +49,40 @@ _computing = threading.Lock()
 def downtime(design: str) -> ResponseReturnValue:
     """The page and its table show what is stored; the API, like the command, computes."""
     summary, plan = loading.plan(design)
-    method = request.args.get("method", "report")
-    require_choice("method", method, METHODS)
+    method = request.args.get("method", "report" if is_api() else "")
+    if method or is_api():
+        require_choice("method", method, METHODS)
     if is_api() and "table" not in request.args:
         computed = _assessed(plan, Request(**_settings(request.args)))
         table = downtime_table(plan, computed)
         return respond("", [table], lambda: fiberloom.availability_json(computed))
-    stored = [] if method == "report" else fiberloom.stored_availability(design)
-    result = next((one for one in stored if one.method == method), None)
-    if is_api() and not result and method != "report":
-        raise NotFound(f"No {method} result is stored for {design}. POST to this address first.")
-    tables = [downtime_table(plan, result)] if result or method == "report" else []
+    result, contention = None, request.args.get("contention") or None
+    if method in ("", "report"):
+        tables = [report_table(plan) if method else downtime_table(plan)]
+    else:
+        Request(method, contention=contention)
+        stored = (one for one in fiberloom.stored_availability(design) if one.method == method)
+        result = next((one for one in stored if contention in (None, one.contention)), None)
+        if is_api() and not result:
+            raise NotFound(
+                f"No {method} result is stored for {design}. POST to this address first."
+            )
+        tables = [downtime_table(plan, result)] if result else []
+    rules = RULES.get(method, ())
+    contention = result.contention if result else contention or next(iter(rules), None)
+    note = METHODS[method][1] if method else downtime_note(plan.design)
     return respond(
         "designs/availability.html",
         tables,
         summary=summary,
         method=method,
         methods=METHODS,
+        rules=rules,
+        contention=contention,
+        note=f"{note} {CONTENTION_WORDS[contention]}" if contention else note,
         result=result,
         warnings=not_counted(plan.network, plan.design),
-        plot=downtime_plot(tables[0]) if tables else None,
+        plot=downtime_plot(tables[0], by_the_method=bool(method)) if tables else None,
     )
 
 
@@ -67,7 +91,7 @@ def compute(design: str) -> ResponseReturnValue:
     settings = _settings(submitted(_SETTINGS))
     with _one_at_a_time(settings["method"]):
         result = fiberloom.availability(design, **settings)
-    page = url_for(".downtime", design=design, method=result.method)
+    page = url_for(".downtime", design=design, method=result.method, contention=result.contention)
     return done("", page, fiberloom.availability_json(result))
 
 
@@ -92,23 +116,32 @@ def causes(design: str, name: str) -> ResponseReturnValue:
 @page_and_api(blueprint, f"{DESIGN}/whatif")
 def whatif(design: str) -> ResponseReturnValue:
     summary, plan = loading.plan(design)
-    result = replay(plan.network, plan.design, request.args.getlist("fail"))
+    fail = request.args.getlist("fail")
+    if summary.stale:
+        result = fiberloom.whatif(design, fail)
+    else:
+        result = replay(plan.network, plan.design, fail)
     columns = [
         Column("name", "Demand", href=to_planned(design, "demand")),
         Column("status", "Fate", facet=True, badge=True),
         numbers("wavelengths", "Wavelengths"),
         numbers("wavelengths_lost", "Lost"),
         Column("reason", "Why"),
+        Column("exposed", "Exposed", facet=True),
+        Column("exposed_to", "Lost by one more cut of", optional=True),
     ]
-    fates = sorted(result.demands, key=lambda d: ("lost", "restored", "unaffected").index(d.status))
-    rows = list(map(asdict, fates))
+    fates = sorted(result.demands, key=lambda d: (-FATES.index(d.status), not d.exposed_to))
+    rows = [
+        {**asdict(d), "exposed": bool(d.exposed_to), "exposed_to": [*d.exposed_to]} for d in fates
+    ]
     failed = ", ".join(f"{item.kind} {item.name}" for item in result.failed) or "nothing"
     return respond(
         "designs/table.html",
         [Table("fates", f"What if {failed} fails", columns, rows, "The network has no demands.")],
         lambda: fiberloom.whatif_json(result),
         summary=summary,
-        note=f"Scarce spare goes to {ORDER}.",
+        note=f"Scarce spare goes to {ORDER}. An exposed demand is up, but one more cut would lose "
+        "it: its backup is in use or broken, or others have its spare.",
     )
 
 

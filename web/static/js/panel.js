@@ -106,7 +106,7 @@ export class FailurePanel {
 
   #outcome(result, page) {
     const tally = element("div", "", "row");
-    for (const [fate, tone] of [["lost", "bad"], ["restored", "good"], ["unaffected", ""]]) {
+    for (const [fate, tone] of [["lost", "bad"], ["restored", "good"], ["unaffected", ""], ["exposed", "warn"]]) {
       tally.append(element("span", `${result[fate].length} ${fate}`, `badge ${result[fate].length ? tone : ""}`));
     }
     const list = element("ul");
@@ -114,6 +114,13 @@ export class FailurePanel {
     for (const { name, status, reason } of hit.slice(0, MOST_LISTED)) {
       const entry = element("li");
       entry.append(button(name, "", () => this.showDemand(name)), ` ${status}`, element("small", reason));
+      list.append(entry);
+    }
+    const idle = result.demands.filter((one) => one.status === "unaffected" && one.exposed_to.length);
+    for (const { name, exposed_to } of idle.slice(0, Math.max(0, MOST_LISTED - hit.length))) {
+      const entry = element("li");
+      const cuts = exposed_to.slice(0, 5).join(", ") + (exposed_to.length > 5 ? " or others" : "");
+      entry.append(button(name, "", () => this.showDemand(name)), " exposed", element("small", `A cut of ${cuts} would now lose it.`));
       list.append(entry);
     }
     return [tally, link("All demands, as a table", page), list];
