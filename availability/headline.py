@@ -27,6 +27,7 @@ _PRECISION = 0.02
 _PROVING = 120_000_000
 _FIRST_PASS = 8  # times a demand's share of that
 _WIDTH = 0.002
+_ROUNDING = 1 + 1e-12  # the exact method reaches a formula's figure by other sums
 
 
 class Downtime(NamedTuple):
@@ -85,10 +86,11 @@ def _downtimes(
     expected = estimates(arrays, odds, demands, PRIORITY, Effort(sampling, _PRECISION))
     is_exact = Uncontested(arrays, odds).is_exact
     highs = _highs(arrays, odds, [demand for demand in demands if not is_exact(demand)])
-    return [
-        Downtime(mean * MINUTES_PER_YEAR, highs.get(demand, mean) * MINUTES_PER_YEAR)
-        for demand, (mean, _, _) in zip(demands, expected, strict=True)
-    ]
+    found = []
+    for demand, (mean, _, _) in zip(demands, expected, strict=True):
+        high = highs.get(demand, min(1.0, mean * _ROUNDING))
+        found.append(Downtime(mean * MINUTES_PER_YEAR, high * MINUTES_PER_YEAR))
+    return found
 
 
 def _highs(arrays: Structure, odds: Odds, demands: list[int]) -> dict[int, float]:
