@@ -7,6 +7,10 @@ from availability.assessment import availability_json as availability_json
 from availability.causes import Cause as Cause
 from availability.causes import DowntimeCauses as DowntimeCauses
 from availability.causes import causes_json as causes_json
+from availability.quoting.model import Quote as Quote
+from availability.quoting.model import QuotedPath as QuotedPath
+from availability.quoting.model import Terms as Terms
+from availability.quoting.model import quote_json as quote_json
 from availability.units import MINUTES_PER_YEAR as MINUTES_PER_YEAR
 from availability.whatif import DemandFate as DemandFate
 from availability.whatif import FailedItem as FailedItem
@@ -45,6 +49,18 @@ from design.reports.bom import bom_json as bom_json
 from design.reports.difference import DetourChange as DetourChange
 from design.reports.difference import Difference as Difference
 from design.reports.difference import RouteChange as RouteChange
+from design.reports.headroom import Headroom as Headroom
+from design.reports.headroom import LinkHeadroom as LinkHeadroom
+from design.reports.headroom import headroom_json as headroom_json
+from design.reports.order import Order as Order
+from design.reports.order import OrderLine as OrderLine
+from design.reports.order import OrderTotal as OrderTotal
+from design.reports.order import order_json as order_json
+from design.reports.site_sheets import Channel as Channel
+from design.reports.site_sheets import Direction as Direction
+from design.reports.site_sheets import HutAhead as HutAhead
+from design.reports.site_sheets import SiteSheet as SiteSheet
+from design.reports.site_sheets import site_sheet_json as site_sheet_json
 from design.store.designs import DesignSummary as DesignSummary
 from fiberloom.api.availability import availability as availability
 from fiberloom.api.availability import downtime_causes as downtime_causes
@@ -67,6 +83,8 @@ from fiberloom.api.designs.comparison import comparison_json as comparison_json
 from fiberloom.api.designs.copying import Copied as Copied
 from fiberloom.api.designs.copying import copy_network as copy_network
 from fiberloom.api.designs.export import export_design as export_design
+from fiberloom.api.designs.handover import order as order
+from fiberloom.api.designs.handover import site_sheets as site_sheets
 from fiberloom.api.designs.operations import bom as bom
 from fiberloom.api.designs.operations import delete_design as delete_design
 from fiberloom.api.designs.operations import design as design
@@ -109,6 +127,8 @@ from fiberloom.api.jobs import remove_schedule as remove_schedule
 from fiberloom.api.jobs import run_worker as run_worker
 from fiberloom.api.jobs import show_job as show_job
 from fiberloom.api.jobs import submit_job as submit_job
+from fiberloom.api.quotes import headroom as headroom
+from fiberloom.api.quotes import quote as quote
 from fiberloom.api.subgraphs import design_subgraph as design_subgraph
 from fiberloom.api.subgraphs import network_subgraph as network_subgraph
 from fiberloom.api.sweeps import sweep as sweep

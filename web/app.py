@@ -18,12 +18,14 @@ from web.views import (
     design_parts,
     designs,
     editing,
+    handover,
     items,
     jobs,
     maps,
     merging,
     networks,
     query,
+    quotes,
     schedules,
     session,
     trunks,
@@ -33,6 +35,7 @@ from web.views import (
 _SUBJECTS = (
     *(session, networks, items, editing, merging, copying, uploads, maps),
     *(designs, design_parts, trunks, availability, compare),
+    *(quotes, handover),
     *(jobs, schedules, query),
 )
 

@@ -10,8 +10,9 @@ from typing import Annotated
 import typer
 
 from cypher.server.managed import ManagedServer
-from fiberloom.cli import availability, database, demo, first_run, output, serve
+from fiberloom.cli import availability, database, demo, first_run, output, quotes, serve
 from fiberloom.cli.designs import commands as designs
+from fiberloom.cli.designs import handover
 from fiberloom.cli.inventory import commands as inventory
 from fiberloom.cli.jobs import commands as jobs
 from fiberloom_common.errors import FiberloomError
@@ -22,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (demo, inventory, designs, availability, database, jobs, serve):
+for module in (demo, inventory, designs, handover, quotes, availability, database, jobs, serve):
     app.add_typer(module.app)
 
 
