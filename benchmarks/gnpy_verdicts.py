@@ -67,7 +67,7 @@ def main() -> None:
             designs.append((network, design))
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:  # the largest, which is last, first
         results = [*pool.map(judged, *zip(*reversed(designs), strict=True))][::-1]
-    headers = ["Network", "Protection", "States", "Requests judged", "Refused"]
+    headers = ["Network", "Protection", "Files", "Requests judged", "Refused"]
     headers += ["GNPy's worst channel above our OSNR, dB", "Seconds to export and judge"]
     note = f"Designs of {flags.time_limit:g} s, judged both ways by the export's `check.py`."
     text = f"{table(headers, (row for row, _ in results))}\n\n{note}"

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 try:
-    from gnpy.core import elements, exceptions
+    from gnpy.core import elements
     from gnpy.core.parameters import SimParams
     from gnpy.tools import json_io, worker_utils
     from gnpy.topology import request, spectrum_assignment
@@ -25,8 +25,8 @@ except ImportError:
 
 class Judge:
     def __init__(self, folder: Path) -> None:
-        failures = sorted(folder.glob("services/failure-*.json"))
-        self.states = [folder / "services/working.json", *failures]
+        services = folder.glob("services/*.json")
+        self.states = sorted(services, key=lambda path: (path.stem != "working", path))
         self._equipment = json_io.load_equipments_and_configs(folder / "equipment.json", [], [])
         network = json_io.load_network(folder / "topology.json", self._equipment)
         SimParams.set_params({})
@@ -42,7 +42,7 @@ class Judge:
         """By request and GNPy's reason: the first state in which it is refused."""
         refused: dict[tuple[str, str], str] = {}
         for state in self.states:
-            for refusal in self._refusals(state, stays_lit=state is self.states[0]):
+            for refusal in self._refusals(state, stays_lit=state.stem == "working"):
                 refused.setdefault(refusal, state.stem)
         return refused
 
@@ -70,11 +70,14 @@ class Judge:
         self.worst_db[asked.request_id] = min(osnr_db for osnr_db, _ in received)
         if not all(works for _, works in received):
             return "MODE_NOT_FEASIBLE"
-        try:
-            spectrum_assignment.pth_assign_spectrum([path], [asked], self._lines, [back])
-        except (ValueError, exceptions.SpectrumError):  # beyond the band
-            return "NO_SPECTRUM"
-        return str(asked.blocking_reason) if asked.blocking_reason else None
+        lines = [self._lines[line] for line in spectrum_assignment.build_path_oms_id_list(path)]
+        lines += [line.reversed_oms for line in lines]
+        for centre, width in zip(asked.N, asked.M, strict=True):
+            if not all(_is_free(line, centre, width) for line in lines):
+                return "NO_SPECTRUM"
+            for line in lines:
+                line.assign_spectrum(centre, width)
+        return None
 
     def _receive(self, path: list[Any], asked: Any) -> tuple[float, bool]:
         key = asked.tsp, asked.tsp_mode, asked.spacing, *filter(None, map(_figures, path))
@@ -84,6 +87,13 @@ class Judge:
             works = bool(min(path[-1].remaining_margin) >= 0)
             self._received[key] = float(min(path[-1].snr_01nm)), works
         return self._received[key]
+
+
+def _is_free(line: Any, centre: int, width: int) -> bool:
+    try:
+        return bool(spectrum_assignment.determine_slot_numbers(line, centre, width, width))
+    except ValueError:  # beyond the band
+        return False
 
 
 def _figures(element: Any) -> tuple[object, ...]:
@@ -104,13 +114,16 @@ def main(folder: Path) -> int:
     except Exception as error:  # whatever it is, it must not pass for a refusal
         print(f"GNPy could not check these files: {type(error).__name__}: {error}", file=sys.stderr)
         return 2
+    if unjudged := sorted(ours.keys() - judge.worst_db.keys() - {name for name, _ in refused}):
+        print(f"No file in services has the request {unjudged[0]}. Export again.", file=sys.stderr)
+        return 2
     for (name, reason), where in refused.items():
         print(f"Refused: {name}, in {where}: {reason}")
     if above := [db - ours[name] for name, db in judge.worst_db.items() if name in ours]:
         between = f"{min(above):.2f} to {max(above):.2f}"
         print(f"GNPy's worst channel, less Fiberloom's OSNR: {between} dB.")
     verdict = f"refuses {len(refused):,}" if refused else f"accepts all {len(judge.worst_db):,}"
-    print(f"GNPy {verdict} requests, in {len(judge.states):,} states.")
+    print(f"GNPy {verdict} requests, in {len(judge.states):,} files.")
     return 1 if refused else 0
 
 

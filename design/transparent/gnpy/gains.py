@@ -11,7 +11,8 @@ from design.transparent import noise
 from design.transparent.noise import Span
 from inventory.catalog import Amplifier, Catalog
 
-_STEPS_DB = (0, -0.4, 0.4, -0.8, 0.8, -1.2, 1.2)  # from the model's launch power
+_STEPS_DB = (0, -0.2, -0.4, 0.3, -0.6, 0.6, -0.9, -1.2, 1)  # from the model's launch power
+_FLATTERY = 4  # less noise than the model's counts so much worse than more: it would ease the check
 
 
 class Setting(NamedTuple):
@@ -27,8 +28,8 @@ class Setting(NamedTuple):
 def settings(catalog: Catalog, spans: Sequence[Span]) -> list[Setting]:
     """The booster's, and then that of the amplifier after each span.
 
-    More gain may take another kind of amplifier. Where that would be noisier than the model says,
-    launch powers give way a little instead.
+    More gain may take another kind of amplifier. Launch powers give way a little, to keep each
+    span's noise near the model's.
     """
     launches = [noise.launch_dbm(catalog, span) for span in spans]
     most_dbm = noise.most_launch_dbm(catalog)
@@ -46,7 +47,8 @@ def settings(catalog: Catalog, spans: Sequence[Span]) -> list[Setting]:
                 if span.loss_db + step_db <= noise.most_loss_db(catalog) + noise.SLACK:
                     setting = _setting(catalog, span.loss_db, step_db)
                     actual = noise.noise_at(catalog, span, power, setting.noise_figure_db)
-                    options.append((excess + abs(actual - modelled), [*before, setting]))
+                    off = max(actual - modelled, _FLATTERY * (modelled - actual))
+                    options.append((excess + off, [*before, setting]))
             if options:
                 reached[following] = min(options, key=lambda option: option[0])
         best = reached or {

@@ -9,6 +9,7 @@ from design.store.designs import load_with_network
 from fiberloom_common.errors import InputError
 from fiberloom_common.files import write_file
 
+_SERVICES = ("working", "failure-*", "part-*")
 _MARK = "osnr.json"  # tells an earlier export from a folder of the user's own
 
 
@@ -17,7 +18,7 @@ def export_gnpy(design_id: str, folder: Path | str) -> None:
     folder, files = Path(folder), _files(design_id)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. GNPy's files go into a folder.")
-    stale = set(folder.glob("services/failure-*.json"))
+    stale = {path for name in _SERVICES for path in folder.glob(f"services/{name}.json")}
     taken = sorted(stale | {folder / name for name in files if (folder / name).exists()})
     if taken and not (folder / _MARK).exists():
         raise InputError(f"{taken[0]} is not from an earlier export. Choose another folder.")

@@ -60,9 +60,19 @@ def test_gnpys_own_command_accepts_a_failure_and_agrees_on_osnr(tmp_path):
 def test_the_check_accepts_every_state_with_a_vendors_amplifier(tmp_path, capsys):
     network = replace(NETWORK, catalog=Catalog(amplifiers=(Amplifier(10, 30, 5, 5),)))
     status, said = verdict(written(tmp_path, network, TWO_PAIRS), capsys)
-    assert (status, said.splitlines()[-1]) == (0, "GNPy accepts all 11 requests, in 4 states.")
+    assert (status, said.splitlines()[-1]) == (0, "GNPy accepts all 11 requests, in 4 files.")
     least, most = map(float, said.split(": ")[1].split()[0:3:2])
     assert 0 <= least <= most <= 0.5
+
+
+def test_a_design_too_large_for_gnpy_has_each_route_judged_once(tmp_path, capsys):
+    network = changed(NETWORK, "catalog.slots_per_pair", 12)
+    design = changed(DESIGN, "systems.0.modules", {1: 2000})
+    status, said = verdict(written(tmp_path, network, design), capsys)
+    assert (status, said.splitlines()[-1]) == (0, "GNPy accepts all 6 requests, in 2 files.")
+    assert "too many for GNPy" in (tmp_path / "README.txt").read_text()
+    (tmp_path / "services/part-002.json").unlink()
+    assert verdict(tmp_path, capsys)[0] == 2
 
 
 def test_the_check_refuses_what_is_wrong(tmp_path, capsys):
