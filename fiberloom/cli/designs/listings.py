@@ -7,6 +7,7 @@ from availability.units import in_minutes
 from design.model import DemandPlan, Design, LinkPlan, Route
 from design.reports.exposure import Caveats
 from design.reports.limits import pairs_in_words
+from design.reports.order import OrderLine, OrderTotal, article, price_text
 from design.reports.systems import milestones
 from fiberloom.cli import output
 from fiberloom.cli.output import formatted
@@ -87,6 +88,25 @@ def print_risks(risks: Sequence[Risk]) -> None:
             "Remedy": [risk.remedy for risk in risks],
         }
     )
+
+
+def print_order_lines(lines: Sequence[OrderLine], currency: str) -> None:
+    output.print_columns(
+        {
+            "Site": [line.site for line in lines],
+            "For link": [line.link for line in lines],
+            **_amounts(lines, currency),
+        }
+    )
+
+
+def _amounts(lines: Sequence[OrderLine | OrderTotal], currency: str) -> dict[str, list[object]]:
+    return {
+        "To buy": [article(line.kind, line.size) for line in lines],
+        "Quantity": [line.quantity for line in lines],
+        f"Unit price {currency}".strip(): [price_text(line.unit_price) for line in lines],
+        f"Cost {currency}".strip(): [price_text(line.cost) for line in lines],
+    }
 
 
 def path_text(path: Sequence[str], most: int = _WHOLE_PATH) -> str:

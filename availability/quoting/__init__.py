@@ -1,0 +1,1 @@
+"""What one more circuit would cost on the live network."""

@@ -1,0 +1,110 @@
+"""A quote as plain data, and in words."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from design.model import Path, Route, Status, Trunk
+from design.protection import SCHEMES
+from design.reports.order import OrderLine
+from fiberloom_common.records import to_json
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """What a circuit is sold as."""
+
+    wavelengths: int
+    gbps: float
+    protection: str
+    max_latency_ms: float | None = None
+    max_downtime_min: float | None = None
+
+    def __str__(self) -> str:
+        count = f"{self.wavelengths:,} wavelength{'s' * (self.wavelengths != 1)}"
+        parts = [f"{count} ({self.gbps:,.10g} Gb/s)", SCHEMES[self.protection].words]
+        if self.max_latency_ms is not None:
+            parts.append(f"at most {self.max_latency_ms:,.10g} ms")
+        if self.max_downtime_min is not None:
+            parts.append(f"down at most {self.max_downtime_min:,.10g} minutes a year")
+        return ", ".join(parts)
+
+
+@dataclass(frozen=True, slots=True)
+class QuotedPath:
+    role: Literal["working", "backup"]
+    wavelengths: int
+    sites: tuple[str, ...]  # empty for the worst of the detours, under link protection
+    links: Path
+    km: float
+    ms: float
+    segments: tuple[str, ...] = ()  # on a transparent network: modes and slots, in words
+
+
+@dataclass(frozen=True, slots=True)
+class Quote:
+    """The figures are those of `offered`. Unless it is `met`, that is the nearest to `asked`."""
+
+    network: str
+    revision: int  # of the inventory
+    design: str  # the live one
+    origin: str
+    destination: str
+    asked: Terms
+    offered: Terms | None  # None if no circuit can join these ends
+    unmet: tuple[str, ...]  # why the request cannot be met
+    price: float | None
+    currency: str
+    status: Status
+    routes: tuple[Route, ...]  # the fullest first
+    paths: tuple[QuotedPath, ...]  # the same, as a customer reads them
+    exposure: str | None  # what one failure would still lose it to, in words
+    expected_min: float | None
+    at_most_min: float | None
+    to_buy: tuple[OrderLine, ...]
+    demand: dict[str, Any]  # the fields that `add_item` needs to sell it
+    pending_price: float = 0  # what the inventory's changes since commissioning cost, apart from it
+    trunk: Trunk | None = None  # on a transparent network: its modes and slots
+    warnings: tuple[str, ...] = ()
+    alternatives: tuple["Quote", ...] = ()  # other ways to come near, if it is not met
+
+    @property
+    def met(self) -> bool:
+        return not self.unmet
+
+    @property
+    def working(self) -> Path:
+        return self.routes[0].working if self.routes else ()
+
+    @property
+    def backup(self) -> Path:
+        """Empty under link protection, where each link has its detours."""
+        return self.routes[0].backup if self.routes else ()
+
+    @property
+    def working_ms(self) -> float | None:
+        return max((route.working_ms or 0 for route in self.routes), default=None)
+
+    @property
+    def backup_ms(self) -> float | None:
+        return max(filter(None, (route.backup_ms for route in self.routes)), default=None)
+
+    def downtime_in_words(self) -> str:
+        if self.expected_min is None or self.at_most_min is None:
+            return "not computed"
+        return (
+            f"{self.expected_min:,.1f} minutes a year expected, where spare goes to the strictest "
+            f"target first; at most {self.at_most_min:,.1f}, whoever gets it"
+        )
+
+
+def quote_json(quote: Quote) -> dict[str, Any]:
+    return {
+        "met": quote.met,
+        "price": quote.price,
+        "working": list(quote.working),
+        "backup": list(quote.backup),
+        "working_ms": quote.working_ms,
+        "backup_ms": quote.backup_ms,
+        **to_json(quote, "alternatives"),
+        "alternatives": [quote_json(other) for other in quote.alternatives],
+    }

@@ -1,0 +1,103 @@
+"""The live network with one more demand, designed as `--keep-routes` would."""
+
+from dataclasses import dataclass, replace
+
+from design.model import DemandPlan, Design
+from design.monitor import Monitor
+from design.options import DesignOptions
+from design.problem.problem import Problem
+from design.result.commission import installed
+from design.search import one_more
+from design.search.clock import Clock
+from fiberloom_common.errors import Conflict
+from inventory.items import with_traffic_settled
+from inventory.model import Demand, Network
+
+# Work and not time limits the searches, so that the same question gets the same price.
+WORK = 0.4
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    network: Network  # with the demand
+    design: Design
+    demand: Demand
+
+    @property
+    def plan(self) -> DemandPlan:
+        return next(plan for plan in self.design.demands if plan.name == self.demand.name)
+
+    @property
+    def service(self) -> tuple[bool, bool, bool]:
+        """More is better: carried within its limits, with a backup, and protected in full."""
+        plan = self.plan
+        if not plan.routes or plan.breaches:
+            return False, False, False
+        return True, all(route.backup_km for route in plan.routes), plan.status == "protected"
+
+    @property
+    def worst_ms(self) -> float:
+        return max(max(r.working_ms or 0, r.backup_ms or 0) for r in self.plan.routes)
+
+
+class Trials:
+    """If the inventory has `changed`, what that calls for is taken as built, at `pending_price`."""
+
+    def __init__(
+        self, network: Network, options: DesignOptions, live: Design, changed: bool
+    ) -> None:
+        self.options, self._routing, self.pending_price = options, live.routing(), 0.0
+        self._routed: dict[tuple[object, ...], Trial] = {}
+        if changed:
+            live = self._to_targets(network, self._cheapest(network))
+            network, self._routing = _with_equipment_of(network, live), live.routing()
+            self.pending_price = live.cost
+        self.already_short = {plan.name for plan in live.short}
+        # A demand that found no route before does not compete for the room that is left.
+        carried = {name: d for name, d in network.demands.items() if name in self._routing.routes}
+        self.network = replace(network, demands=carried)
+
+    def routed(self, demand: Demand) -> Trial:
+        """The cheapest, whatever the downtime targets say."""
+        key = demand.wavelengths, demand.gbps, demand.protection, demand.max_latency_ms
+        network = replace(self.network, demands=self.network.demands | {demand.name: demand})
+        network = with_traffic_settled(network)
+        if key not in self._routed:
+            self._routed[key] = Trial(network, self._cheapest(network), demand)
+        return Trial(network, self._routed[key].design, network.demands[demand.name])
+
+    def complete(self, demand: Demand) -> Trial:
+        """With what its own target calls for, and those of the demands whose spare it shares."""
+        trial = self.routed(demand)
+        if not trial.plan.routes:
+            return trial
+        return replace(trial, design=self._to_targets(trial.network, trial.design))
+
+    def _cheapest(self, network: Network) -> Design:
+        options, routing = self.options, self._routing
+        if not options.is_transparent and not options.scheme.has_detours:
+            problem = Problem(network, options, routing, routing)
+            if one_more.suits(problem):
+                return one_more.cheapest_design(problem)
+        from design.optimise import optimise
+
+        return optimise(network, options, Monitor(options.seconds), routing, routing)
+
+    def _to_targets(self, network: Network, design: Design) -> Design:
+        if all(demand.max_downtime_min is None for demand in network.demands.values()):
+            return design
+        from availability.targets.search import meet_targets
+
+        monitor = Monitor(self.options.seconds)
+        return meet_targets(network, design, monitor, Clock(self.options, monitor), self._routing)
+
+
+def _with_equipment_of(network: Network, design: Design) -> Network:
+    try:
+        return installed(network, design)
+    except Conflict as error:
+        raise Conflict(
+            f"The live routes of {network.name!r} no longer fit its inventory, so there is nothing "
+            "to quote against. Design it again, and commission that.",
+            error.faults,
+        ) from error

@@ -1,0 +1,150 @@
+"""The commands for the week's questions: `quote` and `headroom`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fiberloom
+from availability.quoting.model import Quote, QuotedPath
+from design.options import PROTECTIONS
+from design.reports.headroom import Headroom, growth_text
+from design.reports.order import price_text
+from fiberloom.cli import output
+from fiberloom.cli.designs.commands import EXIT_SHORT, DesignId, NetworkName
+from fiberloom.cli.designs.listings import print_order_lines
+from fiberloom.cli.output import JsonFlag
+from fiberloom_common.errors import require_choice
+from fiberloom_common.files import write_file
+
+app = typer.Typer()
+
+
+@app.command()
+def quote(
+    network: NetworkName,
+    origin: Annotated[str, typer.Argument(metavar="FROM", help="The node at one end.")],
+    destination: Annotated[str, typer.Argument(metavar="TO", help="The node at the other.")],
+    wavelengths: Annotated[int | None, typer.Option(metavar="N", help="How many.")] = None,
+    gbps: Annotated[float | None, typer.Option(metavar="G", help="Or the traffic in Gb/s.")] = None,
+    max_latency_ms: Annotated[
+        float | None, typer.Option(metavar="MS", help="One way. It holds for the backup too.")
+    ] = None,
+    max_downtime_min: Annotated[
+        float | None, typer.Option(metavar="M", help="Minutes a year, to be proven.")
+    ] = None,
+    protection: Annotated[
+        str | None,
+        typer.Option(metavar="|".join(PROTECTIONS), help="The live design's, if not given."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Price one more circuit on the live network, and store nothing.
+
+    If the request cannot be met, the nearest that can is given, and the exit status is 3.
+    """
+    made = fiberloom.quote(
+        network,
+        origin,
+        destination,
+        wavelengths=wavelengths,
+        gbps=gbps,
+        max_latency_ms=max_latency_ms,
+        max_downtime_min=max_downtime_min,
+        protection=protection,
+    )
+    output.warn(made.warnings)
+    if as_json:
+        output.print_json(fiberloom.quote_json(made))
+    else:
+        _print_quote(made)
+    if not made.met:
+        if as_json:
+            output.note(f"The request cannot be met. {' '.join(made.unmet)}")
+        raise typer.Exit(EXIT_SHORT)
+
+
+@app.command()
+def headroom(
+    design_id: DesignId,
+    page: Annotated[
+        Path | None,
+        typer.Option("--map", metavar="FILE.html", help="Also write the map and the table."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List what is free on each link, the first to run out first, and the price of more."""
+    if page:
+        require_choice("ending of the map's file", page.suffix.lower(), (".html",))
+    found = fiberloom.headroom(design_id)
+    if page:
+        from web.report import headroom_html
+
+        write_file(page, headroom_html(found))
+        output.note(f"Wrote {page}.")
+    if as_json:
+        output.print_json(fiberloom.headroom_json(found))
+    elif found.links:
+        _print_headroom(found)
+    else:
+        output.say(f"Design {design_id} lights no link.")
+
+
+def _print_headroom(found: Headroom) -> None:
+    links = found.links
+    output.say(f"Headroom of design {found.design}, in {found.unit}\n")
+    columns: dict[str, list[object]] = {
+        "Link": [one.link for one in links],
+        "From": [one.source for one in links],
+        "To": [one.target for one in links],
+        "Used": [one.used for one in links],
+        "Free": [one.free for one in links],
+        "Widest gap": [one.widest_gap for one in links],
+        "Full at": [growth_text(one.growth) for one in links],
+        "Pairs lit": [one.pairs_lit for one in links],
+        "Pairs free": ["no limit" if one.free_pairs is None else one.free_pairs for one in links],
+        "Fiber full at": [one.fiber_growth and growth_text(one.fiber_growth) for one in links],
+        "Next step": [one.next_step for one in links],
+        "System": [one.system for one in links],
+        f"Price {found.currency}".strip(): [one.next_price for one in links],
+    }
+    for optional in ("Widest gap", "Fiber full at"):
+        if all(value is None for value in columns[optional]):
+            del columns[optional]
+    output.print_columns(columns)
+    output.say(f"\n{found.note}")
+
+
+def _print_quote(made: Quote) -> None:
+    output.say(f"Quote for {made.origin} to {made.destination}, on live design {made.design}\n")
+    if not made.met:
+        output.say("\n  ".join([f"The request cannot be met: {made.asked}.", *made.unmet]))
+        if made.offered is None:
+            return
+        output.say("\nThe nearest that can:\n")
+    _print_circuit(made)
+    if made.to_buy:
+        output.say()
+        print_order_lines(made.to_buy, made.currency)
+    for other in made.alternatives:
+        output.say("\nOr else:\n")
+        _print_circuit(other)
+
+
+def _print_circuit(made: Quote) -> None:
+    price = price_text(made.price or 0, made.currency)
+    facts = [
+        ("Circuit", str(made.offered)),
+        ("Price", price if made.to_buy else f"{price}: all that it needs is installed"),
+        *(line for path in made.paths for line in _path_lines(path, len(made.routes) > 1)),
+        ("Status", ", ".join(filter(None, [made.status, made.exposure]))),
+        ("Downtime", made.downtime_in_words()),
+    ]
+    for label, text in facts:
+        output.say(f"  {label:<9} {text}")
+
+
+def _path_lines(path: QuotedPath, split: bool) -> list[tuple[str, str]]:
+    length = f"{path.wavelengths:,} wavelengths, " * split + f"{path.km:,.0f} km, {path.ms:,.2f} ms"
+    way = " > ".join(path.sites) or "by each link's detours; this is the worst after any one cut"
+    return [(path.role.capitalize(), f"{length}: {way}"), *(("", f"  {s}") for s in path.segments)]
