@@ -1,0 +1,106 @@
+"""The commands that hand a design over: `order` and `site-sheets`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fiberloom
+from design.reports.order import ORDER_COLUMNS, article, price_text
+from design.reports.site_sheets import SiteSheet
+from design.reports.systems import ROLE_NAMES
+from fiberloom.cli import output
+from fiberloom.cli.designs import listings
+from fiberloom.cli.designs.commands import DesignId
+from fiberloom.cli.output import JsonFlag
+from fiberloom_common.errors import require_choice
+from fiberloom_common.files import write_file
+from fiberloom_common.spreadsheets import csv_bytes
+
+app = typer.Typer()
+
+
+@app.command()
+def order(
+    design_id: DesignId,
+    totals: Annotated[bool, typer.Option("--totals", help="Leave out the lines by site.")] = False,
+    file: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, or an .html to print."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List only what must be bought, with unit prices."""
+    if file:
+        require_choice("ending of an order's file", file.suffix.lower(), (".csv", ".html"))
+    found = fiberloom.order(design_id)
+    if file and file.suffix.lower() == ".csv":
+        write_file(file, csv_bytes(ORDER_COLUMNS, found.rows()))
+    elif file:
+        from web.report import order_html
+
+        write_file(file, order_html(design_id))
+    if file or as_json:
+        output.print_result(as_json, fiberloom.order_json(found), f"Wrote {file}.")
+    elif not found.lines:
+        output.say(f"Design {design_id} needs nothing that is not installed.")
+    else:
+        if not totals:
+            listings.print_order_lines(found.lines, found.currency)
+            output.say()
+        listings.print_order_totals(found.lines, found.currency)
+        output.say(f"\nTo buy: {price_text(found.cost, found.currency)}")
+
+
+@app.command("site-sheets")
+def site_sheets(
+    design_id: DesignId,
+    site: Annotated[str | None, typer.Option(metavar="NAME", help="Only this node or hut.")] = None,
+    to_buy: Annotated[
+        bool, typer.Option("--to-buy", help="Only the sites that get new equipment.")
+    ] = False,
+    file: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE.html", help="Write them, a site to a page."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """A sheet for each site: its equipment, each link's far end and each hut's km."""
+    if file:
+        require_choice("ending of the sheets' file", file.suffix.lower(), (".html",))
+    sheets = fiberloom.site_sheets(design_id, site, to_buy=to_buy)
+    if file:
+        from web.report import site_sheets_html
+
+        write_file(file, site_sheets_html(design_id, sheets))
+    if file or as_json:
+        records = [fiberloom.site_sheet_json(sheet) for sheet in sheets] if as_json else None
+        output.print_result(as_json, records, f"Wrote {file}.")
+        return
+    for number, sheet in enumerate(sheets):
+        output.say(f"{chr(10) * 2 * bool(number)}{sheet.site} ({sheet.site_kind}): {ROLE_NAMES[sheet.role]}")
+        _print_sheet(sheet)
+    if not sheets:
+        output.say(f"No such site {'gets new' if to_buy else 'holds'} equipment.")
+
+
+def _print_sheet(sheet: SiteSheet) -> None:
+    for way in sheet.directions:
+        ends = f"light ends at {' and '.join(way.terminals)}" if way.terminals else "dark"
+        huts = [f"{hut.hut} at {hut.km:,.1f} km ({hut.role})" for hut in way.huts]
+        output.say_names(f"\n{way.link} to {way.far_end}, {way.km:,.1f} km; {ends}", huts)
+    if sheet.equipment:
+        output.say()
+        output.print_table(
+            ("For link", "Equipment", "To install", "In place"),
+            [(x.link, article(x.kind, x.size), x.new, x.reused) for x in sheet.equipment],
+        )
+    if sheet.channels:
+        output.say()
+        output.print_table(
+            ("Link", "Pair", "Slots", "Mode", "To", "Trunk", "Path"),
+            [
+                (c.link, c.pair, f"{c.slot}-{c.last_slot}", c.mode, c.far_end, c.trunk, c.role)
+                for c in sheet.channels
+            ],
+        )

@@ -1,0 +1,108 @@
+"""The tables of a quote, an order and a design's headroom, and routes by site name."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from flask import url_for
+
+import fiberloom
+from design.reports.headroom import growth_text
+from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text
+from fiberloom.api.designs.reading import path_records
+from web import formats
+from web.loading import Plan
+from web.tables.links import to_system
+from web.tables.table import Column, Row, Table, numbers
+
+
+def order_tables(lines: Sequence[OrderLine], currency: str, design: str = "") -> list[Table]:
+    """All sites together, and then by site. With a `design`, each site leads to its sheet."""
+
+    def to_sheet(site: str, row: Row) -> str | None:
+        at_a_site = design and row["site_kind"] != "link"
+        return url_for("handover.site_sheets", design=design, site=site) if at_a_site else None
+
+    def rows(items: Sequence[OrderLine | OrderTotal]) -> list[Row]:
+        return [
+            asdict(one) | {"article": article(one.kind, one.size), "currency": currency}
+            for one in items
+        ]
+
+    amounts = [
+        Column("article", "Article"),
+        Column("kind", "Kind", on_page=False),
+        Column("size", "Size", on_page=False),
+        numbers("quantity", "Quantity"),
+        numbers("unit_price", _priced("Unit price", currency), price_text),
+        numbers("cost", _priced("Cost", currency), price_text),
+        Column("currency", "Currency", on_page=False),
+    ]
+    places = [
+        Column("site", "Site", href=to_sheet),
+        Column("site_kind", "Kind of site", str.capitalize),
+        Column("link", "For link"),
+    ]
+    nothing = "Nothing must be bought."
+    return [
+        Table("order", "To buy", amounts, rows(order_totals(lines)), nothing),
+        Table("to_buy", "To buy, by site", [*places, *amounts], rows(lines), nothing),
+    ]
+
+
+def paths_table(quote: fiberloom.Quote) -> Table:
+    rows = [
+        asdict(path) | {"sites": " > ".join(path.sites) or "The worst of its links' detours"}
+        for path in quote.paths
+    ]
+    columns = [
+        Column("role", "Route", str.capitalize),
+        Column("wavelengths", "Wavelengths", numeric=True, on_page=len(quote.routes) > 1),
+        numbers("km", "Length (km)"),
+        numbers("ms", "Latency (ms)"),
+        Column("sites", "By way of"),
+        Column("links", "Links", on_page=False),
+        Column("segments", "Modes and slots", optional=True),
+    ]
+    return Table("routes", "Routes", columns, rows, "There is no route.")
+
+
+def routes_by_site(plan: Plan) -> Table:
+    columns = [
+        Column("demand", "Demand"),
+        Column("role", "Route"),
+        numbers("wavelengths", "Wavelengths"),
+        numbers("km", "Length (km)"),
+        numbers("ms", "Latency (ms)"),
+        Column("sites", "By way of"),
+    ]
+    rows = list(path_records(plan.network, plan.design))
+    return Table("routes", "Routes", columns, rows, "Nothing is routed.")
+
+
+def headroom_table(headroom: fiberloom.Headroom) -> Table:
+    in_slots = headroom.unit == "slots"
+    columns = [
+        Column("link", "Link"),
+        Column("source", "From", facet=True),
+        Column("target", "To", facet=True),
+        numbers("used", "Used"),
+        Column("capacity", "Capacity", numeric=True, on_page=False),
+        numbers("free", "Free"),
+        Column("widest_gap", "Widest gap", numeric=True, on_page=in_slots),
+        numbers("growth", "Full at", growth_text),
+        numbers("pairs_lit", "Pairs lit"),
+        numbers("free_pairs", "Pairs free", optional=True),
+        numbers("fiber_growth", "Fiber full at", growth_text, optional=True),
+        Column("next_step", "Next step"),
+        Column("system", "On system", href=to_system(headroom.design), numeric=True),
+        Column("next_adds", "It adds", numeric=True, on_page=False),
+        numbers("next_price", _priced("Price", headroom.currency), price_text),
+        Column("wavelength_price", "Each wavelength", formats.number, numeric=True, on_page=not in_slots),
+    ]
+    rows = [asdict(link) for link in headroom.links]
+    title = f"Headroom in {headroom.unit}, the first to run out first"
+    return Table("headroom", title, columns, rows, "No link is lit.")
+
+
+def _priced(label: str, currency: str) -> str:
+    return f"{label} ({currency})" if currency else label
