@@ -35,13 +35,22 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def workbook_bytes(sheets: Sheets, text_columns: Iterable[str] = ()) -> bytes:
-    """An .xlsx file. What is typed later under the headers `text_columns` stays text too."""
+def workbook_bytes(
+    sheets: Sheets, text_columns: Iterable[str] = (), for_reading: Sequence[str] = ()
+) -> bytes:
+    """An .xlsx file. What is typed later under the headers `text_columns` stays text too.
+
+    The sheets `for_reading` are laid out to be printed, and the file opens at the first of them.
+    """
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
     for title, (headers, rows) in sheets.items():
-        _fill(book.create_sheet(title), headers, list(rows), set(text_columns))
+        _fill(
+            book.create_sheet(title), headers, list(rows), set(text_columns), title in for_reading
+        )
+    if for_reading:
+        book.active = list(sheets).index(for_reading[0])
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
@@ -59,7 +68,11 @@ def _csv_cell(value: object) -> object:
 
 
 def _fill(
-    sheet: Any, headers: Sequence[str], rows: list[Sequence[object]], text_columns: set[str]
+    sheet: Any,
+    headers: Sequence[str],
+    rows: list[Sequence[object]],
+    text_columns: set[str],
+    for_reading: bool,
 ) -> None:
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
@@ -74,9 +87,34 @@ def _fill(
     titles = [_cell(sheet, header) for header in headers]
     for title in titles:
         title.font = Font(bold=True)
+    if for_reading:
+        _lay_out(sheet, titles, rows)
+        return
     sheet.append(titles)
     for row in rows:
         sheet.append([_cell(sheet, value) for value in row])
+
+
+def _lay_out(sheet: Any, titles: list[Any], rows: list[Sequence[object]]) -> None:
+    """One page wide. Text wraps, and the numbers of a column have the same decimals."""
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment
+
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.print_title_rows = True, "1:1"
+    wrapped, formats = Alignment(wrap_text=True, vertical="top"), list[str]()
+    for index in range(len(titles)):
+        numbers = [value for row in rows if isinstance(value := row[index], float)]
+        digits = next((n for n in range(4) if all(x == round(x, n) for x in numbers)), 4)
+        formats.append(f"#,##0.{'0' * digits}".rstrip("."))
+    sheet.append(titles)
+    for row in rows:
+        cells = [_cell(sheet, v) if isinstance(v, str) else WriteOnlyCell(sheet, v) for v in row]
+        for cell, form in zip(cells, formats, strict=True):
+            cell.alignment = wrapped
+            if cell.data_type == "n":
+                cell.number_format = form
+        sheet.append(cells)
 
 
 def _cell(sheet: Any, value: object) -> Any:

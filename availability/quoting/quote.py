@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from availability.headline import downtime_of
 from availability.quoting import nearest
 from availability.quoting.model import Quote, QuotedPath, Terms
 from availability.quoting.trials import WORK, Trial, Trials
@@ -11,9 +12,9 @@ from design.live.protection import inheriting
 from design.model import Design, Route, Trunk
 from design.protection import SCHEMES
 from design.reports.as_json import plain
+from design.reports.carriers import segments_in_words
 from design.reports.exposure import Caveats
 from design.reports.order import price_text, to_buy
-from design.reports.carriers import segments_in_words
 from inventory.model import Demand, Network
 from inventory.report import listed
 
@@ -53,7 +54,9 @@ def make_quote(
         return _quote(network, live, trials, trial, asked, tuple(unmet))
 
     nearby = (_provable(trials, trials.complete(other)) for other in others)
-    alternatives = (quoted(t) for t in nearby if t.plan.routes and t.plan.routes != trial.plan.routes)
+    alternatives = (
+        quoted(t) for t in nearby if t.plan.routes and t.plan.routes != trial.plan.routes
+    )
     return replace(quoted(trial), alternatives=tuple(alternatives))
 
 
@@ -88,7 +91,9 @@ def _quote(
     plan, demand, design = trial.plan, trial.demand, trial.design
     routes = tuple(sorted(plan.routes, key=lambda route: -route.wavelengths))
     trunk = next((trunk for trunk in design.trunks if demand.name in trunk.demands), None)
-    expected_min, at_most_min = _downtime(trial) if routes else (None, None)
+    expected_min, at_most_min = (
+        downtime_of(trial.network, design, demand.name) if routes else (None, None)
+    )
     if plan.reason and not any(plan.reason in cause or cause in plan.reason for cause in unmet):
         unmet += (plan.reason,)
     return Quote(
@@ -129,10 +134,6 @@ def _paths(trial: Trial, routes: tuple[Route, ...], trunk: Trunk | None) -> Iter
                 yield QuotedPath(role, route.wavelengths, sites, links, km, ms, words)
 
 
-def _downtime(trial: Trial) -> tuple[float | None, float | None]:
-    return None, None
-
-
 def _fields(demand: Demand) -> dict[str, Any]:
     names = ["origin", "destination", "gbps" if demand.given == "gbps" else "wavelengths"]
     names += ["protection", "max_latency_ms", "max_downtime_min"]
@@ -148,5 +149,7 @@ def _warnings(trials: Trials, trial: Trial) -> list[str]:
             f"{pending}, which is not in this price: a design with --keep-routes will cost both."
         )
     if hurt := [plan.name for plan in trial.design.short if plan.name not in known]:
-        warnings.append(f"It would leave these short of their protection or target: {listed(hurt)}.")
+        warnings.append(
+            f"It would leave these short of their protection or target: {listed(hurt)}."
+        )
     return warnings

@@ -15,6 +15,9 @@ Place = SiteKind | Literal["link"]
 Slot = tuple[str, Place, str, Kind, int]  # site, its kind, link, equipment, size
 
 
+_ENDING = ("te", "coherent_transponder", "roadm_degree")
+
+
 @dataclass(frozen=True, slots=True)
 class BomLine:
     """One kind and size of equipment, at one site, for one link.
@@ -77,7 +80,7 @@ class Bom:
     def nodes_as_huts(self) -> set[str]:
         """The nodes that only amplify or regenerate."""
         nodes = [line for line in self.lines if line.site_kind == "node"]
-        return {line.site for line in nodes} - {line.site for line in nodes if line.kind == "te"}
+        return {line.site for line in nodes} - {line.site for line in nodes if line.kind in _ENDING}
 
     def rows(self) -> list[tuple[Any, ...]]:
         """The lines under `BOM_COLUMNS`."""

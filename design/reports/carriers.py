@@ -5,6 +5,7 @@ from typing import Any
 
 from design.model import Design, Trunk
 from design.reports.segments import Leg, legs, legs_of
+from design.reports.transparent import trunk_gbps
 from inventory.model import Network
 
 Record = dict[str, Any]
@@ -20,7 +21,7 @@ def trunk_records(network: Network, design: Design) -> list[Record]:
                 "trunk": number,
                 "from": trunk.origin,
                 "to": trunk.destination,
-                "gbps": sum(network.demands[name].gbps or 0 for name in trunk.demands),
+                "gbps": trunk_gbps(network, trunk),
                 "demands": trunk.demands,
                 "dedicated": trunk.dedicated,
                 "working_km": round(sum(leg.km for leg in working), 3),
@@ -36,16 +37,16 @@ def trunk_records(network: Network, design: Design) -> list[Record]:
 
 
 def segment_records(network: Network, design: Design) -> list[Record]:
-    return [
-        _place(leg)
-        | {
-            "length_km": round(leg.km, 3),
-            "carriers": len(leg.segment.carriers),
-            "margin_db": leg.segment.margin_db,
-            "links": leg.segment.links,
-        }
-        for leg in legs(network, design)
-    ]
+    return list(map(segment_record, legs(network, design)))
+
+
+def segment_record(leg: Leg) -> Record:
+    return _place(leg) | {
+        "length_km": round(leg.km, 3),
+        "carriers": len(leg.segment.carriers),
+        "margin_db": leg.segment.margin_db,
+        "links": leg.segment.links,
+    }
 
 
 def carrier_records(network: Network, design: Design) -> list[Record]:
@@ -53,7 +54,7 @@ def carrier_records(network: Network, design: Design) -> list[Record]:
         _place(leg)
         | {
             "slot": carrier.slot,
-            "last_slot": carrier.slot + network.catalog.mode(leg.segment.mode).slots - 1,
+            "last_slot": carrier.slot + leg.mode.slots - 1,
             "links": leg.segment.links,
             "pairs": tuple(map(str, carrier.pairs)),
         }
@@ -66,7 +67,7 @@ def segments_in_words(network: Network, trunk: Trunk, role: str) -> tuple[str, .
     """Such as `Paris to Rome: 2 x 400G-LH in slots 24-47, margin 1.3 dB`."""
 
     def words(leg: Leg) -> str:
-        segment, width = leg.segment, network.catalog.mode(leg.segment.mode).slots
+        segment, width = leg.segment, leg.mode.slots
         slots = _runs(carrier.slot + n for carrier in segment.carriers for n in range(width))
         return (
             f"{leg.start[1]} to {leg.end[1]}: {len(segment.carriers)} x {segment.mode} "

@@ -64,7 +64,9 @@ def headroom_of(network: Network, design: Design) -> Headroom:
         for name in system.links:
             crossing[name].append(room)
     links = (reckoner.of_link(plan, crossing[plan.name]) for plan in design.links)
-    in_order = sorted(links, key=lambda one: (one.growth is None, one.growth, -one.used, one.system))
+    in_order = sorted(
+        links, key=lambda one: (one.growth is None, one.growth, -one.used, one.system)
+    )
     unit: Literal["wavelengths", "slots"] = "slots" if transparent else "wavelengths"
     return Headroom(design.id, unit, network.catalog.currency, tuple(in_order))
 
@@ -187,7 +189,7 @@ def _taken_slots(network: Network, design: Design) -> dict[str, list[set[tuple[i
     """By link, as (pair, slot): one set for each side of a hut that regenerates."""
     taken: dict[tuple[str, float], set[tuple[int, int]]] = defaultdict(set)
     for leg in legs(network, design):
-        width = network.catalog.mode(leg.segment.mode).slots
+        width = leg.mode.slots
         for carrier in leg.segment.carriers:
             for (link, *km), pair in zip(leg.crossings, carrier.pairs, strict=True):
                 taken[link, min(km)].update((pair, carrier.slot + n) for n in range(width))

@@ -116,7 +116,9 @@ class _Ways:
                 if site == ("node", end):
                     continue
                 huts = (
-                    HutAhead(stop.hut, round(km, 3), self._roles.get((link.name, stop.hut), "unused"))
+                    HutAhead(
+                        stop.hut, round(km, 3), self._roles.get((link.name, stop.hut), "unused")
+                    )
                     for stop in link.huts[::sign]
                     if (km := sign * (stop.km - here)) >= 0 and site != ("hut", stop.hut)
                 )
@@ -126,7 +128,7 @@ class _Ways:
 
 def _channels(network: Network, design: Design) -> Iterator[tuple[Site, Channel]]:
     for leg in legs(network, design):
-        mode, links = network.catalog.mode(leg.segment.mode), leg.segment.links
+        mode, links = leg.mode, leg.segment.links
         for carrier in leg.segment.carriers:
             slots = carrier.slot, carrier.slot + mode.slots - 1
             for near, (_, far), at in ((leg.start, leg.end, 0), (leg.end, leg.start, -1)):

@@ -1,6 +1,5 @@
 """The week's questions: what one more circuit costs, and where room runs out."""
 
-
 from dataclasses import replace
 
 from availability.quoting.model import Quote

@@ -30,7 +30,9 @@ def headroom_map(headroom: fiberloom.Headroom) -> dict[str, Any] | None:
         link["style"], link["width"], link["about"] = "dark", 2, "Dark"
         if room := rooms.get(link["name"]):
             link["style"], link["width"] = _tier(room)
-            link["about"] = f"{room.free:,} {headroom.unit} free, full at {growth_text(room.growth)}"
+            link["about"] = (
+                f"{room.free:,} {headroom.unit} free, full at {growth_text(room.growth)}"
+            )
     drawn["links"].sort(key=lambda link: link["width"])
     return drawn | {"legend": [tier[:3] for tier in _TIERS] + [("dark", 2, "Dark")]}
 

@@ -8,7 +8,7 @@ from flask import url_for
 import fiberloom
 from design.reports.headroom import growth_text
 from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text
-from fiberloom.api.designs.reading import path_records
+from fiberloom.api.designs.reading import path_records, priced
 from web import formats
 from web.loading import Plan
 from web.tables.links import to_system
@@ -33,8 +33,8 @@ def order_tables(lines: Sequence[OrderLine], currency: str, design: str = "") ->
         Column("kind", "Kind", on_page=False),
         Column("size", "Size", on_page=False),
         numbers("quantity", "Quantity"),
-        numbers("unit_price", _priced("Unit price", currency), price_text),
-        numbers("cost", _priced("Cost", currency), price_text),
+        numbers("unit_price", priced("Unit price", currency), price_text),
+        numbers("cost", priced("Cost", currency), price_text),
         Column("currency", "Currency", on_page=False),
     ]
     places = [
@@ -96,13 +96,15 @@ def headroom_table(headroom: fiberloom.Headroom) -> Table:
         Column("next_step", "Next step"),
         Column("system", "On system", href=to_system(headroom.design), numeric=True),
         Column("next_adds", "It adds", numeric=True, on_page=False),
-        numbers("next_price", _priced("Price", headroom.currency), price_text),
-        Column("wavelength_price", "Each wavelength", formats.number, numeric=True, on_page=not in_slots),
+        numbers("next_price", priced("Price", headroom.currency), price_text),
+        Column(
+            "wavelength_price",
+            "Each wavelength",
+            formats.number,
+            numeric=True,
+            on_page=not in_slots,
+        ),
     ]
     rows = [asdict(link) for link in headroom.links]
     title = f"Headroom in {headroom.unit}, the first to run out first"
     return Table("headroom", title, columns, rows, "No link is lit.")
-
-
-def _priced(label: str, currency: str) -> str:
-    return f"{label} ({currency})" if currency else label

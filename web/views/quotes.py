@@ -7,6 +7,7 @@ from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 import fiberloom
+from availability.wording import ASSUMES
 from design.live.protection import INHERITED
 from design.options import as_typed
 from fiberloom_common.errors import InputError, require_choice
@@ -37,8 +38,10 @@ def quote(network: str) -> ResponseReturnValue:
         made = _quoted(network, request.args)
     except InputError as error:
         return refused(error, _PAGE, **context)
-    tables = [*reversed(order_tables(made.to_buy, made.currency)), paths_table(made)]
-    return respond(_PAGE, tables, lambda: fiberloom.quote_json(made), quote=made, **context)
+    tables = [*order_tables(made.to_buy, made.currency)[::-1], paths_table(made)]
+    return respond(
+        _PAGE, tables, lambda: fiberloom.quote_json(made), quote=made, assumes=ASSUMES, **context
+    )
 
 
 @page_and_api(blueprint, f"{_NETWORK}/sell", "POST")

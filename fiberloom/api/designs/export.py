@@ -8,6 +8,7 @@ from design.reports.as_json import design_json
 from design.store.designs import load_with_network
 from fiberloom.api.designs.geojson import design_geojson
 from fiberloom.api.designs.gnpy_export import export_gnpy
+from fiberloom.api.designs.reading import reading_sheets
 from fiberloom.api.designs.sheets import design_sheets
 from fiberloom_common.errors import InputError, require_choice
 from fiberloom_common.files import write_file
@@ -34,7 +35,8 @@ def exported_design(design_id: str, suffix: str) -> bytes:
         raise InputError(f"A design exports to a file whose name ends in {', '.join(SUFFIXES)}.")
     network, design = connect().read(lambda tx: load_with_network(tx, design_id))
     if suffix == ".xlsx":
-        return workbook_bytes(design_sheets(network, design))
+        reading = reading_sheets(network, design)
+        return workbook_bytes({**design_sheets(network, design), **reading}, for_reading=[*reading])
     if suffix == ".geojson":
         return json.dumps(design_geojson(network, design), ensure_ascii=False).encode()
     return json.dumps(design_json(design), indent=2).encode()

@@ -1,17 +1,23 @@
-"""A design as GeoJSON (RFC 7946): its nodes, its equipped huts and its lit links."""
+"""A design as GeoJSON (RFC 7946): its nodes, equipped huts, lit links, and transparent segments."""
 
 import math
 from collections import Counter, defaultdict
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import Any
 
 from design.model import Design
 from design.reports.bom import BomLine, bom_lines
+from design.reports.carriers import segment_record
+from design.reports.segments import Leg, legs
 from design.reports.systems import site_roles
 from fiberloom.api.designs.sheets import Record, link_record
+from inventory.geo import great_circle_km
 from inventory.model import Hut, Link, Network, Node
 
 Position = tuple[float, float]  # lon, lat
+
+_OPAQUE_KINDS = ("te", "regenerator", "amplifier", "mux")
+_TRANSPARENT_KINDS = ("coherent_transponder", "roadm_degree", "line_amplifier")
 
 
 def design_geojson(network: Network, design: Design) -> Record:
@@ -25,8 +31,19 @@ def design_geojson(network: Network, design: Design) -> Record:
     for number, system in enumerate(design.systems, 1):
         for name in system.links:
             systems[name].append(str(number))
+    transparent = design.options.is_transparent
+    kinds = _TRANSPARENT_KINDS if transparent else _OPAQUE_KINDS
+    spare = {("node", plan.name): plan.spare_transponders for plan in design.nodes}
     features = [
-        _site(kind, site, at_site[kind, name], role=role, exposed_wavelengths=lost[kind, name])
+        _site(
+            kind,
+            site,
+            at_site[kind, name],
+            kinds,
+            role=role,
+            exposed_wavelengths=lost[kind, name],
+            **({"spare_transponders": spare.get((kind, name))} if transparent else {}),
+        )
         for (kind, name), role in roles.items()
         if kind == "node" or (kind, name) in at_site
         for site in [network.nodes[name] if kind == "node" else network.huts[name]]
@@ -37,13 +54,14 @@ def design_geojson(network: Network, design: Design) -> Record:
         shared = [key for key in shared if lost[key] > lost["link", plan.name]]
         properties = {
             "kind": "link",
-            **link_record(network, plan),
+            **link_record(network, plan, transparent),
             "cost": link_costs[plan.name],
             "systems": "|".join(systems[plan.name]),
             "exposed_wavelengths": lost["link", plan.name],
             "shared_risks": "|".join(name for _, name in shared),
         }
         features.append(_feature(_line(_course(network, link)), properties))
+    features += (_segment(network, design, leg) for leg in legs(network, design))
     return {"type": "FeatureCollection", "name": design.id, "features": features}
 
 
@@ -60,8 +78,38 @@ def _feature(geometry: Record | None, properties: Record) -> Record:
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _site(kind: str, site: Node | Hut, lines: list[BomLine], **more: object) -> Record:
-    units = dict.fromkeys(("te", "regenerator", "amplifier", "mux"), 0)
+def _segment(network: Network, design: Design, leg: Leg) -> Record:
+    """Without the course of every link that it crosses, it has no geometry."""
+    course: list[Position] = []
+    for name, from_km, to_km in leg.crossings:
+        link = network.links[name]
+        if not (whole := _course(network, link)):
+            course = []
+            break
+        part = _part(whole, *sorted((from_km / link.length_km, to_km / link.length_km)))
+        course += part if from_km <= to_km else part[::-1]
+    record = segment_record(leg) | {"demands": design.trunks[leg.trunk - 1].demands}
+    flat = {key: "|".join(v) if isinstance(v, tuple) else v for key, v in record.items()}
+    name = f"Trunk {leg.trunk}, {leg.role} {leg.number}"
+    distinct = [position for position, _ in groupby(course)]
+    return _feature(_line(distinct), {"kind": "segment", "name": name, **flat})
+
+
+def _part(course: list[Position], start: float, end: float) -> list[Position]:
+    """The points of a course between two shares of its length, to the nearest point."""
+    steps = (great_circle_km(a, b) for a, b in pairwise(course))
+    reached = [0.0, *accumulate(steps)]
+    first, last = (
+        min(range(len(course)), key=lambda n: abs(reached[n] - share * reached[-1]))
+        for share in (start, end)
+    )
+    return course[first : len(course) if end == 1 else last + 1]
+
+
+def _site(
+    kind: str, site: Node | Hut, lines: list[BomLine], kinds: tuple[str, ...], **more: object
+) -> Record:
+    units = dict.fromkeys(kinds, 0)
     for line in lines:
         units[line.kind] += line.new + line.reused
     properties: dict[str, Any] = {

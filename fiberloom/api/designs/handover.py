@@ -15,7 +15,9 @@ def order(design_id: str) -> Order:
     return order_of(*connect().read(lambda tx: load_with_network(tx, design_id)))
 
 
-def site_sheets(design_id: str, site: str | None = None, *, to_buy: bool = False) -> list[SiteSheet]:
+def site_sheets(
+    design_id: str, site: str | None = None, *, to_buy: bool = False
+) -> list[SiteSheet]:
     """For one node or hut, or for each that holds equipment; with `to_buy`, that gets new."""
     network, design = connect().read(lambda tx: load_with_network(tx, design_id))
     return chosen_sheets(network, design, site, to_buy)

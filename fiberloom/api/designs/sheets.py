@@ -1,19 +1,23 @@
 """A design as the sheets of a workbook."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, fields
+from statistics import fmean
 from typing import Any
 
 from availability.units import in_minutes
-from design.model import DemandPlan, Design, LinkPlan, Path
+from availability.wording import downtime_note
+from design.model import DemandPlan, Design, LinkPlan, NodePlan, Path
 from design.reports.bom import BOM_COLUMNS, BomTotal, bill_of_materials
+from design.reports.carriers import carrier_records, segment_records, trunk_records
 from design.reports.exposure import Caveats, covers_in_words, design_risks, exposed_km
 from design.reports.figures import gap_in_words
 from design.reports.limits import limits_in_words, worst_ms
 from design.reports.systems import detours_once, milestones, site_roles
 from fiberloom.api.designs.comparison import design_figures
-from fiberloom_common.spreadsheets import Sheets
+from fiberloom_common.records import field_names
+from fiberloom_common.spreadsheets import Rows, Sheets
 from inventory.model import Network
 from inventory.resilience.risks import Risk
 
@@ -35,16 +39,25 @@ _ROUTE_COLUMNS = (
 
 def design_sheets(network: Network, design: Design) -> Sheets:
     bom, caveats = bill_of_materials(design), Caveats(network)
-    return {
+    transparent = design.options.is_transparent
+    sheets: dict[str, tuple[Sequence[str], Rows]] = {
         "summary": (("item", "value"), _summary(network, design)),
         "order": ([field.name for field in fields(BomTotal)], map(astuple, bom.totals)),
         "bill of materials": (BOM_COLUMNS, bom.rows()),
         "demands": _sheet([demand_record(network, plan, caveats) for plan in design.demands]),
         "routes": (_ROUTE_COLUMNS, _routes(network, design)),
-        "links": _sheet([link_record(network, plan) for plan in design.links]),
+        "links": _sheet([link_record(network, plan, transparent) for plan in design.links]),
         "systems": _sheet(system_records(network, design)),
         "sites": _sheet(site_records(network, design)),
         "exposed": _sheet(list(map(risk_record, design_risks(network, design)))),
+    }
+    if not transparent:
+        return sheets
+    return sheets | {
+        "trunks": _sheet(trunk_records(network, design)),
+        "segments": _sheet(segment_records(network, design)),
+        "carriers": _sheet(carrier_records(network, design)),
+        "transponders": (field_names(NodePlan), map(astuple, design.nodes)),
     }
 
 
@@ -72,6 +85,9 @@ def demand_record(network: Network, plan: DemandPlan, caveats: Caveats) -> Recor
         "max_km": plan.max_km,
         "avoid": demand.avoid,
         "breaches": " ".join(plan.breaches) or None,
+        "expected_min": plan.expected_min,
+        "at_most_min": plan.at_most_min,
+        "gbps": demand.gbps,
     }
 
 
@@ -79,7 +95,13 @@ def _longest(lengths: Iterable[float | None]) -> float | None:
     return max(filter(None, lengths), default=None)
 
 
-def link_record(network: Network, plan: LinkPlan) -> Record:
+def _modules(modules: dict[int, int], transparent: bool) -> Record:
+    if transparent:
+        return {"pairs_in_use": sum(modules.values())}
+    return {f"modules_{size}": count for size, count in modules.items()}
+
+
+def link_record(network: Network, plan: LinkPlan, transparent: bool = False) -> Record:
     link = network.links[plan.name]
     return {
         "name": plan.name,
@@ -91,7 +113,7 @@ def link_record(network: Network, plan: LinkPlan) -> Record:
         "reach_km": plan.reach_km,
         "amplifier_huts": "|".join(plan.amplifier_huts),
         "regenerator_huts": "|".join(plan.regenerator_huts),
-        **{f"modules_{size}": count for size, count in plan.modules.items()},
+        **_modules(plan.modules, transparent),
         "pairs_lit": plan.fiber_pairs,
         "fiber_pairs": link.fiber_pairs,
     }
@@ -114,7 +136,7 @@ def system_records(network: Network, design: Design) -> list[Record]:
                 "passed_through": tuple(one.site for one in sites if one.site_kind == "node"),
                 "amplifier_sites": system.amplifier_huts,
                 "regenerator_sites": system.regenerator_huts,
-                **{f"modules_{size}": count for size, count in system.modules.items()},
+                **_modules(system.modules, design.options.is_transparent),
             }
         )
     return records
@@ -184,6 +206,7 @@ def _summary(network: Network, design: Design) -> list[tuple[str, object]]:
         ("demands", figures.demands),
         ("protected", figures.protected),
         ("short", figures.short),
+        *_headline(design),
         ("least_downtime_min", downtime and downtime.least),
         ("mean_downtime_min", downtime and downtime.mean),
         ("worst_downtime_min", downtime and downtime.worst),
@@ -197,9 +220,21 @@ def _summary(network: Network, design: Design) -> list[tuple[str, object]]:
         ("value", design.value),
         ("gap_of_value", design.gap_of_value),
         ("max_stretch", figures.max_stretch),
+        ("name", design.name),
+        ("architecture", design.options.architecture),
+        ("currency", network.catalog.currency or None),
         *((label.lower(), text) for label, text in limits_in_words(design, network).items()),
         *(("warning", warning) for warning in design.warnings),
     ]
+
+
+def _headline(design: Design) -> Iterator[tuple[str, object]]:
+    for field in ("expected_min", "at_most_min"):
+        minutes = [getattr(plan, field) for plan in design.demands if plan.routes]
+        known = minutes and None not in minutes
+        yield f"mean_{field}", fmean(minutes) if known else None
+        yield f"worst_{field}", max(minutes) if known else None
+    yield "downtime_note", downtime_note(design)
 
 
 def _routes(network: Network, design: Design) -> Iterator[tuple[object, ...]]:

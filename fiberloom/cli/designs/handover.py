@@ -78,7 +78,9 @@ def site_sheets(
         output.print_result(as_json, records, f"Wrote {file}.")
         return
     for number, sheet in enumerate(sheets):
-        output.say(f"{chr(10) * 2 * bool(number)}{sheet.site} ({sheet.site_kind}): {ROLE_NAMES[sheet.role]}")
+        output.say(
+            f"{chr(10) * 2 * bool(number)}{sheet.site} ({sheet.site_kind}): {ROLE_NAMES[sheet.role]}"
+        )
         _print_sheet(sheet)
     if not sheets:
         output.say(f"No such site {'gets new' if to_buy else 'holds'} equipment.")

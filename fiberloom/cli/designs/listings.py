@@ -4,10 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from availability.units import in_minutes
+from availability.wording import downtime_note
 from design.model import DemandPlan, Design, LinkPlan, Route
+from design.reports.carriers import segments_in_words
 from design.reports.exposure import Caveats
 from design.reports.limits import pairs_in_words
-from design.reports.order import OrderLine, OrderTotal, article, price_text
+from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text
+from design.reports.routes import by_sites
+from design.reports.segments import ROLES
 from design.reports.systems import milestones
 from fiberloom.cli import output
 from fiberloom.cli.output import formatted
@@ -20,25 +24,40 @@ _WHOLE_PATH = 12  # links
 def print_routes(network: Network, design: Design) -> None:
     caveats = Caveats(network)
     notes = {plan.name: caveats.of(plan) for plan in design.demands}
-    headers = ["Demand", "Status", "Down min/year", "Wavelengths"]
+    headers = ["Demand", "Status", "Expected min/year", "At most", "By the report", "Wavelengths"]
     headers += ["km", "ms", "Backup km", "Backup ms", "Working", "Backup"]
-    ends = {*design.terminals}
+    headers += ["Working links", "Backup links"]
+    passed = set(design.passed_through)
     rows = [
         [
             plan.name,
             ", ".join(filter(None, [plan.status, notes[plan.name], _terms(network, plan)])),
+            formatted(plan.expected_min, ",.1f"),
+            formatted(plan.at_most_min, ",.1f"),
             formatted(in_minutes(plan.unavailability), ",.1f"),
-            *_route_cells(network, ends, network.demands[plan.name].origin, route),
+            *_route_cells(network, passed, network.demands[plan.name].origin, route),
         ]
         for plan in design.demands
         for route in plan.routes or [None]
     ]
     output.print_table(headers, rows)
     paths = (path for d in design.demands for r in d.routes for path in (r.working, r.backup))
-    if design.passed_through and any(len(path) > _WHOLE_PATH for path in paths):
-        output.say(
-            "A long path that passes nodes is given by its terminals. --json has every link."
-        )
+    output.say(downtime_note(design))
+    if any(len(path) > _WHOLE_PATH for path in paths):
+        output.say("A long path is given in short. --json has every link.")
+    if design.trunks:
+        output.say()
+        _print_segments(network, design)
+
+
+def _print_segments(network: Network, design: Design) -> None:
+    rows = [
+        (number, ", ".join(trunk.demands), role, words)
+        for number, trunk in enumerate(design.trunks, 1)
+        for role in ROLES
+        for words in segments_in_words(network, trunk, role)
+    ]
+    output.print_table(("Trunk", "Demands", "Path", "Segment"), rows)
 
 
 def print_links(network: Network, design: Design) -> None:
@@ -50,6 +69,9 @@ def print_links(network: Network, design: Design) -> None:
             return f"those of {first}"
         return "; ".join(f"{d.wavelengths} on {path_text(d.path)}" for d in link.backups) or None
 
+    if design.options.is_transparent:
+        _print_transparent_links(network, links)
+        return
     output.print_columns(
         {
             "Link": [link.name for link in links],
@@ -65,16 +87,33 @@ def print_links(network: Network, design: Design) -> None:
     )
 
 
+def _print_transparent_links(network: Network, links: Sequence[LinkPlan]) -> None:
+    output.print_columns(
+        {
+            "Link": [link.name for link in links],
+            "Working slots": [link.working for link in links],
+            "Spare slots": [link.spare for link in links],
+            "Longest span km": [round(link.reach_km, 1) for link in links],
+            "Pairs lit": [pairs_in_words(network.links[link.name], link) for link in links],
+            "Amplifier huts": [len(link.amplifier_huts) for link in links],
+            "Regenerator huts": [len(link.regenerator_huts) for link in links],
+        }
+    )
+
+
 def print_systems(network: Network, design: Design) -> None:
-    rows = []
+    rows, transparent = [], design.options.is_transparent
     for number, system in enumerate(design.systems, 1):
         first, *sites, last = milestones(network, system)
         roles = Counter[str](site.role for site in sites)
-        load = system.working, system.spare, system.reach_km, _modules(system.modules)
+        lit = sum(system.modules.values()) if transparent else _modules(system.modules)
+        load = system.working, system.spare, round(system.reach_km, 1), lit
         counts = roles["amplifier"], roles["regenerator"], len(system.links) - 1
         links = path_text(system.links, 4)
         rows.append((number, first.site, last.site, round(last.km, 1), *load, *counts, links))
-    headers = ("System", "From", "To", "km", "Working", "Spare", "Reach km", "Modules")
+    headers = ["System", "From", "To", "km", "Working", "Spare", "Reach km", "Modules"]
+    if transparent:
+        headers[4:] = "Working slots", "Spare slots", "Longest span km", "Pairs"
     output.print_table((*headers, "Amplifiers", "Regenerators", "Nodes passed", "Links"), rows)
 
 
@@ -100,6 +139,10 @@ def print_order_lines(lines: Sequence[OrderLine], currency: str) -> None:
     )
 
 
+def print_order_totals(lines: Sequence[OrderLine], currency: str) -> None:
+    output.print_columns(_amounts(order_totals(lines), currency))
+
+
 def _amounts(lines: Sequence[OrderLine | OrderTotal], currency: str) -> dict[str, list[object]]:
     return {
         "To buy": [article(line.kind, line.size) for line in lines],
@@ -121,24 +164,25 @@ def _terms(network: Network, plan: DemandPlan) -> str:
 
 
 def _route_cells(
-    network: Network, terminals: set[str], origin: str, route: Route | None
+    network: Network, passed: set[str], origin: str, route: Route | None
 ) -> tuple[object, ...]:
     if route is None:
-        return (None,) * 7
-
-    def text(path: tuple[str, ...]) -> str:
-        stops = [node for node in network.nodes_along(origin, path) if node in terminals]
-        if len(path) <= _WHOLE_PATH or len(stops) > len(path):
-            return " > ".join(path)
-        return f"{len(path):,} links" + f" by way of {', '.join(stops[1:-1])}" * bool(stops[2:])
-
-    backup = text(route.backup) + (" (dedicated)" if route.dedicated else "")
+        return (None,) * 9
+    paths = route.working, route.backup
+    working, backup = (by_sites(network, origin, path, passed) for path in paths)
+    backup += " (dedicated)" * route.dedicated
     lengths = (
         formatted(value, form)
         for km, ms in ((route.working_km, route.working_ms), (route.backup_km, route.backup_ms))
         for value, form in ((km, ",.1f"), (ms, ",.2f"))
     )
-    return route.wavelengths, *lengths, text(route.working), backup or None
+    return (
+        route.wavelengths,
+        *lengths,
+        working,
+        backup or None,
+        *(path_text(p) or None for p in paths),
+    )
 
 
 def _modules(modules: dict[int, int]) -> str:
