@@ -111,7 +111,9 @@ def main() -> None:
     for case in flags.only or CASES:
         found = list(differences(case, flags.requests, flags.seconds))
         within = sum(abs(difference) <= WITHIN for difference in found)
-        rows.append([f"`{case}`", f"{within} of {len(found)}", f"{min(found):+.1%}", f"{max(found):+.1%}"])
+        rows.append(
+            [f"`{case}`", f"{within} of {len(found)}", f"{min(found):+.1%}", f"{max(found):+.1%}"]
+        )
     agreement = table(["Live network", "Within 2%", "Lowest", "Highest"], rows)
     if flags.only:
         print(agreement)

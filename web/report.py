@@ -1,5 +1,6 @@
-"""A design as one HTML file that needs no server, no script and no other file."""
+"""A design, its order, site sheets or headroom as an HTML file that needs no server or script."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -8,16 +9,24 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from availability.unrated import not_counted
+from availability.wording import downtime_lines, downtime_note
+from design.model import Design
+from design.reports.headroom import Headroom
+from design.reports.site_sheets import SiteSheet
 from design.reports.systems import milestones
+from fiberloom.api.designs.handover import order_of
 from fiberloom_common.files import write_file
 from web import loading
+from web.maps.headroom import headroom_map
 from web.maps.static import static_map
 from web.overview import overview
 from web.tables import design as design_tables
-from web.tables.downtime import METHODS, downtime_plot, downtime_table
+from web.tables.downtime import downtime_plot, downtime_table
+from web.tables.handover import headroom_table, order_tables, routes_by_site
 from web.templating import configure_templates
 
 _STYLES = Path(__file__).parent / "static" / "css"
+_HANDOVER = "designs/handover_file.html"
 
 
 def write_report(design_id: str, path: Path | str) -> None:
@@ -25,9 +34,8 @@ def write_report(design_id: str, path: Path | str) -> None:
 
 
 def report_html(design_id: str) -> str:
-    summary, plan = loading.plan(design_id)
-    design = replace(plan.design, stale=summary.stale)
-    downtime = downtime_table(plan)
+    plan, design = _loaded(design_id)
+    downtime, order = downtime_table(plan), order_of(plan.network, design)
     tables = [
         design_tables.costs_table(design),
         design_tables.order_table(plan),
@@ -36,21 +44,48 @@ def report_html(design_id: str) -> str:
         design_tables.links_table(plan),
         design_tables.demands_table(plan, design.demands),
         design_tables.bom_table(plan, plan.bom.lines, "Bill of materials by site"),
+        order_tables(order.lines, order.currency)[0],
+        routes_by_site(plan),
     ]
-    sheets = (_STYLES / f"{name}.css" for name in ("base", "components", "charts"))
-    return (
-        _environment()
-        .get_template("designs/report.html")
-        .render(
-            **overview(plan.network, design),
-            lines=[(system, milestones(plan.network, system)) for system in design.systems],
-            tables={table.key: table for table in tables},
-            map=static_map(plan),
-            downtime=downtime_plot(downtime),
-            downtime_note=" ".join([METHODS["report"][1], *not_counted(plan.network, design)]),
-            styles=Markup("\n".join(sheet.read_text(encoding="utf-8") for sheet in sheets)),
-        )
+    return _rendered(
+        "designs/report.html",
+        **overview(plan.network, design),
+        lines=[(system, milestones(plan.network, system)) for system in design.systems],
+        tables={table.key: table for table in tables},
+        order=order,
+        map=static_map(plan),
+        downtime=downtime_plot(downtime),
+        downtime_lines=downtime_lines(design),
+        downtime_note=" ".join([downtime_note(design), *not_counted(plan.network, design)]),
     )
+
+
+def order_html(design_id: str) -> str:
+    plan, design = _loaded(design_id)
+    order = order_of(plan.network, design)
+    tables = {table.key: table for table in order_tables(order.lines, order.currency)}
+    return _rendered(_HANDOVER, title="Order", design=design, order=order, tables=tables)
+
+
+def site_sheets_html(design_id: str, sheets: Sequence[SiteSheet]) -> str:
+    return _rendered(_HANDOVER, title="Site sheets", design=_loaded(design_id)[1], sheets=sheets)
+
+
+def headroom_html(headroom: Headroom) -> str:
+    design = _loaded(headroom.design)[1]
+    shown = {"headroom": headroom, "map": headroom_map(headroom), "table": headroom_table(headroom)}
+    return _rendered(_HANDOVER, title="Headroom", design=design, **shown)
+
+
+def _loaded(design_id: str) -> tuple[loading.Plan, Design]:
+    summary, plan = loading.plan(design_id)
+    return plan, replace(plan.design, stale=summary.stale)
+
+
+def _rendered(template: str, **context: object) -> str:
+    sheets = (_STYLES / f"{name}.css" for name in ("base", "components", "charts", "handover"))
+    styles = Markup("\n".join(sheet.read_text(encoding="utf-8") for sheet in sheets))
+    return _environment().get_template(template).render(styles=styles, **context)
 
 
 @cache

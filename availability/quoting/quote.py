@@ -12,9 +12,10 @@ from design.live.protection import inheriting
 from design.model import Design, Route, Trunk
 from design.protection import SCHEMES
 from design.reports.as_json import plain
-from design.reports.carriers import segments_in_words
+from design.reports.carriers import segment_in_words
 from design.reports.exposure import Caveats
 from design.reports.order import price_text, to_buy
+from design.reports.segments import legs
 from inventory.model import Demand, Network
 from inventory.report import listed
 
@@ -123,13 +124,14 @@ def _quote(
 
 def _paths(trial: Trial, routes: tuple[Route, ...], trunk: Trunk | None) -> Iterator[QuotedPath]:
     network, origin = trial.network, trial.demand.origin
+    own = legs(network, replace(trial.design, trunks=(trunk,))) if trunk else []
     for route in routes:
         for role, links, km, ms in (
             ("working", route.working, route.working_km, route.working_ms),
             ("backup", route.backup, route.backup_km, route.backup_ms),
         ):
             sites = tuple(network.nodes_along(origin, links)) if links else ()
-            words = segments_in_words(network, trunk, role) if trunk else ()
+            words = tuple(segment_in_words(leg) for leg in own if leg.role == role)
             if km and ms:
                 yield QuotedPath(role, route.wavelengths, sites, links, km, ms, words)
 

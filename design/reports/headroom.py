@@ -11,7 +11,8 @@ from typing import Any, Literal, NamedTuple
 from design.model import Design, LinkPlan, System
 from design.opaque.stock import Unit, installed_stock, price_of
 from design.reports.as_json import plain
-from design.reports.segments import legs
+from design.reports.segments import Leg, legs
+from design.reports.spectrum import held_on
 from design.way import way_along
 from fiberloom_common.records import to_json
 from inventory.model import EquipmentKind, Network
@@ -97,7 +98,7 @@ class _Reckoner:
         self._idle = defaultdict(Counter[Unit], installed_stock(network))
         for item in (item for item in design.equipment if item.reused):
             self._idle[item.link][item.kind, item.size, item.site, item.site_kind] -= item.quantity
-        self._taken = _taken_slots(network, design)
+        self._legs = legs(network, design)
         catalog = network.catalog
         self._holds = {module.size: module.size for module in catalog.modules}  # by size: a pair's
         self._holds = {1: catalog.slots_per_pair} if self._transparent else self._holds
@@ -132,7 +133,7 @@ class _Reckoner:
         growth, widest_gap = first.capacity / first.used if first.used else None, None
         if self._transparent:
             # Backups that share spare need not hold the same slots, so count those that are held.
-            taken, slots = max(self._taken[plan.name], key=len, default=set()), self._holds[1]
+            taken, slots = _taken_slots(self._legs, plan), self._holds[1]
             used, widest_gap = len(taken), _widest_gap(taken, capacity // slots, slots)
             growth = min(growth or capacity, capacity / used) if used else None
         most = None if free_pairs is None else capacity + free_pairs * max(self._holds.values())
@@ -185,18 +186,14 @@ class _Reckoner:
         return None if most is None else max(most - self._plans[name].fiber_pairs, 0)
 
 
-def _taken_slots(network: Network, design: Design) -> dict[str, list[set[tuple[int, int]]]]:
-    """By link, as (pair, slot): one set for each side of a hut that regenerates."""
-    taken: dict[tuple[str, float], set[tuple[int, int]]] = defaultdict(set)
-    for leg in legs(network, design):
-        width = leg.mode.slots
-        for carrier in leg.segment.carriers:
-            for (link, *km), pair in zip(leg.crossings, carrier.pairs, strict=True):
-                taken[link, min(km)].update((pair, carrier.slot + n) for n in range(width))
-    by_link = defaultdict(list)
-    for (link, _), slots in taken.items():
-        by_link[link].append(slots)
-    return by_link
+def _taken_slots(found: list[Leg], plan: LinkPlan) -> set[tuple[int, int]]:
+    """As (pair, slot). Where a hut regenerates, those of its fuller side."""
+    sides, regenerated = defaultdict(set), bool(plan.regenerator_huts)
+    for one in held_on(found, plan.name):
+        sides[frozenset(one.between) if regenerated else None].update(
+            (one.pair, slot) for slot in range(one.slot, one.last_slot + 1)
+        )
+    return max(sides.values(), key=len, default=set())
 
 
 def _widest_gap(taken: set[tuple[int, int]], pairs: int, slots: int) -> int:

@@ -2,13 +2,15 @@
 
 import math
 from collections import Counter, defaultdict
-from itertools import accumulate, groupby, pairwise
+from collections.abc import Iterator
+from itertools import accumulate, chain, groupby, pairwise
 from typing import Any
+
+from design.reports.trunk_records import segment_record
 
 from design.model import Design
 from design.reports.bom import BomLine, bom_lines
-from design.reports.carriers import segment_record
-from design.reports.segments import Leg, legs
+from design.reports.segments import legs
 from design.reports.systems import site_roles
 from fiberloom.api.designs.sheets import Record, link_record
 from inventory.geo import great_circle_km
@@ -61,7 +63,7 @@ def design_geojson(network: Network, design: Design) -> Record:
             "shared_risks": "|".join(name for _, name in shared),
         }
         features.append(_feature(_line(_course(network, link)), properties))
-    features += (_segment(network, design, leg) for leg in legs(network, design))
+    features += _segments(network, design)
     return {"type": "FeatureCollection", "name": design.id, "features": features}
 
 
@@ -78,21 +80,26 @@ def _feature(geometry: Record | None, properties: Record) -> Record:
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _segment(network: Network, design: Design, leg: Leg) -> Record:
-    """Without the course of every link that it crosses, it has no geometry."""
-    course: list[Position] = []
-    for name, from_km, to_km in leg.crossings:
-        link = network.links[name]
-        if not (whole := _course(network, link)):
-            course = []
-            break
-        part = _part(whole, *sorted((from_km / link.length_km, to_km / link.length_km)))
-        course += part if from_km <= to_km else part[::-1]
-    record = segment_record(leg) | {"demands": design.trunks[leg.trunk - 1].demands}
-    flat = {key: "|".join(v) if isinstance(v, tuple) else v for key, v in record.items()}
-    name = f"Trunk {leg.trunk}, {leg.role} {leg.number}"
-    distinct = [position for position, _ in groupby(course)]
-    return _feature(_line(distinct), {"kind": "segment", "name": name, **flat})
+def _segments(network: Network, design: Design) -> Iterator[Record]:
+    """One that crosses a link without a course has no geometry."""
+    for leg in legs(network, design):
+        trunk, parts = design.trunks[leg.trunk - 1], []
+        if leg.number == 1:
+            node, start = trunk.origin, 0.0  # the last node passed, and the share of a link since
+        for place, name in enumerate(leg.segment.links, 1):
+            link, hut = network.links[name], leg.segment.to_hut
+            forward, end = node == link.source, 1.0
+            if hut and place == len(leg.segment.links):
+                share = next(stop.km for stop in link.huts if stop.hut == hut) / link.length_km
+                end = share if forward else 1 - share
+            course = _course(network, link)[:: 1 if forward else -1]
+            parts.append(course and _part(course, start, end))
+            node, start = (link.other_end(node), 0.0) if end == 1 else (node, end)
+        line = [at for at, _ in groupby(chain(*parts))] if all(parts) else []
+        record = segment_record(leg) | {"demands": trunk.demands}
+        lists = {k: "|".join(map(str, v)) for k, v in record.items() if isinstance(v, tuple | list)}
+        title = f"Trunk {leg.trunk}, {leg.role} {leg.number}"
+        yield _feature(_line(line), {"kind": "segment", "name": title, **record, **lists})
 
 
 def _part(course: list[Position], start: float, end: float) -> list[Position]:

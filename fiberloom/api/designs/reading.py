@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from design.reports.transparent import optics_in_words, prices_in_words
+from design.reports.trunk_records import trunk_records
 
 from availability.units import in_minutes
 from availability.wording import downtime_lines, downtime_note, target_price_words
 from design.model import Design
-from design.reports.carriers import trunk_records
 from design.reports.exposure import Caveats, covers_in_words
 from design.reports.figures import gap_in_words
 from design.reports.limits import limits_in_words, worst_ms
@@ -46,7 +46,8 @@ def reading_sheets(network: Network, design: Design) -> Sheets:
         "Site by site": _sheet(list(_directions(network, design))),
     }
     if design.trunks:
-        sheets["Trunks and modes"] = _sheet(list(map(_trunk, trunk_records(network, design))))
+        trunks = trunk_records(network, design, legs(network, design))
+        sheets["Trunks and modes"] = _sheet(list(map(_trunk, trunks)))
     return sheets
 
 
@@ -154,7 +155,7 @@ def _trunk(record: Record) -> Record:
         )
     }
     ends = {"Trunk": record["trunk"], "From": record["from"], "To": record["to"]}
-    margin = {"Least margin (dB)": _rounded(record["least_margin_db"], 2)}
+    margin = {"Thinnest margin (dB)": _rounded(record["margin_db"], 2)}
     return ends | {"Gb/s": record["gbps"]} | sides | margin
 
 

@@ -6,17 +6,19 @@ from dataclasses import astuple, fields
 from statistics import fmean
 from typing import Any
 
+from design.reports.trunk_records import node_records, segment_record, trunk_records
+
 from availability.units import in_minutes
 from availability.wording import downtime_note
-from design.model import DemandPlan, Design, LinkPlan, NodePlan, Path
+from design.model import DemandPlan, Design, LinkPlan, Path
 from design.reports.bom import BOM_COLUMNS, BomTotal, bill_of_materials
-from design.reports.carriers import carrier_records, segment_records, trunk_records
+from design.reports.carriers import carrier_records
 from design.reports.exposure import Caveats, covers_in_words, design_risks, exposed_km
 from design.reports.figures import gap_in_words
 from design.reports.limits import limits_in_words, worst_ms
+from design.reports.segments import legs
 from design.reports.systems import detours_once, milestones, site_roles
 from fiberloom.api.designs.comparison import design_figures
-from fiberloom_common.records import field_names
 from fiberloom_common.spreadsheets import Rows, Sheets
 from inventory.model import Network
 from inventory.resilience.risks import Risk
@@ -53,11 +55,12 @@ def design_sheets(network: Network, design: Design) -> Sheets:
     }
     if not transparent:
         return sheets
+    found = legs(network, design)
     return sheets | {
-        "trunks": _sheet(trunk_records(network, design)),
-        "segments": _sheet(segment_records(network, design)),
-        "carriers": _sheet(carrier_records(network, design)),
-        "transponders": (field_names(NodePlan), map(astuple, design.nodes)),
+        "trunks": _sheet(list(trunk_records(network, design, found))),
+        "segments": _sheet(list(map(segment_record, found))),
+        "carriers": _sheet(list(carrier_records(found))),
+        "nodes": _sheet(node_records(design, found)),
     }
 
 
@@ -174,9 +177,9 @@ def _sheet(records: list[Record]) -> tuple[list[str], list[list[Any]]]:
 
 
 def _cell(value: object) -> object:
-    if not isinstance(value, tuple):
+    if not isinstance(value, tuple | list):
         return value
-    text = "|".join(value)
+    text = "|".join(map(str, value))
     if len(text) > _MOST_IN_A_CELL:
         text = text[:_MOST_IN_A_CELL].rpartition("|")[0]
         text += f" and {len(value) - text.count('|') - 1:,} more"

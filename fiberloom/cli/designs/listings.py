@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from availability.units import in_minutes
 from availability.wording import downtime_note
 from design.model import DemandPlan, Design, LinkPlan, Route
-from design.reports.carriers import segments_in_words
+from design.reports.carriers import segment_in_words
 from design.reports.exposure import Caveats
 from design.reports.limits import pairs_in_words
 from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text
 from design.reports.routes import by_sites
-from design.reports.segments import ROLES
+from design.reports.segments import legs
 from design.reports.systems import milestones
 from fiberloom.cli import output
 from fiberloom.cli.output import formatted
@@ -52,10 +52,13 @@ def print_routes(network: Network, design: Design) -> None:
 
 def _print_segments(network: Network, design: Design) -> None:
     rows = [
-        (number, ", ".join(trunk.demands), role, words)
-        for number, trunk in enumerate(design.trunks, 1)
-        for role in ROLES
-        for words in segments_in_words(network, trunk, role)
+        (
+            leg.trunk,
+            ", ".join(design.trunks[leg.trunk - 1].demands),
+            leg.role,
+            segment_in_words(leg),
+        )
+        for leg in legs(network, design)
     ]
     output.print_table(("Trunk", "Demands", "Path", "Segment"), rows)
 
