@@ -9,10 +9,11 @@ from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 from design.model import Design, LinkPlan, System
-from design.opaque.stock import Unit, installed_stock, price_of
+from design.opaque.stock import Unit, installed_stock
 from design.reports.as_json import plain
 from design.reports.segments import Leg, legs
 from design.reports.spectrum import held_on
+from design.result.value import unit_price
 from design.way import way_along
 from fiberloom_common.records import to_json
 from inventory.model import EquipmentKind, Network
@@ -179,7 +180,7 @@ class _Reckoner:
             units -= found
 
     def _price(self, kind: EquipmentKind, size: int = 1) -> float:
-        return price_of(self._network.catalog, kind, size)
+        return unit_price(self._network.catalog, kind, size)
 
     def _free_pairs(self, name: str) -> int | None:
         most = self._network.links[name].fiber_pairs

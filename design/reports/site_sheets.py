@@ -8,7 +8,7 @@ from typing import Any
 from design.model import Design
 from design.reports.bom import BomLine, bom_lines
 from design.reports.segments import legs
-from design.reports.systems import Site, SiteRole, milestones, site_roles
+from design.reports.systems import Site, SiteRole, milestones, role_names, site_roles
 from fiberloom_common.records import to_json
 from inventory.model import Link, Network, SiteKind
 
@@ -50,6 +50,7 @@ class SiteSheet:
     site: str
     site_kind: SiteKind
     role: SiteRole
+    role_name: str
     lat: float | None
     lon: float | None
     directions: tuple[Direction, ...]
@@ -76,6 +77,7 @@ def sheets_of(
             name,
             kind,
             roles[kind, name],
+            role_names(design)[roles[kind, name]],
             place.lat,
             place.lon,
             tuple(ways.out_of((kind, name))),

@@ -3,9 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from design.reports.transparent import optics_in_words, prices_in_words
-from design.reports.trunk_records import trunk_records
-
 from availability.units import in_minutes
 from availability.wording import downtime_lines, downtime_note, target_price_words
 from design.model import Design
@@ -16,7 +13,9 @@ from design.reports.order import OrderLine, OrderTotal, article, order_totals, t
 from design.reports.routes import by_sites
 from design.reports.segments import legs
 from design.reports.site_sheets import sheets_of
-from design.reports.systems import ROLE_NAMES, detours_once
+from design.reports.systems import detours_once
+from design.reports.transparent import optics_in_words, prices_in_words
+from design.reports.trunk_records import trunk_records
 from fiberloom_common.spreadsheets import Sheets
 from inventory.model import Network
 
@@ -133,7 +132,7 @@ def _directions(network: Network, design: Design) -> Iterator[Record]:
             yield {
                 "Site": sheet.site,
                 "Kind of site": sheet.site_kind.capitalize(),
-                "Role": ROLE_NAMES[sheet.role],
+                "Role": sheet.role_name,
                 "Link": way.link,
                 "Far end": way.far_end,
                 "Distance to it (km)": _rounded(way.km),

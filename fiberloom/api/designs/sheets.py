@@ -6,8 +6,6 @@ from dataclasses import astuple, fields
 from statistics import fmean
 from typing import Any
 
-from design.reports.trunk_records import node_records, segment_record, trunk_records
-
 from availability.units import in_minutes
 from availability.wording import downtime_note
 from design.model import DemandPlan, Design, LinkPlan, Path
@@ -18,6 +16,7 @@ from design.reports.figures import gap_in_words
 from design.reports.limits import limits_in_words, worst_ms
 from design.reports.segments import legs
 from design.reports.systems import detours_once, milestones, site_roles
+from design.reports.trunk_records import node_records, segment_record, trunk_records
 from fiberloom.api.designs.comparison import design_figures
 from fiberloom_common.spreadsheets import Rows, Sheets
 from inventory.model import Network

@@ -8,7 +8,6 @@ import typer
 import fiberloom
 from design.reports.order import ORDER_COLUMNS, article, price_text
 from design.reports.site_sheets import SiteSheet
-from design.reports.systems import ROLE_NAMES
 from fiberloom.cli import output
 from fiberloom.cli.designs import listings
 from fiberloom.cli.designs.commands import DesignId
@@ -77,10 +76,9 @@ def site_sheets(
         records = [fiberloom.site_sheet_json(sheet) for sheet in sheets] if as_json else None
         output.print_result(as_json, records, f"Wrote {file}.")
         return
-    for number, sheet in enumerate(sheets):
-        output.say(
-            f"{chr(10) * 2 * bool(number)}{sheet.site} ({sheet.site_kind}): {ROLE_NAMES[sheet.role]}"
-        )
+    for sheet in sheets:
+        gap = "" if sheet is sheets[0] else "\n\n"
+        output.say(f"{gap}{sheet.site} ({sheet.site_kind}): {sheet.role_name}")
         _print_sheet(sheet)
     if not sheets:
         output.say(f"No such site {'gets new' if to_buy else 'holds'} equipment.")

@@ -13,6 +13,7 @@ from design.reports.order import OrderLine, OrderTotal, article, order_totals, p
 from design.reports.routes import by_sites
 from design.reports.segments import legs
 from design.reports.systems import milestones
+from design.reports.transparent import gbps_of
 from fiberloom.cli import output
 from fiberloom.cli.output import formatted
 from inventory.model import Network
@@ -120,13 +121,17 @@ def print_systems(network: Network, design: Design) -> None:
     output.print_table((*headers, "Amplifiers", "Regenerators", "Nodes passed", "Links"), rows)
 
 
-def print_risks(risks: Sequence[Risk]) -> None:
+def print_risks(risks: Sequence[Risk], in_gbps: Network | None = None) -> None:
+    """With a network `in_gbps`, the traffic lost is in Gb/s."""
+    lost: dict[str, Sequence[float]] = {"Wavelengths": [risk.wavelengths for risk in risks]}
+    if in_gbps:
+        lost = {"Gb/s": [gbps_of(in_gbps, risk.demands) for risk in risks]}
     output.print_columns(
         {
             "One failure of": [risk.label for risk in risks],
             "km": [round(risk.km, 1) or None for risk in risks],
             "Demands lost": [len(risk.demands) for risk in risks],
-            "Wavelengths": [risk.wavelengths for risk in risks],
+            **lost,
             "Remedy": [risk.remedy for risk in risks],
         }
     )

@@ -33,12 +33,12 @@ def test_what_is_free_needs_no_module_and_one_more_costs_the_next_step(idle):
     network = make_network([("L", "A", "B", 3000)], [("d", "A", "B", 1)])
     network = with_link(network, "L", pair_price=7, fiber_pairs=4)
     network = installed(network, carrying(network, 70))
-    if idle:  # a whole module of 80 beside the one in use, and one stray amplifier
+    if idle:  # a whole module of 80 beside the one in use, and one stray MUX
         units = {
             k: replace(u, quantity=u.quantity * (1 + (u.size > 1)))
             for k, u in network.equipment.items()
         }
-        stray = Installed("stray", "amplifier", 20, 1, "A", "node", "L")
+        stray = Installed("stray", "mux", 20, 1, "A", "node", "L")
         network = replace(network, equipment=units | {"stray": stray})
     (room,) = headroom_of(network, carrying(network, 70)).links
     assert (room.used, room.free, room.free_pairs) == (70, 10 + 80 * idle, 3 - idle)
