@@ -9,6 +9,7 @@ from design.options import DEFAULTS, OPTIONS, TYPES, as_typed
 from web.forms.form import Control, Field, flag_in, number_in, text_in, whole_in
 
 OPTION_NAMES = ("network", "name", *OPTIONS)
+_FIRST = ("keep_routes", "architecture")  # they bear on the others
 
 _BY_TYPE: dict[type, tuple[Control, Any]] = {  # the control that asks for it, and its reader
     bool: ("checkbox", flag_in),
@@ -23,9 +24,11 @@ def option_fields() -> dict[str, list[Field]]:
     main = [Field("network", "Network", "select", required=True, choices=networks)]
     main.append(Field("name", "Name", help="A name of your own for the design, if you like."))
     advanced: list[Field] = []
-    for name, option in OPTIONS.items():
+    for name, option in ({name: OPTIONS[name] for name in _FIRST} | OPTIONS).items():
         control = "select" if option.choices else _by_type(name)[0]
         text = option.help + (f" Empty: {option.unset}." if option.unset else "")
+        if name == "keep_routes":
+            text += " What is left empty or at “or as live” is then taken from it."
         default, choices = as_typed(DEFAULTS[name]) if option.choices else "", option.choices
         if name in INHERITED and choices:
             default, choices = "", {"": f"{choices[default]}, or as live", **choices}
