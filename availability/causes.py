@@ -14,7 +14,7 @@ from availability.assessment import DemandAvailability
 from availability.components import Hazards, down, hazard_of, parts_by_link, parts_for, reliability
 from availability.segments import Layout, lay_out
 from design.model import Design
-from inventory.model import OPAQUE_KINDS, Network
+from inventory.model import Network
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +53,6 @@ def find_causes(network: Network, design: Design, demand: DemandAvailability) ->
     index = layout.index[demand.name]
     catalog, elements = network.catalog, layout.elements
     cuts = _Cuts(layout, Hazards(catalog, elements), index)
-    unavailability = {k: reliability(catalog, k).unavailability for k in OPAQUE_KINDS}
     blamed: defaultdict[tuple[int, int, str], float] = defaultdict(float)
     for fault, weight in cuts.blame().items():
         blamed[fault[:3]] += weight
@@ -62,7 +61,10 @@ def find_causes(network: Network, design: Design, demand: DemandAvailability) ->
         odds: list[tuple[str, str, float]]
         if wavelengths and not elements.stocks:
             units = parts_by_link(catalog, elements.systems[element], wavelengths)
-            odds = [(kind, link, n * unavailability[kind]) for kind, link, n in units]
+            odds = [
+                (kind, link, n * reliability(catalog, kind).unavailability)
+                for kind, link, n in units
+            ]
         else:
             own = elements.parts[element] or parts_for(catalog, elements, element, wavelengths)
             odds = [(part.kind, part.name, hazard_of([part])) for part in own]

@@ -61,7 +61,7 @@ def _plan_to_targets(
     pinned: Routing | None,
 ) -> Design:
     from availability.exact.bounds import compile_kernels
-    from availability.targets.search import meet_targets
+    from availability.targets import search, transparent
 
     share = _SEARCH_SHARE if options.method == "auto" else _MODEL_SHARE
     clock, seconds = Clock(options, monitor), monitor.seconds
@@ -76,8 +76,11 @@ def _plan_to_targets(
     with monitor.compiling():
         compile_kernels()
     monitor.report("meeting the downtime targets")
-    live = pinned or Routing(systems=start.systems if start else ())
-    met = meet_targets(network, base, monitor, clock, live)
+    if options.is_transparent:
+        met = transparent.meet_targets(network, base, monitor, clock, pinned)
+    else:
+        live = pinned or Routing(systems=start.systems if start else ())
+        met = search.meet_targets(network, base, monitor, clock, live)
     monitor.latest = replace(monitor.latest, cost=None)  # the cheapest so far ignored the targets
     monitor.report(cost=met.cost)
     # Targets only rule designs out, so the bound stands, unless new routes left its candidates.

@@ -14,7 +14,7 @@ from design.model import Design, Path, Stop, Trunk
 from design.transparent.lines import Section
 from design.transparent.walk import Crossing, Walker, path_of
 from design.way import pieces, undirected
-from inventory.model import Network
+from inventory.model import Demand, Network
 
 _Pool = tuple[str, str]  # a node and "", or a hut and its link
 
@@ -40,7 +40,7 @@ class _Side(NamedTuple):
 
 def lay_out_trunks(network: Network, design: Design) -> Layout:
     trunk_of = {name: trunk for trunk in design.trunks for name in trunk.demands}
-    demands, index = [], dict[str, int]()
+    demands, index = list[Demand](), dict[str, int]()
     for demand in sorted((network.demands[d.name] for d in design.demands), key=allotment_order):
         if demand.name not in index:
             together = trunk_of[demand.name].demands if demand.name in trunk_of else [demand.name]

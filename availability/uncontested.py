@@ -22,7 +22,7 @@ class Uncontested:
     def is_exact(self, demand: int) -> bool:
         """Whether the formula is the demand's whole downtime."""
         own = slice(*self._s.first[demand : demand + 2])
-        return not self._s.shared[own].any() and np.count_nonzero(self._s.hops[own]) < 2
+        return not self._s.shared[own].any() and int(np.count_nonzero(self._s.hops[own])) < 2
 
     def exposure(self, demand: int) -> float:
         """The chance that its working side is down."""

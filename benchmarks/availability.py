@@ -8,22 +8,25 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
 from multiprocessing import get_context
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
 from availability.assessment import Availability, Request
 from availability.methods import assess
+from availability.segments import lay_out
 from benchmarks.page import publish, table
 from benchmarks.trials import example
 from design.model import Design
 from design.monitor import Monitor
 from design.optimise import optimise
 from design.options import DesignOptions
+from inventory.importing.reading import read_network
 from inventory.model import Network
 
 SHARED = ("path", "link")
-DESIGN_SECONDS = {"eu": 1, "na": 2, "xl": 6}
+DESIGN_SECONDS = {"eu": 1, "na": 2, "xl": 6, "na-coherent": 4}
 XL_YEARS = 20
 COVERAGE_SEEDS = 8
 COVERAGE_YEARS = 600
@@ -41,23 +44,30 @@ def main() -> None:
     parser.add_argument("--networks", nargs="+", choices=DESIGN_SECONDS, default=DESIGN_SECONDS)
     flags = parser.parse_args()
     rows: list[Sequence[str]] = []
-    coverage = []
+    coverage, leading = [], []
     for name in flags.networks:
-        network = example(name)
-        for protection in SHARED:
-            options = DesignOptions(protection, time_limit=DESIGN_SECONDS[name])
+        coherent = name.endswith("-coherent")
+        network = _inventory(name) if coherent else example(name)
+        for protection in SHARED[:1] if coherent else SHARED:
+            architecture = "transparent" if coherent else "opaque"
+            seconds = DESIGN_SECONDS[name]
+            options = DesignOptions(protection, time_limit=seconds, architecture=architecture)
             design = optimise(network, options, Monitor(options.seconds))
             if not rows:
                 _compile(network, design)
             runs = [_in_fresh_process(network, design, request) for request in _requests(name)]
-            rows += [_row(name, protection, run) for run in runs]
+            rows += [_row(name, protection, run, runs[1].result) for run in runs]
+            leading.append([f"`{name}`", protection, *_leading_figures(network, design)])
             if name == "eu":
                 coverage.append(_coverage(network, design, runs[1].result))
     headers = ["Network", "Protection", "Method", "Seconds", "Peak MB", "Median minutes a year"]
     parts = [
         "Each run is a fresh process with compiled kernels, and its seconds "
-        "include loading them. The width is how far `high` lies above `low`.",
-        table([*headers, "Median width", "Greatest width"], rows),
+        "include loading them. The width is how far `high` lies above `low`, so an interval of ±5% "
+        "is 10.5% wide. The last column is the share of intervals that meet the exact bounds.",
+        table([*headers, "Median width", "Greatest width", "Meet"], rows),
+        "What `expected_min` and `at_most_min` add to a design, in a fresh process:",
+        table(["Network", "Protection", "Seconds", "Mean expected", "Mean at most"], leading),
     ]
     if coverage:
         parts += [
@@ -70,12 +80,43 @@ def main() -> None:
 
 def _requests(name: str) -> list[Request]:
     years = XL_YEARS if name == "xl" else None
-    return [Request("report"), Request("exact"), Request("simulate", years=years)]
+    estimates = [Request("estimate", contention=rule) for rule in ("worst-case", "priority")]
+    return [Request("report"), Request("exact"), Request("simulate", years=years), *estimates]
 
 
 def _compile(network: Network, design: Design) -> None:
     assess(network, design, Request("exact", effort=0.01))
     assess(network, design, Request("simulate", years=10))
+    assess(network, design, Request("estimate", effort=0.01))
+
+
+def _inventory(name: str) -> Network:
+    return read_network(
+        sorted((Path(__file__).parent / "inventories" / name).iterdir()), name
+    ).network
+
+
+def _leading_figures(network: Network, design: Design) -> list[str]:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_add_figures, network, design).result()
+
+
+def _add_figures(network: Network, design: Design) -> list[str]:
+    """A design has its layout, and has started the compiler, by the time that it adds them."""
+    from numba.core.registry import cpu_target
+
+    from availability.headline import with_headline
+
+    cpu_target.target_context.refresh()
+    layout, started = lay_out(network, design), time.monotonic()
+    plans = with_headline(network, design, layout).demands
+    seconds = time.monotonic() - started
+    figures = [plan.expected_min for plan in plans], [plan.at_most_min for plan in plans]
+    means = (
+        "not computed" if None in own else f"{statistics.fmean(filter(None, own)):,.0f}"
+        for own in figures
+    )
+    return [f"{seconds:.2f}", *means]
 
 
 def _in_fresh_process(network: Network, design: Design, request: Request) -> Measured:
@@ -97,16 +138,25 @@ def _measure(network: Network, design: Design, request: Request) -> Measured:
     return Measured(running.result(), seconds, max(peak, process.memory_info().rss) / 2**20)
 
 
-def _row(name: str, protection: str, run: Measured) -> Sequence[str]:
+def _row(name: str, protection: str, run: Measured, exact: Availability) -> Sequence[str]:
     result = run.result
+    detail = f"{result.years:,} years" if result.years else result.contention
     widths = [demand.width for demand in result.demands if demand.width is not None]
     minutes = statistics.median(demand.minutes_per_year for demand in result.demands)
     return [
         *(f"`{name}`", protection),
-        f"{result.method}, {result.years:,} years" if result.years else result.method,
+        f"{result.method}, {detail}" if detail else result.method,
         *(f"{run.seconds:.2f}", f"{run.peak_mb:.0f}", f"{minutes:,.0f}"),
         *(_percent(pick(widths)) if widths else "" for pick in (statistics.median, max)),
+        f"{_meeting(result, exact):.1%}" if result.contention == "worst-case" else "",
     ]
+
+
+def _meeting(found: Availability, exact: Availability) -> float:
+    pairs = zip(found.demands, exact.demands, strict=True)
+    return statistics.fmean(
+        max(a.low or 0, b.low or 0) <= min(a.high or 0, b.high or 0) for a, b in pairs
+    )
 
 
 def _percent(width: float) -> str:
@@ -117,12 +167,7 @@ def _coverage(network: Network, design: Design, exact: Availability) -> Sequence
     shares = []
     for seed in range(COVERAGE_SEEDS):
         found = assess(network, design, Request("simulate", years=COVERAGE_YEARS, seed=seed))
-        pairs = zip(found.demands, exact.demands, strict=True)
-        shares.append(
-            statistics.fmean(
-                max(a.low or 0, b.low or 0) <= min(a.high or 0, b.high or 0) for a, b in pairs
-            )
-        )
+        shares.append(_meeting(found, exact))
     return [
         *(design.options.protection, f"{len(shares) * len(exact.demands):,}"),
         *(f"{statistics.fmean(shares):.1%}", f"{min(shares):.1%}"),

@@ -22,13 +22,24 @@ _SECONDS_PER_ROUTE = 0.003
 _GRACE_SECONDS = 1.0
 
 
+class Deadline:
+    def __init__(self, monitor: Monitor) -> None:
+        self.monitor, self._ended_at = monitor, math.inf
+
+    def overdue(self) -> bool:
+        """Whether the time limit or Ctrl-C is so long past that even proving must stop."""
+        if self.monitor.remaining == 0:
+            self._ended_at = min(self._ended_at, self.monitor.elapsed, self.monitor.seconds)
+        return self.monitor.elapsed > self._ended_at + _GRACE_SECONDS
+
+
 class TargetProblem:
     def __init__(
         self, network: Network, base: Design, pinned: Routing, clock: Clock, monitor: Monitor
     ) -> None:
         self.network, self.options, self.pinned = network, base.options, pinned
         self.clock, self.monitor = clock, monitor
-        self._ended_at = math.inf
+        self.overdue = Deadline(monitor).overdue
         self.topology = topology_for(network, base.options, pinned)
         self.routes = Routes(base, self.topology)
         self.most_spare = 2 * sum(demand.wavelengths for demand in network.demands.values())
@@ -38,12 +49,6 @@ class TargetProblem:
         self.goals = dict(self.targets)  # eased where a target is out of reach
         self.obstacles: dict[str, str] = {}
         self.traps: dict[str, str] = {}  # why it still passes a shared risk that has no rate
-
-    def overdue(self) -> bool:
-        """Whether the time limit or Ctrl-C is so long past that even proving must stop."""
-        if self.monitor.remaining == 0:
-            self._ended_at = min(self._ended_at, self.monitor.elapsed, self.monitor.seconds)
-        return self.monitor.elapsed > self._ended_at + _GRACE_SECONDS
 
     def ease(self, name: str) -> None:
         """No spare was proven enough for its goal."""
@@ -88,7 +93,7 @@ class TargetProblem:
                     if self._fits(routing, routes | {name: moved.routes}, trial):
                         choice, detours = moved, trial
                     else:
-                        self.obstacles.setdefault(name, _LIMITS)
+                        self.obstacles.setdefault(name, LIMITS)
                 else:
                     choice = self._move(name, now, capacity, target / room)
                 capacity.add(choice.routes)
@@ -124,7 +129,7 @@ class TargetProblem:
     ) -> Choice:
         if capacity.cost_of_adding(routes) < math.inf:
             return choice._replace(routes=routes)
-        self.obstacles.setdefault(name, _LIMITS)
+        self.obstacles.setdefault(name, LIMITS)
         return self.routes.judge(now, {})
 
     def _fits(
@@ -221,23 +226,27 @@ class TargetProblem:
 
     def _obstacle(self, name: str, routes: tuple[Route, ...]) -> str:
         if name in self.pinned.routes:
-            return "--keep-routes holds it to routes that are down more than that."
+            return KEPT
         if not self.clock.before(self.clock.end):
             return OUT_OF_TIME
-        demand = self.network.demands[name]
-        if not routes[0].backup and (
-            routes[0].without_detours or not self.options.scheme.has_detours
-        ):
-            return "Even its safest route is down more than that: it needs protection."
-        if demand.avoid or name in self.topology.longest:
-            return "No route that was found within its latency and `avoid` is safe enough."
-        return (
-            "Even on the safest routes found, and with spare to itself, it is down more than "
-            "that: it needs shorter or more reliable fiber, or quicker repairs."
-        )
+        detoured = self.options.scheme.has_detours and not routes[0].without_detours
+        limited = bool(self.network.demands[name].avoid) or name in self.topology.longest
+        return out_of_reach(bool(routes[0].backup) or detoured, limited)
 
 
-_LIMITS = "A safer route or more spare would break a limit on fiber pairs, latency or `avoid`."
+def out_of_reach(protected: bool, limited: bool) -> str:
+    if not protected:
+        return "Even its safest route is down more than that: it needs protection."
+    if limited:
+        return "No route that was found within its latency and `avoid` is safe enough."
+    return (
+        "Even on the safest routes found, and with spare to itself, it is down more than "
+        "that: it needs shorter or more reliable fiber, or quicker repairs."
+    )
+
+
+KEPT = "--keep-routes holds it to routes that are down more than that."
+LIMITS = "A safer route or more spare would break a limit on fiber pairs, latency or `avoid`."
 OUT_OF_TIME = "The search ended before it found a way: a longer --time-limit may."
 
 

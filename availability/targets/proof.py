@@ -97,6 +97,7 @@ def with_verdicts(
     """
     ends_min = (1 - (1 - network.catalog.oxc.unavailability) ** 2) * MINUTES_PER_YEAR
     hidden = Unrated(network).hidden(design)
+    switches = "ROADMs" if design.options.is_transparent else "OXCs"
 
     def judge(plan: DemandPlan) -> DemandPlan:
         target = network.demands[plan.name].max_downtime_min
@@ -113,7 +114,8 @@ def with_verdicts(
                 f"It may be down {high_min:,.2f} minutes a year, above its target of {target:g}."
             )
             reasons.append(
-                f"No design can meet it: its two end OXCs alone are down {ends_min:,.2f} minutes."
+                f"No design can meet it: its two end {switches} alone are down "
+                f"{ends_min:,.2f} minutes."
                 if ends_min > target
                 else obstacles.get(plan.name)
             )

@@ -113,7 +113,7 @@ def whatif(
         output.say("\nExposed: the backup is in use or broken, or others have its spare.\n")
         output.print_table(
             ["Demand", "Status", "Lost by a cut of"],
-            [(d.name, d.status, listed(d.exposed_to)) for d in result.demands if d.exposed_to],
+            [(d.name, d.status, listed([*d.exposed_to])) for d in result.demands if d.exposed_to],
         )
     if unaffected:
         output.say(f"\nUnaffected: {', '.join(unaffected)}")

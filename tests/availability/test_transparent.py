@@ -12,7 +12,9 @@ from inventory.catalog import Catalog, Reliability
 from tests.availability.enumeration import States, by_priority, every, some, works
 from tests.availability.test_estimate import with_targets
 from tests.availability.test_methods import NEVER, rows
+from tests.availability.test_targets import planned, targeted
 from tests.design.transparent.triangle import DESIGN, NETWORK
+from tests.support import make_network, random_network
 
 OFTEN = Catalog(
     fiber=Reliability(3e-6, 12),
@@ -157,3 +159,29 @@ def test_the_demands_of_a_trunk_share_its_fate_and_its_causes():
         "coherent_transponder",
         "line_amplifier",
     }
+
+
+def test_targets_buy_a_dedicated_backup_or_safer_routes_and_a_missed_one_says_why():
+    network = random_network(2, nodes=6, links=10, demands=6)
+    demands = {n: replace(d, wavelengths=4, gbps=400) for n, d in network.demands.items()}
+    network = replace(network, demands=demands)
+    base = planned(network, architecture="transparent")
+    loose = planned(targeted(network, dict.fromkeys(demands, 500)), architecture="transparent")
+    assert loose.target_price == 0 and not any(trunk.dedicated for trunk in loose.trunks)
+    # A shared backup cannot mend the transponders that retune to it: 7 minutes a year.
+    assert min(plan.at_most_min for plan in base.demands) > 11
+    minutes = {"D0": 6, "D1": 4.15, "D2": 4}
+    design = planned(targeted(network, minutes), architecture="transparent", work_limit=0.4)
+    met, far, never = design.demands[:3]
+    assert met.target_met and met.routes[0].dedicated and design.target_price > 0
+    assert "Even on the safest routes" in far.reason and far.routes[0].dedicated
+    assert "two end ROADMs alone" in never.reason
+
+
+def test_a_target_takes_a_trunk_round_a_duct_that_has_no_rate():
+    links = [("one", "A", "B", 60, ["duct"]), ("two", "A", "B", 60, ["duct"])]
+    network = make_network([*links, ("AC", "A", "C"), ("CB", "C", "B")], [("D", "A", "B", 4)])
+    network = replace(network, demands={"D": replace(network.demands["D"], gbps=400)})
+    (cheap,) = planned(network, architecture="transparent").demands[0].routes
+    (plan,) = planned(targeted(network, {"D": 50}), architecture="transparent").demands
+    assert len(cheap.backup) == 1 and plan.target_met and plan.routes[0].backup == ("AC", "CB")
