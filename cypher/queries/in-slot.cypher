@@ -6,7 +6,7 @@
 
 MATCH (:Fiberloom:Design {id: $design})-[:SETS_UP]->(trunk:Trunk)-[:HAS_SEGMENT]->(segment:Segment)
       -[crosses:CROSSES]->(:Link {name: $link}),
-      (segment)-[:HAS_CARRIER]->(carrier:Carrier)
+      (segment)<-[carrier:CARRIER]-(trunk)
 WITH trunk, segment, carrier, carrier.pairs[crosses.seq] AS pair,
      carrier.slot + segment.carrier_slots - 1 AS last_slot
 WHERE carrier.slot <= toInteger($slot) <= last_slot AND ($pair = 'all' OR pair = toInteger($pair))

@@ -1,4 +1,7 @@
-"""A transparent design's trunks, segments and carriers as nodes, and its pools of transponders."""
+"""A transparent design's trunks and segments as nodes, with a relationship for each carrier.
+
+Carriers are most of a large design, and a node takes several times as long to write.
+"""
 
 from itertools import groupby
 from operator import attrgetter
@@ -34,13 +37,12 @@ CALL {{ WITH trunk, row
     CREATE (trunk)-[:BUNDLES {{seq: seq}}]->(demand) }}
 UNWIND row.segments AS part
 CREATE (trunk)-[:HAS_SEGMENT]->(segment:Fiberloom:Segment) SET segment = part.properties
-WITH lit, part, segment {_ENDS.format("segment", "part")}
+WITH lit, trunk, part, segment {_ENDS.format("segment", "part")}
 FOREACH (seq IN range(0, size(part.links) - 1) |
     FOREACH (link IN [lit[part.links[seq]]] | CREATE (segment)-[:CROSSES {{seq: seq}}]->(link)))
 FOREACH (seq IN range(0, size(part.slots) - 1) |
-    CREATE (segment)-[:HAS_CARRIER]->(:Fiberloom:Carrier {{
-        uid: part.properties.uid + ':' + seq, network_id: $network_id, design_id: $design_id,
-        seq: seq, slot: part.slots[seq], pairs: part.pairs[seq]}}))"""
+    CREATE (trunk)-[:CARRIER {{seq: seq, slot: part.slots[seq], pairs: part.pairs[seq]}}]
+           ->(segment))"""
 
 _NAMES = "COLLECT {{ MATCH ({})-[x:{}]->(item) RETURN item.name ORDER BY x.seq }}"
 
@@ -52,7 +54,7 @@ RETURN collect([
     COLLECT {{ MATCH (t)-[:HAS_SEGMENT]->(s) RETURN [
         [key IN $segment_keys | s[key]], {_NAMES.format("s", "CROSSES")},
         [(s)-[:TERMINATES_AT {{seq: 1}}]->(hut:Hut) | hut.name],
-        COLLECT {{ MATCH (s)-[:HAS_CARRIER]->(c) RETURN [c.slot] + c.pairs ORDER BY c.seq }}
+        COLLECT {{ MATCH (s)<-[c:CARRIER]-() RETURN [c.slot] + c.pairs ORDER BY c.seq }}
     ] ORDER BY s.seq }}]) AS rows"""
 
 _DERIVED = f"""
@@ -93,7 +95,7 @@ def write_trunks(
         }
 
     rows = (row(*numbered) for numbered in enumerate(design.trunks))
-    tx.batch(_WRITE, rows, _TRUNKS_AT_ONCE, design=design_uid, **owner)
+    tx.batch(_WRITE, rows, _TRUNKS_AT_ONCE, design=design_uid)
 
 
 def _derived(leg: Leg) -> dict[str, Any]:

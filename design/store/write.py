@@ -33,10 +33,8 @@ MATCH (d:Fiberloom {uid: $design})
 WITH d, COLLECT { MATCH (d)-[lights:LIGHTS]->(link) RETURN link ORDER BY lights.seq } AS lit
 UNWIND $rows AS row
 CREATE (d)-[:SELECTS]->(route:Fiberloom:Route) SET route = row.properties
-WITH route, [position IN row.path | lit[position]] AS path
-UNWIND range(0, size(path) - 1) AS seq
-WITH route, seq, path[seq] AS link
-CREATE (route)-[:USES {seq: seq}]->(link)"""
+FOREACH (seq IN range(0, size(row.path) - 1) |
+    FOREACH (link IN [lit[row.path[seq]]] | CREATE (route)-[:USES {seq: seq}]->(link)))"""
 
 _EQUIPMENT = """
 UNWIND $rows AS row

@@ -179,11 +179,12 @@ def _huts(design: Design) -> str | None:
 def _print_exposure(design: Design) -> None:
     if not any(p.exposed and (p.reason or cover(p) != "unprotected") for p in design.demands):
         return
-    risks = standing_out(design_network(design.id), design)
+    network = design_network(design.id)
+    risks = standing_out(network, design)
     if not risks:
         return
     output.say("\nExposed, where one failure breaks both paths:\n")
-    print_risks(risks[:_SHOWN])
+    print_risks(risks[:_SHOWN], network if design.options.is_transparent else None)
     if rest := risks[_SHOWN:]:
         output.say(f"and {len(rest):,} more: `fiberloom show {design.id} --exposed` lists them.")
     for advice in dict.fromkeys(risk.remedy for risk in rest if risk.shared):

@@ -137,9 +137,9 @@ def test_the_summary(design, cli):
 
 SEGMENT = "MATCH (d)-[:SETS_UP]->(t {seq: 0})-[:HAS_SEGMENT]->(s {role: 'backup', seq: 0})"
 TAMPERING = [
-    f"{SEGMENT}-[:HAS_CARRIER]->(c {{seq: 0}}) DETACH DELETE c",
-    f"{SEGMENT}-[:HAS_CARRIER]->(c) REMOVE c.pairs",
-    f"{SEGMENT}-[:HAS_CARRIER]->(c) SET c.slot = 8",
+    f"{SEGMENT}<-[c:CARRIER {{seq: 0}}]-() DELETE c",
+    f"{SEGMENT}<-[c:CARRIER]-() REMOVE c.pairs",
+    f"{SEGMENT}<-[c:CARRIER]-() SET c.slot = 8",
     f"{SEGMENT}-[x:TERMINATES_AT {{seq: 0}}]->() DELETE x",
     f"{SEGMENT}-[x:TERMINATES_AT {{seq: 1}}]->() DELETE x",
     f"{SEGMENT} SET s.carrier_slots = 1",
@@ -156,12 +156,12 @@ def test_tampering_is_caught_and_deleting_leaves_nothing(database, design, save)
         rows(database, statement, copy)
         assert fiberloom.verify(copy.id), statement
         fiberloom.delete_design(copy.id)
-    left = "MATCH (c:Fiberloom:Carrier {network_id: $id}) RETURN count(c) AS carriers"
+    left = "MATCH (:Fiberloom {network_id: $id})-[c:CARRIER]->() RETURN count(c) AS carriers"
     assert fiberloom.query(left, {"id": network.id}).rows[0]["carriers"] == 3 * (1 + 4 + 4)
 
 
 def test_its_subgraph_and_the_schema_hold_its_carriers(database, design):
     graph = database.read(lambda tx: design_graph(tx, design.id))
-    assert sum(row["type"] == "HAS_CARRIER" for row in graph.relationships) == 27
+    assert sum(row["type"] == "CARRIER" for row in graph.relationships) == 27
     found = {(one.start, one.type, one.end) for one in fiberloom.graph_schema().relationships}
-    assert {("Segment", "HAS_CARRIER", "Carrier"), ("Segment", "TERMINATES_AT", "Hut")} <= found
+    assert {("Trunk", "CARRIER", "Segment"), ("Segment", "TERMINATES_AT", "Hut")} <= found
