@@ -51,9 +51,9 @@ def differences(case: str, count: int, seconds: float) -> Iterator[float]:
     name, fields = CASES[case]
     own = INVENTORIES / name
     network = read_network(own, name).network if own.exists() else example(name)
-    live = _designed(network, DesignOptions(time_limit=seconds, **fields))
+    live = _designed(network, DesignOptions(work_limit=seconds, **fields))
     network, rng = installed(network, live), random.Random(case)
-    options = inheriting(live.options, {"keep_routes": True, "time_limit": seconds})
+    options = inheriting(live.options, {"keep_routes": True, "work_limit": seconds})
     for _ in range(count):
         asked = _request(network, rng)
         protection = asked.pop("protection")
@@ -105,7 +105,7 @@ def command_seconds() -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--requests", type=int, default=10, metavar="N", help="for each case")
-    parser.add_argument("--seconds", type=float, default=3, help="the limit of each redesign")
+    parser.add_argument("--seconds", type=float, default=3, help="of work for each redesign")
     parser.add_argument("--only", nargs="+", choices=CASES, help="print these, and publish nothing")
     flags, rows = parser.parse_args(), []
     for case in flags.only or CASES:
@@ -121,7 +121,7 @@ def main() -> None:
     times = table(["`quote na Seattle Miami`", "Median of 5, s", "Slowest, s"], command_seconds())
     method = (
         "Random requests, against the cost of adding what was quoted and designing with "
-        f"`--keep-routes --time-limit {flags.seconds:g}`:"
+        f"`--keep-routes --work-limit {flags.seconds:g}`:"
     )
     publish("quote", f"{times}\n\n{method}\n\n{agreement}")
 

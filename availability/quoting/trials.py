@@ -15,6 +15,7 @@ from inventory.model import Demand, Network
 
 # Work and not time limits the searches, so that the same question gets the same price.
 WORK = 0.4
+_TARGET_WORK = 3.0  # enough to try every strategy, which mostly takes far less
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,10 +87,13 @@ class Trials:
     def _to_targets(self, network: Network, design: Design) -> Design:
         if all(demand.max_downtime_min is None for demand in network.demands.values()):
             return design
-        from availability.targets.search import meet_targets
+        from availability.targets import search, transparent
 
-        monitor = Monitor(self.options.seconds)
-        return meet_targets(network, design, monitor, Clock(self.options, monitor), self._routing)
+        options, monitor = self.options, Monitor(self.options.seconds)
+        if not options.is_transparent and not options.scheme.has_detours:
+            options = replace(options, work_limit=_TARGET_WORK)
+        meet = transparent.meet_targets if options.is_transparent else search.meet_targets
+        return meet(network, design, monitor, Clock(options, monitor), self._routing)
 
 
 def _with_equipment_of(network: Network, design: Design) -> Network:

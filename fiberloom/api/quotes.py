@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 from availability.quoting.model import Quote
-from cypher.database import connect
+from cypher.database import Transaction, connect
+from design.model import Design
 from design.options import PROTECTIONS
 from design.reports.headroom import Headroom, headroom_of
-from fiberloom.api.designs.live import live_inputs, load_earlier
+from design.store.designs import load_live_design
+from fiberloom.api.designs.live import load_earlier
 from fiberloom_common.errors import InputError, require_choice
 from inventory.model import Network
+from inventory.store.networks import load_network
 
 
 def quote(
@@ -30,22 +33,22 @@ def quote(
         raise InputError("Give the circuit's traffic in wavelengths or in Gb/s, and not in both.")
     if protection is not None:
         require_choice("protection", protection, PROTECTIONS)
-    inputs = connect().read(lambda tx: live_inputs(tx, network))
-    if inputs.live is None:
+    inventory, live = connect().read(lambda tx: _live(tx, network))
+    if live is None:
         raise InputError(
             f"No design of {network!r} is commissioned, so there is no live network to quote on. "
             "Run `fiberloom commission DESIGN` first."
         )
     from inventory import editing
 
-    name = _free_name(inputs.network)
+    name = _free_name(inventory)
     values = {"name": name, "origin": origin, "destination": destination}
     traffic = {"wavelengths": wavelengths} if gbps is None else {"gbps": gbps}
     limits = {"max_latency_ms": max_latency_ms, "max_downtime_min": max_downtime_min}
-    added = editing.add(inputs.network, "demand", {**values, **traffic, **limits})
+    added = editing.add(inventory, "demand", {**values, **traffic, **limits})
     from availability.quoting.quote import make_quote
 
-    return make_quote(inputs.network, inputs.live.followed, added.network.demands[name], protection)
+    return make_quote(inventory, live, added.network.demands[name], protection)
 
 
 def headroom(design_id: str) -> Headroom:
@@ -61,6 +64,14 @@ def headroom(design_id: str) -> Headroom:
     then = network.catalog
     catalog = replace(today.catalog, modes=then.modes, slots_per_pair=then.slots_per_pair)
     return headroom_of(replace(network, links=links, catalog=catalog), design)
+
+
+def _live(tx: Transaction, network: str) -> tuple[Network, Design | None]:
+    """Only a stale design needs its own revision, to follow the names that have changed since."""
+    inventory, live = load_network(tx, network), load_live_design(tx, network)
+    if live and live.stale:
+        live = load_earlier(tx, live.id, inventory).followed
+    return inventory, live
 
 
 def _free_name(network: Network) -> str:
