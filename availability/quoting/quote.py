@@ -14,7 +14,7 @@ from design.protection import SCHEMES
 from design.reports.as_json import plain
 from design.reports.carriers import segment_in_words
 from design.reports.exposure import Caveats
-from design.reports.order import price_text, to_buy
+from design.reports.order import price_text, prices_note, to_buy
 from design.reports.segments import legs
 from inventory.model import Demand, Network
 from inventory.report import listed
@@ -154,4 +154,4 @@ def _warnings(trials: Trials, trial: Trial) -> list[str]:
         warnings.append(
             f"It would leave these short of their protection or target: {listed(hurt)}."
         )
-    return warnings
+    return [*warnings, *filter(None, [prices_note(trial.network, trial.design)])]

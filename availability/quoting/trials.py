@@ -76,7 +76,11 @@ class Trials:
 
     def _cheapest(self, network: Network) -> Design:
         options, routing = self.options, self._routing
-        if not options.is_transparent and not options.scheme.has_detours:
+        if options.is_transparent:
+            from design.transparent.solve import extended
+
+            return extended(network, options, routing)
+        if not options.scheme.has_detours:
             problem = Problem(network, options, routing, routing)
             if one_more.suits(problem):
                 return one_more.cheapest_design(problem)

@@ -8,8 +8,9 @@ from typing import Any
 from design.model import Design
 from design.reports.as_json import plain
 from design.reports.bom import BomLine, Kind, Place, bom_lines
+from design.reports.transparent import prices_in_words
 from fiberloom_common.records import field_names, to_json
-from inventory.model import EQUIPMENT_KINDS
+from inventory.model import EQUIPMENT_KINDS, Network
 
 _FIBER = {"pair": "Fiber pair, leased", "build": "Link, built"}
 _SIZED = ("amplifier", "mux")
@@ -46,6 +47,7 @@ class Order:
     design: str
     currency: str  # the catalog's, which may be empty
     lines: tuple[OrderLine, ...]  # by site: nodes, huts, then links
+    note: str | None = None  # if its prices are only illustrative
 
     @property
     def cost(self) -> float:
@@ -70,6 +72,11 @@ def order_lines(lines: Iterable[BomLine]) -> tuple[OrderLine, ...]:
 
 def to_buy(design: Design) -> tuple[OrderLine, ...]:
     return order_lines(bom_lines(design.equipment, design.fiber))
+
+
+def prices_note(network: Network, design: Design) -> str | None:
+    words = design.options.is_transparent and prices_in_words(network.catalog)
+    return f"Prices are {words}." if words else None
 
 
 def order_totals(lines: Iterable[OrderLine]) -> tuple[OrderTotal, ...]:

@@ -27,7 +27,7 @@ from design.result.trial import tried
 
 _MOST_WORKING_PATHS = 400  # in each order; only a very large network has more that could win
 _MOST_ASSEMBLED = 6  # where ways share links, and so a pair's true cost may differ from its sum
-_PER_KM = 1e-7  # of equally cheap routes, the shortest
+_PER_KM = 1e-7  # of equally cheap pairs the shortest, and its shorter side works
 
 
 def suits(problem: Problem) -> bool:
@@ -90,9 +90,8 @@ class _Pairs:
         self._left = np.maximum(problem.room.left(self._load), 0)
         self._max_km = request.max_km * ROUNDING
         self._km = self._topology.by_length.weight
-        self._working = Router(
-            self._topology.graph, self._added(np.full(len(spare), request.wavelengths))
-        )
+        as_working = self._added(np.full(len(spare), request.wavelengths)) + _PER_KM * self._km
+        self._working = Router(self._topology.graph, as_working)
 
     def cheapest_first(self) -> list[Pair]:
         request, price = self._request, self._working.length

@@ -123,12 +123,12 @@ def _print_quote(made: Quote) -> None:
             return
         output.say("\nThe nearest that can:\n")
     _print_circuit(made)
-    if made.to_buy:
-        output.say()
-        print_order_lines(made.to_buy, made.currency)
     for other in made.alternatives:
         output.say("\nOr else:\n")
         _print_circuit(other)
+    if made.to_buy:
+        output.say("\nTo buy for the nearest:\n" if made.alternatives else "")
+        print_order_lines(made.to_buy, made.currency)
 
 
 def _print_circuit(made: Quote) -> None:

@@ -1,5 +1,6 @@
 """A design's map, with each lit link drawn by how soon it is full."""
 
+import math
 from typing import Any
 
 import fiberloom
@@ -9,13 +10,7 @@ from fiberloom.api.designs.live import load_earlier
 from web import loading
 from web.maps.static import static_map
 
-# The style, its width, its label, and the growth below which it applies.
-_TIERS = (
-    ("no-fiber", 7, "Full within +20%, and no pair is free", 1.2),
-    ("full", 6, "Full within +5%", 1.05),
-    ("tight", 4, "Within +20%", 1.2),
-    ("roomy", 2, "Later", float("inf")),
-)
+_WIDTHS = {"no-fiber": 7, "full": 6, "tight": 4, "roomy": 2, "dark": 1.5}
 
 
 def headroom_map(headroom: fiberloom.Headroom) -> dict[str, Any] | None:
@@ -24,19 +19,30 @@ def headroom_map(headroom: fiberloom.Headroom) -> dict[str, Any] | None:
         return None
     # The drawing has the design's names, and the headroom today's.
     names = connect().read(lambda tx: load_earlier(tx, headroom.design)).same.links
-    rooms = {room.link: room for room in headroom.links}
+    rooms, limits = {room.link: room for room in headroom.links}, _limits(headroom)
     for link in drawn["links"]:
         link["name"] = names.get(link["name"], link["name"])
-        link["style"], link["width"], link["about"] = "dark", 2, "Dark"
+        link["style"], link["about"] = "dark", "Dark"
         if room := rooms.get(link["name"]):
-            link["style"], link["width"] = _tier(room)
-            link["about"] = (
-                f"{room.free:,} {headroom.unit} free, full at {growth_text(room.growth)}"
-            )
+            full = growth_text(room.growth)
+            link["style"] = _style(room, limits)
+            link["about"] = f"{room.free:,} {headroom.unit} free, full at {full}"
+        link["width"] = _WIDTHS[link["style"]]
     drawn["links"].sort(key=lambda link: link["width"])
-    return drawn | {"legend": [tier[:3] for tier in _TIERS] + [("dark", 2, "Dark")]}
+    labels = {style: f"Full by {growth_text(growth)}" for style, growth in limits.items()}
+    labels |= {"roomy": "Later", "no-fiber": "No pair is left for the next step", "dark": "Dark"}
+    used = {link["style"] for link in drawn["links"]}
+    return drawn | {"legend": [(s, _WIDTHS[s], label) for s, label in labels.items() if s in used]}
 
 
-def _tier(room: LinkHeadroom) -> tuple[str, int]:
-    tiers = _TIERS if room.next_price is None else _TIERS[1:]
-    return next((tier for tier in tiers if room.growth and room.growth < tier[3]), tiers[-1])[:2]
+def _limits(headroom: fiberloom.Headroom) -> dict[str, float]:
+    """Of the first fifth and the first half. Fixed limits would paint a new design all red."""
+    growths = [room.growth for room in headroom.links if room.growth]
+    shares = {"full": 0.2, "tight": 0.5} if growths else {}
+    return {style: growths[int(share * (len(growths) - 1))] for style, share in shares.items()}
+
+
+def _style(room: LinkHeadroom, limits: dict[str, float]) -> str:
+    if room.next_price is None:
+        return "no-fiber"
+    return next((style for style in limits if (room.growth or math.inf) <= limits[style]), "roomy")

@@ -2,7 +2,7 @@
 
 from cypher.database import connect
 from design.model import Design
-from design.reports.order import Order, to_buy
+from design.reports.order import Order, prices_note, to_buy
 from design.reports.site_sheets import SiteSheet, sheets_of
 from design.reports.systems import Site
 from design.store.designs import load_with_network
@@ -24,7 +24,7 @@ def site_sheets(
 
 
 def order_of(network: Network, design: Design) -> Order:
-    return Order(design.id, network.catalog.currency, to_buy(design))
+    return Order(design.id, network.catalog.currency, to_buy(design), prices_note(network, design))
 
 
 def chosen_sheets(

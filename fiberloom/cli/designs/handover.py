@@ -33,6 +33,7 @@ def order(
     if file:
         require_choice("ending of an order's file", file.suffix.lower(), (".csv", ".html"))
     found = fiberloom.order(design_id)
+    output.warn(filter(None, [found.note]))
     if file and file.suffix.lower() == ".csv":
         write_file(file, csv_bytes(ORDER_COLUMNS, found.rows()))
     elif file:
