@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 import fiberloom
 from tests.design.transparent.stored import stored_triangle
+from tests.live import ring
 from tests.support import PATIENCE_SECONDS
 from tests.web.sample import SCRIPT, write_files
 from tests.web.serving import chromium, serving
@@ -152,3 +153,89 @@ def test_from_a_regenerator_to_a_spectrum_to_a_path(page, database):
         expect(page.get_by_role("heading", name="Trunk 3")).to_be_visible()
         expect(page.locator(".osnr").first.locator("circle")).to_have_count(2)
         expect(page.locator(".osnr").last).to_contain_text("H1600")
+
+
+def follow(page, name):
+    page.get_by_role("link", name=re.compile(f"^{name}")).first.click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def designed(page, name, **choices):
+    """From the form for a new design to that design's page."""
+    page.get_by_label("Name", exact=True).fill(name)
+    page.get_by_text("Method and limits").click()
+    page.get_by_label("Work limit").fill("0.02")
+    for field, value in choices.items():
+        page.locator(f"select[name={field}]").select_option(value)
+    press(page, "Start the design")
+    page.get_by_role("link", name="Open the design").click(timeout=COMPILING_MS)
+    expect(page.get_by_role("heading", level=1)).to_contain_text(name)
+    return fiberloom.show(page.url.rpartition("/")[2])
+
+
+def test_a_year_from_commissioning_to_the_next_order(page, name, tmp_path):
+    fiberloom.import_network(ring.write(tmp_path), name)
+    page.goto(f"/networks/{name}")
+    follow(page, "New design")
+    built = designed(page, "First build", protection="dedicated", survive="links,nodes")
+    follow(page, "Commission")
+    press(page, "Commission")
+    expect(page.get_by_text("are now installed")).to_be_visible()
+
+    # Both paths of a demand turn out to share a duct.
+    [(working, backup)] = ring.paths(built)["three"]
+    duct = {working[0], backup[0]}
+    exposed = {d for d, [pair] in ring.paths(built).items() if all(duct & {*p} for p in pair)}
+    follow(page, name)
+    follow(page, "Risk groups")
+    follow(page, "Add risk group")
+    page.get_by_label("Name", exact=True).fill("Canal duct")
+    page.get_by_label("Links").fill("|".join(duct))
+    press(page, "Save")
+    page.goto(f"/networks/{name}/check")
+    row = page.locator("#live-risks").get_by_role("row", name="Canal duct")
+    assert set(row.get_by_role("link").all_inner_texts()) == exposed
+    page.goto(f"/designs/{built.id}")
+    expect(page.locator("#map[data-ready]")).to_be_visible()
+    page.get_by_label("Cut a fiber").fill("Canal duct")
+    press(page, "Fail")
+    expect(page.locator("#outcome")).to_contain_text(f"{len(exposed)} lost")
+
+    follow(page, name)
+    follow(page, "Quote")
+    for label, value in {"From": "A", "To": "E", "Wavelengths": "12"}.items():
+        page.get_by_label(label, exact=True).fill(value)
+    press(page, "Quote")
+    price = fiberloom.quote(name, "A", "E", wavelengths=12).price
+    expect(page.locator("#quote")).to_contain_text(f"{price:,.0f}")
+    page.get_by_label("Name of the circuit").fill("Bank")
+    press(page, "Sell it")
+    sale = designed(page, "With the bank")
+    assert (sale.options.protection, sale.options.survive) == ("dedicated", ("links", "nodes"))
+    assert sale.cost == pytest.approx(price, rel=0.02)
+    expect(page.get_by_text("moves 0 of the 4 live routes")).to_be_visible()
+
+    follow(page, "Headroom")
+    first = fiberloom.headroom(sale.id).links[0].link
+    expect(page.locator("tbody tr").first).to_contain_text(first)
+
+    follow(page, name)
+    follow(page, "New design")
+    page.get_by_label("Keep the routes in service").check()
+    redesign = designed(page, "Out of the duct", survive="links,nodes,srlgs")
+    assert redesign.options.protection == "dedicated" and not redesign.short
+    expect(page.get_by_role("status").filter(has_text="This design moves")).to_be_visible()
+    assert {*redesign.live_moved, *redesign.live_backups_moved} == exposed
+
+    follow(page, "Order")
+    page.evaluate("() => { window.print = () => { document.title = 'printed' } }")
+    press(page, "Print")
+    expect(page).to_have_title("printed")
+    page.emulate_media(media="print")
+    expect(page.get_by_role("navigation", name="Main")).to_be_hidden()
+    expect(page.get_by_text(f"Out of the duct, {redesign.id}")).to_be_visible()
+    expect(page.locator(".total")).to_contain_text(f"{redesign.cost:,.0f}")
+    assert 0 < redesign.cost < redesign.value
