@@ -59,6 +59,13 @@ def test_a_sweep_takes_the_architecture_as_an_axis(database, name, tmp_path):
     assert "transparent none" in fiberloom.sweep_svg(result)
 
 
+def test_no_opaque_model_is_written_for_a_transparent_design(cli, tmp_path):
+    asked = cli(
+        "design", "any", "--architecture", "transparent", "--write-model", tmp_path / "m.lp"
+    )
+    assert "--write-model does not apply" in asked.refusal
+
+
 @pytest.mark.parametrize("command", [["jobs", "submit"], ["sweep"]])
 @pytest.mark.parametrize("flags", ["--protection link", "--routing multi", "--candidates 3"])
 def test_what_cannot_apply_is_refused(cli, command, flags):

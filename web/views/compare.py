@@ -8,6 +8,8 @@ from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
 import fiberloom
+from availability.wording import ASSUMES
+from design.protection import SCHEMES
 from design.reports.figures import FIBER_KINDS
 from fiberloom.api.designs.comparison import compare_loaded, value_against
 from fiberloom_common.errors import InputError
@@ -37,6 +39,7 @@ def compare() -> ResponseReturnValue:
         [_figures_table(comparison.designs), _moves_table(comparison)],
         lambda: fiberloom.comparison_json(comparison),
         notes=comparison.notes,
+        assumes=ASSUMES,
     )
 
 
@@ -49,6 +52,7 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
         Column("state", "State", badge=True),
         Column("architecture", "Architecture", str.capitalize),
         Column("protection", "Protection", formats.protection),
+        Column("survive", "Survives"),
         Column("routing", "Routing"),
         Column("method", "Method"),
         numbers("value", "Value, installed or new"),
@@ -83,7 +87,7 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
             if any(kind in design.cost_by_kind for design in designs)
         ),
         numbers("transponders", "Transponders"),
-        numbers("thinnest_margin_db", "Thinnest margin (dB)", formats.tenths),
+        numbers("thinnest_margin_db", "Thinnest margin (dB)"),
         numbers("gap_of_value", "Gap, of the value", formats.gap),
         numbers("max_stretch", "Stretch at most"),
         numbers("worst_ms", "Worst latency (ms)"),
@@ -104,6 +108,7 @@ def _row(
     row["worst_at_most_min"] = getattr(design.at_most_min, "worst", None)
     comparable = value_against(first, design) is not None
     row["value_change"] = design.value - first.value if comparable else None
+    row["survive"] = design.survive if SCHEMES[design.protection].protects else None
     row["state"] = "stale" if design.stale else "current"
     row["cost_change"] = None if design is first else design.cost - first.cost
     return row

@@ -17,7 +17,7 @@ from design.store import designs as store
 from design.store.designs import DesignSummary
 from fiberloom.api.designs.asking import chosen_options, design_name
 from fiberloom.api.designs.live import inputs_for, live_inputs
-from fiberloom_common.errors import NotFound, did_you_mean
+from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from inventory.model import Network
 from inventory.store.networks import load_network, network_head
 
@@ -63,6 +63,11 @@ def write_model(
 ) -> None:
     """Write one of the report's models as an .mps or .lp file, for a solver of your own."""
     options = chosen_options(network, options, option_fields)
+    if options.is_transparent:
+        raise InputError(
+            "--write-model does not apply to a transparent design: the report's models are of an "
+            "opaque network. Leave it out, or give --architecture opaque."
+        )
     inventory, pinned = design_inputs(network, options)
     from design.milp.write import write_model as write
     from design.problem.problem import Problem

@@ -1,5 +1,6 @@
 """A comparison of designs as tables."""
 
+from availability.wording import ASSUMES
 from design.model import Route
 from design.protection import SCHEMES
 from design.reports.difference import Difference
@@ -22,10 +23,7 @@ def print_comparison(comparison: Comparison, all_routes: bool) -> None:
         ["", *(figures.id for figures in comparison.designs)],
         [[label, *(column[label] for column in columns)] for label in labels],
     )
-    output.say(
-        "\nDowntime is in minutes a year, over the routed demands. Expected: where spare goes to "
-        "the strictest target first. At most: proven, whoever gets the spare."
-    )
+    output.say(f"\nDowntime is in minutes a year, over the routed demands. {ASSUMES}")
     for note in comparison.notes:
         output.say(f"\n{note}")
     for change in comparison.differences:
