@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
@@ -65,12 +66,26 @@ class DesignSummary:
 
 def save_design(tx: Transaction, network: Network, design: Design) -> Design:
     """Store a design against the revision that it was made from, and give it an id."""
-    if faults := verify(network, design):
+    # Python verifies while the server writes. A fault undoes the transaction, and is also the
+    # better account of a write that failed.
+    with ThreadPoolExecutor(1) as pool:
+        verdict = pool.submit(verify, network, design)
+        try:
+            return _write(tx, network, design)
+        finally:
+            _require_sound(verdict.result())
+
+
+def _require_sound(faults: list[str]) -> None:
+    if faults:
         listed = "".join(f"\n  {fault}" for fault in faults[:20])
         raise FiberloomError(
             f"The design failed verification and was not stored. This is a bug in Fiberloom; "
             f"another --seed or --method may avoid it.{listed}"
         )
+
+
+def _write(tx: Transaction, network: Network, design: Design) -> Design:
     found = tx.rows(
         "MATCH (n:Fiberloom {uid: $uid}) WHERE n.network_id = $id RETURN n.revision AS revision",
         uid=network_uid(network.name),

@@ -146,6 +146,9 @@ def test_an_unsound_design_is_not_stored(put, save, name):
     network = put(square(name))
     with pytest.raises(fiberloom.FiberloomError, match="BC has 1 spare"):
         save(network, edited(designed(network), "links", "BC", spare=1))
+    astray = edited(designed(network), "demands", "ab", routes=(Route(30, ("nowhere",)),))
+    with pytest.raises(fiberloom.FiberloomError, match="unknown link 'nowhere'"):
+        save(network, astray)  # which cannot even be written
     assert fiberloom.designs(name) == []
 
 
