@@ -34,6 +34,7 @@ class WayCosts:
         ends = ([0, *map(way.nodes.index, terminals), len(way.links)] for terminals in choices)
         self.rows = [[system(*pair) for pair in pairwise(cuts)] for cuts in ends]
         self.rate = min(sum(system.rate for system in row) for row in self.rows)
+        self._equipped: dict[int, list[Equipped]] = {}  # mending a design leaves most loads alone
 
     def with_stock(self, stock: Stock) -> "WayCosts":
         return WayCosts(self._network, self._way, self._choices, stock, self.fiber)
@@ -70,5 +71,8 @@ class WayCosts:
         return float((self.anew().table(most)[1:] / np.arange(1, most + 1)).min())
 
     def equip(self, wavelengths: int) -> list[Equipped]:
-        options = ([system.equip(wavelengths) for system in row] for row in self.rows)
-        return min(options, key=lambda row: round(sum(system.cost for system in row), 6))
+        if wavelengths not in self._equipped:
+            options = ([system.equip(wavelengths) for system in row] for row in self.rows)
+            cheapest = min(options, key=lambda row: round(sum(system.cost for system in row), 6))
+            self._equipped[wavelengths] = cheapest
+        return self._equipped[wavelengths]
