@@ -2,7 +2,7 @@
 
 from jinja2 import Environment
 
-from design.reports.order import article, price_text
+from design.reports.order import article, price_text, serves
 from inventory.items import noun
 from web import formats
 from web.tables import table as tables
@@ -11,7 +11,7 @@ from web.tables import table as tables
 def configure_templates(environment: Environment) -> None:
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.filters.update(formats.FILTERS, noun=noun)
-    environment.filters.update(article=article, price=price_text)
+    environment.filters.update(article=article, price=price_text, serves=serves)
     environment.globals.update(
         as_list=tables.as_list,
         filters_in=tables.filters_in,

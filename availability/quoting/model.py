@@ -18,10 +18,12 @@ class Terms:
     protection: str
     max_latency_ms: float | None = None
     max_downtime_min: float | None = None
+    transparent: bool = False  # then only its Gb/s count
 
     def __str__(self) -> str:
         count = f"{self.wavelengths:,} wavelength{'s' * (self.wavelengths != 1)}"
-        parts = [f"{count} ({self.gbps:,.10g} Gb/s)", SCHEMES[self.protection].words]
+        rate = f"{self.gbps:,.10g} Gb/s"
+        parts = [rate if self.transparent else f"{count} ({rate})", SCHEMES[self.protection].words]
         if self.max_latency_ms is not None:
             parts.append(f"at most {self.max_latency_ms:,.10g} ms")
         if self.max_downtime_min is not None:

@@ -78,6 +78,7 @@ def _terms(trials: Trials, demand: Demand) -> Terms:
         trials.options.scheme_of(demand).name,
         demand.max_latency_ms,
         demand.max_downtime_min,
+        trials.options.is_transparent,
     )
 
 

@@ -105,6 +105,12 @@ def article(kind: str, size: int) -> str:
     return f"{name}, {size} wavelengths" if kind in _SIZED else name
 
 
+def serves(line: OrderLine | BomLine) -> str:
+    """A node's transponders are one pool, whichever link the bill lists them against."""
+    pooled = (line.kind, line.site_kind) == ("coherent_transponder", "node")
+    return "any" if pooled else line.link
+
+
 def price_text(amount: float, currency: str = "") -> str:
     return f"{f'{amount:,.2f}'.removesuffix('.00')} {currency}".rstrip()
 

@@ -7,7 +7,7 @@ from flask import url_for
 
 import fiberloom
 from design.reports.headroom import growth_text
-from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text
+from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text, serves
 from fiberloom.api.designs.reading import path_records, priced
 from web import formats
 from web.loading import Plan
@@ -40,12 +40,14 @@ def order_tables(lines: Sequence[OrderLine], currency: str, design: str = "") ->
     places = [
         Column("site", "Site", href=to_sheet),
         Column("site_kind", "Kind of site", str.capitalize),
-        Column("link", "For link"),
+        Column("link", "Link", on_page=False),
+        Column("serves", "For link"),
     ]
+    by_site = [{**row, "serves": serves(x)} for row, x in zip(rows(lines), lines, strict=True)]
     nothing = "Nothing must be bought."
     return [
         Table("order", "To buy", amounts, rows(order_totals(lines)), nothing),
-        Table("to_buy", "To buy, by site", [*places, *amounts], rows(lines), nothing),
+        Table("to_buy", "To buy, by site", [*places, *amounts], by_site, nothing),
     ]
 
 

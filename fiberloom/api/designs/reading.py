@@ -9,7 +9,7 @@ from design.model import Design
 from design.reports.exposure import Caveats, covers_in_words
 from design.reports.figures import gap_in_words
 from design.reports.limits import limits_in_words, worst_ms
-from design.reports.order import OrderLine, OrderTotal, article, order_totals, to_buy
+from design.reports.order import OrderLine, OrderTotal, article, order_totals, serves, to_buy
 from design.reports.routes import by_sites
 from design.reports.segments import legs
 from design.reports.site_sheets import sheets_of
@@ -26,7 +26,7 @@ def reading_sheets(network: Network, design: Design) -> Sheets:
     lines, currency = to_buy(design), network.catalog.currency
     amounts = ["Article", "Quantity", *(priced(x, currency) for x in ("Unit price", "Cost"))]
     by_site = [
-        (line.site, line.site_kind.capitalize(), line.link, *_amounts(line)) for line in lines
+        (line.site, line.site_kind.capitalize(), serves(line), *_amounts(line)) for line in lines
     ]
     total = ("Total", None, None, round(design.cost, 2))
     paths = [

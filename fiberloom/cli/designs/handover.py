@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import fiberloom
-from design.reports.order import ORDER_COLUMNS, article, price_text
+from design.reports.order import ORDER_COLUMNS, article, price_text, serves
 from design.reports.site_sheets import SiteSheet
 from fiberloom.cli import output
 from fiberloom.cli.designs import listings
@@ -94,7 +94,7 @@ def _print_sheet(sheet: SiteSheet) -> None:
         output.say()
         output.print_table(
             ("For link", "Equipment", "To install", "In place"),
-            [(x.link, article(x.kind, x.size), x.new, x.reused) for x in sheet.equipment],
+            [(serves(x), article(x.kind, x.size), x.new, x.reused) for x in sheet.equipment],
         )
     if sheet.channels:
         output.say()

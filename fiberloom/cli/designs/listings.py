@@ -9,7 +9,7 @@ from design.model import DemandPlan, Design, LinkPlan, Route
 from design.reports.carriers import segment_in_words
 from design.reports.exposure import Caveats
 from design.reports.limits import pairs_in_words
-from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text
+from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text, serves
 from design.reports.routes import by_sites
 from design.reports.segments import legs
 from design.reports.systems import milestones
@@ -141,7 +141,7 @@ def print_order_lines(lines: Sequence[OrderLine], currency: str) -> None:
     output.print_columns(
         {
             "Site": [line.site for line in lines],
-            "For link": [line.link for line in lines],
+            "For link": list(map(serves, lines)),
             **_amounts(lines, currency),
         }
     )
