@@ -35,6 +35,7 @@ class DemandFate:
     reason: str | None  # None when unaffected
     # If it is up: the links whose cut would now lose it, and would not have otherwise.
     exposed_to: tuple[str, ...] = ()
+    exposed_because: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,9 +92,8 @@ def replay(
         number = layout.index[demand.name]
         first, whole = found[number], demand.wavelengths  # of its trunk, if it has one
         lost = whole if first.wavelengths_lost == first.wavelengths else first.wavelengths_lost
-        return DemandFate(
-            demand.name, first.status, whole, lost, first.reason, cuts.get(number, ())
-        )
+        exposure = (cuts[number], allotment.weakness(number)) if number in cuts else ((), None)
+        return DemandFate(demand.name, first.status, whole, lost, first.reason, *exposure)
 
     demands = sorted(map(network.demands.__getitem__, layout.index), key=allotment_order)
     return WhatIf(
@@ -188,6 +188,15 @@ class _Allotment:
         over = dict.fromkeys(link for segment in restored for link in segment.backup_links)
         reason = f"{self._cut(restored)}; restored over {', '.join(over)}."
         return DemandFate(name, "restored", wavelengths, 0, reason)
+
+    def weakness(self, index: int) -> str:
+        """Why a demand that is exposed is so."""
+        own = [self.layout.segments[n] for n in self.layout.by_demand[index]]
+        if any(self._words(segment.working_elements) for segment in own):
+            return "its backup is in use"
+        if any(self._words(segment.backup_elements) for segment in own):
+            return "its backup is broken"
+        return "others would have its spare"
 
     def _broken(self, hit: list[Segment]) -> str | None:
         """Why no amount of spare would restore the route."""

@@ -110,10 +110,14 @@ def whatif(
             [(d.name, d.status, d.wavelengths, d.wavelengths_lost, d.reason) for d in affected],
         )
     if result.exposed:
-        output.say("\nExposed: the backup is in use or broken, or others have its spare.\n")
+        output.say()
+        exposed = (demand for demand in result.demands if demand.exposed_to)
         output.print_table(
-            ["Demand", "Status", "Lost by a cut of"],
-            [(d.name, d.status, listed([*d.exposed_to])) for d in result.demands if d.exposed_to],
+            ["Exposed", "Because", "Lost by a cut of"],
+            [
+                (d.name, d.exposed_because, listed([*d.exposed_to]))
+                for d in sorted(exposed, key=lambda d: d.exposed_because or "")
+            ],
         )
     if unaffected:
         output.say(f"\nUnaffected: {', '.join(unaffected)}")

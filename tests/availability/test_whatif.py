@@ -139,5 +139,6 @@ def test_exposed_are_those_that_one_more_cut_loses_because_of_the_failure(protec
             more = {k: lost(failed, k) - alone[k] - set(found.names("lost")) for k in alone}
             for demand in found.demands:
                 assert set(demand.exposed_to) == {k for k in more if demand.name in more[k]}
-                kinds[demand.status] += demand.name in found.exposed
-    assert kinds["restored"] and kinds["unaffected"]
+                kinds[demand.status, demand.exposed_because] += demand.name in found.exposed
+    assert kinds["restored", "its backup is in use"] and kinds["unaffected", "its backup is broken"]
+    assert bool(kinds["unaffected", "others would have its spare"]) == (protection != "dedicated")

@@ -21,6 +21,7 @@ from availability.wording import CONTENTION_WORDS, downtime_note
 from fiberloom_common.errors import NotFound, require_choice
 from inventory.items import find_item
 from inventory.model import EQUIPMENT_KINDS
+from inventory.report import listed
 from web import formats, loading
 from web.forms.form import submitted, text_in, whole_in
 from web.responses import done, respond
@@ -128,11 +129,13 @@ def whatif(design: str) -> ResponseReturnValue:
         numbers("wavelengths_lost", "Lost"),
         Column("reason", "Why"),
         Column("exposed", "Exposed", facet=True),
-        Column("exposed_to", "Lost by one more cut of", optional=True),
+        Column("exposed_because", "Because", facet=True, optional=True),
+        Column("cuts", "Lost by one more cut of", optional=True),
     ]
     fates = sorted(result.demands, key=lambda d: (-FATES.index(d.status), not d.exposed_to))
     rows = [
-        {**asdict(d), "exposed": bool(d.exposed_to), "exposed_to": [*d.exposed_to]} for d in fates
+        {**asdict(d), "exposed": bool(d.exposed_to), "cuts": listed([*d.exposed_to]) or None}
+        for d in fates
     ]
     failed = ", ".join(f"{item.kind} {item.name}" for item in result.failed) or "nothing"
     return respond(
@@ -140,8 +143,8 @@ def whatif(design: str) -> ResponseReturnValue:
         [Table("fates", f"What if {failed} fails", columns, rows, "The network has no demands.")],
         lambda: fiberloom.whatif_json(result),
         summary=summary,
-        note=f"Scarce spare goes to {ORDER}. An exposed demand is up, but one more cut would lose "
-        "it: its backup is in use or broken, or others have its spare.",
+        note=f"Scarce spare goes to {ORDER}. An exposed demand is up, but one more cut would now "
+        "lose it.",
     )
 
 

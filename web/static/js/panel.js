@@ -117,10 +117,10 @@ export class FailurePanel {
       list.append(entry);
     }
     const idle = result.demands.filter((one) => one.status === "unaffected" && one.exposed_to.length);
-    for (const { name, exposed_to } of idle.slice(0, Math.max(0, MOST_LISTED - hit.length))) {
+    for (const { name, exposed_to, exposed_because } of idle.slice(0, Math.max(0, MOST_LISTED - hit.length))) {
       const entry = element("li");
       const cuts = exposed_to.slice(0, 5).join(", ") + (exposed_to.length > 5 ? " or others" : "");
-      entry.append(button(name, "", () => this.showDemand(name)), " exposed", element("small", `A cut of ${cuts} would now lose it.`));
+      entry.append(button(name, "", () => this.showDemand(name)), " exposed", element("small", `A cut of ${cuts} would now lose it: ${exposed_because}.`));
       list.append(entry);
     }
     return [tally, link("All demands, as a table", page), list];
