@@ -95,8 +95,8 @@ def assemble(
 
 
 def links_of(segments: Iterable[Segment]) -> Path:
-    """A link on which one segment ends and the next begins stands once."""
-    return tuple(dict.fromkeys(link for segment in segments for link in segment.links))
+    """A link with a hut where one segment ends and the next begins stands once."""
+    return tuple(x for s in segments for x in (s.links[:-1] if s.to_hut else s.links))
 
 
 def routes_of(
@@ -159,7 +159,7 @@ class _Tally:
             for link in failure.links if is_asked(failure, options.survive) else ():
                 self._failures[link].add(number)
         self.transponders, self._slots = _Pools[Stop](), _Pools[Crossing]()
-        self._pairs: defaultdict[int, set[int]] = defaultdict(set)  # by system
+        self._pairs: defaultdict[Crossing, set[int]] = defaultdict(set)
         self.a_link_at: dict[str, str] = {}
 
     def add(self, trunk: Trunk) -> Trunk:
@@ -178,9 +178,11 @@ class _Tally:
         return replace(trunk, working=working, backup=backup)
 
     def systems(self) -> Iterator[tuple[System, Lighting]]:
-        crossing = Counter(link for n in self._pairs for link in self._lightings[n].way.links)
-        for number, used in sorted(self._pairs.items()):
+        numbers = sorted({number for number, _ in self._pairs})
+        crossing = Counter(link for n in numbers for link in self._lightings[n].way.links)
+        for number in numbers:
             lighting, slots = self._lightings[number], self._slots
+            used = [self._pairs[number, n] for n in range(len(lighting.sections))]
             # On fiber of its own, a pair that has been emptied below one in use is still lit.
             alone = all(crossing[link] == 1 for link in lighting.way.links)
             working, spare = max(
@@ -198,7 +200,7 @@ class _Tally:
                 round(reach_km, 6),
                 lighting.amplifiers,
                 lighting.regenerators,
-                {1: max(used) + 1 if alone else len(used)},
+                {1: max(max(own) + 1 if alone else len(own) for own in used)},
             )
             yield system, lighting
 
@@ -214,22 +216,22 @@ class _Tally:
         for segment in segments:
             mode, count, total = catalog.mode(segment.mode), len(segment.carriers), 0.0
             transponders[start] += count
-            for crossing, section, start in sections:
+            at = 0
+            for crossing, section, start, forward in sections:
                 total += section.noise
                 slots[crossing] += count * mode.slots
-                at = segment.links.index(section.links[0])
-                self._pairs[crossing[0]].update(c.pairs[at] for c in segment.carriers)
-                if start.site_kind == "hut" or (
-                    not segment.to_hut and segment.links[-1] in section.links
-                ):
+                first = at if forward else at + len(section.links) - 1
+                self._pairs[crossing].update(c.pairs[first] for c in segment.carriers)
+                at += len(section.links)
+                if at == len(segment.links):
                     break
             transponders[start] += count
             margin_db = round(noise.margin_db(catalog, total, mode), 3)
             measured.append(replace(segment, margin_db=margin_db))
         return tuple(measured), transponders, slots
 
-    def _sections(self, here: str, path: Path) -> Iterator[tuple[Crossing, Section, Stop]]:
-        """In order along a path, each with the site that it leads to."""
+    def _sections(self, here: str, path: Path) -> Iterator[tuple[Crossing, Section, Stop, bool]]:
+        """In order along a path, each with the site that it leads to, and whether forwards."""
         first = 0
         for end in range(1, len(path) + 1):
             if (number := self._numbers.get(path[first:end])) is None:
@@ -240,9 +242,6 @@ class _Tally:
             forward = here == way.nodes[0]
             for n, section in list(enumerate(sections))[:: 1 if forward else -1]:
                 stop = section.end if forward else section.start
-                yield (
-                    (number, n),
-                    section,
-                    stop if stop.site_kind == "hut" else replace(stop, link=""),
-                )
+                pool = stop if stop.site_kind == "hut" else replace(stop, link="")
+                yield (number, n), section, pool, forward
             first, here = end, way.other_end(here)

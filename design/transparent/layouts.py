@@ -27,7 +27,7 @@ def layouts(
 
     Where `live` systems cover the way, they are its only layout.
     """
-    if standing := _as_built(network, way, live):
+    if standing := as_built(network, way, live):
         return [standing]
 
     @cache
@@ -99,7 +99,7 @@ def _lit(network: Network, lighting: Lighting) -> bool:
     )
 
 
-def _as_built(network: Network, way: Way, live: Sequence[System]) -> Layout:
+def as_built(network: Network, way: Way, live: Sequence[System]) -> Layout:
     """A live system that a new junction has cut in two goes on as both."""
     for system in (system for system in live if set(way.links).issubset(system.links)):
         lighting = lighting_at(network, way, system.amplifiers, system.regenerators)

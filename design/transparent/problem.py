@@ -8,7 +8,7 @@ from design.model import Routing
 from design.options import DesignOptions
 from design.problem.problem import Problem
 from design.transparent.fiber import bare_fiber, dark_links
-from design.transparent.layouts import layouts
+from design.transparent.layouts import as_built, layouts
 from design.transparent.noise import most_noise
 from design.transparent.stock import Stock
 from design.transparent.trunks import Group, carriers_for, groups
@@ -42,6 +42,10 @@ class TransparentProblem:
         ]
         self.trunks = groups(network, self.paths, pinned, start)
         self._carriers = cache(self._useful_carriers)
+
+    def is_live(self, way: int) -> bool:
+        """Whether kept traffic holds its amplifiers where they are."""
+        return bool(as_built(self.network, self.topology.links[way], self.live))
 
     def most_pairs(self, links: Iterable[str]) -> int | None:
         limits = (self.network.links[name].fiber_pairs for name in links)

@@ -1,5 +1,6 @@
 """Network in, transparent design out."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from design.transparent.problem import TransparentProblem
 from design.transparent.search.lit import LitDesign
 from design.transparent.search.solve import Search
 from inventory.model import Network
+
+_AMPLE_WORK = 1000.0
 
 
 def solve(
@@ -32,16 +35,35 @@ def solve(
         with Run(problem.paths, monitor) as run:
             with monitor.compiling():
                 search = Search(run, problem)
-            best = search.best_design(list)
-        routing = _explained(problem, best)
-    design = assemble(
-        network, options, routing, problem.built, problem.topology.longest, problem.dark
-    )
-    return design, Outcome(routing, bound, "all-routes"), problem.paths
+                relaxation = search.with_bound()
+            best = search.best_design()
+        routing = _explained(best)
+        short = {demand.name for n in best.short for demand in best.problem.trunks[n].demands}
+        bound = relaxation.bound_without(short)
+    return _assembled(problem, routing), Outcome(routing, bound, "all-routes"), problem.paths
 
 
-def _explained(problem: TransparentProblem, best: LitDesign) -> Routing:
+def extended(network: Network, options: DesignOptions, live: Routing) -> Design:
+    """The live trunks as they are, with the few demands that they lack. Quick, and with no bound."""
+    options, monitor = replace(options, keep_routes=True), Monitor(math.inf)
+    counted = replace(options, time_limit=None, work_limit=_AMPLE_WORK, gap=0.0)
+    problem = TransparentProblem(network, counted, live)
+    routing = Routing(obstacles=problem.paths.obstacles)
+    if problem.trunks:
+        with Run(problem.paths, monitor) as run:
+            routing = _explained(Search(run, problem).quick_design())
+    design = _assembled(problem, routing)
+    return replace(design, options=options, warnings=(*design.warnings, *problem.warnings))
+
+
+def _assembled(problem: TransparentProblem, routing: Routing) -> Design:
+    longest = problem.topology.longest
+    return assemble(problem.network, problem.options, routing, problem.built, longest, problem.dark)
+
+
+def _explained(best: LitDesign) -> Routing:
     """Each demand that is short has the full links in its way named."""
+    problem = best.problem
     topology, catalog = problem.topology, problem.network.catalog
     obstacles, numbering = dict(problem.paths.obstacles), best.numbering
     room = numbering.limits[: len(best.load)] - best.load

@@ -51,6 +51,12 @@ class Stock:
     def count(self, kind: EquipmentKind, stop: Stop) -> int:
         return sum(self._by_link.get(store_of(kind, stop), {}).values())
 
+    def line_units(self) -> Iterator[tuple[EquipmentKind, str, str, str, int]]:
+        """Each store of ROADM degrees or amplifiers, and how many it has."""
+        for store, held in self._by_link.items():
+            if store[0] != "coherent_transponder":
+                yield *store, held.total()
+
     def pairs_lit(self, link: str) -> int:
         return sum(self.lit.get(link, {}).values())
 

@@ -88,9 +88,7 @@ def anneal(
     for _ in range(count):
         if uniform(rng) < moves.new_layouts:
             _change_layout(instance, pool, draft, state, temperature, age)
-        trunk = below(rng, len(pool.size))
-        if instance.freedom[trunk, 0] == FIXED and instance.freedom[trunk, 1] == FIXED:
-            continue
+        trunk = instance.movable[below(rng, len(instance.movable))]
         source, routes = state.slot[trunk], pool.routes[trunk]
         load(loads, routes[source], OFF)
         chosen, best = _draw(instance, pool, state, trunk, source, temperature)

@@ -2,7 +2,7 @@
 
 import math
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -47,6 +47,7 @@ class Chain:
             numbering.traffic,
             numbering.lines,
             np.full((count, 2), FREE),
+            np.arange(count),
             _penalties(numbering),
         )
         self.overload = 2 * float(
@@ -87,6 +88,8 @@ class Chain:
         for trunk, group in enumerate(problem.trunks):
             if not group.kept:
                 self._place(trunk)
+        movable = np.flatnonzero((self.instance.freedom != FIXED).any(axis=1))
+        self.instance = self.instance._replace(movable=movable)
         self.best = self.snapshot()
 
     @property
@@ -107,6 +110,7 @@ class Chain:
 
     def anneal(self, moves: Moves, hot: float, cold: float, seconds: float) -> None:
         count, work = math.ceil(seconds / self.move_seconds), self._draft.labels.result
+        count *= len(self.instance.movable) > 0
         self._age += count
         work[WORK], self.loads.terms[:] = 0.0, (moves.whole, moves.overload)
         parts = self.instance, self._pool, self._draft, self._state
@@ -119,8 +123,9 @@ class Chain:
             self.best = self.snapshot()
 
     def begin(self, design: Snapshot) -> None:
+        """Its `best` is the best that it comes upon from now on."""
         self._restore(design)
-        self.best, self._costs = self.snapshot(), []
+        self.best, self._costs = replace(design, cost=math.inf), []
 
     def become(self, other: Self) -> None:
         self._restore(other.snapshot())
@@ -179,8 +184,8 @@ class Chain:
                 instance.traffic,
                 draft,
                 trunk,
-                sides[0].astype(np.int64),
-                sides[1].astype(np.int64),
+                sides[0],
+                sides[1],
                 1.0,
             )
         else:
@@ -205,7 +210,7 @@ def _empty_pool(numbering: Numbering) -> Pool:
     width, count = longest * 3 // 2 + 48, len(numbering.problem.trunks)
     slots = min(max(_POOL_NUMBERS // (width * count), _FEWEST_SLOTS), _MOST_SLOTS)
     pool, plant = make_routes(count, slots, width), stretches.plant
-    draft, nothing = make_draft(plant), np.zeros(0, np.int64)
+    draft, nothing = make_draft(plant), np.zeros(0, np.int32)
     key = draft_route(plant, numbering.traffic, draft, 0, nothing, nothing, 1.0)
     numbers = min(len(draft.route), pool.routes.shape[2])
     pool.routes[:, UNROUTED, :numbers] = draft.route[:numbers]

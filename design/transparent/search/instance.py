@@ -33,6 +33,7 @@ class Instance(NamedTuple):
     traffic: Traffic
     lines: Lines
     freedom: Ints  # [trunk, 2]: of its working path and of its backup
+    movable: Ints  # the trunks of which some path is not FIXED
     penalty: Floats  # [trunk, 2]: for going without a route, and without a backup
 
 

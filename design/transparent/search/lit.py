@@ -33,9 +33,9 @@ class LitDesign:
 
     def __init__(self, chain: Chain, design: Snapshot, rng: np.random.Generator) -> None:
         self.design, self.numbering = design, chain.numbering
-        self._problem, self._instance = chain.numbering.problem, chain.instance
+        self.problem, self._instance = chain.numbering.problem, chain.instance
         chain.begin(design)
-        count, catalog = len(design.row), self._problem.network.catalog
+        count, catalog = len(design.row), self.problem.network.catalog
         self.load: Ints = (chain.loads.held + chain.loads.spare)[:count]
         stock = np.maximum(chain.loads.held + chain.loads.spare - chain.loads.limit, 0)[count:]
         self._transponders = catalog.transponder_price * float(stock.sum())
@@ -68,10 +68,11 @@ class LitDesign:
         self.seconds = len(wishes) * (_WISH_SECONDS + self.spectrum.step_seconds)  # to get so far
 
     @property
-    def rank(self) -> tuple[float, float]:
-        """What it leaves unserved, and what must be bought. The least is best."""
-        sides, penalty = self._sides(), self._instance.penalty
-        missing = sum(penalty[trunk, n] for trunk, n in enumerate(sides) if n < 2)
+    def rank(self) -> tuple[float, float, float]:
+        """The demands without a route, those without a backup, and the cost. The least is best."""
+        missing = [0, 0]
+        for trunk, paths in self.short.items():
+            missing[paths] += len(self.problem.trunks[trunk].demands)
         systems: defaultdict[int, list[int]] = defaultdict(list)
         for lane, (lighting, _) in enumerate(self._lanes):
             systems[id(lighting)].append(lane)
@@ -79,7 +80,7 @@ class LitDesign:
         for lanes in systems.values():
             pairs, costs = used[lanes].max(), self._costs[lanes].sum(axis=0)
             cost += costs[min(pairs, last)] + max(pairs - last, 0) * (costs[-1] - costs[-2])
-        return float(missing), round(float(cost), 6)
+        return missing[0], missing[1], round(float(cost), 6)
 
     @property
     def short(self) -> dict[int, int]:
@@ -99,7 +100,7 @@ class LitDesign:
 
     def routing(self) -> Routing:
         """Its trunks, and the systems that they cross."""
-        problem, sides = self._problem, self._sides()
+        problem, sides = self.problem, self._sides()
         found: defaultdict[tuple[int, bool], list[Segment]] = defaultdict(list)
         crossed: dict[int, Lighting] = {}
         for number, (part, wish) in enumerate(zip(self._parts, self._wishes_made, strict=True)):
@@ -138,12 +139,12 @@ class LitDesign:
         return Routing(systems=systems, trunks=tuple(trunks))
 
     def _km(self, segments: tuple[Segment, ...]) -> float:
-        links = self._problem.network.links
+        links = self.problem.network.links
         return sum(links[name].length_km for name in {name for s in segments for name in s.links})
 
     def _sides(self) -> list[int]:
         """By trunk: how many of its two paths it has."""
-        sides = [0] * len(self._problem.trunks)
+        sides = [0] * len(self.problem.trunks)
         for part in self._parts:
             sides[part.trunk] = 1 + part.backup
         for part in (self._parts[segment] for segment in self.spectrum.unplaced):
@@ -152,7 +153,7 @@ class LitDesign:
 
     def _most_pairs(self, slots: Ints, needed: Ints) -> Ints:
         """By lane. Systems that share a link share out its pairs."""
-        problem, size = self._problem, self._problem.network.catalog.slots_per_pair
+        problem, size = self.problem, self.problem.network.catalog.slots_per_pair
         limits = (problem.most_pairs(lighting.way.links) for lighting, _ in self._lanes)
         most = np.array([UNLIMITED if pairs is None else pairs for pairs in limits], np.int64)
         on_link: defaultdict[str, list[int]] = defaultdict(list)
@@ -175,8 +176,8 @@ class LitDesign:
         return most
 
     def _wishes(self, trunk: int) -> Iterator[Wish]:
-        group, stretches = self._problem.trunks[trunk], self.numbering.stretches
-        modes, route = self._problem.network.catalog.modes, self.design.routes[trunk]
+        group, stretches = self.problem.trunks[trunk], self.numbering.stretches
+        modes, route = self.problem.network.catalog.modes, self.design.routes[trunk]
         live = group.earlier if group.kept else None
         for backup, hops in zip((False, True), read_hops(route), strict=True):
             before = (live.backup if backup else live.working) if live else ()
@@ -185,36 +186,33 @@ class LitDesign:
                 if backup and group.request.scheme.shares
                 else None
             )
-            site, lanes, links = group.request.origin, list[int](), dict[str, int]()
+            site, lanes, links = group.request.origin, list[int](), list[tuple[str, int]]()
             for one in hops:
                 stretch = in_python(stretch_of)(one)
                 forward, lane = site == stretches.ends[stretch][0], int(self._lane[stretch])
-                site = stretches.ends[stretch][forward]
                 lanes += [lane] * (lane not in lanes[-1:])
-                for link in stretches.links[stretch][:: 1 if forward else -1]:
-                    links[link] = len(lanes) - 1
+                again = bool(links) and stretches.stops[site].site_kind == "hut"
+                own = stretches.links[stretch][:: 1 if forward else -1][again:]
+                links += ((link, len(lanes) - 1) for link in own)
+                site = stretches.ends[stretch][forward]
                 if not one & 1:
                     continue
                 mode, stop = in_python(mode_of)(one), stretches.stops[site]
                 to_hut = stop.site if stop.site_kind == "hut" else None
-                part = _Part(
-                    trunk,
-                    backup,
-                    Segment(tuple(links), modes[mode].name, 0.0, (), to_hut),
-                    tuple(links.values()),
-                )
+                names, on = zip(*links, strict=True)
+                part = _Part(trunk, backup, Segment(names, modes[mode].name, 0.0, (), to_hut), on)
                 self._parts.append(part)
                 same = (s for s in before if replace(s, margin_db=0.0, carriers=()) == part.segment)
                 pins = tuple(self._pins(next(same, part.segment), part, lanes, modes[mode].slots))
                 count = int(self._instance.traffic.carriers[trunk, mode])
                 yield Wish(tuple(lanes), modes[mode].slots, count, calling, group.kept, pins)
-                lanes, links = [], {}
+                lanes, links = [], []
 
     def _pins(
         self, live: Segment, part: _Part, lanes: list[int], width: int
     ) -> Iterator[tuple[int, tuple[int, ...]]]:
         for carrier in live.carriers:
-            if carrier.slot + width <= self._problem.network.catalog.slots_per_pair:
+            if carrier.slot + width <= self.problem.network.catalog.slots_per_pair:
                 on: list[dict[str, int]] = [{} for _ in lanes]
                 for link, n, pair in zip(live.links, part.lane_of_link, carrier.pairs, strict=True):
                     on[n][link] = pair

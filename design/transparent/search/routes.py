@@ -76,9 +76,9 @@ def make_draft(plant: Plant) -> Draft:
     resources, hops = len(plant.km) + sites, 2 * sites
     numbers = 5 * resources + 2 * hops + failures + 1
     return Draft(
-        blank_route(numbers).astype(np.int64),
-        np.zeros(hops, np.int64),
-        np.zeros(hops, np.int64),
+        blank_route(numbers).astype(np.int32),
+        np.zeros(hops, np.int32),
+        np.zeros(hops, np.int32),
         np.zeros((2, resources)),
         np.zeros(resources, np.int64),
         np.zeros((3, numbers), np.int64),

@@ -5,8 +5,9 @@ the bound for as long as that rises.
 """
 
 import math
-from collections.abc import Callable
+from copy import copy
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -14,111 +15,160 @@ from design.search.clock import Clock
 from design.search.cooling import Schedule, Stage, cool, portion
 from design.search.population import cool_together
 from design.search.run import THREADS, Run, Task
+from design.transparent.bound.relaxation import Relaxation
 from design.transparent.problem import TransparentProblem
 from design.transparent.search.anneal import Moves
-from design.transparent.search.chain import Chain, Snapshot
-from design.transparent.search.instance import Numbering
+from design.transparent.search.chain import Chain
+from design.transparent.search.instance import UNLIMITED, Numbering
 from design.transparent.search.lit import LitDesign
 
 _FIRST_MOVES = 100  # for each trunk, in the first cycle
 _MOVES = 10_000  # for each trunk and chain in a cycle; more time buys more chains
 _MOST_CHAINS = 16
 _GROWTH = 6
-_SETTLED_CYCLES = 4  # running, in which every chain ends on the best cost known
-_SPECTRUM_SHARE = 0.1  # of a cycle
+_SETTLED_CYCLES = 6  # running, in which every chain ends on the best cost known
+_REHEATING = 1, 4, 16  # in turn, after each such cycle
+_BOUND_SHARE = 0.5  # of the time, on one thread
+_SPECTRUM_SHARE, _LIMITED_SHARE = 0.05, 0.25  # of a cycle; the latter where fiber has an end
 _REFITS = 12
 _STAGES = 10
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
 _NEW_ROUTES, _NEW_LAYOUTS = 0.1, 0.003
-_HOT, _COLD = 0.25, 0.02  # in prices of a transponder, for a trunk of one carrier
+_HOT, _COLD = 0.25, 0.02  # in prices of a transponder, for trunks of one carrier
+_WHOLE = 2
 
 
 class Search:
     def __init__(self, run: Run, problem: TransparentProblem) -> None:
         """Every kernel is called here first, where compiling it is off the clock."""
-        self.run, self.problem = run, problem
-        self._begin()
+        self.run = run
+        self._begin(problem)
         self.chains[0].anneal(Moves(0.0, 0.0, 0.0, 0.0), 1.0, 1.0, 0.0)
-        self.best = self._light(self.chains[0].best)
+        self.best = LitDesign(self.chains[0], self._start, run.rng)
         self.best.spectrum.warm_up()
+        self.relaxation: Relaxation | None = None
         self._report()
 
-    def _begin(self) -> None:
-        self.numbering = numbering = Numbering(self.problem)
-        self.chains = [Chain(numbering, self.run.rng)]
-        self._limits = self.chains[0].loads.limit.copy()
-        carriers, catalog = numbering.traffic.carriers, self.problem.network.catalog
-        fewest = np.where(carriers > 0, carriers, np.inf).min(axis=1).mean()
-        slots = max(mode.slots for mode in catalog.modes) / catalog.slots_per_pair
-        pair = np.diff(numbering.pair_costs[:, -2:]).mean()
-        self._slot_price = pair / catalog.slots_per_pair or 1.0
-        self._unit = math.sqrt(fewest) * (catalog.transponder_price + slots * pair) or 1.0
+    def with_bound(self) -> Relaxation:
+        self.relaxation = Relaxation(self.chains[0], self._start, _BOUND_SHARE * self.run.clock.end)
+        self.relaxation.warm_up()
+        return self.relaxation
 
-    def best_design(self, other_tasks: Callable[[], list[Task]]) -> LitDesign:
-        run, settled = self.run, 0
+    def best_design(self) -> LitDesign:
+        run, settled, heats, last = self.run, 0, cycle(_REHEATING), False
         run.monitor.report("searching")
-        moves = _FIRST_MOVES * len(self.problem.trunks)
-        length = max(moves * self.chains[0].move_seconds, 0.004)
-        last = False
+        length, heat = max(self._seconds_for(_FIRST_MOVES), 0.003), next(heats)
         while settled < _SETTLED_CYCLES and run.going(run.clock.end) and not last:
             now, end, before = run.clock.now, run.clock.end, self.best.rank
+            length = max(length, 4 * self.best.seconds)
             last = now + (1 + _GROWTH / 2) * length > end
-            until = end if last else now + length
-            cooled = until - max(_SPECTRUM_SHARE * (until - now), self.best.seconds)
-            if cooled <= now:
-                break
-            each = (cooled - now) / (
-                _MOVES * len(self.problem.trunks) * self.chains[0].move_seconds
-            )
-            chains = self._chains(THREADS * int(np.clip(each, 1, _MOST_CHAINS // THREADS)))
-            cool_together(run, chains, self._schedule(), cooled, other_tasks)
-            self._finish(sorted(chains, key=lambda chain: chain.best.cost), until)
-            same = max(c.best.cost for c in chains) <= self.best.design.cost * (1 + 1e-9)
+            chains = self._cycle(end if last else now + length, heat)
+            same = all(chain.best.cost <= self._start.cost * (1 + 1e-9) for chain in chains)
             settled = settled + 1 if same and self.best.rank == before else 0
-            length *= 1.5 if same else _GROWTH
+            length, heat = (1.5 * length, next(heats)) if same else (_GROWTH * length, heat)
+            if not last and self._halve_short_trunks():
+                settled, length = 0, max(self._seconds_for(_FIRST_MOVES), 0.003)
+        while run.going(run.clock.end) and (tasks := self._bounding()):
+            run.round(tasks, run.clock.now + 0.1)
+            self._report()
         return self.best
+
+    def quick_design(self) -> LitDesign:
+        """A few short cycles, for a few trunks among many that are kept."""
+        for heat in _REHEATING if len(self.chains[0].instance.movable) else ():
+            (chain,) = self._chains(1)
+            seconds = self._seconds_for(3 * _FIRST_MOVES)
+            cool(chain, self._schedule(heat), self.run.clock, self.run.clock.now + seconds)
+            self._start = min(self._start, chain.best, key=lambda design: design.cost)
+        if self._start is not self.best.design:
+            chain.best, clock = self._start, self.run.clock
+            found = self._fitted(chain, self.run.rng, clock, clock.now + 0.05)
+            self.best = min(self.best, found, key=lambda design: design.rank)
+        return self.best
+
+    def _begin(self, problem: TransparentProblem) -> None:
+        self.problem, numbering = problem, Numbering(problem)
+        self.chains = [Chain(numbering, self.run.rng)]
+        self._start, self._limits = self.chains[0].best, self.chains[0].loads.limit.copy()
+        self._start_rank = math.inf, math.inf, math.inf
+        carriers, catalog = numbering.traffic.carriers, problem.network.catalog
+        fewest = np.where(carriers > 0, carriers, carriers.max()).min(axis=1).mean()
+        slots = max(mode.slots for mode in catalog.modes) / catalog.slots_per_pair
+        pair = float(np.diff(numbering.pair_costs[:, -2:]).mean())
+        self._slot_price = pair / catalog.slots_per_pair or 1.0
+        self._unit = math.sqrt(fewest) * (catalog.transponder_price + slots * pair) or 1.0
+        self._limited = bool((self._limits[: len(numbering.stretches.way)] < UNLIMITED).any())
+
+    def _halve_short_trunks(self) -> bool:
+        """Where a trunk does not fit the fiber, some of its demands may."""
+        if not self._limited or self.best.problem is not self.problem:
+            return False
+        trunks = self.problem.trunks
+        short = {n for n in self.best.short if len(trunks[n].demands) > 1 and not trunks[n].kept}
+        if short:
+            problem = copy(self.problem)
+            parts = (group.halves() if n in short else [group] for n, group in enumerate(trunks))
+            problem.trunks = [group for own in parts for group in own]
+            self._begin(problem)
+        return bool(short)
+
+    def _seconds_for(self, moves: float) -> float:
+        """Of so many moves for each trunk."""
+        chain = self.chains[0]
+        return moves * max(len(chain.instance.movable), 1) * chain.move_seconds
+
+    def _cycle(self, until: float, heat: float) -> list[Chain]:
+        now, share = self.run.clock.now, _LIMITED_SHARE if self._limited else _SPECTRUM_SHARE
+        seconds = until - now - max(share * (until - now), min(2 * self.best.seconds, (until - now) / 2))
+        each = np.clip(seconds / self._seconds_for(_MOVES), 1, _MOST_CHAINS // THREADS)
+        chains = self._chains(THREADS * int(each))
+        cool_together(self.run, chains, self._schedule(heat), now + seconds, self._bounding)
+        self._finish(sorted(chains, key=lambda chain: chain.best.cost), until)
+        return chains
 
     def _chains(self, count: int) -> list[Chain]:
         first = self.chains[0]
         self.chains += [first.copy(self.run.rng) for _ in range(count - len(self.chains))]
         for chain in self.chains[:count]:
             chain.loads.limit[:] = self._limits
-            chain.begin(self.best.design)
-            chain.best = Snapshot(math.inf, chain.best.routes, chain.best.key, chain.best.row)
+            chain.begin(self._start)
         return self.chains[:count]
 
-    def _schedule(self) -> Schedule:
+    def _schedule(self, heat: float = 1.0) -> Schedule:
         """While it cools, pairs come to cost their whole price, and full fiber becomes a wall."""
         stages, wall = [], max(self.chains[0].overload, self._slot_price)
+        temperatures = self._unit * np.geomspace(heat * _HOT, _COLD, _STAGES + 1)
         for n in range(_STAGES):
-            hot, cold = (self._unit * _HOT * (_COLD / _HOT) ** (at / _STAGES) for at in (n, n + 1))
             done = (n + 1) / _STAGES
             overload = self._slot_price * (wall / self._slot_price) ** done**3
-            moves = Moves(_NEW_ROUTES, _NEW_LAYOUTS, done**2, overload)
-            stages.append(Stage(moves, hot, cold, _QUENCH * done))
+            moves = Moves(_NEW_ROUTES, _NEW_LAYOUTS, done**_WHOLE, overload)
+            stages.append(Stage(moves, *temperatures[n : n + 2].tolist(), _QUENCH * done))
         frozen = 1e-12 * self._unit
         return [*stages, Stage(stages[-1].moves, frozen, frozen)]
 
-    def _light(self, design: Snapshot) -> LitDesign:
-        return LitDesign(self.chains[0], design, self.run.rng)
+    def _bounding(self) -> list[Task]:
+        self._report_bound()
+        return [self.relaxation.work] if self.relaxation and not self.relaxation.done else []
 
     def _finish(self, chains: list[Chain], until: float) -> None:
         """Give the best designs their spectrum, one on each thread."""
-        seeds = self.run.rng.spawn(THREADS)
-        lit: list[LitDesign | None] = [None] * THREADS
+        seeds, lit = self.run.rng.spawn(THREADS), dict[int, LitDesign]()
 
         def light(thread: int, clock: Clock, end: float) -> None:
             lit[thread] = self._fitted(chains[thread], seeds[thread], clock, end)
 
         self.run.round([partial(light, thread) for thread in range(THREADS)], until)
-        self.best = min([self.best, *filter(None, lit)], key=lambda design: design.rank)
+        found = min((lit[thread] for thread in range(THREADS)), key=lambda design: design.rank)
+        if found.rank <= self._start_rank:
+            self._start, self._start_rank = found.design, found.rank
+        self.best = min(self.best, found, key=lambda design: design.rank)
         self._report()
 
     def _fitted(
         self, chain: Chain, rng: np.random.Generator, clock: Clock, until: float
     ) -> LitDesign:
         """Where the slots fit the fiber and the carriers do not, some traffic must go elsewhere."""
-        found = []
+        found, reached = [], chain.best
         for left in range(_REFITS, 0, -1):
             found.append(design := LitDesign(chain, chain.best, rng))
             clock.spend(design.seconds)
@@ -128,17 +178,21 @@ class Search:
                 break
             for stretch, slots in design.tighter_limits().items():
                 chain.loads.limit[stretch] = slots
-            chain.begin(design.design)
-            seconds = max(
-                (until - clock.now) / left, 20 * len(self.problem.trunks) * chain.move_seconds
-            )
-            cool(chain, portion(self._schedule(), 0.85, 1.0), clock, clock.now + seconds)
-        best = min(found, key=lambda design: design.rank)
+            seconds = max((until - clock.now) / left, self._seconds_for(20))
+            cool(chain, portion(self._schedule(), 0.9, 1.0), clock, clock.now + seconds)
+        chain.best, best = reached, min(found, key=lambda design: design.rank)
         if not best.spectrum.unplaced:
             best.spectrum.improve(clock, until)
         return best
 
     def _report(self) -> None:
-        missing, cost = self.best.rank
-        if not missing:
+        *missing, cost = self.best.rank
+        self._complete = not any(missing)
+        if self._complete:
             self.run.found(cost)
+        self._report_bound()
+
+    def _report_bound(self) -> None:
+        """It is on designs that serve every demand."""
+        if self.relaxation and self._complete:
+            self.run.proved(self.relaxation.bound)

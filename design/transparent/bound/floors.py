@@ -1,0 +1,137 @@
+"""A plant that no real choice of huts and ROADMs beats, on noise or on price.
+
+A way between two ROADMs has a parallel stretch for each count of amplifiers. A way on which light
+may end is cut at every such site, and its stretches share out the least noise and the least price.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from design.arrays import Floats, Ints, flat_rows
+from design.paths.dijkstra import make_graph
+from design.result.value import unit_price
+from design.transparent import noise
+from design.transparent.huts import lightings
+from design.transparent.lines import Sites
+from design.transparent.plant import MAY_END, Optics, Plant, Stretches
+from design.transparent.problem import TransparentProblem
+from design.way import Way
+
+Choice = tuple[float, float]  # noise, and the price of a pair
+
+
+class Floors(NamedTuple):
+    """An account is what one stretch of `Stretches`, or one site, costs."""
+
+    plant: Plant
+    optics: Optics
+    way: Ints  # by stretch of the plant
+    account: Ints  # by resource of the plant
+    unit: Floats  # by resource: the price of a slot, or of a transponder
+    entry: Floats  # by stretch: what its first slot costs
+    installed: Floats  # by account: at least the value of what it can reuse
+
+
+def make_floors(problem: TransparentProblem) -> tuple[Floors, Stretches]:
+    network, ways, stock = problem.network, problem.topology.links, problem.stock
+    catalog, sites = network.catalog, [Sites(network, way) for way in ways]
+    inside, choices = zip(*map(_choices, [problem] * len(ways), range(len(ways)), sites), strict=True)
+    stretches = Stretches(problem.topology, catalog, sites, inside)
+    crossing = Counter(name for way in ways for name in way.links)
+    rows, installed = list[tuple[int, float, float, float]](), []
+    for way, own, by_stretch in zip(ways, stretches.of_way, choices, strict=True):
+        unpaid, (pairs, value) = set(way.links), _installed(problem, way)
+        for stretch, options in zip(own, by_stretch, strict=True):
+            links = [network.links[name] for name in stretches.links[stretch] if name in unpaid]
+            unpaid.difference_update(stretches.links[stretch])
+            lease = sum(link.pair_price or 0 for link in links)
+            new = (x for x in links if crossing[x.name] == 1 and not stock.pairs_lit(x.name))
+            build = sum(link.build_price or 0 for link in new)
+            rows += [(stretch, added, price + lease, build) for added, price in options]
+            installed.append(min(pairs * (max(price for _, price in options) + lease), value))
+    base, added, price, build_price = (np.array(column) for column in zip(*rows, strict=True))
+    plant, stops = stretches.plant, stretches.stops
+    parallel = plant._replace(
+        graph=make_graph(len(stops), plant.graph.ends[base].astype(np.int64)),
+        km=plant.km[base],
+        pmd_ps2=plant.pmd_ps2[base],
+        breaks=np.ascontiguousarray(plant.breaks[:, base]),
+    )
+    first, failure = flat_rows([problem.topology.failures_of[stretches.way[e]] for e in base])
+    each = float(catalog.transponder_price)
+    installed += [each * stock.count("coherent_transponder", stop) for stop in stops]
+    floors = Floors(
+        parallel._replace(first_failure=first, failure=failure),
+        Optics(added.astype(float), np.full(len(stops), MAY_END)),
+        np.array(stretches.way)[base],
+        np.concatenate([base, len(plant.km) + np.arange(len(stops))]),
+        np.concatenate([price / catalog.slots_per_pair, np.full(len(stops), each)]),
+        (price + build_price).astype(float),
+        np.array(installed, float),
+    )
+    return floors, stretches
+
+
+def _choices(
+    problem: TransparentProblem, way: int, sites: Sites
+) -> tuple[Sequence[int], list[list[Choice]]]:
+    """The sites inside a way where light may end, and the choices for each stretch."""
+    layouts, inner = problem.layouts[way], range(1, sites.last)
+    if problem.is_live(way):
+        ((lighting,),) = layouts
+        inside = [n for n in inner if sites.stops[n] in lighting.regenerators]
+        share = lighting.pair_price / len(lighting.sections)
+        return inside, [[(section.noise, share)] for section in lighting.sections]
+    at_huts = not layouts or any(lit.regenerators for layout in layouts for lit in layout)
+    inside = [n for n in inner if at_huts or sites.stops[n].site_kind == "node"]
+    if not inside:
+        front = lightings(problem.network, sites.way)
+        return [], [[(x.sections[0].noise, x.pair_price) for x in front] or [(math.inf, 0.0)]]
+    noises, prices = (_shared_out(least, [0, *inside, sites.last]) for least in _least(sites))
+    return inside, [[(a, b if b < math.inf else 0.0)] for a, b in zip(noises, prices, strict=True)]
+
+
+def _least(sites: Sites) -> tuple[Floats, Floats]:
+    """By two sites: the least noise between ROADMs at them, and the least price of a pair."""
+    catalog, count = sites.catalog, sites.last + 1
+    noises, prices = np.full((2, count, count), np.inf)
+    for far in range(1, count):
+        for near in reversed(range(far)):
+            span = sites.span(near, far)
+            if math.isinf(added := noise.span_noise(catalog, span)):
+                break
+            noises[:, far] = np.minimum(noises[:, far], noises[:, near] + added)
+            prices[:, far] = np.minimum(prices[:, far], prices[:, near] + catalog.line_amplifier_price)
+            noises[near, far] = min(noises[near, far], added + noise.booster_noise(catalog, span))
+            prices[near, far] = 2 * catalog.roadm_degree_price
+    return noises, prices
+
+
+def _shared_out(least: Floats, marks: list[int]) -> list[float]:
+    """An amount for each stretch, so that no run of them adds up to more than `least` has for it."""
+    among = least[np.ix_(marks, marks)]
+    among = np.minimum.accumulate(among[:, ::-1], axis=1)[:, ::-1]
+    if np.isinf(among[:-1, -1]).any():
+        among = np.where(np.isinf(among), np.nanmax(np.where(np.isinf(among), 0, among)), among)
+    totals = np.zeros(len(marks))
+    for far in range(1, len(marks)):
+        totals[far] = max((totals[:far] + among[:far, far]).min(), totals[far - 1])
+    return [far - near for near, far in pairwise(totals.tolist())]
+
+
+def _installed(problem: TransparentProblem, way: Way) -> tuple[int, float]:
+    """The most pairs for which a way has anything installed, and the value of all of it."""
+    network, stock = problem.network, problem.stock
+    units, value = Counter[tuple[str, str, str]](), 0.0
+    for kind, site_kind, site, link, count in stock.line_units():
+        if link in way.links or (not link and site in way.nodes[1:-1]):
+            units[kind, site_kind, site] += count
+            value += count * unit_price(network.catalog, kind)
+    lit = [stock.pairs_lit(name) for name in way.links]
+    value += sum(n * (network.links[x].pair_price or 0) for x, n in zip(way.links, lit, strict=True))
+    return max(*units.values(), *lit, 0), value
