@@ -37,9 +37,18 @@ def inline(function: Function) -> Function:
 
 def folded(function: Function) -> Function:
     """A longer function for kernels alone. LLVM folds it in, since passing many arrays is slow."""
+    return _for_kernels(function, forceinline=True)
+
+
+def subroutine(function: Function) -> Function:
+    """As `folded`, but too long to be copied into every place that calls it."""
+    return _for_kernels(function, forceinline=False)
+
+
+def _for_kernels(function: Function, forceinline: bool) -> Function:
     unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     compile_later = numba.njit(
-        forceinline=True, error_model="numpy", pipeline_class=_FoldingCompiler, **unwrapped
+        forceinline=forceinline, error_model="numpy", pipeline_class=_FoldingCompiler, **unwrapped
     )
     return cast(Function, compile_later(function))
 

@@ -7,8 +7,7 @@ from design.model import Design, Routing, System
 from design.opaque.line import dark_links, line_along, why_dark
 from design.problem.backbone import backbone_of_routes
 from design.result.assemble import assemble
-from design.result.given_routes import parse_routes
-from fiberloom_common.errors import Fault, InputError
+from design.result.given_routes import is_transparent, parse_routes, refuse
 from inventory.model import Network
 
 
@@ -24,12 +23,12 @@ def evaluate_routes(
 
     `built` are the systems of the live design.
     """
+    if is_transparent(data):
+        from design.transparent.evaluate import evaluate_trunks
+
+        return evaluate_trunks(network, data, survive, file, max_stretch, built)
     options, routing, passed, faults = parse_routes(network, data, survive, max_stretch)
-    if faults := faults + _dark_links(network, routing) or _dark_ways(network, routing, passed):
-        raise InputError(
-            f"The routes have {len(faults)} fault{'s' * (len(faults) > 1)}. Nothing was stored.",
-            (Fault(fault, file=file) for fault in faults),
-        )
+    refuse(faults + _dark_links(network, routing) or _dark_ways(network, routing, passed), file)
     routing = replace(routing, systems=built)
     return replace(assemble(network, options, routing, passed_through=passed), given=True)
 

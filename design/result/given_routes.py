@@ -36,6 +36,22 @@ def read_routes_file(path: FilePath) -> Any:
         raise InputError(f"{path} is not JSON text. Routes look like {_SHAPE}.") from None
 
 
+def is_transparent(data: Any) -> bool:
+    """By its `architecture`, or else by whether it has trunks."""
+    if not isinstance(data, Mapping):
+        return False
+    architecture = data.get("architecture") or ("transparent" if data.get("trunks") else "opaque")
+    return DesignOptions(architecture=str(architecture)).is_transparent
+
+
+def refuse(faults: Sequence[str], file: str | None) -> None:
+    if faults:
+        raise InputError(
+            f"The routes have {len(faults)} fault{'s' * (len(faults) > 1)}. Nothing was stored.",
+            (Fault(fault, file=file) for fault in faults),
+        )
+
+
 class GivenRoutes(NamedTuple):
     options: DesignOptions  # that the routes imply
     routing: Routing

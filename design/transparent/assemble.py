@@ -217,14 +217,13 @@ class _Tally:
             mode, count, total = catalog.mode(segment.mode), len(segment.carriers), 0.0
             transponders[start] += count
             at = 0
-            for crossing, section, start, forward in sections:
+            while at < len(segment.links):
+                crossing, section, start, forward = next(sections)
                 total += section.noise
                 slots[crossing] += count * mode.slots
                 first = at if forward else at + len(section.links) - 1
                 self._pairs[crossing].update(c.pairs[first] for c in segment.carriers)
                 at += len(section.links)
-                if at == len(segment.links):
-                    break
             transponders[start] += count
             margin_db = round(noise.margin_db(catalog, total, mode), 3)
             measured.append(replace(segment, margin_db=margin_db))

@@ -1,10 +1,11 @@
 """A request for a transparent design: its ways and their layouts, and the trunks to be lit."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from operator import le
 
-from design.model import Routing
+from design.model import Routing, System
 from design.options import DesignOptions
 from design.problem.problem import Problem
 from design.transparent.fiber import bare_fiber, dark_links
@@ -25,17 +26,28 @@ class TransparentProblem:
         options: DesignOptions,
         pinned: Routing | None = None,
         start: Routing | None = None,
+        built: tuple[System, ...] | None = None,
     ) -> None:
+        """With the systems that are `built`, `pinned` are given routes, and there are no others."""
         self.network, self.options, self.dark = network, options, dark_links(network)
         kept = pinned and Routing(
             pinned.routes, terminals=pinned.terminals, unbacked=pinned.unbacked
         )
-        self.paths = Problem(bare_fiber(network, self.dark), options, kept)
+        if kept and built is not None:
+            self.paths = Problem(bare_fiber(network, self.dark), options, replace(kept, routes={}))
+            numbers, self.paths.requests = self.paths.topology.numbers, []
+            self.paths.kept = {
+                name: own for name, own in kept.routes.items() if numbers(own[0].working)
+            }
+        else:
+            self.paths = Problem(bare_fiber(network, self.dark), options, kept)
         self.topology, self.warnings = self.paths.topology, self.paths.warnings
         earlier = pinned or start
         self.built = earlier.systems if earlier and earlier.trunks else ()
-        self.stock = Stock(network, self.built)
         self.live = self.built if pinned else ()
+        if pinned and built is not None:
+            self.built, self.live = built, pinned.systems
+        self.stock = Stock(network, self.built)
         towns = self.topology.backbone.optional
         self.layouts = [
             layouts(network, way, towns, self.stock, self.live) for way in self.topology.links

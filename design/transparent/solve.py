@@ -1,23 +1,26 @@
 """Network in, transparent design out."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from design.model import Design, Outcome, Routing
+from design.model import Design, Outcome, Routing, System
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.paths.router import Router
 from design.problem.problem import Problem
 from design.search.run import Run
-from design.transparent.assemble import assemble
+from design.transparent.assemble import assemble, links_of
 from design.transparent.problem import TransparentProblem
 from design.transparent.search.lit import LitDesign
 from design.transparent.search.solve import Search
 from inventory.model import Network
+from inventory.report import listed
 
 _AMPLE_WORK = 1000.0
+_DEMANDS_IN_A_UNIT = 250  # of work, for routes that are given
 
 
 def solve(
@@ -44,7 +47,7 @@ def solve(
 
 
 def extended(network: Network, options: DesignOptions, live: Routing) -> Design:
-    """The live trunks as they are, with the few demands that they lack. Quick, and with no bound."""
+    """The live trunks as they are, with the few demands that they lack: quick, without a bound."""
     options, monitor = replace(options, keep_routes=True), Monitor(math.inf)
     counted = replace(options, time_limit=None, work_limit=_AMPLE_WORK, gap=0.0)
     problem = TransparentProblem(network, counted, live)
@@ -54,6 +57,19 @@ def extended(network: Network, options: DesignOptions, live: Routing) -> Design:
             routing = _explained(Search(run, problem).quick_design())
     design = _assembled(problem, routing)
     return replace(design, options=options, warnings=(*design.warnings, *problem.warnings))
+
+
+def completed(
+    network: Network, options: DesignOptions, given: Routing, built: tuple[System, ...]
+) -> Design:
+    """Just the given routes, with whatever huts, segments and slots they lack."""
+    work = max(len(given.routes) / _DEMANDS_IN_A_UNIT, 1.0)
+    problem = TransparentProblem(network, replace(options, work_limit=work), given, built=built)
+    routing = Routing()
+    if problem.trunks:
+        with Run(problem.paths, Monitor(math.inf)) as run:
+            routing = Search(run, problem).best_design().routing()
+    return replace(_assembled(problem, routing), options=options)
 
 
 def _assembled(problem: TransparentProblem, routing: Routing) -> Design:
@@ -95,9 +111,25 @@ def _explained(best: LitDesign) -> Routing:
             else f"No route was found {aim} that any mode can light within its limits."
         )
         obstacles |= {demand.name: sentence for demand in group.demands}
-    if moved := best.spectrum.moved_pins:
+    routing = replace(best.routing(), obstacles=obstacles)
+    if moved := [name for group in _retuned(problem, routing) for name in group]:
         problem.warnings.append(
-            f"{moved:,} carriers of kept backups were given other slots: they shared them with "
-            "a backup that this design does not let them share with."
+            f"Live carriers of {listed(moved)} could not keep their modes or slots: their light "
+            "no longer reaches, or they shared slots that this design does not let them share."
         )
-    return replace(best.routing(), obstacles=obstacles)
+    return routing
+
+
+def _retuned(problem: TransparentProblem, routing: Routing) -> Iterator[tuple[str, ...]]:
+    """The demands of each kept trunk of which a live carrier has changed."""
+    made = {name: trunk for trunk in routing.trunks for name in trunk.demands}
+    for group in problem.trunks:
+        if group.kept and (live := group.earlier) and (now := made.get(group.demands[0].name)):
+            own = {(s.links, s.to_hut, s.mode): s.carriers for s in (*now.working, *now.backup)}
+            stayed = live.backup if links_of(live.backup) == links_of(now.backup) else ()
+            for segment in (*live.working, *stayed):
+                carriers = own.get((segment.links, segment.to_hut, segment.mode), ())
+                same = set(carriers).intersection(segment.carriers)
+                if not carriers or len(same) < min(len(carriers), len(segment.carriers)):
+                    yield now.demands
+                    break

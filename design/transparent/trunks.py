@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from design.arrays import Pair
 from design.model import Routing, Trunk
+from design.problem.limits import Longest, avoided_ways
 from design.problem.problem import Problem
 from design.problem.protectable import Protection, is_diverse
 from design.problem.requests import Request
@@ -24,6 +25,7 @@ class Group:
     request: Request  # with the strictest of their limits. Its first paths are where to begin
     earlier: Trunk | None = None  # from the request's origin
     kept: bool = False  # its paths stay, and so do the earlier carriers where they still serve
+    mended: bool = False  # but its backup is new, and so is free to move and must fit the fiber
 
     @property
     def gbps(self) -> float:
@@ -92,7 +94,11 @@ def _kept(network: Network, problem: Problem, pinned: Routing) -> Iterator[Group
         step = 1 if ends[0] == (trunk.origin if trunk else min(ends)) else -1
         origin, destination = (topology.node_index[end] for end in ends[::step])
         pair = topology.numbers(route.working)[::step], topology.numbers(route.backup)[::step]
-        scheme = SCHEMES["dedicated"] if route.dedicated else problem.options.scheme_of(demand)
+        scheme = problem.options.scheme_of(demand)
+        if route.backup:
+            scheme = SCHEMES[
+                "dedicated" if route.dedicated or problem.options.scheme.dedicates else "path"
+            ]
         key = id(trunk), origin, pair, scheme.name
         if key in found:
             found[key] = replace(found[key], demands=(*found[key].demands, demand))
@@ -101,14 +107,28 @@ def _kept(network: Network, problem: Problem, pinned: Routing) -> Iterator[Group
         waived = topology.hits(pair[0]) & topology.hits(pair[1])
         best = Protection(*pair, frozenset(waived), frozenset(first & second))
         request = Request(name, origin, destination, demand.wavelengths, best, scheme)
-        found[key] = Group((demand,), request, trunk, kept=True)
-    yield from found.values()
+        mended = all(route.backup != own.backup for own in pinned.routes[name])
+        found[key] = Group((demand,), request, trunk, kept=True, mended=mended and bool(pair[1]))
+    yield from (_limited(problem, group) if group.mended else group for group in found.values())
+
+
+def _limited(problem: Problem, group: Group) -> Group:
+    """A backup that we choose keeps the limits, though the live working path may break them."""
+    topology, working = problem.topology, group.request.first[0]
+    banned = {way for demand in group.demands for way in avoided_ways(demand, topology.links)}
+    max_km = min(topology.longest.get(demand.name, Longest()).km for demand in group.demands)
+    if not group.earlier:  # its working path has yet to be cut into segments
+        max_km = max(max_km, topology.by_length.length(working))
+    request = replace(group.request, banned=tuple(banned.difference(working)), max_km=max_km)
+    return replace(group, request=request)
 
 
 def _gains_by_joining(network: Network, problem: Problem, group: Group, request: Request) -> bool:
     """Whether a live trunk suits a new demand, and has room for some of it in its carriers."""
     pair, trunk = group.request.first, group.earlier
-    if not trunk or request.scheme != group.request.scheme or not problem.allows(request, pair):
+    if not trunk or group.mended or request.scheme != group.request.scheme:
+        return False
+    if not problem.allows(request, pair):
         return False
     if bool(pair[1]) != bool(request.best.backup):
         return False

@@ -1,5 +1,6 @@
 """The demands between two nodes as one item of the bound, however they are put into trunks."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -40,13 +41,19 @@ def bundles(problem: TransparentProblem, fixed: Sequence[bool]) -> Iterator[Bund
             yield Bundle(tuple(d.name for d in kept), group.request, carriers, number)
             spare = (carriers_for(gbps, mode) * mode.gbps - gbps for mode in _modes(group, modes))
             room[ends] += max(*spare, 1e-9)
+        elif group.mended:
+            loose[ends] += [
+                (d, replace(group.request.without_protection(), max_km=math.inf)) for d in kept
+            ]
         elif kept:
             others = set(range(len(problem.topology.links))).difference(*group.request.first)
             loose[ends] += [(d, replace(group.request, banned=(*others,))) for d in kept]
     for ends, members in loose.items():
         if members and (bundle := _bundle(members, modes, room[ends])):
             slots = problem.network.catalog.slots_per_pair
-            usable = (n * (mode.slots <= slots) for n, mode in zip(bundle.carriers, modes, strict=True))
+            usable = (
+                n * (mode.slots <= slots) for n, mode in zip(bundle.carriers, modes, strict=True)
+            )
             yield replace(bundle, carriers=tuple(usable))
 
 

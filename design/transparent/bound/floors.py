@@ -40,7 +40,9 @@ class Floors(NamedTuple):
 def make_floors(problem: TransparentProblem) -> tuple[Floors, Stretches]:
     network, ways, stock = problem.network, problem.topology.links, problem.stock
     catalog, sites = network.catalog, [Sites(network, way) for way in ways]
-    inside, choices = zip(*map(_choices, [problem] * len(ways), range(len(ways)), sites), strict=True)
+    inside, choices = zip(
+        *map(_choices, [problem] * len(ways), range(len(ways)), sites), strict=True
+    )
     stretches = Stretches(problem.topology, catalog, sites, inside)
     crossing = Counter(name for way in ways for name in way.links)
     rows, installed = list[tuple[int, float, float, float]](), []
@@ -106,18 +108,20 @@ def _least(sites: Sites) -> tuple[Floats, Floats]:
             if math.isinf(added := noise.span_noise(catalog, span)):
                 break
             noises[:, far] = np.minimum(noises[:, far], noises[:, near] + added)
-            prices[:, far] = np.minimum(prices[:, far], prices[:, near] + catalog.line_amplifier_price)
+            prices[:, far] = np.minimum(
+                prices[:, far], prices[:, near] + catalog.line_amplifier_price
+            )
             noises[near, far] = min(noises[near, far], added + noise.booster_noise(catalog, span))
             prices[near, far] = 2 * catalog.roadm_degree_price
     return noises, prices
 
 
 def _shared_out(least: Floats, marks: list[int]) -> list[float]:
-    """An amount for each stretch, so that no run of them adds up to more than `least` has for it."""
+    """An amount for each stretch, so that no run of them adds up to more than its `least`."""
     among = least[np.ix_(marks, marks)]
     among = np.minimum.accumulate(among[:, ::-1], axis=1)[:, ::-1]
     if np.isinf(among[:-1, -1]).any():
-        among = np.where(np.isinf(among), np.nanmax(np.where(np.isinf(among), 0, among)), among)
+        among = np.where(np.isinf(among), among[np.isfinite(among)].max(initial=0), among)
     totals = np.zeros(len(marks))
     for far in range(1, len(marks)):
         totals[far] = max((totals[:far] + among[:far, far]).min(), totals[far - 1])
@@ -133,5 +137,7 @@ def _installed(problem: TransparentProblem, way: Way) -> tuple[int, float]:
             units[kind, site_kind, site] += count
             value += count * unit_price(network.catalog, kind)
     lit = [stock.pairs_lit(name) for name in way.links]
-    value += sum(n * (network.links[x].pair_price or 0) for x, n in zip(way.links, lit, strict=True))
+    value += sum(
+        n * (network.links[x].pair_price or 0) for x, n in zip(way.links, lit, strict=True)
+    )
     return max(*units.values(), *lit, 0), value

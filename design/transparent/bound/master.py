@@ -15,7 +15,7 @@ from design.search.pool import Pool, calling, held, shared
 from design.transparent.bound.floors import Floors
 from design.transparent.search.light import stretch_of
 from design.transparent.search.routes import Traffic, backup_hops, working_hops
-from fiberloom_common.kernels import folded, lean_kernel
+from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 SCALE = 64.0  # of the amounts in a route, which are whole numbers
 
@@ -41,8 +41,10 @@ def pays_entry(floors: Floors, traffic: Traffic, bundle: int, stretch: int) -> b
     return not traffic.waived[bundle, floors.way[stretch]]
 
 
-@lean_kernel
-def route_price(floors: Floors, traffic: Traffic, weight: Claims, bundle: int, route: Ints) -> float:
+@subroutine
+def route_price(
+    floors: Floors, traffic: Traffic, weight: Claims, bundle: int, route: Ints
+) -> float:
     holds, draws, failures, total = held(route), shared(route), calling(route), 0.0
     for at in range(0, len(holds), 2):
         total += weight.always[floors.account[holds[at]]] * floors.unit[holds[at]] * holds[at + 1]
@@ -57,26 +59,35 @@ def route_price(floors: Floors, traffic: Traffic, weight: Claims, bundle: int, r
         total += weight.cell[floors.account[stretch_of(one)], own] * floors.entry[stretch_of(one)]
     for one in backup_hops(route):
         if pays_entry(floors, traffic, bundle, stretch_of(one)):
-            total += weight.cell[floors.account[stretch_of(one)], own] * floors.entry[stretch_of(one)]
+            total += (
+                weight.cell[floors.account[stretch_of(one)], own] * floors.entry[stretch_of(one)]
+            )
     return total
 
 
-@lean_kernel
+@subroutine
 def _spread(
     floors: Floors, traffic: Traffic, claims: Claims, bundle: int, route: Ints, flow: float
 ) -> float:
     """Add a route's claims, and return the sum of those that depend on a failure or on it."""
     holds, draws, failures, total = held(route), shared(route), calling(route), 0.0
     for at in range(0, len(holds), 2):
-        claims.always[floors.account[holds[at]]] += flow / SCALE * floors.unit[holds[at]] * holds[at + 1]
+        claims.always[floors.account[holds[at]]] += (
+            flow / SCALE * floors.unit[holds[at]] * holds[at + 1]
+        )
     for at in range(0, len(draws), 3):
-        cells, money = claims.cell[floors.account[draws[at]]], floors.unit[draws[at]] * draws[at + 1] / SCALE
+        cells, money = (
+            claims.cell[floors.account[draws[at]]],
+            floors.unit[draws[at]] * draws[at + 1] / SCALE,
+        )
         for failure in failures:
             cells[np.uint32(failure)] += flow * money
         total += money * len(failures)
     own, working = len(floors.plant.breaks) + bundle, len(working_hops(route))
     for at in range(working + len(backup_hops(route))):
-        stretch = stretch_of(working_hops(route)[at] if at < working else backup_hops(route)[at - working])
+        stretch = stretch_of(
+            working_hops(route)[at] if at < working else backup_hops(route)[at - working]
+        )
         if at < working or pays_entry(floors, traffic, bundle, stretch):
             claims.cell[floors.account[stretch], own] += flow * floors.entry[stretch]
             total += floors.entry[stretch]
@@ -84,23 +95,37 @@ def _spread(
 
 
 @lean_kernel
-def spread_pool(floors: Floors, traffic: Traffic, pool: Pool, claims: Claims, flow: Floats, sums: Floats) -> None:
+def spread_pool(
+    floors: Floors, traffic: Traffic, pool: Pool, claims: Claims, flow: Floats, sums: Floats
+) -> None:
     for bundle in range(len(pool.size)):
         for slot in range(pool.size[bundle]):
             if flow[bundle, slot]:
                 route = pool.routes[bundle, slot]
-                sums[bundle, slot] = _spread(floors, traffic, claims, bundle, route, flow[bundle, slot])
+                sums[bundle, slot] = _spread(
+                    floors, traffic, claims, bundle, route, flow[bundle, slot]
+                )
 
 
 @lean_kernel
-def price_pool(floors: Floors, traffic: Traffic, pool: Pool, weight: Claims, prices: Floats) -> None:
+def price_pool(
+    floors: Floors, traffic: Traffic, pool: Pool, weight: Claims, prices: Floats
+) -> None:
     for bundle in range(len(pool.size)):
         for slot in range(pool.size[bundle]):
-            prices[bundle, slot] = route_price(floors, traffic, weight, bundle, pool.routes[bundle, slot])
+            prices[bundle, slot] = route_price(
+                floors, traffic, weight, bundle, pool.routes[bundle, slot]
+            )
 
 
 def iterate(
-    floors: Floors, traffic: Traffic, pool: Pool, master: Master, active: Flags, balance: float, rounds: int
+    floors: Floors,
+    traffic: Traffic,
+    pool: Pool,
+    master: Master,
+    active: Flags,
+    balance: float,
+    rounds: int,
 ) -> None:
     """Take `rounds` steps. Only `active` slots take part; all that have flow must be among them."""
     plant, shape = floors.plant, master.weight.cell.shape
@@ -117,8 +142,22 @@ def iterate(
     weight_scale[:, plant.sized : failures] = 0.0
     weight_scale[stretches:, failures:] = 0.0
     master.mean[:] = 0.0
-    change, trial = Claims(np.zeros(shape), np.zeros(shape[0])), np.zeros(max(shape[1], active.shape[1]))
-    _steps(floors, traffic, pool, master, active / (sums + least), weight_scale, trial, change, balance, rounds)
+    change, trial = (
+        Claims(np.zeros(shape), np.zeros(shape[0])),
+        np.zeros(max(shape[1], active.shape[1])),
+    )
+    _steps(
+        floors,
+        traffic,
+        pool,
+        master,
+        active / (sums + least),
+        weight_scale,
+        trial,
+        change,
+        balance,
+        rounds,
+    )
 
 
 @lean_kernel
@@ -144,7 +183,10 @@ def _steps(
                 trial[slot] = 0.0
                 if scales[slot]:
                     price = route_price(floors, traffic, weight, bundle, pool.routes[bundle, slot])
-                    trial[slot], choice = flow[bundle, slot] - step / balance * scales[slot] * price, True
+                    trial[slot], choice = (
+                        flow[bundle, slot] - step / balance * scales[slot] * price,
+                        True,
+                    )
             if not choice:
                 continue
             _project(trial, scales, size, 1.0)
@@ -160,7 +202,11 @@ def _steps(
             need.always[account] += change.always[account]
             for cell in range(size):
                 need.cell[account, cell] += change.cell[account, cell]
-                ahead = need.cell[account, cell] + change.cell[account, cell] - floors.installed[account]
+                ahead = (
+                    need.cell[account, cell]
+                    + change.cell[account, cell]
+                    - floors.installed[account]
+                )
                 if cell < failures:
                     ahead += need.always[account] + change.always[account]
                 trial[cell] = max(cells[cell] + step * balance * scales[cell] * ahead, 0.0)
@@ -172,7 +218,9 @@ def _steps(
                 delta = trial[cell] - cells[cell]
                 if delta != 0:
                     moved += delta * delta / (balance * scales[cell])
-                    coupling += delta * (change.cell[account, cell] + change.always[account] * (cell < failures))
+                    coupling += delta * (
+                        change.cell[account, cell] + change.always[account] * (cell < failures)
+                    )
                 cells[cell], change.cell[account, cell] = trial[cell], 0.0
                 master.mean[account, cell] += trial[cell] / rounds
                 total += trial[cell] * (cell < failures)

@@ -14,7 +14,7 @@ from design.search.pool import Pool, keep, shared
 from design.transparent.bound.floors import Floors
 from design.transparent.bound.master import SCALE, Claims, pays_entry, route_price
 from design.transparent.plant import failures_of
-from design.transparent.search.light import FLOOR, FOUND, cheapest_light, hop, mode_of, stretch_of
+from design.transparent.search.light import FLOOR, FOUND, cheapest_light, hop, mode_of
 from design.transparent.search.routes import (
     Draft,
     Traffic,
@@ -25,10 +25,11 @@ from design.transparent.search.routes import (
     open_all,
     working_hops,
 )
-from fiberloom_common.kernels import folded, lean_kernel
+from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 _PARENT, _WAY, _JUNCTION = range(3)  # the columns of `Pricer.branches`
 _MOST_BRANCHES = 20_000
+FIRST, REPRICE, PROVE = range(3)  # what `price` does
 _HELD = signed(-1)
 _YES, _NO = np.bool_(True), np.bool_(False)  # as plain flags, each would be compiled for
 
@@ -66,6 +67,22 @@ def make_pricer(floors: Floors, traffic: Traffic, ways: Graph) -> Pricer:
 
 
 @lean_kernel
+def price(
+    pricer: Pricer, pool: Pool, weight: Claims, task: int, bundle: int, best: float, how: int
+) -> float:
+    """One way in for three tasks, so that what they share is compiled once.
+
+    `how` is the most branches to PROVE, or three times the slot to REPRICE, plus the turn.
+    """
+    if task == PROVE:
+        return _prove(pricer, pool, weight, bundle, best, how)
+    if task == REPRICE:
+        return _reprice(pricer, pool, weight, bundle, how // 3, best, how % 3)
+    _first_route(pricer, pool, weight, bundle)
+    return best
+
+
+@subroutine
 def _set_tolls(pricer: Pricer, weight: Claims, bundle: int, failures: int, backup: bool) -> None:
     """On what is open: of spare for so many of `draft.calling`, or with -1 of what is held."""
     floors, tolls, plant = pricer.floors, pricer.draft.tolls, pricer.floors.plant
@@ -82,7 +99,10 @@ def _set_tolls(pricer: Pricer, weight: Claims, bundle: int, failures: int, backu
         if resource >= stretches:
             tolls.price[resource - stretches], tolls.free[resource - stretches] = share, 0.0
             continue
-        entry, least = weight.cell[account, len(plant.breaks) + bundle] * floors.entry[resource], np.inf
+        entry, least = (
+            weight.cell[account, len(plant.breaks) + bundle] * floors.entry[resource],
+            np.inf,
+        )
         if backup and not pays_entry(floors, pricer.traffic, bundle, resource):
             entry = 0.0
         for mode in range(len(carriers)):
@@ -92,7 +112,7 @@ def _set_tolls(pricer: Pricer, weight: Claims, bundle: int, failures: int, backu
         tolls.least[resource] = least
 
 
-@lean_kernel
+@subroutine
 def _light(pricer: Pricer, bundle: int, cutoff: float, simple: bool, hops: Ints) -> int:
     traffic, draft = pricer.traffic, pricer.draft
     return cheapest_light(
@@ -110,7 +130,7 @@ def _light(pricer: Pricer, bundle: int, cutoff: float, simple: bool, hops: Ints)
     )
 
 
-@lean_kernel
+@subroutine
 def _backup(
     pricer: Pricer,
     weight: Claims,
@@ -126,22 +146,36 @@ def _backup(
     failures = close_around(pricer.floors.plant, traffic, draft, bundle, working)
     _set_tolls(pricer, weight, bundle, failures if traffic.shares[bundle] else _HELD, _YES)
     if traffic.shares[bundle]:
-        draft.tolls.free[traffic.ends[bundle, 0]], draft.tolls.free[traffic.ends[bundle, 1]] = retuned
+        draft.tolls.free[traffic.ends[bundle, 0]], draft.tolls.free[traffic.ends[bundle, 1]] = (
+            retuned
+        )
     return _light(pricer, bundle, cutoff, simple, draft.backup)
 
 
-@lean_kernel
-def _offer(pricer: Pricer, pool: Pool, weight: Claims, bundle: int, working: int, backup: int) -> float:
+@subroutine
+def _offer(
+    pricer: Pricer, pool: Pool, weight: Claims, bundle: int, working: int, backup: int
+) -> float:
     """Put the drafted paths into the pool, and return their price."""
     floors, draft = pricer.floors, pricer.draft
-    key = draft_route(floors.plant, pricer.traffic, draft, bundle, draft.working[:working], draft.backup[:backup], SCALE)
-    price = route_price(floors, pricer.traffic, weight, bundle, draft.route)
-    keep(pool, bundle, draft.route, key, -price)
-    return price
+    key = draft_route(
+        floors.plant,
+        pricer.traffic,
+        draft,
+        bundle,
+        draft.working[:working],
+        draft.backup[:backup],
+        SCALE,
+    )
+    own = route_price(floors, pricer.traffic, weight, bundle, draft.route)
+    keep(pool, bundle, draft.route, key, -own)
+    return own
 
 
-@lean_kernel
-def _complete(pricer: Pricer, pool: Pool, weight: Claims, bundle: int, hops: int, best: float) -> float:
+@subroutine
+def _complete(
+    pricer: Pricer, pool: Pool, weight: Claims, bundle: int, hops: int, best: float
+) -> float:
     """Give the drafted working path its best backup. Returns the least price known."""
     traffic, draft, spare = pricer.traffic, pricer.draft, signed(0)
     if traffic.backed[bundle]:
@@ -155,8 +189,8 @@ def _complete(pricer: Pricer, pool: Pool, weight: Claims, bundle: int, hops: int
     return min(best, _offer(pricer, pool, weight, bundle, hops, spare))
 
 
-@lean_kernel
-def first_route(pricer: Pricer, pool: Pool, weight: Claims, bundle: int) -> None:
+@subroutine
+def _first_route(pricer: Pricer, pool: Pool, weight: Claims, bundle: int) -> None:
     """Along the ways that are 1 in `on_path`."""
     _open_path(pricer, bundle, _YES)
     _set_tolls(pricer, weight, bundle, _HELD, _NO)
@@ -165,10 +199,17 @@ def first_route(pricer: Pricer, pool: Pool, weight: Claims, bundle: int) -> None
         _complete(pricer, pool, weight, bundle, hops, np.inf)
 
 
-@lean_kernel
-def reprice(pricer: Pricer, pool: Pool, weight: Claims, bundle: int, slot: int, best: float, turn: int) -> float:
+@subroutine
+def _reprice(
+    pricer: Pricer, pool: Pool, weight: Claims, bundle: int, slot: int, best: float, turn: int
+) -> float:
     """Keep one path of a route, and find the best other. Returns the least price known."""
-    floors, draft, traffic, route = pricer.floors, pricer.draft, pricer.traffic, pool.routes[bundle, slot]
+    floors, draft, traffic, route = (
+        pricer.floors,
+        pricer.draft,
+        pricer.traffic,
+        pool.routes[bundle, slot],
+    )
     tolls, plant, hops = draft.tolls, floors.plant, len(working_hops(route))
     if turn == 0 and traffic.backed[bundle]:
         for at in range(hops):
@@ -213,13 +254,20 @@ def _open_path(pricer: Pricer, bundle: int, whole: bool) -> None:
 @folded
 def _mark(pricer: Pricer, branch: int, origin: int) -> int:
     """Fill `on_path` and `path` for a branch, and return the hops of the latter."""
-    ways, branches, on_path, plant = pricer.ways, pricer.branches, pricer.on_path, pricer.floors.plant
+    ways, branches, on_path, plant = (
+        pricer.ways,
+        pricer.branches,
+        pricer.on_path,
+        pricer.floors.plant,
+    )
     for way in range(len(on_path)):
         on_path[way] = 0
     at = branch
     while at:
         at = branches[at, _PARENT]
-        for arc in range(ways.first_arc[branches[at, _JUNCTION]], ways.first_arc[branches[at, _JUNCTION] + 1]):
+        for arc in range(
+            ways.first_arc[branches[at, _JUNCTION]], ways.first_arc[branches[at, _JUNCTION] + 1]
+        ):
             on_path[ways.arc_link[arc]] = 2
     while branch:
         on_path[branches[branch, _WAY]] = 1
@@ -236,8 +284,10 @@ def _mark(pricer: Pricer, branch: int, origin: int) -> int:
     return hops
 
 
-@lean_kernel
-def prove(pricer: Pricer, pool: Pool, weight: Claims, bundle: int, best: float, most: int) -> float:
+@subroutine
+def _prove(
+    pricer: Pricer, pool: Pool, weight: Claims, bundle: int, best: float, most: int
+) -> float:
     """No route costs less than this. It is `best` or the least there is, if `most` branches do."""
     traffic, draft, ways, branches = pricer.traffic, pricer.draft, pricer.ways, pricer.branches
     keys, heap, result = pricer.keys, pricer.heap, draft.labels.result
@@ -265,7 +315,9 @@ def prove(pricer: Pricer, pool: Pool, weight: Claims, bundle: int, best: float, 
             return working
         backup = 0.0 if shares else working
         if branch:
-            spare = _backup(pricer, weight, bundle, pricer.path[:hops], (np.inf, np.inf), best - working, _NO)
+            spare = _backup(
+                pricer, weight, bundle, pricer.path[:hops], (np.inf, np.inf), best - working, _NO
+            )
             if result[FLOOR] >= best - working:
                 continue
             backup = max(result[FLOOR], backup)
@@ -283,7 +335,11 @@ def prove(pricer: Pricer, pool: Pool, weight: Claims, bundle: int, best: float, 
             if made == len(branches):
                 best = min(best, floor)
                 break
-            branches[made, _PARENT], branches[made, _WAY], branches[made, _JUNCTION] = branch, way, head
+            branches[made, _PARENT], branches[made, _WAY], branches[made, _JUNCTION] = (
+                branch,
+                way,
+                head,
+            )
             pricer.backup_floor[made] = backup
             size += 1
             sift_up(keys, heap, size, floor, made)
@@ -291,7 +347,7 @@ def prove(pricer: Pricer, pool: Pool, weight: Claims, bundle: int, best: float, 
     return min(best, keys[1]) if size else best
 
 
-@lean_kernel
+@subroutine
 def _with_ends(
     pricer: Pricer, pool: Pool, weight: Claims, bundle: int, hops: int, backup: float, best: float
 ) -> float:
@@ -318,10 +374,15 @@ def _with_ends(
             if (
                 not found
                 or result[FLOOR] < result[FOUND]
-                or (carriers[mode_of(draft.working[0])] <= near and carriers[mode_of(draft.working[found - 1])] <= far)
+                or (
+                    carriers[mode_of(draft.working[0])] <= near
+                    and carriers[mode_of(draft.working[found - 1])] <= far
+                )
             ):
                 cutoff = best - working
-                spare = _backup(pricer, weight, bundle, pricer.path[:hops], (near, far), cutoff, _NO)
+                spare = _backup(
+                    pricer, weight, bundle, pricer.path[:hops], (near, far), cutoff, _NO
+                )
                 if result[FLOOR] < cutoff:
                     best = working + result[FLOOR]
                     if found and spare:

@@ -10,8 +10,15 @@ from design.search.clock import Clock
 from design.search.pool import keep
 from design.transparent.bound.bundles import bundles
 from design.transparent.bound.floors import make_floors
-from design.transparent.bound.master import SCALE, Claims, Master, iterate, price_pool, route_price, spread_pool
-from design.transparent.bound.pricing import first_route, make_pricer, prove, reprice
+from design.transparent.bound.master import (
+    SCALE,
+    Claims,
+    Master,
+    iterate,
+    price_pool,
+    spread_pool,
+)
+from design.transparent.bound.pricing import FIRST, PROVE, REPRICE, make_pricer, price
 from design.transparent.search.chain import Chain, Snapshot
 from design.transparent.search.instance import FIXED
 from design.transparent.search.light import WORK, hop, in_python, mode_of, stretch_of
@@ -37,34 +44,72 @@ class Relaxation:
         numbering = chain.numbering
         self._problem = problem = numbering.problem
         self._floors, stretches = floors, _ = make_floors(problem)
-        routes = [read_hops(route) if group.kept else ([], []) for group, route in zip(problem.trunks, design.routes, strict=True)]
-        ways = [{numbering.stretches.way[in_python(stretch_of)(one)] for one in w + b} for w, b in routes]
+        routes = [
+            read_hops(route) if group.kept else ([], [])
+            for group, route in zip(problem.trunks, design.routes, strict=True)
+        ]
+        ways = [
+            {numbering.stretches.way[in_python(stretch_of)(one)] for one in w + b}
+            for w, b in routes
+        ]
         live = {way for way in range(len(stretches.of_way)) if problem.is_live(way)}
-        fixed = [bool(own) and own <= live and (free == FIXED).all() for own, free in zip(ways, chain.instance.freedom, strict=True)]
+        fixed = [
+            bool(own) and own <= live and (free == FIXED).all()
+            for own, free in zip(ways, chain.instance.freedom, strict=True)
+        ]
         self._bundles = list(bundles(problem, fixed))
-        size, accounts, failures = len(self._bundles), len(floors.installed), len(floors.plant.breaks)
-        carriers = np.array([b.carriers for b in self._bundles], float).reshape(size, len(floors.plant.slots))
+        size, accounts, failures = (
+            len(self._bundles),
+            len(floors.installed),
+            len(floors.plant.breaks),
+        )
+        carriers = np.array([b.carriers for b in self._bundles], float).reshape(
+            size, len(floors.plant.slots)
+        )
         traffic = make_traffic(stretches, [b.request for b in self._bundles], carriers)
-        self._traffic = traffic._replace(banned=np.ascontiguousarray(traffic.banned[:, floors.account[: len(floors.way)]]))
+        self._traffic = traffic._replace(
+            banned=np.ascontiguousarray(traffic.banned[:, floors.account[: len(floors.way)]])
+        )
         self._pricer = make_pricer(floors, self._traffic, problem.topology.graph)
-        longest = max((sum(len(stretches.of_way[way]) for path in b.request.first for way in path) for b in self._bundles), default=0)
+        longest = max(
+            (
+                sum(len(stretches.of_way[way]) for path in b.request.first for way in path)
+                for b in self._bundles
+            ),
+            default=0,
+        )
         self._pool = make_routes(size, _SLOTS, 8 * longest + failures // 4 + 64)
         weight = np.zeros((accounts, failures + size))
         weight[:, : floors.plant.sized] = (floors.installed == 0)[:, None] / floors.plant.sized
         need = Claims(np.zeros(weight.shape), np.zeros(accounts))
-        self._master = Master(np.zeros((size, _SLOTS)), need, self._claims(weight), weight.copy(), np.ones(1))
+        self._master = Master(
+            np.zeros((size, _SLOTS)), need, self._claims(weight), weight.copy(), np.ones(1)
+        )
         self._free = [n for n, bundle in enumerate(self._bundles) if bundle.trunk is None]
         # On a live way, the bound's stretches are the search's.
         first = np.searchsorted(floors.way, np.arange(len(stretches.of_way)))
-        own = [first[way] + e - numbering.stretches.of_way[way].start for e, way in enumerate(numbering.stretches.way)]
+        own = [
+            first[way] + e - numbering.stretches.of_way[way].start
+            for e, way in enumerate(numbering.stretches.way)
+        ]
         for number, bundle in enumerate(self._bundles):
             if bundle.trunk is not None:
                 working, backup = (
-                    np.array([in_python(hop)(own[in_python(stretch_of)(x)], in_python(mode_of)(x), bool(x & 1)) for x in side], np.int32)
+                    np.array(
+                        [
+                            in_python(hop)(
+                                own[in_python(stretch_of)(x)], in_python(mode_of)(x), bool(x & 1)
+                            )
+                            for x in side
+                        ],
+                        np.int32,
+                    )
                     for side in routes[bundle.trunk]
                 )
                 draft = self._pricer.draft
-                key = draft_route(floors.plant, self._traffic, draft, number, working, backup, SCALE)
+                key = draft_route(
+                    floors.plant, self._traffic, draft, number, working, backup, SCALE
+                )
                 keep(self._pool, number, draft.route, key, np.inf)
         self.bound, self.done, self._steps = 0.0, False, self._converge()
         self._seconds = self._budget = seconds
@@ -82,10 +127,7 @@ class Relaxation:
         idle = self._master._replace(mean=self._master.mean.copy())
         iterate(self._floors, self._traffic, self._pool, idle, self._master.flow > 0, 1.0, 0)
         for bundle in self._free[:1]:
-            self._first_route(bundle)
-            prove(self._pricer, self._pool, weight, bundle, 0.0, 0)
-            if self._pool.size[bundle]:
-                reprice(self._pricer, self._pool, weight, bundle, 0, 0.0, 0)
+            price(self._pricer, self._pool, weight, PROVE, bundle, 0.0, 0)
 
     def work(self, clock: Clock, until: float) -> None:
         while clock.before(until) and not self.done:
@@ -102,29 +144,46 @@ class Relaxation:
             self._first_route(bundle)
             yield self._work()
         master.flow[:, 0] = pool.size > 0
-        spread_pool(floors, self._traffic, pool, master.need, master.flow, np.zeros(master.flow.shape))
+        spread_pool(
+            floors, self._traffic, pool, master.need, master.flow, np.zeros(master.flow.shape)
+        )
         active, since, proof, near = master.flow > 0, 0, 0.0, _NEAR
         for rounds in count(1):
             before, since = self._seconds, since + 1
             iterate(floors, self._traffic, pool, master, active, _BALANCE, _STEPS)
-            yield _TERM_SECONDS * _STEPS * (master.mean.size + active.sum() * pool.routes.shape[2] / 4)
+            yield (
+                _TERM_SECONDS
+                * _STEPS
+                * (master.mean.size + active.sum() * pool.routes.shape[2] / 4)
+            )
             weight, value = self._claims(master.mean), self._value()
             least = self._make_room(weight).min(axis=1)
             likely = (master.flow * np.cos(rounds * np.arange(1, _SLOTS + 1)) ** 2).argmax(axis=1)
             for bundle in (n for n in self._free if pool.size[n]):
                 for turn in (0, 1 + rounds % 2):
-                    least[bundle] = reprice(self._pricer, pool, weight, bundle, likely[bundle], least[bundle], turn)
+                    least[bundle] = price(
+                        self._pricer,
+                        pool,
+                        weight,
+                        REPRICE,
+                        bundle,
+                        least[bundle],
+                        3 * likely[bundle] + turn,
+                    )
                 yield self._work()
             refund = self._refund_at(weight)
             hoped, worth = least[pool.size > 0].sum() - refund, value + refund
-            late = self._seconds < (1.2 * proof or _ROUNDS_IN_A_PROOF * (before - self._seconds)) and (proof or self._seconds < self._budget / 2)
-            if DEBUG: print(f"  round {rounds} left {self._seconds:.2f} value {value:.0f} hoped {hoped:.0f} bound {self.bound:.0f} step {master.step[0]:.2f} active {active.sum()}")
+            late = self._seconds < (
+                1.2 * proof or _ROUNDS_IN_A_PROOF * (before - self._seconds)
+            ) and (proof or self._seconds < self._budget / 2)
             if value - hoped <= near * worth or since >= _MOST_ROUNDS or late:
                 before, earlier = self._seconds, self.bound
                 yield from self._prove(weight, _BRANCHES)
                 proof, since, near = before - self._seconds + 1e-9, 0, near / 2
-                if DEBUG: print(f"  proof {proof:.2f} bound {self.bound:.0f}")
-                if min(value - self.bound, 4 * abs(self.bound - earlier)) <= _DONE * worth or self._seconds < 1.2 * proof:
+                if (
+                    min(value - self.bound, 4 * abs(self.bound - earlier)) <= _DONE * worth
+                    or self._seconds < 1.2 * proof
+                ):
                     return
             prices = self._prices(weight)
             cheap = prices <= (1 + _MARGIN) * prices.min(axis=1, keepdims=True)
@@ -152,7 +211,7 @@ class Relaxation:
     def _first_route(self, bundle: int) -> None:
         self._pricer.on_path[:] = 0
         self._pricer.on_path[list(self._bundles[bundle].request.first[0])] = 1
-        first_route(self._pricer, self._pool, self._master.weight, bundle)
+        price(self._pricer, self._pool, self._master.weight, FIRST, bundle, 0.0, 0)
 
     def _prices(self, weight: Claims) -> Floats:
         prices = np.full(self._pool.worth.shape, np.inf)
@@ -168,7 +227,9 @@ class Relaxation:
             shift, thin = np.zeros(master.flow.shape), ranked[:, : 2 * _FREE_SLOTS]
             shift[rows, thin] = -master.flow[rows, thin]
             shift[crowded, ranked[:, -1]] = master.flow[rows, thin].sum(axis=1)
-            spread_pool(self._floors, self._traffic, pool, master.need, shift, np.zeros(shift.shape))
+            spread_pool(
+                self._floors, self._traffic, pool, master.need, shift, np.zeros(shift.shape)
+            )
             master.flow[:] += shift
         pool.worth[:] = np.where(master.flow > 0, np.inf, -prices)
         return prices
@@ -177,7 +238,9 @@ class Relaxation:
         least, hurried = self._make_room(weight).min(axis=1, initial=np.inf), branches == 1
         began, spent = self._seconds, 0
         for done, bundle in enumerate(self._free, 1):
-            least[bundle] = prove(self._pricer, self._pool, weight, bundle, least[bundle], branches)
+            least[bundle] = price(
+                self._pricer, self._pool, weight, PROVE, bundle, least[bundle], branches
+            )
             spent += int(self._pricer.taken[0])
             yield self._work()
             if not hurried:  # the time that is left is shared out among those to come
@@ -186,6 +249,3 @@ class Relaxation:
         least[np.isinf(least)] = 0.0  # no light gets there, so no design serves it
         if (bound := float(least.sum()) - (refund := self._refund_at(weight))) > self.bound:
             self.bound, self._least, self._refund = bound, least, refund
-
-
-DEBUG = False

@@ -25,12 +25,13 @@ from design.transparent.search.routes import (
     open_only,
     working_hops,
 )
-from fiberloom_common.kernels import folded, lean_kernel
+from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 UNROUTED = 0  # each trunk's slot for the route without paths
 # How a new route gets its working path, or its backup.
 SAME, RECUT, ANEW, SHAKEN = map(signed, range(4))  # as plain numbers, each would be compiled for
 ON, OFF = signed(1), signed(-1)
+_SIMPLE = np.bool_(True)
 _MOST_DISPLACED = 12  # trunks, by one change of layout
 
 
@@ -65,7 +66,7 @@ def penalties(instance: Instance, pool: Pool, state: State) -> float:
     return total
 
 
-@lean_kernel
+@subroutine
 def _works(instance: Instance, optics: Optics, trunk: int, route: Ints) -> bool:
     plant, origin = instance.plant, instance.traffic.ends[trunk, 0]
     working, backup = working_hops(route), backup_hops(route)
@@ -88,6 +89,8 @@ def anneal(
     for _ in range(count):
         if uniform(rng) < moves.new_layouts:
             _change_layout(instance, pool, draft, state, temperature, age)
+        if not len(instance.movable):
+            continue
         trunk = instance.movable[below(rng, len(instance.movable))]
         source, routes = state.slot[trunk], pool.routes[trunk]
         load(loads, routes[source], OFF)
@@ -99,7 +102,7 @@ def anneal(
             if instance.freedom[trunk, 0] != FREE:
                 working, backup = working_hops(routes[source]), backup_hops(routes[source])
                 first = SAME if instance.freedom[trunk, 0] == FIXED else min(first, RECUT)
-                second = RECUT
+                second = ANEW if instance.freedom[trunk, 1] == FREE else RECUT
             elif kind == 4:
                 working = backup
             limit = best + 4 * temperature
@@ -120,7 +123,7 @@ def _settle(pool: Pool, state: State, trunk: int, source: int, chosen: int, age:
     pool.worth[trunk, chosen], state.slot[trunk] = np.inf, chosen
 
 
-@lean_kernel
+@subroutine
 def _draw(
     instance: Instance, pool: Pool, state: State, trunk: int, source: int, temperature: float
 ) -> tuple[int, float]:
@@ -213,12 +216,12 @@ def _light(
         traffic.ends[trunk, 1],
         traffic.max_km[trunk],
         cutoff,
-        True,
+        _SIMPLE,
         hops,
     )
 
 
-@lean_kernel
+@subroutine
 def _set_tolls(instance: Instance, draft: Draft, loads: Loads, trunk: int, failures: int) -> None:
     """Marginal costs on what is open: of spare for so many of `draft.calling`, or with -1 held."""
     tolls, carriers, slots = draft.tolls, instance.traffic.carriers[trunk], instance.plant.slots
@@ -260,7 +263,7 @@ def _shake(draft: Draft, loads: Loads, rng: Ints, paths: bool) -> None:
                 tolls.stretch[stretch, mode] += extra
 
 
-@lean_kernel
+@subroutine
 def lay_out(instance: Instance, loads: Loads, optics: Optics, way: int, row: int) -> None:
     lines = instance.lines
     for stretch in range(lines.first_stretch[way], lines.first_stretch[way + 1]):
@@ -278,7 +281,7 @@ def _crosses(route: Ints, first: int, end: int) -> bool:
     return False
 
 
-@lean_kernel
+@subroutine
 def _change_layout(
     instance: Instance, pool: Pool, draft: Draft, state: State, temperature: float, age: float
 ) -> None:
@@ -347,7 +350,7 @@ def _change_layout(
     lay_out(instance, loads, optics, way, new if possible else old)
 
 
-@lean_kernel
+@subroutine
 def _displace(
     instance: Instance, pool: Pool, draft: Draft, state: State, trunk: int, limit: float, age: float
 ) -> float:
@@ -376,7 +379,7 @@ def _displace(
     return best
 
 
-@lean_kernel
+@subroutine
 def _gain(
     instance: Instance,
     pool: Pool,

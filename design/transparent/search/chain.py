@@ -11,13 +11,22 @@ from design.arrays import Floats, Ints
 from design.search.pool import Pool, keep, keep_all
 from design.search.random_numbers import kernel_rng
 from design.transparent.plant import MAY_END, Optics
-from design.transparent.search import anneal as kernels
-from design.transparent.search.anneal import RECUT, UNROUTED, Moves, State
+from design.transparent.search.anneal import (
+    RECUT,
+    SAME,
+    UNROUTED,
+    Moves,
+    State,
+    anneal,
+    new_route,
+    penalties,
+)
 from design.transparent.search.instance import FIXED, FREE, Instance, Numbering
 from design.transparent.search.instance import RECUT as MAY_RECUT
 from design.transparent.search.light import WORK, hop, in_python, is_lit
 from design.transparent.search.loads import Loads, load, load_all, total_cost
-from design.transparent.search.routes import draft_route, make_draft, make_routes
+from design.transparent.search.routes import draft_route, make_draft, make_routes, read_hops
+from design.transparent.trunks import Group
 
 _MOST_SLOTS, _FEWEST_SLOTS = 24, 8
 _POOL_NUMBERS = 10_000_000  # every chain has a pool, so on large networks they get fewer slots
@@ -50,9 +59,9 @@ class Chain:
             np.arange(count),
             _penalties(numbering),
         )
-        self.overload = 2 * float(
-            self.instance.penalty[[not t.kept for t in problem.trunks], 0].max(initial=0)
-        )
+        # A slot too many is worse than leaving out anything that may be left out.
+        optional = [(not t.kept, not t.kept or t.mended) for t in problem.trunks]
+        self.overload = 2 * float(self.instance.penalty[np.array(optional)].max(initial=0))
         self._pool, self._draft = _empty_pool(numbering), make_draft(plant)
         resources, stretches = len(numbering.limits), len(plant.km)
         limit = numbering.limits.copy()
@@ -78,7 +87,7 @@ class Chain:
         self._lay_out(numbering.first_rows())
         for trunk, group in enumerate(problem.trunks):
             if group.kept:
-                self._place(trunk)
+                self._place(trunk, bare=group.mended)
         # Kept routes that overfill a link stay, but get no company.
         np.maximum(
             limit[:stretches],
@@ -86,7 +95,7 @@ class Chain:
             out=limit[:stretches],
         )
         for trunk, group in enumerate(problem.trunks):
-            if not group.kept:
+            if not group.kept or group.mended:
                 self._place(trunk)
         movable = np.flatnonzero((self.instance.freedom != FIXED).any(axis=1))
         self.instance = self.instance._replace(movable=movable)
@@ -110,11 +119,10 @@ class Chain:
 
     def anneal(self, moves: Moves, hot: float, cold: float, seconds: float) -> None:
         count, work = math.ceil(seconds / self.move_seconds), self._draft.labels.result
-        count *= len(self.instance.movable) > 0
         self._age += count
         work[WORK], self.loads.terms[:] = 0.0, (moves.whole, moves.overload)
         parts = self.instance, self._pool, self._draft, self._state
-        kernels.anneal(*parts, moves, count, math.sqrt(hot * cold), self._age)
+        anneal(*parts, moves, count, math.sqrt(hot * cold), self._age)
         if count:
             taken = _MOVE_SECONDS + _LABEL_SECONDS * work[WORK] / count
             self.move_seconds += (taken - self.move_seconds) * min(count / 1000, 0.5)
@@ -137,7 +145,7 @@ class Chain:
         )
 
     def _cost(self) -> float:
-        return total_cost(self.loads) + kernels.penalties(self.instance, self._pool, self._state)
+        return total_cost(self.loads) + penalties(self.instance, self._pool, self._state)
 
     def _lay_out(self, rows: Ints) -> None:
         lines, optics = self.instance.lines, self._state.optics
@@ -154,48 +162,40 @@ class Chain:
         load_all(loads, design.routes)
         self._lay_out(design.row)
 
-    def _place(self, trunk: int) -> None:
+    def _place(self, trunk: int, bare: bool = False) -> None:
         """With its earlier segments where they still work, or else with the cheapest."""
-        numbering, instance, draft, state = self.numbering, self.instance, self._draft, self._state
-        group, plant = numbering.problem.trunks[trunk], instance.plant
-        origin, earlier = group.request.origin, group.earlier
-        sides, standing = [], []
-        for path, segments in zip(
-            group.request.first,
-            (earlier.working, earlier.backup) if earlier else ((), ()),
-            strict=True,
-        ):
-            stretches = numbering.stretches.along(path, origin)
-            hops = np.array(numbering.hops(origin, stretches, segments), np.int32)
-            standing.append(
-                len(hops) == len(stretches) and is_lit(plant, state.optics, origin, hops)
-            )
-            sides.append(
-                hops
-                if standing[-1]
-                else np.array([in_python(hop)(e, 0, False) for e in stretches], np.int32)
-            )
+        instance, draft, state = self.instance, self._draft, self._state
+        group, routes = self.numbering.problem.trunks[trunk], self._pool.routes[trunk]
+        load(self.loads, routes[state.slot[trunk]], -1)
+        (working, stands), (backup, also) = (self._first_hops(group, side) for side in (0, 1))
         if group.kept:
-            fixed = standing[0], all(standing)
-            instance.freedom[trunk] = [FIXED if side else MAY_RECUT for side in fixed]
-        if all(standing):
-            key = draft_route(
-                plant,
-                instance.traffic,
-                draft,
-                trunk,
-                sides[0],
-                sides[1],
-                1.0,
-            )
+            second = FREE if group.mended else FIXED if stands and also else MAY_RECUT
+            instance.freedom[trunk] = FIXED if stands else MAY_RECUT, second
+        if stands and also:
+            key = draft_route(instance.plant, instance.traffic, draft, trunk, working, backup, 1.0)
         else:
-            first = kernels.SAME if standing[0] else RECUT
-            key = kernels.new_route(
-                instance, draft, state, trunk, sides[0], sides[1], first, RECUT, np.inf
+            first = SAME if stands else RECUT
+            key = new_route(instance, draft, state, trunk, working, backup, first, RECUT, np.inf)
+        if key and bare:
+            working = np.array(read_hops(draft.route)[0], np.int32)
+            key = draft_route(
+                instance.plant, instance.traffic, draft, trunk, working, working[:0], 1.0
             )
         if key and (slot := keep(self._pool, trunk, draft.route, key, np.inf)) > 0:
             state.slot[trunk] = slot
-            load(self.loads, self._pool.routes[trunk, slot], 1)
+        load(self.loads, routes[state.slot[trunk]], 1)
+
+    def _first_hops(self, group: Group, side: int) -> tuple[Ints, bool]:
+        """Along its working path or its backup, and whether those are earlier ones that work."""
+        origin, earlier = group.request.origin, group.earlier
+        stretches = self.numbering.stretches.along(group.request.first[side], origin)
+        segments = (earlier.working, earlier.backup)[side] if earlier else ()
+        hops = np.array(self.numbering.hops(origin, stretches, segments), np.int32)
+        # A new backup can end on the same links as the old one.
+        same = len(hops) == len(stretches) and not (side and group.mended)
+        if same and is_lit(self.instance.plant, self._state.optics, origin, hops):
+            return hops, True
+        return np.array([in_python(hop)(e, 0, False) for e in stretches], np.int32), False
 
 
 def _empty_pool(numbering: Numbering) -> Pool:
@@ -228,4 +228,5 @@ def _penalties(numbering: Numbering) -> Floats:
     dearest += first_rows[:, -1].sum() * (2 + 2 * pairs) + 1
     worth = np.array([len(t.demands) * (_KEPT if t.kept else 1) for t in problem.trunks], float)
     unrouted = dearest * worth * (sum(len(t.demands) for t in problem.trunks) + 1)
-    return np.column_stack([unrouted, dearest * worth * numbering.traffic.backed])
+    unbacked = dearest * worth / [_KEPT if trunk.mended else 1 for trunk in problem.trunks]
+    return np.column_stack([unrouted, unbacked * numbering.traffic.backed])

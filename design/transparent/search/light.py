@@ -12,7 +12,7 @@ import numpy as np
 from design.arrays import Flags, Floats, Ints, signed
 from design.paths.dijkstra import Tree, make_tree, search, sift_down, sift_up
 from design.transparent.plant import ENDS, KM, NOISE, PASSES, PMD, Optics, Plant
-from fiberloom_common.kernels import Function, folded, inline, lean_kernel
+from fiberloom_common.kernels import Function, folded, inline, lean_kernel, subroutine
 
 COST, ALL_KM = 3, 4  # the further columns of `Labels.totals`
 SITE, MODE, STRETCH, PARENT, NEXT, SEEN = range(6)  # of `Labels.steps`
@@ -113,7 +113,7 @@ def _toll(tolls: Tolls, site: int, transponders: float) -> float:
     return tolls.price[site] * max(transponders - tolls.free[site], 0.0)  # type: ignore[no-any-return]
 
 
-@lean_kernel
+@subroutine
 def cheapest_light(
     plant: Plant,
     optics: Optics,

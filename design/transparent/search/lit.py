@@ -120,7 +120,7 @@ class LitDesign:
                 for slot, pairs in sorted(self.spectrum.carriers(number))
             )
             found[part.trunk, part.backup].append(replace(part.segment, carriers=carriers))
-        trunks = []
+        trunks, order = [], {name: n for n, name in enumerate(problem.network.demands)}
         for number, group in enumerate(problem.trunks):
             if working := tuple(found[number, False]):
                 request, backup = group.request, tuple(found[number, True])
@@ -130,8 +130,11 @@ class LitDesign:
                 dedicated = bool(backup) and request.scheme.dedicates
                 if dedicated and not group.kept and self._km(backup) < self._km(working):
                     working, backup = backup, working
-                names = tuple(demand.name for demand in group.demands)
+                names = tuple(
+                    sorted((demand.name for demand in group.demands), key=order.__getitem__)
+                )
                 trunks.append(Trunk(names, next(ends), next(ends), working, backup, dedicated))
+        trunks.sort(key=lambda trunk: order[trunk.demands[0]])
         systems = tuple(
             System(lighting.way.links, 0, 0, 0, lighting.amplifiers, lighting.regenerators, {})
             for lighting in {id(own): own for own, _ in self._lanes if id(own) in crossed}.values()
@@ -181,6 +184,7 @@ class LitDesign:
         live = group.earlier if group.kept else None
         for backup, hops in zip((False, True), read_hops(route), strict=True):
             before = (live.backup if backup else live.working) if live else ()
+            kept = group.kept and not (backup and group.mended)
             calling = (
                 sum(1 << f for f in read_calling(route))
                 if backup and group.request.scheme.shares
@@ -205,14 +209,18 @@ class LitDesign:
                 same = (s for s in before if replace(s, margin_db=0.0, carriers=()) == part.segment)
                 pins = tuple(self._pins(next(same, part.segment), part, lanes, modes[mode].slots))
                 count = int(self._instance.traffic.carriers[trunk, mode])
-                yield Wish(tuple(lanes), modes[mode].slots, count, calling, group.kept, pins)
+                yield Wish(tuple(lanes), modes[mode].slots, count, calling, kept, pins)
                 lanes, links = [], []
 
     def _pins(
         self, live: Segment, part: _Part, lanes: list[int], width: int
     ) -> Iterator[tuple[int, tuple[int, ...]]]:
-        for carrier in live.carriers:
-            if carrier.slot + width <= self.problem.network.catalog.slots_per_pair:
+        free_from = dict[tuple[int, int], int]()  # by link of the segment, and pair
+        for carrier in sorted(live.carriers, key=lambda carrier: carrier.slot):
+            end, places = carrier.slot + width, list(enumerate(carrier.pairs))
+            clear = all(free_from.get(place, 0) <= carrier.slot for place in places)
+            if clear and end <= self.problem.network.catalog.slots_per_pair:
+                free_from |= dict.fromkeys(places, end)
                 on: list[dict[str, int]] = [{} for _ in lanes]
                 for link, n, pair in zip(live.links, part.lane_of_link, carrier.pairs, strict=True):
                     on[n][link] = pair

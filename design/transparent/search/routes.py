@@ -24,7 +24,7 @@ from design.transparent.search.light import (
     mode_of,
     stretch_of,
 )
-from fiberloom_common.kernels import folded, inline, lean_kernel
+from fiberloom_common.kernels import folded, inline, lean_kernel, subroutine
 
 
 class Traffic(NamedTuple):
@@ -223,7 +223,7 @@ def open_only(tolls: Tolls, hops: Ints) -> None:
         tolls.least[stretch_of(one)] = 0.0
 
 
-@lean_kernel
+@subroutine
 def close_around(plant: Plant, traffic: Traffic, draft: Draft, trunk: int, working: Ints) -> int:
     """Close what a backup may not use. Counts the failures, in `draft.calling`, that call on it."""
     tolls, seen, site, count = draft.tolls, draft.seen, traffic.ends[trunk, 0], signed(0)

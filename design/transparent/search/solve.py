@@ -119,7 +119,9 @@ class Search:
 
     def _cycle(self, until: float, heat: float) -> list[Chain]:
         now, share = self.run.clock.now, _LIMITED_SHARE if self._limited else _SPECTRUM_SHARE
-        seconds = until - now - max(share * (until - now), min(2 * self.best.seconds, (until - now) / 2))
+        seconds = (
+            until - now - max(share * (until - now), min(2 * self.best.seconds, (until - now) / 2))
+        )
         each = np.clip(seconds / self._seconds_for(_MOVES), 1, _MOST_CHAINS // THREADS)
         chains = self._chains(THREADS * int(each))
         cool_together(self.run, chains, self._schedule(heat), now + seconds, self._bounding)

@@ -10,7 +10,7 @@ import numpy as np
 
 from design.arrays import Flags, Floats, Ints, signed
 from design.search.random_numbers import below
-from fiberloom_common.kernels import folded, lean_kernel
+from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 _TAKEN = 1 << 24  # the weight of a carrier that is not to be moved
 _HEAVIEST = 1 << 14  # of any other
@@ -56,7 +56,7 @@ def _clash(needs: Needs, one: int, other: int) -> bool:
     return one == other
 
 
-@lean_kernel
+@subroutine
 def _survey(needs: Needs, grid: Grid, scratch: Scratch, segment: int, pushing: bool) -> None:
     """Fill `blocked` and `least` for a segment. If `pushing`, other carriers may give way."""
     width, slots = needs.width[segment], needs.slots
@@ -88,7 +88,7 @@ def _survey(needs: Needs, grid: Grid, scratch: Scratch, segment: int, pushing: b
                 row[slot], least[slot] = total, min(least[slot], total)
 
 
-@lean_kernel
+@subroutine
 def _best_slot(
     needs: Needs, grid: Grid, scratch: Scratch, segment: int, lighting: bool, side: int
 ) -> int:

@@ -72,9 +72,7 @@ class Spectrum:
             key=lambda n: (wishes[n].calling is not None, -len(wishes[n].lanes), -wishes[n].width),
         )
         pinned = np.array([n for n in order if wishes[n].pins], np.int64)
-        asked = grid.pinned.sum()
         unpin_clashes(needs, grid, self._scratch, pinned, wanted)
-        self.moved_pins = int(asked - grid.pinned.sum())
         needs.most[:] = np.iinfo(np.int32).max
         self._fit([n for n in order if wishes[n].kept])
         needs.most[:] = np.maximum(most, grid.lit)
