@@ -237,6 +237,7 @@ class Problem:
             request = self._maker.of(demand, scheme, limited=False) if routes else None
             if not request:
                 continue
+            request = self._as_limits_allow(demand, request, routes)
             # It was built without a backup, when none could go from end to end: buy none unasked.
             if demand.name in pinned.unbacked and request.best.cut_nodes:
                 request = replace(request, best=Protection(request.best.working))
@@ -257,6 +258,20 @@ class Problem:
                 "protected: a design without --keep-routes does so."
             )
         return staying
+
+    def _as_limits_allow(
+        self, demand: Demand, request: Request, routes: Sequence[Route]
+    ) -> Request:
+        """A live backup need be no more diverse than the demand's own limits let any be."""
+        if not demand.avoid and demand.name not in self.topology.longest:
+            return request
+        limited, numbers = self._maker.of(demand, request.scheme), self.topology.numbers
+        live = [(numbers(route.working), numbers(route.backup)) for route in routes]
+        if limited and limited.best.backup and all(backup for _, backup in live):
+            mended = [pair for _, pair in self.carry_over(limited, routes)]
+            if mended == live:
+                return replace(request, best=limited.best)
+        return request
 
     def _keep(self, demand: Demand, request: Request, routes: Sequence[Route]) -> Split:
         split, limited = self.carry_over(request, routes), self._maker.with_limits(request, demand)
