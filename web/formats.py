@@ -17,7 +17,7 @@ from design.reports.transparent import transponder_counts
 from inventory.model import EQUIPMENT_KINDS, OPAQUE_KINDS
 
 MISSING = "–"
-EQUIPMENT = {kind: EQUIPMENT_KINDS[kind].label for kind in OPAQUE_KINDS}
+EQUIPMENT: dict[str, str] = {kind: EQUIPMENT_KINDS[kind].label for kind in OPAQUE_KINDS}
 COMPONENTS = {"fiber": "Fiber", "oxc": "Cross-connect", **EQUIPMENT}
 PROTECTIONS = {name: scheme.label for name, scheme in SCHEMES.items()}
 

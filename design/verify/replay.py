@@ -101,7 +101,7 @@ def replay_faults(network: Network, design: Design) -> list[str]:
                 if _is_uncounted(network, cut, unit.working, backup.links):
                     uncounted.setdefault(demand.name, cut)
 
-    faults = []
+    faults: list[str] = []
     if not design.options.is_transparent:  # slots have a replay of their own
         peak = backups.peaks(cut for cut in cuts if cut.asked)
         faults += _capacity_faults(design, working, owned, peak)
