@@ -132,7 +132,7 @@ def whatif(design: str) -> ResponseReturnValue:
         Column("exposed_because", "Because", facet=True, optional=True),
         Column("cuts", "Lost by one more cut of", optional=True),
     ]
-    fates = sorted(result.demands, key=lambda d: (-FATES.index(d.status), not d.exposed_to))
+    fates = sorted(result.demands, key=lambda d: -FATES.index(d.status))
     rows = [
         {**asdict(d), "exposed": bool(d.exposed_to), "cuts": listed([*d.exposed_to]) or None}
         for d in fates
