@@ -76,7 +76,10 @@ def meet_targets(
     best = try_others(best, begun + _STRATEGIES_BY * left)
     optimised_by = done_by - 1.5 * took
     settled = best.cost <= base.cost and monitor.within(base.options.gap)
-    worth_it = base.options.method == "auto" and not settled
+    # One new demand beside kept routes leaves nothing else to optimise, unless there are detours.
+    others_move = len(base.routing().routes.keys() - pinned.routes.keys()) > 1
+    others_move |= base.options.scheme.has_detours
+    worth_it = base.options.method == "auto" and not settled and others_move
     if worth_it and clock.before(optimised_by - _LEAST_TO_OPTIMISE * left):
         before, now = base.routing().routes, best.design.routing().routes
         if changed := {name: routes for name, routes in now.items() if routes != before[name]}:
