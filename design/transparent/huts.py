@@ -1,16 +1,16 @@
 """Exact hut selection for noise and price, and regeneration where no mode can cross a way."""
 
 import math
-from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
+from design.arrays import Floats
 from design.transparent import noise
 from design.transparent.lines import Lighting, Section, Sites
 from design.way import Way
-from inventory.catalog import Catalog, Mode
+from inventory.catalog import Catalog
 from inventory.model import Network
 
 
@@ -20,7 +20,7 @@ def lightings(network: Network, way: Way) -> tuple[Lighting, ...]:
     Some mode crosses every section of each. Empty when the way cannot be lit.
     """
     catalog, chooser = network.catalog, _Chooser(Sites(network, way))
-    ends = chooser.fewest_sections(range(chooser.sites.last + 1), catalog.modes)
+    ends = chooser.fewest_sections()
     fronts = [
         [
             section
@@ -36,14 +36,6 @@ def lightings(network: Network, way: Way) -> tuple[Lighting, ...]:
         max(improvable, key=lambda front: front[0].noise).pop(0)
         found.append(chooser.sites.lighting([front[0] for front in fronts]))
     return tuple(found)
-
-
-def roadm_towns(network: Network, way: Way, mode: Mode) -> tuple[str, ...] | None:
-    """The fewest towns at which to regenerate so that the mode crosses the way. None if none do."""
-    sites = Sites(network, way)
-    towns = [number for number, stop in enumerate(sites.stops) if stop.site_kind == "node"]
-    ends = _Chooser(sites).fewest_sections(towns, [mode])
-    return tuple(sites.stops[end].site for end in ends[1:-1]) if ends else None
 
 
 def why_dark(network: Network, way: Way) -> str | None:
@@ -76,19 +68,19 @@ def _is_crossed(catalog: Catalog, section: Section) -> bool:
 
 class _Chooser:
     def __init__(self, sites: Sites) -> None:
-        self.sites, catalog, count = sites, sites.catalog, sites.last + 1
+        self.sites, count = sites, sites.last + 1
         # By a span's two stops.
         self._spans, self._boosters = np.full((2, count, count), np.inf)
         for near in range(count):
             for far in range(near + 1, count):
                 span = sites.span(near, far)
-                if math.isinf(added := noise.span_noise(catalog, span)):
+                if math.isinf(added := sites.span_noise(span)):
                     break
                 self._spans[near, far] = added
-                self._boosters[near, far] = noise.booster_noise(catalog, span)
-        self.front = cache(self._front)
+                self._boosters[near, far] = sites.booster_noise(span)
+        self._quietest = cache(self._quietest_from)
 
-    def _front(self, near: int, far: int) -> list[tuple[float, tuple[int, ...]]]:
+    def front(self, near: int, far: int) -> list[tuple[float, tuple[int, ...]]]:
         """The noise and stops of each section from `near` to `far` that beats all cheaper ones."""
         within = slice(near, far + 1)
         spans, boosters = self._spans[within, within], self._boosters[within, within]
@@ -116,27 +108,52 @@ class _Chooser:
             quietest = np.minimum(quietest, reached)
         return front
 
-    def fewest_sections(self, sites: Sequence[int], modes: Sequence[Mode]) -> tuple[int, ...]:
-        """Their ends, out of `sites`, with the least noise in the worst; or empty."""
-        if self._least_noise(0, self.sites.last, modes) < math.inf:
-            return 0, self.sites.last
-        best: dict[int, tuple[int, float, tuple[int, ...]]] = {0: (0, 0.0, (0,))}
-        for far in sites[1:]:
-            found: list[tuple[int, float, tuple[int, ...]]] = []
-            for near, (count, worst, ends) in sorted(best.items(), key=lambda item: item[1]):
-                if found and count >= found[0][0]:
-                    break
-                if (least := self._least_noise(near, far, modes)) < math.inf:
-                    found.append((count + 1, max(worst, least), (*ends, far)))
-            if found:
-                best[far] = min(found)
-        return best[self.sites.last][2] if self.sites.last in best else ()
+    def fewest_sections(self) -> tuple[int, ...]:
+        """Their ends, with the least noise in the worst. Empty if there are none."""
+        last, waiting = self.sites.last, set(range(1, self.sites.last))
+        layer: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, (0,))}  # a section further each
 
-    def _least_noise(self, near: int, far: int, modes: Sequence[Mode]) -> float:
-        """Infinite unless one of the modes crosses."""
-        sites = self.sites
+        def reach(far: int) -> tuple[float, tuple[int, ...]]:
+            return min(
+                (max(worst, self._least_noise(near, far)), (*ends, far))
+                for near, (worst, ends) in layer.items()
+            )
+
+        while layer:
+            if (found := reach(last))[0] < math.inf:
+                return found[1]
+            layer = {far: found for far in waiting if (found := reach(far))[0] < math.inf}
+            waiting -= layer.keys()
+        return ()
+
+    def _least_noise(self, near: int, far: int) -> float:
+        """Infinite unless a mode crosses."""
+        sites, modes = self.sites, self.sites.catalog.modes
         km, pmd_ps2 = sites.km[far] - sites.km[near], sites.pmd_ps2[far] - sites.pmd_ps2[near]
-        modes = [mode for mode in modes if noise.crosses(sites.catalog, mode, 0, km, pmd_ps2)]
-        least = front[-1][0] if modes and (front := self.front(near, far)) else math.inf
+        if far < near or km > max(mode.max_km for mode in modes) + noise.SLACK:
+            return math.inf
+        least = self._quietest(far)[near] if far == sites.last else self._quietest(near)[far]
         crossed = any(noise.crosses(sites.catalog, mode, least, km, pmd_ps2) for mode in modes)
         return least if crossed else math.inf
+
+    def _quietest_from(self, start: int) -> list[float]:
+        """By stop: the least noise of a section to it. From the last stop it looks back."""
+        spans, boosters = self._spans, self._boosters
+        if start == self.sites.last:
+            return _least_noises(spans.T[::-1, ::-1], boosters.T[::-1, ::-1])[::-1]
+        return [math.inf] * start + _least_noises(spans[start:, start:], boosters[start:, start:])
+
+
+def _least_noises(spans: Floats, boosters: Floats) -> list[float]:
+    """Of a section from the first stop to each, with any number of amplifiers."""
+    firsts = np.flatnonzero(np.isfinite(spans[0]))
+    reached = np.full((len(firsts), len(spans)), np.inf)
+    reached[np.arange(len(firsts)), firsts] = spans[0, firsts]
+    least = spans[0] + boosters[0]
+    for far in range(1, len(spans) if len(firsts) else 0):
+        if len(nears := np.flatnonzero(np.isfinite(spans[:, far]))):
+            onward = reached[:, nears] + spans[nears, far]
+            reached[:, far] = np.minimum(reached[:, far], onward.min(axis=1))
+            worse = np.maximum(boosters[0, firsts, None], boosters[nears, far])
+            least[far] = min(least[far], (onward + worse).min())
+    return list(least.tolist())

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import accumulate, pairwise
 
 from design.model import Path, Stop
 from design.opaque.line import line_along
-from design.transparent.noise import Span, noise_of
+from design.transparent.noise import Span, booster_noise, span_noise
 from design.way import Way
 from inventory.catalog import LEAST_LOSS_DB_PER_KM
 from inventory.model import Link, Network
@@ -63,6 +64,8 @@ class Sites:
         self.catalog, self.way = network.catalog, way
         self.stops, self.km, self.pmd_ps2 = line.stops, line.km, line.pmd_ps2
         self.last = len(self.stops) - 1
+        self.span_noise = cache(partial(span_noise, self.catalog))
+        self.booster_noise = cache(partial(booster_noise, self.catalog))
         links = [network.links[name] for name in way.links]
         usual = self.catalog.fiber_loss_db_per_km
         measured = list(map(measured_loss_db, links))
@@ -90,13 +93,15 @@ class Sites:
         near, far = stops[0], stops[-1]
         first = self._on_link[near] + (near > 0 and self.stops[near].site_kind == "node")
         spans = tuple(self.span(*ends) for ends in pairwise(stops))
+        # A carrier has to work in both directions.
+        booster = max(self.booster_noise(spans[0]), self.booster_noise(spans[-1]))
         return Section(
             self.way.links[first : self._on_link[far] + 1],
             tuple(self.stops[stop] for stop in stops),
             spans,
             self.km[far] - self.km[near],
             self.pmd_ps2[far] - self.pmd_ps2[near],
-            noise_of(self.catalog, spans),
+            booster + sum(map(self.span_noise, spans)),
         )
 
     def lighting(self, sections: Collection[Section]) -> Lighting:

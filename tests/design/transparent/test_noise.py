@@ -7,7 +7,7 @@ from itertools import combinations
 import pytest
 
 from design.transparent import noise
-from design.transparent.huts import lightings, roadm_towns, why_dark
+from design.transparent.huts import lightings, why_dark
 from design.transparent.lines import Sites, lighting_at
 from design.way import way_along
 from inventory.catalog import Catalog, Mode
@@ -79,11 +79,9 @@ def test_a_link_that_no_mode_crosses_is_regenerated_at_the_middle_hut():
     assert len(lighting.amplifiers) == 38
 
 
-def test_towns_where_a_mode_must_be_regenerated():
-    network, way = chain(*[(480, range(80, 480, 80), {})] * 4)
-    found = [roadm_towns(network, way, CATALOG.mode(name)) for name in ("100G", "200G", "600G")]
-    assert found[:2] == [(), ("C",)]
-    assert found[2] == ("B", "C", "D")
+def test_the_fewest_regenerators_share_the_noise_evenly():
+    network, way = chain((6000, range(80, 6000, 80), {}))
+    assert [stop.site for stop in lightings(network, way)[0].regenerators] == ["A2000", "A4000"]
 
 
 def test_a_gap_that_no_amplifier_makes_up_is_named():
