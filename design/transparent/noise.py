@@ -5,7 +5,6 @@ mode, since all are launched at the same power per GBd.
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from inventory.catalog import SLOT_GHZ, Amplifier, Catalog, Mode
@@ -23,10 +22,6 @@ class Span(NamedTuple):
 
     km: float
     loss_db: float  # with its connectors
-
-
-def default_span(catalog: Catalog, km: float) -> Span:
-    return Span(km, catalog.fiber_loss_db_per_km * km + catalog.connector_loss_db)
 
 
 def loaded_slots(catalog: Catalog) -> int:
@@ -89,16 +84,6 @@ def booster_noise(catalog: Catalog, span: Span) -> float:
     gain_db = launch_dbm(catalog, span) - catalog.roadm_output_dbm
     figure_db = noise_figure_db(amplifier_for(catalog, gain_db), gain_db)
     return math.log1p(_QUANTUM_W * linear(figure_db - catalog.roadm_output_dbm + 30))
-
-
-def noise_one_way(catalog: Catalog, spans: Sequence[Span]) -> float:
-    """From one ROADM to the next."""
-    return booster_noise(catalog, spans[0]) + sum(span_noise(catalog, span) for span in spans)
-
-
-def noise_of(catalog: Catalog, spans: Sequence[Span]) -> float:
-    """From one ROADM to the next, in the worse direction: a carrier has to work in both."""
-    return max(noise_one_way(catalog, spans), noise_one_way(catalog, spans[::-1]))
 
 
 def osnr_db(catalog: Catalog, noise: float, mode: Mode) -> float:

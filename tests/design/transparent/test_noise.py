@@ -37,12 +37,22 @@ def chain(*links, splices=""):
     ],
 )
 def test_the_table_of_spans(spans, total, osnr_db):
-    links = [[noise.default_span(CATALOG, int(km)) for km in x.split()] for x in spans.split("/")]
-    found = sum(noise.noise_one_way(CATALOG, link) for link in links)
+    found = 0
+    for link in spans.split("/"):
+        own = [noise.Span(km, 0.22 * km + 1) for km in map(int, link.split())]
+        found += noise.booster_noise(CATALOG, own[0])
+        found += sum(noise.span_noise(CATALOG, span) for span in own)
     mode = Mode("reference", 400, 64, 6, 17, 1000, 20)
     assert found == pytest.approx(total, abs=6e-7)
     assert noise.osnr_db(CATALOG, found, mode) == pytest.approx(osnr_db, abs=0.006)
     assert noise.margin_db(CATALOG, noise.most_noise(CATALOG, mode), mode) == pytest.approx(0)
+
+
+def test_a_line_counts_its_worse_direction():
+    lines = [chain((266, huts, {})) for huts in ([118, 167], [99, 148])]
+    one, other = (lighting_at(*line, Sites(*line).stops).sections[0].noise for line in lines)
+    assert one == pytest.approx(other)
+    assert 0.016419 + 1e-4 < one < 0.016419 + 4e-4  # the table's figure is from the 118 km end
 
 
 def test_a_measured_loss_is_spread_by_length_and_includes_the_connectors():

@@ -133,4 +133,6 @@ def test_the_two_noise_models_agree():
     for catalog in (Catalog(), other) * 100:
         lengths = [rng.choice([0, 0.3, rng.uniform(1, 150)]) for _ in range(3)]
         spans = [noise.Span(km, km * rng.uniform(0.16, 0.23) + 0.4) for km in lengths]
-        assert line_noise(catalog, spans) == pytest.approx(noise.noise_of(catalog, spans))
+        booster = max(noise.booster_noise(catalog, span) for span in (spans[0], spans[-1]))
+        expected = booster + sum(noise.span_noise(catalog, span) for span in spans)
+        assert line_noise(catalog, spans) == pytest.approx(expected)
