@@ -17,6 +17,7 @@ from inventory.model import Demand, Network
 Fate = Literal["unaffected", "restored", "lost"]
 FATES: tuple[Fate, ...] = ("unaffected", "restored", "lost")
 ORDER = "the strictest downtime target first, then by name"
+_MOST_NAMED = 20  # links of a backup, in a reason
 
 
 @dataclass(frozen=True, slots=True)
@@ -185,8 +186,11 @@ class _Allotment:
             return DemandFate(name, "lost", wavelengths, lost, " ".join(dict.fromkeys(reasons)))
         if not restored:
             return DemandFate(name, "unaffected", wavelengths, 0, None)
-        over = dict.fromkeys(link for segment in restored for link in segment.backup_links)
-        reason = f"{self._cut(restored)}; restored over {', '.join(over)}."
+        over = list(dict.fromkeys(link for segment in restored for link in segment.backup_links))
+        way = (
+            f"{len(over)} links, {over[0]} to {over[-1]}" if over[_MOST_NAMED:] else ", ".join(over)
+        )
+        reason = f"{self._cut(restored)}; restored over {way}."
         return DemandFate(name, "restored", wavelengths, 0, reason)
 
     def weakness(self, index: int) -> str:

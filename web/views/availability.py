@@ -1,7 +1,7 @@
 """A design's downtime, its causes, and what given failures do."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from functools import lru_cache
@@ -128,15 +128,11 @@ def whatif(design: str) -> ResponseReturnValue:
         numbers("wavelengths", "Wavelengths"),
         numbers("wavelengths_lost", "Lost"),
         Column("reason", "Why"),
-        Column("exposed", "Exposed", facet=True),
-        Column("exposed_because", "Because", facet=True, optional=True),
-        Column("cuts", "Lost by one more cut of", optional=True),
+        Column("exposed_because", "Exposed because", facet=True, optional=True, note="cuts"),
+        Column("exposed_to", "Lost by one more cut of", on_page=False),
     ]
     fates = sorted(result.demands, key=lambda d: -FATES.index(d.status))
-    rows = [
-        {**asdict(d), "exposed": bool(d.exposed_to), "cuts": listed([*d.exposed_to]) or None}
-        for d in fates
-    ]
+    rows = [asdict(d) | {"exposed_to": [*d.exposed_to], "cuts": _cuts(d.exposed_to)} for d in fates]
     failed = ", ".join(f"{item.kind} {item.name}" for item in result.failed) or "nothing"
     return respond(
         "designs/table.html",
@@ -146,6 +142,10 @@ def whatif(design: str) -> ResponseReturnValue:
         note=f"Scarce spare goes to {ORDER}. An exposed demand is up, but one more cut would now "
         "lose it.",
     )
+
+
+def _cuts(links: Sequence[str]) -> str | None:
+    return f"A cut of any of these would lose it: {listed([*links])}." if links else None
 
 
 @lru_cache(4)
