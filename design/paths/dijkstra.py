@@ -41,6 +41,16 @@ def make_tree(graph: Graph) -> Tree:
     return Tree(np.zeros(nodes), via, np.zeros(entries), heap_node, np.zeros(nodes))
 
 
+def distances_from(graph: Graph, weight: Floats, sources: Ints) -> Floats:
+    """[node, node]. The rows of other nodes than these are 0."""
+    nodes, tree = len(graph.first_arc) - 1, make_tree(graph)
+    apart, none = np.zeros((nodes, nodes)), np.zeros(nodes, np.bool_)
+    for node in np.unique(sources).tolist():
+        search(graph, tree, weight, none, node, -1, tree.no_estimate, np.inf)
+        apart[node] = tree.distance
+    return apart
+
+
 @folded
 def other_end(graph: Graph, link: int, node: int) -> int:
     return signed(graph.ends[link, 0]) + signed(graph.ends[link, 1]) - node

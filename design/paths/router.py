@@ -7,7 +7,7 @@ from itertools import count, islice, pairwise
 import numpy as np
 
 from design.arrays import Flags, Floats, Links, Pair
-from design.paths.dijkstra import Graph, make_graph, make_tree, shortest_path
+from design.paths.dijkstra import Graph, make_graph, make_tree, search, shortest_path
 from design.paths.disjoint import disjoint_pair
 from inventory.model import Link
 
@@ -19,21 +19,22 @@ class Router:
         self.graph = graph
         self.weight = weight
         self._lengths: list[float] = weight.tolist()
-        self._ends: list[list[int]] = graph.ends.tolist()
+        self._both_ends: list[int] = graph.ends.sum(axis=1).tolist()
         self._tree = make_tree(graph)
         self._path = np.zeros(len(graph.first_arc), np.uint16)
+        self._distances: dict[int, Floats] = {}
 
     def without(self, links: Iterable[int]) -> "Router":
         return Router(self.graph, self._without(links, ())[0])
 
     def length(self, path: Links) -> float:
-        return sum(self._lengths[link] for link in path)
+        return sum(map(self._lengths.__getitem__, path))
 
     def nodes(self, start: int, path: Links) -> list[int]:
         """The nodes of a path, both ends included."""
-        nodes = [start]
+        nodes, both = [start], self._both_ends
         for link in path:
-            nodes.append(sum(self._ends[link]) - nodes[-1])
+            nodes.append(start := both[link] - start)
         return nodes
 
     def shortest(
@@ -122,20 +123,28 @@ class Router:
 
     def _close(self, here: int, via: int, home: int, links: Links, nodes: Iterable[int]) -> Links:
         """The shortest way from `here` through `via` to `home` that repeats no node."""
-        leaves = disjoint_pair(self.graph, *self._without(links, nodes), via, here, home)
-        used: list[int] = np.flatnonzero(leaves >= 0).tolist()
-        onward = dict(zip(leaves[used].tolist(), used, strict=True))
-        sides = []
-        for first in (link for link in used if leaves[link] == via):
-            side, node = [first], sum(self._ends[first]) - via
-            while node not in (here, home):
-                side.append(onward[node])
-                node = sum(self._ends[side[-1]]) - node
+        weight, closed = self._without(links, nodes)
+        leaves = disjoint_pair(self.graph, weight, closed, via, here, home, self._to(here))
+        used = (leaves >= 0).nonzero()[0]
+        steps: list[tuple[int, int]] = list(zip(leaves[used].tolist(), used.tolist(), strict=True))
+        onward, sides, both = dict(steps), [], self._both_ends
+        for first in [link for node, link in steps if node == via]:
+            side, node = [first], both[first] - via
+            while node != here and node != home:
+                side.append(link := onward[node])
+                node = both[link] - node
             sides.append((node != here, side))
         if not sides:
             return ()
         (_, there), (_, back) = sorted(sides)
         return (*reversed(there), *back)
+
+    def _to(self, node: int) -> Floats:
+        if node not in self._distances:
+            tree, (weight, closed) = self._tree, self._without((), ())
+            search(self.graph, tree, weight, closed, node, -1, tree.no_estimate, np.inf)
+            self._distances[node] = tree.distance.copy()
+        return self._distances[node]
 
     def _sides(self, start: int, end: int, cycle: Links) -> Pair:
         middle = self.nodes(start, cycle).index(end)

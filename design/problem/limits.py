@@ -49,7 +49,9 @@ def avoided_on(demand: Demand, way: Way) -> list[str]:
 
 
 def avoided_ways(demand: Demand, ways: Iterable[Way]) -> tuple[int, ...]:
-    return tuple(n for n, way in enumerate(ways) if demand.avoid and avoided_on(demand, way))
+    if not demand.avoid:
+        return ()
+    return tuple(n for n, way in enumerate(ways) if avoided_on(demand, way))
 
 
 def _reference_km(network: Network) -> Callable[[str, str], float]:

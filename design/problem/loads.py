@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from copy import deepcopy
+from itertools import filterfalse
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from design.protection import Scheme
 
 def spare_links(working: Links, backup: Links) -> Links:
     """Traffic crosses a link that both paths take just once, with no spare."""
-    return tuple(link for link in backup if link not in working)
+    return tuple(filterfalse(set(working).__contains__, backup))
 
 
 class Loads:
@@ -80,4 +81,5 @@ class Loads:
 
     def _share(self, wavelengths: int, protected: Links, backup: Links) -> None:
         if calling := self.topology.calling(protected, backup):
-            self.need[np.ix_(spare_links(protected, backup), calling)] += wavelengths
+            links = np.array(spare_links(protected, backup), np.int64)
+            self.need.ravel()[np.add.outer(links * self.need.shape[1], calling)] += wavelengths

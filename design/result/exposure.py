@@ -27,6 +27,11 @@ class Exposures:
         for number, failure in enumerate(self._failures):
             for link in failure.links:
                 self._of_link[link].append(number)
+        # Most failures are of a hut on one link, and cannot break another path as well.
+        self._wider = {
+            link: [n for n in numbers if len(self._failures[n].links) > 1]
+            for link, numbers in self._of_link.items()
+        }
         self._detours = detours_by_way(detours)
         self._inside = {*passed_through, *bypassed(network, detours)}
         self._unmended = cache(self._not_mended_by_detours)
@@ -52,9 +57,15 @@ class Exposures:
         if self._scheme.has_detours and not route.without_detours:
             ways = pieces(self._network, demand.origin, route.working, self._inside)
             lost = set().union(*map(self._unmended, ways))
-        else:
-            lost = set(self._hits(route.backup or route.working))
-        return filter(lost.__contains__, self._hits(route.working))
+            return filter(lost.__contains__, self._hits(route.working))
+        other, wider = set(route.backup or route.working), self._wider
+        lost = {number for link in other for number in wider[link]}
+        return [
+            number
+            for link in route.working
+            for number in (self._of_link[link] if link in other else wider[link])
+            if link in other or number in lost
+        ]
 
     def _not_mended_by_detours(self, way: Path) -> set[int]:
         detours = [detour.path for detour in self._detours.get(way, ())] or [way]

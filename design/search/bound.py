@@ -3,7 +3,7 @@
 First the linear relaxation converges. Then the proofs that see whole modules take turns.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from copy import deepcopy
 from itertools import takewhile
@@ -35,8 +35,16 @@ class Relaxation(Protocol):
 
 
 class Bounding:
-    def __init__(self, run: Run, relaxation: Relaxation, share: float = 1.0) -> None:
+    def __init__(
+        self,
+        run: Run,
+        relaxation: Relaxation,
+        share: float = 1.0,
+        on_work_left: Callable[[float], None] = lambda _: None,
+    ) -> None:
         """After a `share` of the run's time, the relaxation gives up its thread."""
+        self._on_work_left = on_work_left
+        self._worked = self._took = _LEAST_ROUND  # their ratio is the speed of this machine
         self._run, self._relaxation = run, relaxation
         self._steps, self._end = relaxation.steps(), share * run.clock.end
         self._cost = run.cost  # as of the last meeting of the threads
@@ -98,7 +106,10 @@ class Bounding:
 
     def _relax(self, clock: Clock, until: float) -> None:
         while clock.before(until) and not self._relaxation.converged(self._cost):
-            clock.spend(next(self._steps))
+            began = clock.now
+            self._on_work_left((self._end - began) * self._worked / self._took)
+            clock.spend(work := next(self._steps))
+            self._worked, self._took = self._worked + work, self._took + clock.now - began
             self._run.proved(self._relaxation.prices.bound)
 
     def _prove(self, clock: Clock, until: float) -> None:

@@ -7,7 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from design.arrays import Flags, Floats, Ints, flag_rows
-from design.paths.dijkstra import Graph, Tree, make_tree, search, shortest_path
+from design.paths.dijkstra import (
+    Graph,
+    Tree,
+    distances_from,
+    make_tree,
+    search,
+    shortest_path,
+    trace,
+)
 from design.paths.within import Labels, length_of, make_labels, shortest_within
 from design.problem.limits import ROUNDING
 from design.problem.topology import Topology
@@ -35,11 +43,9 @@ def make_limits(
     topology: Topology, max_km: Sequence[float], banned: Iterable[Iterable[int]]
 ) -> Limits:
     graph, km = topology.graph, topology.by_length.weight
-    nodes = len(topology.junctions) if min(max_km, default=math.inf) < math.inf else 0
-    apart_km, tree = np.zeros((nodes, nodes)), make_tree(graph)
-    for node in range(nodes):
-        search(graph, tree, km, np.zeros(nodes, np.bool_), node, -1, tree.no_estimate, np.inf)
-        apart_km[node] = tree.distance / ROUNDING
+    apart_km = np.zeros((0, 0))
+    if min(max_km, default=math.inf) < math.inf:
+        apart_km = distances_from(graph, km, np.arange(len(topology.junctions))) / ROUNDING
     rows = {frozenset[int](): 0}
     ban = np.array([rows.setdefault(frozenset(links), len(rows)) for links in banned], np.int64)
     return Limits(
@@ -85,3 +91,34 @@ def cheapest_allowed(
     return shortest_within(
         graph, labels, weight, closed, km, near, start, end, max_km, cutoff, path
     )
+
+
+@lean_kernel
+def cheapest_guided(
+    graph: Graph,
+    limits: Limits,
+    scratch: Scratch,
+    weight: Floats,
+    from_start: Floats,
+    start: int,
+    end: int,
+    max_km: float,
+    cutoff: float,
+    path: Ints,
+) -> tuple[float, int]:
+    """The least that a path costs below `cutoff`, and the hops of one that does, in `path`.
+
+    `from_start` is an estimate, as in A*.
+    """
+    cost = search(graph, scratch.tree, weight, scratch.closed, end, start, from_start, cutoff)
+    if cost == np.inf:
+        return cost, 0
+    hops = trace(graph, scratch.tree, start, end, path)
+    if max_km == np.inf or length_of(path[:hops], limits.km) <= max_km:
+        return cost, hops
+    labels, closed, km, near = scratch.labels, scratch.closed, limits.km, limits.apart_km[start]
+    hops = shortest_within(
+        graph, labels, weight, closed, km, near, start, end, max_km, cutoff, path
+    )
+    exact = length_of(path[:hops], weight) <= labels.floor[0] * (1 + 1e-12)
+    return max(cost, labels.floor[0]), hops if exact else 0

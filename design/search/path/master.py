@@ -1,19 +1,28 @@
-"""The linear relaxation over a pool, by the primal-dual hybrid gradient method.
+"""The linear relaxation over a pool, by the method of multipliers, a demand at a time.
 
-It is a game. Demands share their wavelengths among their pairs; each link shares its rate among
-the failures, as `price[link, failure]`. A pair pays the rate of its working links, and on its
-backup links the prices of the failures that call on it. Both sides stay on simplices, so every
-iterate is a fractional design and a set of prices that proves a bound.
+Demands share their wavelengths among their pairs; each link shares its rate among the failures, as
+`price[link, failure]`. A pair pays the rate of its working links, and on its backup links the prices
+of the failures that call on it. While flows move, a link's prices follow its needs:
+
+    price[f] = max(0, earlier price[f] + stiffness × (need[f] − level))
+
+with the level at which they add up to its rate. So every iterate is a fractional design and a set
+of prices that proves a bound.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Flags, Floats, Ints
+from design.arrays import Flags, Floats, Ints, signed
 from design.search.path.instance import Instance
 from design.search.pool import Pool, calling, held, shared
 from fiberloom_common.kernels import folded, lean_kernel
+
+_SOFTNESS = 1.2  # a price moves by a link's rate when its need does by about twice so much spare
+_DRIFT = 0.05  # of its rate, by which the sum of a link's prices may be off within a pass
+_NEAR_TIGHT = 0.2  # how many of a link's failures that have no price yet are expected to get one
+_CROWDING = 0.15  # a demand's pairs have much in common, so each further one shortens the step
 
 
 class Master(NamedTuple):
@@ -22,7 +31,6 @@ class Master(NamedTuple):
     price: Floats  # [link, failure]
     mean_price: Floats  # over the last call of `iterate`
     open: Flags  # [link, failure]: whether it can have a price
-    step: Floats  # one number, adapted as it goes
 
 
 @folded
@@ -39,13 +47,11 @@ def pair_price(rate: Floats, price: Floats, route: Ints) -> float:
 
 
 @lean_kernel
-def spread(cells: Floats, route: Ints, amount: float) -> int:
-    """Add to every (shared resource, failure) of a route, and return how many they are."""
-    resources, failures = shared(route), calling(route)
-    for resource in resources:
-        for failure in failures:
+def spread(cells: Floats, route: Ints, amount: float) -> None:
+    """Add to every (shared resource, failure) of a route."""
+    for resource in shared(route):
+        for failure in calling(route):
             cells[resource, failure] += amount
-    return len(resources) * len(failures)
 
 
 @lean_kernel
@@ -63,87 +69,149 @@ def add_held(pool: Pool, flow: Floats, loads: Floats) -> None:
                 loads[resource] += flow[demand, slot]
 
 
+class _Links(NamedTuple):
+    rate: Floats
+    stiffness: Floats  # 0 where spare has no price
+    level: Floats
+    drift: Floats  # of the sum of its prices, since the level was found
+
+
 def iterate(
-    instance: Instance, pool: Pool, master: Master, active: Flags, balance: float, rounds: int
+    instance: Instance,
+    pool: Pool,
+    master: Master,
+    active: Flags,
+    order: Ints,
+    damping: float,
+    passes: int,
 ) -> int:
-    """Take `rounds` steps, and return the work done. `balance` is price over flow.
+    """Pass over the demands in order, and return the work done.
 
-    Only `active` slots take part. All that have any flow must be among them.
+    Only `active` slots take part. All that have any flow must be among them. `damping` is the price
+    at which a further wavelength would move, were spare free.
     """
-    active = active & (active.sum(axis=1, keepdims=True) > 1)
-    # Each variable's step is inverse to the number of terms that it is in.
-    flow_terms, price_terms = active.astype(float), np.ones(master.price.shape)
-    terms = _count_terms(pool, flow_terms, price_terms)
-    scales = active / np.maximum(flow_terms, 1), np.ascontiguousarray(master.open / price_terms)
-    trial = np.zeros(max(master.flow.shape[1], master.price.shape[1]))
-    master.mean_price[:] = 0.0
-    problem = instance.resources.rate, instance.wavelengths, pool, master
-    _steps(*problem, *scales, trial, np.zeros(master.price.shape), balance, rounds)
-    return rounds * (terms + 6 * master.price.size)
+    rate, spare = instance.resources.rate, master.need.max(axis=1, initial=0)
+    scale = _SOFTNESS * (spare + max(spare.sum() / max(len(spare), 1), instance.wavelengths.mean()))
+    links = _Links(rate, rate / scale * master.open.any(axis=1), *np.zeros((2, len(rate))))
+    trial, scales = np.zeros((2, master.flow.shape[1]))
+    order = order[active[order].sum(axis=1) > 1]
+    work, master.mean_price[:] = 0, 0.0
+    for _ in range(passes):
+        _take_prices(master, links)
+        parts = instance.wavelengths, pool, master, links, active
+        work += _move_flows(*parts, order, damping, trial, scales) + 4 * master.price.size
+        _leave_prices(master, links, 1 / passes)
+    return work
 
 
 @lean_kernel
-def _count_terms(pool: Pool, flow_terms: Floats, price_terms: Floats) -> int:
-    terms = 0
-    for demand in range(len(pool.size)):
-        for slot in range(pool.size[demand]):
-            if flow_terms[demand, slot]:
-                cells = spread(price_terms, pool.routes[demand, slot], 1.0)
-                flow_terms[demand, slot] += cells
-                terms += cells + 20
-    return terms
+def _take_prices(master: Master, links: _Links) -> None:
+    """Add the prices to the needs, as wavelengths, so that a pass reads one array."""
+    for link in range(len(links.rate)):
+        if links.stiffness[link]:
+            need, price, give = master.need[link], master.price[link], 1 / links.stiffness[link]
+            for failure in range(len(need)):
+                need[failure] += price[failure] * give
+            _find_level(master, links, link)
 
 
 @lean_kernel
-def _steps(
-    rate: Floats,
+def _leave_prices(master: Master, links: _Links, share: float) -> None:
+    for link in range(len(links.rate)):
+        stiffness = links.stiffness[link]
+        if stiffness:
+            _find_level(master, links, link)
+            need, price, level = master.need[link], master.price[link], links.level[link]
+            for failure in range(len(need)):
+                following = stiffness * max(need[failure] - level, 0.0) * master.open[link, failure]
+                need[failure] -= price[failure] * (1 / stiffness)
+                price[failure] = following
+                master.mean_price[link, failure] += share * following
+
+
+@lean_kernel
+def _find_level(master: Master, links: _Links, link: int) -> None:
+    """By Michelot's algorithm, from the failures that had a price."""
+    need, is_open, price = master.need[link], master.open[link], master.price[link]
+    total, mass, count = links.rate[link] / links.stiffness[link], 0.0, 0
+    for failure in range(len(need)):
+        if price[failure]:
+            mass, count = mass + need[failure], count + 1
+    level, before = (mass - total) / count, len(need) + 1
+    while True:
+        mass, count = 0.0, 0
+        for failure in range(len(need)):
+            if need[failure] > level and is_open[failure]:
+                mass, count = mass + need[failure], count + 1
+        if count >= before or count == 0:
+            break
+        level, before = (mass - total) / count, count
+    links.level[link], links.drift[link] = level, 0.0
+
+
+@lean_kernel
+def _move_flows(
     wavelengths: Ints,
     pool: Pool,
     master: Master,
-    flow_scale: Floats,
-    price_scale: Floats,
+    links: _Links,
+    active: Flags,
+    order: Ints,
+    damping: float,
     trial: Floats,
-    change: Floats,
-    balance: float,
-    rounds: int,
-) -> None:
-    flow, need, price = master.flow, master.need, master.price
-    links, failures = price.shape
-    for _ in range(rounds):
-        step, moved, coupling = master.step[0], 0.0, 0.0
-        for demand in range(len(pool.size)):
-            size, scales = pool.size[demand], flow_scale[demand]
-            choice = False
-            for slot in range(size):
-                trial[slot] = 0.0
-                if scales[slot]:
-                    cost, choice = pair_price(rate, price, pool.routes[demand, slot]), True
-                    trial[slot] = flow[demand, slot] - step / balance * scales[slot] * cost
-            if not choice:
-                continue
-            _project(trial, scales, size, float(wavelengths[demand]))
-            for slot in range(size):
-                delta = trial[slot] - flow[demand, slot]
-                if delta != 0:
-                    flow[demand, slot] = trial[slot]
-                    spread(change, pool.routes[demand, slot], delta)
-                    moved += balance * delta * delta / scales[slot]
-        for link in range(links):
-            scales = price_scale[link]
-            for failure in range(failures):
-                need[link, failure] += change[link, failure]
-                ahead = need[link, failure] + change[link, failure]
-                trial[failure] = price[link, failure] + step * balance * scales[failure] * ahead
-            _project(trial, scales, failures, rate[link])
-            for failure in range(failures):
-                delta = trial[failure] - price[link, failure]
-                if delta != 0:
-                    moved += delta * delta / (balance * scales[failure])
-                    coupling += delta * change[link, failure]
-                price[link, failure], change[link, failure] = trial[failure], 0.0
-                master.mean_price[link, failure] += trial[failure] / rounds
-        safe = moved / (2 * abs(coupling)) if coupling else step
-        master.step[0] = max(min(step * 1.02, 0.9 * safe), 1.0)  # at 1 it always converges
+    scales: Floats,
+) -> int:
+    """A Newton step for each demand."""
+    flow, work = master.flow, 0
+    for demand in order:
+        size, crowd = pool.size[demand], 1.0
+        for slot in range(size):
+            crowd += _CROWDING * active[demand, slot]
+        for slot in range(size):
+            trial[slot] = scales[slot] = 0.0
+            if active[demand, slot]:
+                route = pool.routes[demand, slot]
+                cost, curvature = _price_and_curvature(master.need, links, route)
+                scales[slot] = 1 / (crowd * curvature + damping)
+                trial[slot] = flow[demand, slot] - cost * scales[slot]
+                work += 20 + len(shared(route)) * len(calling(route))
+        _project(trial, scales, size, float(wavelengths[demand]))
+        for slot in range(size):
+            delta = trial[slot] - flow[demand, slot]
+            if delta != 0:
+                route = pool.routes[demand, slot]
+                flow[demand, slot] = trial[slot]
+                _shift(master, links, route, delta)
+                work += len(shared(route)) * len(calling(route))
+    return work
+
+
+@folded
+def _price_and_curvature(need: Floats, links: _Links, route: Ints) -> tuple[float, float]:
+    cost, curvature, failures = 0.0, 0.0, calling(route)
+    for resource in held(route):
+        cost += links.rate[resource]
+    for resource in shared(route):
+        row, level, above, count = need[resource], links.level[resource], 0.0, 0
+        for failure in failures:
+            above += max(row[failure] - level, 0.0)
+            count += row[failure] > level
+        cost += links.stiffness[resource] * above
+        curvature += links.stiffness[resource] * (count + _NEAR_TIGHT)
+    return cost, curvature
+
+
+@folded
+def _shift(master: Master, links: _Links, route: Ints, amount: float) -> None:
+    failures = calling(route)
+    for resource in shared(route):
+        row, level, change = master.need[resource], links.level[resource], 0.0
+        for failure in failures:
+            change += max(row[failure] + amount - level, 0.0) - max(row[failure] - level, 0.0)
+            row[failure] += amount
+        links.drift[resource] += links.stiffness[resource] * change
+        if abs(links.drift[resource]) > _DRIFT * links.rate[resource]:
+            _find_level(master, links, signed(resource))
 
 
 @folded

@@ -10,23 +10,30 @@ from typing import NamedTuple
 import numpy as np
 
 from design.arrays import Flags, Floats, Ints, signed
-from design.paths.dijkstra import Graph, Tree, search, trace
-from design.paths.within import length_of, shortest_within
-from design.search.limits import Limits, Scratch
+from design.paths.dijkstra import search
+from design.paths.within import length_of
+from design.search.limits import Limits, cheapest_guided
 from design.search.path.instance import Draft, Instance, cheapest_path, draft_pair, make_draft
+from design.search.path.spare_prices import Regions, SparseRows, entries
 from design.search.pool import Pool, keep
 from design.search.resources import failures_of
 from fiberloom_common.kernels import folded, lean_kernel
+
+ALL_SEARCHES = 3000  # for one demand. One that needs more is left with a weaker bound
+# With fewer, a search first proves these shares of the way from its first bound to the best pair.
+_DEEPENING = (0.15, 0.3, 0.45, 0.6, 0.8, 1.0)
 
 
 class Stacks(NamedTuple):
     """Each has a level for every link of the partial path."""
 
-    backup_weight: Floats  # [level, link]
+    backup: Ints  # [level, hop]: the cheapest
+    backup_hops: Ints
+    backup_cost: Floats
     backup_estimate: Floats  # [level, node]
+    estimate_at: Ints  # the level that holds it, where it has not changed since
     working_cost: Floats
     working_km: Floats
-    backup_cost: Floats
     node: Ints
     arc: Ints
 
@@ -38,19 +45,28 @@ class Pricer(NamedTuple):
     stacks: Stacks
     spare_rate: Floats  # by link: its rate, or 0 if a backup may repeat it
     on_path: Flags  # by node
-    reach: Floats  # [failure, node]: the distance to the destination under one failure's prices
     alone: Floats  # by failure, then 0 for none: the least that it adds to the price of any backup
     to_go: Floats
     hit: Ints  # by failure: how many links of the partial path it breaks
+    weight: Floats  # by link, for a backup of the partial path
+
+
+class Prices(NamedTuple):
+    rows: SparseRows  # by failure
+    regions: Regions
+    apart: Floats  # [origin, node]: by rate
+    before: Floats  # scratch, by entry of `rows`: its link's weight before it was added
 
 
 def make_pricer(instance: Instance, spare_rate: Floats) -> Pricer:
     (failures, links), nodes = instance.resources.breaks.shape, len(instance.node_failure)
     levels = nodes + 1
     stacks = Stacks(
-        np.zeros((levels, links)),
-        np.zeros((levels, nodes)),
+        np.zeros((levels, nodes), np.uint16),
+        np.zeros(levels, np.int64),
         np.zeros(levels),
+        np.zeros((levels, nodes)),
+        np.zeros(levels, np.int64),
         np.zeros(levels),
         np.zeros(levels),
         np.zeros(levels, np.int64),
@@ -61,10 +77,10 @@ def make_pricer(instance: Instance, spare_rate: Floats) -> Pricer:
         stacks,
         spare_rate,
         np.zeros(nodes, np.bool_),
-        np.zeros((failures, nodes)),
         np.zeros(failures + 1),
         np.zeros(nodes),
         np.zeros(failures, np.int64),
+        np.zeros(links),
     )
 
 
@@ -73,7 +89,7 @@ def price_demands(
     instance: Instance,
     pool: Pool,
     pricer: Pricer,
-    price: Floats,
+    prices: Prices,
     demands: Ints,
     least: Floats,
     tolerance: float,
@@ -81,39 +97,33 @@ def price_demands(
 ) -> int:
     """Lower `least` from each demand's best pair in the pool to a bound on all of its pairs.
 
-    The demands have one destination. `price` is by failure and link, infinite on the links that
-    the failure breaks. Better pairs go into the pool. Returns the number of path searches made.
+    Better pairs go into the pool. Returns the number of path searches made.
     """
-    graph, draft, made = instance.resources.graph, pricer.draft, 0
-    rate, scratch = instance.resources.rate, draft.scratch
-    for failure in range(len(price) if instance.shared and len(demands) else 0):
-        target = instance.ends[demands[0], 1]
-        _distances(
-            graph, scratch.tree, price[failure], scratch.closed, target, pricer.reach[failure]
-        )
-        made += 1
+    draft, rate, made = pricer.draft, instance.resources.rate, 0
     for demand in demands:
-        made += 1
-        if instance.backed[demand]:
-            made += _explore(instance, pool, pricer, price, demand, least, tolerance, searches)
+        made += 3  # what comes first takes as long
+        if not instance.backed[demand]:
+            for link in range(len(rate)):
+                draft.scratch.weight[link] = rate[link]
+            hops = cheapest_path(instance, draft, demand, least[demand], draft.working)
+            least[demand] = min(least[demand], draft.scratch.labels.floor[0])
+            if hops:
+                key = draft_pair(instance, draft, demand, draft.working[:hops], draft.backup[:0])
+                keep(pool, demand, draft.route, key, -least[demand])
             continue
-        for link in range(len(rate)):
-            scratch.weight[link] = rate[link]
-        hops = cheapest_path(instance, draft, demand, least[demand], draft.working)
-        least[demand] = min(least[demand], scratch.labels.floor[0])
-        if hops:
-            key = draft_pair(instance, draft, demand, draft.working[:hops], draft.backup[:0])
-            keep(pool, demand, draft.route, key, -least[demand])
+        best = least[demand]
+        alike = _begin(instance, pricer, prices, demand, best)
+        first = proven = min(pricer.to_go[instance.ends[demand, 0]], best)
+        left = searches
+        for share in _DEEPENING:
+            if left > 0 and (share == 1 or searches < ALL_SEARCHES):
+                aim = first + share * (best - first)
+                floor, best, used = _explore(
+                    instance, pool, pricer, prices, demand, alike, best, aim, tolerance, left
+                )
+                proven, left = max(proven, floor), left - used
+        least[demand], made = min(proven, best), made + searches - left
     return made
-
-
-@folded
-def _distances(
-    graph: Graph, tree: Tree, weight: Floats, closed: Flags, target: int, into: Floats
-) -> None:
-    search(graph, tree, weight, closed, target, signed(-1), tree.no_estimate, np.inf)
-    for node in range(len(into)):
-        into[node] = tree.distance[node]
 
 
 @folded
@@ -129,25 +139,44 @@ def _usable(limits: Limits, demand: int, ends: Ints, link: int, link_ends: Ints)
 
 
 @folded
-def _begin(instance: Instance, pricer: Pricer, demand: int) -> bool:
+def weigh_working(
+    instance: Instance, regions: Regions, demand: int, alone: Floats, weight: Floats
+) -> None:
+    """Each link's rate, and the least that its failures add to the price of any backup."""
+    ends, rate, of_node = instance.ends[demand], instance.resources.rate, instance.node_failure
+    near, far, shares = regions.at_node[ends[0]], regions.at_node[ends[1]], instance.shares[demand]
+    waived, link_ends = instance.waived[demand], instance.resources.graph.ends
+    for failure in range(len(near)):
+        priced = shares and near[failure] != far[failure] and not waived[failure]
+        alone[failure] = regions.apart[failure, near[failure], far[failure]] if priced else 0.0
+    for link in range(len(rate)):
+        weight[link] = rate[link] + alone[link]
+    for link in range(len(rate) if len(near) > len(rate) else 0):
+        # A node's failure is charged half to the link that enters it and half to the next.
+        weight[link] += (
+            alone[of_node[link_ends[link, 0]]] + alone[of_node[link_ends[link, 1]]]
+        ) / 2
+
+
+@folded
+def _begin(instance: Instance, pricer: Pricer, prices: Prices, demand: int, best: float) -> bool:
     """Fill `alone`, `to_go` and the first level. Returns whether both paths pay alike."""
     graph, rate, scratch = instance.resources.graph, instance.resources.rate, pricer.draft.scratch
-    ends, shares, alone = instance.ends[demand], instance.shares[demand], pricer.alone
-    weight, estimate = pricer.stacks.backup_weight[0], pricer.stacks.backup_estimate[0]
-    for failure in range(len(pricer.hit)):
-        priced = shares and not instance.waived[demand, failure]
-        alone[failure] = pricer.reach[failure, ends[0]] if priced else 0.0
-    alike, of_node = not shares, instance.node_failure
+    ends, shares, limits = instance.ends[demand], instance.shares[demand], instance.limits
+    weigh_working(instance, prices.regions, demand, pricer.alone, scratch.weight)
+    alike = not shares
     for link in range(len(rate)):
-        # A node's failure is charged half to the link that enters it and half to the next.
-        nodes = alone[of_node[graph.ends[link, 0]]] + alone[of_node[graph.ends[link, 1]]]
-        closing = 0.0 if _usable(instance.limits, demand, ends, link, graph.ends[link]) else np.inf
-        scratch.weight[link] = rate[link] + alone[link] + nodes / 2 + closing
-        weight[link] = (0.0 if shares else pricer.spare_rate[link]) + closing
+        pricer.weight[link] = 0.0 if shares else pricer.spare_rate[link]
         alike &= pricer.spare_rate[link] == rate[link]
-    _distances(graph, scratch.tree, scratch.weight, scratch.closed, ends[1], pricer.to_go)
-    for node in range(len(estimate)):
-        estimate[node] = pricer.to_go[node] if alike else 0.0
+    for link in range(len(rate) if limits.ban[demand] or limits.max_km[demand] < np.inf else 0):
+        if not _usable(limits, demand, ends, link, graph.ends[link]):
+            scratch.weight[link] = pricer.weight[link] = np.inf
+    # Nodes that no pair below the best can reach are left at infinity.
+    near, everywhere = prices.apart[ends[0]], signed(-1)
+    search(graph, scratch.tree, scratch.weight, scratch.closed, ends[1], everywhere, near, best)
+    for node in range(len(near)):
+        pricer.to_go[node] = scratch.tree.distance[node]
+        pricer.stacks.backup_estimate[0, node] = 0.0 if shares else near[node] * alike
     return alike
 
 
@@ -156,38 +185,22 @@ def _explore(
     instance: Instance,
     pool: Pool,
     pricer: Pricer,
-    price: Floats,
+    prices: Prices,
     demand: int,
-    least: Floats,
+    alike: bool,
+    best: float,
+    aim: float,
     tolerance: float,
     searches: int,
-) -> int:
-    resources, limits, draft, stacks = (
-        instance.resources,
-        instance.limits,
-        pricer.draft,
-        pricer.stacks,
-    )
-    graph, closed, on_path, alone = (
-        resources.graph,
-        draft.scratch.closed,
-        pricer.on_path,
-        pricer.alone,
-    )
-    origin, target, max_km = (
-        instance.ends[demand, 0],
-        instance.ends[demand, 1],
-        limits.max_km[demand],
-    )
-    weights, estimates, hit = stacks.backup_weight, stacks.backup_estimate, pricer.hit
-    alike, waived, shares = (
-        _begin(instance, pricer, demand),
-        instance.waived[demand],
-        instance.shares[demand],
-    )
-    best = floor = least[demand]
+) -> tuple[float, float, int]:
+    """Try the pairs that may be below `aim`. A bound on all, the best, and the searches made."""
+    resources, limits = instance.resources, instance.limits
+    draft, stacks, on_path, alone = pricer.draft, pricer.stacks, pricer.on_path, pricer.alone
+    graph, closed, weight = resources.graph, draft.scratch.closed, pricer.weight
+    origin, target = instance.ends[demand, 0], instance.ends[demand, 1]
+    max_km, floor = limits.max_km[demand], best
     stacks.node[0], stacks.arc[0] = origin, graph.first_arc[origin]
-    closed[origin] = on_path[origin] = True
+    on_path[origin] = True
     level = made = signed(0)
     while level >= 0:
         node, arc = stacks.node[level], stacks.arc[level]
@@ -195,12 +208,14 @@ def _explore(
             closed[node] = on_path[node] = False
             level -= 1
             if level >= 0:
-                _uncross(hit, failures_of(resources, draft.working[level]))
+                _uncross(instance, pricer, prices, demand, draft.working[level])
             continue
         stacks.arc[level] += 1
         link, head = signed(graph.arc_link[arc]), signed(graph.arc_head[arc])
         km = stacks.working_km[level] + limits.km[link]
-        if on_path[head] or weights[0, link] == np.inf:
+        if on_path[head] or not _usable(
+            limits, demand, instance.ends[demand], link, graph.ends[link]
+        ):
             continue
         if max_km < np.inf and km + limits.apart_km[target, head] > max_km:
             continue
@@ -210,101 +225,74 @@ def _explore(
         backup = stacks.backup_cost[level] + alone[link] + 2 * half
         # Of two dedicated paths that pay alike, the cheaper may as well be the working one.
         bound = ahead + (max(backup, ahead) if alike else backup)
-        enough = best * (1 - tolerance)
+        enough = min(aim, best * (1 - tolerance))
         if not bound < enough or made >= searches:
             floor = min(floor, bound)
             continue
 
         draft.working[level], closed[head] = link, not instance.passable[demand, head]
-        failures = failures_of(resources, link)
-        _cross(weights, estimates, level, hit, failures, waived, price, pricer.reach, shares)
-        backup, hops = _cheapest_backup(
-            graph, limits, draft.scratch, weights[level + 1], estimates[level + 1],
-            origin, target, max_km, best - ahead, draft.backup,
-        )  # fmt: skip
-        made += 1
+        _cross(instance, pricer, prices, demand, link, level)
+        hops, path, made = stacks.backup_hops[level], stacks.backup[level + 1], made + 1
+        # The last level's backup is often still the cheapest.
+        still = hops > 0 and length_of(stacks.backup[level, :hops], weight) <= backup * (1 + 1e-12)
+        for hop in range(hops if still else 0):
+            path[hop] = stacks.backup[level, hop]
+            still &= not (closed[graph.ends[path[hop], 0]] or closed[graph.ends[path[hop], 1]])
+        if not still:
+            estimate = stacks.backup_estimate[stacks.estimate_at[level + 1]]
+            backup, hops = cheapest_guided(
+                graph, limits, draft.scratch, weight, estimate,
+                origin, target, max_km, best - ahead, path,
+            )  # fmt: skip
         if head != target and ahead + backup < enough:
             level += 1
             on_path[head], stacks.node[level], stacks.arc[level] = True, head, graph.first_arc[head]
             stacks.working_cost[level], stacks.working_km[level] = working, km
-            stacks.backup_cost[level] = backup
+            stacks.backup_cost[level], stacks.backup_hops[level] = backup, hops
             continue
         floor = min(floor, ahead + backup)
         if head == target and hops and ahead + backup < best * (1 - 1e-9):
             best = ahead + backup
-            key = draft_pair(
-                instance, draft, demand, draft.working[: level + 1], draft.backup[:hops]
-            )
+            key = draft_pair(instance, draft, demand, draft.working[: level + 1], path[:hops])
             keep(pool, demand, draft.route, key, -best)
         closed[head] = False
-        _uncross(hit, failures)
-    least[demand] = floor
-    return made
+        _uncross(instance, pricer, prices, demand, link)
+    return floor, best, made
 
 
 @folded
 def _cross(
-    weights: Floats,
-    estimates: Floats,
-    level: int,
-    hit: Ints,
-    failures: Ints,
-    waived: Flags,
-    price: Floats,
-    reach: Floats,
-    shares: bool,
+    instance: Instance, pricer: Pricer, prices: Prices, demand: int, link: int, level: int
 ) -> None:
-    """Fill the next level: this one's weights, plus those of the failures newly met."""
-    weight, estimate = weights[level], estimates[level]
-    next_weight, next_estimate, written = weights[level + 1], estimates[level + 1], False
-    for failure in failures:
-        hit[failure] += 1
-        if hit[failure] == 1 and not waived[failure]:
-            prices, distances = price[failure], reach[failure]
-            for link in range(len(weight)):
-                added = prices[link] if shares or prices[link] == np.inf else 0.0
-                next_weight[link] = weight[link] + added
-            for node in range(len(estimate)):
-                next_estimate[node] = estimate[node] + (distances[node] if shares else 0.0)
-            weight, estimate, written = next_weight, next_estimate, True
-    if not written:
-        for link in range(len(weight)):
-            next_weight[link] = weight[link]
-        for node in range(len(estimate)):
-            next_estimate[node] = estimate[node]
-
-
-@folded
-def _uncross(hit: Ints, failures: Ints) -> None:
-    for failure in failures:
-        hit[failure] -= 1
-
-
-@folded
-def _cheapest_backup(
-    graph: Graph,
-    limits: Limits,
-    scratch: Scratch,
-    weight: Floats,
-    estimate: Floats,
-    origin: int,
-    target: int,
-    max_km: float,
-    cutoff: float,
-    path: Ints,
-) -> tuple[float, int]:
-    """The least that one costs below `cutoff`, and the hops of one that does, in `path`."""
-    cost = search(graph, scratch.tree, weight, scratch.closed, origin, target, estimate, cutoff)
-    if cost == np.inf:
-        return cost, 0
-    hops = trace(graph, scratch.tree, target, origin, path)
-    if max_km == np.inf or length_of(path[:hops], limits.km) <= max_km:
-        for at in range(hops // 2):
-            path[at], path[hops - 1 - at] = path[hops - 1 - at], path[at]
-        return cost, hops
-    labels, closed, km, near = scratch.labels, scratch.closed, limits.km, limits.apart_km[origin]
-    hops = shortest_within(
-        graph, labels, weight, closed, km, near, origin, target, max_km, cutoff, path
+    """Add the prices of the failures newly met to the backup's weights, and to its estimates."""
+    rows, regions, stacks, shares = (
+        prices.rows,
+        prices.regions,
+        pricer.stacks,
+        instance.shares[demand],
     )
-    exact = length_of(path[:hops], weight) <= labels.floor[0] * (1 + 1e-12)
-    return max(cost, labels.floor[0]), hops if exact else 0
+    stacks.estimate_at[level + 1] = stacks.estimate_at[level]
+    for failure in failures_of(instance.resources, link):
+        pricer.hit[failure] += 1
+        if pricer.hit[failure] > 1 or instance.waived[demand, failure]:
+            continue
+        for at in entries(rows, failure):
+            prices.before[at] = pricer.weight[rows.column[at]]
+            if shares or rows.value[at] == np.inf:
+                pricer.weight[rows.column[at]] += rows.value[at]
+        if shares and regions.count[failure] > 1:
+            region = regions.of_node[failure]
+            apart = regions.apart[failure, region[instance.ends[demand, 0]]]
+            old = stacks.backup_estimate[stacks.estimate_at[level + 1]]
+            new, stacks.estimate_at[level + 1] = stacks.backup_estimate[level + 1], level + 1
+            for node in range(len(new)):
+                new[node] = old[node] + apart[region[node]]
+
+
+@folded
+def _uncross(instance: Instance, pricer: Pricer, prices: Prices, demand: int, link: int) -> None:
+    for failure in failures_of(instance.resources, link)[::-1]:
+        pricer.hit[failure] -= 1
+        if not (pricer.hit[failure] or instance.waived[demand, failure]):
+            for at in entries(prices.rows, failure):
+                pricer.weight[prices.rows.column[at]] = prices.before[at]

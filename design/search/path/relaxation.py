@@ -6,29 +6,31 @@ from copy import deepcopy
 import numpy as np
 
 from design.arrays import Flags, Floats, Ints, flag_rows
+from design.paths.dijkstra import distances_from
 from design.problem.problem import Problem
 from design.rounding import apportion
 from design.search.path.instance import Instance
 from design.search.path.master import Master, add_held, iterate, price_pool, spread
-from design.search.path.pricing import make_pricer, price_demands
+from design.search.path.pace import ROUNDS_PER_PROOF, Pace
+from design.search.path.pricing import Prices, make_pricer, price_demands
 from design.search.path.reprice import reprice
+from design.search.path.spare_prices import by_backup_link, by_failure, make_regions
 from design.search.pool import Pool
 from design.search.proof.prices import LinkPrices
 
-# Steps in a round, rounds to a proof, and a factor on the balance. Far from the optimum, new pairs
-# gain more than further steps, and prices that move slowly prove more.
-_NEAR_PACE, _FAR_PACE = (15, 8, 1.0), (7, 12, 0.3)
-_FAR = 0.03  # of the fractional design's value, above the bound
+_PASSES = 2  # in a round
 _FREE_SLOTS = 2
-_LINKS_AT_A_TIME = 1_000_000  # times demands, between two looks at the clock
-_MARGIN = 0.01  # above a demand's cheapest pair, within which others may get flow
+_LINKS_AT_A_TIME = 100_000  # times demands, between two looks at the clock
+_MARGIN = 0.005  # above a demand's cheapest pair, within which others may get flow
 _PATIENCE = 40  # proofs without gain
-_BALANCE = 0.3  # of the ratio between a rate and a demand
-_DAMPING = 40
-_SEARCHES_PER_DEMAND = 3000  # a demand that needs more is left with a weaker bound
+# Of the ratio between a rate and a demand. Only this holds flows back while links' prices move.
+_DAMPING, _MOVING_DAMPING = 1e-3, 1.6
+# Of its rate: what a free link weighs, so that the first backups do not wander.
+_FIRST_SLIGHT, _LAST_SLIGHT = 0.2, 2e-4
+_FRESH = 0.4  # the share of the demands that seek a pair unlike those that they have
 _GAIN = 1e-6  # of the network's worth: less than this is no gain
 # Work, in seconds, of one term of the master and of one link in a path search.
-_TERM_WORK, _SEARCH_WORK = 1.2e-9, 1.6e-8
+_TERM_WORK, _SEARCH_WORK = 1.2e-9, 1e-8
 
 
 class PathRelaxation:
@@ -41,7 +43,9 @@ class PathRelaxation:
         self._value = np.inf  # of the fractional design
         self._stalled = 0.0  # proofs running that have gained nothing
         self._problem, self._instance, self._closed = problem, instance, closed
-        self._broken = [list(links) for links in topology.broken]
+        self._rng = np.random.default_rng(0)
+        self._slight = _FIRST_SLIGHT
+        self.pace = Pace()
         self._fixed_need = fixed.need
         self._fixed_held = fixed.working + fixed.dedicated
         doubtful = [() if closed else request.best.doubtful for request in problem.requests]
@@ -63,11 +67,12 @@ class PathRelaxation:
         flow[:, 0] = instance.wavelengths
         for routes, wavelengths in zip(pool.routes, flow[:, 0], strict=True):
             spread(need, routes[0], wavelengths)
-        self._master = Master(flow, need, price, price.copy(), priced, np.ones(1))
+        self._master = Master(flow, need, price, price.copy(), priced)
+        self._terms = float((need - fixed.need).sum() / instance.wavelengths.sum())  # of a pair
+        self._reprice_work = 3 * len(flow) * _SEARCH_WORK * len(rate)
         # Until there is a better bound: every demand has to pay for its shortest path.
-        router = topology.by_price
-        shortest = (router.shortest(r.origin, r.destination) for r in problem.requests)
-        self._raise_bound(np.array([router.length(path) for path in shortest]))
+        self._apart = distances_from(topology.graph, rate, instance.ends[:, 0])
+        self._raise_bound(self._apart[instance.ends[:, 0], instance.ends[:, 1]])
 
     @property
     def flow(self) -> Floats:
@@ -83,35 +88,31 @@ class PathRelaxation:
     def warm_up(self) -> None:
         """Call each kernel once, on nothing."""
         price, nobody, least = self._master.price, np.zeros(0, np.int64), np.zeros(0)
-        idle = self._master._replace(mean_price=price.copy())
-        iterate(self._instance, self.pool, idle, self.flow > 0, 1.0, 0)
+        idle = Master(*(array[:0] for array in self._master))
+        nothing = self._instance._replace(resources=self._instance.resources._replace(rate=least))
+        iterate(nothing, self.pool, idle, self.flow > 0, nobody, 1.0, 1)
         self._pool_prices(price)
         self._loads()
-        if self._instance.shared and not self._closed:
-            reprice(
-                self._instance, self.pool, self._pricer.draft, price, price, price, nobody, least
-            )
         if not self._closed:
-            price_demands(self._instance, self.pool, self._pricer, price, nobody, least, 0.0, 0)
+            prices = self._arranged(np.zeros((len(price), 0)))
+            parts = self._instance, self.pool, self._pricer, prices
+            price_demands(*parts, nobody, least, 0.0, 0)
+            if self._instance.shared:
+                reprice(*parts, prices.rows, price, nobody, nobody, least, 0.0)
 
     def steps(self) -> Iterator[float]:
-        instance, master = self._instance, self._master
-        balance = (
-            _BALANCE * (self._problem.topology.rate.mean() or 1.0) / instance.wavelengths.mean()
-        )
+        instance, master, topology = self._instance, self._master, self._problem.topology
+        balance = (topology.rate.mean() or 1.0) / instance.wavelengths.mean()
         dearest = np.full((len(self.flow), 1), np.inf)
-        rounds = 0  # since the last proof
         while True:
-            far = instance.shared and not self._priced and not self.prices.moving
-            far = far and self.prices.strict < (1 - _FAR) * self._value
-            steps, rounds_per_proof, pace = _FAR_PACE if far else _NEAR_PACE
-            rounds += 1
-            # Without shared spare, only the links' prices hold the flows back.
-            damped = balance * (_DAMPING if self.prices.moving and not instance.shared else pace)
+            damping = balance * (_MOVING_DAMPING if self.prices.moving else _DAMPING)
             # Most pairs of a pool are too dear to get any flow for now.
             filled = np.arange(self.flow.shape[1]) < self.pool.size[:, None]
             active = (master.flow > 0) | (filled & (-self.pool.worth <= dearest))
-            work = _TERM_WORK * iterate(instance, self.pool, master, active, damped, steps)
+            order = self._rng.permutation(len(self.flow))
+            work = _TERM_WORK * iterate(
+                instance, self.pool, master, active, order, damping, _PASSES
+            )
             if not self._priced:
                 self._make_room()
             prices = self._pool_prices(master.mean_price)
@@ -119,16 +120,18 @@ class PathRelaxation:
             dearest = (1 + _MARGIN) * prices.min(axis=1, keepdims=True)
             loads = self._loads()
             self._value = self.prices.value(loads)
-            yield work + 3e-4
+            work += _TERM_WORK * self.pool.size.sum() * self._terms + 3e-4
+            yield work
             if self._priced:
-                self._raise_bound(prices.min(axis=1), patience=rounds_per_proof)
-            elif instance.shared and rounds < rounds_per_proof:
+                self._raise_bound(prices.min(axis=1), patience=ROUNDS_PER_PROOF)
+            elif instance.shared and not self.pace.proof_is_due(work + self._reprice_work):
                 yield from self._reprice(prices)
             else:
-                rounds = 0
                 yield from self._prove(prices.min(axis=1))
             self.prices.move(loads)
-            self._pricer.spare_rate[:] = np.where(self._repeated, 0.0, self.prices.price)
+            if self.prices.moving:
+                self._pricer.spare_rate[:] = np.where(self._repeated, 0.0, self.prices.price)
+                self._apart = distances_from(topology.graph, self.prices.price, instance.ends[:, 0])
 
     def rounded(self, split: bool) -> Ints:
         """Whole wavelengths for each slot."""
@@ -140,19 +143,28 @@ class PathRelaxation:
         enough = min(max(0.02 * (cost - bound), 1e-4 * scale), 5e-4 * scale)
         return self._value - bound <= enough + 1e-9 or self._stalled >= _PATIENCE
 
-    def _reprice(self, prices: Floats) -> Iterator[float]:
-        price, links = self._master.mean_price, len(self._instance.resources.rate)
-        # A path meets a node by two links, so each carries half of its price; a group, likewise.
-        as_backup = price[:, :links].copy()
-        for failure, broken in enumerate(self._broken[links:], links):
-            as_backup[:, broken] += price[:, failure, None] / 2
-        guesses = as_backup.T.copy(), as_backup
-        best = prices.argmin(axis=1), prices.min(axis=1)
-        batch = np.arange(len(prices)) * links // _LINKS_AT_A_TIME
-        for number in range(batch[-1] + 1):
-            part = self._instance._replace(backed=self._instance.backed & (batch == number))
-            reprice(part, self.pool, self._pricer.draft, *guesses, price, *best)
-            yield 4 * int((batch == number).sum()) * _SEARCH_WORK * links
+    def _arranged(self, price: Floats) -> Prices:
+        resources = self._instance.resources
+        rows = by_failure(resources, price)
+        regions = make_regions(resources.graph, rows)
+        return Prices(rows, regions, self._apart, np.zeros(len(rows.value)))
+
+    def _batches(self, wanted: Flags) -> list[Ints]:
+        demands = np.flatnonzero(wanted)
+        cells = len(demands) * len(self._instance.resources.rate)
+        return np.array_split(demands, 1 + cells // _LINKS_AT_A_TIME)
+
+    def _reprice(self, pool_prices: Floats) -> Iterator[float]:
+        instance, price = self._instance, self._master.mean_price
+        prices, links = self._arranged(price), len(price)
+        parts = instance, self.pool, self._pricer, prices, by_backup_link(prices.rows, links), price
+        self._slight = max(0.8 * self._slight, _LAST_SLIGHT)
+        slots = (self._rng.random(self.flow.shape) * (self.flow > 0)).argmax(axis=1)
+        slots[self._rng.random(len(slots)) < _FRESH] = -1
+        least = pool_prices.min(axis=1)
+        for demands in self._batches(instance.backed & instance.shares):
+            reprice(*parts, demands, slots, least, self._slight)
+            yield 3 * len(demands) * _SEARCH_WORK * links
 
     def _prove(self, least: Floats) -> Iterator[float]:
         """Price every pair there is."""
@@ -170,17 +182,20 @@ class PathRelaxation:
     def _price(
         self, instance: Instance, pool: Pool, wanted: Flags, least: Floats
     ) -> Iterator[float]:
-        """A destination at a time."""
-        price = self._master.mean_price * instance.shared  # a dedicated backup pays only its rate
-        by_failure = np.ascontiguousarray(np.where(instance.resources.breaks, np.inf, price.T))
+        # A dedicated backup pays only its rate.
+        prices = self._arranged(self._master.mean_price * instance.shared)
         # Far from the optimum, a rough search loses little.
         gap = max(self._value - self.prices.strict, 0.0)
         far = gap / (gap + self.prices.worth) if instance.shared and 0 < gap < np.inf else 0.0
-        parts = instance, pool, self._pricer, by_failure
-        for target in np.unique(instance.ends[wanted, 1]):
-            demands = np.flatnonzero((instance.ends[:, 1] == target) & wanted)
-            made = price_demands(*parts, demands, least, 0.03 * far, _SEARCHES_PER_DEMAND)
-            yield made * _SEARCH_WORK * len(instance.resources.rate)
+        parts = instance, pool, self._pricer, prices
+        search_work, left = _SEARCH_WORK * len(instance.resources.rate), int(wanted.sum())
+        allowed = self.pace.begin_proof() / search_work
+        for demands in self._batches(wanted):
+            searches = self.pace.searches(allowed / max(left, 1))
+            made = price_demands(*parts, demands, least, 0.03 * far, searches)
+            self.pace.note(made / max(len(demands), 1), made * search_work)
+            allowed, left = allowed - made, left - len(demands)
+            yield made * search_work
 
     def _make_room(self) -> None:
         """Ties can put flow on every pair of a pool. Fold the least into the largest."""

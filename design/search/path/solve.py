@@ -27,7 +27,7 @@ from design.search.population import MOST_MEMBERS, cool_together
 from design.search.run import THREADS, Run
 
 _MOST_SLOTS, _FEWEST_SLOTS = 24, 6
-_POOL_NUMBERS = 60_000_000  # every chain has a pool, so on large networks they get fewer slots
+_POOL_NUMBERS = 120_000_000  # every chain has a pool, so on large networks they get fewer slots
 _FIRST_CYCLE_PER_DEMAND = 2e-4  # seconds
 _GROWTH = 6
 _MOVES_PER_DEMAND = 2500  # for each chain in a cycle; more time buys more chains
@@ -85,7 +85,7 @@ class _Search:
         # Every kernel is called here first, where compiling it is off the clock.
         chain.anneal(Moves(0.0, 0.0, 0.0), 1.0, 1.0, 0.0)
         self.relaxation.warm_up()
-        self.bounding = Bounding(run, self.relaxation)
+        self.bounding = Bounding(run, self.relaxation, on_work_left=self.relaxation.pace.allow)
 
     def best_design(self) -> Snapshot:
         split = self.problem.options.routing == "multi"
@@ -196,6 +196,8 @@ def first_pool(problem: Problem, instance: Instance, choices: list[list[Pair]]) 
     hits, draft = problem.topology.hits, make_draft(instance)
     longest = max(len(w) + 2 * len(b) + len(hits(w)) for pairs in choices for w, b in pairs)
     width = 2 * longest + 24
+    if _MOST_SLOTS * width * len(choices) > _POOL_NUMBERS:
+        width = longest + longest // 4 + 24
     slots = min(max(_POOL_NUMBERS // (width * len(choices)), _FEWEST_SLOTS), _MOST_SLOTS)
     pool = make_pool(len(choices), max(slots, *map(len, choices)), width)
     for demand, pairs in enumerate(choices):
