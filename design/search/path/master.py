@@ -1,8 +1,8 @@
 """The linear relaxation over a pool, by the method of multipliers, a demand at a time.
 
 Demands share their wavelengths among their pairs; each link shares its rate among the failures, as
-`price[link, failure]`. A pair pays the rate of its working links, and on its backup links the prices
-of the failures that call on it. While flows move, a link's prices follow its needs:
+`price[link, failure]`. A pair pays the rate of its working links, and on its backup links the
+prices of the failures that call on it. While flows move, a link's prices follow its needs:
 
     price[f] = max(0, earlier price[f] + stiffness × (need[f] − level))
 
@@ -69,7 +69,7 @@ def add_held(pool: Pool, flow: Floats, loads: Floats) -> None:
                 loads[resource] += flow[demand, slot]
 
 
-class _Links(NamedTuple):
+class Links(NamedTuple):
     rate: Floats
     stiffness: Floats  # 0 where spare has no price
     level: Floats
@@ -92,20 +92,20 @@ def iterate(
     """
     rate, spare = instance.resources.rate, master.need.max(axis=1, initial=0)
     scale = _SOFTNESS * (spare + max(spare.sum() / max(len(spare), 1), instance.wavelengths.mean()))
-    links = _Links(rate, rate / scale * master.open.any(axis=1), *np.zeros((2, len(rate))))
+    links = Links(rate, rate / scale * master.open.any(axis=1), *np.zeros((2, len(rate))))
     trial, scales = np.zeros((2, master.flow.shape[1]))
     order = order[active[order].sum(axis=1) > 1]
     work, master.mean_price[:] = 0, 0.0
     for _ in range(passes):
-        _take_prices(master, links)
+        take_prices(master, links)
         parts = instance.wavelengths, pool, master, links, active
         work += _move_flows(*parts, order, damping, trial, scales) + 4 * master.price.size
-        _leave_prices(master, links, 1 / passes)
+        leave_prices(master, links, 1.0, 1 / passes)
     return work
 
 
 @lean_kernel
-def _take_prices(master: Master, links: _Links) -> None:
+def take_prices(master: Master, links: Links) -> None:
     """Add the prices to the needs, as wavelengths, so that a pass reads one array."""
     for link in range(len(links.rate)):
         if links.stiffness[link]:
@@ -116,7 +116,8 @@ def _take_prices(master: Master, links: _Links) -> None:
 
 
 @lean_kernel
-def _leave_prices(master: Master, links: _Links, share: float) -> None:
+def leave_prices(master: Master, links: Links, step: float, share: float) -> None:
+    """Move the prices a `step` of the way, and add a `share` of them to the mean."""
     for link in range(len(links.rate)):
         stiffness = links.stiffness[link]
         if stiffness:
@@ -125,12 +126,12 @@ def _leave_prices(master: Master, links: _Links, share: float) -> None:
             for failure in range(len(need)):
                 following = stiffness * max(need[failure] - level, 0.0) * master.open[link, failure]
                 need[failure] -= price[failure] * (1 / stiffness)
-                price[failure] = following
-                master.mean_price[link, failure] += share * following
+                price[failure] = (1 - step) * price[failure] + step * following
+                master.mean_price[link, failure] += share * price[failure]
 
 
 @lean_kernel
-def _find_level(master: Master, links: _Links, link: int) -> None:
+def _find_level(master: Master, links: Links, link: int) -> None:
     """By Michelot's algorithm, from the failures that had a price."""
     need, is_open, price = master.need[link], master.open[link], master.price[link]
     total, mass, count = links.rate[link] / links.stiffness[link], 0.0, 0
@@ -154,7 +155,7 @@ def _move_flows(
     wavelengths: Ints,
     pool: Pool,
     master: Master,
-    links: _Links,
+    links: Links,
     active: Flags,
     order: Ints,
     damping: float,
@@ -181,13 +182,13 @@ def _move_flows(
             if delta != 0:
                 route = pool.routes[demand, slot]
                 flow[demand, slot] = trial[slot]
-                _shift(master, links, route, delta)
+                shift(master, links, route, delta)
                 work += len(shared(route)) * len(calling(route))
     return work
 
 
 @folded
-def _price_and_curvature(need: Floats, links: _Links, route: Ints) -> tuple[float, float]:
+def _price_and_curvature(need: Floats, links: Links, route: Ints) -> tuple[float, float]:
     cost, curvature, failures = 0.0, 0.0, calling(route)
     for resource in held(route):
         cost += links.rate[resource]
@@ -202,7 +203,7 @@ def _price_and_curvature(need: Floats, links: _Links, route: Ints) -> tuple[floa
 
 
 @folded
-def _shift(master: Master, links: _Links, route: Ints, amount: float) -> None:
+def shift(master: Master, links: Links, route: Ints, amount: float) -> None:
     failures = calling(route)
     for resource in shared(route):
         row, level, change = master.need[resource], links.level[resource], 0.0

@@ -1,4 +1,4 @@
-"""When a relaxation prices every pair there is, and how deeply, so that its last proof is on time."""
+"""When and how deeply a relaxation prices all pairs, so that its last proof is on time."""
 
 import math
 

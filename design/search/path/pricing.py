@@ -145,7 +145,7 @@ def weigh_working(
     """Each link's rate, and the least that its failures add to the price of any backup."""
     ends, rate, of_node = instance.ends[demand], instance.resources.rate, instance.node_failure
     near, far, shares = regions.at_node[ends[0]], regions.at_node[ends[1]], instance.shares[demand]
-    waived, link_ends = instance.waived[demand], instance.resources.graph.ends
+    waived, sides = instance.waived[demand], instance.resources.graph.ends
     for failure in range(len(near)):
         priced = shares and near[failure] != far[failure] and not waived[failure]
         alone[failure] = regions.apart[failure, near[failure], far[failure]] if priced else 0.0
@@ -153,9 +153,7 @@ def weigh_working(
         weight[link] = rate[link] + alone[link]
     for link in range(len(rate) if len(near) > len(rate) else 0):
         # A node's failure is charged half to the link that enters it and half to the next.
-        weight[link] += (
-            alone[of_node[link_ends[link, 0]]] + alone[of_node[link_ends[link, 1]]]
-        ) / 2
+        weight[link] += (alone[of_node[sides[link, 0]]] + alone[of_node[sides[link, 1]]]) / 2
 
 
 @folded

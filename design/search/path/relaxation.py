@@ -1,5 +1,6 @@
 """Column generation: a fractional design to round, and prices that prove a bound."""
 
+from collections import deque
 from collections.abc import Iterator
 from copy import deepcopy
 
@@ -14,6 +15,7 @@ from design.search.path.master import Master, add_held, iterate, price_pool, spr
 from design.search.path.pace import ROUNDS_PER_PROOF, Pace
 from design.search.path.pricing import Prices, make_pricer, price_demands
 from design.search.path.reprice import reprice
+from design.search.path.rounding import round_in_turn
 from design.search.path.spare_prices import by_backup_link, by_failure, make_regions
 from design.search.pool import Pool
 from design.search.proof.prices import LinkPrices
@@ -28,6 +30,7 @@ _DAMPING, _MOVING_DAMPING = 1e-3, 1.6
 # Of its rate: what a free link weighs, so that the first backups do not wander.
 _FIRST_SLIGHT, _LAST_SLIGHT = 0.2, 2e-4
 _FRESH = 0.4  # the share of the demands that seek a pair unlike those that they have
+_SETTLED = 4e-4
 _GAIN = 1e-6  # of the network's worth: less than this is no gain
 # Work, in seconds, of one term of the master and of one link in a path search.
 _TERM_WORK, _SEARCH_WORK = 1.2e-9, 1e-8
@@ -41,6 +44,7 @@ class PathRelaxation:
         topology, rate, fixed = problem.topology, self.prices.price, problem.fixed
         instance = instance._replace(resources=instance.resources._replace(rate=rate))
         self._value = np.inf  # of the fractional design
+        self._values = deque[float](maxlen=6)  # in the last rounds
         self._stalled = 0.0  # proofs running that have gained nothing
         self._problem, self._instance, self._closed = problem, instance, closed
         self._rng = np.random.default_rng(0)
@@ -91,6 +95,8 @@ class PathRelaxation:
         idle = Master(*(array[:0] for array in self._master))
         nothing = self._instance._replace(resources=self._instance.resources._replace(rate=least))
         iterate(nothing, self.pool, idle, self.flow > 0, nobody, 1.0, 1)
+        if self.can_round_in_turn:
+            round_in_turn(nothing, self.pool, idle, self._rng, 1)
         self._pool_prices(price)
         self._loads()
         if not self._closed:
@@ -110,9 +116,7 @@ class PathRelaxation:
             filled = np.arange(self.flow.shape[1]) < self.pool.size[:, None]
             active = (master.flow > 0) | (filled & (-self.pool.worth <= dearest))
             order = self._rng.permutation(len(self.flow))
-            work = _TERM_WORK * iterate(
-                instance, self.pool, master, active, order, damping, _PASSES
-            )
+            terms = iterate(instance, self.pool, master, active, order, damping, _PASSES)
             if not self._priced:
                 self._make_room()
             prices = self._pool_prices(master.mean_price)
@@ -120,7 +124,8 @@ class PathRelaxation:
             dearest = (1 + _MARGIN) * prices.min(axis=1, keepdims=True)
             loads = self._loads()
             self._value = self.prices.value(loads)
-            work += _TERM_WORK * self.pool.size.sum() * self._terms + 3e-4
+            self._values.append(self._value)
+            work = _TERM_WORK * (terms + int(self.pool.size.sum()) * self._terms) + 3e-4
             yield work
             if self._priced:
                 self._raise_bound(prices.min(axis=1), patience=ROUNDS_PER_PROOF)
@@ -136,6 +141,26 @@ class PathRelaxation:
     def rounded(self, split: bool) -> Ints:
         """Whole wavelengths for each slot."""
         return apportion(self._instance.wavelengths, self.flow, split)
+
+    @property
+    def can_round_in_turn(self) -> bool:
+        """That is blind to what makes links' own prices move."""
+        return self._instance.shared and not self.prices.moving
+
+    @property
+    def rounding_work(self) -> float:
+        """Of one pass."""
+        terms = 3 * self._terms * np.count_nonzero(self.flow) + 6 * self._master.price.size
+        return float(_TERM_WORK * terms)
+
+    def rounded_in_turn(self, rng: np.random.Generator, passes: int) -> Ints:
+        return round_in_turn(self._instance, self.pool, self._master, rng, passes)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the fractional design has all but stopped getting cheaper."""
+        values = self._values
+        return len(values) == values.maxlen and values[0] < (1 + _SETTLED) * values[-1]
 
     def converged(self, cost: float) -> bool:
         bound = self.prices.strict

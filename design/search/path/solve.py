@@ -37,6 +37,8 @@ _SINGLE_SHARE = 0.5  # of the time, when demands may then be split
 _NEAR_SHARE = 0.2  # of the time, spent near an earlier design
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
 _NEW_PAIRS = 0.06
+_LAST_CYCLE, _LATEST_CYCLE = 0.6, 0.8  # shares of the time
+_ROUNDING_SHARE, _MOST_PASSES, _LEAST_HEAT = 0.1, 40, 0.15
 _NEAR_STAGE = "improving the earlier design"
 # Shares of the price of a mean demand on a mean link.
 _HOT, _COLD = 0.2, 0.025
@@ -118,28 +120,50 @@ class _Search:
         run.found(self.best.cost, "splitting demands" if split else "searching")
         length = max(_FIRST_CYCLE_PER_DEMAND * len(self.problem.requests), 0.003)
         settled, heats = 0, cycle(_REHEATING)
-        schedule = self._schedule(split, heat=next(heats))
+        heat: float = next(heats)
         while settled < patience and run.going(end):
             now, before, bounding = run.clock.now, self.best.cost, self.bounding.tasks()
             if bounding and self.bounding.relaxing:
-                # The last cycle is long, but starts from the best rounding there is time for.
-                until = end if now > 0.6 * end else min(now + length, end)
-                chains = self._begin(1, split)
+                until = end if self._is_last(now / end, end - now) else min(now + length, end)
+                chains, calm = self._begin_cycle(1, split, until - now)
+                schedule = self._schedule(split, heat=heat * calm)
                 run.round([*bounding, partial(cool, chains[0], schedule)], until)
                 length *= 1.2
             else:
                 until = end if now + _GROWTH * length > end else now + length
                 each = np.clip((until - now) / self._time_to_cool(), 1, MOST_MEMBERS // THREADS)
-                chains = self._begin(THREADS * max(int(each) // (1 + len(bounding)), 1), split)
+                count = THREADS * max(int(each) // (1 + len(bounding)), 1)
+                chains, calm = self._begin_cycle(count, split, until - now)
+                schedule = self._schedule(split, heat=heat * calm)
                 cool_together(run, chains, schedule, until, self.bounding.tasks)
                 same = all(abs(chain.best.cost - before) <= 1e-9 * before for chain in chains)
                 settled = settled + 1 if same else 0
                 length *= 1.2 if same else _GROWTH
                 if same:
-                    schedule = self._schedule(split, heat=next(heats))
+                    heat = next(heats)
             self._collect(chains)
             if routing := self.bounding.take_routing():
                 self._collect(self._begin(1, split, self._carried_over(routing)[0]))
+
+    def _is_last(self, used: float, left: float) -> bool:
+        """The last cycle is long, but starts from the best rounding there is time for."""
+        if not self.relaxation.can_round_in_turn:
+            return used > _LAST_CYCLE
+        if self.relaxation.settled:
+            return used > _LAST_CYCLE or left < self._time_to_cool()
+        return used > _LATEST_CYCLE
+
+    def _begin_cycle(
+        self, count: int, split: bool, seconds: float
+    ) -> tuple[list[PathChain], float]:
+        """Where time is too short to melt a design, round with care; and the share of the heat."""
+        relaxation, ample = self.relaxation, seconds / self._time_to_cool()
+        if ample >= 1 or split or self.problem.known_pairs or not relaxation.can_round_in_turn:
+            return self._begin(count, split), 1.0
+        passes = min(int(_ROUNDING_SHARE * seconds / relaxation.rounding_work) + 1, _MOST_PASSES)
+        design = snapshot(relaxation.pool, relaxation.rounded_in_turn(self.run.rng, passes))
+        self.run.clock.spend(passes * relaxation.rounding_work)
+        return self._begin(count, split, design), max(ample**0.7, _LEAST_HEAT)
 
     def _schedule(self, split: bool, near: bool = False, heat: float = 1.0) -> Schedule:
         """One that stays `near` improves an earlier design without melting it."""
@@ -148,6 +172,7 @@ class _Search:
         hot *= float(np.mean(np.square(sizes / sizes.mean())))  # the largest freeze first
         if split:
             hot, cold = _SPLIT_HOT, _SPLIT_COLD
+        cold *= min(heat, 1) ** 0.5
         new_pairs = 0.0 if self.closed else _NEW_PAIRS
         moves = Moves(new_pairs, split * _SPLIT_PRICE * unit, near * _MOVE_PRICE * unit)
         frozen = 1e-12 * unit
