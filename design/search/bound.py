@@ -22,6 +22,8 @@ _MODULES_PART = 0.3  # of the gap
 _MODULES_SHARE = 0.6  # of the time
 
 Steps = Generator[float, None, None]  # each yields its estimated seconds
+# Takes what gives the best design's cost, and what is to be told each bound.
+Proof = Callable[[Callable[[], float], Callable[[float], None]], Iterator[float]]
 
 
 class Relaxation(Protocol):
@@ -73,6 +75,16 @@ class Bounding:
             return [self._relax]
         return [self._prove] if self._proofs and not self._exact.solved else []
 
+    def add_proof(self, steps: Proof) -> None:
+        """One more, for small networks while the gap is wide."""
+
+        def while_wanted() -> Steps:
+            if len(self._run.problem.topology.links) <= _MOST_LINKS and self._wanted():
+                proving = steps(lambda: self._cost, self._run.proved)
+                yield from takewhile(lambda _: self._wanted(), proving)
+
+        self._proofs[while_wanted()] = 0.0
+
     def take_routing(self) -> Routing | None:
         """A design that a proof has come upon since the last call."""
         routing, self._exact.routing = self._exact.routing, None
@@ -81,11 +93,7 @@ class Bounding:
     def _modules(self) -> Steps:
         """The integer program over loads, while the gap is wide and much of it is the modules'."""
         run, problem, prices = self._run, self._run.problem, self._relaxation.prices
-
-        def wanted() -> bool:
-            return prices.bound < (1 - _WIDE_GAP) * self._cost and self._now < self._modules_end
-
-        if len(problem.topology.links) > _MOST_LINKS or not wanted():
+        if len(problem.topology.links) > _MOST_LINKS or not self._wanted():
             return
         table = problem.floor_table()
         waste = prices.part_filled(table, max(m.size for m in problem.network.catalog.modules))
@@ -102,7 +110,11 @@ class Bounding:
         )
         program = LoadProgram(run, table, own.prices, own.steps(), lambda: self._cost)
         with closing(program.steps()) as steps:
-            yield from takewhile(lambda _: wanted(), steps)
+            yield from takewhile(lambda _: self._wanted(), steps)
+
+    def _wanted(self) -> bool:
+        wide = self._relaxation.prices.bound < (1 - _WIDE_GAP) * self._cost
+        return wide and self._now < self._modules_end
 
     def _relax(self, clock: Clock, until: float) -> None:
         while clock.before(until) and not self._relaxation.converged(self._cost):

@@ -61,6 +61,7 @@ class _Search:
         if instance.free or run.monitor.remaining > 0:
             self._relaxation.begin()
         self._bounding = Bounding(run, self._relaxation, _BOUND_SHARE)
+        self._bounding.add_proof(self._relaxation.branching)
 
     def best_design(self) -> Shares:
         end = self._run.clock.end

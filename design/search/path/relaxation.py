@@ -92,7 +92,7 @@ class PathRelaxation:
     def warm_up(self) -> None:
         """Call each kernel once, on nothing."""
         price, nobody, least = self._master.price, np.zeros(0, np.int64), np.zeros(0)
-        idle = Master(*(array[:0] for array in self._master))
+        idle = Master._make(array[:0] for array in self._master)
         nothing = self._instance._replace(resources=self._instance.resources._replace(rate=least))
         iterate(nothing, self.pool, idle, self.flow > 0, nobody, 1.0, 1)
         if self.can_round_in_turn:

@@ -4,6 +4,8 @@ Each takes the pair that adds least under the master's moving prices, so it make
 before it. Further passes, with stiffer prices, repeat that.
 """
 
+from copy import deepcopy
+
 import numpy as np
 
 from design.arrays import Flags, Ints
@@ -20,7 +22,7 @@ def round_in_turn(
     instance: Instance, pool: Pool, master: Master, rng: np.random.Generator, passes: int
 ) -> Ints:
     """Wavelengths by slot. The master stays as it is."""
-    master = Master(*(array.copy() for array in master))
+    master = deepcopy(master)
     rate, wavelengths, active = instance.resources.rate, instance.wavelengths, master.flow > 0
     order = np.flatnonzero(active.sum(axis=1) > 1)
     order = order[np.argsort(-wavelengths[order], kind="stable")]

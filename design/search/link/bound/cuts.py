@@ -20,7 +20,7 @@ class Cuts:
     def __init__(self, instance: Instance, protected: Ints, rng: np.random.Generator) -> None:
         self._ends, self._scale = instance.resources.graph.ends, instance.mean_load
         self._nodes = len(instance.resources.graph.first_arc) - 1
-        self._protected = protected.astype(np.uint32)
+        self.protected = protected.astype(np.uint32)
         self._rng = rng
         self.rows = np.zeros((0, 2 * len(self._ends)))  # working, then spare
         self.price = np.zeros(0)
@@ -30,7 +30,7 @@ class Cuts:
     def renew(self, loads: Floats) -> Iterator[float]:
         """Drop those long without a price, and add some that `loads` violate. Yields seconds."""
         working, spare = np.split(loads, 2)
-        order = self._protected[np.argsort(-working[self._protected], kind="stable")]
+        order = self.protected[np.argsort(-working[self.protected], kind="stable")]
         point = Point(self._ends, order, working, spare)
         idle = np.where(self.price > 0, 0, self._idle + 1)
         kept = idle <= _IDLE_ROUNDS

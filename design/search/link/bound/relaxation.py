@@ -5,7 +5,7 @@ working wavelength costs its link's rate, its cuts' prices and its cheapest deto
 cheaper than every demand on its cheapest route. So the bound holds however rough the prices are.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
@@ -79,6 +79,18 @@ class LinkRelaxation:
         patience *= 1 + self.prices.moving
         gain = bounds[-1] - bounds[-patience] if len(bounds) >= patience else np.inf
         return gain <= _GAIN * self.prices.worth
+
+    def branching(
+        self, cost: Callable[[], float], proved: Callable[[float], None]
+    ) -> Iterator[float]:
+        """The steps of a stronger bound, where there is one. It takes over the cuts."""
+        problem = self._problem
+        plain = self._instance.free and not self.prices.moving and not problem.held
+        if self._cutting and plain and problem.requests:
+            from design.search.link.bound.branching import Branching
+
+            shares = self.shares()[self._links :]
+            yield from Branching(problem, self._cuts, shares, self.prices.bound, proved).steps(cost)
 
     def _reprice(self) -> Iterator[float]:
         """Prove a bound from the prices, and add the paths that they favour."""
