@@ -9,6 +9,7 @@ import pytest
 from design.transparent import noise
 from design.transparent.huts import lightings, why_dark
 from design.transparent.lines import Sites, lighting_at
+from design.verify.light import line_noise
 from design.way import way_along
 from inventory.catalog import Catalog, Mode
 from inventory.model import Hut, HutStop, Link, Network, Node
@@ -52,7 +53,8 @@ def test_a_line_counts_its_worse_direction():
     lines = [chain((266, huts, {})) for huts in ([118, 167], [99, 148])]
     one, other = (lighting_at(*line, Sites(*line).stops).sections[0].noise for line in lines)
     assert one == pytest.approx(other)
-    assert 0.016419 + 1e-4 < one < 0.016419 + 4e-4  # the table's figure is from the 118 km end
+    assert one == pytest.approx(line_noise(CATALOG, [(118, 26.96), (49, 11.78), (99, 22.78)]))
+    assert one > 0.01642  # the table's figure, which is from the other end
 
 
 def test_a_measured_loss_is_spread_by_length_and_includes_the_connectors():
