@@ -88,7 +88,7 @@ def booster_noise(catalog: Catalog, span: Span) -> float:
 
 def osnr_db(catalog: Catalog, noise: float, mode: Mode) -> float:
     """In 0.1 nm, less the allowance for the worst channel."""
-    return -decibels(math.expm1(noise) * SLOT_GHZ / mode.gbaud + _at_ends(catalog)) - ALLOWANCE_DB
+    return -decibels(math.expm1(noise) * _share(mode) + _at_ends(catalog)) - ALLOWANCE_DB
 
 
 def margin_db(catalog: Catalog, noise: float, mode: Mode) -> float:
@@ -99,7 +99,7 @@ def margin_db(catalog: Catalog, noise: float, mode: Mode) -> float:
 def most_noise(catalog: Catalog, mode: Mode) -> float:
     """That leaves a margin of 0. It is 0 for a mode that would not work back to back."""
     room = linear(-(mode.osnr_db + catalog.margin_db + ALLOWANCE_DB)) - _at_ends(catalog)
-    return math.log1p(max(room, 0) * mode.gbaud / SLOT_GHZ)
+    return math.log1p(max(room, 0) / _share(mode))
 
 
 def crosses(catalog: Catalog, mode: Mode, noise: float, km: float, pmd_ps2: float) -> bool:
@@ -117,6 +117,12 @@ def linear(db: float) -> float:
 
 def decibels(ratio: float) -> float:
     return 10 * math.log10(ratio)
+
+
+def _share(mode: Mode) -> float:
+    """Of the reference comb's noise, in 0.1 nm. A denser comb gets more, as GNPy bears out."""
+    density = mode.gbaud / (mode.slots * SLOT_GHZ) / (GBAUD / SPACING_GHZ)
+    return SLOT_GHZ / mode.gbaud * max(density, 1) ** 0.75
 
 
 def _channels(catalog: Catalog) -> float:

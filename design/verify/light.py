@@ -20,7 +20,8 @@ class Light(NamedTuple):
 
     def margin_db(self, catalog: Catalog, mode: Mode) -> float:
         ends = _ratio(-catalog.transmitter_osnr_db) + _ratio(-catalog.add_drop_osnr_db)
-        osnr_db = -10 * math.log10((math.exp(self.noise) - 1) * 12.5 / mode.gbaud + ends)
+        crowding = math.pow(max(1, mode.gbaud / mode.slots * 6 / 64), 0.75)
+        osnr_db = -10 * math.log10((math.exp(self.noise) - 1) * crowding * 12.5 / mode.gbaud + ends)
         return osnr_db - 0.1 - mode.osnr_db - catalog.margin_db
 
     def faults(self, catalog: Catalog, mode: Mode) -> Iterator[str]:

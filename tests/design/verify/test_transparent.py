@@ -8,7 +8,7 @@ import pytest
 from design.model import Carrier, FiberCost, Stop
 from design.transparent import noise
 from design.verify import verify
-from design.verify.light import line_noise
+from design.verify.light import Light, line_noise
 from design.verify.transparent import misfits
 from inventory.catalog import Amplifier, Catalog
 from inventory.model import Installed
@@ -136,3 +136,6 @@ def test_the_two_noise_models_agree():
         booster = max(noise.booster_noise(catalog, span) for span in (spans[0], spans[-1]))
         expected = booster + sum(noise.span_noise(catalog, span) for span in spans)
         assert line_noise(catalog, spans) == pytest.approx(expected)
+        mode = replace(catalog.mode("400G"), gbaud=rng.uniform(60, 87))
+        margin_db = Light(expected, 0, 0).margin_db(catalog, mode)
+        assert margin_db == pytest.approx(noise.margin_db(catalog, expected, mode))
