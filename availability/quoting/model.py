@@ -39,6 +39,7 @@ class QuotedPath:
     links: Path
     km: float
     ms: float
+    way: str  # in words, without the towns that a long path only passes
     segments: tuple[str, ...] = ()  # on a transparent network: modes and slots, in words
 
 

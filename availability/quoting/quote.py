@@ -8,16 +8,20 @@ from availability.headline import downtime_of
 from availability.quoting import nearest
 from availability.quoting.model import Quote, QuotedPath, Terms
 from availability.quoting.trials import WORK, Trial, Trials
+from availability.unrated import not_counted
 from design.live.protection import inheriting
 from design.model import Design, Route, Trunk
 from design.protection import SCHEMES
 from design.reports.as_json import plain
 from design.reports.carriers import segment_in_words
-from design.reports.exposure import Caveats
+from design.reports.exposure import Caveats, cover
 from design.reports.order import price_text, prices_note, to_buy
+from design.reports.routes import by_sites
 from design.reports.segments import legs
 from inventory.model import Demand, Network
 from inventory.report import listed
+
+_BY_DETOURS = "by the detours of its links; this is the worst after any one cut"
 
 
 def make_quote(
@@ -133,8 +137,9 @@ def _paths(trial: Trial, routes: tuple[Route, ...], trunk: Trunk | None) -> Iter
         ):
             sites = tuple(network.nodes_along(origin, links)) if links else ()
             words = tuple(segment_in_words(leg) for leg in own if leg.role == role)
+            way = by_sites(network, origin, links, trial.design.passed_through) or _BY_DETOURS
             if km and ms:
-                yield QuotedPath(role, route.wavelengths, sites, links, km, ms, words)
+                yield QuotedPath(role, route.wavelengths, sites, links, km, ms, way, words)
 
 
 def _fields(demand: Demand) -> dict[str, Any]:
@@ -155,4 +160,8 @@ def _warnings(trials: Trials, trial: Trial) -> list[str]:
         warnings.append(
             f"It would leave these short of their protection or target: {listed(hurt)}."
         )
+    if moved := trials.moved_by(trial):
+        warnings.append(f"It would move these from their live routes: {listed(moved)}.")
+    if trial.demand.max_downtime_min or cover(trial.plan) == "shared risk":
+        warnings += not_counted(trial.network, trial.design, [trial.demand.name])
     return [*warnings, *filter(None, [prices_note(trial.network, trial.design)])]

@@ -1,11 +1,13 @@
 """The live network with one more demand, designed as `--keep-routes` would."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from design.model import DemandPlan, Design
+from design.model import DemandPlan, Design, Path, Route
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.problem.problem import Problem
+from design.reports.order import to_buy
 from design.result.commission import installed
 from design.search import one_more
 from design.search.clock import Clock
@@ -74,13 +76,24 @@ class Trials:
             return trial
         return replace(trial, design=self._to_targets(trial.network, trial.design))
 
+    def moved_by(self, trial: Trial) -> list[str]:
+        def paths(routes: Iterable[Route]) -> set[tuple[Path, Path]]:
+            return {(route.working, route.backup) for route in routes}
+
+        live = self._routing.routes
+        plans = (plan for plan in trial.design.demands if plan.name in live)
+        return [plan.name for plan in plans if paths(plan.routes) != paths(live[plan.name])]
+
     def _cheapest(self, network: Network) -> Design:
         options, routing = self.options, self._routing
         if options.is_transparent:
             from design.transparent.solve import extended
 
-            return extended(network, options, routing)
-        if not options.scheme.has_detours:
+            # Only the whole search is good at doing without a new pair, or at choosing its huts.
+            design = extended(network, options, routing)
+            if all(line.kind == "coherent_transponder" for line in to_buy(design)):
+                return design
+        elif not options.scheme.has_detours:
             problem = Problem(network, options, routing, routing)
             if one_more.suits(problem):
                 return one_more.cheapest_design(problem)

@@ -146,5 +146,7 @@ def _print_circuit(made: Quote) -> None:
 
 def _path_lines(path: QuotedPath, split: bool) -> list[tuple[str, str]]:
     length = f"{path.wavelengths:,} wavelengths, " * split + f"{path.km:,.0f} km, {path.ms:,.2f} ms"
-    way = " > ".join(path.sites) or "by each link's detours; this is the worst after any one cut"
-    return [(path.role.capitalize(), f"{length}: {way}"), *(("", f"  {s}") for s in path.segments)]
+    return [
+        (path.role.capitalize(), f"{length}: {path.way}"),
+        *(("", f"  {s}") for s in path.segments),
+    ]

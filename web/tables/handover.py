@@ -52,16 +52,14 @@ def order_tables(lines: Sequence[OrderLine], currency: str, design: str = "") ->
 
 
 def paths_table(quote: fiberloom.Quote) -> Table:
-    rows = [
-        asdict(path) | {"sites": " > ".join(path.sites) or "The worst of its links' detours"}
-        for path in quote.paths
-    ]
+    rows = [asdict(path) | {"segments": "; ".join(path.segments) or None} for path in quote.paths]
     columns = [
         Column("role", "Route", str.capitalize),
         Column("wavelengths", "Wavelengths", numeric=True, on_page=len(quote.routes) > 1),
         numbers("km", "Length (km)"),
         numbers("ms", "Latency (ms)"),
-        Column("sites", "By way of"),
+        Column("way", "By way of"),
+        Column("sites", "Sites", on_page=False),
         Column("links", "Links", on_page=False),
         Column("segments", "Modes and slots", optional=True),
     ]
