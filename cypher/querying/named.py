@@ -88,7 +88,7 @@ def with_defaults(named: NamedQuery, given: Mapping[str, Any]) -> dict[str, Any]
     return values
 
 
-def require_known(tx: Transaction, named: NamedQuery, values: Mapping[str, Any]) -> None:
+def _require_known(tx: Transaction, values: Mapping[str, Any]) -> None:
     """A misspelt name would otherwise look like an honest answer of no rows."""
     scope = {"design": values.get("design"), "network": values.get("network")}
     for kind, cypher in _KNOWN_NAMES.items():
@@ -97,15 +97,19 @@ def require_known(tx: Transaction, named: NamedQuery, values: Mapping[str, Any])
             if values[kind] not in known:
                 hint = did_you_mean(values[kind], known)
                 raise NotFound(f"There is no {kind} {values[kind]!r}. {hint}".strip())
-    if any(parameter.description == _TRANSPARENT_ONLY for parameter in named.parameters):
-        [found] = tx.rows(_SPECTRUM, **scope)
-        if not found["transparent"]:
-            raise InputError(
-                f"The query {named.name} is for transparent designs, and {values['design']} is "
-                "opaque. `fiberloom design NETWORK --architecture transparent` makes one."
-            )
-        if (slots := found["slots"]) and int(values.get("slot", 0)) >= slots:
-            raise InputError(f"There is no slot {values['slot']}: they run from 0 to {slots - 1}.")
+
+
+def why_no_rows(tx: Transaction, named: NamedQuery, values: Mapping[str, Any]) -> str:
+    """Empty where that is the plain answer. A name or a slot that does not exist is an error."""
+    _require_known(tx, values)
+    if all(parameter.description != _TRANSPARENT_ONLY for parameter in named.parameters):
+        return ""
+    [found] = tx.rows(_SPECTRUM, design=values["design"])
+    if not found["transparent"]:
+        return f"{named.name} is for transparent designs, and {values['design']} is opaque."
+    if (slots := found["slots"]) and int(values.get("slot", 0)) >= slots:
+        raise InputError(f"There is no slot {values['slot']}: they run from 0 to {slots - 1}.")
+    return ""
 
 
 def _read(path: Path) -> NamedQuery:

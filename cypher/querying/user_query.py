@@ -22,6 +22,8 @@ class QueryResult:
     """Keyed by column, and fit for JSON."""
     truncated: bool
     """The query had more rows than the limits allow."""
+    note: str = ""
+    """Why a named query has no rows for this design."""
 
 
 def run_query(

@@ -1,5 +1,6 @@
 """What a summary says of a transparent design."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -96,7 +97,7 @@ def _spectrum(catalog: Catalog, design: Design, found: Sequence[Leg]) -> str:
     each = f"{least:,} to " * (least < most) + _count(most, "fiber pair")
     return (
         f"{_count(len(pairs), 'link')} with {each}; {working / slots:.0%} of the slots are working "
-        f"and {spare / slots:.0%} spare; {fullest} is the fullest, at {share:.0%}"
+        f"and {spare / slots:.0%} spare; {fullest} is the fullest, at {math.floor(100 * share)}%"
     )
 
 

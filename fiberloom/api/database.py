@@ -1,5 +1,6 @@
 """Questions to the graph, and the care of the database."""
 
+import dataclasses
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -11,7 +12,7 @@ from cypher.database import connect
 from cypher.location import Location
 from cypher.querying.named import (
     find_named,
-    require_known,
+    why_no_rows,
     with_defaults,
 )
 from cypher.querying.outline import GraphSchema, outline
@@ -42,9 +43,11 @@ def query(
         return run_query(connect(), text_or_name, params or {}, max_rows, timeout_s)
     values = with_defaults(named, params or {})
     result = run_query(connect(), named.cypher, values, max_rows, timeout_s)
-    if not result.rows:
-        connect().read(partial(require_known, named=named, values=values))
-    return result
+    if result.rows:
+        return result
+    return dataclasses.replace(
+        result, note=connect().read(partial(why_no_rows, named=named, values=values))
+    )
 
 
 def query_json(result: QueryResult) -> list[dict[str, Any]]:

@@ -48,6 +48,8 @@ def query(
         output.print_table(result.columns, cells)
     else:
         output.note("No rows.")
+    if result.note:
+        output.warn([result.note])
     if result.truncated:
         remedy = "Raise --max-rows" if len(result.rows) == max_rows else "Return less in each row"
         output.warn([f"Only the first {len(result.rows):,} rows are shown. {remedy} to see more."])

@@ -48,7 +48,7 @@ def test_a_bridge_is_a_result_with_exit_3(cli, put, name):
     assert result.status == 3
     assert "3 protected, 1 unprotected" in result.stdout
     assert "ae (unprotected): Every route from A to E passes link spur" in result.stdout
-    assert "minutes a year" in result.stdout
+    assert "min a year" in result.stdout
     assert "cost" in result.stderr
     (stored,) = cli("designs", name, "--json").json
     assert cli("verify", stored["id"]).status == cli("show", stored["id"]).status == 0

@@ -57,7 +57,7 @@ def console() -> ResponseReturnValue:
     except InputError as error:
         return refused(error, "query.html", **context)
     return render_template(
-        "query.html", table=_table(result), truncated=result.truncated, **context
+        "query.html", table=_table(result), truncated=result.truncated, note=result.note, **context
     )
 
 

@@ -102,10 +102,11 @@ def test_the_older_queries(design):
     assert ask("cost-by-kind", design, "kind", "quantity")[0] == ("coherent_transponder", 37)
 
 
-def test_an_opaque_design_has_no_margins_and_the_query_says_so(put, save, name):
+def test_an_opaque_design_has_no_margins_and_the_query_says_so(put, save, name, cli):
     network = put(square(name))
-    with pytest.raises(fiberloom.InputError, match="is opaque"):
-        ask("thinnest-margins", save(network, designed(network)))
+    opaque = save(network, designed(network))
+    result = cli("query", "thinnest-margins", "--param", f"design={opaque.id}", "--json")
+    assert (result.json, "is opaque" in result.stderr) == ([], True)
 
 
 def test_shared_slots_count_once():
