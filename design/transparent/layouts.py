@@ -23,7 +23,7 @@ _MOST_PIECES = 3  # beyond the fewest that the mode with the middle reach needs
 def layouts(
     network: Network, way: Way, towns: Collection[str], stock: Stock, live: Sequence[System]
 ) -> list[Layout]:
-    """With ROADMs at some of `towns`. The last has the least noise. Empty if the way is dark.
+    """With ROADMs at some of `towns`. The last is the one to begin with. Empty if it is dark.
 
     Where `live` systems cover the way, they are its only layout.
     """
@@ -71,14 +71,14 @@ def _part(way: Way, first: int, last: int) -> Way:
 
 
 def _splits(network: Network, way: Way, towns: Collection[str]) -> Iterator[tuple[int, ...]]:
-    """Places in `way.nodes` that cut it into pieces of about one length, the most pieces first."""
+    """Places in `way.nodes` that cut it into about equal pieces. The likeliest come last."""
     last, km = len(way.links), [0.0]
     for name in way.links:
         km.append(km[-1] + network.links[name].length_km)
     places = [n for n in range(1, last) if way.nodes[n] in towns]
     found: list[tuple[int, ...]] = [(0, last)]
+    reaches = sorted(mode.max_km for mode in network.catalog.modes)
     if places:
-        reaches = sorted(mode.max_km for mode in network.catalog.modes)
         most = math.ceil(km[-1] / reaches[len(reaches) // 2]) + _MOST_PIECES
         most = min(most, int(km[-1] / (_SHORTEST_PIECE * reaches[0])))
         for pieces in range(2, most + 1):
@@ -88,7 +88,9 @@ def _splits(network: Network, way: Way, towns: Collection[str]) -> Iterator[tupl
         whole = lightings(network, way)
         if forced := [s.site for s in whole[0].regenerators if s.site in towns] if whole else []:
             found.insert(1, (0, *(n for n in places if way.nodes[n] in forced), last))
-    yield from reversed(dict.fromkeys(found))
+    # Pieces of half the middle reach let most segments end near where they must.
+    likely = math.ceil(2 * km[-1] / reaches[len(reaches) // 2])
+    yield from sorted(dict.fromkeys(found), key=lambda ends: -abs(len(ends) - 1 - likely - 0.1))
 
 
 def _lit(network: Network, lighting: Lighting) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from design.problem.requests import Request
@@ -26,16 +26,16 @@ class Bundle:
     trunk: int | None = None  # of the search, if it is live and stays exactly as it is
 
 
-def bundles(problem: TransparentProblem, fixed: Sequence[bool]) -> Iterator[Bundle]:
-    """`fixed` says, by trunk of the search, whether it is kept with all its segments."""
+def bundles(problem: TransparentProblem, fixed: Collection[int]) -> Iterator[Bundle]:
+    """The `fixed` trunks of the search are kept with all their segments."""
     modes, requests = problem.network.catalog.modes, {r.name: r for r in problem.paths.requests}
     loose: defaultdict[frozenset[int], list[tuple[Demand, Request]]] = defaultdict(list)
     room: defaultdict[frozenset[int], float] = defaultdict(float)
-    for number, (group, stays) in enumerate(zip(problem.trunks, fixed, strict=True)):
+    for number, group in enumerate(problem.trunks):
         ends = frozenset((group.request.origin, group.request.destination))
         kept = [demand for demand in group.demands if demand.name not in requests]
         loose[ends] += [(d, requests[d.name]) for d in group.demands if d.name in requests]
-        if stays:
+        if number in fixed:
             gbps = gbps_of(kept)
             carriers = tuple(float(carriers_for(gbps, mode)) for mode in modes)
             yield Bundle(tuple(d.name for d in kept), group.request, carriers, number)

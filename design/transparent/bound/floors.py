@@ -16,11 +16,12 @@ from design.arrays import Floats, Ints, flat_rows
 from design.paths.dijkstra import make_graph
 from design.result.value import unit_price
 from design.transparent import noise
-from design.transparent.huts import lightings
 from design.transparent.lines import Sites
 from design.transparent.plant import MAY_END, Optics, Plant, Stretches
 from design.transparent.problem import TransparentProblem
 from design.way import Way
+
+_MOST_FOR_CHOICES = 60_000  # trunks times ways. Beyond it, the least noise has the least price
 
 Choice = tuple[float, float]  # noise, and the price of a pair
 
@@ -89,11 +90,15 @@ def _choices(
         inside = [n for n in inner if sites.stops[n] in lighting.regenerators]
         share = lighting.pair_price / len(lighting.sections)
         return inside, [[(section.noise, share)] for section in lighting.sections]
-    at_huts = not layouts or any(lit.regenerators for layout in layouts for lit in layout)
+    at_huts = any(lit.regenerators for layout in layouts for lit in layout)
     inside = [n for n in inner if at_huts or sites.stops[n].site_kind == "node"]
+    if not layouts:
+        return [], [[(math.inf, 0.0)]]
     if not inside:
-        front = lightings(problem.network, sites.way)
-        return [], [[(x.sections[0].noise, x.pair_price) for x in front] or [(math.inf, 0.0)]]
+        front = sorted({(own.sections[0].noise, own.pair_price) for (own,) in layouts})
+        if len(problem.trunks) * len(problem.layouts) > _MOST_FOR_CHOICES:
+            front = [(front[0][0], min(price for _, price in front))]
+        return [], [front]
     noises, prices = (_shared_out(least, [0, *inside, sites.last]) for least in _least(sites))
     return inside, [[(a, b if b < math.inf else 0.0)] for a, b in zip(noises, prices, strict=True)]
 

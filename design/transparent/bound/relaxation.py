@@ -1,15 +1,15 @@
 """Column generation: weights that prove a bound on every transparent design."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 
 import numpy as np
 
-from design.arrays import Floats
+from design.arrays import Floats, Ints
 from design.search.clock import Clock
 from design.search.pool import keep
-from design.transparent.bound.bundles import bundles
-from design.transparent.bound.floors import make_floors
+from design.transparent.bound.bundles import Bundle, bundles
+from design.transparent.bound.floors import Floors, make_floors
 from design.transparent.bound.master import (
     SCALE,
     Claims,
@@ -19,21 +19,30 @@ from design.transparent.bound.master import (
     spread_pool,
 )
 from design.transparent.bound.pricing import FIRST, PROVE, REPRICE, make_pricer, price
+from design.transparent.plant import Stretches
 from design.transparent.search.chain import Chain, Snapshot
 from design.transparent.search.instance import FIXED
 from design.transparent.search.light import WORK, hop, in_python, mode_of, stretch_of
-from design.transparent.search.routes import draft_route, make_routes, make_traffic, read_hops
+from design.transparent.search.routes import (
+    Traffic,
+    draft_route,
+    make_routes,
+    make_traffic,
+    read_hops,
+)
 
 _SLOTS, _FREE_SLOTS = 32, 3
-_BALANCE = 0.1
+_BALANCE = 0.3
 _STEPS = 40  # of the master, in a round
 _MARGIN = 0.02  # above a bundle's cheapest route, within which others may get flow
 _NEAR = 0.004  # of the fractional design's value: once the pool's bound is this near, prove it
 _DONE = 0.002  # likewise, for the proven one
 _MOST_ROUNDS = 60  # between two proofs
 _ROUNDS_IN_A_PROOF = 30  # in time, roughly
-_BRANCHES = 2000  # a bundle that needs more is left with a weaker bound
-_LABEL_SECONDS, _TERM_SECONDS = 9e-8, 6e-9  # roughly
+_FIRST_BRANCHES, _MOST_BRANCHES = 300, 4000  # a bundle that needs more has a weaker bound
+_SHARES = 3
+_LEAST_PASSES = 20  # over all bundles. Without time for so many, more work would prove no more
+_LABEL_SECONDS, _TERM_SECONDS = 1.3e-7, 6e-9  # roughly
 
 
 class Relaxation:
@@ -41,76 +50,29 @@ class Relaxation:
 
     def __init__(self, chain: Chain, design: Snapshot, seconds: float) -> None:
         """The design has the kept trunks in place. It works for about so many `seconds` at most."""
-        numbering = chain.numbering
-        self._problem = problem = numbering.problem
-        self._floors, stretches = floors, _ = make_floors(problem)
-        routes = [
-            read_hops(route) if group.kept else ([], [])
-            for group, route in zip(problem.trunks, design.routes, strict=True)
-        ]
-        ways = [
-            {numbering.stretches.way[in_python(stretch_of)(one)] for one in w + b}
-            for w, b in routes
-        ]
-        live = {way for way in range(len(stretches.of_way)) if problem.is_live(way)}
-        fixed = [
-            bool(own) and own <= live and (free == FIXED).all()
-            for own, free in zip(ways, chain.instance.freedom, strict=True)
-        ]
-        self._bundles = list(bundles(problem, fixed))
-        size, accounts, failures = (
-            len(self._bundles),
-            len(floors.installed),
-            len(floors.plant.breaks),
-        )
-        carriers = np.array([b.carriers for b in self._bundles], float).reshape(
-            size, len(floors.plant.slots)
-        )
-        traffic = make_traffic(stretches, [b.request for b in self._bundles], carriers)
-        self._traffic = traffic._replace(
-            banned=np.ascontiguousarray(traffic.banned[:, floors.account[: len(floors.way)]])
-        )
+        problem = chain.numbering.problem
+        floors, stretches = make_floors(problem)
+        fixed = _fixed_routes(chain, design, floors)
+        self._floors, self._bundles = floors, list(bundles(problem, fixed))
+        self._traffic = _traffic(floors, stretches, self._bundles)
         self._pricer = make_pricer(floors, self._traffic, problem.topology.graph)
-        longest = max(
-            (
-                sum(len(stretches.of_way[way]) for path in b.request.first for way in path)
-                for b in self._bundles
-            ),
-            default=0,
-        )
-        self._pool = make_routes(size, _SLOTS, 8 * longest + failures // 4 + 64)
-        weight = np.zeros((accounts, failures + size))
-        weight[:, : floors.plant.sized] = (floors.installed == 0)[:, None] / floors.plant.sized
-        need = Claims(np.zeros(weight.shape), np.zeros(accounts))
-        self._master = Master(
-            np.zeros((size, _SLOTS)), need, self._claims(weight), weight.copy(), np.ones(1)
-        )
         self._free = [n for n, bundle in enumerate(self._bundles) if bundle.trunk is None]
-        # On a live way, the bound's stretches are the search's.
-        first = np.searchsorted(floors.way, np.arange(len(stretches.of_way)))
-        own = [
-            first[way] + e - numbering.stretches.of_way[way].start
-            for e, way in enumerate(numbering.stretches.way)
-        ]
+        size, accounts = len(self._bundles), len(floors.installed)
+        sized, failures = floors.plant.sized, len(floors.plant.breaks)
+        firsts = (bundle.request.first for bundle in self._bundles)
+        hops = (sum(len(stretches.of_way[way]) for way in w + b) for w, b in firsts)
+        self._pool = make_routes(size, _SLOTS, 8 * max(hops, default=0) + failures // 4 + 64)
         for number, bundle in enumerate(self._bundles):
             if bundle.trunk is not None:
-                working, backup = (
-                    np.array(
-                        [
-                            in_python(hop)(
-                                own[in_python(stretch_of)(x)], in_python(mode_of)(x), bool(x & 1)
-                            )
-                            for x in side
-                        ],
-                        np.int32,
-                    )
-                    for side in routes[bundle.trunk]
-                )
-                draft = self._pricer.draft
+                draft, (working, backup) = self._pricer.draft, fixed[bundle.trunk]
                 key = draft_route(
                     floors.plant, self._traffic, draft, number, working, backup, SCALE
                 )
                 keep(self._pool, number, draft.route, key, np.inf)
+        weight = np.zeros((accounts, failures + size))
+        weight[:, :sized] = (floors.installed == 0)[:, None] / sized
+        need, flow = Claims(np.zeros(weight.shape), np.zeros(accounts)), np.zeros((size, _SLOTS))
+        self._master = Master(flow, need, self._claims(weight), weight, np.ones(1))
         self.bound, self.done, self._steps = 0.0, False, self._converge()
         self._seconds = self._budget = seconds
         self._least, self._refund = np.zeros(size), 0.0  # the terms of the bound
@@ -138,56 +100,73 @@ class Relaxation:
 
     def _converge(self) -> Iterator[float]:
         """Yields the estimated seconds of each short step."""
-        master, pool, floors = self._master, self._pool, self._floors
-        yield from self._prove(master.weight, 1)
+        master, pool = self._master, self._pool
+        yield from self._first_bound()
+        if _LEAST_PASSES * (self._budget - self._seconds) > self._budget:
+            return
         for bundle in self._free:
-            self._first_route(bundle)
+            self._pricer.on_path[:] = 0
+            self._pricer.on_path[list(self._bundles[bundle].request.first[0])] = 1
+            price(self._pricer, pool, master.weight, FIRST, bundle, 0.0, 0)
             yield self._work()
-        master.flow[:, 0] = pool.size > 0
-        spread_pool(
-            floors, self._traffic, pool, master.need, master.flow, np.zeros(master.flow.shape)
-        )
-        active, since, proof, near = master.flow > 0, 0, 0.0, _NEAR
+        self._shift((pool.size > 0)[:, None] * np.eye(1, _SLOTS))
+        since, proof, near = 0, 0.0, _NEAR
         for rounds in count(1):
             before, since = self._seconds, since + 1
-            iterate(floors, self._traffic, pool, master, active, _BALANCE, _STEPS)
-            yield (
-                _TERM_SECONDS
-                * _STEPS
-                * (master.mean.size + active.sum() * pool.routes.shape[2] / 4)
-            )
+            yield self._iterate()
             weight, value = self._claims(master.mean), self._value()
             least = self._make_room(weight).min(axis=1)
-            likely = (master.flow * np.cos(rounds * np.arange(1, _SLOTS + 1)) ** 2).argmax(axis=1)
-            for bundle in (n for n in self._free if pool.size[n]):
-                for turn in (0, 1 + rounds % 2):
-                    least[bundle] = price(
-                        self._pricer,
-                        pool,
-                        weight,
-                        REPRICE,
-                        bundle,
-                        least[bundle],
-                        3 * likely[bundle] + turn,
-                    )
-                yield self._work()
+            yield from self._reprice(weight, least, rounds)
             refund = self._refund_at(weight)
             hoped, worth = least[pool.size > 0].sum() - refund, value + refund
-            late = self._seconds < (
-                1.2 * proof or _ROUNDS_IN_A_PROOF * (before - self._seconds)
-            ) and (proof or self._seconds < self._budget / 2)
-            if value - hoped <= near * worth or since >= _MOST_ROUNDS or late:
-                before, earlier = self._seconds, self.bound
-                yield from self._prove(weight, _BRANCHES)
-                proof, since, near = before - self._seconds + 1e-9, 0, near / 2
-                if (
-                    min(value - self.bound, 4 * abs(self.bound - earlier)) <= _DONE * worth
-                    or self._seconds < 1.2 * proof
-                ):
-                    return
-            prices = self._prices(weight)
-            cheap = prices <= (1 + _MARGIN) * prices.min(axis=1, keepdims=True)
-            active = (master.flow > 0) | (cheap & (prices < np.inf))
+            expected = proof or min(_ROUNDS_IN_A_PROOF * (before - self._seconds), self._budget / 2)
+            if (
+                value - hoped > near * worth
+                and since < _MOST_ROUNDS
+                and self._seconds > 1.2 * expected
+            ):
+                continue
+            before, earlier = self._seconds, self.bound
+            yield from self._prove(weight)
+            proof, since, near = before - self._seconds, 0, near / 2
+            to_gain = min(value - self.bound, 4 * (self.bound - earlier) or np.inf)
+            if to_gain <= _DONE * worth or self._seconds <= 1.2 * proof:
+                return
+
+    def _first_bound(self) -> Iterator[float]:
+        """Each bundle pays for its cheapest light. Nothing installed has a weight yet."""
+        weight = self._master.weight
+        for bundle in self._free:
+            least = price(self._pricer, self._pool, weight, PROVE, bundle, np.inf, 1)
+            if least < np.inf:
+                self._least[bundle] = least
+                self.bound += least
+            yield self._work()
+
+    def _iterate(self) -> float:
+        master, prices = self._master, self._prices(self._claims(self._master.mean))
+        cheap = prices <= (1 + _MARGIN) * prices.min(axis=1, keepdims=True)
+        active = (master.flow > 0) | (cheap & (prices < np.inf))
+        iterate(self._floors, self._traffic, self._pool, master, active, _BALANCE, _STEPS)
+        terms = master.mean.size + int(active.sum()) * self._pool.routes.shape[2] // 4
+        return _TERM_SECONDS * _STEPS * terms
+
+    def _reprice(self, weight: Claims, least: Floats, rounds: int) -> Iterator[float]:
+        """New routes, each time from another of those with much flow. It lowers `least`."""
+        turning = np.cos(rounds * np.arange(1, _SLOTS + 1)) ** 2
+        slots, pricer, pool = (self._master.flow * turning).argmax(axis=1), self._pricer, self._pool
+        for bundle in (n for n in self._free if pool.size[n]):
+            for turn in (0, 1 + rounds % 2):
+                how = 3 * slots[bundle] + turn
+                least[bundle] = price(pricer, pool, weight, REPRICE, bundle, least[bundle], how)
+            yield self._work()
+
+    def _shift(self, flow: Floats) -> None:
+        master = self._master
+        spread_pool(
+            self._floors, self._traffic, self._pool, master.need, flow, np.zeros(flow.shape)
+        )
+        master.flow[:] += flow
 
     def _claims(self, weight: Floats) -> Claims:
         """Rounding may have left an account's weights a hair above 1."""
@@ -208,11 +187,6 @@ class Relaxation:
         work, result[WORK] = result[WORK], 0.0
         return _LABEL_SECONDS * float(work) + 2e-5
 
-    def _first_route(self, bundle: int) -> None:
-        self._pricer.on_path[:] = 0
-        self._pricer.on_path[list(self._bundles[bundle].request.first[0])] = 1
-        price(self._pricer, self._pool, self._master.weight, FIRST, bundle, 0.0, 0)
-
     def _prices(self, weight: Claims) -> Floats:
         prices = np.full(self._pool.worth.shape, np.inf)
         price_pool(self._floors, self._traffic, self._pool, weight, prices)
@@ -227,25 +201,46 @@ class Relaxation:
             shift, thin = np.zeros(master.flow.shape), ranked[:, : 2 * _FREE_SLOTS]
             shift[rows, thin] = -master.flow[rows, thin]
             shift[crowded, ranked[:, -1]] = master.flow[rows, thin].sum(axis=1)
-            spread_pool(
-                self._floors, self._traffic, pool, master.need, shift, np.zeros(shift.shape)
-            )
-            master.flow[:] += shift
+            self._shift(shift)
         pool.worth[:] = np.where(master.flow > 0, np.inf, -prices)
         return prices
 
-    def _prove(self, weight: Claims, branches: int) -> Iterator[float]:
-        least, hurried = self._make_room(weight).min(axis=1, initial=np.inf), branches == 1
-        began, spent = self._seconds, 0
-        for done, bundle in enumerate(self._free, 1):
+    def _prove(self, weight: Claims) -> Iterator[float]:
+        least = self._make_room(weight).min(axis=1, initial=np.inf)
+        began, taken, most = self._seconds, 0, _FIRST_BRANCHES
+        for left, bundle in zip(range(len(self._free), 0, -1), self._free, strict=True):
             least[bundle] = price(
-                self._pricer, self._pool, weight, PROVE, bundle, least[bundle], branches
+                self._pricer, self._pool, weight, PROVE, bundle, least[bundle], most
             )
-            spent += int(self._pricer.taken[0])
+            taken += int(self._pricer.taken[0])
             yield self._work()
-            if not hurried:  # the time that is left is shared out among those to come
-                affordable = spent * self._seconds / max(began - self._seconds, 1e-9)
-                branches = int(np.clip(2 * affordable / (len(self._free) - done + 1), 2, _BRANCHES))
+            # Most bundles need far fewer branches than the hardest, so each may take a few shares.
+            affordable = taken * self._seconds / max(began - self._seconds, 1e-9)
+            most = int(np.clip(min(_SHARES / left, 1) * affordable, 2, _MOST_BRANCHES))
         least[np.isinf(least)] = 0.0  # no light gets there, so no design serves it
         if (bound := float(least.sum()) - (refund := self._refund_at(weight))) > self.bound:
             self.bound, self._least, self._refund = bound, least, refund
+
+
+def _fixed_routes(chain: Chain, design: Snapshot, floors: Floors) -> dict[int, list[Ints]]:
+    """By trunk: the hops, in the bound's plant, of those that stay as they are on live ways."""
+    problem, stretches = chain.numbering.problem, chain.numbering.stretches
+    first = np.searchsorted(floors.way, np.arange(len(stretches.of_way)))
+    live = [problem.is_live(way) for way in range(len(first))]
+    own = [first[way] + e - stretches.of_way[way].start for e, way in enumerate(stretches.way)]
+    stretch, mode, made = in_python(stretch_of), in_python(mode_of), in_python(hop)
+    found = {}
+    for trunk in np.flatnonzero((chain.instance.freedom == FIXED).all(axis=1)).tolist():
+        sides = read_hops(design.routes[trunk])
+        if sides[0] and all(live[stretches.way[stretch(x)]] for side in sides for x in side):
+            hops = ([made(own[stretch(x)], mode(x), bool(x & 1)) for x in side] for side in sides)
+            found[trunk] = [np.array(side, np.int32) for side in hops]
+    return found
+
+
+def _traffic(floors: Floors, stretches: Stretches, bundles: Sequence[Bundle]) -> Traffic:
+    carriers = np.array([bundle.carriers for bundle in bundles], float)
+    carriers = carriers.reshape(len(bundles), len(floors.plant.slots))
+    traffic = make_traffic(stretches, [bundle.request for bundle in bundles], carriers)
+    banned = traffic.banned[:, floors.account[: len(floors.way)]]
+    return traffic._replace(banned=np.ascontiguousarray(banned))

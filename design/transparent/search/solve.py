@@ -33,9 +33,8 @@ _SPECTRUM_SHARE, _LIMITED_SHARE = 0.05, 0.25  # of a cycle; the latter where fib
 _REFITS = 12
 _STAGES = 10
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
-_NEW_ROUTES, _NEW_LAYOUTS = 0.1, 0.003
-_HOT, _COLD = 0.25, 0.02  # in prices of a transponder, for trunks of one carrier
-_WHOLE = 2
+_NEW_ROUTES, _NEW_LAYOUTS = 0.1, 0.01
+_HOT, _COLD = 0.8, 0.04  # in prices of a transponder, for trunks of one carrier
 
 
 class Search:
@@ -143,7 +142,7 @@ class Search:
         for n in range(_STAGES):
             done = (n + 1) / _STAGES
             overload = self._slot_price * (wall / self._slot_price) ** done**3
-            moves = Moves(_NEW_ROUTES, _NEW_LAYOUTS, done**_WHOLE, overload)
+            moves = Moves(_NEW_ROUTES, _NEW_LAYOUTS, done**2, overload)
             stages.append(Stage(moves, *temperatures[n : n + 2].tolist(), _QUENCH * done))
         frozen = 1e-12 * self._unit
         return [*stages, Stage(stages[-1].moves, frozen, frozen)]

@@ -66,18 +66,14 @@ class Spectrum:
             max((len(w.lanes) for w in wishes), default=0),
         )
         self._scratch = self._make_scratch(int(1.25 * grid.lit.max(initial=0)) + 4)
-        # Long, wide carriers that share nothing are the hardest to fit.
-        order = sorted(
-            range(len(wishes)),
-            key=lambda n: (wishes[n].calling is not None, -len(wishes[n].lanes), -wishes[n].width),
-        )
+        order = sorted(range(len(wishes)), key=lambda n: _hardness(wishes[n]))
         pinned = np.array([n for n in order if wishes[n].pins], np.int64)
         unpin_clashes(needs, grid, self._scratch, pinned, wanted)
         needs.most[:] = np.iinfo(np.int32).max
         self._fit([n for n in order if wishes[n].kept])
         needs.most[:] = np.maximum(most, grid.lit)
-        self._order = [n for n in order if not wishes[n].kept]
-        self._fit(self._order)
+        free = [n for n in order if not wishes[n].kept]
+        self._fit(free)
         hops = needs.first_pair[-1] / max(count, 1)
         crowd = (np.diff(needs.first_user).sum() + grid.lit.sum() * slots / 2) / max(len(most), 1)
         self.step_seconds = _STEP_SECONDS + 4 * _CELL_SECONDS * hops * crowd
@@ -164,6 +160,11 @@ class Spectrum:
             np.zeros(count, np.int64),
             kernel_rng(self._rng),
         )
+
+
+def _hardness(wish: Wish) -> tuple[bool, int, int]:
+    """Wide, long carriers that share nothing are the hardest to fit, and come first."""
+    return wish.calling is not None, -wish.width, -len(wish.lanes)
 
 
 def _needs(wishes: Sequence[Wish], slots: int, price: Floats, most: Ints) -> Needs:
