@@ -69,6 +69,8 @@ def parse_routes(
         raise InputError(f"The routes have no list of demands. They should look like {_SHAPE}.")
     passed, faults = _passed_through(network, data.get("passed_through") or [])
     options = _options(data, survive, max_stretch)
+    if is_transparent(data):  # other links can be lit, so others are bridges
+        options = replace(options, routing="single", architecture="transparent")
     rules = RouteRules(network, options, passed)
     parser = _Parser(network, options.scheme, rules, faults)
     for name, entry in parser.entries("demand", data["demands"], network.demands):
