@@ -45,7 +45,12 @@ def quote(
     values = {"name": name, "origin": origin, "destination": destination}
     traffic = {"wavelengths": wavelengths} if gbps is None else {"gbps": gbps}
     limits = {"max_latency_ms": max_latency_ms, "max_downtime_min": max_downtime_min}
-    added = editing.add(inventory, "demand", {**values, **traffic, **limits})
+    try:
+        added = editing.add(inventory, "demand", {**values, **traffic, **limits})
+    except InputError as error:
+        if not error.faults:
+            raise
+        raise InputError("That circuit cannot be quoted.", error.faults) from error
     from availability.quoting.quote import make_quote
 
     return make_quote(inventory, live, added.network.demands[name], protection)
