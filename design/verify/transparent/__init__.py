@@ -31,7 +31,7 @@ def transparent_faults(network: Network, design: Design) -> list[str]:
 
 def misfits(network: Network, design: Design) -> list[str]:
     """Why a design that was sound cannot be built on the network as it is now."""
-    lines = Lines(network, design)
+    lines = Lines(network, design, as_stated=False)
     if lines.faults:
         return lines.faults
     faults = Trunks(network, design, lines).light_faults(as_stated=False)

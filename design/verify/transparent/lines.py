@@ -24,7 +24,9 @@ class Stretch(NamedTuple):
 
 
 class Lines:
-    def __init__(self, network: Network, design: Design) -> None:
+    def __init__(self, network: Network, design: Design, as_stated: bool = True) -> None:
+        """`as_stated`: the network is the one that the design was made on."""
+        self._as_stated = as_stated
         self._network, self.faults = network, list[str]()
         self.stretches: dict[tuple[str, Path], list[Stretch]] = {}  # by first node, and links
         for number, system in enumerate(design.systems):
@@ -45,10 +47,11 @@ class Lines:
         for stop in (stop for stop in system.regenerators if stop.site_kind == "node"):
             yield f"it regenerates at {stop.site}, which light is said to pass through"
         ends = [n for n, site in enumerate(sites) if site.stop in system.regenerators]
-        there, back = [], []
+        there, back, longest_km = [], [], 0.0
         for count, (first, last) in enumerate(pairwise((0, *ends, len(sites) - 1))):
             near, far = sites[first], sites[last]
             spans = list(self._spans(system, sites[first : last + 1]))
+            longest_km = max(longest_km, *(km for km, _ in spans))
             noise = line_noise(self._network.catalog, spans)
             if math.isinf(noise):
                 km, loss_db = max(spans, key=lambda span: span[1])
@@ -57,6 +60,8 @@ class Lines:
             links = tuple(dict.fromkeys(site.stop.link for site in sites[first + 1 : last + 1]))
             there.append(Stretch(number, count, False, links, far.stop, light))
             back.append(Stretch(number, count, True, links[::-1], near.stop, light))
+        if self._as_stated and not abs(system.reach_km - longest_km) < 1e-5:
+            yield f"its longest span is {longest_km:g} km, not {system.reach_km:g}"
         self.stretches[nodes[0], system.links] = there
         self.stretches[nodes[-1], system.links[::-1]] = back[::-1]
 

@@ -32,6 +32,9 @@ class Replay:
         for trunk in lit:
             self._take(self._always, self._slots(trunk.working), trunk)
             self._working.update(_transponders(trunk.working))
+        self._working_slots = _counted(self._always)
+        self._most_called = Counter[tuple[int, int]]()  # slots, by stretch
+        for trunk in lit:
             if trunk.trunk.dedicated:
                 self._take(self._always, self._slots(trunk.backup), trunk)
                 self._spare.update(_transponders(trunk.backup))
@@ -45,7 +48,8 @@ class Replay:
 
     def faults(self) -> list[str]:
         peaks = self._fail_each()
-        return [*self._clashes, *self._pair_faults(), *self._pool_faults(peaks)]
+        slot_faults = self._clashes or self._load_faults()
+        return [*slot_faults, *self._pair_faults(), *self._pool_faults(peaks)]
 
     def _slots(self, segments: list[LitSegment]) -> _Slots:
         slots: _Slots = {}
@@ -99,8 +103,23 @@ class Replay:
                 self._take(taken, slots, self._lit[number], cut)
                 for pool, count in transponders.items():
                     drawn[pool] += count
+            self._most_called |= _counted(taken)
             peaks.update((p, (n, cut)) for p, n in drawn.items() if n > peaks.get(p, (0,))[0])
         return peaks
+
+    def _load_faults(self) -> Iterator[str]:
+        """A system states the slots of one of its stretches: the fullest."""
+        lit, loads = _counted(self._always) + self._most_called, defaultdict(list)
+        for key in self._links:
+            loads[key[0]].append((self._working_slots[key], lit[key] - self._working_slots[key]))
+        for number, system in enumerate(self._design.systems):
+            working, spare = fullest = max(loads[number], key=sum)
+            stated = system.working, system.spare
+            if stated not in loads[number] or sum(stated) < sum(fullest):
+                yield (
+                    f"{system_name(system)} is said to have {stated[0]} working and {stated[1]} "
+                    f"spare slots; its carriers take {working} and {spare}."
+                )
 
     def _pair_faults(self) -> Iterator[str]:
         lit = {plan.name: plan.fiber_pairs for plan in self._design.links}
@@ -147,6 +166,13 @@ class Replay:
                     f"{place} is said to have {said[0]} transponders, {said[1]} of them spare; "
                     f"its equipment is {placed[pool]}, {spare} of them spare."
                 )
+
+
+def _counted(slots: _Slots) -> Counter[tuple[int, int]]:
+    found = Counter[tuple[int, int]]()
+    for (system, stretch, _), bits in slots.items():
+        found[system, stretch] += bits.bit_count()
+    return found
 
 
 def _transponders(segments: list[LitSegment]) -> Counter[_Pool]:
