@@ -16,7 +16,7 @@ from inventory.model import Network
 
 def transparent_faults(network: Network, design: Design) -> list[str]:
     """Each step is taken only on what those before it found sound."""
-    lines, today = Lines(network, design), PairsToday(network)
+    lines, today = Lines(network, design, as_stated=True), PairsToday(network)
     faults = [*route_faults(network, design), *lines.faults, *summary_faults(network, design)]
     if not faults:
         trunks = Trunks(network, design, lines)
@@ -31,7 +31,7 @@ def transparent_faults(network: Network, design: Design) -> list[str]:
 
 def misfits(network: Network, design: Design) -> list[str]:
     """Why a design that was sound cannot be built on the network as it is now."""
-    lines = Lines(network, design, as_stated=False)
+    lines = Lines(network, design)
     if lines.faults:
         return lines.faults
     faults = Trunks(network, design, lines).light_faults(as_stated=False)

@@ -24,8 +24,8 @@ class Stretch(NamedTuple):
 
 
 class Lines:
-    def __init__(self, network: Network, design: Design, as_stated: bool = True) -> None:
-        """`as_stated`: the network is the one that the design was made on."""
+    def __init__(self, network: Network, design: Design, as_stated: bool = False) -> None:
+        """`as_stated`: the design is finished, and the network is the one that it was made on."""
         self._as_stated = as_stated
         self._network, self.faults = network, list[str]()
         self.stretches: dict[tuple[str, Path], list[Stretch]] = {}  # by first node, and links
