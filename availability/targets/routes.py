@@ -184,7 +184,10 @@ class Routes:
     @cached_property
     def _wary(self) -> Topology:
         """The same ways, where every hut and risk group is to be survived."""
-        options = replace(self._options, survive=(*{*self._options.survive, "srlgs"},))
+        # Under `none`, a demand may still have a dedicated backup of its own.
+        protection = self._options.protection if self._scheme.protects else "dedicated"
+        survive = (*{*self._options.survive, "srlgs"},)
+        options = replace(self._options, protection=protection, survive=survive)
         return Topology(self._topology.network, self._topology.backbone, options)
 
     def _with_backups(self, demand: Demand, working: Links, best: Protection) -> Iterator[Choice]:
