@@ -95,7 +95,7 @@ def _fill(
         sheet.append([_cell(sheet, value) for value in row])
 
 
-def _lay_out(sheet: Any, titles: list[Any], rows: list[Sequence[object]]) -> None:
+def _lay_out(sheet: Any, titles: list[Any], rows: list[Sequence[Any]]) -> None:
     """One page wide. Text wraps, and the numbers of a column have the same decimals."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment

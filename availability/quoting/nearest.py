@@ -38,8 +38,8 @@ def within_reach(trials: Trials, asked: Demand) -> Demand:
 
 def provable(trial: Trial) -> Demand:
     """With the lowest target that its missed one has shown to be within reach, if there is one."""
-    minutes, target = trial.plan.downtime_high_min, trial.demand.max_downtime_min
-    above = minutes and target and minutes > target  # or else a risk has no rate to prove it by
+    minutes, target = trial.plan.downtime_high_min or 0, trial.demand.max_downtime_min or 0
+    above = minutes > target  # or else a risk has no rate to prove it by
     return replace(trial.demand, max_downtime_min=_rounded_up(minutes) if above else None)
 
 
@@ -78,4 +78,4 @@ def _least_ms(trials: Trials, demand: Demand) -> float:
 def _rounded_up(value: float) -> float:
     """To four digits, as a contract would give it."""
     digits = 3 - math.floor(math.log10(value or 1))
-    return round(math.ceil(round(value * 10**digits, 6)) / 10**digits, max(digits, 0))
+    return round(math.ceil(round(value * 10.0**digits, 6)) / 10.0**digits, max(digits, 0))

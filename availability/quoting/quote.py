@@ -17,7 +17,7 @@ from design.reports.carriers import segment_in_words
 from design.reports.exposure import Caveats, cover
 from design.reports.order import price_text, prices_note, to_buy
 from design.reports.routes import by_sites
-from design.reports.segments import legs
+from design.reports.segments import ROLES, legs
 from inventory.model import Demand, Network
 from inventory.report import listed
 
@@ -131,10 +131,11 @@ def _paths(trial: Trial, routes: tuple[Route, ...], trunk: Trunk | None) -> Iter
     network, origin = trial.network, trial.demand.origin
     own = legs(network, replace(trial.design, trunks=(trunk,))) if trunk else []
     for route in routes:
-        for role, links, km, ms in (
-            ("working", route.working, route.working_km, route.working_ms),
-            ("backup", route.backup, route.backup_km, route.backup_ms),
-        ):
+        sides = (
+            (route.working, route.working_km, route.working_ms),
+            (route.backup, route.backup_km, route.backup_ms),
+        )
+        for role, (links, km, ms) in zip(ROLES, sides, strict=True):
             sites = tuple(network.nodes_along(origin, links)) if links else ()
             words = tuple(segment_in_words(leg) for leg in own if leg.role == role)
             way = by_sites(network, origin, links, trial.design.passed_through) or _BY_DETOURS

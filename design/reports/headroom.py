@@ -189,7 +189,8 @@ class _Reckoner:
 
 def _taken_slots(found: list[Leg], plan: LinkPlan) -> set[tuple[int, int]]:
     """As (pair, slot). Where a hut regenerates, those of its fuller side."""
-    sides, regenerated = defaultdict(set), bool(plan.regenerator_huts)
+    sides: dict[object, set[tuple[int, int]]] = defaultdict(set)
+    regenerated = bool(plan.regenerator_huts)
     for one in held_on(found, plan.name):
         sides[frozenset(one.between) if regenerated else None].update(
             (one.pair, slot) for slot in range(one.slot, one.last_slot + 1)

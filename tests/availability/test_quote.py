@@ -17,6 +17,7 @@ from design.result.commission import installed
 from inventory.model import Demand
 from tests.brute_force import simple_paths
 from tests.design.samples import ROUTES, designed, square, write_folder
+from tests.design.transparent import triangle
 from tests.support import random_network
 
 
@@ -138,3 +139,22 @@ def test_a_quote_stores_nothing_and_a_sale_costs_what_was_quoted(cli, name, tmp_
     assert second.pending_price == first["price"] == redesign.cost and second.warnings
     fiberloom.commission(redesign.id)
     assert fiberloom.quote(name, "A", "D", wavelengths=1).price == second.price
+
+
+def test_a_transparent_quote_has_modes_and_free_slots_and_costs_what_the_redesign_does():
+    network, design = installed(triangle.NETWORK, triangle.DESIGN), triangle.DESIGN
+    demand = Demand("new", "B", "C", 6, gbps=600, protection="none", given="gbps")
+    quote = make_quote(network, design, replace(demand, protection=None), "none")
+    ((segment,), backup) = quote.trunk.working, quote.trunk.backup
+    assert (quote.met, quote.working, backup, str(quote.offered)[:8]) == (
+        True,
+        ("BT", "TC"),
+        (),
+        "600 Gb/s",
+    )
+    assert quote.price == 2 * 1000 and segment.mode in quote.paths[0].segments[0]
+    (carrier,) = segment.carriers
+    assert carrier.slot >= 40  # the live carriers on BT end at 39, with no room between them
+    sold, routing = replace(network, demands=network.demands | {"new": demand}), design.routing()
+    options = replace(design.options, keep_routes=True, work_limit=0.05)
+    assert optimise(sold, options, Monitor(60), routing, routing).cost == quote.price
