@@ -122,7 +122,7 @@ def decibels(ratio: float) -> float:
 def _share(mode: Mode) -> float:
     """Of the reference comb's noise, in 0.1 nm. A denser comb gets more, as GNPy bears out."""
     density = mode.gbaud / (mode.slots * SLOT_GHZ) / (GBAUD / SPACING_GHZ)
-    return SLOT_GHZ / mode.gbaud * max(density, 1) ** 0.75
+    return SLOT_GHZ / mode.gbaud * math.pow(max(density, 1), 0.75)
 
 
 def _channels(catalog: Catalog) -> float:

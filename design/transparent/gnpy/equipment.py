@@ -104,7 +104,8 @@ class Library:
         """One for each mode, since the centres of a comb's outer channels depend on its width."""
         width_hz = mode.slots * SLOT_GHZ * 1e9
         ps_per_nm = math.ceil(mode.max_km * self._dispersion() * 1e6 + 1e-3)
-        limits = {"chromatic_dispersion": ps_per_nm, "pmd": mode.max_pmd_ps}
+        # GNPy takes none greater, and no fiber comes near them.
+        limits = {"chromatic_dispersion": min(ps_per_nm, 10**7), "pmd": min(mode.max_pmd_ps, 1000)}
         described = {
             "format": mode.name,
             "baud_rate": round(mode.gbaud * 1e9),

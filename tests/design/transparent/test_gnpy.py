@@ -61,6 +61,7 @@ def test_the_check_accepts_every_state_with_a_vendors_figures(tmp_path, capsys):
     network = replace(NETWORK, catalog=Catalog(amplifiers=(Amplifier(10, 30, 5, 5),)))
     network = changed(network, "catalog.modes.0.gbaud", 47)  # denser than the model's comb
     network = changed(network, "catalog.modes.0.osnr_db", 11)
+    network = changed(network, "catalog.modes.0.max_pmd_ps", 1e6)  # beyond what GNPy reads
     status, said = verdict(written(tmp_path, network, TWO_PAIRS), capsys)
     assert (status, said.splitlines()[-1]) == (0, "GNPy accepts all 11 requests, in 4 files.")
     least, most = map(float, said.split(": ")[1].split()[0:3:2])
