@@ -80,7 +80,8 @@ def parts_for(catalog: Catalog, elements: Elements, system: int, amount: int) ->
     if not elements.stocks:
         return equipment_parts(catalog, sites_of(elements.systems[system]), amount)
     kind, place = elements.stocks[system]
-    return [Part("coherent_transponder", place, catalog.te, amount)] * (kind == "transponders")
+    unit = catalog.amplifier if kind == "line_amplifier" else catalog.te
+    return [] if kind == "slots" else [Part(kind, place, unit, amount)]
 
 
 class Hazards:

@@ -20,9 +20,10 @@ class Part(NamedTuple):
 
 
 class Stock(NamedTuple):
-    """In a transparent design, a site's transponders, or slots that the same backups hold."""
+    """In a transparent design, a site's transponders, a link's amplifiers, or slots that the same
+    backups hold."""
 
-    kind: Literal["transponders", "slots"]
+    kind: Literal["coherent_transponder", "line_amplifier", "slots"]
     place: str  # the site, or a link
 
 

@@ -154,11 +154,14 @@ class _TrunkMethod(_Method):
 
     def _count_calls(self, layout: Layout) -> None:
         self._drawers: list[list[int]] = [[] for _ in layout.shared_spare]
-        called: list[Counter[int]] = [Counter() for _ in layout.shared_spare]
+        called: list[dict[int, int]] = [{} for _ in layout.shared_spare]
         for rival, s in enumerate(self.segments):
             for stock, amount in s.claims if s.shared else ():
-                self._drawers[stock].append(rival)
-                called[stock].update(dict.fromkeys(s.working_others, amount))
+                if layout.elements.stocks[stock].kind != "line_amplifier":
+                    self._drawers[stock].append(rival)
+                    calls = called[stock]
+                    for element in s.working_others:
+                        calls[element] = calls.get(element, 0) + amount
         self._causes = [np.fromiter(calls, np.int64) for calls in called]
         for stock, calls in enumerate(called):
             for element in (e for e, n in calls.items() if n > layout.shared_spare[stock]):

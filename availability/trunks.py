@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from availability.elements import Elements, Part, Stock, parts_along
 from availability.segments import Layout, Segment, allotment_order
-from design.model import Design, Path, Stop, Trunk
+from design.model import Carrier, Design, Path, Stop, Trunk
 from design.transparent.lines import Section
 from design.transparent.walk import Crossing, Walker, path_of
 from design.way import pieces, undirected
@@ -19,12 +19,8 @@ from inventory.model import Demand, Network
 _Pool = tuple[str, str]  # a node and "", or a hut and its link
 
 
-class _Line(NamedTuple):
-    """One fiber pair, from ROADM to ROADM."""
-
-    ends: tuple[_Pool, ...]
-    link: str  # the first by name
-    pair: int
+_Section = tuple[_Pool, _Pool, str]  # from ROADM to ROADM, and its first link by name
+_ENOUGH = 2**40  # of amplifiers, which fail but are never short
 
 
 class _Side(NamedTuple):
@@ -34,8 +30,14 @@ class _Side(NamedTuple):
     runs: list[Path]
     roadms: list[str]  # the nodes on the way
     transponders: Counter[_Pool]
-    lines: dict[_Line, Section]
-    slots: list[tuple[_Line, range]]
+    sections: dict[_Section, "_Use"]
+
+
+class _Use(NamedTuple):
+    section: Section
+    carriers: Sequence[Carrier]
+    pairs: list[int]  # by carrier
+    width: int  # in slots
 
 
 def lay_out_trunks(network: Network, design: Design) -> Layout:
@@ -69,7 +71,10 @@ class _Plant:
         every = [side for sides in self._sides.values() for side in sides]
         pools = sorted({pool for side in every for pool in side.transponders})
         self._pools = {pool: n for n, pool in enumerate(pools)}
-        self._stocks = [Stock("transponders", site) for site, _ in pools]
+        self._stocks = [Stock("coherent_transponder", site) for site, _ in pools]
+        links = sorted(plan.name for plan in design.links)
+        self._amplified = {link: n for n, link in enumerate(links, len(pools))}
+        self._stocks += (Stock("line_amplifier", link) for link in links)
         self._slots: defaultdict[int, list[int]] = defaultdict(list)  # by trunk, its stocks
         for holders, link in self._holders():
             for trunk in holders:
@@ -79,8 +84,6 @@ class _Plant:
         ends = {node for trunk in trunks.values() for node in (trunk.origin, trunk.destination)}
         nodes = sorted(ends.union(*(side.roadms for side in every)))
         self._oxcs = {name: self._add([self._roadm(name)]) for name in nodes}
-        lines = {line: section for side in every for line, section in side.lines.items()}
-        self._lines = {k: self._add(self._amplifiers(lines[k])) for k in sorted(lines)}
         self._fibers: dict[int, Path] = {}
         self._along = self._risks(sorted({run for side in every for run in side.runs}))
 
@@ -97,41 +100,56 @@ class _Plant:
             spare.subtract({pool: k for pool, k in working.transponders.items() if pool[1]})
             if backup and not self._shares(n):
                 spare.subtract(backup[0].transponders)
-        return [spare[pool] for pool in self._pools] + [1] * (len(self._stocks) - len(self._pools))
+        plain = [spare[pool] for pool in self._pools] + [_ENOUGH] * len(self._amplified)
+        return plain + [1] * (len(self._stocks) - len(plain))
 
     def segments(self, number: int) -> list[Segment]:
-        """The transponders that retune to a shared backup serve both paths: a segment more."""
+        """What serves both paths is a segment more: the transponders that retune to a shared
+        backup, and the amplifiers of a fiber pair that both use."""
         if (trunk := self._trunks.get(number)) is None:
             return []
         wavelengths = sum(self._network.demands[name].wavelengths for name in trunk.demands)
         ends = self._oxcs[trunk.origin], self._oxcs[trunk.destination]
 
-        def lit(transponders: Counter[_Pool]) -> Segment:
-            pools, amounts = (
-                tuple(map(self._pools.__getitem__, transponders)),
-                transponders.values(),
-            )
-            return Segment(number, 0, wavelengths, False, ends, pools, working_amounts=(*amounts,))
+        def lit(units: Counter[int]) -> Segment:
+            amounts = tuple(units.values())
+            return Segment(number, 0, wavelengths, False, ends, (*units,), working_amounts=amounts)
 
         working, *others = self._sides[number]
         if not others:
-            return [lit(working.transponders)._replace(working_others=self._needs(working))]
+            return [lit(self._units(working))._replace(working_others=self._needs(working))]
         backup, shares = others[0], self._shares(number)
-        retuned = Counter[_Pool]()
+        twice = Counter[int]()
         for pool in ((trunk.origin, ""), (trunk.destination, "")) if shares else ():
-            retuned[pool] = min(working.transponders[pool], backup.transponders[pool])
-        drawn, slots = lit(backup.transponders - retuned), self._slots[number]
+            twice[self._pools[pool]] = min(working.transponders[pool], backup.transponders[pool])
+        for key, use in working.sections.items():
+            if key in backup.sections:
+                pairs = set(use.pairs).intersection(backup.sections[key].pairs)
+                self._count_amplifiers(twice, use.section, len(pairs))
+        drawn, slots = self._units(backup) - twice, self._slots[number]
         one, other = self._needs(working), self._needs(backup)
-        ring = lit(working.transponders - retuned)._replace(
+        ring = lit(self._units(working) - twice)._replace(
             shared=shares,
             working_others=tuple(e for e in one if e not in other),
-            backup=(*drawn.working, *slots),
-            backup_amounts=(*drawn.working_amounts, *[1] * len(slots)),
+            backup=(*drawn, *slots),
+            backup_amounts=(*drawn.values(), *[1] * len(slots)),
             backup_others=tuple(e for e in other if e not in one),
             both=tuple(e for e in one if e in other),
             backup_links=backup.links,
         )
-        return [ring, lit(retuned)._replace(backup_links=backup.links)] if retuned else [ring]
+        return [ring, lit(+twice)._replace(backup_links=backup.links)] if +twice else [ring]
+
+    def _units(self, side: _Side) -> Counter[int]:
+        """Its equipment, by stock."""
+        units = Counter({self._pools[pool]: count for pool, count in side.transponders.items()})
+        for use in side.sections.values():
+            self._count_amplifiers(units, use.section, len(set(use.pairs)))
+        return units
+
+    def _count_amplifiers(self, units: Counter[int], section: Section, pairs: int) -> None:
+        """One at each end, as in the report, and those between."""
+        for stop in section.stops:
+            units[self._amplified[stop.link]] += pairs
 
     def _shares(self, number: int) -> bool:
         return self._design.options.scheme.shares and not self._trunks[number].dedicated
@@ -140,38 +158,33 @@ class _Plant:
         links, passed = path_of([c.segment for c in crossings]), set(self._design.passed_through)
         nodes = self._network.nodes_along(trunk.origin, links)[1:-1]
         runs = list(pieces(self._network, trunk.origin, links, passed))
-        side = _Side(links, runs, [node for node in nodes if node not in passed], Counter(), {}, [])
+        side = _Side(links, runs, [node for node in nodes if node not in passed], Counter(), {})
         for crossing in crossings:
             segment = crossing.segment
             for stop in (crossing.start, crossing.end):
                 side.transponders[_pool(stop)] += len(segment.carriers)
             for section in crossing.sections:
-                ends = tuple(sorted((_pool(section.start), _pool(section.end))))
-                link = min(section.links)
-                at = segment.links.index(link)
-                for carrier in segment.carriers:
-                    line = _Line(ends, link, carrier.pairs[at])
-                    side.lines[line] = section
-                    side.slots.append(
-                        (line, range(carrier.slot, carrier.slot + crossing.mode.slots))
-                    )
+                near, far = sorted((_pool(section.start), _pool(section.end)))
+                at = segment.links.index(link := min(section.links))
+                pairs = [carrier.pairs[at] for carrier in segment.carriers]
+                use = _Use(section, segment.carriers, pairs, crossing.mode.slots)
+                side.sections[near, far, link] = use
         return side
 
     def _holders(self) -> Iterator[tuple[frozenset[int], str]]:
         """The largest sets of backups that hold a slot in common, and a link where they do."""
-        held: defaultdict[_Line, list[tuple[range, int]]] = defaultdict(list)
+        uses: defaultdict[_Section, list[tuple[int, _Use]]] = defaultdict(list)
         for number, (_, *backup) in self._sides.items():
-            for line, slots in backup[0].slots if backup else ():
-                held[line].append((slots, number))
+            for key, use in backup[0].sections.items() if backup else ():
+                uses[key].append((number, use))
         found: dict[frozenset[int], str] = {}
-        for line, own in held.items():
-            for first in sorted({slots.start for slots, _ in own}):
-                found.setdefault(frozenset(n for slots, n in own if first in slots), line.link)
-        kept: defaultdict[int, list[frozenset[int]]] = defaultdict(list)  # by trunk
-        for holders in sorted(found, key=len, reverse=True):
-            if not any(holders <= larger for larger in kept[min(holders)]):
+        for (_, _, link), own in uses.items():
+            found |= dict.fromkeys(_overlaps(own, self._network.catalog.slots_per_pair), link)
+        within: defaultdict[int, set[int]] = defaultdict(set)  # by trunk, the sets that were kept
+        for kept, holders in enumerate(sorted(found, key=len, reverse=True)):
+            if not set.intersection(*map(within.__getitem__, holders)):
                 for number in holders:
-                    kept[number].append(holders)
+                    within[number].add(kept)
                 yield holders, found[holders]
 
     def _risks(self, runs: list[Path]) -> dict[Path, list[int]]:
@@ -191,16 +204,10 @@ class _Plant:
     def _needs(self, side: _Side) -> tuple[int, ...]:
         found = [element for run in side.runs for element in self._along[run]]
         found += map(self._oxcs.__getitem__, side.roadms)
-        found += map(self._lines.__getitem__, side.lines)
         return tuple(dict.fromkeys(found))
 
     def _roadm(self, site: str) -> Part:
         return Part("roadm", site, self._network.catalog.oxc)
-
-    def _amplifiers(self, section: Section) -> list[Part]:
-        """One at each end, as in the report, and those between."""
-        unit, links = self._network.catalog.amplifier, Counter(s.link for s in section.stops)
-        return [Part("line_amplifier", link, unit, count) for link, count in sorted(links.items())]
 
     def _add(self, parts: list[Part]) -> int:
         self._parts.append(parts)
@@ -209,3 +216,24 @@ class _Plant:
 
 def _pool(stop: Stop) -> _Pool:
     return stop.site, stop.link if stop.site_kind == "hut" else ""
+
+
+def _overlaps(uses: list[tuple[int, _Use]], slots_per_pair: int) -> Iterator[frozenset[int]]:
+    """Up the spectrum of a section, pair by pair: the trunks on the slot where a carrier ends."""
+    carriers = [
+        ((first := pair * slots_per_pair + carrier.slot), first + use.width, trunk)
+        for trunk, use in uses
+        for carrier, pair in zip(use.carriers, use.pairs, strict=True)
+    ]
+    carriers.sort()
+    ends: dict[int, int] = {}  # by trunk
+    soonest = _ENOUGH
+    for start, end, trunk in carriers:
+        if start >= soonest:
+            yield frozenset(ends)
+            ends = {other: last for other, last in ends.items() if last > start}
+            soonest = min(ends.values(), default=_ENOUGH)
+        ends[trunk] = end
+        if end < soonest:
+            soonest = end
+    yield frozenset(ends)

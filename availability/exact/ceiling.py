@@ -30,11 +30,16 @@ def ceiling(
 
     By rival, `needs` is the chance that its working path is down while all `free` elements are up.
     """
-    links, elements = len(slack), len(free)
+    links, column = len(slack), np.zeros(len(free), np.int64)
+    elements = len(column[:1])  # column 0 takes those that cannot fail now
+    for element in range(len(free)):
+        if free[element] and element_down[element] > 0:
+            column[element] = elements
+            elements += 1
     left, loads = np.zeros(links, np.int64), np.zeros(links * elements, np.int64)
     for link in range(links):
         left[link] = slack[link]
-    work = links * (elements + _BINS * _BINS // 2) // 4
+    work = links * (len(free) + _BINS * _BINS // 2) // 4
     for rival in range(len(segments)):
         segment = segments[rival]
         first, last = s.working_start[segment], s.working_start[segment + 1] - s.tail[segment]
@@ -47,17 +52,17 @@ def ceiling(
                     return 1.0, work
                 continue
             for at in range(first, last):  # not its tail: without that it claims nothing
-                loads[link * elements + s.working[at]] += c.size[entry]
+                loads[link * elements + column[s.working[at]]] += c.size[entry]
     # A failure that is too much on its own is counted once, however many links it overloads.
     fatal, rates = 0.0, np.zeros(links * (_BINS + 1))
-    for element in range(elements):
-        if free[element]:
+    for element in range(len(free)):
+        if column[element] > 0:
             hazard, too_much = -math.log1p(-element_down[element]), False
             for link in range(links):
-                too_much |= loads[link * elements + element] > left[link]
+                too_much |= loads[link * elements + column[element]] > left[link]
             fatal += hazard if too_much else 0.0
             for link in range(0 if too_much else links):
-                rates[_bin(link, loads[link * elements + element], left[link])] += hazard
+                rates[_bin(link, loads[link * elements + column[element]], left[link])] += hazard
     for rival in range(len(segments)):
         if needs[rival] < 1:
             hazard, too_much = -math.log1p(-needs[rival]), False

@@ -20,11 +20,10 @@ OFTEN = Catalog(
     fiber=Reliability(3e-6, 12),
     te=Reliability(1e-3, 2),
     oxc=Reliability(1e-3, 5),
-    amplifier=Reliability(1e-4, 4),
+    amplifier=NEVER,
 )
-# Of the triangle: the ROADMs and the number of amplifiers that each link brings to a path.
+# Of the triangle: the ROADMs that each link brings to a path.
 ROADMS = {"AB": ["A", "B"], "BT": ["B"], "TC": ["C"], "AC": ["A", "H1600", "C"]}
-AMPLIFIERS = {"AB": 3, "BT": 2, "TC": 1, "AC": 42}
 
 
 def enumerated(network, design):
@@ -32,9 +31,7 @@ def enumerated(network, design):
     catalog, states = network.catalog, States()
     roadms = {site: states.component(works(catalog.oxc)) for site in ("A", "B", "C", "H1600")}
     links = {
-        name: states.component(
-            works(catalog.fiber) ** link.length_km * works(catalog.amplifier) ** AMPLIFIERS[name]
-        )
+        name: states.component(works(catalog.fiber) ** link.length_km)
         & every(roadms[site] for site in ROADMS[name])
         for name, link in network.links.items()
     }
@@ -132,6 +129,16 @@ def test_whatif_says_which_stock_ran_out(design, reason):
     first, _, third = replay(NETWORK, design, ["H"]).demands
     assert (first.status, third.status) == ("restored", "lost")
     assert reason in third.reason
+
+
+def test_amplifiers_count_for_each_pair_that_a_path_uses():
+    """d1 works over 3 amplifiers, and its backup passes 42 to C and 3 more to B."""
+    catalog = replace(OFTEN, fiber=NEVER, te=NEVER, oxc=NEVER, amplifier=Reliability(1e-4, 4))
+    alone = replace(DESIGN, trunks=DESIGN.trunks[:1], demands=DESIGN.demands[:1])
+    up = works(catalog.amplifier)
+    for method in ("report", "exact", "estimate"):
+        found = rows(replace(NETWORK, catalog=catalog), alone, method)["d1"]
+        assert found.unavailability == pytest.approx((1 - up**3) * (1 - up**45))
 
 
 def test_the_demands_of_a_trunk_share_its_fate_and_its_causes():
