@@ -159,7 +159,7 @@ class _Tally:
             for link in failure.links if is_asked(failure, options.survive) else ():
                 self._failures[link].add(number)
         self.transponders, self._slots = _Pools[Stop](), _Pools[Crossing]()
-        self._pairs: defaultdict[Crossing, set[int]] = defaultdict(set)
+        self._pairs: defaultdict[tuple[int, str], set[int]] = defaultdict(set)  # by system and link
         self.a_link_at: dict[str, str] = {}
 
     def add(self, trunk: Trunk) -> Trunk:
@@ -182,7 +182,7 @@ class _Tally:
         crossing = Counter(link for n in numbers for link in self._lightings[n].way.links)
         for number in numbers:
             lighting, slots = self._lightings[number], self._slots
-            used = [self._pairs[number, n] for n in range(len(lighting.sections))]
+            used = [self._pairs[number, link] for link in lighting.way.links]
             # On fiber of its own, a pair that has been emptied below one in use is still lit.
             alone = all(crossing[link] == 1 for link in lighting.way.links)
             working, spare = max(
@@ -218,19 +218,19 @@ class _Tally:
             transponders[start] += count
             at = 0
             while at < len(segment.links):
-                crossing, section, start, forward = next(sections)
+                crossing, section, start = next(sections)
                 total += section.noise
                 slots[crossing] += count * mode.slots
-                first = at if forward else at + len(section.links) - 1
-                self._pairs[crossing].update(c.pairs[first] for c in segment.carriers)
+                for n, link in enumerate(segment.links[at : at + len(section.links)], at):
+                    self._pairs[crossing[0], link].update(c.pairs[n] for c in segment.carriers)
                 at += len(section.links)
             transponders[start] += count
             margin_db = round(noise.margin_db(catalog, total, mode), 3)
             measured.append(replace(segment, margin_db=margin_db))
         return tuple(measured), transponders, slots
 
-    def _sections(self, here: str, path: Path) -> Iterator[tuple[Crossing, Section, Stop, bool]]:
-        """In order along a path, each with the site that it leads to, and whether forwards."""
+    def _sections(self, here: str, path: Path) -> Iterator[tuple[Crossing, Section, Stop]]:
+        """In order along a path, each with the site that it leads to."""
         first = 0
         for end in range(1, len(path) + 1):
             if (number := self._numbers.get(path[first:end])) is None:
@@ -242,5 +242,5 @@ class _Tally:
             for n, section in list(enumerate(sections))[:: 1 if forward else -1]:
                 stop = section.end if forward else section.start
                 pool = stop if stop.site_kind == "hut" else replace(stop, link="")
-                yield (number, n), section, pool, forward
+                yield (number, n), section, pool
             first, here = end, way.other_end(here)

@@ -30,9 +30,9 @@ from design.transparent.trunks import Group
 
 _MOST_SLOTS, _FEWEST_SLOTS = 24, 8
 _POOL_NUMBERS = 10_000_000  # every chain has a pool, so on large networks they get fewer slots
-_FILL = 0.97  # of a pair's slots: the rest is mostly lost between carriers
+_WASTE = 96  # one in so many slots is reckoned to be lost between carriers
 _KEPT = 1000  # times the penalty of a trunk that may be left out
-_MOVE_SECONDS, _LABEL_SECONDS = 1.5e-6, 9e-8  # roughly
+_MOVE_SECONDS, _LABEL_SECONDS = 2e-6, 1.3e-7  # roughly
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Chain:
             np.zeros(resources, np.int64),
             np.zeros(stretches, np.int64),
             numbering.pair_costs,
-            np.full(stretches, 1 / catalog.slots_per_pair / _FILL),
+            np.full(stretches, 1 / (catalog.slots_per_pair - catalog.slots_per_pair // _WASTE)),
             limit,
             float(catalog.transponder_price),
             np.zeros(2),

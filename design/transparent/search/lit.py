@@ -55,6 +55,10 @@ class LitDesign:
             [lighting for (lighting, _), n in zip(self._lanes, slots, strict=True) if n]
         )
         self._parts: list[_Part] = []
+        if self._numbers.any_shared:
+            for trunk in (n for n, group in enumerate(self.problem.trunks) if group.kept):
+                list(self._wishes(trunk))
+            self._parts.clear()
         wishes = [wish for trunk in range(len(design.routes)) for wish in self._wishes(trunk)]
         self._wishes_made = wishes
         needed = -(-slots // catalog.slots_per_pair)
@@ -238,6 +242,7 @@ class _PairNumbers:
         paths = {lighting.way.links for lighting in lightings}
         crossing = Counter(link for path in paths for link in path)
         self._shared = {path for path in paths if any(crossing[link] > 1 for link in path)}
+        self.any_shared = bool(self._shared)
         self._pairs: defaultdict[Path, list[dict[str, int]]] = defaultdict(list)
         self._taken: defaultdict[str, set[int]] = defaultdict(set)
 
@@ -245,15 +250,21 @@ class _PairNumbers:
         return lighting.way.links in self._shared
 
     def own(self, lighting: Lighting, on_links: dict[str, int]) -> int:
-        """The system's number for the pair that a live carrier is on."""
+        """The system's number for the pair that a live carrier is on, once all have been seen."""
         if not self.is_shared(lighting):
             return next(iter(on_links.values()))
         known = self._pairs[lighting.way.links]
-        if on_links not in known:
-            known.append(on_links)
-            for link, pair in on_links.items():
-                self._taken[link].add(pair)
-        return known.index(on_links)
+        same = [other for other in known if other.items() & on_links.items()]
+        for other in same[1:]:  # parts of one pair, either side of a regenerator hut
+            same[0] |= other
+            known.remove(other)
+        if not same:
+            known.append({})
+        whole = same[0] if same else known[-1]
+        whole |= on_links
+        for link, pair in on_links.items():
+            self._taken[link].add(pair)
+        return known.index(whole)
 
     def on(self, lighting: Lighting, link: str, own: int) -> int:
         if not self.is_shared(lighting):

@@ -27,14 +27,17 @@ _MOVES = 10_000  # for each trunk and chain in a cycle; more time buys more chai
 _MOST_CHAINS = 16
 _GROWTH = 6
 _SETTLED_CYCLES = 6  # running, in which every chain ends on the best cost known
-_REHEATING = 1, 4, 16  # in turn, after each such cycle
+_REHEATING = 1, 0.25, 8  # in turn, after each such cycle
 _BOUND_SHARE = 0.5  # of the time, on one thread
 _SPECTRUM_SHARE, _LIMITED_SHARE = 0.05, 0.25  # of a cycle; the latter where fiber has an end
 _REFITS = 12
 _STAGES = 10
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
-_NEW_ROUTES, _NEW_LAYOUTS = 0.1, 0.01
-_HOT, _COLD = 0.8, 0.04  # in prices of a transponder, for trunks of one carrier
+_NEW_ROUTES, _NEW_LAYOUTS = 0.1, 0.012  # shares of the moves
+_RECUTS = 0.25  # for each move, at most: a change of layout cuts again all that cross the way
+_NEAR_SHARE = 0.2  # of the time, spent near an earlier design
+_NEAR = 0.05  # of the usual heat, which improves an earlier design without melting it
+_HOT, _COLD = 2.0, 0.05  # in prices of a transponder, for trunks of one carrier
 
 
 class Search:
@@ -57,6 +60,10 @@ class Search:
         run, settled, heats, last = self.run, 0, cycle(_REHEATING), False
         run.monitor.report("searching")
         length, heat = max(self._seconds_for(_FIRST_MOVES), 0.003), next(heats)
+        if run.going(run.clock.end) and any(t.earlier and not t.kept for t in self.problem.trunks):
+            self._cycle(
+                min(run.after(_NEAR_SHARE), run.clock.now + self._seconds_for(_MOVES)), _NEAR
+            )
         while settled < _SETTLED_CYCLES and run.going(run.clock.end) and not last:
             now, end, before = run.clock.now, run.clock.end, self.best.rank
             length = max(length, 4 * self.best.seconds)
@@ -96,6 +103,8 @@ class Search:
         pair = float(np.diff(numbering.pair_costs[:, -2:]).mean())
         self._slot_price = pair / catalog.slots_per_pair or 1.0
         self._unit = math.sqrt(fewest) * (catalog.transponder_price + slots * pair) or 1.0
+        crossings = sum(len(path) for trunk in problem.trunks for path in trunk.request.first)
+        self._new_layouts = min(_NEW_LAYOUTS, _RECUTS * len(problem.layouts) / crossings)
         self._limited = bool((self._limits[: len(numbering.stretches.way)] < UNLIMITED).any())
 
     def _halve_short_trunks(self) -> bool:
@@ -142,7 +151,7 @@ class Search:
         for n in range(_STAGES):
             done = (n + 1) / _STAGES
             overload = self._slot_price * (wall / self._slot_price) ** done**3
-            moves = Moves(_NEW_ROUTES, _NEW_LAYOUTS, done**2, overload)
+            moves = Moves(_NEW_ROUTES, self._new_layouts, done**2, overload)
             stages.append(Stage(moves, *temperatures[n : n + 2].tolist(), _QUENCH * done))
         frozen = 1e-12 * self._unit
         return [*stages, Stage(stages[-1].moves, frozen, frozen)]

@@ -13,6 +13,7 @@ from design.search.random_numbers import below
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 _TAKEN = 1 << 24  # the weight of a carrier that is not to be moved
+_YES, _NO = np.bool_(True), np.bool_(False)  # as plain flags, each would be compiled for
 _HEAVIEST = 1 << 14  # of any other
 
 
@@ -44,6 +45,7 @@ class Scratch(NamedTuple):
     weight: Ints  # by carrier: how often it has had to move
     blocked: Ints  # [lane of a segment, pair, first slot]: the weight in the way
     least: Ints  # [lane of a segment, first slot]: of any pair
+    lowest: Ints  # likewise: no lower pair is free
     waiting: Ints  # carriers without slots
     rng: Ints
 
@@ -112,46 +114,66 @@ def _best_slot(
     return best
 
 
+@subroutine
+def _emptiest_slot(needs: Needs, grid: Grid, scratch: Scratch, segment: int) -> int:
+    """Of every width-th slot, the one that is free on the lowest pairs, or -1.
+
+    Pairs then fill one after another, and each lane has room left all across the band.
+    """
+    first, width, best, least = needs.first_use[segment], needs.width[segment], -1, np.inf
+    for slot in range(0, needs.slots - width + 1, width):
+        total = 0.0
+        for n in range(needs.first_use[segment + 1] - first):
+            lit, pair = grid.lit[needs.lane[first + n]], scratch.lowest[n, slot]
+            while pair < lit and scratch.blocked[n, pair, slot]:
+                pair += 1
+            scratch.lowest[n, slot] = pair
+            total += pair / lit if pair < lit else np.inf
+        if total < least:
+            best, least = slot, total
+    return best
+
+
 @lean_kernel
 def first_fit(needs: Needs, grid: Grid, scratch: Scratch, order: Ints) -> None:
-    """Give the lowest free slots to all that have none, and light a pair only where it must."""
+    """Give free slots to all that have none, and light a pair only where it must."""
     for segment in order:
         surveyed, width = False, needs.width[segment]
+        lanes = needs.lane[needs.first_use[segment] : needs.first_use[segment + 1]]
         for carrier in range(needs.first_carrier[segment], needs.first_carrier[segment + 1]):
             if grid.slot[carrier] >= 0:
                 continue
             if not surveyed:
-                _survey(needs, grid, scratch, segment, False)
-                surveyed = True
-            first = _best_slot(needs, grid, scratch, segment, True, 0)
+                _survey(needs, grid, scratch, segment, _NO)
+                for n in range(len(lanes)):
+                    for slot in range(needs.slots):
+                        scratch.lowest[n, slot] = 0
+            first = _emptiest_slot(needs, grid, scratch, segment)
+            if first < 0:
+                if surveyed:
+                    _survey(needs, grid, scratch, segment, _NO)
+                first = _best_slot(needs, grid, scratch, segment, _YES, signed(0))
             if first < 0:
                 break
-            grid.slot[carrier] = first
-            for n in range(needs.first_use[segment + 1] - needs.first_use[segment]):
-                lane, blocked, pair = (
-                    needs.lane[needs.first_use[segment] + n],
-                    scratch.blocked[n],
-                    0,
-                )
-                while pair < grid.lit[lane] and blocked[pair, first]:
+            grid.slot[carrier], surveyed = first, True
+            for n in range(len(lanes)):
+                blocked, pair = scratch.blocked[n], scratch.lowest[n, first]
+                while pair < grid.lit[lanes[n]] and blocked[pair, first]:
                     pair += 1
-                if pair == grid.lit[lane]:
-                    grid.lit[lane] += 1
+                if pair == grid.lit[lanes[n]]:
+                    grid.lit[lanes[n]] += 1
                     for slot in range(needs.slots):
-                        blocked[pair, slot] = scratch.least[n, slot] = 0
+                        blocked[pair, slot] = 0
                 grid.pair[needs.first_pair[carrier] + n] = pair
                 for slot in range(max(first - width + 1, 0), first + width):
-                    blocked[pair, slot], other = _TAKEN, grid.lit[lane] - 1
-                    while other and blocked[other, slot]:
-                        other -= 1
-                    scratch.least[n, slot] = min(blocked[other, slot], _TAKEN)
+                    blocked[pair, slot] = _TAKEN
 
 
 @lean_kernel
 def unpin_clashes(needs: Needs, grid: Grid, scratch: Scratch, order: Ints, wanted: Ints) -> None:
     """Give pinned carriers their `wanted` slots in order, but for those that another now holds."""
     for segment in order:
-        _survey(needs, grid, scratch, segment, False)
+        _survey(needs, grid, scratch, segment, _NO)
         for carrier in range(needs.first_carrier[segment], needs.first_carrier[segment + 1]):
             for n in range(needs.first_use[segment + 1] - needs.first_use[segment]):
                 if (
@@ -212,9 +234,9 @@ def push_in(needs: Needs, grid: Grid, scratch: Scratch, steps: int) -> int:
         segment, count = needs.segment[carrier], count - 1
         waiting[at], width = waiting[count], needs.width[segment]
         scratch.weight[carrier] = min(scratch.weight[carrier] + 1, _HEAVIEST)
-        _survey(needs, grid, scratch, segment, True)
+        _survey(needs, grid, scratch, segment, _YES)
         side = below(scratch.rng, needs.slots - width + 1) if below(scratch.rng, 2) else 0
-        first = _best_slot(needs, grid, scratch, segment, False, side)
+        first = _best_slot(needs, grid, scratch, segment, _NO, side)
         if first < 0:
             return -1
         for n in range(needs.first_use[segment + 1] - needs.first_use[segment]):

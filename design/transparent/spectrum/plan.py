@@ -157,6 +157,7 @@ class Spectrum:
             np.ones(count, np.int64),
             np.zeros((self._longest, pairs, slots + 1), np.int64),
             np.zeros((self._longest, slots), np.int64),
+            np.zeros((self._longest, slots), np.int64),
             np.zeros(count, np.int64),
             kernel_rng(self._rng),
         )
