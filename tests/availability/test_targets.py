@@ -145,3 +145,14 @@ def test_given_routes_are_judged_and_left_alone():
     assert [demand.target_met for demand in judged.demands] == [True, False]
     assert judged.links == design.links
     assert judged.demands[1].downtime_high_min == pytest.approx(4.80223e-5 * MINUTES_PER_YEAR, 1e-5)
+
+
+@pytest.mark.parametrize("protection", ["path", "link"])
+def test_targets_that_the_cheapest_design_just_meets_cost_nothing(protection):
+    network = random_network(0, nodes=5, links=7, demands=4)
+    base = planned(network, protection, work_limit=0.05)
+    minutes = {plan.name: 1.001 * plan.at_most_min for plan in base.demands}
+    live = base.routing()
+    design = planned(targeted(network, minutes), protection, live, start=live, work_limit=0.05)
+    assert (design.cost, design.target_price) == (base.cost, 0)
+    assert all(plan.target_met for plan in design.demands)
