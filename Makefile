@@ -7,7 +7,7 @@ BIN := .venv/bin
 # The install leaves bytecode to the first import, which must be free to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench study timings faults install-check dev
+.PHONY: demo test lint bench gnpy study timings faults install-check dev
 
 demo: .venv/.installed-app
 	$(BIN)/fiberloom demo
@@ -26,12 +26,16 @@ lint: dev
 bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks.run $(ARGS)
 	$(BIN)/python -m benchmarks.operators $(ARGS)
+	$(BIN)/python -m benchmarks.transparent $(ARGS)
+
+gnpy: dev
+	$(BIN)/python -m benchmarks.gnpy_verdicts $(ARGS)
 
 study: .venv/.installed-bench
 	$(BIN)/python -m benchmarks.study $(ARGS)
 
 timings: .venv/.installed-bench
-	set -e; for name in commands inventory availability pages pickup scale; do \
+	set -e; for name in commands inventory availability pages pickup quote scale; do \
 		$(BIN)/python -m benchmarks.$$name; done
 
 faults: dev
