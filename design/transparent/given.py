@@ -98,7 +98,7 @@ class GivenTrunks:
     def _carriers(self, who: str, entries: Any) -> Iterator[Carrier]:
         for entry in self._objects(who, "carriers", entries):
             slot, pairs = entry.get("slot"), entry.get("pairs")
-            numbers = [slot, *pairs] if isinstance(pairs, list | tuple) else [None]
+            numbers: list[Any] = [slot, *pairs] if isinstance(pairs, list | tuple) else [None]
             if all(type(n) is int and 0 <= n <= limits.FIBER_PAIRS for n in numbers):
                 yield Carrier(numbers[0], tuple(numbers[1:]))
             else:

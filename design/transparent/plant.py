@@ -6,7 +6,7 @@ is the slots of stretch `e`, and resource `stretches + v` the transponders at si
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from inventory.catalog import Catalog
 
 NOISE, KM, PMD = range(3)  # the columns of `Plant.reach`
 PASSES, MAY_END, ENDS = range(3)  # what light does at a site
+# For kernels' arguments: they would be compiled once for each plain flag.
+YES, NO = cast(tuple[bool, bool], (np.True_, np.False_))
 
 
 class Plant(NamedTuple):

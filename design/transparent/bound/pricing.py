@@ -13,7 +13,7 @@ from design.paths.dijkstra import Graph, sift_down, sift_up
 from design.search.pool import Pool, keep, shared
 from design.transparent.bound.floors import Floors
 from design.transparent.bound.master import SCALE, Claims, pays_entry, route_price
-from design.transparent.plant import failures_of
+from design.transparent.plant import NO, YES, failures_of
 from design.transparent.search.light import FLOOR, FOUND, cheapest_light, hop, mode_of
 from design.transparent.search.routes import (
     Draft,
@@ -31,7 +31,6 @@ _PARENT, _WAY, _JUNCTION = range(3)  # the columns of `Pricer.branches`
 _MOST_BRANCHES = 20_000
 FIRST, REPRICE, PROVE = range(3)  # what `price` does
 _HELD = signed(-1)
-_YES, _NO = np.bool_(True), np.bool_(False)  # as plain flags, each would be compiled for
 
 
 class Pricer(NamedTuple):
@@ -144,7 +143,7 @@ def _backup(
     traffic, draft = pricer.traffic, pricer.draft
     open_all(traffic, draft.tolls, bundle)
     failures = close_around(pricer.floors.plant, traffic, draft, bundle, working)
-    _set_tolls(pricer, weight, bundle, failures if traffic.shares[bundle] else _HELD, _YES)
+    _set_tolls(pricer, weight, bundle, failures if traffic.shares[bundle] else _HELD, YES)
     if traffic.shares[bundle]:
         draft.tolls.free[traffic.ends[bundle, 0]], draft.tolls.free[traffic.ends[bundle, 1]] = (
             retuned
@@ -183,7 +182,7 @@ def _complete(
         draft_route(pricer.floors.plant, traffic, draft, bundle, own, own[:0], SCALE)
         cutoff = best - route_price(pricer.floors, traffic, weight, bundle, draft.route)
         retuned = carriers[mode_of(own[0])], carriers[mode_of(own[hops - 1])]
-        spare = _backup(pricer, weight, bundle, own, retuned, cutoff, _YES) if cutoff > 0 else 0
+        spare = _backup(pricer, weight, bundle, own, retuned, cutoff, YES) if cutoff > 0 else 0
         if not spare:
             return best
     return min(best, _offer(pricer, pool, weight, bundle, hops, spare))
@@ -192,9 +191,9 @@ def _complete(
 @subroutine
 def _first_route(pricer: Pricer, pool: Pool, weight: Claims, bundle: int) -> None:
     """Along the ways that are 1 in `on_path`."""
-    _open_path(pricer, bundle, _YES)
-    _set_tolls(pricer, weight, bundle, _HELD, _NO)
-    hops = _light(pricer, bundle, np.inf, _YES, pricer.draft.working)
+    _open_path(pricer, bundle, YES)
+    _set_tolls(pricer, weight, bundle, _HELD, NO)
+    hops = _light(pricer, bundle, np.inf, YES, pricer.draft.working)
     if hops:
         _complete(pricer, pool, weight, bundle, hops, np.inf)
 
@@ -220,7 +219,7 @@ def _reprice(
         for at in range(len(backup_hops(route))):
             draft.backup[at] = backup_hops(route)[at]
         close_around(plant, traffic, draft, bundle, draft.backup[: len(backup_hops(route))])
-    _set_tolls(pricer, weight, bundle, _HELD, _NO)
+    _set_tolls(pricer, weight, bundle, _HELD, NO)
     # A working stretch also pays for what its failures would draw through this backup.
     draws = shared(route)
     for failure in range(len(pricer.extra)):
@@ -236,7 +235,7 @@ def _reprice(
             tolls.least[stretch] += extra
             for mode in range(tolls.stretch.shape[1]):
                 tolls.stretch[stretch, mode] += extra
-    hops = _light(pricer, bundle, np.inf, _YES, draft.working)
+    hops = _light(pricer, bundle, np.inf, YES, draft.working)
     return _complete(pricer, pool, weight, bundle, hops, best) if hops else best
 
 
@@ -302,21 +301,21 @@ def _prove(
         sift_down(keys, heap, size)
         hops, tip = _mark(pricer, branch, origin), branches[branch, _JUNCTION]
         _open_path(pricer, bundle, tip == end)
-        _set_tolls(pricer, weight, bundle, _HELD, _NO)
+        _set_tolls(pricer, weight, bundle, _HELD, NO)
         # Where nothing is shared, either path may be called the working one: take the cheaper.
         cutoff = best - pricer.backup_floor[branch] if shares or not backed else best / 2
-        found = _light(pricer, bundle, cutoff, _NO, draft.working)
+        found = _light(pricer, bundle, cutoff, NO, draft.working)
         working = result[FLOOR]
         if working >= cutoff:
             continue
         if not backed:
             if found:
                 _offer(pricer, pool, weight, bundle, found, signed(0))
-            return working
+            return working  # type: ignore[no-any-return]
         backup = 0.0 if shares else working
         if branch:
             spare = _backup(
-                pricer, weight, bundle, pricer.path[:hops], (np.inf, np.inf), best - working, _NO
+                pricer, weight, bundle, pricer.path[:hops], (np.inf, np.inf), best - working, NO
             )
             if result[FLOOR] >= best - working:
                 continue
@@ -361,12 +360,12 @@ def _with_ends(
     while near < np.inf:
         far, tried = _above(carriers, 0.0), False
         while far < np.inf:
-            _open_path(pricer, bundle, _YES)
-            _set_tolls(pricer, weight, bundle, _HELD, _NO)
+            _open_path(pricer, bundle, YES)
+            _set_tolls(pricer, weight, bundle, _HELD, NO)
             tolls.free[origin], tolls.free[end] = near, far
             paid = tolls.price[origin] * near + tolls.price[end] * far
             cutoff = best - backup - paid
-            found = _light(pricer, bundle, cutoff, _NO, draft.working)
+            found = _light(pricer, bundle, cutoff, NO, draft.working)
             if result[FLOOR] >= cutoff:
                 break
             working, tried = paid + result[FLOOR], True
@@ -380,9 +379,7 @@ def _with_ends(
                 )
             ):
                 cutoff = best - working
-                spare = _backup(
-                    pricer, weight, bundle, pricer.path[:hops], (near, far), cutoff, _NO
-                )
+                spare = _backup(pricer, weight, bundle, pricer.path[:hops], (near, far), cutoff, NO)
                 if result[FLOOR] < cutoff:
                     best = working + result[FLOOR]
                     if found and spare:

@@ -149,7 +149,7 @@ class Relaxation:
         active = (master.flow > 0) | (cheap & (prices < np.inf))
         iterate(self._floors, self._traffic, self._pool, master, active, _BALANCE, _STEPS)
         terms = master.mean.size + int(active.sum()) * self._pool.routes.shape[2] // 4
-        return _TERM_SECONDS * _STEPS * terms
+        return float(_TERM_SECONDS * _STEPS * terms)
 
     def _reprice(self, weight: Claims, least: Floats, rounds: int) -> Iterator[float]:
         """New routes, each time from another of those with much flow. It lowers `least`."""
@@ -229,7 +229,7 @@ def _fixed_routes(chain: Chain, design: Snapshot, floors: Floors) -> dict[int, l
     live = [problem.is_live(way) for way in range(len(first))]
     own = [first[way] + e - stretches.of_way[way].start for e, way in enumerate(stretches.way)]
     stretch, mode, made = in_python(stretch_of), in_python(mode_of), in_python(hop)
-    found = {}
+    found: dict[int, list[Ints]] = {}
     for trunk in np.flatnonzero((chain.instance.freedom == FIXED).all(axis=1)).tolist():
         sides = read_hops(design.routes[trunk])
         if sides[0] and all(live[stretches.way[stretch(x)]] for side in sides for x in side):

@@ -12,7 +12,7 @@ import numpy as np
 from design.arrays import Ints, signed
 from design.search.pool import Pool, keep
 from design.search.random_numbers import below, uniform
-from design.transparent.plant import Optics
+from design.transparent.plant import YES, Optics
 from design.transparent.search.instance import FIXED, FREE, Instance
 from design.transparent.search.light import cheapest_light, is_lit, mode_of, stretch_of
 from design.transparent.search.loads import Loads, cost_of, idle, load, marginal, total_cost
@@ -31,7 +31,6 @@ UNROUTED = 0  # each trunk's slot for the route without paths
 # How a new route gets its working path, or its backup.
 SAME, RECUT, ANEW, SHAKEN = map(signed, range(4))  # as plain numbers, each would be compiled for
 ON, OFF = signed(1), signed(-1)
-_SIMPLE = np.bool_(True)
 _MOST_DISPLACED = 12  # trunks, by one change of layout
 
 
@@ -216,7 +215,7 @@ def _light(
         traffic.ends[trunk, 1],
         traffic.max_km[trunk],
         cutoff,
-        _SIMPLE,
+        YES,  # no site twice
         hops,
     )
 

@@ -18,7 +18,7 @@ from design.search.run import THREADS, Run, Task
 from design.transparent.bound.relaxation import Relaxation
 from design.transparent.problem import TransparentProblem
 from design.transparent.search.anneal import Moves
-from design.transparent.search.chain import Chain
+from design.transparent.search.chain import Chain, Snapshot
 from design.transparent.search.instance import UNLIMITED, Numbering
 from design.transparent.search.lit import LitDesign
 
@@ -27,6 +27,7 @@ _MOVES = 10_000  # for each trunk and chain in a cycle; more time buys more chai
 _MOST_CHAINS = 16
 _GROWTH = 6
 _SETTLED_CYCLES = 6  # running, in which every chain ends on the best cost known
+_FEW_TRUNKS, _TINY_TRUNKS, _TINY_WAYS = 2, 6, 10  # up to which the search ends once settled
 _REHEATING = 1, 0.25, 8  # in turn, after each such cycle
 _BOUND_SHARE = 0.5  # of the time, on one thread
 _SPECTRUM_SHARE, _LIMITED_SHARE = 0.05, 0.25  # of a cycle; the latter where fiber has an end
@@ -41,6 +42,8 @@ _HOT, _COLD = 2.0, 0.05  # in prices of a transponder, for trunks of one carrier
 
 
 class Search:
+    _start: Snapshot  # the design from which each cycle begins
+
     def __init__(self, run: Run, problem: TransparentProblem) -> None:
         """Every kernel is called here first, where compiling it is off the clock."""
         self.run = run
@@ -61,10 +64,13 @@ class Search:
         run.monitor.report("searching")
         length, heat = max(self._seconds_for(_FIRST_MOVES), 0.003), next(heats)
         if run.going(run.clock.end) and any(t.earlier and not t.kept for t in self.problem.trunks):
-            self._cycle(
-                min(run.after(_NEAR_SHARE), run.clock.now + self._seconds_for(_MOVES)), _NEAR
-            )
-        while settled < _SETTLED_CYCLES and run.going(run.clock.end) and not last:
+            until = min(run.after(_NEAR_SHARE), run.clock.now + self._seconds_for(_MOVES / 10))
+            self._cycle(until, _NEAR)
+        while (
+            (settled < _SETTLED_CYCLES or not self._is_tiny)
+            and run.going(run.clock.end)
+            and not last
+        ):
             now, end, before = run.clock.now, run.clock.end, self.best.rank
             length = max(length, 4 * self.best.seconds)
             last = now + (1 + _GROWTH / 2) * length > end
@@ -91,6 +97,12 @@ class Search:
             found = self._fitted(chain, self.run.rng, clock, clock.now + 0.05)
             self.best = min(self.best, found, key=lambda design: design.rank)
         return self.best
+
+    @property
+    def _is_tiny(self) -> bool:
+        """Elsewhere, time that is left goes into further cycles, however alike they end."""
+        trunks, ways = len(self.chains[0].instance.movable), len(self.problem.layouts)
+        return trunks <= _FEW_TRUNKS or (trunks <= _TINY_TRUNKS and ways <= _TINY_WAYS)
 
     def _begin(self, problem: TransparentProblem) -> None:
         self.problem, numbering = problem, Numbering(problem)
@@ -128,7 +140,7 @@ class Search:
     def _cycle(self, until: float, heat: float) -> list[Chain]:
         now, share = self.run.clock.now, _LIMITED_SHARE if self._limited else _SPECTRUM_SHARE
         seconds = (
-            until - now - max(share * (until - now), min(2 * self.best.seconds, (until - now) / 2))
+            until - now - max(share * (until - now), min(self.best.seconds, (until - now) / 2))
         )
         each = np.clip(seconds / self._seconds_for(_MOVES), 1, _MOST_CHAINS // THREADS)
         chains = self._chains(THREADS * int(each))
@@ -152,7 +164,8 @@ class Search:
             done = (n + 1) / _STAGES
             overload = self._slot_price * (wall / self._slot_price) ** done**3
             moves = Moves(_NEW_ROUTES, self._new_layouts, done**2, overload)
-            stages.append(Stage(moves, *temperatures[n : n + 2].tolist(), _QUENCH * done))
+            hot, cold = temperatures[n : n + 2].tolist()
+            stages.append(Stage(moves, hot, cold, _QUENCH * done))
         frozen = 1e-12 * self._unit
         return [*stages, Stage(stages[-1].moves, frozen, frozen)]
 

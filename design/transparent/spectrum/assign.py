@@ -10,10 +10,10 @@ import numpy as np
 
 from design.arrays import Flags, Floats, Ints, signed
 from design.search.random_numbers import below
+from design.transparent.plant import NO, YES
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 _TAKEN = 1 << 24  # the weight of a carrier that is not to be moved
-_YES, _NO = np.bool_(True), np.bool_(False)  # as plain flags, each would be compiled for
 _HEAVIEST = 1 << 14  # of any other
 
 
@@ -144,15 +144,15 @@ def first_fit(needs: Needs, grid: Grid, scratch: Scratch, order: Ints) -> None:
             if grid.slot[carrier] >= 0:
                 continue
             if not surveyed:
-                _survey(needs, grid, scratch, segment, _NO)
+                _survey(needs, grid, scratch, segment, NO)
                 for n in range(len(lanes)):
                     for slot in range(needs.slots):
                         scratch.lowest[n, slot] = 0
             first = _emptiest_slot(needs, grid, scratch, segment)
             if first < 0:
                 if surveyed:
-                    _survey(needs, grid, scratch, segment, _NO)
-                first = _best_slot(needs, grid, scratch, segment, _YES, signed(0))
+                    _survey(needs, grid, scratch, segment, NO)
+                first = _best_slot(needs, grid, scratch, segment, YES, signed(0))
             if first < 0:
                 break
             grid.slot[carrier], surveyed = first, True
@@ -173,7 +173,7 @@ def first_fit(needs: Needs, grid: Grid, scratch: Scratch, order: Ints) -> None:
 def unpin_clashes(needs: Needs, grid: Grid, scratch: Scratch, order: Ints, wanted: Ints) -> None:
     """Give pinned carriers their `wanted` slots in order, but for those that another now holds."""
     for segment in order:
-        _survey(needs, grid, scratch, segment, _NO)
+        _survey(needs, grid, scratch, segment, NO)
         for carrier in range(needs.first_carrier[segment], needs.first_carrier[segment + 1]):
             for n in range(needs.first_use[segment + 1] - needs.first_use[segment]):
                 if (
@@ -234,9 +234,9 @@ def push_in(needs: Needs, grid: Grid, scratch: Scratch, steps: int) -> int:
         segment, count = needs.segment[carrier], count - 1
         waiting[at], width = waiting[count], needs.width[segment]
         scratch.weight[carrier] = min(scratch.weight[carrier] + 1, _HEAVIEST)
-        _survey(needs, grid, scratch, segment, _YES)
+        _survey(needs, grid, scratch, segment, YES)
         side = below(scratch.rng, needs.slots - width + 1) if below(scratch.rng, 2) else 0
-        first = _best_slot(needs, grid, scratch, segment, _NO, side)
+        first = _best_slot(needs, grid, scratch, segment, NO, side)
         if first < 0:
             return -1
         for n in range(needs.first_use[segment + 1] - needs.first_use[segment]):
