@@ -267,6 +267,8 @@ class Problem:
             return request
         limited, numbers = self._maker.of(demand, request.scheme), self.topology.numbers
         live = [(numbers(route.working), numbers(route.backup)) for route in routes]
+        if limited and not limited.best.backup and not any(backup for _, backup in live):
+            return replace(request, best=limited.best)
         if limited and limited.best.backup and all(backup for _, backup in live):
             mended = [pair for _, pair in self.carry_over(limited, routes)]
             if mended == live:
