@@ -94,6 +94,10 @@ class Quote:
     def downtime_in_words(self) -> str:
         if self.expected_min is None or self.at_most_min is None:
             return "not computed"
+        if self.offered and not SCHEMES[self.offered.protection].shares:
+            return (
+                f"{self.expected_min:,.1f} minutes a year expected; at most {self.at_most_min:,.1f}"
+            )
         return (
             f"{self.expected_min:,.1f} minutes a year expected, where spare goes to the strictest "
             f"target first; at most {self.at_most_min:,.1f}, whoever gets it"

@@ -161,6 +161,11 @@ def _warnings(trials: Trials, trial: Trial) -> list[str]:
         warnings.append(
             f"It would leave these short of their protection or target: {listed(hurt)}."
         )
+    if cut := [node for node in trials.passed_through if node in trial.design.terminals]:
+        warnings.append(
+            f"Light only passes {listed(cut)} today. The price includes cutting the systems there, "
+            "with equipment for all that they carry."
+        )
     if moved := trials.moved_by(trial):
         warnings.append(f"It would move these from their live routes: {listed(moved)}.")
     if trial.demand.max_downtime_min or cover(trial.plan) == "shared risk":

@@ -55,6 +55,7 @@ class Trials:
             live = self._to_targets(network, self._cheapest(network))
             network, self._routing = _with_equipment_of(network, live), live.routing()
             self.pending_price = live.cost
+        self.passed_through = live.passed_through
         self.already_short = {plan.name for plan in live.short}
         # A demand that found no route before does not compete for the room that is left.
         carried = {name: d for name, d in network.demands.items() if name in self._routing.routes}
