@@ -49,7 +49,7 @@ def main() -> int:
     publish(
         "pickup",
         f"An idle worker picked up {jobs} jobs in a median of {statistics.median(delays):.2f} s, "
-        f"and at most {max(delays):.2f} s. The target is {TARGET_SECONDS:g} s.",
+        f"and at most {max(delays):.2f} s.",
     )
     return int(max(delays) > TARGET_SECONDS)
 

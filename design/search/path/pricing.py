@@ -278,7 +278,7 @@ def _cross(
             prices.before[at] = pricer.weight[rows.column[at]]
             if shares or rows.value[at] == np.inf:
                 pricer.weight[rows.column[at]] += rows.value[at]
-        if shares and regions.count[failure] > 1:
+        if shares and regions.number[failure] > 1:
             region = regions.of_node[failure]
             apart = regions.apart[failure, region[instance.ends[demand, 0]]]
             old = stacks.backup_estimate[stacks.estimate_at[level + 1]]

@@ -25,7 +25,7 @@ class SparseRows(NamedTuple):
 class Regions(NamedTuple):
     of_node: Ints  # [failure, node]
     at_node: Ints  # the same, transposed
-    count: Ints  # by failure
+    number: Ints  # of regions, by failure
     apart: Floats  # [failure, region, region]: the least that a path between them pays
 
 
@@ -121,11 +121,11 @@ def _unite(parent: Ints, ends: Ints) -> int:
 @lean_kernel
 def _measure(graph: Graph, rows: SparseRows, regions: Regions) -> None:
     """Floyd and Warshall's algorithm."""
-    for failure in range(len(regions.count)):
+    for failure in range(len(regions.number)):
         apart, region, count = (
             regions.apart[failure],
             regions.of_node[failure],
-            regions.count[failure],
+            regions.number[failure],
         )
         for at in entries(rows, failure):
             ends = graph.ends[rows.column[at]]

@@ -35,7 +35,7 @@ def test_regions_give_the_cheapest_backup_under_each_failure_or_less(nodes, pric
         found = {node: regions.apart[failure, region[0], region[node]] for node in true}
         assert all(found[node] <= true[node] + 1e-12 for node in true)
         assert (found == pytest.approx(true)) == exact
-    assert regions.count.max() > 2
+    assert regions.number.max() > 2
 
 
 @pytest.fixture(scope="module")
