@@ -21,8 +21,6 @@ from design.transparent.plant import MAY_END, Optics, Plant, Stretches
 from design.transparent.problem import TransparentProblem
 from design.way import Way
 
-_MOST_FOR_CHOICES = 60_000  # trunks times ways. Beyond it, the least noise has the least price
-
 Choice = tuple[float, float]  # noise, and the price of a pair
 
 
@@ -38,12 +36,12 @@ class Floors(NamedTuple):
     installed: Floats  # by account: at least the value of what it can reuse
 
 
-def make_floors(problem: TransparentProblem) -> tuple[Floors, Stretches]:
+def make_floors(problem: TransparentProblem, most: int) -> tuple[Floors, Stretches]:
+    """With at `most` so many parallel stretches."""
     network, ways, stock = problem.network, problem.topology.links, problem.stock
     catalog, sites = network.catalog, [Sites(network, way) for way in ways]
-    inside, choices = zip(
-        *map(_choices, [problem] * len(ways), range(len(ways)), sites), strict=True
-    )
+    found = [_choices(problem, way, own, most) for way, own in enumerate(sites)]
+    inside, choices = zip(*found, strict=True)
     stretches = Stretches(problem.topology, catalog, sites, inside)
     crossing = Counter(name for way in ways for name in way.links)
     rows, installed = list[tuple[int, float, float, float]](), []
@@ -81,7 +79,7 @@ def make_floors(problem: TransparentProblem) -> tuple[Floors, Stretches]:
 
 
 def _choices(
-    problem: TransparentProblem, way: int, sites: Sites
+    problem: TransparentProblem, way: int, sites: Sites, most: int
 ) -> tuple[Sequence[int], list[list[Choice]]]:
     """The sites inside a way where light may end, and the choices for each stretch."""
     layouts, inner = problem.layouts[way], range(1, sites.last)
@@ -96,9 +94,9 @@ def _choices(
         return [], [[(math.inf, 0.0)]]
     if not inside:
         front = sorted({(own.sections[0].noise, own.pair_price) for (own,) in layouts})
-        if len(problem.trunks) * len(problem.layouts) > _MOST_FOR_CHOICES:
-            front = [(front[0][0], min(price for _, price in front))]
-        return [], [front]
+        # Fewer choices make proofs quicker. Each has the least noise and price of those it merges.
+        merged = np.array_split(np.array(front), min(most, len(front)))
+        return [], [[(float(own[:, 0].min()), float(own[:, 1].min())) for own in merged]]
     noises, prices = (_shared_out(least, [0, *inside, sites.last]) for least in _least(sites))
     return inside, [[(a, b if b < math.inf else 0.0)] for a, b in zip(noises, prices, strict=True)]
 

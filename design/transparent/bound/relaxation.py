@@ -41,6 +41,7 @@ _MOST_ROUNDS = 60  # between two proofs
 _ROUNDS_IN_A_PROOF = 30  # in time, roughly
 _FIRST_BRANCHES, _MOST_BRANCHES = 300, 4000  # a bundle that needs more has a weaker bound
 _SHARES = 3
+_CHOICE_SECONDS, _MOST_CHOICES = 5e-4, 20  # for one choice of huts, by trunks times ways
 _LEAST_PASSES = 20  # over all bundles. Without time for so many, more work would prove no more
 _LABEL_SECONDS, _TERM_SECONDS = 1.3e-7, 6e-9  # roughly
 
@@ -51,7 +52,8 @@ class Relaxation:
     def __init__(self, chain: Chain, design: Snapshot, seconds: float) -> None:
         """The design has the kept trunks in place. It works for about so many `seconds` at most."""
         problem = chain.numbering.problem
-        floors, stretches = make_floors(problem)
+        choices = seconds / (_CHOICE_SECONDS * len(problem.trunks) * len(problem.layouts))
+        floors, stretches = make_floors(problem, int(np.clip(choices, 1, _MOST_CHOICES)))
         fixed = _fixed_routes(chain, design, floors)
         self._floors, self._bundles = floors, list(bundles(problem, fixed))
         self._traffic = _traffic(floors, stretches, self._bundles)

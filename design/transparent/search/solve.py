@@ -76,7 +76,8 @@ class Search:
             last = now + (1 + _GROWTH / 2) * length > end
             chains = self._cycle(end if last else now + length, heat)
             same = all(chain.best.cost <= self._start.cost * (1 + 1e-9) for chain in chains)
-            settled = settled + 1 if same and self.best.rank == before else 0
+            same = same and self.best.rank == before
+            settled = settled + 1 if same else 0
             length, heat = (1.5 * length, next(heats)) if same else (_GROWTH * length, heat)
             if not last and self._halve_short_trunks():
                 settled, length = 0, max(self._seconds_for(_FIRST_MOVES), 0.003)
