@@ -7,7 +7,6 @@ from design.model import DemandPlan, Design, Path, Route
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.problem.problem import Problem
-from design.reports.order import to_buy
 from design.result.commission import installed
 from design.search import one_more
 from design.search.clock import Clock
@@ -90,11 +89,8 @@ class Trials:
         if options.is_transparent:
             from design.transparent.solve import extended
 
-            # Only the whole search is good at doing without a new pair, or at choosing its huts.
-            design = extended(network, options, routing)
-            if all(line.kind == "coherent_transponder" for line in to_buy(design)):
-                return design
-        elif not options.scheme.has_detours:
+            return extended(network, options, routing)
+        if not options.scheme.has_detours:
             problem = Problem(network, options, routing, routing)
             if one_more.suits(problem):
                 return one_more.cheapest_design(problem)

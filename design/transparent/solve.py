@@ -19,7 +19,7 @@ from design.transparent.search.solve import Search
 from inventory.model import Network
 from inventory.report import listed
 
-_AMPLE_WORK = 1000.0
+_WORK = 1.0  # units, where more than a few trunks are new
 _DEMANDS_IN_A_UNIT = 250  # of work, for routes that are given
 
 
@@ -49,12 +49,12 @@ def solve(
 def extended(network: Network, options: DesignOptions, live: Routing) -> Design:
     """The live trunks as they are, with the few demands that they lack: quick, without a bound."""
     options, monitor = replace(options, keep_routes=True), Monitor(math.inf)
-    counted = replace(options, time_limit=None, work_limit=_AMPLE_WORK, gap=0.0)
+    counted = replace(options, time_limit=None, work_limit=_WORK, gap=0.0)
     problem = TransparentProblem(network, counted, live)
     routing = Routing(obstacles=problem.paths.obstacles)
     if problem.trunks:
         with Run(problem.paths, monitor) as run:
-            routing = _explained(Search(run, problem).quick_design())
+            routing = _explained(Search(run, problem).best_design())
     design = _assembled(problem, routing)
     return replace(design, options=options, warnings=(*design.warnings, *problem.warnings))
 

@@ -88,6 +88,10 @@ class Chain:
         for trunk, group in enumerate(problem.trunks):
             if group.kept:
                 self._place(trunk, bare=group.mended)
+        live = (self.loads.held + self.loads.spare)[:stretches]
+        self.live_pairs = -(-live // catalog.slots_per_pair)  # the fewest that kept trunks take
+        fitting = np.where(live > 0, self.live_pairs / np.maximum(live, 1), np.inf)
+        np.minimum(self.loads.per_slot, fitting, out=self.loads.per_slot)
         # Kept routes that overfill a link stay, but get no company.
         np.maximum(
             limit[:stretches],

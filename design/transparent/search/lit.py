@@ -92,6 +92,9 @@ class LitDesign:
         wanted = 1 + self._instance.traffic.backed
         return {trunk: n for trunk, n in enumerate(self._sides()) if n < wanted[trunk]}
 
+    def pairs_by_stretch(self) -> Ints:
+        return np.where(self._lane >= 0, np.append(self.spectrum.used, 0)[self._lane], 0)
+
     def tighter_limits(self) -> dict[int, int]:
         """By stretch: fewer slots on the fullest fiber of each segment that found none."""
         spectrum, found = self.spectrum, dict[int, int]()

@@ -6,6 +6,7 @@ the bound for as long as that rises.
 
 import math
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from itertools import cycle
 
@@ -31,6 +32,8 @@ _FEW_TRUNKS, _TINY_TRUNKS, _TINY_WAYS = 2, 6, 10  # up to which the search ends 
 _REHEATING = 1, 0.25, 8  # in turn, after each such cycle
 _BOUND_SHARE = 0.5  # of the time, on one thread
 _SPECTRUM_SHARE, _LIMITED_SHARE = 0.05, 0.25  # of a cycle; the latter where fiber has an end
+_QUICK_MOVES, _QUICK_LAYOUTS = 1000, 0.3  # as in a cycle, beside trunks that are kept
+_QUICK_WORK, _QUICK_SPECTRUM, _NO_LIMIT = 1.5, 0.01, 1e9  # units of work
 _REFITS = 12
 _STAGES = 10
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
@@ -62,8 +65,14 @@ class Search:
     def best_design(self) -> LitDesign:
         run, settled, heats, last = self.run, 0, cycle(_REHEATING), False
         run.monitor.report("searching")
+        if last := self._adds_few:
+            self.quick_design()
         length, heat = max(self._seconds_for(_FIRST_MOVES), 0.003), next(heats)
-        if run.going(run.clock.end) and any(t.earlier and not t.kept for t in self.problem.trunks):
+        if (
+            not last
+            and run.going(run.clock.end)
+            and any(t.earlier and not t.kept for t in self.problem.trunks)
+        ):
             until = min(run.after(_NEAR_SHARE), run.clock.now + self._seconds_for(_MOVES / 10))
             self._cycle(until, _NEAR)
         while (
@@ -87,17 +96,50 @@ class Search:
         return self.best
 
     def quick_design(self) -> LitDesign:
-        """A few short cycles, for a few trunks among many that are kept."""
-        for heat in _REHEATING if len(self.chains[0].instance.movable) else ():
+        """For a few trunks among many that are kept. It counts work, so a quote repeats it.
+
+        Live carriers leave gaps that hold less than their slots, so each design that might be the
+        best gets its spectrum, and the fiber that it found full counts as full from then on.
+        """
+        run, heats, seen, idle = self.run, cycle(_REHEATING), set[bytes](), 0
+        clock = Clock(replace(self.problem.options, work_limit=_NO_LIMIT), run.monitor)
+        self._new_layouts = _QUICK_LAYOUTS
+        self.best.spectrum.improve(clock, _QUICK_SPECTRUM)
+        movable = len(self.chains[0].instance.movable)
+        while movable and idle < _SETTLED_CYCLES and (len(seen) < 2 or clock.before(_QUICK_WORK)):
             (chain,) = self._chains(1)
-            seconds = self._seconds_for(3 * _FIRST_MOVES)
-            cool(chain, self._schedule(heat), self.run.clock, self.run.clock.now + seconds)
-            self._start = min(self._start, chain.best, key=lambda design: design.cost)
-        if self._start is not self.best.design:
-            chain.best, clock = self._start, self.run.clock
-            found = self._fitted(chain, self.run.rng, clock, clock.now + 0.05)
-            self.best = min(self.best, found, key=lambda design: design.rank)
+            cool(
+                chain,
+                self._schedule(next(heats)),
+                clock,
+                clock.now + self._seconds_for(_QUICK_MOVES),
+            )
+            design, idle = chain.best, idle + 1
+            key = (
+                design.key.tobytes() + design.row[chain.loads.held[: len(design.row)] > 0].tobytes()
+            )
+            if key not in seen and (
+                any(self.best.rank[:2]) or design.cost < self.best.rank[2] - 1e-6
+            ):
+                seen.add(key)
+                found = self._fitted(chain, run.rng, clock, clock.now + _QUICK_SPECTRUM)
+                self._start, idle = found.design, 0
+                self._learn_from(found)
+                self.best = min(self.best, found, key=lambda design: design.rank)
+        self._report()
         return self.best
+
+    def _learn_from(self, found: LitDesign) -> None:
+        """Where its carriers took more pairs than their slots would, so will as many again."""
+        pairs = found.pairs_by_stretch()
+        fuller = (pairs > self._live_pairs) & (found.load > 1) & (self._live_pairs > 0)
+        per_slot = (pairs - 1) / np.maximum(found.load - 1, 1)
+        self._per_slot[fuller] = np.maximum(self._per_slot, per_slot)[fuller]
+
+    @property
+    def _adds_few(self) -> bool:
+        few = len(self.chains[0].instance.movable) <= _FEW_TRUNKS
+        return few and self.problem.options.keep_routes and bool(self.problem.live)
 
     @property
     def _is_tiny(self) -> bool:
@@ -109,6 +151,10 @@ class Search:
         self.problem, numbering = problem, Numbering(problem)
         self.chains = [Chain(numbering, self.run.rng)]
         self._start, self._limits = self.chains[0].best, self.chains[0].loads.limit.copy()
+        self._per_slot, self._live_pairs = (
+            self.chains[0].loads.per_slot.copy(),
+            self.chains[0].live_pairs,
+        )
         self._start_rank = math.inf, math.inf, math.inf
         carriers, catalog = numbering.traffic.carriers, problem.network.catalog
         fewest = np.where(carriers > 0, carriers, carriers.max()).min(axis=1).mean()
@@ -153,7 +199,7 @@ class Search:
         first = self.chains[0]
         self.chains += [first.copy(self.run.rng) for _ in range(count - len(self.chains))]
         for chain in self.chains[:count]:
-            chain.loads.limit[:] = self._limits
+            chain.loads.limit[:], chain.loads.per_slot[:] = self._limits, self._per_slot
             chain.begin(self._start)
         return self.chains[:count]
 
@@ -183,6 +229,7 @@ class Search:
 
         self.run.round([partial(light, thread) for thread in range(THREADS)], until)
         found = min((lit[thread] for thread in range(THREADS)), key=lambda design: design.rank)
+        self._learn_from(found)
         if found.rank <= self._start_rank:
             self._start, self._start_rank = found.design, found.rank
         self.best = min(self.best, found, key=lambda design: design.rank)

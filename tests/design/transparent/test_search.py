@@ -257,3 +257,28 @@ def test_evaluate_refuses_a_trunk_that_would_not_work(change, words):
             network, {"protection": "none", "trunks": [{"demands": ["a"], "working": [segment]}]}
         )
     assert words in " ".join(map(str, refusal.value.faults))
+
+
+def test_a_quote_is_what_the_redesign_buys_and_counts_gaps_too_small_as_full():
+    """The live carriers leave 14 slots of AB free, but no 12 of them together."""
+    network = make_network(
+        [("AB", "A", "B", 80), ("BA", "A", "B", 90)], [], Catalog(slots_per_pair=22)
+    )
+    network = with_links(
+        with_gbps(network, ("a", "AB", 200), ("b", "AB", 100)), AB={"pair_price": 9000}
+    )
+    trunks = [
+        {"demands": ["a"], "working": [{"links": ["AB"], "mode": "100G"}]},
+        {"demands": ["b"], "working": [{"links": ["BA"], "mode": "100G"}]},
+    ]
+    trunks[0]["working"][0]["carriers"] = [{"slot": slot, "pairs": [0]} for slot in (4, 12)]
+    trunks[1]["working"][0]["carriers"] = [{"slot": 9, "pairs": [0]}]
+    live = evaluate_routes(network, {"protection": "none", "trunks": trunks})
+    grown = with_gbps(
+        installed(network, live), ("a", "AB", 200), ("b", "AB", 100), ("c", "AB", 800)
+    )
+    quoted = extended(grown, live.options, live.routing())
+    assert (
+        quoted.cost == 2 * 1000 + 2 * 500
+    )  # one carrier, and a second pair on the link not leased
+    assert run(grown, "none", live.routing(), keep_routes=True).cost == quoted.cost
