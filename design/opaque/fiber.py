@@ -109,10 +109,13 @@ def overfills(link: Link, modules: Mapping[int, int], today: Counter[int]) -> bo
     return link.fiber_pairs is not None and needed > link.fiber_pairs
 
 
-def fiber_costs(link: Link, modules: Mapping[int, int], today: Counter[int]) -> Iterator[FiberCost]:
-    """A link that is lit today has been built."""
+def fiber_costs(
+    link: Link, modules: Mapping[int, int], today: Counter[int], built: bool = False
+) -> Iterator[FiberCost]:
+    """A link that is lit today has been built, as has one that is said to be."""
     if link.build_price:
-        yield FiberCost(link.name, "build", 1, 0 if today else link.build_price, bool(today))
+        built = built or bool(today)
+        yield FiberCost(link.name, "build", 1, 0 if built else link.build_price, built)
     if link.pair_price:
         if new := (Counter(modules) - today).total():
             yield FiberCost(link.name, "pair", new, new * link.pair_price)

@@ -25,6 +25,7 @@ from design.paths.router import Router
 from design.problem.backbone import Backbone
 from design.problem.failures import way_failures
 from design.problem.limits import Longest, longest_paths
+from design.result.ignored import built_otherwise
 from design.way import Way, detours_by_way, way_along
 from inventory.model import Network
 
@@ -64,11 +65,14 @@ class Topology:
             for way, own, fiber in zip(self.links, self.reserved, fibers, strict=True)
         ]
         self.capacity = np.array([min(c.capacity, UNLIMITED) for c in self.costs], np.int64)
+        self.built = built_otherwise(network, options)
         # By the inventory's link: the price of each that is yet to be built.
         self.offers = {
             name: price
             for name in self._crossings
-            if (price := network.links[name].build_price) and name not in self.lit
+            if (price := network.links[name].build_price)
+            and name not in self.lit
+            and name not in self.built
         }
         self.build_price = np.array([self._to_build(way.links) for way in self.links], float)
         self.rate = np.array([costs.rate_up_to(most) for costs in self.costs], float)

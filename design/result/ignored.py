@@ -6,6 +6,17 @@ from collections.abc import Iterator
 from design.options import DesignOptions
 from inventory.model import COHERENT_KINDS, Network
 
+_COHERENT_LINE = "roadm_degree", "line_amplifier"
+
+
+def built_otherwise(network: Network, options: DesignOptions) -> set[str]:
+    """The links that the other architecture has lit, whose `build_price` has been paid."""
+    return {
+        unit.link
+        for unit in network.equipment.values()
+        if unit.kind in (("amplifier",) if options.is_transparent else _COHERENT_LINE)
+    }
+
 
 def ignored_equipment(network: Network, options: DesignOptions) -> Iterator[str]:
     """A warning, if there is any."""

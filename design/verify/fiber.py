@@ -38,6 +38,7 @@ class LitToday:
         for (link, site_kind, site, size), count in amplifiers.items():
             each = 2 if site_kind == "hut" and (link, site) in regenerating else 1
             self._own[link] |= Counter({size: count // each})
+        self._coherent = {u.link for u in units if u.kind in ("roadm_degree", "line_amplifier")}
         self._equipped = {unit.site for unit in units if unit.kind == "te"}
         ends = {end for d in network.demands.values() for end in (d.origin, d.destination)}
         self._ending = {
@@ -96,7 +97,7 @@ class LitToday:
             modules.total(),
             [(modules | pairs).total() for pairs in today],
             [(modules & pairs).total() for pairs in today],
-            [bool(pairs) for pairs in today],
+            [bool(pairs) or link.name in self._coherent for pairs in today],
             self.overfull(plan),
         )
 
