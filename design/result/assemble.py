@@ -44,7 +44,10 @@ def assemble(
         cost
         for plan in links
         for cost in fiber_costs(
-            network.links[plan.name], plan.modules, topology.lit.get(plan.name, Counter())
+            network.links[plan.name],
+            plan.modules,
+            topology.lit.get(plan.name, Counter()),
+            plan.name in topology.built,
         )
     )
     judge = Judge(network, options, routing, links, passed, topology)

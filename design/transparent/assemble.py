@@ -70,7 +70,10 @@ def assemble(
         cost
         for plan in links
         for cost in fiber_costs(
-            network.links[plan.name], plan.modules, stock.lit.get(plan.name, Counter())
+            network.links[plan.name],
+            plan.modules,
+            stock.lit.get(plan.name, Counter()),
+            stock.is_built(plan.name),
         )
     )
     passed = {node for _, lighting in lit for node in lighting.way.nodes[1:-1]}

@@ -54,7 +54,7 @@ def pair_costs(network: Network, lighting: Lighting, stock: Stock, most: int) ->
     ]
     links = [network.links[name] for name in lighting.way.links]
     needs += [(1, link.pair_price or 0, stock.pairs_lit(link.name)) for link in links]
-    build = sum(link.build_price or 0 for link in links if not stock.pairs_lit(link.name))
+    build = sum(link.build_price or 0 for link in links if not stock.is_built(link.name))
     return [
         build * (pairs > 0)
         + sum(price * max(each * pairs - held, 0) for each, price, held in needs)

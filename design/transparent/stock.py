@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from design.model import Placed, Stop, System
 from design.opaque.fiber import Lit, lit_today
 from design.opaque.stock import Unit
+from design.options import DesignOptions
+from design.result.ignored import built_otherwise
 from design.result.value import unit_price
 from design.transparent.lines import Lighting
 from inventory.model import COHERENT_KINDS, EquipmentKind, Network
@@ -44,6 +46,7 @@ class Stock:
                 ending: EquipmentKind = "te" if unit.site_kind == "node" else "regenerator"
                 as_opaque[unit.link][ending, 1, unit.site, unit.site_kind] += 1
         self.lit: Lit = lit_today(network, as_opaque, built)
+        self._built = built_otherwise(network, DesignOptions(architecture="transparent"))
         self.most_pairs = max(
             (n for units in as_opaque.values() for n in units.values()), default=0
         )
@@ -56,6 +59,9 @@ class Stock:
         for store, held in self._by_link.items():
             if store[0] != "coherent_transponder":
                 yield *store, held.total()
+
+    def is_built(self, link: str) -> bool:
+        return link in self._built or link in self.lit
 
     def pairs_lit(self, link: str) -> int:
         return sum(self.lit.get(link, {}).values())

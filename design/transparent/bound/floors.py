@@ -51,7 +51,7 @@ def make_floors(problem: TransparentProblem, most: int) -> tuple[Floors, Stretch
             links = [network.links[name] for name in stretches.links[stretch] if name in unpaid]
             unpaid.difference_update(stretches.links[stretch])
             lease = sum(link.pair_price or 0 for link in links)
-            new = (x for x in links if crossing[x.name] == 1 and not stock.pairs_lit(x.name))
+            new = (x for x in links if crossing[x.name] == 1 and not stock.is_built(x.name))
             build = sum(link.build_price or 0 for link in new)
             rows += [(stretch, added, price + lease, build) for added, price in options]
             installed.append(min(pairs * (max(price for _, price in options) + lease), value))

@@ -282,3 +282,16 @@ def test_a_quote_is_what_the_redesign_buys_and_counts_gaps_too_small_as_full():
         quoted.cost == 2 * 1000 + 2 * 500
     )  # one carrier, and a second pair on the link not leased
     assert run(grown, "none", live.routing(), keep_routes=True).cost == quoted.cost
+
+
+@pytest.mark.parametrize("order", [("opaque", "transparent"), ("transparent", "opaque")])
+def test_a_link_is_built_once_whichever_architecture_lights_it_first(order):
+    network = make_network([("AB", "A", "B", 80)], [("a", "A", "B", 4)])
+    network, paid = with_links(network, AB={"build_price": 50_000}), []
+    for architecture in order:
+        options = DesignOptions("none", architecture=architecture, work_limit=0.1)
+        design = optimise(network, options, Monitor(options.seconds))
+        assert verify(network, design) == []
+        paid.append(sum(item.cost for item in design.fiber))
+        network = installed(network, design)
+    assert paid == [50_000, 0]
