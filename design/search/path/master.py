@@ -176,7 +176,7 @@ def _move_flows(
                 scales[slot] = 1 / (crowd * curvature + damping)
                 trial[slot] = flow[demand, slot] - cost * scales[slot]
                 work += 20 + len(shared(route)) * len(calling(route))
-        _project(trial, scales, size, float(wavelengths[demand]))
+        project(trial, scales, size, float(wavelengths[demand]))
         for slot in range(size):
             delta = trial[slot] - flow[demand, slot]
             if delta != 0:
@@ -216,7 +216,7 @@ def shift(master: Master, links: Links, route: Ints, amount: float) -> None:
 
 
 @folded
-def _project(values: Floats, scales: Floats, size: int, total: float) -> None:
+def project(values: Floats, scales: Floats, size: int, total: float) -> None:
     """Move values, each by its scale, to be at least 0 and add up to `total` (Michelot)."""
     level, active = -np.inf, size + 1
     while True:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from design.arrays import Flags, Floats, Ints
-from design.search.path.master import _project
+from design.search.path.master import project
 from design.search.pool import Pool, calling, held, shared
 from design.transparent.bound.floors import Floors
 from design.transparent.search.light import stretch_of
@@ -189,7 +189,7 @@ def _steps(
                     )
             if not choice:
                 continue
-            _project(trial, scales, size, 1.0)
+            project(trial, scales, size, 1.0)
             for slot in range(size):
                 delta = trial[slot] - flow[bundle, slot]
                 if delta != 0:
@@ -212,7 +212,7 @@ def _steps(
                 trial[cell] = max(cells[cell] + step * balance * scales[cell] * ahead, 0.0)
                 total += trial[cell]
             if total > 1:
-                _project(trial, scales, size, 1.0)
+                project(trial, scales, size, 1.0)
             total = 0.0
             for cell in range(size):
                 delta = trial[cell] - cells[cell]

@@ -1,6 +1,7 @@
 """The bound that branches on where detours cross cuts, against brute force."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import islice
 
@@ -29,7 +30,10 @@ def bounds(network, options, rounds, steps):
         next(relaxing)
     linear = relaxation.prices.bound
     relaxation.prices.bound = 0.0
-    list(islice(relaxation.branching(lambda: 10 * linear, proved.append), steps))
+    branching = islice(relaxation.branching(lambda: 10 * linear, proved.append), steps)
+    # On a new thread, as in a run: HiGHS refuses to change a thread's count of workers.
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(list, branching).result()
     return linear, max(proved)
 
 
