@@ -5,7 +5,8 @@ import math
 from design.search.path.pricing import ALL_SEARCHES
 
 ROUNDS_PER_PROOF = 10
-_PROOF_SHARE = 0.15  # of all the work: the most for one proof
+# Of all the work: the most for one proof, and the same once further rounds gain little.
+_PROOF_SHARE, _SETTLED_SHARE = 0.12, 0.4
 _LEAST_PROOF_WORK = 0.05
 
 
@@ -14,7 +15,7 @@ class Pace:
 
     def __init__(self) -> None:
         self._left = math.inf
-        self._done = 0.0
+        self._done, self._share = 0.0, _PROOF_SHARE
         self._proof_work: float | None = None  # of the last one
         self._rounds, self._rounds_work = 0, 0.0  # since then
         self._searches: float | None = None  # the most for one demand
@@ -23,16 +24,18 @@ class Pace:
     def allow(self, work_left: float) -> None:
         self._left = work_left
 
-    def proof_is_due(self, round_work: float) -> bool:
+    def proof_is_due(self, round_work: float, settled: bool) -> bool:
         """To be asked once a round."""
+        if settled and self._share < _SETTLED_SHARE:
+            self._share, self._proof_work, self._searches = _SETTLED_SHARE, None, None
         self._rounds, self._rounds_work = self._rounds + 1, self._rounds_work + round_work
         self._done += round_work
         proof = self._most_work if self._proof_work is None else self._proof_work
         if self._left < 1.2 * proof + 1.5 * round_work:
             return True
         last_is_near = self._left < 3.5 * proof + round_work
-        earned = self._proof_work is None or self._rounds_work >= proof
-        return self._rounds >= ROUNDS_PER_PROOF and earned and not last_is_near
+        earned = self._proof_work is None or (self._rounds_work >= proof and not last_is_near)
+        return self._rounds >= ROUNDS_PER_PROOF and earned
 
     def begin_proof(self) -> float:
         """The work that it may take."""
@@ -55,4 +58,4 @@ class Pace:
 
     @property
     def _most_work(self) -> float:
-        return _PROOF_SHARE * (self._done + self._left)
+        return self._share * (self._done + self._left)

@@ -30,7 +30,7 @@ _DAMPING, _MOVING_DAMPING = 1e-3, 1.6
 # Of its rate: what a free link weighs, so that the first backups do not wander.
 _FIRST_SLIGHT, _LAST_SLIGHT = 0.2, 2e-4
 _FRESH = 0.4  # the share of the demands that seek a pair unlike those that they have
-_SETTLED = 4e-4
+_SETTLED = 1.5e-3  # of its value, which the fractional design has gained in five rounds
 _GAIN = 1e-6  # of the network's worth: less than this is no gain
 # Work, in seconds, of one term of the master and of one link in a path search.
 _TERM_WORK, _SEARCH_WORK = 1.2e-9, 1e-8
@@ -129,7 +129,9 @@ class PathRelaxation:
             yield work
             if self._priced:
                 self._raise_bound(prices.min(axis=1), patience=ROUNDS_PER_PROOF)
-            elif instance.shared and not self.pace.proof_is_due(work + self._reprice_work):
+            elif instance.shared and not self.pace.proof_is_due(
+                work + self._reprice_work, self.settled
+            ):
                 yield from self._reprice(prices)
             else:
                 yield from self._prove(prices.min(axis=1))
@@ -149,8 +151,8 @@ class PathRelaxation:
 
     @property
     def rounding_work(self) -> float:
-        """Of one pass."""
-        terms = 3 * self._terms * np.count_nonzero(self.flow) + 6 * self._master.price.size
+        """Of one pass. Under its stiff prices, most moves have links find their level again."""
+        terms = 18 * self._terms * np.count_nonzero(self.flow) + 6 * self._master.price.size
         return float(_TERM_WORK * terms)
 
     def rounded_in_turn(self, rng: np.random.Generator, passes: int) -> Ints:

@@ -38,7 +38,8 @@ _NEAR_SHARE = 0.2  # of the time, spent near an earlier design
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
 _NEW_PAIRS = 0.06
 _LAST_CYCLE, _LATEST_CYCLE = 0.6, 0.8  # shares of the time
-_ROUNDING_SHARE, _MOST_PASSES, _LEAST_HEAT = 0.1, 40, 0.15
+_ROUNDING_SHARE, _BRIEF_ROUNDING_SHARE = 0.15, 0.03  # of a cycle
+_MOST_PASSES, _LEAST_HEAT = 40, 0.15
 _NEAR_STAGE = "improving the earlier design"
 # Shares of the price of a mean demand on a mean link.
 _HOT, _COLD = 0.2, 0.025
@@ -125,7 +126,7 @@ class _Search:
             now, before, bounding = run.clock.now, self.best.cost, self.bounding.tasks()
             if bounding and self.bounding.relaxing:
                 until = end if self._is_last(now / end, end - now) else min(now + length, end)
-                chains, calm = self._begin_cycle(1, split, until - now)
+                chains, calm = self._begin_cycle(1, split, until - now, brief=until < end)
                 schedule = self._schedule(split, heat=heat * calm)
                 run.round([*bounding, partial(cool, chains[0], schedule)], until)
                 length *= 1.2
@@ -154,13 +155,17 @@ class _Search:
         return used > _LATEST_CYCLE
 
     def _begin_cycle(
-        self, count: int, split: bool, seconds: float
+        self, count: int, split: bool, seconds: float, brief: bool = False
     ) -> tuple[list[PathChain], float]:
-        """Where time is too short to melt a design, round with care; and the share of the heat."""
+        """Where time is too short to melt a design, round with care; and the share of the heat.
+
+        The relaxation waits for that, so it is `brief` but for the last cycle.
+        """
         relaxation, ample = self.relaxation, seconds / self._time_to_cool()
         if ample >= 1 or split or self.problem.known_pairs or not relaxation.can_round_in_turn:
             return self._begin(count, split), 1.0
-        passes = min(int(_ROUNDING_SHARE * seconds / relaxation.rounding_work) + 1, _MOST_PASSES)
+        work = (_BRIEF_ROUNDING_SHARE if brief else _ROUNDING_SHARE) * seconds
+        passes = min(int(work / relaxation.rounding_work) + 1, _MOST_PASSES)
         design = snapshot(relaxation.pool, relaxation.rounded_in_turn(self.run.rng, passes))
         self.run.clock.spend(passes * relaxation.rounding_work)
         return self._begin(count, split, design), max(ample**0.7, _LEAST_HEAT)
