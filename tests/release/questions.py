@@ -54,7 +54,7 @@ def _reading(ids, designs):
     yield f"bom {ids['live']} --site Geneva"
     for failed in ("srlg:rhine", "node:Dijon", "hut:Geneva", "PR --fail MP"):
         yield f"whatif {ids['survive']} --fail {failed}"
-    values = QUERY_VALUES | {"design": ids["live"]}
+    values = QUERY_VALUES | {"design": ids["live"], "slot": 0}
     for query in fiberloom.named_queries():
         names = [parameter.name for parameter in query.parameters if parameter.default is None]
         yield " ".join([f"query {query.name}", *(f"--param {n}={values[n]}" for n in names)])

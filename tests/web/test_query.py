@@ -12,7 +12,13 @@ def test_the_api_returns_what_the_command_prints(api, cli, design):
         rows.json == cli("query", "cost-by-kind", "--param", f"design={design.id}", "--json").json
     )
     assert sum(row["cost"] for row in rows.json) == design.cost
-    assert rows.headers["X-Truncated"] == "false"
+    assert (rows.headers["X-Truncated"], "X-Note" in rows.headers) == ("false", False)
+
+
+def test_a_query_that_does_not_apply_says_why(api, design):
+    body = {"query": "thinnest-margins", "params": {"design": design.id}}
+    rows = api.post("/api/query", json=body)
+    assert (rows.json, rows.headers["X-Note"].endswith("is opaque.")) == ([], True)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
+from urllib.parse import quote
 
 from flask import Blueprint, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
@@ -78,6 +79,8 @@ def run() -> ResponseReturnValue:
     else:
         response = jsonify(rows)
     response.headers["X-Truncated"] = str(result.truncated).lower()
+    if result.note:
+        response.headers["X-Note"] = quote(result.note, safe=" ,")
     return response
 
 
