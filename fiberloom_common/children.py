@@ -4,6 +4,7 @@ Pickles go both ways over pipes; the child sends None whenever it is ready for a
 not `multiprocessing`, which runs the caller's script again, and which Dask's workers may not use.
 """
 
+import math
 import os
 import pickle
 import queue
@@ -11,7 +12,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -25,6 +26,13 @@ _START = (
     "import sys; sys.path.insert(0, sys.argv[1]); import fiberloom_common; del sys.path[0]; "
     "from fiberloom_common.children import _main; _main(*sys.argv[2:])"
 )
+
+
+def out_of_reach_of_ctrl_c() -> dict[str, Any]:
+    """Arguments for `Popen`. Windows has no sessions, and ignores that argument."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    return {"start_new_session": True}
 
 
 class ChildDied(Exception):
@@ -43,7 +51,7 @@ class Child:
             [sys.executable, "-P", "-c", _START, str(ROOT), module, *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C is for the parent, which keeps the best design
+            **out_of_reach_of_ctrl_c(),  # that is for the parent, which keeps the best design
         )
         self._thread = threading.Thread(target=self._converse, daemon=True)
         self._thread.start()
@@ -52,6 +60,14 @@ class Child:
     def idle(self) -> bool:
         """Whether it is alive, and has answered every request to the end."""
         return not self._busy and self._process.poll() is None
+
+    def memory_bytes(self) -> int:
+        """With its own children, since on Windows an environment's Python is only a launcher."""
+        with suppress(psutil.Error):
+            process = psutil.Process(self._process.pid)
+            family = process.children() if sys.platform == "win32" else []
+            return sum(one.memory_info().rss for one in (process, *family))
+        return 0
 
     def ask(self, request: Callable[[], object], remaining: Callable[[], float]) -> Iterator[Any]:
         """What the child tells, until it is done or no seconds are `remaining`.
@@ -95,6 +111,36 @@ class Child:
                     process.stdin.flush()
         finally:
             self._news.put(ChildDied(self._process.wait()))
+
+
+class Children:
+    """Children of one module, each kept for the next request if it has answered its last."""
+
+    def __init__(self, module: str, most_idle: float = math.inf) -> None:
+        self._module, self._most_idle = module, most_idle
+        self._idle: queue.SimpleQueue[Child] = queue.SimpleQueue()
+
+    @contextmanager
+    def borrowed(self) -> Iterator[Child]:
+        child = self._idle_child() or Child(self._module)
+        try:
+            yield child
+        finally:
+            if child.idle and self._idle.qsize() < self._most_idle:
+                self._idle.put(child)
+            else:
+                child.end()
+
+    def close(self) -> None:
+        while child := self._idle_child():
+            child.end()
+
+    def _idle_child(self) -> Child | None:
+        with suppress(queue.Empty):
+            while not (child := self._idle.get_nowait()).idle:
+                child.end()
+            return child
+        return None
 
 
 def _main(module: str, *arguments: str) -> None:

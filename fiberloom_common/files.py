@@ -8,6 +8,8 @@ from pathlib import Path
 
 from fiberloom_common.errors import InputError
 
+PRIVATE = 0o600
+
 
 @contextmanager
 def replacing(path: Path | str, mode: int = 0o666) -> Iterator[Path]:

@@ -1,5 +1,6 @@
 """Results go to standard output; progress, warnings and errors to standard error."""
 
+import io
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -38,6 +39,13 @@ def note(text: str) -> None:
 def warn(warnings: Iterable[object]) -> None:
     for warning in warnings:
         note(f"Warning: {warning}")
+
+
+def print_csv(text: str) -> None:
+    """Its lines end in CR LF already, of which Windows would make CR CR LF."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(newline="")
+    print(text, end="")
 
 
 def print_json(value: object) -> None:

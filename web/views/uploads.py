@@ -28,6 +28,11 @@ from web.urls import is_api, page_and_api
 
 blueprint = Blueprint("uploads", __name__)
 
+# There these mean a device, a hidden stream or another file.
+_NOT_ON_WINDOWS = re.compile(
+    r'^(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[0-9¹²³]) *(\.|$)|[<>:"|?*]|[. ]$|^$',
+    re.IGNORECASE,
+)
 _KEPT_SECONDS = 24 * 3600
 _FIELDS = (
     Field(
@@ -145,7 +150,7 @@ def _keep(files: Sequence[FileStorage], values: dict[str, Any]) -> Path:
     named = {_file_name(file.filename): file for file in files if file.filename}
     if not named:
         raise InputError("Choose at least one file to upload.")
-    if len(named) < len(files):
+    if len({name.casefold() for name in named}) < len(files):
         raise InputError("Two of the files have the same name. Rename one.")
     uploads = settings.home() / "uploads"
     for old in uploads.glob("*/values.json"):
@@ -162,7 +167,7 @@ def _keep(files: Sequence[FileStorage], values: dict[str, Any]) -> Path:
 
 def _file_name(given: str) -> str:
     name = PureWindowsPath(given).name  # takes off folders written either way
-    if not name.strip(".") or not name.isprintable() or len(name.encode()) > 200:
+    if not name.isprintable() or len(name.encode()) > 200 or _NOT_ON_WINDOWS.search(name):
         raise InputError(f"{given[:80]!r} cannot be a file's name. Rename the file.")
     return name
 

@@ -141,7 +141,7 @@ def bom(
         write_file(file, csv_bytes(BOM_COLUMNS, bill.rows()))
         output.say(f"Wrote {file}.")
     elif as_csv:
-        print(csv_text(BOM_COLUMNS, bill.rows()), end="")
+        output.print_csv(csv_text(BOM_COLUMNS, bill.rows()))
     elif as_json:
         output.print_json(fiberloom.bom_json(bill))
     else:
