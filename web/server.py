@@ -9,7 +9,6 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
 from urllib.parse import quote
 
 from waitress.server import create_server
@@ -18,6 +17,7 @@ import fiberloom
 from cypher.database import connect, respecting_stop
 from fiberloom_common.errors import DatabaseUnavailable, FiberloomError, InputError
 from web.access.policy import Access, is_loopback, new_secret
+from web.access.proxies import TrustedProxies
 from web.app import create_app
 from web.errors import MAX_UPLOAD_MB
 from web.loading import warm_up
@@ -32,15 +32,16 @@ def serve(
 ) -> None:
     """Print the link that signs in, and serve until Ctrl-C or SIGTERM. Port 0 takes a free one."""
     access = Access(os.environ.get("FIBERLOOM_TOKEN") or new_secret(), host, tuple(allowed_hosts))
+    proxies = TrustedProxies(trusted_proxy or "")
     with _listen(host, port) as listener:
         server = create_server(
-            create_app(access),
+            proxies.around(create_app(access)),
             sockets=[listener],
-            threads=8,
+            threads=16,
             ident="Fiberloom",
             # A little above the app's limit, so that the usual refusal is our page.
             max_request_body_size=2 * MAX_UPLOAD_MB * 2**20,
-            **_proxy_settings(trusted_proxy),
+            clear_untrusted_proxy_headers=False,  # waitress would trust one exact address only
         )
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         if threading.current_thread() is threading.main_thread():
@@ -79,12 +80,6 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(
             f"Cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port."
         ) from error
-
-
-def _proxy_settings(address: str | None) -> dict[str, Any]:
-    if address is None:
-        return {}
-    return {"trusted_proxy": address, "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
 
 
 def _announce(access: Access, port: int) -> None:
