@@ -62,10 +62,14 @@ services:
 
   worker:
     <<: *fiberloom
-    command: [worker]
+    command: [worker, --heartbeat, /tmp/heartbeat]
     environment: *database
     healthcheck:
-      test: [CMD, fiberloom, db, status]
+      test:
+        - CMD
+        - python
+        - -c
+        - import os, time; assert time.time() - os.path.getmtime('/tmp/heartbeat') < 60
       interval: 30s
       timeout: 20s
       start_period: 1m

@@ -1,37 +1,44 @@
-"""Back up and restore all that is ours, over Bolt, so that any running server will do."""
+"""Back up all that is ours, over Bolt, so that any running server will do.
+
+Designs are nearly all of the data, and never change. So they are copied while others write, and
+only the rest is read with writers shut out.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import groupby
-from operator import itemgetter
+from functools import partial
 from pathlib import Path
 
-from cypher import schema
-from cypher.backup_file import Entry, Header, damaged, read_backup_file, write_backup_file
+from cypher import deleting, schema, switch
+from cypher.backup_file import Entry, Header, Piece, Spool, damaged, read_backup_file
 from cypher.database import Database, Shared, Transaction
-from fiberloom_common.errors import Conflict, InputError
-from fiberloom_common.files import replacing
+from fiberloom_common.errors import DatabaseBusy, InputError
+from fiberloom_common.files import PRIVATE, replacing
+from fiberloom_common.waiting import waiting
 
-_PRIVATE = 0o600  # a backup holds password hashes
+_ROUNDS, _ROUNDS_OF_COPYING = 20, 3
+_PART = "Route|Equipment|System|Trunk|Segment"
 
-_OURS = "MATCH (n:Fiberloom) WHERE n.uid <> $schema"
-_DISOWN = f"{_OURS} REMOVE n:Fiberloom RETURN collect(elementId(n)) AS ids"
-_DELETE = "UNWIND $rows AS row MATCH (n) WHERE elementId(n) = row DETACH DELETE n"
-_DUMPS = {
-    "node": f"{_OURS} RETURN labels(n), properties(n)",
-    "relationship": f"""{_OURS} MATCH (n)-[r]->(other:Fiberloom)
-        RETURN n.uid, type(r), other.uid, properties(r)""",
-}
-_LOADS = {
-    "node": "UNWIND $rows AS row CREATE (n:$(row[1])) SET n = row[2]",
-    "relationship": """UNWIND $rows AS row
-        MATCH (start:Fiberloom {uid: row[1]}) WITH row, start
-        MATCH (end:Fiberloom {uid: row[3]})
-        CREATE (start)-[r:$(row[2])]->(end) SET r = row[4]""",
-}
+_ALL = "MATCH (n:Fiberloom) WHERE n.uid <> $schema"
+_REST = f"MATCH (n:Fiberloom&!{_PART.replace('|', '&!')}) WHERE n.uid <> $schema"
+_NODE = "RETURN labels(n), properties(n)"
+_RELATIONSHIP = "RETURN n.uid, type(r), other.uid, properties(r)"
+_LEAVING = f"MATCH (n)-[r]->(other:Fiberloom) {_RELATIONSHIP}"
+_EVERYTHING = ("node", f"{_ALL} {_NODE}"), ("relationship", f"{_ALL} {_LEAVING}")
+_WHAT_CHANGES = (
+    ("node", f"{_REST} {_NODE}"),
+    ("relationship", f"{_REST} AND NOT n:Design {_LEAVING}"),
+    ("relationship", f"MATCH (n:Fiberloom:Design)-[r:ASSESSED_BY]->(other) {_RELATIONSHIP}"),
+)
+_DESIGNS = "MATCH (d:Fiberloom:Design) RETURN d.design_id AS id, elementId(d) AS node"
+_OF_DESIGN = f"""
+MATCH (n:Fiberloom {{design_id: $id}}) WHERE n:Design|{_PART}
+{_NODE}, [(n)-[r]->(other:Fiberloom) WHERE type(r) <> 'ASSESSED_BY'
+    | [type(r), other.uid, properties(r)]]"""
+
+DesignKey = tuple[str, str]  # its id and its node's, since a restore may bring another of that id
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,91 +55,103 @@ class BackupSummary:
 
 
 def back_up(database: Database, path: Path) -> BackupSummary:
-    """Writers wait while the graph is read, so the backup is of one moment."""
+    """The backup is of one moment."""
     if path.exists() and not (path.is_file() or path.is_dir()):
         raise InputError(f"{path} is not a plain file. Give the name of a file to write.")
-    users_file = _users_file(database)
-    with replacing(path, _PRIVATE) as temporary:
-
-        def dump(tx: Transaction) -> None:
-            users = users_file.read_bytes().decode() if users_file.exists() else None
-            created = datetime.now(UTC).isoformat(timespec="seconds")
-            header = Header(schema.latest_version(database.migrations), created, users)
-            write_backup_file(temporary, header, _entries(tx))
-
-        database.write(dump, Shared.DATABASE)
+    with (
+        waiting("Backing up") as say,
+        replacing(path, PRIVATE) as temporary,  # a backup holds password hashes
+        Spool(temporary.parent) as spool,
+    ):
+        spool.write_backup(temporary, *_Copy(database, spool).of_one_moment())
+        say("Reading the backup back")
         return inspect(temporary, shown_as=path)
+
+
+class _Copy:
+    def __init__(self, database: Database, spool: Spool) -> None:
+        self._database, self._spool = database, spool
+        self._designs: dict[DesignKey, Piece] = {}
+        self._missing: list[DesignKey] = []
+
+    def of_one_moment(self) -> tuple[Header, list[Piece]]:
+        database = self._database
+        for done in range(_ROUNDS):
+            for network in database.read(deleting.unswept):
+                deleting.sweep_network(database, network)
+            finish = partial(self._finish, whatever_is_missing=done >= _ROUNDS_OF_COPYING)
+            if moment := database.write(finish, Shared.DATABASE):
+                return moment
+            for key in self._missing:
+                database.read(partial(self._copy_design, key=key))
+        raise DatabaseBusy("No backup was made, since others keep deleting. Try again later.")
+
+    def _finish(
+        self, tx: Transaction, whatever_is_missing: bool
+    ) -> tuple[Header, list[Piece]] | None:
+        designs = [(row["id"], row["node"]) for row in tx.rows(_DESIGNS)]
+        self._missing = [key for key in designs if key not in self._designs]
+        if deleting.unswept(tx) or (self._missing and not whatever_is_missing):
+            return None
+        for key in self._missing:
+            self._copy_design(tx, key)
+        pieces = [self._spool.add(_entries(tx, _WHAT_CHANGES))]
+        pieces += [self._designs[key] for key in designs]
+        (stored,) = tx.rows("MATCH (n:Fiberloom) RETURN count(n) - 1 AS nodes")
+        if stored["nodes"] != sum(piece.nodes for piece in pieces):  # changed by another program
+            pieces = [self._spool.add(_entries(tx, _EVERYTHING))]
+        users_file = switch.users_file(self._database.location.home)
+        users = users_file.read_bytes().decode() if users_file.exists() else None
+        created = datetime.now(UTC).isoformat(timespec="seconds")
+        return Header(schema.latest_version(self._database.migrations), created, users), pieces
+
+    def _copy_design(self, tx: Transaction, key: DesignKey) -> None:
+        self._designs[key] = self._spool.add(_design_entries(tx, key[0]))
+
+
+def _entries(tx: Transaction, dumps: tuple[tuple[str, str], ...]) -> Iterator[Entry]:
+    for kind, cypher in dumps:
+        for record in tx.stream(cypher, {"schema": schema.UID}):
+            yield [kind, *record]
+
+
+def _design_entries(tx: Transaction, design_id: str) -> Iterator[Entry]:
+    """Its own node is left out, since that changes."""
+    for labels, properties, leaving in tx.stream(_OF_DESIGN, {"id": design_id}):
+        if "Design" not in labels:
+            yield ["node", labels, properties]
+        for relationship in leaving:
+            yield ["relationship", properties["uid"], *relationship]
 
 
 def inspect(path: Path, shown_as: Path | None = None) -> BackupSummary:
     """Read a whole backup, and refuse it unless it is sound."""
     header, entries = read_backup_file(path)
-    uids: set[str] = set()
+    first: set[str] = set()
+    latest, between_runs = first, False
     labels: Counter[str] = Counter()
-    relationships = 0
+    nodes = relationships = 0
     for entry in entries:
         if entry[0] == "relationship":
-            if entry[1] not in uids or entry[3] not in uids:
+            _, start, _, end, _ = entry
+            if not ((start in latest or start in first) and (end in first or end in latest)):
                 raise damaged(path, "a relationship lacks one of its nodes")
-            relationships += 1
-        elif entry[2]["uid"] in uids:
+            relationships, between_runs = relationships + 1, True
+            continue
+        if between_runs:
+            latest, between_runs = set(), False
+        if (uid := entry[2]["uid"]) in latest or uid in first or uid == schema.UID:
             raise damaged(path, "a node is in it twice")
-        else:
-            uids.add(entry[2]["uid"])
-            labels.update(map(str, entry[1]))
+        latest.add(uid)
+        nodes += 1
+        labels.update(map(str, entry[1]))
     return BackupSummary(
         str(shown_as or path),
         header.created,
         header.schema,
         labels["Network"],
         labels["Design"],
-        len(uids),
+        nodes,
         relationships,
         header.users is not None,
     )
-
-
-def restore(database: Database, path: Path, *, replace: bool) -> None:
-    """Put the backup in the place of all that is ours, in one transaction."""
-    header, _ = read_backup_file(path)
-    schema.refuse_newer(header.schema, database.migrations, "The backup")
-    users_file = _users_file(database)
-
-    def load(tx: Transaction) -> None:
-        if not replace:
-            _require_empty(tx, users_file)
-        # The old nodes are only disowned at first. Within a transaction, Neo4j makes every index
-        # lookup pay for every node deleted so far, which would take hours on a large graph.
-        (old,) = tx.rows(_DISOWN, schema=schema.UID)
-        _, entries = read_backup_file(path)
-        for kind, run in groupby(entries, itemgetter(0)):
-            tx.batch(_LOADS[kind], run)
-        schema.migrate(tx, header.schema, database.migrations)
-        tx.batch(_DELETE, old["ids"])
-
-    # The users are on the disk before the commit, and take their place only after it.
-    with ExitStack() as files:
-        if header.users is not None:
-            files.enter_context(replacing(users_file, _PRIVATE)).write_bytes(header.users.encode())
-        database.write(load, Shared.DATABASE)
-    if header.users is None:
-        users_file.unlink(missing_ok=True)
-
-
-def _users_file(database: Database) -> Path:
-    return database.location.home / "users.json"
-
-
-def _entries(tx: Transaction) -> Iterator[Entry]:
-    for kind, cypher in _DUMPS.items():
-        for record in tx.stream(cypher, {"schema": schema.UID}):
-            yield [kind, *record]
-
-
-def _require_empty(tx: Transaction, users_file: Path) -> None:
-    networks = len(tx.rows("MATCH (n:Fiberloom:Network) RETURN n.uid"))
-    held = [f"{networks} network{'s' * (networks != 1)}"] if networks else []
-    if users_file.exists():
-        held.append("the dashboard's users")
-    if held:
-        raise Conflict(f"Restoring would replace what is here: {' and '.join(held)}.")

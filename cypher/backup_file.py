@@ -4,17 +4,25 @@
 ["node", [LABEL, ...], {PROPERTIES}]
 ["relationship", START_UID, TYPE, END_UID, {PROPERTIES}]
 {"sha256": "..."}
+
+Runs of nodes and of relationships alternate. A relationship's ends are in the first run of nodes,
+or in the latest.
 """
 
 import gzip
 import hashlib
+import io
 import json
+import os
+import shutil
+import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
-from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, Self
+
+import msgspec
 
 from fiberloom_common.errors import FiberloomError, InputError
 
@@ -22,6 +30,7 @@ FORMAT = "fiberloom-backup"
 VERSION = 1
 
 _MAX_LINE_BYTES = 256 * 2**20
+_BUFFER_BYTES = 2**22
 _SHAPES = {"node": [str, list, dict], "relationship": [str, str, str, str, dict]}
 
 Entry = list[Any]
@@ -35,15 +44,64 @@ class Header:
     """The text of the dashboard's users file."""
 
 
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """Entries in a spool."""
+
+    start: int
+    end: int
+    nodes: int
+
+
+class Spool:
+    """Entries on their way into a backup, packed as they will be there. It has no name on disk."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def __enter__(self) -> Self:
+        self._file = tempfile.TemporaryFile(dir=self._folder)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def add(self, entries: Iterable[Entry]) -> Piece:
+        """Its nodes are put before its relationships."""
+        start, nodes = self._file.seek(0, os.SEEK_END), 0
+        with tempfile.SpooledTemporaryFile(_BUFFER_BYTES, dir=str(self._folder)) as later:
+            with _packing(self._file) as first, _packing(later) as second:
+                for entry in entries:
+                    is_node = entry[0] == "node"
+                    (first if is_node else second).write(_line(entry))
+                    nodes += is_node
+            later.seek(0)
+            shutil.copyfileobj(later, self._file)
+        return Piece(start, self._file.tell(), nodes)
+
+    def write_backup(self, path: Path, header: Header, pieces: Iterable[Piece]) -> None:
+        """Packed pieces, one after the other, unpack as one text."""
+        first = _line({"format": FORMAT, "version": VERSION, **asdict(header)})
+        with path.open("w+b") as file:
+            file.write(gzip.compress(first, mtime=0))
+            for piece in pieces:
+                self._file.seek(piece.start)
+                for at in range(piece.start, piece.end, _BUFFER_BYTES):
+                    file.write(self._file.read(min(_BUFFER_BYTES, piece.end - at)))
+            file.seek(0)
+            with gzip.GzipFile("", "rb", fileobj=file) as text:
+                digest = hashlib.file_digest(text, "sha256")
+            file.seek(0, os.SEEK_END)
+            file.write(gzip.compress(_line({"sha256": digest.hexdigest()}), mtime=0))
+
+
 def write_backup_file(path: Path, header: Header, entries: Iterable[Entry]) -> None:
-    digest = hashlib.sha256()
-    first = {"format": FORMAT, "version": VERSION, **asdict(header)}
-    with path.open("wb") as raw, gzip.GzipFile("", "wb", compresslevel=3, fileobj=raw) as file:
-        for value in chain([first], entries):
-            line = _line(value)
-            digest.update(line)
-            file.write(line)
-        file.write(_line({"sha256": digest.hexdigest()}))
+    with Spool(path.parent) as spool:
+        spool.write_backup(path, header, [spool.add(entries)])
+
+
+def _packing(file: IO[bytes]) -> IO[bytes]:
+    return io.BufferedWriter(gzip.GzipFile("", "wb", 3, file, mtime=0), 2**16)
 
 
 def read_backup_file(path: Path) -> tuple[Header, Iterator[Entry]]:
@@ -75,7 +133,7 @@ def damaged(path: Path, cause: str) -> InputError:
 
 
 def _line(value: object) -> bytes:
-    return json.dumps(value, separators=(",", ":"), default=_refuse_value).encode() + b"\n"
+    return f"{_ENCODER.encode(value)}\n".encode()
 
 
 def _refuse_value(value: object) -> None:
@@ -85,14 +143,17 @@ def _refuse_value(value: object) -> None:
     )
 
 
+_ENCODER = json.JSONEncoder(separators=(",", ":"), check_circular=False, default=_refuse_value)
+
+
 def _checked_values(path: Path) -> Iterator[Any]:
     digest = hashlib.sha256()
     try:
-        with gzip.open(path, "rb") as file:
+        with io.BufferedReader(gzip.open(path, "rb"), 2**16) as file:
             line = file.readline(_MAX_LINE_BYTES)
             while following := file.readline(_MAX_LINE_BYTES):
                 digest.update(line)
-                yield json.loads(line)
+                yield _parsed(line)
                 line = following
     except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, RecursionError) as error:
         raise damaged(path, "it is cut short or cannot be unpacked") from error
@@ -100,10 +161,17 @@ def _checked_values(path: Path) -> Iterator[Any]:
         raise damaged(path, "its checksum is wrong")
 
 
+def _parsed(line: bytes) -> Any:
+    try:
+        return msgspec.json.decode(line)
+    except msgspec.DecodeError:  # it is several times faster, but knows no NaN and no infinity
+        return json.loads(line)
+
+
 def _entry(path: Path, value: Any) -> Entry:
     if not isinstance(value, list) or not value:
         raise damaged(path, "a line is neither a node nor a relationship")
-    if _SHAPES.get(str(value[0])) != [type(part) for part in value]:
+    if _SHAPES.get(str(value[0])) != list(map(type, value)):
         raise damaged(path, "a node or a relationship is incomplete")
     if value[0] == "node" and not (
         "Fiberloom" in value[1] and isinstance(value[2].get("uid"), str)

@@ -13,13 +13,6 @@ logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 DRIVER_ERRORS = (exceptions.DriverError, exceptions.Neo4jError)
 
-_PASSING_CODES = (
-    "DeadlockDetected",
-    "EquivalentSchemaRuleAlreadyExists",  # two first connections raced to make an index
-    "NotALeader",
-    "Outdated",
-)
-
 
 def connection_lost(error: Exception, location: Location) -> bool:
     """The server is gone or going, and the transaction is known not to have committed."""
@@ -30,11 +23,25 @@ def connection_lost(error: Exception, location: Location) -> bool:
         exceptions.SessionExpired,
         exceptions.DatabaseUnavailable,
     )
-    return isinstance(error, lost) and not isinstance(error, exceptions.IncompleteCommit)
+    if isinstance(error, exceptions.IncompleteCommit):
+        return False
+    return isinstance(error, lost) or other_database(error)
 
 
-def will_pass(error: Exception) -> bool:
-    return _code(error).endswith(_PASSING_CODES)
+def other_database(error: Exception) -> bool:
+    """The server has come back with other data, to which our bookmarks mean nothing."""
+    return "InvalidBookmark" in _code(error)
+
+
+def will_pass(error: exceptions.DriverError | exceptions.Neo4jError) -> bool:
+    if "Memory" in _code(error):  # the driver would try again, but it is our own size as a rule
+        return False
+    # Two first connections may race to make an index.
+    return error.is_retryable() or _code(error).endswith("EquivalentSchemaRuleAlreadyExists")
+
+
+def terminated(error: Exception) -> bool:
+    return _code(error).endswith(("Terminated", "LockClientStopped"))
 
 
 def explain(error: Exception, location: Location) -> FiberloomError:

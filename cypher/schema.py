@@ -1,29 +1,37 @@
 """The version of the stored graph, its indexes, and the migrations between versions.
 
-One node holds the version. Every write locks it first, so writes are serial.
+One node holds the version, and the state of a restore.
 """
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
-from cypher.transaction import Transaction
+from cypher.transaction import BATCH_NODES, Transaction
 from fiberloom_common.errors import FiberloomError
 
-Migration = Callable[[Transaction], None]
+Migration = Callable[[Transaction], object]
+"""Does one batch, and returns whether more may remain.
+
+The version moves with the last batch. So earlier ones may only add what the old version ignores.
+"""
+
+_GAINS_OF_VERSION_2 = (
+    """MATCH (d:Fiberloom:Demand) WHERE d.gbps IS NULL WITH d LIMIT $limit
+    SET d.gbps = coalesce(d.wavelengths, 0) * 100.0, d.given = 'wavelengths', d.avoid = []""",
+    """MATCH (c:Fiberloom:Catalog) WHERE c.wavelength_gbps IS NULL WITH c LIMIT $limit
+    SET c.wavelength_gbps = 100, c.latency_ms_per_km = 0.0049""",
+)
 
 
-def _to_version_2(tx: Transaction) -> None:
+def _to_version_2(tx: Transaction) -> bool:
     """Demands gain Gb/s, and catalogs what a wavelength carries. All else that is new is optional.
 
     Retired versions gain them too, since designs and earlier revisions are read from those.
     The figures are the defaults of version 2, and must not follow later ones.
     """
-    tx.rows(
-        """MATCH (d:Fiberloom:Demand) WHERE d.gbps IS NULL
-        SET d.gbps = d.wavelengths * 100.0, d.given = 'wavelengths', d.avoid = []"""
-    )
-    tx.rows(
-        """MATCH (c:Fiberloom:Catalog) WHERE c.wavelength_gbps IS NULL
-        SET c.wavelength_gbps = 100, c.latency_ms_per_km = 0.0049"""
+    return any(
+        tx.rows(f"{gain} RETURN count(*) AS count", limit=BATCH_NODES)[0]["count"] == BATCH_NODES
+        for gain in _GAINS_OF_VERSION_2
     )
 
 
@@ -38,6 +46,8 @@ INDEXES = (
     "CREATE CONSTRAINT fiberloom_uid IF NOT EXISTS FOR (n:Fiberloom) REQUIRE n.uid IS UNIQUE",
     "CREATE INDEX fiberloom_network_id IF NOT EXISTS FOR (n:Fiberloom) ON (n.network_id)",
     "CREATE INDEX fiberloom_design_id IF NOT EXISTS FOR (n:Fiberloom) ON (n.design_id)",
+    "CREATE CONSTRAINT fiberloom_staged_uid IF NOT EXISTS "
+    "FOR (n:FiberloomStaged) REQUIRE n.uid IS UNIQUE",
 )
 
 
@@ -45,10 +55,15 @@ def latest_version(migrations: Sequence[Migration]) -> int:
     return 1 + len(migrations)
 
 
-def stored_version(tx: Transaction) -> int | None:
-    """None in a database that Fiberloom has never used."""
-    rows = tx.rows("MATCH (s:Fiberloom {uid: $uid}) RETURN s.version AS version", uid=UID)
-    return rows[0]["version"] if rows else None
+def state(tx: Transaction) -> dict[str, Any]:
+    """The node's properties. Empty in a database that Fiberloom has never used."""
+    rows = tx.rows("MATCH (s:Fiberloom {uid: $uid}) RETURN properties(s) AS state", uid=UID)
+    return dict(rows[0]["state"]) if rows else {}
+
+
+def record(tx: Transaction, **changes: object) -> None:
+    """None removes a property."""
+    tx.rows("MATCH (s:Fiberloom {uid: $uid}) SET s += $changes", uid=UID, changes=changes)
 
 
 def refuse_newer(version: int, migrations: Sequence[Migration], what: str = "The database") -> None:
@@ -59,23 +74,10 @@ def refuse_newer(version: int, migrations: Sequence[Migration], what: str = "The
         )
 
 
-def lock(tx: Transaction, migrations: Sequence[Migration]) -> None:
-    """Take the write lock until the transaction ends, and bring the graph up to date under it."""
-    (row,) = tx.rows(
-        """
-        MERGE (s:Fiberloom {uid: $uid}) ON CREATE SET s:Schema, s.version = $latest
-        SET s.locked = true REMOVE s.locked
-        RETURN s.version AS version
-        """,
-        uid=UID,
-        latest=latest_version(migrations),
-    )
-    migrate(tx, row["version"], migrations)
-
-
-def migrate(tx: Transaction, version: int, migrations: Sequence[Migration]) -> None:
-    """Take the graph from this version to the latest. The caller holds the lock."""
-    refuse_newer(version, migrations)
-    for reached, migration in enumerate(migrations[version - 1 :], start=version + 1):
-        migration(tx)
-        tx.rows("MATCH (s:Fiberloom {uid: $uid}) SET s.version = $to", uid=UID, to=reached)
+def migrate(tx: Transaction, version: int, migrations: Sequence[Migration]) -> int:
+    """Take the data as far from this version as one transaction can. Returns how far that is."""
+    for migration in migrations[version - 1 :]:
+        if migration(tx):
+            break
+        version += 1
+    return version

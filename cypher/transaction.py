@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import neo4j
 
+BATCH_NODES = 10_000  # that one transaction of a restore, a deletion or a migration changes
 _BATCH_ROWS = 5000
 
 
@@ -15,6 +16,7 @@ class Transaction:
 
     def __init__(self, transaction: "neo4j.Transaction") -> None:
         self._transaction = transaction
+        self.holds_lock = False
 
     def rows(self, cypher: str, /, **params: Any) -> list[dict[str, Any]]:
         """Run a statement and return its rows, keyed by column."""

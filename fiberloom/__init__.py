@@ -127,6 +127,7 @@ from fiberloom.api.jobs import remove_schedule as remove_schedule
 from fiberloom.api.jobs import run_worker as run_worker
 from fiberloom.api.jobs import show_job as show_job
 from fiberloom.api.jobs import submit_job as submit_job
+from fiberloom.api.pruning import prune as prune
 from fiberloom.api.quotes import headroom as headroom
 from fiberloom.api.quotes import quote as quote
 from fiberloom.api.subgraphs import design_subgraph as design_subgraph
@@ -141,6 +142,7 @@ from fiberloom.jobs.records import Redesign as Redesign
 from fiberloom.jobs.records import Schedule as Schedule
 from fiberloom.jobs.records import job_json as job_json
 from fiberloom.jobs.records import schedule_json as schedule_json
+from fiberloom.jobs.store.pruning import Pruned as Pruned
 from fiberloom.jobs.sweep import Sweep as Sweep
 from fiberloom.jobs.sweep import SweepPoint as SweepPoint
 from fiberloom.jobs.sweep_plot import sweep_svg as sweep_svg

@@ -15,6 +15,10 @@ class DatabaseUnavailable(FiberloomError):
     """Neo4j cannot be started or reached."""
 
 
+class DatabaseBusy(DatabaseUnavailable):
+    """Another's write has lasted too long to wait for."""
+
+
 @dataclass(frozen=True, slots=True)
 class Fault:
     """One thing that is wrong with the input, and where."""

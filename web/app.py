@@ -1,8 +1,13 @@
 """The Flask application."""
 
+import threading
+from collections.abc import Iterable
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
 from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 
+from cypher.stalls import patience
 from inventory.changes import summary
 from web import errors
 from web.access import guard
@@ -24,6 +29,7 @@ from web.views import (
     maps,
     merging,
     networks,
+    pruning,
     query,
     quotes,
     schedules,
@@ -32,8 +38,9 @@ from web.views import (
     uploads,
 )
 
+_WAIT_SECONDS, _MOST_WAITING = 5, 4
 _SUBJECTS = (
-    *(session, networks, items, editing, merging, copying, uploads, maps),
+    *(session, networks, items, editing, merging, copying, pruning, uploads, maps),
     *(designs, design_parts, trunks, availability, compare),
     *(quotes, handover),
     *(jobs, schedules, query),
@@ -70,4 +77,16 @@ def create_app(access: Access) -> Flask:
     app.jinja_env.tests["leads_to"] = lambda href, path: path.startswith(f"{href}/")
     for subject in _SUBJECTS:
         app.register_blueprint(subject.blueprint)
+    app.wsgi_app = _impatient(app.wsgi_app)  # type: ignore[method-assign, assignment]
     return app
+
+
+def _impatient(app: WSGIApplication) -> WSGIApplication:
+    """Requests that wait for a stalled writer must leave threads for all the others."""
+    seats = threading.Semaphore(_MOST_WAITING)
+
+    def answer(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        with patience(_WAIT_SECONDS, seats):
+            return app(environ, start)
+
+    return answer

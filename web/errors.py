@@ -9,6 +9,7 @@ from werkzeug.exceptions import Unauthorized as NotSignedIn
 
 from fiberloom_common.errors import (
     Conflict,
+    DatabaseBusy,
     DatabaseUnavailable,
     Fault,
     FiberloomError,
@@ -24,6 +25,7 @@ _KINDS = (
     (NotFound, 404, "Not found"),
     (Conflict, 409, "Not changed"),
     (InputError, 400, "That cannot be done"),
+    (DatabaseBusy, 503, "Someone else is writing"),
     (DatabaseUnavailable, 503, "Neo4j is down"),
     (FiberloomError, 500, "That failed"),
 )
@@ -45,7 +47,10 @@ def _kind(error: FiberloomError) -> tuple[int, str]:
 def _ours(error: FiberloomError) -> Response:
     if isinstance(error, InputError):
         return _answer(*_kind(error), error.message, error.faults)
-    return _answer(*_kind(error), str(error))
+    response = _answer(*_kind(error), str(error))
+    if isinstance(error, DatabaseBusy):
+        response.headers["Retry-After"] = "5"
+    return response
 
 
 def _http(error: HTTPException) -> Response:

@@ -27,6 +27,7 @@ from web.maps.coast import countries
 from web.maps.drawing import Drawing, draw
 
 _KEPT = 12
+_SMALL_GRAPH = 200_000  # nodes
 _warming = threading.Lock()
 
 
@@ -169,7 +170,8 @@ def warm_up() -> None:
         import_module("networkx")
         for summary in fiberloom.designs()[:3]:
             _ = plan(summary.id)[1].inventory.drawing
-        graph_schema()
+        if connect().read(store.graph_size)[0] < _SMALL_GRAPH:
+            graph_schema()
 
 
 @lru_cache(1)

@@ -1,15 +1,18 @@
-"""Decide from its plan whether a user's Cypher only reads the graph.
+"""Decide from its plan and its text whether a user's Cypher only reads the graph.
 
 Read access mode stops writes and little else: it lets a query read files, call URLs and end
-other transactions. The text cannot be trusted either, since `L\\u004fAD CSV` is valid Cypher.
+other transactions. The plan shows what Neo4j has understood, but how it prints a subquery differs
+by version. So the text must pass too.
 """
 
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from cypher.querying.text import END, dotted_name, tokens
 from fiberloom_common.errors import InputError
 
+ADMINISTRATION = "it is an administration or schema command"
 PROCEDURES = (
     "db.labels",
     "db.propertyKeys",
@@ -22,8 +25,16 @@ PROCEDURES = (
 # Any other function with a dot in its name is a plug-in's, and may do anything.
 _FUNCTION_FAMILIES = (
     *("date", "datetime", "duration", "localdatetime", "localtime", "time"),
-    *("point", "vector"),
+    *("coll", "point", "string", "vector"),
 )
+_CYPHER_VERSIONS = ("5", "25")
+# SHOW and TERMINATE may also be the names of variables. Then a sign or one of these follows.
+_AFTER_A_NAME = {
+    *("AND", "OR", "XOR", "AS", "IN", "IS", "CONTAINS", "STARTS", "ENDS"),
+    *("ASC", "ASCENDING", "DESC", "DESCENDING", "WHEN", "THEN", "ELSE", "END"),
+    *("CALL", "LIMIT", "MATCH", "OPTIONAL", "ORDER", "RETURN", "SKIP", "UNION", "UNWIND"),
+    *("WHERE", "WITH"),
+}
 _OPERATORS = {
     "LoadCSV": "LOAD CSV reads files and URLs",
     "Show": "SHOW reads the server's state, not the graph",
@@ -33,21 +44,25 @@ _OPERATORS = {
 _QUOTED = re.compile(r"""`[^`]*`|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'""", re.DOTALL)
 
 
-def require_read_only(query_type: str | None, plan: Mapping[str, Any] | None) -> None:
+def require_read_only(
+    query_type: str | None, plan: Mapping[str, Any] | None, cypher: str = ""
+) -> None:
     """Refuse a query unless what EXPLAIN says of it is harmless."""
     if query_type in ("w", "rw"):
-        raise _refusal("it would change the graph")
+        raise refusal("it would change the graph")
     if query_type != "r" or plan is None:
-        raise _refusal("it is an administration or schema command")
+        raise refusal(ADMINISTRATION)
+    if (version := str(plan.get("args", {}).get("version", "5"))) not in _CYPHER_VERSIONS:
+        raise refusal(f"it is in Cypher {version}, which this Fiberloom cannot judge")
+    _check_text(cypher)
     for step in _steps(plan):
         for prefix, reason in _OPERATORS.items():
             if step["operatorType"].startswith(prefix):
-                raise _refusal(reason)
+                raise refusal(reason)
         details = step.get("args", {}).get("Details", "")
         if step["operatorType"].startswith("ProcedureCall"):
             procedure, _, details = details.partition("(")
-            if procedure not in PROCEDURES:
-                raise _refusal(f"the procedure {procedure} is not one of {', '.join(PROCEDURES)}")
+            _check_procedure(procedure)
         _check_expressions(details)
 
 
@@ -67,14 +82,41 @@ def _unquoted(match: re.Match[str]) -> str:
 def _check_expressions(details: str) -> None:
     """A subquery inside an expression has no steps of its own: the plan spells it out."""
     if "ResolvedCall(" in details:
-        raise _refusal("it calls a procedure from inside an expression")
+        raise refusal("it calls a procedure from inside an expression")
     code = _QUOTED.sub(_unquoted, details)
     if re.search(r"\bLOAD\s+CSV\b", code):
-        raise _refusal(_OPERATORS["LoadCSV"])
+        raise refusal(_OPERATORS["LoadCSV"])
     for function in re.findall(r"(?<![\w.])(\w+(?:\.\w+)+)\(", code):
-        if function.partition(".")[0].lower() not in _FUNCTION_FAMILIES:
-            raise _refusal(f"the function {function} is not part of Cypher")
+        _check_function(function)
 
 
-def _refusal(reason: str) -> InputError:
+def _check_text(cypher: str) -> None:
+    if re.search(r"\\U[0-9a-fA-F]{8}", cypher):
+        raise refusal("servers differ on what \\U means, so write that character itself")
+    words = [END, *tokens(cypher), END]
+    for at, word in enumerate(words[1:-1], 1):
+        before, following = words[at - 1].key, words[at + 1]
+        is_name = not following.name or following.key in _AFTER_A_NAME
+        if word.key == "LOAD" and following.key == "CSV":
+            raise refusal(_OPERATORS["LoadCSV"])
+        if word.key in ("SHOW", "TERMINATE") and not is_name:
+            raise refusal(_OPERATORS[word.key.title()])
+        name, end = dotted_name(words, at) if word.name and before != "." else ("", at)
+        if before == "CALL" and name and ("." in name or word.key not in _AFTER_A_NAME):
+            _check_procedure(name)
+        elif "." in name and words[end].key == "(":
+            _check_function(name)
+
+
+def _check_procedure(name: str) -> None:
+    if name not in PROCEDURES:
+        raise refusal(f"the procedure {name} is not one of {', '.join(PROCEDURES)}")
+
+
+def _check_function(name: str) -> None:
+    if name.partition(".")[0].lower() not in _FUNCTION_FAMILIES and name not in PROCEDURES:
+        raise refusal(f"the function {name} is not part of Cypher")
+
+
+def refusal(reason: str) -> InputError:
     return InputError(f"The query was refused: {reason}. A query may only read the graph.")

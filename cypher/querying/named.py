@@ -26,9 +26,9 @@ _SPECTRUM = """
 
 # The names that each parameter can take, given the design or the network.
 _IN_SCOPE = """
-    MATCH (scope:Fiberloom) WHERE (scope:Design AND scope.id = $design)
-        OR (scope:Network AND scope.name = $network)
-    MATCH (n:Fiberloom {network_id: scope.network_id})"""
+    OPTIONAL MATCH (design:Fiberloom:Design {id: $design})
+    MATCH (:Fiberloom:Network {name: coalesce(design.network, $network)})
+        -[:CONTAINS|RETIRED]->(n)"""
 _KNOWN_NAMES = {
     "design": "MATCH (n:Fiberloom:Design) RETURN n.id AS name",
     "network": "MATCH (n:Fiberloom:Network) RETURN n.name AS name",

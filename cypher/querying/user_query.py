@@ -3,12 +3,13 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from cypher.database import Database, Transaction
-from cypher.querying.guard import require_read_only
-from fiberloom_common.errors import InputError
+from cypher.querying.guard import ADMINISTRATION, refusal, require_read_only
+from cypher.querying.size import require_small_lists
+from fiberloom_common.errors import DatabaseBusy, DatabaseUnavailable, FiberloomError, InputError
 
 MAX_QUERY_CHARACTERS = 100_000
 MAX_RESULT_BYTES = 20 * 2**20
@@ -26,26 +27,63 @@ class QueryResult:
     """Why a named query has no rows for this design."""
 
 
-def run_query(
-    database: Database, cypher: str, params: Mapping[str, Any], max_rows: int, timeout_s: float
-) -> QueryResult:
+@dataclass(frozen=True, slots=True)
+class Query:
+    cypher: str
+    params: Mapping[str, Any]
+    max_rows: int
+    timeout_s: float
+    max_bytes: int = field(default_factory=lambda: MAX_RESULT_BYTES)
+    tag: str = ""  # by which its transaction is found on the server
+
+    def check(self) -> None:
+        """Refuse what needs no server to be judged."""
+        _check_request(self.cypher, self.params, self.max_rows, self.timeout_s)
+        require_small_lists(self.cypher, self.params)
+
+
+def run_query(database: Database, query: Query) -> QueryResult:
+    """It is sent once at most, since it may be what ended the server."""
     from neo4j.exceptions import Neo4jError
 
-    _check_request(cypher, params, max_rows, timeout_s)
+    from cypher import failures
+
+    query.check()
+    sent = False
 
     def work(tx: Transaction) -> QueryResult:
+        nonlocal sent
+        if sent:
+            raise DatabaseBusy("A backup was restored while the query ran. Run it again.")
+        sent = True
         try:
-            explained = tx.stream(f"EXPLAIN\n{cypher}", params).consume()
-            require_read_only(explained.query_type, explained.plan)
-            return _collect(tx, cypher, params, max_rows)
-        except Neo4jError as error:
-            if fault := _fault(error.code or "", error.message or "", timeout_s):
+            explained = tx.stream(f"EXPLAIN\n{query.cypher}", query.params).consume()
+            require_read_only(explained.query_type, explained.plan, query.cypher)
+            return _collect(tx, query)
+        except failures.DRIVER_ERRORS as error:
+            if failures.connection_lost(error, database.location):
+                raise DatabaseUnavailable(
+                    "Neo4j went away while it ran the query, which was not sent again. The likely "
+                    "cause is a list or a text that outgrew its memory. Make those smaller."
+                ) from error
+            if isinstance(error, Neo4jError) and (
+                fault := _fault(error.code or "", error.message or "", query.timeout_s)
+            ):
                 raise InputError(fault) from error
-            raise
+            raise failures.explain(error, database.location) from error
         except (ValueError, OverflowError, RecursionError) as error:
             raise InputError(f"The query has a value that cannot be handled: {error}") from error
 
-    return database.read(work, timeout_s=timeout_s)
+    try:
+        return database.read(work, timeout=query.timeout_s, metadata={"fiberloom_query": query.tag})
+    except FiberloomError as error:  # the time may run out just before the query, or just after
+        if "TimedOut" in (getattr(error.__cause__, "code", None) or ""):
+            raise InputError(stopped_after(query.timeout_s)) from error
+        raise
+
+
+def stopped_after(timeout_s: float) -> str:
+    return f"The query was stopped after {timeout_s:g} s. Narrow it, or add a LIMIT."
 
 
 def _check_request(cypher: str, params: Mapping[str, Any], max_rows: int, timeout_s: float) -> None:
@@ -77,17 +115,18 @@ def _is_sendable(value: object, depth: int) -> bool:
     return value is None or isinstance(value, str | float)
 
 
-def _collect(tx: Transaction, cypher: str, params: Mapping[str, Any], max_rows: int) -> QueryResult:
+def _collect(tx: Transaction, query: Query) -> QueryResult:
     from cypher.querying.values import plain
 
-    result = tx.stream(cypher, params)
+    result = tx.stream(query.cypher, query.params)
     columns = tuple(result.keys())
     rows: list[dict[str, Any]] = []
     size_bytes = 0
     for record in result:
         row = dict(zip(columns, map(plain, record), strict=True))
         size_bytes += len(json.dumps(row))
-        if len(rows) == max_rows or size_bytes > MAX_RESULT_BYTES:
+        if len(rows) == query.max_rows or size_bytes > query.max_bytes:
+            result.consume()
             return QueryResult(columns, tuple(rows), truncated=True)
         rows.append(row)
     return QueryResult(columns, tuple(rows), truncated=False)
@@ -96,7 +135,7 @@ def _collect(tx: Transaction, cypher: str, params: Mapping[str, Any], max_rows: 
 def _fault(code: str, message: str, timeout_s: float) -> str | None:
     """What to tell the user, when it is the query's fault and not the server's."""
     if "TimedOut" in code:
-        return f"The query was stopped after {timeout_s:g} s. Narrow it, or add a LIMIT."
+        return stopped_after(timeout_s)
     if "Memory" in code or "StackOverFlow" in code:
         return "The query needs too much memory. Narrow it, or add a LIMIT."
     if code.endswith("SyntaxError"):
@@ -107,6 +146,8 @@ def _fault(code: str, message: str, timeout_s: float) -> str | None:
             message,
         )
         return "The query has a syntax error: " + message.partition('\n"EXPLAIN"')[0]
+    if code.endswith("ForbiddenDueToTransactionType"):
+        return str(refusal(ADMINISTRATION))
     if code.endswith("ParameterMissing"):
         return f"The query lacks a value. {message}. Give each as --param KEY=VALUE."
     if code.split(".")[2:3] in (["Statement"], ["Procedure"]) or code.endswith("Forbidden"):

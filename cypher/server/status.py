@@ -1,9 +1,12 @@
 """Whether Neo4j is up, found out without starting it or writing to it."""
 
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
-from cypher import schema
+from cypher import schema, stalls, switch
 from cypher.database import Database, Transaction
 from cypher.location import Location
 from cypher.server.managed import ManagedServer
@@ -22,6 +25,8 @@ class DatabaseStatus:
     schema_version: int | None = None
     problem: str | None = None
     """Why a server that should answer cannot be used."""
+    stalls: tuple[str, ...] = ()
+    """A sentence for each write that is slow, silent or waiting, and for a restore."""
 
 
 def status(location: Location) -> DatabaseStatus:
@@ -33,14 +38,40 @@ def status(location: Location) -> DatabaseStatus:
         found = replace(found, uri=running.uri, pid=running.pid)
     try:
         with closing(Database(location)) as database:
-            neo4j_version, version = database.read(_versions)
-        found = replace(found, running=True, neo4j_version=neo4j_version, schema_version=version)
-        schema.refuse_newer(version or 0, database.migrations)
+            found = database.look(partial(_running, found=found))
+        schema.refuse_newer(found.schema_version or 0, database.migrations)
     except FiberloomError as error:
         return replace(found, problem=str(error))
     return found
 
 
-def _versions(tx: Transaction) -> tuple[str, int | None]:
-    kernel = tx.rows("CALL dbms.components() YIELD versions RETURN versions[0] AS version")[0]
-    return kernel["version"], schema.stored_version(tx)
+def _running(tx: Transaction, found: DatabaseStatus) -> DatabaseStatus:
+    kernel = tx.rows(
+        """CALL dbms.components() YIELD name, versions WHERE name = 'Neo4j Kernel'
+        RETURN versions[0] AS version"""
+    )
+    state = schema.state(tx)
+    return replace(
+        found,
+        running=True,
+        neo4j_version=kernel[0]["version"],
+        schema_version=state.get("version"),
+        stalls=tuple(_stalls(state, list(stalls.writers(tx).values()))),
+    )
+
+
+def _stalls(state: Mapping[str, Any], writers: list[stalls.Writer]) -> Iterator[str]:
+    if switch.under_way(state):
+        yield "A backup is being put in place. If its restore was killed, any command finishes it."
+    elif "restore" in state:
+        yield "A restore is loading a backup, or was killed while it did. Nothing has changed yet."
+    for writer in writers:
+        if writer.stalled:
+            yield (
+                f"Stalled: {writer}. Is it suspended? After {stalls.SILENCE_S:g} s of silence, "
+                "it loses its lock to anyone who waits."
+            )
+        elif writer.waits_for:
+            yield f"Waiting: {writer}."
+        elif writer.seconds > stalls.STALL_S:
+            yield f"At work: {writer}."

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
 
+from cypher import deleting
 from cypher.database import Transaction
 from design.model import Design
 from design.protection import SCHEMES, Scheme
@@ -180,7 +181,8 @@ def list_designs(tx: Transaction, network: str | None = None) -> list[DesignSumm
     return [DesignSummary(**row["design"]) for row in rows]
 
 
-def delete_design(tx: Transaction, design_id: str, force: bool = False) -> None:
+def delete_design(tx: Transaction, design_id: str, force: bool = False) -> str:
+    """Returns its network, in which the caller sweeps up."""
     network = _header(tx, design_id)["network"]
     if not force and live_design_id(tx, network) == design_id:
         raise Conflict(
@@ -188,7 +190,8 @@ def delete_design(tx: Transaction, design_id: str, force: bool = False) -> None:
             f"{network!r}. Commission another design first, or delete it with --force, which "
             "keeps the installed equipment."
         )
-    tx.rows("MATCH (n:Fiberloom {design_id: $id}) DETACH DELETE n", id=design_id)
+    deleting.hide(tx, network, "design", [design_uid(design_id)])
+    return str(network)
 
 
 def live_design_id(tx: Transaction, network: str) -> str | None:

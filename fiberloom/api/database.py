@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from cypher import backup as backups
+from cypher import restore as restoring
 from cypher.backup import BackupSummary
 from cypher.database import connect
 from cypher.location import Location
+from cypher.querying.isolated import run_isolated
 from cypher.querying.named import (
     find_named,
     why_no_rows,
     with_defaults,
 )
 from cypher.querying.outline import GraphSchema, outline
-from cypher.querying.user_query import QueryResult, run_query
+from cypher.querying.user_query import Query, QueryResult, run_query
 from cypher.server.managed import ManagedServer
 from cypher.server.status import DatabaseStatus, status
 from fiberloom_common import settings
@@ -40,9 +42,9 @@ def query(
         raise InputError("The parameters must map names to values.")
     named = find_named(text_or_name.strip())
     if named is None:
-        return run_query(connect(), text_or_name, params or {}, max_rows, timeout_s)
+        return run_isolated(Query(text_or_name, dict(params or {}), max_rows, timeout_s))
     values = with_defaults(named, params or {})
-    result = run_query(connect(), named.cypher, values, max_rows, timeout_s)
+    result = run_query(connect(), Query(named.cypher, values, max_rows, timeout_s))
     if result.rows:
         return result
     return dataclasses.replace(
@@ -87,5 +89,5 @@ def backup(path: Path | str) -> BackupSummary:
 def restore(path: Path | str, *, replace: bool = False) -> BackupSummary:
     """Load a backup, whole or not at all. Existing data raises Conflict, unless `replace`."""
     summary = backups.inspect(Path(path))
-    backups.restore(connect(), Path(path), replace=replace)
+    restoring.restore(connect(), Path(path), replace=replace)
     return summary

@@ -2,14 +2,17 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from cypher.database import NetworkOf, Transaction, connect
+from cypher.stalls import patience
 from design.options import DesignOptions
 from fiberloom.api.designs.asking import chosen_options, design_name
+from fiberloom.api.designs.operations import is_design
 from fiberloom.api.inventory.revising import current_user
+from fiberloom.api.pruning import require_keep
 from fiberloom.jobs import cron as cron_times
 from fiberloom.jobs.records import (
     JOB_STATUSES,
@@ -20,7 +23,7 @@ from fiberloom.jobs.store import jobs as store
 from fiberloom.jobs.store import schedules as store_schedules
 from fiberloom.jobs.store.claims import LEASE_SECONDS
 from fiberloom.jobs.store.shared import new_id
-from fiberloom_common.errors import InputError, require_choice
+from fiberloom_common.errors import DatabaseBusy, InputError, require_choice
 from inventory.store.networks import network_head, network_uid
 
 
@@ -63,8 +66,13 @@ def list_jobs(
 
 def show_job(job_id: str) -> Job:
     """A job with its progress so far and its log."""
-    # Under the write lock: a plain read could see "done" while the design is still being committed.
-    return connect().write(lambda tx: store.load_job(tx, job_id), NetworkOf(store.job_uid(job_id)))
+    job = connect().read(lambda tx: store.load_job(tx, job_id))
+    if job.status != "done" or job.skipped or (job.design and is_design(job.design)):
+        return job
+    # Its design is deleted, or is being committed this moment. The lock waits for that.
+    with suppress(DatabaseBusy), patience(1):
+        return connect().write(lambda tx: store.load_job(tx, job_id), job.network)
+    return job
 
 
 def cancel_job(job_id: str, *, who: str | None = None) -> Job:
@@ -87,9 +95,20 @@ def add_schedule(
     skip_unchanged: bool = True,
     who: str | None = None,
     name: str | None = None,
+    keep: int | None = None,
     **option_fields: Any,
 ) -> Schedule:
-    """Redesign a network at the times of a cron expression, re-importing `folder` first."""
+    """Redesign a network at the times of a cron expression, re-importing `folder` first.
+
+    With `keep`, each run prunes the schedule's own designs and jobs to so many.
+    """
+    if keep is not None:
+        require_keep(keep, least=1)
+        if design_name(name):
+            raise InputError(
+                "--keep would delete nothing: --name names every design of the schedule, and "
+                "designs with a name stay. Leave out one of the two."
+            )
     chosen = chosen_options(network, options, option_fields)
     cron_times.check(cron, timezone)
     schedule_id = new_id("schedule")
@@ -100,6 +119,7 @@ def add_schedule(
         "skip_unchanged": skip_unchanged,
         "who": who or current_user(),
         "name": design_name(name),
+        "keep": keep,
     }
 
     def add(tx: Transaction) -> Schedule:
@@ -137,16 +157,18 @@ def run_worker(
     lease_seconds: float = LEASE_SECONDS,
     stop: threading.Event | None = None,
     on_event: Callable[[str], None] | None = None,
+    heartbeat: str | Path | None = None,
 ) -> None:
     """Run jobs and fire schedules until `stop` is set, then hand unfinished jobs back.
 
-    With `until_idle`, also return once no job is queued or running.
+    With `until_idle`, also return once no job is queued or running. The file `heartbeat` is
+    touched whenever the worker has looked for jobs and met no trouble.
     """
     from fiberloom.jobs.executors.choice import open_executor
     from fiberloom.jobs.worker import Worker
 
     with open_executor(dask, parallel) as executor:
-        worker = Worker(executor, lease_seconds, on_event)
+        worker = Worker(executor, lease_seconds, on_event, Path(heartbeat) if heartbeat else None)
         connect()  # wrong settings are an error now; later outages are waited out
         worker.run(stop or threading.Event(), until_idle)
 

@@ -43,7 +43,7 @@ def query(
     if as_json:
         output.print_json(fiberloom.query_json(result))
     elif as_csv:
-        print(csv_text(result.columns, cells), end="")
+        output.print_csv(csv_text(result.columns, cells))
     elif result.rows:
         output.print_table(result.columns, cells)
     else:
@@ -145,6 +145,8 @@ def _print_status(found: fiberloom.DatabaseStatus, as_json: bool) -> None:
         output.say(f"Neo4j {found.neo4j_version} is running at {found.uri}.")
         ours = f"Its pid is {found.pid}, its home {found.home}. `fiberloom db stop` stops it."
         output.say(ours if found.managed else "It is your own server, named by NEO4J_URI.")
+        for stall in found.stalls:
+            output.say(stall)
     elif found.problem is None:
         output.say(f"Neo4j is stopped. Its home is {found.home}. `fiberloom db start` starts it.")
     if found.problem is not None:

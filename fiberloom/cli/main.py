@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from cypher.database import spare_the_driver_pandas
 from cypher.server.managed import ManagedServer
 from fiberloom.cli import availability, database, demo, first_run, output, quotes, serve
 from fiberloom.cli.designs import commands as designs
@@ -49,9 +50,7 @@ def main() -> None:
     # again at exit, took a fifth of a quick command's time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    if "neo4j" not in sys.modules:
-        # The driver imports pandas wherever it is installed. That takes 0.2 s, and we use none.
-        sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
+    spare_the_driver_pandas()
     ManagedServer.on_start = first_run.start_compiling
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name may be in a script that the terminal's code page lacks.

@@ -12,7 +12,8 @@ users_app = typer.Typer(help="Manage the dashboard's named users.", no_args_is_h
 app.add_typer(users_app, name="users")
 
 UserName = Annotated[str, typer.Argument(metavar="NAME")]
-_ROLE_HELP = "view (read and query) or plan (also edit, design and delete)."
+_ROLE_HELP = "view (read, and run named queries) or plan (also edit, design and delete)."
+_CYPHER_HELP = "Let them run Cypher of their own, with which they can bring Neo4j down."
 
 
 @app.command()
@@ -32,7 +33,8 @@ def serve(
         typer.Option(
             metavar="ADDRESS",
             envvar="FIBERLOOM_TRUSTED_PROXY",
-            help="Believe X-Forwarded-For and X-Forwarded-Proto from this address.",
+            help="Believe X-Forwarded-For and X-Forwarded-Proto from these addresses, ranges or "
+            "names, separated by commas.",
         ),
     ] = None,
 ) -> None:
@@ -44,12 +46,16 @@ def serve(
 
 
 @users_app.command("add")
-def add_user(name: UserName, role: Annotated[str, typer.Option(help=_ROLE_HELP)] = "view") -> None:
+def add_user(
+    name: UserName,
+    role: Annotated[str, typer.Option(help=_ROLE_HELP)] = "view",
+    cypher: Annotated[bool, typer.Option("--cypher", help=_CYPHER_HELP)] = False,
+) -> None:
     """Add a user. The password is asked for, or read from standard input."""
     from web.access import users
 
     users.check_new_user(name, role)
-    users.add_user(name, role, _ask_password())
+    users.add_user(name, role, _ask_password(), cypher)
     output.say(f"Added {name}, who may {role}.")
 
 
@@ -58,11 +64,12 @@ def list_users(as_json: output.JsonFlag = False) -> None:
     """List the users and their roles."""
     from web.access import users
 
-    rows = [(user.name, user.role) for user in users.users().values()]
+    columns = "name", "role", "cypher"
+    rows = [(user.name, user.role, user.cypher) for user in users.users().values()]
     if as_json:
-        output.print_json([{"name": name, "role": role} for name, role in rows])
+        output.print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif rows:
-        output.print_table(["name", "role"], rows)
+        output.print_table(columns, rows)
     else:
         output.say("There are no named users. `fiberloom users add NAME` adds one.")
 
@@ -83,6 +90,17 @@ def set_role(name: UserName, role: Annotated[str, typer.Argument(help=_ROLE_HELP
 
     users.set_role(name, role)
     output.say(f"{name} may now {role}.")
+
+
+@users_app.command("cypher")
+def set_cypher(
+    name: UserName, allow: Annotated[bool, typer.Option("--allow/--deny", help=_CYPHER_HELP)]
+) -> None:
+    """Allow or deny Cypher of a user's own. Named queries are open to all."""
+    from web.access import users
+
+    users.set_cypher(name, allow)
+    output.say(f"{name} may now run {'any Cypher that reads' if allow else 'named queries only'}.")
 
 
 @users_app.command("remove")

@@ -10,12 +10,14 @@ from cypher.database import Transaction, connect
 from design.live.succession import against_live
 from design.model import Design
 from design.store.designs import design_uid, save_design
+from fiberloom.api.pruning import pruned_in_words
 from fiberloom.jobs.preparation import Prepared, Unchanged, prepare
 from fiberloom.jobs.progress import ProgressBuffer, downsampled
 from fiberloom.jobs.redesign import redesign
 from fiberloom.jobs.store import claims as store_claims
 from fiberloom.jobs.store import jobs as store
 from fiberloom.jobs.store.claims import Claim, JobLost
+from fiberloom.jobs.store.pruning import prune
 from fiberloom.jobs.task import Executor, Failure, ProcessLost, Stopped, failure_of
 from fiberloom_common.errors import DatabaseUnavailable, FiberloomError, InputError
 
@@ -99,12 +101,21 @@ class Attempt:
             lower_bound=design.lower_bound,
             **store.trace_properties(downsampled(design.trace)),
         )
+        self._prune(tx)
         return f"done, design {design.id}"
 
     def _skip(self, tx: Transaction, unchanged: Unchanged) -> str:
         reason = f"Skipped: the inventory has not changed since design {unchanged.since_design}."
         store.end_job(tx, self.job.id, "done", reason, skipped=True)
+        self._prune(tx)
         return "skipped, as nothing has changed"
+
+    def _prune(self, tx: Transaction) -> None:
+        """The worker sweeps up afterwards."""
+        if self._claim.keep:
+            pruned = prune(tx, self.job.network, self._claim.keep, schedule=self.job.schedule)
+            if pruned.designs or pruned.jobs or pruned.revisions:
+                store.update_job(tx, self.job.id, pruned_in_words(pruned))
 
     def _hand_back(self, tx: Transaction) -> str:
         store_claims.requeue(tx, self.job.id, f"Worker {self.job.worker} was asked to stop.")

@@ -91,6 +91,7 @@ class Schedule:
     skip_unchanged: bool = True
     last_job: str | None = None
     name: str | None = None  # for its designs
+    keep: int | None = None  # how many of its own designs and jobs stay
 
 
 def job_json(job: Job) -> dict[str, Any]:

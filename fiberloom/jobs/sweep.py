@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 
 from availability.units import MINUTES_PER_YEAR
@@ -14,14 +14,15 @@ from design.options import DesignOptions
 from design.reports.figures import spare_ratio, unavailability_spread
 from design.verify import verify
 from fiberloom.jobs.store.claims import MAX_TAKEOVERS
-from fiberloom.jobs.task import NO_SLOTS, Executor, Failure, ProcessLost, Task
-from fiberloom_common.errors import FiberloomError, InputError
+from fiberloom.jobs.task import Executor, Failure, NoSlots, ProcessLost, Task
+from fiberloom_common.errors import InputError
 from inventory.items import with_items, with_traffic_settled
 from inventory.model import Network
 
 MAX_GROWTH = 1000.0
 MAX_POINTS = 1000
 CLUSTER_START_SECONDS = 30
+_POLL_SECONDS = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,37 +101,61 @@ def design_all(
     on_point: Callable[[SweepPoint], None],
     live: Design | None = None,
 ) -> tuple[SweepPoint, ...]:
-    stop = threading.Event()
-    threads = ThreadPoolExecutor(_slots(executor))
+    stop, slots = threading.Event(), _Slots(executor)
+    slots.await_any(
+        stop
+    )  # a cluster that never has a worker is one error, and not one for each row
+    threads = ThreadPoolExecutor(len(tasks))
+    futures: list[Future[SweepPoint]] = []
+    running: set[Future[SweepPoint]] = set()
     try:
-        futures = [
-            threads.submit(_point, task, growth, executor, stop, live) for task, growth in tasks
-        ]
-        for future in as_completed(futures):
-            on_point(future.result())
+        while running or len(futures) < len(tasks):
+            # Asked each time round, since workers may join.
+            for task, growth in tasks[len(futures) :][: max(slots.now() - len(running), 0)]:
+                futures.append(threads.submit(_point, task, growth, slots, stop, live))
+                running.add(futures[-1])
+            done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+            for future in done:
+                on_point(future.result())
         return tuple(future.result() for future in futures)
     finally:
         stop.set()
         threads.shutdown(cancel_futures=True)
 
 
-def _slots(executor: Executor) -> int:
-    deadline = time.monotonic() + CLUSTER_START_SECONDS
-    while not (slots := executor.slots()):
-        if time.monotonic() > deadline:
-            raise FiberloomError(NO_SLOTS)
-        time.sleep(0.5)
-    return slots
+class _Slots:
+    """An executor, and for how long it has had nowhere to run a task."""
+
+    def __init__(self, executor: Executor) -> None:
+        self.executor, self._last_had = executor, time.monotonic()
+
+    def now(self) -> int:
+        """Without any, one task waits for them, and fails if they do not come."""
+        try:
+            count = self.executor.slots()
+        except NoSlots:
+            return 1
+        self._last_had = time.monotonic()
+        return count
+
+    def await_any(self, stop: threading.Event) -> int:
+        while True:
+            try:
+                return self.executor.slots()
+            except NoSlots:
+                late = time.monotonic() - self._last_had > CLUSTER_START_SECONDS
+                if late or stop.wait(_POLL_SECONDS):
+                    raise
 
 
 def _point(
-    task: Task, growth: float, executor: Executor, stop: threading.Event, live: Design | None
+    task: Task, growth: float, slots: _Slots, stop: threading.Event, live: Design | None
 ) -> SweepPoint:
     wavelengths = sum(demand.wavelengths for demand in task.network.demands.values())
     point = SweepPoint(
         task.options.protection, growth, wavelengths, architecture=task.options.architecture
     )
-    design = _verified_design(task, executor, stop)
+    design = _verified_design(task, slots, stop)
     if isinstance(design, Failure):
         return replace(point, error=design.message)
     expected = [plan.expected_min for plan in design.demands if plan.expected_min is not None]
@@ -149,10 +174,13 @@ def _point(
     )
 
 
-def _verified_design(task: Task, executor: Executor, stop: threading.Event) -> Design | Failure:
+def _verified_design(task: Task, slots: _Slots, stop: threading.Event) -> Design | Failure:
     for _ in range(1 + MAX_TAKEOVERS):
         try:
-            result = executor.run(task, lambda _: None, stop)
+            slots.await_any(stop)
+            result = slots.executor.run(task, lambda _: None, stop)
+        except NoSlots as error:
+            return Failure(str(error))
         except ProcessLost as lost:
             result = Failure(str(lost))
         else:

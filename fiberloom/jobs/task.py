@@ -15,7 +15,6 @@ from fiberloom_common.errors import FiberloomError
 from inventory.model import Demand, Link, Network, Node
 
 OnProgress = Callable[[Progress], None]
-NO_SLOTS = "The Dask cluster has no workers, or is gone. Start some with `dask worker ADDRESS`."
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,11 +41,15 @@ class ProcessLost(Exception):
     """The process or cluster that ran the task went away; another try may succeed."""
 
 
+class NoSlots(FiberloomError):
+    """There is nowhere to run a task just now."""
+
+
 class Executor(Protocol):
     """Where tasks run. Several threads may call `run` at once."""
 
     def slots(self) -> int:
-        """How many tasks it can run side by side just now."""
+        """How many tasks it can run side by side just now. Never waits, but raises `NoSlots`."""
 
     def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Design | Failure:
         """Wait for the task's end. Raises `Stopped` or `ProcessLost`."""

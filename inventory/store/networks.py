@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
+from cypher import deleting
 from cypher.database import Transaction
 from fiberloom_common.errors import Conflict, NotFound, did_you_mean
 from inventory.changes import Change, differences
@@ -58,7 +59,55 @@ def load_network(tx: Transaction, name: str, revision: int | None = None) -> Net
     if revision is not None and not 1 <= revision <= latest:
         raise NotFound(f"Network {name!r} has revisions 1 to {latest}, but no {revision}.")
     empty = Network(name, id=network_id, revision=revision or latest)
-    return store_versions.load(tx, network_uid(name), empty)
+    if empty.revision < latest:
+        _require_stored(tx, name, empty.revision)
+    try:
+        return store_versions.load(tx, network_uid(name), empty)
+    finally:
+        _require_stored(tx, name, empty.revision)  # what was deleted midway is not half shown
+
+
+def stored_revisions(tx: Transaction, name: str) -> list[int]:
+    """Those that have not been pruned, in order."""
+    _, latest = network_head(tx, name)
+    first, earlier = _pruning(tx, name)
+    return [*earlier, *range(first, latest + 1)]
+
+
+def drop_revisions(tx: Transaction, name: str, old: list[int]) -> None:
+    """Their change records stay."""
+    if not old:
+        return
+    first = max(_pruning(tx, name)[0], max(old) + 1)
+    earlier = sorted({number for number in stored_revisions(tx, name) if number < first} - {*old})
+    tx.rows(
+        "MATCH (n:Fiberloom {uid: $uid}) SET n.complete_from = $first, n.kept_revisions = $earlier",
+        uid=network_uid(name),
+        first=first,
+        earlier=earlier,
+    )
+    deleting.hide_revisions(tx, name, network_head(tx, name)[0], first, earlier)
+
+
+def _pruning(tx: Transaction, name: str) -> tuple[int, list[int]]:
+    """The revision from which on all are stored, and those before it that are."""
+    rows = tx.rows(
+        """MATCH (n:Fiberloom {uid: $uid})
+        RETURN coalesce(n.complete_from, 1) AS first, coalesce(n.kept_revisions, []) AS earlier""",
+        uid=network_uid(name),
+    )
+    if not rows:
+        raise NotFound(f"Network {name!r} was deleted while it was being read.")
+    return rows[0]["first"], rows[0]["earlier"]
+
+
+def _require_stored(tx: Transaction, name: str, revision: int) -> None:
+    first, earlier = _pruning(tx, name)
+    if revision < first and revision not in earlier:
+        raise NotFound(
+            f"Revision {revision} of {name!r} was pruned. It has every revision from {first} on, "
+            "and those of its designs. Use one of those, or a backup."
+        )
 
 
 def find_network(tx: Transaction, name: str) -> Network | None:
@@ -106,6 +155,7 @@ def item_uids(tx: Transaction, network: Network) -> dict[tuple[str, str], str]:
     """By kind and name, the graph nodes of the revision that `network` was loaded at."""
     if network_head(tx, network.name)[0] != network.id:
         raise NotFound(f"Network {network.name!r} was deleted after it was read.")
+    _require_stored(tx, network.name, network.revision)
     versions = store_versions.versions(tx, network_uid(network.name), network.revision)
     return {key: version.uid for key, version in versions.items()}
 
@@ -157,9 +207,16 @@ def load_removals(tx: Transaction, network: str, after: int, until: int) -> list
 
 
 def delete_network(tx: Transaction, name: str) -> None:
-    """With its history, designs, jobs and schedules."""
-    network_id, _ = network_head(tx, name)
-    tx.rows("MATCH (n:Fiberloom {network_id: $id}) DETACH DELETE n", id=network_id)
+    """With its history, designs, jobs and schedules. The caller sweeps up."""
+    network_head(tx, name)
+    (heads,) = tx.rows(
+        """MATCH (n:Fiberloom {uid: $uid})
+        RETURN [(n)<-[:FOR]-(job:Fiberloom) | job.uid] AS job,
+            [(n)<-[:OF]-(design:Fiberloom) | design.uid] AS design, [n.uid] AS network""",
+        uid=network_uid(name),
+    )
+    for kind, uids in heads.items():
+        deleting.hide(tx, name, kind, uids)
 
 
 def _head(tx: Transaction, name: str) -> tuple[str, int] | None:
@@ -174,7 +231,8 @@ def _write_head(tx: Transaction, network: Network, now: str) -> None:
     tx.rows(
         """MERGE (n:Fiberloom {uid: $uid}) ON CREATE SET n:Network, n.created = $now
         SET n += $properties, n.updated = $now
-        WITH n MATCH (design:Fiberloom:Design)-[:OF]->(n) SET design.stale = true""",
+        WITH n MATCH (design:Fiberloom:Design)-[:OF]->(n) WHERE NOT design.stale
+        SET design.stale = true""",
         uid=network_uid(network.name),
         now=now,
         properties={

@@ -7,14 +7,17 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import count, groupby
 
 import pytest
 
 import fiberloom
-from cypher import backup
+from cypher import backup, deleting, restore, switch
 from cypher.backup_file import Header, write_backup_file
-from cypher.database import Shared, connect
+from cypher.database import Database, Shared, connect
 from fiberloom_common import settings
+from tests.fiberloom.jobs.helpers import QUICK, write_ring
 
 ODD = {"name": "=1+1 `\\u0060 '\n東京", "whole": 1.0, "big": 2**62, "far": float("inf"), "none": []}
 NODE = ["node", ["Fiberloom"], {"uid": "a"}]
@@ -116,7 +119,76 @@ def test_a_restore_that_fails_midway_changes_nothing(file, raw):
     with pytest.raises(fiberloom.FiberloomError, match="primitive types"):
         fiberloom.restore(file, replace=True)
     assert everything(raw) == before
-    assert list(settings.home().iterdir()) == []
+    assert list(settings.home().glob("*")) == []
+
+
+class Killed(BaseException):
+    """Nothing handles it, so the restore gets no chance to tidy up."""
+
+
+def test_a_restore_is_whole_or_nothing_after_any_of_its_transactions(raw, tmp_path, monkeypatch):
+    for module in (restore, switch, deleting):
+        monkeypatch.setattr(module, "BATCH_NODES", 4)
+    file, users = tmp_path / "backup", settings.home() / "users.json"
+    users.parent.mkdir()
+    connect()
+
+    def fill(count):
+        raw("MATCH (n:Fiberloom) WHERE n.uid <> 'schema' DETACH DELETE n")
+        raw("UNWIND range(1, $n) AS n CREATE (:Fiberloom:Hut {uid: toString(n), of: $n})", n=count)
+        raw("MATCH (a:Hut {uid: '1'}), (b:Hut) CREATE (a)-[:NEAR]->(b)")
+        users.write_text(f"{count} users")
+
+    def seen():
+        query = "MATCH (:Hut)-[:NEAR]->(b:Hut) RETURN b.of AS of, count(*) AS count"
+        return connect().read(lambda tx: tx.rows(query)), users.read_text()
+
+    fill(6)
+    fiberloom.backup(file)
+    restored, attempt, outcomes = everything(raw), Database._attempt, []
+    for last in count(1):
+        fill(5)
+        writes = iter(range(last))
+
+        def dying(self, driver, work, watch, settings, writes=writes):
+            if watch and watch.metadata["writes"] != "the indexes" and next(writes, None) is None:
+                raise Killed
+            return attempt(self, driver, work, watch, settings)
+
+        with monkeypatch.context() as patch, suppress(Killed):
+            patch.setattr(Database, "_attempt", dying)
+            fiberloom.restore(file, replace=True)
+            break
+        outcomes.append(seen())
+    old, new = (([{"of": n, "count": n}], f"{n} users") for n in (5, 6))
+    assert [outcome for outcome, _ in groupby(outcomes)] == [old, new]
+    assert everything(raw) == restored
+
+
+def test_designs_are_copied_while_others_write_and_delete(raw, tmp_path, monkeypatch):
+    fiberloom.import_network(write_ring(tmp_path / "ring"), "ring")
+    doomed, kept = (fiberloom.design("ring", **QUICK).id for _ in range(2))
+    fiberloom.availability(kept, "exact")
+    copy = backup._Copy._copy_design
+
+    def meanwhile(self, tx, key):
+        copy(self, tx, key)
+        if key[0] == doomed:
+            fiberloom.delete_design(doomed)
+            fiberloom.edit_item("ring", "demand", "D1", {"wavelengths": 9})
+            fiberloom.commission(fiberloom.design("ring", **QUICK).id)
+
+    monkeypatch.setattr(backup._Copy, "_copy_design", meanwhile)
+    monkeypatch.setattr(backup, "_EVERYTHING", None)  # the slow way, for a graph that is damaged
+    assert fiberloom.backup(tmp_path / "backup").designs == 2
+    before = everything(raw)
+    fiberloom.restore(tmp_path / "backup", replace=True)
+    assert everything(raw) == before
+
+
+def test_a_part_without_its_design_is_backed_up_too(file, raw):
+    raw("CREATE (:Fiberloom:Route {uid: 'stray', design_id: 'gone'})")
+    assert fiberloom.backup(file).nodes == 2
 
 
 def test_a_backup_is_of_one_moment_while_others_write(raw, tmp_path):

@@ -29,10 +29,9 @@ def test_a_write_by_id_finds_its_network(database, name, scopes):
     fiberloom.delete_design(made.id, force=True)
     fiberloom.cancel_job(fiberloom.submit_job(name).id)
     fiberloom.remove_schedule(fiberloom.add_schedule(name, "@yearly").id)
-    assert scopes == [f"network {name!r}"] * 8
+    assert set(scopes) == {f"network {name!r}"}
 
 
 def test_a_write_to_no_one_network_says_so(database, scopes):
     database.write(lambda _: None, Shared.DATABASE)
-    database.write(lambda _: None, Shared.QUEUE)
-    assert scopes == ["the whole database", "the job queue"]
+    assert scopes == ["the whole database"]

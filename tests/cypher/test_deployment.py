@@ -17,7 +17,8 @@ SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 PROGRAMS = {"fiberloom": [sys.executable, "-m", "fiberloom"], "python": [sys.executable]}
 
 
-def on_this_machine(words, port):
+def on_this_machine(words, port, folder):
+    words = (word.replace("/tmp/", f"{folder}/") for word in words)
     program, *arguments = (w.replace("8000", port).replace("0.0.0.0", "127.0.0.1") for w in words)
     return [*PROGRAMS[program], *arguments]
 
@@ -33,11 +34,11 @@ def environment(service):
     return others | filled | {"NEO4J_URI": os.environ["NEO4J_URI"]}
 
 
-def test_the_services_become_healthy_run_a_job_and_stop(raw):
+def test_the_services_become_healthy_run_a_job_and_stop(raw, tmp_path):
     port = str(free_port())
 
     def healthy(service):
-        check = on_this_machine(SERVICES[service]["healthcheck"]["test"][1:], port)
+        check = on_this_machine(SERVICES[service]["healthcheck"]["test"][1:], port, tmp_path)
         return subprocess.run(check, env=environment(service), capture_output=True).returncode == 0
 
     def all_running():
@@ -45,9 +46,10 @@ def test_the_services_become_healthy_run_a_job_and_stop(raw):
         return True
 
     assert not healthy("dashboard")
+    assert not healthy("worker")
     processes = [
         subprocess.Popen(
-            on_this_machine(["fiberloom", *SERVICES[service]["command"]], port),
+            on_this_machine(["fiberloom", *SERVICES[service]["command"]], port, tmp_path),
             env=environment(service),
         )
         for service in ("dashboard", "worker")
@@ -58,7 +60,7 @@ def test_the_services_become_healthy_run_a_job_and_stop(raw):
         eventually(lambda: all_running() and fiberloom.show_job(job.id).ended)
         eventually(lambda: all_running() and healthy("dashboard"))
         assert fiberloom.show_job(job.id).status == "done"
-        assert healthy("worker")
+        eventually(lambda: all_running() and healthy("worker"))
     finally:
         for process in processes:
             process.terminate()

@@ -8,6 +8,7 @@ import pytest
 from cypher import backup, schema
 from cypher.database import Database, Shared, connect
 from cypher.location import Location
+from cypher.restore import restore
 from fiberloom_common.errors import FiberloomError
 
 NOW = schema.latest_version(schema.MIGRATIONS)
@@ -76,18 +77,36 @@ def test_a_newer_schema_is_refused_untouched(old, raw, cli):
 def test_an_older_backup_is_migrated_and_a_newer_one_refused(old, raw, tmp_path):
     backup.back_up(old, tmp_path / "old")
     with upgraded(step("a")) as new:
-        backup.restore(new, tmp_path / "old", replace=True)
+        restore(new, tmp_path / "old", replace=True)
         backup.back_up(new, tmp_path / "new")
     assert raw(STATE) == [{"version": NOW + 1, "steps": ["a"]}]
     with pytest.raises(FiberloomError, match=f"The backup has schema version {NOW + 1}"):
-        backup.restore(old, tmp_path / "new", replace=True)
+        restore(old, tmp_path / "new", replace=True)
 
 
-def test_writes_are_serial(old, raw):
+def test_a_migration_in_batches_is_the_old_version_until_its_last(raw, monkeypatch):
+    monkeypatch.setattr(schema, "BATCH_NODES", 2)
+    raw("CREATE (:Fiberloom:Schema {uid: 'schema', version: 1})")
+    raw("UNWIND range(1, 5) AS n CREATE (:Fiberloom:Demand {uid: toString(n), wavelengths: n})")
+    seen = []
+
+    def watched(tx):
+        seen.extend(raw("MATCH (s:Schema), (d:Demand) RETURN s.version AS v, count(d.gbps) AS n"))
+        return schema.MIGRATIONS[0](tx)
+
+    with closing(Database(Location.from_environment(), (watched,))) as database:
+        database.prepare()
+    assert seen == [{"v": 1, "n": done} for done in (0, 2, 4)]
+    total = "MATCH (s:Schema), (d:Demand) RETURN s.version AS v, sum(d.gbps) AS gbps"
+    assert raw(total) == [{"v": 2, "gbps": 1500}]
+
+
+@pytest.mark.parametrize("scopes", [["a"], [Shared.DATABASE], ["a", Shared.DATABASE]])
+def test_writes_to_the_same_are_serial(old, raw, scopes):
     def read_then_write(tx):
         (row,) = tx.rows(STATE)
         step(len(row["steps"]))(tx)
 
     with ThreadPoolExecutor(6) as pool:
-        list(pool.map(old.write, [read_then_write] * 30, [Shared.DATABASE] * 30))
+        list(pool.map(old.write, [read_then_write] * 30, (scopes * 30)[:30]))
     assert raw(STATE)[0]["steps"] == list(range(30))

@@ -1,11 +1,13 @@
 import io
 import re
+import shutil
 import stat
 
 import pytest
 from werkzeug.exceptions import TooManyRequests
 
 from fiberloom_common import settings
+from tests.support import ROOT
 from tests.web.conftest import PASSWORD, TOKEN
 from web.access import users
 from web.access.policy import Access
@@ -73,6 +75,11 @@ def test_every_post_of_a_session_needs_its_csrf_token(app, planner):
 def test_a_viewer_reads_and_queries_but_changes_nothing(app, stranger, viewer):
     assert stranger.log_in(viewer).status_code == 303
     assert "/jobs/new" not in stranger.get("/jobs").text
+    assert "no design" in stranger.get("/query?query=cost-by-kind&param.design=none").text
+    assert stranger.post("/api/query", query="RETURN 1 AS one").status_code == 403
+    assert stranger.get("/query?query=RETURN+1").status_code == 403
+    assert "<textarea" not in stranger.get("/query").text
+    users.set_cypher(viewer, True)
     assert stranger.post("/api/query", query="RETURN 1 AS one").json == [{"one": 1}]
     for path in set(every_route(app, "POST")) - {"/api/query", "/logout"}:
         assert stranger.post(path).status_code == 403, path
@@ -146,6 +153,19 @@ def test_a_large_upload_is_refused(app, api, monkeypatch):
     assert "too large" in response.json["error"]
 
 
+@pytest.mark.parametrize("file", ["CON", "nul.csv", "Com1 .kml", "a.csv:b", "links.csv.", ".."])
+def test_an_upload_has_no_name_that_windows_would_misread(api, file):
+    response = api.post("/api/import", data={"files": (io.BytesIO(b"name"), file)})
+    assert "cannot be a file's name" in response.json["error"]
+
+
+def test_a_user_from_before_the_permission_keeps_free_cypher(tmp_path, monkeypatch):
+    monkeypatch.setenv("FIBERLOOM_HOME", str(tmp_path))
+    shutil.copy(ROOT / "tests/release/schema-1/users.json", tmp_path)
+    users.add_user("new", "plan", PASSWORD)
+    assert [user.cypher for user in users.users().values()] == [True, False]
+
+
 def test_users_are_managed_from_the_command_line(cli, name):
     assert "characters" in cli("users", "add", name, input="short\n").refusal
     assert "'boss'" in cli("users", "add", name, "--role", "boss", input=PASSWORD).refusal
@@ -153,7 +173,9 @@ def test_users_are_managed_from_the_command_line(cli, name):
     assert "already" in cli("users", "add", name, input=PASSWORD).refusal
     assert cli("users", "role", name, "plan").status == 0
     assert cli("users", "password", name, input="another password\n").status == 0
-    assert {"name": name, "role": "plan"} in cli("users", "list", "--json").json
+    assert {"name": name, "role": "plan", "cypher": False} in cli("users", "list", "--json").json
+    assert cli("users", "cypher", name, "--allow").status == 0
+    assert users.find_user(name).cypher
     assert users.authenticate(name, "another password")
     assert not users.authenticate(name, PASSWORD)
 

@@ -33,6 +33,7 @@ _LOGIN_ASSETS = ("css/base.css", "css/components.css", "icon.svg")
 class Visitor:
     name: str
     role: str
+    cypher: bool = True
 
     @property
     def can_plan(self) -> bool:
@@ -132,7 +133,7 @@ def _signed_in() -> Visitor:
     user = users().get(session["user"])
     if user is None or user.stamp != session["stamp"]:
         raise Unauthorized("Your account has changed. Sign in again.")
-    return Visitor(user.name, user.role)
+    return Visitor(user.name, user.role, user.cypher)
 
 
 def _changes() -> bool:

@@ -1,4 +1,4 @@
-"""Named users. Their password hashes stay in a file, because any user can query the graph."""
+"""Named users. Their password hashes stay in a file, because users can query the graph."""
 
 import hashlib
 import json
@@ -11,6 +11,7 @@ from pathlib import Path
 from filelock import FileLock
 from werkzeug.security import check_password_hash, generate_password_hash
 
+from cypher.switch import users_file
 from fiberloom_common import settings
 from fiberloom_common.errors import (
     Conflict,
@@ -20,7 +21,7 @@ from fiberloom_common.errors import (
     did_you_mean,
     require_choice,
 )
-from fiberloom_common.files import write_file
+from fiberloom_common.files import PRIVATE, write_file
 
 ROLES = ("view", "plan")
 TOKEN_HOLDER = "token"  # who the change log names when the token was used
@@ -33,6 +34,7 @@ class User:
     name: str
     role: str
     password_hash: str
+    cypher: bool = False  # may run Cypher of their own, and not only the named queries
 
     @property
     def stamp(self) -> str:
@@ -46,7 +48,8 @@ def users() -> dict[str, User]:
         if stored["format"] != _FORMAT:
             raise FiberloomError(f"{_path()} was written by a newer Fiberloom. Upgrade this one.")
         return {
-            name: User(name, fields["role"], fields["password_hash"])
+            # Before it was a permission, every user had it.
+            name: User(name, fields["role"], fields["password_hash"], fields.get("cypher", True))
             for name, fields in stored["users"].items()
         }
     except FileNotFoundError:
@@ -75,10 +78,10 @@ def check_new_user(name: str, role: str) -> None:
         raise Conflict(f"There is a user {name!r} already. `fiberloom users --help` says more.")
 
 
-def add_user(name: str, role: str, password: str) -> None:
+def add_user(name: str, role: str, password: str, cypher: bool = False) -> None:
     with _editing() as known:
         check_new_user(name, role)
-        known[name] = User(name, role, _hash(password))
+        known[name] = User(name, role, _hash(password), cypher)
 
 
 def set_password(name: str, password: str) -> None:
@@ -90,6 +93,11 @@ def set_role(name: str, role: str) -> None:
     require_choice("role", role, ROLES)
     with _editing() as known:
         known[name] = replace(find_user(name), role=role)
+
+
+def set_cypher(name: str, allowed: bool) -> None:
+    with _editing() as known:
+        known[name] = replace(find_user(name), cypher=allowed)
 
 
 def remove_user(name: str) -> None:
@@ -112,7 +120,7 @@ def _hash(password: str) -> str:
 
 
 def _path() -> Path:
-    return settings.home() / "users.json"
+    return users_file(settings.home())
 
 
 @contextmanager
@@ -122,6 +130,7 @@ def _editing() -> Iterator[dict[str, User]]:
         known = users()
         yield known
         stored = {
-            u.name: {"role": u.role, "password_hash": u.password_hash} for u in known.values()
+            u.name: {"role": u.role, "password_hash": u.password_hash, "cypher": u.cypher}
+            for u in known.values()
         }
-        write_file(_path(), json.dumps({"format": _FORMAT, "users": stored}, indent=2), mode=0o600)
+        write_file(_path(), json.dumps({"format": _FORMAT, "users": stored}, indent=2), PRIVATE)

@@ -8,12 +8,14 @@ from urllib.parse import quote
 
 from flask import Blueprint, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import Forbidden
 
 import fiberloom
+from cypher.querying.named import find_named
 from fiberloom_common.errors import InputError
 from fiberloom_common.spreadsheets import flat
 from web import loading
-from web.access.guard import only_reads
+from web.access.guard import only_reads, visitor
 from web.forms.form import Field, submitted, text_in
 from web.responses import csv_download, refused, respond, wants_csv
 from web.tables.table import Column, Table, select
@@ -54,7 +56,7 @@ def console() -> ResponseReturnValue:
     if not text or waiting:
         return render_template("query.html", **context)
     try:
-        result = fiberloom.query(text, _parameters(request.args))
+        result = _query(text, _parameters(request.args))
     except InputError as error:
         return refused(error, "query.html", **context)
     return render_template(
@@ -72,7 +74,7 @@ def run() -> ResponseReturnValue:
             raise InputError('params must be an object, such as {"network": "eu"}.')
     else:
         text, parameters = request.args.get("query", ""), _parameters(request.args)
-    result = fiberloom.query(text.strip(), parameters)
+    result = _query(text.strip(), parameters)
     rows = [row["record"] for row in select(_table(result), request.args)]
     if wants_csv():
         response = csv_download("query", result.columns, (list(row.values()) for row in rows))
@@ -97,6 +99,15 @@ def schema() -> ResponseReturnValue:
         Table("relationships", "Relationships", [*ends, tally, properties], relationships, empty),
     ]
     return respond("schema.html", tables)
+
+
+def _query(text: str, parameters: Mapping[str, Any] | None) -> fiberloom.QueryResult:
+    if text and not visitor().cypher and find_named(text) is None:
+        raise Forbidden(
+            "You may run the named queries, but not Cypher of your own. An administrator allows "
+            f"it with `fiberloom users cypher {visitor().name} --allow`."
+        )
+    return fiberloom.query(text, parameters)
 
 
 def _named_fields(query: fiberloom.NamedQuery) -> list[Field]:

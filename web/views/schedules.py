@@ -11,7 +11,7 @@ from fiberloom_common.errors import InputError, NotFound
 from web import formats
 from web.access.guard import needs_plan_role, visitor
 from web.forms.design import OPTION_NAMES, option_fields, options_in
-from web.forms.form import Field, flag_in, submitted, text_in
+from web.forms.form import Field, flag_in, submitted, text_in, whole_in
 from web.responses import confirmation, done, refused, respond
 from web.tables.links import to_job, to_network
 from web.tables.table import Column, Table
@@ -29,6 +29,7 @@ _TIME_FIELDS = (
     ),
     Field("timezone", "Time zone", help="Such as Europe/Berlin.", default="UTC"),
     Field("always", "Redesign even when nothing has changed", "checkbox"),
+    Field("keep", "Designs to keep", "number", "Its older designs are pruned. Empty: all stay."),
 )
 
 
@@ -67,6 +68,7 @@ def add() -> ResponseReturnValue:
             skip_unchanged=not flag_in(values, "always"),
             who=visitor().name,
             name=text_in(values, "name"),
+            keep=whole_in(values, "keep"),
             **options_in(values),
         )
     except InputError as error:

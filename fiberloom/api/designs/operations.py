@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cypher import deleting
 from cypher.database import NetworkOf, Transaction, connect
+from cypher.stalls import patience
 from design.live.succession import against_live
 from design.model import Design, Routing
 from design.monitor import Monitor, Progress
@@ -20,6 +22,8 @@ from fiberloom.api.designs.live import inputs_for, live_inputs
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from inventory.model import Network
 from inventory.store.networks import load_network, network_head
+
+_STORING_PATIENCE_S = 600  # to give up would lose the design
 
 
 def design(
@@ -47,7 +51,8 @@ def design(
     made = plan(inventory, asked, monitor, live, live if asked.keep_routes else None)
     made = replace(against_live(made, inputs.live), name=name)
     monitor.report("verifying and storing")
-    return connect().write(lambda tx: store.save_design(tx, inventory, made), network)
+    with patience(_STORING_PATIENCE_S):
+        return connect().write(lambda tx: store.save_design(tx, inventory, made), network)
 
 
 def design_inputs(network: str, options: DesignOptions) -> tuple[Network, Routing | None]:
@@ -162,6 +167,7 @@ def bom(design_id: str, site: str | None = None) -> Bom:
 
 def delete_design(design_id: str, force: bool = False) -> None:
     """Delete a design and its availability results. The commissioned one needs `force`."""
-    connect().write(
+    network = connect().write(
         lambda tx: store.delete_design(tx, design_id, force), NetworkOf(store.design_uid(design_id))
     )
+    deleting.sweep_after(connect(), network)

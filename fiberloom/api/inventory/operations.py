@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
+from cypher import deleting
 from cypher.database import Transaction, connect
 from design.live.earlier import Earlier
 from design.live.succession import shared_risks
@@ -128,3 +129,4 @@ def _dark_between_splices(network: Network, dark: Collection[str]) -> Iterator[s
 def delete_network(name: str) -> None:
     """Delete a network for good, with its history, designs, jobs and schedules."""
     connect().write(lambda tx: store.delete_network(tx, name), name)
+    deleting.sweep_after(connect(), name)

@@ -8,10 +8,12 @@ from typing import Annotated, Any
 import typer
 
 import fiberloom
+from fiberloom.api.pruning import pruned_in_words
 from fiberloom.cli import output
 from fiberloom.cli.inventory.text import NetworkName, print_edit
 from fiberloom.cli.output import JsonFlag, YesFlag
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
+from fiberloom_common.waiting import waiting
 from inventory.items import PLURALS, noun
 from inventory.tables.headers import TABLES
 
@@ -125,6 +127,21 @@ def copy(
 
 
 @app.command()
+def prune(
+    network: str,
+    keep: Annotated[int, typer.Option(metavar="N", help="How many of the newest designs stay.")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would go.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Delete old designs, jobs and revisions. The live design and those with a name stay."""
+    with waiting("Pruning"):
+        pruned = fiberloom.prune(network, keep, dry_run=dry_run)
+    output.print_result(as_json, asdict(pruned), pruned_in_words(pruned))
+    if dry_run and pruned.designs and not as_json:
+        output.say_names("The designs that would go:", pruned.designs)
+
+
+@app.command()
 def delete(
     words: Annotated[list[str], typer.Argument(metavar="NETWORK | DESIGN | KIND NETWORK NAME")],
     cascade: Annotated[
@@ -183,5 +200,6 @@ def _delete_whole(name: str, force: bool, yes: bool, as_json: bool) -> None:
         count = sum(network.designs for network in fiberloom.networks() if network.name == name)
         belongings = f"its {count} design{'s' * (count != 1)}, history, jobs and schedules"
         output.confirm(f"Delete network {name} for good, with {belongings}?", yes)
-        fiberloom.delete_network(name)
+        with waiting("Deleting"):
+            fiberloom.delete_network(name)
     output.print_result(as_json, {"deleted": kind, "name": name}, f"Deleted {kind} {name}.")

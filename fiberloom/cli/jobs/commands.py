@@ -3,6 +3,7 @@
 import signal
 import threading
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -98,6 +99,10 @@ def worker(
         float,
         typer.Option(metavar="SECONDS", help="How long it may be silent before it loses a job."),
     ] = LEASE_SECONDS,
+    heartbeat: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Touch this file while all is well, for a health check."),
+    ] = None,
 ) -> None:
     """Run queued jobs and fire schedules. Ctrl-C or SIGTERM hands unfinished jobs back."""
     stop = threading.Event()
@@ -114,6 +119,7 @@ def worker(
             parallel=parallel,
             lease_seconds=lease,
             stop=stop,
+            heartbeat=heartbeat,
             on_event=lambda text: output.note(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {text}"),
         )
     finally:

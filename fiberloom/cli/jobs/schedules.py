@@ -28,11 +28,22 @@ def add(
         bool,
         typer.Option("--skip-unchanged/--always", help="What to do when nothing has changed."),
     ] = True,
+    keep: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="After each run, prune its own designs and jobs to N."),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Redesign a network at regular times. It never commissions a design."""
     schedule = fiberloom.add_schedule(
-        network, cron, timezone, folder=folder, skip_unchanged=skip_unchanged, name=name, **options
+        network,
+        cron,
+        timezone,
+        folder=folder,
+        skip_unchanged=skip_unchanged,
+        name=name,
+        keep=keep,
+        **options,
     )
     if as_json:
         output.print_json(fiberloom.schedule_json(schedule))

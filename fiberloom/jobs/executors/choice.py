@@ -2,7 +2,6 @@
 
 from contextlib import AbstractContextManager, closing
 
-from fiberloom.jobs.executors.dask_cluster import DaskCluster
 from fiberloom.jobs.executors.pool import ProcessPool
 from fiberloom.jobs.task import Executor
 from fiberloom_common.errors import InputError
@@ -14,4 +13,8 @@ def open_executor(dask: str | None, parallel: int | None) -> AbstractContextMana
         raise InputError(f"--parallel must be 1 or more, not {parallel}.")
     if dask is not None and not dask.strip():
         raise InputError("--dask needs the scheduler's address, such as tcp://HOST:8786.")
-    return closing(DaskCluster(dask, parallel) if dask else ProcessPool(parallel))
+    if not dask:
+        return closing(ProcessPool(parallel))
+    from fiberloom.jobs.executors.dask_cluster import DaskCluster
+
+    return closing(DaskCluster(dask, parallel))

@@ -1,82 +1,98 @@
 """Tasks on a Dask cluster, whose workers get plain data and need no database."""
 
-import logging
 import threading
 import uuid
-from collections import deque
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from dataclasses import astuple
 from typing import Any
+
+import msgspec
 
 from design.model import Design
 from design.monitor import Progress
-from fiberloom.jobs.task import Failure, OnProgress, ProcessLost, Stopped, Task, compute
-from fiberloom_common.errors import FiberloomError, InputError
-
-TOPIC = "fiberloom-progress"
-CONNECT_SECONDS = 10
-CHECK_SECONDS = 0.2
+from fiberloom.jobs.executors import dask_task
+from fiberloom.jobs.executors.dask_survey import Survey, View
+from fiberloom.jobs.task import Failure, NoSlots, OnProgress, ProcessLost, Stopped, Task
 
 
 class DaskCluster:
     def __init__(self, address: str, slots: int | None = None) -> None:
-        self._address = address
         self._slots = slots
         self._listeners: dict[str, OnProgress] = {}
+        self._placed: dict[str, str] = {}  # by task, its worker
         self._lock = threading.Lock()
-        self._client = self._connect()
+        self._survey = Survey(address, self._on_event)
 
     def slots(self) -> int:
-        """One task for every two threads of a worker, as one search keeps two cores busy."""
-        try:
-            threads = self._connected().nthreads().values()
-        except (OSError, CancelledError, ProcessLost):
-            return 0
-        return (self._slots or sum(max(1, count // 2) for count in threads)) if threads else 0
+        view = self._survey.view()
+        if not view.threads:
+            raise NoSlots(view.why_none)
+        return self._slots or sum(map(_designs_at_once, view.threads.values()))
 
     def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Design | Failure:
-        key = f"fiberloom-{uuid.uuid4().hex}"
-        self._listeners[key] = on_progress
+        key, view = f"fiberloom-{uuid.uuid4().hex}", self._survey.view()
+        if not view.threads:
+            raise ProcessLost(view.why_none)
+        self._listeners[key], worker = on_progress, self._place(key, view)
         try:
-            return _result(self._connected().submit(_compute, task, key, key=key), stop)
+            # On one worker alone: Dask would take a task that ends its worker round to others.
+            future = view.client.submit(
+                dask_task.run,
+                *(dask_task.VERSION, msgspec.msgpack.encode(task), key),
+                key=key,
+                workers=[view.addresses[worker]],
+                resources={dask_task.RESOURCE: dask_task.THREADS},
+            )
+            packed = self._result(future, worker, stop)
+        except (Stopped, ProcessLost):
+            raise
+        except Exception as error:
+            return self._failure(error, view)
         finally:
-            del self._listeners[key]
+            with self._lock:
+                del self._listeners[key], self._placed[key]
+        outcome = msgspec.msgpack.decode(packed, type=dask_task.Outcome)
+        if result := outcome.design or outcome.failure:
+            return result
+        raise ProcessLost(outcome.lost)
 
     def close(self) -> None:
-        self._client.close()
+        self._survey.close()
 
-    def _connected(self) -> Any:
-        """The client; a new one after the scheduler has been away."""
+    def _place(self, key: str, view: View) -> str:
         with self._lock:
-            if self._client.status != "running":
-                self._client.close()
-                try:
-                    self._client = self._connect()
-                except FiberloomError as error:
-                    raise ProcessLost(str(error)) from error
-            return self._client
+            busy = list(self._placed.values())
+            self._placed[key] = worker = min(
+                view.threads, key=lambda one: busy.count(one) / _designs_at_once(view.threads[one])
+            )
+        return worker
 
-    def _connect(self) -> Any:
+    def _result(self, future: Any, worker: str, stop: threading.Event) -> bytes:
         try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("--dask needs an extra: pip install 'fiberloom[dask]'.") from None
-        # It logs a traceback for each lost connection, which a job's log puts in plain words.
-        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
-        try:
-            client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except ValueError as error:
-            raise InputError(
-                f"{self._address!r} is not a Dask address ({error}). Write tcp://HOST:PORT."
-            ) from None
-        except OSError:
-            raise FiberloomError(
-                f"No Dask scheduler answers at {self._address}. "
-                "Check the address, or start one with `dask scheduler`."
-            ) from None
-        client.subscribe_topic(TOPIC, self._on_event)
-        return client
+            while not stop.wait(dask_task.CHECK_SECONDS):
+                if future.done():
+                    with suppress(TimeoutError):
+                        return bytes(future.result(5))
+                view = self._survey.view()
+                if view.client is not future.client:
+                    raise ProcessLost("The Dask scheduler went away, or fell silent.")
+                if worker not in view.threads:
+                    raise ProcessLost("Its Dask worker went away, or fell silent.")
+        finally:
+            future.release()  # stops it, if it still runs
+        raise Stopped
+
+    def _failure(self, error: Exception, view: View) -> Failure:
+        from distributed import KilledWorker
+
+        if isinstance(error, CancelledError | OSError | KilledWorker) or (
+            view.client.status != "running"
+        ):
+            raise ProcessLost("The Dask scheduler or its worker went away.") from None
+        return Failure(
+            f"The Dask cluster cannot run the task ({error}). "
+            "Install this version of Fiberloom on its scheduler and workers."
+        )
 
     def _on_event(self, event: tuple[float, dict[str, Any]]) -> None:
         _, message = event
@@ -85,49 +101,5 @@ class DaskCluster:
                 listener(Progress(*fields))
 
 
-def _result(future: Any, stop: threading.Event) -> Design | Failure:
-    """When a worker dies, Dask itself runs the task again on another."""
-    from distributed import KilledWorker
-
-    try:
-        while not stop.is_set():
-            with suppress(TimeoutError):
-                result: Design | Failure = future.result(CHECK_SECONDS)
-                return result
-    except KilledWorker:
-        raise ProcessLost("Several Dask workers died while running it.") from None
-    except (CancelledError, OSError):
-        raise ProcessLost("The Dask scheduler went away.") from None
-    except Exception as error:  # `compute` raises nothing, so the task could not be unpacked
-        return Failure(
-            f"The Dask cluster cannot run the task ({error}). "
-            "Install this version of Fiberloom on its scheduler and workers."
-        )
-    finally:
-        future.release()  # stops it, if it still runs
-    raise Stopped
-
-
-def _compute(task: Task, key: str) -> Design | Failure:
-    """Runs on a Dask worker."""
-    from distributed import get_worker
-
-    worker = get_worker()
-    news: deque[Progress] = deque()
-    stop = threading.Event()
-
-    def watch() -> None:
-        while not stop.wait(CHECK_SECONDS):
-            if progress := [astuple(news.popleft()) for _ in range(len(news))]:
-                worker.log_event(TOPIC, {"key": key, "progress": progress})
-            # Dask cannot interrupt a thread. It marks a task that nobody waits for any more,
-            # which also covers a client that was killed.
-            state = worker.state.tasks.get(key)
-            if state is None or state.state == "cancelled":
-                stop.set()
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        return compute(task, news.append, stop)
-    finally:
-        stop.set()
+def _designs_at_once(threads: int) -> int:
+    return max(1, threads // dask_task.THREADS)

@@ -1,6 +1,6 @@
 """Which worker holds which job.
 
-Write transactions run one at a time, so testing a job and then changing it cannot race. Each
+A network has one writer at a time, so testing a job and then changing it cannot race. Each
 claim raises the job's attempt number, and a worker may write only while that is still its own.
 """
 
@@ -26,6 +26,7 @@ class Claim:
     job: Job
     network_id: str
     skip_unchanged: bool
+    keep: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,14 +35,14 @@ class Backlog:
 
     ready: list[str]
     overdue: list[str]  # running, but their lease has ended
-    unfinished: int
+    networks: dict[str, str]  # of every one
 
 
 def backlog(tx: Transaction) -> Backlog:
     rows = tx.rows(
         """
         MATCH (job:Fiberloom:Unfinished)
-        RETURN job.id AS id, job.status AS status, job.schedule AS schedule,
+        RETURN job.id AS id, job.status AS status, job.schedule AS schedule, job.network AS network,
             datetime(job.lease_until) < datetime.realtime() AS overdue
         ORDER BY job.submitted
         """
@@ -51,12 +52,15 @@ def backlog(tx: Transaction) -> Backlog:
     return Backlog(
         [row["id"] for row in rows if row["status"] == "queued" and row["schedule"] not in busy],
         [row["id"] for row in rows if row["overdue"]],
-        len(rows),
+        {row["id"]: row["network"] for row in rows},
     )
 
 
-def claim_next(tx: Transaction, worker: str, lease_seconds: float) -> Claim | None:
-    ready = backlog(tx).ready
+def claim_next(
+    tx: Transaction, worker: str, lease_seconds: float, network: str | None = None
+) -> Claim | None:
+    waiting = backlog(tx)
+    ready = [job_id for job_id in waiting.ready if network in (None, waiting.networks[job_id])]
     if not ready:
         return None
     attempt = store.load_job(tx, ready[0]).attempt + 1
@@ -73,8 +77,9 @@ def claim_next(tx: Transaction, worker: str, lease_seconds: float) -> Claim | No
     )
     [row] = tx.rows(
         """
-        MATCH (job:Fiberloom {uid: $uid})
-        RETURN job.network_id AS network_id, coalesce(job.skip_unchanged, false) AS skip_unchanged
+        MATCH (job:Fiberloom {uid: $uid})-[:FOR]->(network) SET job.revision = network.revision
+        RETURN job.network_id AS network_id, job.keep AS keep,
+            coalesce(job.skip_unchanged, false) AS skip_unchanged
         """,
         uid=store.job_uid(ready[0]),
     )

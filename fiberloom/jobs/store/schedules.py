@@ -64,7 +64,7 @@ def due(tx: Transaction, now: datetime) -> list[dict[str, Any]]:
     )
 
 
-def fire_due(tx: Transaction, now: datetime) -> list[str]:
+def fire_due(tx: Transaction, now: datetime, network: str | None = None) -> list[str]:
     """Queue one job for each schedule whose time has come, however often it came.
 
     The job and the schedule's next time are written together, so a time fires only once.
@@ -72,6 +72,8 @@ def fire_due(tx: Transaction, now: datetime) -> list[str]:
     fired = []
     for row in due(tx, now):
         schedule = row["schedule"]
+        if network not in (None, schedule["network"]):
+            continue
         tx.rows(
             "MATCH (s:Fiberloom {uid: $uid}) SET s.next_run = $next_run",
             uid=schedule["uid"],
@@ -89,7 +91,7 @@ def previous_design(tx: Transaction, job: Job, network_id: str) -> tuple[str | N
     """
     rows = tx.rows(
         """
-        MATCH (design:Fiberloom:Design {network_id: $network_id})
+        MATCH (design:Fiberloom:Design {network_id: $network_id}) USING SCAN design:Design
         WHERE design.protection = $protection AND design.routing = $routing
             AND coalesce(design.option_architecture, 'opaque') = $architecture
         RETURN design.id AS id,
@@ -122,6 +124,7 @@ def _queue_job(tx: Transaction, schedule: Mapping[str, Any], network_uid: str) -
         due=schedule["next_run"],
         folder=schedule.get("folder"),
         name=schedule.get("name"),
+        keep=schedule.get("keep"),
         skip_unchanged=schedule["skip_unchanged"],
     )
     tx.rows(

@@ -1,14 +1,19 @@
 """Users' Cypher: the guard, the limits, parameters and values."""
 
+import os
+import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import fiberloom
-from cypher.querying import user_query
+from cypher.database import connect
+from cypher.querying import isolated, user_query
 from cypher.querying.guard import require_read_only
+from tests.support import eventually
 
 IN_EXPRESSION = "RETURN [x IN [1] | COLLECT {{ {} }}] AS hidden"
 
@@ -30,8 +35,14 @@ IN_EXPRESSION = "RETURN [x IN [1] | COLLECT {{ {} }}] AS hidden"
         ("SHOW TRANSACTIONS", "SHOW"),
         ("TERMINATE TRANSACTIONS 'neo4j-transaction-0'", "TERMINATE"),
         ("CALL db.ping()", "db.ping"),
+        ("RETURN size([x IN range(1,100000000) | x*2])", "100,000,000 values"),
+        ("RETURN reduce(s=0, x IN range(1,2000000000) | s+x)", "UNWIND it"),
+        ("RETURN range(1,30000000)", "30,000,000 values"),
+        ("WITH 10^4 AS n RETURN [x IN range(1, n) | range(1, toInteger(n))]", "100,000,000"),
+        ("WITH range(1, 5000) AS r RETURN [x IN r | [y IN r | y]]", "25,000,000"),
         (IN_EXPRESSION.format("CALL db.ping() YIELD success RETURN success"), "procedure"),
         ("UNWIND [1] AS x CALL (x) { RETURN 1 AS y } IN TRANSACTIONS RETURN y", "for writing"),
+        ("RETURN '\\U0001F600'", "servers differ"),
         ("RETURN 1 / 0", "by zero"),
         ("RETURN $absent", "--param"),
         ("  ", "empty"),
@@ -61,6 +72,59 @@ def test_no_file_is_read_and_no_url_called(database, tmp_path, keyword, shape):
             listener.accept()
 
 
+@pytest.mark.parametrize(
+    "hidden",
+    [
+        "SHOW TRANSACTIONS YIELD transactionId RETURN transactionId",
+        "TERMINATE/**/TRANSACTIONS 'neo4j-transaction-0' YIELD message RETURN message",
+        "SH\\u004fW SETTINGS YIELD name RETURN name",
+        "CALL `db`.ping() YIELD success RETURN success",
+        "CALL db.ping YIELD success RETURN success",
+    ],
+)
+def test_nothing_hides_in_an_expression(database, hidden):
+    query = IN_EXPRESSION.format(hidden)
+    with pytest.raises(fiberloom.InputError, match=r"refused|syntax error"):
+        fiberloom.query(query)
+    with pytest.raises(fiberloom.InputError, match="refused"):
+        require_read_only("r", {"operatorType": "ProduceResults"}, query)
+
+
+def test_a_language_that_we_do_not_know_is_refused():
+    with pytest.raises(fiberloom.InputError, match="Cypher 27"):
+        require_read_only("r", {"operatorType": "ProduceResults", "args": {"version": "27"}})
+
+
+def test_cypher_25_has_its_own_functions(database):
+    if fiberloom.database_status().neo4j_version.startswith("5."):
+        pytest.skip("`make current-neo4j` runs this")
+    assert fiberloom.query("RETURN coll.sort([2, 1]) AS sorted").rows == ({"sorted": [1, 2]},)
+
+
+def test_one_huge_row_is_not_received_whole(database, monkeypatch):
+    monkeypatch.setattr(isolated, "MAX_GROWTH_BYTES", 20 * 2**20)
+    with pytest.raises(fiberloom.InputError, match="result passed 20 MB"):
+        fiberloom.query("UNWIND range(1, 5000000) AS n RETURN collect(n)", timeout_s=300)
+    assert fiberloom.query("RETURN 1 AS n").rows == ({"n": 1},)
+
+
+def test_a_query_that_neo4j_cannot_stop_is_not_waited_for_and_none_is_sent_twice(server):
+    """The text does not show this range's length. Neo4j works at it until it is killed."""
+    endless = "RETURN reduce(s = 0, x IN range(1, size($text) * 2000000000) | s + x % 2)"
+    pid, slow = server.start().pid, "UNWIND range(1, 100000000000) AS n RETURN sum(n % 7)"
+    running = "SHOW TRANSACTIONS YIELD currentQuery AS text WHERE text = $slow"
+    with ThreadPoolExecutor() as threads:
+        try:
+            with pytest.raises(fiberloom.InputError, match=r"stopped after 2 s.*still at it"):
+                fiberloom.query(endless, {"text": "x" * 100}, timeout_s=2)
+            asked = threads.submit(fiberloom.query, slow, timeout_s=60)
+            eventually(lambda: connect().read(lambda tx: tx.rows(running, slow=slow)))
+        finally:
+            os.kill(pid, signal.SIGKILL)
+        with pytest.raises(fiberloom.DatabaseUnavailable, match="not sent again"):
+            asked.result()
+
+
 @pytest.mark.parametrize("details", ["apoc.cypher.run($a) AS x", "`apoc`.`text`.join(n) AS x"])
 def test_a_function_from_a_plug_in_is_refused(details):
     with pytest.raises(fiberloom.InputError, match="function apoc"):
@@ -74,6 +138,9 @@ def test_a_function_from_a_plug_in_is_refused(details):
         "CALL db.schema.visualization()",
         "RETURN 'CREATE (n) LOAD CSV FROM a.b(c)'",
         "RETURN 1 AS `LOAD CSV`; // DELETE",
+        "WITH 1 AS show, {call: 2} AS terminate RETURN show AS a, terminate.call ORDER BY show",
+        "UNWIND range(1, 100000000) AS x RETURN x LIMIT 1",
+        "RETURN size([x IN range(1, 5000) | x] + [y IN range(0, 10000000, 1000) | y])",
         "RETURN duration.between(date('2020-01-01'), date.truncate('year', date()))",
         "MATCH (n:Schema) RETURN [x IN [1] | COUNT { MATCH (n)--() WHERE n.a = 'LOAD CSV' }]",
     ],

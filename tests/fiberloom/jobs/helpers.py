@@ -61,7 +61,7 @@ class InProcess:
 
 def claim(worker="w", lease_seconds=60):
     return connect().write(
-        lambda tx: store_claims.claim_next(tx, worker, lease_seconds), Shared.QUEUE
+        lambda tx: store_claims.claim_next(tx, worker, lease_seconds), Shared.DATABASE
     )
 
 

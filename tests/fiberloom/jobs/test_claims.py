@@ -18,7 +18,7 @@ from tests.support import PATIENCE_SECONDS
 
 
 def take_back(database, job):
-    database.write(lambda tx: store_claims.release_overdue(tx, [job.id]), Shared.QUEUE)
+    database.write(lambda tx: store_claims.release_overdue(tx, [job.id]), Shared.DATABASE)
 
 
 def test_six_workers_claim_each_job_exactly_once(network):
@@ -44,7 +44,7 @@ def test_a_job_is_taken_over_only_after_its_lease_ends(database, network):
     held = claim(lease_seconds=60)
     take_back(database, job)
     assert claim() is None
-    database.write(lambda tx: store_claims.renew(tx, held.job, -1), Shared.QUEUE)
+    database.write(lambda tx: store_claims.renew(tx, held.job, -1), Shared.DATABASE)
     take_back(database, job)
     assert claim("heir").job.attempt == 2
 
@@ -66,7 +66,7 @@ def test_a_late_worker_stores_nothing(database, network, heir_has_finished):
     heirs = []
 
     def lose_the_job(design):
-        database.write(lambda tx: store_claims.release_lost(tx, job.id, "Silent."), Shared.QUEUE)
+        database.write(lambda tx: store_claims.release_lost(tx, job.id, "Silent."), Shared.DATABASE)
         heirs.append(claim("heir"))
         if heir_has_finished:
             run_claimed(heirs[0])

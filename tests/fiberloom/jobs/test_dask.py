@@ -7,14 +7,21 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
+from dataclasses import replace
 
+import msgspec
+import psutil
 import pytest
 from distributed import Client, WorkerPlugin
 
 import fiberloom
+from fiberloom.jobs.executors import dask_survey, dask_task
+from fiberloom.jobs.executors.dask_cluster import DaskCluster
 from fiberloom.jobs.sweep import grown
+from fiberloom.jobs.task import NoSlots, ProcessLost, Task, compute
 from tests.brute_force import optimum
+from tests.design.transparent.test_search import awkward
 from tests.fiberloom.jobs.helpers import ENDLESS, QUICK, job_when, make_it_eu
 from tests.support import PATIENCE_SECONDS, eventually
 
@@ -32,12 +39,18 @@ def cluster(tmp_path_factory):
         env = environment | {"FIBERLOOM_HOME": str(home)}
         return subprocess.Popen(command, cwd=folder, env=env, stderr=subprocess.DEVNULL)
 
+    def add_worker(*arguments):
+        processes.append(dask("worker", "--nthreads", "1", "--no-nanny", *arguments))
+        return processes[-1]
+
     processes = [dask("scheduler", "--port", "0")]
-    processes += [dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    for _ in range(2):
+        add_worker()
     try:
         text = eventually(lambda: contact.exists() and contact.read_text())
         with Client(json.loads(text)["address"], set_as_default=False) as client:
             client.wait_for_workers(2, timeout=PATIENCE_SECONDS)
+            client.add_worker, client.processes = add_worker, processes
             yield client
     finally:
         for process in processes:
@@ -70,6 +83,67 @@ def test_a_job_on_dask_shows_progress_stops_when_cancelled_and_stores(cluster, n
     assert fiberloom.verify(quick.design) == []
 
 
+def test_a_task_that_crashes_costs_no_worker(cluster, network):
+    make_it_eu(network)
+    task = Task(fiberloom.load_network(network), fiberloom.DesignOptions(**ENDLESS))
+    workers, progress = cluster.nthreads(), []
+    with closing(DaskCluster(cluster.scheduler.address)) as executor, ThreadPoolExecutor() as pool:
+        running = pool.submit(executor.run, task, progress.append, threading.Event())
+        eventually(lambda: progress)
+        held = cluster.run(lambda dask_worker: dask_worker.state.available_resources)
+        assert sorted(one[dask_task.RESOURCE] for one in held.values()) == [0, 2]
+        for process in cluster.processes[1:]:
+            for child in psutil.Process(process.pid).children():
+                child.kill()
+        with pytest.raises(ProcessLost, match="computing process died"):
+            running.result(PATIENCE_SECONDS)
+    assert cluster.nthreads() == workers
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ("sys.modules[name] = None", "has none such"),
+        ("importlib.import_module(name).VERSION = 'older'", "has build older"),
+    ],
+)
+def test_workers_without_our_code_are_named_and_left_running(cluster, change, reason):
+    prelude = f"import importlib, sys; name = {dask_task.__name__!r}"
+    cluster.run(exec, f"{prelude}; {change}")
+    try:
+        executor = DaskCluster(cluster.scheduler.address)
+        with closing(executor), pytest.raises(NoSlots, match=reason):
+            executor.slots()
+    finally:
+        cluster.run(exec, f"{prelude}; del sys.modules[name]")
+    assert len(cluster.nthreads()) == 2
+
+
+@pytest.mark.parametrize("suspended", [slice(1), slice(1, None)], ids=["scheduler", "workers"])
+def test_silence_is_not_waited_out(cluster, network, monkeypatch, suspended):
+    task = Task(fiberloom.load_network(network), fiberloom.DesignOptions(**QUICK))
+    with closing(DaskCluster(cluster.scheduler.address)) as executor:
+        try:
+            for process in cluster.processes[suspended]:
+                process.send_signal(signal.SIGSTOP)
+            monkeypatch.setattr(dask_survey, "SILENCE_SECONDS", 1.5)
+            with pytest.raises(ProcessLost, match=r"silent|does not answer|no workers"):
+                executor.run(task, lambda _: None, threading.Event())
+        finally:
+            for process in cluster.processes:
+                process.send_signal(signal.SIGCONT)
+
+
+@pytest.mark.parametrize("architecture", ["opaque", "transparent"])
+def test_plain_data_comes_back_as_it_was(architecture):
+    network = replace(awkward(4), id="an id", revision=3)
+    task = Task(network, fiberloom.DesignOptions(architecture=architecture, work_limit=0.05))
+    design = compute(task, lambda _: None, threading.Event())
+    again = replace(task, start=design.routing(), pinned=design.routing())
+    for value in (again, dask_task.Outcome(design)):
+        assert msgspec.msgpack.decode(msgspec.msgpack.encode(value), type=type(value)) == value
+
+
 def test_a_sweep_outlives_a_worker_that_is_killed_midway(cluster, network, tmp_path):
     last_task = tmp_path / "last task"
 
@@ -83,7 +157,7 @@ def test_a_sweep_outlives_a_worker_that_is_killed_midway(cluster, network, tmp_p
                         note.write(key)
                     os.kill(os.getpid(), signal.SIGKILL)
 
-    cluster.register_plugin(Killer())
+    cluster.register_plugin(Killer(), name="killer")
     growths, address = [1, 1.5, 2], cluster.scheduler.address
     points = fiberloom.sweep(network, ["path"], growths, dask=address, work_limit=0.05).points
     assert last_task.read_text()
@@ -93,6 +167,26 @@ def test_a_sweep_outlives_a_worker_that_is_killed_midway(cluster, network, tmp_p
         (growth, None, optimum(grown(inventory, growth), fiberloom.DesignOptions()))
         for growth in growths
     ]
+
+
+def test_a_worker_that_joins_later_is_used_and_the_last_to_go_is_not_waited_for(
+    cluster, network, monkeypatch
+):
+    monkeypatch.setattr("fiberloom.jobs.sweep.CLUSTER_START_SECONDS", 1)
+    cluster.unregister_worker_plugin("killer")
+    make_it_eu(network)
+    address = cluster.scheduler.address
+    with ThreadPoolExecutor() as threads:
+        swept = threads.submit(fiberloom.sweep, network, ["path"], dask=address, **ENDLESS)
+        try:
+            before = len(eventually(lambda: computing(cluster)))
+            cluster.add_worker()
+            eventually(lambda: len(computing(cluster)) > before)
+        finally:
+            for process in cluster.processes[1:]:
+                process.kill()
+        points = swept.result(PATIENCE_SECONDS).points
+    assert ["has no workers" in point.error for point in points] == [True] * 3
 
 
 def test_an_address_that_is_none_is_refused(cli, network):

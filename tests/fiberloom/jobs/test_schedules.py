@@ -21,7 +21,7 @@ AUTUMN = datetime(2090, 10, 28, 22, tzinfo=UTC)  # three hours before 03:00 beco
 
 
 def fire(now):
-    return connect().write(lambda tx: store_schedules.fire_due(tx, now), Shared.QUEUE)
+    return connect().write(lambda tx: store_schedules.fire_due(tx, now), Shared.DATABASE)
 
 
 def next_run(network):
@@ -94,7 +94,7 @@ def test_a_worker_fires_what_is_overdue(database, network):
     schedule = fiberloom.add_schedule(network, "@yearly", **QUICK)
     yesterday = stamp(datetime.now(UTC) - timedelta(days=1))
     query = "MATCH (s:Fiberloom:Schedule {id: $id}) SET s.next_run = $time"
-    database.write(lambda tx: tx.rows(query, id=schedule.id, time=yesterday), Shared.QUEUE)
+    database.write(lambda tx: tx.rows(query, id=schedule.id, time=yesterday), Shared.DATABASE)
     Worker(InProcess(), 60, None).run(threading.Event(), until_idle=True)
     [job] = fiberloom.list_jobs(network)
     assert (job.status, job.schedule) == ("done", schedule.id)

@@ -8,7 +8,7 @@ import pytest
 import fiberloom
 from design.options import DesignOptions
 from fiberloom.jobs.sweep import design_all, grown
-from fiberloom.jobs.task import Failure, ProcessLost, Task
+from fiberloom.jobs.task import Failure, NoSlots, ProcessLost, Task
 from tests.brute_force import optimum
 from tests.fiberloom.jobs.helpers import QUICK, InProcess
 from tests.support import make_network
@@ -64,8 +64,12 @@ def test_growth_rounds_up_to_whole_wavelengths(growth, wavelengths):
 
 def test_a_sweep_gives_up_on_a_cluster_without_workers(monkeypatch):
     monkeypatch.setattr(sys.modules[design_all.__module__], "CLUSTER_START_SECONDS", -1)
-    with pytest.raises(fiberloom.FiberloomError, match="dask worker"):
-        design_all([], SimpleNamespace(slots=lambda: 0), print)
+
+    def slots():
+        raise NoSlots("No workers.")
+
+    with pytest.raises(fiberloom.FiberloomError, match="No workers"):
+        design_all([], SimpleNamespace(slots=slots), print)
 
 
 def test_a_lost_process_is_tried_again_and_a_failure_spoils_only_its_point():

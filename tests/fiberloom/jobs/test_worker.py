@@ -90,7 +90,7 @@ def test_sigkill_leaves_no_orphan_and_another_worker_takes_over(database, networ
     worker.kill()
     eventually(lambda: not alive(process))
     # So that the heir can finish.
-    database.write(lambda tx: store.update_job(tx, job.id, **QUICK), Shared.QUEUE)
+    database.write(lambda tx: store.update_job(tx, job.id, **QUICK), Shared.DATABASE)
 
     fiberloom.run_worker(until_idle=True, lease_seconds=2)
 
@@ -122,7 +122,7 @@ def test_a_worker_keeps_its_design_through_an_outage(database, network, monkeypa
 
     executor = InProcess(unplug)
     with relay() as (environment, plugged), monkeypatch.context() as patch:
-        for method in ("read", "write"):
+        for method in ("look", "write"):
             patch.setattr(Database, method, watched(getattr(Database, method)))
         for variable, value in environment.items():
             patch.setenv(variable, value)

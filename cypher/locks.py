@@ -1,0 +1,60 @@
+"""Who may write: each network has a lock, and a change to everything shuts all of them out.
+
+The locks are those that Neo4j holds on entries of the unique index until a transaction ends. To
+create a `uid` locks it for oneself alone, and to MERGE one that exists shares its lock. So they
+leave nothing in the graph, and end with their holder.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from cypher import schema
+from cypher.transaction import Transaction
+
+_TAKE = """
+CREATE (lock:Fiberloom {uid: $lock}) DELETE lock
+WITH count(*) AS taken
+MERGE (s:Fiberloom {uid: $uid}) ON CREATE SET s:Schema, s.version = $latest
+RETURN properties(s) AS state"""
+# This also takes the node's own lock, by which release 0.1 writes.
+_SHUT_OUT = """
+MATCH (s:Fiberloom {uid: $uid}) SET s.uid = $lock
+WITH s SET s.uid = $uid
+RETURN properties(s) AS state"""
+
+
+class Shared(Enum):
+    """What a write changes when that is not one network."""
+
+    DATABASE = "the whole database"
+    UNSEEN = "what a restore loads or has replaced"
+
+
+@dataclass(frozen=True, slots=True)
+class NetworkOf:
+    """The network of the design, job or schedule that has this uid."""
+
+    uid: str
+
+    def find(self, tx: Transaction) -> str:
+        """Empty if there is no such thing, which the write itself goes on to report."""
+        rows = tx.rows("MATCH (n:Fiberloom {uid: $uid}) RETURN n.network AS name", uid=self.uid)
+        return (rows[0]["name"] or "") if rows else ""
+
+
+def described(scope: str | Shared) -> str:
+    return scope.value if isinstance(scope, Shared) else f"network {scope!r:.200}"
+
+
+def take(tx: Transaction, scope: str | Shared, latest: int) -> dict[str, Any]:
+    """Hold the scope until the transaction ends. Returns the properties of the schema's node."""
+    lock = "lock/shared"
+    if isinstance(scope, str):
+        lock = f"lock/{hashlib.sha256(scope.encode(errors='replace')).hexdigest()}"
+    (row,) = tx.rows(_TAKE, lock=lock, uid=schema.UID, latest=latest)
+    if scope is Shared.DATABASE:
+        (row,) = tx.rows(_SHUT_OUT, lock=lock, uid=schema.UID)
+    tx.holds_lock = True
+    return dict(row["state"])

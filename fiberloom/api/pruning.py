@@ -1,0 +1,43 @@
+"""Delete what is old in a network."""
+
+from functools import partial
+
+from cypher import deleting
+from cypher.database import connect
+from fiberloom.jobs.store import pruning as store
+from fiberloom.jobs.store.pruning import Pruned
+from fiberloom_common.errors import InputError
+
+_MOST_KEPT = 10**9
+
+
+def prune(network: str, keep: int, *, dry_run: bool = False) -> Pruned:
+    """Delete all but the newest `keep` designs and ended jobs, and the revisions that none needs.
+
+    The live design and those with a name stay, and so does the change log.
+    """
+    require_keep(keep, least=0)
+    database, work = connect(), partial(store.prune, network=network, keep=keep, dry_run=dry_run)
+    if dry_run:
+        return database.read(work)
+    pruned = database.write(work, network)
+    deleting.sweep_after(database, network)
+    return pruned
+
+
+def require_keep(keep: int, least: int) -> None:
+    if type(keep) is not int or not least <= keep <= _MOST_KEPT:
+        raise InputError(
+            f"--keep is how many designs stay: a whole number from {least}, not {keep!r}."
+        )
+
+
+def pruned_in_words(pruned: Pruned) -> str:
+    counts = {"design": pruned.designs, "job": pruned.jobs, "revision": pruned.revisions}
+    designs, jobs, revisions = (
+        f"{len(gone):,} {noun}{'s' * (len(gone) != 1)}" for noun, gone in counts.items()
+    )
+    return (
+        f"{'Would delete' if pruned.dry_run else 'Deleted'} {designs}, {jobs} and {revisions} "
+        f"of {pruned.network}. Designs that stay: {pruned.designs_kept:,}."
+    )

@@ -1,0 +1,54 @@
+"""Which of a network's designs, jobs and revisions are old, and their deletion."""
+
+from dataclasses import dataclass
+
+from cypher import deleting
+from cypher.database import Transaction
+from design.store.designs import design_uid, list_designs
+from fiberloom.jobs.store.jobs import job_uid
+from inventory.store.networks import drop_revisions, network_uid, stored_revisions
+
+_JOBS = """
+MATCH (:Fiberloom {uid: $uid})<-[:FOR]-(job:Job)
+RETURN job.id AS id, job.status AS status, job.schedule AS schedule, job.revision AS revision,
+    head([(job)-[:MADE]->(design) | design.id]) AS design,
+    EXISTS { (job)<-[:FIRED]-(s:Schedule) WHERE s.last_job = job.id } AS last
+ORDER BY job.submitted DESC"""
+
+
+@dataclass(frozen=True, slots=True)
+class Pruned:
+    """What was deleted, or in a dry run would be."""
+
+    network: str
+    designs: tuple[str, ...]
+    jobs: tuple[str, ...]
+    revisions: tuple[int, ...]
+    designs_kept: int
+    dry_run: bool
+
+
+def prune(
+    tx: Transaction, network: str, keep: int, dry_run: bool = False, schedule: str | None = None
+) -> Pruned:
+    """With a `schedule`, only its own designs and jobs are counted, and only they go."""
+    revisions = stored_revisions(tx, network)
+    designs, jobs = list_designs(tx, network), tx.rows(_JOBS, uid=network_uid(network))
+    own_jobs = [job for job in jobs if schedule in (None, job["schedule"])]
+    made = {job["design"] for job in own_jobs}
+    own = [design for design in designs if schedule is None or design.id in made]
+    old = [design.id for design in own[keep:] if not (design.live or design.name)]
+    kept = {design.id: design.revision for design in designs}
+    for design_id in old:
+        del kept[design_id]
+    ended = [job for job in own_jobs if job["status"] not in ("queued", "running")]
+    old_jobs = [job["id"] for job in ended[keep:] if not (job["design"] in kept or job["last"])]
+    # A running job has read the revision at which it started, or a later one.
+    first = min([revisions[-1], *(j["revision"] or 1 for j in jobs if j["status"] == "running")])
+    needed = set(kept.values())
+    old_revisions = [number for number in revisions if number < first and number not in needed]
+    if not dry_run:
+        deleting.hide(tx, network, "job", map(job_uid, old_jobs))
+        deleting.hide(tx, network, "design", map(design_uid, old))
+        drop_revisions(tx, network, old_revisions)
+    return Pruned(network, tuple(old), tuple(old_jobs), tuple(old_revisions), len(kept), dry_run)
