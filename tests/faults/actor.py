@@ -3,6 +3,9 @@
 It is the product, watched but unchanged. Each line that it prints is an event. A transaction that
 writes an inventory or a design tells of each `statement` from its first write on, then of its
 `commit` and its `end`. The client adds `acknowledged` or `refused` when a call returns.
+
+A restore or a prune has many transactions. Its `commit` is that after which it cannot be undone,
+and its `end` that of the call.
 """
 
 import json
@@ -11,11 +14,13 @@ import re
 import sys
 import threading
 import time
+from contextlib import contextmanager, nullcontext
 
 import fiberloom
 from cypher.database import Database, Transaction
 
 LEASE_SECONDS = 2
+UPKEEP = ("restore", "prune")
 _current = threading.local()
 
 
@@ -36,10 +41,23 @@ def watch_writes():
         writes = package in ("inventory", "design") and re.search(r"\b(CREATE|MERGE|SET)\b", cypher)
         if writes and not getattr(_current, "package", None):
             _current.package = package
-        _tell_if_writing("statement")
+        if not getattr(_current, "decided", False):
+            _tell_if_writing("statement")
+        if "SET n:Deleted" in cypher or "restore_schema" in params.get("changes", ()):
+            _current.deciding = True
         return stream(self, cypher, params)
 
     def watched_write(self, work, scope):
+        def upkeep_work(tx):
+            result = work(tx)
+            if _current.deciding and not _current.decided:
+                _current.decided = True
+                _tell_if_writing("commit")
+            return result
+
+        if getattr(_current, "package", None) == "upkeep":
+            return write(self, upkeep_work, scope)
+
         def watched_work(tx):
             result = work(tx)
             _tell_if_writing("commit")
@@ -54,11 +72,22 @@ def watch_writes():
     Transaction.stream, Database.write = watched_stream, watched_write
 
 
+@contextmanager
+def _watching_upkeep():
+    _current.package, _current.deciding, _current.decided = "upkeep", False, False
+    try:
+        yield
+    finally:
+        _tell_if_writing("end")
+        _current.package, _current.decided = None, False
+
+
 def client():
     for line in sys.stdin:
         function, args, keywords = json.loads(line)
         try:
-            result = getattr(fiberloom, function)(*args, **keywords)
+            with _watching_upkeep() if function in UPKEEP else nullcontext():
+                result = getattr(fiberloom, function)(*args, **keywords)
         except fiberloom.DatabaseUnavailable as error:
             tell("refused", error=str(error))
         else:

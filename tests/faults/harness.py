@@ -1,4 +1,4 @@
-"""Kill the client, the worker or the server while they write, and check what is left.
+"""Kill or suspend the client, the worker or the server while they write, and check what is left.
 
 python -m tests.faults.harness --kills N [--seed S]
 """
@@ -11,29 +11,38 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 from random import Random
 
 import fiberloom
 from cypher.database import Shared, connect
 from cypher.server.managed import ManagedServer
+from cypher.stalls import SILENCE_S, patience
 from fiberloom.cli import output
 from fiberloom_common import settings
+from fiberloom_common.errors import DatabaseBusy
 from tests.faults.killer import PHASES, Killer
 from tests.faults.ledger import Ledger
-from tests.faults.operations import NETWORK, Operations
+from tests.faults.operations import KEPT_BY_PRUNE, NETWORK, Operations
 from tests.faults.processes import PATIENCE_SECONDS, Actor
 
 # Of every 20 kills: (victim, who writes, what). A restart of the server costs the most time.
 SHARES = {
-    ("client", "client", "import"): 5,
-    ("client", "client", "edit"): 4,
-    ("client", "client", "write-back"): 3,
+    ("client", "client", "import"): 2,
+    ("client", "client", "edit"): 2,
+    ("client", "client", "write-back"): 2,
+    ("client", "client", "restore"): 2,
+    ("client", "client", "prune"): 2,
     ("worker", "worker", "import"): 1,
-    ("worker", "worker", "write-back"): 4,
+    ("worker", "worker", "write-back"): 2,
     ("server", "client", "import"): 1,
-    ("server", "client", "edit"): 1,
+    ("server", "client", "restore"): 1,
+    ("server", "client", "prune"): 1,
     ("server", "worker", "write-back"): 1,
+    ("suspended", "client", "import"): 1,
+    ("suspended", "client", "edit"): 1,
+    ("suspended", "worker", "write-back"): 1,
 }
 OPENING = [
     ("client", "client", "edit"),
@@ -42,6 +51,7 @@ OPENING = [
 ]
 # Everything is checked after every kill, so older things are deleted, and must then stay away.
 DESIGNS_KEPT, NETWORKS_KEPT = 6, 3
+_ALL_WELL = "Nothing lost, nothing partial, nobody stalled, and every design verifies."
 
 
 def kill_plan(kills, random):
@@ -62,6 +72,7 @@ class Harness:
         self._operations = Operations(random, folder, self.ledger)
         self._server = ManagedServer(settings.home())
         self._actors = {}
+        self._waits = []
         self._killer = Killer(random)
 
     def run(self, kills):
@@ -88,22 +99,47 @@ class Harness:
         return self._actors[role]
 
     def _operate(self, role, operation, victim=None):
+        while operation == "prune" and len(self.ledger.designs) <= KEPT_BY_PRUNE + 1:
+            self._operate("client", "write-back")
         actor = self._actor(role)
         actor.forget_events()
         started = getattr(self._operations, f"{role}_{operation.replace('-', '_')}")(actor)
         if victim:
             pid = self._server.running().pid if victim == "server" else actor.process.pid
-            self.tally[victim, operation][self._killer.kill(pid, actor, operation)] += 1
+            strike = partial(self._suspend if victim == "suspended" else _kill, pid)
+            self.tally[victim, operation][self._killer.kill(strike, actor, operation)] += 1
         if started.job:
-            return self._settle_job(started, victim)
+            return self._waits or self._settle_job(started, victim)
         self._settle_call(started, actor)
-        return []
+        return self.ledger.faults(every_revision=True) if started.keep else self._waits
+
+    def _suspend(self, pid):
+        """Another network must not wait at all, and a backup or this network not for long."""
+        backs_up = self._random.random() < 0.5
+        os.kill(pid, signal.SIGSTOP)
+        try:
+            with patience(0):
+                connect().write(lambda _: None, "another network")
+            with patience(3 * SILENCE_S):
+                if backs_up:
+                    fiberloom.backup(settings.home() / "meanwhile")
+                connect().write(lambda _: None, NETWORK)
+        except DatabaseBusy as error:
+            self._waits.append(f"stalled: {error}")
+        finally:
+            os.kill(pid, signal.SIGCONT)
 
     def _settle_call(self, started, client):
         answer = client.wait_for("acknowledged", "refused") or {}
         _wait_for_commits()
+        acknowledged = answer.get("event") == "acknowledged"
         if started.inventory:
-            self.ledger.enter_inventory(started.inventory, answer.get("event") == "acknowledged")
+            self.ledger.enter_inventory(started.inventory, acknowledged)
+        elif started.keep:
+            self.ledger.enter_prune(NETWORK, started.keep, acknowledged)
+        elif started.backed_up:
+            if acknowledged or self.ledger.faults():
+                vars(self.ledger).update(vars(started.backed_up))
         else:
             self.ledger.enter_design(answer.get("design"))
 
@@ -137,6 +173,10 @@ class Harness:
             del self.ledger.revisions[oldest]
 
 
+def _kill(pid):
+    os.kill(pid, signal.SIGKILL)
+
+
 def _wait_for_commits():
     """The write lock is free once the victim's transaction has gone one way or the other."""
     connect().write(lambda _: None, Shared.DATABASE)
@@ -158,7 +198,7 @@ def print_summary(tally, faults):
         ["Victim", "Operation", "Kills", *PHASES],
         [[*names, count.total(), *(count[phase] for phase in PHASES)] for names, count in rows],
     )
-    output.say("\n".join(faults) or "Nothing lost, nothing partial, and every design verifies.")
+    output.say("\n".join(faults) or _ALL_WELL)
 
 
 def main():

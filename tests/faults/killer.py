@@ -4,14 +4,13 @@ It follows the victim's own transaction rather than the clock, since a write tak
 longer on a server that has just restarted.
 """
 
-import os
-import signal
 import time
 from collections import defaultdict
 
 WRITING, COMMITTING, COMMITTED = PHASES = ("Mid-write", "Mid-commit", "Just after")
 AIMS = {WRITING: 55, COMMITTING: 35, COMMITTED: 10}
 STATEMENT_SECONDS = 0.002
+PACKAGES = {"write-back": "design", "restore": "upkeep", "prune": "upkeep"}
 _EVENTS = ("statement", "commit", "end")
 
 
@@ -19,16 +18,16 @@ class Killer:
     def __init__(self, random):
         self._random = random
         # By operation: guesses, until one has been seen to run that far.
-        self._statements = defaultdict(lambda: 4)
-        self._commit_seconds = defaultdict(lambda: 0.005)
+        self._statements = defaultdict(lambda: 4, restore=25, prune=10)
+        self._commit_seconds = defaultdict(lambda: 0.005, restore=0.6, prune=0.2)
 
-    def kill(self, pid, actor, operation):
-        """SIGKILL `pid` during the actor's write. Returns the phase in which the kill fell."""
-        package = "design" if operation == "write-back" else "inventory"
+    def kill(self, strike, actor, operation):
+        """Call `strike` during the actor's write. Returns the phase in which it fell."""
+        package = PACKAGES.get(operation, "inventory")
         events = iter(lambda: actor.wait_for(*_EVENTS, package=package), None)
         seen = self._wait_for_moment(events, operation)
-        os.kill(pid, signal.SIGKILL)
         killed = time.monotonic()
+        strike()
         while seen[-1]["event"] != "end" and (event := next(events, None)):
             seen.append(event)
         passed = {event["event"]: event["at"] for event in seen if event["at"] < killed}

@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
@@ -11,9 +12,11 @@ from fiberloom.jobs.store.schedules import delete_schedule, fire_due
 from inventory.importing.reading import read_network
 from inventory.items import with_traffic_settled
 from inventory.model import Network
+from tests.faults.ledger import Ledger
 
 NETWORK = "backbone"
 DEMANDS = 50
+KEPT_BY_PRUNE = 1
 QUICK_DESIGN = {"work_limit": 0.02}
 
 
@@ -21,6 +24,8 @@ QUICK_DESIGN = {"work_limit": 0.02}
 class Started:
     inventory: Network | None = None  # as it must be afterwards
     job: str | None = None
+    backed_up: Ledger | None = None  # what a restore is to bring back
+    keep: int | None = None  # designs, by a prune
 
 
 class Operations:
@@ -54,6 +59,20 @@ class Operations:
         client.call("design", NETWORK, seed=self._random.getrandbits(16), **QUICK_DESIGN)
         return Started()
 
+    def client_restore(self, client):
+        """Of a backup that lacks the latest edit."""
+        file, backed_up = self._folder.with_name("backup"), deepcopy(self._ledger)
+        fiberloom.backup(file)
+        demand = self._random.choice(list(self._ledger.revisions[NETWORK][-1].demands.values()))
+        fiberloom.edit_item(NETWORK, "demand", demand.name, {"wavelengths": demand.wavelengths + 1})
+        self._ledger.enter_inventory(fiberloom.load_network(NETWORK), acknowledged=True)
+        client.call("restore", str(file), replace=True)
+        return Started(backed_up=backed_up)
+
+    def client_prune(self, client):
+        client.call("prune", NETWORK, KEPT_BY_PRUNE)
+        return Started(keep=KEPT_BY_PRUNE)
+
     def worker_write_back(self, _worker):
         return Started(job=fiberloom.submit_job(NETWORK, **QUICK_DESIGN).id)
 
@@ -69,7 +88,7 @@ class Operations:
             delete_schedule(tx, schedule.id)
             return job
 
-        return Started(expected, connect().write(fire_and_remove, Shared.QUEUE))
+        return Started(expected, connect().write(fire_and_remove, Shared.DATABASE))
 
     def _write_forecast(self, name):
         """The bundled `eu`, with other traffic and other fiber each time."""
