@@ -4,10 +4,12 @@ NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.14 python; do \
 	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
+DATABASE_TESTS := tests/cypher/querying tests/cypher/test_backup.py tests/cypher/test_schema.py \
+	tests/cypher/test_stalls.py tests/design/store tests/fiberloom/jobs/test_pruning.py
 # The install leaves bytecode to the first import, which must be free to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench gnpy study timings faults install-check dev
+.PHONY: demo test lint bench gnpy study timings faults years floors current-neo4j install-check dev
 
 demo: .venv/.installed-app
 	$(BIN)/fiberloom demo
@@ -40,6 +42,17 @@ timings: .venv/.installed-bench
 
 faults: dev
 	$(BIN)/python -m tests.faults.harness --kills 100 $(ARGS)
+
+years: dev
+	$(BIN)/python -m benchmarks.years $(ARGS)
+
+current-neo4j: dev
+	$(MAKE) test ARGS="--neo4j=current $(or $(ARGS),$(DATABASE_TESTS))"
+
+floors:
+	$(PYTHON) scripts/install.py floors
+	.venv-floors/bin/python -m pytest --numprocesses 2 --dist loadfile \
+		--ignore tests/design/transparent/test_gnpy.py $(ARGS)
 
 install-check: dev
 	$(BIN)/python scripts/check_install.py $(or $(ARGS),wheel git)

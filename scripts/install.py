@@ -1,4 +1,5 @@
 """Install the checkout into .venv: `python scripts/install.py app`, or the name of an extra.
+`floors` installs the oldest versions that pyproject.toml allows, into .venv-floors.
 
 uv is several times faster than pip. pip fetches uv and tells it where packages come from, and does
 the work itself if it has a setting that uv cannot be given, or if uv fails.
@@ -6,13 +7,14 @@ the work itself if it has a setting that uv cannot be given, or if uv fails.
 
 import ast
 import os
+import re
 import subprocess
 import sys
+import tomllib
 import venv
 from importlib.util import find_spec
 from pathlib import Path
 
-PYTHON = ".venv/bin/python"
 UV_NAMES = {
     "cert": "SSL_CERT_FILE",
     "default-timeout": "UV_HTTP_TIMEOUT",
@@ -49,14 +51,26 @@ def succeeds(*command: str, **variables: str) -> bool:
     return subprocess.run(command, env=os.environ | variables).returncode == 0
 
 
-def install(extra: str) -> bool:
+def floors(folder: str) -> str:
+    """Write constraints that hold each dependency at its floor, and return their file."""
+    project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
+    wanted = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    found = filter(None, (re.match(r"([\w-]+).*?>=([\d.]+)", one) for one in wanted))
+    file = Path(folder, "floors.txt")
+    file.parent.mkdir(exist_ok=True)
+    file.write_text("".join(f"{one[1]}=={one[2]}\n" for one in found), encoding="utf-8")
+    return str(file)
+
+
+def install(extra: str, folder: str = ".venv", constraints: str = "constraints.txt") -> bool:
+    python = f"{folder}/bin/python"
     has_pip = find_spec("pip") is not None  # to give .venv a pip first would take seconds
-    if not Path(PYTHON).exists():
-        venv.create(".venv", symlinks=True)
-    if not has_pip and not succeeds(PYTHON, "-m", "ensurepip", "--default-pip"):
+    if not Path(python).exists():
+        venv.create(folder, symlinks=True)
+    if not has_pip and not succeeds(python, "-m", "ensurepip", "--default-pip"):
         sys.exit("This Python has no pip. On Debian or Ubuntu: apt install python3-venv")
-    pip = [sys.executable, "-m", "pip", "--python", PYTHON] if has_pip else [PYTHON, "-m", "pip"]
-    pip_install = [*pip, "install", "--disable-pip-version-check", "-c", "constraints.txt"]
+    pip = [sys.executable, "-m", "pip", "--python", python] if has_pip else [python, "-m", "pip"]
+    pip_install = [*pip, "install", "--disable-pip-version-check", "-c", constraints]
     # The demo imports a small part of the packages, and Python compiles that as it goes.
     lean = extra == "app"
     wanted = ["pip", "-e", "." if lean else f".[{extra}]"]
@@ -64,7 +78,7 @@ def install(extra: str) -> bool:
         has_uv = succeeds(*pip_install, "--only-binary", "uv", "uv")
         variables = uv_variables(config.communicate()[0])
     if has_uv and variables and config.returncode == 0:
-        uv = [".venv/bin/uv", "pip", "install", "--python", PYTHON, "-c", "constraints.txt"]
+        uv = [f"{folder}/bin/uv", "pip", "install", "--python", python, "-c", constraints]
         if succeeds(*uv, *wanted, *([] if lean else ["--compile-bytecode"]), **variables):
             return True
         print("uv failed, so pip takes over.", file=sys.stderr)
@@ -72,4 +86,6 @@ def install(extra: str) -> bool:
 
 
 if __name__ == "__main__":
+    if sys.argv[1] == "floors":
+        sys.exit(not install("test", ".venv-floors", floors(".venv-floors")))
     sys.exit(not install(sys.argv[1]))

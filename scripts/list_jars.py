@@ -16,8 +16,9 @@ from cypher.server.jars import JAR_LIST, NEO4J_VERSION
 LISTED = re.compile(r"^\s+([^:\s]+):([^:\s]+):jar:(?:([^:\s]+):)?([^:\s]+):\w+", re.MULTILINE)
 
 
-def runtime_closure(folder: Path) -> list[Jar]:
-    server = Jar("org.neo4j", "neo4j", NEO4J_VERSION)
+def runtime_closure(folder: Path, release: str = NEO4J_VERSION) -> list[Jar]:
+    """The jars themselves are left in the folder's `lib`."""
+    server = Jar("org.neo4j", "neo4j", release)
     (folder / "pom.xml").write_text(pom([server], transitive=True), encoding="utf-8")
     goals = ["dependency:list", "dependency:copy-dependencies"]
     flags = ["-DincludeScope=runtime", "-DoutputFile=list.txt", "-DoutputDirectory=lib"]

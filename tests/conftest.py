@@ -18,6 +18,7 @@ import pytest_timeout
 from cypher.database import connect
 from cypher.server.jars import NEO4J_VERSION
 from fiberloom_common import settings
+from tests.current_neo4j import use_current_neo4j
 from tests.janitor import janitor
 
 USER_SETTINGS = ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE")
@@ -30,9 +31,9 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 def pytest_addoption(parser):
     parser.addoption(
         "--neo4j",
-        choices=["managed", "testcontainers"],
+        choices=["managed", "current", "testcontainers"],
         default="managed",
-        help="Where the tests' Neo4j comes from. testcontainers needs a Docker engine.",
+        help="Where the tests' Neo4j comes from. current needs Maven, testcontainers Docker.",
     )
 
 
@@ -76,12 +77,14 @@ def database(request, session_environment):
         with _container(session_environment):
             yield connect()
     else:
+        if request.config.getoption("--neo4j") == "current":
+            use_current_neo4j(session_environment)
         yield connect()
 
 
 @contextmanager
 def _container(environment):
-    from testcontainers.neo4j import Neo4jContainer
+    from testcontainers.community.neo4j import Neo4jContainer
 
     container = Neo4jContainer(f"neo4j:{NEO4J_VERSION}-community", password=uuid.uuid4().hex)
     with container.with_env("NEO4J_dbms_usage__report_enabled", "false"):
