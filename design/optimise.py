@@ -35,6 +35,8 @@ def optimise(
             outcome = _solve(problem, monitor, start)
         routing = replace(outcome.routing, min_spare=pinned.min_spare if pinned else {})
         design = assemble(network, options, routing, problem.topology)
+        if pinned and len(problem.requests) == 1 and not monitor.stop.is_set():
+            design = _as_quoted(problem, design)
     # With routes pinned, the bound is on the designs that keep them.
     bound = None if outcome.lower_bound is None else round(outcome.lower_bound, 6)
     if bound is not None and design.cost * (1 - 1e-8) < bound <= design.cost * (1 + 1e-6) + 1e-6:
@@ -60,6 +62,22 @@ def optimise(
         warnings=(*design.warnings, *problem.warnings),
         trace=tuple(trace[::-every][::-1]),
     )
+
+
+def _as_quoted(problem: Problem, design: Design) -> Design:
+    """Many routes for one more demand cost the same. Its customer was promised those of a quote."""
+    options = problem.options
+    if options.method != "auto" or options.candidate_count:
+        return design
+    from design.search import one_more
+
+    if not one_more.suits(problem):
+        return design
+    quoted = one_more.cheapest_design(problem)
+    serves_alike = [plan.status for plan in quoted.demands] == [p.status for p in design.demands]
+    if not serves_alike or quoted.cost > design.cost + 1e-6:
+        return design
+    return replace(quoted, warnings=tuple(w for w in quoted.warnings if w not in problem.warnings))
 
 
 def _solve(problem: Problem, monitor: Monitor, start: Routing | None) -> Outcome:
