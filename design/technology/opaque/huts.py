@@ -10,13 +10,15 @@ earlier paper. The dynamic programs here are our own, and exact.
 """
 
 import math
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from design.arrays import Floats
 from design.fiber.line import Line
 from design.technology.opaque.line_system import SLACK, most_pmd_ps2
 from inventory.catalog import Catalog
@@ -42,19 +44,11 @@ class Placement:
 
 
 class _Sections(NamedTuple):
-    """A placement in the making, from some stop as far as the last of `section_ends`."""
+    """A placement in the making, from the first stop as far as the last of `section_ends`."""
 
     cost: float  # whatever is being minimised
     amplifiers: tuple[int, ...] = ()
     section_ends: tuple[int, ...] = ()
-
-    @property
-    def mux_positions(self) -> int:
-        return 2 * len(self.section_ends)
-
-    @property
-    def amplifier_positions(self) -> int:
-        return self.mux_positions + len(self.amplifiers)
 
 
 class _ReachOnLine(NamedTuple):
@@ -62,6 +56,27 @@ class _ReachOnLine(NamedTuple):
 
     farthest: tuple[int, ...]  # by stop: the last stop that a span from it gets to
     max_spans: int  # in a section
+    section_limit: list[int]  # by stop: the last stop that PMD lets a section from it get to
+
+    def span_ends(self, start: int) -> Iterator[int]:
+        """Yield how far a section from this stop gets with one span, with two, and so on."""
+        stop = start
+        for _ in range(self.max_spans):
+            further = min(self.farthest[stop], self.section_limit[start])
+            if further == stop:
+                return
+            stop = further
+            yield stop
+
+
+class Positions(NamedTuple):
+    """The amplifier and MUX positions of a system."""
+
+    amplifiers: int
+    muxes: int
+
+
+_Round = dict[int, int]  # by a number of spans, rising: the last stop that they get to
 
 
 def placements(line: Line, catalog: Catalog) -> tuple[Placement, ...]:
@@ -70,31 +85,57 @@ def placements(line: Line, catalog: Catalog) -> tuple[Placement, ...]:
     They are over every reach, with the fewest regenerators first. An unlightable line has none.
     """
     last_stop = len(line.stops) - 1
-    options = []
+    best: dict[int, tuple[int, _ReachOnLine, list[_Round]]] = {}  # by sections; the spans first
     for reach in _useful_reaches(line, catalog):
-        options += _fewest_spans(line, catalog, reach, 0)[last_stop]
-    return tuple(_placement(line, catalog, sections) for sections in _pareto_front(options))
+        rounds = _rounds(reach, 0, last_stop)
+        for sections, reached in enumerate(rounds):
+            spans = next((spans for spans, stop in reached.items() if stop == last_stop), None)
+            if spans and (sections not in best or spans < best[sections][0]):
+                best[sections] = spans, reach, rounds[:sections]
+        if 1 in best:
+            break  # a shorter reach needs no fewer spans, and cannot save a section
+
+    front: list[Placement] = []
+    for sections, (spans, reach, earlier_rounds) in sorted(best.items()):
+        if not front or sections + spans < front[-1].amplifier_positions:
+            traced = _trace_back(reach, earlier_rounds, spans, last_stop)
+            front.append(_placement(line, catalog, traced))
+    return tuple(front)
 
 
-def positions_between(
-    line: Line, catalog: Catalog, ends: Sequence[int]
-) -> dict[tuple[int, int], list[tuple[int, int]]]:
-    """Return, for each two of these stops, the amplifier and MUX positions of their placements."""
-    options: defaultdict[tuple[int, int], list[_Sections]] = defaultdict(list)
-    for reach in _useful_reaches(line, catalog):
-        for index, first in enumerate(ends[:-1]):
-            by_stop = _fewest_spans(line, catalog, reach, first)
-            for last in ends[index + 1 :]:
-                options[first, last] += by_stop[last]
-    return {
-        stops: [(best.amplifier_positions, best.mux_positions) for best in _pareto_front(between)]
-        for stops, between in options.items()
-    }
+def farthest_systems(
+    line: Line, catalog: Catalog, limits: Mapping[int, int]
+) -> Iterator[tuple[int, dict[Positions, int]]]:
+    """Yield each stop of `limits`, and the last stop that a system from it gets to, by positions.
+
+    `limits` gives by first stop the stop that its systems may not pass. Positions are left out
+    where fewer get as far.
+    """
+    reaches = _useful_reaches(line, catalog)
+    for first, limit in limits.items():
+        farthest: dict[tuple[int, int], int] = {}  # by sections and spans
+        for reach in reaches:
+            rounds = _rounds(reach, first, limit)
+            for sections, reached in enumerate(rounds[1:], 1):
+                for spans, stop in reached.items():
+                    if stop > farthest.get((sections, spans), first):
+                        farthest[sections, spans] = stop
+            if len(rounds) > 1 and limit in rounds[1].values():
+                break
+
+        useful = {}
+        by_amplifiers = [first] * (max(map(sum, farthest), default=0) + 1)  # so many, or fewer
+        for (sections, spans), stop in sorted(farthest.items()):
+            amplifiers = sections + spans
+            if stop > by_amplifiers[amplifiers]:
+                useful[Positions(amplifiers, 2 * sections)] = stop
+                _raise_from(by_amplifiers, amplifiers, stop)
+        yield first, useful
 
 
 def fewest_sites(line: Line, catalog: Catalog) -> int:
     """Return how many sites between the line's ends must have equipment, however it is lit."""
-    farthest = _farthest(line, max(reach.km for reach in catalog.reaches))
+    farthest = _farthest(np.array(line.km), max(reach.km for reach in catalog.reaches))
     last_stop = len(farthest) - 1
     stop = 0
     sites = 0
@@ -112,7 +153,7 @@ def cheapest_placement(
     The line must be one that can be lit.
     """
     options = [
-        _cheapest_sections(line, catalog, reach, amplify_cost, regenerate_cost)
+        _cheapest_sections(reach, amplify_cost, regenerate_cost)
         for reach in _useful_reaches(line, catalog)
     ]
     return _placement(line, catalog, min(options, key=lambda sections: sections.cost))
@@ -120,28 +161,22 @@ def cheapest_placement(
 
 def _useful_reaches(line: Line, catalog: Catalog) -> list[_ReachOnLine]:
     """Return the reaches that differ on this line, longest first, less those that another beats."""
+    km = np.array(line.km)
     max_spans: dict[tuple[int, ...], int] = {}  # by how far the spans get
     most_so_far = 0
     for reach in sorted(catalog.reaches, key=lambda reach: -reach.km):
         # A shorter reach is of use only if it allows more spans, and the line has room for them.
         if min(reach.max_spans, len(line.stops) - 1) > most_so_far:
-            max_spans[_farthest(line, reach.km)] = reach.max_spans
+            max_spans[_farthest(km, reach.km)] = reach.max_spans
             most_so_far = reach.max_spans
-    return [_ReachOnLine(farthest, spans) for farthest, spans in max_spans.items()]
+    pmd_ps2 = np.array(line.pmd_ps2)
+    section_limit = (pmd_ps2.searchsorted(pmd_ps2 + most_pmd_ps2(catalog), "right") - 1).tolist()
+    return [_ReachOnLine(farthest, spans, section_limit) for farthest, spans in max_spans.items()]
 
 
-def _farthest(line: Line, reach_km: float) -> tuple[int, ...]:
+def _farthest(km: Floats, reach_km: float) -> tuple[int, ...]:
     """Return by stop the last stop that is within reach of it."""
-    return tuple(bisect_right(line.km, km + reach_km + SLACK) - 1 for km in line.km)
-
-
-def _pareto_front(options: Iterable[_Sections]) -> list[_Sections]:
-    """Return, by rising number of sections, the options that save amplifier positions."""
-    front: list[_Sections] = []
-    for option in sorted(options, key=lambda one: (len(one.section_ends), len(one.amplifiers))):
-        if not front or option.amplifier_positions < front[-1].amplifier_positions:
-            front.append(option)
-    return front
+    return tuple((km.searchsorted(km + reach_km + SLACK, "right") - 1).tolist())
 
 
 def _placement(line: Line, catalog: Catalog, sections: _Sections) -> Placement:
@@ -162,45 +197,70 @@ def _placement(line: Line, catalog: Catalog, sections: _Sections) -> Placement:
     return Placement(reach_km, sections.amplifiers, regenerators=sections.section_ends[:-1])
 
 
-def _fewest_spans(
-    line: Line, catalog: Catalog, reach: _ReachOnLine, first: int
-) -> defaultdict[int, list[_Sections]]:
-    """Return by stop the best sections from `first` to it, where the cost counts their spans.
+def _rounds(reach: _ReachOnLine, first: int, last: int) -> list[_Round]:
+    """Return how far light gets from `first` toward `last`, with no section, one, two and so on.
 
-    Round r finds those with r sections. More sections are worth keeping only with fewer spans.
+    A round lists only the numbers of spans that get further than they do in fewer sections. A
+    section that starts later ends no earlier, so only the farthest stops are grown, and the work
+    depends on the spans and not on the stops.
     """
-    farthest = reach.farthest
-    pmd_ps2 = line.pmd_ps2
-    pmd_limit = most_pmd_ps2(catalog)
-    by_stop: defaultdict[int, list[_Sections]] = defaultdict(list)
-    fewest = [math.inf] * len(farthest)  # by stop: the spans that get there
-    frontier = {first: _Sections(0)}
-    while frontier:
-        reached: dict[int, _Sections] = {}
-        for start, (spans_before, amplifiers, section_ends) in frontier.items():
-            # Within a section, going as far as possible each time takes the fewest spans.
-            span_start = start
-            added: list[int] = []  # the amplifiers of the new section
-            for end in range(start + 1, len(farthest)):
-                if end > farthest[span_start]:
-                    span_start = end - 1
-                    added.append(span_start)
-                too_far = end > farthest[span_start] or len(added) >= reach.max_spans
-                if too_far or pmd_ps2[end] - pmd_ps2[start] > pmd_limit:
+    rounds: list[_Round] = []
+    farthest = [first]  # by spans, so many or fewer, in the rounds so far
+    reached = {0: first}
+    while reached:
+        rounds.append(reached)
+        candidates: _Round = {}
+        for spans_before, start in reached.items():
+            for spans, stop in enumerate(reach.span_ends(start), spans_before + 1):
+                if spans < len(farthest) and stop <= farthest[spans]:
+                    break  # it is better to start the section from that farther stop
+                candidates[spans] = max(min(stop, last), candidates.get(spans, first))
+                if stop >= last:
                     break
-                spans = spans_before + len(added) + 1
-                if spans < fewest[end]:
-                    fewest[end] = spans
-                    reached[end] = _Sections(spans, (*amplifiers, *added), (*section_ends, end))
-        for end, sections in reached.items():
-            by_stop[end].append(sections)
-        frontier = reached
-    return by_stop
+        reached = {}
+        for spans, stop in sorted(candidates.items()):
+            farthest += farthest[-1:] * (spans + 1 - len(farthest))
+            if stop > farthest[spans]:
+                reached[spans] = stop
+                _raise_from(farthest, spans, stop)
+    return rounds
+
+
+def _raise_from(rising: list[int], index: int, least: int) -> None:
+    """Raise the items of a rising list to `least`, from this index on."""
+    while index < len(rising) and rising[index] < least:
+        rising[index] = least
+        index += 1
+
+
+def _trace_back(reach: _ReachOnLine, rounds: list[_Round], spans: int, end: int) -> _Sections:
+    """Return the sections that get to `end` in so many spans, with one more after these rounds.
+
+    Each section starts as early as it can, and each of its spans goes as far as it can.
+    """
+    amplifiers: list[int] = []
+    section_ends: list[int] = []
+    for reached in reversed(rounds):
+        section_ends.append(end)
+        for spans_before, latest in reached.items():
+            start = _earliest_start(reach, end, spans - spans_before)
+            if start <= latest:
+                break
+        amplifiers += [stop for stop in reach.span_ends(start) if stop < end]
+        spans = spans_before
+        end = start
+    return _Sections(0, tuple(sorted(amplifiers)), tuple(reversed(section_ends)))
+
+
+def _earliest_start(reach: _ReachOnLine, end: int, spans: int) -> int:
+    """Return the first stop from which one section of at most so many spans gets to `end`."""
+    start = end
+    for _ in range(min(spans, reach.max_spans)):
+        start = bisect_left(reach.farthest, start)
+    return max(start, bisect_left(reach.section_limit, end))
 
 
 def _cheapest_sections(
-    line: Line,
-    catalog: Catalog,
     reach: _ReachOnLine,
     amplify_cost: Sequence[float],
     regenerate_cost: Sequence[float],
@@ -209,8 +269,7 @@ def _cheapest_sections(
 
     From each stop in turn it grows one more section, a span at a time.
     """
-    pmd_limit = most_pmd_ps2(catalog)
-    last_stop = len(line.stops) - 1
+    last_stop = len(reach.farthest) - 1
     best = {0: _Sections(0.0)}  # by the stop where their last section ends
     for start in range(last_stop):
         if start not in best:
@@ -221,7 +280,7 @@ def _cheapest_sections(
             reached: dict[int, _Sections] = {}
             for span_start, (cost, amplifiers, section_ends) in frontier.items():
                 for end in range(span_start + 1, reach.farthest[span_start] + 1):
-                    if line.pmd_ps2[end] - line.pmd_ps2[start] > pmd_limit:
+                    if end > reach.section_limit[start]:
                         break
                     regenerated = cost + regenerate_cost[end]
                     if end not in best or regenerated < best[end].cost:

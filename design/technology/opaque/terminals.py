@@ -5,6 +5,7 @@ The method is our own: a shortest path over the possible terminals, whose steps 
 for every load at once.
 """
 
+from bisect import bisect_right
 from collections.abc import Collection
 from functools import cache
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from design.arrays import Floats, Ints
 from design.fiber.line import Line
-from design.technology.opaque.huts import fewest_sites, placements, positions_between
+from design.technology.opaque.huts import Positions, farthest_systems, fewest_sites, placements
 from design.technology.opaque.modules import Need, cover_costs, least_rate
 from inventory.catalog import Catalog
 
@@ -64,22 +65,42 @@ class TerminalChooser:
 
         Systems begin and finish at `ends`, and none passes a `forced` stop.
         """
-        positions = positions_between(line, self._catalog, ends)
+        systems_to = self._systems_worth_pricing(line, ends, forced)
         cases = len(self._loads)
         previous = np.zeros((len(line.stops), cases), np.int64)
         least_cost = {0: np.zeros(cases)}  # by stop
         for last in ends[1:]:
             best = np.full(cases, np.inf)
-            earliest = max((stop for stop in forced if stop < last), default=0)
-            starts = [stop for stop in ends if earliest <= stop < last]
-            for first in starts:
-                for amplifiers, muxes in positions[first, last]:
-                    cost = least_cost[first] + self._system_costs(amplifiers, muxes)
-                    better = cost * (1 + _ROUNDING) < best
+            to_beat = best
+            for first, positions in systems_to[last]:
+                cost = least_cost[first] + self._system_costs(*positions)
+                better = cost < to_beat
+                if better.any():
                     best[better] = cost[better]
+                    to_beat = best / (1 + _ROUNDING)
                     previous[last, better] = first
             least_cost[last] = best
         return previous
+
+    def _systems_worth_pricing(
+        self, line: Line, ends: list[int], forced: list[int]
+    ) -> dict[int, list[tuple[int, Positions]]]:
+        """Return by last stop the systems that may finish there: their first stop and positions.
+
+        It costs no more to get to an earlier stop, so of the systems with the same positions only
+        the one that begins first is listed.
+        """
+        barriers = [*forced, ends[-1]]
+        limits = {first: barriers[bisect_right(barriers, first)] for first in ends[:-1]}
+        systems_to: dict[int, list[tuple[int, Positions]]] = {last: [] for last in ends[1:]}
+        listed_to: dict[Positions, int] = {}  # the last stop that has a system with them
+        for first, farthest in farthest_systems(line, self._catalog, limits):
+            for positions, stop in farthest.items():
+                listed = max(listed_to.get(positions, first), first)
+                for last in ends[bisect_right(ends, listed) : bisect_right(ends, stop)]:
+                    systems_to[last].append((first, positions))
+                listed_to[positions] = max(listed, stop)
+        return systems_to
 
     def _terminal_may_pay(self, line: Line) -> bool:
         """Return False if a quick test shows that one system is the cheapest for every load.
@@ -119,5 +140,5 @@ def _trace_back(previous: Ints) -> list[list[int]]:
     steps = [previous[-1]]  # each is by case. A case that has got back to stop 0 stays there
     while steps[-1].any():
         steps.append(previous[steps[-1], cases])
-    distinct = np.unique(np.array(steps).T, axis=0).tolist()
+    distinct = sorted(set(map(tuple, np.array(steps).T.tolist())))
     return [[stop for stop in reversed(stops) if stop] for stops in distinct]
