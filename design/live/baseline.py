@@ -10,6 +10,7 @@ from design.live.renaming import NewNames, renamed
 from design.model import DemandPlan, Design, Detour, LinkPlan, Routing
 from design.result.exposure import Exposures
 from design.topology.failures import is_asked
+from design.verify.optics import lossy_spans
 from inventory.identity import Identities, every_name
 from inventory.items import with_items
 from inventory.model import Demand, HutStop, Link, Network
@@ -75,6 +76,24 @@ class Baseline:
         return self._restated
 
     def remarks(self) -> Iterator[str]:
+        """Yield what a planner should know before the next design replaces this one."""
+        yield from self._lookalike_remarks()
+        yield from self._loss_remarks()
+
+    def _loss_remarks(self) -> Iterator[str]:
+        """Yield a warning if opaque spans that are lit today lose more than their reach allows."""
+        design = self.in_todays_names
+        if design.options.is_transparent:
+            return
+        spans = [span for system in design.systems for span in lossy_spans(self.now, system)]
+        if spans:
+            yield (
+                "By their measured loss, some live spans cannot stay as they are, so a new design "
+                f"adds equipment there or routes round them: {listed(spans)}. If they work as "
+                "built, correct loss_db, or raise the catalog's fiber_loss_db_per_km."
+            )
+
+    def _lookalike_remarks(self) -> Iterator[str]:
         """Yield the warnings on new demands that have the ends of earlier ones that are gone."""
         same = self.same
         matched = set(same.demands.values())

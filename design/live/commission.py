@@ -41,9 +41,10 @@ def _require_fit(network: Network, design: Design) -> None:
     faults = misfits(network, design)
     if not faults:
         return
-    if network.revision == design.revision:  # its routes were given or kept
+    if network.revision == design.revision:
+        # Its routes were given or kept, or an earlier release made it without regard to loss.
         cause = f"does not fit the fiber of network {network.name!r}"
-        remedy = "Raise fiber_pairs, or design with other routes"
+        remedy = "Raise fiber_pairs if they are too few, or design again with other routes or huts"
     else:
         cause = f"no longer fits network {network.name!r}, which has changed since"
         remedy = "Design the network again"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from design.model import System
+from design.verify.opaque_loss import allowed_loss_db, db_per_km
 from design.verify.paths import walk_run
 from design.verify.systems import SiteOnLine, site_faults, sites_of, system_name
 from inventory.catalog import Catalog
@@ -22,8 +23,34 @@ def system_faults(network: Network, system: System) -> list[str]:
         faults = list(site_faults(network, system, nodes, sites))
         if not faults:
             faults += _span_faults(network.catalog, system, sites)
+            faults += _loss_faults(network, system, sites)
     faults += _module_faults(network.catalog, system)
     return [f"{system_name(system)}: {fault}." for fault in faults]
+
+
+def lossy_spans(network: Network, system: System) -> list[str]:
+    """Name the spans of a system that lose more than its reach allows."""
+    nodes, broken = walk_run(network, system.links)
+    return [] if broken else list(_loss_faults(network, system, sites_of(network, system, nodes)))
+
+
+def _loss_faults(network: Network, system: System, sites: list[SiteOnLine]) -> Iterator[str]:
+    """Check the loss of each span that is within reach by its length."""
+    allowed_db = allowed_loss_db(network.catalog, system.reach_km)
+    equipped = {sites[-1].stop, *system.amplifiers, *system.regenerators}
+    start = sites[0]
+    loss_db = 0.0
+    for near, far in pairwise(sites):
+        loss_db += (far.km - near.km) * db_per_km(network.catalog, network.links[far.stop.link])
+        if far.stop not in equipped:
+            continue
+        if loss_db > allowed_db * _ROUNDING and far.km - start.km <= system.reach_km * _ROUNDING:
+            yield (
+                f"the span from {start.stop.site} to {far.stop.site} loses {loss_db:.4g} dB, "
+                f"and its reach of {system.reach_km:g} km allows {allowed_db:.4g} dB"
+            )
+        start = far
+        loss_db = 0.0
 
 
 def _span_faults(catalog: Catalog, system: System, sites: list[SiteOnLine]) -> Iterator[str]:

@@ -1,8 +1,8 @@
 """Chooses the huts where a system is amplified and regenerated.
 
 A span runs from one amplifier to the next, and a section from one regeneration to the next. At a
-reach of the catalog, no span is longer than the reach, no section has more spans than the reach
-allows, and no section gathers more PMD than the limit.
+reach of the catalog, no span is longer than the reach or loses more than so much of the catalog's
+fiber, no section has more spans than the reach allows, and none gathers more PMD than the limit.
 
 Which placements are kept follows section 2 of Birkan and Kennington, "Design procedures for
 backbone transport networks with shared protection", 2006, which leaves the selection itself to an
@@ -18,10 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Floats
 from design.fiber.line import Line
-from design.technology.opaque.line_system import SLACK, most_pmd_ps2
-from inventory.catalog import Catalog
+from design.technology.opaque.line_system import SLACK, most_loss_db, most_pmd_ps2
+from inventory.catalog import Catalog, Reach
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,7 +134,7 @@ def farthest_systems(
 
 def fewest_sites(line: Line, catalog: Catalog) -> int:
     """Return how many sites between the line's ends must have equipment, however it is lit."""
-    farthest = _farthest(np.array(line.km), max(reach.km for reach in catalog.reaches))
+    (farthest,) = _farthest(line, catalog, [max(reach.km for reach in catalog.reaches)])
     last_stop = len(farthest) - 1
     stop = 0
     sites = 0
@@ -161,22 +160,28 @@ def cheapest_placement(
 
 def _useful_reaches(line: Line, catalog: Catalog) -> list[_ReachOnLine]:
     """Return the reaches that differ on this line, longest first, less those that another beats."""
-    km = np.array(line.km)
-    max_spans: dict[tuple[int, ...], int] = {}  # by how far the spans get
-    most_so_far = 0
+    useful: list[Reach] = []
     for reach in sorted(catalog.reaches, key=lambda reach: -reach.km):
         # A shorter reach is of use only if it allows more spans, and the line has room for them.
-        if min(reach.max_spans, len(line.stops) - 1) > most_so_far:
-            max_spans[_farthest(km, reach.km)] = reach.max_spans
-            most_so_far = reach.max_spans
+        if min(reach.max_spans, len(line.stops) - 1) > (useful[-1].max_spans if useful else 0):
+            useful.append(reach)
+    by_reach = _farthest(line, catalog, [reach.km for reach in useful])
+    max_spans = {far: reach.max_spans for far, reach in zip(by_reach, useful, strict=True)}
     pmd_ps2 = np.array(line.pmd_ps2)
     section_limit = (pmd_ps2.searchsorted(pmd_ps2 + most_pmd_ps2(catalog), "right") - 1).tolist()
     return [_ReachOnLine(farthest, spans, section_limit) for farthest, spans in max_spans.items()]
 
 
-def _farthest(km: Floats, reach_km: float) -> tuple[int, ...]:
-    """Return by stop the last stop that is within reach of it."""
-    return tuple((km.searchsorted(km + reach_km + SLACK, "right") - 1).tolist())
+def _farthest(line: Line, catalog: Catalog, reaches_km: list[float]) -> list[tuple[int, ...]]:
+    """Return, by reach and by stop, the last stop that one span from it gets to."""
+    km = np.array(line.km)
+    beyond = km.searchsorted(np.add.outer(reaches_km, km) + SLACK, "right")
+    if line.loss_db:
+        loss_db = np.array(line.loss_db)
+        most_db = [most_loss_db(catalog, reach_km) for reach_km in reaches_km]
+        too_lossy = loss_db.searchsorted(np.add.outer(most_db, loss_db) + SLACK, "right")
+        beyond = np.minimum(beyond, too_lossy)
+    return [tuple(by_stop) for by_stop in (beyond - 1).tolist()]
 
 
 def _placement(line: Line, catalog: Catalog, sections: _Sections) -> Placement:
@@ -186,13 +191,17 @@ def _placement(line: Line, catalog: Catalog, sections: _Sections) -> Placement:
     """
     sites = sorted((0, *sections.amplifiers, *sections.section_ends))
     longest_span_km = max(line.km[far] - line.km[near] for near, far in pairwise(sites))
+    loss_db = line.loss_db
+    worst_db = max(loss_db[far] - loss_db[near] for near, far in pairwise(sites)) if loss_db else 0
     most_spans = max(
         sites.index(far) - sites.index(near) for near, far in pairwise((0, *sections.section_ends))
     )
     reach_km = max(
         reach.km
         for reach in catalog.reaches
-        if reach.km + 2 * SLACK >= longest_span_km and reach.max_spans >= most_spans
+        if reach.km + 2 * SLACK >= longest_span_km
+        and most_loss_db(catalog, reach.km) + 2 * SLACK >= worst_db
+        and reach.max_spans >= most_spans
     )
     return Placement(reach_km, sections.amplifiers, regenerators=sections.section_ends[:-1])
 

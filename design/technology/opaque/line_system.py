@@ -1,4 +1,4 @@
-"""The line system of the report: amplifiers and MUX/DMUXes in modules, within a reach and a PMD."""
+"""The report's line system: amplifiers and MUX/DMUXes in modules, within reach, loss and PMD."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -20,11 +20,17 @@ def most_pmd_ps2(catalog: Catalog) -> float:
     return catalog.pmd_limit_ps**2 * (1 + SLACK)
 
 
+def most_loss_db(catalog: Catalog, reach_km: float) -> float:
+    """Return what a span may lose at a reach: as much as so many km of the catalog's fiber."""
+    return reach_km * catalog.fiber_loss_db_per_km + catalog.connector_loss_db
+
+
 class _Gap(NamedTuple):
     """The fiber between two neighbouring sites."""
 
     km: float
     pmd_ps2: float
+    loss_db: float  # 0 where nothing is measured
     near: str
     far: str
 
@@ -62,9 +68,15 @@ class OpaqueLineSystem(LineSystem):
     def why_unlightable(self, network: Network, logical_link: LogicalLink) -> str | None:
         catalog = network.catalog
         longest_km = self.longest_span_km(network)
+        most_db = most_loss_db(catalog, longest_km)
         for gap in sorted(_gaps(network, logical_link), reverse=True):
             if gap.km > longest_km + SLACK:
                 limit = f"the longest reach is {longest_km:g} km"
+            elif gap.loss_db > most_db + SLACK:
+                limit = (
+                    f"it loses {gap.loss_db:.4g} dB, where the longest reach, {longest_km:g} km, "
+                    f"allows {most_db:.4g} dB"
+                )
             elif gap.pmd_ps2 > most_pmd_ps2(catalog):
                 dpmd = (gap.pmd_ps2 / gap.km) ** 0.5
                 section_km = (catalog.pmd_limit_ps / dpmd) ** 2
@@ -85,6 +97,7 @@ def _gaps(network: Network, logical_link: LogicalLink) -> list[_Gap]:
         _Gap(
             line.km[far] - line.km[near],
             line.pmd_ps2[far] - line.pmd_ps2[near],
+            line.loss_db[far] - line.loss_db[near] if line.loss_db else 0.0,
             line.stops[near].site,
             line.stops[far].site,
         )

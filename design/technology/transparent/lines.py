@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cache, partial
 from itertools import accumulate, pairwise
 
-from design.fiber.line import line_along
+from design.fiber.line import line_along, measured_loss_db
 from design.fiber.logical_link import LogicalLink
 from design.model import Path, Stop
 from design.technology.transparent.noise import Span, booster_noise, crosses, span_noise
-from inventory.catalog import LEAST_LOSS_DB_PER_KM, Catalog
-from inventory.model import Link, Network
+from inventory.catalog import Catalog
+from inventory.model import Network
 
 _NO_KM = 1e-9  # a difference of sums that is no greater is rounding, and not fiber
 
@@ -63,16 +63,6 @@ def is_crossed(catalog: Catalog, section: Section) -> bool:
     return any(
         crosses(catalog, mode, section.noise, section.km, section.pmd_ps2) for mode in catalog.modes
     )
-
-
-def measured_loss_db(link: Link) -> float | None:
-    """Return a link's measured loss, or None if it has none that can be believed.
-
-    A loss below that of any fiber is not believed. An import warns of it.
-    """
-    if link.loss_db is None or link.loss_db < LEAST_LOSS_DB_PER_KM * link.length_km:
-        return None
-    return link.loss_db
 
 
 class LineSites:
