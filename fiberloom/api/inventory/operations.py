@@ -1,7 +1,5 @@
 """Networks: import, read, change, check, export and delete them."""
 
-import math
-from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +8,8 @@ from cypher.database import Transaction, connect
 from design.live.baseline import Baseline
 from design.live.succession import shared_risks
 from design.store.designs import live_design_id
-from design.technology.registry import DEFAULT_TECHNOLOGY
 from fiberloom.api.designs.live import load_earlier
+from fiberloom.api.inventory.dark_links import DARK_IF_TRANSPARENT, DARK_LINK, dark_findings
 from fiberloom.api.inventory.results import (
     CheckResult,
     Finding,
@@ -58,7 +56,10 @@ def check_network(name: str) -> CheckResult:
 
 
 def with_live_risks(result: CheckResult, network: Network) -> CheckResult:
-    """With the groups and shared huts that break both paths of live demands."""
+    """With the groups and shared huts that break both paths of live demands.
+
+    A link that the live design's architecture cannot light becomes a fault.
+    """
 
     def read(tx: Transaction) -> Baseline | None:
         design_id = live_design_id(tx, network.name)
@@ -79,7 +80,11 @@ def with_live_risks(result: CheckResult, network: Network) -> CheckResult:
         )
         for kind, name, demands in shared_risks(live, result.risks)
     ]
-    return replace(result, findings=(*found, *result.findings))
+    architecture = live.design.options.architecture
+    for finding in result.findings:
+        is_dark = finding.kind == DARK_IF_TRANSPARENT and architecture in finding.architectures
+        found.append(replace(finding, kind=DARK_LINK) if is_dark else finding)
+    return replace(result, findings=tuple(found))
 
 
 def check_loaded(network: Network) -> CheckResult:
@@ -88,44 +93,16 @@ def check_loaded(network: Network) -> CheckResult:
     from inventory.resilience.gaps import gap_warnings
     from inventory.resilience.weak_points import Weaknesses
 
-    dark = DEFAULT_TECHNOLOGY.line_system.unlightable_links(network)
     report = Report()
     check(network, report)
     warn_of_unbuilt(network, report)
-    findings = [
-        Finding("dark-link", link, f"{why[0].upper()}{why[1:]}.") for link, why in dark.items()
-    ]
-    weak = Weaknesses(network, dark)
+    findings = dark_findings(network)
+    all_lightable = not findings and all(link.fiber_pairs != 0 for link in network.links.values())
+    weak = Weaknesses(network, {one.name for one in findings if one.name and one.fault})
     findings += [Finding(point.kind, point.name, point.message) for point in weak.points()]
-    findings += [Finding("dark-way", None, why) for why in _dark_between_splices(network, dark)]
     findings += [Finding("warning", node, text) for node, text in gap_warnings(network)]
     findings += [Finding("warning", None, warning) for warning in report.warnings()]
-    return CheckResult(network.name, network.revision, tuple(findings), weak.ranked)
-
-
-def _dark_between_splices(network: Network, dark: Collection[str]) -> Iterator[str]:
-    """Links that could each be lit, but not on any way through the splices at their ends."""
-    from design.fiber.logical_link import logical_link_along
-    from design.topology.backbone import splices_of
-    from design.topology.splices import runs_between_junctions
-
-    splices = splices_of(network)
-    links = [link for name, link in network.links.items() if name not in dark]
-    # Ways beyond reach are the ones wanted here, so no reach may cut the listing short.
-    ways, complete = (
-        runs_between_junctions(network, links, splices, math.inf) if splices else (set(), False)
-    )
-    faults = {
-        way: DEFAULT_TECHNOLOGY.line_system.why_unlightable(
-            network, logical_link_along(network, way)
-        )
-        for way in sorted(ways if complete else ())
-    }
-    settled = {link for way, why in faults.items() if not why for link in way}
-    for way, why in faults.items():
-        if why and not settled.issuperset(way):
-            settled.update(way)
-            yield f"{why[0].upper()}{why[1:]}."
+    return CheckResult(network.name, network.revision, tuple(findings), weak.ranked, all_lightable)
 
 
 def delete_network(name: str) -> None:

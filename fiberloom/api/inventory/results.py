@@ -7,6 +7,8 @@ from inventory.changes import Change
 from inventory.resilience.risks import Risk
 from inventory.store.networks import NetworkSummary
 
+_NOT_FAULTS = ("warning", "dark-way", "dark-if-transparent", "shared-risk", "live-risk")
+
 
 @dataclass(frozen=True)
 class ImportResult:
@@ -39,10 +41,11 @@ class Finding:
     name: str | None  # of the link, node, demand, hut or group
     message: str
     demands: tuple[str, ...] = ()  # of a live-risk: the live demands that it exposes
+    architectures: tuple[str, ...] = ()  # of fiber that cannot be lit: those that cannot light it
 
     @property
     def fault(self) -> bool:
-        return self.kind not in ("warning", "dark-way", "shared-risk", "live-risk")
+        return self.kind not in _NOT_FAULTS
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ class CheckResult:
     revision: int
     findings: tuple[Finding, ...]
     risks: tuple[Risk, ...] = ()  # those that lose most traffic first
+    all_lightable: bool = True  # every link can be lit, in each architecture
 
     @property
     def ok(self) -> bool:

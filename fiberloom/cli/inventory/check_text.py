@@ -18,7 +18,7 @@ def print_check(result: CheckResult) -> None:
     for finding in others:
         if finding.fault:
             output.say(finding.message)
-    if result.ok and not any(finding.kind == "dark-way" for finding in others):
+    if result.ok and result.all_lightable:
         but = "no one link or node splits the network, but links share huts or risk groups"
         verdict = but if result.risks else "no one failure splits the network"
         output.say(f"{result.network}: every link can be lit, and {verdict}.")

@@ -101,3 +101,33 @@ def test_links_too_long_together_through_a_splice_are_named(capsys):
     assert result.ok
     assert "way over AB, BC cannot be lit" in text
     assert "every link can be lit" not in text
+
+
+@pytest.mark.parametrize(
+    ("fields", "architectures"),
+    [
+        ({"length_km": 134, "loss_db": 38}, ("opaque", "transparent")),
+        ({"length_km": 134, "loss_db": 36}, ("transparent",)),
+        ({"length_km": 170, "loss_db": 30}, ("opaque",)),
+    ],
+)
+def test_a_dark_link_is_named_with_its_architectures(capsys, fields, architectures):
+    network = make_network(RING, [("ab", "A", "B", 1)])
+    network.links["AB"] = replace(network.links["AB"], **fields)
+    result, text = printed(network, capsys)
+    assert [(f.name, f.architectures) for f in result.findings if f.architectures] == [
+        ("AB", architectures)
+    ]
+    for architecture in ("opaque", "transparent"):
+        is_named = f"{architecture} design, link AB cannot be lit" in text
+        assert is_named == (architecture in architectures)
+    assert result.ok == ("opaque" not in architectures)
+    assert "every link can be lit" not in text
+
+
+def test_a_link_without_pairs_cannot_be_lit(capsys):
+    network = make_network(RING, [("ab", "A", "B", 1)])
+    network.links["AB"] = replace(network.links["AB"], fiber_pairs=0)
+    result, text = printed(network, capsys)
+    assert not result.all_lightable
+    assert "every link can be lit" not in text
