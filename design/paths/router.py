@@ -84,7 +84,7 @@ class Router:
         halves are the shortest disjoint pair from `via`.
         """
         weight, closed = self._blocking(links, nodes)
-        to_start = self._distances_to(start)
+        to_start = self.distances_to(start)
         tail_of = disjoint_pair(self.graph, weight, closed, via, start, end, to_start)
         used = (tail_of != UNUSED).nonzero()[0]
         if not len(used):
@@ -219,7 +219,7 @@ class Router:
             for departure in range(prefix_length, len(best)):
                 push_best(best[:departure], (*banned, best[departure]))
 
-    def _distances_to(self, node: int) -> Floats:
+    def distances_to(self, node: int) -> Floats:
         """Return each node's distance to this one, with nothing avoided."""
         if node not in self._distances:
             tree = self._tree

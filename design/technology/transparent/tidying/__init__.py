@@ -1,0 +1,1 @@
+"""Tidies the trunks of a transparent design. `tidy.tidied` is the way in."""

@@ -1,0 +1,59 @@
+"""Tidies a transparent routing: finds the trunks that may move, and moves them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from design.model import Routing
+from design.monitor import Monitor
+from design.problem.problem import Problem
+from design.search.clock import Clock
+from design.technology.transparent.tidying.trunks import MovableTrunk, TrunkTidier
+from design.technology.transparent.trunk_routes import routes_of
+from design.technology.transparent.trunks import node_pair
+from design.tidying.paths import sides_in_service
+from design.tidying.run import tidied_by
+
+_MOST_QUOTED_TRUNKS = 2  # so many beside live routes get just what a quote has promised
+
+
+def tidied(problem: Problem, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
+    """Return the routing with shorter and more diverse paths, wherever they cost no more.
+
+    Kept trunks stay, and so do the paths that are as in `start`, with their carriers.
+    """
+    new_trunks = len({node_pair(request) for request in problem.requests})
+    if not routing.trunks or (problem.live.routes and new_trunks <= _MOST_QUOTED_TRUNKS):
+        return routing
+    return tidied_by(lambda clock: _tidy(problem, routing, start, clock), problem, routing, monitor)
+
+
+def _tidy(problem: Problem, routing: Routing, start: Routing | None, clock: Clock) -> Routing:
+    tidier = TrunkTidier(problem.topology, routing, clock)
+    movable = list(_movable_trunks(problem, routing, start, tidier))
+    while tidier.tidy(movable):
+        pass
+    routes = routes_of(problem.network, problem.options, tidier.trunks)
+    return replace(routing, routes=routes, trunks=tuple(tidier.trunks))
+
+
+def _movable_trunks(
+    problem: Problem, routing: Routing, start: Routing | None, tidier: TrunkTidier
+) -> Iterator[MovableTrunk]:
+    """Yield each trunk of which every demand may move, with the strictest of their limits."""
+    request_of = {request.name: request for request in problem.requests}
+    node_index = problem.topology.node_index
+    for number, trunk in enumerate(routing.trunks):
+        if not all(name in request_of for name in trunk.demands):
+            continue
+        in_service = max(sides_in_service(n, routing.routes[n][0], start) for n in trunk.demands)
+        if in_service == 2:
+            continue
+        requests = [request_of[name] for name in trunk.demands]
+        strictest = replace(
+            requests[0],
+            origin=node_index[trunk.origin],
+            destination=node_index[trunk.destination],
+            banned=tuple({link for request in requests for link in request.banned}),
+            max_km=min(request.max_km for request in requests),
+        )
+        yield MovableTrunk(strictest, tidier.pair_of(trunk), in_service > 0, number)

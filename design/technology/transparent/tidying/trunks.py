@@ -1,0 +1,190 @@
+"""Moves the trunks of a transparent design, within the pairs that it lights anyway."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from design.arrays import Links, Pair
+from design.capacity.ledger import Footprint
+from design.model import Routing, Segment, Stop, Trunk
+from design.search.clock import Clock
+from design.technology.transparent.tidying.lighting import PathLighter
+from design.technology.transparent.tidying.spectrum import (
+    ALWAYS,
+    FiberPair,
+    LitSection,
+    LitSpectrum,
+    Step,
+)
+from design.technology.transparent.tidying.transponders import TransponderPools, footprint_of
+from design.technology.transparent.trunk_routes import links_of
+from design.technology.transparent.trunks import gbps_of
+from design.tidying.overlap import OffLimits
+from design.tidying.paths import BACKUP, WORKING, Movable, PathTidier
+from design.topology.topology import Topology
+
+_TRIED_PATHS = 6  # for one side of a trunk
+_LIGHTING_WORK = 6e-5  # for each section of a path that is tried
+_SEARCH_WORK = 1e-4  # for each link of a path that is found
+
+
+@dataclass(eq=False)
+class MovableTrunk(Movable):
+    """A trunk, by its position in the routing."""
+
+    number: int
+
+
+class TrunkTidier(PathTidier[MovableTrunk]):
+    """A trunk may take free slots, and as many transponders as it saves. `trunks` is the result."""
+
+    def __init__(self, topology: Topology, routing: Routing, clock: Clock) -> None:
+        super().__init__(topology, clock)
+        self.trunks = list(routing.trunks)
+        self._spectrum = LitSpectrum(topology.network, routing)
+        self._lighter = PathLighter(topology.network.catalog, self._spectrum)
+        # By logical link and the junction at which it is entered. Empty if it is not lit.
+        self._steps_over = {
+            (link, topology.node_index[end]): self._spectrum.steps(end, run.links_from(end))
+            for link, run in enumerate(topology.logical_links)
+            for end in run.ends
+        }
+        stops = [step.end for steps in self._steps_over.values() for step in steps]
+        self._pools = TransponderPools(topology, [*map(_at_node, topology.junctions), *stops])
+        self._footprints: dict[int, Footprint] = {}
+        for number, trunk in enumerate(self.trunks):
+            self._add(number, trunk, self.pair_of(trunk))
+        self._unlit = {
+            link
+            for (link, _), steps in self._steps_over.items()
+            if not steps or not all(step.lit.uses for step in steps)
+        }
+        # Of the trunk that is lifted.
+        self._to_buy_before = 0
+        self._pairs_left: list[tuple[LitSection, FiberPair]] = []
+
+    def pair_of(self, trunk: Trunk) -> Pair:
+        numbered = self.topology.numbered_path
+        return numbered(links_of(trunk.working)), numbered(links_of(trunk.backup))
+
+    def lift(self, route: MovableTrunk) -> None:
+        self._to_buy_before = self._pools.to_buy()
+        self._pairs_left = self._remove(route.number)
+
+    def put_back(self, route: MovableTrunk) -> None:
+        self._add(route.number, self.trunks[route.number], route.pair)
+
+    def put_on(self, route: MovableTrunk, pair: Pair) -> bool:
+        trunk = self._lit_on(route, pair)
+        if not trunk:
+            return False
+        self._add(route.number, trunk, pair)
+        # Systems that share a link number its pairs together, and may leave no gap among them.
+        leaves_gap = any(lit.shares_fiber and not lit.uses[n] for lit, n in self._pairs_left)
+        if leaves_gap or self._pools.to_buy() > self._to_buy_before:
+            self._remove(route.number)
+            return False
+        self.trunks[route.number] = trunk
+        return True
+
+    def likely_paths(
+        self, route: MovableTrunk, side: int, other: Links, off_limits: OffLimits, max_km: float
+    ) -> Iterator[Links]:
+        """Yield the shortest few paths over lit links."""
+        request = route.request
+        by_length = self.topology.by_length
+        closed = self._unlit | off_limits.links
+        closed.update(link for node in off_limits.nodes for link, _ in by_length.neighbours(node))
+        router = by_length.without(closed)
+        for path in islice(router.paths(request.origin, request.destination), _TRIED_PATHS):
+            self.clock.spend(_SEARCH_WORK * len(path))
+            if router.length(path) > max_km or not self.has_time:
+                return
+            yield path
+
+    def _lit_on(self, route: MovableTrunk, pair: Pair) -> Trunk | None:
+        """Return the lifted trunk on these paths, or None if they have no room or cost too much."""
+        if not self._unlit.isdisjoint(pair[WORKING] + pair[BACKUP]):
+            return None
+        trunk = self.trunks[route.number]
+        working_steps, backup_steps = (self._steps(trunk, path) for path in pair)
+        if pair[WORKING] != route.pair[WORKING]:
+            working = self._light(trunk, working_steps, None, Counter())
+            if not working:
+                return None
+            trunk = replace(trunk, working=working)
+        if not pair[BACKUP]:
+            return trunk
+        # The backup is lit anew even on its old path, since other failures may activate it now.
+        self._add(route.number, replace(trunk, backup=()), (pair[WORKING], ()))
+        activating = self._activating(trunk, pair)
+        taken_over = Counter[int]()
+        if activating is not None:
+            used = self._pools.used_by(_at_node(trunk.origin), trunk.working, working_steps)
+            taken_over.update({end: used[end] for end in self._end_pools(trunk)})
+        backup = self._light(trunk, backup_steps, activating, taken_over)
+        self._remove(route.number)
+        return replace(trunk, backup=backup) if backup else None
+
+    def _light(
+        self,
+        trunk: Trunk,
+        steps: Sequence[Step],
+        activating: list[int] | None,
+        taken_over: Counter[int],
+    ) -> tuple[Segment, ...]:
+        """Return the segments of one path, if the transponders that were saved pay for them."""
+        self.clock.spend(_LIGHTING_WORK * len(steps))
+        pools = self._pools
+        free = pools.free(activating).tolist()
+        on_path = [pools.number[stop] for stop in (_at_node(trunk.origin), *(s.end for s in steps))]
+        demands = self.topology.network.demands
+        return self._lighter.segments(
+            steps,
+            gbps_of(demands[name] for name in trunk.demands),
+            _as_bits(activating),
+            free=[free[pool] + taken_over[pool] for pool in on_path],
+            budget=self._to_buy_before - pools.to_buy(),
+        )
+
+    def _add(self, number: int, trunk: Trunk, pair: Pair) -> None:
+        """Record the slots and transponders of a trunk on these paths."""
+        activating = self._activating(trunk, pair)
+        used = []
+        for side, segments in ((WORKING, trunk.working), (BACKUP, trunk.backup)):
+            steps = self._steps(trunk, pair[side])
+            bits = ALWAYS if side == WORKING else _as_bits(activating)
+            self._spectrum.take((number, side), steps, segments, bits)
+            used.append(self._pools.used_by(_at_node(trunk.origin), segments, steps))
+        footprint = footprint_of(used[WORKING], used[BACKUP], self._end_pools(trunk), activating)
+        self._footprints[number] = footprint
+        self._pools.ledger.add(footprint)
+
+    def _remove(self, number: int) -> list[tuple[LitSection, FiberPair]]:
+        """Free the slots and transponders of a trunk, and return the pairs that it was on."""
+        self._pools.ledger.add(self._footprints.pop(number), -1)
+        return [
+            *self._spectrum.release((number, WORKING)),
+            *self._spectrum.release((number, BACKUP)),
+        ]
+
+    def _activating(self, trunk: Trunk, pair: Pair) -> list[int] | None:
+        return None if trunk.dedicated else self.topology.activating_failures(*pair)
+
+    def _end_pools(self, trunk: Trunk) -> list[int]:
+        return [self._pools.number[_at_node(end)] for end in (trunk.origin, trunk.destination)]
+
+    def _steps(self, trunk: Trunk, path: Links) -> list[Step]:
+        nodes = self.topology.by_length.nodes(self.topology.node_index[trunk.origin], path)
+        entered = zip(path, nodes, strict=False)  # the last node begins no link
+        return [step for link, node in entered for step in self._steps_over[link, node]]
+
+
+def _at_node(name: str) -> Stop:
+    return Stop(name, "node", "")
+
+
+def _as_bits(activating: list[int] | None) -> int:
+    """Return a bit for each failure, or ALWAYS for a path that is always lit."""
+    return ALWAYS if activating is None else sum(1 << failure for failure in activating)

@@ -1,0 +1,68 @@
+"""One run of tidying: its share of the limit, and the check that it made nothing worse."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from design.model import DemandPlan, Routing
+from design.monitor import Monitor
+from design.problem.problem import Problem
+from design.result.priced_routing import PricedRouting, priced
+from design.search.clock import Clock
+
+_SHARE = 0.03  # of a run's time or work
+_LEAST_WORK = 0.05  # units, which a small network needs however low its work limit is
+COST_ROUNDING = 1e-6
+
+
+@contextmanager
+def time_kept_for_tidying(monitor: Monitor) -> Iterator[None]:
+    """Return a context in which a search ends early enough to leave tidying its share."""
+    all_seconds = monitor.seconds
+    monitor.seconds = all_seconds * (1 - _SHARE)
+    try:
+        yield
+    finally:
+        monitor.seconds = all_seconds
+
+
+def tidied_by(
+    tidy: Callable[[Clock], Routing], problem: Problem, routing: Routing, monitor: Monitor
+) -> Routing:
+    """Return the routing that `tidy` makes of this one, unless it is dearer or serves less.
+
+    Routes that were chosen among candidates stay, since their bound holds for no others.
+    """
+    options = problem.options
+    # A search ends a little late, so tidying may too. One that ends very late leaves it no time.
+    seconds_left = monitor.seconds * (1 + _SHARE) - monitor.elapsed
+    if options.candidate_count or monitor.stop.is_set() or seconds_left <= 0:
+        return routing
+    if options.work_limit:
+        options = replace(options, work_limit=max(_SHARE * options.work_limit, _LEAST_WORK))
+    part = monitor.part(min(_SHARE * monitor.seconds, seconds_left), lambda _: None)
+    tidy_routing = tidy(Clock(options, part))
+    if tidy_routing == routing:
+        return routing
+    is_no_worse = _is_no_worse(priced(problem, tidy_routing), priced(problem, routing))
+    return tidy_routing if is_no_worse else routing
+
+
+def _is_no_worse(after: PricedRouting, before: PricedRouting) -> bool:
+    if after.design.cost > before.design.cost + COST_ROUNDING or (before.fits and not after.fits):
+        return False
+    plans = zip(after.design.demands, before.design.demands, strict=True)
+    return all(_serves_as_well(new, old) for new, old in plans)
+
+
+def _serves_as_well(new: DemandPlan, old: DemandPlan) -> bool:
+    """Return whether a demand has no new single point of failure, and breaks no new limit."""
+    exposed_before = {(exposure.kind, exposure.name) for exposure in old.exposed}
+    new_kinds = {one.kind for one in new.exposed if (one.kind, one.name) not in exposed_before}
+    # Whatever path a demand takes, detours leave it exposed to that path's nodes, and the lack of
+    # any protection to all of it.
+    if not any(route.backup for route in old.routes):
+        new_kinds.discard("node")
+    if all(route.backup_km is None for route in old.routes):
+        new_kinds.clear()
+    return not new_kinds and set(new.breach_kinds) <= set(old.breach_kinds)
