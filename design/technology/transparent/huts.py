@@ -19,6 +19,7 @@ from design.technology.transparent.lines import LineDesign, LineSites, Section, 
 from inventory.model import Network
 
 _IMPROVEMENT = 1 - 1e-9  # one more amplifier must lower the noise by more than rounding
+_BLOCK = 32  # stops that are reckoned at once. A span reaches back from them to only some others
 
 
 def line_designs(network: Network, logical_link: LogicalLink) -> tuple[LineDesign, ...]:
@@ -31,9 +32,10 @@ def line_designs(network: Network, logical_link: LogicalLink) -> tuple[LineDesig
     sites = LineSites(network, logical_link)
     chooser = _AmplifierChooser(sites)
     # By section: its choices of amplifiers, with the current one first.
-    choices = [
-        chooser.crossed_sections(near, far) for near, far in pairwise(chooser.section_ends())
-    ]
+    if whole := chooser.crossed_sections(0, sites.last):
+        choices = [whole]
+    else:
+        choices = [chooser.crossed_sections(*ends) for ends in pairwise(chooser.section_ends())]
     if not choices or not all(choices):
         return ()
     designs = [sites.line_design([sections[0] for sections in choices])]
@@ -56,18 +58,7 @@ class _AmplifierChooser:
 
     def __init__(self, sites: LineSites) -> None:
         self._sites = sites
-        stop_count = sites.last + 1
-        # Both are by the [near, far] stops of a span, and infinite where there can be no span.
-        self._span_noise = np.full((stop_count, stop_count), np.inf)
-        self._booster_noise = np.full((stop_count, stop_count), np.inf)
-        for near in range(stop_count):
-            for far in range(near + 1, stop_count):
-                span = sites.span(near, far)
-                span_noise = sites.span_noise(span)
-                if math.isinf(span_noise):
-                    break
-                self._span_noise[near, far] = span_noise
-                self._booster_noise[near, far] = sites.booster_noise(span)
+        self._span_noise, self._booster_noise = sites.noise_tables()
         self._least_noises = cache(self._least_noises_from)
 
     def crossed_sections(self, near: int, far: int) -> list[Section]:
@@ -75,9 +66,11 @@ class _AmplifierChooser:
 
         Sections that no mode crosses are left out.
         """
+        if not self._is_within_reach(near, far):
+            return []
         within = slice(near, far + 1)
         front = _pareto_front(self._span_noise[within, within], self._booster_noise[within, within])
-        sections = [self._sites.section(tuple(near + stop for stop in stops)) for stops in front]
+        sections = self._sites.sections([tuple(near + stop for stop in stops) for stops in front])
         return [section for section in sections if is_crossed(self._sites.catalog, section)]
 
     def section_ends(self) -> tuple[int, ...]:
@@ -105,13 +98,18 @@ class _AmplifierChooser:
             for worst_noise, ends in divisions
         )
 
+    def _is_within_reach(self, near: int, far: int) -> bool:
+        """Return whether two stops are no further apart than some mode may go."""
+        longest_km = max(mode.max_km for mode in self._sites.catalog.modes)
+        return self._sites.km[far] - self._sites.km[near] <= longest_km + noise.SLACK
+
     def _least_crossed_noise(self, near: int, far: int) -> float:
         """Return the least noise of a section between two stops, or infinity if no mode crosses."""
         sites = self._sites
         modes = sites.catalog.modes
         km = sites.km[far] - sites.km[near]
         pmd_ps2 = sites.pmd_ps2[far] - sites.pmd_ps2[near]
-        if far < near or km > max(mode.max_km for mode in modes) + noise.SLACK:
+        if far < near or not self._is_within_reach(near, far):
             return math.inf
         # Every stop is asked about the last one, and one table from that end answers them all.
         least = (
@@ -158,24 +156,34 @@ def _pareto_front(spans: Floats, boosters: Floats) -> list[tuple[int, ...]]:
     worse_booster = np.maximum(boosters[0, first_amplifiers, None], boosters[None, :, last])
     closing_noise = worse_booster + spans[None, :, last]
 
-    previous_by_round: list[Ints] = []  # the amplifier before the latest
+    earlier_rounds: list[Floats] = []
     while np.isfinite(noise_to).any():
         totals = noise_to + closing_noise
         row, latest = divmod(int(totals.argmin()), len(spans))
         if totals[row, latest] < least_noise * _IMPROVEMENT:
             least_noise = float(totals[row, latest])
             backwards = [latest]
-            for previous in reversed(previous_by_round):
-                backwards.append(int(previous[row, backwards[-1]]))
+            for earlier in reversed(earlier_rounds):
+                backwards.append(int((earlier[row] + spans[:, backwards[-1]]).argmin()))
             front.append((0, *reversed(backwards), last))
 
-        reached = np.flatnonzero(np.isfinite(noise_to).any(axis=0))
-        onward = noise_to[:, reached, None] + spans[None, reached, :]
-        previous_by_round.append(reached[onward.argmin(axis=1)])
-        noise_to = onward.min(axis=1)
+        earlier_rounds.append(noise_to)
+        noise_to = _one_span_on(noise_to, spans)
         noise_to[noise_to >= least_noise_to] = np.inf  # fewer amplifiers got there with less noise
         least_noise_to = np.minimum(least_noise_to, noise_to)
     return front
+
+
+def _one_span_on(noise_to: Floats, spans: Floats) -> Floats:
+    """Return the least noise to each stop with one more amplifier, row by row."""
+    reached = np.flatnonzero(np.isfinite(noise_to).any(axis=0))
+    onward = np.full_like(noise_to, np.inf)
+    for first in range(0, len(spans), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        nears = reached[np.isfinite(spans[reached, block]).any(axis=1)]
+        if len(nears):
+            onward[:, block] = (noise_to[:, nears, None] + spans[nears, block]).min(axis=1)
+    return onward
 
 
 def _least_noises(spans: Floats, boosters: Floats) -> list[float]:

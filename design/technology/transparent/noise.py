@@ -19,7 +19,9 @@ The equations below use these symbols, in SI units and not in dB:
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from inventory.catalog import SLOT_GHZ, Amplifier, Catalog, Mode
 
@@ -36,6 +38,9 @@ _PLANCK_J_S = 6.62607015e-34
 _QUANTUM_W = _PLANCK_J_S * CENTRE_HZ * GBAUD * 1e9  # h f R
 _DBM_OF_A_WATT = 30
 _DENSITY_EXPONENT = 0.75  # fitted to GNPy
+_TINY = 1e-100  # in place of a divisor that is 0, as for a span without length
+
+Values = Any  # a number, or an array of them: the formulas for spans work on many at once
 
 
 class Span(NamedTuple):
@@ -45,8 +50,8 @@ class Span(NamedTuple):
     loss_db: float  # with its connectors
 
 
-def linear(db: float) -> float:
-    return math.pow(10, db / 10)
+def linear(db: Values) -> Values:
+    return 10.0 ** (db / 10)
 
 
 def decibels(ratio: float) -> float:
@@ -83,7 +88,12 @@ def amplifier_for(catalog: Catalog, gain_db: float) -> Amplifier:
 
 
 def noise_figure_db(amplifier: Amplifier, gain_db: float) -> float:
-    """Return the noise figure of an amplifier that is set to a gain.
+    """Return the noise figure of an amplifier that is set to a gain."""
+    return decibels(_noise_factor(amplifier, gain_db))
+
+
+def _noise_factor(amplifier: Amplifier, gain_db: Values) -> Values:
+    """Return an amplifier's noise figure F as a ratio.
 
     It is two stages with an attenuator between, as in GNPy's `variable_gain` model, where each dB
     less of gain takes 2 dB from the gain ahead of the second stage. By Friis, "Noise Figures of
@@ -93,24 +103,35 @@ def noise_figure_db(amplifier: Amplifier, gain_db: float) -> float:
 
     Below its range it runs at Gmin, behind an attenuator whose loss adds to F, dB for dB.
     """
-    attenuator_db = max(amplifier.min_gain_db - gain_db, 0)
+    attenuator_db = np.maximum(amplifier.min_gain_db - gain_db, 0)
     at_max_gain = linear(amplifier.nf_at_max_gain_db)
     at_min_gain = linear(amplifier.nf_at_min_gain_db)
     whole_range = linear(2 * (amplifier.max_gain_db - amplifier.min_gain_db)) - 1
     below_max = linear(2 * (amplifier.max_gain_db - gain_db - attenuator_db)) - 1
     share = below_max / whole_range if whole_range else 0
-    return decibels(at_max_gain + (at_min_gain - at_max_gain) * share) + attenuator_db
+    return (at_max_gain + (at_min_gain - at_max_gain) * share) * linear(attenuator_db)
 
 
-def _ase_w(figure_db: float, gain_db: float) -> float:
+def _noise_factor_for(catalog: Catalog, gain_db: Values) -> Values:
+    """Return F for the `amplifier_for` a gain."""
+    if isinstance(gain_db, float):
+        return _noise_factor(amplifier_for(catalog, gain_db), gain_db)
+    factor = _noise_factor(catalog.amplifiers[-1], gain_db)
+    for amplifier in reversed(catalog.amplifiers[:-1]):
+        reaches = gain_db <= amplifier.max_gain_db + SLACK
+        factor = np.where(reaches, _noise_factor(amplifier, gain_db), factor)
+    return factor
+
+
+def _ase_w(factor: Values, gain_db: Values) -> Values:
     """Return the spontaneous emission in one channel at an amplifier's output: A = h f R F G."""
-    return _QUANTUM_W * linear(figure_db + gain_db)
+    return _QUANTUM_W * factor * linear(gain_db)
 
 
-def _span_ase_w(catalog: Catalog, span: Span) -> float:
+def _span_ase_w(catalog: Catalog, loss_db: Values) -> Values:
     """Return A for the amplifier that makes up a span's loss."""
-    gain_db = min(span.loss_db, max_gain_db(catalog))
-    return _ase_w(noise_figure_db(amplifier_for(catalog, gain_db), gain_db), gain_db)
+    gain_db = np.minimum(loss_db, max_gain_db(catalog))
+    return _ase_w(_noise_factor_for(catalog, gain_db), gain_db)
 
 
 # Spans
@@ -121,11 +142,15 @@ def attenuation_db_per_km(catalog: Catalog, span: Span) -> float:
 
     Any further loss is taken to lie at the far end, where it does least to lower the NLI.
     """
-    usual = catalog.fiber_loss_db_per_km
-    return min(usual, span.loss_db / span.km) if span.km > 0 else usual
+    return float(_attenuation_db_per_km(catalog, *span))
 
 
-def _nli_coefficient(catalog: Catalog, span: Span) -> float:
+def _attenuation_db_per_km(catalog: Catalog, km: Values, loss_db: Values) -> Values:
+    overall = np.maximum(loss_db, _TINY) / np.maximum(km, _TINY)
+    return np.minimum(catalog.fiber_loss_db_per_km, overall)
+
+
+def _nli_coefficient(catalog: Catalog, km: Values, loss_db: Values) -> Values:
     """Return a span's eta, in 1/W^2: the NLI in the comb's centre channel is eta P^3.
 
     This is Poggiolini's closed form for a comb of equal channels:
@@ -134,12 +159,12 @@ def _nli_coefficient(catalog: Catalog, span: Span) -> float:
                * asinh(pi^2 beta2 R^2 N^(2 R / df) / (2 alpha))
         Leff = (1 - exp(-alpha L)) / alpha
     """
-    alpha = attenuation_db_per_km(catalog, span) * math.log(10) / 10_000
+    alpha = _attenuation_db_per_km(catalog, km, loss_db) * math.log(10) / 10_000
     gamma = catalog.fiber_gamma_per_w_km / 1000
-    effective_m = -math.expm1(-alpha * span.km * 1000) / alpha
+    effective_m = -np.expm1(-alpha * km * 1000) / alpha
     pi_beta2_r2 = math.pi * catalog.fiber_beta2_ps2_per_km * 1e-27 * (GBAUD * 1e9) ** 2
     comb_factor = _channel_count(catalog) ** (2 * GBAUD / SPACING_GHZ)
-    asinh = math.asinh(math.pi * pi_beta2_r2 * comb_factor / (2 * alpha))
+    asinh = np.arcsinh(math.pi * pi_beta2_r2 * comb_factor / (2 * alpha))
     return 8 / 27 * (gamma * effective_m) ** 2 * alpha / pi_beta2_r2 * asinh
 
 
@@ -150,24 +175,41 @@ def max_launch_dbm(catalog: Catalog) -> float:
     return min(by_output_dbm, by_gain_dbm)
 
 
-def _best_launch_w(catalog: Catalog, eta: float, ase_w: float) -> float:
+def _best_launch_w(catalog: Catalog, eta: Values, ase_w: Values) -> Values:
     """Return the P that minimises eta P^2 + A / P, as far as the amplifiers allow.
 
     It is (A / (2 eta))^(1/3), at which the ASE is twice the NLI.
     """
     max_w = linear(max_launch_dbm(catalog) - _DBM_OF_A_WATT)
-    return min(math.cbrt(ase_w / (2 * eta)), max_w) if eta else max_w
+    return np.minimum(np.cbrt(ase_w / np.maximum(2 * eta, _TINY)), max_w)
 
 
 def launch_dbm(catalog: Catalog, span: Span) -> float:
     """Return the power at which each channel of the reference comb enters a span."""
-    power_w = _best_launch_w(catalog, _nli_coefficient(catalog, span), _span_ase_w(catalog, span))
+    eta = _nli_coefficient(catalog, *span)
+    power_w = _best_launch_w(catalog, eta, _span_ase_w(catalog, span.loss_db))
     return decibels(power_w) + _DBM_OF_A_WATT
 
 
-def _noise(eta: float, ase_w: float, power_w: float) -> float:
+def _noise(eta: Values, ase_w: Values, power_w: Values) -> Values:
     """Return ln(1 + eta P^2) + ln(1 + A / P): the noise of a span and of its amplifier."""
-    return math.log1p(eta * power_w**2) + math.log1p(ase_w / power_w)
+    return np.log1p(eta * power_w**2) + np.log1p(ase_w / power_w)
+
+
+def can_amplify(catalog: Catalog, loss_db: Values) -> Values:
+    """Return whether some amplifier has the gain to make up a loss."""
+    return loss_db <= max_gain_db(catalog) + SLACK
+
+
+def span_and_booster_noise(catalog: Catalog, km: Values, loss_db: Values) -> tuple[Values, Values]:
+    """Return the `span_noise` and the `booster_noise` of one span, or of many at once."""
+    eta = _nli_coefficient(catalog, km, loss_db)
+    ase_w = _span_ase_w(catalog, loss_db)
+    power_w = _best_launch_w(catalog, eta, ase_w)
+    of_span = np.where(can_amplify(catalog, loss_db), _noise(eta, ase_w, power_w), np.inf)
+    roadm_output_w = linear(catalog.roadm_output_dbm - _DBM_OF_A_WATT)
+    booster_factor = _noise_factor_for(catalog, 10 * np.log10(power_w / roadm_output_w))
+    return of_span, np.log1p(_QUANTUM_W * booster_factor / roadm_output_w)
 
 
 def span_noise(catalog: Catalog, span: Span) -> float:
@@ -175,17 +217,14 @@ def span_noise(catalog: Catalog, span: Span) -> float:
 
     It is infinite if no amplifier has the gain.
     """
-    if span.loss_db > max_gain_db(catalog) + SLACK:
-        return math.inf
-    eta = _nli_coefficient(catalog, span)
-    ase_w = _span_ase_w(catalog, span)
-    return _noise(eta, ase_w, _best_launch_w(catalog, eta, ase_w))
+    return float(span_and_booster_noise(catalog, *span)[0])
 
 
 def span_noise_at(catalog: Catalog, span: Span, power_dbm: float, figure_db: float) -> float:
     """Return a span's noise at a given launch power, before an amplifier of a given figure."""
     power_w = linear(power_dbm - _DBM_OF_A_WATT)
-    return _noise(_nli_coefficient(catalog, span), _ase_w(figure_db, span.loss_db), power_w)
+    ase_w = _ase_w(linear(figure_db), span.loss_db)
+    return float(_noise(_nli_coefficient(catalog, *span), ase_w, power_w))
 
 
 def booster_noise(catalog: Catalog, span: Span) -> float:
@@ -193,9 +232,7 @@ def booster_noise(catalog: Catalog, span: Span) -> float:
 
     It is ln(1 + h f R F / P_in), where P_in is the ROADM's output in each channel.
     """
-    gain_db = launch_dbm(catalog, span) - catalog.roadm_output_dbm
-    figure_db = noise_figure_db(amplifier_for(catalog, gain_db), gain_db)
-    return math.log1p(_QUANTUM_W * linear(figure_db - catalog.roadm_output_dbm + _DBM_OF_A_WATT))
+    return float(span_and_booster_noise(catalog, *span)[1])
 
 
 # Receivers
@@ -246,4 +283,4 @@ def _line_noise_factor(mode: Mode) -> float:
 
 def _inverse_osnr_of_ends(catalog: Catalog) -> float:
     """Return the 1 / OSNR of the transmitter and of adding and dropping, together."""
-    return linear(-catalog.transmitter_osnr_db) + linear(-catalog.add_drop_osnr_db)
+    return float(linear(-catalog.transmitter_osnr_db) + linear(-catalog.add_drop_osnr_db))
