@@ -2,13 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
+from copy import copy
+from dataclasses import replace
 from enum import Enum
-from typing import ClassVar, Generic, Self, TypeVar
+from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from design.arrays import Ints
 from design.fiber.line_system import LineSystem
 from design.fiber.survey import FiberSurvey
-from design.model import Design, Outcome, Routing
+from design.model import Design, Outcome, Path, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.problem.problem import Problem
@@ -28,6 +30,17 @@ class Aim(Enum):
     IMPROVE = "a design alone"
 
 
+class Flow(NamedTuple):
+    """Traffic that travels together, on paths of the inventory's links."""
+
+    origin: str
+    working: Path
+    backup: Path
+    load: int
+    dedicated: bool
+    regenerated_at: tuple[str, ...] = ()  # the nodes where its light must end, to get far enough
+
+
 class Engine(ABC, Generic[ProblemType]):
     """One technology's optimiser, set up for one network. Make one with `for_network`.
 
@@ -45,6 +58,10 @@ class Engine(ABC, Generic[ProblemType]):
         cls, network: Network, options: DesignOptions, live: Routing | None, start: Routing | None
     ) -> Self:
         """Pose the problem. The `live` routes are to stay, and `start` is an earlier design."""
+
+    @abstractmethod
+    def over(self, backbone: Backbone) -> Self:
+        """Pose the same problem over another backbone of its network."""
 
     @classmethod
     @abstractmethod
@@ -75,9 +92,39 @@ class Engine(ABC, Generic[ProblemType]):
         The same problem always gets the same design, since a quote is a promise.
         """
 
+    def with_limits(self, work: float | None, gap: float) -> Self:
+        """Return a copy for one run among several, which has its own work limit and gap."""
+        engine = copy(self)
+        options = replace(self.problem.options, work_limit=work, gap=gap)
+        engine.problem = replace(self.problem, options=options)
+        return engine
+
     def design_of(self, routing: Routing, monitor: Monitor) -> Design:
         """Return the design to hand over for the best routing."""
         return priced(self.problem, routing).design
+
+    # What follows is asked only where sites are to be chosen: see `design.sites`.
+
+    trial_work: ClassVar[float]  # for each request, in a search that is to tell backbones apart
+
+    def flows(self, routing: Routing) -> list[Flow]:
+        """List a routing's traffic, each part with its paths and its load."""
+        topology = self.problem.topology
+        flows = []
+        for name, routes in routing.routes.items():
+            demand = topology.network.demands[name]
+            for route in routes:
+                load = topology.cost_model.load_of(demand, route.wavelengths)
+                dedicated = route.dedicated or topology.options.scheme.dedicates
+                flows.append(Flow(demand.origin, route.working, route.backup, load, dedicated))
+        return flows
+
+    @abstractmethod
+    def bound_over_sites(self, best: Design, monitor: Monitor) -> float | None:
+        """Return a bound on the designs that serve what `best` serves, wherever their light ends.
+
+        The engine's backbone is the full one. Return None if there is no such bound.
+        """
 
     # What follows is asked only where fiber is limited or on offer: see `design.capacitated`.
 

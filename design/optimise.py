@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from design.capacitated.solve import needs_capacitated_routing, route_within_fiber
+from design.capacitated.solve import solve
 from design.engine import Aim, Engine
-from design.model import Design, Outcome, Routing
+from design.model import BoundScope, Design, Outcome, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
+from design.sites.search import quick_design, search_sites
 from design.technology.registry import technology_of
 from inventory.model import Network
 
@@ -39,24 +40,24 @@ def extend(network: Network, options: DesignOptions, live: Routing) -> Design:
     """Return the live routes with the few demands that they lack, as a quote needs it."""
     options = replace(options, keep_routes=True)
     engine = technology_of(options).load_engine().for_network(network, options, live, live)
-    if design := engine.quick_design():
-        return replace(design, warnings=(*design.warnings, *engine.problem.warnings))
-    return _optimise(engine, Monitor(options.seconds), live)
+    return quick_design(engine) or _optimise(engine, Monitor(options.seconds), live)
 
 
 def _optimise(engine: Engine[Any], monitor: Monitor, start: Routing | None) -> Design:
-    problem = engine.problem
-    if needs_capacitated_routing(problem):
-        outcome = route_within_fiber(engine, monitor, start)
+    backbone = engine.problem.topology.backbone
+    if backbone.open_sites:
+        engine, outcome = search_sites(engine, monitor, start)
     else:
-        outcome = engine.search(problem, monitor, start, Aim.PROVE)
+        outcome = solve(engine, monitor, start, Aim.PROVE)
+        if not backbone.complete:
+            scope: BoundScope | None = "candidates" if outcome.bound_scope else None
+            outcome = replace(
+                outcome, bound_scope=scope, warnings=(*outcome.warnings, _TOO_MANY_SPLICES)
+            )
     design = engine.design_of(outcome.routing, monitor)
-    warnings = [*design.warnings, *problem.warnings, *outcome.warnings]
+    warnings = [*design.warnings, *engine.problem.warnings, *outcome.warnings]
     bound = _final_bound(outcome, design.cost)
     scope = None if bound is None else outcome.bound_scope
-    if not problem.topology.backbone.complete:
-        scope = "candidates" if scope else None
-        warnings.append(_TOO_MANY_SPLICES)
     if design.cost > (monitor.latest.cost or 0) * (1 + 1e-6):
         monitor.forget_cost()  # the cheaper design that was reported served less
     monitor.report(cost=design.cost)

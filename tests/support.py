@@ -81,6 +81,16 @@ def with_roles(network, **roles):
     return replace(network, nodes=network.nodes | nodes)
 
 
+def ending_at_junctions(network):
+    """Make a terminal of each node without a role where more than two links meet.
+
+    That leaves no sites to choose, as `tests.brute_force` assumes.
+    """
+    graph = network.graph()
+    junctions = [n for n, node in network.nodes.items() if graph.degree(n) > 2 and not node.role]
+    return with_roles(network, **dict.fromkeys(junctions, "terminal"))
+
+
 def random_network(seed, nodes=5, links=8, demands=3, catalog=None, groups=0, ring=True):
     """Parallel links happen. Without `ring`, so do bridges, cut nodes and dark links."""
     rng = random.Random(seed)

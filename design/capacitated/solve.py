@@ -20,7 +20,7 @@ from design.capacitated.offers import open_offers, weigh_offers
 from design.capacitated.packing import Packing
 from design.capacitated.placing import Placer
 from design.capacitated.service import serves_all
-from design.engine import Engine
+from design.engine import Aim, Engine
 from design.model import Outcome, Routing
 from design.monitor import Monitor
 from design.problem.problem import Problem
@@ -36,6 +36,13 @@ _FOR_OWN_SEARCH = 0.95
 
 _OBSTACLE_SECONDS = 1e-3  # for each demand that is short
 _STAGE = "fitting the demands into the fiber"
+
+
+def solve(engine: Engine[Any], monitor: Monitor, start: Routing | None, aim: Aim) -> Outcome:
+    """Route an engine's problem: by one run of its optimiser, or several if the fiber needs it."""
+    if needs_capacitated_routing(engine.problem):
+        return route_within_fiber(engine, monitor, start)
+    return engine.search(engine.problem, monitor, start, aim)
 
 
 def needs_capacitated_routing(problem: Problem) -> bool:

@@ -99,7 +99,8 @@ class FiberSurvey:
         }
 
     @cached_property
-    def _installed_terminals(self) -> set[str]:
+    def installed_terminals(self) -> set[str]:
+        """The nodes that have equipment at which this technology's light ends."""
         return {
             unit.site
             for unit in self.network.equipment.values()
@@ -119,7 +120,7 @@ class FiberSurvey:
             for link in network.links.keys() & system.links:
                 crossing[link] += self.pairs_of(system.modules) & at_both_ends
         # Every system on a link to one of these has an amplifier there, and is counted already.
-        certain_terminals = self._installed_terminals & {
+        certain_terminals = self.installed_terminals & {
             *(end for d in network.demands.values() for end in (d.origin, d.destination)),
             *(name for name, node in network.nodes.items() if node.role == "terminal"),
         }
@@ -135,7 +136,7 @@ class FiberSurvey:
         """Yield runs of links with no terminal between them, and no branch but unlit spurs."""
         links_at = self._links_at_nodes_without_unlit_spurs(amplified)
         passed = {node for node, links in links_at.items() if len(links) == 2}
-        passed -= self._installed_terminals
+        passed -= self.installed_terminals
         for start in links_at.keys() - passed:
             for first in links_at[start]:
                 chain = [first]

@@ -82,7 +82,9 @@ def evaluate_trunks(
 
     terminals = _given_terminals(given, lists_passed_through="passed_through" in data)
     routing = replace(given.routing, terminals=terminals)
-    engine = TransparentEngine.for_given_routes(network, given.options, routing, built)
+    engine = TransparentEngine.for_given_routes(
+        network, given.options, routing, given.passed_through, built
+    )
     design = engine.completed_design()
     refuse(list(_changes(design, given)), file)
     return replace(design, given=True)

@@ -36,7 +36,7 @@ def protect_demand(topology: Topology, origin: int, destination: int) -> Protect
         return Protection(())
     shared = topology.failures_on(pair[0]) & topology.failures_on(pair[1])
     separating = separating_failures(topology, shared, origin, destination)
-    # Through splices, several logical links can lie wholly on fiber that no route avoids.
+    # Where they share fiber, several logical links can lie wholly on fiber that no route avoids.
     separating |= {link for link in pair[0] + pair[1] if topology.failures.cuts[link] <= separating}
     if separating.issuperset(pair[0]):
         return Protection(pair[0])
@@ -127,14 +127,32 @@ def separating_failures(
     )
 
 
-def _first_pair(topology: Topology, origin: int, destination: int) -> Pair | None:
-    """Return two paths that share the least fiber. Where splices branch, those are known."""
+def known_pairs(topology: Topology, origin: int, destination: int) -> Iterator[Pair]:
+    """Yield the backbone's `diverse_pairs` between two junctions that this topology allows.
+
+    Where logical links share fiber, a search over them is slow to find such a pair by itself.
+    """
     ends = topology.junctions[origin], topology.junctions[destination]
-    known = topology.backbone.diverse_pairs.get(ends, ((), ()))
-    first, second = (topology.numbered_path_between(path, origin, destination) for path in known)
-    if first and second and topology.by_price.length(first + second) < np.inf:
-        return first, second
-    return topology.by_price.shortest_pair(origin, destination)
+    for pair in topology.backbone.diverse_pairs.get(ends, ()):
+        first, second = (topology.numbered_path_between(path, origin, destination) for path in pair)
+        if first and second and topology.by_price.length(first + second) < np.inf:
+            yield first, second
+
+
+def meet_on_the_way(topology: Topology, pair: Pair, origin: int) -> bool:
+    """Return whether two paths pass the same node between their ends, be it a junction or not."""
+    start = topology.junctions[origin]
+    first, second = (
+        set(topology.network.nodes_along(start, topology.named_path(path, origin))[1:-1])
+        for path in pair
+    )
+    return not first.isdisjoint(second)
+
+
+def _first_pair(topology: Topology, origin: int, destination: int) -> Pair | None:
+    """Return two paths that share the least fiber."""
+    known = next(known_pairs(topology, origin, destination), None)
+    return known or topology.by_price.shortest_pair(origin, destination)
 
 
 def _doubtful(
@@ -159,6 +177,8 @@ def _working_paths(
 ) -> Iterator[Links]:
     """Yield working paths that may have a diverse backup, the likeliest first."""
     yield from pair
+    for known in known_pairs(topology, origin, destination):
+        yield from known
     # Steer away from the links that trap the backup, which the k shortest paths are slow to do.
     weight = topology.by_price.weight + 1
     working = pair[0]

@@ -13,7 +13,7 @@ import numpy as np
 from design.capacity.link_ledger import LinkLedger
 from design.capacity.room import Room
 from design.model import Route, Routing
-from design.problem.protectable import Protection, backup_for
+from design.problem.protectable import Protection, backup_for, meet_on_the_way
 from design.problem.request import Request, Split
 from design.problem.requests import RequestMaker
 from design.problem.routes import carry_over, named_route
@@ -46,11 +46,13 @@ def repair_live_routes(maker: RequestMaker, live: Routing) -> KeptRoutes:
         request = _as_its_limits_allow(maker, demand, request, routes)
         if demand.name in live.unbacked:
             # It was built without a backup, when none could go from end to end: buy none unasked.
-            if request.best.cut_nodes:
+            if meet_on_the_way(topology, request.first, request.origin):
                 request = replace(request, best=Protection(request.best.working))
-                built_without_backup.append(demand.name)
+                if not maker.note_short_rings(demand):
+                    built_without_backup.append(demand.name)
             used_no_detours = any(route.without_detours and not route.backup for route in routes)
             if request.scheme.has_detours and used_no_detours:
+                maker.note_short_rings(demand)
                 request = request.unprotected()
         split = carry_over(topology, request, routes)
         if not split:
@@ -154,6 +156,8 @@ def _as_its_limits_allow(
     """Ask no more diversity of a live backup than the demand's own limits let any backup have."""
     topology = maker.topology
     if not demand.avoid and demand.name not in topology.length_limits:
+        return request
+    if (demand.origin, demand.destination) in topology.backbone.short_rings:
         return request
     limited = maker.request_for(demand)
     if not limited:

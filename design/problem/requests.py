@@ -12,12 +12,13 @@ from design.problem.protectable import (
     Protection,
     backup_for,
     is_diverse,
+    known_pairs,
     protect_demand,
     protect_link,
     separating_failures,
 )
 from design.problem.request import Request
-from design.protection import Scheme
+from design.protection import SCHEMES, Scheme
 from design.topology.route_limits import ROUNDING, LengthLimit, avoided_links
 from design.topology.topology import Topology
 from inventory.model import Demand
@@ -53,6 +54,8 @@ class RequestMaker:
             return None
         ends = index[demand.origin], index[demand.destination]
         scheme = topology.options.scheme_of(demand)
+        if within_limits and self.note_short_rings(demand):
+            scheme = SCHEMES["none"]
         avoided = avoided_links(demand, topology.logical_links) if within_limits else ()
         best, banned = self._protection(*ends, scheme, avoided)
         if avoided:
@@ -65,6 +68,14 @@ class RequestMaker:
         if within_limits and demand.name in topology.length_limits:
             return self._within_length(request, topology.length_limits[demand.name])
         return request
+
+    def note_short_rings(self, demand: Demand) -> bool:
+        """Return whether a demand's protection is not worth buying, and note that obstacle."""
+        rings = self.topology.backbone.short_rings.get((demand.origin, demand.destination))
+        if not rings or not self.topology.options.scheme_of(demand).protects:
+            return False
+        self.obstacles[demand.name] = rings.in_words
+        return True
 
     def with_limits(self, request: Request, demand: Demand) -> Request:
         """Give a request its demand's limits, without looking for a route that keeps them."""
@@ -200,6 +211,9 @@ def _shortest_diverse(
     shortest = router.shortest_pair(origin, request.destination)
     if shortest and shortest[0] != shortest[1] and is_diverse(topology, shortest, origin, best):
         nearest = shortest
+    for known in known_pairs(topology, origin, request.destination):
+        if not fits(*nearest) and is_diverse(topology, known, origin, best):
+            nearest = min(nearest, known, key=longer_side)
     if fits(*nearest):
         return nearest, False
     working_paths = takewhile(fits, router.paths(origin, request.destination))

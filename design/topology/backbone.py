@@ -1,11 +1,12 @@
 """The backbone that an inventory reduces to: junctions, and the logical links between them.
 
 The inventory stays as it is. A node lies inside a logical link if it is a splice, or if it has no
-traffic and just two links that lead to any. Every other node is a junction.
+traffic and just two links that lead to any. Every other node is a junction of the full backbone.
+`design.sites` makes other backbones from that one, in which light passes some of its junctions.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
@@ -21,8 +22,11 @@ from design.fiber.logical_link import (
 )
 from design.fiber.survey import FiberSurvey
 from design.model import Path, Routing
+from design.topology.short_rings import ShortRings, short_rings
 from design.topology.splices import diverse_pairs, runs_between_junctions
 from inventory.model import Link, Network
+
+Ends = tuple[str, str]  # a demand's origin and destination
 
 
 @dataclass(frozen=True)
@@ -32,15 +36,19 @@ class Backbone:
     logical_links: list[LogicalLink]
     required_terminals: Collection[str]  # light ends at these, though they are no junctions
     optional_terminals: Collection[str] = ()  # and at these, if that is cheaper
-    complete: bool = True  # false if there were too many runs through splices to list them all
-    # Where splices branch: for the ends of each demand, two paths that share the least fiber.
-    diverse_pairs: Mapping[tuple[str, str], tuple[Path, Path]] = field(default_factory=dict)
+    complete: bool = True  # false if the fiber allows routes that these logical links do not
+    # Where logical links share fiber: pairs of paths for each demand, the most diverse first.
+    diverse_pairs: Mapping[Ends, Sequence[tuple[Path, Path]]] = field(default_factory=dict)
+    # The nodes without traffic or a role that it has as junctions, or inside several logical links.
+    # Another backbone could do otherwise at these.
+    open_sites: frozenset[str] = frozenset()
+    short_rings: Mapping[Ends, ShortRings] = field(default_factory=dict)  # not worth a backup
 
     @cached_property
     def crossing(self) -> Mapping[str, list[int]]:
         """For each of the inventory's links that is in use, the logical links that cross it.
 
-        There are several only where splices branch.
+        There are several only where light passes a node that branches.
         """
         numbers = defaultdict(list)
         for number, logical_link in enumerate(self.logical_links):
@@ -59,16 +67,17 @@ class Backbone:
 
 
 def backbone_of(survey: FiberSurvey, live: Routing) -> Backbone:
-    """Reduce an inventory to its backbone, in which the `live` routes keep their terminals."""
+    """Reduce an inventory to its full backbone, in which the `live` routes keep their terminals."""
     network = survey.network
     splices = splices_of(network)
     all_ends = ((demand.origin, demand.destination) for demand in network.demands.values())
     demand_ends = [ends for ends in dict.fromkeys(all_ends) if splices.isdisjoint(ends)]
     with_traffic = {node for ends in demand_ends for node in ends}
-    links = _links_between(with_traffic, survey.lightable)
+    live_terminals = set(live.terminals) - splices
+    # A live route may go into a terminal on a spur, and back, after the traffic there has ceased.
+    links = _links_between(with_traffic | live_terminals, survey.lightable)
     degree = Counter(node for link in links for node in (link.source, link.target))
 
-    live_terminals = set(live.terminals) - splices
     # A terminal that a live detour goes round stays inside its logical link, to suit the detour.
     junctions = with_traffic | (live_terminals - bypassed(network, live.detours))
     junctions |= {name for name, node in network.nodes.items() if node.role == "terminal"}
@@ -84,14 +93,31 @@ def backbone_of(survey: FiberSurvey, live: Routing) -> Backbone:
     # Each link can be lit, but a splice holds no amplifier, so a run through one may be too long.
     logical_links = [
         logical_link
-        for logical_link in _in_inventory_order(network, runs)
+        for logical_link in in_inventory_order(network, runs)
         if splices.isdisjoint(logical_link.nodes)
         or not survey.line_system.why_unlightable(network, logical_link)
     ]
-    # Light ends at a node or passes it, so one inside several logical links cannot be left to each.
+    optional = inside_just_one(logical_links) - splices
+    on_backbone = {node for logical_link in logical_links for node in logical_link.nodes}
+    may_pass_a_branch = splices_branch or any(degree[n] > 2 for n in degree.keys() - junctions)
+    return Backbone(
+        logical_links,
+        required_terminals=live_terminals & optional,
+        optional_terminals=optional,
+        complete=complete,
+        diverse_pairs={ends: [pair] for ends, pair in diverse.items()},
+        open_sites=frozenset(on_backbone - junctions - splices - optional),
+        short_rings=short_rings(links, demand_ends, junctions) if may_pass_a_branch else {},
+    )
+
+
+def inside_just_one(logical_links: Iterable[LogicalLink]) -> set[str]:
+    """Return the nodes at which a logical link may end its light without asking any other.
+
+    All light ends at a node, or none does, so one inside several cannot be left to each.
+    """
     inside = Counter(node for logical_link in logical_links for node in logical_link.inner_nodes)
-    optional = {node for node, count in inside.items() if count == 1} - splices
-    return Backbone(logical_links, live_terminals & optional, optional, complete, diverse)
+    return {node for node, count in inside.items() if count == 1}
 
 
 def backbone_of_routes(
@@ -120,7 +146,7 @@ def backbone_of_routes(
         idle_links = [network.links[name] for name in sorted(idle)]
         longest_span_km = survey.line_system.longest_span_km(network)
         runs |= runs_between_junctions(network, idle_links, inside, longest_span_km)[0]
-    return Backbone(_in_inventory_order(network, runs), inside - passed)
+    return Backbone(in_inventory_order(network, runs), inside - passed)
 
 
 def splices_of(network: Network) -> set[str]:
@@ -149,7 +175,8 @@ def _links_between(nodes: set[str], links: list[Link]) -> list[Link]:
     return [link for link in links if blocks_at[link.source] & blocks_at[link.target]]
 
 
-def _in_inventory_order(network: Network, runs: Iterable[Path]) -> list[LogicalLink]:
+def in_inventory_order(network: Network, runs: Iterable[Path]) -> list[LogicalLink]:
+    """Return the logical links over these runs, in an order that does not depend on theirs."""
     position = {name: number for number, name in enumerate(network.links)}
     ordered = sorted(runs, key=lambda run: [position[link] for link in run])
     return [logical_link_along(network, run) for run in ordered]

@@ -4,7 +4,8 @@ A load is counted in the technology's own unit: wavelengths, or slots of spectru
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -70,5 +71,27 @@ class CostModel(ABC):
         """Count the equipped sites of each system that a logical link has where all is new."""
 
     @abstractmethod
+    def rough_costs(
+        self, km: Sequence[float], pmd_ps2: float, lease: float
+    ) -> Callable[[int], float]:
+        """Return a quick estimate of what any load costs on a new system, to compare sites by.
+
+        `km` are those of its stops from its first, and `lease` is that of one pair all along it.
+        """
+
+    @abstractmethod
     def equip(self, topology: "Topology", routing: Routing) -> EquippedRouting:
         """Choose the systems and equipment for a sound routing, and reuse what is installed."""
+
+
+def fewest_spans(km: Sequence[float], longest_km: float) -> int | None:
+    """Count the spans between stops at these km, or return None if a gap is longer than any."""
+    spans = 0
+    stop = 0
+    while stop < len(km) - 1:
+        farthest = bisect_right(km, km[stop] + longest_km * (1 + 1e-9)) - 1
+        if farthest == stop:
+            return None
+        stop = farthest
+        spans += 1
+    return spans

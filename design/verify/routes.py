@@ -60,6 +60,9 @@ class RouteRules:
         self._network = network
         self._options = options
         self._passed_through = set(passed_through)
+        self._degrees = Counter(
+            node for link in network.links.values() for node in (link.source, link.target)
+        )
         self._alternatives = Alternatives(network, options.is_transparent)
 
     def demand_faults(self, demand: Demand, routes: Sequence[Route]) -> list[str]:
@@ -118,7 +121,7 @@ class RouteRules:
         return {node: len(links) for node, links in links_at.items()}
 
     def _passing_faults(self, lit_degree: Mapping[str, int]) -> Iterator[str]:
-        """Check that light passes every splice, no terminal, and no other node that branches."""
+        """Check that light passes every splice, and no terminal."""
         for name, node in self._network.nodes.items():
             if name not in lit_degree:
                 continue
@@ -126,11 +129,6 @@ class RouteRules:
             if node.role and is_passed != (node.role == "splice"):
                 does = "passes" if is_passed else "ends"
                 yield f"Node {name} is a {node.role}, but light {does} there."
-            elif is_passed and not node.role and lit_degree[name] > 2:
-                yield (
-                    f"Light passes through {name}, where {lit_degree[name]} lit links meet. "
-                    "Only a splice may branch."
-                )
 
     def _bypass_faults(self, routing: Routing, lit_degree: Mapping[str, int]) -> Iterator[str]:
         """Check that no detour goes around a terminal where traffic joins or ends."""
@@ -174,8 +172,8 @@ class RouteRules:
             yield f"its backup path {backup.fault}"
         shared_links = set(route.working).intersection(route.backup)
         shared_nodes = set(working_nodes).intersection(backup.nodes).difference(_ends(demand))
-        if scheme.has_detours:  # as detours may, both paths may then cross one splice
-            shared_nodes = {node for node in shared_nodes if not self._is_splice(node)}
+        if scheme.has_detours:  # as detours may, both paths may then be patched at one node
+            shared_nodes -= self._passed_through
         if links := self._avoidable(demand, "link", shared_links):
             yield f"its working and backup paths both use link {', '.join(links)}"
         elif nodes := self._avoidable(demand, "node", shared_nodes):
@@ -200,8 +198,8 @@ class RouteRules:
                 f"its backup begins or ends at {min(passed_ends)}, where light passes through; "
                 'give it the links from terminal to terminal as "around"'
             )
-        # Past a splice, a detour may have to share a lateral with the run that it protects.
-        may_share_link = any(self._is_splice(node) for node in nodes)
+        # Where light passes a branch, a detour may have to share a lateral with what it protects.
+        may_share_link = any(self._branches(node) for node in nodes[1:-1])
         if run == detour.path or (link in detour.path and not may_share_link):
             return "its backup uses the link itself"
         if fault := walk(network, start, end, detour.path, self._passed_through).fault:
@@ -210,8 +208,8 @@ class RouteRules:
             return "its backup uses the link itself"
         return None
 
-    def _is_splice(self, node: str) -> bool:
-        return self._network.nodes[node].role == "splice"
+    def _branches(self, node: str) -> bool:
+        return node in self._passed_through and self._degrees[node] > 2
 
     def _avoidable(self, demand: Demand, kind: Element, names: Iterable[str]) -> list[str]:
         """Return those of these links or nodes that some path of the demand does without."""

@@ -16,7 +16,7 @@ from design.verify import verify
 from fiberloom_common.errors import InputError
 from inventory.model import Demand, HutStop, Link, Node
 from tests import brute_force
-from tests.support import make_network, random_catalog, with_roles
+from tests.support import ending_at_junctions, make_network, random_catalog, with_roles
 
 PROTECTIONS = ["path", "dedicated", "link", "none"]
 
@@ -76,7 +76,7 @@ def assert_only_bridges_lose_traffic(network, design):
 @pytest.mark.parametrize("protection", PROTECTIONS)
 @pytest.mark.parametrize("seed", range(25))
 def test_the_bound_and_the_cost_hold_the_optimum_between_them(protection, seed):
-    network = untidy(seed, groups=2 * (seed % 2))
+    network = ending_at_junctions(untidy(seed, groups=2 * (seed % 2)))
     kinds = {"none": ["links"], "link": ["links", "srlgs"]}.get(
         protection, ["links", "srlgs", "nodes", "nodes,srlgs"]
     )
@@ -99,7 +99,7 @@ def test_the_bound_and_the_cost_hold_the_optimum_between_them(protection, seed):
 def test_splitting_links_at_their_huts_never_raises_the_optimum(protection, seed):
     """The report's model proves its optimum, and with every candidate that is the true one."""
     exact = {"method": "global", "solver": "highs", "candidates": 100, "work_limit": None}
-    network = untidy(seed)
+    network = ending_at_junctions(untidy(seed))
     whole, split = (run(n, protection, **exact) for n in (network, split_at_huts(network)))
     assert (whole.gap, split.gap) == pytest.approx((0, 0), abs=1e-6)
     assert split.cost <= whole.cost + 1e-6

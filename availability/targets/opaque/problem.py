@@ -12,6 +12,7 @@ from design.model import Design, Route, Routing
 from design.monitor import Monitor
 from design.result.assemble import assemble
 from design.search.clock import Clock
+from design.sites.search import topology_around
 from design.technology.registry import technology_of
 from inventory.model import Network
 
@@ -36,7 +37,7 @@ class TargetProblem:
         self.monitor = monitor
         self.overdue = ProvingDeadline(monitor).overdue
         engine = technology_of(self.options).load_engine()
-        self.topology = engine.topology_for(network, self.options, pinned)
+        self.topology = topology_around(engine, network, cheapest, pinned)
         self.finder = SaferRoutes(cheapest, self.topology, system_equipment)
         self.most_spare = 2 * sum(demand.wavelengths for demand in network.demands.values())
         self.targets = routed_goals(network, cheapest)

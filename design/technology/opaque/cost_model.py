@@ -1,7 +1,7 @@
 """What wavelengths cost on each logical link of an opaque design, and the equipment for them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -17,6 +17,7 @@ from design.model import Path, Placed, Routing, System
 from design.options import DesignOptions
 from design.technology.opaque.fiber import Fiber
 from design.technology.opaque.link_costs import LogicalLinkCosts
+from design.technology.opaque.rough_costs import RoughCosts
 from design.technology.opaque.stock import OpaqueStock, installed_stock, shifted
 from design.technology.opaque.system_costs import Equipped, SystemCosts
 from design.technology.opaque.terminals import TerminalChooser, Terminals
@@ -79,6 +80,11 @@ class OpaqueCostModel(CostModel):
         cheapest = min(self.link_costs[link].rows, key=lambda row: sum(s.rate for s in row))
         placements = [system.placements[0] for system in cheapest]
         return [SiteCounts(len(one.amplifiers), len(one.regenerators)) for one in placements]
+
+    def rough_costs(
+        self, km: Sequence[float], pmd_ps2: float, lease: float
+    ) -> Callable[[int], float]:
+        return RoughCosts(self._network.catalog, km, pmd_ps2, lease).cost
 
     def equip(self, topology: Topology, routing: Routing) -> EquippedRouting:
         ledger = LinkLedger.of(topology, routing)

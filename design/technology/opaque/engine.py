@@ -15,6 +15,7 @@ from design.technology.opaque.problem import OpaqueProblem, OpaqueTopology
 from design.technology.opaque.search import incremental
 from design.technology.opaque.search.run import OpaqueRun
 from design.topology.backbone import Backbone
+from design.topology.topology import Topology
 from inventory.model import Network
 
 
@@ -22,6 +23,7 @@ class OpaqueEngine(Engine[OpaqueProblem]):
     """Chooses the optimiser by `--method` and `--protection`."""
 
     line_system = OPAQUE_LINE
+    trial_work = 2e-3
 
     @classmethod
     def for_network(
@@ -33,8 +35,16 @@ class OpaqueEngine(Engine[OpaqueProblem]):
     ) -> Self:
         # Even where routes may move, the earlier systems say which installed units belong together.
         built = live or Routing(systems=start.systems if start else ())
-        live = live or Routing()
-        maker = RequestMaker(cls.topology_for(network, options, built))
+        return cls._posed(cls.topology_for(network, options, built), live or Routing())
+
+    def over(self, backbone: Backbone) -> Self:
+        topology = self.problem.topology
+        other = self.topology_over(topology.survey, topology.options, backbone)
+        return self._posed(other, self.problem.live)
+
+    @classmethod
+    def _posed(cls, topology: Topology, live: Routing) -> Self:
+        maker = RequestMaker(topology)
         kept = fit_new_backups(maker, live, repair_live_routes(maker, live))
         return cls(OpaqueProblem.of(maker, live, kept))
 
@@ -85,6 +95,9 @@ class OpaqueEngine(Engine[OpaqueProblem]):
             p.status for p in design.demands
         ]
         return quoted if serves_alike else design
+
+    def bound_over_sites(self, best: Design, monitor: Monitor) -> float | None:
+        return None
 
     @property
     def weighs_offers(self) -> bool:

@@ -5,13 +5,15 @@ on spectrum, all of which the search chooses. These figures choose its first rou
 demands into short fiber. They are optimistic, and every design that they lead to is lit and priced.
 """
 
+import math
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from design.arrays import Floats
 from design.fiber.line import line_along
-from design.fiber.logical_link import LogicalLink, undirected
+from design.fiber.logical_link import undirected
 from design.fiber.survey import FiberSurvey
 from design.model import Path, Routing
 from design.technology.transparent.equipping import equip_trunks
@@ -23,6 +25,7 @@ from design.topology.cost_model import (
     EquippedRouting,
     FiberSupply,
     SiteCounts,
+    fewest_spans,
 )
 from design.topology.topology import Topology
 from inventory.model import Demand, Network
@@ -36,13 +39,12 @@ class TransparentCostModel(CostModel):
         self._logical_links = backbone.logical_links
         network = survey.network
         catalog = network.catalog
-        longest_span_km = survey.line_system.longest_span_km(network)
+        self._longest_span_km = survey.line_system.longest_span_km(network)
         self._amplifiers = [
-            _fewest_amplifiers(network, link, longest_span_km) for link in self._logical_links
+            self._fewest_amplifiers(line_along(network, link).km) for link in self._logical_links
         ]
         self._pair_prices = [
-            2 * catalog.roadm_degree_price
-            + amplifiers * catalog.line_amplifier_price
+            self._pair_price(amplifiers)
             + sum(network.links[name].pair_price or 0 for name in link.links)
             for link, amplifiers in zip(self._logical_links, self._amplifiers, strict=True)
         ]
@@ -64,20 +66,22 @@ class TransparentCostModel(CostModel):
     def cheapest_sites(self, link: int) -> list[SiteCounts]:
         return [SiteCounts(self._amplifiers[link], regenerators=0)]
 
+    def rough_costs(
+        self, km: Sequence[float], pmd_ps2: float, lease: float
+    ) -> Callable[[int], float]:
+        price = self._pair_price(self._fewest_amplifiers(km)) + lease
+        return lambda slots: math.ceil(slots / self.supply.pair_size) * price
+
     def equip(self, topology: Topology, routing: Routing) -> EquippedRouting:
         return equip_trunks(topology.network, topology.options, routing)
 
+    def _fewest_amplifiers(self, km: Sequence[float]) -> int:
+        """Count the amplifiers between a line's ends, if each span is as long as it may be."""
+        return (fewest_spans(km, self._longest_span_km) or len(km) - 1) - 1
 
-def _fewest_amplifiers(network: Network, logical_link: LogicalLink, longest_span_km: float) -> int:
-    """Count the amplifiers between a logical link's ends, if each span is as long as it may be."""
-    km = line_along(network, logical_link).km
-    count = 0
-    last_amplified = 0
-    for stop in range(2, len(km)):
-        if km[stop] - km[last_amplified] > longest_span_km * (1 + 1e-9):
-            last_amplified = stop - 1
-            count += 1
-    return count
+    def _pair_price(self, amplifiers: int) -> float:
+        catalog = self._survey.network.catalog
+        return 2 * catalog.roadm_degree_price + amplifiers * catalog.line_amplifier_price
 
 
 def _supply(network: Network, backbone: Backbone) -> FiberSupply:

@@ -1,7 +1,7 @@
 """The optimiser of a transparent design: it groups demands into trunks, and lights those."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Self
@@ -11,9 +11,9 @@ import numpy as np
 from design.arrays import Ints
 from design.capacitated.obstacles import explained
 from design.capacitated.service import serves_all, short_demands
-from design.engine import Aim, Engine
+from design.engine import Aim, Engine, Flow
 from design.fiber.survey import FiberSurvey
-from design.model import Design, Outcome, Routing, System
+from design.model import Design, Outcome, Path, Routing, System
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.problem.problem import Problem
@@ -22,6 +22,7 @@ from design.problem.request import Request
 from design.problem.requests import RequestMaker
 from design.result.priced_routing import priced
 from design.search.run import Run
+from design.sites.backbones import Backbones
 from design.technology.transparent.configurations import LinkConfiguration, link_configurations
 from design.technology.transparent.cost_model import TransparentCostModel
 from design.technology.transparent.grouping import group_into_trunks, kept_trunks
@@ -30,7 +31,7 @@ from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.search.lit.design import LitDesign
 from design.technology.transparent.search.solve import TransparentSearch
 from design.technology.transparent.stock import Stock
-from design.technology.transparent.trunk_routes import links_of, routes_of
+from design.technology.transparent.trunk_routes import flow_of, links_of, routes_of
 from design.technology.transparent.trunks import slots_by_mode
 from design.topology.backbone import Backbone, backbone_of
 from design.topology.topology import Topology
@@ -46,6 +47,12 @@ class TransparentEngine(Engine[Problem]):
     """Its search never overfills the fiber: it leaves out the trunks that find no slots."""
 
     line_system = TRANSPARENT_LINE
+    trial_work = 2e-2
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        # By a logical link's links, and the towns on it that may have a ROADM.
+        self._known_configurations: dict[tuple[Path, Path], list[LinkConfiguration]] = {}
 
     @classmethod
     def for_network(
@@ -57,27 +64,44 @@ class TransparentEngine(Engine[Problem]):
     ) -> Self:
         built = _coherent_systems(live or start)
         live = replace(live or Routing(), detours={}, min_spare={}, systems=_coherent_systems(live))
-        maker = cls._request_maker(network, options, live, built)
+        survey = FiberSurvey(network, cls.line_system, built)
+        return cls._posed(cls.topology_over(survey, options, backbone_of(survey, live)), live)
+
+    def over(self, backbone: Backbone) -> Self:
+        topology = self.problem.topology
+        other = self.topology_over(topology.survey, topology.options, backbone)
+        engine = self._posed(other, self.problem.live)
+        engine._known_configurations = self._known_configurations
+        return engine
+
+    @classmethod
+    def _posed(cls, topology: Topology, live: Routing) -> Self:
+        maker = RequestMaker(topology)
         # The search itself moves a backup that was repaired, and fits it into the fiber.
         return cls(Problem.of(maker, live, repair_live_routes(maker, live)))
 
     @classmethod
     def for_given_routes(
-        cls, network: Network, options: DesignOptions, given: Routing, built: tuple[System, ...]
+        cls,
+        network: Network,
+        options: DesignOptions,
+        given: Routing,
+        passed_through: Collection[str],
+        built: tuple[System, ...],
     ) -> Self:
         """Pose the problem of lighting just these routes. `built` are the live design's systems."""
-        maker = cls._request_maker(network, options, given, built)
+        survey = FiberSurvey(network, cls.line_system, built)
+        topology = cls.topology_over(survey, options, backbone_of(survey, given))
+        open_sites = topology.backbone.open_sites
+        if not open_sites.isdisjoint(passed_through):
+            terminals = open_sites.intersection(topology.junctions).difference(passed_through)
+            backbone = Backbones(topology, given).narrow(terminals, given)
+            topology = cls.topology_over(survey, options, backbone)
+        maker = RequestMaker(topology)
         numbered = maker.topology.numbered_path
         routes = {name: its for name, its in given.routes.items() if numbered(its[0].working)}
         problem = Problem.of(maker, given, KeptRoutes(routes))
         return cls(replace(problem, requests=(), wanted=(), obstacles={}))
-
-    @classmethod
-    def _request_maker(
-        cls, network: Network, options: DesignOptions, live: Routing, built: tuple[System, ...]
-    ) -> RequestMaker:
-        survey = FiberSurvey(network, cls.line_system, built)
-        return RequestMaker(cls.topology_over(survey, options, backbone_of(survey, live)))
 
     @classmethod
     def topology_over(
@@ -140,6 +164,14 @@ class TransparentEngine(Engine[Problem]):
         )
         return replace(design, warnings=(*design.warnings, warning))
 
+    def flows(self, routing: Routing) -> list[Flow]:
+        if not routing.trunks:
+            return super().flows(routing)
+        return [flow_of(self.problem.network, trunk) for trunk in routing.trunks]
+
+    def bound_over_sites(self, best: Design, monitor: Monitor) -> float | None:
+        return None
+
     @property
     def keeps_within_fiber(self) -> bool:
         return True
@@ -185,13 +217,17 @@ class TransparentEngine(Engine[Problem]):
     @cached_property
     def _configurations(self) -> list[list[LinkConfiguration]]:
         topology = self.problem.topology
-        towns = topology.backbone.optional_terminals
-        return [
-            link_configurations(
-                topology.survey, link, towns, self._stock, self.problem.live.systems
-            )
-            for link in topology.logical_links
-        ]
+        optional = topology.backbone.optional_terminals
+        known = self._known_configurations
+        configurations = []
+        for link in topology.logical_links:
+            towns = tuple(node for node in link.inner_nodes if node in optional)
+            if (link.links, towns) not in known:
+                known[link.links, towns] = link_configurations(
+                    topology.survey, link, set(towns), self._stock, self.problem.live.systems
+                )
+            configurations.append(known[link.links, towns])
+        return configurations
 
 
 def _coherent_systems(routing: Routing | None) -> tuple[System, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from design.engine import Flow
 from design.model import Path, Route, Segment, Trunk
 from design.options import DesignOptions
 from inventory.model import Network
@@ -28,3 +29,19 @@ def routes_of(
             step = 1 if demand.origin == trunk.origin else -1
             routes[name] = (Route(demand.wavelengths, working[::step], backup[::step], dedicated),)
     return routes
+
+
+def flow_of(network: Network, trunk: Trunk) -> Flow:
+    """Return a trunk's paths, the slots of its widest segment, and where it is regenerated."""
+    slots = max(
+        len(segment.carriers) * network.catalog.mode(segment.mode).slots
+        for segment in (*trunk.working, *trunk.backup)
+    )
+    regenerated_at = [
+        network.nodes_along(trunk.origin, links_of(segments[:count]))[-1]
+        for segments in (trunk.working, trunk.backup)
+        for count in range(1, len(segments))
+        if not segments[count - 1].to_hut
+    ]
+    paths = links_of(trunk.working), links_of(trunk.backup)
+    return Flow(trunk.origin, *paths, slots, trunk.dedicated, tuple(regenerated_at))

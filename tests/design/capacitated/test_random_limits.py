@@ -12,7 +12,7 @@ from design.verify import verify
 from inventory.model import Catalog
 from tests.brute_force import services
 from tests.design.samples import installing
-from tests.support import random_catalog, random_network, with_roles
+from tests.support import ending_at_junctions, random_catalog, random_network, with_roles
 
 
 def limited(seed, splices=False):
@@ -47,7 +47,7 @@ def limited(seed, splices=False):
             avoid=maybe(0.3, (rng.choice(others),)) or (),
         )
     network = replace(network, links=links, demands=demands)
-    return with_roles(network, N4="splice") if splices else network
+    return ending_at_junctions(with_roles(network, N4="splice") if splices else network)
 
 
 def designed(network, options, kept=None):

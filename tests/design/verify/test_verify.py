@@ -94,7 +94,9 @@ PLANTED = {
         d, "demands", "ab", exposed=(Exposure("link", "AB", 300),)
     ),
     "it ends at A, where light passes": lambda d: replace(d, passed_through=("A",)),
-    "Only a splice may branch": lambda d: replace(d, passed_through=("C",)),
+    "Node C: its systems and `passed_through` disagree": lambda d: replace(
+        d, passed_through=("C",)
+    ),
     "is 200 km, beyond": lambda d: edited(d, "links", "AB", amplifier_huts=("AB-100",)),
     "999 km is not in the catalog": lambda d: edited(d, "links", "AB", reach_km=999),
     "has 3 spans": lambda d: edited(d, "links", "AB", reach_km=158),
