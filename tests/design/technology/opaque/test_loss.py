@@ -122,3 +122,10 @@ def test_a_live_span_that_is_measured_too_lossy_is_named_and_mended(huts):
         ("L", ("H",)) if huts else ("M", ("G",))
     ]
     assert "from A to B loses 55 dB" in design.warnings[0]
+
+
+def test_a_link_that_is_too_lossy_is_no_way_round_another():
+    network = network_of([Link("L", "A", "B", 110, loss_db=55), Link("M", "A", "B", 120)])
+    design = designed(network, protection="dedicated")
+    assert design.demands[0].status == "unprotected"
+    assert not verify(network, design)
