@@ -99,6 +99,13 @@ class Engine(ABC, Generic[ProblemType]):
         engine.problem = replace(self.problem, options=options)
         return engine
 
+    @abstractmethod
+    def tidied(self, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
+        """Shorten routes, and take them off shared risks, wherever that costs nothing.
+
+        Kept routes stay, and so do those that are as in `start`.
+        """
+
     def design_of(self, routing: Routing, monitor: Monitor) -> Design:
         """Return the design to hand over for the best routing."""
         return priced(self.problem, routing).design

@@ -10,6 +10,7 @@ from design.monitor import Monitor
 from design.options import DesignOptions
 from design.sites.search import quick_design, search_sites
 from design.technology.registry import technology_of
+from design.tidying.run import time_kept_for_tidying
 from inventory.model import Network
 
 _TRACE_POINTS = 200
@@ -44,17 +45,9 @@ def extend(network: Network, options: DesignOptions, live: Routing) -> Design:
 
 
 def _optimise(engine: Engine[Any], monitor: Monitor, start: Routing | None) -> Design:
-    backbone = engine.problem.topology.backbone
-    if backbone.open_sites:
-        engine, outcome = search_sites(engine, monitor, start)
-    else:
-        outcome = solve(engine, monitor, start, Aim.PROVE)
-        if not backbone.complete:
-            scope: BoundScope | None = "candidates" if outcome.bound_scope else None
-            outcome = replace(
-                outcome, bound_scope=scope, warnings=(*outcome.warnings, _TOO_MANY_SPLICES)
-            )
-    design = engine.design_of(outcome.routing, monitor)
+    with time_kept_for_tidying(monitor):
+        engine, outcome = _search(engine, monitor, start)
+    design = engine.design_of(engine.tidied(outcome.routing, monitor, start), monitor)
     warnings = [*design.warnings, *engine.problem.warnings, *outcome.warnings]
     bound = _final_bound(outcome, design.cost)
     scope = None if bound is None else outcome.bound_scope
@@ -70,6 +63,21 @@ def _optimise(engine: Engine[Any], monitor: Monitor, start: Routing | None) -> D
         warnings=tuple(warnings),
         trace=_thinned_trace(monitor, with_bounds=bound is not None),
     )
+
+
+def _search(
+    full: Engine[Any], monitor: Monitor, start: Routing | None
+) -> tuple[Engine[Any], Outcome]:
+    """Return the best routing, and the engine whose backbone has the sites that it uses."""
+    backbone = full.problem.topology.backbone
+    if backbone.open_sites:
+        return search_sites(full, monitor, start)
+    outcome = solve(full, monitor, start, Aim.PROVE)
+    if backbone.complete:
+        return full, outcome
+    scope: BoundScope | None = "candidates" if outcome.bound_scope else None
+    warnings = (*outcome.warnings, _TOO_MANY_SPLICES)
+    return full, replace(outcome, bound_scope=scope, warnings=warnings)
 
 
 def _final_bound(outcome: Outcome, cost: float) -> float | None:

@@ -14,6 +14,7 @@ from design.technology.opaque.line_system import OPAQUE_LINE
 from design.technology.opaque.problem import OpaqueProblem, OpaqueTopology
 from design.technology.opaque.search import incremental
 from design.technology.opaque.search.run import OpaqueRun
+from design.technology.opaque.tidying.tidy import tidied
 from design.topology.backbone import Backbone
 from design.topology.topology import Topology
 from inventory.model import Network
@@ -76,6 +77,9 @@ class OpaqueEngine(Engine[OpaqueProblem]):
 
     def quick_design(self) -> Design | None:
         return incremental.cheapest_design(self) if incremental.suits(self.problem) else None
+
+    def tidied(self, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
+        return tidied(self.problem, routing, monitor, start)
 
     def design_of(self, routing: Routing, monitor: Monitor) -> Design:
         """Return the routing's design, or the one that a quote gives if it is no dearer.

@@ -31,6 +31,7 @@ from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.search.lit.design import LitDesign
 from design.technology.transparent.search.solve import TransparentSearch
 from design.technology.transparent.stock import Stock
+from design.technology.transparent.tidying.tidy import tidied
 from design.technology.transparent.trunk_routes import flow_of, links_of, routes_of
 from design.technology.transparent.trunks import slots_by_mode
 from design.topology.backbone import Backbone, backbone_of
@@ -151,6 +152,9 @@ class TransparentEngine(Engine[Problem]):
         """Return the design of given routes, with whatever huts, segments and slots they lack."""
         work = max(len(self.problem.live.routes) / _DEMANDS_IN_A_UNIT, 1.0)
         return priced(self.problem, replace(self._search_for(work), obstacles={})).design
+
+    def tidied(self, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
+        return tidied(self.problem, routing, monitor, start)
 
     def design_of(self, routing: Routing, monitor: Monitor) -> Design:
         """Return the routing's design, with a warning if any live carrier has changed."""
