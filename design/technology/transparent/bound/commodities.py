@@ -6,14 +6,16 @@ least as much as one route that carries it at that trunk's rate of carriers per 
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from operator import le
 from typing import NamedTuple
 
 from design.problem.request import Request
 from design.protection import SCHEMES
-from design.technology.transparent.problem import TrunkProblem
+from design.technology.transparent.noise import noise_budget
 from design.technology.transparent.trunks import TrunkRequest, carriers_for, gbps_of, node_pair
+from design.topology.topology import Topology
 from inventory.catalog import Catalog, Mode
 from inventory.model import Demand
 
@@ -39,16 +41,21 @@ class _Member(NamedTuple):
     request: Request
 
 
-def make_commodities(problem: TrunkProblem, fixed: Collection[int]) -> Iterator[Commodity]:
+def make_commodities(
+    topology: Topology,
+    trunks: Sequence[TrunkRequest],
+    new_requests: Iterable[Request],
+    fixed: Collection[int],
+) -> Iterator[Commodity]:
     """Yield a commodity for each `fixed` trunk, and one for all else between each two nodes.
 
     The fixed trunks are those that are kept with all their segments.
     """
-    catalog = problem.network.catalog
-    requests = {request.name: request for request in problem.demand_problem.requests}
+    catalog = topology.network.catalog
+    requests = {request.name: request for request in new_requests}
     members: defaultdict[frozenset[int], list[_Member]] = defaultdict(list)
     headroom_gbps: defaultdict[frozenset[int], float] = defaultdict(float)
-    for number, trunk in enumerate(problem.trunks):
+    for number, trunk in enumerate(trunks):
         ends = node_pair(trunk.request)
         new = [demand for demand in trunk.demands if demand.name in requests]
         kept = [demand for demand in trunk.demands if demand.name not in requests]
@@ -59,7 +66,7 @@ def make_commodities(problem: TrunkProblem, fixed: Collection[int]) -> Iterator[
             yield Commodity(tuple(demand.name for demand in kept), trunk.request, carriers, number)
             headroom_gbps[ends] += _headroom_gbps(trunk, gbps, catalog.modes)
         elif kept:
-            request = _request_for_kept(problem, trunk)
+            request = _request_for_kept(topology, trunk)
             members[ends] += [_Member(demand, request) for demand in kept]
     for ends, between in members.items():
         if between and (commodity := _merged(between, catalog, headroom_gbps[ends])):
@@ -78,11 +85,11 @@ def _headroom_gbps(trunk: TrunkRequest, gbps: float, modes: Sequence[Mode]) -> f
     return max(*unused, 1e-9)
 
 
-def _request_for_kept(problem: TrunkProblem, trunk: TrunkRequest) -> Request:
+def _request_for_kept(topology: Topology, trunk: TrunkRequest) -> Request:
     """Return what is sure of a kept trunk whose segments may change."""
     if trunk.repaired:  # it may end up with no backup at all
         return replace(trunk.request.unprotected(), max_km=math.inf)
-    every_link = set(range(len(problem.topology.logical_links)))
+    every_link = set(range(len(topology.logical_links)))
     return replace(trunk.request, banned=tuple(every_link.difference(*trunk.request.first)))
 
 
@@ -112,7 +119,21 @@ def _merged(members: list[_Member], catalog: Catalog, headroom_gbps: float) -> C
         else 0.0
         for mode in catalog.modes
     )
-    return Commodity(tuple(demand.name for demand in demands), request, carriers)
+    names = tuple(demand.name for demand in demands)
+    return Commodity(names, request, _without_dominated(carriers, catalog))
+
+
+def _without_dominated(carriers: tuple[float, ...], catalog: Catalog) -> tuple[float, ...]:
+    """Return the carriers by mode, with 0 where another mode does as well in every way."""
+    drawbacks = [
+        (count, count * mode.slots, -noise_budget(catalog, mode), -mode.max_km, -mode.max_pmd_ps)
+        for count, mode in zip(carriers, catalog.modes, strict=True)
+    ]
+    rivals = [rival for rival in drawbacks if rival[0]]
+    return tuple(
+        0.0 if any(rival != own and all(map(le, rival, own)) for rival in rivals) else own[0]
+        for own in drawbacks
+    )
 
 
 def _rough_cost(request: Request) -> float:

@@ -11,15 +11,7 @@ import numpy as np
 from design.arrays import Floats, Ints
 from design.search.pool import RoutePool, activating_failures, held_resources, shared_resources
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
-from design.technology.transparent.search.hops import edge_of
-from design.technology.transparent.search.routes import (
-    AMOUNT,
-    HELD_RECORD,
-    RESOURCE,
-    SHARED_RECORD,
-    backup_hops,
-    working_hops,
-)
+from design.technology.transparent.search.routes import AMOUNT, HELD_RECORD, RESOURCE, SHARED_RECORD
 from design.technology.transparent.search.traffic import TrunkTraffic
 from fiberloom_common.kernels import folded, inline, lean_kernel, subroutine
 
@@ -52,12 +44,18 @@ def fixed_charge_constraint(network: RelaxedNetwork, commodity: int) -> int:
 
 
 @folded
-def backup_pays_fixed_charge(
-    network: RelaxedNetwork, traffic: TrunkTraffic, commodity: int, edge: int
-) -> bool:
-    """Return False where a backup may repeat the working path, since that may have paid already."""
-    cut_of_link = network.link[edge]  # a link's own failure has the link's number
-    return not traffic.unavoidable[commodity, cut_of_link]
+def backup_charge(
+    network: RelaxedNetwork, traffic: TrunkTraffic, commodity: int, resource: int
+) -> float:
+    """Return the fixed charge that a backup pays for an edge, or to regenerate at a site.
+
+    It pays none where it may repeat the working path, since that may have paid already.
+    """
+    cut_of_link = network.link[resource]  # a link's own failure has the link's number
+    if traffic.unavoidable[commodity, cut_of_link]:
+        return 0.0
+    charges = network.shared_charge if traffic.shares_spare[commodity] else network.fixed_charge
+    return charges[resource]  # type: ignore[no-any-return]
 
 
 @subroutine
@@ -72,11 +70,14 @@ def route_price(
     held = held_resources(route)
     shared = shared_resources(route)
     failures = activating_failures(route)
+    charge_weights = duals.of_constraint[:, fixed_charge_constraint(network, commodity)]
     price = 0.0
+    charges = 0.0
     for record in range(0, len(held), HELD_RECORD):
         resource = held[record + RESOURCE]
         weight = duals.over_failures[network.facility[resource]]
         price += weight * network.unit_price[resource] * held[record + AMOUNT]
+        charges += charge_weights[network.charged_to[resource]] * network.fixed_charge[resource]
     for record in range(0, len(shared), SHARED_RECORD):
         resource = shared[record + RESOURCE]
         weights = duals.of_constraint[network.facility[resource]]
@@ -84,20 +85,9 @@ def route_price(
         for failure in failures:
             weight += weights[np.uint32(failure)]
         price += weight * network.unit_price[resource] * shared[record + AMOUNT]
-    price /= AMOUNT_SCALE
-
-    constraint = fixed_charge_constraint(network, commodity)
-    for hop in working_hops(route):
-        edge = edge_of(hop)
-        price += (
-            duals.of_constraint[network.facility[edge], constraint] * network.fixed_charge[edge]
-        )
-    for hop in backup_hops(route):
-        edge = edge_of(hop)
-        if backup_pays_fixed_charge(network, traffic, commodity, edge):
-            weight = duals.of_constraint[network.facility[edge], constraint]
-            price += weight * network.fixed_charge[edge]
-    return price
+        charge = backup_charge(network, traffic, commodity, resource)
+        charges += charge_weights[network.charged_to[resource]] * charge
+    return price / AMOUNT_SCALE + charges
 
 
 @subroutine
@@ -116,31 +106,23 @@ def add_spending(
     held = held_resources(route)
     shared = shared_resources(route)
     failures = activating_failures(route)
+    charges = spending.of_constraint[:, fixed_charge_constraint(network, commodity)]
+    total = 0.0
     for record in range(0, len(held), HELD_RECORD):
         resource = held[record + RESOURCE]
         money = flow / AMOUNT_SCALE * network.unit_price[resource] * held[record + AMOUNT]
         spending.held[network.facility[resource]] += money
-    total = 0.0
+        charges[network.charged_to[resource]] += flow * network.fixed_charge[resource]
+        total += network.fixed_charge[resource]
     for record in range(0, len(shared), SHARED_RECORD):
         resource = shared[record + RESOURCE]
         by_failure = spending.of_constraint[network.facility[resource]]
         money = network.unit_price[resource] * shared[record + AMOUNT] / AMOUNT_SCALE
         for failure in failures:
             by_failure[np.uint32(failure)] += flow * money
-        total += money * len(failures)
-
-    constraint = fixed_charge_constraint(network, commodity)
-    for hop in working_hops(route):
-        edge = edge_of(hop)
-        charge = network.fixed_charge[edge]
-        spending.of_constraint[network.facility[edge], constraint] += flow * charge
-        total += charge
-    for hop in backup_hops(route):
-        edge = edge_of(hop)
-        if backup_pays_fixed_charge(network, traffic, commodity, edge):
-            charge = network.fixed_charge[edge]
-            spending.of_constraint[network.facility[edge], constraint] += flow * charge
-            total += charge
+        charge = backup_charge(network, traffic, commodity, resource)
+        charges[network.charged_to[resource]] += flow * charge
+        total += money * len(failures) + charge
     return total
 
 

@@ -81,21 +81,21 @@ def _preconditioners(
     A scale is inverse to the sum of the coefficients by which its variable is multiplied.
     """
     facilities, constraints = master.mean_duals.shape
-    edge_facilities = facilities - len(network.lines.site_role)
+    first_pool = network.first_pool
     failures = len(network.optical.breaks)
     by_constraint = no_spending(facilities, constraints)
     by_route = np.zeros(active.shape)
     add_pool_spending(network, traffic, pool, by_constraint, active.astype(float), by_route)
     # At a site with nothing installed, the failures' duals always add up to 1. So what is held
     # there moves none of them.
-    held_matters = (np.arange(facilities) < edge_facilities) | (network.installed_value > 0)
+    held_matters = (np.arange(facilities) < first_pool) | (network.installed_value > 0)
     sums = by_constraint.of_constraint
     sums[:, :failures] += np.where(held_matters, by_constraint.held, 0.0)[:, None]
 
     least_sum = max(float(network.unit_price.max()), 1e-9)
     dual_scale = 1 / (sums + least_sum)
     dual_scale[:, network.optical.failures_needing_spare : failures] = 0.0
-    dual_scale[edge_facilities:, failures:] = 0.0  # a site has no fixed charge
+    dual_scale[first_pool:, failures:] = 0.0  # transponders have no fixed charge
     return active / (by_route + least_sum), dual_scale
 
 
@@ -180,7 +180,6 @@ def _step_duals(
     step = master.step_size[0] * _PRIMAL_WEIGHT
     failures = len(network.optical.breaks)
     facilities = len(network.installed_value)
-    edge_facilities = facilities - len(network.lines.site_role)
     interaction = 0.0
     for facility in range(facilities):
         duals = master.duals.of_constraint[facility]
@@ -188,7 +187,7 @@ def _step_duals(
         spent = master.spending.of_constraint[facility]
         spent_change = change.of_constraint[facility]
         held_change = change.held[facility]
-        constraints = len(duals) if facility < edge_facilities else failures
+        constraints = len(duals) if facility < network.first_pool else failures
 
         # The gradient is taken at the extrapolated flow: the new one, plus its change once more.
         master.spending.held[facility] += held_change

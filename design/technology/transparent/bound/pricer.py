@@ -10,7 +10,7 @@ from design.search.pool import RoutePool, store_route
 from design.technology.transparent.bound.constraints import (
     AMOUNT_SCALE,
     DualVariables,
-    backup_pays_fixed_charge,
+    backup_charge,
     fixed_charge_constraint,
     route_price,
 )
@@ -36,6 +36,7 @@ LEAVES_PREFIX = 2  # it meets the prefix before its tip, so no continuation can 
 # The columns of `CommodityPricer.branches`. A branch is its parent's prefix and one more link.
 PARENT, LAST_LINK, TIP = range(3)
 _MOST_BRANCHES = 20_000
+_NEXT_TO_NOTHING = 1e-13
 
 
 class CommodityPricer(NamedTuple):
@@ -52,7 +53,7 @@ class CommodityPricer(NamedTuple):
     backup_bound: Floats  # by branch: no backup of a path with its prefix costs less
     heap_keys: Floats
     heap_branches: Ints
-    prefix_hops: Ints  # one hop on each facility of the prefix at hand
+    prefix_hops: Ints  # one hop on each piece of the prefix at hand
     branches_taken: Ints  # one number: by the last proof
 
 
@@ -70,7 +71,7 @@ def make_pricer(
         backup_bound=np.zeros(_MOST_BRANCHES),
         heap_keys=np.zeros(_MOST_BRANCHES + 2),
         heap_branches=np.zeros(_MOST_BRANCHES + 2, np.uint32),
-        prefix_hops=np.zeros(len(network.link), np.int32),
+        prefix_hops=np.zeros(len(network.piece), np.int32),
         branches_taken=np.zeros(1, np.int64),
     )
 
@@ -97,13 +98,16 @@ def set_dual_weights(
         for failure in activating:
             dual += duals.of_constraint[facility, failure]
         unit_price = dual * network.unit_price[resource]
+        charge = network.fixed_charge[resource]
+        if is_backup:
+            charge = backup_charge(network, pricer.traffic, commodity, resource)
+        charge *= duals.of_constraint[network.charged_to[resource], constraint]
         if resource >= edges:
+            # To pay a charge is to have fewer than no transponders for nothing.
+            unit_price = max(unit_price, _NEXT_TO_NOTHING * charge)
             weights.transponder_price[resource - edges] = unit_price
-            weights.free_transponders[resource - edges] = 0.0
+            weights.free_transponders[resource - edges] = -charge / unit_price if charge else 0.0
             continue
-        charge = duals.of_constraint[facility, constraint] * network.fixed_charge[resource]
-        if is_backup and not backup_pays_fixed_charge(network, pricer.traffic, commodity, resource):
-            charge = 0.0
         least = np.inf
         for mode in range(len(carriers)):
             if carriers[mode]:

@@ -10,7 +10,11 @@ import numpy as np
 from design.arrays import Floats, Ints, signed
 from design.paths.dijkstra import sift_down, sift_up
 from design.search.pool import RoutePool
-from design.technology.transparent.bound.constraints import DualVariables
+from design.technology.transparent.bound.constraints import (
+    DualVariables,
+    backup_charge,
+    fixed_charge_constraint,
+)
 from design.technology.transparent.bound.pricer import (
     LAST_LINK,
     LEAVES_PREFIX,
@@ -56,6 +60,8 @@ def prove_least_price(
     origin = traffic.ends[commodity, ORIGIN]
     protected = traffic.protected[commodity]
     dedicated = protected and not traffic.shares_spare[commodity]
+    # Of two dedicated paths, call the one working that is cheaper but for these charges.
+    working_only = _charges_of_working_only(pricer, duals, commodity) if dedicated else 0.0
 
     pricer.branches[_ROOT, TIP] = origin
     pricer.backup_bound[_ROOT] = 0.0
@@ -75,9 +81,11 @@ def prove_least_price(
         prefix = pricer.prefix_hops[:prefix_length]
         is_whole_path = pricer.branches[branch, TIP] == traffic.ends[commodity, DESTINATION]
 
-        # Bound the working path. Of two dedicated paths, call the cheaper one working.
+        # Bound the working path.
         weigh_for_prefix(pricer, duals, commodity, is_whole_path)
-        cutoff = incumbent / 2 if dedicated else incumbent - pricer.backup_bound[branch]
+        cutoff = incumbent - pricer.backup_bound[branch]
+        if dedicated:
+            cutoff = min(cutoff, (incumbent + working_only) / 2)
         working_length = cheapest_path(pricer, commodity, cutoff, NO, draft.working)
         working_bound: float = result[COST_BOUND]
         if working_bound >= cutoff:
@@ -88,7 +96,7 @@ def prove_least_price(
             return working_bound
 
         # Bound the backup. For a whole working path, that gives a new incumbent.
-        backup_bound = working_bound if dedicated else 0.0
+        backup_bound = max(working_bound - working_only, 0.0) if dedicated else 0.0
         if branch != _ROOT:
             cutoff = incumbent - working_bound
             backup_length = cheapest_backup(
@@ -112,6 +120,21 @@ def prove_least_price(
         if not all_fit:  # nothing more can be proven of the children that are left out
             incumbent = min(incumbent, bound)
     return min(incumbent, keys[_TOP]) if heap_size else incumbent
+
+
+@folded
+def _charges_of_working_only(
+    pricer: CommodityPricer, duals: DualVariables, commodity: int
+) -> float:
+    """Return the most that a working path may pay in fixed charges which its backup does not."""
+    network = pricer.network
+    constraint = fixed_charge_constraint(network, commodity)
+    total = 0.0
+    for resource in range(len(network.fixed_charge)):
+        charge = backup_charge(network, pricer.traffic, commodity, resource)
+        weight = duals.of_constraint[network.charged_to[resource], constraint]
+        total += weight * (network.fixed_charge[resource] - charge)
+    return total
 
 
 @folded
@@ -174,17 +197,17 @@ def _write_prefix_hops(pricer: CommodityPricer, origin: int) -> int:
     graph = network.optical.graph
     site = origin
     length = signed(0)
-    last_facility = signed(-1)
+    last_piece = signed(-1)
     has_moved = True
     while has_moved:
         has_moved = False
         for arc in range(graph.first_arc[site], graph.first_arc[site + 1]):
             edge = signed(graph.arc_link[arc])
             is_on_prefix = pricer.link_mark[network.link[edge]] == ON_PREFIX
-            if is_on_prefix and network.facility[edge] != last_facility:
+            if is_on_prefix and network.piece[edge] != last_piece:
                 pricer.prefix_hops[length] = make_hop(edge, 0, False)
                 length += 1
-                last_facility = network.facility[edge]
+                last_piece = network.piece[edge]
                 site = signed(graph.arc_head[arc])
                 has_moved = True
                 break

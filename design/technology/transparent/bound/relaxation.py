@@ -1,303 +1,49 @@
-"""Column generation: the search for dual variables that prove a high bound.
-
-A round takes some steps of the master problem, and prices new routes at its mean dual variables.
-Once the master has nearly converged, each commodity's least price is proven, which gives L(y).
-"""
-
-from collections.abc import Collection, Iterator, Sequence
-from itertools import count
+"""The bound on the designs that have a ROADM at every junction of one backbone."""
 
 import numpy as np
 
-from design.arrays import Floats
-from design.search.clock import Clock
-from design.search.pool import RoutePool
-from design.technology.transparent.bound.commodities import Commodity, make_commodities
-from design.technology.transparent.bound.constraints import (
-    DualVariables,
-    add_pool_spending,
-    no_spending,
-    price_pool,
+from design.technology.transparent.bound.between_roadms import relax_between_roadms
+from design.technology.transparent.bound.column_generation import (
+    ColumnGeneration,
+    FixedPaths,
+    affordable_options,
 )
-from design.technology.transparent.bound.heuristics import (
-    ANY_WORKING,
-    SAME_WORKING,
-    WORKING_FOR_BACKUP,
-)
-from design.technology.transparent.bound.master import MasterIterate, iterate
-from design.technology.transparent.bound.pricing import CommodityPricing
-from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, relax_network
-from design.technology.transparent.optical_graph import EdgeMap
+from design.technology.transparent.bound.commodities import make_commodities
+from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, join_links
+from design.technology.transparent.lines import LineSites
 from design.technology.transparent.search.chain import TrunkChain, TrunkSnapshot
 from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.search.instance import FIXED
-from design.technology.transparent.search.routes import make_trunk_pool, read_paths
-from design.technology.transparent.search.traffic import TrunkTraffic, make_traffic
-
-_POOL_ROUTES = 32  # for each commodity
-_ROUTES_WITHOUT_FLOW = 3  # at least, so that new ones find room
-_STEPS = 40  # of the master, in a round
-_ACTIVE_MARGIN = 0.02  # above a commodity's cheapest route, within which others may get flow
-
-# Gaps, as shares of the value of the master's fractional design.
-_PROVE_GAP = 0.004  # once the bound over the pool is this near, prove it. It halves each time
-_FINAL_GAP = 0.002  # once the proven bound is this near, stop
-
-_MOST_ROUNDS = 60  # between two proofs
-_ROUNDS_IN_A_PROOF = 30  # in time, roughly
-_TIME_MARGIN = 1.2  # a proof is reckoned to take up to so many times as long as expected
-_FIRST_BRANCHES = 300
-_MOST_BRANCHES = 4000  # a commodity that needs more has a weaker bound
-_BRANCH_SHARES = 3  # times its even share of the branches left, that one commodity may take
-_LEAST_PASSES = 20  # over all commodities. Without time for so many, more work would prove no more
-_MOST_PARALLEL_EDGES = 20
-# Rough times.
-_PARALLEL_EDGE_SECONDS = 5e-4  # of one more on every link, for each trunk and link
-_TERM_SECONDS = 6e-9  # of one term in a step of the master
-
-Steps = Iterator[float]
-"""Work that pauses after each short step, and yields the estimated seconds of that step."""
+from design.technology.transparent.search.routes import read_paths
 
 
-class TransparentRelaxation:
-    """Raises a lower bound whenever it is given time to `work`. Its `bound` always holds."""
+class TransparentRelaxation(ColumnGeneration):
+    """The bound that is worked out beside a search."""
 
     def __init__(self, chain: TrunkChain, design: TrunkSnapshot, seconds: float) -> None:
         """`design` has the kept trunks in place. It will work for about `seconds` at most."""
         problem = chain.numbering.problem
-        size = _PARALLEL_EDGE_SECONDS * len(problem.trunks) * len(problem.configurations)
-        most_parallel = int(np.clip(seconds / size, 1, _MOST_PARALLEL_EDGES))
-        network, edges = relax_network(problem, most_parallel)
-        fixed_paths = _fixed_paths(chain, design, network)
-        self._network = network
-        self._commodities = list(make_commodities(problem, fixed_paths))
-        self._traffic = _relaxed_traffic(network, edges, self._commodities)
-        self._pool = _empty_pool(network, edges, self._commodities)
-        self._pricing = CommodityPricing(network, self._traffic, problem.topology.graph, self._pool)
-        self._unfixed: list[int] = []  # the commodities that have a choice of routes
-        for number, commodity in enumerate(self._commodities):
-            if commodity.fixed_trunk is None:
-                self._unfixed.append(number)
-            else:
-                self._pricing.add_fixed_route(number, *fixed_paths[commodity.fixed_trunk])
-        self._master = self._first_iterate()
-
-        self.bound = 0.0
-        self.done = False
-        # The two terms of the bound L(y).
-        self._least_prices = np.zeros(len(self._commodities))
-        self._installed_credit = 0.0
-        self._budget = seconds
-        self._seconds_left = seconds
-        self._steps = self._converge()
-
-    def bound_without(self, short: Collection[str]) -> float:
-        """Return a bound on the designs that serve in full all demands but these."""
-        served = [
-            not any(name in short for name in commodity.demands) for commodity in self._commodities
-        ]
-        return max(float(self._least_prices[served].sum()) - self._installed_credit, 0.0)
-
-    def warm_up(self) -> None:
-        """Compile the kernels, by calling each once on next to nothing."""
-        master = self._master
-        self._pool_prices(master.duals)
-        throwaway = master._replace(mean_duals=master.mean_duals.copy())
-        iterate(self._network, self._traffic, self._pool, throwaway, master.flow > 0, steps=0)
-        if self._unfixed:
-            self._pricing.prove(master.duals, self._unfixed[0], 0.0, most_branches=0)
-
-    def work(self, clock: Clock, until: float) -> None:
-        """Go on raising the bound, until a moment or until it is `done`."""
-        while clock.before(until) and not self.done:
-            began = clock.now
-            step_seconds = next(self._steps, None)
-            clock.spend(step_seconds or 0.0)
-            self._seconds_left -= clock.now - began
-            self.done = step_seconds is None
-
-    def _converge(self) -> Steps:
-        """Take rounds and proofs in turn, for as long as there is time and something to gain."""
-        yield from self._first_bound()
-        pass_seconds = self._budget - self._seconds_left
-        if _LEAST_PASSES * pass_seconds > self._budget:
-            return
-        yield from self._first_routes()
-
-        rounds_since_proof = 0
-        proof_seconds = 0.0
-        prove_gap = _PROVE_GAP
-        for round_number in count(1):
-            seconds_before = self._seconds_left
-            rounds_since_proof += 1
-            yield self._iterate_master()
-            duals = self._feasible_duals(self._master.mean_duals)
-            fractional_cost = self._fractional_cost()
-            least_prices = self._make_room(duals).min(axis=1)
-            yield from self._price_new_routes(duals, least_prices, round_number)
-
-            credit = self._credit_at(duals)
-            fractional_value = fractional_cost + credit
-            pool_bound = least_prices[self._pool.size > 0].sum() - credit  # not yet proven
-            round_seconds = seconds_before - self._seconds_left
-            expected = proof_seconds or min(_ROUNDS_IN_A_PROOF * round_seconds, self._budget / 2)
-            is_far_off = fractional_cost - pool_bound > prove_gap * fractional_value
-            has_time = self._seconds_left > _TIME_MARGIN * expected
-            if is_far_off and has_time and rounds_since_proof < _MOST_ROUNDS:
-                continue
-
-            seconds_before = self._seconds_left
-            bound_before = self.bound
-            yield from self._prove(duals)
-            proof_seconds = seconds_before - self._seconds_left
-            rounds_since_proof = 0
-            prove_gap /= 2
-            to_gain = fractional_cost - self.bound
-            if self.bound > bound_before:  # a few more such gains are all that can be hoped for
-                to_gain = min(to_gain, 4 * (self.bound - bound_before))
-            if to_gain <= _FINAL_GAP * fractional_value:
-                return
-            if self._seconds_left <= _TIME_MARGIN * proof_seconds:
-                return
-
-    def _first_bound(self) -> Steps:
-        """Prove a quick bound from each commodity's cheapest working path alone.
-
-        The first duals give no weight to a facility with anything installed, so there is no credit.
-        """
-        for commodity in self._unfixed:
-            least = self._pricing.prove(self._master.duals, commodity, np.inf, most_branches=1)
-            if least < np.inf:
-                self._least_prices[commodity] = least
-                self.bound += least
-            yield self._pricing.seconds_spent()
-
-    def _first_routes(self) -> Steps:
-        """Give each commodity a route along its request's working path, with all its flow."""
-        for commodity in self._unfixed:
-            working = self._commodities[commodity].request.best.working
-            self._pricing.add_first_route(self._master.duals, commodity, working)
-            yield self._pricing.seconds_spent()
-        flow = np.zeros(self._master.flow.shape)
-        flow[self._pool.size > 0, 0] = 1.0
-        self._add_flow(flow)
-
-    def _iterate_master(self) -> float:
-        """Step the master over the routes that have flow or are cheap. Return the rough seconds."""
-        master = self._master
-        prices = self._pool_prices(self._feasible_duals(master.mean_duals))
-        is_cheap = prices <= (1 + _ACTIVE_MARGIN) * prices.min(axis=1, keepdims=True)
-        active = (master.flow > 0) | (is_cheap & (prices < np.inf))
-        iterate(self._network, self._traffic, self._pool, master, active, _STEPS)
-        terms = master.mean_duals.size + int(active.sum()) * self._pool.routes.shape[2] // 4
-        return float(_TERM_SECONDS * _STEPS * terms)
-
-    def _price_new_routes(self, duals: DualVariables, least: Floats, round_number: int) -> Steps:
-        """Vary one route of each commodity, and lower the `least` prices to those of new routes."""
-        # Weights that change from round to round give each route with much flow its turn.
-        turns = np.cos(round_number * np.arange(1, _POOL_ROUTES + 1)) ** 2
-        positions = (self._master.flow * turns).argmax(axis=1)
-        variations = SAME_WORKING, ANY_WORKING if round_number % 2 else WORKING_FOR_BACKUP
-        for commodity in self._unfixed:
-            if not self._pool.size[commodity]:
-                continue
-            for variation in variations:
-                least[commodity] = self._pricing.vary(
-                    duals, commodity, positions[commodity], variation, least[commodity]
-                )
-            yield self._pricing.seconds_spent()
-
-    def _prove(self, duals: DualVariables) -> Steps:
-        """Work out L(y) at these duals, and keep it if it is the best bound so far."""
-        least = self._make_room(duals).min(axis=1, initial=np.inf)
-        seconds_before = self._seconds_left
-        branches_taken = 0
-        most_branches = _FIRST_BRANCHES
-        for proven, commodity in enumerate(self._unfixed):
-            least[commodity] = self._pricing.prove(
-                duals, commodity, least[commodity], most_branches
+        topology = problem.topology
+        most_options = affordable_options(len(problem.trunks), len(problem.configurations), seconds)
+        links = [
+            relax_between_roadms(
+                topology.survey,
+                problem.stock,
+                LineSites(problem.network, link),
+                problem.configurations[number],
+                problem.is_live(number),
+                most_options,
             )
-            branches_taken += self._pricing.branches_taken
-            yield self._pricing.seconds_spent()
-            # Most commodities need far fewer branches than the hardest, so each may take extra.
-            seconds_taken = max(seconds_before - self._seconds_left, 1e-9)
-            affordable = branches_taken * self._seconds_left / seconds_taken
-            share = min(_BRANCH_SHARES / (len(self._unfixed) - proven), 1)
-            most_branches = int(np.clip(share * affordable, 2, _MOST_BRANCHES))
-        least[np.isinf(least)] = 0.0  # no lightpath exists, so no design serves that commodity
-        credit = self._credit_at(duals)
-        bound = float(least.sum()) - credit
-        if bound > self.bound:
-            self.bound = bound
-            self._least_prices = least
-            self._installed_credit = credit
-
-    def _first_iterate(self) -> MasterIterate:
-        """Return no flow, and equal duals for the failures of each facility that has nothing."""
-        network = self._network
-        facilities = len(network.installed_value)
-        constraints = len(network.optical.breaks) + len(self._commodities)
-        failures = network.optical.failures_needing_spare
-        duals = np.zeros((facilities, constraints))
-        duals[:, :failures] = (network.installed_value == 0)[:, None] / failures
-        return MasterIterate(
-            flow=np.zeros((len(self._commodities), _POOL_ROUTES)),
-            spending=no_spending(facilities, constraints),
-            duals=self._feasible_duals(duals),
-            mean_duals=duals,
-            step_size=np.ones(1),
-        )
-
-    def _feasible_duals(self, duals: Floats) -> DualVariables:
-        """Return a copy in which rounding leaves no facility's duals adding up to more than 1."""
-        duals = duals / np.maximum(duals.sum(axis=1, keepdims=True), 1.0)
-        failures = len(self._network.optical.breaks)
-        return DualVariables(duals, duals[:, :failures].sum(axis=1))
-
-    def _credit_at(self, duals: DualVariables) -> float:
-        """Return the second term of L(y): the weighted value of what is installed."""
-        return float(duals.of_constraint.sum(axis=1) @ self._network.installed_value)
-
-    def _fractional_cost(self) -> float:
-        """Return the cost of the master's flow. No bound of this kind can be higher."""
-        spending = self._master.spending
-        failures = len(self._network.optical.breaks)
-        worst_failure = spending.of_constraint[:, :failures].max(axis=1) + spending.held
-        dearest = np.maximum(worst_failure, spending.of_constraint.max(axis=1))
-        return float(np.maximum(dearest - self._network.installed_value, 0).sum())
-
-    def _pool_prices(self, duals: DualVariables) -> Floats:
-        """Return the price at each [commodity, position], or infinity where there is no route."""
-        prices = np.full(self._pool.worth.shape, np.inf)
-        price_pool(self._network, self._traffic, self._pool, duals, prices)
-        return prices
-
-    def _add_flow(self, flow: Floats) -> None:
-        master = self._master
-        unused = np.zeros(flow.shape)
-        add_pool_spending(self._network, self._traffic, self._pool, master.spending, flow, unused)
-        master.flow[:] += flow
-
-    def _make_room(self, duals: DualVariables) -> Floats:
-        """Let new routes overwrite those without flow, the dearest first. Return every price."""
-        prices = self._pool_prices(duals)
-        flow = self._master.flow
-        crowded = np.flatnonzero((flow > 0).sum(axis=1) > _POOL_ROUTES - _ROUTES_WITHOUT_FLOW)
-        if len(crowded):  # move the thinnest flows of those commodities to their thickest
-            ranked = np.argsort(flow[crowded], axis=1)
-            thinnest = crowded[:, None], ranked[:, : 2 * _ROUTES_WITHOUT_FLOW]
-            thickest = crowded, ranked[:, -1]
-            shift = np.zeros(flow.shape)
-            shift[thinnest] = -flow[thinnest]
-            shift[thickest] = flow[thinnest].sum(axis=1)
-            self._add_flow(shift)
-        self._pool.worth[:] = np.where(flow > 0, np.inf, -prices)
-        return prices
+            for number, link in enumerate(topology.logical_links)
+        ]
+        network, edges = join_links(topology, links, problem.stock)
+        fixed_paths = _fixed_paths(chain, design, network)
+        requests = problem.demand_problem.requests
+        commodities = list(make_commodities(topology, problem.trunks, requests, fixed_paths))
+        super().__init__(network, edges, commodities, fixed_paths, seconds)
 
 
-def _fixed_paths(
-    chain: TrunkChain, design: TrunkSnapshot, network: RelaxedNetwork
-) -> dict[int, tuple[list[Hop], list[Hop]]]:
+def _fixed_paths(chain: TrunkChain, design: TrunkSnapshot, network: RelaxedNetwork) -> FixedPaths:
     """Return the paths, in the relaxed network, of each trunk that is fixed and on live links.
 
     A live link has the same edges there as in the search, under other numbers.
@@ -306,7 +52,7 @@ def _fixed_paths(
     edges = chain.numbering.edges
     links = range(len(edges.edges_of_link))
     is_live = [problem.is_live(link) for link in links]
-    first_relaxed_edge = np.searchsorted(network.link, links).tolist()
+    first_relaxed_edge = np.searchsorted(network.link[: len(network.piece)], links).tolist()
 
     def relaxed(path: list[Hop]) -> list[Hop]:
         hops = []
@@ -322,24 +68,3 @@ def _fixed_paths(
         if working and all(is_live[edges.link_of_edge[edge]] for edge, _, _ in working + backup):
             paths[trunk] = relaxed(working), relaxed(backup)
     return paths
-
-
-def _relaxed_traffic(
-    network: RelaxedNetwork, edges: EdgeMap, commodities: Sequence[Commodity]
-) -> TrunkTraffic:
-    """Return the commodities as kernels read them. A ban holds on all the parallel edges."""
-    carriers = np.array([commodity.carriers for commodity in commodities], float)
-    carriers = carriers.reshape(len(commodities), len(network.optical.mode_slots))
-    traffic = make_traffic(edges, [commodity.request for commodity in commodities], carriers)
-    facility_of_edge = network.facility[: len(network.link)]
-    return traffic._replace(banned=np.ascontiguousarray(traffic.banned[:, facility_of_edge]))
-
-
-def _empty_pool(
-    network: RelaxedNetwork, edges: EdgeMap, commodities: Sequence[Commodity]
-) -> RoutePool:
-    """Return a pool whose rows hold routes somewhat longer than any first choice."""
-    first_choices = (commodity.request.first for commodity in commodities)
-    hops = (edges.count_edges(working + backup) for working, backup in first_choices)
-    width = 8 * max(hops, default=0) + len(network.optical.breaks) // 4 + 64
-    return make_trunk_pool(len(commodities), _POOL_ROUTES, width)

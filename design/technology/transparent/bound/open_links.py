@@ -1,0 +1,185 @@
+"""Relaxes the logical links of an `OpenFiber`, for every choice of ROADM sites at once.
+
+A system's noise and price are shared among the gaps that it crosses:
+
+- Each gap bears its least share of a span's noise, and of an amplifier's price.
+- A gap at a certain ROADM bears a degree, and half the noise of a booster.
+- Half a span's amplifier is paid by the equipment at each end of it. The degree of an optional
+  ROADM can pay that much. That of a certain one is spent, and installed units are free, so the
+  fiber near those bears no share of an amplifier.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+
+from design.arrays import Floats
+from design.fiber.logical_link import LogicalLink, logical_link_along
+from design.model import Stop, System
+from design.technology.transparent import noise
+from design.technology.transparent.bound.between_roadms import relax_between_roadms
+from design.technology.transparent.bound.open_fiber import OpenFiber
+from design.technology.transparent.bound.relaxed_network import (
+    LineOption,
+    RelaxedLink,
+    RelaxedPiece,
+)
+from design.technology.transparent.bound.spans import any_span, gap_shares
+from design.technology.transparent.configurations import as_built, link_configurations
+from design.technology.transparent.lines import LineSites
+from design.technology.transparent.stock import Stock
+
+
+class OpenLinks:
+    """Relaxes one logical link at a time."""
+
+    def __init__(
+        self, fiber: OpenFiber, stock: Stock, live: Sequence[System], most_options: int
+    ) -> None:
+        self._fiber = fiber
+        self._stock = stock
+        self._live = live
+        self._most_options = most_options
+        self._survey = fiber.topology.survey
+        self._network = fiber.topology.network
+        self._catalog = catalog = self._network.catalog
+        self._limits = any_span(self._survey)
+        self._amplifier_price = min(catalog.line_amplifier_price, 2 * catalog.roadm_degree_price)
+        # What a degree of an optional ROADM costs, beyond the half amplifier that it pays for.
+        self.optional_degree_price = catalog.roadm_degree_price - self._amplifier_price / 2
+
+        free_nodes: set[str] = set()  # at which, or next to which, a span may end for nothing
+        self._with_free_huts: set[str] = set()  # links of the inventory
+        self._with_degrees = {stop.site for system in live for stop in system.regenerators}
+        for pool, _ in stock.line_units():
+            if pool.kind == "roadm_degree":
+                self._with_degrees.add(pool.site)
+            if pool.site_kind == "hut" and (link := self._network.links.get(pool.link)):
+                self._with_free_huts.add(link.name)
+                free_nodes.update({link.source, link.target} - fiber.roadms)
+            elif pool.site not in fiber.roadms:
+                free_nodes.add(pool.site)
+        self._km_to_roadm = self._km_from(fiber.roadms)
+        self._km_to_free_site = self._km_from(free_nodes)
+
+    def relax(self, link: LogicalLink) -> RelaxedLink:
+        """Return a link with its cuts, and the least noise and price of each piece."""
+        sites = LineSites(self._network, link)
+        inner = range(1, sites.last)
+        towns = [stop for stop in inner if sites.stops[stop].site_kind == "node"]
+        if not towns and self._fiber.roadms.issuperset(link.ends):  # it is one system, or dark
+            configurations = link_configurations(self._survey, link, (), self._stock, self._live)
+            is_live = bool(as_built(self._network, link, self._live))
+            return relax_between_roadms(
+                self._survey, self._stock, sites, configurations, is_live, self._most_options
+            )
+
+        cuts = list(inner)
+        if len(towns) < len(cuts) and link.links[0] in self._always_crossed:
+            cuts = [n for n in inner if n in towns or sites.stops[n].site in self._with_degrees]
+        noises, prices = self._by_gap(sites, towns)
+        pieces = []
+        for near, far in pairwise([0, *cuts, sites.last]):
+            option = LineOption(float(noises[near:far].sum()), float(prices[near:far].sum()))
+            roadm_price = self._roadm_price(sites.stops[far])
+            pieces.append(RelaxedPiece([option], *self._installed(sites, near, far), roadm_price))
+        return RelaxedLink(sites, cuts, pieces)
+
+    def _by_gap(self, sites: LineSites, towns: Sequence[int]) -> tuple[Floats, Floats]:
+        """Return the noise and the price of a pair that each gap bears."""
+        fiber = self._fiber
+        longest_km = self._limits.longest_km
+        exits = [stop for stop in (0, *towns, sites.last) if fiber.is_exit(sites.stops[stop].site)]
+        shares = gap_shares(sites, exits, self._limits)
+        noises = shares.noise_per_km * np.diff(sites.km)
+        paying_km = np.minimum(
+            _km_beyond(sites, self._km_to_roadm, longest_km / 2),
+            _km_beyond(sites, self._km_to_free_site, longest_km),
+        )
+        prices = self._amplifier_price * shares.amplifiers_per_km * paying_km
+        nodes = sites.logical_link.nodes
+        has_free_hut = not self._with_free_huts.isdisjoint(sites.logical_link.links)
+        if has_free_hut or any(node in self._km_to_free_site for node in nodes[1:-1]):
+            prices[:] = 0.0
+        for end in (0, -1):
+            if sites.stops[end].site in fiber.roadms:
+                noises[end] += self._limits.booster_noise / 2
+                prices[end] += self._catalog.roadm_degree_price
+        return noises, prices
+
+    def _roadm_price(self, stop: Stop) -> float:
+        """Return what it adds to end light at a site inside a link, or on a spur from there."""
+        is_exit = stop.site_kind == "node" and self._fiber.is_exit(stop.site)
+        may_be_there = self._with_degrees if is_exit else stop.site in self._with_degrees
+        return 0.0 if may_be_there else 2 * self.optional_degree_price
+
+    def _installed(self, sites: LineSites, near: int, far: int) -> tuple[int, float]:
+        """Return the most pairs for which a piece has a degree or a lease, and their value."""
+        pairs = [0]
+        value = 0.0
+        for stop in (sites.stops[near], sites.stops[far]):
+            if stop.site_kind == "node" and stop.site in self._fiber.roadms:
+                pairs.append(self._stock.count("roadm_degree", stop))
+                value += pairs[-1] * self._catalog.roadm_degree_price
+        for name in sites.section((near, far)).links if self._survey.lit else ():
+            pairs.append(self._survey.lit_on(name).total())
+            value += pairs[-1] * (self._network.links[name].pair_price or 0)
+        return max(pairs), value
+
+    def _km_from(self, nodes: Collection[str]) -> Mapping[str, float]:
+        """Return how far each node is from the nearest of these, if one span can reach it."""
+        graph = self._fiber.graph
+        sources = {node for node in nodes if node in graph}
+        if not sources:
+            return {}
+        return nx.multi_source_dijkstra_path_length(graph, sources, self._limits.longest_km, "km")
+
+    @cached_property
+    def _always_crossed(self) -> set[str]:
+        """The inventory's links on which no system can be so long that it regenerates at a hut.
+
+        No system leaves the fiber that hangs together without a certain ROADM. So it is enough that
+        one mode would cross all of that in a row, with an amplifier at every site.
+        """
+        regions: nx.utils.UnionFind[tuple[str, str]] = nx.utils.UnionFind()
+        for link in self._survey.lightable:
+            passed = {link.source, link.target} - self._fiber.roadms
+            regions.union(("link", link.name), *(("node", node) for node in passed))
+        splices = self._fiber.splices
+        crossed: set[str] = set()
+        for region in regions.to_sets():
+            names = [name for kind, name in region if kind == "link"]
+            has_splices = any(kind == "node" and name in splices for kind, name in region)
+            if not has_splices and self._crossed_in_a_row(sorted(names)):
+                crossed.update(names)
+        return crossed
+
+    def _crossed_in_a_row(self, names: Sequence[str]) -> bool:
+        catalog = self._catalog
+        totals = np.zeros(3)
+        booster = 0.0
+        for name in names:
+            sites = LineSites(self._network, logical_link_along(self._network, (name,)))
+            line = sites.section(tuple(range(sites.last + 1)))
+            boosters = [noise.booster_noise(catalog, span) for span in line.spans]
+            totals += line.noise - max(boosters[0], boosters[-1]), line.km, line.pmd_ps2
+            booster = max(booster, *boosters)
+            span_noise, km, pmd_ps2 = totals.tolist()
+            if not any(
+                noise.crosses(catalog, mode, span_noise + booster, km, pmd_ps2)
+                for mode in catalog.modes
+            ):
+                return False
+        return True
+
+
+def _km_beyond(sites: LineSites, km_from: Mapping[str, float], radius_km: float) -> Floats:
+    """Return how much of each gap is further than a radius from the places that `km_from` has."""
+    first, last = (km_from.get(end, np.inf) for end in sites.logical_link.ends)
+    length_km = sites.km[-1]
+    begins = max(radius_km - first, 0.0)
+    ends = max(length_km - max(radius_km - last, 0.0), begins)
+    return np.diff(np.clip(sites.km, begins, ends))
