@@ -92,11 +92,11 @@ class Engine(ABC, Generic[ProblemType]):
         The same problem always gets the same design, since a quote is a promise.
         """
 
-    def with_limits(self, work: float | None, gap: float) -> Self:
+    def for_one_run(self, work: float | None, gap: float, start_is_baseline: bool = True) -> Self:
         """Return a copy for one run among several, which has its own work limit and gap."""
         engine = copy(self)
         options = replace(self.problem.options, work_limit=work, gap=gap)
-        engine.problem = replace(self.problem, options=options)
+        engine.problem = replace(self.problem, options=options, start_is_baseline=start_is_baseline)
         return engine
 
     @abstractmethod

@@ -46,6 +46,8 @@ class Problem:
     known_detours: Mapping[int, list[Links]] = field(default_factory=dict)
     # Requests that `with_fixed_routes` has put among the kept. A bound must allow them any route.
     fixed_requests: Sequence[Request] = ()
+    # Whether the routes that a search starts from may be in service, so moving one has a price.
+    start_is_baseline: bool = True
 
     @classmethod
     def of(cls, maker: RequestMaker, live: Routing, kept: KeptRoutes) -> Self:

@@ -307,7 +307,7 @@ class _SiteSearch:
             self._monitor.report("proving a bound")
             began = self._clock.now
             work, part = self._trials.part(min(self._for_bound, self._clock.end - began))
-            bound = full.with_limits(work, self._options.gap).bound_over_sites(best.design, part)
+            bound = full.for_one_run(work, self._options.gap).bound_over_sites(best.design, part)
             if bound is not None:
                 self._clock.spend(work or 0.0)
                 self._bound = max(bound, self._bound or 0.0)

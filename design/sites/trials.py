@@ -25,7 +25,8 @@ class Rank(NamedTuple):
     """Orders designs over different backbones. The least is the best."""
 
     breaks_limits: bool
-    live_moved: int
+    live_moved: int  # demands whose routes were to be kept
+    live_backups_moved: int
     unrouted: int
     without_protection: int  # demands that have neither a backup nor detours
     short: int  # demands that have less than they asked for, in any way
@@ -109,7 +110,7 @@ class Trials:
                 self.monitor.report(now.stage, now.cost)
 
         work, part = self.part(allowed, pass_on)
-        outcome = solve(engine.with_limits(work, gap), part, hint, aim)
+        outcome = solve(engine.for_one_run(work, gap, hint is self.baseline), part, hint, aim)
         self.clock.spend(allowed if outcome.work is None else min(outcome.work, allowed))
         result = priced(engine.problem, outcome.routing)
         rank = self._rank(engine.problem, result.design, result.fits)
@@ -143,11 +144,16 @@ class Trials:
             self.monitor.report(cost=trial.design.cost)
 
     def _rank(self, problem: Problem, design: Design, fits: bool) -> Rank:
+        live = problem.live.routes
         routed = [plan for plan in design.demands if plan.routes]
         backed = [plan for plan in routed if any(route.backup_km for route in plan.routes)]
         return Rank(
             breaks_limits=not fits,
-            live_moved=len(problem.live.routes.keys() - problem.kept.keys()),
+            live_moved=len(live.keys() - problem.kept.keys()),
+            live_backups_moved=sum(
+                [route.backup for route in routes] != [route.backup for route in live[name]]
+                for name, routes in problem.kept.items()
+            ),
             unrouted=len(design.demands) - len(routed),
             without_protection=len(routed) - len(backed),
             short=len(design.short),

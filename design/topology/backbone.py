@@ -79,8 +79,8 @@ def backbone_of(survey: FiberSurvey, live: Routing) -> Backbone:
     degree = Counter(node for link in links for node in (link.source, link.target))
 
     # A terminal that a live detour goes round stays inside its logical link, to suit the detour.
-    junctions = with_traffic | (live_terminals - bypassed(network, live.detours))
-    junctions |= {name for name, node in network.nodes.items() if node.role == "terminal"}
+    needed = with_traffic | {n for n, node in network.nodes.items() if node.role == "terminal"}
+    junctions = needed | (live_terminals - bypassed(network, live.detours))
     passed = splices | {node for node in degree if degree[node] == 2 and node not in junctions}
 
     longest_span_km = survey.line_system.longest_span_km(network)
@@ -99,7 +99,7 @@ def backbone_of(survey: FiberSurvey, live: Routing) -> Backbone:
     ]
     optional = inside_just_one(logical_links) - splices
     on_backbone = {node for logical_link in logical_links for node in logical_link.nodes}
-    may_pass_a_branch = splices_branch or any(degree[n] > 2 for n in degree.keys() - junctions)
+    may_pass_a_branch = any(degree[node] > 2 for node in degree.keys() - needed)
     return Backbone(
         logical_links,
         required_terminals=live_terminals & optional,
@@ -107,7 +107,7 @@ def backbone_of(survey: FiberSurvey, live: Routing) -> Backbone:
         complete=complete,
         diverse_pairs={ends: [pair] for ends, pair in diverse.items()},
         open_sites=frozenset(on_backbone - junctions - splices - optional),
-        short_rings=short_rings(links, demand_ends, junctions) if may_pass_a_branch else {},
+        short_rings=short_rings(links, demand_ends, needed) if may_pass_a_branch else {},
     )
 
 

@@ -23,6 +23,7 @@ from design.problem.requests import RequestMaker
 from design.result.priced_routing import priced
 from design.search.run import Run
 from design.sites.backbones import Backbones
+from design.technology.transparent.bound.over_sites import bound_over_sites
 from design.technology.transparent.configurations import LinkConfiguration, link_configurations
 from design.technology.transparent.cost_model import TransparentCostModel
 from design.technology.transparent.grouping import group_into_trunks, kept_trunks
@@ -174,7 +175,7 @@ class TransparentEngine(Engine[Problem]):
         return [flow_of(self.problem.network, trunk) for trunk in routing.trunks]
 
     def bound_over_sites(self, best: Design, monitor: Monitor) -> float | None:
-        return None
+        return bound_over_sites(self.trunk_problem(self.problem), best, monitor)
 
     @property
     def keeps_within_fiber(self) -> bool:
