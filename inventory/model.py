@@ -4,7 +4,7 @@ Each `Column` is all that files, commands, pages and the graph know of its field
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 from inventory import limits
@@ -68,19 +68,21 @@ ON_LINK = Column(
     "The link that it serves.", "linkname linkid onlink",
     name="link", attribute="link", fallbacks="fiber fibre cable route segment", refers_to="link",
 )
-FailuresPerYear = Annotated[float | None, Column(
+_FAILURES = Column(
     "How often it fails, cutting all its links at once.",
     "failuresayear failuresyear failuresperyr failuresyr failurerateperyear annualfailurerate "
     "cutsperyear outagesperyear", label="Failures a year", small=True,
     rules=(Rule(lambda rate: 0 <= rate <= 365, "Give failures a year, from 0 to 365.",
                 "fails {value:g} times a year"),),
-)]
-RepairHours = Annotated[float | None, Column(
+)
+_REPAIR = Column(
     "The mean time to repair it.", "repair repairtime timetorepair meantimetorepair mttr",
     label="Repair (hours)", units=HOUR_UNITS,
     rules=(Rule(lambda hours: 0 < hours <= HOURS_A_YEAR, "Give hours, above 0 and up to a year.",
                 "takes {value:g} hours to repair"),),
-)]
+)
+FailuresPerYear = Annotated[float | None, _FAILURES]
+RepairHours = Annotated[float | None, _REPAIR]
 _PRICE = Rule(lambda price: 0 <= price <= limits.PRICE, "Give 0 or more, in the catalog's money.")
 
 
@@ -136,11 +138,22 @@ class RiskGroup:
         "true if it was inferred from lines drawn in one trench.",
     )] = False
     custom: Mapping[str, str] = NO_CUSTOM
+    width_m: Annotated[float | None, Column(
+        "Of an inferred group: lines this close lie in its trench. Empty: 50 metres.",
+        "trenchwidthm", label="Trench width (m)",
+        rules=(Rule(lambda metres: 0 < metres <= limits.TRENCH_WIDTH_M,
+                    f"Give metres, above 0 and up to {limits.TRENCH_WIDTH_M:,}."),),
+    )] = None
 
     @property
     def reliability(self) -> Reliability | None:
         """None without a failure rate."""
         return _reliability(self.failures_per_year, self.repair_hours)
+
+    @property
+    def fails_as_fiber(self) -> bool:
+        """Whether it is a trench that fails as the fiber in it does, having no rate of its own."""
+        return self.inferred and self.reliability is None
 
 
 @dataclass(frozen=True, slots=True)
@@ -209,6 +222,13 @@ class Link:
                     "has a loss of {value:g} dB"),),
     )] = None
     custom: Mapping[str, str] = NO_CUSTOM
+    failures_per_year: Annotated[float | None, replace(
+        _FAILURES, help="How often the link is cut. Empty: the catalog's rate for each km.",
+        joined=sum,
+    )] = None
+    repair_hours: Annotated[float | None, replace(
+        _REPAIR, help="The mean time to repair a cut. Empty: the catalog's.",
+    )] = None
 
     def other_end(self, node: str) -> str:
         return self.target if node == self.source else self.source

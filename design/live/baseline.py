@@ -172,7 +172,7 @@ class Baseline:
         return network
 
     def _restated_link(self, link: Link, names: NewNames) -> Link:
-        """Return an earlier link with today's risk groups, and any huts that it has gained."""
+        """Return an earlier link with today's risk groups and rates, and any huts it has gained."""
         link = replace(
             link,
             name=names.links[link.name],
@@ -185,7 +185,15 @@ class Baseline:
             return link
         measured_alike = today.source == link.source and today.length_km == link.length_km
         keeps_its_huts = measured_alike and set(link.huts) <= set(today.huts)
-        return replace(link, srlgs=today.srlgs, huts=today.huts if keeps_its_huts else link.huts)
+        return replace(
+            link,
+            srlgs=today.srlgs,
+            huts=today.huts if keeps_its_huts else link.huts,
+            failures_per_year=today.failures_per_year,
+            repair_hours=today.repair_hours,
+            # Inferred trenches are measured on it.
+            geometry=today.geometry if measured_alike and today.geometry else link.geometry,
+        )
 
     def _restated_demand(self, demand: Demand, names: NewNames) -> Demand:
         """Return an earlier demand with today's downtime target."""

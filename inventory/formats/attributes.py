@@ -13,6 +13,7 @@ from inventory.columns import LENGTH_UNITS
 from inventory.custom import MARK, custom_of
 from inventory.formats.fields import COMMA_IN_DOUBT, Fields
 from inventory.importing.inference.lengths import UNIT_NAMES, fitting_units
+from inventory.importing.own_words import rate_fields
 from inventory.importing.site_types import role_of_type
 from inventory.importing.sketch import Sketch, SketchLink
 from inventory.items import Record
@@ -155,6 +156,9 @@ def link_from(
     link = SketchLink(source, target, fields.place, length_km=length_km)
     link.others = optional_values(fields, "links", read, length_km or map_km)
     link.dpmd, link.srlgs = link.others.pop("dpmd", None), link.others.pop("srlgs", ())
+    if link.others.get("failures_per_year") is None:
+        # Now, before the line is cut or joined. The import warns later of one that is not read.
+        link.others |= rate_fields(link.others.get("custom", {}), "", Report())
     return link
 
 

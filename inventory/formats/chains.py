@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from math import isfinite, sqrt
+from statistics import fmean
 
 from inventory.catalog import Catalog
 from inventory.geo import without_repeats
 from inventory.importing.sketch import SketchHut, SketchLink, agreed
+from inventory.model import HOURS_A_YEAR
 from inventory.report import Report
 from inventory.tables.table import UNREAD
 
@@ -61,11 +63,45 @@ def joined(chain: Sequence[SketchLink], passed: Passed, report: Report) -> Sketc
         length_km=marks[-1] if readable else UNREAD,
         dpmd=_mean_dpmd(chain, marks[-1], report) if readable else None,
         srlgs=[group for span in chain for group in span.srlgs],
-        others=agreed(chain, report),
+        others=agreed(_with_alike_repairs(chain, report), report),
         assumed=all(span.assumed for span in chain),
         huts=huts if readable else (),
         geometry=without_repeats([point for span in chain for point in span.geometry]),
     )
+
+
+def _with_alike_repairs(chain: Sequence[SketchLink], report: Report) -> Sequence[SketchLink]:
+    """Return the spans with failure rates that add up, and one repair time for them all.
+
+    That time is the mean over their cuts, so the link is down for as long as its spans were.
+    """
+    spans = [span for span in chain if not span.assumed]
+    given_rates = [span.others.get("failures_per_year") for span in spans]
+    given_hours = [span.others.get("repair_hours") for span in spans]
+    given = [value for value in (*given_rates, *given_hours) if value is not None]
+    if not given or not all(value >= 0 for value in given):  # the checks will name a bad one
+        return chain
+    usual = Catalog().fiber
+    rates = [
+        usual.rate_per_hour * HOURS_A_YEAR * (span.length_km or 0) if rate is None else rate
+        for span, rate in zip(spans, given_rates, strict=True)
+    ]
+    hours = [usual.repair_hours if time is None else time for time in given_hours]
+    mean_hours = round(fmean(hours, rates if any(rates) else None), 6)
+    has_rate = set(given_rates) != {None}
+    has_time = set(given_hours) != {None}
+    if (has_rate and None in given_rates) or (has_time and None in given_hours):
+        text = "Spans without a failure rate or repair time took the default one within their link"
+        report.warn(text, f"{chain[0].source}-{chain[-1].target}")
+    filled = []
+    for span, rate in zip(spans, rates, strict=True):
+        others = dict(span.others)
+        if has_rate:
+            others["failures_per_year"] = rate
+        if has_time:
+            others["repair_hours"] = mean_hours
+        filled.append(replace(span, others=others))
+    return filled
 
 
 def _mean_dpmd(chain: Sequence[SketchLink], length_km: float, report: Report) -> float | None:

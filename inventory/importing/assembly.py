@@ -109,6 +109,9 @@ class _Assembly:
         if held:
             huts = [with_rate(hut, self.report) for hut in network.huts.values()]
             network = with_items(network, "hut", huts)
+        if "link" in self.draft.items:
+            rated = [with_rate(link, self.report) for link in network.links.values()]
+            network = with_items(network, "link", rated)
         if spacing_km := self.draft.options.hut_spacing_km:
             reach_km = _longest_reach_km(network) if self.draft.huts_are_complete else 0
             network = with_generated_huts(network, spacing_km, self.report, reach_km)

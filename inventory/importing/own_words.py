@@ -1,7 +1,7 @@
 """Roles, protection and failure rates as files word them."""
 
 import re
-from collections.abc import Collection, Container
+from collections.abc import Collection, Container, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import TypeVar
@@ -9,7 +9,8 @@ from typing import TypeVar
 from inventory.columns import HOUR_UNITS
 from inventory.custom import combined, custom_of
 from inventory.importing.site_types import role_of_type
-from inventory.model import HOURS_A_YEAR, Demand, Hut, Node, RiskGroup, Role
+from inventory.items import Record
+from inventory.model import HOURS_A_YEAR, Demand, Hut, Link, Node, RiskGroup, Role
 from inventory.report import Report, quoted
 from inventory.tables.cells import BadCell, as_number
 from inventory.tables.headers import key
@@ -27,7 +28,7 @@ _AS_DESIGNED = ("shared", "restoration", "restorable", "mesh", "sharedmesh", "de
 _MEMBERS = ("links", "link", "members", "memberlinks", "spans", "cables")  # of a risk group
 _MTBF = re.compile("(?:mtbf|mttf|meantimebetweenfailures)(?:in)?(.*)")
 _HOURS = HOUR_UNITS | dict.fromkeys(["y", "yr", "yrs", "year", "years"], HOURS_A_YEAR)
-_Failing = TypeVar("_Failing", Hut, RiskGroup)
+_Failing = TypeVar("_Failing", Hut, Link, RiskGroup)
 _Item = TypeVar("_Item", Node, Demand)
 
 
@@ -86,26 +87,34 @@ def with_protection(demands: Collection[Demand], report: Report) -> list[Demand]
 
 def with_rate(item: _Failing, report: Report) -> _Failing:
     """From a mean time between failures, if its header or its cell has a unit."""
-    for header, text in item.custom.items():
-        if not (found := _MTBF.fullmatch(key(header))) or item.failures_per_year is not None:
+    if item.failures_per_year is not None or not item.custom:
+        return item
+    fields = rate_fields(item.custom, item.name, report)
+    return replace(item, **fields) if fields else item
+
+
+def rate_fields(custom: Mapping[str, str], name: str, report: Report) -> Record:
+    """Return `failures_per_year` and what is left of `custom`, if that has an MTBF with a unit."""
+    for header, text in custom.items():
+        if not (found := _MTBF.fullmatch(key(header))):
             continue
         try:
             time, unit = as_number(text, {})
         except BadCell:
             time, unit = 0, ""
         if time > 0 and (hours := _HOURS.get(unit or found[1])):
-            own = custom_of(pair for pair in item.custom.items() if pair[0] != header)
-            return replace(item, failures_per_year=HOURS_A_YEAR / (time * hours), custom=own)
+            own = custom_of(pair for pair in custom.items() if pair[0] != header)
+            return {"failures_per_year": HOURS_A_YEAR / (time * hours), "custom": own}
         warning = "No failure rate was read from these; give a plain number and a unit, as 20 years"
-        report.warn(warning, f"{item.name} has {quoted(text)} under {quoted(header)}")
-    return item
+        report.warn(warning, f"{name} has {quoted(text)} under {quoted(header)}")
+    return {}
 
 
 def column_meant(kind: str, header: str) -> str | None:
     """Ours, into which an import reads a custom field of this header."""
     if kind == "risk_group" and key(header) in _MEMBERS:
         return "links"
-    fails = kind in ("hut", "risk_group")
+    fails = kind in ("hut", "link", "risk_group")
     return "failures_per_year" if fails and _MTBF.fullmatch(key(header)) else None
 
 

@@ -66,8 +66,11 @@ def with_members(network: Network, group: str, members: Collection[str]) -> Netw
 
 
 def with_inferred(stored: Groups, found: Groups) -> Groups:
-    """A map tells only which groups it infers, so what the user has said of any group stays."""
-    return stored | {name: stored.get(name, group) for name, group in found.items()}
+    """A map tells only which groups it infers and how, so what the user has said of any stays."""
+    return stored | {
+        name: replace(stored.get(name, group), width_m=group.width_m)
+        for name, group in found.items()
+    }
 
 
 def without_empty_inferred(network: Network) -> Network:

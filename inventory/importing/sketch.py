@@ -66,6 +66,8 @@ def agreed(parts: Sequence[SketchLink], report: Report, in_a_row: bool = True) -
     if not in_a_row:  # each direction states the whole link's, and the worse counts
         worse = {name: min if name == "fiber_pairs" else max for name in merged}
         merged = {n: worse[n](r[n] for r in records if r.get(n) is not None) for n in merged}
+        if hours := [r["repair_hours"] for r in records if r.get("repair_hours") is not None]:
+            merged["repair_hours"] = max(hours)
     if "custom" in values:
         merged["custom"] = combined(record.get("custom", {}) for record in records)
     for name in values:

@@ -11,6 +11,7 @@ from inventory.custom import custom_of
 from inventory.formats.maps.joining.trenches import trenches
 from inventory.geo import Point, great_circle_km, line_km, on_earth, point_of, running_from
 from inventory.importing.draft import Draft, UniqueNames
+from inventory.importing.options import ImportOptions
 from inventory.importing.sketch import Sketch, SketchLink, SketchNode, agreed
 from inventory.importing.traffic import add_traffic
 from inventory.items import Record
@@ -138,6 +139,8 @@ def _infer_risk_groups(links: list[SketchLink], nodes: list[SketchNode], draft: 
     sites = {str(n.name) for n in nodes if not n.made_up and n.others.get("role") != "splice"}
     taken = {group for link in links for group in link.srlgs}
     names = (name for n in count(1) if (name := f"Trench {n}") not in taken)
+    is_usual_width = draft.options.trench_width_m == ImportOptions().trench_width_m
+    width_m = None if is_usual_width else draft.options.trench_width_m
     for trench in trenches(drawn, sites, draft.options, draft.report):
         members = [drawn[number] for number in sorted(trench.links)]
         if taken.intersection(*(link.srlgs for link in members)):
@@ -146,7 +149,7 @@ def _infer_risk_groups(links: list[SketchLink], nodes: list[SketchNode], draft: 
         for link in members:
             link.srlgs = (*link.srlgs, name)
         if name not in draft.hold("risk_group"):
-            draft.add(RiskGroup(name, inferred=True), members[0].place)
+            draft.add(RiskGroup(name, inferred=True, width_m=width_m), members[0].place)
         draft.report.warn(
             "Lines drawn in one trench became risk groups, marked as inferred; remove any that is "
             "wrong, or give --trench-width 0",

@@ -36,6 +36,7 @@ _OF_CIRCUIT = "(service|circuit|port|client|interface|demand|wave|channel|unit|t
 _LIMIT = "(max|maximum|target|limit|required|requirement|sla|allowed|budget|objective|min|minimum)"
 _PREVIOUS = "(from|to|since)?(the)?(previous|prev|last|preceding|prior)(site|hut|ila|one|node)?"
 _ALONG = f"(route|link|fib(er|re)|cable|line)?({_LENGTH}|km|position|offset)"
+_CUT = "(cut|failure|fault|break|outage)"
 _MILES = "(miles|mi|mileage)"
 
 
@@ -105,6 +106,11 @@ USUAL: dict[str, list[Usual]] = {
         Usual("fiber_pairs", f"{_HOW_MANY}(available|usable|max)?(fib(er|re))?pairs(available)?"),
         Usual("pair_price", "(fib(er|re))?(pair)?(lease|iru)(price|cost|fee)(perpair)?"),
         Usual("build_price", "(build|construction)(price|cost|capex)"),
+        Usual("failures_per_year", f"(annual|yearly){_SPAN}?{_CUT}(s|rate)"
+                                   f"|{_SPAN}?{_CUT}(s|rate)(per|a)?(year|yr|annum)"),
+        *(Usual("failures_per_year", f"{_SPAN}?{_CUT}(s|rate)(per)?{far}(per|a)?(year|yr)", far)
+          for far in ("km", "100km", "1000km", "1000miles")),
+        Usual("repair_hours", f"(mean|avg|average)?{_SPAN}?repair(time|duration)|{_SPAN}mttr"),
     ],
     "huts": [
         Usual("name", f"{_HUT}{{1,2}}(site)?{_ID}?|{_SITE}{_ID}?|clli"),

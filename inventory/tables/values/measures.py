@@ -61,6 +61,18 @@ def _per_length(units: Mapping[str, float]) -> dict[str, Scale]:
     }
 
 
+def _per_length_and_year() -> dict[str, Scale]:
+    """Return the scales of a cable's rate of cuts, as in "per 1,000 km a year"."""
+    return {
+        unit: Scale(1 / (count * LENGTH_UNITS[length]), 1)
+        for written, count in (("", 1), ("100", 100), ("1000", 1000))
+        for length in ("km", "mi", "mile", "miles")
+        for span in (f"{written}{length}", f"per{written}{length}")
+        for year in ("", "year", "yr", "peryear", "peryr", "ayear")
+        for unit in (span + year, year + span)
+    }
+
+
 def _scales(units: Mapping[str, float]) -> dict[str, Scale]:
     return {unit: Scale(factor) for unit, factor in units.items()}
 
@@ -99,7 +111,8 @@ _OTHER_MEASURES: dict[str, dict[str, Scale]] = {
         | {period: times for period, times in _PERIODS.items() if len(period) > 3}
         | {PERCENT: 1, AVAILABILITY: 1}
     ),
-    "failures_per_year": _scales({p: times for p, times in _PERIODS.items() if p}),
+    "failures_per_year": _scales({p: times for p, times in _PERIODS.items() if p})
+    | _per_length_and_year(),
     "quantity": _scales(dict.fromkeys(["x", "pcs", "pc", "ea", "each", "units", "off"], 1)),
     "size": _scales(dict.fromkeys(["ch", "channel", "channels", "λ", "wavelengths", "waves"], 1)),
     "lat": _scales(dict.fromkeys(["s", "north", "south", "dms", "ddm", "decimaldegrees"], 1)),

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import hypot
 from typing import Any
 
-from inventory.geo import Steps, line_km, walked
+from inventory.geo import Point, Steps, line_km, walked
 from inventory.importing.options import ImportOptions
 from inventory.importing.sketch import SketchLink
 from inventory.report import Report
@@ -23,6 +23,8 @@ _BREAK = 5  # steps, for which lines may part within a run
 _PARALLEL = 0.7  # the cosine of 45°
 _LONGEST_CROSSING_KM = 10  # that of lines at half a degree, in a trench 50 m wide
 
+_Sites = tuple[str | None, str | None]  # at the two ends of a line or a run, where it has any
+
 
 @dataclass(frozen=True)
 class Trench:
@@ -31,29 +33,54 @@ class Trench:
 
 
 @dataclass(frozen=True)
-class _Run:
+class Run:
+    """A row of steps of one line, beside a later line. Lines are given by their places."""
+
     link: int
     other: int
     first: int  # steps of `link`
     last: int
     km: float
-    sites: tuple[str | None, str | None]  # that both links end at, where the run starts and ends
+    sites: _Sites  # that both links end at, where the run starts and ends
 
 
 def trenches(
     links: Sequence[SketchLink], sites: Collection[str], options: ImportOptions, report: Report
 ) -> list[Trench]:
     """`sites` are the nodes that are more than a junction or a manhole."""
-    width_km = options.trench_width_m / 1000
-    if not width_km or len(links) < 2:
+    if not options.trench_width_m or len(links) < 2:
         return []
-    step_km = max(_STEP_KM, sum(line_km(link.geometry) for link in links) / _MOST_STEPS)
+    ends = [
+        (
+            link.source if link.source in sites else None,
+            link.target if link.target in sites else None,
+        )
+        for link in links
+    ]
+    found = _walk([link.geometry for link in links], ends, options.trench_width_m)
+    if found is None:
+        report.warn("Too many lines lie together to tell which of them share a trench.")
+        return []
+    steps, runs = found
+    return _groups(list(_long_enough(runs, steps, options)))
+
+
+def runs_side_by_side(lines: Sequence[Sequence[Point]], width_m: float) -> list[Run]:
+    """Return every run of these lines, however short, or none if there is too much to compare."""
+    found = _walk(lines, [(None, None)] * len(lines), width_m) if len(lines) > 1 else None
+    return found[1] if found else []
+
+
+def _walk(
+    lines: Sequence[Sequence[Point]], ends: Sequence[_Sites], width_m: float
+) -> tuple[Steps, list[Run]] | None:
+    """Find the runs, in the shortest steps that are not too many to compare."""
+    step_km = max(_STEP_KM, sum(map(line_km, lines)) / _MOST_STEPS)
     for coarser in (1, 4, 16, 64):
-        steps = walked([link.geometry for link in links], step_km * coarser)
-        if (runs := _runs(links, sites, steps, width_km)) is not None:
-            return _groups(list(_long_enough(runs, steps, options)))
-    report.warn("Too many lines lie together to tell which of them share a trench.")
-    return []
+        steps = walked(lines, step_km * coarser)
+        if (runs := _runs(ends, steps, width_m / 1000)) is not None:
+            return steps, runs
+    return None
 
 
 def _beside(steps: Steps, width_km: float) -> tuple[Any, Any, Any] | None:
@@ -79,9 +106,7 @@ def _beside(steps: Steps, width_km: float) -> tuple[Any, Any, Any] | None:
     return own[fresh], lines[fresh], off[fresh]
 
 
-def _runs(
-    links: Sequence[SketchLink], sites: Collection[str], steps: Steps, width_km: float
-) -> list[_Run] | None:
+def _runs(ends: Sequence[_Sites], steps: Steps, width_km: float) -> list[Run] | None:
     """None where there is too much to compare."""
     import numpy as np
 
@@ -93,7 +118,7 @@ def _runs(
     starts = np.flatnonzero(new_pair | (np.diff(own, prepend=0) > _BREAK)).tolist()
     if len(starts) > _MOST_RUNS:
         return None
-    bounds = np.searchsorted(steps.lines, np.arange(len(links) + 1))
+    bounds = np.searchsorted(steps.lines, np.arange(len(ends) + 1))
     runs = []
     for start, stop in zip(starts, [*starts[1:], len(own)], strict=False):
         link, other = int(lines[start]), int(others[start])
@@ -101,12 +126,11 @@ def _runs(
         km = float((last - first + 1) * steps.km[first])
         if km < _LONGEST_CROSSING_KM and _is_wedge(offs[start:stop], width_km):
             continue
-        common = {end for end in (links[other].source, links[other].target) if end in sites}
-        source, target = links[link].source, links[link].target
-        at_source = source in common and first - bounds[link] <= _BREAK
-        at_target = target in common and bounds[link + 1] - last <= _BREAK
-        ends = source if at_source else None, target if at_target else None
-        runs.append(_Run(link, other, first, last, km, ends))
+        source, target = ends[link]
+        at_source = source in ends[other] and first - bounds[link] <= _BREAK
+        at_target = target in ends[other] and bounds[link + 1] - last <= _BREAK
+        sites = source if at_source else None, target if at_target else None
+        runs.append(Run(link, other, first, last, km, sites))
     return runs
 
 
@@ -118,7 +142,7 @@ def _is_wedge(offs: Any, width_km: float) -> bool:
     return len(offs) > _BREAK and bool(abs(np.sort(offs) / width_km - even).max() < 0.1)
 
 
-def _long_enough(runs: list[_Run], steps: Steps, options: ImportOptions) -> Iterator[_Run]:
+def _long_enough(runs: list[Run], steps: Steps, options: ImportOptions) -> Iterator[Run]:
     import numpy as np
 
     for row in _rows(runs, steps):
@@ -130,7 +154,7 @@ def _long_enough(runs: list[_Run], steps: Steps, options: ImportOptions) -> Iter
             yield from row
 
 
-def _rows(runs: list[_Run], steps: Steps) -> list[list[_Run]]:
+def _rows(runs: list[Run], steps: Steps) -> list[list[Run]]:
     """Runs that follow one another, other than through a site."""
     from networkx.utils import UnionFind
     from scipy.spatial import KDTree
@@ -151,14 +175,14 @@ def _rows(runs: list[_Run], steps: Steps) -> list[list[_Run]]:
     return [[runs[number] for number in sorted(row)] for row in rows.to_sets()]
 
 
-def _groups(runs: list[_Run]) -> list[Trench]:
+def _groups(runs: list[Run]) -> list[Trench]:
     """The largest sets of links that lie together at some place."""
     by_link = defaultdict(list)
     for run in runs:
         by_link[run.link].append(run)
     shared: dict[frozenset[int], float] = defaultdict(float)
     for link, own in by_link.items():
-        active: list[_Run] = []
+        active: list[Run] = []
         ordered = sorted(own, key=lambda run: run.first)
         for run, following in zip(ordered, [*ordered[1:], None], strict=True):
             active.append(run)
