@@ -6,6 +6,7 @@ from availability.architectures import architecture_of, lay_out
 from availability.methods.exact.bounds import compile_kernels
 from availability.methods.report import with_unavailability
 from availability.summary.headline import with_headline, without_headline
+from availability.summary.unrated import with_not_counted
 from availability.targets.proof import has_targets, tightened
 from availability.targets.verdicts import with_verdicts
 from design.model import Design, Routing
@@ -34,7 +35,7 @@ def plan(
     else:
         design = optimise(network, options, monitor, start, pinned)
     if monitor.stop.is_set():
-        return without_headline(with_unavailability(network, design))
+        return without_headline(with_unavailability(network, with_not_counted(network, design)))
     monitor.report("working out downtime (the first run compiles it)")
     return _with_figures(network, design)
 
@@ -48,6 +49,7 @@ def with_downtime(network: Network, design: Design) -> Design:
 
 
 def _with_figures(network: Network, design: Design) -> Design:
+    design = with_not_counted(network, design)
     layout = lay_out(network, design)
     return with_headline(network, with_unavailability(network, design, layout), layout)
 

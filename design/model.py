@@ -158,6 +158,9 @@ class DemandPlan:
     at_most_min: float | None = None  # proven, even if other demands get the shared spare first
     breach_kinds: tuple[BreachKind, ...] = ()  # one for each of `breaches`, in their order
     breach_links: tuple[str, ...] = ()  # the link of each `fiber-pairs` breach, in their order
+    # The shared huts and risk groups on its paths that its downtime leaves out, for want of a
+    # failure rate, such as "hut H1". None in a design of a release that did not list them.
+    not_counted: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, slots=True)

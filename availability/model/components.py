@@ -5,13 +5,10 @@ their hazards add, and tiny unavailabilities keep their digits.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from design.model import Path
 from inventory.catalog import Reliability
-from inventory.model import Network
 
 SERIES = ("product", "sum")  # how to combine parts in series: exactly, or by adding unavailability
 _NEARLY_ONE = 1 - 1e-12  # added unavailabilities can pass 1
@@ -46,30 +43,3 @@ def summed_hazard_of(parts: Iterable[Part]) -> float:
 
 def _hazard(unavailability: float) -> float:
     return -math.log1p(-min(unavailability, _NEARLY_ONE))
-
-
-def parts_along(network: Network, paths: Sequence[Path]) -> dict[tuple[int, ...], list[Part]]:
-    """Return the fibers, and the huts and risk groups that have a rate, along some paths.
-
-    They are grouped by the paths that they break, which are given by their places in `paths`.
-    """
-    rated_risks = {
-        (kind, name): Part(kind, name, risk.reliability)
-        for kind, risks in (("hut", network.huts), ("srlg", network.risk_groups))
-        for name, risk in risks.items()
-        if risk.reliability
-    }
-    broken_by: defaultdict[Part, set[int]] = defaultdict(set)
-    for number, path in enumerate(paths):
-        for name in path:
-            link = network.links[name]
-            broken_by[Part("fiber", name, network.catalog.fiber, link.length_km)].add(number)
-            if rated_risks:
-                on_link = {("hut", stop.hut) for stop in link.huts}
-                on_link.update(("srlg", group) for group in link.srlgs)
-                for risk in sorted(on_link & rated_risks.keys()):
-                    broken_by[rated_risks[risk]].add(number)
-    groups = defaultdict(list)
-    for part, broken in broken_by.items():
-        groups[tuple(sorted(broken))].append(part)
-    return groups

@@ -10,7 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from availability.model.components import Part, parts_along
+from availability.model.components import Part
+from availability.model.fiber import parts_along
 from availability.model.layout import (
     Elements,
     Layout,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from availability.summary.wording import IF_OTHERS_FIRST, IF_STRICTEST_FIRST
+from availability.summary.wording import IF_OTHERS_FIRST, IF_STRICTEST_FIRST, not_counting
 from design.model import Path, Route, Status, Trunk
 from design.protection import SCHEMES
 from design.reports.order import OrderLine
@@ -75,6 +75,12 @@ class Quote:
     trunk: Trunk | None = None  # on a transparent network: its modes and slots
     warnings: tuple[str, ...] = ()
     alternatives: tuple["Quote", ...] = ()  # other ways to come near, if it is not met
+    not_counted: tuple[str, ...] = ()  # the shared huts and groups that its downtime leaves out
+
+    @property
+    def downtime_caveat(self) -> str | None:
+        """What its downtime leaves out, as a clause."""
+        return not_counting(self.not_counted)
 
     @property
     def met(self) -> bool:
@@ -98,14 +104,15 @@ class Quote:
         return max((route.backup_ms for route in self.routes if route.backup_ms), default=None)
 
     def downtime_in_words(self) -> str:
-        """State the expected downtime and its bound, and what they assume about spare."""
+        """State the expected downtime and its bound, and what they assume and leave out."""
         if self.expected_min is None or self.at_most_min is None:
             return "not computed"
         expected = f"{self.expected_min:,.1f} minutes a year expected"
         at_most = f"at most {self.at_most_min:,.1f}"
-        if self.offered and not SCHEMES[self.offered.protection].shares:
-            return f"{expected}; {at_most}"
-        return f"{expected}, {IF_STRICTEST_FIRST}; {at_most}, {IF_OTHERS_FIRST}"
+        if not self.offered or SCHEMES[self.offered.protection].shares:
+            expected = f"{expected}, {IF_STRICTEST_FIRST}"
+            at_most = f"{at_most}, {IF_OTHERS_FIRST}"
+        return "; ".join(filter(None, [expected, at_most, self.downtime_caveat]))
 
 
 def quote_json(quote: Quote) -> dict[str, Any]:

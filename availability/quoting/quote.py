@@ -9,7 +9,7 @@ from availability.quoting.model import Quote, QuotedPath, Terms
 from availability.quoting.nearest import with_provable_target, within_reach
 from availability.quoting.trials import WORK, TrialSale, TrialSales
 from availability.summary.headline import downtime_of
-from availability.summary.unrated import not_counted
+from availability.summary.unrated import UnratedRisks, not_counted
 from design.live.protection import inheriting
 from design.model import Design, Path, Route
 from design.options import DesignOptions
@@ -140,6 +140,7 @@ def _quote(
         pending_price=plain(round(sales.pending_price, 6)),
         trunk=next((trunk for trunk in design.trunks if demand.name in trunk.demands), None),
         warnings=tuple(_warnings(sales, sale)),
+        not_counted=UnratedRisks(sale.network).passed_by(design, [demand.name])[demand.name],
     )
 
 

@@ -1,13 +1,15 @@
 """The huts and risk groups that no figure counts, because they have no failure rate."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from availability.model.path_pairs import PathPair, RouteSplitter
 from design.model import Design, Path
 from design.topology.failures import Failure, every_failure
 from inventory.model import Network
 from inventory.report import listed
+from inventory.resilience.risks import named
 
 
 class UnratedRisks:
@@ -51,6 +53,26 @@ class UnratedRisks:
                 barring[name] = list(dict.fromkeys(risks))
         return barring
 
+    def passed_by(self, design: Design, demands: Collection[str]) -> dict[str, tuple[str, ...]]:
+        """Name, by demand, those on any of its paths. Those between two of its paths come first.
+
+        One on a single path matters too: it may cut other demands, which then take the spare.
+        """
+        passed: dict[str, tuple[str, ...]] = dict.fromkeys(demands, ())
+        if self._of_link:
+            for name, pairs in _path_pairs(self._network, design, demands).items():
+                risks = [risk for pair in pairs for risk in self.between(pair.working, pair.backup)]
+                risks += [risk for pair in pairs for risk in self.on(pair.working + pair.backup)]
+                passed[name] = tuple(named(risk.kind, risk.name) for risk in dict.fromkeys(risks))
+        return passed
+
+
+def with_not_counted(network: Network, design: Design) -> Design:
+    """Return the design with what each demand's downtime leaves out."""
+    passed = UnratedRisks(network).passed_by(design, {plan.name for plan in design.demands})
+    plans = tuple(replace(plan, not_counted=passed[plan.name]) for plan in design.demands)
+    return replace(design, demands=plans)
+
 
 def not_counted(
     network: Network, design: Design, demands: Iterable[str] | None = None
@@ -63,12 +85,13 @@ def not_counted(
         for pairs in _path_pairs(network, design, set(demands)).values():
             names.update(link for pair in pairs for link in pair.working + pair.backup)
     links = [network.links[name] for name in names]
-    groups = {group for link in links for group in link.srlgs}
-    huts = {stop.hut for link in links for stop in link.huts}
+    groups = Counter(group for link in links for group in link.srlgs)
+    huts = Counter(stop.hut for link in links for stop in link.huts)
     phrases = []
-    for kind, word, passed in (("srlg", "risk group", groups), ("hut", "hut", huts)):
-        unrated = sorted(name for name in passed if not _has_rate(network, kind, name))
+    for kind, word, links_through in (("srlg", "risk group", groups), ("hut", "hut", huts)):
+        unrated = sorted(name for name in links_through if not _has_rate(network, kind, name))
         if unrated:
+            unrated.sort(key=lambda name: links_through[name] < 2)  # a long list is cut short
             noun = f"{word}s" if len(unrated) > 1 else word
             phrases.append(f"{noun} {listed(unrated)}")
     if not phrases:
@@ -95,5 +118,8 @@ def _path_pairs(
 
 
 def _has_rate(network: Network, kind: str, name: str) -> bool:
-    risk = network.huts.get(name) if kind == "hut" else network.risk_groups.get(name)
-    return risk is not None and risk.reliability is not None
+    """Return whether a hut or group is counted: by its own rate, or as the fiber in a trench."""
+    if kind == "hut":
+        return name in network.huts and network.huts[name].reliability is not None
+    group = network.risk_groups.get(name)
+    return group is not None and (group.fails_as_fiber or group.reliability is not None)

@@ -1,10 +1,12 @@
 """How every summary, page and export states a design's downtime."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 
 from availability.units import in_minutes
-from design.model import Design
+from design.model import DemandPlan, Design
+from inventory.report import listed
+from inventory.resilience.risks import named
 
 EXPECTED = "Expected downtime"
 AT_MOST = "Downtime at most"
@@ -41,6 +43,10 @@ def downtime_lines(design: Design) -> list[tuple[str, str]]:
     if design.options.scheme.shares:
         expected = expected and f"{expected}, {IF_STRICTEST_FIRST}"
         at_most = at_most and f"{at_most}, {IF_OTHERS_FIRST}"
+    if caveat := left_out_of(routed):
+        expected, at_most, approximate = (
+            figure and f"{figure}, {caveat}" for figure in (expected, at_most, approximate)
+        )
     estimate_command, exact_command = _commands(design)
     lines = [
         (EXPECTED, expected or f"not computed; {estimate_command} gives it"),
@@ -54,12 +60,45 @@ def downtime_lines(design: Design) -> list[tuple[str, str]]:
 def downtime_note(design: Design) -> str:
     """Return the note under a table of the two figures: what they assume, or how to get them."""
     if all(plan.expected_min is not None for plan in design.demands):
-        return ASSUMES if design.options.scheme.shares else _ASSUMES_WITHOUT_SHARING
-    estimate_command, exact_command = _commands(design)
-    return (
-        "Expected and worst-case downtime were not computed with this design. "
-        f"{estimate_command} gives the first, and {exact_command} the second."
-    )
+        note = ASSUMES if design.options.scheme.shares else _ASSUMES_WITHOUT_SHARING
+    else:
+        estimate_command, exact_command = _commands(design)
+        note = (
+            "Expected and worst-case downtime were not computed with this design. "
+            f"{estimate_command} gives the first, and {exact_command} the second."
+        )
+    caveat = left_out_of(design.demands)
+    return f"{note} All figures are given {caveat}." if caveat else note
+
+
+def not_counting(risks: Sequence[str]) -> str | None:
+    """Return the clause that goes beside a figure which leaves out these huts and groups."""
+    if not risks:
+        return None
+    have = "have" if len(risks) > 1 else "has"
+    return f"not counting shared {listed(list(risks))}, which {have} no failure rate"
+
+
+def left_out_of(plans: Iterable[DemandPlan]) -> str | None:
+    """Return that clause for the figures of these demands, or None if they leave nothing out.
+
+    An earlier release did not store what it left out, so what exposes those demands is named.
+    """
+    unrated: dict[str, None] = {}
+    doubtful: dict[str, None] = {}
+    for plan in sorted(plans, key=lambda plan: not _exposing_risks(plan)):
+        if plan.not_counted is not None:
+            unrated.update(dict.fromkeys(plan.not_counted))
+        elif plan.unavailability is not None:
+            doubtful.update(dict.fromkeys(_exposing_risks(plan)))
+    if doubtful:
+        return f"counting {listed(list(doubtful))} only if a failure rate was entered"
+    return not_counting(list(unrated))
+
+
+def _exposing_risks(plan: DemandPlan) -> list[str]:
+    """Name the huts and groups that alone take a demand down."""
+    return [named(one.kind, one.name) for one in plan.exposed if one.kind in ("hut", "srlg")]
 
 
 def target_price_words(design: Design) -> str | None:

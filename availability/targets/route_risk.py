@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availability.model.components import Part, hazard_of, parts_along, unavailability_of
+from availability.model.components import Part, hazard_of, unavailability_of
+from availability.model.fiber import parts_along
 from availability.summary.unrated import UnratedRisks
 from design.arrays import Floats, Links
 from design.fiber.logical_link import undirected

@@ -148,9 +148,9 @@ def _print_availability(result: fiberloom.Availability) -> None:
     output.say(f"Over all demands: least {least:,.1f}, mean {mean:,.1f}, worst {worst:,.1f}.")
     if widths := [d.width for d in result.demands if d.width is not None]:
         output.say(f"For the median demand, High is {statistics.median(widths):.1%} above Low.")
+    _print_left_out(result.warnings)
     output.say()
     _print_demands(sorted(result.demands, key=lambda demand: -demand.unavailability))
-    _print_left_out(result.warnings)
 
 
 def _print_left_out(warnings: Sequence[str]) -> None:
@@ -167,7 +167,8 @@ def _meaning(result: fiberloom.Availability) -> str:
     if result.method == "estimate":
         return f"estimated from sampled failures (seed {result.seed}). {interval}"
     if result.method == "exact":
-        return "proven to lie between Low and High, if other demands get the shared spare first"
+        proven = "proven to lie between Low and High, if other demands get the shared spare first"
+        return f"{proven}, for the failures that are counted" if result.warnings else proven
     return "Birkan and Kennington's approximation (--method exact gives proven bounds)"
 
 

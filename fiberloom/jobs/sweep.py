@@ -41,6 +41,7 @@ class SweepPoint:
     value: float | None = None  # the price of all that it uses, installed or new
     worst_expected_min: float | None = None  # a year
     weakening: str | None = None  # what it gives up of the live protection
+    not_counted: tuple[str, ...] = ()  # the shared huts and groups that its downtime leaves out
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +136,7 @@ def _point(
     if isinstance(design, Failure):
         return replace(point, error=design.message)
     expected = [plan.expected_min for plan in design.demands if plan.expected_min is not None]
+    not_counted = {risk for plan in design.demands for risk in plan.not_counted or ()}
     spread = unavailability_spread(design)
     return replace(
         point,
@@ -147,6 +149,7 @@ def _point(
         value=design.value,
         worst_expected_min=max(expected, default=None),
         weakening=weakening(live, design) if live else None,
+        not_counted=tuple(sorted(not_counted)),
     )
 
 

@@ -17,7 +17,7 @@ from availability.diagnosis.whatif import FATES, ORDER, replay
 from availability.methods.assess import assess
 from availability.methods.assessment import AssessmentRequest
 from availability.summary.unrated import not_counted
-from availability.summary.wording import CONTENTION_WORDS, downtime_note
+from availability.summary.wording import CONTENTION_WORDS, downtime_note, left_out_of
 from fiberloom_common.errors import NotFound, require_choice
 from inventory.items import find_item
 from inventory.model import EQUIPMENT_KINDS
@@ -72,6 +72,8 @@ def downtime(design: str) -> ResponseReturnValue:
     rules = RULES.get(method, ())
     contention = result.contention if result else contention or next(iter(rules), None)
     note = METHODS[method][1] if method else downtime_note(plan.design)
+    if method and (caveat := left_out_of(plan.design.demands)):
+        note = f"{note} The design's figures are given {caveat}."
     return respond(
         "designs/availability.html",
         tables,
@@ -82,7 +84,7 @@ def downtime(design: str) -> ResponseReturnValue:
         contention=contention,
         note=f"{note} {CONTENTION_WORDS[contention]}" if contention else note,
         result=result,
-        warnings=not_counted(plan.network, plan.design),
+        warnings=result.warnings if result else not_counted(plan.network, plan.design),
         plot=downtime_plot(tables[0], by_the_method=bool(method)) if tables else None,
     )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
+from availability.summary.wording import left_out_of
 from availability.units import MINUTES_PER_YEAR
 from cypher.database import connect
 from design.model import Design
@@ -99,11 +100,12 @@ def compare(design_ids: Sequence[str]) -> Comparison:
 def compare_loaded(first: Design, *others: Design) -> Comparison:
     alike = [other for other in others if other.network == first.network]
     figures = tuple(design_figures(design) for design in (first, *others))
-    return Comparison(
-        figures,
-        tuple(difference(*_named_alike(first, other)) for other in alike),
-        (PRICE_LISTS_DIFFER,) if price_lists_differ(figures) else (),
-    )
+    notes = [PRICE_LISTS_DIFFER] if price_lists_differ(figures) else []
+    for design in (first, *others):
+        if caveat := left_out_of(design.demands):
+            notes.append(f"The downtime of {design.id} is given {caveat}.")
+    differences = tuple(difference(*_named_alike(first, other)) for other in alike)
+    return Comparison(figures, differences, tuple(notes))
 
 
 def value_against(first: DesignFigures, other: DesignFigures) -> float | None:

@@ -124,6 +124,7 @@ def _circuits(network: Network, design: Design) -> Iterator[Record]:
             ),
             "Worst latency (ms)": _rounded(worst_ms(plan), 2),
             "Short because": plan.reason,
+            "Not counted in downtime": ", ".join(plan.not_counted or ()) or None,
         }
 
 

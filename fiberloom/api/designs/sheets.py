@@ -80,6 +80,7 @@ def demand_record(network: Network, plan: DemandPlan, caveats: Caveats) -> Recor
         "expected_min": plan.expected_min,
         "at_most_min": plan.at_most_min,
         "gbps": demand.gbps,
+        "not_counted": plan.not_counted or (),
     }
 
 

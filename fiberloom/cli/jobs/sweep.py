@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import fiberloom
+from availability.summary.wording import not_counting
 from design.reports.figures import gap_text, price_lists_differ
 from fiberloom.api.designs.comparison import PRICE_LISTS_DIFFER
 from fiberloom.api.sweeps import UNSAID
@@ -125,5 +126,7 @@ def _print_table(points: Sequence[fiberloom.SweepPoint]) -> None:
             "Demands short": [p.short for p in points],
         }
     )
+    if caveat := not_counting(sorted({risk for point in points for risk in point.not_counted})):
+        output.say(f"\nDowntime is given {caveat}.")
     if price_lists_differ(points):
         output.say(f"\n{PRICE_LISTS_DIFFER}")
