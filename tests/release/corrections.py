@@ -9,7 +9,7 @@ Correction(
 )
 """
 
-from tests.release.comparison import Correction
+from tests.release.comparison import WORDS, Correction
 
 CORRECTIONS: list[Correction] = [
     Correction(
@@ -22,4 +22,25 @@ CORRECTIONS: list[Correction] = [
         why="A demand falls short, and the sentence did not say that the bound assumes so. "
         "It also leads with the gap of the whole network, since equipment is reused.",
     ),
+]
+
+_NOTES_OF_COMPARISONS = {
+    "fiberloom compare alps-hvf3j alps-nj5cf alps-5waq7 alps-crpg2 alps-t4jcd alps-n642m "
+    "alps-4m76j alps-hpf46 alps-6xpfp --json": 8,
+    "fiberloom compare coast-7ga96 coast-pyvbm coast-g9uzc --json": 3,
+    "fiberloom compare coast-tight-h6zww coast-tight-w4yqr coast-tight-7vvvc --json": 3,
+    "fiberloom compare coherent-kfdqh coherent-7qmap coherent-7pthp --json": 3,
+    "fiberloom compare coherent-tight-vf32q coherent-tight-9fbgj coherent-tight-uh8r5 --json": 3,
+    "fiberloom compare coast-7ga96 coherent-kfdqh --json": 3,
+    "GET /api/compare?design=alps-hvf3j&design=alps-5waq7": 2,
+}
+CORRECTIONS += [
+    Correction(
+        release="schema-2",
+        answer=answer,
+        path=("json", "notes"),
+        value=[WORDS] * count,
+        why="Downtime was compared without a word on the shared huts and groups it may leave out.",
+    )
+    for answer, count in _NOTES_OF_COMPARISONS.items()
 ]
