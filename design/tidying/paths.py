@@ -10,11 +10,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from design.arrays import Links, Pair
+import numpy as np
+
+from design.arrays import Floats, Links, Pair
 from design.model import Route, Routing
+from design.paths.length_limited import LengthLimitedRouter
 from design.problem.request import Request
 from design.search.clock import Clock
 from design.tidying.overlap import OffLimits, Overlap, Overlaps, stricter_first
+from design.tidying.run import COST_ROUNDING
 from design.topology.route_limits import ROUNDING
 from design.topology.topology import Topology
 
@@ -45,6 +49,17 @@ def sides_in_service(demand: str, route: Route, start: Routing | None) -> int:
     if not backups:
         return 0
     return 2 if route.backup in backups else 1
+
+
+def shortest_affordable(
+    topology: Topology, ends: tuple[int, int], prices: Floats, budget: float, off_limits: OffLimits
+) -> Links:
+    """Return the path of fewest km whose links' prices add up to no more than a budget, or ()."""
+    budget += COST_ROUNDING / 2
+    km = np.where(prices <= budget, topology.by_length.weight, np.inf)
+    # The router limits one sum along a path and minimises another. Here the price is limited.
+    router = LengthLimitedRouter(topology.graph, km, prices, budget)
+    return router.shortest(*ends, off_limits.links, off_limits.nodes)
 
 
 class PathTidier(ABC, Generic[MovableType]):

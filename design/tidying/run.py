@@ -11,7 +11,8 @@ from design.result.priced_routing import PricedRouting, priced
 from design.search.clock import Clock
 
 _SHARE = 0.03  # of a run's time or work
-_LEAST_WORK = 0.05  # units, which a small network needs however low its work limit is
+_LEAST_WORK = 0.1  # units, which a small network needs however low its work limit is
+_SPARE_SECONDS = 0.5  # that it may take of the time that a search did not need
 COST_ROUNDING = 1e-6
 
 
@@ -40,7 +41,8 @@ def tidied_by(
         return routing
     if options.work_limit:
         options = replace(options, work_limit=max(_SHARE * options.work_limit, _LEAST_WORK))
-    part = monitor.part(min(_SHARE * monitor.seconds, seconds_left), lambda _: None)
+    seconds = max(_SHARE * monitor.seconds, min(monitor.remaining, _SPARE_SECONDS))
+    part = monitor.part(min(seconds, seconds_left), lambda _: None)
     tidy_routing = tidy(Clock(options, part))
     if tidy_routing == routing:
         return routing

@@ -14,9 +14,7 @@ from design.model import Detour, Route, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.result.priced_routing import priced
-from design.technology.opaque.tidying import tidy as opaque
 from design.technology.registry import technology_of
-from design.technology.transparent.tidying import tidy as transparent
 from design.tidying import run
 from design.verify import verify
 from inventory.catalog import Catalog, Module
@@ -66,8 +64,7 @@ def routed(engine, working, backup=(), detours=None):
 
 def tidied(engine, routing, start=None, monitor=None):
     problem = engine.problem
-    technology = transparent if problem.options.is_transparent else opaque
-    result = technology.tidied(problem, routing, monitor or Monitor(math.inf), start)
+    result = engine.tidied(routing, monitor or Monitor(math.inf), start)
     design = priced(problem, result).design
     assert verify(problem.network, design) == []
     assert design.cost <= priced(problem, routing).design.cost + 1e-6

@@ -5,10 +5,10 @@ import numpy as np
 from design.arrays import Floats, Ints, Links, Pair
 from design.capacity.link_ledger import LinkLedger
 from design.model import Routing
-from design.paths.length_limited import LengthLimitedRouter
 from design.problem.problem import Problem
 from design.search.clock import Clock
 from design.tidying.overlap import OffLimits
+from design.tidying.paths import shortest_affordable
 from design.tidying.run import COST_ROUNDING
 
 # The work of one search for a path, with the changes to the ledger around it.
@@ -80,13 +80,8 @@ class PricedLoads:
         self, ends: tuple[int, int], prices: Floats, budget: float, off_limits: OffLimits
     ) -> Links:
         """Return the path of fewest km whose prices add up to no more than a budget, or ()."""
-        topology = self._topology
         self._clock.spend(_SEARCH_WORK + _SEARCH_WORK_PER_LINK * len(prices))
-        budget += COST_ROUNDING / 2
-        km = np.where(prices <= budget, topology.by_length.weight, np.inf)
-        # The router limits one sum along a path and minimises another. Here the price is limited.
-        router = LengthLimitedRouter(topology.graph, km, prices, budget)
-        return router.shortest(*ends, off_limits.links, off_limits.nodes)
+        return shortest_affordable(self._topology, ends, prices, budget, off_limits)
 
     def _is_contended(self, name: str) -> bool:
         """Return whether logical links compete for what an inventory link has, or for its build."""

@@ -7,6 +7,7 @@ from design.model import Routing
 from design.monitor import Monitor
 from design.problem.problem import Problem
 from design.search.clock import Clock
+from design.technology.transparent.tidying.relighting import Lighter, Relighter
 from design.technology.transparent.tidying.trunks import MovableTrunk, TrunkTidier
 from design.technology.transparent.trunk_routes import routes_of
 from design.technology.transparent.trunks import node_pair
@@ -16,24 +17,43 @@ from design.tidying.run import tidied_by
 _MOST_QUOTED_TRUNKS = 2  # so many beside live routes get just what a quote has promised
 
 
-def tidied(problem: Problem, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
+def tidied(
+    problem: Problem,
+    routing: Routing,
+    monitor: Monitor,
+    start: Routing | None,
+    light: Lighter | None = None,
+) -> Routing:
     """Return the routing with shorter and more diverse paths, wherever they cost no more.
 
-    Kept trunks stay, and so do the paths that are as in `start`, with their carriers.
+    Kept trunks stay, and so do the paths that are as in `start`. Without
+    `light`, trunks move only within the pairs that are lit.
     """
     new_trunks = len({node_pair(request) for request in problem.requests})
     if not routing.trunks or (problem.live.routes and new_trunks <= _MOST_QUOTED_TRUNKS):
         return routing
-    return tidied_by(lambda clock: _tidy(problem, routing, start, clock), problem, routing, monitor)
+
+    def tidy(clock: Clock) -> Routing:
+        return _tidy(problem, routing, start, light, clock)
+
+    return tidied_by(tidy, problem, routing, monitor)
 
 
-def _tidy(problem: Problem, routing: Routing, start: Routing | None, clock: Clock) -> Routing:
+def _tidy(
+    problem: Problem, routing: Routing, start: Routing | None, light: Lighter | None, clock: Clock
+) -> Routing:
     tidier = TrunkTidier(problem.topology, routing, clock)
     movable = list(_movable_trunks(problem, routing, start, tidier))
     while tidier.tidy(movable):
         pass
     routes = routes_of(problem.network, problem.options, tidier.trunks)
-    return replace(routing, routes=routes, trunks=tuple(tidier.trunks))
+    routing = replace(routing, routes=routes, trunks=tuple(tidier.trunks))
+    if not light or not tidier.has_time:
+        return routing
+    relighter = Relighter(problem, routing, light, clock)
+    while relighter.tidy(movable):
+        pass
+    return relighter.routing
 
 
 def _movable_trunks(
