@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from design.model import Detour, Path
 from inventory.model import Network
 
+_MOST_LINKS_NAMED = 5  # in a sentence
+
 
 @dataclass(frozen=True, slots=True)
 class LogicalLink:
@@ -30,7 +32,12 @@ class LogicalLink:
         """Its name in a sentence."""
         if len(self.links) == 1:
             return f"link {self.links[0]}"
-        return f"the way over {', '.join(self.links)}"
+        if len(self.links) <= _MOST_LINKS_NAMED:
+            return f"the way over {', '.join(self.links)}"
+        return (
+            f"the way over {len(self.links):,} links from {self.nodes[0]} to {self.nodes[-1]} "
+            f"({self.links[0]} to {self.links[-1]})"
+        )
 
     def links_from(self, node: str) -> Path:
         """Return its links in order from one of its ends."""

@@ -72,19 +72,33 @@ class Shortfalls:
     def shared_risks(
         self, exposed: Mapping[Failure, list[Demand]], survive: Sequence[str]
     ) -> Iterator[str]:
-        """Yield a warning for each hut or group that breaks both paths of these demands."""
+        """Warn of the huts and groups that break both paths of these demands.
+
+        There is one warning for those that no route avoids, and one for all the others.
+        """
         flag = f"--survive {','.join(dict.fromkeys([*survive, 'srlgs']))}"
+        unavoidable = {}
+        avoidable = {}
+        trapped: dict[str, None] = {}  # by a risk that other demands could avoid
         for failure, demands in exposed.items():
-            trapped = [demand.name for demand in demands if self.separates(failure, demand)]
-            if len(trapped) == len(demands):
-                advice = f"No route avoids it, even with {flag}: that takes other fiber."
-            elif "srlgs" in survive:
+            cut_off = [demand.name for demand in demands if self.separates(failure, demand)]
+            if len(cut_off) == len(demands):
+                unavoidable[failure] = demands
+            else:
+                avoidable[failure] = demands
+                trapped |= dict.fromkeys(cut_off)
+        if unavoidable:
+            them = "it" if len(unavoidable) == 1 else "them"
+            advice = f"No route avoids {them}, even with {flag}: that takes other fiber."
+            yield f"{_break_both_paths(unavoidable)} {advice}"
+        if avoidable:
+            if "srlgs" in survive:
                 advice = f"Even with {flag}, these routes do not avoid every such risk at once."
             else:
-                exception = f", but for {listed(trapped)}" if trapped else ""
-                advice = f"There is fiber round it{exception}: design with {flag}."
-            names = listed([demand.name for demand in demands])
-            yield f"One failure, of {failure}, breaks both paths of {names}. {advice}"
+                them = "it" if len(avoidable) == 1 else "each"
+                exception = f", but for {listed(list(trapped))}" if trapped else ""
+                advice = f"There is fiber round {them}{exception}: design with {flag}."
+            yield f"{_break_both_paths(avoidable)} {advice}"
 
     def separates(self, failure: Failure, demand: Demand) -> bool:
         """Return whether a failure leaves no links that can be lit between a demand's ends."""
@@ -130,6 +144,18 @@ class Shortfalls:
     @cached_property
     def _graph(self) -> "nx.MultiGraph[str]":
         return self._network.graph()
+
+
+def _break_both_paths(exposed: Mapping[Failure, Sequence[Demand]]) -> str:
+    """Say which demands these huts and groups can cut off. Those that most share come first."""
+    failures = sorted(exposed, key=lambda failure: -len(exposed[failure]))
+    names = listed(list(dict.fromkeys(demand.name for one in failures for demand in exposed[one])))
+    if len(failures) == 1:
+        return f"One failure, of {failures[0]}, breaks both paths of {names}."
+    return (
+        f"Each of {len(failures):,} shared risks breaks both paths of a demand: "
+        f"{listed([str(failure) for failure in failures])}. They expose {names}."
+    )
 
 
 def _single_points_of_failure(demand: Demand, separating: Sequence[Failure]) -> list[str]:

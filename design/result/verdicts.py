@@ -14,6 +14,8 @@ from design.topology.topology import Topology
 from inventory.model import Demand
 from inventory.report import listed
 
+_MOST_CAUSES = 3  # that one warning gives in full
+
 
 class _Breach(NamedTuple):
     kind: BreachKind
@@ -78,16 +80,42 @@ class Judge:
     def warnings(self) -> Iterator[str]:
         """Yield the warnings on the whole design. Call it once every demand has been judged."""
         yield from self._ignored_equipment()
-        for why in self._survey.unlightable.values():
-            yield f"Left out: {why}."
+        yield from self._links_left_out()
+        yield from self._idle_systems_in_the_way()
+        yield from self._shortfalls.shared_risks(self._shared_risks, self._options.survive)
+
+    def _links_left_out(self) -> Iterator[str]:
+        unlightable = self._survey.unlightable
+        causes = list(dict.fromkeys(unlightable.values()))
+        if len(causes) > _MOST_CAUSES:
+            yield (
+                f"Left out: {len(unlightable):,} links that cannot be lit, "
+                f"{listed(list(unlightable))}. For one, {causes[0]}. A check of the network gives "
+                "the cause for each."
+            )
+        elif causes:
+            yield f"Left out: {'; '.join(causes)}."
+
+    def _idle_systems_in_the_way(self) -> Iterator[str]:
+        """Warn of links with more pairs equipped than they have, though the design's own fit."""
+        crowded = []
         for plan in self._links:
             most = self._network.links[plan.name].fiber_pairs
             if most is not None and plan.fiber_pairs > most and plan.name not in self._overfilled:
-                yield (
-                    f"Link {plan.name} has equipment installed on {plan.fiber_pairs} fiber pairs, "
-                    f"and its fiber_pairs is {most}. The design fits if idle systems are taken out."
-                )
-        yield from self._shortfalls.shared_risks(self._shared_risks, self._options.survive)
+                crowded.append((plan.name, plan.fiber_pairs, most))
+        remedy = "The design fits if idle systems are taken out."
+        if len(crowded) == 1:
+            name, pairs, most = crowded[0]
+            yield (
+                f"Link {name} has equipment installed on {pairs} fiber pairs, "
+                f"and its fiber_pairs is {most}. {remedy}"
+            )
+        elif crowded:
+            names = listed([f"{name} ({pairs} for {most})" for name, pairs, most in crowded])
+            yield (
+                f"{len(crowded):,} links have equipment installed on more pairs than their "
+                f"fiber_pairs: {names}. {remedy}"
+            )
 
     def _ignored_equipment(self) -> Iterator[str]:
         line_system = self._survey.line_system
