@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from design.model import Design
 from design.reports.exposure import covers_in_words
-from design.reports.figures import gap_in_words
+from design.reports.figures import gap_in_words, narrow_scope
+from design.reports.junctions import sites_in_words
 from design.reports.limits import limits_in_words
 from design.technology.registry import technology_of
 from design.technology.transparent.reports.segments import Leg, legs
@@ -24,7 +25,9 @@ def overview(
         "figures": design_figures(design),
         "covers": covers_in_words(design),
         "gap_in_words": gap_in_words(design),
-        "limits": limits_in_words(design, network),
+        "gap_is_narrow": bool(narrow_scope(design)),
+        "sites": sites_in_words(design, network, "page"),
+        "limits": limits_in_words(design, network, "page"),
         "optics": optics_in_words(network, design, found),
         "prices": technology_of(design.options).reporting.price_caveat(network.catalog),
         "convergence": charts.convergence(trace, design.seconds),

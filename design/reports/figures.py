@@ -19,6 +19,14 @@ KIND_NAMES = {
     "line_amplifier": "Line amplifiers",
 } | FIBER_KINDS
 
+# What a bound holds for, in a few words for a table.
+SCOPE_NAMES = {"all-routes": "any sites and routes", "candidates": "only the choices tried"}
+# The warning on a design of the first release, whose bound is narrower than its scope says.
+ENDS_AT_EVERY_NODE = (
+    "This design was made when light ended at every node, and its lower bound assumes so. A new "
+    "design may let light pass the nodes without traffic, and cost less."
+)
+
 _ROUNDING = 1e-9
 _LEAST_GAP_SHOWN = 1e-4  # so that a gap above 0 never reads as 0.00%
 
@@ -95,11 +103,18 @@ def unavailability_spread(design: Design) -> Spread | None:
     return Spread(min(values), fmean(values), max(values)) if values else None
 
 
-def gap_text(gap: float | None) -> str | None:
+def gap_text(gap: float | None, scope: str | None = None) -> str | None:
     """Return a gap as a percentage. One of 100% comes from a bound of 0, which says nothing."""
     if gap is None:
         return None
-    return "unknown" if gap >= 1 else f"{gap:.2%}"
+    if gap >= 1:
+        return "unknown"
+    return f"{gap:.2%}, for {SCOPE_NAMES[scope]}" if scope == "candidates" else f"{gap:.2%}"
+
+
+def scope_name(architecture: str, scope: str | None) -> str | None:
+    """Name the designs that a gap is measured against, for a table."""
+    return f"{architecture} designs on {SCOPE_NAMES[scope]}" if scope else None
 
 
 def reuses_installed(design: Design) -> bool:
@@ -120,38 +135,55 @@ def gap_in_words(design: Design) -> str:
         if of_value:
             return f"{of_value} That counts all that it buys; a longer run may prove a smaller gap."
         return "Not known: this run did not prove how cheap a design could be. A longer one may."
-    rivals = _rivals_in_words(design)
-    caveat = "" if design.bound_scope == "all-routes" else " Other routes may be cheaper."
+    choices = narrow_scope(design)
+    rivals = _rivals_in_words(design, on_any_routes=not choices)
+    caveat = f" That holds only for {choices}. Others may be cheaper." if choices else ""
     if design.gap < _ROUNDING:
-        return f"Optimal: no design {rivals} costs less.{caveat}"
-    saving = (
-        f"{max(design.gap, _LEAST_GAP_SHOWN):.2%} could be saved: "
-        f"no design {rivals} costs less than {int(design.lower_bound):,}.{caveat}"
-    )
+        if choices:
+            return f"The cheapest {rivals} among the choices that were tried.{caveat}"
+        return f"Optimal: no {rivals} costs less."
+    bound = f"{int(design.lower_bound):,}"
+    proof = f"no {rivals} costs less than {bound}"
+    if choices:
+        proof = f"among the choices that were tried, every {rivals} costs {bound} or more"
+    saving = f"{max(design.gap, _LEAST_GAP_SHOWN):.2%} could be saved: {proof}.{caveat}"
     if of_value:
         return f"{of_value} Of what it buys, at most {saving}"
     return f"At most {saving}"
+
+
+def narrow_scope(design: Design) -> str | None:
+    """Name all that a design's bound holds for. None if that is any sites and routes."""
+    if not design.lower_bound:  # nothing costs less than nothing
+        return None
+    if ENDS_AT_EVERY_NODE in design.warnings:
+        return "designs with a terminal at every node"
+    if design.bound_scope == "all-routes":
+        return None
+    if not design.options.candidate_count:
+        return "the sites that the search chose, and the ways between them that it tried"
+    return "the candidate routes" + (" and the chosen sites" if design.passed_through else "")
 
 
 def _gap_of_value_in_words(design: Design) -> str | None:
     """State the gap against the whole network. A redesign buys little, so its own gap is large."""
     if not reuses_installed(design) or not design.gap_of_value:
         return None
+    best = "the best of the choices tried" if narrow_scope(design) else "the best"
     return (
-        f"Within {max(design.gap_of_value, _LEAST_GAP_SHOWN):.2%} of the best, as a share of the "
+        f"Within {max(design.gap_of_value, _LEAST_GAP_SHOWN):.2%} of {best}, as a share of the "
         f"whole network's value of {design.value:,.0f}."
     )
 
 
-def _rivals_in_words(design: Design) -> str:
-    """Describe the designs for which the lower bound holds, to follow the words `no design`."""
+def _rivals_in_words(design: Design, on_any_routes: bool) -> str:
+    """Describe the designs for which the lower bound holds, to follow the word `no`."""
+    kind = f"{design.options.architecture} design"
     conditions = []
     if design.options.keep_routes:
         conditions.append("keeps the live routes")
     if any(demand.status != "protected" for demand in design.short):
         conditions.append("gives each demand the same service")
-    on_all_routes = design.bound_scope == "all-routes"
-    if not conditions:
-        return "on any routes" if on_all_routes else "on the candidate routes"
-    clause = f"that {' and '.join(conditions)}"
-    return clause if on_all_routes else f"on the candidate routes {clause}"
+    if conditions:
+        return f"{kind} that {' and '.join(conditions)}"
+    return f"{kind} on any sites and routes" if on_any_routes else kind

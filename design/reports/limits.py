@@ -3,23 +3,24 @@
 from collections import Counter, defaultdict
 
 from design.model import DemandPlan, Design, LinkPlan
-from design.reports.exposure import km_text
+from design.reports.asking import Medium
+from design.reports.backups import backups_in_words, stretch_in_words
 from fiberloom_common.plurals import count
 from inventory.model import Link, Network
 from inventory.report import listed
 
 
-def limits_in_words(design: Design, network: Network | None) -> dict[str, str]:
-    """Return, by label, the sentences on a design's limits that have something to say.
-
-    The network is needed only if it has pair limits, offers or classes of service.
-    """
-    sentences = {"Latency": _latency(design), "Backups": _worst_backup(design)}
-    if network:
-        sentences["Classes"] = _classes(network)
-        sentences["Fiber"] = _fiber(network, design)
-        sentences["Offers"] = _offers(network, design)
-    sentences["Breaches"] = _breaches(design)
+def limits_in_words(design: Design, network: Network, medium: Medium = "command") -> dict[str, str]:
+    """Return, by label, the sentences on a design's limits that have something to say."""
+    sentences = {
+        "Latency": _latency(design),
+        "Stretch": stretch_in_words(design),
+        "Backups": backups_in_words(design, network, medium),
+        "Classes": _classes(network),
+        "Fiber": _fiber(network, design),
+        "Offers": _offers(network, design),
+        "Breaches": _breaches(design),
+    }
     return {label: text for label, text in sentences.items() if text}
 
 
@@ -54,26 +55,6 @@ def _latency(design: Design) -> str | None:
     limited = sum(plan.max_km is not None for plan in design.demands)
     if limited:
         text += f"; demands whose length is limited: {limited:,} of {len(design.demands):,}"
-    return text
-
-
-def _worst_backup(design: Design) -> str | None:
-    """Name the backup that adds most km to its working path, of those that nothing limits."""
-    most_added_km = 0.0
-    text = None
-    for plan in design.demands:
-        if plan.max_km is not None:
-            continue
-        for route in plan.routes:
-            backup_km = route.backup_km or 0
-            working_km = route.working_km or 0
-            if backup_km - working_km > most_added_km:
-                most_added_km = backup_km - working_km
-                text = (
-                    f"the backup of {plan.name} adds most: it is {km_text(backup_km)} long, and "
-                    f"its working path {km_text(working_km)}. To limit that, give "
-                    "--max-stretch, or set the demand's max_latency_ms"
-                )
     return text
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from design.fiber.logical_link import logical_link_along
 from design.model import Design
 from design.reports.bom import BomLine, bom_lines
+from design.reports.junctions import Patch, junction_roles, patches_by_node
 from design.reports.systems import Site, SiteRole, role_names, site_roles
 from design.technology.transparent.reports.segments import legs
 from fiberloom_common.records import to_json
@@ -62,6 +63,7 @@ class SiteSheet:
     directions: tuple[Direction, ...]
     equipment: tuple[BomLine, ...]
     channels: tuple[Channel, ...] = ()
+    patches: tuple[Patch, ...] = ()  # at a node that light passes
 
     @property
     def cost(self) -> float:
@@ -72,7 +74,10 @@ class SiteSheet:
 def sheets_of(
     network: Network, design: Design, sites: Iterable[Site] | None = None
 ) -> list[SiteSheet]:
-    """Return the sheets of these sites, or else of all that hold equipment: nodes, then huts."""
+    """Return the sheets of these sites, or else of all where there is work to do.
+
+    Those are the nodes and huts that hold equipment, and then the junctions that are only patched.
+    """
     equipment: dict[Site, list[BomLine]] = defaultdict(list)
     for line in bom_lines(design.equipment):
         equipment["hut" if line.site_kind == "hut" else "node", line.site].append(line)
@@ -80,8 +85,12 @@ def sheets_of(
     names_of_roles = role_names(design)
     directions = _DirectionFinder(network, design)
     channels = _channels_by_site(network, design)
+    patches = patches_by_node(network, design)
+    if sites is None:
+        junctions: list[Site] = [("node", name) for name in junction_roles(network, design)]
+        sites = dict.fromkeys([*equipment, *junctions])
     sheets = []
-    for site in equipment if sites is None else sites:
+    for site in sites:
         site_kind, name = site
         place = network.huts[name] if site_kind == "hut" else network.nodes[name]
         sheets.append(
@@ -95,6 +104,7 @@ def sheets_of(
                 directions=tuple(directions.out_of(site)),
                 equipment=tuple(equipment.get(site, ())),
                 channels=tuple(channels.get(site, ())),
+                patches=tuple(patches.get(name, ())) if site_kind == "node" else (),
             )
         )
     return sheets

@@ -27,7 +27,6 @@ __all__ = [
     "delete_design",
     "design_exists",
     "design_uid",
-    "has_terms",
     "list_designs",
     "live_design_id",
     "load_design",
@@ -139,18 +138,6 @@ def load_design_network(tx: Transaction, design_id: str) -> Network:
     except (KeyError, TypeError, NotFound) as error:
         _header(tx, design_id)  # it may just have been deleted, which is no damage
         raise DamagedDesign(design_id, "Its network and revision are not stored.") from error
-
-
-def has_terms(tx: Transaction, design_id: str) -> bool:
-    """Return whether a design's network ever had limited or priced fiber, or classes of service.
-
-    This is much quicker than loading the network to look.
-    """
-    query = """
-        MATCH (:Fiberloom {uid: $uid})-[:OF]->()-[:CONTAINS|RETIRED]->(x:Link|Demand)
-        WHERE coalesce(x.fiber_pairs, x.pair_price, x.build_price, x.protection) IS NOT NULL
-        RETURN x.name LIMIT 1"""
-    return bool(tx.rows(query, uid=design_uid(design_id)))
 
 
 def load_with_network(tx: Transaction, design_id: str) -> tuple[Network, Design]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from design.fiber.survey import FiberSurvey
 from design.model import DemandPlan, Design, LinkPlan, Stop, System
+from design.reports.figures import ENDS_AT_EVERY_NODE
 from design.result.exposure import Exposures
 from design.result.latency import Lengths
 from design.result.value import value_of
@@ -33,7 +34,15 @@ def with_systems_and_exposure(network: Network, design: Design) -> Design:
         demands=tuple(measured(plan) for plan in design.demands),
         links=tuple(with_lit_pairs(plan) for plan in design.links),
         value=value_of(network, design.equipment, ()),
+        warnings=(*design.warnings, *_warnings_on_bound(network, design)),
     )
+
+
+def _warnings_on_bound(network: Network, design: Design) -> list[str]:
+    """Warn of a bound that a design which lets light pass some node might beat."""
+    with_traffic = {end for d in network.demands.values() for end in (d.origin, d.destination)}
+    may_pass = not with_traffic.issuperset(network.nodes)
+    return [ENDS_AT_EVERY_NODE] if design.lower_bound and may_pass else []
 
 
 def _system_of(plan: LinkPlan) -> System:

@@ -60,11 +60,8 @@ class Reporting(ABC):
     # Summaries
 
     @abstractmethod
-    def summary(self, design: Design, load_network: Callable[[], Network]) -> dict[str, str]:
-        """Return, by label, the sentences that say what a design lights.
-
-        A large network is slow to read, so it is loaded only if it is needed.
-        """
+    def summary(self, design: Design, network: Network) -> dict[str, str]:
+        """Return, by label, the sentences that say what a design lights."""
 
     @abstractmethod
     def headline(self, design: Design) -> Figure:

@@ -25,6 +25,7 @@ from fiberloom_common.waiting import waiting
 app = typer.Typer()
 
 _EXAMPLE = "na"
+_STRETCH = 2.0  # without a limit, the cheapest backups cross the continent
 _REPORT = "fiberloom-demo.html"
 
 
@@ -35,7 +36,7 @@ def demo(
     as_json: output.JsonFlag = False,
 ) -> None:
     """Design the bundled North American network, and write its design document."""
-    options = DesignOptions(time_limit=time_limit)
+    options = DesignOptions(time_limit=time_limit, max_stretch=_STRETCH)
     first_run.start_compiling()
     with waiting("Importing the example"):
         network = _import_example()
@@ -89,7 +90,7 @@ def _print_next_steps(design: Design) -> None:
         f"whatif {design.id} --fail {busiest}": "cut the busiest fiber",
         f"query least-available --param design={design.id}": "ask the graph",
         f"availability {design.id} --method exact": "proven bounds on downtime",
-        f"design {design.network} --protection link": "another scheme, to `compare` with",
+        f"design {design.network}": "without the stretch limit, to `compare` with",
         "template network.xlsx": "a workbook for your own network",
     }
     program, width = _program(), max(map(len, steps))

@@ -16,11 +16,14 @@ CORRECTIONS: list[Correction] = [
         release="schema-1",
         answer="fiberloom export alps-qsykf design.xlsx --json",
         path=("file", "summary", "proof"),
-        value="Within 11.59% of the best, as a share of the whole network's value of 83,000. "
-        "Of what it buys, at most 11.62% could be saved: no design that gives each demand the "
-        "same service costs less than 73,140.",
+        value="Within 11.59% of the best of the choices tried, as a share of the whole network's "
+        "value of 83,000. "
+        "Of what it buys, at most 11.62% could be saved: among the choices that were tried, every "
+        "opaque design that gives each demand the same service costs 73,140 or more. That holds "
+        "only for designs with a terminal at every node. Others may be cheaper.",
         why="A demand falls short, and the sentence did not say that the bound assumes so. "
-        "It also leads with the gap of the whole network, since equipment is reused.",
+        "It also leads with the gap of the whole network, since equipment is reused. "
+        "And the bound assumed a terminal at Dijon, which light may now pass.",
     ),
 ]
 

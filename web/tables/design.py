@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from design.model import DemandPlan, Design
 from design.reports.bom import BOM_COLUMNS, BomLine
 from design.reports.figures import cost_by_kind
+from design.reports.junctions import junction_records
 from design.reports.systems import role_names
 from design.technology.transparent.labels import GBPS
 from fiberloom.api.designs.sheets import demand_record, risk_record, site_records, system_records
@@ -186,6 +187,21 @@ def systems_table(plan: Plan, link: str | None = None, title: str = "Systems") -
 def sites_table(plan: Plan) -> Table:
     columns = [*_site_columns(plan.design.id), role_column(plan), numbers("cost", "Cost")]
     return Table("sites", "Sites", columns, site_records(plan.network, plan.design))
+
+
+def junctions_table(plan: Plan) -> Table:
+    design = plan.design.id
+    columns = [
+        Column("junction", "Junction", href=lambda name, _: planned_url(design, "node", name)),
+        role_column(plan),
+        Column("light", "Light", facet=True),
+        Column("links", "Links", href=to_planned(design, "link")),
+        numbers("fiber_pairs", "Fiber pairs"),
+        Column("system", "System", href=to_system(design)),
+    ]
+    rows = list(junction_records(plan.network, plan.design))
+    empty = "Light reaches no junction that is without traffic of its own."
+    return Table("junctions", "Junctions", columns, rows, empty)
 
 
 def exposed_table(plan: Plan, risks: Iterable[Risk], title: str = "Exposed") -> Table:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 
 import fiberloom
+from design.reports.figures import SCOPE_NAMES
 from inventory.catalog import Catalog
 from inventory.columns import Column as ItemColumn
 from inventory.columns import columns_of
@@ -87,11 +88,15 @@ def designs_table(designs: Iterable[fiberloom.DesignSummary], empty: str = _NO_D
         Column("architecture", "Architecture", str.capitalize, facet=True),
         Column("method", "Method"),
         numbers("cost", "Cost"),
-        numbers("gap", "Gap", formats.gap),
+        Column("gap", "Gap", formats.gap, numeric=True, note="gap_note"),
         numbers("short", "Demands short"),
         Column("created", "Made", formats.moment),
     ]
-    rows = [{**asdict(design), "state": design_state(design)} for design in designs]
+    gap_notes: dict[str | None, str] = {"candidates": f"for {SCOPE_NAMES['candidates']}"}
+    rows = [
+        asdict(one) | {"state": design_state(one), "gap_note": gap_notes.get(one.bound_scope)}
+        for one in designs
+    ]
     return Table("designs", "Designs", columns, rows, empty)
 
 

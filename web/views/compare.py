@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 import fiberloom
 from availability.summary.wording import ASSUMES
 from design.protection import SCHEMES
-from design.reports.figures import FIBER_KINDS
+from design.reports.figures import FIBER_KINDS, scope_name
 from fiberloom.api.designs.comparison import compare_loaded, value_against
 from fiberloom_common.errors import InputError
 from inventory.model import EQUIPMENT_KINDS
@@ -89,9 +89,10 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
         numbers("transponders", "Transponders"),
         numbers("thinnest_margin_db", "Thinnest margin (dB)"),
         numbers("gap_of_value", "Gap, as a share of the value", formats.gap),
-        numbers("max_stretch", "Limit on path length (--max-stretch)"),
+        numbers("max_stretch", "Stretch limit"),
         numbers("worst_ms", "Worst latency (ms)"),
         numbers("breaching", "Demands that break a limit"),
+        Column("gap_against", "The gap is against"),
     ]
     rows = [_row(design, designs[0], [column.key for column in columns]) for design in designs]
     return Table("figures", "Figures", columns, rows)
@@ -109,6 +110,7 @@ def _row(
     comparable = value_against(first, design) is not None
     row["value_change"] = design.value - first.value if comparable else None
     row["survive"] = design.survive if SCHEMES[design.protection].protects else None
+    row["gap_against"] = scope_name(design.architecture, design.bound_scope)
     row["state"] = "stale" if design.stale else "current"
     row["cost_change"] = None if design is first else design.cost - first.cost
     return row

@@ -128,6 +128,17 @@ def sites(design: str) -> ResponseReturnValue:
     return respond("designs/table.html", [design_tables.sites_table(plan)], summary=summary)
 
 
+@page_and_api(blueprint, f"{DESIGN}/junctions")
+def junctions(design: str) -> ResponseReturnValue:
+    summary, plan = loading.plan(design)
+    note = (
+        "Three or more links meet at each of these nodes, and it has no traffic of its own. "
+        "Where light passes, each row is one system's fiber pairs, patched from link to link."
+    )
+    table = design_tables.junctions_table(plan)
+    return respond("designs/table.html", [table], summary=summary, note=note)
+
+
 @page_and_api(blueprint, f"{DESIGN}/exposed")
 def exposed(design: str) -> ResponseReturnValue:
     summary, plan = loading.plan(design)

@@ -1,7 +1,7 @@
 """What is shown of an opaque design: its wavelengths, its modules and its huts."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from design.equipment import unit_price
 from design.model import Design, LinkPlan, System
@@ -21,7 +21,7 @@ from inventory.model import Network
 class OpaqueReporting(Reporting):
     """A system is lit with modules of several sizes, and each wavelength has a price."""
 
-    def summary(self, design: Design, load_network: Callable[[], Network]) -> dict[str, str]:
+    def summary(self, design: Design, network: Network) -> dict[str, str]:
         sentences = {"Capacity": _capacity(design), "Nodes": _nodes(design), "Huts": _huts(design)}
         return {label: text for label, text in sentences.items() if text}
 

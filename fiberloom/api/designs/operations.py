@@ -115,11 +115,6 @@ def design_network(design_id: str) -> Network:
     return connect().read(lambda tx: store.load_design_network(tx, design_id))
 
 
-def has_terms(design_id: str) -> bool:
-    """Whether its network ever had limits on pairs, fiber on offer or classes of service."""
-    return connect().read(lambda tx: store.has_terms(tx, design_id))
-
-
 def designs(network: str | None = None) -> list[DesignSummary]:
     """The designs of one network or of all, newest first."""
 

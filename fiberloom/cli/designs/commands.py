@@ -83,12 +83,15 @@ def show(
     exposed: Annotated[
         bool, typer.Option("--exposed", help="List all whose failure alone loses a demand.")
     ] = False,
+    junctions: Annotated[
+        bool, typer.Option("--junctions", help="List what each junction gets, and its patches.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Show a stored design."""
     stored = fiberloom.show(design_id)
     _report(stored, as_json)
-    if as_json or not (routes or links or systems or exposed):
+    if as_json or not (routes or links or systems or exposed or junctions):
         return
     network = fiberloom.design_network(design_id)
     if routes:
@@ -100,6 +103,9 @@ def show(
     if links:
         output.say()
         listings.print_links(network, stored)
+    if junctions:
+        output.say()
+        listings.print_junctions(network, stored)
     if exposed and (risks := design_risks(network, stored)):
         output.say()
         listings.print_risks(network, stored, risks)

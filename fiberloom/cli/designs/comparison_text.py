@@ -4,7 +4,7 @@ from availability.summary.wording import ASSUMES
 from design.model import Route
 from design.protection import SCHEMES
 from design.reports.difference import Difference
-from design.reports.figures import KIND_NAMES, gap_text
+from design.reports.figures import KIND_NAMES, gap_text, scope_name
 from fiberloom.api.designs.comparison import Comparison, DesignFigures, value_against
 from fiberloom.cli import output
 from fiberloom.cli.designs.listings import path_text
@@ -12,7 +12,6 @@ from fiberloom.cli.designs.text import money
 from inventory.report import listed
 
 _SHOWN = 10
-_BOUND_SCOPES = {"all-routes": "any routes", "candidates": "the candidate routes"}
 
 
 def print_comparison(comparison: Comparison, all_routes: bool) -> None:
@@ -49,7 +48,7 @@ def _column(figures: DesignFigures, first: DesignFigures, kinds: list[str]) -> d
         **{f"  {KIND_NAMES[kind]}": money(figures.cost_by_kind.get(kind, 0)) for kind in kinds},
         "Gap, as a share of the cost": gap_text(figures.gap),
         "  as a share of the value": gap_text(figures.gap_of_value),
-        "  against designs on": _BOUND_SCOPES.get(figures.bound_scope or ""),
+        "  against": scope_name(figures.architecture, figures.bound_scope),
         "Limit on path length (--max-stretch)": figures.max_stretch,
         "Worst latency, ms": output.formatted(figures.worst_ms, ",.2f"),
         "Systems": figures.systems,

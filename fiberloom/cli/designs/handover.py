@@ -65,7 +65,7 @@ def site_sheets(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """A sheet for each site: its equipment, each link's far end and each hut's km."""
+    """A sheet for each site: its equipment and patches, each link's far end and each hut's km."""
     if file:
         require_choice("ending of the sheets' file", file.suffix.lower(), (".html",))
     sheets = fiberloom.site_sheets(design_id, site, to_buy=to_buy)
@@ -90,6 +90,12 @@ def _print_sheet(sheet: SiteSheet) -> None:
         ends = f"light ends at {' and '.join(way.terminals)}" if way.terminals else "dark"
         huts = [f"{hut.hut} at {hut.km:,.1f} km ({hut.role})" for hut in way.huts]
         output.say_names(f"\n{way.link} to {way.far_end}, {way.km:,.1f} km; {ends}", huts)
+    if sheet.patches:
+        output.say()
+        output.print_table(
+            ("From link", "To link", "Fiber pairs", "How", "System"),
+            [(*patch.links, patch.fiber_pairs, patch.how, patch.system) for patch in sheet.patches],
+        )
     if sheet.equipment:
         output.say()
         output.print_table(

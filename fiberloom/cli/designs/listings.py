@@ -7,10 +7,11 @@ from availability.summary.wording import downtime_note
 from availability.units import in_minutes
 from design.model import DemandPlan, Design, LinkPlan, Route
 from design.reports.exposure import Caveats
+from design.reports.junctions import junction_records
 from design.reports.limits import pairs_in_words
 from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text, serves
 from design.reports.routes import by_sites
-from design.reports.systems import sites_along
+from design.reports.systems import role_names, sites_along
 from design.technology.registry import technology_of
 from design.technology.transparent.reports.carriers import segment_in_words
 from design.technology.transparent.reports.segments import legs
@@ -95,6 +96,25 @@ def print_systems(network: Network, design: Design) -> None:
     headers += [labels.working, labels.spare, f"{labels.reach} km", labels.line_equipment]
     headers += ["Amplifiers", "Regenerators", "Nodes passed", "Links"]
     output.print_table(headers, rows)
+
+
+def print_junctions(network: Network, design: Design) -> None:
+    names = role_names(design)
+    rows = [
+        (
+            r["junction"],
+            names[r["role"]],
+            r["light"],
+            path_text(r["links"]),
+            r["fiber_pairs"],
+            r["system"],
+        )
+        for r in junction_records(network, design)
+    ]
+    if rows:
+        output.print_table(("Junction", "Role", "Light", "Links", "Fiber pairs", "System"), rows)
+    else:
+        output.say("Light reaches no junction that is without traffic of its own.")
 
 
 def print_risks(network: Network, design: Design, risks: Sequence[Risk]) -> None:

@@ -1,8 +1,7 @@
 """Designs, bills of materials and comparisons as a planner reads them."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 
 from availability.summary.wording import (
     AT_MOST,
@@ -17,12 +16,13 @@ from design.options import remarks
 from design.reports.bom import Bom
 from design.reports.exposure import cover, covers_in_words, exposed_km, km_text
 from design.reports.figures import KIND_NAMES, gap_in_words, gap_text
+from design.reports.junctions import sites_in_words
 from design.reports.limits import limits_in_words
 from design.reports.risks import main_risks
 from design.store.designs import DesignSummary
 from design.technology.registry import TECHNOLOGIES, technology_of
 from fiberloom.api.designs.comparison import DesignFigures, design_figures
-from fiberloom.api.designs.operations import design_network, has_terms
+from fiberloom.api.designs.operations import design_network
 from fiberloom.cli import output
 from fiberloom.cli.designs.listings import print_risks
 from inventory.model import Network
@@ -39,11 +39,7 @@ _DOWNTIME_WORDS = {
 def print_summary(design: Design) -> None:
     figures = design_figures(design)
     reporting = technology_of(design.options).reporting
-    # A large network is slow to read, so it is read only for the lines that need it.
-    load_network = cache(lambda: design_network(design.id))
-    prices = None
-    if reporting.illustrative_prices:
-        prices = reporting.price_caveat(load_network().catalog)
+    network = design_network(design.id)
     named = f' "{design.name}"' if design.name else ""
     output.say(f"Design {design.id}{named} of network {design.network}")
     if design.stale:
@@ -52,14 +48,15 @@ def print_summary(design: Design) -> None:
     lines = [
         ("Scheme", _scheme(design)),
         ("Cost", _cost(design)),
-        ("Prices", prices),
+        ("Prices", reporting.price_caveat(network.catalog)),
         ("Gap", gap_in_words(design)),
         ("Live", moves_in_words(design)),
         ("Demands", covers_in_words(design)),
-        *reporting.summary(design, load_network).items(),
+        *reporting.summary(design, network).items(),
+        *sites_in_words(design, network, "command").items(),
         *_downtime(design),
         ("Targets", _targets(design)),
-        *limits_in_words(design, load_network() if has_terms(design.id) else None).items(),
+        *limits_in_words(design, network).items(),
     ]
     width = max(9, *(len(label) for label, text in lines if text))
     for label, text in lines:
@@ -68,7 +65,7 @@ def print_summary(design: Design) -> None:
     if design.equipment:
         output.say()
         _print_equipment(design, figures)
-    _print_exposure(design, load_network)
+    _print_exposure(design, network)
     _print_short(design)
 
 
@@ -83,7 +80,7 @@ def print_designs(designs: Sequence[DesignSummary]) -> None:
             "Scheme": list(map(_scheme_in_short, designs)),
             "Method": [one.method for one in designs],
             "Cost": [money(one.cost) for one in designs],
-            "Gap": [gap_text(one.gap) for one in designs],
+            "Gap": [gap_text(one.gap, one.bound_scope) for one in designs],
             "Demands short": [one.short for one in designs],
             "State": [", ".join(["live"] * one.live + ["stale"] * one.stale) for one in designs],
         }
@@ -140,10 +137,9 @@ def _cost(design: Design) -> str:
     return f"{text}, found in {design.seconds:.1f} s{model}"
 
 
-def _print_exposure(design: Design, load_network: Callable[[], Network]) -> None:
+def _print_exposure(design: Design, network: Network) -> None:
     if not any(p.exposed and (p.reason or cover(p) != "unprotected") for p in design.demands):
         return
-    network = load_network()
     risks = main_risks(network, design)
     if not risks:
         return

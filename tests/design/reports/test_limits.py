@@ -35,7 +35,7 @@ def test_the_summary_and_the_report_say_the_same(cli, design):
     text, page = cli("show", design.id, "--routes", "--links").stdout, report_html(design.id)
     for words in (
         "16.7 ms one way (demand ad); demands whose length is limited: 1 of 3",
-        "the backup of ad adds most: it is 3,400 km long, and its working path 100 km",
+        "the backup of ad is 3,400 km long, though its working path is 100 km",
         "1 with no protection",
         "2 of 5 pairs are lit. Full: AB (1 lit, limit 1)",
         "pays for: AB (built, 1 pair). On offer, and not used: offer",
@@ -89,15 +89,17 @@ def test_the_gap_says_what_its_bound_holds_for():
         return replace(design, lower_bound=design.cost / 2, bound_scope="all-routes")
 
     first = bounded(designed(square()))
-    assert "on any routes" in gap_in_words(first) and "value" not in gap_in_words(first)
+    assert "no opaque design on any sites and routes" in gap_in_words(
+        first
+    ) and "value" not in gap_in_words(first)
     short = edited(first, "demands", "ab", status="unrouted", reason="?")
-    assert "no design that gives each demand the same service costs" in gap_in_words(short)
+    assert "no opaque design that gives each demand the same service costs" in gap_in_words(short)
     again = bounded(designed(square(), keep_routes=True))
     again = replace(again, cost=200, lower_bound=100, value=10_000)
     assert gap_in_words(again) == (
         "Within 1.00% of the best, as a share of the whole network's value of 10,000. Of what it "
-        "buys, at most 50.00% could be saved: no design that keeps the live routes costs less "
-        "than 100."
+        "buys, at most 50.00% could be saved: no opaque design that keeps the live routes costs "
+        "less than 100."
     )
     assert fiberloom.design_json(again)["gap_of_value"] == 0.01
 

@@ -1,6 +1,6 @@
 """What is shown of a transparent design: its trunks, its transponders and its spectrum."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from design.model import Design, LinkPlan, System
 from design.technology.reporting import (
@@ -39,8 +39,7 @@ class TransparentReporting(Reporting):
     extra_tables = ("trunks", "segments", "nodes")
     extra_exports = ("gnpy",)
 
-    def summary(self, design: Design, load_network: Callable[[], Network]) -> dict[str, str]:
-        network = load_network()
+    def summary(self, design: Design, network: Network) -> dict[str, str]:
         return optics_in_words(network, design, legs(network, design))
 
     def headline(self, design: Design) -> Figure:
