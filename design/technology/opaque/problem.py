@@ -39,6 +39,11 @@ class OpaqueProblem(Problem):
         # The slope tells a search that a little overload is nearer to fitting than much.
         return np.where(excess > 0, table + self.overload_price * (1 + excess / 100), table)
 
+    @property
+    def floor_rate(self) -> Floats:
+        """By link: the least that a wavelength costs by the `floor_table`, where all is new."""
+        return self.topology.rate
+
     def floor_table(self) -> Floats:
         """Return the same for a lower bound: never above what must be bought, infinite if overfull.
 

@@ -381,7 +381,7 @@ def _with_rate(instance: PathInstance, rate: Floats) -> PathInstance:
 
 def _first_pairs_are_cheapest(problem: OpaqueProblem, instance: PathInstance) -> bool:
     """Return whether, at the links' rates, no demand has a cheaper pair than its first."""
-    if any(request.limited for request in problem.requests):
+    if problem.known_pairs or any(request.limited for request in problem.requests):
         return False
     if not instance.has_backup.any():
         return True

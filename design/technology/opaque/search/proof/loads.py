@@ -132,7 +132,7 @@ class LoadProgram:
         whether a row was added.
         """
         stairs, prices = self._stairs, self._prices
-        rate = self._run.problem.topology.rate
+        rate = self._run.problem.floor_rate
         loads = np.bincount(stairs.link, values * stairs.is_load, len(rate))
         corners = np.outer(loads, [0, 1]).astype(np.float64)
         slopes = np.outer(rate, [_CHEAPEST, _DEAREST])

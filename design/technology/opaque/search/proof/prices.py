@@ -54,15 +54,15 @@ class LinkPrices:
     _step: float
 
     def __init__(self, problem: OpaqueProblem) -> None:
-        self._rate = problem.topology.rate
-        self.price = self._rate.copy()  # changed in place, where kernels read it
+        self._rate = problem.topology.rate  # the scale of a link's price
+        self.price = problem.floor_rate.copy()  # changed in place, where kernels read it
         self.loads = np.zeros(len(self.price))  # of the relaxation
         self.moving = not _rates_are_best(problem)
         if self.moving:
             self._set_hull(_cost_hull(problem))
         else:
             zeros = np.zeros((len(self.price), 1))
-            self._set_hull(CostHull(load=zeros, cost=zeros, slope=self._rate[:, None]))
+            self._set_hull(CostHull(load=zeros, cost=zeros, slope=problem.floor_rate[:, None]))
 
     def restart(self, hull: CostHull) -> None:
         """Start again as if links had other costs. What `bound` then says is of those costs."""
@@ -175,7 +175,7 @@ def _cost_hull(problem: OpaqueProblem) -> CostHull:
     hulls = []
     for link, row in enumerate(table):
         cost = row[np.isfinite(row)]
-        rate = topology.rate[link]
+        rate = problem.floor_rate[link]
         if not tabled[link]:
             # Past the table, cost is at least the rate's, less all that is installed.
             installed = topology.cost_model.installed_value_on(topology.logical_links[link].links)

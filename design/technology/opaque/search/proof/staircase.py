@@ -52,7 +52,7 @@ def staircases(problem: OpaqueProblem, table: Floats) -> Staircases:
     builder = _StaircaseBuilder()
     kept_loads = least_loads(problem)
     sizes = sorted((module.size for module in problem.network.catalog.modules), reverse=True)
-    for link, (row, rate) in enumerate(zip(table, problem.topology.rate, strict=True)):
+    for link, (row, rate) in enumerate(zip(table, problem.floor_rate, strict=True)):
         builder.add_link(link, row[np.isfinite(row)], rate, sizes, kept_loads[link])
     return builder.staircases()
 
