@@ -294,9 +294,11 @@ class _TransparentPlant:
             for stop in (crossing.start, crossing.end):
                 pool = _pool_at(stop.site, stop.site_kind, stop.link)
                 needs.transponders[pool] += len(segment.carriers)
+            links_before = 0  # counted, since a path may take a lateral down and up again
             for section in crossing.sections:
                 key = _section_key(section)
-                position = segment.links.index(key.link)
+                position = links_before + section.links.index(key.link)
+                links_before += len(section.links)
                 pairs = [carrier.pairs[position] for carrier in segment.carriers]
                 use = _SectionUse(section, segment.carriers, pairs, crossing.mode.slots)
                 needs.sections[key] = use

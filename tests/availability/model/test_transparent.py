@@ -9,6 +9,9 @@ import pytest
 from availability.diagnosis.causes import find_causes
 from availability.diagnosis.whatif import replay
 from availability.targets.reasons import out_of_reach
+from design.given.assemble import assemble_given
+from design.model import Carrier, Route, Routing, Segment, System, Trunk
+from design.options import DesignOptions
 from inventory.catalog import Catalog, Reliability
 from tests.availability.enumeration import States, by_priority, every, some, works
 from tests.availability.methods.test_estimate import with_targets
@@ -130,6 +133,27 @@ def test_whatif_says_which_resource_ran_out(design, reason):
     first, _, third = replay(NETWORK, design, ["H"]).demands
     assert (first.status, third.status) == ("restored", "lost")
     assert reason in third.reason
+
+
+def test_a_backup_that_comes_back_up_a_lateral_contends_on_the_pair_that_it_takes_there():
+    """Light passes J. The backup of ab goes down to the ROADM at C, and up on another pair."""
+    ends = {"0": "CJ", "AJ": "AJ", "JB": "JB", "AB": "AB", "CB": "CB"}
+    links = [(name, *nodes, 20) for name, nodes in ends.items()]
+    network = make_network(links, [("ab", "A", "B", 1), ("cb", "C", "B", 1)])
+
+    def lit(path, pairs):
+        return (Segment(path, "100G", 0, (Carrier(0, pairs),)),)
+
+    trunks = (
+        Trunk(("ab",), "A", "B", lit(("AB",), (0,)), lit(("AJ", "0", "0", "JB"), (0, 0, 1, 0))),
+        Trunk(("cb",), "C", "B", lit(("CB",), (0,)), lit(("0", "JB"), (1, 0))),
+    )
+    routes = {t.demands[0]: (Route(1, t.working[0].links, t.backup[0].links),) for t in trunks}
+    runs = ("AB",), ("CB",), ("0", "AJ"), ("0", "JB")
+    systems = tuple(System(run, 0, 0, 40, (), (), {1: 1}) for run in runs)
+    routing = Routing(routes, trunks=trunks, systems=systems)
+    design = assemble_given(network, DesignOptions(architecture="transparent"), routing, ["J"])
+    assert replay(network, design, ["AB", "CB"]).names("lost") == ["cb"]
 
 
 def test_amplifiers_count_for_each_pair_that_a_path_uses():
