@@ -8,7 +8,8 @@ from design.engine import Aim, Engine
 from design.model import BoundScope, Design, Outcome, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
-from design.sites.search import quick_design, search_sites
+from design.sites.quotes import quick_design
+from design.sites.search import search_sites
 from design.technology.registry import technology_of
 from design.tidying.run import time_kept_for_tidying
 from inventory.model import Network

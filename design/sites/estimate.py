@@ -94,8 +94,8 @@ class SiteEstimate:
     def choose(self, sites: Sites) -> None:
         self.flip((self.sites ^ sites).intersection(self.candidates))
 
-    def improve(self, going: Callable[[], bool]) -> None:
-        """Make each change that saves, until none does.
+    def improve(self, most_work: float) -> None:
+        """Make each change that saves, until none does or its `work` has come to so much.
 
         A change is of one node, or of both ends of a stretch: systems that share fiber can share
         equipment only between two terminals.
@@ -106,7 +106,7 @@ class SiteEstimate:
         changes += sorted(sorted(ends) for ends in neighbours if ends <= candidates)
         untried = len(changes)
         turn = 0
-        while untried and going():
+        while untried and self.work < most_work:
             nodes = changes[turn % len(changes)]
             before = self.cost, len(self._terminals)
             self.flip(nodes)

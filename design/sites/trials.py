@@ -1,5 +1,6 @@
 """Designs one network under one choice of sites after another, and keeps the best."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from design.capacitated.solve import solve
 from design.engine import Aim, Engine
-from design.model import Design, Outcome, Routing
+from design.fiber.logical_link import undirected
+from design.model import Design, Outcome, Path, Routing
 from design.monitor import Monitor, Progress
 from design.problem.problem import Problem
 from design.result.priced_routing import priced
@@ -15,7 +17,6 @@ from design.search.clock import Clock
 from design.sites.backbones import Backbones, Sites
 from design.topology.backbone import Backbone
 
-STAGE = "choosing where light ends"
 # What it takes to pose and price a problem, in units of about a second.
 _WORK_PER_TRIAL, _WORK_PER_LOGICAL_LINK, _WORK_PER_LINK = 0.02, 1e-3, 1e-5
 _MOVE_PRICE = 0.05  # for a demand off its baseline route: of a mean demand on a mean link
@@ -40,7 +41,7 @@ class Rank(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Trial:
-    """The design that one search found over one backbone."""
+    """The design that was found over one backbone."""
 
     sites: Sites
     engine: Engine[Any]
@@ -55,30 +56,52 @@ class Trial:
         return self.design.routing()
 
 
+Designer = Callable[[Sites, Engine[Any], Routing | None], Trial | None]
+"""Makes the trial of an engine over some sites, from a hint. None if it has no way to."""
+
+
 class Trials:
     """Runs an engine over other backbones than its full one, within the limit of one design."""
 
     def __init__(self, full: Engine[Any], monitor: Monitor, baseline: Routing | None) -> None:
         self.full = full
+        self.problem: Problem = full.problem
         self.monitor = monitor
         self.baseline = baseline
-        problem: Problem = full.problem
-        self.backbones = Backbones(problem.topology, problem.live)
-        self.clock = Clock(problem.options, monitor)
-        self.tried: list[Trial] = []
-        loads = [request.load for request in problem.requests]
-        rate = problem.topology.rate
+        self.backbones = Backbones(self.problem.topology, self.problem.live)
+        self.clock = Clock(self.problem.options, monitor)
+        self.broad_ones: dict[Sites, Trial] = {}  # the latest of each choice
+        self._by_backbone: dict[frozenset[Path], Trial] = {}
+        loads = [request.load for request in self.problem.requests]
+        rate = self.problem.topology.rate
         self._move_price = _MOVE_PRICE * float(rate.mean() * np.mean(loads)) if loads else 0.0
+
+    @property
+    def tried(self) -> list[Trial]:
+        return list(self._by_backbone.values())
 
     @property
     def best(self) -> Trial:
         """The best so far, and of equal ones the first."""
         return min(self.tried, key=lambda trial: trial.rank)
 
-    def engine_over(self, backbone: Backbone, full: Engine[Any] | None = None) -> Engine[Any]:
-        """Pose the problem over a backbone. `full` may be the same engine with other options."""
-        full = full or self.full
-        if backbone is self.full.problem.topology.backbone:
+    def broad(self, designer: Designer, sites: Sites, hint: Routing | None) -> Trial | None:
+        """Design over many ways between these sites, and over those that the hint takes."""
+        if sites == self.backbones.everywhere and not self.problem.live.routes:
+            backbone = self.problem.topology.backbone
+        else:
+            backbone = self.backbones.broad(sites, hint or Routing())
+        if trial := self._try(designer, sites, backbone, hint):
+            self.broad_ones[sites] = trial
+        return trial
+
+    def narrow(self, designer: Designer, sites: Sites, hint: Routing) -> Trial | None:
+        """Design between these sites, over little more than the fiber that the hint takes."""
+        return self._try(designer, sites, self.backbones.narrow(sites, hint), hint)
+
+    def engine_over(self, backbone: Backbone, full: Engine[Any]) -> Engine[Any]:
+        """Pose the problem over a backbone. `full` is ours, or the same with other options."""
+        if backbone is self.problem.topology.backbone:
             return full
         engine = full.over(backbone)
         # The full backbone has every route, so it knows better which limit is in a demand's way.
@@ -93,7 +116,7 @@ class Trials:
         )
         return engine
 
-    def search(
+    def searched(
         self,
         sites: Sites,
         engine: Engine[Any],
@@ -101,46 +124,54 @@ class Trials:
         allowed: float,
         aim: Aim,
         gap: float = 0.0,
-        in_view: bool = False,
+        on_progress: Callable[[Progress], None] = lambda _: None,
     ) -> Trial:
-        """Search for an `allowed` time, or work. The planner sees the progress of one `in_view`."""
-
-        def pass_on(now: Progress) -> None:
-            if in_view:
-                self.monitor.report(now.stage, now.cost)
-
-        work, part = self.part(allowed, pass_on)
-        outcome = solve(engine.for_one_run(work, gap, hint is self.baseline), part, hint, aim)
+        """Search for so much of the clock's time."""
+        work, monitor = self.step(allowed, on_progress)
+        outcome = solve(engine.for_one_run(work, gap, hint is self.baseline), monitor, hint, aim)
         self.clock.spend(allowed if outcome.work is None else min(outcome.work, allowed))
         result = priced(engine.problem, outcome.routing)
         rank = self._rank(engine.problem, result.design, result.fits)
         return Trial(sites, engine, outcome, result.design, rank, hint)
 
-    def quick(self, sites: Sites, engine: Engine[Any]) -> Trial | None:
-        """Make the design of a quote, or return None if that takes a search."""
+    def quoted(self, sites: Sites, engine: Engine[Any], hint: Routing | None) -> Trial | None:
+        """Make the design that a quote would, or return None if that takes a search."""
         design = engine.quick_design()
         if not design:
             return None
         problem: Problem = engine.problem
         fits = all(plan.name in problem.kept for plan in design.demands if plan.breaches)
-        rank = self._rank(problem, design, fits)
-        outcome = Outcome(replace(design.routing(), obstacles=dict(problem.obstacles)))
-        return Trial(sites, engine, outcome, design, rank, self.baseline)
+        obstacles = {plan.name: plan.reason for plan in design.short if plan.reason}
+        outcome = Outcome(replace(design.routing(), obstacles=obstacles))
+        return Trial(sites, engine, outcome, design, self._rank(problem, design, fits), hint)
 
-    def part(self, allowed: float, on_progress: Any = None) -> tuple[float | None, Monitor]:
+    def step(
+        self, allowed: float, on_progress: Callable[[Progress], None] = lambda _: None
+    ) -> tuple[float | None, Monitor]:
         """Return the work limit and the monitor of a step that may take so much of the clock."""
         allowed = max(allowed, 1e-9)
-        counts_work = bool(self.full.problem.options.work_limit)
-        seconds = self.monitor.remaining if counts_work else allowed
-        return allowed if counts_work else None, self.monitor.part(seconds, on_progress)
+        if self.problem.options.work_limit:
+            return allowed, self.monitor.part(self.monitor.remaining, on_progress)
+        return None, self.monitor.part(allowed, on_progress)
 
-    def keep(self, trial: Trial) -> None:
-        """Add a trial to those among which the best is chosen."""
-        served_before = self.best.rank.service if self.tried else None
-        self.tried.append(trial)
+    def _try(
+        self, designer: Designer, sites: Sites, backbone: Backbone, hint: Routing | None
+    ) -> Trial | None:
+        """Design over a backbone, or return the trial that already has."""
+        key = frozenset(undirected(link.links) for link in backbone.logical_links)
+        if key in self._by_backbone:
+            return self._by_backbone[key]
+        trial = designer(sites, self.engine_over(backbone, self.full), hint)
+        if trial:
+            self._keep(key, trial)
+        return trial
+
+    def _keep(self, key: frozenset[Path], trial: Trial) -> None:
+        served_before = self.best.rank.service if self._by_backbone else None
+        self._by_backbone[key] = trial
         if trial is self.best and not trial.rank.breaks_limits:
             if trial.rank.service != served_before:
-                self.monitor.forget_cost()
+                self.monitor.forget_cost()  # the cheaper design that was reported served less
             self.monitor.report(cost=trial.design.cost)
 
     def _rank(self, problem: Problem, design: Design, fits: bool) -> Rank:
@@ -162,6 +193,7 @@ class Trials:
         )
 
     def _moved(self, design: Design) -> int:
+        """Count the demands that have other working paths than in the baseline."""
         before = self.baseline.routes if self.baseline else {}
         return sum(
             {route.working for route in plan.routes} != {r.working for r in before[plan.name]}

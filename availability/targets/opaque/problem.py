@@ -12,8 +12,9 @@ from design.model import Design, Route, Routing
 from design.monitor import Monitor
 from design.result.assemble import assemble
 from design.search.clock import Clock
-from design.sites.search import topology_around
+from design.sites.backbones import Backbones
 from design.technology.registry import technology_of
+from design.topology.topology import Topology
 from inventory.model import Network
 
 # Spare alone brings a route near its uncontested downtime only at a great price. So under link
@@ -36,8 +37,7 @@ class TargetProblem:
         self.clock = clock
         self.monitor = monitor
         self.overdue = ProvingDeadline(monitor).overdue
-        engine = technology_of(self.options).load_engine()
-        self.topology = topology_around(engine, network, cheapest, pinned)
+        self.topology = _topology_around(network, cheapest, pinned)
         self.finder = SaferRoutes(cheapest, self.topology, system_equipment)
         self.most_spare = 2 * sum(demand.wavelengths for demand in network.demands.values())
         self.targets = routed_goals(network, cheapest)
@@ -82,6 +82,17 @@ class TargetProblem:
 
     def ledger(self, routing: Routing) -> TargetLedger:
         return TargetLedger(self.topology, routing, self.most_spare)
+
+
+def _topology_around(network: Network, design: Design, live: Routing) -> Topology:
+    """Return a topology that has a design's terminals and routes, and other ways between those."""
+    engine = technology_of(design.options).load_engine()
+    full = engine.topology_for(network, design.options, live)
+    if not full.backbone.open_sites:
+        return full
+    backbones, routing = Backbones(full, live), design.routing()
+    backbone = backbones.broad(backbones.sites_of(routing), routing)
+    return engine.topology_over(full.survey, design.options, backbone)
 
 
 def with_dedicated(routes: tuple[Route, ...], dedicated: bool) -> tuple[Route, ...]:
