@@ -23,7 +23,8 @@ from design.topology.topology import Topology
 # Costs are whole thousandths of the currency, so that undoing a change restores them exactly.
 _PARTS = 1000
 _DEAR = 10**18  # for a system that cannot be lit, and for each fiber pair too many
-_WORK_PER_PATH = 4e-5  # in units of about a second, for each path that a change cuts anew
+# In units of about a second: to cut a path anew, to size a system, and to price a new one.
+_WORK_PER_PATH, _WORK_PER_SYSTEM, _WORK_PER_NEW_SYSTEM = 1e-5, 2e-5, 1e-4
 
 _Run = tuple[int, ...]  # the stretches of one system, from either end
 
@@ -174,6 +175,7 @@ class SiteEstimate:
                 self._paths_on[run] ^= {number}
                 changed.add(run)
             self.work += _WORK_PER_PATH
+        self.work += _WORK_PER_SYSTEM * len(changed)
         for run in sorted(changed):
             cost_before, pairs_before = self._costs.get(run, (0, 0))
             cost, pairs = self._costs[run] = self._cost_and_pairs(run)
@@ -216,6 +218,7 @@ class SiteEstimate:
     def _prices_of(self, run: _Run) -> Callable[[int], float]:
         if len(set(run)) < len(run):  # it would turn back where light does not end
             return lambda _: math.inf
+        self.work += _WORK_PER_NEW_SYSTEM
         path = self._paths[min(self._paths_on[run])]
         stretches = [self._stretches[number] for number in run]
         gaps: list[float] = []

@@ -68,7 +68,7 @@ class _SiteSearch:
         # One more demand gets the sites that its quote had.
         if adds_one and best_quote(self._trials):
             self._prove()
-            return self._finish()
+            return self._finish(may_widen=False)
         self._try_first_choices()
         self._settle()
         for sites in self._bound.every_choice:
@@ -77,7 +77,7 @@ class _SiteSearch:
         self._prove()
         while self._going() and self._try_changes(self._trials.best):
             self._settle()
-        return self._finish()
+        return self._finish(may_widen=True)
 
     def _going(self, until: float | None = None) -> bool:
         """Return whether there is time for another trial, and a gap to close."""
@@ -158,18 +158,20 @@ class _SiteSearch:
         self._trials_end += self._clock.now - began
         self._monitor.report(_STAGE)
 
-    def _finish(self) -> tuple[Engine[Any], Outcome]:
+    def _finish(self, may_widen: bool) -> tuple[Engine[Any], Outcome]:
         """Search at length between the best sites, with the options that the planner gave."""
         trials, start = self._trials, self._start
         best = trials.best
+        is_as_asked = trials.full is self._asked
+        if is_as_asked and self._bound.proves(best):
+            return best.engine, self._with_bound(best, best.outcome)
         engine = best.engine
-        if trials.full is not self._asked:
-            backbone = engine.problem.topology.backbone
-            if not self._over_all_routes and self._backbones.lists_every_run(best.sites):
-                backbone = self._backbones.broad(best.sites, best.routing)
-            engine = trials.engine_over(backbone, self._asked)
-        elif self._bound.proves(best):
-            return engine, self._with_bound(best, best.outcome)
+        if may_widen and self._gains_by_more_ways(best):
+            engine = trials.engine_over(
+                self._backbones.broad(best.sites, best.routing), self._asked
+            )
+        elif not is_as_asked:
+            engine = trials.engine_over(engine.problem.topology.backbone, self._asked)
         has_bound = self._over_all_routes and self._bound.of(best) is not None
         # A search stays near the baseline only if it begins there.
         from_baseline = start and start.routes and best.sites == self._backbones.sites_of(start)
@@ -184,10 +186,25 @@ class _SiteSearch:
         )
         if not self._over_all_routes or last.rank <= best.rank:
             return engine, self._with_bound(last, last.outcome)
-        holds = serves_no_less(best.routing, last.routing)
-        bound = last.outcome.lower_bound if holds else None
+        bound = last.outcome.lower_bound
+        if not serves_no_less(best.routing, last.routing) or (bound or 0) > best.design.cost:
+            bound = None  # it is not on designs such as the best
         outcome = replace(last.outcome, routing=best.outcome.routing, lower_bound=bound)
-        return engine, self._with_bound(best, outcome)
+        if not is_as_asked:
+            engine = trials.engine_over(best.engine.problem.topology.backbone, self._asked)
+        return best.engine if is_as_asked else engine, self._with_bound(best, outcome)
+
+    def _gains_by_more_ways(self, trial: Trial) -> bool:
+        """Return whether a broad backbone would take no choice from a trial that it has used.
+
+        Among many ways, towns cannot choose for themselves whether light ends there.
+        """
+        if trial in self._trials.broad_ones.values():
+            return False
+        backbones = self._backbones
+        if not self._over_all_routes:  # the report's models list routes, and need few to list
+            return backbones.lists_every_run(trial.sites)
+        return backbones.free.intersection(trial.design.terminals) <= backbones.everywhere
 
     def _with_bound(self, trial: Trial, outcome: Outcome) -> Outcome:
         """Give an outcome the bound over all sites, or say that its own is only for the chosen."""

@@ -39,7 +39,7 @@ class Rank(NamedTuple):
         return self[:-1]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Trial:
     """The design that was found over one backbone."""
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,30 +34,39 @@ from design.topology.topology import Topology
 from inventory.model import Demand
 
 
+class _UnlitKey(NamedTuple):
+    """All that the costs of a logical link depend on, if nothing is installed on it."""
+
+    links: Path
+    may_end: tuple[bool, ...]  # by inner node
+    must_end: tuple[bool, ...]
+
+
 class OpaqueCostModel(CostModel):
     """Loads are wavelengths. Light ends at every junction, so a link's load decides its cost.
 
     Where logical links share fiber, each has first call on the equipment that it was built with.
     """
 
-    def __init__(self, survey: FiberSurvey, options: DesignOptions, backbone: Backbone) -> None:
+    def __init__(
+        self,
+        survey: FiberSurvey,
+        options: DesignOptions,
+        backbone: Backbone,
+        other: "OpaqueCostModel | None" = None,
+    ) -> None:
+        """`other` is that of another backbone of the same survey, whose work is not done again."""
         self._survey = survey
         self._network = network = survey.network
         self._backbone = backbone
         self._stock = installed_stock(network)
-        self._terminal_chooser = TerminalChooser(network.catalog)
+        self._terminal_chooser: TerminalChooser = (
+            other._terminal_chooser if other else TerminalChooser(network.catalog)
+        )
+        self._unlit_costs: dict[_UnlitKey, LogicalLinkCosts] = other._unlit_costs if other else {}
         self._built_on = self._built_systems()
         self._free_stock, self.reserved = self._reserve()
-        self.link_costs = [
-            LogicalLinkCosts(
-                network,
-                logical_link,
-                self._terminal_choices(logical_link),
-                shifted(self._free_stock, self.reserved[link], 1),
-                self._fiber(link),
-            )
-            for link, logical_link in enumerate(backbone.logical_links)
-        ]
+        self.link_costs = [self._costs_of(link) for link in range(len(backbone.logical_links))]
         self.supply = self._supply()
         # A demand's two paths load a link once. Its detours can pile up, so they set no limit.
         total = sum(demand.wavelengths for demand in network.demands.values())
@@ -124,6 +134,25 @@ class OpaqueCostModel(CostModel):
     def _load_costs_anew(self, link: int, most: int) -> Floats:
         """As `load_costs`, but with nothing installed and no limit on fiber."""
         return self.link_costs[link].anew().table(most)
+
+    def _costs_of(self, link: int) -> LogicalLinkCosts:
+        """Price a logical link. Where nothing is installed, its backbone makes no difference."""
+        backbone = self._backbone
+        logical_link = backbone.logical_links[link]
+        is_unlit = not any(n in self._stock or n in self._survey.lit for n in logical_link.links)
+        key = _UnlitKey(
+            logical_link.links,
+            tuple(node in backbone.optional_terminals for node in logical_link.inner_nodes),
+            tuple(node in backbone.required_terminals for node in logical_link.inner_nodes),
+        )
+        if is_unlit and key in self._unlit_costs:
+            return self._unlit_costs[key]
+        stock = shifted(self._free_stock, self.reserved[link], 1)
+        choices = self._terminal_choices(logical_link)
+        costs = LogicalLinkCosts(self._network, logical_link, choices, stock, self._fiber(link))
+        if is_unlit:
+            self._unlit_costs[key] = costs
+        return costs
 
     def _built_systems(self) -> list[list[System]]:
         """Return the live systems of each logical link that shares fiber with another."""

@@ -40,7 +40,9 @@ class OpaqueEngine(Engine[OpaqueProblem]):
 
     def over(self, backbone: Backbone) -> Self:
         topology = self.problem.topology
-        other = self.topology_over(topology.survey, topology.options, backbone)
+        survey, options = topology.survey, topology.options
+        cost_model = OpaqueCostModel(survey, options, backbone, topology.cost_model)
+        other = OpaqueTopology.of(survey, options, backbone, cost_model)
         return self._posed(other, self.problem.live)
 
     @classmethod

@@ -53,6 +53,7 @@ class LogicalLinkCosts:
         self.rate = min(sum(system.rate for system in row) for row in self.rows)
         # By load. It is worth keeping, since repairing a design leaves most loads alone.
         self._equipped: dict[int, list[Equipped]] = {}
+        self._table: Floats = np.zeros(0)  # the latest, since other backbones ask for it again
 
     def with_stock(self, stock: OpaqueStock) -> "LogicalLinkCosts":
         """Return a copy that has this installed equipment to reuse."""
@@ -79,10 +80,13 @@ class LogicalLinkCosts:
         return not any(system.has_stock_between_ends for system in self._systems)
 
     def table(self, limit: int) -> Floats:
-        """Return the cost of 0 to `limit` wavelengths."""
-        tables = {system: system.table(limit) for system in self._systems}
-        totals = [np.sum([tables[system] for system in row], axis=0) for row in self.rows]
-        return np.asarray(np.min(totals, axis=0))
+        """Return the cost of 0 to `limit` wavelengths. Do not change it."""
+        table = self._table
+        if len(table) != limit + 1:
+            tables = {system: system.table(limit) for system in self._systems}
+            totals = [np.sum([tables[system] for system in row], axis=0) for row in self.rows]
+            table = self._table = np.min(totals, axis=0)
+        return table
 
     def rate_up_to(self, most: int) -> float:
         """Return the least that a wavelength costs, bought new, if the load is at most `most`.
