@@ -156,6 +156,9 @@ class FailureReplay:
             return False
         if failure.links.isdisjoint(set(backup.working) ^ set(backup.links)):
             return False
+        group = self._network.risk_groups.get(failure.name)
+        if failure.kind == "srlg" and group and group.inferred:
+            return False  # without a rate of its own, a trench fails as its fiber does
         records = self._network.huts if failure.kind == "hut" else self._network.risk_groups
         record = records.get(failure.name)
         return record is None or record.reliability is None

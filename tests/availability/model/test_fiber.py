@@ -17,6 +17,7 @@ from design.live.baseline import Baseline
 from design.model import Route, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
+from design.verify import verify
 from inventory.catalog import Catalog, Reliability
 from inventory.geo import line_km
 from inventory.identity import identities
@@ -185,3 +186,4 @@ def test_a_target_can_be_met_through_a_trench():
     network = network_of(cable("P"), cable("Q", 0.2), trenches="T", target=40)
     design = planned(network, "dedicated")
     assert design.demands[0].target_met
+    assert not verify(network, design)
