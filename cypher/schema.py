@@ -85,7 +85,44 @@ def _kinds_and_links(sentences: object) -> dict[str, list[str]]:
     return {"kinds": kinds, "links": links}
 
 
-_STEPS_TO_VERSION_3: tuple[Migration, ...] = (_give_breaches_their_kinds,)
+_BOUNDS_ON_ALL_ROUTES = """
+MATCH (d:Fiberloom:Design {bound_scope: 'all-routes'}) WHERE d.lower_bound > 0
+RETURN d.network_id AS network, d.revision AS revision, collect(d.uid) AS designs"""
+
+# A node without a role, at which three or more links end, and no demand.
+_HAS_JUNCTION_WITHOUT_TRAFFIC = """
+MATCH (x:Fiberloom {network_id: $network})
+WHERE (x:Link OR x:Demand OR x:Node) AND x.since <= $revision < coalesce(x.until, $revision + 1)
+UNWIND CASE WHEN x:Link THEN [x.source, x.target]
+            WHEN x:Demand THEN [x.origin, x.destination]
+            WHEN x.role IS NOT NULL THEN [x.name] ELSE [] END AS node
+WITH node, count(*) AS mentions, sum(CASE WHEN x:Link THEN 1 ELSE 0 END) AS links
+WHERE links >= 3 AND links = mentions
+RETURN node LIMIT 1"""
+
+_NARROW_BOUNDS = """
+UNWIND $designs AS uid MATCH (d:Fiberloom {uid: uid}) SET d.bound_scope = 'candidates'"""
+
+
+def _narrow_bounds_at_junctions(tx: Transaction) -> bool:
+    """Give the scope `candidates` to a batch of bounds. Return whether more may remain.
+
+    Until version 3 light ended at every junction, and a bound assumed so. Where a junction has no
+    traffic, a design that lets light pass it may cost less than that bound.
+    """
+    designs: list[str] = []
+    for row in tx.rows(_BOUNDS_ON_ALL_ROUTES):
+        inventory = {"network": row["network"], "revision": row["revision"]}
+        if len(designs) < BATCH_NODES and tx.rows(_HAS_JUNCTION_WITHOUT_TRAFFIC, **inventory):
+            designs += row["designs"]
+    tx.rows(_NARROW_BOUNDS, designs=designs[:BATCH_NODES])
+    return len(designs) >= BATCH_NODES
+
+
+_STEPS_TO_VERSION_3: tuple[Migration, ...] = (
+    _give_breaches_their_kinds,
+    _narrow_bounds_at_junctions,
+)
 """Each is called again for every batch of those after it, so it must skip what it has done."""
 
 
