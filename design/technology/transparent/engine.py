@@ -155,7 +155,7 @@ class TransparentEngine(Engine[Problem]):
         return priced(self.problem, replace(self._search_for(work), obstacles={})).design
 
     def tidied(self, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
-        return tidied(self.problem, routing, monitor, start)
+        return tidied(self.problem, routing, monitor, start, self.lit)
 
     def design_of(self, routing: Routing, monitor: Monitor) -> Design:
         """Return the routing's design, with a warning if any live carrier has changed."""
