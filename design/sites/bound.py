@@ -56,10 +56,7 @@ class SiteBound:
             self._bound = 0.0
         elif full is trials.full:
             self._bound = self._least_of_every_choice(best)
-        # A backup that the repair chose depends on the backbone, and a bound takes it as given.
-        kept = best.engine.problem.kept
-        keeps_alike = all(kept.get(name) == its for name, its in full.problem.kept.items())
-        if keeps_alike and not self.proves(best) and not trials.monitor.stop.is_set():
+        if not self.proves(best) and not trials.monitor.stop.is_set():
             work, monitor = trials.step(allowed)
             bound = full.for_one_run(work, self._gap).bound_over_sites(best.design, monitor)
             if bound is not None:
@@ -73,6 +70,7 @@ class SiteBound:
             trial = self._trials.broad_ones.get(sites)
             if not trial or trial.outcome.lower_bound is None:
                 return None
+            # A backup that the repair chose depends on the backbone, and a bound takes it as given.
             keeps_alike = trial.engine.problem.kept == best.engine.problem.kept
             if not keeps_alike or not serves_no_less(best.routing, trial.routing):
                 return None

@@ -103,7 +103,9 @@ class OpaqueEngine(Engine[OpaqueProblem]):
         return quoted if serves_alike else design
 
     def bound_over_sites(self, best: Design, monitor: Monitor) -> float | None:
-        return None
+        from design.technology.opaque.site_bound.solve import bound_over_sites
+
+        return bound_over_sites(self.problem, best, monitor)
 
     @property
     def weighs_offers(self) -> bool:
