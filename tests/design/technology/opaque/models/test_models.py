@@ -18,7 +18,7 @@ from design.verify import verify
 from tests.brute_force import optimum
 from tests.design.engines import opaque_problem
 from tests.design.samples import candidate_paths, installing
-from tests.support import make_network, random_catalog, random_network
+from tests.support import ending_at_junctions, make_network, random_catalog, random_network
 
 SOLVERS = ["highs", "gurobi"]
 EXACT = [(p, r) for p in ("path", "link", "dedicated", "none") for r in ("single", "multi")]
@@ -27,7 +27,7 @@ SQUARE = [("AB", "A", "B"), ("BC", "B", "C"), ("CD", "C", "D"), ("DA", "D", "A",
 
 def tiny(seed, routing, **shape):
     """Splitting is tried wavelength by wavelength, so there it gets few."""
-    network = random_network(seed, nodes=4, links=7, **shape)
+    network = ending_at_junctions(random_network(seed, nodes=4, links=7, **shape))
     if routing == "single":
         return network
     demands = list(network.demands.values())[:2]
@@ -131,7 +131,7 @@ def test_splitting_saves_spare():
 def test_what_cannot_be_protected_is_still_routed(protection):
     links = [*SQUARE, ("DE", "D", "E"), ("XY", "X", "Y")]
     demands = [("ring", "A", "C", 5), ("spur", "A", "E", 7), ("island", "A", "X", 1)]
-    network = make_network(links, demands)
+    network = ending_at_junctions(make_network(links, demands))
     design = run(network, protection=protection)
     assert [d.status for d in design.demands] == ["protected", "unprotected", "unrouted"]
     assert design.cost == brute_force(network, design.options)

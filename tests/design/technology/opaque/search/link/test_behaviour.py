@@ -13,7 +13,7 @@ from design.verify import verify
 from inventory.catalog import Catalog, Module
 from inventory.model import Installed
 from tests.brute_force import optimum
-from tests.support import example, make_network
+from tests.support import ending_at_junctions, example, make_network
 
 ROUTINGS = pytest.mark.parametrize("routing", ["single", "multi"])
 RING = [("AB", "A", "B"), ("BC", "B", "C"), ("CD", "C", "D"), ("DA", "D", "A")]
@@ -83,7 +83,9 @@ def test_the_gap_ends_an_endless_search(eu):
 
 @ROUTINGS
 def test_a_tiny_network_is_not_searched_for_ever(routing):
-    network = make_network([*RING, ("AC", "A", "C")], [("D", "A", "B", 3), ("E", "B", "D", 2)])
+    network = ending_at_junctions(
+        make_network([*RING, ("AC", "A", "C")], [("D", "A", "B", 3), ("E", "B", "D", 2)])
+    )
     design = design_of(network, routing, work_limit=1e9)
     assert design.gap == 0
     assert design.cost == pytest.approx(optimum(network, design.options))

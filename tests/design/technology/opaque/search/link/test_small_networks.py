@@ -12,16 +12,18 @@ from design.verify import verify
 from tests.brute_force import optimum
 from tests.design.engines import opaque_problem
 from tests.design.samples import candidate_paths
-from tests.support import random_catalog, random_network
+from tests.support import ending_at_junctions, random_catalog, random_network
 
 
 def small_network(seed, routing, **shape):
     catalog = random_catalog(seed) if seed % 3 else None
     if routing == "single":
-        return random_network(
-            seed, nodes=4, links=6, demands=2 + seed % 2, catalog=catalog, **shape
+        return ending_at_junctions(
+            random_network(seed, nodes=4, links=6, demands=2 + seed % 2, catalog=catalog, **shape)
         )
-    network = random_network(seed, nodes=4, links=5, demands=2, catalog=catalog, **shape)
+    network = ending_at_junctions(
+        random_network(seed, nodes=4, links=5, demands=2, catalog=catalog, **shape)
+    )
     few = {n: replace(d, wavelengths=1 + d.wavelengths % 3) for n, d in network.demands.items()}
     return replace(network, demands=few)
 

@@ -24,7 +24,7 @@ from inventory.model import Installed
 from tests import brute_force
 from tests.design.engines import opaque_problem
 from tests.design.samples import candidate_paths
-from tests.support import example, make_network, random_catalog, random_network
+from tests.support import ending_at_junctions, example, make_network, random_catalog, random_network
 
 PROTECTIONS = ["path", "dedicated", "none"]
 SQUARE = [("AB", "A", "B"), ("BC", "B", "C"), ("CD", "C", "D"), ("DA", "D", "A")]
@@ -52,13 +52,15 @@ def quick(examples):
 @given(seed=st.integers(0, 10**6), ring=st.booleans(), own_catalog=st.booleans())
 def test_single_path_is_optimal_on_tiny_networks(protection, seed, ring, own_catalog):
     catalog = random_catalog(seed) if own_catalog else None
-    network = random_network(seed, links=7, catalog=catalog, ring=ring)
+    network = ending_at_junctions(random_network(seed, links=7, catalog=catalog, ring=ring))
     assert_optimal(network, run(network, protection=protection))
 
 
 def few_wavelengths(seed):
     """Brute force tries every split."""
-    network = random_network(seed, nodes=4, links=6, demands=2, catalog=random_catalog(seed))
+    network = ending_at_junctions(
+        random_network(seed, nodes=4, links=6, demands=2, catalog=random_catalog(seed))
+    )
     few = {name: replace(d, wavelengths=2 + seed % 2) for name, d in network.demands.items()}
     return replace(network, demands=few)
 
@@ -98,7 +100,7 @@ def test_demands_are_split_where_that_pays(protection, links, demands, size):
 
 
 def test_a_tiny_network_is_not_searched_for_ever():
-    network = random_network(1)
+    network = ending_at_junctions(random_network(1))
     design = run(network, work_limit=1e9)
     assert design.gap == 0
     assert_optimal(network, design)
@@ -123,7 +125,7 @@ def solvable(seeds, solve):
 @pytest.mark.parametrize("survive", ["nodes", "srlgs", "nodes,srlgs"])
 def test_nodes_and_risk_groups_are_survived_at_least_cost(protection, survive):
     def with_optimum(seed):
-        network = random_network(seed, groups=2)
+        network = ending_at_junctions(random_network(seed, groups=2))
         return network, brute_force.optimum(network, DesignOptions(protection, survive=survive))
 
     first_seed = 100 * len(protection + survive)  # so that each case has networks of its own
@@ -152,7 +154,7 @@ def converged_prices(problem):
 )
 def test_the_bound_is_that_of_the_linear_program_over_all_pairs(protection, survive):
     def with_relaxed_optimum(seed):
-        network = random_network(seed, nodes=8, links=15, demands=12, groups=8)
+        network = ending_at_junctions(random_network(seed, nodes=8, links=15, demands=12, groups=8))
         problem = opaque_problem(network, DesignOptions(protection, survive=survive))
         links, rates = problem.topology.logical_links, problem.topology.rate
         rate_of = {undirected(link.links): rate for link, rate in zip(links, rates, strict=True)}
@@ -174,7 +176,7 @@ def test_the_bound_is_that_of_the_linear_program_over_all_pairs(protection, surv
 @quick(10)
 @given(seed=st.integers(0, 10**6))
 def test_candidates_narrow_the_choice_and_the_scope(seed):
-    network = random_network(seed, nodes=6, links=10, demands=4)
+    network = ending_at_junctions(random_network(seed, nodes=6, links=10, demands=4))
     design = run(network, candidates=3)
     problem = opaque_problem(network, design.options)
     candidates = candidate_paths(problem, route_candidates(problem, 3))

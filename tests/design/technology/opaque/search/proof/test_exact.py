@@ -13,7 +13,7 @@ from design.technology.opaque.search.run import OpaqueRun
 from design.verify import verify
 from tests import brute_force
 from tests.design.engines import opaque_problem
-from tests.support import case, make_network, random_catalog, random_network
+from tests.support import case, ending_at_junctions, make_network, random_catalog, random_network
 
 
 def endless(network, protection, **fields):
@@ -42,7 +42,9 @@ def test_without_a_proof_the_search_goes_on_hotter(monkeypatch):
 @pytest.mark.parametrize("protection", ["path", "link", "dedicated", "none"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_proven_cost_is_that_of_brute_force(protection, seed):
-    network = random_network(seed, nodes=4, links=6, demands=3, catalog=random_catalog(seed))
+    network = ending_at_junctions(
+        random_network(seed, nodes=4, links=6, demands=3, catalog=random_catalog(seed))
+    )
     design = endless(network, protection)
     assert design.lower_bound == design.cost
     assert design.cost == pytest.approx(brute_force.optimum(network, design.options))
