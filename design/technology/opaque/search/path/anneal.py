@@ -86,11 +86,11 @@ def anneal(
         load_route(ledger, routes[source], -moved)
         amount[source] -= moved
 
-        chosen, score = _draw_slot(pool, state, moves, demand, source, moved, temperature)
+        chosen, score = draw_slot(pool, state, moves, demand, source, moved, temperature)
         if uniform(rng) < moves.new_pairs:
             template = routes[below(rng, pool.size[demand])]
             limit = score + _NEW_PAIR_MARGIN * temperature
-            key = _draft_new_pair(instance, draft, ledger, rng, demand, template, moved, limit)
+            key = draft_new_pair(instance, draft, ledger, rng, demand, template, moved, limit)
             if key:
                 added = marginal_cost(ledger, draft.route, moved, np.inf)
                 slot = store_route(pool, demand, draft.route, key, age)
@@ -115,7 +115,7 @@ def _slot_carrying(amount: Ints, wavelength: int) -> int:
 
 
 @folded
-def _draw_slot(
+def draw_slot(
     pool: RoutePool,
     state: PathState,
     moves: PathMoves,
@@ -146,7 +146,7 @@ def _draw_slot(
 
 
 @folded
-def _draft_new_pair(
+def draft_new_pair(
     instance: PathInstance,
     draft: RouteDraft,
     ledger: PathLedger,

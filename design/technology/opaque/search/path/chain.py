@@ -2,22 +2,44 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from design.arrays import Flags, Ints
+from design.arrays import Flags, Floats, Ints
 from design.problem.request import Split
 from design.search.pool import RoutePool, copy_routes, read_pair, store_routes
 from design.search.random_numbers import kernel_rng
 from design.technology.opaque.search.path.anneal import PathMoves, PathState, anneal
 from design.technology.opaque.search.path.instance import PathInstance, make_draft
 from design.technology.opaque.search.path.loads import PathLedger, load_routes, total_cost
+from design.technology.opaque.search.path.ruin import RuinWork, make_ruin, ruin_and_recreate
 from design.technology.opaque.search.run import OpaqueRun
 
 # A slice that gains ends with a copy of the design, which should take little of its time.
 _SHORTEST_SLICE, _SLICE_PER_DEMAND = 2e-3, 6e-6  # seconds
-_MOVE_WORK, _MOVE_WORK_PER_LINK = 3e-7, 1.1e-8  # seconds, roughly
+
+# Work, in seconds. Moving one demand takes only a share of this where no spare is shared.
+_MOVE_WORK, _MOVE_WORK_PER_LINK = 3e-7, 1.1e-8
+_DEDICATED_SHARE, _UNPROTECTED_SHARE = 0.7, 0.4
+_PATH_SEARCH_WORK, _PATH_SEARCH_WORK_PER_LINK = 2.5e-7, 9e-9  # for a route that is put back
+_SCAN_WORK = 1e-8  # of a look at one link or one demand
+
+
+class RuinMoves(NamedTuple):
+    """How much a stage ruins and recreates."""
+
+    share: float  # of its time
+    heat: float  # times the stage's temperature
+    foot: Ints  # as in `CostSteps`
+
+
+class StageMoves(NamedTuple):
+    """The moves of one stage of a schedule, and the cost by which they are judged."""
+
+    single: PathMoves
+    ruin: RuinMoves | None = None
+    table: Floats | None = None  # a rounded cost by [link, load], in place of the true one
 
 
 @dataclass(frozen=True)
@@ -52,6 +74,14 @@ def snapshot(pool: RoutePool, amount: Ints, cost: float = math.inf) -> PathSnaps
     )
 
 
+def _move_work(instance: PathInstance) -> float:
+    """Return the estimated seconds of moving one demand."""
+    work = _MOVE_WORK + _MOVE_WORK_PER_LINK * len(instance.resources.rate)
+    if not instance.has_backup.any():
+        return _UNPROTECTED_SHARE * work
+    return work if instance.any_shares else _DEDICATED_SHARE * work
+
+
 class PathChain:
     """A `Replica` for population annealing. It takes over its pool, and is empty until `begin`."""
 
@@ -76,12 +106,26 @@ class PathChain:
         )
         amount = np.zeros(pool.worth.shape, np.int32)
         self._state = PathState(amount, ledger, baseline_key, kernel_rng(run.rng))
+        self._ruin = make_ruin(links)
+        self._ruin_overrun = 0.0  # seconds by which its last move outlasted a slice
         self.slice_seconds = max(_SHORTEST_SLICE, _SLICE_PER_DEMAND * len(baseline_key))
-        self.move_seconds = _MOVE_WORK + _MOVE_WORK_PER_LINK * links
+        self.move_seconds = _move_work(instance)
+        path_search = _PATH_SEARCH_WORK + _PATH_SEARCH_WORK_PER_LINK * links
+        self._ruin_work = RuinWork(
+            per_move=_SCAN_WORK * links,
+            per_scanned_demand=_SCAN_WORK,
+            per_lifted_route=0.3 * self.move_seconds,
+            per_placed_route=1.3 * self.move_seconds + path_search,
+        )
 
     @property
     def cost(self) -> float:
         return total_cost(self._state.ledger)
+
+    @property
+    def loads(self) -> Ints:
+        """The wavelengths on each link, spare included."""
+        return self._state.ledger.held + self._state.ledger.spare
 
     def mean_cost(self) -> float:
         """Return the mean cost over the later half of the slices since the last call."""
@@ -89,15 +133,25 @@ class PathChain:
         self._costs = []
         return float(np.mean(later_costs))
 
-    def anneal(self, moves: PathMoves, hot: float, cold: float, seconds: float) -> None:
+    def anneal(self, moves: StageMoves, hot: float, cold: float, seconds: float) -> None:
         """Anneal one slice at the geometric mean of its temperatures, and keep any new best."""
-        count = math.ceil(seconds / self.move_seconds)
+        instance, pool, draft, state = self._instance, self._pool, self._draft, self._state
+        if moves.table is not None:
+            state = state._replace(ledger=state.ledger._replace(table=moves.table))
         temperature = math.sqrt(hot * cold)
+        ruin_seconds = seconds * moves.ruin.share if moves.ruin else 0.0
+        count = math.ceil((seconds - ruin_seconds) / self.move_seconds)
         self._age += count
-        instance, pool, draft = self._instance, self._pool, self._draft
-        anneal(instance, pool, draft, self._state, moves, count, temperature, self._age)
+        if moves.ruin:
+            ruin_seconds -= self._ruin_overrun
+            spent = ruin_and_recreate(
+                instance, pool, draft, state, moves.single, self._ruin, moves.ruin.foot,
+                self._ruin_work, ruin_seconds, moves.ruin.heat * temperature, self._age,
+            )  # fmt: skip
+            self._ruin_overrun = spent - ruin_seconds
+        anneal(instance, pool, draft, state, moves.single, count, temperature, self._age)
+        self._costs.append(total_cost(state.ledger))
         cost = self.cost
-        self._costs.append(cost)
         if cost < self.best.cost:
             self.best = self._snapshot()
             self._run.report_cost(cost)

@@ -3,6 +3,8 @@
 While the relaxation converges on one thread, the other anneals from its latest rounding. Then
 both anneal, except while a proof takes one of them. A cycle is one cooling from hot to frozen.
 Cycles grow ever longer, so that there is a good design early and a better one late.
+
+A run that need not prove anything gives the proofs little time, and a brief one gives them none.
 """
 
 import itertools
@@ -13,14 +15,14 @@ from functools import partial
 import numpy as np
 
 from design.arrays import Ints, Pair
+from design.engine import Aim
 from design.model import BoundScope, Outcome, Routing
 from design.problem.candidates import route_candidates
 from design.problem.routes import carry_over
-from design.search.cooling import CoolingSchedule, CoolingStage, cool
+from design.search.cooling import cool
 from design.search.population import MOST_MEMBERS, cool_together
 from design.search.run import THREADS, Task
 from design.technology.opaque.search.bound import Bounding
-from design.technology.opaque.search.path.anneal import PathMoves
 from design.technology.opaque.search.path.chain import PathChain, PathSnapshot, snapshot
 from design.technology.opaque.search.path.instance import (
     add_pair,
@@ -29,6 +31,8 @@ from design.technology.opaque.search.path.instance import (
     make_instance,
 )
 from design.technology.opaque.search.path.relaxation import PathRelaxation
+from design.technology.opaque.search.path.schedules import PathSchedules
+from design.technology.opaque.search.path.steps import CostSteps
 from design.technology.opaque.search.run import OpaqueRun
 
 # Shares of the time.
@@ -44,19 +48,21 @@ _MOVES_PER_DEMAND = 2500  # for each chain in a cycle; more time buys more chain
 _SETTLED_CYCLES = 3  # in a row, in which every chain ends on the best cost known
 _REHEATING = 1, 4, 16  # factors on the temperature, in turn, after each such cycle
 _LEAST_HEAT = 0.15  # the least such factor, where time is short
-_QUENCH = 0.98  # the share of a cycle after which only improvements are taken
-_NEW_PAIRS = 0.06  # the share of moves that try a new pair
 _ROUNDING_SHARE, _BRIEF_ROUNDING_SHARE = 0.15, 0.03  # of a cycle
 _MOST_ROUNDING_PASSES = 40
 
-# Temperatures and prices, as shares of the price of a mean demand on a mean link.
-_HOT, _COLD, _FROZEN = 0.2, 0.025, 1e-12
-_SPLIT_HOT, _SPLIT_COLD, _SPLIT_PRICE = 0.015, 0.0005, 0.015
-_NEAR_HOT, _NEAR_COLD, _MOVE_PRICE = 0.07, 0.005, 0.05
+# Runs that seek no bound.
+_BRIEF_RUN = 1.0  # seconds, at most
+_BRIEF_SETTLED_CYCLES = 2  # after which such a run ends early
+_MOSTLY_STEPS = 0.25  # of the first design's cost, above which such a run has no relaxation
+_LATEST_PROOF = 1.5  # seconds. Until then, a longer run may yet be ended by an exact proof
 
 
-def solve(run: OpaqueRun, start: Routing | None = None) -> Outcome:
-    """Route every request under path, dedicated or no protection. `start` is the baseline."""
+def solve(run: OpaqueRun, start: Routing | None = None, aim: Aim = Aim.PROVE) -> Outcome:
+    """Route every request under path, dedicated or no protection. `start` is the baseline.
+
+    If the aim is only to improve, the bound still holds, but it may be as weak as 0.
+    """
     problem, monitor = run.problem, run.monitor
     candidate_count = problem.options.candidate_count
     scope: BoundScope | None = "candidates" if candidate_count else "all-routes"
@@ -75,9 +81,10 @@ def solve(run: OpaqueRun, start: Routing | None = None) -> Outcome:
             scope = None
             warnings = ("Time ran out before all candidates were found: no bound.",)
     with monitor.compiling():
-        search = _PathSearch(run, choices, start)
+        search = _PathSearch(run, choices, start, aim)
     routing = problem.routing(search.best_design().splits())
-    return Outcome(routing, run.bound if scope else None, scope, warnings=warnings)
+    work = min(run.clock.now, run.clock.end) if search.is_brief else None
+    return Outcome(routing, run.bound if scope else None, scope, warnings=warnings, work=work)
 
 
 class _PathSearch:
@@ -86,18 +93,22 @@ class _PathSearch:
     Throughout, `split` says whether a demand may take several routes.
     """
 
-    def __init__(self, run: OpaqueRun, choices: list[list[Pair]], start: Routing | None) -> None:
+    def __init__(
+        self, run: OpaqueRun, choices: list[list[Pair]], start: Routing | None, aim: Aim
+    ) -> None:
         problem = run.problem
         instance = make_instance(problem)
         self._run = run
         self._problem = problem
         self._instance = instance
         self._closed = problem.options.candidates is not None  # no new pairs may be made
-        # The price of a mean demand on a mean link.
-        self._unit = float(instance.resources.rate.mean() * instance.wavelengths.mean()) or 1.0
         self._first_pool = first_pool(problem, instance, choices)
-        relaxation = PathRelaxation(problem, instance, deepcopy(self._first_pool), self._closed)
-        self._relaxation = relaxation
+        self.is_brief = aim is Aim.IMPROVE and run.clock.end <= _BRIEF_RUN
+        self._proofs_end = math.inf
+        if aim is Aim.IMPROVE:
+            self._proofs_end = 0.0 if self.is_brief else _LATEST_PROOF
+        self._relaxation: PathRelaxation | None = None
+        self._bounding: Bounding | None = None
         self._chains: list[PathChain] = []
         self._baseline_key: Ints = np.zeros(len(choices), np.int64)
         baseline = None
@@ -105,18 +116,29 @@ class _PathSearch:
             baseline, self._baseline_key = self._carried_over(start)
         (chain,) = self._begin_chains(1, split=False, design=baseline)
         self._best = chain.best
+        steps = CostSteps(
+            instance.resources.table, chain.loads, problem.kept_loads.total, problem.room.most
+        )
+        self._schedules = PathSchedules(instance, steps, self._closed)
         # Every kernel is called here first, where compiling it is off the clock.
-        chain.anneal(PathMoves(0.0, 0.0, 0.0), hot=1.0, cold=1.0, seconds=0.0)
-        relaxation.warm_up()
-        self._bounding = Bounding(run, relaxation, on_work_left=relaxation.pace.allow)
+        quench = self._schedules.near_baseline(split=False)[-1]
+        chain.anneal(quench.moves, quench.hot, quench.cold, seconds=0.0)
+        # The relaxation is blind to steps. Where they are much of the cost, it is a poor guide.
+        last_steps = steps.mean_height * len(chain.loads)
+        if not self.is_brief or last_steps < _MOSTLY_STEPS * chain.cost:
+            relaxation = PathRelaxation(problem, instance, deepcopy(self._first_pool), self._closed)
+            relaxation.warm_up()
+            self._relaxation = relaxation
+            self._bounding = Bounding(run, relaxation, on_work_left=relaxation.pace.allow)
 
     def best_design(self) -> PathSnapshot:
         """Search until the run ends, and return the design to hand over."""
-        split = self._problem.options.routing == "multi"
+        has_parts = bool((self._instance.wavelengths > 1).any())
+        split = self._problem.options.routing == "multi" and has_parts
         near_baseline = self._improve_baseline(split) if self._baseline_key.any() else None
         if split:
             self._run_cycles(_SINGLE_SHARE, split=False, most_settled=_SETTLED_CYCLES)
-        self._run_cycles(1.0, split)
+        self._run_cycles(1.0, split, _BRIEF_SETTLED_CYCLES if self.is_brief else math.inf)
         if near_baseline is None or self._problem.options.gap or self._problem.known_pairs:
             return self._best
         # Rerouting live traffic has a price too: a whole new design must be worth its moves.
@@ -126,7 +148,7 @@ class _PathSearch:
         """Return a design's cost, plus a price for each demand that is off its baseline route."""
         is_new = design.key != self._baseline_key[design.demand]
         moved_demands = np.unique(design.demand[is_new])
-        return design.cost + _MOVE_PRICE * self._unit * len(moved_demands)
+        return design.cost + self._schedules.move_price * len(moved_demands)
 
     def _improve_baseline(self, split: bool) -> PathSnapshot:
         """Return the best design that is a few moves from the baseline."""
@@ -135,7 +157,7 @@ class _PathSearch:
         run.report_cost(self._best.cost, stage)
         chains = self._begin_chains(THREADS, split=False, design=self._best)
         until = min(run.after(_NEAR_SHARE), run.clock.now + self._seconds_to_cool())
-        cool_together(run, chains, self._schedule(split, near_baseline=True), until)
+        cool_together(run, chains, self._schedules.near_baseline(split), until)
         self._keep_best(chains)
         return self._best
 
@@ -152,8 +174,8 @@ class _PathSearch:
         heat = next(heats)
         settled_cycles = 0
         while settled_cycles < most_settled and run.going(end):
-            bound_tasks = self._bounding.tasks()
-            if bound_tasks and self._bounding.relaxing:
+            bound_tasks = self._bound_tasks()
+            if bound_tasks and self._bounding and self._bounding.relaxing:
                 chains = self._cycle_beside_relaxation(bound_tasks, split, heat, seconds, end)
                 seconds *= _SLOW_GROWTH
             else:
@@ -167,9 +189,16 @@ class _PathSearch:
                     settled_cycles = 0
                     seconds *= _GROWTH
             self._keep_best(chains)
-            if routing := self._bounding.take_routing():
+            if self._bounding and (routing := self._bounding.take_routing()):
                 design, _ = self._carried_over(routing)
                 self._keep_best(self._begin_chains(1, split, design))
+
+    def _bound_tasks(self) -> list[Task]:
+        """Return the bound's task for the next round, or an empty list if it gets no thread."""
+        bounding = self._bounding
+        if bounding and (bounding.relaxing or self._run.clock.now < self._proofs_end):
+            return bounding.tasks()
+        return []
 
     def _cycle_beside_relaxation(
         self, bound_tasks: list[Task], split: bool, heat: float, seconds: float, end: float
@@ -179,7 +208,7 @@ class _PathSearch:
         is_last = self._is_last_cycle(now / end, end - now)
         until = end if is_last else min(now + seconds, end)
         chains, heat_share = self._begin_cycle(1, split, until - now, brief=until < end)
-        schedule = self._schedule(split, heat=heat * heat_share)
+        schedule = self._schedules.cycle(split, heat * heat_share)
         self._run.round([*bound_tasks, partial(cool, chains[0], schedule)], until)
         return chains
 
@@ -193,8 +222,8 @@ class _PathSearch:
         per_thread = np.clip((until - now) / self._seconds_to_cool(), 1, MOST_MEMBERS // THREADS)
         count = THREADS * max(int(per_thread) // (1 + busy_threads), 1)
         chains, heat_share = self._begin_cycle(count, split, until - now)
-        schedule = self._schedule(split, heat=heat * heat_share)
-        cool_together(self._run, chains, schedule, until, self._bounding.tasks)
+        schedule = self._schedules.cycle(split, heat * heat_share)
+        cool_together(self._run, chains, schedule, until, self._bound_tasks)
         return chains
 
     def _is_last_cycle(self, share_used: float, seconds_left: float) -> bool:
@@ -202,7 +231,7 @@ class _PathSearch:
 
         The last cycle is long, but starts from the best rounding that there is time for.
         """
-        if not self._relaxation.can_round_in_turn:
+        if not self._relaxation or not self._relaxation.can_round_in_turn:
             return share_used > _LAST_CYCLE
         if self._relaxation.settled:
             return share_used > _LAST_CYCLE or seconds_left < self._seconds_to_cool()
@@ -222,6 +251,7 @@ class _PathSearch:
             time_share >= 1
             or split
             or self._problem.known_pairs
+            or not relaxation
             or not relaxation.can_round_in_turn
         ):
             return self._begin_chains(count, split), 1.0
@@ -230,30 +260,6 @@ class _PathSearch:
         design = snapshot(relaxation.pool, relaxation.rounded_in_turn(self._run.rng, passes))
         self._run.clock.spend(passes * relaxation.rounding_work)
         return self._begin_chains(count, split, design), max(time_share**0.7, _LEAST_HEAT)
-
-    def _schedule(
-        self, split: bool, near_baseline: bool = False, heat: float = 1.0
-    ) -> CoolingSchedule:
-        """Return the schedule of one cycle, which starts at `heat` times the usual temperature.
-
-        One that stays `near_baseline` improves the baseline without melting it.
-        """
-        unit, sizes = self._unit, self._instance.wavelengths
-        if split:
-            hot, cold = _SPLIT_HOT, _SPLIT_COLD
-        else:
-            hot, cold = (_NEAR_HOT, _NEAR_COLD) if near_baseline else (_HOT, _COLD)
-            # The largest demands freeze first, so uneven sizes call for a hotter start.
-            hot *= float(np.mean(np.square(sizes / sizes.mean())))
-        cold *= min(heat, 1) ** 0.5
-        moves = PathMoves(
-            new_pairs=0.0 if self._closed else _NEW_PAIRS,
-            split_price=_SPLIT_PRICE * unit if split else 0.0,
-            move_price=_MOVE_PRICE * unit if near_baseline else 0.0,
-        )
-        cooling = CoolingStage(moves, heat * hot * unit, cold * unit, ends=_QUENCH)
-        quench = CoolingStage(moves, _FROZEN * unit, _FROZEN * unit)
-        return cooling, quench
 
     def _seconds_to_cool(self) -> float:
         """Return how long one chain takes to cool well from a molten design."""
@@ -267,7 +273,14 @@ class _PathSearch:
             pool = deepcopy(self._first_pool)
             self._chains.append(PathChain(self._run, self._instance, pool, self._baseline_key))
         relaxation = self._relaxation
-        rounding = snapshot(relaxation.pool, relaxation.rounded(split))
+        if relaxation:
+            pool, amount = relaxation.pool, relaxation.rounded(split)
+            promising = relaxation.flow > 0
+        else:
+            pool, amount = self._first_pool, np.zeros(self._first_pool.worth.shape, np.int64)
+            amount[:, 0] = self._instance.wavelengths
+            promising = amount > 0
+        rounding = snapshot(pool, amount)
         # In these cases a rounding can be a poor start: it is blind to installed modules, say.
         half_start_from_best = (
             split
@@ -282,7 +295,7 @@ class _PathSearch:
                 first_design = self._best
             else:
                 first_design = rounding
-            chain.begin(first_design, relaxation.pool, relaxation.flow > 0)
+            chain.begin(first_design, pool, promising)
         return chains
 
     def _keep_best(self, chains: list[PathChain]) -> None:

@@ -1,0 +1,109 @@
+"""How the path search heats and cools a design, and which moves it makes meanwhile."""
+
+from functools import cached_property
+
+import numpy as np
+
+from design.arrays import Floats
+from design.search.cooling import CoolingSchedule, CoolingStage
+from design.technology.opaque.search.path.anneal import PathMoves
+from design.technology.opaque.search.path.chain import RuinMoves, StageMoves
+from design.technology.opaque.search.path.instance import PathInstance
+from design.technology.opaque.search.path.steps import CostSteps
+
+_QUENCH = 0.98  # the share of a cycle after which only improvements are taken
+_NEW_PAIRS = 0.06  # the share of moves that try a new pair
+
+# Temperatures and prices, as shares of the price of a mean demand on a mean link.
+_HOT, _COLD, _FROZEN = 0.2, 0.025, 1e-12
+_SPLIT_HOT, _SPLIT_COLD, _SPLIT_PRICE = 0.015, 0.0005, 0.015
+_NEAR_HOT, _NEAR_COLD, _MOVE_PRICE = 0.07, 0.005, 0.05
+
+# Cost is lumpy if a mean step is higher than this, in the same unit.
+_LEAST_LUMPINESS = 0.5
+_MOST_RUIN_SHARE = 0.6  # of the time, which it approaches as the steps grow
+
+# A cycle on lumpy cost is in stages, with ever less rounding. All but the last have these ranges.
+_ROUNDED_STAGES = 8
+_SHARPNESS, _LINEAR_SHARE = (2.5, 30.0), (0.5, 0.0)
+_ROUNDED_SHARE = 0.88  # of the cycle. The rest is on the true cost
+_LUMPY_HOT, _LUMPY_COLD = 0.35, 0.06
+_LUMPY_SPLIT_COOLING = 0.5  # a factor on those, since parts of demands are small
+_RUIN_HOT, _RUIN_COLD = 0.4, 0.05  # the temperatures of ruin and recreate, in mean steps
+_FIRST_WARM_STAGE = 3
+
+
+class PathSchedules:
+    """The cooling schedules of one problem. They depend on how lumpy its cost is."""
+
+    def __init__(self, instance: PathInstance, steps: CostSteps, closed: bool) -> None:
+        """No new pairs may be made if the pools are `closed`."""
+        sizes = instance.wavelengths
+        # The price of a mean demand on a mean link.
+        self._unit = float(instance.resources.rate.mean() * sizes.mean()) or 1.0
+        # The largest demands freeze first, so uneven sizes call for a hotter start.
+        self._unevenness = float(np.mean(np.square(sizes / sizes.mean())))
+        self._steps = steps
+        self._new_pairs = 0.0 if closed else _NEW_PAIRS
+        self.move_price = _MOVE_PRICE * self._unit  # of taking a demand off its baseline route
+        lumpiness = steps.mean_height / self._unit
+        self.is_lumpy = lumpiness > _LEAST_LUMPINESS
+        self._ruin_share = 0.0
+        if self.is_lumpy:
+            self._ruin_share = _MOST_RUIN_SHARE * (1 - _LEAST_LUMPINESS / lumpiness)
+
+    def cycle(self, split: bool, heat: float) -> CoolingSchedule:
+        """Return the schedule of one cycle, which starts at `heat` times the usual temperature."""
+        moves = self._moves(split, move_price=0.0)
+        if self.is_lumpy:
+            return self._sharpening(moves, heat)
+        if split:
+            return self._cooling(moves, heat * _SPLIT_HOT, _SPLIT_COLD * min(heat, 1) ** 0.5)
+        return self._cooling(moves, heat * (_HOT * self._unevenness), _COLD * min(heat, 1) ** 0.5)
+
+    def near_baseline(self, split: bool) -> CoolingSchedule:
+        """Return a schedule that improves the baseline without melting it."""
+        moves = self._moves(split, self.move_price)
+        if split:
+            return self._cooling(moves, _SPLIT_HOT, _SPLIT_COLD)
+        return self._cooling(moves, _NEAR_HOT * self._unevenness, _NEAR_COLD)
+
+    def _moves(self, split: bool, move_price: float) -> PathMoves:
+        return PathMoves(self._new_pairs, _SPLIT_PRICE * self._unit if split else 0.0, move_price)
+
+    def _cooling(self, moves: PathMoves, hot: float, cold: float) -> CoolingSchedule:
+        """Return a cooling on the true cost, and a quench."""
+        stage_moves = StageMoves(moves, self._ruin_moves(heat=1.0))
+        cooling = CoolingStage(stage_moves, hot * self._unit, cold * self._unit, ends=_QUENCH)
+        return cooling, self._quench(moves)
+
+    def _sharpening(self, moves: PathMoves, heat: float) -> CoolingSchedule:
+        """Return a cooling in which the rounded costs come ever nearer to the true ones."""
+        split = bool(moves.split_price)
+        unit = self._unit * (_LUMPY_SPLIT_COOLING if split else 1.0)
+        step = self._steps.mean_height
+        count = _ROUNDED_STAGES
+        temperatures = np.geomspace(heat * _LUMPY_HOT, _LUMPY_COLD, count + 2) * unit
+        ruin_temperatures = np.geomspace(heat * _RUIN_HOT, _RUIN_COLD, count + 2) * step
+        tables: list[Floats | None] = [*self._rounded_tables, None]
+        first = _FIRST_WARM_STAGE if split else 0
+        ends = [*np.linspace(0, _ROUNDED_SHARE, count - first + 1)[1:].tolist(), _QUENCH]
+        stages = []
+        for number, end in enumerate(ends, first):
+            hot, cold = temperatures[number : number + 2].tolist()
+            ruin = self._ruin_moves(heat=ruin_temperatures[number] / hot)
+            stages.append(CoolingStage(StageMoves(moves, ruin, tables[number]), hot, cold, end))
+        return *stages, self._quench(moves)
+
+    def _quench(self, moves: PathMoves) -> CoolingStage:
+        frozen = _FROZEN * self._unit
+        return CoolingStage(StageMoves(moves, self._ruin_moves(heat=1.0)), frozen, frozen)
+
+    def _ruin_moves(self, heat: float) -> RuinMoves | None:
+        return RuinMoves(self._ruin_share, heat, self._steps.foot) if self.is_lumpy else None
+
+    @cached_property
+    def _rounded_tables(self) -> list[Floats]:
+        sharpness = np.geomspace(*_SHARPNESS, _ROUNDED_STAGES)
+        linear_share = np.linspace(*_LINEAR_SHARE, _ROUNDED_STAGES)
+        return [self._steps.rounded(*shape) for shape in zip(sharpness, linear_share, strict=True)]
