@@ -10,9 +10,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from design.arrays import Pair
-from design.model import Route, Routing, Trunk
+from design.model import Path, Route, Routing, Trunk
+from design.paths.router import Router
 from design.problem.problem import Problem
-from design.problem.protectable import Protection, is_diverse
+from design.problem.protectable import Protection, backup_for, is_diverse
 from design.problem.request import Request
 from design.problem.routes import carry_over
 from design.protection import SCHEMES
@@ -20,6 +21,8 @@ from design.technology.transparent.trunks import TrunkRequest, carriers_for, nod
 from design.topology.route_limits import LengthLimit, avoided_links
 from inventory.catalog import Mode
 from inventory.model import Demand
+
+_OWN_FIBER = 0.01  # the weight of a km that an earlier route took, against one that it did not
 
 
 def group_into_trunks(problem: Problem, start: Routing | None) -> list[TrunkRequest]:
@@ -235,13 +238,51 @@ def _starting_as_before(
 ) -> TrunkRequest:
     """Return a trunk that begins on its paths in an earlier design, if those still serve."""
     request = trunk.request
-    split = carry_over(problem.topology, request, start.routes.get(request.name, ()))
+    # The parts of a trunk that was split have one request, but each had a route of its own.
+    demand = trunk.demands[0]
+    step = 1 if demand.origin == problem.topology.junctions[request.origin] else -1
+    routes = [
+        _nearest_route(
+            problem, request, replace(r, working=r.working[::step], backup=r.backup[::step])
+        )
+        for r in start.routes.get(demand.name, ())
+    ]
+    split = carry_over(problem.topology, request, routes)
     if not split:
         return trunk
     _, (working, backup) = max(split)
-    baseline = baselines.get(request.name)
+    baseline = baselines.get(demand.name)
     if baseline and baseline.origin != problem.topology.junctions[request.origin]:
         request = replace(request, origin=request.destination, destination=request.origin)
         working = working[::-1]
         backup = backup[::-1]
     return replace(trunk, request=request.starting_on(working, backup), baseline=baseline)
+
+
+def _nearest_route(problem: Problem, request: Request, route: Route) -> Route:
+    """Return an earlier route over today's logical links, as far along its own fiber as they go."""
+    topology = problem.topology
+    ends = request.origin, request.destination
+
+    def keeping_to(path: Path) -> Router:
+        own = set(path)
+        km = topology.by_length.weight
+        links = problem.network.links
+        off_km = [
+            sum(links[name].length_km for name in link.links if name not in own)
+            for link in topology.logical_links
+        ]
+        return Router(topology.graph, off_km + _OWN_FIBER * km).without(request.banned)
+
+    working = topology.numbered_path_between(route.working, *ends)
+    if working and (not route.backup or topology.numbered_path_between(route.backup, *ends)):
+        return route
+    working = working or keeping_to(route.working).shortest(*ends)
+    if not working:
+        return route
+    backup = backup_for(topology, working, request.origin, request.best, keeping_to(route.backup))
+    return replace(
+        route,
+        working=topology.named_path(working, request.origin),
+        backup=topology.named_path(backup, request.origin),
+    )

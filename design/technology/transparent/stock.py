@@ -19,7 +19,8 @@ def units_of_a_pair(line_design: LineDesign) -> Counter[tuple[EquipmentKind, Sto
     return units
 
 
-def _pool_at(kind: EquipmentKind, stop: Stop) -> EquipmentPool:
+def pool_at(kind: EquipmentKind, stop: Stop) -> EquipmentPool:
+    """Return the pool from which a stop gets its units of a kind."""
     # An amplifier in a town lies between two links, and may be listed against either.
     between_links = kind == "line_amplifier" and stop.site_kind == "node"
     link = "" if between_links or is_pooled(kind, stop.site_kind) else stop.link
@@ -37,14 +38,14 @@ class Stock:
         for unit in network.equipment.values():
             if unit.kind in COHERENT_KINDS:
                 stop = Stop(unit.site, unit.site_kind, unit.link)
-                self._pools[_pool_at(unit.kind, stop)][unit.link] += unit.quantity
+                self._pools[pool_at(unit.kind, stop)][unit.link] += unit.quantity
                 if EQUIPMENT_TYPES[unit.kind].lights_pair:
                     line_units[stop] += unit.quantity
         self.most_pairs = max(line_units.values(), default=0)  # for which any site is equipped
 
     def count(self, kind: EquipmentKind, stop: Stop) -> int:
         """Return how many units of a kind are there for use at a stop."""
-        return sum(self._pools.get(_pool_at(kind, stop), {}).values())
+        return sum(self._pools.get(pool_at(kind, stop), {}).values())
 
     def line_units(self) -> Iterator[tuple[EquipmentPool, int]]:
         """Yield each pool of ROADM degrees or amplifiers, and how many it has."""
@@ -54,7 +55,7 @@ class Stock:
 
     def take(self, kind: EquipmentKind, stop: Stop, quantity: int) -> Iterator[Placed]:
         """Yield the lines of a bill: what is there and is now used up, then what must be bought."""
-        by_link = self._pools[_pool_at(kind, stop)]
+        by_link = self._pools[pool_at(kind, stop)]
         for link in sorted(by_link):
             if reused := min(by_link[link], quantity):
                 by_link[link] -= reused

@@ -2,8 +2,8 @@
 
 The method is that of Kirkpatrick, Gelatt and Vecchi, "Optimization by Simulated Annealing" (1983).
 A move takes one trunk out of the ledger, and puts it back on a route of its pool, drawn with
-Boltzmann weights. Now and then a new route is made too, which may beat the one that was drawn. More
-rarely, a logical link is first given another configuration.
+Boltzmann weights. Now and then a new route is made too, which may beat the one that was drawn.
+Two rarer moves change many routes at once: `reconfigure` and `ruin`.
 """
 
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from design.technology.transparent.search.instance import (
     TrunkInstance,
 )
 from design.technology.transparent.search.ledger import ADD, REMOVE, enter_route, marginal_cost
+from design.technology.transparent.search.lightpath import WORK
 from design.technology.transparent.search.new_route import (
     KEEP,
     PERTURB,
@@ -34,6 +35,7 @@ from design.technology.transparent.search.routes import (
     backup_hops,
     working_hops,
 )
+from design.technology.transparent.search.ruin import empty_a_pair
 from design.technology.transparent.search.state import (
     TrunkState,
     penalty_of,
@@ -41,6 +43,7 @@ from design.technology.transparent.search.state import (
     score_of,
     switch_route,
 )
+from design.technology.transparent.search.work import count_move, count_pool_scan
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 # Quantiles of the Gumbel distribution. The least of cost plus such noise is a Boltzmann draw.
@@ -52,12 +55,17 @@ _WORKING_CHANGES = (KEEP, KEEP, KEEP, KEEP, RESEGMENT, RESEGMENT, PERTURB, PERTU
 _SWAP_PATHS = 4  # the draw at which the backup, resegmented, becomes the working path
 _POOL_MARGIN = 4  # temperatures above the route that was drawn, within which a new one is stored
 
+KINDS_OF_MOVE = 3
+_ONE_TRUNK, _RECONFIGURE, _RUIN = range(KINDS_OF_MOVE)
+
 
 class TrunkMoves(NamedTuple):
     """The settings of one stage of cooling."""
 
-    new_route_share: float  # of the moves
-    reconfigure_share: float
+    reconfigure_share: float  # of the work
+    ruin_share: float  # of the work
+    new_route_share: float  # of the moves of one trunk
+    trim_share: float  # of the steps to a neighbouring line design: those that take amplifiers out
     lumpiness: float  # see `SlotLedger.pricing` for these two
     overload_price: float
 
@@ -69,36 +77,76 @@ def anneal(
     draft: TrunkDraft,
     state: TrunkState,
     moves: TrunkMoves,
-    count: int,
+    work: float,
+    temperature: float,
+    age: float,
+) -> int:
+    """Make moves for so much WORK, and return how many of them moved one trunk.
+
+    Each kind of move gets its share of the work. One that overruns its share is `work_ahead`, and
+    waits so much longer for its next turn, in this call or the next. A route that falls out of use
+    is worth the chain's `age`, so the stalest leaves the pool first.
+    """
+    shares = (
+        1 - moves.reconfigure_share - moves.ruin_share,
+        moves.reconfigure_share,
+        moves.ruin_share,
+    )
+    ahead = state.work_ahead
+    result = draft.labels.result
+    single_moves = 0
+    while True:
+        kind = -1
+        for other in range(KINDS_OF_MOVE):
+            is_due = shares[other] > 0 and ahead[other] < work
+            if is_due and (kind < 0 or ahead[other] < ahead[kind]):
+                kind = other
+        if kind < 0:
+            break
+        result[WORK] = 0.0
+        count_move(draft)
+        if kind == _RECONFIGURE:
+            reconfigure_link(instance, pool, draft, state, moves.trim_share, temperature, age)
+        elif kind == _RUIN:
+            empty_a_pair(instance, pool, draft, state, temperature, age)
+        else:
+            single_moves += 1
+            if len(instance.movable):
+                _move_trunk(instance, pool, draft, state, moves.new_route_share, temperature, age)
+        ahead[kind] += result[WORK] / shares[kind]
+    for kind in range(KINDS_OF_MOVE):
+        ahead[kind] = max(ahead[kind] - work, 0.0)
+    return single_moves
+
+
+@folded
+def _move_trunk(
+    instance: TrunkInstance,
+    pool: RoutePool,
+    draft: TrunkDraft,
+    state: TrunkState,
+    new_route_share: float,
     temperature: float,
     age: float,
 ) -> None:
-    """Make `count` moves.
-
-    A route that falls out of use is worth the chain's `age`, so the stalest leaves the pool first.
-    """
-    rng = state.rng
-    for _ in range(count):
-        if uniform(rng) < moves.reconfigure_share:
-            reconfigure_link(instance, pool, draft, state, temperature, age)
-        if not len(instance.movable):
-            continue
-        trunk = instance.movable[below(rng, len(instance.movable))]
-        current = state.position[trunk]
-        enter_route(state.ledger, pool.routes[trunk, current], REMOVE)
-        chosen, chosen_score = _draw_from_pool(instance, pool, state, trunk, temperature)
-        if uniform(rng) < moves.new_route_share:
-            cutoff = chosen_score + _POOL_MARGIN * temperature
-            key = _draft_variant(instance, pool, draft, state, trunk, cutoff)
-            if key != NO_ROUTE:
-                score = score_of(instance, state.ledger, trunk, draft.route)
-                if score < cutoff:
-                    # If it overwrites the route that was drawn, it is taken in that one's place.
-                    position = store_route(pool, trunk, draft.route, key, age)
-                    if position >= 0 and score < chosen_score:
-                        chosen = position
-        switch_route(pool, state, trunk, current, chosen, age)
-        enter_route(state.ledger, pool.routes[trunk, chosen], ADD)
+    """Put a random trunk on a route of its pool, or on a new one."""
+    trunk = instance.movable[below(state.rng, len(instance.movable))]
+    current = state.position[trunk]
+    count_pool_scan(draft, pool.routes[trunk, current], pool.size[trunk])
+    enter_route(state.ledger, pool.routes[trunk, current], REMOVE)
+    chosen, chosen_score = _draw_from_pool(instance, pool, state, trunk, temperature)
+    if uniform(state.rng) < new_route_share:
+        cutoff = chosen_score + _POOL_MARGIN * temperature
+        key = _draft_variant(instance, pool, draft, state, trunk, cutoff)
+        if key != NO_ROUTE:
+            score = score_of(instance, state.ledger, trunk, draft.route)
+            if score < cutoff:
+                # If it overwrites the route that was drawn, it is taken in that one's place.
+                position = store_route(pool, trunk, draft.route, key, age)
+                if position >= 0 and score < chosen_score:
+                    chosen = position
+    switch_route(pool, state, trunk, current, chosen, age)
+    enter_route(state.ledger, pool.routes[trunk, chosen], ADD)
 
 
 @subroutine

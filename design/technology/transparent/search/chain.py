@@ -11,7 +11,7 @@ from design.arrays import Floats, Ints
 from design.search.pool import RoutePool, store_route, store_routes
 from design.search.random_numbers import kernel_rng
 from design.technology.transparent.optical_graph import MAY_END, LineState
-from design.technology.transparent.search.anneal import TrunkMoves, anneal
+from design.technology.transparent.search.anneal import KINDS_OF_MOVE, TrunkMoves, anneal
 from design.technology.transparent.search.hops import pack_hops
 from design.technology.transparent.search.instance import (
     BACKUP,
@@ -22,6 +22,7 @@ from design.technology.transparent.search.instance import (
     TrunkInstance,
     TrunkNumbering,
 )
+from design.technology.transparent.search.joint import make_joint_items
 from design.technology.transparent.search.ledger import (
     ADD,
     LUMPINESS,
@@ -32,8 +33,9 @@ from design.technology.transparent.search.ledger import (
     enter_route,
     total_cost,
 )
-from design.technology.transparent.search.lightpath import LABEL_SECONDS, WORK, is_feasible
-from design.technology.transparent.search.new_route import KEEP, RESEGMENT, new_route
+from design.technology.transparent.search.lightpath import LABEL_SECONDS, is_feasible
+from design.technology.transparent.search.new_route import KEEP, REROUTE, RESEGMENT, new_route
+from design.technology.transparent.search.prices import BUILD_PRICE, MOST
 from design.technology.transparent.search.routes import (
     NO_ROUTE,
     draft_route,
@@ -47,6 +49,7 @@ from design.technology.transparent.trunks import TrunkRequest
 _MOST_ROUTES = 24  # in each trunk's pool
 _FEWEST_ROUTES = 8
 _POOL_NUMBERS = 10_000_000  # every chain has a pool, so on large networks it holds fewer routes
+_SMALL_POOL_NUMBERS = 200_000  # a pool of no more costs nothing, so its rows may as well be wide
 _SLOTS_PER_WASTED = 96  # one slot in so many is reckoned to be lost between carriers
 _KEPT_PENALTY = 1000  # times that of a trunk which may be left out
 _MOVE_SECONDS = 2e-6  # roughly, without the search for lightpaths
@@ -89,11 +92,13 @@ class TrunkChain:
             ledger=self.ledger,
             lines=lines,
             rng=kernel_rng(rng),
+            work_ahead=np.zeros(KINDS_OF_MOVE),
             lines_before=deepcopy(lines),
             moved_trunks=np.zeros(len(trunks), np.int64),
             moved_from=np.zeros(len(trunks), np.int64),
+            moved_size=np.zeros(len(trunks)),
         )
-        self._age = 0.0  # in moves: unused routes leave the pool oldest first
+        self._age = 0.0  # in seconds: unused routes leave the pool oldest first
         self._recent_costs: list[float] = []
         self.slice_seconds = max(3e-3, 1e-5 * len(trunks))
         self.move_seconds = _MOVE_SECONDS + 1e-7 * edges.edge_count  # it follows the work done
@@ -103,9 +108,10 @@ class TrunkChain:
             if trunk.kept:
                 self._place(number, working_only=trunk.repaired)
         self.live_pairs = self._allow_for_kept_load()
-        for number, trunk in enumerate(trunks):
-            if not trunk.kept or trunk.repaired:
-                self._place(number)
+        # Those whose earlier segments stand go first, so that the others can share their spare.
+        new = [n for n, trunk in enumerate(trunks) if not trunk.kept or trunk.repaired]
+        for number in sorted(new, key=lambda number: not self._stands(trunks[number])):
+            self._place(number)
         movable = np.flatnonzero((self.instance.freedom != FIXED).any(axis=1))
         self.instance = self.instance._replace(movable=movable)
         self.best = self.snapshot()
@@ -128,6 +134,20 @@ class TrunkChain:
         shortfall = np.maximum(ledger.held + ledger.spare - ledger.limit, 0)
         return int(shortfall[self.numbering.edges.edge_count :].sum())
 
+    @property
+    def last_pairs_share(self) -> float:
+        """The share of the design's cost that goes to the last lit pair of each line."""
+        prices = self.numbering.prices
+        pairs = np.ceil(self.slots_by_edge * self.ledger.pairs_per_slot - 1e-9).astype(int)
+        pairs_by_line = {}
+        for row, its_pairs in zip(self.ledger.row.tolist(), pairs.tolist(), strict=True):
+            if its_pairs and (part_of := self.numbering.section_of(row)):
+                pairs_by_line[part_of.line] = its_pairs
+        of_lines = prices.cost(pairs_by_line)
+        saved = of_lines - prices.cost({line: n - 1 for line, n in pairs_by_line.items()})
+        whole = of_lines + self.transponders_to_buy * self.ledger.transponder_price
+        return saved / whole if whole else 0.0
+
     def copy(self, rng: np.random.Generator) -> Self:
         """Return a chain in the same state, with random numbers of its own."""
         unchanging = self.numbering, self.instance, self.ledger.pair_costs
@@ -143,25 +163,20 @@ class TrunkChain:
 
     def anneal(self, moves: TrunkMoves, hot: float, cold: float, seconds: float) -> None:
         """Make about so many seconds of moves, at the geometric mean of two temperatures."""
-        count = math.ceil(seconds / self.move_seconds)
-        temperature = math.sqrt(hot * cold)
-        result = self._draft.labels.result
-        result[WORK] = 0.0
-        self._age += count
+        self._age += seconds
         self._set_pricing(moves.lumpiness, moves.overload_price)
-        anneal(
+        count = anneal(
             self.instance,
             self._pool,
             self._draft,
             self._state,
             moves,
-            count,
-            temperature,
+            seconds / LABEL_SECONDS,
+            math.sqrt(hot * cold),
             self._age,
         )
         if count:
-            seconds_per_move = _MOVE_SECONDS + LABEL_SECONDS * result[WORK] / count
-            self.move_seconds += (seconds_per_move - self.move_seconds) * min(count / 1000, 0.5)
+            self.move_seconds += (seconds / count - self.move_seconds) * min(count / 1000, 0.5)
         self._recent_costs.append(self._cost_as_priced())
         if self.cost < self.best.cost:
             self.best = self.snapshot()
@@ -191,7 +206,7 @@ class TrunkChain:
         return total_cost(self.ledger) + total_penalty(self.instance, self._pool, self._state)
 
     def _configure(self, rows: Ints) -> None:
-        """Give every edge its row of the `ConfigurationTable`."""
+        """Give every edge its row of the `ConfigurationTable`. The ledger must be empty."""
         table = self.instance.configurations
         far_sites = self.instance.optical.graph.ends[:, 1]
         self.ledger.row[:] = rows
@@ -205,10 +220,17 @@ class TrunkChain:
         np.minimum(worth, self._age, out=worth)
         trunks = np.arange(len(pool.size))
         store_routes(pool, trunks, design.routes, design.keys, np.inf, self._state.position)
-        for amounts in (self.ledger.held, self.ledger.need, self.ledger.spare):
+        ledger = self.ledger
+        for amounts in (
+            ledger.held,
+            ledger.need,
+            ledger.spare,
+            ledger.joint.taken,
+            ledger.joint.pairs,
+        ):
             amounts[:] = 0
-        add_routes(self.ledger, design.routes)
         self._configure(design.rows)
+        add_routes(ledger, design.routes)
 
     def _allow_for_kept_load(self) -> Ints:
         """Make the ledger accept what the kept trunks take. Return their fewest pairs, by edge."""
@@ -221,6 +243,10 @@ class TrunkChain:
         # Kept routes that overfill a link stay, but no other joins them.
         edge_limits = ledger.limit[: len(slots)]
         np.maximum(edge_limits, slots, out=edge_limits)
+        if len(ledger.joint.taken):
+            self._restore(self.snapshot())  # which counts the joint items anew
+            most = ledger.joint.terms[:, MOST]
+            np.maximum(most, ledger.joint.taken, out=most)
         return pairs
 
     def _place(self, number: int, working_only: bool = False) -> None:
@@ -245,9 +271,10 @@ class TrunkChain:
             key = self._draft_route(number, working, backup)
         else:
             change = KEEP if working_stands else RESEGMENT
-            key = new_route(
-                instance, self._draft, state, number, working, backup, change, RESEGMENT, np.inf
-            )
+            key = self._new_route(number, working, backup, change, RESEGMENT)
+            if not trunk.kept and not self._is_whole(number, key):  # its paths cannot be lit
+                other = REROUTE if key == NO_ROUTE else change
+                key = self._new_route(number, working, backup, other, REROUTE)
         if key != NO_ROUTE and working_only:
             drafted_working, _ = read_paths(self._draft.route)
             key = self._draft_route(number, pack_hops(drafted_working), pack_hops([]))
@@ -256,6 +283,25 @@ class TrunkChain:
             if position > UNROUTED:
                 state.position[number] = position
         enter_route(self.ledger, routes[state.position[number]], ADD)
+
+    def _new_route(
+        self, trunk: int, working: Ints, backup: Ints, change: int, backup_change: int
+    ) -> int:
+        state = self._state
+        return new_route(
+            self.instance, self._draft, state, trunk, working, backup, change, backup_change, np.inf
+        )
+
+    def _is_whole(self, trunk: int, key: int) -> bool:
+        """Return whether the route that was drafted has all the paths that a trunk should have."""
+        if key == NO_ROUTE:
+            return False
+        return bool(read_paths(self._draft.route)[1]) or not self.instance.traffic.protected[trunk]
+
+    def _stands(self, trunk: TrunkRequest) -> bool:
+        """Return whether a trunk has a baseline, all of whose segments still work."""
+        sides = WORKING, BACKUP
+        return bool(trunk.baseline) and all(self._first_hops(trunk, side)[1] for side in sides)
 
     def _draft_route(self, trunk: int, working: Ints, backup: Ints) -> int:
         instance = self.instance
@@ -295,7 +341,11 @@ def _empty_ledger(numbering: TrunkNumbering) -> SlotLedger:
         pairs_per_slot=np.full(edges.edge_count, 1 / usable_slots),
         limit=numbering.limits.copy(),
         transponder_price=float(catalog.transponder_price),
+        slots_per_pair=catalog.slots_per_pair,
         pricing=np.zeros(2),
+        joint=make_joint_items(
+            numbering.prices.joint_terms, numbering.joint_uses, edges.edge_count
+        ),
     )
 
 
@@ -310,12 +360,13 @@ def _empty_pool(numbering: TrunkNumbering) -> RoutePool:
         # An edge takes a hop, and a record each for its slots and for transponders.
         numbers = 5 * edges.count_edges(working) + 7 * edges.count_edges(backup)
         longest = max(longest, numbers + len(problem.topology.failures_on(working)))
-    width = longest * 3 // 2 + 48
+    draft = make_draft(edges.optical)
+    ample = min(_SMALL_POOL_NUMBERS // (_MOST_ROUTES * len(problem.trunks)), len(draft.route))
+    width = max(longest * 3 // 2 + 48, ample)
     affordable = _POOL_NUMBERS // (width * len(problem.trunks))
     positions = min(max(affordable, _FEWEST_ROUTES), _MOST_ROUTES)
     pool = make_trunk_pool(len(problem.trunks), positions, width)
 
-    draft = make_draft(edges.optical)
     no_path = pack_hops([])
     key = draft_route(edges.optical, numbering.traffic, draft, 0, no_path, no_path, 1.0)
     length = min(len(draft.route), pool.routes.shape[2])
@@ -337,7 +388,9 @@ def _penalties(numbering: TrunkNumbering) -> Floats:
     most_carriers = numbering.traffic.carriers.max()
     most_pairs = most_carriers * max(mode.slots for mode in catalog.modes) / catalog.slots_per_pair
     most_sites = min(len(numbering.edges.stops), 50)
-    every_edge = numbering.pair_costs[numbering.starting_rows][:, -1].sum()
+    rows = numbering.starting_rows
+    every_edge = (numbering.pair_costs[rows, -1] + numbering.pair_prices[rows]).sum()
+    every_edge += numbering.prices.joint_terms[:, BUILD_PRICE].sum()
     dearest_route = 4 * most_sites * most_carriers * catalog.transponder_price
     dearest_route += every_edge * (2 + 2 * most_pairs) + 1
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from design.arrays import Floats, Ints
 from design.model import Segment, Stop
-from design.technology.transparent.configurations import LinkConfiguration, pair_costs
+from design.technology.transparent.configurations import LinkConfiguration
 from design.technology.transparent.lines import LineDesign, LineSites, Section
 from design.technology.transparent.optical_graph import (
     MAY_END,
@@ -18,7 +18,9 @@ from design.technology.transparent.optical_graph import (
     OpticalGraph,
 )
 from design.technology.transparent.problem import TrunkProblem
+from design.technology.transparent.search.baseline import EarlierLines, link_choices
 from design.technology.transparent.search.hops import Hop
+from design.technology.transparent.search.prices import LinePrices, Use
 from design.technology.transparent.search.traffic import TrunkTraffic, make_traffic
 
 WORKING, BACKUP = range(2)  # a trunk's two paths, as the columns of `freedom` and `penalty`
@@ -34,13 +36,15 @@ UNLIMITED = 2**40  # slots or pairs
 class ConfigurationTable(NamedTuple):
     """The configurations of every logical link.
 
-    A configuration takes one row for each edge of its link. Those of a link follow one another.
+    A configuration takes one row for each edge of its link. Those of a link follow one another,
+    and those with the same ROADMs lie together, from the noisiest to the quietest.
     """
 
     first_edge: Ints  # by logical link, and one more
     first_row: Ints  # likewise
     noise: Floats  # by row
     site_role: Ints  # by row: at the edge's far end
+    quietest: Ints  # by row: the first row of the quietest configuration with the same ROADMs
 
 
 class TrunkInstance(NamedTuple):
@@ -59,6 +63,7 @@ class LineSection(NamedTuple):
 
     line_design: LineDesign
     section: Section
+    line: int  # the line design's number in `TrunkNumbering.prices`
 
 
 class _Row(NamedTuple):
@@ -68,6 +73,7 @@ class _Row(NamedTuple):
     site_role: int
     cost_share: float  # of what a pair of its line design costs
     part_of: LineSection | None
+    leads: bool = False  # it is the first edge of its line design, and takes that one's joint items
 
 
 _UNLIGHTABLE = _Row(np.inf, MAY_END, 0.0, None)
@@ -83,9 +89,12 @@ class TrunkNumbering:
         self.problem = problem
         network = problem.network
         link_sites = [LineSites(network, link) for link in problem.topology.logical_links]
+        earlier = EarlierLines(problem)
+        self._lines: list[tuple[int, LineDesign]] = []  # each with its logical link
+        choices = [link_choices(problem, earlier, link) for link in range(len(link_sites))]
         ends_by_link = [
-            _section_ends(sites, configurations)
-            for sites, configurations in zip(link_sites, problem.configurations, strict=True)
+            self._section_ends(link, sites, choices[link].configurations)
+            for link, sites in enumerate(link_sites)
         ]
         # A link is cut wherever any of its configurations has a ROADM.
         cuts = [
@@ -96,18 +105,28 @@ class TrunkNumbering:
 
         self._rows: list[_Row] = []
         first_row = [0]
+        quietest: list[int] = []
+        starting_rows: list[int] = []
         for link, section_ends in enumerate(ends_by_link):
-            for ends in section_ends:
+            first = first_row[-1]
+            edges = len(self.edges.edges_of_link[link])
+            for ends, number in zip(section_ends, choices[link].quietest, strict=True):
                 self._rows += self._rows_of(link, ends)
+                quietest += [first + number * edges] * edges
             if not section_ends:
                 self._rows.append(_UNLIGHTABLE)
+                quietest.append(first)
             first_row.append(len(self._rows))
+            start = first + choices[link].starting * edges
+            starting_rows += range(start, start + edges)
+        self.starting_rows = np.array(starting_rows, np.int64)  # by edge
         first_edge = [link_edges.start for link_edges in self.edges.edges_of_link]
         self.configurations = ConfigurationTable(
             first_edge=np.array([*first_edge, self.edges.edge_count]),
             first_row=np.array(first_row),
             noise=np.array([row.noise for row in self._rows]),
             site_role=np.array([row.site_role for row in self._rows], np.int64),
+            quietest=np.array(quietest, np.int64),
         )
         requests = [trunk.request for trunk in problem.trunks]
         self.traffic = make_traffic(self.edges, requests, np.array(problem.carriers(), float))
@@ -117,22 +136,33 @@ class TrunkNumbering:
         return self._rows[row].part_of
 
     @cached_property
+    def prices(self) -> LinePrices:
+        return LinePrices(self.problem, self._lines)
+
+    @cached_property
     def pair_costs(self) -> Floats:
-        """The cost of each [row, pairs], up to where nothing installed is left to reuse."""
-        problem = self.problem
-        most = problem.stock.most_pairs + 2
-        by_line_design: dict[int, list[float]] = {}  # by `id`, since hashing one is slow
-        table = np.zeros((len(self._rows), most + 1))
-        for number, row in enumerate(self._rows):
-            if row.part_of is None:
-                continue
-            line_design = row.part_of.line_design
-            key = id(line_design)
-            if key not in by_line_design:
-                by_line_design[key] = pair_costs(problem.topology, line_design, problem.stock, most)
-            table[number] = by_line_design[key]
-            table[number] *= row.cost_share
+        """The cost of each [row, pairs], without joint items, until nothing is left to reuse."""
+        own_costs = self.prices.own_costs
+        table = np.zeros((len(self._rows), own_costs.shape[1]))
+        lightable = [number for number, row in enumerate(self._rows) if row.part_of]
+        table[lightable] = own_costs[[row.part_of.line for row in self._rows if row.part_of]]
+        table *= np.array([row.cost_share for row in self._rows]).reshape(-1, 1)
         return table
+
+    @cached_property
+    def joint_uses(self) -> list[list[Use]]:
+        """By row: the joint items that each of its pairs takes."""
+        uses = self.prices.uses
+        return [uses[row.part_of.line] if row.part_of and row.leads else [] for row in self._rows]
+
+    @cached_property
+    def pair_prices(self) -> Floats:
+        """By row: the price of one more pair, joint items included, with nothing left to reuse."""
+        prices: Floats = self.pair_costs[:, -1] - self.pair_costs[:, -2]
+        for number, row in enumerate(self._rows):
+            if row.part_of and row.leads:
+                prices[number] += self.prices.joint_pair_price(row.part_of.line)
+        return prices
 
     @cached_property
     def limits(self) -> Ints:
@@ -145,36 +175,6 @@ class TrunkNumbering:
             limits.append(UNLIMITED if pairs is None else pairs * slots_per_pair)
         limits += [problem.stock.count("coherent_transponder", stop) for stop in self.edges.stops]
         return np.array(limits, np.int64)
-
-    @cached_property
-    def starting_rows(self) -> Ints:
-        """By edge: its row in the configuration with which the search begins.
-
-        That is the one of an earlier design, or else the one installed, or else the quietest.
-        """
-        problem = self.problem
-        earlier = {system.links: system.amplifiers for system in problem.earlier_systems}
-
-        def is_earlier(configuration: LinkConfiguration) -> bool:
-            return all(
-                earlier.get(line_design.logical_link.links) == line_design.amplifiers
-                for line_design in configuration
-            )
-
-        def starting_configuration(link: int) -> int:
-            configurations = problem.configurations[link]
-            for number, configuration in enumerate(configurations):
-                if is_earlier(configuration):
-                    return number
-            if any(problem.pairs_lit(name) for name in problem.topology.logical_links[link].links):
-                return 0
-            return max(len(configurations) - 1, 0)
-
-        rows: list[int] = []
-        for link, edges in enumerate(self.edges.edges_of_link):
-            first = self.configurations.first_row[link] + starting_configuration(link) * len(edges)
-            rows += range(first, first + len(edges))
-        return np.array(rows, np.int64)
 
     def hops_of(self, origin: int, path: Sequence[int], segments: Sequence[Segment]) -> list[Hop]:
         """Return a path of edges as these segments cut it, or nothing if they do not fit it."""
@@ -199,32 +199,37 @@ class TrunkNumbering:
         rows: list[_Row] = []
         near = 0
         for far, part_of in section_ends.items():
-            line_design, section = part_of
+            line_design, section, _ = part_of
             edges = sum(near <= start < far for start in edge_starts)
             noise = section.noise / edges
             cost_share = 1 / edges / len(line_design.sections)
             last_role = MAY_END if section is line_design.sections[-1] else MUST_END
-            rows += [_Row(noise, PASSES, cost_share, part_of)] * (edges - 1)
-            rows.append(_Row(noise, last_role, cost_share, part_of))
+            for edge in range(edges):
+                role = last_role if edge == edges - 1 else PASSES
+                leads = edge == 0 and section is line_design.sections[0]
+                rows.append(_Row(noise, role, cost_share, part_of, leads))
             near = far
         return rows
 
+    def _section_ends(
+        self, link: int, sites: LineSites, configurations: Sequence[LinkConfiguration]
+    ) -> list[_SectionEnds]:
+        """Find where the sections of a link's configurations end, and number their line designs."""
 
-def _section_ends(
-    sites: LineSites, configurations: Sequence[LinkConfiguration]
-) -> list[_SectionEnds]:
-    """Find where the sections of each configuration of a logical link end."""
+        def key(stop: Stop) -> Stop | str:
+            # A town is listed against another link when it is reached from the other side.
+            return stop.site if stop.site_kind == "node" else stop
 
-    def key(stop: Stop) -> Stop | str:
-        # A town is listed against another link when it is reached from the other side.
-        return stop.site if stop.site_kind == "node" else stop
-
-    position_of = {key(stop): position for position, stop in enumerate(sites.stops)}
-    by_configuration = []
-    for configuration in configurations:
-        ends: _SectionEnds = {}
-        for line_design in configuration:
-            for section in line_design.sections:
-                ends[position_of[key(section.end)]] = LineSection(line_design, section)
-        by_configuration.append(ends)
-    return by_configuration
+        position_of = {key(stop): position for position, stop in enumerate(sites.stops)}
+        numbers: dict[int, int] = {}  # by `id`, since hashing a line design is slow
+        by_configuration = []
+        for configuration in configurations:
+            ends: _SectionEnds = {}
+            for line_design in configuration:
+                line = numbers.setdefault(id(line_design), len(self._lines))
+                if line == len(self._lines):
+                    self._lines.append((link, line_design))
+                for section in line_design.sections:
+                    ends[position_of[key(section.end)]] = LineSection(line_design, section, line)
+            by_configuration.append(ends)
+        return by_configuration

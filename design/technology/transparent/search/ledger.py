@@ -4,7 +4,8 @@
 
 A resource `r` is the slots of an edge, or the transponders at a site. `need[r, f]` is what the
 shared backups that failure `f` activates draw of it. This is the compiled form of
-`design.capacity.ledger`, with the prices that the annealing needs.
+`design.capacity.ledger`, with the prices that the annealing needs. To that it adds the cost of the
+`joint` items, which follows from the pairs of several edges together.
 """
 
 from typing import NamedTuple
@@ -13,6 +14,12 @@ import numpy as np
 
 from design.arrays import Floats, Ints, signed
 from design.search.pool import activating_failures, held_resources, shared_resources
+from design.technology.transparent.search.joint import (
+    JointItems,
+    cost_of_more_pairs,
+    count_pairs,
+    item_cost,
+)
 from design.technology.transparent.search.routes import (
     ALSO_HELD,
     AMOUNT,
@@ -29,6 +36,8 @@ REMOVE = signed(-1)
 LUMPINESS = 0  # at 0 a pair is paid for slot by slot. At 1 its first slot pays for all of it
 OVERLOAD_PRICE = 1  # of each slot beyond what the fiber holds
 
+_ROUNDING = 1e-9
+
 
 class SlotLedger(NamedTuple):
     """The load on each resource, and its prices."""
@@ -41,7 +50,9 @@ class SlotLedger(NamedTuple):
     pairs_per_slot: Floats  # by edge: the share of a pair that one slot is reckoned to take
     limit: Ints  # by resource: the slots that an edge can hold, or the transponders installed
     transponder_price: float
+    slots_per_pair: int
     pricing: Floats
+    joint: JointItems
 
 
 @inline
@@ -49,9 +60,37 @@ def load_on(ledger: SlotLedger, resource: int) -> int:
     return ledger.held[resource] + ledger.spare[resource]  # type: ignore[no-any-return]
 
 
+@inline
+def pairs_for(ledger: SlotLedger, edge: int, slots: int) -> int:
+    """Return how many pairs so many slots are reckoned to light."""
+    return int(slots * ledger.pairs_per_slot[edge] + 1 - _ROUNDING)
+
+
+@inline
+def slots_in(ledger: SlotLedger, edge: int, pairs: int) -> int:
+    """Return the most slots that are reckoned to fit in so many pairs."""
+    return int((pairs + _ROUNDING / 2) / ledger.pairs_per_slot[edge])
+
+
 @folded
-def cost_of(ledger: SlotLedger, resource: int, load: int) -> float:
-    """Return what a resource would cost at a load."""
+def added_cost(ledger: SlotLedger, resource: int, load: int, more: int) -> float:
+    """Return what it would cost to raise a resource's load by `more`."""
+    cost = _own_cost(ledger, resource, load + more) - _own_cost(ledger, resource, load)
+    if len(ledger.joint.taken) and resource < len(ledger.row):
+        pairs = pairs_for(ledger, resource, load)
+        new_pairs = pairs_for(ledger, resource, load + more) - pairs
+        if new_pairs:
+            row = ledger.row[resource]
+            overload_price = _pair_overload_price(ledger)
+            cost += cost_of_more_pairs(
+                ledger.joint, resource, row, pairs, new_pairs, overload_price
+            )
+    return cost
+
+
+@folded
+def _own_cost(ledger: SlotLedger, resource: int, load: int) -> float:
+    """Return what a resource would cost at a load, without joint items."""
     excess = max(load - ledger.limit[resource], 0)
     is_site = resource >= len(ledger.row)
     if is_site:
@@ -59,7 +98,7 @@ def cost_of(ledger: SlotLedger, resource: int, load: int) -> float:
     if not load:
         return 0.0
     filled_pairs = load * ledger.pairs_per_slot[resource]
-    lit_pairs = int(filled_pairs + 1 - 1e-9)
+    lit_pairs = pairs_for(ledger, resource, load)
     costs = ledger.pair_costs[ledger.row[resource]]
     listed_pairs = min(lit_pairs, len(costs) - 1)
     last_pair_price = costs[listed_pairs] - costs[listed_pairs - 1]
@@ -68,11 +107,38 @@ def cost_of(ledger: SlotLedger, resource: int, load: int) -> float:
     return cost + excess * ledger.pricing[OVERLOAD_PRICE]  # type: ignore[no-any-return]
 
 
+@inline
+def _pair_overload_price(ledger: SlotLedger) -> float:
+    """Return the price of a whole pair more than the fiber has."""
+    return ledger.slots_per_pair * ledger.pricing[OVERLOAD_PRICE]  # type: ignore[no-any-return]
+
+
+@folded
+def _recount_pairs(ledger: SlotLedger, resource: int) -> None:
+    """Bring the joint items up to date with a resource's load."""
+    if len(ledger.joint.taken) and resource < len(ledger.row):
+        pairs = pairs_for(ledger, resource, load_on(ledger, resource))
+        if pairs != ledger.joint.pairs[resource]:
+            count_pairs(ledger.joint, resource, ledger.row[resource], pairs)
+
+
+@folded
+def set_row(ledger: SlotLedger, edge: int, row: int) -> None:
+    """Price an edge by another row of the `ConfigurationTable`."""
+    count_pairs(ledger.joint, edge, ledger.row[edge], signed(0))
+    ledger.row[edge] = row
+    _recount_pairs(ledger, edge)
+
+
 @lean_kernel
 def total_cost(ledger: SlotLedger) -> float:
     total = 0.0
     for resource in range(len(ledger.held)):
-        total += cost_of(ledger, resource, load_on(ledger, resource))
+        total += _own_cost(ledger, resource, load_on(ledger, resource))
+    for item in range(len(ledger.joint.taken)):
+        total += item_cost(
+            ledger.joint, item, ledger.joint.taken[item], _pair_overload_price(ledger)
+        )
     return total
 
 
@@ -84,6 +150,7 @@ def enter_route(ledger: SlotLedger, route: Ints, sign: int) -> None:
     failures = activating_failures(route)
     for record in range(0, len(held), HELD_RECORD):
         ledger.held[held[record + RESOURCE]] += sign * held[record + AMOUNT]
+        _recount_pairs(ledger, held[record + RESOURCE])
     for record in range(0, len(shared), SHARED_RECORD):
         resource = shared[record + RESOURCE]
         amount = sign * shared[record + AMOUNT]
@@ -100,6 +167,7 @@ def enter_route(ledger: SlotLedger, route: Ints, sign: int) -> None:
             for any_failure in range(np.uint64(len(need))):
                 spare = max(spare, need[any_failure])
         ledger.spare[resource] = spare
+        _recount_pairs(ledger, resource)
 
 
 @lean_kernel
@@ -120,16 +188,17 @@ def idle_spare(ledger: SlotLedger, resource: int, failures: Ints) -> int:
 
 @folded
 def marginal_cost(ledger: SlotLedger, route: Ints, cutoff: float) -> float:
-    """Return what adding a route would cost. The sum may stop anywhere once it is over `cutoff`."""
+    """Return what adding a route would cost. The sum may stop anywhere once it is over `cutoff`.
+
+    Each edge is priced as if it alone changed, so two that take one joint item may be mispriced.
+    """
     held = held_resources(route)
     shared = shared_resources(route)
     failures = activating_failures(route)
     total = 0.0
     for record in range(0, len(held), HELD_RECORD):
         resource = held[record + RESOURCE]
-        load = load_on(ledger, resource)
-        amount = held[record + AMOUNT]
-        total += cost_of(ledger, resource, load + amount) - cost_of(ledger, resource, load)
+        total += added_cost(ledger, resource, load_on(ledger, resource), held[record + AMOUNT])
     for record in range(0, len(shared), SHARED_RECORD):
         if total > cutoff:
             break
@@ -137,5 +206,5 @@ def marginal_cost(ledger: SlotLedger, route: Ints, cutoff: float) -> float:
         shortfall = shared[record + AMOUNT] - idle_spare(ledger, resource, failures)
         if shortfall > 0:
             load = load_on(ledger, resource) + shared[record + ALSO_HELD]
-            total += cost_of(ledger, resource, load + shortfall) - cost_of(ledger, resource, load)
+            total += added_cost(ledger, resource, load, shortfall)
     return total

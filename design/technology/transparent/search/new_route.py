@@ -11,7 +11,7 @@ from design.technology.transparent.search.ledger import (
     ADD,
     REMOVE,
     SlotLedger,
-    cost_of,
+    added_cost,
     enter_route,
     idle_spare,
     load_on,
@@ -35,6 +35,7 @@ from design.technology.transparent.search.weights import (
     open_all_but,
     open_only,
 )
+from design.technology.transparent.search.work import count_resources
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 # How a path of the new route comes from the one given, from the least change to the most. They
@@ -164,12 +165,12 @@ def _set_marginal_weights(
     shares = failures != ALWAYS_HELD
     activating = draft.activating[: max(failures, 0)]
     edges = len(weights.least)
+    count_resources(draft, ledger)
     for edge in range(edges):
         if weights.least[edge] == np.inf:
             continue
         load = load_on(ledger, edge)
         free_slots = idle_spare(ledger, edge, activating) if shares else 0
-        cost_now = cost_of(ledger, edge, load)
         least = np.inf
         for mode in range(len(mode_slots)):
             slots = signed(carriers[mode]) * mode_slots[mode]
@@ -178,7 +179,7 @@ def _set_marginal_weights(
             # Of paths that cost nothing, prefer few slots: they leave most room for others.
             weight = _SLOT_TIE_BREAK * slots * ledger.transponder_price + 1e-9
             if slots > free_slots:
-                weight += cost_of(ledger, edge, load + slots - free_slots) - cost_now
+                weight += added_cost(ledger, edge, load, slots - free_slots)
             weights.by_mode[edge, mode] = weight
             least = min(least, weight)
         weights.least[edge] = least

@@ -1,8 +1,6 @@
-"""The annealing move that gives one logical link other amplifiers and ROADMs, or empties it.
+"""The annealing move that gives one logical link other amplifiers and ROADMs.
 
 The trunks whose routes then fail are rerouted, and those that can gain are cut into new segments.
-The whole change is accepted or undone by the Metropolis rule. Its random threshold is drawn first,
-as a budget, so that a hopeless change can be given up early.
 """
 
 import numpy as np
@@ -10,10 +8,8 @@ import numpy as np
 from design.arrays import Ints, signed
 from design.search.pool import RoutePool, store_route
 from design.search.random_numbers import below, uniform
-from design.technology.transparent.search.hops import edge_of
 from design.technology.transparent.search.instance import (
     FIXED,
-    FREE,
     WORKING,
     ConfigurationTable,
     TrunkInstance,
@@ -21,11 +17,21 @@ from design.technology.transparent.search.instance import (
 from design.technology.transparent.search.ledger import (
     ADD,
     REMOVE,
+    SlotLedger,
     enter_route,
-    marginal_cost,
+    load_on,
+    set_row,
     total_cost,
 )
-from design.technology.transparent.search.new_route import KEEP, REROUTE, RESEGMENT, new_route
+from design.technology.transparent.search.new_route import RESEGMENT, new_route
+from design.technology.transparent.search.rerouting import (
+    accept_or_undo,
+    crosses,
+    draw_ceiling,
+    list_trunk,
+    no_squeeze,
+    put_back,
+)
 from design.technology.transparent.search.routes import (
     NO_ROUTE,
     TrunkDraft,
@@ -37,15 +43,16 @@ from design.technology.transparent.search.state import (
     penalty_of,
     route_works,
     score_of,
-    switch_route,
     use_route,
 )
+from design.technology.transparent.search.work import count_pool_scan, count_trunks
 from fiberloom_common.kernels import folded, subroutine
 
-_JUMPS = 4  # one move in so many goes to any configuration, and not to a neighbouring one
-_EMPTYINGS = 16  # one move in so many empties the link
+_MOST_DRAWS = 4  # of a link, until one is lit
+_JUMP_SHARE = 0.05  # of the moves: those that go to any configuration at all
+_ROADM_SHARE = 0.85  # of the others: those that move ROADMs, where the one drawn has them elsewhere
 _MOST_DISPLACED = 12  # trunks
-_MOST_DISPLACED_BY_EMPTYING = 48
+_MOST_DISPLACED_BY_ROADMS = 48
 _IMPOSSIBLE = -1
 
 
@@ -55,52 +62,74 @@ def reconfigure_link(
     pool: RoutePool,
     draft: TrunkDraft,
     state: TrunkState,
+    trim_share: float,
     temperature: float,
     age: float,
 ) -> None:
     """Try one change to a random logical link. A configuration is known by its first row."""
     table = instance.configurations
-    rng = state.rng
-    link = below(rng, len(table.first_row) - 1)
+    ledger = state.ledger
+    link = _draw_link(table, ledger, state.rng)
     first_edge = table.first_edge[link]
-    old_row = state.ledger.row[first_edge]
-    new_row = _propose_row(table, link, old_row, rng)
-    emptying = below(rng, _EMPTYINGS) == 0
-    if emptying:
-        new_row = old_row
-    elif new_row == old_row or not table.first_row[link] <= new_row < table.first_row[link + 1]:
+    old_row = ledger.row[first_edge]
+    new_row = _propose_row(table, link, old_row, trim_share, state.rng)
+    if new_row == old_row:
         return
-    cost_ceiling = total_cost(state.ledger) - temperature * np.log(uniform(rng) + 1e-300)
+    ceiling = draw_ceiling(draft, state, temperature)
 
     _remember_lines(state)
     _configure(instance, state, link, new_row)
-    if emptying:
-        state.lines.noise[first_edge] = np.inf  # until the link is configured again, below
-    most_displaced = _MOST_DISPLACED_BY_EMPTYING if emptying else _MOST_DISPLACED
-    displaced = _list_displaced(instance, pool, state, link, most_displaced)
+    moves_roadms = table.quietest[new_row] != table.quietest[old_row]
+    most = _MOST_DISPLACED_BY_ROADMS if moves_roadms else _MOST_DISPLACED
+    count_trunks(draft, 2 * len(pool.size))
+    moved = _list_displaced(instance, pool, state, link, most)
     accepted = False
-    if displaced != _IMPOSSIBLE:
-        moved, budget = _reroute_all(instance, pool, draft, state, displaced, cost_ceiling, age)
-        if moved == displaced:
-            has_inner_sites = table.first_edge[link + 1] - first_edge > 1
-            is_quieter = table.noise[new_row] < table.noise[old_row]
-            if not emptying and (has_inner_sites or is_quieter):
-                moved, budget = _resegment(instance, pool, draft, state, link, moved, budget, age)
-            accepted = budget > 0
-        _accept_or_undo(pool, state, moved, accepted, age)
-    _configure(instance, state, link, new_row if accepted else old_row)
+    if moved != _IMPOSSIBLE:
+        for trunk in state.moved_trunks[:moved]:
+            enter_route(ledger, pool.routes[trunk, state.position[trunk]], REMOVE)
+        ceiling = put_back(instance, pool, draft, state, moved, ceiling, no_squeeze(), age)
+        # More amplifiers that are accepted anyway leave their gains to the moves of one trunk.
+        may_gain = moves_roadms or (new_row > old_row and total_cost(ledger) > ceiling)
+        if may_gain and ceiling > -np.inf:
+            moved, ceiling = _resegment(instance, pool, draft, state, link, moved, ceiling, age)
+        accepted = total_cost(ledger) < ceiling
+        accept_or_undo(pool, state, moved, accepted, age)
+    if not accepted:
+        _configure(instance, state, link, old_row)
 
 
 @folded
-def _propose_row(table: ConfigurationTable, link: int, old_row: int, rng: Ints) -> int:
-    """Return the first row of another configuration. It may lie outside the link's own rows."""
+def _draw_link(table: ConfigurationTable, ledger: SlotLedger, rng: Ints) -> int:
+    """Draw a logical link, with a bias to those that are lit."""
+    link = 0
+    for _ in range(_MOST_DRAWS):
+        link = below(rng, len(table.first_row) - 1)
+        if load_on(ledger, table.first_edge[link]):
+            break
+    return link
+
+
+@folded
+def _propose_row(
+    table: ConfigurationTable, link: int, old_row: int, trim_share: float, rng: Ints
+) -> int:
+    """Return the first row of a configuration to try. It may be the old one."""
     edges = table.first_edge[link + 1] - table.first_edge[link]
-    direction = 1 if below(rng, 2) else -1
-    row: int = old_row + direction * edges
-    if below(rng, _JUMPS) == 0:
-        configurations = (table.first_row[link + 1] - table.first_row[link]) // edges
-        row = table.first_row[link] + edges * below(rng, configurations)
-    return row
+    first_row = table.first_row[link]
+    end_row = table.first_row[link + 1]
+    any_row: int = first_row + edges * below(rng, (end_row - first_row) // edges)
+    if uniform(rng) < _JUMP_SHARE:
+        return any_row
+    placement = table.quietest[old_row]
+    if table.quietest[any_row] != placement and uniform(rng) < _ROADM_SHARE:
+        # Other ROADMs, with as many amplifiers left out as now.
+        placement = table.quietest[any_row]
+        row: int = placement - (table.quietest[old_row] - old_row)
+        fallback: int = placement
+    else:
+        row = old_row - edges if uniform(rng) < trim_share else old_row + edges
+        fallback = old_row
+    return row if first_row <= row < end_row and table.quietest[row] == placement else fallback
 
 
 @folded
@@ -117,7 +146,7 @@ def _configure(instance: TrunkInstance, state: TrunkState, link: int, row: int) 
     table = instance.configurations
     for edge in range(table.first_edge[link], table.first_edge[link + 1]):
         far_site = instance.optical.graph.ends[edge, 1]
-        state.ledger.row[edge] = row
+        set_row(state.ledger, edge, row)
         state.lines.noise[edge] = table.noise[row]
         state.lines.site_role[far_site] = table.site_role[row]
         row += 1
@@ -128,11 +157,9 @@ def _crosses(table: ConfigurationTable, link: int, route: Ints) -> bool:
     """Return whether either path of a route is on a logical link."""
     first_edge = table.first_edge[link]
     end_edge = table.first_edge[link + 1]
-    for hops in (working_hops(route), backup_hops(route)):
-        for hop in hops:
-            if first_edge <= edge_of(hop) < end_edge:
-                return True
-    return False
+    if crosses(working_hops(route), first_edge, end_edge):
+        return True
+    return crosses(backup_hops(route), first_edge, end_edge)
 
 
 @folded
@@ -152,102 +179,9 @@ def _list_displaced(
             continue
         if count == most or instance.freedom[trunk, WORKING] == FIXED:
             return _IMPOSSIBLE
-        state.moved_trunks[count] = trunk
-        state.moved_from[count] = state.position[trunk]
+        list_trunk(state, count, trunk)
         count += 1
     return count
-
-
-@folded
-def _reroute_all(
-    instance: TrunkInstance,
-    pool: RoutePool,
-    draft: TrunkDraft,
-    state: TrunkState,
-    displaced: int,
-    cost_ceiling: float,
-    age: float,
-) -> tuple[int, float]:
-    """Reroute the displaced trunks in turn, for as long as the cost stays below a ceiling.
-
-    Return how many have moved, and the budget that is left. The others keep their old routes.
-    """
-    for index in range(displaced):
-        trunk = state.moved_trunks[index]
-        route = pool.routes[trunk, state.moved_from[index]]
-        enter_route(state.ledger, route, REMOVE)
-        cost_ceiling += penalty_of(instance, trunk, route)
-    budget = cost_ceiling - total_cost(state.ledger)
-    moved = signed(0)
-    while moved < displaced:
-        added = _reroute(instance, pool, draft, state, state.moved_trunks[moved], budget, age)
-        if added == np.inf:
-            break
-        budget -= added
-        moved += 1
-    for index in range(moved, displaced):
-        route = pool.routes[state.moved_trunks[index], state.moved_from[index]]
-        enter_route(state.ledger, route, ADD)
-    return moved, budget
-
-
-@subroutine
-def _reroute(
-    instance: TrunkInstance,
-    pool: RoutePool,
-    draft: TrunkDraft,
-    state: TrunkState,
-    trunk: int,
-    budget: float,
-    age: float,
-) -> float:
-    """Put a trunk that is out of the ledger on the best route that works, and return what it adds.
-
-    If no route adds less than `budget`, the trunk stays out and the result is infinity.
-    """
-    routes = pool.routes[trunk]
-    chosen = -1
-    best_score = budget
-    for position in range(pool.size[trunk]):
-        score = penalty_of(instance, trunk, routes[position])
-        score += marginal_cost(state.ledger, routes[position], best_score - score)
-        if score < best_score and route_works(instance, state.lines, trunk, routes[position]):
-            chosen = position
-            best_score = score
-
-    # Try the old working path. Look for another only if nothing else has been found.
-    old_route = routes[state.position[trunk]]
-    is_free = instance.freedom[trunk, WORKING] == FREE
-    backup_change = REROUTE if is_free else RESEGMENT
-    for working_change in (KEEP, REROUTE):
-        if working_change == REROUTE and (chosen >= 0 or not is_free):
-            break
-        working = working_hops(old_route)
-        backup = backup_hops(old_route)
-        key = new_route(
-            instance,
-            draft,
-            state,
-            trunk,
-            working,
-            backup,
-            working_change,
-            backup_change,
-            best_score,
-        )
-        if key == NO_ROUTE:
-            continue
-        score = score_of(instance, state.ledger, trunk, draft.route)
-        if score < best_score:
-            position = store_route(pool, trunk, draft.route, key, age)
-            if position >= 0:
-                chosen = position
-                best_score = score
-    if chosen < 0:
-        return np.inf
-    use_route(pool, state, trunk, chosen)
-    enter_route(state.ledger, routes[chosen], ADD)
-    return best_score
 
 
 @subroutine
@@ -258,54 +192,36 @@ def _resegment(
     state: TrunkState,
     link: int,
     displaced: int,
-    budget: float,
+    ceiling: float,
     age: float,
 ) -> tuple[int, float]:
     """Give the other trunks on a link cheaper segments, where only its new configuration allows it.
 
-    Return how many trunks have now moved in all, and the budget with the savings added.
+    Return how many trunks have now moved in all, and the ceiling with their penalties allowed for.
     """
     ledger = state.ledger
     moved = displaced
     for trunk in range(len(pool.size)):
-        current = state.position[trunk]
-        route = pool.routes[trunk, current]
+        route = pool.routes[trunk, state.position[trunk]]
         stays = instance.freedom[trunk, WORKING] == FIXED
         for index in range(displaced):
             stays |= state.moved_trunks[index] == trunk
         if stays or not _crosses(instance.configurations, link, route):
             continue
+        count_pool_scan(draft, route, signed(2))
         enter_route(ledger, route, REMOVE)
         score = score_of(instance, ledger, trunk, route)
         working = working_hops(route)
         backup = backup_hops(route)
         key = new_route(instance, draft, state, trunk, working, backup, RESEGMENT, RESEGMENT, score)
         if key != NO_ROUTE and not route_works(instance, state.lines_before, trunk, draft.route):
-            saving = score - marginal_cost(ledger, draft.route, np.inf)
-            saving -= penalty_of(instance, trunk, draft.route)
-            position = store_route(pool, trunk, draft.route, key, age) if saving > 0 else -1
+            saves = score_of(instance, ledger, trunk, draft.route) < score
+            position = store_route(pool, trunk, draft.route, key, age) if saves else -1
             if position >= 0:
+                ceiling += penalty_of(instance, trunk, route)
+                ceiling -= penalty_of(instance, trunk, draft.route)
+                list_trunk(state, moved, trunk)
                 use_route(pool, state, trunk, position)
-                state.moved_trunks[moved] = trunk
-                state.moved_from[moved] = current
                 moved += 1
-                budget += saving
         enter_route(ledger, pool.routes[trunk, state.position[trunk]], ADD)
-    return moved, budget
-
-
-@folded
-def _accept_or_undo(
-    pool: RoutePool, state: TrunkState, moved: int, accepted: bool, age: float
-) -> None:
-    """Release the old routes of the trunks that have moved, or put the trunks back on them."""
-    for index in range(moved):
-        trunk = state.moved_trunks[index]
-        old = state.moved_from[index]
-        new = state.position[trunk]
-        if accepted:
-            switch_route(pool, state, trunk, old, new, age)
-        else:
-            enter_route(state.ledger, pool.routes[trunk, new], REMOVE)
-            enter_route(state.ledger, pool.routes[trunk, old], ADD)
-            switch_route(pool, state, trunk, new, old, age)
+    return moved, ceiling

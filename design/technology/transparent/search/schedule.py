@@ -10,14 +10,18 @@ from design.technology.transparent.search.chain import TrunkChain
 
 _STAGES = 10
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
-# Temperatures, in prices of one transponder and its slots, for trunks of one carrier.
-_HOT = 2.0
-_COLD = 0.05
-# Shares of the moves.
-_NEW_ROUTE_SHARE = 0.1
-_RECONFIGURE_SHARE = 0.012
-# A change of configuration resegments every path on its link. This limits that, for each move.
-_MOST_RESEGMENTINGS = 0.25
+# Temperatures, in prices of one transponder and its slots, for trunks of one carrier. The moves of
+# many trunks need less heat, so the first is multiplied by the share of the work that they leave.
+_HOT = 2.4
+_COLD = 0.06
+_NEW_ROUTE_SHARE = 0.1  # of the moves of one trunk
+_LAST_TRIM_SHARE = 0.75
+# Emptying pairs gets the share of the work that the last pairs have of the cost, within these.
+_LEAST_RUIN_SHARE = 0.02
+_MOST_RUIN_SHARE = 0.65
+# Of the rest of the work. It rises by the share of the links that have a choice of ROADMs.
+_LEAST_RECONFIGURE_SHARE = 0.12
+_MOST_RECONFIGURE_SHARE = 0.55
 
 
 class TrunkCooling:
@@ -25,9 +29,8 @@ class TrunkCooling:
 
     def __init__(self, chain: TrunkChain) -> None:
         numbering = chain.numbering
-        problem = numbering.problem
-        catalog = problem.network.catalog
-        pair_price = float(np.diff(numbering.pair_costs[:, -2:]).mean())  # with nothing to reuse
+        catalog = numbering.problem.network.catalog
+        pair_price = float(numbering.pair_prices.mean())
         self._slot_price = pair_price / catalog.slots_per_pair or 1.0
         self._final_overload_price = max(chain.overload_price, self._slot_price)
 
@@ -37,24 +40,36 @@ class TrunkCooling:
         carrier_price = catalog.transponder_price + share_of_pair * pair_price
         self._temperature_unit = math.sqrt(typical_carriers) * carrier_price or 1.0
 
-        crossings = sum(len(path) for trunk in problem.trunks for path in trunk.request.first)
-        affordable_share = _MOST_RESEGMENTINGS * len(problem.configurations) / crossings
-        self.reconfigure_share = min(_RECONFIGURE_SHARE, affordable_share)
+        self._ruin_share = min(max(chain.last_pairs_share, _LEAST_RUIN_SHARE), _MOST_RUIN_SHARE)
+        table = numbering.configurations
+        first, last = table.quietest[[table.first_row[:-1], table.first_row[1:] - 1]]
+        with_a_choice = float(np.mean(first != last))
+        self.reconfigure_share = min(
+            _LEAST_RECONFIGURE_SHARE + with_a_choice, _MOST_RECONFIGURE_SHARE
+        )
+        self._hot = _HOT * (1 - self._ruin_share) * (1 - self.reconfigure_share)
 
     def schedule(self, heat: float = 1.0) -> CoolingSchedule:
         """Return a schedule that begins at `heat` times the usual temperature.
 
         As it cools, a pair comes to cost its whole price, and a slot too many becomes prohibitive.
+        Amplifiers are taken out late, since routes that have adapted to noisy lines seldom gain
+        from making one quiet again. A schedule that begins cooler keeps more of the design's pairs.
         """
-        temperatures = self._temperature_unit * np.geomspace(heat * _HOT, _COLD, _STAGES + 1)
+        first = max(heat * self._hot, _COLD)
+        temperatures = self._temperature_unit * np.geomspace(first, _COLD, _STAGES + 1)
         overload_growth = self._final_overload_price / self._slot_price
         stages = []
         for stage in range(_STAGES):
             progress = (stage + 1) / _STAGES
+            coldness = max(progress, 1 - heat)
             moves = TrunkMoves(
+                reconfigure_share=self.reconfigure_share * (1 - self._ruin_share),
+                ruin_share=self._ruin_share,
                 new_route_share=_NEW_ROUTE_SHARE,
-                reconfigure_share=self.reconfigure_share,
-                lumpiness=progress**2,
+                trim_share=_LAST_TRIM_SHARE * coldness**2,
+                # Where pairs are dear, they must be chosen while the design is still warm.
+                lumpiness=coldness ** (2 - 2 * self._ruin_share),
                 overload_price=self._slot_price * overload_growth ** (progress**3),
             )
             hot, cold = temperatures[stage : stage + 2].tolist()

@@ -17,7 +17,6 @@ from design.search.population import cool_together
 from design.search.run import THREADS, Run, Task
 from design.technology.transparent.bound.relaxation import TransparentRelaxation
 from design.technology.transparent.problem import TrunkProblem
-from design.technology.transparent.search.anneal import TrunkMoves
 from design.technology.transparent.search.chain import TrunkChain, TrunkSnapshot
 from design.technology.transparent.search.instance import UNLIMITED, TrunkNumbering
 from design.technology.transparent.search.lit.design import DesignRank, LitDesign
@@ -42,16 +41,21 @@ _TINY_LINKS = 10
 _BOUND_SHARE = 0.5  # of the time, on one thread
 _SPECTRUM_SHARE = 0.05  # of a cycle
 _LIMITED_SPECTRUM_SHARE = 0.25  # the same, where pairs are limited
+_SHARE_PER_LOSS = 12  # the same, in times the share of the cost that fragmentation added last time
+_MOST_SPECTRUM_SHARE = 0.3
 _MOST_REFITS = 12  # attempts to make a design's carriers fit the fiber
 _REFIT_MOVES = 20  # at least
 
 # A first cycle improves an earlier design without melting it.
 _BASELINE_SHARE = 0.2  # of the time
-_BASELINE_HEAT = 0.05
+_BASELINE_HEAT = 0.08
+# The last cycle stays near that design too, if melting it has left the cost so much higher.
+_FAR_BEHIND = 0.02
+_WARM_HEAT = 0.35
 
 # The incremental search, for a few trunks beside kept ones.
 _INCREMENTAL_MOVES = 1000  # in a cycle
-_INCREMENTAL_RECONFIGURE_SHARE = 0.3
+_INCREMENTAL_RECONFIGURE_SHARE = 0.5
 _INCREMENTAL_WORK = 1.5  # units of work in all
 _INCREMENTAL_SPECTRUM_WORK = 0.01  # for each design
 _NO_WORK_LIMIT = 1e9
@@ -65,8 +69,11 @@ class TransparentSearch:
         self._run = run
         self._relaxation: TransparentRelaxation | None = None
         self._take_up(problem)
-        self._chains[0].anneal(TrunkMoves(0.0, 0.0, 0.0, 0.0), hot=1.0, cold=1.0, seconds=0.0)
+        self._chains[0].anneal(self._cooling.schedule()[0].moves, hot=1.0, cold=1.0, seconds=0.0)
         self.best = LitDesign(self._chains[0], self._start, run.rng)
+        if self._has_baseline and self.best.spectrum.may_improve:
+            as_before = LitDesign(self._chains[0], self._start, run.rng, as_before=True)
+            self.best = min(self.best, as_before, key=_rank)
         self.best.spectrum.warm_up()
         self._report()
 
@@ -98,6 +105,10 @@ class TransparentSearch:
         self._cooling = TrunkCooling(chain)
         self._start: TrunkSnapshot = chain.best  # the design from which each cycle begins
         self._start_rank = DesignRank(math.inf, math.inf, math.inf)
+        # As the annealing reckons them: of the improved baseline, and of the latest cycle's design.
+        self._baseline_cost = math.inf
+        self._latest_cost = math.inf
+        self._lost_to_fragmentation = 0.0  # as a share of what that design costs once it is lit
         # Each cycle's chains begin with these in their ledgers.
         self._limits = chain.ledger.limit.copy()
         self._pairs_per_slot = chain.ledger.pairs_per_slot.copy()
@@ -107,6 +118,11 @@ class TransparentSearch:
     @property
     def _movable_trunks(self) -> int:
         return len(self._chains[0].instance.movable)
+
+    @property
+    def _has_baseline(self) -> bool:
+        """Whether some trunk that is free to move begins as it was in an earlier design."""
+        return any(trunk.baseline and not trunk.kept for trunk in self._problem.trunks)
 
     @property
     def _is_incremental(self) -> bool:
@@ -134,10 +150,8 @@ class TransparentSearch:
         run = self._run
         clock = run.clock
         seconds = self._first_cycle_seconds()
-        has_baseline = any(trunk.baseline and not trunk.kept for trunk in self._problem.trunks)
-        if run.going(clock.end) and has_baseline:
-            enough = clock.now + self._seconds_for(_CHAIN_MOVES / 10)
-            self._cycle(min(run.after(_BASELINE_SHARE), enough), _BASELINE_HEAT)
+        if run.going(clock.end) and self._has_baseline:
+            self._improve_baseline()
 
         heats = cycle(_HEATS)
         heat = next(heats)
@@ -148,7 +162,8 @@ class TransparentSearch:
             seconds = max(seconds, 4 * self.best.seconds)
             # Where not even half of the next cycle would fit, this one takes all the time.
             if now + (1 + _GROWTH / 2) * seconds > clock.end:
-                self._cycle(clock.end, heat)
+                far_behind = self._latest_cost > (1 + _FAR_BEHIND) * self._baseline_cost
+                self._cycle(clock.end, _WARM_HEAT if far_behind else heat)
                 break
             chains = self._cycle(now + seconds, heat)
             all_agree = all(chain.best.cost <= self._start.cost * (1 + 1e-9) for chain in chains)
@@ -163,11 +178,23 @@ class TransparentSearch:
                 settled_cycles = 0
                 seconds = self._first_cycle_seconds()
 
+    def _improve_baseline(self) -> None:
+        """Give the first design its best spectrum, and then a cycle that does not melt it."""
+        run = self._run
+        self.best.spectrum.improve(run.clock, run.after(_SPECTRUM_SHARE))
+        self._start_rank = self.best.rank
+        enough = run.clock.now + self._seconds_for(_CHAIN_MOVES / 10)
+        self._cycle(min(run.after(_BASELINE_SHARE), enough), _BASELINE_HEAT)
+        if self.best.rank.serves_all:
+            self._baseline_cost = self._start.cost
+        self._latest_cost = math.inf
+
     def _cycle(self, until: float, heat: float) -> list[TrunkChain]:
         """Cool some chains together, give the best their spectrum, and return the chains."""
         now = self._run.clock.now
         seconds = until - now
         share = _LIMITED_SPECTRUM_SHARE if self._fiber_is_limited else _SPECTRUM_SHARE
+        share = max(share, min(_SHARE_PER_LOSS * self._lost_to_fragmentation, _MOST_SPECTRUM_SHARE))
         spectrum_seconds = max(share * seconds, min(self.best.seconds, seconds / 2))
         cooling_seconds = seconds - spectrum_seconds
         affordable = cooling_seconds / self._seconds_for(_CHAIN_MOVES)
@@ -200,6 +227,8 @@ class TransparentSearch:
         self._run.round([partial(light, thread) for thread in range(THREADS)], until)
         design = min((by_thread[thread] for thread in range(THREADS)), key=_rank)
         self._learn_fragmentation(design)
+        self._latest_cost = design.snapshot.cost
+        self._lost_to_fragmentation = 1 - design.snapshot.cost / max(design.rank.cost, 1e-9)
         if design.rank <= self._start_rank:
             self._start = design.snapshot
             self._start_rank = design.rank

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Ints
+from design.arrays import Floats, Ints
 from design.search.pool import RoutePool
 from design.technology.transparent.optical_graph import LineState
 from design.technology.transparent.search.instance import BACKUP, WORKING, TrunkInstance
@@ -24,10 +24,12 @@ class TrunkState(NamedTuple):
     ledger: SlotLedger  # its `row` gives the configurations
     lines: LineState
     rng: Ints
-    # Scratch space for a change of configuration.
+    work_ahead: Floats  # by kind of move: see `anneal`
+    # Scratch space for the moves of many trunks.
     lines_before: LineState
     moved_trunks: Ints
     moved_from: Ints  # the position that each of those has left
+    moved_size: Floats
 
 
 @folded

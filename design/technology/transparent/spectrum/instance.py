@@ -32,6 +32,7 @@ class SpectrumRequest:
     activating: int | None  # a bit for each failure, or None if it shares its slots with nothing
     kept: bool = False  # it gets slots even beyond a section's limit on pairs
     pins: tuple[PinnedCarrier, ...] = ()  # for its first carriers
+    hints: tuple[PinnedCarrier, ...] = ()  # in place of pins: where they begin, if that is free
 
 
 class SpectrumInstance(NamedTuple):

@@ -1,7 +1,8 @@
 """The spectrum of one design: first fit, and then a search that puts out pairs one by one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import deepcopy
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from design.search.random_numbers import kernel_rng
 from design.technology.transparent.spectrum.first_fit import first_fit, place_pinned
 from design.technology.transparent.spectrum.instance import (
     NO_SLOT,
+    PinnedCarrier,
     SlotAssignment,
     SpectrumRequest,
     SpectrumScratch,
@@ -20,6 +22,7 @@ from design.technology.transparent.spectrum.local_search import FAILED, insert_w
 
 _FIRST_STEPS = 150  # for one attempt to put out a pair. Later attempts get more
 _SETUP_STEPS = 10  # what an attempt costs besides its steps
+_STEPS_BEFORE_TRADING = 2 * _FIRST_STEPS
 # Rough times, by which work is counted.
 _STEP_SECONDS = 2e-6
 _CELL_SECONDS = 2.5e-9
@@ -35,13 +38,16 @@ class Spectrum:
         target_pairs: Ints,
         most_pairs: Ints,
         pair_price: Floats,
+        cost_of: Callable[[Ints], float],
         rng: np.random.Generator,
     ) -> None:
         """The three arrays are by section.
 
         There is nothing to gain below `target_pairs`: so many cost nothing more, or the slots alone
-        need them. No more than `most_pairs` can be lit, and one more costs `pair_price`.
+        need them. No more than `most_pairs` can be lit, and one more costs about
+        `pair_price`. What so many pairs on each section cost in truth is `cost_of` them.
         """
+        self._cost_of = cost_of
         self._rng = rng
         self._instance = make_instance(
             requests, slots_per_pair, np.maximum(pair_price, 1e-9), most_pairs.copy()
@@ -53,10 +59,12 @@ class Spectrum:
             lit_pairs=np.minimum(target_pairs, most_pairs),
             pinned=np.zeros(carriers, np.bool_),
         )
-        live_slot = self._pin(requests)
+        live_slot = self._pin(requests, [request.pins for request in requests])
         self._target_pairs = self._assignment.lit_pairs.copy()
         self._most_sections = max((len(request.sections) for request in requests), default=0)
-        self._scratch = self._make_scratch(int(1.25 * self._target_pairs.max(initial=0)) + 4)
+        hinted = (max(hint.pairs) for request in requests for hint in request.hints)
+        pairs = max(self._target_pairs.max(initial=0), max(hinted, default=0))
+        self._scratch = self._make_scratch(int(1.25 * pairs) + 4)
         self._place_all(requests, live_slot, most_pairs)
         self.step_seconds = self._estimate_step_seconds()
 
@@ -69,16 +77,27 @@ class Spectrum:
     @property
     def pairs_used(self) -> Ints:
         """By section: its pairs, up to the last that has a carrier."""
-        instance = self._instance
         assignment = self._assignment
-        # Find the section of each entry of `assignment.pair`, and whether its carrier is placed.
-        lengths = np.diff(instance.first_pair)
-        shift = instance.first_section[instance.segment] - instance.first_pair[:-1]
-        sections = instance.section[np.repeat(shift, lengths) + np.arange(len(assignment.pair))]
-        is_placed = np.repeat(assignment.slot >= 0, lengths)
+        is_placed = np.repeat(assignment.slot >= 0, np.diff(self._instance.first_pair))
         pairs = np.zeros_like(assignment.lit_pairs)
-        np.maximum.at(pairs, sections, np.where(is_placed, assignment.pair + 1, 0))
+        np.maximum.at(
+            pairs, self._section_of_pair_entry, np.where(is_placed, assignment.pair + 1, 0)
+        )
         return pairs
+
+    @cached_property
+    def _section_of_pair_entry(self) -> Ints:
+        """The section that each entry of `SlotAssignment.pair` is about."""
+        instance = self._instance
+        shift = instance.first_section[instance.segment] - instance.first_pair[:-1]
+        entries = np.arange(instance.first_pair[-1])
+        sections: Ints = instance.section[np.repeat(shift, np.diff(instance.first_pair)) + entries]
+        return sections
+
+    @property
+    def may_improve(self) -> bool:
+        """Whether a carrier has no slots, or more pairs are lit than the slots alone need."""
+        return bool(self.unplaced or len(self._sections_over_target()))
 
     def carriers(self, segment: int) -> list[tuple[int, list[int]]]:
         """Return the first slot of each carrier of a segment, and its pair on each section."""
@@ -121,36 +140,67 @@ class Spectrum:
         return np.flatnonzero(self._assignment.lit_pairs > self._target_pairs)
 
     def _attempt(self, section: int | None, steps: int, clock: Clock) -> bool:
-        """Try to place every carrier, with one pair fewer on `section`. A failure is undone."""
+        """Try to place every carrier, with one pair fewer on `section`. A failure is undone.
+
+        Once attempts have grown long, one that fails goes on with a cheaper pair elsewhere.
+        """
         assignment = self._assignment
-        saved = [array.copy() for array in assignment]
+        saved = deepcopy(assignment)
         self._scratch.weight[:] = 1
         if section is not None and not put_out_pair(self._instance, assignment, section):
             self._target_pairs[section] = assignment.lit_pairs[section]
             return False
-        steps_taken = insert_waiting(self._instance, assignment, self._scratch, steps)
-        if steps_taken == FAILED:
-            clock.spend(steps * self.step_seconds)
-            for array, before in zip(assignment, saved, strict=True):
-                array[:] = before
-            return False
-        clock.spend((steps_taken + _SETUP_STEPS) * self.step_seconds)
-        return True
+        if self._insert_waiting(steps, clock):
+            return True
+        if section is not None and steps >= _STEPS_BEFORE_TRADING:
+            has_traded = self._light_cheaper_pair(section, self._cost_of(saved.lit_pairs))
+            if has_traded and self._insert_waiting(steps // 2, clock):
+                return True
+        for array, before in zip(assignment, saved, strict=True):
+            array[:] = before
+        return False
 
-    def _pin(self, requests: Sequence[SpectrumRequest]) -> Ints:
-        """Put the live carriers on their pairs, and light those. Return the slots, by carrier."""
+    def _insert_waiting(self, steps: int, clock: Clock) -> bool:
+        """Return whether so many steps of the local search give every carrier its slots."""
+        steps_taken = insert_waiting(self._instance, self._assignment, self._scratch, steps)
+        has_failed = steps_taken == FAILED
+        clock.spend(((steps if has_failed else steps_taken) + _SETUP_STEPS) * self.step_seconds)
+        return not has_failed
+
+    def _light_cheaper_pair(self, emptied: int, ceiling: float) -> bool:
+        """Light one more pair, and return whether that leaves the cost below a ceiling.
+
+        It goes on a section that is cheaper than the `emptied` one, and whose carriers have just
+        been in each other's way a lot.
+        """
+        instance = self._instance
+        lit_pairs = self._assignment.lit_pairs
+        evictions = np.repeat(self._scratch.weight - 1, np.diff(instance.first_pair))
+        crowding = np.bincount(self._section_of_pair_entry, evictions, len(lit_pairs))
+        has_room = lit_pairs < np.minimum(instance.most_pairs, self._scratch.conflict.shape[1])
+        saving = np.maximum(instance.pair_price[emptied] - instance.pair_price, 0)
+        promise = crowding * has_room * np.sqrt(saving)
+        if not promise.any():
+            return False
+        lit_pairs[self._rng.choice(len(promise), p=promise / promise.sum())] += 1
+        return self._cost_of(lit_pairs) < ceiling
+
+    def _pin(
+        self, requests: Sequence[SpectrumRequest], pins: Sequence[Sequence[PinnedCarrier]]
+    ) -> Ints:
+        """Put carriers on the pairs of their `pins`, and light those. Return their slots."""
         first_carrier = self._instance.first_carrier.tolist()
         first_pair = self._instance.first_pair
         assignment = self._assignment
-        live_slot = np.zeros(len(assignment.slot), np.int64)
-        for segment, request in enumerate(requests):
-            for carrier, pin in enumerate(request.pins[: request.carriers], first_carrier[segment]):
-                live_slot[carrier] = pin.slot
+        slots = np.zeros(len(assignment.slot), np.int64)
+        for segment, (request, its_pins) in enumerate(zip(requests, pins, strict=True)):
+            for carrier, pin in enumerate(its_pins[: request.carriers], first_carrier[segment]):
+                slots[carrier] = pin.slot
                 assignment.pinned[carrier] = True
                 assignment.pair[first_pair[carrier] : first_pair[carrier + 1]] = pin.pairs
                 for section, pair in zip(request.sections, pin.pairs, strict=True):
                     assignment.lit_pairs[section] = max(assignment.lit_pairs[section], pair + 1)
-        return live_slot
+        return slots
 
     def _place_all(
         self, requests: Sequence[SpectrumRequest], live_slot: Ints, most_pairs: Ints
@@ -163,7 +213,26 @@ class Spectrum:
         instance.most_pairs[:] = np.iinfo(np.int32).max
         self._first_fit([segment for segment in order if requests[segment].kept])
         instance.most_pairs[:] = np.maximum(most_pairs, self._assignment.lit_pairs)
+        if any(request.hints for request in requests):
+            self._follow_hints(requests)
         self._first_fit([segment for segment in order if not requests[segment].kept])
+
+    def _follow_hints(self, requests: Sequence[SpectrumRequest]) -> None:
+        """Place the carriers that have hints, where those are free and their pairs may be lit."""
+        most_pairs = self._instance.most_pairs
+        hints = [
+            [
+                hint
+                for hint in request.hints
+                if (most_pairs[list(request.sections)] > hint.pairs).all()
+            ]
+            for request in requests
+        ]
+        live = self._assignment.pinned.copy()
+        slots = self._pin(requests, hints)
+        hinted = np.flatnonzero([len(its_hints) for its_hints in hints])
+        place_pinned(self._instance, self._assignment, self._scratch, hinted, slots)
+        self._assignment.pinned[:] = live
 
     def _first_fit(self, segments: list[int]) -> None:
         """Run first fit, and again with more scratch space whenever that was the limit on pairs."""

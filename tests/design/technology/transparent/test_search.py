@@ -134,16 +134,15 @@ def test_the_search_finds_the_optimum_and_the_bound_comes_near_it(seed, share):
     assert share * optimum <= design.lower_bound <= optimum
 
 
-def test_a_known_miss_where_fragmented_slots_need_one_more_pair():
+def test_a_dear_pair_is_traded_for_a_cheaper_one_where_fragmented_slots_need_one_more():
     """By their count the slots fit one pair a link, for 22,000, but not in the same place on each.
 
-    A second pair on BC mends that for 1,400. The search has the same routes, but lights one on CD
-    for 1,600: it puts out pairs, and never trades one for a cheaper one elsewhere.
+    First fit lights a second pair on CD, for 1,600. One on BC does as well, for 1,400.
     """
     network = tiny(27)
     design = run(network, "path")
     optimum = least_cost(network, "path", below=design.cost + 1)
-    assert (optimum, design.cost) == (23_400, 23_600)
+    assert design.cost == optimum == 23_400
     assert 0.933 * optimum <= design.lower_bound <= optimum
 
 

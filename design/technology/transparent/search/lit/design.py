@@ -35,9 +35,16 @@ class LitDesign:
     """
 
     def __init__(
-        self, chain: TrunkChain, snapshot: TrunkSnapshot, rng: np.random.Generator
+        self,
+        chain: TrunkChain,
+        snapshot: TrunkSnapshot,
+        rng: np.random.Generator,
+        as_before: bool = False,
     ) -> None:
-        """Assign a snapshot's spectrum by first fit. The chain is restarted from the snapshot."""
+        """Assign a snapshot's spectrum by first fit. The chain is restarted from the snapshot.
+
+        If `as_before`, carriers begin where the trunks' baselines have them, as far as they can.
+        """
         numbering = chain.numbering
         catalog = numbering.problem.network.catalog
         self.snapshot = snapshot
@@ -50,12 +57,17 @@ class LitDesign:
         self._pair_numbers = PairNumbers(self._sections.loaded_line_designs)
         planner = SegmentPlanner(numbering, self._sections, self._pair_numbers)
         self._segments = planner.plan(snapshot.routes)
+        if as_before:
+            self._segments = planner.with_hints(self._segments)
+        requests = [segment.request for segment in self._segments]
+        self._most_pairs = self._sections.most_pairs(requests)
         self.spectrum = Spectrum(
-            [segment.request for segment in self._segments],
+            requests,
             catalog.slots_per_pair,
             self._sections.target_pairs,
-            self._sections.most_pairs,
+            self._most_pairs,
             self._sections.pair_price,
+            self._sections.cost,
             rng,
         )
         # An estimate of the time that all this has taken.
@@ -71,7 +83,7 @@ class LitDesign:
                 unprotected += demands
             else:
                 unrouted += demands
-        cost = sum(self._sections.line_costs(self.spectrum.pairs_used), self._transponder_cost)
+        cost = self._sections.cost(self.spectrum.pairs_used) + self._transponder_cost
         return DesignRank(unrouted, unprotected, round(float(cost), 6))
 
     @property
@@ -90,7 +102,7 @@ class LitDesign:
         Each segment that has one tightens the section on which it has the fewest free slots.
         """
         sections = self._sections
-        capacity = sections.most_pairs * self.problem.network.catalog.slots_per_pair
+        capacity = self._most_pairs * self.problem.network.catalog.slots_per_pair
         free_slots = capacity - sections.slots
         limits: dict[int, int] = {}
         for number in self.spectrum.unplaced:

@@ -1,11 +1,12 @@
 """Cuts the routes of a design into segments, and says what spectrum each asks for."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from design.arrays import Ints
-from design.model import Path, Segment
+from design.model import Carrier, Path, Segment
 from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.search.instance import BACKUP, WORKING, TrunkNumbering
 from design.technology.transparent.search.lit.pair_numbers import PairByLink, PairNumbers
@@ -60,6 +61,42 @@ class SegmentPlanner:
             segments += self._segments_of(number, route)
         return segments
 
+    def with_hints(self, segments: Sequence[PlannedSegment]) -> list[PlannedSegment]:
+        """Give the segments of new trunks the carriers of their baselines as hints.
+
+        Those may have run over other lines. So each section numbers anew the pairs that its
+        carriers had on one of its links.
+        """
+        earlier: list[list[PinnedCarrier]] = []
+        numbers: defaultdict[int, set[int]] = defaultdict(set)  # by section
+        for segment in segments:
+            course = segment.course
+            carriers = self._earlier_carriers(self._trunks[segment.trunk], segment.side, course)
+            # By position: a link that is the same one from either direction.
+            by_name = sorted(range(len(course.links)), key=lambda index: course.links[index])
+            link_at = {course.position_of_link[index]: index for index in by_name}
+            indexes = [link_at[position] for position in range(len(course.sections))]
+            earlier.append(
+                [PinnedCarrier(c.slot, tuple(c.pairs[i] for i in indexes)) for c in carriers]
+            )
+            for carrier in earlier[-1]:
+                for section, pair in zip(course.sections, carrier.pairs, strict=True):
+                    numbers[section].add(pair)
+        in_order = {section: sorted(pairs) for section, pairs in numbers.items()}
+        hinted = []
+        for segment, places in zip(segments, earlier, strict=True):
+            hints = []
+            for slot, pairs in places:
+                on_sections = zip(segment.course.sections, pairs, strict=True)
+                renumbered = tuple(in_order[section].index(pair) for section, pair in on_sections)
+                hints.append(PinnedCarrier(slot, renumbered))
+            if self._trunks[segment.trunk].kept:
+                hinted.append(segment)
+            else:
+                request = replace(segment.request, hints=tuple(hints))
+                hinted.append(replace(segment, request=request))
+        return hinted
+
     def _segments_of(self, number: int, route: Ints) -> list[PlannedSegment]:
         trunk = self._trunks[number]
         segments = []
@@ -68,14 +105,17 @@ class SegmentPlanner:
             if side == BACKUP and trunk.request.scheme.shares:
                 activating = sum(1 << failure for failure in read_activating_failures(route))
             for course in self._courses(trunk.request.origin, hops):
-                live = self._live_segment(trunk, side, course)
+                live = self._earlier_carriers(trunk, side, course) if trunk.kept else []
+                pins = [
+                    PinnedCarrier(c.slot, self._pairs_by_section(course, c.pairs)) for c in live
+                ]
                 request = SpectrumRequest(
                     sections=course.sections,
                     width=self._catalog.modes[course.mode].slots,
                     carriers=int(self._numbering.traffic.carriers[number, course.mode]),
                     activating=activating,
                     kept=trunk.kept and not (side == BACKUP and trunk.repaired),
-                    pins=tuple(self._pins(live, course)) if live else (),
+                    pins=tuple(pins),
                 )
                 segments.append(PlannedSegment(number, side, course, request))
         return segments
@@ -104,21 +144,20 @@ class SegmentPlanner:
                 sections = []
                 positions = []
 
-    def _live_segment(
+    def _earlier_carriers(
         self, trunk: TrunkRequest, side: int, course: SegmentCourse
-    ) -> Segment | None:
-        """Return the segment of a kept trunk that runs this very course today, if there is one."""
-        if not trunk.kept or not trunk.baseline:
-            return None
+    ) -> list[Carrier]:
+        """Return the usable carriers with which a trunk's baseline runs this very course."""
+        if not trunk.baseline:
+            return []
         wanted = course.links, self._catalog.modes[course.mode].name, course.to_hut
-        live_path = trunk.baseline.backup if side == BACKUP else trunk.baseline.working
-        for segment in live_path:
+        for segment in trunk.baseline.backup if side == BACKUP else trunk.baseline.working:
             if (segment.links, segment.mode, segment.to_hut) == wanted:
-                return segment
-        return None
+                return list(self._usable_carriers(segment, course))
+        return []
 
-    def _pins(self, live: Segment, course: SegmentCourse) -> Iterator[PinnedCarrier]:
-        """Yield the live carriers that still lie within the band and clear of one another."""
+    def _usable_carriers(self, live: Segment, course: SegmentCourse) -> Iterator[Carrier]:
+        """Yield a segment's carriers that still lie within the band and clear of one another."""
         width = self._catalog.modes[course.mode].slots
         free_from: dict[tuple[int, int], int] = {}  # by index of link, and pair: the first slot
         for carrier in sorted(live.carriers, key=lambda carrier: carrier.slot):
@@ -128,7 +167,7 @@ class SegmentPlanner:
             if overlaps or end_slot > self._catalog.slots_per_pair:
                 continue
             free_from |= dict.fromkeys(fibers, end_slot)
-            yield PinnedCarrier(carrier.slot, self._pairs_by_section(course, carrier.pairs))
+            yield carrier
 
     def _pairs_by_section(
         self, course: SegmentCourse, pairs_by_link: Sequence[int]
