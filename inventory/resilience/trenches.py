@@ -3,18 +3,22 @@
 Nothing of this is stored, so it holds for a network of any release, and follows its edits.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
-from inventory.formats.maps.joining.trenches import Run, runs_side_by_side
-from inventory.geo import Point, line_km
+import numpy as np
+from numpy.typing import NDArray
+
+from inventory.formats.maps.joining.trenches import ever_coarser_steps, steps_side_by_side
+from inventory.geo import Point, Steps
 from inventory.importing.options import ImportOptions
 from inventory.model import Link, Network
 
-_ROUNDING_STEPS = 2  # by which one stretch may differ, when it is measured along two lines
+_MOST_HOPS = 4  # from line to line, across a trench of many
+
+_Numbers = NDArray[np.int64]
 
 
 class TrenchStretch(NamedTuple):
@@ -27,14 +31,14 @@ class TrenchStretch(NamedTuple):
 class _DrawnLink(NamedTuple):
     name: str
     line: tuple[Point, ...]
-    groups: tuple[str, ...]  # those of its trenches that are being measured
+    groups: frozenset[str]  # those of its trenches that are being measured
 
 
 def trench_stretches(network: Network) -> list[TrenchStretch]:
     """Return the stretches of the groups that fail as fiber does.
 
-    Where the lines do not show how a link lies in its group, the worst is assumed: all the group's
-    links lie together, for as far as they go.
+    Where the lines do not show how a link lies in its group, the worst is assumed: the group's
+    other links lie beside the whole of it, for as far as they go.
     """
     members: defaultdict[str, list[Link]] = defaultdict(list)
     for link in sorted(network.links.values(), key=lambda link: link.name):
@@ -51,67 +55,79 @@ def trench_stretches(network: Network) -> list[TrenchStretch]:
 
 def _stretches(groups: Mapping[str, list[Link]], width_m: float) -> Iterator[TrenchStretch]:
     """Measure these groups together, since one stretch may lie in several of them."""
-    measured = _measured(_drawn_links(groups), width_m)
-    neighbours: defaultdict[str, set[str]] = defaultdict(set)
-    for stretch in measured:
-        for name in stretch.shares:
-            neighbours[name].update(stretch.shares.keys() - {name})
-    drawn = {}
-    for group, links in groups.items():
-        names = [link.name for link in links]
-        if any(neighbours[name].isdisjoint(names) for name in names):
-            yield TrenchStretch(group, dict.fromkeys(names, 1.0))
-        else:
-            drawn[group] = links
-    yield from measured if len(drawn) == len(groups) else _measured(_drawn_links(drawn), width_m)
-
-
-def _drawn_links(groups: Mapping[str, list[Link]]) -> tuple[_DrawnLink, ...]:
-    by_name = {link.name: link for links in groups.values() for link in links if link.geometry}
-    return tuple(
-        _DrawnLink(name, link.geometry, tuple(group for group in link.srlgs if group in groups))
-        for name, link in sorted(by_name.items())
+    drawn = {link.name: link for links in groups.values() for link in links if link.geometry}
+    longest_first = tuple(
+        _DrawnLink(link.name, link.geometry, frozenset(groups.keys() & link.srlgs))
+        for link in sorted(drawn.values(), key=lambda link: (-link.length_km, link.name))
     )
+    measured, placed = _measured(longest_first, width_m)
+    yield from measured
+    for group, links in groups.items():
+        unplaced_km = [link.length_km for link in links if (link.name, group) not in placed]
+        if unplaced_km:
+            shares = {link.name: min(max(unplaced_km) / link.length_km, 1) for link in links}
+            yield TrenchStretch(group, shares)
 
 
 @lru_cache(maxsize=8)  # every layout of a design asks again
-def _measured(links: tuple[_DrawnLink, ...], width_m: float) -> list[TrenchStretch]:
+def _measured(
+    links: tuple[_DrawnLink, ...], width_m: float
+) -> tuple[list[TrenchStretch], set[tuple[str, str]]]:
     """Return the stretches in which links of one group are drawn side by side.
 
-    A run is measured along the earlier of its two links. So a stretch is found on its first link,
-    and again on each later one without those before, and that repeat is taken off.
+    Also return each link that is beside another at all, with each group that the two have.
     """
-    runs_of: defaultdict[int, list[Run]] = defaultdict(list)
-    for run in runs_side_by_side([link.line for link in links], width_m):
-        if not set(links[run.link].groups).isdisjoint(links[run.other].groups):
-            runs_of[run.link].append(run)
-    drawn_km = [line_km(link.line) for link in links]
-    counted_km: defaultdict[tuple[int, ...], float] = defaultdict(float)
+    for steps in ever_coarser_steps([link.line for link in links]) if len(links) > 1 else ():
+        if (pairs := steps_side_by_side(steps, width_m / 1000)) is None:
+            continue
+        near, far, _ = pairs
+        codes, code_of = np.unique(
+            steps.lines[near] * len(links) + steps.lines[far], return_inverse=True
+        )
+        placed: set[tuple[str, str]] = set()
+        have_group = []
+        for code in codes.tolist():
+            one, other = (links[number] for number in divmod(code, len(links)))
+            common = one.groups & other.groups
+            have_group.append(bool(common))
+            placed.update((link.name, group) for link in (one, other) for group in common)
+        kept = np.array(have_group, bool)[code_of]
+        return _by_links(links, steps, _leaders(steps, near[kept], far[kept])), placed
+    return [], set()
+
+
+def _leaders(steps: Steps, near: _Numbers, far: _Numbers) -> _Numbers:
+    """Return by step its leader: the step of the first line at its place in the trench.
+
+    `near` and `far` pair the steps that are side by side. A step has just one leader, so no fiber
+    is in two stretches. It may get that from a neighbour, where a trench is wider than the width.
+    """
+    takers, givers = np.concatenate([near, far]), np.concatenate([far, near])
+    leaders = np.arange(len(steps.lines))
+    for _ in range(_MOST_HOPS):
+        is_earlier = steps.lines[leaders[givers]] < steps.lines[leaders[takers]]
+        taking, offered = takers[is_earlier], leaders[givers[is_earlier]]
+        apart = np.linalg.norm(steps.middles[taking] - steps.middles[offered], axis=1)
+        best_first = np.lexsort((apart, steps.lines[offered]))
+        taking, best = np.unique(taking[best_first], return_index=True)
+        leaders[taking] = offered[best_first[best]]
+    return leaders
+
+
+def _by_links(links: Sequence[_DrawnLink], steps: Steps, leaders: _Numbers) -> list[TrenchStretch]:
+    """Add up the places that hold the same links. A place is all the steps that have one leader."""
+    is_shared = np.bincount(leaders)[leaders] > 1
+    places: defaultdict[int, list[int]] = defaultdict(list)  # by leader: the line of each step
+    for leader, line in np.column_stack([leaders, steps.lines])[is_shared].tolist():
+        places[leader].append(line)
+    steps_in: defaultdict[frozenset[int], Counter[int]] = defaultdict(Counter)
+    for lines in places.values():
+        steps_in[frozenset(lines)].update(lines)
+    all_steps = np.bincount(steps.lines).tolist()  # by line; those of one line are equally long
     stretches = []
-    for number, runs in sorted(runs_of.items()):
-        step_km = runs[0].km / (runs[0].last - runs[0].first + 1)
-        for others, steps in _steps_beside(runs).items():
-            together = (number, *others)
-            km = steps * step_km - counted_km[together]
-            if counted_km[together] and km <= _ROUNDING_STEPS * step_km:
-                continue
-            for first in range(1, len(together) - 1):
-                counted_km[together[first:]] += km
-            shares = {links[n].name: km / max(km, drawn_km[n]) for n in together}
-            stretches.append(TrenchStretch(_commonest_group([links[n] for n in together]), shares))
+    for counts in steps_in.values():
+        groups = Counter(group for line in counts for group in links[line].groups)
+        commonest = min(groups, key=lambda group: (-groups[group], group))
+        shares = {links[line].name: count / all_steps[line] for line, count in counts.items()}
+        stretches.append(TrenchStretch(commonest, shares))
     return stretches
-
-
-def _steps_beside(runs: Sequence[Run]) -> dict[tuple[int, ...], int]:
-    """Count the steps of one link by the other links that lie beside them."""
-    marks = sorted({step for run in runs for step in (run.first, run.last + 1)})
-    steps: defaultdict[tuple[int, ...], int] = defaultdict(int)
-    for start, end in pairwise(marks):
-        if others := sorted({run.other for run in runs if run.first <= start <= run.last}):
-            steps[tuple(others)] += end - start
-    return steps
-
-
-def _commonest_group(links: Sequence[_DrawnLink]) -> str:
-    groups = sorted(group for link in links for group in link.groups)
-    return max(groups, key=groups.count)

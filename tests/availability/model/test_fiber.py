@@ -136,6 +136,19 @@ def test_each_two_cables_fail_together_as_the_length_that_they_share(groups):
     assert values == pytest.approx(truth, rel=0.1)
 
 
+def test_cables_across_a_wide_trench_fail_together_and_each_only_once():
+    """They are 33 m apart, so only neighbours are within the width of a trench."""
+    offsets = {"P": 0, "R": 3e-4, "Q": 6e-4, "S": 9e-4}
+    groups = {"P": "T", "R": "TU", "Q": "UV", "S": "V"}
+    links = [
+        Link(name, "A", "B", KM, srlgs=tuple(groups[name]), geometry=((0, lat), (1, lat)))
+        for name, lat in offsets.items()
+    ]
+    network = network_of(*links, trenches="TUV")
+    for first, second in ("PR", "RQ", "QS"):
+        assert down(network, first, second).unavailability == pytest.approx(1 - up(KM))
+
+
 def test_a_trench_that_is_not_drawn_is_as_long_as_its_shorter_link():
     links = Link("P", "A", "B", 80, srlgs=("T",)), Link("Q", "A", "B", 120, srlgs=("T",))
     network = network_of(*links, trenches="T")

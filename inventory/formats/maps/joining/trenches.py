@@ -23,8 +23,6 @@ _BREAK = 5  # steps, for which lines may part within a run
 _PARALLEL = 0.7  # the cosine of 45°
 _LONGEST_CROSSING_KM = 10  # that of lines at half a degree, in a trench 50 m wide
 
-_Sites = tuple[str | None, str | None]  # at the two ends of a line or a run, where it has any
-
 
 @dataclass(frozen=True)
 class Trench:
@@ -33,58 +31,38 @@ class Trench:
 
 
 @dataclass(frozen=True)
-class Run:
-    """A row of steps of one line, beside a later line. Lines are given by their places."""
-
+class _Run:
     link: int
     other: int
     first: int  # steps of `link`
     last: int
     km: float
-    sites: _Sites  # that both links end at, where the run starts and ends
+    sites: tuple[str | None, str | None]  # that both links end at, where the run starts and ends
 
 
 def trenches(
     links: Sequence[SketchLink], sites: Collection[str], options: ImportOptions, report: Report
 ) -> list[Trench]:
     """`sites` are the nodes that are more than a junction or a manhole."""
-    if not options.trench_width_m or len(links) < 2:
+    width_km = options.trench_width_m / 1000
+    if not width_km or len(links) < 2:
         return []
-    ends = [
-        (
-            link.source if link.source in sites else None,
-            link.target if link.target in sites else None,
-        )
-        for link in links
-    ]
-    found = _walk([link.geometry for link in links], ends, options.trench_width_m)
-    if found is None:
-        report.warn("Too many lines lie together to tell which of them share a trench.")
-        return []
-    steps, runs = found
-    return _groups(list(_long_enough(runs, steps, options)))
+    for steps in ever_coarser_steps([link.geometry for link in links]):
+        if (runs := _runs(links, sites, steps, width_km)) is not None:
+            return _groups(list(_long_enough(runs, steps, options)))
+    report.warn("Too many lines lie together to tell which of them share a trench.")
+    return []
 
 
-def runs_side_by_side(lines: Sequence[Sequence[Point]], width_m: float) -> list[Run]:
-    """Return every run of these lines, however short, or none if there is too much to compare."""
-    found = _walk(lines, [(None, None)] * len(lines), width_m) if len(lines) > 1 else None
-    return found[1] if found else []
-
-
-def _walk(
-    lines: Sequence[Sequence[Point]], ends: Sequence[_Sites], width_m: float
-) -> tuple[Steps, list[Run]] | None:
-    """Find the runs, in the shortest steps that are not too many to compare."""
+def ever_coarser_steps(lines: Sequence[Sequence[Point]]) -> Iterator[Steps]:
+    """Walk the lines again and again, for a caller that finds too many steps to compare."""
     step_km = max(_STEP_KM, sum(map(line_km, lines)) / _MOST_STEPS)
     for coarser in (1, 4, 16, 64):
-        steps = walked(lines, step_km * coarser)
-        if (runs := _runs(ends, steps, width_m / 1000)) is not None:
-            return steps, runs
-    return None
+        yield walked(lines, step_km * coarser)
 
 
-def _beside(steps: Steps, width_km: float) -> tuple[Any, Any, Any] | None:
-    """Steps, the later line that each is beside, and how far off; by line, other line and step."""
+def steps_side_by_side(steps: Steps, width_km: float) -> tuple[Any, Any, Any] | None:
+    """Return steps, a step of a later line beside each, and how far off; or None if too many."""
     import numpy as np
     from scipy.spatial import KDTree
 
@@ -99,14 +77,26 @@ def _beside(steps: Steps, width_km: float) -> tuple[Any, Any, Any] | None:
     off = np.sqrt(np.maximum(0, np.einsum("ij,ij->i", apart, apart) - along**2))
     parallel = abs(np.einsum("ij,ij->i", steps.headings[own], steps.headings[other])) > _PARALLEL
     kept = parallel & (off <= width_km) & (abs(along) <= 0.6 * steps.km[other])
-    own, lines, off = own[kept], steps.lines[other[kept]], off[kept]
+    return own[kept], other[kept], off[kept]
+
+
+def _beside(steps: Steps, width_km: float) -> tuple[Any, Any, Any] | None:
+    """Steps, the later line that each is beside, and how far off; by line, other line and step."""
+    import numpy as np
+
+    if (pairs := steps_side_by_side(steps, width_km)) is None:
+        return None
+    own, other, off = pairs
+    lines = steps.lines[other]
     order = np.lexsort((off, own, lines, steps.lines[own]))
     own, lines, off = own[order], lines[order], off[order]
     fresh = (np.diff(own, prepend=-1) != 0) | (np.diff(lines, prepend=-1) != 0)
     return own[fresh], lines[fresh], off[fresh]
 
 
-def _runs(ends: Sequence[_Sites], steps: Steps, width_km: float) -> list[Run] | None:
+def _runs(
+    links: Sequence[SketchLink], sites: Collection[str], steps: Steps, width_km: float
+) -> list[_Run] | None:
     """None where there is too much to compare."""
     import numpy as np
 
@@ -118,7 +108,7 @@ def _runs(ends: Sequence[_Sites], steps: Steps, width_km: float) -> list[Run] | 
     starts = np.flatnonzero(new_pair | (np.diff(own, prepend=0) > _BREAK)).tolist()
     if len(starts) > _MOST_RUNS:
         return None
-    bounds = np.searchsorted(steps.lines, np.arange(len(ends) + 1))
+    bounds = np.searchsorted(steps.lines, np.arange(len(links) + 1))
     runs = []
     for start, stop in zip(starts, [*starts[1:], len(own)], strict=False):
         link, other = int(lines[start]), int(others[start])
@@ -126,11 +116,12 @@ def _runs(ends: Sequence[_Sites], steps: Steps, width_km: float) -> list[Run] | 
         km = float((last - first + 1) * steps.km[first])
         if km < _LONGEST_CROSSING_KM and _is_wedge(offs[start:stop], width_km):
             continue
-        source, target = ends[link]
-        at_source = source in ends[other] and first - bounds[link] <= _BREAK
-        at_target = target in ends[other] and bounds[link + 1] - last <= _BREAK
-        sites = source if at_source else None, target if at_target else None
-        runs.append(Run(link, other, first, last, km, sites))
+        common = {end for end in (links[other].source, links[other].target) if end in sites}
+        source, target = links[link].source, links[link].target
+        at_source = source in common and first - bounds[link] <= _BREAK
+        at_target = target in common and bounds[link + 1] - last <= _BREAK
+        ends = source if at_source else None, target if at_target else None
+        runs.append(_Run(link, other, first, last, km, ends))
     return runs
 
 
@@ -142,7 +133,7 @@ def _is_wedge(offs: Any, width_km: float) -> bool:
     return len(offs) > _BREAK and bool(abs(np.sort(offs) / width_km - even).max() < 0.1)
 
 
-def _long_enough(runs: list[Run], steps: Steps, options: ImportOptions) -> Iterator[Run]:
+def _long_enough(runs: list[_Run], steps: Steps, options: ImportOptions) -> Iterator[_Run]:
     import numpy as np
 
     for row in _rows(runs, steps):
@@ -154,7 +145,7 @@ def _long_enough(runs: list[Run], steps: Steps, options: ImportOptions) -> Itera
             yield from row
 
 
-def _rows(runs: list[Run], steps: Steps) -> list[list[Run]]:
+def _rows(runs: list[_Run], steps: Steps) -> list[list[_Run]]:
     """Runs that follow one another, other than through a site."""
     from networkx.utils import UnionFind
     from scipy.spatial import KDTree
@@ -175,14 +166,14 @@ def _rows(runs: list[Run], steps: Steps) -> list[list[Run]]:
     return [[runs[number] for number in sorted(row)] for row in rows.to_sets()]
 
 
-def _groups(runs: list[Run]) -> list[Trench]:
+def _groups(runs: list[_Run]) -> list[Trench]:
     """The largest sets of links that lie together at some place."""
     by_link = defaultdict(list)
     for run in runs:
         by_link[run.link].append(run)
     shared: dict[frozenset[int], float] = defaultdict(float)
     for link, own in by_link.items():
-        active: list[Run] = []
+        active: list[_Run] = []
         ordered = sorted(own, key=lambda run: run.first)
         for run, following in zip(ordered, [*ordered[1:], None], strict=True):
             active.append(run)
