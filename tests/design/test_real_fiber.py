@@ -216,8 +216,8 @@ def test_a_new_demand_at_a_town_cuts_the_system_that_passes_it(protection):
 @pytest.mark.slow
 def test_eletronet_loses_traffic_only_on_its_bridges():
     files = [public("ofds/eletronet.json"), public("ofds/eletronet-demands.csv")]
-    design = run(read_network(files, "eletronet", hut_spacing_km=80).network, work_limit=0.5)
-    assert design.cost <= 472_000
+    design = run(read_network(files, "eletronet", hut_spacing_km=80).network, work_limit=2)
+    assert design.cost <= 265_000
     assert all(plan.routes[0].backup for plan in design.demands)
     exposed = [sum(e.km for e in plan.exposed if e.kind == "link") for plan in design.short]
     assert exposed == [pytest.approx(39.7, abs=0.1)] * 7
