@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from design.arrays import Floats
 from design.problem.request import Request
 from design.technology.opaque.problem import OpaqueProblem
 from design.technology.opaque.site_bound.parts import PartCosts
@@ -16,17 +17,55 @@ from design.technology.opaque.site_bound.regions import FullBackbone
 
 
 class TerminalEnds(NamedTuple):
-    """The least that the ends of systems cost at one terminal, or along its spur."""
+    """The traffic of one fixed terminal, in wavelengths, and the ways by which it can leave."""
 
-    cost: float  # bought new
-    installed: float  # the value of what they might reuse
+    working: int
+    protected: int  # with a backup that takes another port
+    dedicated: int  # the part of that whose spare is its own
+    ports: int
     spur: int | None  # the chain by which alone it is reached, if light may pass its far end
-    beyond_one_end: float  # the part of `cost` that one system for all its traffic would not need
+    installed: float  # the value of the equipment and the lit pairs on its links, or on its spur
+
+    def least_cost(self, parts: PartCosts) -> float:
+        """Return the least that must be bought for its TEs, and the modules beside them."""
+        one_end = parts.end[self.working]
+        if not self.protected:
+            return max(float(one_end) - self.installed, 0.0)
+        costs = [
+            parts.te_price * self._total(used) + self.least_of(parts.end_modules, used)
+            for used in range(2, self.ports + 1)
+        ]
+        if self.spur is not None:
+            costs.append(2 * one_end)  # of one system to a terminal on the spur
+        return max(float(min(costs)) - self.installed, 0.0)
+
+    def least_of(self, part: Floats, used_ports: int) -> float:
+        """Return the least that a part costs over so many ports, given its cost by load."""
+        return float(
+            max(
+                part[self._total(used_ports)],
+                part[self._fullest(used_ports)] + part[self.protected],
+                used_ports * part[1],
+            )
+        )
+
+    def extra_for_spare(self, part: Floats) -> float:
+        """Return what a part costs more on the spur than it would for the working traffic alone.
+
+        If light ends on the spur, the second end of the system to there costs no less.
+        """
+        least = min(self.least_of(part, used) for used in range(2, self.ports + 1))
+        return least - float(part[self.working])
+
+    def _fullest(self, used_ports: int) -> int:
+        """Return the least on the fullest port, without which the others hold what is protected."""
+        return -(-self.protected // (used_ports - 1))
+
+    def _total(self, used_ports: int) -> int:
+        return self.working + max(self._fullest(used_ports), self.dedicated)
 
 
-def terminal_ends(
-    backbone: FullBackbone, service: OpaqueProblem, parts: PartCosts
-) -> Iterator[TerminalEnds]:
+def terminal_ends(backbone: FullBackbone, service: OpaqueProblem) -> Iterator[TerminalEnds]:
     """Yield the ends of each terminal that has traffic."""
     topology = service.topology
     requests_at: defaultdict[int, list[Request]] = defaultdict(list)
@@ -46,14 +85,15 @@ def terminal_ends(
             links = list(chain.links)
             passed = set(chain.nodes) - {terminal}
             ports = 1 + sum(len(backbone.links_at[node]) - 2 for node in passed)
-        diverse = [r for r in requests if _parts_at_once(r, junction, spur is not None)]
-        cost = _least_cost(parts, requests, diverse, ports)
-        one_end = float(parts.end[sum(request.load for request in requests)])
-        if spur is not None:
-            # Light may also end on the spur. The system to there has a second end.
-            cost = min(cost, 2 * one_end)
-        installed = topology.cost_model.installed_value_on(links)
-        yield TerminalEnds(cost, installed, spur, cost - one_end)
+        protected = [r for r in requests if _takes_two_ports(r, junction, spur is not None)]
+        yield TerminalEnds(
+            working=sum(request.load for request in requests),
+            protected=sum(request.load for request in protected),
+            dedicated=sum(request.load for request in protected if request.scheme.dedicates),
+            ports=ports,
+            spur=spur,
+            installed=topology.cost_model.installed_value_on(links),
+        )
 
 
 def _spur(backbone: FullBackbone, terminal: str, links: Sequence[str]) -> int | None:
@@ -65,31 +105,8 @@ def _spur(backbone: FullBackbone, terminal: str, links: Sequence[str]) -> int | 
     return None if far_end in backbone.terminals else number
 
 
-def _parts_at_once(request: Request, end: int, has_spur: bool) -> bool:
-    """Return whether a request's two paths take different ports at one of its ends."""
+def _takes_two_ports(request: Request, end: int, has_spur: bool) -> bool:
+    """Return whether a request's two paths part as soon as they can, at one of its ends."""
     working, backup = (path if end == request.origin else path[::-1] for path in request.first)
     port = int(has_spur)
     return bool(backup) and working[port] != backup[port]
-
-
-def _least_cost(
-    parts: PartCosts, requests: Sequence[Request], diverse: Sequence[Request], ports: int
-) -> float:
-    """Return the least cost of ends that hold these requests, and protect the `diverse` ones."""
-    working = sum(request.load for request in requests)
-    if not diverse:
-        return float(parts.end[working])
-    protected = sum(request.load for request in diverse)
-    dedicated = sum(request.load for request in diverse if request.scheme.dedicates)
-    te_price = parts.te_price
-    modules = parts.end_modules
-    costs = []
-    for used in range(2, ports + 1):
-        # The fullest port has at least this, and the others still hold all that is protected.
-        fullest = -(-protected // (used - 1))
-        total = working + max(fullest, dedicated)
-        least_modules = max(
-            modules[total], modules[protected] + modules[fullest], used * modules[1]
-        )
-        costs.append(te_price * total + least_modules)
-    return float(min(costs))

@@ -14,6 +14,7 @@ from design.technology.opaque.site_bound.ends import TerminalEnds
 from design.technology.opaque.site_bound.gaps import Gaps
 from design.technology.opaque.site_bound.parts import PartCosts, end_with_stock, least_rates
 from design.technology.opaque.site_bound.regions import FullBackbone, Region
+from design.technology.opaque.site_bound.service import chain_loads
 from design.technology.opaque.site_bound.shares import shares_by_km
 from design.technology.opaque.stock import installed_stock
 
@@ -28,6 +29,7 @@ class FloorProblem(OpaqueProblem):
 
     table: Floats = field(kw_only=True)  # [chain, load]
     rates: Floats = field(kw_only=True)
+    offset: float = field(kw_only=True)  # a design costs at least this and the floors at its loads
 
     @property
     def floor_rate(self) -> Floats:
@@ -38,7 +40,7 @@ class FloorProblem(OpaqueProblem):
 
 
 class Floors:
-    """Makes the floors for any shares. A design costs at least its floors and the `offset`."""
+    """Makes the floors for any shares."""
 
     def __init__(
         self,
@@ -58,7 +60,7 @@ class Floors:
         self._loads = self._unshared.shape[1]
         self._shared = np.array([parts.conversion, parts.amplifier])[:, : self._loads]
         self.share_rates = least_rates(np.array([parts.conversion, parts.amplifier]))  # by kind
-        self.offset = 0.0
+        self._offset = 0.0
 
         bought: defaultdict[str, float] = defaultdict(float)  # by link
         for unit in best.equipment:
@@ -72,21 +74,18 @@ class Floors:
             self._price_ends_and_leases(region, is_new)
             if is_new:
                 as_new.append(region)
-                self.offset -= installed
+                self._offset -= installed
 
         self.gaps = Gaps(backbone, as_new)
         self.first_shares = shares_by_km(self.gaps, topology.network.catalog)
-        self.fixed = np.zeros(len(self.gaps), np.bool_)  # by gap: it must keep its first shares
-        longest_span_km = max(reach.km for reach in topology.network.catalog.reaches)
+        # By [kind, gap]: what a whole share costs at the best design's loads, in whole modules.
+        best_loads = np.minimum(chain_loads(topology, best), self._loads - 1)
+        self.costs_in_best = self._shared[:, best_loads[self.gaps.chain]]
+        self.most_shares = np.full(len(self.gaps), np.inf)  # by gap, of either kind
+        # By [kind, gap]: what a whole share costs for the spare that crosses a spur.
+        self.spur_costs = np.zeros(self.first_shares.shape)
         for end in ends:
-            if end.spur is None or end.spur not in self.gaps.of_chain:
-                continue
-            if end.beyond_one_end and topology.by_length.weight[end.spur] <= longest_span_km:
-                # The spur pays for its terminal's end alone, so a second end on it is all extra.
-                on_spur = self.gaps.chain == end.spur
-                self.first_shares[:, on_spur] = self.gaps.terminal_ends()[on_spur]
-                self.fixed |= on_spur
-                self.offset += end.beyond_one_end
+            self._charge_spur(end)
 
     def problem(self, shares: Floats) -> FloorProblem:
         """Return the problem at these shares, which are by [kind, gap]."""
@@ -97,7 +96,26 @@ class Floors:
             **{item.name: getattr(service, item.name) for item in fields(service)},
             table=self._unshared + by_chain @ self._shared,
             rates=self._unshared_rates + by_chain @ self.share_rates,
+            offset=self._offset + float((self.spur_costs * shares).sum()),
         )
+
+    def _charge_spur(self, end: TerminalEnds) -> None:
+        """Charge a short spur for the spare that crosses it, which its load as a chain omits.
+
+        It pays for one end at most, so that a second end on it is paid for by no share.
+        """
+        topology, parts = self._service.topology, self._parts
+        longest_span_km = max(reach.km for reach in topology.network.catalog.reaches)
+        if end.spur is None or end.spur not in self.gaps.of_chain or not end.protected:
+            return
+        if topology.by_length.weight[end.spur] > longest_span_km:
+            return
+        gaps = self.gaps.of_chain[end.spur]
+        at_terminal = self.gaps.terminal_ends()[gaps]
+        self.first_shares[:, gaps] = self.most_shares[gaps] = at_terminal
+        extras = [end.extra_for_spare(part) for part in (parts.conversion, parts.amplifier)]
+        self.spur_costs[:, gaps] = np.outer(extras, at_terminal)
+        self._offset += end.extra_for_spare(parts.te_excess)
 
     def _price_ends_and_leases(self, region: Region, as_new: bool) -> None:
         """Set the part of a region's floors that is no share. If `as_new`, nothing is installed."""

@@ -56,14 +56,14 @@ def service_of(topology: OpaqueTopology, given: OpaqueProblem, best: Design) -> 
         live=given.live,
         kept=kept,
         kept_loads=kept_loads.frozen(),
-        room=replace(room, most=np.maximum(_capacities(topology), _chain_loads(topology, best))),
+        room=replace(room, most=np.maximum(_capacities(topology), chain_loads(topology, best))),
         obstacles={},
         warnings=(),
         known_pairs={request.name: [request.first] for request in requests},
     )
 
 
-def _chain_loads(topology: OpaqueTopology, design: Design) -> Ints:
+def chain_loads(topology: OpaqueTopology, design: Design) -> Ints:
     """Return, by chain, the most wavelengths that a design has on any of its links."""
     loads = {link.name: link.working + link.spare for link in design.links}
     chains = topology.logical_links

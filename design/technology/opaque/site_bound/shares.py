@@ -6,6 +6,7 @@ load, the gaps of every section of k spans must keep
     C Σ_g c[g] + A Σ_g a[g] ≤ 2 C + (k + 1) A
 
 That is linear in C / (C + A), so it holds for every load if it holds for the two extremes.
+An array of shares is by [kind, gap], where the first kind is c and the second a.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,13 +15,12 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from design.arrays import Flags, Floats
+from design.arrays import Floats
 from design.technology.opaque.site_bound.gaps import Gaps, Sections, longest_section_km
 from inventory.catalog import Catalog
 
-CONVERSIONS, AMPLIFIERS = 0, 1  # the rows of an array of shares, whose columns are the gaps
-
 _MOST_SHARE = 3.0  # of one gap, which keeps the first programs bounded
+_PREFERENCE = 0.1  # the weight of a second objective
 _ROWS_AT_A_TIME = 150
 _TOLERANCE = 1e-4  # of a section's cost. What is overcharged by less is scaled down instead
 # Work, in seconds: of any solve, of an iteration for each entry of the matrix, and of a section.
@@ -45,9 +45,12 @@ class ShareProgram:
     """A linear program for the shares at which the cheapest of some known loads costs most."""
 
     def __init__(
-        self, sections: Sections, weights: Sequence[float], first: Floats, fixed: Flags
+        self, sections: Sections, weights: Sequence[float], first: Floats, most: Floats
     ) -> None:
-        """Pose it for these extremes of C / (C + A). The `fixed` gaps keep their `first` shares."""
+        """Pose it for these extremes of C / (C + A), with the `most` that each gap's shares may be.
+
+        The gaps that are in none of the sections keep their `first` shares.
+        """
         self._sections = sections
         self._weights = weights
         self._first = first
@@ -56,11 +59,16 @@ class ShareProgram:
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
-        fixed = fixed | ~np.isin(np.arange(len(fixed)), sections.row)  # as in a region not listed
-        lower = np.where(fixed, first, 0.0).ravel()
-        upper = np.where(fixed, first, _MOST_SHARE).ravel()
+        listed = np.isin(np.arange(len(most)), sections.row)
+        lower = np.where(listed, 0.0, first).ravel()
+        upper = np.where(listed, np.minimum(most, _MOST_SHARE), first).ravel()
         self._highs.addVars(first.size + 1, np.append(lower, -np.inf), np.append(upper, np.inf))
         self._highs.changeColCost(first.size, -1.0)  # the last column is the least cost
+
+    def prefer(self, worth_of_share: Floats) -> None:
+        """Of shares that do about as well, take those that are worth most by this measure."""
+        columns = np.arange(worth_of_share.size)
+        self._highs.changeColsCost(len(columns), columns, -_PREFERENCE * worth_of_share.ravel())
 
     def add_loads(self, cost_of_share: Floats, other_cost: float) -> None:
         """Add loads, by what each whole share costs at them, and what they cost besides."""

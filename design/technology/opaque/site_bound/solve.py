@@ -45,8 +45,8 @@ def bound_over_sites(problem: OpaqueProblem, best: Design, monitor: Monitor) -> 
     backbone = FullBackbone.of(problem)
     service = service_of(backbone.topology, problem, best)
     parts = PartCosts(problem.network.catalog, 2 * service.most_load)  # a terminal's backups too
-    ends = list(terminal_ends(backbone, service, parts))
-    at_terminals = sum(max(end.cost - end.installed, 0.0) for end in ends)
+    ends = list(terminal_ends(backbone, service))
+    at_terminals = sum(end.least_cost(parts) for end in ends)
     if at_terminals >= (1 - problem.options.gap) * best.cost:
         return at_terminals
 
@@ -66,41 +66,43 @@ class _Trial(NamedTuple):
 
     @property
     def bound(self) -> float:
-        return self.relaxation.prices.bound
+        return self.relaxation.prices.bound + self.problem.offset
 
     @property
     def fractional_cost(self) -> float:
         """What its fractional design costs, which its bound cannot exceed."""
-        prices = self.relaxation.prices
-        return prices.fractional_cost(prices.loads) if prices.loads.any() else np.inf
+        relaxation = self.relaxation
+        return relaxation.prices.fractional_cost(relaxation.loads()) + self.problem.offset
 
 
 class _FloorSearch:
-    """Raises a bound on what the floors of any design add up to. Its costs lack the offset."""
+    """Raises a known bound, by what the floors of any design add up to."""
 
     def __init__(
         self, floors: Floors, known_bound: float, best_cost: float, monitor: Monitor, clock: Clock
     ) -> None:
         self._floors = floors
         self._known_bound = known_bound
-        self._best_cost = best_cost - floors.offset
+        self._best_cost = best_cost
         self._monitor = monitor
         self._clock = clock
 
     def best_bound(self, weights: Sequence[float]) -> float:
-        """Return the best bound on whole designs. `weights` are for the `ShareProgram`."""
+        """Return the best bound that is found in the time. `weights` are for the `ShareProgram`."""
         floors, clock = self._floors, self._clock
         problem = floors.problem(floors.first_shares)
         if not problem.requests:
             loads = np.minimum(problem.kept_loads.total, problem.table.shape[1] - 1)
-            return self._on_designs(problem.table[np.arange(len(loads)), loads].sum())
+            kept_cost = problem.table[np.arange(len(loads)), loads].sum() + problem.offset
+            return max(float(kept_cost), self._known_bound)
 
         counts_modules = (
             len(problem.table) <= _MOST_CHAINS and is_tabled(problem, problem.table).all()
         )
         sections = floors.gaps.sections()
         if len(sections.spans):
-            program = ShareProgram(sections, weights, floors.first_shares, floors.fixed)
+            program = ShareProgram(sections, weights, floors.first_shares, floors.most_shares)
+            program.prefer(floors.costs_in_best)
             best = self._best_shares(program)
         else:
             best = self._trial(floors.first_shares, None)
@@ -108,10 +110,7 @@ class _FloorSearch:
         bound = best.bound
         if counts_modules and clock.before(clock.end):
             bound = max(bound, self._bound_with_whole_modules(best))
-        return self._on_designs(bound)
-
-    def _on_designs(self, bound: float) -> float:
-        return max(float(bound) + self._floors.offset, self._known_bound)
+        return max(bound, self._known_bound)
 
     def _best_shares(self, program: ShareProgram) -> _Trial:
         """Let shares and routes answer each other, until the bound can rise no more."""
@@ -119,9 +118,11 @@ class _FloorSearch:
         until = _SHARES_TIME * clock.end
         best = trial = self._trial(floors.first_shares, None)
         self._relax(trial, _FIRST_TIME * clock.end)
-        while clock.before(until) and trial.fractional_cost < np.inf:
-            loads = trial.relaxation.prices.loads
-            cost_of_share = np.outer(floors.share_rates, loads[floors.gaps.chain])
+        while clock.before(until):
+            loads = trial.relaxation.loads()
+            cost_of_share = (
+                np.outer(floors.share_rates, loads[floors.gaps.chain]) + floors.spur_costs
+            )
             other_cost = trial.fractional_cost - (cost_of_share * trial.shares).sum()
             program.add_loads(cost_of_share, other_cost)
             self._work(program.solve(), until)
@@ -147,8 +148,9 @@ class _FloorSearch:
         """Run a relaxation until it converges. It may `give_up` if it cannot beat what is known."""
         clock, relaxation = self._clock, trial.relaxation
         steps = relaxation.steps()
-        while clock.before(until) and not relaxation.converged(self._best_cost):
-            if give_up and self._on_designs(trial.fractional_cost) == self._known_bound:
+        best_floors = self._best_cost - trial.problem.offset
+        while clock.before(until) and not relaxation.converged(best_floors):
+            if give_up and trial.fractional_cost <= self._known_bound:
                 return
             relaxation.pace.allow(until - clock.now)
             clock.spend(next(steps))
@@ -157,13 +159,14 @@ class _FloorSearch:
         """Run the integer program over loads, which takes over the trial's relaxation."""
         _, problem, relaxation = trial
         monitor = self._monitor.part(self._monitor.remaining, lambda _: None)
+        best_floors = self._best_cost - problem.offset
         with OpaqueRun(problem, monitor) as run:
             program = LoadProgram(
-                run, problem.table, relaxation.prices, relaxation.steps(), lambda: self._best_cost
+                run, problem.table, relaxation.prices, relaxation.steps(), lambda: best_floors
             )
             with closing(program.steps()) as steps:
                 self._work(steps, self._clock.end)
-        return run.bound
+        return run.bound + problem.offset
 
     def _work(self, steps: Iterator[float], until: float) -> None:
         """Take steps until they end, or a moment has come."""

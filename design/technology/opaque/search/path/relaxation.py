@@ -143,7 +143,7 @@ class PathRelaxation:
         if self.can_round_in_turn:
             round_in_turn(no_links, pool, empty_master, self._rng, 1)
         self._pair_prices(price)
-        self._loads()
+        self.loads()
         if self._closed:
             return
         tables = self._tables(np.zeros((len(price), 0)))
@@ -167,7 +167,7 @@ class PathRelaxation:
             least_price = pair_prices.min(axis=1)
             self.pool.worth[:] = np.where(self.flow > 0, np.inf, -pair_prices)
             dearest_active = (1 + _MARGIN) * least_price[:, None]
-            loads = self._loads()
+            loads = self.loads()
             self._fractional_cost = self.prices.fractional_cost(loads)
             self._recent_costs.append(self._fractional_cost)
             pool_terms = int(self.pool.size.sum()) * self._terms_per_pair
@@ -187,6 +187,12 @@ class PathRelaxation:
             if self.prices.moving:
                 self._pricer.spare_rate[:] = self._spare_rate()
                 self._apart = self._distances()
+
+    def loads(self) -> Floats:
+        """Return each link's load in the fractional design, kept routes included."""
+        loads = self._kept_held + np.where(self._repeatable, 0.0, self._master.need.max(axis=1))
+        add_held(self.pool, self.flow, loads)
+        return np.asarray(loads)
 
     def rounded(self, split: bool) -> Ints:
         """Return whole wavelengths for each [demand, slot], rounding each demand on its own."""
@@ -359,12 +365,6 @@ class PathRelaxation:
         pair_prices = np.full(self.flow.shape, np.inf)
         price_pool(self._instance.resources.rate, self.pool, spare_price, pair_prices)
         return pair_prices
-
-    def _loads(self) -> Floats:
-        """Return each link's load in the fractional design, kept routes included."""
-        loads = self._kept_held + np.where(self._repeatable, 0.0, self._master.need.max(axis=1))
-        add_held(self.pool, self.flow, loads)
-        return np.asarray(loads)
 
     def _spare_rate(self) -> Floats:
         return np.where(self._repeatable, 0.0, self.prices.price)
