@@ -61,7 +61,7 @@ class OpaqueEngine(Engine[OpaqueProblem]):
     def search(
         self, problem: OpaqueProblem, monitor: Monitor, start: Routing | None, aim: Aim
     ) -> Outcome:
-        """Run the optimiser. It always seeks a bound, and gives up early while no design fits."""
+        """Run the optimiser. It gives up early while no design fits."""
         # Each is imported only when it is wanted, since loading kernels and solvers is slow.
         if problem.options.method != "auto":
             from design.technology.opaque.models.solve import solve as solve_model
@@ -69,13 +69,14 @@ class OpaqueEngine(Engine[OpaqueProblem]):
             return solve_model(problem, monitor)
         if problem.options.scheme.has_detours:
             from design.technology.opaque.search.link.shares import with_undetoured_fixed
-            from design.technology.opaque.search.link.solve import solve
+            from design.technology.opaque.search.link.solve import solve as solve_links
 
-            problem = with_undetoured_fixed(problem, start or Routing())
-        else:
-            from design.technology.opaque.search.path.solve import solve
+            with OpaqueRun(with_undetoured_fixed(problem, start or Routing()), monitor) as run:
+                return solve_links(run, start)
+        from design.technology.opaque.search.path.solve import solve as solve_paths
+
         with OpaqueRun(problem, monitor) as run:
-            return solve(run, start)
+            return solve_paths(run, start, aim)
 
     def quick_design(self) -> Design | None:
         return incremental.cheapest_design(self) if incremental.suits(self.problem) else None
