@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from design.capacitated.service import serves_no_less
 from design.capacitated.solve import solve
 from design.engine import Aim, Engine
 from design.model import BoundScope, Design, Outcome, Routing
@@ -35,7 +36,14 @@ def optimise(
     """
     with monitor.compiling():
         engine = technology_of(options).load_engine().for_network(network, options, pinned, start)
-    return _optimise(engine, monitor, start)
+    design = _optimise(engine, monitor, start)
+    if _single_might_be_cheaper(design, pinned) and monitor.remaining > 0:
+        monitor.report("trying one route for each demand")
+        part = monitor.part(monitor.remaining, lambda _: None)
+        single = optimise(network, replace(options, routing="single"), part, start, pinned)
+        if single.cost < design.cost and serves_no_less(single.routing(), design.routing()):
+            return _in_place_of(design, single, monitor)
+    return design
 
 
 def extend(network: Network, options: DesignOptions, live: Routing) -> Design:
@@ -63,6 +71,38 @@ def _optimise(engine: Engine[Any], monitor: Monitor, start: Routing | None) -> D
         seconds=monitor.elapsed,
         warnings=tuple(warnings),
         trace=_thinned_trace(monitor, with_bounds=bound is not None),
+    )
+
+
+def _single_might_be_cheaper(design: Design, pinned: Routing | None) -> bool:
+    """Return whether to check a design that may split demands against one that may not.
+
+    Under a work limit, the very run that `--routing single` makes can be repeated, so allowing
+    splits never costs more. Under a time limit it cannot, and the searches begin with single paths.
+    """
+    options = design.options
+    if options.routing != "multi" or not options.work_limit:
+        return False
+    if design.gap == 0 and design.bound_scope == "all-routes":
+        return False
+    kept = (*pinned.routes.values(), *pinned.detours.values()) if pinned else ()
+    return all(len(paths) <= 1 for paths in kept)  # or a single-path design would move live ones
+
+
+def _in_place_of(split: Design, single: Design, monitor: Monitor) -> Design:
+    """Return a single-path design with the options of the split one, and its bound if it holds."""
+    holds = split.bound_scope == "all-routes" or (
+        set(single.passed_through) == set(split.passed_through)
+        and (split.lower_bound or 0.0) <= single.cost
+    )
+    monitor.report(cost=single.cost)
+    return replace(
+        single,
+        options=split.options,
+        lower_bound=split.lower_bound if holds else None,
+        bound_scope=split.bound_scope if holds else None,
+        seconds=monitor.elapsed,
+        trace=_thinned_trace(monitor, with_bounds=holds and split.lower_bound is not None),
     )
 
 
