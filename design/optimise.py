@@ -111,7 +111,7 @@ def _search(
 ) -> tuple[Engine[Any], Outcome]:
     """Return the best routing, and the engine whose backbone has the sites that it uses."""
     backbone = full.problem.topology.backbone
-    if backbone.open_sites:
+    if backbone.open_sites or backbone.lacks_useful_spur:
         return search_sites(full, monitor, start)
     outcome = solve(full, monitor, start, Aim.PROVE)
     if backbone.complete:

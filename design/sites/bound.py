@@ -54,7 +54,7 @@ class SiteBound:
         self._served = best.routing
         if not best.design.cost:
             self._bound = 0.0
-        elif full is trials.full:
+        elif full is trials.full and not trials.problem.topology.backbone.lacks_useful_spur:
             self._bound = self._least_of_every_choice(best)
         if not self.proves(best) and not trials.monitor.stop.is_set():
             work, monitor = trials.step(allowed)

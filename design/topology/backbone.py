@@ -42,6 +42,8 @@ class Backbone:
     # The nodes without traffic or a role that it has as junctions, or inside several logical links.
     # Another backbone could do otherwise at these.
     open_sites: frozenset[str] = frozenset()
+    # Whether a spur without traffic was left out, though a terminal on it might save something.
+    lacks_useful_spur: bool = False
     short_rings: Mapping[Ends, ShortRings] = field(default_factory=dict)  # not worth a backup
 
     @cached_property
@@ -99,6 +101,7 @@ def backbone_of(survey: FiberSurvey, live: Routing) -> Backbone:
     ]
     optional = inside_just_one(logical_links) - splices
     on_backbone = {node for logical_link in logical_links for node in logical_link.nodes}
+    open_sites = frozenset(on_backbone - junctions - splices - optional)
     may_pass_a_branch = any(degree[node] > 2 for node in degree.keys() - needed)
     return Backbone(
         logical_links,
@@ -106,7 +109,8 @@ def backbone_of(survey: FiberSurvey, live: Routing) -> Backbone:
         optional_terminals=optional,
         complete=complete,
         diverse_pairs={ends: [pair] for ends, pair in diverse.items()},
-        open_sites=frozenset(on_backbone - junctions - splices - optional),
+        open_sites=open_sites,
+        lacks_useful_spur=_has_useful_spur(survey, links, open_sites, optional),
         short_rings=short_rings(links, demand_ends, needed) if may_pass_a_branch else {},
     )
 
@@ -173,6 +177,31 @@ def _links_between(nodes: set[str], links: list[Link]) -> list[Link]:
             for node in block:
                 blocks_at[node].add(number)
     return [link for link in links if blocks_at[link.source] & blocks_at[link.target]]
+
+
+def _has_useful_spur(
+    survey: FiberSurvey, in_use: list[Link], open_sites: Collection[str], towns: Collection[str]
+) -> bool:
+    """Return whether routes might gain by going down a spur that has no traffic, and back.
+
+    A terminal there can stand in for one at the top of the spur, where a splice holds none or other
+    light is to pass. At a town all light goes one way, so only idle equipment could be of use.
+    """
+    splices = splices_of(survey.network)
+    reached = {node for link in in_use for node in (link.source, link.target)}
+    names = {link.name for link in in_use}
+    spurs: nx.Graph[str] = nx.Graph(
+        (link.source, link.target)
+        for link in survey.lightable
+        if link.name not in names and link.fiber_pairs != 0
+    )
+    for nodes in nx.connected_components(spurs):
+        tops, sites = nodes & reached, nodes - reached - splices
+        if sites and any(top in splices or top in open_sites for top in tops):
+            return True
+        if not sites.isdisjoint(survey.installed_terminals) and not tops.isdisjoint(towns):
+            return True
+    return False
 
 
 def in_inventory_order(network: Network, runs: Iterable[Path]) -> list[LogicalLink]:

@@ -62,12 +62,15 @@ def _placed(network: Network, design: Design) -> Counter[_Position]:
         nodes = walk_run(network, system.links).nodes
         for links, node in zip(pairwise(system.links), nodes[1:], strict=False):
             inner_sides.update((link, node) for link in links)
+    passed = {node for _, node in inner_sides}
     placed: Counter[_Position] = Counter()
     for item in design.equipment:
         if item.kind == "coherent_transponder" and design.options.is_transparent:
             continue  # the replay of failures tells how many are needed
         position = _position_of(item)
-        if item.site_kind == "node" and (item.link, item.site) in inner_sides:
+        # A line amplifier at a junction can be patched between any two of its links.
+        serves_any_link = item.kind == "line_amplifier" and item.site in passed
+        if item.site_kind == "node" and (serves_any_link or (item.link, item.site) in inner_sides):
             position = position._replace(link=_ANY_LINK)
         placed[position] += item.quantity
     return placed

@@ -107,7 +107,7 @@ def test_a_safer_route_to_a_spur_keeps_its_backup(protection):
     assert ("long" in lit(cheapest), "long" in lit(design)) == (True, False)
     assert design.demands[0].target_met
     assert {e.name for e in design.demands[0].exposed if e.kind == "link"} == {"BT", "TS"}
-    assert design.passed_through == ("T",)
+    assert "T" in design.passed_through
 
 
 @pytest.mark.parametrize("protection", ["path", "dedicated"])

@@ -17,7 +17,7 @@ from design.reports.as_json import design_json
 from design.verify import verify
 from inventory.importing.reading import read_network
 from inventory.items import with_traffic_settled
-from inventory.model import Demand, Link
+from inventory.model import Demand, Link, Node
 from tests.design.sites.brute_force import optimum
 from tests.design.sites.tiny_networks import tiny_network
 from tests.support import CASES, ending_at_junctions, make_network, with_roles
@@ -248,3 +248,14 @@ def test_a_mesh_of_too_many_ways_to_list_needs_terminals_only_at_its_corners(arc
     assert {demand.status for demand in design.demands} == {"protected"}
     assert design.bound_scope == "all-routes"
     assert design.warnings == ()
+
+
+def test_a_design_is_not_called_the_best_if_a_terminal_on_a_spur_would_beat_it():
+    network = with_roles(fork(pair_price=9000), J="splice")
+    network = with_links(
+        replace(network, nodes=network.nodes | {"S": Node("S")}), Link("JS", "J", "S", 1)
+    )
+    design = designed(network, "none")
+    best = optimum(network, design.options)
+    assert "S" in best.terminals
+    assert design.lower_bound <= best.cost <= design.cost
