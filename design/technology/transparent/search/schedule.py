@@ -15,13 +15,15 @@ _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
 _HOT = 2.4
 _COLD = 0.06
 _NEW_ROUTE_SHARE = 0.1  # of the moves of one trunk
-_LAST_TRIM_SHARE = 0.75
+_FIRST_TRIM_SHARE = 0.45  # where no link has a choice of ROADMs. It is 0 where half of them have
+_LAST_TRIM_SHARE = 0.85
 # Emptying pairs gets the share of the work that the last pairs have of the cost, within these.
 _LEAST_RUIN_SHARE = 0.02
 _MOST_RUIN_SHARE = 0.65
 # Of the rest of the work. It rises by the share of the links that have a choice of ROADMs.
 _LEAST_RECONFIGURE_SHARE = 0.12
 _MOST_RECONFIGURE_SHARE = 0.55
+_UNSHARED_RECONFIGURE_SHARE = 0.25  # more if no trunk shares spare: routes then settle soon
 
 
 class TrunkCooling:
@@ -44,9 +46,10 @@ class TrunkCooling:
         table = numbering.configurations
         first, last = table.quietest[[table.first_row[:-1], table.first_row[1:] - 1]]
         with_a_choice = float(np.mean(first != last))
-        self.reconfigure_share = min(
-            _LEAST_RECONFIGURE_SHARE + with_a_choice, _MOST_RECONFIGURE_SHARE
-        )
+        share = _LEAST_RECONFIGURE_SHARE + with_a_choice
+        share += _UNSHARED_RECONFIGURE_SHARE * (1 - float(numbering.traffic.shares_spare.mean()))
+        self.reconfigure_share = min(share, _MOST_RECONFIGURE_SHARE)
+        self._first_trim_share = _FIRST_TRIM_SHARE * max(1 - 2 * with_a_choice, 0)
         self._hot = _HOT * (1 - self._ruin_share) * (1 - self.reconfigure_share)
 
     def schedule(self, heat: float = 1.0) -> CoolingSchedule:
@@ -59,6 +62,7 @@ class TrunkCooling:
         first = max(heat * self._hot, _COLD)
         temperatures = self._temperature_unit * np.geomspace(first, _COLD, _STAGES + 1)
         overload_growth = self._final_overload_price / self._slot_price
+        trim_rise = _LAST_TRIM_SHARE - self._first_trim_share
         stages = []
         for stage in range(_STAGES):
             progress = (stage + 1) / _STAGES
@@ -67,7 +71,7 @@ class TrunkCooling:
                 reconfigure_share=self.reconfigure_share * (1 - self._ruin_share),
                 ruin_share=self._ruin_share,
                 new_route_share=_NEW_ROUTE_SHARE,
-                trim_share=_LAST_TRIM_SHARE * coldness**2,
+                trim_share=self._first_trim_share + trim_rise * coldness**2,
                 # Where pairs are dear, they must be chosen while the design is still warm.
                 lumpiness=coldness ** (2 - 2 * self._ruin_share),
                 overload_price=self._slot_price * overload_growth ** (progress**3),
