@@ -34,8 +34,11 @@ class Overlaps:
     def __init__(self, topology: Topology) -> None:
         self._topology = topology
         links_of_risk = defaultdict(list)
-        for link in range(len(topology.logical_links)):
-            for risk in topology.risks([link]):
+        for link, logical_link in enumerate(topology.logical_links):
+            risks = topology.risks([link])
+            if topology.options.scheme.has_detours:  # under which passed nodes are no `failures`
+                risks |= {("node", name) for name in logical_link.inner_nodes}
+            for risk in risks:
                 links_of_risk[risk].append(link)
         # A risk on one logical link adds nothing to the cut of that link.
         self._links_of_risk = sorted({tuple(on) for on in links_of_risk.values() if len(on) > 1})

@@ -13,6 +13,10 @@ from design.search.clock import Clock
 _SHARE = 0.03  # of a run's time or work
 _LEAST_WORK = 0.1  # units, which a small network needs however low its work limit is
 _SPARE_SECONDS = 0.5  # that it may take of the time that a search did not need
+# Reading and pricing the routes takes so many seconds, or units of work, for each demand. Where
+# that alone would take more than this share of the limit, they stay as they are.
+_OVERHEAD_PER_DEMAND = 3e-4
+_MOST_OVERHEAD = 0.1
 COST_ROUNDING = 1e-6
 
 
@@ -38,6 +42,9 @@ def tidied_by(
     # A search ends a little late, so tidying may too. One that ends very late leaves it no time.
     seconds_left = monitor.seconds * (1 + _SHARE) - monitor.elapsed
     if options.candidate_count or monitor.stop.is_set() or seconds_left <= 0:
+        return routing
+    limit = options.work_limit or monitor.seconds
+    if _OVERHEAD_PER_DEMAND * len(routing.routes) > max(_MOST_OVERHEAD * limit, _LEAST_WORK):
         return routing
     if options.work_limit:
         options = replace(options, work_limit=max(_SHARE * options.work_limit, _LEAST_WORK))

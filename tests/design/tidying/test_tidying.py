@@ -16,6 +16,7 @@ from design.options import DesignOptions
 from design.result.priced_routing import priced
 from design.technology.registry import technology_of
 from design.tidying import run
+from design.tidying.overlap import Overlaps
 from design.verify import verify
 from inventory.catalog import Catalog, Module
 from tests.brute_force import simple_paths
@@ -125,6 +126,12 @@ def test_a_full_module_takes_no_backup():
     assert paths_of_ab(tidied(engine, routed(engine, DIRECT, FAR))) == (DIRECT, FAR)
 
 
+def test_routes_stay_where_reading_them_would_take_much_of_the_limit(monkeypatch):
+    engine = posed(three_ways())
+    monkeypatch.setattr(run, "_OVERHEAD_PER_DEMAND", 10.0)
+    assert paths_of_ab(tidied(engine, routed(engine, DIRECT, FAR))) == (DIRECT, FAR)
+
+
 def test_routes_stay_among_their_candidates():
     engine = posed(three_ways(), candidates=1)
     assert paths_of_ab(tidied(engine, routed(engine, DIRECT, FAR))) == (DIRECT, FAR)
@@ -139,6 +146,16 @@ def test_a_detour_is_shortened_or_leaves_a_duct(changes, before, after):
     routing = routed(engine, DIRECT, detours={"AB": (Detour(2, before),)})
     assert tidied(engine, routing).detours == {"AB": (Detour(2, after),)}
     assert tidied(engine, routing, start=routing) == routing
+
+
+@pytest.mark.parametrize("protection", ["path", "link"])
+def test_two_paths_that_cross_at_a_splice_overlap(protection):
+    links = [(f"{end}{n}", end, "S", 10) for end in "AB" for n in (1, 2)]
+    network = with_roles(make_network(links, [("ab", "A", "B", 1)]), S="splice")
+    topology = posed(network, protection).problem.topology
+    first, second = (topology.numbered_path((f"A{n}", f"B{n}")) for n in (1, 2))
+    assert first and second
+    assert any(Overlaps(topology).of((first, second), topology.node_index["A"]))
 
 
 def test_a_result_that_the_bill_shows_to_be_dearer_is_dropped():

@@ -26,6 +26,8 @@ def tidied(problem: Problem, routing: Routing, monitor: Monitor, start: Routing 
 def _tidy(problem: Problem, routing: Routing, start: Routing | None, clock: Clock) -> Routing:
     topology = problem.topology
     movable = list(_movable_routes(problem, routing, start))
+    if not movable and not routing.detours:
+        return routing
     loads = PricedLoads(problem, routing, clock)
     route_tidier = RouteTidier(topology, loads, clock)
     if not problem.options.scheme.has_detours:

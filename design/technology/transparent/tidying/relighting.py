@@ -11,8 +11,7 @@ from design.model import Routing
 from design.problem.problem import Problem
 from design.result.priced_routing import priced
 from design.search.clock import Clock
-from design.technology.transparent.tidying.trunks import MovableTrunk
-from design.technology.transparent.trunk_routes import links_of
+from design.technology.transparent.tidying.trunks import MovableTrunk, pair_of
 from design.tidying.overlap import OffLimits
 from design.tidying.paths import PathTidier, shortest_affordable
 from design.tidying.run import COST_ROUNDING
@@ -41,10 +40,7 @@ class Relighter(PathTidier[MovableTrunk]):
         self._work = _RELIGHTING_WORK + _RELIGHTING_WORK_PER_TRUNK * len(routing.trunks)
         self._first_pair_price = topology.costs_of(np.ones(len(topology.rate), np.int64), most=1)
         self._paths_on = Counter(
-            link
-            for trunk in routing.trunks
-            for path in (trunk.working, trunk.backup)
-            for link in topology.numbered_path(links_of(path))
+            link for trunk in routing.trunks for path in pair_of(topology, trunk) for link in path
         )
         self._cost: float | None = None  # of `routing`, once it is needed
 

@@ -8,7 +8,7 @@ from design.monitor import Monitor
 from design.problem.problem import Problem
 from design.search.clock import Clock
 from design.technology.transparent.tidying.relighting import Lighter, Relighter
-from design.technology.transparent.tidying.trunks import MovableTrunk, TrunkTidier
+from design.technology.transparent.tidying.trunks import MovableTrunk, TrunkTidier, pair_of
 from design.technology.transparent.trunk_routes import routes_of
 from design.technology.transparent.trunks import node_pair
 from design.tidying.paths import sides_in_service
@@ -42,8 +42,10 @@ def tidied(
 def _tidy(
     problem: Problem, routing: Routing, start: Routing | None, light: Lighter | None, clock: Clock
 ) -> Routing:
+    movable = list(_movable_trunks(problem, routing, start))
+    if not movable:
+        return routing
     tidier = TrunkTidier(problem.topology, routing, clock)
-    movable = list(_movable_trunks(problem, routing, start, tidier))
     while tidier.tidy(movable):
         pass
     routes = routes_of(problem.network, problem.options, tidier.trunks)
@@ -57,7 +59,7 @@ def _tidy(
 
 
 def _movable_trunks(
-    problem: Problem, routing: Routing, start: Routing | None, tidier: TrunkTidier
+    problem: Problem, routing: Routing, start: Routing | None
 ) -> Iterator[MovableTrunk]:
     """Yield each trunk of which every demand may move, with the strictest of their limits."""
     request_of = {request.name: request for request in problem.requests}
@@ -76,4 +78,4 @@ def _movable_trunks(
             banned=tuple({link for request in requests for link in request.banned}),
             max_km=min(request.max_km for request in requests),
         )
-        yield MovableTrunk(strictest, tidier.pair_of(trunk), in_service > 0, number)
+        yield MovableTrunk(strictest, pair_of(problem.topology, trunk), in_service > 0, number)

@@ -36,6 +36,12 @@ class MovableTrunk(Movable):
     number: int
 
 
+def pair_of(topology: Topology, trunk: Trunk) -> Pair:
+    """Return a trunk's working path and its backup, by number."""
+    numbered = topology.numbered_path
+    return numbered(links_of(trunk.working)), numbered(links_of(trunk.backup))
+
+
 class TrunkTidier(PathTidier[MovableTrunk]):
     """A trunk may take free slots, and as many transponders as it saves. `trunks` is the result."""
 
@@ -54,7 +60,7 @@ class TrunkTidier(PathTidier[MovableTrunk]):
         self._pools = TransponderPools(topology, [*map(_at_node, topology.junctions), *stops])
         self._footprints: dict[int, Footprint] = {}
         for number, trunk in enumerate(self.trunks):
-            self._add(number, trunk, self.pair_of(trunk))
+            self._add(number, trunk, pair_of(topology, trunk))
         self._unlit = {
             link
             for (link, _), steps in self._steps_over.items()
@@ -63,10 +69,6 @@ class TrunkTidier(PathTidier[MovableTrunk]):
         # Of the trunk that is lifted.
         self._to_buy_before = 0
         self._pairs_left: list[tuple[LitSection, FiberPair]] = []
-
-    def pair_of(self, trunk: Trunk) -> Pair:
-        numbered = self.topology.numbered_path
-        return numbered(links_of(trunk.working)), numbered(links_of(trunk.backup))
 
     def lift(self, route: MovableTrunk) -> None:
         self._to_buy_before = self._pools.to_buy()
