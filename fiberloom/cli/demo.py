@@ -25,7 +25,7 @@ from fiberloom_common.waiting import waiting
 app = typer.Typer()
 
 _EXAMPLE = "na"
-_STRETCH = 2.0  # without a limit, the cheapest backups cross the continent
+_STRETCH = 1.5  # without a limit, the cheapest backups cross the continent
 _REPORT = "fiberloom-demo.html"
 
 

@@ -42,6 +42,7 @@ class SweepPoint:
     worst_expected_min: float | None = None  # a year
     weakening: str | None = None  # what it gives up of the live protection
     not_counted: tuple[str, ...] = ()  # the shared huts and groups that its downtime leaves out
+    bound_scope: str | None = None  # the designs for which `lower_bound` and `gap` hold
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,6 +144,7 @@ def _point(
         cost=design.cost,
         lower_bound=design.lower_bound,
         gap=design.gap,
+        bound_scope=design.bound_scope,
         spare_ratio=spare_ratio(design),
         worst_downtime_min=spread.worst * MINUTES_PER_YEAR if spread else None,
         short=len(design.short),

@@ -201,6 +201,7 @@ def test_demo_runs_twice_and_spares_the_users_network(cli, put, tmp_path, monkey
     first = cli("demo", "--time-limit", 0.3)
     assert first.status == 0
     assert "250 protected" in first.stdout and "fiberloom serve" in first.stdout
+    assert "a path may be at most 1.5 times" in first.stdout
     second = cli("demo", "--time-limit", 0.3, "--json").json
     assert second["id"] in (tmp_path / "fiberloom-demo.html").read_text("utf-8")
     assert fiberloom.load_network("na") == own

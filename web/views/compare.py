@@ -22,6 +22,8 @@ from web.urls import page_and_api
 
 blueprint = Blueprint("compare", __name__)
 
+_SHOWN_LETTERS = 120  # at each end of a long route
+
 _MOST = 8
 
 
@@ -132,12 +134,19 @@ def _moves_table(comparison: fiberloom.Comparison) -> Table:
         Column("kind", "Kind"),
         Column("name", "Name", href=lambda name, row: planned_url(row["id"], row["kind"], name)),
         Column("role", "Route", str.capitalize, facet=True),
-        Column("before", "In the first design"),
-        Column("after", "In this one"),
+        Column("before", "In the first design", _in_short),
+        Column("after", "In this one", _in_short),
     ]
     keyed = [dict(zip((column.key for column in columns), row, strict=True)) for row in rows]
     empty = "No route differs, or the designs are of different networks."
     return Table("moves", "Routes that differ from the first design", columns, keyed, empty)
+
+
+def _in_short(paths: str) -> str:
+    """Return what `_paths` gives, without the middle of a text that is too long to read."""
+    if len(paths) <= 2 * _SHOWN_LETTERS:
+        return paths
+    return f"{paths[:_SHOWN_LETTERS]} … {paths[-_SHOWN_LETTERS:]}"
 
 
 def _paths(routes: Sequence[object], role: str) -> str | None:

@@ -23,6 +23,7 @@ from web.urls import page_and_api
 blueprint = Blueprint("designs", __name__)
 
 DESIGN = "/designs/<name:design>"
+_DOWNTIME_COLUMNS = ("expected_min", "minutes_per_year")
 
 
 @page_and_api(blueprint, "/designs")
@@ -36,6 +37,11 @@ def design(design: str) -> ResponseReturnValue:
     summary, plan = loading.plan(design)
     shown = replace(plan.design, stale=summary.stale)
     short = demands_table(plan, shown.short, "Demands short of what was asked for")
+    # With one figure of downtime and not three, there is room to read why each is short.
+    columns = [
+        replace(c, on_page=False) if c.key in _DOWNTIME_COLUMNS else c for c in short.columns
+    ]
+    short = replace(short, columns=columns)
     return respond(
         "designs/design.html",
         [costs_table(shown), short, exposed_table(plan, plan.main_risks)],

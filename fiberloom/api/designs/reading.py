@@ -7,11 +7,12 @@ from availability.units import in_minutes
 from design.model import Design
 from design.reports.exposure import Caveats, covers_in_words
 from design.reports.figures import gap_in_words
+from design.reports.junctions import junction_records, sites_in_words
 from design.reports.limits import limits_in_words, worst_ms
 from design.reports.order import OrderLine, OrderTotal, article, order_totals, serves, to_buy
 from design.reports.routes import by_sites
 from design.reports.site_sheets import sheets_of
-from design.reports.systems import detours_once
+from design.reports.systems import detours_once, role_names
 from design.technology.registry import technology_of
 from design.technology.reporting import Record
 from design.technology.transparent.reports.records import trunk_records
@@ -44,6 +45,8 @@ def reading_sheets(network: Network, design: Design) -> Sheets:
         "Site by site": _sheet(list(_directions(network, design))),
     }
     trunks = [_trunk(record) for record in trunk_records(network, design, legs(network, design))]
+    if junctions := list(_junctions(network, design)):
+        sheets["Junctions"] = _sheet(junctions)
     if trunks:
         sheets["Trunks and modes"] = _sheet(trunks)
     return sheets
@@ -99,6 +102,7 @@ def _overview(network: Network, design: Design) -> Iterator[tuple[str, object]]:
         "About downtime": downtime_note(design),
         "Downtime targets": target_price_words(design),
         **optics_in_words(network, design, legs(network, design)),
+        **sites_in_words(design, network, "command"),
         **limits_in_words(design, network),
     }
     yield from ((label, value) for label, value in facts.items() if value not in (None, ""))
@@ -144,6 +148,21 @@ def _directions(network: Network, design: Design) -> Iterator[Record]:
                     f"{hut.hut} at {hut.km:,.1f}" for hut in equipped
                 ),
             }
+
+
+def _junctions(network: Network, design: Design) -> Iterator[Record]:
+    names = role_names(design)
+    for record in junction_records(network, design):
+        first, *second = record["links"]
+        yield {
+            "Junction": record["junction"],
+            "Role": names[record["role"]],
+            "Light": record["light"],
+            "From link": first,
+            "To link": second[0] if second else None,
+            "Fiber pairs": record["fiber_pairs"],
+            "System": record["system"],
+        }
 
 
 def _trunk(record: Record) -> Record:

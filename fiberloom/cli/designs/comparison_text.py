@@ -5,9 +5,9 @@ from design.model import Route
 from design.protection import SCHEMES
 from design.reports.difference import Difference
 from design.reports.figures import KIND_NAMES, gap_text, scope_name
+from design.reports.routes import by_links
 from fiberloom.api.designs.comparison import Comparison, DesignFigures, value_against
 from fiberloom.cli import output
-from fiberloom.cli.designs.listings import path_text
 from fiberloom.cli.designs.text import money
 from inventory.report import listed
 
@@ -94,7 +94,7 @@ def _print_difference(change: Difference, limit: int | None) -> None:
     rows = [(f"Demand {one.demand}", _routes(one.before), _routes(one.after)) for one in moved]
     for links, one in detours:
         before, after = (
-            "; ".join(path_text(d.path) for d in side) for side in (one.before, one.after)
+            "; ".join(by_links(d.path) for d in side) for side in (one.before, one.after)
         )
         rows.append(
             (f"Links {listed(list(links))}" if links[1:] else f"Link {one.link}", before, after)
@@ -108,7 +108,7 @@ def _print_difference(change: Difference, limit: int | None) -> None:
 
 def _routes(routes: tuple[Route, ...]) -> str:
     texts = (
-        path_text(route.working) + (f" (backup {path_text(route.backup)})" if route.backup else "")
+        by_links(route.working) + (f" (backup {by_links(route.backup)})" if route.backup else "")
         for route in routes
     )
     return "; ".join(texts) or "unrouted"

@@ -10,7 +10,7 @@ from design.reports.exposure import Caveats
 from design.reports.junctions import junction_records
 from design.reports.limits import pairs_in_words
 from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text, serves
-from design.reports.routes import by_sites
+from design.reports.routes import MOST_LINKS_IN_FULL, by_links, by_sites
 from design.reports.systems import role_names, sites_along
 from design.technology.registry import technology_of
 from design.technology.transparent.reports.carriers import segment_in_words
@@ -19,8 +19,6 @@ from fiberloom.cli import output
 from fiberloom.cli.output import formatted
 from inventory.model import Network
 from inventory.resilience.risks import Risk
-
-_WHOLE_PATH = 12  # links
 
 
 def print_routes(network: Network, design: Design) -> None:
@@ -45,7 +43,7 @@ def print_routes(network: Network, design: Design) -> None:
     output.print_table(headers, rows)
     paths = (path for d in design.demands for r in d.routes for path in (r.working, r.backup))
     output.say(f"{downtime_note(design)} The approximation is Birkan and Kennington's.")
-    if any(len(path) > _WHOLE_PATH for path in paths):
+    if any(len(path) > MOST_LINKS_IN_FULL for path in paths):
         output.say("A long path is given in short. --json has every link.")
     segments = [
         (leg.trunk, ", ".join(leg.demands), leg.role, segment_in_words(leg))
@@ -63,7 +61,7 @@ def print_links(network: Network, design: Design) -> None:
         around = any(detour.around for detour in link.backups)
         if around and (first := seen.setdefault(link.backups, link.name)) != link.name:
             return f"those of {first}"
-        return "; ".join(f"{d.wavelengths} on {path_text(d.path)}" for d in link.backups) or None
+        return "; ".join(f"{d.wavelengths} on {by_links(d.path)}" for d in link.backups) or None
 
     technology = technology_of(design.options)
     columns: dict[str, Sequence[object]] = {
@@ -90,7 +88,7 @@ def print_systems(network: Network, design: Design) -> None:
         lit_with = technology.reporting.line_cell(system)
         load = system.working, system.spare, round(system.reach_km, 1), lit_with
         counts = roles["amplifier"], roles["regenerator"], len(system.links) - 1
-        links = path_text(system.links, 4)
+        links = by_links(system.links, 4)
         rows.append((number, first.site, last.site, round(last.km, 1), *load, *counts, links))
     headers = ["System", "From", "To", "km"]
     headers += [labels.working, labels.spare, f"{labels.reach} km", labels.line_equipment]
@@ -105,7 +103,7 @@ def print_junctions(network: Network, design: Design) -> None:
             r["junction"],
             names[r["role"]],
             r["light"],
-            path_text(r["links"]),
+            by_links(r["links"]),
             r["fiber_pairs"],
             r["system"],
         )
@@ -153,12 +151,6 @@ def _amounts(lines: Sequence[OrderLine | OrderTotal], currency: str) -> dict[str
     }
 
 
-def path_text(path: Sequence[str], most: int = _WHOLE_PATH) -> str:
-    if len(path) <= most:
-        return " > ".join(path)
-    return f"{path[0]} > ({len(path) - 2:,} links) > {path[-1]}"
-
-
 def _terms(network: Network, plan: DemandPlan) -> str:
     """Say whether a demand has a protection setting of its own, and whether it breaks a limit."""
     terms = []
@@ -187,5 +179,5 @@ def _route_cells(
         *lengths,
         working,
         backup or None,
-        *(path_text(p) or None for p in paths),
+        *(by_links(p) or None for p in paths),
     )

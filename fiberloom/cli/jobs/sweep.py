@@ -115,7 +115,7 @@ def _print_table(points: Sequence[fiberloom.SweepPoint]) -> None:
             "Growth": [p.growth for p in points],
             "Wavelengths": [p.wavelengths for p in points],
             "Cost": ["failed" if p.error else p.cost for p in points],
-            "Gap": [gap_text(p.gap) for p in points],
+            "Gap": [gap_text(p.gap, p.bound_scope) for p in points],
             "Spare ratio": [formatted(p.spare_ratio, ".2f") for p in points],
             "Worst expected downtime (min/year)": [
                 formatted(p.worst_expected_min, ",.1f") for p in points

@@ -14,6 +14,7 @@ from design.reports.junctions import junction_records, sites_in_words
 from design.reports.limits import limits_in_words
 from design.reports.site_sheets import sheets_of
 from design.store.upgrade import with_systems_and_exposure
+from fiberloom.api.designs.reading import reading_sheets
 from tests.design.samples import designed, square
 from tests.support import make_network
 from web.report import report_html, site_sheets_html
@@ -148,6 +149,8 @@ def test_commands_and_documents_list_the_patches(cli, put, save, name):
         site_sheets_html(design.id, fiberloom.site_sheets(design.id)),
     ):
         assert "Patched straight through" in text and "Patched through an amplifier" in text
+    _, rows = reading_sheets(network, design)["Junctions"]
+    assert rows[0] == ["P", "Passed through", "Patched straight through", "AP", "PQ", 1, 1]
 
 
 def test_a_long_way_is_not_spelt_out_in_a_sentence():
