@@ -189,3 +189,15 @@ def test_commands_for_groups_traffic_custom_fields_and_merging(swiss, cli):
     assert "Nothing was stored" in cli("merge", swiss, "Bern", "Genève", "--dry-run").stdout
     assert "became loops (1): L2" in cli("merge", swiss, "Bern", "Genève").stderr
     assert list(fiberloom.load_network(swiss).nodes) == ["Zürich", "Bern"]
+
+
+def test_a_link_that_the_live_architecture_cannot_light_is_a_fault(database, name, tmp_path):
+    links = "name,from,to,length_km,loss_db\nP,A,B,80,\nQ,A,B,90,\nR,A,B,134,36\n"
+    (tmp_path / "links.csv").write_text(links)
+    (tmp_path / "demands.csv").write_text("origin,destination,gbps\nA,B,100\n")
+    fiberloom.import_network(tmp_path, name)
+    assert fiberloom.check_network(name).ok
+    design = fiberloom.design(name, architecture="transparent", work_limit=0.02)
+    fiberloom.commission(design.id)
+    faults = [finding for finding in fiberloom.check_network(name).findings if finding.fault]
+    assert [(finding.kind, finding.name) for finding in faults] == [("dark-link", "R")]
