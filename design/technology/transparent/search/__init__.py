@@ -3,6 +3,7 @@
 From the top down:
 
 - `solve` plans the cycles of annealing, and `chain` holds one design under search.
+  `chain_parts` makes what it begins with.
 - `anneal` moves trunks between routes, and `new_route` makes routes. `reconfigure` moves amplifiers
   and ROADMs, `ruin` empties fiber pairs, and both use `rerouting`. `work` counts their time. They
   are kernels that work on the arrays of `instance` and `state`.

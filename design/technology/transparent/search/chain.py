@@ -7,11 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from design.arrays import Floats, Ints
-from design.search.pool import RoutePool, store_route, store_routes
+from design.arrays import Ints
+from design.search.pool import store_route, store_routes
 from design.search.random_numbers import kernel_rng
 from design.technology.transparent.optical_graph import MAY_END, LineState
 from design.technology.transparent.search.anneal import KINDS_OF_MOVE, TrunkMoves, anneal
+from design.technology.transparent.search.chain_parts import empty_ledger, empty_pool, penalties_for
 from design.technology.transparent.search.hops import pack_hops
 from design.technology.transparent.search.instance import (
     BACKUP,
@@ -22,37 +23,28 @@ from design.technology.transparent.search.instance import (
     TrunkInstance,
     TrunkNumbering,
 )
-from design.technology.transparent.search.joint import make_joint_items
 from design.technology.transparent.search.ledger import (
     ADD,
     LUMPINESS,
     OVERLOAD_PRICE,
     REMOVE,
-    SlotLedger,
     add_routes,
     enter_route,
     total_cost,
 )
 from design.technology.transparent.search.lightpath import LABEL_SECONDS, is_feasible
 from design.technology.transparent.search.new_route import KEEP, REROUTE, RESEGMENT, new_route
-from design.technology.transparent.search.prices import BUILD_PRICE, MOST
+from design.technology.transparent.search.prices import MOST
 from design.technology.transparent.search.routes import (
     NO_ROUTE,
     draft_route,
     make_draft,
-    make_trunk_pool,
     read_paths,
 )
 from design.technology.transparent.search.state import UNROUTED, TrunkState, total_penalty
 from design.technology.transparent.trunks import TrunkRequest
 
-_MOST_ROUTES = 24  # in each trunk's pool
-_FEWEST_ROUTES = 8
-_POOL_NUMBERS = 10_000_000  # every chain has a pool, so on large networks it holds fewer routes
-_SMALL_POOL_NUMBERS = 200_000  # a pool of no more costs nothing, so its rows may as well be wide
-_SLOTS_PER_WASTED = 96  # one slot in so many is reckoned to be lost between carriers
-_KEPT_PENALTY = 1000  # times that of a trunk which may be left out
-_MOVE_SECONDS = 2e-6  # roughly, without the search for lightpaths
+_MOVE_SECONDS = 2e-6  # a first guess, to which each edge adds
 
 
 @dataclass(frozen=True)
@@ -78,13 +70,13 @@ class TrunkChain:
             configurations=numbering.configurations,
             freedom=np.full((len(trunks), 2), FREE),
             movable=np.arange(len(trunks)),
-            penalty=_penalties(numbering),
+            penalty=penalties_for(numbering),
         )
         # A slot too many is worse than leaving out any path that may be left out.
         optional = [(not trunk.kept, not trunk.kept or trunk.repaired) for trunk in trunks]
         self.overload_price = 2 * float(self.instance.penalty[np.array(optional)].max(initial=0))
-        self.ledger = _empty_ledger(numbering)
-        self._pool = _empty_pool(numbering)
+        self.ledger = empty_ledger(numbering)
+        self._pool = empty_pool(numbering)
         self._draft = make_draft(edges.optical)
         lines = LineState(np.zeros(edges.edge_count), np.full(len(edges.stops), MAY_END))
         self._state = TrunkState(
@@ -221,13 +213,8 @@ class TrunkChain:
         trunks = np.arange(len(pool.size))
         store_routes(pool, trunks, design.routes, design.keys, np.inf, self._state.position)
         ledger = self.ledger
-        for amounts in (
-            ledger.held,
-            ledger.need,
-            ledger.spare,
-            ledger.joint.taken,
-            ledger.joint.pairs,
-        ):
+        joint = ledger.joint
+        for amounts in (ledger.held, ledger.need, ledger.spare, joint.taken, joint.pairs):
             amounts[:] = 0
         self._configure(design.rows)
         add_routes(ledger, design.routes)
@@ -325,82 +312,3 @@ class TrunkChain:
         if fits and is_feasible(self.instance.optical, self._state.lines, origin, hops):
             return hops, True
         return pack_hops((edge, 0, False) for edge in edges), False
-
-
-def _empty_ledger(numbering: TrunkNumbering) -> SlotLedger:
-    catalog = numbering.problem.network.catalog
-    resources = len(numbering.limits)
-    edges = numbering.edges
-    usable_slots = catalog.slots_per_pair - catalog.slots_per_pair // _SLOTS_PER_WASTED
-    return SlotLedger(
-        held=np.zeros(resources, np.int64),
-        need=np.zeros((resources, len(edges.optical.breaks)), np.int32),
-        spare=np.zeros(resources, np.int64),
-        row=np.zeros(edges.edge_count, np.int64),
-        pair_costs=numbering.pair_costs,
-        pairs_per_slot=np.full(edges.edge_count, 1 / usable_slots),
-        limit=numbering.limits.copy(),
-        transponder_price=float(catalog.transponder_price),
-        slots_per_pair=catalog.slots_per_pair,
-        pricing=np.zeros(2),
-        joint=make_joint_items(
-            numbering.prices.joint_terms, numbering.joint_uses, edges.edge_count
-        ),
-    )
-
-
-def _empty_pool(numbering: TrunkNumbering) -> RoutePool:
-    """Return a pool in which each trunk has only the route without paths."""
-    problem = numbering.problem
-    edges = numbering.edges
-    # Rows have one width. A route several times as long as any first choice is not worth storing.
-    longest = 0
-    for trunk in problem.trunks:
-        working, backup = trunk.request.first
-        # An edge takes a hop, and a record each for its slots and for transponders.
-        numbers = 5 * edges.count_edges(working) + 7 * edges.count_edges(backup)
-        longest = max(longest, numbers + len(problem.topology.failures_on(working)))
-    draft = make_draft(edges.optical)
-    ample = min(_SMALL_POOL_NUMBERS // (_MOST_ROUTES * len(problem.trunks)), len(draft.route))
-    width = max(longest * 3 // 2 + 48, ample)
-    affordable = _POOL_NUMBERS // (width * len(problem.trunks))
-    positions = min(max(affordable, _FEWEST_ROUTES), _MOST_ROUTES)
-    pool = make_trunk_pool(len(problem.trunks), positions, width)
-
-    no_path = pack_hops([])
-    key = draft_route(edges.optical, numbering.traffic, draft, 0, no_path, no_path, 1.0)
-    length = min(len(draft.route), pool.routes.shape[2])
-    pool.routes[:, UNROUTED, :length] = draft.route[:length]
-    pool.key[:, UNROUTED] = key
-    pool.worth[:, UNROUTED] = np.inf
-    pool.size[:] = 1
-    return pool
-
-
-def _penalties(numbering: TrunkNumbering) -> Floats:
-    """Return the penalty for lacking each [trunk, WORKING | BACKUP] path.
-
-    Carrying one more demand goes before protecting any, and that goes before any price.
-    """
-    trunks = numbering.problem.trunks
-    catalog = numbering.problem.network.catalog
-    # A price that no route reaches: two paths that regenerate everywhere, and pairs on every edge.
-    most_carriers = numbering.traffic.carriers.max()
-    most_pairs = most_carriers * max(mode.slots for mode in catalog.modes) / catalog.slots_per_pair
-    most_sites = min(len(numbering.edges.stops), 50)
-    rows = numbering.starting_rows
-    every_edge = (numbering.pair_costs[rows, -1] + numbering.pair_prices[rows]).sum()
-    every_edge += numbering.prices.joint_terms[:, BUILD_PRICE].sum()
-    dearest_route = 4 * most_sites * most_carriers * catalog.transponder_price
-    dearest_route += every_edge * (2 + 2 * most_pairs) + 1
-
-    demands = sum(len(trunk.demands) for trunk in trunks)
-    penalty = np.zeros((len(trunks), 2))
-    for number, trunk in enumerate(trunks):
-        weight = len(trunk.demands) * (_KEPT_PENALTY if trunk.kept else 1)
-        penalty[number, WORKING] = dearest_route * weight * (demands + 1)
-        if numbering.traffic.protected[number]:
-            # A repaired backup may be left out, like that of a new trunk.
-            discount = _KEPT_PENALTY if trunk.repaired else 1
-            penalty[number, BACKUP] = dearest_route * weight / discount
-    return penalty

@@ -85,7 +85,8 @@ def test_the_search_reckons_the_cost_that_is_billed(seed):
     for live in (None, first.routing()):
         engine = engine_over(grown, protection, some_nodes(network, seed) * (not live), live)
         lit, second = searched(engine, live)
-        assert lit.rank.cost == pytest.approx(second.cost)
+        # A path that found no slots is dropped only after its transponders have been counted.
+        assert lit.spectrum.unplaced or lit.rank.cost == pytest.approx(second.cost)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -1,0 +1,110 @@
+"""What a chain begins with: an empty ledger, an empty pool, and penalties for missing paths."""
+
+import numpy as np
+
+from design.arrays import Floats
+from design.search.pool import RoutePool
+from design.technology.transparent.search.hops import pack_hops
+from design.technology.transparent.search.instance import (
+    BACKUP,
+    WORKING,
+    TrunkNumbering,
+)
+from design.technology.transparent.search.joint import make_joint_items
+from design.technology.transparent.search.ledger import (
+    SlotLedger,
+)
+from design.technology.transparent.search.prices import BUILD_PRICE
+from design.technology.transparent.search.routes import (
+    draft_route,
+    make_draft,
+    make_trunk_pool,
+)
+from design.technology.transparent.search.state import UNROUTED
+
+_MOST_ROUTES = 24  # in each trunk's pool
+_FEWEST_ROUTES = 8
+_POOL_NUMBERS = 10_000_000  # every chain has a pool, so on large networks it holds fewer routes
+_SMALL_POOL_NUMBERS = 200_000  # a pool of no more costs nothing, so its rows may as well be wide
+_SLOTS_PER_WASTED = 96  # one slot in so many is reckoned to be lost between carriers
+_KEPT_PENALTY = 1000  # times that of a trunk which may be left out
+
+
+def empty_ledger(numbering: TrunkNumbering) -> SlotLedger:
+    """Return a ledger with a problem's prices and limits, and no load."""
+    catalog = numbering.problem.network.catalog
+    resources = len(numbering.limits)
+    edges = numbering.edges
+    usable_slots = catalog.slots_per_pair - catalog.slots_per_pair // _SLOTS_PER_WASTED
+    return SlotLedger(
+        held=np.zeros(resources, np.int64),
+        need=np.zeros((resources, len(edges.optical.breaks)), np.int32),
+        spare=np.zeros(resources, np.int64),
+        row=np.zeros(edges.edge_count, np.int64),
+        pair_costs=numbering.pair_costs,
+        pairs_per_slot=np.full(edges.edge_count, 1 / usable_slots),
+        limit=numbering.limits.copy(),
+        transponder_price=float(catalog.transponder_price),
+        slots_per_pair=catalog.slots_per_pair,
+        pricing=np.zeros(2),
+        joint=make_joint_items(
+            numbering.prices.joint_terms, numbering.joint_uses, edges.edge_count
+        ),
+    )
+
+
+def empty_pool(numbering: TrunkNumbering) -> RoutePool:
+    """Return a pool in which each trunk has only the route without paths."""
+    problem = numbering.problem
+    edges = numbering.edges
+    # Rows have one width. A route several times as long as any first choice is not worth storing.
+    longest = 0
+    for trunk in problem.trunks:
+        working, backup = trunk.request.first
+        # An edge takes a hop, and a record each for its slots and for transponders.
+        numbers = 5 * edges.count_edges(working) + 7 * edges.count_edges(backup)
+        longest = max(longest, numbers + len(problem.topology.failures_on(working)))
+    draft = make_draft(edges.optical)
+    ample = min(_SMALL_POOL_NUMBERS // (_MOST_ROUTES * len(problem.trunks)), len(draft.route))
+    width = max(longest * 3 // 2 + 48, ample)
+    affordable = _POOL_NUMBERS // (width * len(problem.trunks))
+    positions = min(max(affordable, _FEWEST_ROUTES), _MOST_ROUTES)
+    pool = make_trunk_pool(len(problem.trunks), positions, width)
+
+    no_path = pack_hops([])
+    key = draft_route(edges.optical, numbering.traffic, draft, 0, no_path, no_path, 1.0)
+    length = min(len(draft.route), pool.routes.shape[2])
+    pool.routes[:, UNROUTED, :length] = draft.route[:length]
+    pool.key[:, UNROUTED] = key
+    pool.worth[:, UNROUTED] = np.inf
+    pool.size[:] = 1
+    return pool
+
+
+def penalties_for(numbering: TrunkNumbering) -> Floats:
+    """Return the penalty for lacking each [trunk, WORKING | BACKUP] path.
+
+    Carrying one more demand goes before protecting any, and that goes before any price.
+    """
+    trunks = numbering.problem.trunks
+    catalog = numbering.problem.network.catalog
+    # A price that no route reaches: two paths that regenerate everywhere, and pairs on every edge.
+    most_carriers = numbering.traffic.carriers.max()
+    most_pairs = most_carriers * max(mode.slots for mode in catalog.modes) / catalog.slots_per_pair
+    most_sites = min(len(numbering.edges.stops), 50)
+    rows = numbering.starting_rows
+    every_edge = (numbering.pair_costs[rows, -1] + numbering.pair_prices[rows]).sum()
+    every_edge += numbering.prices.joint_terms[:, BUILD_PRICE].sum()
+    dearest_route = 4 * most_sites * most_carriers * catalog.transponder_price
+    dearest_route += every_edge * (2 + 2 * most_pairs) + 1
+
+    demands = sum(len(trunk.demands) for trunk in trunks)
+    penalty = np.zeros((len(trunks), 2))
+    for number, trunk in enumerate(trunks):
+        weight = len(trunk.demands) * (_KEPT_PENALTY if trunk.kept else 1)
+        penalty[number, WORKING] = dearest_route * weight * (demands + 1)
+        if numbering.traffic.protected[number]:
+            # A repaired backup may be left out, like that of a new trunk.
+            discount = _KEPT_PENALTY if trunk.repaired else 1
+            penalty[number, BACKUP] = dearest_route * weight / discount
+    return penalty
