@@ -16,15 +16,15 @@ from design.arrays import Floats
 from design.equipment import unit_price
 from design.fiber.logical_link import LogicalLink
 from design.fiber.survey import FiberSurvey
-from design.technology.transparent import noise
 from design.technology.transparent.bound.relaxed_network import (
+    Installed,
     LineOption,
     RelaxedLink,
-    RelaxedPiece,
 )
 from design.technology.transparent.configurations import LinkConfiguration
 from design.technology.transparent.lines import LineSites
 from design.technology.transparent.stock import Stock
+from inventory.catalog import Catalog
 
 
 def relax_between_roadms(
@@ -36,35 +36,40 @@ def relax_between_roadms(
     most_options: int,
 ) -> RelaxedLink:
     """Return the relaxed link, with at most so many options for each piece."""
-    cuts, options = _cuts_and_options(sites, configurations, is_live, most_options)
     installed = _installed_on(survey, stock, sites.logical_link)
-    return RelaxedLink(sites, cuts, [RelaxedPiece(of_piece, *installed) for of_piece in options])
-
-
-def _cuts_and_options(
-    sites: LineSites, configurations: Sequence[LinkConfiguration], is_live: bool, most_options: int
-) -> tuple[list[int], list[list[LineOption]]]:
     inner = range(1, sites.last)
     if is_live:  # it stays as it is
         ((line_design,),) = configurations
         cuts = [position for position in inner if sites.stops[position] in line_design.regenerators]
         price = line_design.pair_price / len(line_design.sections)
-        return cuts, [[LineOption(section.noise, price)] for section in line_design.sections]
+        options = [[LineOption(section.noise, price)] for section in line_design.sections]
+        return RelaxedLink(sites, cuts, options, [0.0] * len(cuts), installed)
     if not configurations:  # it is unlightable
-        return [], [[LineOption(math.inf, 0.0)]]
+        return RelaxedLink(sites, [], [[LineOption(math.inf, 0.0)]], [], installed)
 
     if any(design.regenerators for configuration in configurations for design in configuration):
         cuts = list(inner)
     else:
         cuts = [position for position in inner if sites.stops[position].site_kind == "node"]
     if not cuts:
-        return [], [_amplifier_options(configurations, most_options)]
+        return RelaxedLink(
+            sites, [], [_amplifier_options(configurations, most_options)], [], installed
+        )
+
+    # A degree inside the link is paid for apart, by the routes that regenerate there.
+    degree_price = 0.0 if installed.pairs else extra_degree_price(sites.catalog)
     least_noise, least_price = _least_between_sites(sites)
+    least_price[1:, :] -= degree_price
+    least_price[:, :-1] -= degree_price
     ends = [0, *cuts, sites.last]
     shares = zip(_share_out(least_noise, ends), _share_out(least_price, ends), strict=True)
-    return cuts, [
-        [LineOption(added, price if price < math.inf else 0.0)] for added, price in shares
-    ]
+    options = [[LineOption(added, price if price < math.inf else 0.0)] for added, price in shares]
+    return RelaxedLink(sites, cuts, options, [2 * degree_price] * len(cuts), installed)
+
+
+def extra_degree_price(catalog: Catalog) -> float:
+    """Return what a ROADM degree costs beyond the half of an amplifier that it stands in for."""
+    return max(catalog.roadm_degree_price - catalog.line_amplifier_price / 2, 0.0)
 
 
 def _amplifier_options(configurations: Sequence[LinkConfiguration], most: int) -> list[LineOption]:
@@ -86,22 +91,16 @@ def _least_between_sites(sites: LineSites) -> tuple[Floats, Floats]:
     """
     catalog = sites.catalog
     count = sites.last + 1
-    noises = np.full((count, count), np.inf)
-    prices = np.full((count, count), np.inf)
-    for far in range(1, count):
-        for near in reversed(range(far)):
-            span = sites.span(near, far)
-            span_noise = noise.span_noise(catalog, span)
-            if math.isinf(span_noise):
-                break
-            # The span follows an amplifier at `near`...
-            noises[:, far] = np.minimum(noises[:, far], noises[:, near] + span_noise)
-            amplified = prices[:, near] + catalog.line_amplifier_price
-            prices[:, far] = np.minimum(prices[:, far], amplified)
-            # ...or it is the whole section.
-            alone = span_noise + noise.booster_noise(catalog, span)
-            noises[near, far] = min(noises[near, far], alone)
-            prices[near, far] = 2 * catalog.roadm_degree_price
+    spans, boosters = sites.noise_tables()
+    # Begin with the sections of one span. Any other has an amplifier where its last span begins.
+    noises = spans + boosters
+    prices = np.where(np.isfinite(spans), 2.0 * catalog.roadm_degree_price, np.inf)
+    for far in range(2, count):
+        nears = np.flatnonzero(np.isfinite(spans[:, far]))
+        amplified = (noises[:, nears] + spans[nears, far]).min(axis=1, initial=np.inf)
+        noises[:, far] = np.minimum(noises[:, far], amplified)
+        amplified = prices[:, nears].min(axis=1, initial=np.inf) + catalog.line_amplifier_price
+        prices[:, far] = np.minimum(prices[:, far], amplified)
     return noises, prices
 
 
@@ -118,10 +117,8 @@ def _share_out(least: Floats, ends: list[int]) -> list[float]:
     return [after - before for before, after in pairwise(totals.tolist())]
 
 
-def _installed_on(
-    survey: FiberSurvey, stock: Stock, logical_link: LogicalLink
-) -> tuple[int, float]:
-    """Return the most pairs for which a link has anything installed, and the value of it all."""
+def _installed_on(survey: FiberSurvey, stock: Stock, logical_link: LogicalLink) -> Installed:
+    """Return what a link has of line equipment and of leases."""
     network = survey.network
     units = Counter[tuple[str, str, str]]()
     value = 0.0
@@ -132,4 +129,4 @@ def _installed_on(
             value += count * unit_price(network.catalog, kind)
     lit_pairs = {name: survey.lit_on(name).total() for name in logical_link.links}
     value += sum(pairs * (network.links[name].pair_price or 0) for name, pairs in lit_pairs.items())
-    return max(*units.values(), *lit_pairs.values(), 0), value
+    return Installed(max(*units.values(), *lit_pairs.values(), 0), value)

@@ -4,7 +4,7 @@ A round takes some steps of the master problem, and prices new routes at its mea
 Once the master has nearly converged, each commodity's least price is proven, which gives L(y).
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from itertools import count
 
 import numpy as np
@@ -27,6 +27,7 @@ from design.technology.transparent.bound.heuristics import (
 from design.technology.transparent.bound.master import MasterIterate, iterate
 from design.technology.transparent.bound.pricing import CommodityPricing
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
+from design.technology.transparent.bound.zones import coarse_to_fine
 from design.technology.transparent.optical_graph import EdgeMap
 from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.search.routes import make_trunk_pool
@@ -40,6 +41,7 @@ _ACTIVE_MARGIN = 0.02  # above a commodity's cheapest route, within which others
 # Gaps, as shares of the value of the master's fractional design.
 _PROVE_GAP = 0.004  # once the bound over the pool is this near, prove it. It halves each time
 _FINAL_GAP = 0.002  # once the proven bound is this near, stop
+_STAGE_GAP = 0.02  # or go on to smaller zones
 
 _MOST_ROUNDS = 60  # between two proofs
 _ROUNDS_IN_A_PROOF = 30  # in time, roughly
@@ -73,7 +75,8 @@ class ColumnGeneration:
         seconds: float,
     ) -> None:
         """It will work for about `seconds` at most."""
-        self._network = network
+        self._stages = coarse_to_fine(network)
+        self._network = network = self._stages[0]
         self._commodities = commodities
         self._traffic = _relaxed_traffic(network, edges, self._commodities)
         self._pool = _empty_pool(network, edges, self._commodities)
@@ -93,6 +96,7 @@ class ColumnGeneration:
         self._installed_credit = 0.0
         self._budget = seconds
         self._seconds_left = seconds
+        self._proof_seconds = 0.0  # of the last one
         self._steps = self._converge()
 
     def bound_without(self, short: Collection[str]) -> float:
@@ -130,15 +134,23 @@ class ColumnGeneration:
             self.done = step_seconds is None
 
     def _converge(self) -> Steps:
-        """Take rounds and proofs in turn, for as long as there is time and something to gain."""
+        """Prove a quick bound. Then, if there is time, settle the duals of each stage in turn."""
         yield from self._first_bound()
         pass_seconds = self._budget - self._seconds_left
         if _LEAST_PASSES * pass_seconds > self._budget:
             return
         yield from self._first_routes()
+        for stage in self._stages:
+            if stage is not self._network:
+                self._move_to(stage)
+            yield from self._settle(_FINAL_GAP if stage is self._stages[-1] else _STAGE_GAP)
+            if self._seconds_left <= _TIME_MARGIN * self._proof_seconds:
+                return
 
+    def _settle(self, final_gap: float) -> Steps:
+        """Take rounds and proofs in turn, for as long as there is time and something to gain."""
         rounds_since_proof = 0
-        proof_seconds = 0.0
+        proven = 0.0
         prove_gap = _PROVE_GAP
         for round_number in count(1):
             seconds_before = self._seconds_left
@@ -153,25 +165,37 @@ class ColumnGeneration:
             fractional_value = fractional_cost + credit
             pool_bound = least_prices[self._pool.size > 0].sum() - credit  # not yet proven
             round_seconds = seconds_before - self._seconds_left
-            expected = proof_seconds or min(_ROUNDS_IN_A_PROOF * round_seconds, self._budget / 2)
+            guess = min(_ROUNDS_IN_A_PROOF * round_seconds, self._budget / 2)
+            expected = self._proof_seconds or guess
             is_far_off = fractional_cost - pool_bound > prove_gap * fractional_value
             has_time = self._seconds_left > _TIME_MARGIN * expected
             if is_far_off and has_time and rounds_since_proof < _MOST_ROUNDS:
                 continue
 
             seconds_before = self._seconds_left
-            bound_before = self.bound
-            yield from self._prove(duals)
-            proof_seconds = seconds_before - self._seconds_left
+            proven_before = proven
+            proven = max(proven, (yield from self._prove(duals)))
+            self._proof_seconds = seconds_before - self._seconds_left
             rounds_since_proof = 0
             prove_gap /= 2
-            to_gain = fractional_cost - self.bound
-            if self.bound > bound_before:  # a few more such gains are all that can be hoped for
-                to_gain = min(to_gain, 4 * (self.bound - bound_before))
-            if to_gain <= _FINAL_GAP * fractional_value:
+            to_gain = fractional_cost - max(proven, self.bound)
+            if proven > proven_before:  # a few more such gains are all that can be hoped for
+                to_gain = min(to_gain, 4 * (proven - proven_before))
+            if to_gain <= final_gap * fractional_value:
                 return
-            if self._seconds_left <= _TIME_MARGIN * proof_seconds:
+            if self._seconds_left <= _TIME_MARGIN * self._proof_seconds:
                 return
+
+    def _move_to(self, network: RelaxedNetwork) -> None:
+        """Go on in a network with other pools. Each site begins with the duals that it had."""
+        old_facility = np.arange(len(network.installed_value))
+        old_facility[network.facility] = self._network.facility
+        duals = self._master.mean_duals[old_facility]
+        flow = self._master.flow
+        self._network = network
+        self._pricing.use(network)
+        self._master = self._iterate_at(duals)
+        self._add_flow(flow)
 
     def _first_bound(self) -> Steps:
         """Prove a quick bound from each commodity's cheapest working path alone.
@@ -220,8 +244,8 @@ class ColumnGeneration:
                 )
             yield self._pricing.seconds_spent()
 
-    def _prove(self, duals: DualVariables) -> Steps:
-        """Work out L(y) at these duals, and keep it if it is the best bound so far."""
+    def _prove(self, duals: DualVariables) -> Generator[float, None, float]:
+        """Return L(y) at these duals, and keep it if it is the best bound so far."""
         least = self._make_room(duals).min(axis=1, initial=np.inf)
         seconds_before = self._seconds_left
         branches_taken = 0
@@ -244,6 +268,7 @@ class ColumnGeneration:
             self.bound = bound
             self._least_prices = least
             self._installed_credit = credit
+        return bound
 
     def _first_iterate(self) -> MasterIterate:
         """Return no flow, and equal duals for the failures of each facility that has nothing."""
@@ -254,9 +279,12 @@ class ColumnGeneration:
         duals = np.zeros((facilities, constraints))
         duals[network.facility, :failures] = 1 / failures
         duals[network.installed_value > 0] = 0.0
+        return self._iterate_at(duals)
+
+    def _iterate_at(self, duals: Floats) -> MasterIterate:
         return MasterIterate(
             flow=np.zeros((len(self._commodities), _POOL_ROUTES)),
-            spending=no_spending(facilities, constraints),
+            spending=no_spending(*duals.shape),
             duals=self._feasible_duals(duals),
             mean_duals=duals,
             step_size=np.ones(1),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Floats, Ints
+from design.arrays import Floats, Ints, signed
 from design.search.pool import RoutePool, activating_failures, held_resources, shared_resources
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.search.routes import AMOUNT, HELD_RECORD, RESOURCE, SHARED_RECORD
@@ -78,12 +78,15 @@ def route_price(
         weight = duals.over_failures[network.facility[resource]]
         price += weight * network.unit_price[resource] * held[record + AMOUNT]
         charges += charge_weights[network.charged_to[resource]] * network.fixed_charge[resource]
+    facility = signed(-1)
+    weight = 0.0
     for record in range(0, len(shared), SHARED_RECORD):
         resource = shared[record + RESOURCE]
-        weights = duals.of_constraint[network.facility[resource]]
-        weight = 0.0
-        for failure in failures:
-            weight += weights[np.uint32(failure)]
+        if network.facility[resource] != facility:  # those of one facility come in a row
+            facility = network.facility[resource]
+            weight = 0.0
+            for failure in failures:
+                weight += duals.of_constraint[facility, np.uint32(failure)]
         price += weight * network.unit_price[resource] * shared[record + AMOUNT]
         charge = backup_charge(network, traffic, commodity, resource)
         charges += charge_weights[network.charged_to[resource]] * charge
@@ -114,15 +117,20 @@ def add_spending(
         spending.held[network.facility[resource]] += money
         charges[network.charged_to[resource]] += flow * network.fixed_charge[resource]
         total += network.fixed_charge[resource]
+    money = 0.0
     for record in range(0, len(shared), SHARED_RECORD):
         resource = shared[record + RESOURCE]
-        by_failure = spending.of_constraint[network.facility[resource]]
-        money = network.unit_price[resource] * shared[record + AMOUNT] / AMOUNT_SCALE
-        for failure in failures:
-            by_failure[np.uint32(failure)] += flow * money
         charge = backup_charge(network, traffic, commodity, resource)
         charges[network.charged_to[resource]] += flow * charge
-        total += money * len(failures) + charge
+        total += charge
+        money += network.unit_price[resource] * shared[record + AMOUNT] / AMOUNT_SCALE
+        facility = network.facility[resource]
+        following = record + SHARED_RECORD
+        if following == len(shared) or network.facility[shared[following + RESOURCE]] != facility:
+            for failure in failures:
+                spending.of_constraint[facility, np.uint32(failure)] += flow * money
+            total += money * len(failures)
+            money = 0.0
     return total
 
 

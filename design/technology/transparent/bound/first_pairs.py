@@ -14,8 +14,9 @@ from design.arrays import Floats
 from design.milp.solvers import highs
 from design.milp.solvers.program import Builder, Terms
 from design.problem.request import Request
+from design.technology.transparent.bound.between_roadms import extra_degree_price
 from design.technology.transparent.bound.open_fiber import OpenFiber
-from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
+from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, first_edges
 from design.topology.topology import Topology
 
 _MOST_FLOWS = 6000  # commodities times links, which HiGHS solves in well under a second
@@ -27,13 +28,9 @@ def first_pairs_bound(
     network: RelaxedNetwork,
     requests: Sequence[Request],
     installed_degrees: int,
-    degree_price: float,
     seconds: float,
 ) -> float:
-    """Return the least that lines for these requests cost, or 0 if that takes too long to find.
-
-    `degree_price` is what a degree costs that the relaxed network does not charge for.
-    """
+    """Return the least that lines for these requests cost, or 0 if that takes too long to find."""
     topology = fiber.topology
     builder = Builder()
     prices = _first_pair_prices(network, len(topology.logical_links)).tolist()
@@ -41,6 +38,8 @@ def first_pairs_bound(
     for number, request in enumerate(_spanning_first(requests)[: _MOST_FLOWS // len(lit) + 1]):
         _add_flow(builder, topology, lit, request, f"flow{number}")
 
+    # Each system has a degree at both ends. The lit links pay only for those at certain ROADMs.
+    degree_price = extra_degree_price(topology.network.catalog)
     needed = 2 * _fewest_systems(requests) - installed_degrees
     degrees: Terms = [(builder.variable("degrees", max(needed, 0), cost=degree_price), 1)]
     for column, link in zip(lit, topology.logical_links, strict=True):
@@ -57,11 +56,10 @@ def first_pairs_bound(
 
 def _first_pair_prices(network: RelaxedNetwork, links: int) -> Floats:
     """Return, by logical link, the least that must be bought to light one pair on all of it."""
-    edges = len(network.piece)
-    first_edges = np.unique(network.piece, return_index=True)[1]
-    cheapest = np.minimum.reduceat(network.fixed_charge[:edges], first_edges)
-    to_buy = np.maximum(cheapest - network.installed_value[network.facility[first_edges]], 0.0)
-    return np.bincount(network.link[first_edges], to_buy, links).astype(float)
+    firsts = first_edges(network.piece)
+    cheapest = np.minimum.reduceat(network.fixed_charge[: len(network.piece)], firsts)
+    prices: Floats = np.bincount(network.link[firsts], cheapest) - network.installed_value[:links]
+    return np.maximum(prices, 0.0)
 
 
 def _spanning_first(requests: Sequence[Request]) -> list[Request]:

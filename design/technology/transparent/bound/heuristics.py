@@ -127,7 +127,7 @@ def _complete(
         if cutoff > 0:
             carriers = traffic.carriers[commodity]
             retuned = carriers[mode_of(working[0])], carriers[mode_of(working[-1])]
-            backup_length = cheapest_backup(pricer, duals, commodity, working, retuned, cutoff, YES)
+            backup_length = cheapest_backup(pricer, duals, commodity, working, retuned, cutoff, NO)
         if not backup_length:
             return least_price
     price = add_to_pool(pricer, pool, duals, commodity, working_length, backup_length)

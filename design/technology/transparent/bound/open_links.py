@@ -20,12 +20,15 @@ from design.arrays import Floats
 from design.fiber.logical_link import LogicalLink, logical_link_along
 from design.model import Stop, System
 from design.technology.transparent import noise
-from design.technology.transparent.bound.between_roadms import relax_between_roadms
+from design.technology.transparent.bound.between_roadms import (
+    extra_degree_price,
+    relax_between_roadms,
+)
 from design.technology.transparent.bound.open_fiber import OpenFiber
 from design.technology.transparent.bound.relaxed_network import (
+    Installed,
     LineOption,
     RelaxedLink,
-    RelaxedPiece,
 )
 from design.technology.transparent.bound.spans import any_span, gap_shares
 from design.technology.transparent.configurations import as_built, link_configurations
@@ -48,8 +51,6 @@ class OpenLinks:
         self._catalog = catalog = self._network.catalog
         self._limits = any_span(self._survey)
         self._amplifier_price = min(catalog.line_amplifier_price, 2 * catalog.roadm_degree_price)
-        # What a degree of an optional ROADM costs, beyond the half amplifier that it pays for.
-        self.optional_degree_price = catalog.roadm_degree_price - self._amplifier_price / 2
 
         free_nodes: set[str] = set()  # at which, or next to which, a span may end for nothing
         self._with_free_huts: set[str] = set()  # links of the inventory
@@ -81,12 +82,12 @@ class OpenLinks:
         if len(towns) < len(cuts) and link.links[0] in self._always_crossed:
             cuts = [n for n in inner if n in towns or sites.stops[n].site in self._with_degrees]
         noises, prices = self._by_gap(sites, towns)
-        pieces = []
-        for near, far in pairwise([0, *cuts, sites.last]):
-            option = LineOption(float(noises[near:far].sum()), float(prices[near:far].sum()))
-            roadm_price = self._roadm_price(sites.stops[far])
-            pieces.append(RelaxedPiece([option], *self._installed(sites, near, far), roadm_price))
-        return RelaxedLink(sites, cuts, pieces)
+        options = [
+            [LineOption(float(noises[near:far].sum()), float(prices[near:far].sum()))]
+            for near, far in pairwise([0, *cuts, sites.last])
+        ]
+        roadm_prices = [self._roadm_price(sites.stops[cut]) for cut in cuts]
+        return RelaxedLink(sites, cuts, options, roadm_prices, self._installed(sites))
 
     def _by_gap(self, sites: LineSites, towns: Sequence[int]) -> tuple[Floats, Floats]:
         """Return the noise and the price of a pair that each gap bears."""
@@ -114,20 +115,20 @@ class OpenLinks:
         """Return what it adds to end light at a site inside a link, or on a spur from there."""
         is_exit = stop.site_kind == "node" and self._fiber.is_exit(stop.site)
         may_be_there = self._with_degrees if is_exit else stop.site in self._with_degrees
-        return 0.0 if may_be_there else 2 * self.optional_degree_price
+        return 0.0 if may_be_there else 2 * extra_degree_price(self._catalog)
 
-    def _installed(self, sites: LineSites, near: int, far: int) -> tuple[int, float]:
-        """Return the most pairs for which a piece has a degree or a lease, and their value."""
+    def _installed(self, sites: LineSites) -> Installed:
+        """Return what a link has of leases, and of degrees at certain ROADMs."""
         pairs = [0]
         value = 0.0
-        for stop in (sites.stops[near], sites.stops[far]):
-            if stop.site_kind == "node" and stop.site in self._fiber.roadms:
+        for stop in (sites.stops[0], sites.stops[-1]):
+            if stop.site in self._fiber.roadms:
                 pairs.append(self._stock.count("roadm_degree", stop))
                 value += pairs[-1] * self._catalog.roadm_degree_price
-        for name in sites.section((near, far)).links if self._survey.lit else ():
+        for name in sites.logical_link.links:
             pairs.append(self._survey.lit_on(name).total())
             value += pairs[-1] * (self._network.links[name].pair_price or 0)
-        return max(pairs), value
+        return Installed(max(pairs), value)
 
     def _km_from(self, nodes: Collection[str]) -> Mapping[str, float]:
         """Return how far each node is from the nearest of these, if one span can reach it."""

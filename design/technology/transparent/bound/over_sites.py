@@ -72,10 +72,9 @@ def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> f
         _transponders_at_ends(edges, problem.stock, commodities),
     )
     unfixed = [commodity.request for commodity in commodities if commodity.fixed_trunk is None]
-    degree_price = open_links.optional_degree_price
     seconds = max(monitor.remaining, 1.0)
     bound = transponders + first_pairs_bound(
-        fiber, network, unfixed, installed["roadm_degree"], degree_price, seconds
+        fiber, network, unfixed, installed["roadm_degree"], seconds
     )
 
     enough = (1 - options.gap) * best.cost

@@ -37,6 +37,10 @@ class CommodityPricing:
         self._pricer = make_pricer(network, traffic, link_graph)
         self._pool = pool
 
+    def use(self, network: RelaxedNetwork) -> None:
+        """Price in another network from now on, which differs only in its facilities."""
+        self._pricer = self._pricer._replace(network=network)
+
     @property
     def branches_taken(self) -> int:
         """How many branches the last proof took."""

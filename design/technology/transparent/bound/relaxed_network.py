@@ -6,6 +6,7 @@ several parallel ones, of which every route picks its own.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +22,8 @@ from design.topology.topology import Topology
 class RelaxedNetwork(NamedTuple):
     """The graph over which the bound routes, and its prices.
 
-    The first facilities are the lit pairs of the pieces. Then come the ROADMs inside each logical
-    link that has a price for any, and last the pools of transponders.
+    The first facilities are the lit pairs of the logical links. Then come the ROADMs inside each
+    link that is cut, and last the pools of transponders.
     """
 
     optical: OpticalGraph
@@ -47,19 +48,19 @@ class LineOption(NamedTuple):
     pair_price: float  # without the lease
 
 
-class RelaxedPiece(NamedTuple):
-    """The fiber between two neighbouring sites at which light may end."""
+class Installed(NamedTuple):
+    """What a logical link can reuse."""
 
-    options: list[LineOption]
-    equipped_pairs: int = 0  # the most pairs for which anything on it is installed or leased
-    most_reused: float = 0.0  # no more than this is saved by all that
-    roadm_price: float = 0.0  # what a ROADM at its far end adds, if that is inside the link
+    pairs: int  # the most for which anything on it is installed or leased
+    value: float  # no more than this is saved by all that
 
 
 class RelaxedLink(NamedTuple):
     sites: LineSites
     cuts: list[int]  # the positions among its sites at which light may end
-    pieces: list[RelaxedPiece]
+    options: list[list[LineOption]]  # for each of the pieces that this makes
+    roadm_prices: list[float]  # by cut: what it adds to the price of a pair to end light there
+    installed: Installed
 
 
 def join_links(
@@ -67,81 +68,51 @@ def join_links(
 ) -> tuple[RelaxedNetwork, EdgeMap]:
     """Return the network of these links, and the map whose edges are their pieces."""
     catalog = topology.network.catalog
-    edges = EdgeMap(
-        topology, catalog, [link.sites for link in links], [link.cuts for link in links]
-    )
-    pieces = [piece for link in links for piece in link.pieces]
-    piece_of_edge: list[int] = []
-    noises: list[float] = []
-    pair_prices: list[float] = []
-    builds: list[float] = []
-    installed_value: list[float] = []
-    for number, (lease, build) in enumerate(_fiber_charges(edges)):
-        piece = pieces[number]
-        for option in piece.options:
-            piece_of_edge.append(number)
-            noises.append(option.noise)
-            pair_prices.append(option.pair_price + lease)
-            builds.append(build)
-        dearest_pair = max(option.pair_price for option in piece.options) + lease
-        installed_value.append(min(piece.equipped_pairs * dearest_pair, piece.most_reused))
+    link_sites = [link.sites for link in links]
+    edges = EdgeMap(topology, catalog, link_sites, [link.cuts for link in links])
+    options_by_piece = [options for link in links for options in link.options]
+    piece = np.repeat(np.arange(edges.edge_count), [len(options) for options in options_by_piece])
+    noises, line_prices = np.array([*chain.from_iterable(options_by_piece)], float).T
+    leases, builds = np.array([*_fiber_charges(edges)], float)[piece].T
+    pair_prices = line_prices + leases
+    link_of_edge = np.array(edges.link_of_edge)[piece]
+
+    dearest = np.maximum.reduceat(pair_prices, first_edges(piece))
+    equipped_pairs, most_reused = np.array([link.installed for link in links], float).T
+    line_values = np.minimum(equipped_pairs * np.bincount(edges.link_of_edge, dearest), most_reused)
+
+    # The sites inside links follow the junctions, in the order of the links.
+    at_junctions = np.zeros(len(topology.junctions), np.int64)
+    inside = np.repeat(np.arange(len(links)), [len(link.cuts) for link in links])
+    roadm_prices = [price for link in links for price in link.roadm_prices]
+    with_cuts, roadm_facility = np.unique(inside, return_inverse=True)
+    first_pool = len(links) + len(with_cuts)
 
     site_count = len(edges.stops)
-    link_of_site = np.zeros(site_count, np.int64)
-    roadm_prices = np.zeros(site_count)
-    roadm_facility = np.zeros(site_count, np.int64)
-    for link, numbers in enumerate(edges.edges_of_link):
-        inner_sites = [edges.ends[number][1] for number in numbers[:-1]]
-        link_of_site[inner_sites] = link
-        roadm_prices[inner_sites] = [pieces[number].roadm_price for number in numbers[:-1]]
-        if roadm_prices[inner_sites].any():
-            roadm_facility[inner_sites] = len(installed_value)
-            installed_value.append(0.0)
-
-    first_pool = len(installed_value)
-    transponder_price = float(catalog.transponder_price)
-    for stop in edges.stops:
-        installed_value.append(transponder_price * stock.count("coherent_transponder", stop))
-    originals = np.array(piece_of_edge)
-    slot_prices = np.array(pair_prices) / catalog.slots_per_pair
-    fixed_charge = np.concatenate([np.add(pair_prices, builds), roadm_prices])
+    transponder_prices = np.full(site_count, float(catalog.transponder_price))
+    transponders = [stock.count("coherent_transponder", stop) for stop in edges.stops]
+    fixed_charge = np.concatenate([pair_prices + builds, at_junctions, roadm_prices])
     network = RelaxedNetwork(
-        optical=_with_parallel_edges(edges, originals),
-        lines=LineState(np.array(noises, float), np.full(site_count, MAY_END)),
-        piece=originals,
-        link=np.concatenate([np.array(edges.link_of_edge)[originals], link_of_site]),
-        facility=np.concatenate([originals, first_pool + np.arange(site_count)]),
-        unit_price=np.concatenate([slot_prices, np.full(site_count, transponder_price)]),
+        optical=_with_parallel_edges(edges, piece),
+        lines=LineState(noises.copy(), np.full(site_count, MAY_END)),
+        piece=piece,
+        link=np.concatenate([link_of_edge, at_junctions, inside]),
+        facility=np.concatenate([link_of_edge, first_pool + np.arange(site_count)]),
+        unit_price=np.concatenate([pair_prices / catalog.slots_per_pair, transponder_prices]),
         fixed_charge=fixed_charge,
         shared_charge=fixed_charge,
-        charged_to=np.concatenate([originals, roadm_facility]),
-        installed_value=np.array(installed_value, float),
+        charged_to=np.concatenate([link_of_edge, at_junctions, len(links) + roadm_facility]),
+        installed_value=np.concatenate(
+            [line_values, np.zeros(len(with_cuts)), transponder_prices * transponders]
+        ),
         first_pool=first_pool,
     )
     return network, edges
 
 
-def pooled_by_link(network: RelaxedNetwork) -> tuple[RelaxedNetwork, Ints]:
-    """Merge the pieces of each logical link into one facility, and its pools into another.
-
-    That relaxes the network further, and leaves far fewer dual variables. Also return the new
-    number of each facility.
-    """
-    edge_count = len(network.piece)
-    first_inner_site = edge_count + network.optical.junctions
-    leader = np.arange(len(network.installed_value))
-    for resources in (slice(edge_count), slice(first_inner_site, None)):
-        facilities = network.facility[resources]
-        _, first, group = np.unique(network.link[resources], return_index=True, return_inverse=True)
-        leader[facilities] = facilities[first][group]
-    merged = np.unique(leader, return_inverse=True)[1]
-    pooled = network._replace(
-        facility=merged[network.facility],
-        charged_to=merged[network.charged_to],
-        installed_value=np.bincount(merged, network.installed_value).astype(float),
-        first_pool=int(merged[network.first_pool]),
-    )
-    return pooled, merged
+def first_edges(piece: Ints) -> Ints:
+    """Return the first of the parallel edges of each piece, given the piece of each edge."""
+    return np.flatnonzero(np.diff(piece, prepend=-1))
 
 
 def _with_parallel_edges(edges: EdgeMap, originals: Ints) -> OpticalGraph:
