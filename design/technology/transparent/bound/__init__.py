@@ -6,14 +6,15 @@ in Column Generation" (2005).
 
 Symbols:
 
-    a         a facility: the fiber of one edge, or the transponders at one site
+    a         a facility: the pairs of a link, the ROADMs inside it, or a pool of transponders
     c         a commodity: the demands between two nodes
     R_c       the routes that c may take, each a working path with its backup
-    k         a cost constraint of a facility. There is one for each failure, and on an edge one
-              for each commodity too
+    k         a cost constraint of a facility. There is one for each failure, and one for each
+              commodity unless it is a pool
     s[r,a,k]  what route r spends on facility a. For a failure k, that is the price of the slots or
-              transponders that r uses after k. For a commodity k, it is the fixed charge of the
-              edge, one whole pair and its build, if r is k's own route and crosses a
+              transponders that r uses after k. For a commodity k, it is nothing unless r is k's
+              own route, and then a fixed charge: one whole pair and the build of what r crosses, or
+              the degrees of the ROADMs at which r is regenerated
     I_a       the value of what is installed at a
 
 With route r(c) for each commodity, a facility costs at least 0, and at least each of
@@ -29,8 +30,13 @@ costs at least that weighted sum of them, so every design costs at least
 
 This holds for any such y, so no solver's tolerance enters the bound.
 
-- `relaxed_network` and `commodities` relax the choice of huts, ROADMs and trunks.
+- `relaxed_network` and `commodities` relax the choice of huts, ROADMs and trunks, and `zones` pools
+  neighbouring sites.
 - `constraints` has s and price(r, y), and `master` finds a good y over a pool of routes.
 - `pricing` finds cheap routes for the pool by `heuristics`, and each minimum by a `proof`.
-- `relaxation` runs them in turn.
+- `column_generation` runs them in turn.
+
+There are two ways in. `relaxation` bounds the designs over one backbone, whose links all lie
+`between_roadms`. `over_sites` bounds those over any. It routes over `open_fiber`, whose
+`open_links` share out the noise and the price of `spans`. It has a second bound in `first_pairs`.
 """

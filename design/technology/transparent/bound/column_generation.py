@@ -5,7 +5,7 @@ Once the master has nearly converged, each commodity's least price is proven, wh
 """
 
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
-from itertools import count
+from itertools import count, takewhile
 
 import numpy as np
 
@@ -44,6 +44,7 @@ _FINAL_GAP = 0.002  # once the proven bound is this near, stop
 _STAGE_GAP = 0.02  # or go on to smaller zones
 
 _MOST_ROUNDS = 60  # between two proofs
+_MOST_IDLE_PROOFS = 3  # in a row, that gain nothing
 _ROUNDS_IN_A_PROOF = 30  # in time, roughly
 _TIME_MARGIN = 1.2  # a proof is reckoned to take up to so many times as long as expected
 _FIRST_BRANCHES = 300
@@ -54,6 +55,7 @@ _MOST_PARALLEL_EDGES = 20
 # Rough times.
 _PARALLEL_EDGE_SECONDS = 5e-4  # of one more on every link, for each trunk and link
 _TERM_SECONDS = 6e-9  # of one term in a step of the master
+_ROUND_SECONDS = 5e-4  # of the rest of a round, however small
 
 Steps = Iterator[float]
 """Work that pauses after each short step, and yields the estimated seconds of that step."""
@@ -106,14 +108,21 @@ class ColumnGeneration:
         ]
         return max(float(self._least_prices[served].sum()) - self._installed_credit, 0.0)
 
-    def working_transponders(self) -> float:
-        """Return the least price of the transponders that are held at all times, stock or not."""
+    def working_transponders(self, clock: Clock) -> float:
+        """Return the least price of the transponders of working paths and of dedicated backups.
+
+        It gives no credit for those that are installed. If time runs out, it counts only some.
+        """
         network = self._network
         duals = np.zeros(self._master.mean_duals.shape)
         duals[network.first_pool :, 0] = 1.0
         of_pools = self._feasible_duals(duals)
-        least = [self._pricing.prove(of_pools, number, np.inf, 1) for number in self._unfixed]
-        return sum(price for price in least if price < np.inf)
+        total = 0.0
+        for commodity in takewhile(lambda _: clock.before(clock.end), self._unfixed):
+            least = self._pricing.prove(of_pools, commodity, np.inf, most_branches=1)
+            total += least if least < np.inf else 0.0
+            clock.spend(self._pricing.seconds_spent())
+        return total
 
     def warm_up(self) -> None:
         """Compile the kernels, by calling each once on next to nothing."""
@@ -151,6 +160,7 @@ class ColumnGeneration:
         """Take rounds and proofs in turn, for as long as there is time and something to gain."""
         rounds_since_proof = 0
         proven = 0.0
+        idle_proofs = 0
         prove_gap = _PROVE_GAP
         for round_number in count(1):
             seconds_before = self._seconds_left
@@ -181,7 +191,10 @@ class ColumnGeneration:
             to_gain = fractional_cost - max(proven, self.bound)
             if proven > proven_before:  # a few more such gains are all that can be hoped for
                 to_gain = min(to_gain, 4 * (proven - proven_before))
-            if to_gain <= final_gap * fractional_value:
+                idle_proofs = 0
+            else:
+                idle_proofs += 1
+            if to_gain <= final_gap * fractional_value or idle_proofs == _MOST_IDLE_PROOFS:
                 return
             if self._seconds_left <= _TIME_MARGIN * self._proof_seconds:
                 return
@@ -227,7 +240,7 @@ class ColumnGeneration:
         active = (master.flow > 0) | (is_cheap & (prices < np.inf))
         iterate(self._network, self._traffic, self._pool, master, active, _STEPS)
         terms = master.mean_duals.size + int(active.sum()) * self._pool.routes.shape[2] // 4
-        return float(_TERM_SECONDS * _STEPS * terms)
+        return float(_TERM_SECONDS * _STEPS * terms + _ROUND_SECONDS)
 
     def _price_new_routes(self, duals: DualVariables, least: Floats, round_number: int) -> Steps:
         """Vary one route of each commodity, and lower the `least` prices to those of new routes."""

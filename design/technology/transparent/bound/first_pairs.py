@@ -13,6 +13,7 @@ import numpy as np
 from design.arrays import Floats
 from design.milp.solvers import highs
 from design.milp.solvers.program import Builder, Terms
+from design.monitor import Monitor
 from design.problem.request import Request
 from design.technology.transparent.bound.between_roadms import extra_degree_price
 from design.technology.transparent.bound.open_fiber import OpenFiber
@@ -20,6 +21,7 @@ from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, 
 from design.topology.topology import Topology
 
 _MOST_FLOWS = 6000  # commodities times links, which HiGHS solves in well under a second
+_LEAST_SECONDS = 0.5
 _TOLERANCE = 1e-6  # of the solver
 
 
@@ -28,7 +30,7 @@ def first_pairs_bound(
     network: RelaxedNetwork,
     requests: Sequence[Request],
     installed_degrees: int,
-    seconds: float,
+    monitor: Monitor,
 ) -> float:
     """Return the least that lines for these requests cost, or 0 if that takes too long to find."""
     topology = fiber.topology
@@ -47,7 +49,7 @@ def first_pairs_bound(
     builder.constrain("degrees", degrees, ">", needed)
 
     solver = highs.load(builder.program())
-    solver.setOptionValue("time_limit", seconds)
+    solver.setOptionValue("time_limit", max(monitor.remaining, _LEAST_SECONDS))
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return 0.0

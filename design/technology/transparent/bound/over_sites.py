@@ -4,45 +4,42 @@ It is the greater of two. One adds up what the transponders alone and the lines 
 which is quick, and nearly all of the cost where traffic is light. The other is column generation.
 """
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from design.model import Design, Segment, Stop
+from design.model import Design
 from design.monitor import Monitor
+from design.problem.request import Request
 from design.search.clock import Clock
 from design.technology.transparent.bound.column_generation import (
     ColumnGeneration,
-    FixedPaths,
     affordable_options,
 )
 from design.technology.transparent.bound.commodities import Commodity, make_commodities
 from design.technology.transparent.bound.first_pairs import first_pairs_bound
+from design.technology.transparent.bound.kept_paths import kept_paths
 from design.technology.transparent.bound.open_fiber import OpenFiber, served_trunks
 from design.technology.transparent.bound.open_links import OpenLinks
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, join_links
+from design.technology.transparent.bound.rounding import ROUNDING, rounded_up
 from design.technology.transparent.optical_graph import EdgeMap
 from design.technology.transparent.problem import TrunkProblem
-from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.stock import Stock
-from design.technology.transparent.trunks import TrunkRequest
 from design.topology.failures import every_failure, is_asked
-from inventory.model import Network
 
 _MOST_PROVABLE_LINKS = 40  # of a working path. The proof cannot branch over a longer one
-_ROUNDING = 1e-7  # as a share of a bound
+_SECONDS_BETWEEN_LOOKS = 0.1  # at whether the bound is enough
 
 
-def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> float | None:
+def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> float:
     """Return a cost below which no design lies that serves what `best` serves, under any sites.
 
     It works until it has converged, is within the wanted gap of `best`, or has used up the work
     limit of the problem's options or the time of the monitor. It reports nothing to the monitor.
     """
-    options = problem.options
-    clock = Clock(options, monitor)
+    clock = Clock(problem.options, monitor)
     fiber = OpenFiber.of(problem)
     topology = fiber.topology
     trunks = served_trunks(fiber, problem, best)
@@ -54,13 +51,15 @@ def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> f
     network, edges = join_links(topology, links, problem.stock)
     network = _allowing_loops(network, edges)
 
-    fixed_paths = _fixed_paths(network, edges, trunks)
-    trunks = [trunk for n, trunk in enumerate(trunks) if n in fixed_paths or not trunk.kept]
-    fixed_paths = dict(enumerate(fixed_paths.values()))  # the kept trunks come first
-    requests = [trunk.request for trunk in trunks if not trunk.kept]
-    commodities = list(make_commodities(topology, trunks, requests, fixed_paths))
+    kept = [(t, paths) for t in trunks if t.kept and (paths := kept_paths(network, edges, t))]
+    new = [trunk for trunk in trunks if not trunk.kept]
+    fixed_paths = {number: paths for number, (_, paths) in enumerate(kept)}
+    trunks = [*(trunk for trunk, _ in kept), *new]
+    commodities = list(make_commodities(topology, trunks, [t.request for t in new], fixed_paths))
+    requests = [commodity.request for commodity in commodities if commodity.fixed_trunk is None]
+    seconds = clock.end - clock.now if _are_provable(requests) else 0.0
     with monitor.compiling():
-        generation = ColumnGeneration(network, edges, commodities, fixed_paths, clock.end)
+        generation = ColumnGeneration(network, edges, commodities, fixed_paths, seconds)
         generation.warm_up()
 
     installed = Counter[str]()
@@ -68,23 +67,23 @@ def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> f
         installed[unit.kind] += unit.quantity
     credit = installed["coherent_transponder"] * problem.network.catalog.transponder_price
     transponders = max(
-        generation.working_transponders() - credit,
+        generation.working_transponders(clock) - credit,
         _transponders_at_ends(edges, problem.stock, commodities),
     )
-    unfixed = [commodity.request for commodity in commodities if commodity.fixed_trunk is None]
-    seconds = max(monitor.remaining, 1.0)
-    bound = transponders + first_pairs_bound(
-        fiber, network, unfixed, installed["roadm_degree"], seconds
-    )
+    lines = first_pairs_bound(fiber, network, requests, installed["roadm_degree"], monitor)
+    bound = rounded_up(problem.network, transponders + lines)
 
-    enough = (1 - options.gap) * best.cost
-    is_provable = all(len(request.best.working) <= _MOST_PROVABLE_LINKS for request in unfixed)
-    while is_provable and not generation.done and clock.before(clock.end):
-        if _rounded_up(problem.network, bound) >= enough:
-            break
-        generation.work(clock, clock.now + 0.1)
-        bound = max(bound, generation.bound - credit)
-    return _rounded_up(problem.network, bound)
+    enough = (1 - problem.options.gap) * best.cost
+    while bound < enough and not generation.done and clock.before(clock.end):
+        generation.work(clock, clock.now + _SECONDS_BETWEEN_LOOKS)
+        bound = max(bound, rounded_up(problem.network, generation.bound - credit))
+    return bound
+
+
+def _are_provable(requests: Sequence[Request]) -> bool:
+    """Return whether the proof can get through the working paths of most of these requests."""
+    too_long = [r for r in requests if r.best.backup and len(r.best.working) > _MOST_PROVABLE_LINKS]
+    return 2 * len(too_long) <= len(requests)
 
 
 def _allowing_loops(network: RelaxedNetwork, edges: EdgeMap) -> RelaxedNetwork:
@@ -122,48 +121,6 @@ def _allowing_loops(network: RelaxedNetwork, edges: EdgeMap) -> RelaxedNetwork:
     )
 
 
-def _fixed_paths(
-    network: RelaxedNetwork, edges: EdgeMap, trunks: Sequence[TrunkRequest]
-) -> FixedPaths:
-    """Return the paths of each kept trunk, if the relaxed network has just one way to take them."""
-    modes = [mode.name for mode in edges.topology.network.catalog.modes]
-    _, first_edge, option_count = np.unique(network.piece, return_index=True, return_counts=True)
-
-    def hops_of(
-        origin: int, links: tuple[int, ...], segments: Sequence[Segment]
-    ) -> list[Hop] | None:
-        hops: list[Hop] = []
-        ahead = list(segments)
-        site = origin
-        start = edges.stops[origin].site
-        for piece in edges.edges_along(links, origin):
-            if not ahead or option_count[piece] > 1:
-                return None
-            site, _ = edges.cross(piece, site)
-            stop = edges.stops[site]
-            segment = ahead[0]
-            end = edges.topology.network.nodes_along(start, segment.links)
-            if segment.to_hut:
-                ends_here = stop == Stop(segment.to_hut, "hut", segment.links[-1])
-            else:
-                ends_here = stop.site_kind == "node" and stop.site == end[-1]
-            hops.append((int(first_edge[piece]), modes.index(segment.mode), ends_here))
-            if ends_here:
-                start = end[-2 if segment.to_hut else -1]
-                del ahead[0]
-        return None if ahead else hops
-
-    paths = {}
-    for number, trunk in enumerate(trunks):
-        if trunk.kept and trunk.baseline:
-            request = trunk.request
-            working = hops_of(request.origin, request.best.working, trunk.baseline.working)
-            backup = hops_of(request.origin, request.best.backup, trunk.baseline.backup)
-            if working and backup is not None:
-                paths[number] = working, backup
-    return paths
-
-
 def _transponders_at_ends(edges: EdgeMap, stock: Stock, commodities: Sequence[Commodity]) -> float:
     """Return the price of the whole transponders that the ends of the commodities lack."""
     needed = np.zeros(len(edges.stops))
@@ -173,17 +130,5 @@ def _transponders_at_ends(edges: EdgeMap, stock: Stock, commodities: Sequence[Co
         fewest = min(filter(None, commodity.carriers), default=0.0)
         needed[[request.origin, request.destination]] += paths * fewest
     installed = [stock.count("coherent_transponder", stop) for stop in edges.stops]
-    lacking = np.maximum(np.ceil(needed * (1 - _ROUNDING)) - installed, 0).sum()
+    lacking = np.maximum(np.ceil(needed * (1 - ROUNDING)) - installed, 0).sum()
     return float(lacking) * edges.topology.network.catalog.transponder_price
-
-
-def _rounded_up(network: Network, bound: float) -> float:
-    """Return the least cost from a bound on that the prices can add up to, if they are whole."""
-    catalog = network.catalog
-    prices = [catalog.transponder_price, catalog.roadm_degree_price, catalog.line_amplifier_price]
-    for link in network.links.values():
-        prices += link.pair_price or 0, link.build_price or 0
-    if any(price % 1 for price in prices) or not any(prices):
-        return bound
-    step = math.gcd(*map(int, prices))
-    return float(math.ceil(bound * (1 - _ROUNDING) / step) * step)

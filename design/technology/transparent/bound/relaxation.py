@@ -1,5 +1,7 @@
 """The bound on the designs that have a ROADM at every junction of one backbone."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from design.technology.transparent.bound.between_roadms import relax_between_roadms
@@ -10,6 +12,7 @@ from design.technology.transparent.bound.column_generation import (
 )
 from design.technology.transparent.bound.commodities import make_commodities
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, join_links
+from design.technology.transparent.bound.rounding import rounded_up
 from design.technology.transparent.lines import LineSites
 from design.technology.transparent.search.chain import TrunkChain, TrunkSnapshot
 from design.technology.transparent.search.hops import Hop
@@ -41,6 +44,10 @@ class TransparentRelaxation(ColumnGeneration):
         requests = problem.demand_problem.requests
         commodities = list(make_commodities(topology, problem.trunks, requests, fixed_paths))
         super().__init__(network, edges, commodities, fixed_paths, seconds)
+        self._inventory = problem.network
+
+    def bound_without(self, short: Collection[str]) -> float:
+        return rounded_up(self._inventory, super().bound_without(short))
 
 
 def _fixed_paths(chain: TrunkChain, design: TrunkSnapshot, network: RelaxedNetwork) -> FixedPaths:

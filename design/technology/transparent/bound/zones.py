@@ -1,8 +1,8 @@
 """Pools the transponders of neighbouring sites, so that the bound has fewer duals to settle.
 
-Where a link has a town every few dozen km, a backup can be regenerated in countless ways. Until the
-duals of every town are right, one of those ways is nearly free, and the bound is poor. A shared pool
-needs no more transponders than its sites do apart, so the bound still holds, and it loses little.
+Where a link has a town every few dozen km, a backup can be regenerated in countless ways. Until
+the duals of every town are right, one of those ways is nearly free, and the bound is poor. A shared
+pool needs no more transponders than its sites do apart, so the bound still holds. It loses little.
 """
 
 import networkx as nx

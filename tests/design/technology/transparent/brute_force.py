@@ -17,7 +17,7 @@ from design.technology.transparent.lines import LineSites
 from design.technology.transparent.noise import noise_budget
 
 
-class _Carrier(NamedTuple):
+class Carrier(NamedTuple):
     links: tuple[int, ...]
     width: int
     lit_when_cut: frozenset[int]  # the links whose cut finds it in its slots
@@ -27,29 +27,29 @@ def least_cost(network, protection, below):
     """Or `below`, if no design costs less. Towns are the nodes without traffic, of two links."""
     ends = {end for d in network.demands.values() for end in (d.origin, d.destination)}
     towns = [node for node, degree in network.graph().degree if degree == 2 and node not in ends]
-    for passed in _subsets(towns):
+    for passed in subsets(towns):
         fiber = _Fiber(network, passed)
-        for trunks in _partitions(list(network.demands.values())):
+        for trunks in partitions(list(network.demands.values())):
             choices = [fiber.routes(trunk, protection) for trunk in trunks]
             below = fiber.least(choices, 0, np.ones(len(fiber.huts), bool), [], below)
     return below
 
 
-def _subsets(items):
+def subsets(items):
     return [own for size in range(len(items) + 1) for own in combinations(items, size)]
 
 
-def _partitions(demands):
+def partitions(demands):
     if not demands:
         yield []
         return
     first, ends = demands[0], {demands[0].origin, demands[0].destination}
-    for others in _subsets([d for d in demands[1:] if {d.origin, d.destination} == ends]):
-        for rest in _partitions([d for d in demands[1:] if d not in others]):
+    for others in subsets([d for d in demands[1:] if {d.origin, d.destination} == ends]):
+        for rest in partitions([d for d in demands[1:] if d not in others]):
             yield [(first, *others), *rest]
 
 
-def _fits(carriers, pairs, slots):
+def fits(carriers, pairs, slots):
     """Whether the carriers can all have slots, with so many fiber pairs on each link.
 
     Carriers can be pushed down until each begins at 0 or just above another. So the only first
@@ -124,7 +124,7 @@ class _Fiber:
     def _hut_choices(self, logical_link):
         sites, found = LineSites(self.network, logical_link), {}
         links = [self.network.links[name] for name in logical_link.links]
-        for huts in _subsets(range(1, sites.last)):
+        for huts in subsets(range(1, sites.last)):
             section = sites.section((0, *huts, sites.last))
             price = sites.line_design([section]).pair_price + sum(x.pair_price or 0 for x in links)
             found[price] = min(found.get(price, math.inf), section.noise)
@@ -147,7 +147,7 @@ class _Fiber:
 
     def _lit(self, nodes, logical_links, gbps):
         """Each choice of segments: what it takes by link and node, its huts and its carriers."""
-        for cuts in _subsets(range(1, len(logical_links))):
+        for cuts in subsets(range(1, len(logical_links))):
             segments = list(pairwise((0, *cuts, len(logical_links))))
             for modes in product(self.catalog.modes, repeat=len(segments)):
                 takes, works = np.zeros(len(self.logical_links) + len(self.nodes)), True
@@ -171,7 +171,7 @@ class _Fiber:
         always, routes = np.ones(len(every_link)), []
 
         def carriers(shapes, cuts):
-            return [_Carrier(*shape, frozenset(cuts)) for shape in shapes]
+            return [Carrier(*shape, frozenset(cuts)) for shape in shapes]
 
         if protection == "none":
             return [
@@ -210,7 +210,7 @@ class _Fiber:
         seen = set()
         while heap and heap[0][0] < below:
             cost, pairs = heapq.heappop(heap)
-            if _fits(carriers, pairs, self.catalog.slots_per_pair):
+            if fits(carriers, pairs, self.catalog.slots_per_pair):
                 return cost
             for link in np.flatnonzero(fewest):
                 more = (*pairs[:link], pairs[link] + 1, *pairs[link + 1 :])
