@@ -6,14 +6,14 @@ from itertools import combinations
 
 import networkx as nx
 
-from benchmarks.operators import INVENTORIES, OFDS
+from benchmarks.operators import INVENTORIES, PUBLIC
 from benchmarks.trials import example
 from inventory.importing.reading import read_network
 from inventory.model import Demand, Network
 
 PUBLISHED = {
-    "CORONET CONUS": OFDS.parent / "gnpy" / "CORONET_CONUS_Topology.json",
-    "Eletronet": OFDS / "eletronet.json",
+    "CORONET CONUS": PUBLIC / "gnpy" / "CORONET_CONUS_Topology.json",
+    "Eletronet": PUBLIC / "ofds" / "eletronet.json",
 }
 
 

@@ -1,8 +1,9 @@
-"""Fiber as operators publish it, and designs under limits: the second part of `make bench`."""
+"""Operators' fiber, leases, and designs under limits: the second part of `make bench`."""
 
 import argparse
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -13,35 +14,62 @@ from inventory.importing.reading import read_network
 from inventory.model import Network
 
 INVENTORIES = ROOT / "benchmarks" / "inventories"
-OFDS = ROOT.parent / "shared" / "public" / "ofds"
+PUBLIC = ROOT.parent / "shared" / "public"
+HUT_SPACING_KM = 80  # where the files give no huts
+# By the name of a case: its label, and its files among the public ones.
+OPERATORS = {
+    "eletronet": ("Eletronet", ("ofds/eletronet.json", "ofds/eletronet-demands.csv")),
+    "maine": ("Maine", ("maps/maine-cables.zip", "maps/maine-demands.csv")),
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Case:
-    """One row of the table."""
+    """One row of the table. Its network is read only if it is run."""
 
+    name: str  # for `--only`
     label: str
-    network: Network
-    max_stretch: float | None = None
+    read: Callable[[], Network]
+    options: DesignOptions = field(default_factory=DesignOptions)
 
 
 def cases() -> Iterator[Case]:
-    """Yield the problems. Eletronet is among them only where its files are at hand."""
+    """Yield the problems. The published ones are among them only where their files are at hand."""
+    for name in ("eu-towns", "eu-spurs"):
+        yield _bundled(name)
+    for name, (label, file_names) in OPERATORS.items():
+        files = [PUBLIC / file_name for file_name in file_names]
+        if all(file.exists() for file in files):
+            read = partial(_read, files, name, HUT_SPACING_KM)
+            yield Case(name, label, read)
+            transparent = DesignOptions(architecture="transparent")
+            yield Case(f"{name}-transparent", f"{label}, transparent", read, transparent)
+    name = "germany50-leased"
+    if (folder := PUBLIC / "sndlib" / name).is_dir():
+        read = partial(_read, [folder], name)
+        yield Case(name, f"`{name}`, unprotected", read, DesignOptions("none"))
+        label = f"`{name}`, unprotected, `--routing multi`"
+        yield Case(f"{name}-multi", label, read, DesignOptions("none", "multi"))
+    for name in ("na-leased", "na-limited"):
+        yield _bundled(name)
+    for name in ("na", "eu"):
+        label = f"`{name}`, stretch 1.5"
+        yield Case(f"{name}-stretch", label, partial(example, name), DesignOptions(max_stretch=1.5))
+    yield Case("eu-light", "`eu`, one wavelength a demand", _eu_with_light_traffic)
 
-    def bundled(name: str) -> Network:
-        return read_network(INVENTORIES / name, name).network
 
-    yield Case("`eu-towns`", bundled("eu-towns"))
-    yield Case("`eu-spurs`", bundled("eu-spurs"))
-    if (OFDS / "eletronet.json").exists():
-        files = [OFDS / "eletronet.json", OFDS / "eletronet-demands.csv"]
-        yield Case("Eletronet", read_network(files, "eletronet", hut_spacing_km=80).network)
+def _bundled(name: str) -> Case:
+    return Case(name, f"`{name}`", partial(_read, [INVENTORIES / name], name))
+
+
+def _read(files: list[Path], name: str, hut_spacing_km: float | None = None) -> Network:
+    return read_network(files, name, hut_spacing_km=hut_spacing_km).network
+
+
+def _eu_with_light_traffic() -> Network:
     eu = example("eu")
-    yield Case("`na-limited`", bundled("na-limited"))
-    yield Case("`na`, stretch 1.5", example("na"), max_stretch=1.5)
-    yield Case("`eu`, stretch 1.5", eu, max_stretch=1.5)
-    thin = {name: replace(d, wavelengths=1, gbps=None) for name, d in eu.demands.items()}
-    yield Case("`eu`, one wavelength a demand", replace(eu, demands=thin))
+    light = {name: replace(d, wavelengths=1, gbps=None) for name, d in eu.demands.items()}
+    return replace(eu, demands=light)
 
 
 def main() -> None:
@@ -50,33 +78,50 @@ def main() -> None:
     parser.add_argument(
         "--limits", type=float, nargs="+", default=[30], metavar="S", help="the longest counts"
     )
+    names = [case.name for case in cases()]
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=names,
+        metavar="CASE",
+        help=f"run just these, and leave the page alone: {', '.join(names)}",
+    )
     parser.add_argument("--page", type=Path, default=PAGE)
     flags = parser.parse_known_args()[0]  # `make bench` gives every part the same flags
     limit = max(flags.limits)
     rows = []
     for case in cases():
-        options = DesignOptions(time_limit=limit, max_stretch=case.max_stretch)
-        seeds = range(flags.seeds)
-        trials = [Trial(case.label, case.network, replace(options, seed=seed)) for seed in seeds]
-        rows.append(row(case, run_all(trials)))
+        if flags.only and case.name not in flags.only:
+            continue
+        network = case.read()
+        trials = [
+            Trial(case.label, network, replace(case.options, time_limit=limit, seed=seed))
+            for seed in range(flags.seeds)
+        ]
+        rows.append(row(case.label, run_all(trials)))
     headers = ["Problem", "Cost", "Gap", "On a bridge", "Seconds", "Peak MB"]
     note = (
-        f"Shared path protection, with a limit of {limit:g} s. Figures are from "
-        f"{of_seeds(flags.seeds)}. On a bridge counts the demands that must cross a link with no "
+        "Designs are opaque, with shared path protection, unless the row says otherwise. "
+        f"The limit is {limit:g} s, and figures are from {of_seeds(flags.seeds)}. "
+        "On a bridge counts the demands that must cross a link with no "
         "way round it, and so have a backup only for the rest of their route. Seconds include "
         f"Python's imports and verification. Every design was verified. Measured on {machine()}."
     )
     text = f"{table(headers, rows)}\n\n{note}"
     print(text)
-    write_section(flags.page, "operators", text)
+    if not flags.only:
+        write_section(flags.page, "operators", text)
 
 
-def row(case: Case, results: Sequence[Result]) -> list[str]:
+def row(label: str, results: Sequence[Result]) -> list[str]:
+    trial = results[0].trial
+    demands = len(trial.network.demands)
+    on_bridges = max(result.exposed for result in results)
     return [
-        case.label,
+        label,
         median_cost(results),
         median_gap(results),
-        f"{max(result.exposed for result in results)} of {len(case.network.demands)}",
+        f"{on_bridges} of {demands}" if trial.options.scheme.protects else "",
         f"{median(result.seconds for result in results):.1f}",
         f"{max(result.peak_mb for result in results):.0f}",
     ]

@@ -86,7 +86,9 @@ def median_cost(results: Sequence[Result]) -> str:
     """
     cost = f"{median_high(result.cost for result in results):,.0f}"
     without_backup = max(result.without_backup for result in results)
-    return f"{cost}, with no backup for {without_backup}" if without_backup else cost
+    if without_backup and results[0].trial.options.scheme.protects:
+        return f"{cost}, with no backup for {without_backup}"
+    return cost
 
 
 def median_gap(results: Sequence[Result]) -> str:

@@ -7,6 +7,7 @@ import pytest
 from benchmarks import operators, run, study, transparent
 from benchmarks.page import write_section
 from benchmarks.trials import Result, Trial
+from design.options import DesignOptions
 from fiberloom_common.errors import InputError
 from tests.support import make_network
 
@@ -68,11 +69,25 @@ def test_a_bound_above_another_seeds_cost_stops_the_benchmark():
 
 
 def test_a_cost_says_when_demands_went_without_a_backup():
-    case = operators.Case("x", NETWORK)
-    results = [result(99), replace(result(90), without_backup=2)]
-    assert operators.row(case, results[:1])[1] == "99"
-    assert operators.row(case, results)[1] == "99, with no backup for 2"
+    protected = result(99, trial=Trial("", NETWORK, DesignOptions()))
+    results = [protected, replace(protected, cost=90, without_backup=2)]
+    assert operators.row("x", results[:1])[1] == "99"
+    assert operators.row("x", results)[1] == "99, with no backup for 2"
     assert transparent.row("x", 110, results)[2] == "99, with no backup for 2"
+
+
+def test_an_unprotected_case_lacks_no_backup_and_counts_no_bridges():
+    cells = operators.row("x", [replace(result(99), without_backup=2, exposed=2)])
+    assert cells[1:4] == ["99", "1.0%", ""]
+
+
+def test_published_cases_are_run_only_where_their_files_are(monkeypatch, tmp_path):
+    monkeypatch.setattr(operators, "PUBLIC", tmp_path)
+    without = {case.name: case for case in operators.cases()}
+    (tmp_path / "sndlib" / "germany50-leased").mkdir(parents=True)
+    added = {case.name for case in operators.cases()} - without.keys()
+    assert added == {"germany50-leased", "germany50-leased-multi"}
+    assert all(link.pair_price for link in without["na-leased"].read().links.values())
 
 
 def test_a_run_without_a_bound_is_not_a_gap_of_zero():
