@@ -1,10 +1,11 @@
 """The designs under search, as the annealing chains that `design.search` cools and breeds."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Flags, Ints, Links
+from design.arrays import Flags, Floats, Ints, Links
 from design.paths.dijkstra import search
 from design.search.pool import RoutePool, read_pair
 from design.technology.opaque.problem import OpaqueProblem
@@ -12,12 +13,20 @@ from design.technology.opaque.search.link.anneal import DetourSettings, anneal
 from design.technology.opaque.search.link.demand_limits import refuse_breaches
 from design.technology.opaque.search.link.finder import make_finder, pool_of
 from design.technology.opaque.search.link.instance import LinkInstance
+from design.technology.opaque.search.link.loads import reprice
 from design.technology.opaque.search.link.shares import ItemPaths, ItemShares, in_wavelengths
 from design.technology.opaque.search.link.single_state import make_single_state
 from design.technology.opaque.search.link.split import anneal_split, make_split_state
 
 _ENTRIES = 8  # the paths that each item remembers
 _REGION_SHARE = 0.2, 0.6  # the least and the most of the nodes that a crossover takes
+
+
+class RingMoves(NamedTuple):
+    """The moves of one stage of a schedule, and the cost by which they are judged."""
+
+    detours: DetourSettings
+    table: Floats | None = None  # a rounded cost by [link, load], in place of the true one
 
 
 class SingleChain:
@@ -38,8 +47,19 @@ class SingleChain:
     def cost(self) -> float:
         return float(self._state.loads.accepted_cost.sum())
 
-    def anneal(self, moves: DetourSettings, hot: float, cold: float, seconds: float) -> None:
-        anneal(self._state, moves, hot, cold, seconds * 1e9)
+    @property
+    def loads(self) -> Ints:
+        """The wavelengths on each link, spare included."""
+        return self._state.loads.working + self._state.loads.spare
+
+    def anneal(self, moves: RingMoves, hot: float, cold: float, seconds: float) -> None:
+        instance, state = self._instance, self._state
+        if moves.table is not None:
+            rounded = instance.resources._replace(table=moves.table)
+            state = state._replace(instance=instance._replace(resources=rounded))
+            reprice(rounded, state.loads)
+        anneal(state, moves.detours, hot, cold, seconds * 1e9)
+        reprice(instance.resources, state.loads)
 
     def copy(self) -> "SingleChain":
         pool = _copy_pool(self._instance, self._pool)

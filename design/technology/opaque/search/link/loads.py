@@ -10,7 +10,7 @@ import numpy as np
 
 from design.arrays import Flags, Floats, Ints
 from design.technology.opaque.search.resources import Resources, failures_of, load_cost
-from fiberloom_common.kernels import folded, inline
+from fiberloom_common.kernels import folded, inline, lean_kernel
 
 _COUNT = -1  # where `touched_links` keeps its length
 
@@ -99,6 +99,14 @@ def settle(resources: Resources, loads: TrialLoads) -> float:
         cost = load_cost(resources.table, resources.rate, link, load)
         added += cost - loads.accepted_cost[link]
     return added
+
+
+@lean_kernel
+def reprice(resources: Resources, loads: TrialLoads) -> None:
+    """Take the accepted cost of every link from these resources' table. No move may be on trial."""
+    for link in range(len(loads.working)):
+        load = loads.working[link] + loads.spare[link]
+        loads.accepted_cost[link] = load_cost(resources.table, resources.rate, link, load)
 
 
 @folded

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from design.search.cooling import CoolingSchedule, CoolingStage
+from design.search.cooling import CoolingSchedule, CoolingStage, portion
 from design.technology.opaque.search.link.anneal import DetourSettings
-from design.technology.opaque.search.link.chains import SingleChain
+from design.technology.opaque.search.link.chains import RingMoves, SingleChain
 from design.technology.opaque.search.link.instance import LinkInstance
+from design.technology.opaque.search.steps import ROUNDED_SHARE, CostSteps
 
 # Temperatures, in units of `LinkInstance.hop_cost`.
 _HOT = 0.85
@@ -20,14 +21,23 @@ _DETOUR_SHARE = 0.55  # of the links, those whose detour is tried in a sweep
 _OPENING_ENDS = 0.08
 _COOLING_ENDS = 0.8
 
+# Where cost is lumpy, most coolings go through rounded costs. Their unit of temperature is drawn
+# from this range, in the price of a mean demand on a mean link at the links' rates.
+_ROUNDED_UNIT = 1.0, 2.5
+_MOST_ROUNDED_COOLINGS = 0.9  # a share, which it approaches as the steps grow
+
 
 class RingSchedules:
     """The cooling schedules for breeding. Cheap designs put their spare on a few rings."""
 
-    def __init__(self, instance: LinkInstance, rng: np.random.Generator) -> None:
+    def __init__(self, instance: LinkInstance, steps: CostSteps, rng: np.random.Generator) -> None:
         self._unit = instance.hop_cost
         self._rng = rng
         rate = instance.resources.rate
+        sizes = instance.wavelengths[len(rate) :]
+        self._steps = steps
+        self._hop_price = float(rate.mean() * sizes.mean()) if len(sizes) else 0.0
+        self._lumpiness = steps.lumpiness(self._hop_price) if self._hop_price else 0.0
         # What it costs to change a detour grows with its load, while a route's cost does not.
         demands_per_link = instance.mean_load * float(rate.mean()) / self._unit
         self._detour_heat = max(0.36 * demands_per_link, 2.0)
@@ -36,8 +46,8 @@ class RingSchedules:
 
     def descend(self, chain: SingleChain) -> None:
         """Improve a chain by a few cool sweeps, which take too little time to need a clock."""
-        detours = DetourSettings(share=1.0, heat=1.0)
-        chain.anneal(detours, _COOL * self._unit, _COLD * self._unit, self.child_seconds / 16)
+        moves = RingMoves(DetourSettings(share=1.0, heat=1.0))
+        chain.anneal(moves, _COOL * self._unit, _COLD * self._unit, self.child_seconds / 16)
 
     def melt(self) -> CoolingSchedule:
         """Return a schedule that is hot enough to forget the design, and find another."""
@@ -70,5 +80,23 @@ class RingSchedules:
             CoolingStage(DetourSettings(_DETOUR_SHARE, detour_heat), hot, _COOL, _COOLING_ENDS),
             CoolingStage(DetourSettings(_DETOUR_SHARE / 4, 1.0), 1.3 * _COOL, _COLD),
         )
-        unit = self._unit
-        return [stage._replace(hot=stage.hot * unit, cold=stage.cold * unit) for stage in stages]
+        if self._lumpiness and self._rng.random() < _MOST_ROUNDED_COOLINGS * self._lumpiness:
+            unit = min(self._rng.uniform(*_ROUNDED_UNIT) * self._hop_price, self._unit)
+            return self._sharpening(_as_costs(stages, unit))
+        return _as_costs(stages, self._unit)
+
+    def _sharpening(self, schedule: CoolingSchedule) -> CoolingSchedule:
+        """Return the same schedule, on rounded costs that come ever nearer to the true ones."""
+        tables = [*self._steps.ever_sharper, None]
+        starts = np.linspace(0, ROUNDED_SHARE, len(tables)).tolist()
+        stages = []
+        for table, start, end in zip(tables, starts, [*starts[1:], 1.0], strict=True):
+            for stage in portion(schedule, start, end):
+                ends = start + stage.ends * (end - start)
+                stages.append(stage._replace(moves=stage.moves._replace(table=table), ends=ends))
+        return stages
+
+
+def _as_costs(stages: CoolingSchedule, unit: float) -> CoolingSchedule:
+    """Return stages of `DetourSettings` as a chain takes them, with temperatures as costs."""
+    return [CoolingStage(RingMoves(s.moves), s.hot * unit, s.cold * unit, s.ends) for s in stages]

@@ -23,6 +23,7 @@ from design.technology.opaque.search.link.shares import (
     to_routing,
 )
 from design.technology.opaque.search.run import OpaqueRun
+from design.technology.opaque.search.steps import CostSteps
 
 _BOUND_SHARE = 0.7  # of the time, after which the relaxation gives up its thread
 _CLEARLY_CHEAPER = 0.97  # of the single-path cost: a split design below this will not be caught
@@ -62,11 +63,14 @@ class _LinkSearch:
         self._run = run
         self._instance = instance
         self._paths = paths
-        self._schedules = RingSchedules(instance, run.rng)
         self._epoch_seconds = max((len(paths) / _ITEMS_FOR_A_SECOND) ** 4, _LEAST_EPOCH_SECONDS)
 
         shares = carried_over(problem, start or Routing(), paths)
         given = single_chain(instance, paths, shares, run.rng)
+        kept = problem.kept_loads
+        most = problem.room.most - kept.dedicated  # the instance's costs start above those loads
+        steps = CostSteps(instance.resources.table, given.loads, kept.working, most)
+        self._schedules = RingSchedules(instance, steps, run.rng)
         descended = given.copy()
         self._schedules.descend(descended)
         self._single = min(given, descended, key=lambda chain: chain.cost)

@@ -1,7 +1,5 @@
 """How the path search heats and cools a design, and which moves it makes meanwhile."""
 
-from functools import cached_property
-
 import numpy as np
 
 from design.arrays import Floats
@@ -9,7 +7,7 @@ from design.search.cooling import CoolingSchedule, CoolingStage
 from design.technology.opaque.search.path.anneal import PathMoves
 from design.technology.opaque.search.path.chain import RuinMoves, StageMoves
 from design.technology.opaque.search.path.instance import PathInstance
-from design.technology.opaque.search.path.steps import CostSteps
+from design.technology.opaque.search.steps import ROUNDED_SHARE, CostSteps
 
 _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
 _NEW_PAIRS = 0.06  # the share of moves that try a new pair
@@ -19,18 +17,12 @@ _HOT, _COLD, _FROZEN = 0.2, 0.025, 1e-12
 _SPLIT_HOT, _SPLIT_COLD, _SPLIT_PRICE = 0.015, 0.0005, 0.015
 _NEAR_HOT, _NEAR_COLD, _MOVE_PRICE = 0.07, 0.005, 0.05
 
-# Cost is lumpy if a mean step is higher than this, in the same unit.
-_LEAST_LUMPINESS = 0.5
+# Where cost is lumpy.
 _MOST_RUIN_SHARE = 0.6  # of the time, which it approaches as the steps grow
-
-# A cycle on lumpy cost is in stages, with ever less rounding. All but the last have these ranges.
-_ROUNDED_STAGES = 8
-_SHARPNESS, _LINEAR_SHARE = (2.5, 30.0), (0.5, 0.0)
-_ROUNDED_SHARE = 0.88  # of the cycle. The rest is on the true cost
-_LUMPY_HOT, _LUMPY_COLD = 0.35, 0.06
+_RUIN_HOT, _RUIN_COLD = 0.4, 0.02  # the temperatures of ruin and recreate, in mean steps
+_LUMPY_HOT, _LUMPY_COLD = 0.35, 0.06  # those of single moves, in the same unit as `_HOT`
 _LUMPY_SPLIT_COOLING = 0.5  # a factor on those, since parts of demands are small
-_RUIN_HOT, _RUIN_COLD = 0.4, 0.05  # the temperatures of ruin and recreate, in mean steps
-_FIRST_WARM_STAGE = 3
+_FIRST_SPLIT_STAGE = 3  # splitting leaves out the hottest stages, so as to keep a good design
 
 
 class PathSchedules:
@@ -46,11 +38,8 @@ class PathSchedules:
         self._steps = steps
         self._new_pairs = 0.0 if closed else _NEW_PAIRS
         self.move_price = _MOVE_PRICE * self._unit  # of taking a demand off its baseline route
-        lumpiness = steps.mean_height / self._unit
-        self.is_lumpy = lumpiness > _LEAST_LUMPINESS
-        self._ruin_share = 0.0
-        if self.is_lumpy:
-            self._ruin_share = _MOST_RUIN_SHARE * (1 - _LEAST_LUMPINESS / lumpiness)
+        self._ruin_share = _MOST_RUIN_SHARE * steps.lumpiness(self._unit)
+        self.is_lumpy = self._ruin_share > 0
 
     def cycle(self, split: bool, heat: float) -> CoolingSchedule:
         """Return the schedule of one cycle, which starts at `heat` times the usual temperature."""
@@ -82,12 +71,12 @@ class PathSchedules:
         split = bool(moves.split_price)
         unit = self._unit * (_LUMPY_SPLIT_COOLING if split else 1.0)
         step = self._steps.mean_height
-        count = _ROUNDED_STAGES
+        count = len(self._steps.ever_sharper)
         temperatures = np.geomspace(heat * _LUMPY_HOT, _LUMPY_COLD, count + 2) * unit
         ruin_temperatures = np.geomspace(heat * _RUIN_HOT, _RUIN_COLD, count + 2) * step
-        tables: list[Floats | None] = [*self._rounded_tables, None]
-        first = _FIRST_WARM_STAGE if split else 0
-        ends = [*np.linspace(0, _ROUNDED_SHARE, count - first + 1)[1:].tolist(), _QUENCH]
+        tables: list[Floats | None] = [*self._steps.ever_sharper, None]
+        first = _FIRST_SPLIT_STAGE if split else 0
+        ends = [*np.linspace(0, ROUNDED_SHARE, count - first + 1)[1:].tolist(), _QUENCH]
         stages = []
         for number, end in enumerate(ends, first):
             hot, cold = temperatures[number : number + 2].tolist()
@@ -101,9 +90,3 @@ class PathSchedules:
 
     def _ruin_moves(self, heat: float) -> RuinMoves | None:
         return RuinMoves(self._ruin_share, heat, self._steps.foot) if self.is_lumpy else None
-
-    @cached_property
-    def _rounded_tables(self) -> list[Floats]:
-        sharpness = np.geomspace(*_SHARPNESS, _ROUNDED_STAGES)
-        linear_share = np.linspace(*_LINEAR_SHARE, _ROUNDED_STAGES)
-        return [self._steps.rounded(*shape) for shape in zip(sharpness, linear_share, strict=True)]

@@ -32,8 +32,8 @@ from design.technology.opaque.search.path.instance import (
 )
 from design.technology.opaque.search.path.relaxation import PathRelaxation
 from design.technology.opaque.search.path.schedules import PathSchedules
-from design.technology.opaque.search.path.steps import CostSteps
 from design.technology.opaque.search.run import OpaqueRun
+from design.technology.opaque.search.steps import CostSteps
 
 # Shares of the time.
 _CANDIDATES_SHARE = 0.75  # the most for finding candidates

@@ -15,8 +15,8 @@ from design.technology.opaque.search.path.chain import PathChain, snapshot
 from design.technology.opaque.search.path.instance import first_pool, make_instance
 from design.technology.opaque.search.path.schedules import PathSchedules
 from design.technology.opaque.search.path.solve import solve
-from design.technology.opaque.search.path.steps import CostSteps
 from design.technology.opaque.search.run import OpaqueRun
+from design.technology.opaque.search.steps import CostSteps
 from inventory.catalog import Catalog, Module
 from tests import brute_force
 from tests.design.engines import opaque_problem

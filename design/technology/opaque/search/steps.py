@@ -16,6 +16,12 @@ _TOLERANCE = 1e-6  # of a rise in cost: what is less above the next one is no st
 # Loads are looked at up to so many times the highest of the first design, and so many more.
 _LOAD_FACTOR, _LOAD_MARGIN = 4, 200
 _WIDEST_ROUNDING = 2.0  # in mean loads, so that light traffic still pays for most of a large module
+_LEAST_LUMPINESS = 0.5  # a mean step, in the price of a mean demand on a mean link
+
+# A cooling goes through so many rounded costs, from the first of these shapes to the second.
+_ROUNDINGS = 8
+_SHARPNESS, _LINEAR_SHARE = (2.5, 25.0), (0.6, 0.05)
+ROUNDED_SHARE = 0.88  # of the cooling. The rest is on the true cost
 
 
 class CostSteps:
@@ -41,6 +47,21 @@ class CostSteps:
         within_reach = loads <= first_loads[:, None] + self._mean_load
         # The mean over the links of the highest step that a design is likely to meet.
         self.mean_height = float(height.max(axis=1, where=within_reach, initial=0).mean())
+
+    def lumpiness(self, hop_price: float) -> float:
+        """Return how much the steps matter, from 0 to 1, to demands that pay so much for a link.
+
+        It is 0 where they are so low that moving one demand at a time gets over them.
+        """
+        least_height = _LEAST_LUMPINESS * hop_price
+        return 1 - least_height / self.mean_height if self.mean_height > least_height else 0.0
+
+    @cached_property
+    def ever_sharper(self) -> list[Floats]:
+        """The rounded costs of one cooling, each nearer to the true cost than the one before."""
+        sharpness = np.geomspace(*_SHARPNESS, _ROUNDINGS)
+        linear_share = np.linspace(*_LINEAR_SHARE, _ROUNDINGS)
+        return [self.rounded(*shape) for shape in zip(sharpness, linear_share, strict=True)]
 
     @cached_property
     def foot(self) -> Ints:
