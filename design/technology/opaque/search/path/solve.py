@@ -102,6 +102,7 @@ class _PathSearch:
         self._problem = problem
         self._instance = instance
         self._closed = problem.options.candidates is not None  # no new pairs may be made
+        self._has_installed = problem.topology.cost_model.installed_value > 0
         self._first_pool = first_pool(problem, instance, choices)
         self.is_brief = aim is Aim.IMPROVE and run.clock.end <= _BRIEF_RUN
         self._proofs_end = math.inf
@@ -282,11 +283,7 @@ class _PathSearch:
             promising = amount > 0
         rounding = snapshot(pool, amount)
         # In these cases a rounding can be a poor start: it is blind to installed modules, say.
-        half_start_from_best = (
-            split
-            or self._problem.topology.cost_model.installed_value > 0
-            or bool(self._problem.known_pairs)
-        )
+        half_start_from_best = split or self._has_installed or bool(self._problem.known_pairs)
         chains = self._chains[:count]
         for number, chain in enumerate(chains):
             if design is not None:
