@@ -41,9 +41,11 @@ _ACTIVE_MARGIN = 0.02  # above a commodity's cheapest route, within which others
 # Gaps, as shares of the value of the master's fractional design.
 _PROVE_GAP = 0.004  # once the bound over the pool is this near, prove it. It halves each time
 _FINAL_GAP = 0.002  # once the proven bound is this near, stop
-_STAGE_GAP = 0.02  # or go on to smaller zones
+_STAGE_GAP = 0.005  # or go on to smaller zones
 
 _MOST_ROUNDS = 60  # between two proofs
+_MOST_ROUNDS_IN_ZONES = 20  # where the routes that a proof finds are needed sooner
+_SMOOTHING = 0.8  # how much of the smoothed duals stays in each round
 _MOST_IDLE_PROOFS = 3  # in a row, that gain nothing
 _ROUNDS_IN_A_PROOF = 30  # in time, roughly
 _TIME_MARGIN = 1.2  # a proof is reckoned to take up to so many times as long as expected
@@ -135,6 +137,7 @@ class ColumnGeneration:
 
     def work(self, clock: Clock, until: float) -> None:
         """Go on raising the bound, until a moment or until it is `done`."""
+        self._seconds_left = min(self._seconds_left, clock.end - clock.now)
         while clock.before(until) and not self.done:
             began = clock.now
             step_seconds = next(self._steps, None)
@@ -152,21 +155,26 @@ class ColumnGeneration:
         for stage in self._stages:
             if stage is not self._network:
                 self._move_to(stage)
-            yield from self._settle(_FINAL_GAP if stage is self._stages[-1] else _STAGE_GAP)
+            if stage is self._stages[-1]:
+                yield from self._settle(_FINAL_GAP, _MOST_ROUNDS)
+            else:
+                yield from self._settle(_STAGE_GAP, _MOST_ROUNDS_IN_ZONES)
             if self._seconds_left <= _TIME_MARGIN * self._proof_seconds:
                 return
 
-    def _settle(self, final_gap: float) -> Steps:
+    def _settle(self, final_gap: float, most_rounds: int) -> Steps:
         """Take rounds and proofs in turn, for as long as there is time and something to gain."""
         rounds_since_proof = 0
         proven = 0.0
         idle_proofs = 0
+        smoothed = self._master.mean_duals.copy()
         prove_gap = _PROVE_GAP
         for round_number in count(1):
             seconds_before = self._seconds_left
             rounds_since_proof += 1
             yield self._iterate_master()
             duals = self._feasible_duals(self._master.mean_duals)
+            smoothed += (1 - _SMOOTHING) * (duals.of_constraint - smoothed)
             fractional_cost = self._fractional_cost()
             least_prices = self._make_room(duals).min(axis=1)
             yield from self._price_new_routes(duals, least_prices, round_number)
@@ -179,11 +187,13 @@ class ColumnGeneration:
             expected = self._proof_seconds or guess
             is_far_off = fractional_cost - pool_bound > prove_gap * fractional_value
             has_time = self._seconds_left > _TIME_MARGIN * expected
-            if is_far_off and has_time and rounds_since_proof < _MOST_ROUNDS:
+            if is_far_off and has_time and rounds_since_proof < most_rounds:
                 continue
 
             seconds_before = self._seconds_left
             proven_before = proven
+            if is_far_off:  # the duals still swing, and L is concave, so their mean proves more
+                duals = self._feasible_duals(smoothed)
             proven = max(proven, (yield from self._prove(duals)))
             self._proof_seconds = seconds_before - self._seconds_left
             rounds_since_proof = 0

@@ -34,7 +34,7 @@ def _with_zones(network: RelaxedNetwork, width_km: float) -> RelaxedNetwork:
     graph: nx.Graph[int] = nx.Graph()
     for (near, far), km in zip(optical.graph.ends.tolist(), optical.km.tolist(), strict=True):
         graph.add_edge(near, far, weight=km)
-    _, paths = nx.multi_source_dijkstra(graph, set(range(optical.junctions)), cutoff=width_km / 2)
+    paths = nx.multi_source_dijkstra_path(graph, set(range(optical.junctions)), width_km / 2)
     leader_of = {site: path[0] for site, path in paths.items()}
     for site in sorted(graph):
         if site not in leader_of:
