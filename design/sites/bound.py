@@ -42,7 +42,7 @@ class SiteBound:
         """Return whether a trial is within the wanted gap, and no other could serve more."""
         bound = self.of(trial)
         is_near = bound is not None and bound >= (1 - self._gap - 1e-8) * trial.design.cost
-        return is_near and (self._bound is not None or not any(trial.rank.service))
+        return is_near and (self._bound is not None or self._trials.serves_all(trial))
 
     def find(self, full: Engine[Any], allowed: float) -> None:
         """Bound the designs that serve what the best trial does, in so much of the clock's time.

@@ -31,8 +31,7 @@ def best_quote(trials: Trials) -> Trial | None:
     first = trials.broad(trials.quoted, frozenset(), live)
     if not first:
         return None
-    kept = first.engine.problem.kept
-    is_short = first.rank.breaks_limits or any(p.name not in kept for p in first.design.short)
+    is_short = not trials.serves_all(first)
     if not is_short and not first.design.cost:
         return first
     if is_short or len(trials.problem.topology.logical_links) <= _FEW_LOGICAL_LINKS:

@@ -10,7 +10,7 @@
 from dataclasses import replace
 from typing import Any
 
-from design.capacitated.service import serves_all, serves_no_less
+from design.capacitated.service import serves_no_less
 from design.engine import Aim, Engine
 from design.model import Outcome, Routing
 from design.monitor import Monitor
@@ -112,7 +112,7 @@ class _SiteSearch:
     def _should_end_light_everywhere(self) -> bool:
         """Return whether to try the full backbone, which shares most and so serves most."""
         best = self._trials.best
-        if best.rank.breaks_limits or not serves_all(self._trials.problem, best.routing):
+        if not self._trials.serves_all(best):
             return True
         if not self._going(self._clock.end):
             return False

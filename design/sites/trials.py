@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from design.capacitated.service import serves_all
 from design.capacitated.solve import solve
 from design.engine import Aim, Engine
 from design.fiber.logical_link import undirected
-from design.model import Design, Outcome, Path, Routing
+from design.model import DemandPlan, Design, Outcome, Path, Routing
 from design.monitor import Monitor, Progress
 from design.problem.problem import Problem
 from design.result.priced_routing import priced
@@ -84,6 +85,30 @@ class Trials:
     def best(self) -> Trial:
         """The best so far, and of equal ones the first."""
         return min(self.tried, key=lambda trial: trial.rank)
+
+    def serves_all(self, trial: Trial) -> bool:
+        """Return whether a trial gives each demand all that the full backbone could give it."""
+        problem, its_problem = self.problem, trial.engine.problem
+        return (
+            not trial.rank.breaks_limits
+            and serves_all(problem, trial.routing)
+            and its_problem.kept.keys() >= problem.kept.keys()
+            and its_problem.obstacles.keys() <= problem.obstacles.keys()
+            and not any(
+                plan.name not in its_problem.kept and self._might_do_better(plan)
+                for plan in trial.design.short
+            )
+        )
+
+    def _might_do_better(self, plan: DemandPlan) -> bool:
+        """Return whether a demand with link detours is exposed to a cut that has a way round."""
+        demand = self.problem.network.demands[plan.name]
+        if not self.problem.options.scheme_of(demand).has_detours or not plan.routes:
+            return False
+        working, backup = self.backbones.diverse_pair((demand.origin, demand.destination))
+        bridges = set(working).intersection(backup or working)
+        exposed = {item.name for item in plan.exposed if item.kind == "link"}
+        return plan.name not in self.problem.obstacles and not exposed <= bridges
 
     def broad(self, designer: Designer, sites: Sites, hint: Routing | None) -> Trial | None:
         """Design over many ways between these sites, and over those that the hint takes."""

@@ -31,4 +31,5 @@ def shifted(stock: OpaqueStock, equipment: Iterable[Placed], sign: int) -> Opaqu
         if item.link not in changed:
             changed[item.link] = stock[item.link].copy()
         changed[item.link][item.kind, item.size, item.site, item.site_kind] += sign * item.quantity
-    return {**stock, **changed} if changed else stock
+    # Without the kinds of which none is left, since any stock at all makes a system slow to price.
+    return {**stock, **{link: +units for link, units in changed.items()}} if changed else stock

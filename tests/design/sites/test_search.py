@@ -120,7 +120,7 @@ def test_light_passes_twenty_junctions_and_their_tiny_loops(architecture, cost, 
 
 def test_tiny_loops_are_protected_between_terminals_that_the_planner_asks_for():
     network = case("light-ends-at-every-branch")
-    design = designed(with_roles(network, **{n: "terminal" for n in network.nodes}))
+    design = designed(with_roles(network, **dict.fromkeys(network.nodes, "terminal")))
     assert design.demands[0].routes[0].backup
 
 
