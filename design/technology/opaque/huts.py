@@ -151,11 +151,10 @@ def cheapest_placement(
 
     The line must be one that can be lit.
     """
-    options = [
-        _cheapest_sections(reach, amplify_cost, regenerate_cost)
-        for reach in _useful_reaches(line, catalog)
-    ]
-    return _placement(line, catalog, min(options, key=lambda sections: sections.cost))
+    best = _Sections(math.inf)
+    for reach in _useful_reaches(line, catalog):
+        best = _cheapest_sections(reach, amplify_cost, regenerate_cost, best)
+    return _placement(line, catalog, best)
 
 
 def _useful_reaches(line: Line, catalog: Catalog) -> list[_ReachOnLine]:
@@ -273,30 +272,47 @@ def _cheapest_sections(
     reach: _ReachOnLine,
     amplify_cost: Sequence[float],
     regenerate_cost: Sequence[float],
+    to_beat: _Sections,
 ) -> _Sections:
-    """Return the cheapest sections over the whole line at one reach. If none, its cost is infinite.
+    """Return the cheapest sections over the whole line at one reach, or `to_beat` if none is less.
 
-    From each stop in turn it grows one more section, a span at a time.
+    From each stop in turn it grows one more section, a span at a time. Nothing is grown from a stop
+    if one further on is reached as cheaply, which keeps a line of many stops quick.
     """
     last_stop = len(reach.farthest) - 1
-    best = {0: _Sections(0.0)}  # by the stop where their last section ends
-    for start in range(last_stop):
-        if start not in best:
-            continue
+    best = {0: _Sections(0.0), last_stop: to_beat}  # by the stop where their last section ends
+
+    def worth_growing(by_stop: dict[int, _Sections]) -> dict[int, _Sections]:
+        """Keep those that are cheaper than any further on. Return them by rising stop and cost."""
+        kept = []
+        least_further_on = best[last_stop].cost - regenerate_cost[last_stop]
+        for stop in sorted(by_stop, reverse=True):
+            if by_stop[stop].cost < least_further_on and stop < last_stop:
+                least_further_on = by_stop[stop].cost
+                kept.append(stop)
+        return {stop: by_stop[stop] for stop in reversed(kept)}
+
+    start = -1
+    while starts := worth_growing({stop: one for stop, one in best.items() if stop > start}):
+        start = min(starts)
         frontier = {start: best[start]}  # by the stop where the next span begins
         cost_to_reach: dict[int, float] = {}  # by stop, with as many spans as so far, or fewer
         for _ in range(reach.max_spans):
             reached: dict[int, _Sections] = {}
+            covered = start  # by a span that begins at a cheaper stop
             for span_start, (cost, amplifiers, section_ends) in frontier.items():
-                for end in range(span_start + 1, reach.farthest[span_start] + 1):
-                    if end > reach.section_limit[start]:
-                        break
+                farthest = min(reach.farthest[span_start], reach.section_limit[start])
+                for end in range(max(span_start, covered) + 1, farthest + 1):
+                    if cost >= cost_to_reach.get(end, math.inf):
+                        continue
+                    cost_to_reach[end] = cost
                     regenerated = cost + regenerate_cost[end]
                     if end not in best or regenerated < best[end].cost:
                         best[end] = _Sections(regenerated, amplifiers, (*section_ends, end))
-                    if cost < cost_to_reach.get(end, math.inf):
-                        cost_to_reach[end] = cost
-                        amplified = cost + amplify_cost[end]
-                        reached[end] = _Sections(amplified, (*amplifiers, end), section_ends)
-            frontier = reached
-    return best.get(last_stop, _Sections(math.inf))
+                    amplified = cost + amplify_cost[end]
+                    reached[end] = _Sections(amplified, (*amplifiers, end), section_ends)
+                covered = max(covered, farthest)
+            frontier = worth_growing(reached)
+            if not frontier:
+                break
+    return best[last_stop]
