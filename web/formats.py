@@ -8,7 +8,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from availability.summary.wording import downtime_lines
+from availability.summary.wording import downtime_lines, left_out_of
 from design.live.succession import moves_in_words
 from design.options import DesignOptions, remarks
 from design.protection import SCHEMES
@@ -120,5 +120,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "reuses_installed": reuses_installed,
     "remarks": option_remarks,
     "downtime_lines": downtime_lines,
+    "left_out_of": left_out_of,
     "moves_in_words": moves_in_words,
 }

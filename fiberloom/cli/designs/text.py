@@ -8,6 +8,7 @@ from availability.summary.wording import (
     BY_THE_REPORT,
     EXPECTED,
     downtime_lines,
+    left_out_of,
     target_price_words,
 )
 from design.live.succession import moves_in_words
@@ -171,7 +172,9 @@ def _targets(design: Design) -> str | None:
     if not met:
         return None
     priced = f"; {words}" if (words := target_price_words(design)) else ""
-    return f"{sum(met):,} of {len(met):,} downtime targets are proven to be met{priced}"
+    caveat = left_out_of(demand for demand in design.demands if demand.target_met)
+    proven = ", ".join(filter(None, ["proven to be met", caveat]))
+    return f"{sum(met):,} of {len(met):,} downtime targets are {proven}{priced}"
 
 
 def _print_equipment(design: Design, figures: DesignFigures) -> None:
