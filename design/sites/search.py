@@ -29,7 +29,8 @@ _FOR_ONE_TRIAL = 0.08  # at most
 _FOR_ONE_ESTIMATE = 0.04
 
 _LEAST_TRIAL, _LEAST_ESTIMATE = 0.04, 0.1  # in seconds, or units of work
-_HOPELESS = 3  # times the best cost, at which a terminal at every junction is not worth a trial
+# The estimate for a terminal at every junction, as a multiple of that for the best sites so far.
+_UNLIKELY, _HOPELESS = 1.3, 3
 _MOST_VAIN_CHANGES = 16  # of one node each, to one choice
 _STAGE = "choosing where light ends"
 
@@ -102,21 +103,25 @@ class _SiteSearch:
         if not trials.tried or self._going():
             sites = self._proposer.best_sites(self._proposer.first_routes(), frozenset())
             trials.broad(self._searched, sites, start)
-        if self._should_end_light_everywhere():
-            everywhere = trials.broad(self._searched, backbones.everywhere, start)
+        self._try_extremes()
+
+    def _try_extremes(self) -> None:
+        """Try light passing every junction, and ending at every one: the likelier choice first."""
+        trials, start = self._trials, self._start
+        best = trials.best
+        # The full backbone shares the most, and so serves the most.
+        must_serve_more = not trials.serves_all(best)
+        if not must_serve_more and not self._going(self._clock.end):
+            return
+        ratio = self._proposer.cost_ratio_of_ending_everywhere(best.routing, best.sites)
+        if ratio > _UNLIKELY and not must_serve_more and frozenset() not in trials.broad_ones:
+            trials.broad(self._searched, frozenset(), start)
+        if must_serve_more or ratio <= _UNLIKELY or (ratio < _HOPELESS and self._going()):
+            everywhere = trials.broad(self._searched, self._backbones.everywhere, start)
             if everywhere and self._going():
                 self._follow_estimate(everywhere)
         if self._going() and frozenset() not in trials.broad_ones:
             trials.broad(self._searched, frozenset(), start)
-
-    def _should_end_light_everywhere(self) -> bool:
-        """Return whether to try the full backbone, which shares most and so serves most."""
-        best = self._trials.best
-        if not self._trials.serves_all(best):
-            return True
-        if not self._going(self._clock.end):
-            return False
-        return self._proposer.cost_ratio_of_ending_everywhere(best.routing, best.sites) < _HOPELESS
 
     def _settle(self) -> None:
         """Choose sites for the best routes, and routes between those sites, until neither gains."""
