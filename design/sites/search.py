@@ -80,10 +80,9 @@ class _SiteSearch:
             self._settle()
         return self._finish(may_widen=True)
 
-    def _going(self, until: float | None = None) -> bool:
+    def _going(self) -> bool:
         """Return whether there is time for another trial, and a gap to close."""
-        in_time = self._clock.before(self._trials_end if until is None else until)
-        return in_time and not self._bound.proves(self._trials.best)
+        return self._clock.before(self._trials_end) and not self._bound.proves(self._trials.best)
 
     def _searched(self, sites: Sites, engine: Engine[Any], hint: Routing | None) -> Trial:
         """Make a search that is just long enough to tell one backbone from another."""
@@ -106,17 +105,17 @@ class _SiteSearch:
         self._try_extremes()
 
     def _try_extremes(self) -> None:
-        """Try light passing every junction, and ending at every one: the likelier choice first."""
+        """Try light passing every junction, and ending at every one, unless that is hopeless."""
         trials, start = self._trials, self._start
         best = trials.best
         # The full backbone shares the most, and so serves the most.
         must_serve_more = not trials.serves_all(best)
-        if not must_serve_more and not self._going(self._clock.end):
+        if not must_serve_more and (self._monitor.stop.is_set() or self._bound.proves(best)):
             return
         ratio = self._proposer.cost_ratio_of_ending_everywhere(best.routing, best.sites)
         if ratio > _UNLIKELY and not must_serve_more and frozenset() not in trials.broad_ones:
             trials.broad(self._searched, frozenset(), start)
-        if must_serve_more or ratio <= _UNLIKELY or (ratio < _HOPELESS and self._going()):
+        if must_serve_more or ratio < _HOPELESS:
             everywhere = trials.broad(self._searched, self._backbones.everywhere, start)
             if everywhere and self._going():
                 self._follow_estimate(everywhere)
