@@ -15,6 +15,7 @@ from design.options import DesignOptions
 from design.technology.transparent import noise
 from design.technology.transparent.bound import zones
 from design.technology.transparent.bound.over_sites import bound_over_sites
+from design.technology.transparent.bound.rounding import rounded_up
 from design.technology.transparent.bound.spans import any_span, gap_shares
 from design.technology.transparent.engine import TransparentEngine
 from design.technology.transparent.line_system import TRANSPARENT_LINE
@@ -107,6 +108,13 @@ def test_a_line_with_loops_along_it_gets_its_optimum():
     links += [(f"on{n}", f"J{n}b", f"J{n + 1}a", 9) for n in range(9)]
     network = with_gbps(make_network(links, []), ("d", "AB", 400))
     assert bound_on(network, designed(network, transparent("none"))) == 2 * 1000 + 2 * 500
+
+
+@pytest.mark.parametrize(
+    ("bound", "rounded"), [(2929.4, 3000), (3000 + 1e-9, 3000), (3000.5, 3100), (1e-11, 0)]
+)
+def test_a_bound_is_rounded_up_to_whole_prices_unless_only_rounding_error_is_over(bound, rounded):
+    assert rounded_up(make_network([("AB", "A", "B")], []), bound) == rounded
 
 
 def test_zones_raise_a_quick_bound_on_a_ring_with_many_towns(monkeypatch):

@@ -5,6 +5,7 @@ import math
 from inventory.model import Network
 
 ROUNDING = 1e-7  # the share by which a long sum of decimals may be too high
+_RESIDUE = 1e-3  # what may be left of two such sums that cancel, as with installed equipment
 
 
 def rounded_up(network: Network, bound: float) -> float:
@@ -16,4 +17,4 @@ def rounded_up(network: Network, bound: float) -> float:
     if any(price % 1 for price in prices) or not any(prices):
         return bound
     step = math.gcd(*map(int, prices))
-    return float(math.ceil(bound * (1 - ROUNDING) / step) * step)
+    return float(math.ceil((bound * (1 - ROUNDING) - _RESIDUE) / step) * step)
