@@ -5,6 +5,7 @@ is gone or no longer diverse is replaced, and the new one keeps the limits. A de
 path cannot stay is left to the optimiser.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -36,7 +37,7 @@ def repair_live_routes(maker: RequestMaker, live: Routing) -> KeptRoutes:
     topology = maker.topology
     kept = {}
     requests = []
-    warnings = []
+    moved: defaultdict[str, list[str]] = defaultdict(list)  # the demands, by cause
     built_without_backup = []
     for demand in topology.network.demands.values():
         routes = live.routes.get(demand.name)
@@ -56,7 +57,7 @@ def repair_live_routes(maker: RequestMaker, live: Routing) -> KeptRoutes:
                 request = request.unprotected()
         split = carry_over(topology, request, routes)
         if not split:
-            warnings.append(_why_moved(maker, request, routes))
+            moved[_why_moved(maker, request, routes)].append(demand.name)
             continue
         limited = maker.with_limits(request, demand)
         if limited.limited:
@@ -67,6 +68,12 @@ def repair_live_routes(maker: RequestMaker, live: Routing) -> KeptRoutes:
             if load
         )
         requests.append((limited, split))
+    warnings = [
+        f"Demand {names[0]} was moved, because {cause}."
+        if len(names) == 1
+        else f"{len(names):,} demands were moved ({listed(names)}), each because {cause}."
+        for cause, names in moved.items()
+    ]
     if built_without_backup:
         warnings.append(
             f"Kept without a backup, as built: {listed(built_without_backup)}. Part of the way can "
@@ -135,7 +142,7 @@ def fit_new_backups(maker: RequestMaker, live: Routing, kept: KeptRoutes) -> Kep
 
 
 def _why_moved(maker: RequestMaker, request: Request, routes: Sequence[Route]) -> str:
-    """Say why a live demand cannot keep its working path."""
+    """Say why a live demand cannot keep its working path, to follow the word `because`."""
     topology = maker.topology
     links = list(dict.fromkeys(link for route in routes for link in route.working))
     ends = request.origin, request.destination
@@ -147,7 +154,7 @@ def _why_moved(maker: RequestMaker, request: Request, routes: Sequence[Route]) -
         cause = "its live route can no longer be protected"
     else:
         cause = "light can no longer follow its live route from end to end"
-    return f"Demand {request.name} was moved, because {cause}."
+    return cause
 
 
 def _as_its_limits_allow(
