@@ -26,7 +26,9 @@ class Technology:
 
     name: str
     labels: Labels
-    line_system: LineSystem
+    equipment_kinds: tuple[EquipmentKind, ...]  # all that its designs buy and reuse
+    # Imports its optics, which commands that only list or show designs do not need.
+    load_line_system: Callable[[], LineSystem]
     # Imports the code that reads its designs, which those who only ask about fiber do not need.
     load_reporting: Callable[[], Reporting]
     allows_detours: bool  # whether traffic can be switched round one failed link
@@ -40,9 +42,9 @@ class Technology:
         return self.load_reporting()
 
     @property
-    def equipment_kinds(self) -> tuple[EquipmentKind, ...]:
-        """All the kinds of equipment that its designs buy and reuse."""
-        return self.line_system.equipment_kinds
+    def line_system(self) -> LineSystem:
+        """What its line equipment can light, and how much it puts on a fiber pair."""
+        return self.load_line_system()
 
     @property
     def protections(self) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from design.fiber.line_system import LineSystem
 from design.model import Routing
 from design.options import DesignOptions
 from design.technology.interface import Technology
@@ -10,8 +11,7 @@ from design.technology.opaque.labels import OPAQUE_LABELS
 from design.technology.opaque.line_system import OPAQUE_LINE
 from design.technology.reporting import Reporting
 from design.technology.transparent.labels import TRANSPARENT_LABELS
-from design.technology.transparent.line_system import TRANSPARENT_LINE
-from inventory.model import Network
+from inventory.model import COHERENT_KINDS, OPAQUE_KINDS, Network
 
 if TYPE_CHECKING:
     from design.engine import Engine
@@ -38,6 +38,12 @@ def _write_opaque_model(
     write_model(OpaqueEngine.for_network(network, options, pinned).problem, path)
 
 
+def _transparent_line_system() -> LineSystem:
+    from design.technology.transparent.line_system import TRANSPARENT_LINE
+
+    return TRANSPARENT_LINE
+
+
 def _transparent_reporting() -> Reporting:
     from design.technology.transparent.reports.reporting import TRANSPARENT_REPORTING
 
@@ -53,7 +59,8 @@ def _transparent_engine() -> "type[Engine[Any]]":
 OPAQUE = Technology(
     name="opaque",
     labels=OPAQUE_LABELS,
-    line_system=OPAQUE_LINE,
+    equipment_kinds=OPAQUE_KINDS,
+    load_line_system=lambda: OPAQUE_LINE,
     load_reporting=_opaque_reporting,
     allows_detours=True,
     load_engine=_opaque_engine,
@@ -62,7 +69,8 @@ OPAQUE = Technology(
 TRANSPARENT = Technology(
     name="transparent",
     labels=TRANSPARENT_LABELS,
-    line_system=TRANSPARENT_LINE,
+    equipment_kinds=COHERENT_KINDS,
+    load_line_system=_transparent_line_system,
     load_reporting=_transparent_reporting,
     allows_detours=False,
     load_engine=_transparent_engine,
