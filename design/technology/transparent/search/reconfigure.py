@@ -81,7 +81,7 @@ def reconfigure_link(
     _configure(instance, state, link, new_row)
     moves_roadms = table.quietest[new_row] != table.quietest[old_row]
     most = _MOST_DISPLACED_BY_ROADMS if moves_roadms else _MOST_DISPLACED
-    count_trunks(draft, 2 * len(pool.size))
+    count_trunks(draft, len(pool.size))
     moved = _list_displaced(instance, pool, state, link, most)
     accepted = False
     if moved != _IMPOSSIBLE:

@@ -18,12 +18,13 @@ _NEW_ROUTE_SHARE = 0.1  # of the moves of one trunk
 _FIRST_TRIM_SHARE = 0.45  # where no link has a choice of ROADMs. It is 0 where half of them have
 _LAST_TRIM_SHARE = 0.85
 # Emptying pairs gets the share of the work that the last pairs have of the cost, within these.
-_LEAST_RUIN_SHARE = 0.02
+_LEAST_RUIN_SHARE = 0.005
 _MOST_RUIN_SHARE = 0.65
 # Of the rest of the work. It rises by the share of the links that have a choice of ROADMs.
-_LEAST_RECONFIGURE_SHARE = 0.12
+_USUAL_RECONFIGURE_SHARE = 0.12
 _MOST_RECONFIGURE_SHARE = 0.55
 _UNSHARED_RECONFIGURE_SHARE = 0.25  # more if no trunk shares spare: routes then settle soon
+_MANY_PATHS = 40  # on a link. Beyond that, a change displaces too many to be worth the same share
 
 
 class TrunkCooling:
@@ -31,7 +32,8 @@ class TrunkCooling:
 
     def __init__(self, chain: TrunkChain) -> None:
         numbering = chain.numbering
-        catalog = numbering.problem.network.catalog
+        problem = numbering.problem
+        catalog = problem.network.catalog
         pair_price = float(numbering.pair_prices.mean())
         self._slot_price = pair_price / catalog.slots_per_pair or 1.0
         self._final_overload_price = max(chain.overload_price, self._slot_price)
@@ -46,7 +48,9 @@ class TrunkCooling:
         table = numbering.configurations
         first, last = table.quietest[[table.first_row[:-1], table.first_row[1:] - 1]]
         with_a_choice = float(np.mean(first != last))
-        share = _LEAST_RECONFIGURE_SHARE + with_a_choice
+        crossings = sum(len(path) for trunk in problem.trunks for path in trunk.request.first)
+        worth_trying = min(_MANY_PATHS * len(problem.configurations) / max(crossings, 1), 1.0)
+        share = _USUAL_RECONFIGURE_SHARE * worth_trying + with_a_choice
         share += _UNSHARED_RECONFIGURE_SHARE * (1 - float(numbering.traffic.shares_spare.mean()))
         self.reconfigure_share = min(share, _MOST_RECONFIGURE_SHARE)
         self._first_trim_share = _FIRST_TRIM_SHARE * max(1 - 2 * with_a_choice, 0)

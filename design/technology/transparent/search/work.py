@@ -10,10 +10,10 @@ from fiberloom_common.kernels import folded
 # These were fitted to measured times.
 _MOVE = 3.0  # drawing it, and what else does not depend on its size
 _NUMBER_OF_A_ROUTE = 0.016
-_NEED = 0.003  # one number of its shared resources, under one activating failure
+_NEED = 0.0005  # one number of its shared resources, under one activating failure
 _SCANS_TO_ENTER = 8  # a route, and to take one out
 _RESOURCE = 0.04
-_TRUNK = 0.1
+_TRUNK = 0.2
 
 
 @folded
