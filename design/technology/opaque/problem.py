@@ -61,4 +61,5 @@ class OpaqueProblem(Problem):
                 all_new = cost_model.load_costs_anew(link, most)
                 table[link] = np.maximum(all_new - cost_model.installed_value_on(names), 0)
                 table[link, 1:] += topology.price_to_build(unshared)
-        return np.where(np.arange(most + 1) > self.room.most[:, None], np.inf, table)
+        room = np.maximum(self.room.most, 0)  # a link that is allotted no pairs can still stay dark
+        return np.where(np.arange(most + 1) > room[:, None], np.inf, table)

@@ -14,19 +14,73 @@ from scipy import sparse
 
 from design.arrays import Flags, Floats, Ints, flag_rows
 from design.technology.opaque.problem import OpaqueProblem
+from design.technology.opaque.search.proof.regions import RegionSearch, separated
 from design.technology.opaque.search.proof.staircase import Staircases
 
-_MOST_CUTS = 2000
+_FIRST_REGIONS = 500
+_CUTS_AT_A_TIME = 30
+_LEAST_VIOLATION = 1e-3  # in lengths of its row
+_ENTRY_WORK, _CHECK_WORK = 1e-7, 2e-9  # seconds, to make an entry of a row and to check it
 _GROWTHS = 12  # of a region, from each node
 _MOST_SIZES = 4  # of module: the largest
 _NEIGHBOUR_BONUS = 1e6  # makes a region grow by a neighbour whenever it has one
 
 
-def rounded_cuts(
-    problem: OpaqueProblem, stairs: Staircases, rng: np.random.Generator
+class CutPool:
+    """The rounded cuts of many regions, as rows over the staircases' columns.
+
+    It starts with regions that few links leave, and seeks more where a solution leaves little room.
+    """
+
+    def __init__(
+        self, problem: OpaqueProblem, stairs: Staircases, rng: np.random.Generator
+    ) -> None:
+        self._problem = problem
+        self._stairs = stairs
+        self._regions = _regions(problem, rng)
+        self._search = RegionSearch(problem)
+        self.rows, self.least_sums = _rounded_cuts(problem, stairs, self._regions)
+        self._lengths = _lengths(self.rows)
+        self._work: float = _ENTRY_WORK * self.rows.nnz
+
+    def take_work(self) -> float:
+        """Return the estimated seconds that it has worked since the last call."""
+        work, self._work = self._work, 0.0
+        return work
+
+    def most_violated(self, values: Floats) -> Ints:
+        """Return the numbers of the rows that a solution breaks most, if it breaks any."""
+        worst = self._violated(values)
+        if len(worst):
+            return worst
+        stairs = self._stairs
+        links = len(self._problem.topology.logical_links)
+        room = np.bincount(stairs.link, values * (stairs.top - stairs.bottom), links)
+        regions, work = self._search.tight_regions(self._regions, room.astype(float))
+        rows, least_sums = _rounded_cuts(self._problem, stairs, regions)
+        self._regions = np.concatenate([self._regions, regions])
+        self.rows = sparse.vstack([self.rows, rows], "csr")
+        self.least_sums = np.concatenate([self.least_sums, least_sums])
+        self._lengths = np.concatenate([self._lengths, _lengths(rows)])
+        self._work += work + _ENTRY_WORK * rows.nnz
+        return self._violated(values)
+
+    def _violated(self, values: Floats) -> Ints:
+        self._work += _CHECK_WORK * self.rows.nnz
+        violation = (self.least_sums - self.rows @ values) / self._lengths
+        violated = np.flatnonzero(violation > _LEAST_VIOLATION)
+        return violated[np.argsort(-violation[violated], kind="stable")[:_CUTS_AT_A_TIME]]
+
+
+def _lengths(rows: sparse.csr_array) -> Floats:
+    return np.asarray(np.sqrt(rows.power(2).sum(axis=1)) + 1e-9)
+
+
+def _rounded_cuts(
+    problem: OpaqueProblem, stairs: Staircases, regions: Flags
 ) -> tuple[sparse.csr_array, Floats]:
-    """Return the cuts as rows over the staircases' columns, and the least that each sums to."""
-    link_sets, traffic = _link_sets(problem, _regions(problem, rng))
+    """Return the rows of these regions' cuts, and the least that each sums to."""
+    link_sets, traffic = _link_sets(problem, regions)
     link_count, column_count = link_sets.shape[1], len(stairs.top)
     integer_columns = np.flatnonzero(stairs.top)
     columns_of_link = sparse.csr_array(
@@ -76,13 +130,8 @@ def _regions(problem: OpaqueProblem, rng: np.random.Generator) -> Flags:
         newcomer = np.where(inside, -np.inf, score).argmax(axis=1)
         inside[np.arange(len(inside)), newcomer] = True
     regions = np.unique(np.concatenate(grown), axis=0)
-    leaving_links = _separated(regions, link_ends).sum(axis=1)
-    return np.asarray(regions[np.argsort(leaving_links, kind="stable")[:_MOST_CUTS]])
-
-
-def _separated(regions: Flags, ends: Ints) -> Flags:
-    """Return, by [region, pair of nodes], whether just one of the two is in the region."""
-    return np.asarray(regions[:, ends[:, 0]] != regions[:, ends[:, 1]])
+    leaving_links = separated(regions, link_ends).sum(axis=1)
+    return np.asarray(regions[np.argsort(leaving_links, kind="stable")[:_FIRST_REGIONS]])
 
 
 def _link_sets(problem: OpaqueProblem, regions: Flags) -> tuple[Flags, Ints]:
@@ -95,8 +144,8 @@ def _link_sets(problem: OpaqueProblem, regions: Flags) -> tuple[Flags, Ints]:
     requests = [*problem.requests, *problem.fixed_requests]
     ends = np.array([(r.origin, r.destination) for r in requests], np.int64).reshape(-1, 2)
     loads = np.array([request.load for request in requests], np.int64)
-    across = _separated(regions, topology.graph.ends)  # [region, link]
-    crossing_load = _separated(regions, ends) * loads  # [region, request]
+    across = separated(regions, topology.graph.ends)  # [region, link]
+    crossing_load = separated(regions, ends) * loads  # [region, request]
     kept_load = kept.working if problem.fixed_requests else kept.working + kept.dedicated
 
     # [request, link]: whether its wavelengths have another path while that link is cut.

@@ -23,7 +23,7 @@ from scipy import sparse
 from design.arrays import Floats
 from design.milp.solvers.highs import load
 from design.milp.solvers.stepwise import branch_in_steps
-from design.technology.opaque.search.proof.cuts import rounded_cuts
+from design.technology.opaque.search.proof.cuts import CutPool
 from design.technology.opaque.search.proof.prices import CostHull, LinkPrices, PriceRow
 from design.technology.opaque.search.proof.staircase import staircases
 from design.technology.opaque.search.run import OpaqueRun
@@ -31,8 +31,6 @@ from design.technology.opaque.search.run import OpaqueRun
 _CHEAPEST, _DEAREST = 0.5, 2.0  # the prices of a row, in rates
 _LEAST_RECORDS, _MOST_RECORDS = 3, 20  # of bounds by the relaxation, in the search for one row
 _LEAST_PRICE_VIOLATION = 1e-4  # of the network's worth, for a price row to be added
-_LEAST_CUT_VIOLATION = 1e-3  # in lengths of its row, for a rounded cut to be added
-_CUTS_AT_A_TIME = 30
 # Branching begins once so many price rows have closed less than this share of the gap.
 _STALLED_ROWS, _LEAST_GAIN = 10, 0.02
 _SOLUTIONS_CHECKED = 3  # after each branching: the cheapest
@@ -66,9 +64,7 @@ class LoadProgram:
         self._relaxation_steps = relaxation_steps
         self._best_cost = best_cost
         self._stairs = staircases(run.problem, table)
-        rng = np.random.default_rng(0)
-        self._cuts, self._cut_least_sums = rounded_cuts(run.problem, self._stairs, rng)
-        self._cut_lengths = np.sqrt(self._cuts.power(2).sum(axis=1)) + 1e-9
+        self._cuts = CutPool(run.problem, self._stairs, np.random.default_rng(0))
         self._linear = load(self._stairs.program)
         self._linear.setOptionValue("solve_relaxation", True)
         self._linear.setOptionValue("threads", 1)
@@ -76,7 +72,7 @@ class LoadProgram:
 
     def steps(self) -> Generator[float, None, None]:
         """Yield the estimated seconds of each step, until no row is found that the loads break."""
-        yield 1e-7 * self._cuts.nnz  # the making of the cuts
+        yield self._cuts.take_work()
         yield from self._tighten()
         added_row = True
         while added_row:
@@ -84,6 +80,7 @@ class LoadProgram:
             solutions = yield from self._branch()
             for values in solutions:
                 added_row |= self._add_violated_cuts(values)
+                yield self._cuts.take_work()
                 added_row |= yield from self._add_violated_prices(values)
 
     def _tighten(self) -> Generator[float, None, None]:
@@ -92,7 +89,7 @@ class LoadProgram:
         bounds: list[float] = []  # before each price row
         while True:
             linear.run()
-            yield 1e-3 + 2e-9 * self._cuts.nnz + 1e-7 * linear.getNumNz()
+            yield 1e-3 + self._cuts.take_work() + 1e-7 * linear.getNumNz()
             if linear.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return
             bound = linear.getObjectiveValue()
@@ -154,10 +151,8 @@ class LoadProgram:
 
     def _add_violated_cuts(self, values: Floats) -> bool:
         """Add the rounded cuts that a solution breaks most, and return whether there were any."""
-        violation = (self._cut_least_sums - self._cuts @ values) / self._cut_lengths
-        worst = np.argsort(-violation, kind="stable")[:_CUTS_AT_A_TIME]
-        worst = worst[violation[worst] > _LEAST_CUT_VIOLATION]
-        self._add_rows(self._cuts[worst], self._cut_least_sums[worst])
+        worst = self._cuts.most_violated(values)
+        self._add_rows(self._cuts.rows[worst], self._cuts.least_sums[worst])
         return len(worst) > 0
 
     def _add_rows(self, rows: sparse.csr_array, least_sums: Floats) -> None:
