@@ -23,7 +23,7 @@ from web.urls import page_and_api
 blueprint = Blueprint("designs", __name__)
 
 DESIGN = "/designs/<name:design>"
-_DOWNTIME_COLUMNS = ("expected_min", "minutes_per_year")
+_DOWNTIME_COLUMNS = ("at_most_min", "minutes_per_year")
 
 
 @page_and_api(blueprint, "/designs")
