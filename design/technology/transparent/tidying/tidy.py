@@ -18,16 +18,12 @@ _MOST_QUOTED_TRUNKS = 2  # so many beside live routes get just what a quote has 
 
 
 def tidied(
-    problem: Problem,
-    routing: Routing,
-    monitor: Monitor,
-    start: Routing | None,
-    light: Lighter | None = None,
+    problem: Problem, routing: Routing, monitor: Monitor, start: Routing | None, light: Lighter
 ) -> Routing:
     """Return the routing with shorter and more diverse paths, wherever they cost no more.
 
-    Kept trunks stay, and so do the paths that are as in `start`. Without
-    `light`, trunks move only within the pairs that are lit.
+    Kept trunks stay, and so do the paths that are as in `start`. `light` is needed to move
+    a trunk onto dark fiber.
     """
     new_trunks = len({node_pair(request) for request in problem.requests})
     if not routing.trunks or (problem.live.routes and new_trunks <= _MOST_QUOTED_TRUNKS):
@@ -40,7 +36,7 @@ def tidied(
 
 
 def _tidy(
-    problem: Problem, routing: Routing, start: Routing | None, light: Lighter | None, clock: Clock
+    problem: Problem, routing: Routing, start: Routing | None, light: Lighter, clock: Clock
 ) -> Routing:
     movable = list(_movable_trunks(problem, routing, start))
     if not movable:
@@ -50,7 +46,7 @@ def _tidy(
         pass
     routes = routes_of(problem.network, problem.options, tidier.trunks)
     routing = replace(routing, routes=routes, trunks=tuple(tidier.trunks))
-    if not light or not tidier.has_time:
+    if not tidier.has_time:
         return routing
     relighter = Relighter(problem, routing, light, clock)
     while relighter.tidy(movable):
