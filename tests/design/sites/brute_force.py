@@ -11,7 +11,7 @@ from itertools import combinations, compress, product
 from typing import NamedTuple
 
 from inventory.model import Link
-from tests.brute_force import lit_links, simple_paths, sites_along, system_cost
+from tests.brute_force import _failures, lit_links, simple_paths, sites_along, system_cost
 
 
 class Optimum(NamedTuple):
@@ -59,7 +59,9 @@ class Sites:
 
     def __init__(self, network, options, terminals):
         self.network, self.options = network, options
-        self.failures = _failures(network, options.survive)
+        alone = [Link((name,), x.source, x.target, 0) for name, x in network.links.items()]
+        broken = _failures(network, alone, options.survive)
+        self.failures = [frozenset(name for (name,) in links) for links in broken]
         self.runs, self.inner = {}, {}
         lit = lit_links(network)
         for a, b in combinations(sorted(terminals), 2):
@@ -225,16 +227,3 @@ class Sites:
     def _detours(self, run):
         ways = self.ways(self.runs[run].source, self.runs[run].target)
         return [way for way in ways if way.runs != (run,)]
-
-
-def _failures(network, survive):
-    """Each as the links that it breaks."""
-    links = network.links.values()
-    found = [{x.name} for x in links]
-    if "nodes" in survive:
-        found += [{x.name for x in links if node in (x.source, x.target)} for node in network.nodes]
-    if "srlgs" in survive:
-        groups = sorted({group for x in links for group in x.srlgs})
-        found += [{x.name for x in links if group in x.srlgs} for group in groups]
-        found += [{x.name for x in links if hut in [s.hut for s in x.huts]} for hut in network.huts]
-    return [broken for broken in dict.fromkeys(map(frozenset, found)) if broken]
