@@ -13,6 +13,7 @@ from inventory.model import Demand
 from inventory.report import listed
 from inventory.resilience.cuts import Cuts
 
+MOST_WARNINGS_OF_A_KIND = 3  # more are counted in one
 _UNLIGHTABLE_KM = 1e9  # so that a path with fewer links that cannot be lit is always the shorter
 
 
@@ -74,8 +75,18 @@ class Shortfalls:
     ) -> Iterator[str]:
         """Warn of the huts and groups that break both paths of these demands.
 
-        There is one warning for those that no route avoids, and one for all the others.
+        A few get a warning each. Of more, there is one for those that no route avoids, and one for
+        all the others.
         """
+        if len(exposed) > MOST_WARNINGS_OF_A_KIND:
+            yield from self._warnings_on(exposed, survive)
+        else:
+            for failure, demands in exposed.items():
+                yield from self._warnings_on({failure: demands}, survive)
+
+    def _warnings_on(
+        self, exposed: Mapping[Failure, list[Demand]], survive: Sequence[str]
+    ) -> Iterator[str]:
         flag = f"--survive {','.join(dict.fromkeys([*survive, 'srlgs']))}"
         unavoidable = {}
         avoidable = {}

@@ -7,14 +7,12 @@ from typing import NamedTuple
 from design.model import BreachKind, DemandPlan, LinkPlan, Route, Routing, Status
 from design.result.exposure import Exposures
 from design.result.latency import Lengths
-from design.result.shortfalls import Shortfalls
+from design.result.shortfalls import MOST_WARNINGS_OF_A_KIND, Shortfalls
 from design.topology.failures import Failure, is_asked
 from design.topology.route_limits import ROUNDING, LengthLimit, avoided_on
 from design.topology.topology import Topology
 from inventory.model import Demand
 from inventory.report import listed
-
-_MOST_CAUSES = 3  # that one warning gives in full
 
 
 class _Breach(NamedTuple):
@@ -87,14 +85,14 @@ class Judge:
     def _links_left_out(self) -> Iterator[str]:
         unlightable = self._survey.unlightable
         causes = list(dict.fromkeys(unlightable.values()))
-        if len(causes) > _MOST_CAUSES:
+        if len(causes) > MOST_WARNINGS_OF_A_KIND:
             yield (
                 f"Left out: {len(unlightable):,} links that cannot be lit, "
                 f"{listed(list(unlightable))}. For one, {causes[0]}. A check of the network gives "
                 "the cause for each."
             )
-        elif causes:
-            yield f"Left out: {'; '.join(causes)}."
+        else:
+            yield from (f"Left out: {cause}." for cause in causes)
 
     def _idle_systems_in_the_way(self) -> Iterator[str]:
         """Warn of links with more pairs equipped than they have, though the design's own fit."""

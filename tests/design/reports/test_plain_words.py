@@ -171,3 +171,11 @@ def test_warnings_of_one_kind_are_one():
     )
     assert risks.startswith("Each of 20 shared risks breaks both paths") and "15 more" in risks
     assert [one.name for one in design.demands[0].exposed] == ducts
+
+
+def test_a_few_shared_risks_get_a_warning_each():
+    warnings = designed(square(AB=["duct", "bridge"], AC=["duct", "bridge"])).warnings
+    assert [warning.split(",")[1] for warning in warnings] == [
+        " of shared-risk group duct",
+        " of shared-risk group bridge",
+    ]
