@@ -90,7 +90,7 @@ class Room:
         """
         shared = self.shared
         pairs = shared.new_pairs(load)
-        free = shared.left_free(pairs)
+        free = np.maximum(shared.left_free(pairs), 0)  # an overfull link has none to share out
         sharing = shared.crossing.any(axis=0) & ~closed
         fullest_first = [e for e in np.argsort(-load, kind="stable").tolist() if sharing[e]]
         for _ in range(_ALLOTTING_ROUNDS):
