@@ -48,6 +48,7 @@ class OpticalGraph(NamedTuple):
     junctions: int  # how many of the sites are junctions
     reach: Floats  # [mode, NOISE | KM | PMD]: the most that a segment may gather
     mode_slots: Ints  # by mode: the width of one carrier
+    passing_noise: Floats  # by site: what light that passes it gathers there. Only a bound has any
 
 
 class LineState(NamedTuple):
@@ -149,6 +150,7 @@ class EdgeMap:
             junctions=len(self.topology.junctions),
             reach=_reach_by_mode(catalog),
             mode_slots=np.array([mode.slots for mode in catalog.modes], np.int64),
+            passing_noise=np.zeros(len(self.stops)),
         )
 
 

@@ -3,7 +3,8 @@
 A system's noise and price are shared among the gaps that it crosses:
 
 - Each gap bears its least share of a span's noise, and of an amplifier's price.
-- A gap at a certain ROADM bears a degree, and half the noise of a booster.
+- A gap at a certain ROADM bears a degree.
+- A segment gathers the noise of a booster where it begins, and at each certain ROADM on its way.
 - Half a span's amplifier is paid by the equipment at each end of it. The degree of an optional
   ROADM can pay that much. That of a certain one is spent, and installed units are free, so the
   fiber near those bears no share of an amplifier.
@@ -29,10 +30,12 @@ from design.technology.transparent.bound.relaxed_network import (
     Installed,
     LineOption,
     RelaxedLink,
+    RelaxedNetwork,
 )
 from design.technology.transparent.bound.spans import any_span, gap_shares
 from design.technology.transparent.configurations import as_built, link_configurations
 from design.technology.transparent.lines import LineSites
+from design.technology.transparent.optical_graph import NOISE, EdgeMap
 from design.technology.transparent.stock import Stock
 
 
@@ -74,9 +77,16 @@ class OpenLinks:
         if not towns and self._fiber.roadms.issuperset(link.ends):  # it is one system, or dark
             configurations = link_configurations(self._survey, link, (), self._stock, self._live)
             is_live = bool(as_built(self._network, link, self._live))
-            return relax_between_roadms(
+            relaxed = relax_between_roadms(
                 self._survey, self._stock, sites, configurations, is_live, self._most_options
             )
+            if is_live or not relaxed.cuts:  # each piece is a section, so it has one booster
+                booster = self._limits.booster_noise
+                of_spans = [
+                    [option._replace(noise=option.noise - booster) for option in of_piece]
+                    for of_piece in relaxed.options
+                ]
+                return relaxed._replace(options=of_spans)
 
         cuts = list(inner)
         if len(towns) < len(cuts) and link.links[0] in self._always_crossed:
@@ -88,6 +98,17 @@ class OpenLinks:
         ]
         roadm_prices = [self._roadm_price(sites.stops[cut]) for cut in cuts]
         return RelaxedLink(sites, cuts, options, roadm_prices, self._installed(sites))
+
+    def with_boosters(self, network: RelaxedNetwork, edges: EdgeMap) -> RelaxedNetwork:
+        """Return the network of these links, with the noise that they leave to the ROADMs."""
+        booster = self._limits.booster_noise
+        reach = network.optical.reach.copy()
+        reach[:, NOISE] -= booster
+        is_certain = [s.site_kind == "node" and s.site in self._fiber.roadms for s in edges.stops]
+        optical = network.optical._replace(
+            reach=reach, passing_noise=booster * np.array(is_certain)
+        )
+        return network._replace(optical=optical)
 
     def _by_gap(self, sites: LineSites, towns: Sequence[int]) -> tuple[Floats, Floats]:
         """Return the noise and the price of a pair that each gap bears."""
@@ -107,7 +128,6 @@ class OpenLinks:
             prices[:] = 0.0
         for end in (0, -1):
             if sites.stops[end].site in fiber.roadms:
-                noises[end] += self._limits.booster_noise / 2
                 prices[end] += self._catalog.roadm_degree_price
         return noises, prices
 

@@ -49,7 +49,7 @@ def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> f
     open_links = OpenLinks(fiber, problem.stock, problem.live_systems, most_options)
     links = [open_links.relax(link) for link in topology.logical_links]
     network, edges = join_links(topology, links, problem.stock)
-    network = _allowing_loops(network, edges)
+    network = _allowing_loops(open_links.with_boosters(network, edges), edges)
 
     kept = [(t, paths) for t in trunks if t.kept and (paths := kept_paths(network, edges, t))]
     new = [trunk for trunk in trunks if not trunk.kept]

@@ -270,13 +270,14 @@ def _extend(
     """Queue the labels that carry a label's segment over one more edge."""
     graph = optical.graph
     mode = label.mode
+    noise_here = label.noise + (0.0 if label.edge == _NONE else optical.passing_noise[label.site])
     for arc in range(graph.first_arc[label.site], graph.first_arc[label.site + 1]):
         head = signed(graph.arc_head[arc])
         edge = signed(graph.arc_link[arc])
         if weights.least[edge] == np.inf or weights.closed_site[head] or head == query.start:
             continue
         cost = label.cost + weights.by_mode[edge, mode]
-        noise = label.noise + lines.noise[edge]
+        noise = noise_here + lines.noise[edge]
         km = label.km + optical.km[edge]
         pmd_ps2 = label.pmd_ps2 + optical.pmd_ps2[edge]
         path_km = label.path_km + optical.km[edge] if query.max_km < np.inf else 0.0
