@@ -8,14 +8,12 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import accumulate, pairwise
 
-from design.equipment import unit_price
 from design.fiber.logical_link import LogicalLink
 from design.fiber.survey import FiberSurvey
 from design.model import Stop, System
 from design.technology.transparent.huts import line_designs
 from design.technology.transparent.lines import LineDesign, LineSites, is_crossed, line_design_at
-from design.technology.transparent.stock import Stock, units_of_a_pair
-from design.topology.topology import Topology
+from design.technology.transparent.stock import Stock
 from inventory.model import EquipmentKind, Network
 
 LinkConfiguration = tuple[LineDesign, ...]
@@ -68,24 +66,6 @@ def as_built(
             if _is_lightable(network, design):
                 return (design,)
     return ()
-
-
-def pair_costs(topology: Topology, line_design: LineDesign, stock: Stock, most: int) -> list[float]:
-    """Return what must be bought to light 0 to `most` pairs, leases and builds included."""
-    network = topology.network
-    names = line_design.logical_link.links
-    items: list[tuple[int, float, int]] = []  # how many a pair takes, the price, how many exist
-    for (kind, stop), per_pair in units_of_a_pair(line_design).items():
-        items.append((per_pair, unit_price(network.catalog, kind), stock.count(kind, stop)))
-    for name in names:
-        lease = network.links[name].pair_price or 0
-        items.append((1, lease, topology.survey.lit_on(name).total()))
-
-    def purchases(pairs: int) -> float:
-        return sum(price * max(per_pair * pairs - owned, 0) for per_pair, price, owned in items)
-
-    build_price = topology.price_to_build(names)
-    return [0.0, *(build_price + purchases(pairs) for pairs in range(1, most + 1))]
 
 
 def _cheapest_to_quietest(
