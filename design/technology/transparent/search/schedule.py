@@ -15,13 +15,17 @@ _QUENCH = 0.98  # the share of a cycle after which only improvements are taken
 _HOT = 2.4
 _COLD = 0.06
 _NEW_ROUTE_SHARE = 0.1  # of the moves of one trunk
-_FIRST_TRIM_SHARE = 0.45  # where no link has a choice of ROADMs. It is 0 where half of them have
+# Trimming begins at this share if no trunk shares spare and no link has a choice of ROADMs. Either
+# makes routes depend on one another, and lowers it towards 0.
+_FIRST_TRIM_SHARE = 0.45
 _LAST_TRIM_SHARE = 0.85
-# Emptying pairs gets the share of the work that the last pairs have of the cost, within these.
+# Emptying pairs gets the share of the work that the last pairs have of the cost, less a share that
+# the other moves save as well, and within limits.
+_SAVED_ANYWAY = 0.05
 _LEAST_RUIN_SHARE = 0.005
 _MOST_RUIN_SHARE = 0.65
 # Of the rest of the work. It rises by the share of the links that have a choice of ROADMs.
-_USUAL_RECONFIGURE_SHARE = 0.12
+_USUAL_RECONFIGURE_SHARE = 0.09
 _MOST_RECONFIGURE_SHARE = 0.55
 _UNSHARED_RECONFIGURE_SHARE = 0.25  # more if no trunk shares spare: routes then settle soon
 _MANY_PATHS = 40  # on a link. Beyond that, a change displaces too many to be worth the same share
@@ -44,17 +48,19 @@ class TrunkCooling:
         carrier_price = catalog.transponder_price + share_of_pair * pair_price
         self._temperature_unit = math.sqrt(typical_carriers) * carrier_price or 1.0
 
-        self._ruin_share = min(max(chain.last_pairs_share, _LEAST_RUIN_SHARE), _MOST_RUIN_SHARE)
+        at_stake = chain.last_pairs_share - _SAVED_ANYWAY
+        self.ruin_share = min(max(at_stake, _LEAST_RUIN_SHARE), _MOST_RUIN_SHARE)
         table = numbering.configurations
         first, last = table.quietest[[table.first_row[:-1], table.first_row[1:] - 1]]
         with_a_choice = float(np.mean(first != last))
         crossings = sum(len(path) for trunk in problem.trunks for path in trunk.request.first)
         worth_trying = min(_MANY_PATHS * len(problem.configurations) / max(crossings, 1), 1.0)
         share = _USUAL_RECONFIGURE_SHARE * worth_trying + with_a_choice
-        share += _UNSHARED_RECONFIGURE_SHARE * (1 - float(numbering.traffic.shares_spare.mean()))
+        unshared = 1 - float(numbering.traffic.shares_spare.mean())
+        share += _UNSHARED_RECONFIGURE_SHARE * unshared
         self.reconfigure_share = min(share, _MOST_RECONFIGURE_SHARE)
-        self._first_trim_share = _FIRST_TRIM_SHARE * max(1 - 2 * with_a_choice, 0)
-        self._hot = _HOT * (1 - self._ruin_share) * (1 - self.reconfigure_share)
+        self._first_trim_share = _FIRST_TRIM_SHARE * unshared * max(1 - 2 * with_a_choice, 0)
+        self._hot = _HOT * (1 - self.ruin_share) * (1 - self.reconfigure_share)
 
     def schedule(self, heat: float = 1.0) -> CoolingSchedule:
         """Return a schedule that begins at `heat` times the usual temperature.
@@ -72,12 +78,12 @@ class TrunkCooling:
             progress = (stage + 1) / _STAGES
             coldness = max(progress, 1 - heat)
             moves = TrunkMoves(
-                reconfigure_share=self.reconfigure_share * (1 - self._ruin_share),
-                ruin_share=self._ruin_share,
+                reconfigure_share=self.reconfigure_share * (1 - self.ruin_share),
+                ruin_share=self.ruin_share,
                 new_route_share=_NEW_ROUTE_SHARE,
                 trim_share=self._first_trim_share + trim_rise * coldness**2,
                 # Where pairs are dear, they must be chosen while the design is still warm.
-                lumpiness=coldness ** (2 - 2 * self._ruin_share),
+                lumpiness=coldness ** (2 - 2 * self.ruin_share),
                 overload_price=self._slot_price * overload_growth ** (progress**3),
             )
             hot, cold = temperatures[stage : stage + 2].tolist()
