@@ -9,6 +9,7 @@ from design.engine import Aim, Engine
 from design.model import BoundScope, Design, Outcome, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
+from design.sites.moving import with_systems_moved
 from design.sites.quotes import quick_design
 from design.sites.search import search_sites
 from design.technology.registry import technology_of
@@ -53,10 +54,16 @@ def extend(network: Network, options: DesignOptions, live: Routing) -> Design:
     return quick_design(engine) or _optimise(engine, Monitor(options.seconds), live)
 
 
-def _optimise(engine: Engine[Any], monitor: Monitor, start: Routing | None) -> Design:
+def _optimise(full: Engine[Any], monitor: Monitor, start: Routing | None) -> Design:
     with time_kept_for_tidying(monitor):
-        engine, outcome = _search(engine, monitor, start)
-    design = engine.design_of(engine.tidied(outcome.routing, monitor, start), monitor)
+        engine, outcome = _search(full, monitor, start)
+    routing = engine.tidied(outcome.routing, monitor, start)
+    engine, routing = with_systems_moved(full, engine, routing, monitor, start)
+    design = engine.design_of(routing, monitor)
+    if outcome.bound_scope == "candidates" and (outcome.lower_bound or 0) > design.cost * (
+        1 + 1e-6
+    ):
+        outcome = replace(outcome, lower_bound=None)  # a system has left the ways that it is for
     warnings = [*design.warnings, *engine.problem.warnings, *outcome.warnings]
     bound = _final_bound(outcome, design.cost)
     scope = None if bound is None else outcome.bound_scope

@@ -53,11 +53,12 @@ def tidied_by(
     tidy_routing = tidy(Clock(options, part))
     if tidy_routing == routing:
         return routing
-    is_no_worse = _is_no_worse(priced(problem, tidy_routing), priced(problem, routing))
-    return tidy_routing if is_no_worse else routing
+    is_as_good = is_no_worse(priced(problem, tidy_routing), priced(problem, routing))
+    return tidy_routing if is_as_good else routing
 
 
-def _is_no_worse(after: PricedRouting, before: PricedRouting) -> bool:
+def is_no_worse(after: PricedRouting, before: PricedRouting) -> bool:
+    """Return whether a change of routes costs nothing, and takes nothing from any demand."""
     if after.design.cost > before.design.cost + COST_ROUNDING or (before.fits and not after.fits):
         return False
     plans = zip(after.design.demands, before.design.demands, strict=True)

@@ -187,7 +187,10 @@ class Topology:
 
     def risks(self, path: Iterable[int]) -> set[tuple[str, str]]:
         """Return every hut and risk group on a path, whether or not it is to be survived."""
-        names = [name for link in path for name in self.logical_links[link].links]
+        return self.risks_of(name for link in path for name in self.logical_links[link].links)
+
+    def risks_of(self, names: Iterable[str]) -> set[tuple[str, str]]:
+        """Return the same for links of the inventory."""
         links = [self.network.links[name] for name in names]
         groups = {("srlg", group) for link in links for group in link.srlgs}
         return groups | {("hut", stop.hut) for link in links for stop in link.huts}

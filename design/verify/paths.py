@@ -120,6 +120,16 @@ class Alternatives:
         avoided = frozenset(demand.avoid) - {demand.origin, demand.destination}
         return demand.destination in self._reachable(demand.origin, kind, name, avoided)
 
+    def has_diverse_pair(self, demand: Demand) -> bool:
+        """Return whether two paths surely join a demand's ends, and meet nowhere between them."""
+        inner_nodes = self._neighbours.keys() - {demand.origin, demand.destination}
+        first_links = [link for link, _ in self._neighbours[demand.origin]]
+        return (
+            bool(first_links)
+            and all(self.can_avoid(demand, "link", link) for link in first_links)
+            and all(self.can_avoid(demand, "node", node) for node in inner_nodes)
+        )
+
     def _search(self, start: str, kind: Element, name: str, avoided: frozenset[str]) -> set[str]:
         """Return the nodes that can be reached without this element and the `avoided` ones."""
         closed_links = avoided | {name} if kind == "link" else avoided

@@ -174,9 +174,16 @@ class RouteRules:
         shared_nodes = set(working_nodes).intersection(backup.nodes).difference(_ends(demand))
         if scheme.has_detours:  # as detours may, both paths may then be patched at one node
             shared_nodes -= self._passed_through
-        if links := self._avoidable(demand, "link", shared_links):
+        links = self._avoidable(demand, "link", shared_links)
+        nodes = self._avoidable(demand, "node", shared_nodes)
+        # Some ways through a splice cannot be lit. Then each of two things may be avoidable, though
+        # no pair of paths avoids both.
+        meet_at_splice = any(self._network.nodes[node].role == "splice" for node in nodes)
+        if meet_at_splice and not self._alternatives.has_diverse_pair(demand):
+            return
+        if links:
             yield f"its working and backup paths both use link {', '.join(links)}"
-        elif nodes := self._avoidable(demand, "node", shared_nodes):
+        elif nodes:
             yield f"its working and backup paths both pass node {', '.join(nodes)}"
 
     def _one_detour_faults(self, link: str, detour: Detour) -> Iterator[str]:

@@ -259,3 +259,15 @@ def test_a_design_is_not_called_the_best_if_a_terminal_on_a_spur_would_beat_it()
     best = optimum(network, design.options)
     assert "S" in best.terminals
     assert design.lower_bound <= best.cost <= design.cost
+
+
+@ARCHITECTURES
+def test_a_system_leaves_a_shared_duct_by_one_of_too_many_ways_to_list(architecture):
+    links = [("direct", "A", "B", 50, ["duct"]), ("first", "A", "J0", 1)]
+    for n in range(12):  # at each step, only the longest of five links is outside the duct
+        links += [(f"in{n}-{k}", f"J{n}", f"J{n + 1}", 1 + k / 10, ["duct"]) for k in range(4)]
+        links.append((f"out{n}", f"J{n}", f"J{n + 1}", 5))
+    links.append(("last", "J12", "B", 1))
+    demands = [("one", "A", "B", 1), ("two", "A", "B", 1)]
+    design = designed(make_network(links, demands), "dedicated", architecture=architecture)
+    assert [demand.exposed for demand in design.demands] == [(), ()]

@@ -12,6 +12,7 @@ from design.engine import Aim
 from design.given.assemble import assemble_given
 from design.model import Detour, Route, Routing
 from design.monitor import Monitor
+from design.optimise import optimise
 from design.options import DesignOptions
 from design.result.priced_routing import priced
 from design.technology.registry import technology_of
@@ -246,3 +247,12 @@ def test_by_brute_force_no_backup_is_left_that_could_be_better_for_nothing(prote
             is_shorter = its_exposed == exposed and km(backup) < km(route.backup)
             if its_exposed < exposed or is_shorter:
                 assert rival.cost > design.cost
+
+
+def test_two_paths_may_meet_at_a_splice_where_no_pair_that_can_be_lit_keeps_apart():
+    network = mesh(29)
+    options = DesignOptions("dedicated", architecture="transparent", work_limit=0.03)
+    design = optimise(network, options, Monitor(math.inf))
+    (plan,) = (plan for plan in design.demands if plan.name == "D1")
+    assert ("node", "N0") in {(item.kind, item.name) for item in plan.exposed}
+    assert verify(network, design) == []

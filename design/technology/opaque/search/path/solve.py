@@ -140,7 +140,9 @@ class _PathSearch:
         if split:
             self._run_cycles(_SINGLE_SHARE, split=False, most_settled=_SETTLED_CYCLES)
         self._run_cycles(1.0, split, _BRIEF_SETTLED_CYCLES if self.is_brief else math.inf)
-        if near_baseline is None or self._problem.options.gap or self._problem.known_pairs:
+        problem = self._problem
+        cheapest_wins = problem.options.gap or problem.known_pairs or not problem.start_is_baseline
+        if near_baseline is None or cheapest_wins:
             return self._best
         # Rerouting live traffic has a price too: a whole new design must be worth its moves.
         return min(near_baseline, self._best, key=self._cost_with_moves)
