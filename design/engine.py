@@ -5,18 +5,19 @@ from abc import ABC, abstractmethod
 from copy import copy
 from dataclasses import replace
 from enum import Enum
-from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
+from typing import ClassVar, Generic, Self, TypeVar
 
 from design.arrays import Ints
 from design.fiber.line_system import LineSystem
 from design.fiber.survey import FiberSurvey
-from design.model import Design, Outcome, Path, Routing
+from design.model import Design, Outcome, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.problem.problem import Problem
 from design.problem.request import Request
 from design.result.priced_routing import priced
 from design.topology.backbone import Backbone, backbone_of
+from design.topology.flow import Flow
 from design.topology.topology import Topology
 from inventory.model import Network
 
@@ -28,17 +29,6 @@ class Aim(Enum):
 
     PROVE = "a design and a lower bound"
     IMPROVE = "a design alone"
-
-
-class Flow(NamedTuple):
-    """Traffic that travels together, on paths of the inventory's links."""
-
-    origin: str
-    working: Path
-    backup: Path
-    load: int
-    dedicated: bool
-    regenerated_at: tuple[str, ...] = ()  # the nodes where its light must end, to get far enough
 
 
 class Engine(ABC, Generic[ProblemType]):

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.engine import Flow
 from design.fiber.line import line_along
 from design.fiber.logical_link import logical_link_along, pieces
 from design.model import Path
 from design.sites.backbones import Sites
+from design.topology.flow import Flow
 from design.topology.topology import Topology
 
 # Costs are whole thousandths of the currency, so that undoing a change restores them exactly.

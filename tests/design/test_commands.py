@@ -166,7 +166,7 @@ def test_design_commission_grow_redesign_buy(cli, put, name, protection):
     assert change["routes_moved"] == change["detours_moved"] == []
 
     def carried(design):
-        return sum(link["working"] + link["spare"] for link in design["links"])
+        return sum(one["working"] + one["spare"] for one in design["systems"])
 
     bom = cli("bom", second["id"], "--json").json
     (te,) = (total for total in bom["totals"] if total["kind"] == "te")

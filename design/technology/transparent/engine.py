@@ -11,7 +11,7 @@ import numpy as np
 from design.arrays import Ints
 from design.capacitated.obstacles import explained
 from design.capacitated.service import serves_all, short_demands
-from design.engine import Aim, Engine, Flow
+from design.engine import Aim, Engine
 from design.fiber.survey import FiberSurvey
 from design.model import Design, Outcome, Path, Routing, System
 from design.monitor import Monitor
@@ -36,6 +36,7 @@ from design.technology.transparent.tidying.tidy import tidied
 from design.technology.transparent.trunk_routes import flow_of, links_of, routes_of
 from design.technology.transparent.trunks import slots_by_mode
 from design.topology.backbone import Backbone, backbone_of
+from design.topology.flow import Flow
 from design.topology.topology import Topology
 from inventory.model import Network
 from inventory.report import listed

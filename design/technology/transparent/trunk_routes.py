@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from design.engine import Flow
 from design.model import Path, Route, Segment, Trunk
 from design.options import DesignOptions
+from design.topology.flow import Flow
 from inventory.model import Network
 
 

@@ -54,14 +54,18 @@ def optimum(network, options, terminals=(), kept=None, passed=()):
     return best
 
 
+def failures_of(network, survive):
+    """Each failure as the links that it breaks."""
+    alone = [Link((name,), x.source, x.target, 0) for name, x in network.links.items()]
+    return [frozenset(name for (name,) in links) for links in _failures(network, alone, survive)]
+
+
 class Sites:
     """A network with one choice of terminals."""
 
     def __init__(self, network, options, terminals):
         self.network, self.options = network, options
-        alone = [Link((name,), x.source, x.target, 0) for name, x in network.links.items()]
-        broken = _failures(network, alone, options.survive)
-        self.failures = [frozenset(name for (name,) in links) for links in broken]
+        self.failures = failures_of(network, options.survive)
         self.runs, self.inner = {}, {}
         lit = lit_links(network)
         for a, b in combinations(sorted(terminals), 2):

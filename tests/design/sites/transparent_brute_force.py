@@ -21,7 +21,7 @@ from design.technology.transparent.noise import crosses
 from design.technology.transparent.trunk_routes import links_of
 from inventory.model import Link
 from tests.brute_force import simple_paths
-from tests.design.sites.brute_force import _failures
+from tests.design.sites.brute_force import failures_of
 from tests.design.technology.transparent.brute_force import Carrier, fits, partitions, subsets
 
 ALWAYS = None  # in place of a failure: what is taken at all times
@@ -84,7 +84,7 @@ class Fiber:
         self.network, self.options, self.live = network, options, live
         self.catalog = network.catalog
         self.survey = FiberSurvey(network, TRANSPARENT_LINE, live.systems if live else ())
-        self.failures = _failures(network, options.survive)
+        self.failures = failures_of(network, options.survive)
         self.stock = Counter()
         for unit in network.equipment.values():
             self.stock[_pool(unit.kind, unit)] += unit.quantity
