@@ -36,10 +36,10 @@ def rule_of_thumb(network: Network, options: DesignOptions) -> Design:
     if options.scheme.shares:
         # Keep those segments, and assign their spectrum again with the backups shared.
         trunks = tuple(_shared_without_carriers(trunk) for trunk in routing.trunks)
-        terminals = assemble(topology, routing).terminals
+        lit = assemble(topology, routing)
         routes = routes_of(network, options, trunks)
-        given = replace(routing, routes=routes, trunks=trunks, terminals=terminals)
-        engine = TransparentEngine.for_given_routes(network, options, given, built=())
+        given = replace(routing, routes=routes, trunks=trunks, terminals=lit.terminals)
+        engine = TransparentEngine.for_given_routes(network, options, given, lit.passed_through, ())
         routing = _lit_without_search(engine.trunk_problem(engine.problem), rng)
     return assemble(topology, routing)
 
