@@ -219,7 +219,7 @@ def test_every_move_is_sound_free_and_repeatable(protection, fields, seed, monke
         assert new.status == old.status or new.status == "protected"
         assert new.breaches == old.breaches
     # The last check had nothing to refuse.
-    monkeypatch.setattr(run, "_is_no_worse", lambda after, before: True)
+    monkeypatch.setattr(run, "is_no_worse", lambda after, before: True)
     assert tidied(engine, routing) == result
 
 
