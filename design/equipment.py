@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from inventory.catalog import Catalog, Module
 from inventory.model import EquipmentKind, SiteKind
+from inventory.parts import CARD_KINDS, KWH_A_YEAR_PER_WATT, Part
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +17,7 @@ class EquipmentType:
     marks_terminal: bool = False  # light ends, or is switched, at a node that has one
     lights_pair: bool = False  # a link that has one is lit, and so has been built
     pooled_at_nodes: bool = False  # any link of its node can use it
+    part_kinds: tuple[str, ...] = ()  # of the price list's parts that are such equipment
 
 
 def _module(catalog: Catalog, size: int) -> Module:
@@ -34,20 +36,54 @@ EQUIPMENT_TYPES: dict[EquipmentKind, EquipmentType] = {
     ),
     "mux": EquipmentType(lambda catalog, size: _module(catalog, size).mux_price),
     "coherent_transponder": EquipmentType(
-        lambda catalog, _: catalog.transponder_price, pooled_at_nodes=True
+        lambda catalog, _: catalog.transponder_price, pooled_at_nodes=True, part_kinds=CARD_KINDS
     ),
     "roadm_degree": EquipmentType(
-        lambda catalog, _: catalog.roadm_degree_price, marks_terminal=True, lights_pair=True
+        lambda catalog, _: catalog.roadm_degree_price,
+        marks_terminal=True,
+        lights_pair=True,
+        part_kinds=("roadm_degree",),
     ),
     "line_amplifier": EquipmentType(
-        lambda catalog, _: catalog.line_amplifier_price, lights_pair=True
+        lambda catalog, _: catalog.line_amplifier_price,
+        lights_pair=True,
+        part_kinds=("line_amplifier",),
+    ),
+    # These two are sold only as parts. A host's part is the pluggable that it holds.
+    "raman_pump": EquipmentType(lambda catalog, _: 0.0, part_kinds=("raman",)),
+    "pluggable_host": EquipmentType(lambda catalog, _: 0.0, pooled_at_nodes=True),
+    "grooming": EquipmentType(
+        lambda catalog, _: catalog.grooming_price_per_gbps, pooled_at_nodes=True
     ),
 }
 
 
-def unit_price(catalog: Catalog, kind: EquipmentKind, size: int = 1) -> float:
-    """Return the catalog's price for one unit."""
-    return EQUIPMENT_TYPES[kind].price(catalog, size)
+def unit_price(
+    catalog: Catalog, kind: EquipmentKind, size: int = 1, part: str | None = None
+) -> float:
+    """Return the price of one unit: that of its part, or else the catalog's for its kind."""
+    if part is None:
+        return EQUIPMENT_TYPES[kind].price(catalog, size)
+    listed = catalog.part(part)
+    return (listed.host_price or 0.0) if kind == "pluggable_host" else listed.price
+
+
+def yearly_price(catalog: Catalog, kind: EquipmentKind, part: str | None) -> float:
+    """Return a year's support and power for one unit in use. Only parts have any."""
+    if part is None:
+        return 0.0
+    support = unit_price(catalog, kind, part=part) * catalog.part(part).support_percent / 100
+    return support + unit_watts(catalog, kind, part) * KWH_A_YEAR_PER_WATT * catalog.price_per_kwh
+
+
+def unit_watts(catalog: Catalog, kind: EquipmentKind, part: str | None) -> float:
+    """Return the power that one unit draws. A host draws none beyond its pluggable's."""
+    return 0.0 if part is None or kind == "pluggable_host" else catalog.part(part).watts
+
+
+def parts_for(catalog: Catalog, kind: EquipmentKind) -> list[Part]:
+    """Return the parts that are equipment of a kind, discontinued ones included."""
+    return [part for part in catalog.parts if part.kind in EQUIPMENT_TYPES[kind].part_kinds]
 
 
 def is_pooled(kind: EquipmentKind, site_kind: SiteKind) -> bool:
@@ -68,6 +104,8 @@ class Located(Protocol):
     def site_kind(self) -> SiteKind: ...
     @property
     def link(self) -> str: ...
+    @property
+    def part(self) -> str | None: ...
 
 
 class EquipmentPool(NamedTuple):
@@ -78,9 +116,10 @@ class EquipmentPool(NamedTuple):
     link: str  # empty where the units serve the whole site
     kind: EquipmentKind
     size: int
+    part: str | None = None
 
 
 def pool_of(units: Located) -> EquipmentPool:
     """Return the pool that these units belong to."""
     link = "" if is_pooled(units.kind, units.site_kind) else units.link
-    return EquipmentPool(units.site, units.site_kind, link, units.kind, units.size)
+    return EquipmentPool(units.site, units.site_kind, link, units.kind, units.size, units.part)

@@ -11,6 +11,7 @@ from typing import Literal
 
 from design.options import DesignOptions
 from inventory.model import EquipmentKind, SiteKind
+from inventory.parts import Part
 
 Path = tuple[str, ...]
 Status = Literal["protected", "unprotected", "unrouted"]
@@ -53,11 +54,25 @@ class Detour:
 
 
 @dataclass(frozen=True, slots=True)
+class Client:
+    """What a carrier holds of one demand: whole circuits of its `client_gbps`, or any bulk."""
+
+    demand: str
+    gbps: float
+
+
+@dataclass(frozen=True, slots=True)
 class Carrier:
     """One optical signal of a transparent design, with a transponder at each end of its segment."""
 
     slot: int  # the lowest of its mode's adjacent slots, from 0
     pairs: tuple[int, ...]  # its fiber pair on each link of the segment, from 0
+    mode: str | None = None  # only if it is not its segment's
+    # Only where the catalog has cards. The parts are those at the segment's start and at its end,
+    # with "" for an installed transponder that names no part.
+    parts: tuple[str, ...] = ()
+    clients: tuple[Client, ...] = ()
+    thz: float | None = field(default=None, compare=False)  # derived: its centre frequency
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,15 +84,22 @@ class Segment:
     """
 
     links: Path
-    mode: str  # the name of one of the catalog's modes
+    mode: str  # the name of one of the catalog's modes: that of its first carrier
     margin_db: float  # of OSNR, above what the mode and the catalog's own margin need
     carriers: tuple[Carrier, ...]
     to_hut: str | None = None  # None if it ends at a node
 
+    def mode_of(self, carrier: Carrier) -> str:
+        """Return the name of the mode that one of its carriers runs."""
+        return carrier.mode or self.mode
+
 
 @dataclass(frozen=True, slots=True)
 class Trunk:
-    """Demands between two nodes that travel together in a transparent design."""
+    """Demands between two nodes that travel together in a transparent design.
+
+    A groomed demand is in each trunk that it rides, from its origin over its hubs.
+    """
 
     demands: tuple[str, ...]
     origin: str
@@ -85,6 +107,7 @@ class Trunk:
     working: tuple[Segment, ...]  # in order from `origin`
     backup: tuple[Segment, ...] = ()  # likewise; empty if it has none
     dedicated: bool = False  # its backup shares no transponder and no slot
+    unprotected: tuple[str, ...] = ()  # those of its demands that its backup does not carry
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +117,9 @@ class NodePlan:
     name: str
     transponders: int  # the spare ones included
     spare_transponders: int
+    # The same two counts by part, where the catalog has cards.
+    parts: dict[str, int] = field(default_factory=dict)
+    spare_parts: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +139,7 @@ class Routing:
     # Transparent only. The huts are by link, in order from its `source`; `systems` has them too.
     trunks: tuple[Trunk, ...] = ()
     amplifier_huts: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    hubs: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by groomed demand, in order
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,6 +188,7 @@ class DemandPlan:
     # The shared huts and risk groups on its paths that its downtime leaves out, for want of a
     # failure rate, such as "hut H1". None in a design of a release that did not list them.
     not_counted: tuple[str, ...] | None = None
+    hubs: tuple[str, ...] = ()  # the nodes at which it changes trunk, in order from its origin
 
 
 @dataclass(frozen=True, slots=True)
@@ -210,6 +238,9 @@ class System:
     # Opaque: the count of modules by size, for every size of the catalog. Each lights a fiber pair.
     # Transparent: `{1: n}` for n fiber pairs.
     modules: dict[int, int]
+    # Transparent only: the spans that have a Raman pump at each end, on each pair. They are
+    # numbered from 0, from the start of `links`.
+    raman_spans: tuple[int, ...] = ()
 
     @property
     def fiber_pairs(self) -> int:
@@ -239,6 +270,26 @@ class Placed:
     site_kind: SiteKind
     link: str  # that it serves. A node's coherent transponders serve all, and are listed on one
     reused: bool = False  # it is installed already
+    part: str | None = None  # of the price list
+
+
+@dataclass(frozen=True, slots=True)
+class SiteLoad:
+    """The room and the power that a design's new equipment takes at one site."""
+
+    site: str
+    site_kind: SiteKind
+    rack_units: float
+    watts: float
+    # What the inventory has free there, or None if it does not say.
+    free_rack_units: float | None = None
+    free_watts: float | None = None
+
+    @property
+    def is_over(self) -> bool:
+        """Whether the site lacks the room or the power."""
+        room = (self.rack_units, self.free_rack_units), (self.watts, self.free_watts)
+        return any(free is not None and added > free + 1e-9 for added, free in room)
 
 
 @dataclass(frozen=True, slots=True)
@@ -263,7 +314,7 @@ class Design:
     demands: tuple[DemandPlan, ...]  # all of the inventory's, routed or not
     links: tuple[LinkPlan, ...]  # lit ones only
     equipment: tuple[Placed, ...]
-    lower_bound: float | None = None  # on the cost
+    lower_bound: float | None = None  # on the `objective`
     bound_scope: BoundScope | None = None  # the routes for which the bound holds
     solver: str | None = None  # the one used, where `options.solver` is the one asked for
     seconds: float = 0.0
@@ -289,13 +340,26 @@ class Design:
     live_demands: int = 0  # that had a route, and are still asked for
     live_moved: tuple[str, ...] = ()  # those with another working path, or none
     live_backups_moved: tuple[str, ...] = ()  # those with only another backup
+    # Running costs, of all that it uses.
+    yearly_cost: float = 0.0
+    watts: float = 0.0
+    total_cost: float | None = None  # with a horizon: the cost, and that many times `yearly_cost`
+    costed_on: str | None = None  # the date from which the leases that are owed were counted
+    site_loads: tuple[SiteLoad, ...] = ()  # of the sites to which it adds parts
+    # The parts that it was priced from, if they were not the inventory's.
+    price_list: tuple[Part, ...] = ()
+
+    @property
+    def objective(self) -> float:
+        """What was minimised: the total cost if there is a horizon, and otherwise the cost."""
+        return self.cost if self.total_cost is None else self.total_cost
 
     @property
     def gap(self) -> float | None:
-        """What a better design could save at most, as a share of the cost, if that is proven."""
+        """The share of the objective that a better design could save at most, if proven."""
         if self.lower_bound is None:
             return None
-        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+        return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
 
     @property
     def short(self) -> tuple[DemandPlan, ...]:
@@ -307,7 +371,8 @@ class Design:
         """What could be saved, as a share of the whole network and not just of what is bought."""
         if self.lower_bound is None:
             return None
-        return (self.cost - self.lower_bound) / self.value if self.value else 0.0
+        whole = self.value + self.objective - self.cost
+        return (self.objective - self.lower_bound) / whole if whole else 0.0
 
     @property
     def terminals(self) -> tuple[str, ...]:
@@ -336,6 +401,7 @@ class Design:
             unbacked=unprotected,
             trunks=self.trunks,
             amplifier_huts=amplifier_huts if self.trunks else {},
+            hubs={demand.name: demand.hubs for demand in self.demands if demand.hubs},
         )
 
     def _has_protection(self, route: Route) -> bool:

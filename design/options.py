@@ -16,6 +16,7 @@ PROTECTIONS = tuple(SCHEMES)
 FAILURE_KINDS = ("links", "nodes", "srlgs")
 REPORT_CANDIDATES = 6
 MAX_CANDIDATES = 1000
+MAX_HORIZON = 100
 DEFAULT_SECONDS = 10.0
 
 _ABOVE_0 = (lambda limit: 0 < limit < math.inf, "must be a number above 0")
@@ -153,6 +154,21 @@ class DesignOptions:
         choices={"opaque": "Opaque", "transparent": "Transparent, with coherent transponders"},
         words="{}",
     )
+    groom: bool = _option(
+        False,
+        "Groom small circuits",
+        "Let small circuits share wavelengths, by changing trunk at up to two hubs on their way.",
+        words="groomed",
+    )
+    horizon: float | None = _option(
+        None,
+        "Horizon (years)",
+        "Design for the least total cost: the purchase, and this many years of running costs.",
+        metavar="YEARS",
+        check=(lambda years: 0 < years <= MAX_HORIZON, f"must be above 0, up to {MAX_HORIZON}"),
+        unset="only the purchase counts",
+        words="total cost over {:g} years",
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "survive", _failure_kinds(self.survive))
@@ -225,6 +241,12 @@ class DesignOptions:
             raise InputError(
                 "--protection none survives no failure. Leave out --survive, or use "
                 "--protection path, dedicated or link."
+            )
+        if self.groom and not self.is_transparent:
+            raise InputError(
+                "--groom does not apply to an opaque design: it gives each demand whole "
+                "wavelengths, and has no cards with client ports for circuits to share. "
+                "Use --architecture transparent."
             )
         if self.work_limit and self.method != "auto":
             raise InputError("--work-limit is for --method auto. Give the others a --time-limit.")

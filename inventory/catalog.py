@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
 from inventory import limits
+from inventory.parts import Part
 
 
 class Range(NamedTuple):
@@ -123,6 +124,18 @@ class Catalog:
     add_drop_osnr_db: Annotated[float, Range(10, 100)] = 33
     modes: tuple[Mode, ...] = _OPENROADM_MODES
     amplifiers: tuple[Amplifier, ...] = _GNPY_AMPLIFIERS  # by gain
+    price_per_kwh: Price = 0
+    grooming_price_per_gbps: Price = 1  # at each hub where a circuit changes trunk
+    # A vendor's price list. A kind of equipment of which it has no part keeps its price above.
+    parts: tuple[Part, ...] = ()
+
+    @property
+    def has_cards(self) -> bool:
+        """Whether transponders are parts. If not, any transponder runs any mode for any client."""
+        return any(part.is_card for part in self.parts)
+
+    def part(self, name: str) -> Part:
+        return {part.name: part for part in self.parts}[name]
 
     def mode(self, name: str) -> Mode:
         return {mode.name: mode for mode in self.modes}[name]

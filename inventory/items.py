@@ -158,6 +158,7 @@ def as_record(item: Item, positions: Mapping[str, dict[str, float]]) -> Record:
 def catalog_record(catalog: Catalog) -> Record:
     """The catalog as the tables and keys of `catalog.toml`."""
     record = asdict(catalog)
+    del record["parts"]  # a table of their own
     failures = {key: record.pop(key) for key in list(record) if isinstance(record[key], dict)}
     lists = {key: list(record[key]) for key in record if isinstance(record[key], tuple)}
     return {**record, **lists, "failures": failures}

@@ -29,7 +29,14 @@ if TYPE_CHECKING:
     import networkx as nx
 
 OpaqueKind = Literal["te", "regenerator", "amplifier", "mux"]
-CoherentKind = Literal["coherent_transponder", "roadm_degree", "line_amplifier"]
+CoherentKind = Literal[
+    "coherent_transponder",
+    "roadm_degree",
+    "line_amplifier",
+    "raman_pump",
+    "pluggable_host",  # a place in a shelf, where a pluggable regenerates or grooms
+    "grooming",  # 1 Gb/s of switching between two trunks
+]
 EquipmentKind = Literal[OpaqueKind, CoherentKind]
 OPAQUE_KINDS: tuple[OpaqueKind, ...] = get_args(OpaqueKind)
 COHERENT_KINDS: tuple[CoherentKind, ...] = get_args(CoherentKind)  # of transparent designs
@@ -45,6 +52,9 @@ EQUIPMENT_KINDS = {
     "coherent_transponder": Choice("Coherent transponder", "coherent coherenttransponders"),
     "roadm_degree": Choice("ROADM degree", "roadmdegrees degree"),
     "line_amplifier": Choice("Line amplifier", "lineamplifiers lineamp"),
+    "raman_pump": Choice("Raman pump", "raman ramanpumps ramanamplifier"),
+    "pluggable_host": Choice("Pluggable's host", "pluggablehost host"),
+    "grooming": Choice("Grooming (Gb/s)", "groominggbps"),
 }
 
 _OFF_EARTH = "has {name} {value:g}, which is out of range"
@@ -84,6 +94,16 @@ _REPAIR = Column(
 FailuresPerYear = Annotated[float | None, _FAILURES]
 RepairHours = Annotated[float | None, _REPAIR]
 _PRICE = Rule(lambda price: 0 <= price <= limits.PRICE, "Give 0 or more, in the catalog's money.")
+YearlyRent = Annotated[float | None, Column(
+    "Paid each year if a design uses any equipment here.", "annualrent rentperyear",
+    rules=(_PRICE,),
+)]
+FreeRackUnits = Annotated[float | None, Column(
+    "The room for more equipment, in rack units. Empty: no limit.", "freeru",
+)]
+FreeWatts = Annotated[float | None, Column(
+    "The power for more equipment. Empty: no limit.", "freepower",
+)]
 
 
 def _reliability(failures_per_year: float | None, repair_hours: float | None) -> Reliability | None:
@@ -107,6 +127,9 @@ class Node:
         "A site code, such as CLLI, by which other tables may name it.", "clli cllicode",
     )] = None
     custom: Mapping[str, str] = NO_CUSTOM
+    yearly_rent: YearlyRent = None
+    free_rack_units: FreeRackUnits = None
+    free_watts: FreeWatts = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,6 +143,9 @@ class Hut:
     failures_per_year: FailuresPerYear = None
     repair_hours: RepairHours = None
     custom: Mapping[str, str] = NO_CUSTOM
+    yearly_rent: YearlyRent = None
+    free_rack_units: FreeRackUnits = None
+    free_watts: FreeWatts = None
 
     @property
     def reliability(self) -> Reliability | None:
@@ -229,6 +255,16 @@ class Link:
     repair_hours: Annotated[float | None, replace(
         _REPAIR, help="The mean time to repair a cut. Empty: the catalog's.",
     )] = None
+    fiber_type: Annotated[str | None, Column(
+        "G.652, G.655, G.654 or another type of the catalog. Empty: G.652.", "fibretype",
+    )] = None
+    yearly_pair_price: Annotated[float | None, Column(
+        "The lease of each lit pair, paid each year.", "annuallease yearlylease",
+        joined=sum, rules=(_PRICE,),
+    )] = None
+    lease_ends: Annotated[str | None, Column(
+        "The date until which the lease is owed, lit or not, as 2031-12-31.", "leaseend",
+    )] = None
 
     def other_end(self, node: str) -> str:
         return self.target if node == self.source else self.source
@@ -278,6 +314,10 @@ class Demand:
     )] = ()
     given: Literal["wavelengths", "gbps", "both", ""] = ""  # if empty, those that are not 0 or None
     custom: Mapping[str, str] = NO_CUSTOM
+    client_gbps: Annotated[float | None, Column(
+        "The rate of each of its circuits. Empty: bulk traffic, which needs no particular port.",
+        "clientrate", label="Client rate (Gb/s)", units=RATE_UNITS,
+    )] = None
 
     def __post_init__(self) -> None:
         if not self.given:
@@ -316,8 +356,9 @@ class Installed:
         rules=(Rule(lambda kind: kind in ("node", "hut"), "Write node or hut.",
                     "has the site_kind {value!r:.62}"),),
     )]
-    link: Annotated[str, ON_LINK]
+    link: Annotated[str, ON_LINK]  # empty for a unit that serves its whole site
     custom: Mapping[str, str] = NO_CUSTOM
+    part: Annotated[str | None, Column("Its name on the price list.", "partname")] = None
 # fmt: on
 
 

@@ -10,6 +10,7 @@ from operator import or_
 from design.equipment import EQUIPMENT_TYPES
 from design.fiber.line_system import LineSystem, PairsBySize
 from design.model import FiberCost, System
+from design.prices import Prices
 from inventory.model import Link, Network
 
 
@@ -20,6 +21,11 @@ class FiberSurvey:
     network: Network
     line_system: LineSystem
     built_systems: tuple[System, ...] = ()  # of the live design
+    horizon: float | None = None  # the years of running costs that count
+
+    @cached_property
+    def prices(self) -> Prices:
+        return Prices(self.network, self.horizon or 0.0)
 
     @cached_property
     def unlightable(self) -> Mapping[str, str]:

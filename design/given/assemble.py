@@ -24,6 +24,6 @@ def assemble_given(
     the live design.
     """
     technology = technology_of(options)
-    survey = FiberSurvey(network, technology.line_system, built)
+    survey = FiberSurvey(network, technology.line_system, built, options.horizon)
     backbone = backbone_of_routes(survey, routing, passed_through)
     return assemble(technology.load_engine().topology_over(survey, options, backbone), routing)

@@ -9,7 +9,7 @@ from design.options import DesignOptions, may_split_demands
 from design.protection import SCHEMES, Scheme
 from inventory.report import listed
 
-INHERITED = ("protection", "routing", "survive", "architecture", "max_stretch")
+INHERITED = ("protection", "routing", "survive", "architecture", "max_stretch", "groom")
 
 # By kind of failure, the value of `--survive` that asks a design to survive it.
 _ASKED_BY = {"link": "links", "node": "nodes", "srlg": "srlgs", "hut": "srlgs"}
@@ -26,6 +26,8 @@ def inheriting(live: DesignOptions, given: Mapping[str, Any]) -> DesignOptions:
         inherited["survive"] = _survivable(scheme, live.survive)
     if not may_split_demands(given.get("architecture", live.architecture)):
         del inherited["routing"]
+    if given.get("architecture", live.architecture) == "opaque":
+        del inherited["groom"]
     return DesignOptions(**(inherited | dict(given)))
 
 

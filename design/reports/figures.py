@@ -17,6 +17,9 @@ KIND_NAMES = {
     "coherent_transponder": "Coherent transponders",
     "roadm_degree": "ROADM degrees",
     "line_amplifier": "Line amplifiers",
+    "raman_pump": "Raman pumps",
+    "pluggable_host": "Hosts for pluggables",
+    "grooming": "Grooming (Gb/s)",
 } | FIBER_KINDS
 
 # What a bound holds for, in a few words for a table.

@@ -10,7 +10,9 @@ from inventory.model import Network
 def value_of(network: Network, equipment: Iterable[Placed], fiber: Iterable[FiberCost]) -> float:
     """Return what this equipment and fiber would cost if none of it were there."""
     catalog = network.catalog
-    value = sum(unit_price(catalog, item.kind, item.size) * item.quantity for item in equipment)
+    value = sum(
+        unit_price(catalog, item.kind, item.size, item.part) * item.quantity for item in equipment
+    )
     for item in fiber:
         link = network.links[item.link]
         price = link.pair_price if item.kind == "pair" else link.build_price

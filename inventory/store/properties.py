@@ -12,6 +12,7 @@ from inventory.catalog import Amplifier, Catalog, Mode, Module, Reach, Reliabili
 from inventory.custom import Custom
 from inventory.items import ITEM_TYPES, Item, Record, as_record, in_order
 from inventory.model import HutStop
+from inventory.parts import Part
 
 _CUSTOM = "custom_"  # no property of our own starts so
 _SCALARS = [field.name for field in fields(Catalog) if isinstance(field.default, int | float | str)]
@@ -55,6 +56,8 @@ def catalog_properties(catalog: Catalog) -> Record:
     for name in _COMPONENTS:
         properties[f"{name}_rate_per_hour"] = getattr(catalog, name).rate_per_hour
         properties[f"{name}_repair_hours"] = getattr(catalog, name).repair_hours
+    if catalog.parts:
+        properties["parts"] = msgspec.json.encode(catalog.parts).decode()
     return properties
 
 
@@ -72,6 +75,7 @@ def stored_catalog(properties: Record) -> Catalog:
         names = [f"{prefix}_{field.name}" for field in fields(kind)]
         if names[0] in properties:
             values[table] = tuple(map(kind, *map(column, names)))
+    values["parts"] = msgspec.json.decode(properties.get("parts", "[]"), type=tuple[Part, ...])
     sizes = map(Module, column("module_sizes"), column("amplifier_prices"), column("mux_prices"))
     reaches = map(Reach, column("reach_km"), column("reach_max_spans"))
     return Catalog(modules=tuple(sizes), reaches=tuple(reaches), **values)

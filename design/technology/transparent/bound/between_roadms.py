@@ -122,7 +122,7 @@ def _installed_on(survey: FiberSurvey, stock: Stock, logical_link: LogicalLink) 
     network = survey.network
     units = Counter[tuple[str, str, str]]()
     value = 0.0
-    for (site, site_kind, link, kind, _), count in stock.line_units():
+    for (site, site_kind, link, kind, *_), count in stock.line_units():
         is_in_inner_town = not link and site in logical_link.nodes[1:-1]
         if link in logical_link.links or is_in_inner_town:
             units[kind, site_kind, site] += count

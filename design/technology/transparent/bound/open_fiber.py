@@ -59,7 +59,7 @@ class OpenFiber:
         roadms.update(live_terminals, (n for n, node in nodes.items() if node.role == "terminal"))
 
         opened = replace(network, nodes=nodes, demands=demands)
-        survey = FiberSurvey(opened, survey.line_system, survey.built_systems)
+        survey = FiberSurvey(opened, survey.line_system, survey.built_systems, survey.horizon)
         backbone = backbone_of(survey, Routing(terminals=live_terminals))
         cost_model = TransparentCostModel(survey, backbone)
         topology = Topology.of(survey, problem.options, backbone, cost_model)
