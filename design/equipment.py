@@ -14,6 +14,8 @@ class EquipmentType:
     """What code that serves every technology needs to know about one kind of equipment."""
 
     price: Callable[[Catalog, int], float]  # of one unit of a size
+    setting: str  # of the catalog, that holds this price
+    articles: str  # its name in a sentence, in the plural
     marks_terminal: bool = False  # light ends, or is switched, at a node that has one
     lights_pair: bool = False  # a link that has one is lit, and so has been built
     pooled_at_nodes: bool = False  # any link of its node can use it
@@ -29,31 +31,51 @@ def _module(catalog: Catalog, size: int) -> Module:
 
 
 EQUIPMENT_TYPES: dict[EquipmentKind, EquipmentType] = {
-    "te": EquipmentType(lambda catalog, _: catalog.te_price, marks_terminal=True),
-    "regenerator": EquipmentType(lambda catalog, _: catalog.regenerator_price),
-    "amplifier": EquipmentType(
-        lambda catalog, size: _module(catalog, size).amplifier_price, lights_pair=True
+    "te": EquipmentType(
+        lambda catalog, _: catalog.te_price, "te_price", "TEs", marks_terminal=True
     ),
-    "mux": EquipmentType(lambda catalog, size: _module(catalog, size).mux_price),
+    "regenerator": EquipmentType(
+        lambda catalog, _: catalog.regenerator_price, "regenerator_price", "regenerators"
+    ),
+    "amplifier": EquipmentType(
+        lambda catalog, size: _module(catalog, size).amplifier_price,
+        "modules",
+        "amplifiers",
+        lights_pair=True,
+    ),
+    "mux": EquipmentType(
+        lambda catalog, size: _module(catalog, size).mux_price, "modules", "MUX/DMUXes"
+    ),
     "coherent_transponder": EquipmentType(
-        lambda catalog, _: catalog.transponder_price, pooled_at_nodes=True, part_kinds=CARD_KINDS
+        lambda catalog, _: catalog.transponder_price,
+        "transponder_price",
+        "transponders",
+        pooled_at_nodes=True,
+        part_kinds=CARD_KINDS,
     ),
     "roadm_degree": EquipmentType(
         lambda catalog, _: catalog.roadm_degree_price,
+        "roadm_degree_price",
+        "ROADM degrees",
         marks_terminal=True,
         lights_pair=True,
         part_kinds=("roadm_degree",),
     ),
     "line_amplifier": EquipmentType(
         lambda catalog, _: catalog.line_amplifier_price,
+        "line_amplifier_price",
+        "line amplifiers",
         lights_pair=True,
         part_kinds=("line_amplifier",),
     ),
     # These two are sold only as parts. A host's part is the pluggable that it holds.
-    "raman_pump": EquipmentType(lambda catalog, _: 0.0, part_kinds=("raman",)),
-    "pluggable_host": EquipmentType(lambda catalog, _: 0.0, pooled_at_nodes=True),
+    "raman_pump": EquipmentType(lambda catalog, _: 0.0, "", "Raman pumps", part_kinds=("raman",)),
+    "pluggable_host": EquipmentType(lambda catalog, _: 0.0, "", "hosts", pooled_at_nodes=True),
     "grooming": EquipmentType(
-        lambda catalog, _: catalog.grooming_price_per_gbps, pooled_at_nodes=True
+        lambda catalog, _: catalog.grooming_price_per_gbps,
+        "grooming_price_per_gbps",
+        "grooming at hubs",
+        pooled_at_nodes=True,
     ),
 }
 
@@ -79,6 +101,11 @@ def yearly_price(catalog: Catalog, kind: EquipmentKind, part: str | None) -> flo
 def unit_watts(catalog: Catalog, kind: EquipmentKind, part: str | None) -> float:
     """Return the power that one unit draws. A host draws none beyond its pluggable's."""
     return 0.0 if part is None or kind == "pluggable_host" else catalog.part(part).watts
+
+
+def unit_rack_units(catalog: Catalog, kind: EquipmentKind, part: str | None) -> float:
+    """Return the room that one unit takes. A host takes none beyond its pluggable's."""
+    return 0.0 if part is None or kind == "pluggable_host" else catalog.part(part).rack_units
 
 
 def parts_for(catalog: Catalog, kind: EquipmentKind) -> list[Part]:

@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from itertools import accumulate
 from operator import or_
@@ -10,7 +11,7 @@ from operator import or_
 from design.equipment import EQUIPMENT_TYPES
 from design.fiber.line_system import LineSystem, PairsBySize
 from design.model import FiberCost, System
-from design.prices import Prices
+from design.prices import Prices, costing_date
 from inventory.model import Link, Network
 
 
@@ -22,10 +23,11 @@ class FiberSurvey:
     line_system: LineSystem
     built_systems: tuple[System, ...] = ()  # of the live design
     horizon: float | None = None  # the years of running costs that count
+    today: date = field(default_factory=costing_date)
 
     @cached_property
     def prices(self) -> Prices:
-        return Prices(self.network, self.horizon or 0.0)
+        return Prices(self.network, self.horizon or 0.0, self.today)
 
     @cached_property
     def unlightable(self) -> Mapping[str, str]:
@@ -94,6 +96,47 @@ class FiberSurvey:
                 yield FiberCost(name, "pair", new, new * link.pair_price)
             if reused := (used & self.lit_on(name)).total():
                 yield FiberCost(name, "pair", reused, 0, reused=True)
+
+    # Yearly leases
+
+    @cached_property
+    def leased_links(self) -> list[str]:
+        """The links whose pairs have a yearly price, whether or not any is leased today."""
+        return [name for name, link in self.network.links.items() if link.yearly_pair_price]
+
+    def leased_pairs(self, link: str) -> int:
+        """Count the pairs of a link that are paid for today: the lit ones.
+
+        A lease whose `lease_ends` is still to come has been signed, so it is for at least one pair.
+        """
+        return max(self.lit_on(link).total(), 1 if self.prices.is_under_contract(link) else 0)
+
+    @cached_property
+    def owed(self) -> float:
+        """The leases over the horizon that no design can avoid. Add it to every lower bound."""
+        owed_for_pair = self.prices.owed_for_pair
+        return sum(self.leased_pairs(link) * owed_for_pair(link) for link in self.leased_links)
+
+    def price_of_pair(self, link: str, number: int) -> float:
+        """Return what using a link's pair adds to the objective, if all pairs are of one size.
+
+        Pairs are numbered from 0, the lit ones first. None costs less than the one before it.
+        """
+        if number < self.lit_on(link).total():
+            return self.prices.lit_pair(link)
+        owed = self.prices.owed_for_pair(link) if number < self.leased_pairs(link) else 0.0
+        return self.prices.new_pair(link) - owed
+
+    def yearly_lease(self, link: str, used: int) -> float:
+        """Return a link's share of the yearly cost of a design that uses so many of its pairs.
+
+        Without a horizon, an idle pair stays leased. With one, it is given up once it is no longer
+        owed, and what is owed is spread over the horizon.
+        """
+        yearly = self.network.links[link].yearly_pair_price or 0
+        idle = max(self.leased_pairs(link) - used, 0)
+        for_idle_pair = self.prices.owed_for_pair(link) / self.horizon if self.horizon else yearly
+        return used * yearly + idle * for_idle_pair
 
     @cached_property
     def _lit_by_other_technologies(self) -> set[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from design.fiber.logical_link import logical_link_along
 from design.fiber.survey import FiberSurvey
 from design.model import Design, LinkPlan, Routing, Stop, System
+from design.result.running_costs import with_running_costs
 from design.result.value import value_of
 from design.result.verdicts import Judge
 from design.topology.topology import Topology
@@ -15,8 +16,9 @@ from inventory.model import Link
 def assemble(topology: Topology, routing: Routing) -> Design:
     """Return the design that follows from a routing, without a bound.
 
-    The technology chooses the systems and their equipment. The links, the cost of fiber and each
-    demand's status follow from those. The routing must be sound: whole paths that can be lit.
+    The technology chooses the systems and their equipment. The links, the cost of fiber, the
+    running costs and each demand's status follow from those. The routing must be sound: whole paths
+    that can be lit.
     """
     network, survey = topology.network, topology.survey
     equipped = topology.cost_model.equip(topology, routing)
@@ -33,7 +35,7 @@ def assemble(topology: Topology, routing: Routing) -> Design:
     }
     judge = Judge(topology, equipped.routing, links, passed)
     demands = tuple(judge.plan_of(demand) for demand in network.demands.values())
-    return Design(
+    design = Design(
         network.name,
         network.revision,
         topology.options,
@@ -49,6 +51,7 @@ def assemble(topology: Topology, routing: Routing) -> Design:
         trunks=equipped.routing.trunks,
         nodes=equipped.nodes,
     )
+    return with_running_costs(survey, design)
 
 
 def _link_plans(

@@ -19,7 +19,7 @@ class PricedRouting:
     @property
     def rank(self) -> tuple[bool, float]:
         """Orders routings that serve the same demands. The least is best."""
-        return not self.fits, self.design.cost
+        return not self.fits, self.design.objective
 
 
 def priced(problem: Problem, routing: Routing) -> PricedRouting:
