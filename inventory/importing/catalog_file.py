@@ -3,12 +3,25 @@
 import re
 import tomllib
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from typing import Any, get_args
 
 from fiberloom_common.errors import did_you_mean
 from inventory import limits
-from inventory.catalog import SLOT_GHZ, Amplifier, Catalog, Mode, Module, Reach, Reliability
+from inventory.catalog import (
+    SLOT_GHZ,
+    STANDARD_PS_PER_NM_KM,
+    Amplifier,
+    Catalog,
+    FiberType,
+    Mode,
+    Module,
+    Range,
+    Reach,
+    Reliability,
+    centred_band_start_thz,
+)
+from inventory.fiber_types import DEFAULT_FIBER, spelling_key, usual_name
 from inventory.files.source import Source
 from inventory.items import Record, catalog_record
 from inventory.report import Place, Report, quoted
@@ -18,18 +31,23 @@ Path = tuple[str, ...]  # such as ("modules", "2", "size")
 Settings = dict[Path, tuple[object, Place]]
 
 _DEFAULTS = catalog_record(Catalog())
+_PS_PER_NM = "max_ps_per_nm"  # a mode's limit on dispersion, which may be given in place of max_km
+_DEFAULTS["modes"][0][_PS_PER_NM] = Catalog().modes[0].max_ps_per_nm
+_OPTIONAL = {_PS_PER_NM, *(field.name for field in fields(Mode) if field.default is not MISSING)}
+_GRID_STEP_THZ = SLOT_GHZ / 2000  # of ITU-T G.694.1
 _LISTS = {
     "modules": limits.MODULE_SIZES,
     "reaches": limits.REACHES,
     "modes": limits.MODES,
     "amplifiers": limits.AMPLIFIERS,
+    "fiber_types": 50,
 }
 # By last key: the setting's type and its Range.
 _DECLARED = {
     field.name: get_args(field.type)
-    for part in (Catalog, Module, Reach, Reliability, Mode, Amplifier)
+    for part in (Catalog, Module, Reach, Reliability, Mode, Amplifier, FiberType)
     for field in fields(part)
-}
+} | {_PS_PER_NM: (float, Range(1, 10_000_000))}
 
 
 def catalog_toml(catalog: Catalog) -> str:
@@ -148,7 +166,8 @@ def _unknown(path: Path) -> str:
 
 def _shape(path: Path, level: object) -> str:
     if isinstance(level, list):
-        return f"Give one or more [[{path[0]}]] tables, each with {', '.join(level[0])}."
+        needed = ", ".join(key for key in level[0] if key not in _OPTIONAL)
+        return f"Give one or more [[{path[0]}]] tables, each with {needed}."
     return f"Give its parts: {', '.join(level)}." if isinstance(level, dict) else ""
 
 
@@ -166,7 +185,11 @@ def _catalog(settings: Settings, report: Report) -> Catalog:
     if amplifiers := _entries("amplifiers", "max_gain_db", settings, report):
         amplifiers.sort(key=lambda amplifier: amplifier["max_gain_db"])
         values["amplifiers"] = tuple(Amplifier(**amplifier) for amplifier in amplifiers)
-    catalog = Catalog(**values)
+    if isinstance(given_slots := values.get("slots_per_pair"), int):
+        start_thz = centred_band_start_thz(Catalog().band_start_thz, given_slots)
+        values.setdefault("band_start_thz", start_thz)
+    _check_band(settings, report)
+    catalog = Catalog(**values).with_fiber_types(_fiber_types(settings, report))
     slots, place = settings.get(("slots_per_pair",), (UNREAD, None))
     if (
         place
@@ -177,15 +200,49 @@ def _catalog(settings: Settings, report: Report) -> Catalog:
     return catalog
 
 
+def _check_band(settings: Settings, report: Report) -> None:
+    """Refuse a band whose slots would be off the flexible grid, to which lasers tune."""
+    thz, place = settings.get(("band_start_thz",), (UNREAD, None))
+    if place and isinstance(thz, int | float):
+        nearest = round(round(thz / _GRID_STEP_THZ) * _GRID_STEP_THZ, 6)
+        if abs(thz - nearest) > 1e-9:
+            cause = f"band_start_thz is {thz}, which is not on the grid of 6.25 GHz."
+            report.fault(place, cause, f"The nearest that is on it is {nearest}.")
+
+
+def _fiber_types(settings: Settings, report: Report) -> list[FiberType]:
+    """Return the types that are listed. Unlike other lists, they are added to the default ones."""
+    types = [FiberType(**entry) for entry in _entries("fiber_types", "name", settings, report)]
+    if any(usual_name(fiber.name) == DEFAULT_FIBER for fiber in types):
+        for name in ("fiber_beta2_ps2_per_km", "fiber_gamma_per_w_km"):
+            value, place = settings.get((name,), (UNREAD, None))
+            if place and value not in (UNREAD, _DEFAULTS[name]):
+                cause = f"{name} describes {DEFAULT_FIBER} fiber, and so does one of fiber_types."
+                report.fault(place, cause, "Remove one.")
+    return types
+
+
 def _contradiction(entry: Record) -> tuple[str, str] | None:
     """Between the figures of one mode or amplifier: the cause and the remedy."""
     if "gbaud" in entry and entry["gbaud"] > entry["slots"] * SLOT_GHZ:
         cause = f"{entry['gbaud']} GBd does not fit in {entry['slots']} slots"
         return cause, f"A slot is {SLOT_GHZ} GHz."
+    if _PS_PER_NM in entry:
+        return f"both max_km and {_PS_PER_NM} are given", "They are one limit: remove one."
+    if "gbaud" in entry and (wrong := _penalty_without_room(Mode(**entry))):
+        return wrong, "A penalty rises from the first of these to the second."
     if "min_gain_db" in entry and entry["min_gain_db"] > entry["max_gain_db"]:
         return "min_gain_db is above max_gain_db", "Are they swapped?"
     if "min_gain_db" in entry and entry["nf_at_min_gain_db"] < entry["nf_at_max_gain_db"]:
         return "the noise figure is lower at the least gain than at the most", "Are they swapped?"
+    return None
+
+
+def _penalty_without_room(mode: Mode) -> str | None:
+    if mode.dispersion_penalty_db and mode.penalty_free_ps_per_nm >= mode.max_ps_per_nm:
+        return f"penalty_free_ps_per_nm is not below the limit of {mode.max_ps_per_nm:,.0f} ps/nm"
+    if mode.pmd_penalty_db and mode.penalty_free_pmd_ps >= mode.max_pmd_ps:
+        return "penalty_free_pmd_ps is not below max_pmd_ps"
     return None
 
 
@@ -199,14 +256,20 @@ def _entries(name: str, unique: str, settings: Settings, report: Report) -> list
     for count, (number, (entry, place)) in enumerate(entries.items()):
         if count == _LISTS[name]:
             report.fault(place, f"There are more than the limit of {count} {name}.")
-        if missing := [field for field in _DEFAULTS[name][0] if field not in entry]:
+        if _PS_PER_NM in entry and "max_km" not in entry:
+            limit = entry.pop(_PS_PER_NM)
+            entry["max_km"] = limit if limit is UNREAD else limit / STANDARD_PS_PER_NM_KM
+        key = entry.get(unique)
+        if name == "fiber_types" and isinstance(key, str):
+            key = spelling_key(usual_name(key))
+        if missing := [f for f in _DEFAULTS[name][0] if f not in entry and f not in _OPTIONAL]:
             report.fault(place, f"Entry {number} of {name} lacks {' and '.join(missing)}.")
-        elif entry[unique] in complete:
+        elif key in complete:
             report.fault(place, f"Two {name} have {unique} {entry[unique]}.", "Remove one.")
         elif UNREAD in entry.values():
             pass
         elif wrong := _contradiction(entry):
             report.fault(place, f"In entry {number} of {name}, {wrong[0]}.", wrong[1])
         else:
-            complete[entry[unique]] = entry
+            complete[key] = entry
     return list(complete.values())

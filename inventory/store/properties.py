@@ -1,6 +1,7 @@
 """Items and the catalog as the flat properties of graph nodes, and back.
 
 A property that a node lacks, as one stored by an earlier release may, takes the field's default.
+But a stored catalog keeps the band that it had, and its modes get no penalties.
 """
 
 from dataclasses import fields, replace
@@ -8,7 +9,17 @@ from typing import Any, get_args
 
 import msgspec
 
-from inventory.catalog import Amplifier, Catalog, Mode, Module, Reach, Reliability
+from inventory.catalog import (
+    C_BAND_SLOTS,
+    Amplifier,
+    Catalog,
+    FiberType,
+    Mode,
+    Module,
+    Reach,
+    Reliability,
+    centred_band_start_thz,
+)
 from inventory.custom import Custom
 from inventory.items import ITEM_TYPES, Item, Record, as_record, in_order
 from inventory.model import HutStop
@@ -17,7 +28,12 @@ from inventory.parts import Part
 _CUSTOM = "custom_"  # no property of our own starts so
 _SCALARS = [field.name for field in fields(Catalog) if isinstance(field.default, int | float | str)]
 _COMPONENTS = [field.name for field in fields(Catalog) if isinstance(field.default, Reliability)]
-_TABLES = {"modes": ("mode", Mode), "amplifiers": ("amplifier", Amplifier)}  # a list for each field
+_TABLES = {  # a list for each field
+    "modes": ("mode", Mode),
+    "amplifiers": ("amplifier", Amplifier),
+    "fiber_types": ("fiber_type", FiberType),
+}
+EARLIER_BAND_START_THZ = 191.3  # of the C band, before a catalog said where its band starts
 
 
 def item_properties(item: Item) -> Record:
@@ -71,10 +87,14 @@ def stored_catalog(properties: Record) -> Catalog:
         values[name] = Reliability(
             properties[f"{name}_rate_per_hour"], properties[f"{name}_repair_hours"]
         )
+    slots = values.get("slots_per_pair", C_BAND_SLOTS)
+    values.setdefault("band_start_thz", centred_band_start_thz(EARLIER_BAND_START_THZ, slots))
+    values["modes"] = Catalog().without_penalties().modes
     for table, (prefix, kind) in _TABLES.items():
         names = [f"{prefix}_{field.name}" for field in fields(kind)]
         if names[0] in properties:
-            values[table] = tuple(map(kind, *map(column, names)))
+            columns = (column(name) for name in names if name in properties)
+            values[table] = tuple(map(kind, *columns))
     values["parts"] = msgspec.json.decode(properties.get("parts", "[]"), type=tuple[Part, ...])
     sizes = map(Module, column("module_sizes"), column("amplifier_prices"), column("mux_prices"))
     reaches = map(Reach, column("reach_km"), column("reach_max_spans"))
