@@ -1,19 +1,20 @@
 """The cheapest transparent design of a tiny network, over every choice of ROADM sites.
 
-It tries all sites, systems, trunks, routes, segments, modes, amplifiers and slots. From `design` it
-takes only the noise of a span, which pairs are lit today, and the huts that regenerate a line which
-no mode crosses. A run is a simple path from ROADM to ROADM, and is lit as one system.
+It tries all sites, systems, trunks, routes, segments, modes, cards, amplifiers and slots. From
+`design` it takes only the noise of a span, which pairs are lit today, and the huts that regenerate
+a line which no mode crosses. A run is a simple path from ROADM to ROADM, and is lit as one system.
 """
 
 import heapq
 import math
 from collections import Counter
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from design.fiber.logical_link import logical_link_along
 from design.fiber.survey import FiberSurvey
+from design.legs import hub_ends
 from design.technology.transparent.huts import line_designs
 from design.technology.transparent.line_system import TRANSPARENT_LINE
 from design.technology.transparent.lines import LineSites
@@ -22,14 +23,16 @@ from design.technology.transparent.trunk_routes import links_of
 from inventory.model import Link
 from tests.brute_force import simple_paths
 from tests.design.sites.brute_force import failures_of
+from tests.design.sites.transparent_bill import CARD, HOST, Bill, Pool, pool_at
 from tests.design.technology.transparent.brute_force import Carrier, fits, partitions, subsets
+from tests.design.technology.transparent.packings import Card, Circuit, Signal, cards_for, packings
 
 ALWAYS = None  # in place of a failure: what is taken at all times
 
 
 class Section(NamedTuple):
     run: tuple
-    ends: tuple  # two pools of transponders: a node's name, or a hut's with its link
+    ends: tuple  # two pools of transponders: at nodes or huts
     km: float
     pmd_ps2: float
     degrees: tuple  # the two pools that they come from
@@ -57,11 +60,12 @@ class Route(NamedTuple):
 
 
 def least_cost(network, like, below, live=None):
-    """The least cost of serving what the design `like` serves, or `below` if none costs less.
+    """The least objective of serving what the design `like` serves, or `below` if none is less.
 
     The ROADMs, lines and trunks of the `live` design stay, but its carriers may change their slots.
+    With cards, new demands may join its trunks.
     """
-    fiber = Fiber(network, like.options, live)
+    fiber = Fiber(network, like, live)
     ends = {end for d in network.demands.values() for end in (d.origin, d.destination)}
     roles = {name: node.role for name, node in network.nodes.items()}
     fixed = {n for n in roles if roles[n] == "terminal" or n in ends}
@@ -72,23 +76,40 @@ def least_cost(network, like, below, live=None):
     may_share = {name: fiber.may_share(network.demands[name], served[name]) for name in served}
     for ended in subsets([n for n in free if not (live and n in live.passed_through)]):
         sites = Sites(fiber, fixed | {*ended})
-        for trunks in partitions([network.demands[name] for name in served]):
-            below = sites.cheapest(trunks, may_share, below)
+        for joined, others in _joinings(network, live, [network.demands[n] for n in served]):
+            for kept in sites.kept_routes(joined, may_share):
+                for trunks in partitions(others):
+                    below = sites.cheapest(kept, trunks, may_share, below)
     return below
+
+
+def _joinings(network, live, demands):
+    """Each way for demands to join live trunks: those of each trunk, and those that join none."""
+    trunks = live.trunks if live else ()
+    choices = [
+        [None, *(t for t in trunks if {t.origin, t.destination} == {d.origin, d.destination})]
+        for d in demands
+    ]
+    for chosen in product(*choices) if network.catalog.has_cards else [[None] * len(demands)]:
+        joining = {
+            trunk: [d for d, own in zip(demands, chosen, strict=True) if own is trunk]
+            for trunk in (None, *trunks)
+        }
+        others = joining.pop(None)
+        yield joining, others
 
 
 class Fiber:
     """What does not depend on the choice of sites."""
 
-    def __init__(self, network, options, live):
-        self.network, self.options, self.live = network, options, live
+    def __init__(self, network, like, live):
+        self.network, self.options, self.live = network, like.options, live
         self.catalog = network.catalog
         self.survey = FiberSurvey(network, TRANSPARENT_LINE, live.systems if live else ())
-        self.failures = failures_of(network, options.survive)
-        self.stock = Counter()
-        for unit in network.equipment.values():
-            self.stock[_pool(unit.kind, unit)] += unit.quantity
+        self.failures = failures_of(network, self.options.survive)
+        self.bill = Bill(network, self.survey, self.options.horizon, like.costed_on)
         self.sections = []
+        self._known_packings = {}
         self.sections_of = cache(self._sections_of)
 
     def _sections_of(self, start, run):
@@ -115,22 +136,28 @@ class Fiber:
 
     def _section(self, run, sites, near, far, amplifier_choices):
         spans, boosters = (table.tolist() for table in sites.noise_tables())
-        quietest = {}  # by the number of amplifiers to buy, and those that may be there
+        quietest = {}  # by what the amplifiers cost, and which of them may be there
         for amplifiers in amplifier_choices:
             hops = list(pairwise((near, *amplifiers, far)))
             noise = sum(spans[a][b] for a, b in hops)
             noise += max(boosters[a][b] for a, b in (hops[0], hops[-1]))
-            pools = tuple(_pool("line_amplifier", sites.stops[n]) for n in amplifiers)
-            key = len(pools), frozenset(pool for pool in pools if self.stock[pool])
+            if noise == math.inf:
+                continue
+            gains = map(max, pairwise(sites.span(*hop).loss_db for hop in hops))
+            pools = tuple(
+                pool_at("line_amplifier", sites.stops[n])._replace(gain_db=gain_db)
+                for n, gain_db in zip(amplifiers, gains, strict=True)
+            )
+            key = self.bill.kind_of_choice(pools)
             if noise < quietest.get(key, (math.inf,))[0]:
                 quietest[key] = noise, pools
         ends = sites.stops[near], sites.stops[far]
         return Section(
             run,
-            tuple(_pool("coherent_transponder", stop) for stop in ends),
+            tuple(pool_at(CARD, stop) for stop in ends),
             sites.km[far] - sites.km[near],
             sites.pmd_ps2[far] - sites.pmd_ps2[near],
-            tuple(_pool("roadm_degree", stop) for stop in ends),
+            tuple(pool_at("roadm_degree", stop) for stop in ends),
             tuple(sorted(quietest.values())),
         )
 
@@ -150,6 +177,36 @@ class Fiber:
         km = sum(self.sections[n].km for n in numbers)
         pmd_ps2 = sum(self.sections[n].pmd_ps2 for n in numbers)
         return crosses(self.catalog, mode, sum(map(noise_of, numbers)), km, pmd_ps2)
+
+    def packings(self, demands, *others):
+        key = tuple(demand.name for demand in demands), *others
+        if key not in self._known_packings:
+            self._known_packings[key] = self._packings(demands, *others)
+        return self._known_packings[key]
+
+    def _packings(self, demands, pools, modes, kept):
+        """Each set of carriers in these modes that takes some demands between two pools."""
+        gbps = sum(demand.gbps for demand in demands)
+        if not self.catalog.has_cards:
+            any_card = Card(None), Card(None)
+            return [(Signal(m.name, any_card),) * math.ceil(gbps / m.gbps) for m in modes]
+        circuits = Counter()
+        for demand in demands:
+            if demand.client_gbps:
+                groomed = tuple(pool.site in hub_ends(demand) for pool in pools)
+                circuits[Circuit(demand.client_gbps, groomed)] += round(
+                    demand.gbps / demand.client_gbps
+                )
+        trunk_ends = demands[0].origin, demands[0].destination
+
+        def cards(mode, end):
+            regenerates = pools[end].site not in trunk_ends
+            grooms = any(circuit.groomed[end] for circuit in circuits)
+            installed = self.bill.cards_at(pools[end])
+            return cards_for(self.catalog, mode.name, installed, regenerates, grooms)
+
+        signals = [Signal(m.name, two) for m in modes for two in product(cards(m, 0), cards(m, 1))]
+        return packings(self.catalog, signals, circuits, gbps, kept)
 
     def needs(self, route):
         """The pairs of each run, by the count of slots, and the transponders of each pool."""
@@ -175,14 +232,7 @@ class Fiber:
         for run, count in pairs.items():
             for name in run:
                 on_link[name] += count
-        total = 0
-        for pool, count in units.items():
-            total += getattr(self.catalog, _PRICES[pool[0]]) * max(count - self.stock[pool], 0)
-        for name, count in on_link.items():
-            link = self.network.links[name]
-            total += (link.pair_price or 0) * max(count - self.survey.lit_on(name).total(), 0)
-            total += 0 if self.survey.is_built(name) else link.build_price or 0
-        return total
+        return self.bill.total(units, on_link)
 
     def at_least(self, route):
         """What a route costs without its amplifiers. No design that has it costs less."""
@@ -222,21 +272,17 @@ class Fiber:
         return below
 
 
-_PRICES = {
-    "coherent_transponder": "transponder_price",
-    "roadm_degree": "roadm_degree_price",
-    "line_amplifier": "line_amplifier_price",
-}
-
-
-def _pool(kind, stop):
-    """A node's transponders and amplifiers serve any of its links."""
-    for_any_link = stop.site_kind == "node" and kind != "roadm_degree"
-    return kind, stop.site, None if for_any_link else stop.link
+def _joined(choices):
+    """Each sum of one route from each list."""
+    return [reduce(Route.plus, routes, Route(Counter())) for routes in product(*choices)]
 
 
 def _at_node(name):
-    return "coherent_transponder", name, None
+    return Pool(CARD, name, None)
+
+
+def _ends_of(trunk):
+    return trunk.origin, trunk.destination
 
 
 class Sites:
@@ -275,30 +321,37 @@ class Sites:
             and sum(self.network.links[name].length_km for name in way.links) <= most_km
         ]
 
-    def lit(self, origin, way, gbps):
-        """Each choice of segments and modes for a way, as if it were held at all times."""
-        fiber = self.fiber
+    def lit(self, origin, way, demands):
+        """Each choice of segments and carriers for a way, as if it were held at all times."""
         inner = range(1, len(way.steps))
-        at_huts = [n for n in inner if way.steps[n - 1][1][2]]
-        pools = _at_node(origin), *(pool for _, pool in way.steps)
+        at_huts = [n for n in inner if way.steps[n - 1][1].link]
         for cuts in subsets([n for n in inner if n not in at_huts]):
-            choices = []
-            for near, far in pairwise(sorted((0, *cuts, *at_huts, len(way.steps)))):
-                numbers = tuple(number for number, _ in way.steps[near:far])
-                choices.append([])
-                for mode in fiber.catalog.modes:
-                    if fiber.works((numbers, mode), lambda n: fiber.sections[n].choices[0][0]):
-                        count = math.ceil(gbps / mode.gbps)
-                        takes = Counter(
-                            {(number, ALWAYS): count * mode.slots for number in numbers}
-                        )
-                        takes.update({(pools[end], ALWAYS): count for end in (near, far)})
-                        carrier = Carrier(numbers, mode.slots, frozenset(fiber.failures))
-                        choices[-1].append(Route(takes, ((numbers, mode),), (carrier,) * count))
-            for first, *others in product(*choices):
-                for other in others:
-                    first = first.plus(other)
-                yield first
+            ends = pairwise(sorted((0, *cuts, *at_huts, len(way.steps))))
+            yield from _joined([self.segments(origin, way, *own, demands) for own in ends])
+
+    def segments(self, origin, way, near, far, demands, modes=None, kept=()):
+        """Each choice of carriers for the steps of a way from `near` to `far`."""
+        fiber = self.fiber
+        numbers = tuple(number for number, _ in way.steps[near:far])
+        pools = way.steps[near - 1][1] if near else _at_node(origin), way.steps[far - 1][1]
+        modes = tuple(
+            mode
+            for mode in modes or fiber.catalog.modes
+            if fiber.works((numbers, mode), lambda n: fiber.sections[n].choices[0][0])
+        )
+        choices = []
+        for signals in fiber.packings(demands, pools, modes, kept):
+            takes, carriers = Counter(), []
+            for signal in signals:
+                slots = fiber.catalog.mode(signal.mode).slots
+                carriers.append(Carrier(numbers, slots, frozenset(fiber.failures)))
+                takes.update({(number, ALWAYS): slots for number in numbers})
+                for pool, card in zip(pools, signal.cards, strict=True):
+                    for kind in (CARD, HOST) if card.hosted else (CARD,):
+                        takes[pool._replace(kind=kind, part=card.part), ALWAYS] += 1
+            used = tuple((numbers, fiber.catalog.mode(m)) for m in {s.mode for s in signals})
+            choices.append(Route(takes, used, tuple(carriers)))
+        return choices
 
     def with_backup(self, trunk_ends, working, backup, activating):
         """The route of both paths. `activating` is None if the backup is dedicated."""
@@ -306,7 +359,8 @@ class Sites:
             return working.plus(backup)
         spare = Counter()
         for (resource, _), amount in backup.takes.items():
-            retuned = working.takes[resource, ALWAYS] if resource in trunk_ends else 0
+            is_at_end = isinstance(resource, Pool) and resource.site in trunk_ends
+            retuned = working.takes[resource, ALWAYS] if is_at_end else 0
             for failure in activating:
                 spare[resource, failure] = max(amount - retuned, 0)
         carriers = tuple(c._replace(lit_when_cut=activating) for c in backup.carriers)
@@ -314,20 +368,24 @@ class Sites:
 
     def routes(self, trunk, may_share, kept, below):
         """Every route of a trunk that might be part of a design below this cost."""
-        origin, gbps = trunk[0].origin, sum(demand.gbps for demand in trunk)
-        ends = _at_node(origin), _at_node(trunk[0].destination)
+        origin, _ = ends = _ends_of(trunk[0])
 
         def affordable(routes):
             return [route for route in routes if self.fiber.at_least(kept.plus(route)) < below]
 
-        lit = {way: list(self.lit(origin, way, gbps)) for way in self.allowed_ways(trunk)}
-        as_working = {way: affordable(routes) for way, routes in lit.items()}
+        as_working = {
+            way: affordable(self.lit(origin, way, trunk)) for way in self.allowed_ways(trunk)
+        }
         limits = [may_share[demand.name] for demand in trunk if may_share[demand.name]]
         if not limits:
             return [route for routes in as_working.values() for route in routes]
-        dedicated = self.fiber.options.protection == "dedicated"
+        options = self.fiber.options
+        mixes = options.groom or self.fiber.catalog.has_cards
+        backed = [demand for demand in trunk if may_share[demand.name] or not mixes]
+        lit = {way: list(self.lit(origin, way, backed)) for way in self.allowed_ways(backed)}
+        dedicated = "dedicated" in (options.protection, *(d.protection for d in trunk))
         found = []
-        for one, other in product([way for way in lit if as_working[way]], lit):
+        for one, other in product([way for way, routes in as_working.items() if routes], lit):
             breaks_one, breaks_other = map(self.fiber.broken_by, (one.links, other.links))
             if one != other and all(
                 breaks_one & breaks_other <= failures and one.transit & other.transit <= nodes
@@ -338,48 +396,71 @@ class Sites:
                 found += affordable(self.with_backup(ends, *pair, activating) for pair in both)
         return found
 
-    def kept_route(self, trunk):
-        """The route of a live trunk."""
-        gbps = sum(self.network.demands[name].gbps for name in trunk.demands)
-        paths = []
-        for segments in filter(None, (trunk.working, trunk.backup)):
-            links = links_of(segments)
-            (way,) = (
-                way for way in self.ways(trunk.origin, trunk.destination) if way.links == links
-            )
-            paths.append(
-                (self.fiber.broken_by(links), self.as_lit(trunk.origin, way, gbps, segments))
-            )
-        if not trunk.backup:
-            return paths[0][1]
-        (breaks_working, working), (breaks_backup, backup) = paths
-        ends = _at_node(trunk.origin), _at_node(trunk.destination)
-        activating = None if trunk.dedicated else breaks_working - breaks_backup
-        return self.with_backup(ends, working, backup, activating)
+    def kept_routes(self, joined, may_share):
+        """Each way for all the live trunks to take on the demands that have `joined` them."""
+        return _joined([list(self._grown(*item, may_share)) for item in joined.items()])
 
-    def as_lit(self, origin, way, gbps, segments):
-        """The choice for a way that has these segments' modes and lengths."""
-        for route in self.lit(origin, way, gbps):
-            modes = [mode.name for _, mode in route.segments]
-            if modes == [segment.mode for segment in segments] and all(
-                {*segment.links} <= {x for n in numbers for x in self.fiber.sections[n].run}
-                for (numbers, _), segment in zip(route.segments, segments, strict=True)
-            ):
-                return route
-        raise ValueError("A live trunk cannot stay as it is")
+    def _grown(self, trunk, joining, may_share):
+        ways = {way.links: way for way in self.ways(*_ends_of(trunk))}
+        working, backup = (ways.get(links_of(path)) for path in (trunk.working, trunk.backup))
+        breaks, breaks_backup = (
+            self.fiber.broken_by(links_of(path)) for path in (trunk.working, trunk.backup)
+        )
+        for demand in joining:
+            allowed = [{*way.links} for way in self.allowed_ways([demand])]
+            if {*working.links} not in allowed:
+                return
+            if limits := may_share[demand.name]:
+                if not backup or {*backup.links} not in allowed:
+                    return
+                if not breaks & breaks_backup <= limits[0]:
+                    return
+                if not working.transit & backup.transit <= limits[1]:
+                    return
+                if demand.protection == "dedicated" and not trunk.dedicated:
+                    return
+        kept = [self.network.demands[name] for name in trunk.demands]
+        firsts = self.as_lit(trunk.origin, working, [*kept, *joining], trunk.working)
+        if not backup:
+            yield from firsts
+            return
+        backed = [demand for demand in kept if demand.name not in trunk.unprotected]
+        backed += [demand for demand in joining if may_share[demand.name]]
+        for both in product(firsts, self.as_lit(trunk.origin, backup, backed, trunk.backup)):
+            activating = None if trunk.dedicated else breaks - breaks_backup
+            yield self.with_backup(_ends_of(trunk), *both, activating)
 
-    def cheapest(self, trunks, may_share, below):
+    def as_lit(self, origin, way, demands, segments):
+        """Each choice for a way that keeps these segments, with their modes and cards."""
+        catalog = self.fiber.catalog
+        choices, near, start = [], 0, origin
+        for segment in segments:
+            nodes = self.network.nodes_along(start, segment.links)
+            start = nodes[-2] if segment.to_hut else nodes[-1]
+            sites = [pool.site for _, pool in way.steps]
+            far = sites.index(segment.to_hut or nodes[-1]) + 1
+            regenerates = near > 0, far < len(sites)
+            kept = tuple(
+                Signal(segment.mode_of(c), tuple(map(self._card, c.parts, regenerates)))
+                for c in segment.carriers
+            )
+            modes = None if catalog.has_cards else [catalog.mode(segment.mode)]
+            choices.append(self.segments(origin, way, near, far, demands, modes, kept))
+            near = far
+        return _joined(choices)
+
+    def _card(self, part, regenerates):
+        return Card(part, regenerates and bool(part) and self.fiber.catalog.part(part).is_pluggable)
+
+    def cheapest(self, kept, trunks, may_share, below):
         """A design costs no less than any part of it, which cuts the enumeration short."""
         fiber = self.fiber
-        kept = Route(Counter())
-        for trunk in fiber.live.trunks if fiber.live else ():
-            kept = kept.plus(self.kept_route(trunk))
         # Until a trunk has its route, it takes the fewest transponders that its ends could have.
         fastest = max(mode.gbps for mode in fiber.catalog.modes)
         least = []
         for trunk in trunks:
             count = math.ceil(sum(demand.gbps for demand in trunk) / fastest)
-            ends = trunk[0].origin, trunk[0].destination
+            ends = () if fiber.catalog.has_cards else _ends_of(trunk[0])  # of no certain part
             least.append(Counter({(_at_node(end), ALWAYS): count for end in ends}))
 
         def with_least(route, numbers):
