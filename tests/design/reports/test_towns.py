@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import fiberloom
+from design import optimise
 from design.given.assemble import assemble_given
 from design.model import Route, Routing
 from design.options import DesignOptions
@@ -25,10 +26,16 @@ DUCT, FLAG = "Ngauranga duct", "--survive links,srlgs"
 @pytest.fixture(scope="module")
 def designs(database):
     fiberloom.import_network(fiberloom.example_path("nz"), "towns", replace=True)
-    yield {
-        protection: fiberloom.design("towns", protection=protection, work_limit=0.05)
-        for protection in ("path", "link", "none")
-    }
+    # A finished design leaves the duct at no cost, and these tests need one that is in it.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            optimise, "with_systems_moved", lambda _, engine, routes, *__: (engine, routes)
+        )
+        made = {
+            protection: fiberloom.design("towns", protection=protection, work_limit=0.05)
+            for protection in ("path", "link", "none")
+        }
+    yield made
     fiberloom.delete_network("towns")
 
 
@@ -71,6 +78,12 @@ def test_every_status_comes_with_its_exceptions(designs, cli):
         in cli("bom", design.id, "--site", design.systems[0].amplifier_huts[0]).stdout
     )
     assert f"except for risk group {DUCT}" in report_html(design.id)
+
+
+def test_a_design_leaves_the_duct_where_that_costs_nothing(designs):
+    finished = fiberloom.design("towns", work_limit=0.05)
+    assert finished.cost <= designs["path"].cost
+    assert DUCT not in {one.name for plan in finished.demands for one in plan.exposed}
 
 
 def test_the_flag_that_is_given_avoids_the_duct(designs):
