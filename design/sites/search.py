@@ -139,7 +139,14 @@ class _SiteSearch:
     def _try_changes(self, best: Trial) -> bool:
         """Try the best choice with one node changed at a time, and return whether any gained."""
         trials, routing = self._trials, best.routing
-        changed = (best.sites ^ {n} for n in self._proposer.cheapest_changes(routing, best.sites))
+        changed = [best.sites ^ {n} for n in self._proposer.cheapest_changes(routing, best.sites)]
+        # A first trial had no routes to begin with, and may have lost by that alone.
+        for sites in changed:
+            first = trials.broad_ones.get(sites)
+            if first and first.hint is self._start and self._going():
+                trials.narrow(self._searched, sites, routing)
+        if trials.best is not best:
+            return True
         untried = [sites for sites in changed if sites not in trials.broad_ones]
         for sites in untried[:_MOST_VAIN_CHANGES]:
             trial = trials.broad(self._searched, sites, routing) if self._going() else None

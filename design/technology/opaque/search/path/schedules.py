@@ -21,8 +21,8 @@ _NEAR_HOT, _NEAR_COLD, _MOVE_PRICE = 0.07, 0.005, 0.05
 _MOST_RUIN_SHARE = 0.6  # of the time, which it approaches as the steps grow
 _RUIN_HOT, _RUIN_COLD = 0.4, 0.02  # the temperatures of ruin and recreate, in mean steps
 _LUMPY_HOT, _LUMPY_COLD = 0.35, 0.06  # those of single moves, in the same unit as `_HOT`
-_LUMPY_SPLIT_COOLING = 0.5  # a factor on those, since parts of demands are small
-_FIRST_SPLIT_STAGE = 3  # splitting leaves out the hottest stages, so as to keep a good design
+_LUMPY_SPLIT_COOLING = 0.25  # a factor on those, since parts of demands are small
+_FIRST_SPLIT_STAGE = 5  # splitting leaves out the hottest stages, so as to keep a good design
 
 
 class PathSchedules:

@@ -38,6 +38,7 @@ from design.technology.opaque.search.steps import CostSteps
 # Shares of the time.
 _CANDIDATES_SHARE = 0.75  # the most for finding candidates
 _SINGLE_SHARE = 0.5  # for single paths, when demands may then be split
+_LUMPY_SINGLE_SHARE = 0.7  # the same, where what counts is which modules and pairs are lit
 _NEAR_SHARE = 0.2  # the most for improving the baseline in place
 _LAST_CYCLE, _LATEST_CYCLE = 0.6, 0.8  # after which the last cycle begins: usually, and at latest
 
@@ -138,7 +139,8 @@ class _PathSearch:
         split = self._problem.options.routing == "multi" and has_parts
         near_baseline = self._improve_baseline(split) if self._baseline_key.any() else None
         if split:
-            self._run_cycles(_SINGLE_SHARE, split=False, most_settled=_SETTLED_CYCLES)
+            share = _LUMPY_SINGLE_SHARE if self._schedules.is_lumpy else _SINGLE_SHARE
+            self._run_cycles(share, split=False, most_settled=_SETTLED_CYCLES)
         self._run_cycles(1.0, split, _BRIEF_SETTLED_CYCLES if self.is_brief else math.inf)
         problem = self._problem
         cheapest_wins = problem.options.gap or problem.known_pairs or not problem.start_is_baseline
@@ -248,6 +250,8 @@ class _PathSearch:
         Where time is too short to melt a design and cool it again, they start cooler, from a more
         careful rounding. The relaxation waits for that, so it is `brief` but for the last cycle.
         """
+        if split and self._schedules.is_lumpy:  # splitting only refines the best single paths
+            return self._begin_chains(count, split, self._best), 1.0
         relaxation = self._relaxation
         time_share = seconds / self._seconds_to_cool()
         if (
