@@ -105,7 +105,7 @@ class _Transparent(Architecture):
     sold_by_rate = True
 
     def lay_out(self, network: Network, design: Design) -> Layout:
-        from availability.model.transparent import lay_out_trunks
+        from availability.model.transparent.lay_out import lay_out_trunks
 
         return lay_out_trunks(network, design)
 

@@ -53,6 +53,7 @@ class Allotment:
         self._spare_left = list(layout.shared_spare)
         self.spare_used: Counter[str] = Counter()  # wavelengths, by link
         self.down = _elements_down(layout, failed)
+        self._why_lost: dict[int, str] = {}  # by demand so far, for the riders of a trunk
 
     def restore(self, demand: int, routes: Sequence[Route]) -> Restoration:
         """Give spare to each route of a demand that is hit, if all of it can be restored."""
@@ -71,7 +72,8 @@ class Allotment:
             else:
                 restored += hit
         if reasons:
-            return Restoration("lost", wavelengths_lost, " ".join(dict.fromkeys(reasons)))
+            self._why_lost[demand] = " ".join(dict.fromkeys(reasons))
+            return Restoration("lost", wavelengths_lost, self._why_lost[demand])
         if not restored:
             return Restoration("unaffected", 0, None)
         links = list(dict.fromkeys(link for domain in restored for link in domain.backup_links))
@@ -103,13 +105,15 @@ class Allotment:
                 ends = elements.switches[demand.origin], elements.switches[demand.destination]
                 if switch in ends:
                     return f"It ends at {node}, which is down."
+                if switch in map(elements.switches.get, self._layout.hubs_of(domain.demand)):
+                    return f"It changes trunk at {node}, which is down."
                 return f"It passes {node}, and a link's detour cannot avoid a node."
         for domain in hit:
             cut = self._cut_in_words([domain])
             common_fibers = elements.fibers.keys() & domain.both
             if domain.is_repeated or self._any_down(common_fibers):
                 return f"{cut}, which the backup shares."
-            if not domain.backup:
+            if not domain.has_backup:
                 return f"{cut}, and there is no backup."
             if self._any_down(domain.backup_elements):
                 return f"{cut}, and the backup at {self._down_in_words(domain.backup_elements)}."
@@ -117,6 +121,10 @@ class Allotment:
 
     def _reserve(self, hit: list[ProtectionDomain]) -> str | None:
         """Reserve the spare that a route needs and return None, or say where it is short."""
+        for domain in hit:
+            trunk = self._layout.claimant_of(domain).demand
+            if domain.rides is not None and trunk in self._why_lost:
+                return self._why_lost[trunk]
         shortage = reserve_spare(self._spare_left, hit)
         if shortage:
             resource = self._layout.resources[shortage.resource]

@@ -21,10 +21,10 @@ class Cause:
     """The share of a demand's downtime that one kind of part, at one place, accounts for."""
 
     # fiber, hut or srlg; oxc, te, regenerator, amplifier or mux; or in a transparent design
-    # roadm, coherent_transponder or line_amplifier
+    # roadm, coherent_transponder, line_amplifier, raman_pump or grooming
     kind: str
     name: str  # of its link, of the site of an OXC, ROADM or transponder, or of the hut or group
-    role: str  # end, working, backup, both, or rival: its failure makes others claim the spare
+    role: str  # end, hub, working, backup, both, or rival: its failure makes others claim the spare
     share: float
     minutes_per_year: float
 

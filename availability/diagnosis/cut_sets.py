@@ -56,8 +56,10 @@ class _CutSets:
         self._hazards = hazards
         self._demand = demand
         self._own_domains = frozenset(layout.by_demand[demand])
-        shared = [domain for domain in layout.domains_of(demand) if domain.shared]
-        resources = {resource for domain in shared for resource in domain.backup}
+        claimants = {n: layout.claimant_of(layout.domains[n]) for n in self._own_domains}
+        # By domain of the demand: the resources on which its backup shares spare.
+        self._shared_resources = {n: d.backup if d.shared else () for n, d in claimants.items()}
+        resources = {resource for some in self._shared_resources.values() for resource in some}
         # By domain that can claim any of the demand's spare: how much of which resources.
         self._claims = {
             number: {resource: n for resource, n in domain.claims if resource in resources}
@@ -106,7 +108,7 @@ class _CutSets:
         @cache
         def slack_on(backups: _Domains) -> dict[int, int]:
             """Return what the first failure leaves of each resource on these domains' backups."""
-            resources = [resource for n in backups for resource in self._claims.get(n, ())]
+            resources = [resource for n in backups for resource in self._shared_resources[n]]
             return {r: spare[r] - first_load.get(r, 0) for r in resources}
 
         @cache
@@ -125,7 +127,8 @@ class _CutSets:
                     return any(size > first_slack.get(resource, size) for resource, size in claims)
             own_hit = own_hit_first | (self._own_domains & second.hits)
             for number in own_hit:
-                if number in first.blocks or number in second.blocks or not domains[number].backup:
+                is_blocked = number in first.blocks or number in second.blocks
+                if is_blocked or not domains[number].has_backup:
                     return True
             added = self._load(second.hits - first.hits - first.blocks - second.blocks)
             freed = self._load(claimants & second.blocks)
@@ -182,6 +185,8 @@ class _CutSets:
         roles = {element: "backup" for domain in domains for element in domain.backup_elements}
         roles |= {element: "working" for domain in domains for element in domain.working_elements}
         roles |= {element: "both" for domain in domains for element in domain.both}
+        for hub, element in self._layout.hubs_of(self._demand).items():
+            roles[element] = roles[self._layout.elements.switches[hub]] = "hub"
         if domains:
             demand = self._layout.demands[self._demand]
             for node in (demand.origin, demand.destination):

@@ -51,7 +51,7 @@ class _Losses:
             for element in domain.working_elements:
                 self._hits[element].append(number)
             # Without a backup, whatever hits it leaves it unrestored.
-            blocking = domain.backup_elements if domain.backup else domain.working_elements
+            blocking = domain.backup_elements if domain.has_backup else domain.working_elements
             for element in blocking:
                 self._blocks[element].append(number)
 
@@ -67,7 +67,10 @@ class _Losses:
         lost = set()
         for (demand, _), of_route in groupby(sorted(hit), lambda number: self._route_of[number]):
             numbers = list(of_route)
-            is_blocked = not blocked.isdisjoint(numbers)
-            if is_blocked or reserve_spare(spare_left, [domains[number] for number in numbers]):
+            own = [domains[number] for number in numbers]
+            is_blocked = not blocked.isdisjoint(numbers) or any(
+                domains[domain.rides].demand in lost for domain in own if domain.rides is not None
+            )
+            if is_blocked or reserve_spare(spare_left, own):
                 lost.add(demand)
         return lost

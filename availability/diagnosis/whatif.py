@@ -84,7 +84,7 @@ def replay(
     def fate_of(demand: Demand) -> DemandFate:
         number = layout.index[demand.name]
         status, wavelengths_lost, reason = restorations[number]
-        # A trunk was restored as its first demand. If all of that is lost, so is all of each other.
+        # The first of those that fail together stood for them. If all of it is lost, so are they.
         if wavelengths_lost == layout.demands[number].wavelengths:
             wavelengths_lost = demand.wavelengths
         return DemandFate(

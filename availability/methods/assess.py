@@ -60,7 +60,7 @@ def assess(
     else:
         values = unavailabilities(network, design, request.series, layout)
         figures = {layout.index[name]: [value] for name, value in values.items()}
-    # The demands of a trunk have one number, and so the same figures.
+    # Demands that fail together have one number, and so the same figures.
     rows = tuple(_row(network.demands[name], *figures[layout.index[name]]) for name in names)
     return Availability(
         design.id,

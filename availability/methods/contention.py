@@ -115,6 +115,7 @@ def first_come(arrays: LayoutArrays, state: NetworkState, queued: int) -> None:
                 _set_has_spare(arrays, state, domain, True)
             else:
                 state.lost[arrays.demand[domain]] = True
+    _lose_riders(arrays, state, queued)
 
 
 @lean_kernel
@@ -137,6 +138,15 @@ def worst_case(arrays: LayoutArrays, state: NetworkState, queued: int) -> None:
             state.lost[demand] = _is_overloaded(arrays, state, domain)
     if faulty_count:
         _lose_to_faulty_rivals(arrays, state, queued, state.faulty_rivals[:faulty_count])
+    _lose_riders(arrays, state, queued)
+
+
+@folded
+def _lose_riders(arrays: LayoutArrays, state: NetworkState, queued: int) -> None:
+    """Lose the demands that are hit on a trunk which is not restored."""
+    for place in range(queued):
+        domain = state.queue[place]
+        state.lost[arrays.demand[domain]] |= state.lost[arrays.demand[arrays.claimant[domain]]]
 
 
 @lean_kernel
@@ -211,6 +221,7 @@ def priority(arrays: LayoutArrays, state: NetworkState, queued: int) -> None:
             release_spare(arrays, state, domain)
     for place in range(waiting_count):
         _restore_routes(arrays, state, state.waiting[place])
+    _lose_riders(arrays, state, queued)
 
 
 @folded
@@ -261,9 +272,7 @@ def _sort(keys: Floats, values: Integers, count: int) -> None:
 def backup_is_up(arrays: LayoutArrays, state: NetworkState, domain: int) -> bool:
     """Return whether a domain has a backup, and nothing on that has failed."""
     return bool(
-        arrays.claim_count[domain] > 0
-        and state.blocked[domain] == 0
-        and state.backup_faults[domain] == 0
+        arrays.has_backup[domain] and state.blocked[domain] == 0 and state.backup_faults[domain] == 0
     )
 
 

@@ -309,7 +309,7 @@ def _score(
         if not backup_is_up(arrays, state, domain):
             demand = arrays.demand[domain]
             sample.both_down[demand] += 1
-            sample.fatal_down[demand] |= arrays.claim_count[domain] == 0
+            sample.fatal_down[demand] |= not arrays.has_backup[domain]
             end = arrays.working_start[domain + 1]
             for entry in range(end - arrays.common_count[domain], end):
                 sample.fatal_down[demand] |= sample.is_down[arrays.working[entry]]

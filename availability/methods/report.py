@@ -41,7 +41,7 @@ def unavailabilities(
         architecture_of(design.options).rival_table(),
         has_detours=design.options.scheme.has_detours,
     )
-    values = [approximation.of_demand(domains) for domains in layout.by_demand]
+    values = {n: approximation.of_demand(layout.by_demand[n]) for n in set(layout.index.values())}
     return {name: values[number] for name, number in layout.index.items()}
 
 
@@ -64,6 +64,7 @@ class _Approximation:
         self, layout: Layout, hazards: Hazards, table: type[RivalTable], has_detours: bool
     ) -> None:
         self._domains = layout.domains
+        self._claimant_of = layout.claimant_of
         self._hazards = hazards
         self._has_detours = has_detours
         self._equipment = [hazards.of_equipment(domain.holds) for domain in self._domains]
@@ -108,11 +109,12 @@ class _Approximation:
     def _fatal_elements(self, domain: ProtectionDomain) -> Numbers:
         """Return the elements whose failure alone loses a domain, in spite of its backup."""
         fatal = domain.ends + domain.both
-        if domain.shared:
+        claimant = self._claimant_of(domain)
+        if claimant.shared:
             overloaded_by = self._table.overloaded_by
             for element in domain.working + domain.working_others:
                 if element in overloaded_by and not overloaded_by[element].isdisjoint(
-                    domain.backup
+                    claimant.backup
                 ):
                     fatal += (element,)
         return fatal
@@ -147,11 +149,12 @@ class _Approximation:
         Each element counts once, and what the demand's own working side has counted not at all.
         """
         domains = [self._domains[n] for n in hit]
-        if not all(domain.backup for domain in domains):
+        if not all(domain.has_backup for domain in domains):
             return math.inf
         hazards = self._hazards
         backups = {e for d in domains for e in d.backup + d.backup_others} - counted_elements
-        sharers = self._sharers(frozenset(r for d in domains if d.shared for r in d.backup))
+        claimants = [self._claimant_of(domain) for domain in domains]
+        sharers = self._sharers(frozenset(r for d in claimants if d.shared for r in d.backup))
         return (
             sum(hazards.of_equipment(domain.claims) for domain in domains)
             + hazards.of_elements(e for e in backups if not sharers.elements[e])

@@ -30,8 +30,8 @@ class Uncontested:
     def is_exact(self, demand: int) -> bool:
         """Return whether the formula is the demand's whole downtime."""
         domains = self._domains(demand)
-        backups = int(np.count_nonzero(self._arrays.claim_count[domains]))
-        return not self._arrays.shared[domains].any() and backups < 2
+        backups = int(np.count_nonzero(self._arrays.has_backup[domains]))
+        return not self._arrays.shared[self._arrays.claimant[domains]].any() and backups < 2
 
     def working_unavailability(self, demand: int) -> float:
         """Return the chance that any of a demand's working paths is down."""
@@ -46,8 +46,8 @@ class Uncontested:
         domains = self._domains(demand)
         if not domains:
             return 1.0
-        protected = [domain for domain in domains if arrays.claim_count[domain]]
-        unprotected = [domain for domain in domains if not arrays.claim_count[domain]]
+        protected = [domain for domain in domains if arrays.has_backup[domain]]
+        unprotected = [domain for domain in domains if not arrays.has_backup[domain]]
         fatal: set[int] = set()
         for domain in protected:
             fatal.update(self._working_elements[domain][-arrays.common_count[domain] :])

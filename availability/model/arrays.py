@@ -32,7 +32,9 @@ class LayoutArrays(NamedTuple):
     demand: Integers
     route: Integers
     shared: Flags
-    claim_count: Integers  # its first backup entries, which are resources. 0 without a backup
+    has_backup: Flags
+    claimant: Integers  # the domain that claims its spare: itself, or a rider's trunk
+    claim_count: Integers  # its first backup entries, which are resources
     common_count: Integers  # its last entries on both paths: all that both need, its ends too
     working_start: Integers
     working: Integers  # elements
@@ -73,12 +75,15 @@ def arrays_of(layout: Layout) -> LayoutArrays:
     targets = [target for target, _ in map(allotment_order, layout.demands)]
     _, target_rank = np.unique(targets, return_inverse=True)
     first_domains = [numbers.start for numbers in layout.by_demand]
+    claimants = [n if domain.rides is None else domain.rides for n, domain in enumerate(domains)]
     return LayoutArrays(
         first_domain=np.array([*first_domains, len(domains)], np.int64),
         target_rank=target_rank.astype(np.int64),
         demand=np.array([domain.demand for domain in domains], np.int64),
         route=np.array([domain.route for domain in domains], np.int64),
         shared=np.array([domain.shared for domain in domains], np.bool_),
+        has_backup=np.array([domain.has_backup for domain in domains], np.bool_),
+        claimant=np.array(claimants, np.int64),
         claim_count=np.array([len(domain.backup) for domain in domains], np.int64),
         common_count=np.array([len(d.both) + len(d.ends) for d in domains], np.int64),
         working_start=working_start,
@@ -101,8 +106,8 @@ def odds_of(layout: Layout, hazards: Hazards) -> FailureOdds:
     working = [unavailability_of(hazards.of_equipment(domain.holds)) for domain in layout.domains]
     backup: list[float] = []
     for domain in layout.domains:
-        backup += [hazards.equipment(resource, amount) for resource, amount in domain.claims]
-        backup += [0.0] * (len(domain.backup_others) + len(domain.both) + len(domain.ends))
+        equipment = [hazards.equipment(*claim) for claim in domain.backup_equipment]
+        backup += equipment + [0.0] * (len(domain.backup_elements) - len(equipment))
     return FailureOdds(
         element=element,
         likeliest=np.argsort(-element, kind="stable").astype(np.int64),

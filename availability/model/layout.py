@@ -6,17 +6,21 @@
 - A *protection domain* is a working path, and perhaps a backup, that are switched as one. Under
   link protection a route has one for each logical link that a detour goes round, and otherwise
   just one. Equipment that both paths use makes one more domain, which has no backup.
+- A *rider* is the domain of one demand on a trunk whose demands do not all fail together. It claims
+  no spare. The trunk claims for all its riders, in a domain that has a demand's number to itself.
 
 A domain is *hit* when its working path is down, and *blocked* when an element of its backup is. A
 hit domain *claims* spare for its backup, and the domains that can claim the same spare are
-*rivals*. A demand is down when any of its domains is hit and not restored.
+*rivals*. A demand is down when any of its domains is hit and not restored. A rider is restored if
+it is not blocked, and its trunk gets the spare.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import repeat
+from types import MappingProxyType
 from typing import NamedTuple
 
 from availability.model.components import Part, hazard_of
@@ -64,6 +68,7 @@ class Elements(NamedTuple):
     parts: list[list[Part]]  # by element
     switches: dict[str, int]  # by node: the element that is its OXC or ROADM
     fibers: dict[int, Path]  # by element: the links whose cut takes it down
+    hubs: Mapping[str, int] = MappingProxyType({})  # by node: the element that grooms there
 
 
 class ProtectionDomain(NamedTuple):
@@ -73,7 +78,7 @@ class ProtectionDomain(NamedTuple):
     route: int  # among those of its demand
     wavelengths: int
     shared: bool  # it has a backup, whose spare others may claim
-    ends: Numbers  # the switches at its two ends
+    ends: Numbers  # the switches at its two ends, and at a hub the one that grooms
     working: Numbers  # resources
     working_others: Numbers = ()  # the other elements that only the working path needs
     backup: Numbers = ()  # resources
@@ -84,6 +89,12 @@ class ProtectionDomain(NamedTuple):
     # What it takes of each of `working` and `backup`, where that is not its wavelengths.
     working_amounts: Numbers = ()
     backup_amounts: Numbers = ()
+    rides: int | None = None  # of a rider that has a backup: the domain of its trunk
+    has_equipment: bool = True  # if not, its riders have that equipment, as elements
+
+    @property
+    def has_backup(self) -> bool:
+        return bool(self.backup) or self.rides is not None
 
     @property
     def holds(self) -> Iterator[tuple[int, int]]:
@@ -96,6 +107,11 @@ class ProtectionDomain(NamedTuple):
         return zip(self.backup, self.backup_amounts or repeat(self.wavelengths), strict=False)
 
     @property
+    def backup_equipment(self) -> Iterator[tuple[int, int]]:
+        """Those of its `claims` for which it has equipment of its own: all, or none."""
+        return self.claims if self.has_equipment else iter(())
+
+    @property
     def working_elements(self) -> Numbers:
         return self.working + self.working_others + self.both + self.ends
 
@@ -106,7 +122,7 @@ class ProtectionDomain(NamedTuple):
     @property
     def is_repeated(self) -> bool:
         """Whether its route has a backup, but one that needs these resources too."""
-        return bool(self.backup_links) and not self.backup
+        return bool(self.backup_links) and not self.has_backup
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,11 +135,20 @@ class Layout:
     domains: list[ProtectionDomain]  # in the order of their demands
     by_demand: list[range]  # each demand's domains; none if it is unrouted
     shared_spare: list[int]  # by resource: what dedicated backups leave of its spare
-    index: dict[str, int]  # of each demand, by name. Those of one trunk have the same
+    index: dict[str, int]  # of each demand, by name. Those that fail together have the same
 
     def domains_of(self, demand: int) -> list[ProtectionDomain]:
         numbers = self.by_demand[demand]
         return self.domains[numbers.start : numbers.stop]
+
+    def claimant_of(self, domain: ProtectionDomain) -> ProtectionDomain:
+        """Return the domain that claims the spare for this one: itself, or a rider's trunk."""
+        return domain if domain.rides is None else self.domains[domain.rides]
+
+    def hubs_of(self, demand: int) -> dict[str, int]:
+        """Return the hubs of a demand, each with the element that grooms there."""
+        ends = {element for domain in self.domains_of(demand) for element in domain.ends}
+        return {hub: element for hub, element in self.elements.hubs.items() if element in ends}
 
 
 def allotment_order(demand: Demand) -> tuple[float, str]:

@@ -46,9 +46,9 @@ def with_headline(network: Network, design: Design, layout: Layout) -> Design:
     shared_elements = sum(len(d.backup_elements) for d in layout.domains if d.shared)
     if len(layout.domains) > _MOST_DOMAINS or shared_elements > _MOST_SHARED_ELEMENTS:
         return without_headline(design)
-    demands = range(len(layout.demands))
+    demands = sorted(set(layout.index.values()))
     sampling_work = min(_MOST_SAMPLING_WORK, _SAMPLING_WORK_PER_DEMAND * len(demands))
-    downtimes = _downtimes(network, layout, demands, sampling_work)
+    downtimes = dict(zip(demands, _downtimes(network, layout, demands, sampling_work), strict=True))
 
     def filled(plan: DemandPlan) -> DemandPlan:
         expected, at_most = _agreeing_with_verdict(plan, downtimes[layout.index[plan.name]])

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from availability.model.path_pairs import PathPair, RouteSplitter
-from design.model import Design, Path
+from design.model import Design, Path, Trunk
+from design.technology.transparent.trunk_routes import links_of
 from design.topology.failures import Failure, every_failure
 from inventory.model import Network
 from inventory.report import listed
@@ -109,12 +110,23 @@ def _path_pairs(
     splitter = RouteSplitter(network, design)
     pairs = {}
     for plan in design.demands:
-        if plan.name in demands:
+        if plan.name not in demands:
+            continue
+        if plan.hubs:  # each of its trunks is protected on its own
+            pairs[plan.name] = [
+                _pair_on(trunk, plan.name) for trunk in design.trunks if plan.name in trunk.demands
+            ]
+        else:
             origin = network.demands[plan.name].origin
             pairs[plan.name] = [
                 pair for route in plan.routes for pair in splitter.possible_pairs(origin, route)
             ]
     return pairs
+
+
+def _pair_on(trunk: Trunk, demand: str) -> PathPair:
+    backup = () if demand in trunk.unprotected else trunk.backup
+    return PathPair(trunk.origin, links_of(trunk.working), links_of(backup))
 
 
 def _has_rate(network: Network, kind: str, name: str) -> bool:

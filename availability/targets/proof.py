@@ -52,13 +52,12 @@ class DowntimeProver:
 
     def shares(self, name: str) -> bool:
         """Return whether a demand has a backup on shared spare."""
-        return bool(self._arrays.shared[self._domains(name)].any())
+        return bool(self._arrays.shared[self._arrays.claimant[self._domains(name)]].any())
 
     def set_sharing(self, name: str, shares: bool) -> None:
         """From now on, take a demand's backups to be shared, or to be dedicated."""
         domains = self._domains(name)
-        has_backup = self._arrays.claim_count[domains] > 0
-        self._arrays.shared[domains] = has_backup & shares
+        self._arrays.shared[domains] = self._arrays.has_backup[domains] & shares
 
     def set_shared_spare(self, resources: list[int], amount: int) -> None:
         """From now on, take each of these resources to have so much shared spare."""

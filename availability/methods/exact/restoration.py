@@ -103,9 +103,11 @@ def _claim_backups(
             if not (on_backup[element] or state.on_working_side[element]):
                 on_backup[element] = True
                 hazard -= math.log1p(-odds.element[element])
-            is_resource = element < len(arrays.spare)
-            if arrays.shared[domain] and is_resource:
-                claimed[element] += arrays.amount[entry]
+        claimant = arrays.claimant[domain]
+        if arrays.shared[claimant]:
+            start = arrays.backup_start[claimant]
+            for entry in range(start, start + arrays.claim_count[claimant]):
+                claimed[arrays.backup[entry]] += arrays.amount[entry]
     return hazard
 
 

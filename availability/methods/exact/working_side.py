@@ -41,9 +41,9 @@ def enumerate_states(
     components, chances = _working_components(arrays, odds, state, first, end)
     # With one backup and no rivals, a second failure on its working side changes nothing unless
     # it is fatal: it breaks both paths of the first domain, or hits one of the others.
-    only_fatal_matters = not arrays.shared[first]
+    only_fatal_matters = not arrays.shared[arrays.claimant[first]]
     for domain in range(first + 1, end):
-        only_fatal_matters &= arrays.claim_count[domain] == 0
+        only_fatal_matters &= not arrays.has_backup[domain]
     first_fatal = arrays.working_start[first + 1] - arrays.common_count[first]
     fatal = arrays.working[first_fatal : arrays.working_start[end]]
 
@@ -57,9 +57,11 @@ def enumerate_states(
         place = cursor[depth]
         if place == len(components):  # what is left is the state with no further failure
             if depth > 0:
+                _block_own_trunks(arrays, state, first, end, 1)
                 more_lost, more_undecided, more_work = restore(
                     arrays, odds, state, contest, demand, mass[depth], cutoff, allowed - work
                 )
+                _block_own_trunks(arrays, state, first, end, -1)
                 lost += more_lost
                 undecided += more_undecided
                 work += more_work
@@ -93,6 +95,19 @@ def enumerate_states(
     return lost, undecided, work
 
 
+@inline
+def _block_own_trunks(
+    arrays: LayoutArrays, state: EnumerationState, first: int, end: int, step: int
+) -> None:
+    """Block (`step` 1) or free (-1) the trunks on which these domains are riders, and are hit.
+
+    What such a trunk claims is the demand's own claim, so it must not be taken for a rival.
+    """
+    for domain in range(first, end):
+        if arrays.claimant[domain] != domain and state.hit[domain] > 0:
+            state.blocked[arrays.claimant[domain]] += step
+
+
 @folded
 def _is_beyond_restoring(
     arrays: LayoutArrays, state: EnumerationState, first: int, end: int
@@ -101,7 +116,7 @@ def _is_beyond_restoring(
     is_lost = False
     for domain in range(first, end):
         is_lost |= state.hit[domain] > 0 and (
-            state.blocked[domain] > 0 or arrays.claim_count[domain] == 0
+            state.blocked[domain] > 0 or not arrays.has_backup[domain]
         )
     return is_lost
 

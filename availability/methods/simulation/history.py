@@ -185,7 +185,7 @@ def _every_group(catalog: Catalog, layout: Layout, arrays: LayoutArrays) -> Iter
             for reliability, units in equipment(resource, amount).items():
                 yield _UnitGroup(WORKING_EQUIPMENT, number, 0, reliability, units)
         first_entry = int(arrays.backup_start[number])
-        for entry, (resource, amount) in enumerate(domain.claims, first_entry):
+        for entry, (resource, amount) in enumerate(domain.backup_equipment, first_entry):
             for reliability, units in equipment(resource, amount).items():
                 yield _UnitGroup(BACKUP_EQUIPMENT, number, entry, reliability, units)
 
