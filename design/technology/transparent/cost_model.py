@@ -8,6 +8,7 @@ demands into short fiber. They are optimistic, and every design that they lead t
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from design.fiber.line import line_along
 from design.fiber.logical_link import undirected
 from design.fiber.survey import FiberSurvey
 from design.model import Path, Routing
+from design.technology.transparent import noise
 from design.technology.transparent.equipping import equip_trunks
+from design.technology.transparent.line_parts import LineParts, Need
 from design.technology.transparent.trunks import gbps_of, slots_by_mode
 from design.topology.backbone import Backbone
 from design.topology.cost_model import (
@@ -39,14 +42,16 @@ class TransparentCostModel(CostModel):
         self._logical_links = backbone.logical_links
         network = survey.network
         catalog = network.catalog
+        self._parts = LineParts(survey.prices)
         self._longest_span_km = survey.line_system.longest_span_km(network)
-        self._amplifiers = [
-            self._fewest_amplifiers(line_along(network, link).km) for link in self._logical_links
-        ]
+        if self._parts.pumps():  # which are for the spans that are longer than this
+            budget_db = noise.max_gain_db(catalog) - catalog.connector_loss_db
+            self._longest_span_km = budget_db / catalog.fiber_loss_db_per_km
+        marks_km = [line_along(network, link).km for link in self._logical_links]
+        self._amplifiers = [self._fewest_amplifiers(km) for km in marks_km]
         self._pair_prices = [
-            self._pair_price(amplifiers)
-            + sum(network.links[name].pair_price or 0 for name in link.links)
-            for link, amplifiers in zip(self._logical_links, self._amplifiers, strict=True)
+            self._pair_price(km) + sum(map(survey.prices.new_pair, link.links))
+            for link, km in zip(self._logical_links, marks_km, strict=True)
         ]
         self.rate = np.array(self._pair_prices, float) / catalog.slots_per_pair
         self.supply = _supply(network, backbone)
@@ -57,8 +62,16 @@ class TransparentCostModel(CostModel):
 
     def load_costs(self, link: int, most: int) -> Floats:
         pairs = -(-np.arange(most + 1) // self.supply.pair_size)
-        lit = min(self._survey.lit_on(name).total() for name in self._logical_links[link].links)
-        return np.maximum(pairs - lit, 0) * float(self._pair_prices[link])
+        names = self._logical_links[link].links
+        lit = np.minimum(pairs, min(self._survey.lit_on(name).total() for name in names))
+        prices = self._survey.prices
+        degree, amplifier = (
+            prices.installed_unit(kind, prices.cheapest_part(kind))
+            for kind in ("roadm_degree", "line_amplifier")
+        )
+        running = 2 * degree + self._amplifiers[link] * amplifier + sum(map(prices.lit_pair, names))
+        costs: Floats = (pairs - lit) * float(self._pair_prices[link]) + lit * running
+        return costs
 
     def system_choices(self, link: int) -> list[list[Path]]:
         return [[undirected(self._logical_links[link].links)]]
@@ -69,7 +82,7 @@ class TransparentCostModel(CostModel):
     def rough_costs(
         self, km: Sequence[float], pmd_ps2: float, lease: float
     ) -> Callable[[int], float]:
-        price = self._pair_price(self._fewest_amplifiers(km)) + lease
+        price = self._pair_price(km) + lease
         return lambda slots: math.ceil(slots / self.supply.pair_size) * price
 
     def equip(self, topology: Topology, routing: Routing) -> EquippedRouting:
@@ -79,9 +92,16 @@ class TransparentCostModel(CostModel):
         """Count the amplifiers between a line's ends, if each span is as long as it may be."""
         return (fewest_spans(km, self._longest_span_km) or len(km) - 1) - 1
 
-    def _pair_price(self, amplifiers: int) -> float:
-        catalog = self._survey.network.catalog
-        return 2 * catalog.roadm_degree_price + amplifiers * catalog.line_amplifier_price
+    def _pair_price(self, km: Sequence[float]) -> float:
+        """Return the price of the equipment of one pair, along a line with sites at these km."""
+        long_gaps = sum(far - near > self._longest_span_km for near, far in pairwise(km))
+        counts = {
+            Need("roadm_degree"): 2,
+            Need("line_amplifier"): self._fewest_amplifiers(km),
+            Need("raman_pump"): 2 * long_gaps,
+        }
+        offers = ((self._parts.offer(need), count) for need, count in counts.items())
+        return sum(offer.price * count for offer, count in offers if offer)
 
 
 def _supply(network: Network, backbone: Backbone) -> FiberSupply:

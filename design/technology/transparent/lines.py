@@ -1,34 +1,49 @@
 """A logical link with its amplifiers in place: the spans and sections that light crosses."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from design.arrays import Floats
 from design.fiber.line import line_along, measured_loss_db
-from design.fiber.logical_link import LogicalLink
-from design.model import Path, Stop
+from design.fiber.logical_link import LogicalLink, logical_link_along
+from design.model import Path, Stop, System
+from design.prices import Prices
+from design.technology.transparent.line_parts import LineParts, Need, need_of
 from design.technology.transparent.noise import (
+    Pump,
     Span,
     Values,
     can_amplify,
     crosses,
+    margin_db,
+    nonlinearity,
+    pumps_of,
     span_and_booster_noise,
 )
-from inventory.catalog import Catalog
+from inventory.catalog import STANDARD_PS_PER_NM_KM, Catalog, FiberType, Mode
 from inventory.model import Network
 
 _NO_KM = 1e-9  # a difference of sums that is no greater is rounding, and not fiber
+
+Place = tuple[str, str]  # a node and "", or a hut and its link
+PumpsBySpan = Mapping[frozenset[Place], Pump]  # by the two ends of the span
+
+
+def place_of(stop: Stop) -> Place:
+    """Return where a stop is, from whichever side it is reached."""
+    return stop.site, stop.link if stop.site_kind == "hut" else ""
 
 
 @dataclass(frozen=True, slots=True)
 class Section:
     """The line from one ROADM to the next: an optical multiplex section (OMS).
 
-    Its km, squared PMD and noise all add up along a segment.
+    Its km, dispersion, squared PMD and noise all add up along a segment.
     """
 
     links: Path  # of which it may cross only part of the first and the last
@@ -37,6 +52,8 @@ class Section:
     km: float
     pmd_ps2: float
     noise: float  # in the worse direction
+    dispersion_km: float
+    span_links: tuple[Path, ...]  # by span: the links that it lies on
 
     @property
     def start(self) -> Stop:
@@ -45,6 +62,23 @@ class Section:
     @property
     def end(self) -> Stop:
         return self.stops[-1]
+
+    def needs(self) -> Iterator[tuple[Need, Stop]]:
+        """Yield each unit of equipment that one fiber pair needs, with its place in a bill."""
+        yield Need("roadm_degree"), self.ends_of(0)[0]
+        yield Need("roadm_degree"), self.end
+        gains_db = [span.loss_db - span.raman_gain_db for span in self.spans]
+        # A line amplifier serves both directions, so it makes up the span on each side of it.
+        for stop, on_both_sides in zip(self.stops[1:-1], pairwise(gains_db), strict=True):
+            yield Need("line_amplifier", max(on_both_sides)), stop
+        for number, span in enumerate(self.spans):
+            if span.pump:
+                yield from ((need_of(span.pump), stop) for stop in self.ends_of(number))
+
+    def ends_of(self, span: int) -> tuple[Stop, Stop]:
+        """Return the two ends of a span, each on the link that the span has there."""
+        near = self.stops[span]
+        return Stop(near.site, near.site_kind, self.span_links[span][0]), self.stops[span + 1]
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +90,7 @@ class LineDesign:
 
     logical_link: LogicalLink
     sections: tuple[Section, ...]
-    pair_price: float  # of the ROADM degrees and amplifiers of one pair
+    pair_price: float  # to buy the equipment of one pair, as far as it is on sale
 
     @property
     def amplifiers(self) -> tuple[Stop, ...]:
@@ -66,19 +100,62 @@ class LineDesign:
     def regenerators(self) -> tuple[Stop, ...]:
         return tuple(section.end for section in self.sections[:-1])
 
+    @property
+    def spans(self) -> tuple[Span, ...]:
+        return tuple(span for section in self.sections for span in section.spans)
 
-def is_crossed(catalog: Catalog, section: Section) -> bool:
-    """Return whether some mode of the catalog gets from one end of a section to the other."""
+    @property
+    def has_raman(self) -> bool:
+        return any(span.pump for span in self.spans)
+
+    def unlit_system(self, network: Network) -> System:
+        """Return a system that only says where this equipment stands, on one fiber pair."""
+        links = self.logical_link.links
+        # A system of one link runs from that link's source, whichever way this line does.
+        is_forward = logical_link_along(network, links).nodes == self.logical_link.nodes
+        spans = self.spans if is_forward else self.spans[::-1]
+        pumps = {number: span.pump.part for number, span in enumerate(spans) if span.pump}
+        raman = tuple(pumps), tuple(pumps.values())
+        return System(links, 0, 0, 0, self.amplifiers, self.regenerators, {1: 1}, raman[0])
+
+
+class Gathered(NamedTuple):
+    """What light picks up along some sections."""
+
+    noise: float
+    dispersion_km: float
+    pmd_ps2: float
+
+
+def gathered(sections: Collection[Section]) -> Gathered:
+    return Gathered(
+        sum(section.noise for section in sections),
+        sum(section.dispersion_km for section in sections),
+        sum(section.pmd_ps2 for section in sections),
+    )
+
+
+def least_margin_db(
+    catalog: Catalog, sections: Collection[Section], modes: Iterable[Mode]
+) -> float:
+    """Return the margin of a segment over these sections: the least among its carriers' modes."""
+    noise = gathered(sections).noise
+    return round(min(margin_db(catalog, noise, m) for m in modes), 3)
+
+
+def is_crossed(catalog: Catalog, section: Section, modes: Iterable[Mode] | None = None) -> bool:
+    """Return whether one of some modes, or of the catalog's, gets from end to end of a section."""
     return any(
-        crosses(catalog, mode, section.noise, section.km, section.pmd_ps2) for mode in catalog.modes
+        crosses(catalog, mode, section.noise, section.dispersion_km, section.pmd_ps2)
+        for mode in (catalog.modes if modes is None else modes)
     )
 
 
 class LineSites:
     """The stops of a logical link that can hold equipment, and the spans between any two of them.
 
-    Stops are numbered from 0 at its first node to `last`. The lists `stops`, `km` and `pmd_ps2`
-    are by stop, and the last two count from the first node.
+    Stops are numbered from 0 at its first node to `last`. The lists `stops`, `km`,
+    `dispersion_km` and `pmd_ps2` are by stop, and the last three count from the first node.
     """
 
     def __init__(self, network: Network, logical_link: LogicalLink) -> None:
@@ -90,7 +167,45 @@ class LineSites:
         self.km = line.km
         self.pmd_ps2 = line.pmd_ps2
         self.last = len(self.stops) - 1
-        self._noises: dict[tuple[int, int], tuple[Span, float, float]] = {}  # by a span's ends
+        self._fibers = [  # by link. None for one that coherent light cannot use
+            self.catalog.fiber_type(network.links[name].fiber_type) for name in logical_link.links
+        ]
+        # By a span's ends and pump: the span, its noise and its booster's.
+        self._noises: dict[tuple[int, int, Pump | None], tuple[Span, float, float]] = {}
+
+    @cached_property
+    def dispersion_km(self) -> list[float]:
+        of_standard = [
+            fiber.dispersion_ps_per_nm_km / STANDARD_PS_PER_NM_KM if fiber else 0
+            for fiber in self._fibers
+        ]
+        if len(set(of_standard)) == 1:
+            return [km * of_standard[0] for km in self.km]
+        return list(self._up_to_stops(of_standard).tolist())
+
+    @cached_property
+    def _types(self) -> list[FiberType | None]:
+        """The types of fiber that it has, the noisiest first."""
+        types = list(dict.fromkeys(self._fibers))
+        if len(types) > 1:
+            types.sort(key=lambda fiber: -nonlinearity(self.catalog, fiber) if fiber else -np.inf)
+        return types
+
+    @cached_property
+    def _km_of_types(self) -> Floats:
+        """By [type, stop]: the km of each of `_types` up to each stop."""
+        shares = ([float(fiber == kind) for fiber in self._fibers] for kind in self._types)
+        return np.array([self._up_to_stops(of_links) for of_links in shares])
+
+    def _up_to_stops(self, per_km: Sequence[float]) -> Floats:
+        """Add up, to each stop, something of which each link has so much in a km."""
+        km = np.array([0, *(self._network.links[x].length_km for x in self.logical_link.links)])
+        totals: Floats = np.interp(self.km, km.cumsum(), (km * [0, *per_km]).cumsum())
+        return totals
+
+    @cached_property
+    def _line_parts(self) -> LineParts:
+        return LineParts(Prices(self._network))
 
     @cached_property
     def _link_of_stop(self) -> list[int]:
@@ -115,8 +230,7 @@ class LineSites:
 
     def span(self, near: int, far: int) -> Span:
         """Return the span between two stops, with no amplifier between them."""
-        km, loss_db = self._km_and_loss(near, far)
-        return Span(float(km), float(loss_db))
+        return self.measured(near, far, None)[0]
 
     def _km_and_loss(self, near: Values, far: Values) -> tuple[Values, Values]:
         """Measure one span, or many at once.
@@ -128,29 +242,60 @@ class LineSites:
         has_connectors = (km < _NO_KM) | (unmeasured_km > _NO_KM)
         return km, loss_db + has_connectors * self.catalog.connector_loss_db
 
-    def noise_tables(self) -> tuple[Floats, Floats]:
+    def _noisiest_type(self, near: Values, far: Values) -> Values:
+        """Return the position in `_types` of the noisiest fiber in one span, or in many."""
+        if len(self._types) == 1:
+            return near * 0
+        has_type = self._km_of_types[:, far] - self._km_of_types[:, near] > _NO_KM
+        return np.where(has_type.any(axis=0), has_type.argmax(axis=0), len(self._types) - 1)
+
+    def _noises_of(self, near: Values, far: Values, pump: Pump | None) -> tuple[Values, Values]:
+        """Return the noise of one span or of many, and that of the booster into each."""
+        km, loss_db = self._km_and_loss(near, far)
+        if len(self._types) == 1 and self._types[0]:
+            return span_and_booster_noise(self.catalog, km, loss_db, self._types[0], pump)
+        noisiest = self._noisiest_type(near, far)
+        noises = np.full((2, *np.shape(km)), np.inf)
+        for number, fiber in enumerate(self._types):
+            if fiber:
+                if_of_type = span_and_booster_noise(self.catalog, km, loss_db, fiber, pump)
+                noises = np.where(noisiest == number, if_of_type, noises)
+        return noises[0], noises[1]
+
+    def loss_table(self) -> Floats:
+        """Return the loss of every span, by its [near, far] stops."""
+        losses_db: Floats = self._km_and_loss(*np.indices((self.last + 1, self.last + 1)))[1]
+        return losses_db
+
+    def noise_tables(self, pump: Pump | None = None) -> tuple[Floats, Floats]:
         """Return the noise of every span, and that of its booster, by its [near, far] stops.
 
-        Both are infinite where there can be no span.
+        Both are infinite where there can be no span. With a `pump`, every span has one.
         """
         near, far = np.triu_indices(self.last + 1, 1)
-        km, loss_db = self._km_and_loss(near, far)
-        usable = can_amplify(self.catalog, loss_db)
+        usable = can_amplify(self.catalog, self._km_and_loss(near, far)[1], pump)
+        near, far = near[usable], far[usable]
         tables = np.full((2, self.last + 1, self.last + 1), np.inf)
-        noises = span_and_booster_noise(self.catalog, km[usable], loss_db[usable])
-        tables[:, near[usable], far[usable]] = noises
+        tables[:, near, far] = self._noises_of(near, far, pump)
         return tables[0], tables[1]
 
-    def _measure(self, spans: Collection[tuple[int, int]]) -> None:
-        """Note, for each of these pairs of stops, its span, the span's noise and its booster's."""
-        new = [ends for ends in spans if ends not in self._noises]
+    def measured(self, near: int, far: int, pump: Pump | None) -> tuple[Span, float, float]:
+        """Return the span between two stops, its noise and its booster's."""
+        if (near, far, pump) not in self._noises:
+            self._measure([(near, far)], pump)
+        return self._noises[near, far, pump]
+
+    def _measure(self, spans: Collection[tuple[int, int]], pump: Pump | None = None) -> None:
+        """Work out what `measured` returns for each of these pairs of stops."""
+        new = [ends for ends in spans if (*ends, pump) not in self._noises]
         if not new:
             return
         near, far = new[0] if len(new) == 1 else np.transpose(new)  # arrays are slow for one
-        km, loss_db = self._km_and_loss(near, far)
-        columns = np.array([km, loss_db, *span_and_booster_noise(self.catalog, km, loss_db)])
-        for ends, row in zip(new, columns.T.reshape(-1, 4).tolist(), strict=True):
-            self._noises[ends] = Span(row[0], row[1]), row[2], row[3]
+        figures = *self._km_and_loss(near, far), *self._noises_of(near, far, pump)
+        rows = np.array([*figures, self._noisiest_type(near, far)]).T.reshape(-1, 5).tolist()
+        for ends, (km, loss_db, noise, booster, kind) in zip(new, rows, strict=True):
+            span = Span(km, loss_db, self._types[int(kind)], pump)
+            self._noises[*ends, pump] = span, noise, booster
 
     def sections(self, stops_of_each: Collection[tuple[int, ...]]) -> list[Section]:
         """Return several sections, sooner than `section` would one by one."""
@@ -164,13 +309,18 @@ class LineSites:
             first_link += 1  # a town is listed on the link that arrives there
         return self.logical_link.links[first_link : self._link_of_stop[far] + 1]
 
-    def section(self, stops: tuple[int, ...]) -> Section:
-        """Return the section with ROADMs at the outer two stops, and amplifiers at the others."""
+    def section(self, stops: tuple[int, ...], pumps: Sequence[Pump | None] = ()) -> Section:
+        """Return the section with ROADMs at the outer two stops, and amplifiers at the others.
+
+        `pumps` is by span, if any has one.
+        """
         near = stops[0]
         far = stops[-1]
         span_ends = list(pairwise(stops))
         self._measure(span_ends)
-        spans, span_noises, boosters = zip(*(self._noises[x] for x in span_ends), strict=True)
+        by_span = zip(span_ends, pumps or [None] * len(span_ends), strict=True)
+        measured = (self.measured(*ends, pump) for ends, pump in by_span)
+        spans, span_noises, boosters = zip(*measured, strict=True)
         return Section(
             links=self.links_between(near, far),
             stops=tuple(self.stops[stop] for stop in stops),
@@ -179,15 +329,27 @@ class LineSites:
             pmd_ps2=self.pmd_ps2[far] - self.pmd_ps2[near],
             # A carrier has to work in both directions, which differ only in their boosters.
             noise=max(boosters[0], boosters[-1]) + sum(span_noises),
+            dispersion_km=self.dispersion_km[far] - self.dispersion_km[near],
+            span_links=tuple(self.links_between(*ends) for ends in span_ends),
         )
 
     def line_design(self, sections: Collection[Section]) -> LineDesign:
         """Return the line design that consists of these sections, with its price."""
-        degrees = 2 * len(sections)
-        amplifiers = sum(len(section.spans) - 1 for section in sections)
-        price = degrees * self.catalog.roadm_degree_price
-        price += amplifiers * self.catalog.line_amplifier_price
+        if self.catalog.parts:
+            needs = (need for section in sections for need, _ in section.needs())
+            price = sum(offer.price for offer in map(self._line_parts.offer, needs) if offer)
+        else:
+            amplifiers = sum(len(section.spans) - 1 for section in sections)
+            price = 2 * len(sections) * self.catalog.roadm_degree_price
+            price += amplifiers * self.catalog.line_amplifier_price
         return LineDesign(self.logical_link, tuple(sections), price)
+
+    def pump_for(self, near: int, far: int, given: PumpsBySpan) -> Pump | None:
+        """Return a span's given pump, or the cheapest that makes up its loss if that does not."""
+        pump = given.get(frozenset(place_of(self.stops[stop]) for stop in (near, far)))
+        loss_db = self.span(near, far).loss_db
+        choices = pump, *self._line_parts.pumps()
+        return next((one for one in choices if can_amplify(self.catalog, loss_db, one)), pump)
 
     def inner_numbers(self, chosen: Collection[Stop]) -> list[int]:
         """Return, in order, the numbers of those of these stops that lie between the two ends."""
@@ -206,10 +368,12 @@ def line_design_at(
     logical_link: LogicalLink,
     amplifiers: Collection[Stop],
     regenerators: Collection[Stop] = (),
+    pumps: PumpsBySpan | None = None,
 ) -> LineDesign:
     """Return the line design that has its equipment at these stops.
 
-    A section has infinite noise if no amplifier can make up one of its spans.
+    A span that no amplifier can make up alone gets a Raman pump too. If that is not enough either,
+    its section has infinite noise.
     """
     sites = LineSites(network, logical_link)
     amplified = sites.inner_numbers(amplifiers)
@@ -217,4 +381,41 @@ def line_design_at(
     for near, far in pairwise((0, *sites.inner_numbers(regenerators), sites.last)):
         between = [stop for stop in amplified if near < stop < far]
         stops_of_each.append((near, *between, far))
-    return sites.line_design(sites.sections(stops_of_each))
+    sections = sites.sections(stops_of_each)
+    if pumps_of(network.catalog):
+        sections = [
+            sites.section(stops, [sites.pump_for(*ends, pumps or {}) for ends in pairwise(stops)])
+            for stops in stops_of_each
+        ]
+    return sites.line_design(sections)
+
+
+def line_design_of(
+    network: Network, system: System, logical_link: LogicalLink | None = None
+) -> LineDesign:
+    """Return a system's line design: from its start, or else along all or part of it either way."""
+    return line_design_at(
+        network,
+        logical_link or logical_link_along(network, system.links),
+        system.amplifiers,
+        system.regenerators,
+        pumps_by_span(network, system),
+    )
+
+
+def pumps_by_span(network: Network, system: System) -> PumpsBySpan:
+    """Return a system's Raman pumps, but none if its links or its huts have changed since."""
+    if not system.raman_spans or not network.links.keys() >= set(system.links):
+        return {}
+    sites = LineSites(network, logical_link_along(network, system.links))
+    equipped = system.amplifiers + system.regenerators
+    inner = sites.inner_numbers(equipped)
+    if len(inner) != len(equipped):
+        return {}
+    places = [place_of(sites.stops[stop]) for stop in (0, *inner, sites.last)]
+    known = {pump.part: pump for pump in pumps_of(network.catalog)}
+    return {
+        frozenset(places[span : span + 2]): known[part]
+        for span, part in zip(system.raman_spans, known, strict=False)
+        if part in known
+    }

@@ -8,6 +8,7 @@ Edges and sites are also the resources that routes take. Resource `e` is the slo
 resource `edge_count + v` is the pool of transponders at site `v`.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple, cast
@@ -20,11 +21,16 @@ from design.paths.dijkstra import Graph, make_graph
 from design.technology.transparent import noise
 from design.technology.transparent.lines import LineSites
 from design.topology.topology import Topology
-from fiberloom_common.kernels import inline
+from fiberloom_common.kernels import folded, inline
 from inventory.catalog import Catalog
 
-# The columns of `OpticalGraph.reach`: what a segment gathers on its way. PMD is squared.
+# The first columns of `OpticalGraph.reach`: the most that a segment may gather on its way. KM is
+# dispersion, in km of standard fiber, and PMD is squared. Penalties lower the limit on noise.
 NOISE, KM, PMD = range(3)
+# The other columns: a mode's two `noise.penalties`, its `noise.budget_sensitivity`, and the most by
+# which they lower that limit. All but the free amounts are negated, so that less is stricter in
+# every column, and the least of several modes' rows is a reach that holds for them all.
+_FREE_KM, _DB_PER_KM, _FREE_PMD_PS, _DB_PER_PS, _SENSITIVITY, _MOST_LOST = range(3, 9)
 
 # The values of `LineState.site_role`: what a segment does on reaching a site.
 PASSES = 0  # there is no ROADM
@@ -40,13 +46,14 @@ class OpticalGraph(NamedTuple):
 
     graph: Graph
     km: Floats  # by edge
+    dispersion_km: Floats  # by edge
     pmd_ps2: Floats  # by edge
     first_failure: Ints  # by edge, and one more: where its part of `failure` begins
     failure: Ints  # read it with `failures_of`
     breaks: Flags  # [failure, edge]
     failures_needing_spare: int  # they are numbered first
     junctions: int  # how many of the sites are junctions
-    reach: Floats  # [mode, NOISE | KM | PMD]: the most that a segment may gather
+    reach: Floats  # [mode, column]: read it with `within_reach`
     mode_slots: Ints  # by mode: the width of one carrier
     passing_noise: Floats  # by site: what light that passes it gathers there. Only a bound has any
 
@@ -78,6 +85,7 @@ class EdgeMap:
         self.ends: list[tuple[int, int]] = []  # its ends as sites of the graph
         self.link_names: list[tuple[str, ...]] = []  # the inventory's links that it lies on
         self._km: list[float] = []
+        self._dispersion_km: list[float] = []
         self._pmd_ps2: list[float] = []
         for link, (sites, link_cuts) in enumerate(zip(link_sites, cuts, strict=True)):
             self._add_link(link, sites, link_cuts)
@@ -128,8 +136,9 @@ class EdgeMap:
         for near, far in pairwise([0, *cuts, sites.last]):
             self.link_of_edge.append(link)
             self.positions.append((near, far))
-            self.link_names.append(sites.section((near, far)).links)
+            self.link_names.append(sites.links_between(near, far))
             self._km.append(sites.km[far] - sites.km[near])
+            self._dispersion_km.append(sites.dispersion_km[far] - sites.dispersion_km[near])
             self._pmd_ps2.append(sites.pmd_ps2[far] - sites.pmd_ps2[near])
 
     def _optical_graph(self, catalog: Catalog) -> OpticalGraph:
@@ -142,6 +151,7 @@ class EdgeMap:
         return OpticalGraph(
             graph=make_graph(len(self.stops), np.array(self.ends, np.int64).reshape(-1, 2)),
             km=np.array(self._km, float),
+            dispersion_km=np.array(self._dispersion_km, float),
             pmd_ps2=np.array(self._pmd_ps2, float),
             first_failure=first_failure,
             failure=failure,
@@ -156,12 +166,42 @@ class EdgeMap:
 
 def _reach_by_mode(catalog: Catalog) -> Floats:
     """Return the limits of each mode, a hair inside the model's: kernels add in another order."""
-    reach = np.zeros((len(catalog.modes), 3))
+    reach = np.zeros((len(catalog.modes), _MOST_LOST + 1))
     for limits, mode in zip(reach, catalog.modes, strict=True):
         limits[NOISE] = noise.noise_budget(catalog, mode) * (1 - 1e-12)
         limits[KM] = mode.max_km + noise.SLACK / 2
         limits[PMD] = mode.max_pmd_ps**2 + noise.SLACK / 2
+        of_dispersion, of_pmd = noise.penalties(mode)
+        limits[_FREE_KM], limits[_DB_PER_KM] = of_dispersion.free, -of_dispersion.db_per_unit
+        limits[_FREE_PMD_PS], limits[_DB_PER_PS] = of_pmd.free, -of_pmd.db_per_unit
+        sensitivity = noise.budget_sensitivity(catalog, mode)
+        limits[_SENSITIVITY] = -sensitivity
+        most_db = noise.penalty_db(mode, limits[KM], limits[PMD])
+        limits[_MOST_LOST] = -_noise_lost_in_python(sensitivity, most_db)
     return reach
+
+
+def _noise_lost_in_python(sensitivity: float, penalty_db: float) -> float:
+    """Return by how much a penalty lowers a mode's limit on noise."""
+    return -math.log1p(sensitivity * (10.0 ** (-penalty_db / 10) - 1))
+
+
+_noise_lost = inline(_noise_lost_in_python)
+
+
+@folded
+def within_reach(
+    reach: Floats, mode: int, total_noise: float, dispersion_km: float, pmd_ps2: float
+) -> bool:
+    """Return whether a mode works after so much noise, dispersion and PMD."""
+    to_spare = reach[mode, NOISE] - total_noise
+    if to_spare < 0 or dispersion_km > reach[mode, KM] or pmd_ps2 > reach[mode, PMD]:
+        return False
+    if to_spare >= -reach[mode, _MOST_LOST]:  # as nearly always, which saves the logarithm
+        return True
+    penalty_db = -reach[mode, _DB_PER_KM] * max(dispersion_km - reach[mode, _FREE_KM], 0.0)
+    penalty_db -= reach[mode, _DB_PER_PS] * max(math.sqrt(pmd_ps2) - reach[mode, _FREE_PMD_PS], 0.0)
+    return bool(to_spare >= _noise_lost(-reach[mode, _SENSITIVITY], penalty_db))
 
 
 @inline

@@ -1,22 +1,33 @@
 """The coherent equipment that is installed, and what one fiber pair needs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from design.equipment import EQUIPMENT_TYPES, EquipmentPool, is_pooled, unit_price
-from design.model import Placed, Stop
+from design.model import Placed, Stop, System
+from design.prices import Prices
+from design.technology.transparent.line_parts import LineParts, Need
 from design.technology.transparent.lines import LineDesign
+from fiberloom_common.errors import InputError
 from inventory.model import COHERENT_KINDS, EquipmentKind, Network
 
 
+class Listing(NamedTuple):
+    """How the inventory lists some units of a pool."""
+
+    link: str
+    part: str | None
+
+
+def needs_of_a_pair(line_design: LineDesign) -> Counter[tuple[Need, Stop]]:
+    """Count the ROADM degrees, amplifiers and pumps that light one fiber pair of a line."""
+    return Counter(unit for section in line_design.sections for unit in section.needs())
+
+
 def units_of_a_pair(line_design: LineDesign) -> Counter[tuple[EquipmentKind, Stop]]:
-    """Count the ROADM degrees and amplifiers that light one fiber pair of a line."""
-    units = Counter[tuple[EquipmentKind, Stop]]()
-    for section in line_design.sections:
-        start = Stop(section.start.site, section.start.site_kind, section.links[0])
-        units.update(("roadm_degree", stop) for stop in (start, section.end))
-        units.update(("line_amplifier", stop) for stop in section.stops[1:-1])
-    return units
+    """Count them by kind alone."""
+    return Counter((need.kind, stop) for need, stop in needs_of_a_pair(line_design).elements())
 
 
 def pool_at(kind: EquipmentKind, stop: Stop) -> EquipmentPool:
@@ -28,39 +39,98 @@ def pool_at(kind: EquipmentKind, stop: Stop) -> EquipmentPool:
 
 
 class Stock:
-    """The installed units by pool. `take` uses them up, so each bill needs a stock of its own."""
+    """The installed units by pool. A bill uses them up, so each needs a stock of its own."""
 
     def __init__(self, network: Network) -> None:
-        self._catalog = network.catalog
-        # By pool: how many units each link is listed with.
-        self._pools: defaultdict[EquipmentPool, Counter[str]] = defaultdict(Counter)
+        self._network = network
+        self._parts = {part.name: part for part in network.catalog.parts}
+        self._pools: defaultdict[EquipmentPool, Counter[Listing]] = defaultdict(Counter)
         line_units = Counter[Stop]()
         for unit in network.equipment.values():
             if unit.kind in COHERENT_KINDS:
                 stop = Stop(unit.site, unit.site_kind, unit.link)
-                self._pools[pool_at(unit.kind, stop)][unit.link] += unit.quantity
-                if EQUIPMENT_TYPES[unit.kind].lights_pair:
+                listing = Listing(unit.link, unit.part)
+                self._pools[pool_at(unit.kind, stop)][listing] += unit.quantity
+                if _is_line_equipment(unit.kind):
                     line_units[stop] += unit.quantity
         self.most_pairs = max(line_units.values(), default=0)  # for which any site is equipped
 
     def count(self, kind: EquipmentKind, stop: Stop) -> int:
-        """Return how many units of a kind are there for use at a stop."""
+        """Return how many units of a kind are there for use at a stop, whatever their parts."""
         return sum(self._pools.get(pool_at(kind, stop), {}).values())
 
+    def serving(self, need: Need, stop: Stop) -> dict[Listing, int]:
+        """Return the units at a stop that meet a need."""
+        return {
+            listing: count
+            for listing, count in self._pools.get(pool_at(need.kind, stop), {}).items()
+            if count and need.is_met_by(self._parts.get(listing.part or ""))
+        }
+
+    def pairs_possible(self, parts: LineParts, line_design: LineDesign) -> int | None:
+        """Return how many pairs a line can light, if it needs a part that is not on sale."""
+        if not self._parts:
+            return None
+        limits = (
+            sum(self.serving(need, stop).values()) // per_pair
+            for (need, stop), per_pair in needs_of_a_pair(line_design).items()
+            if not parts.offer(need)
+        )
+        return min(limits, default=None)
+
     def line_units(self) -> Iterator[tuple[EquipmentPool, int]]:
-        """Yield each pool of ROADM degrees or amplifiers, and how many it has."""
-        for pool, by_link in self._pools.items():
-            if EQUIPMENT_TYPES[pool.kind].lights_pair:
-                yield pool, by_link.total()
+        """Yield each pool of ROADM degrees, amplifiers or pumps, and how many it has."""
+        for pool, listed in self._pools.items():
+            if _is_line_equipment(pool.kind):
+                yield pool, listed.total()
 
     def take(self, kind: EquipmentKind, stop: Stop, quantity: int) -> Iterator[Placed]:
+        """Yield the lines of a bill for units of a kind, where any of them will do."""
+        return self.meet(LineParts(Prices(self._network)), Need(kind), stop, quantity)
+
+    def meet(self, parts: LineParts, need: Need, stop: Stop, quantity: int) -> Iterator[Placed]:
         """Yield the lines of a bill: what is there and is now used up, then what must be bought."""
-        by_link = self._pools[pool_at(kind, stop)]
-        for link in sorted(by_link):
-            if reused := min(by_link[link], quantity):
-                by_link[link] -= reused
+        kind = need.kind
+        site = stop.site, stop.site_kind
+
+        def preference(listing: Listing) -> tuple[float, str, str]:
+            return parts.prices.installed_unit(kind, listing.part), listing.link, listing.part or ""
+
+        serving = self.serving(need, stop)
+        for listing in sorted(serving, key=preference):
+            if reused := min(serving[listing], quantity):
+                self._pools[pool_at(kind, stop)][listing] -= reused
                 quantity -= reused
-                yield Placed(kind, 1, reused, 0, stop.site, stop.site_kind, link, reused=True)
-        if quantity:
-            cost = quantity * unit_price(self._catalog, kind)
-            yield Placed(kind, 1, quantity, cost, stop.site, stop.site_kind, stop.link)
+                yield Placed(kind, 1, reused, 0, *site, listing.link, True, listing.part)
+        if not quantity:
+            return
+        offer = parts.offer(need)
+        if not offer:
+            raise InputError(
+                f"Link {stop.link} needs more {EQUIPMENT_TYPES[kind].articles} with a gain of "
+                f"{need.gain_db:.4g} dB at {stop.site}, and the price list sells none that will "
+                "do. Add such a part to the list."
+            )
+        cost = quantity * unit_price(self._network.catalog, kind, part=offer.part)
+        yield Placed(kind, 1, quantity, cost, *site, stop.link, part=offer.part)
+
+
+def line_equipment(prices: Prices, lit: Sequence[tuple[System, LineDesign]]) -> list[Placed]:
+    """Return the bill of the ROADM degrees, amplifiers and pumps of these systems' fiber pairs."""
+    stock = Stock(prices.network)
+    parts = LineParts(prices)
+    wanted = [
+        (need, stop, per_pair * system.fiber_pairs)
+        for system, line_design in lit
+        for (need, stop), per_pair in needs_of_a_pair(line_design).items()
+    ]
+    order = list(range(len(wanted)))
+    if prices.network.catalog.parts:
+        # Fewer of the installed units meet a greater need, so it chooses first.
+        order.sort(key=lambda number: -wanted[number][0].gain_db)
+    lines = {number: list(stock.meet(parts, *wanted[number])) for number in order}
+    return [line for number in sorted(lines) for line in lines[number]]
+
+
+def _is_line_equipment(kind: EquipmentKind) -> bool:
+    return EQUIPMENT_TYPES[kind].lights_pair or kind == "raman_pump"

@@ -1,7 +1,7 @@
 """A finished design's segments as light meets them: section by section, and span by span."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,9 +9,9 @@ from typing import NamedTuple
 from design.fiber.logical_link import LogicalLink, undirected
 from design.model import Design, Path, Segment, Stop, Trunk
 from design.technology.transparent import noise
-from design.technology.transparent.lines import Section, line_design_at
+from design.technology.transparent.lines import Section, gathered, least_margin_db, line_design_of
 from design.technology.transparent.trunk_routes import links_of
-from inventory.catalog import Catalog, Mode
+from inventory.catalog import STANDARD_PS_PER_NM_KM, Catalog, Mode
 from inventory.model import Network
 
 
@@ -20,7 +20,7 @@ class Crossing:
     """A segment, with its sections in order from its trunk's origin."""
 
     segment: Segment
-    mode: Mode
+    mode: Mode  # the segment's own, which its first carrier runs
     sections: tuple[Section, ...]
 
     @property
@@ -39,6 +39,35 @@ class Crossing:
     def pmd_ps(self) -> float:
         """The PMD at its end: the root of the sum of the sections' squares."""
         return float(sum(section.pmd_ps2 for section in self.sections) ** 0.5)
+
+    @property
+    def ps_per_nm(self) -> float:
+        """The dispersion at its end."""
+        return gathered(self.sections).dispersion_km * STANDARD_PS_PER_NM_KM
+
+    @property
+    def penalty_db(self) -> float:
+        """The further OSNR that its mode needs for that dispersion and PMD."""
+        _, dispersion_km, pmd_ps2 = gathered(self.sections)
+        return noise.penalty_db(self.mode, dispersion_km, pmd_ps2)
+
+    def by_mode(self, catalog: Catalog) -> list["Crossing"]:
+        """Return a crossing for each mode of its carriers, with those carriers and their margin."""
+        segment = self.segment
+        names = list(dict.fromkeys(map(segment.mode_of, segment.carriers)))
+        if len(names) < 2:
+            return [self]
+        crossings = []
+        for mode in map(catalog.mode, names):
+            carriers = tuple(c for c in segment.carriers if segment.mode_of(c) == mode.name)
+            margin_db = least_margin_db(catalog, self.sections, [mode])
+            part = replace(segment, mode=mode.name, margin_db=margin_db, carriers=carriers)
+            crossings.append(Crossing(part, mode, self.sections))
+        return crossings
+
+    def thinnest(self, catalog: Catalog) -> "Crossing":
+        """Return that of `by_mode` whose margin is the segment's, being the least."""
+        return min(self.by_mode(catalog), key=lambda crossing: crossing.segment.margin_db)
 
 
 class SpanReading(NamedTuple):
@@ -88,14 +117,13 @@ class Walker:
         network = self._network
         system = self._systems[undirected(links)]
         logical_link = LogicalLink(links, tuple(network.nodes_along(start, links)))
-        line_design = line_design_at(network, logical_link, system.amplifiers, system.regenerators)
-        return line_design.sections
+        return line_design_of(network, system, logical_link).sections
 
 
 def osnr_profile(catalog: Catalog, crossing: Crossing) -> list[SpanReading]:
     """Return the OSNR after each span of a segment.
 
-    The last reading, less the mode's need and the catalog's margin, is the segment's margin.
+    The last reading, less the mode's need, its penalties and the catalog's margin, is its margin.
     """
     readings = []
     km = 0.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from design.model import Design, Segment, Trunk
+from design.model import Carrier, Design, Segment, Trunk
 from design.technology.transparent.walk import Crossing, Walker
 from inventory.catalog import Mode
 from inventory.model import Network, SiteKind
@@ -26,7 +26,8 @@ class Leg:
     number: int  # from 1, at the trunk's origin
     crossing: Crossing
     use: Use
-    demands: tuple[str, ...]  # of its trunk
+    demands: tuple[str, ...]  # that it carries
+    modes: tuple[Mode, ...] = ()  # that its carriers run, the segment's own first
 
     @property
     def segment(self) -> Segment:
@@ -35,6 +36,11 @@ class Leg:
     @property
     def mode(self) -> Mode:
         return self.crossing.mode
+
+    def mode_of(self, carrier: Carrier) -> Mode:
+        """Return the mode that one of its carriers runs."""
+        name = self.segment.mode_of(carrier)
+        return next(mode for mode in (self.mode, *self.modes) if mode.name == name)
 
     @property
     def start(self) -> Site:
@@ -55,8 +61,11 @@ def legs(network: Network, design: Design) -> list[Leg]:
     for trunk_number, trunk in enumerate(design.trunks, 1):
         for role, segments in zip(ROLES, (trunk.working, trunk.backup), strict=True):
             use = _use(trunk, role)
+            left_out = trunk.unprotected if role == "backup" else ()
+            demands = tuple(name for name in trunk.demands if name not in left_out)
             for number, crossing in enumerate(walker.segments(trunk, segments), 1):
-                all_legs.append(Leg(trunk_number, role, number, crossing, use, trunk.demands))
+                modes = tuple(part.mode for part in crossing.by_mode(network.catalog))
+                all_legs.append(Leg(trunk_number, role, number, crossing, use, demands, modes))
     return all_legs
 
 

@@ -21,6 +21,7 @@ class DesignSections:
 
     def __init__(self, numbering: TrunkNumbering, rows: Ints, slots_by_edge: Ints) -> None:
         self._problem = numbering.problem
+        self.network = self._problem.network
         self._prices = numbering.prices
         self._slots_per_pair = self._problem.network.catalog.slots_per_pair
         self._sections: list[LineSection] = []
@@ -90,6 +91,9 @@ class DesignSections:
         problem = self._problem
         limits = [problem.most_pairs(design.logical_link.links) for design in self.line_designs]
         most = np.array([UNLIMITED if pairs is None else pairs for pairs in limits], np.int64)
+        for number, design in enumerate(self.line_designs):
+            if (possible := self._prices.pairs_possible(design)) is not None:
+                most[number] = min(most[number], possible)
         # A line design that carries anything is known here by its first section.
         lines_on: defaultdict[str, list[int]] = defaultdict(list)
         for number, (line_design, section, _) in enumerate(self._sections):
