@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from design.problem.request import Request
 from design.protection import SCHEMES
-from design.technology.transparent.noise import noise_budget
+from design.technology.transparent.noise import reach_figures
 from design.technology.transparent.trunks import TrunkRequest, carriers_for, gbps_of, node_pair
 from design.topology.topology import Topology
 from inventory.catalog import Catalog, Mode
@@ -126,7 +126,7 @@ def _merged(members: list[_Member], catalog: Catalog, headroom_gbps: float) -> C
 def _without_dominated(carriers: tuple[float, ...], catalog: Catalog) -> tuple[float, ...]:
     """Return the carriers by mode, with 0 where another mode does as well in every way."""
     drawbacks = [
-        (count, count * mode.slots, -noise_budget(catalog, mode), -mode.max_km, -mode.max_pmd_ps)
+        (count, count * mode.slots, *(-figure for figure in reach_figures(catalog, mode)))
         for count, mode in zip(carriers, catalog.modes, strict=True)
     ]
     rivals = [rival for rival in drawbacks if rival[0]]

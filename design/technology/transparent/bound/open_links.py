@@ -186,7 +186,7 @@ class OpenLinks:
             sites = LineSites(self._network, logical_link_along(self._network, (name,)))
             line = sites.section(tuple(range(sites.last + 1)))
             boosters = [noise.booster_noise(catalog, span) for span in line.spans]
-            totals += line.noise - max(boosters[0], boosters[-1]), line.km, line.pmd_ps2
+            totals += line.noise - max(boosters[0], boosters[-1]), line.dispersion_km, line.pmd_ps2
             booster = max(booster, *boosters)
             span_noise, km, pmd_ps2 = totals.tolist()
             if not any(

@@ -125,6 +125,7 @@ def _with_parallel_edges(edges: EdgeMap, originals: Ints) -> OpticalGraph:
     return optical._replace(
         graph=make_graph(len(edges.stops), optical.graph.ends[originals].astype(np.int64)),
         km=optical.km[originals],
+        dispersion_km=optical.dispersion_km[originals],
         pmd_ps2=optical.pmd_ps2[originals],
         first_failure=first_failure,
         failure=failure,
