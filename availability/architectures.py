@@ -133,10 +133,11 @@ class _Transparent(Architecture):
     def segments_in_words(
         self, network: Network, design: Design, demand: str, role: str
     ) -> tuple[str, ...]:
+        from availability.model.transparent.lay_out import trunks_ridden
         from design.technology.transparent.reports.carriers import segment_in_words
         from design.technology.transparent.reports.segments import legs
 
-        trunks = tuple(trunk for trunk in design.trunks if demand in trunk.demands)
+        trunks = tuple(trunks_ridden(design, network.demands[demand]))
         of_trunk = legs(network, replace(design, trunks=trunks))
         return tuple(segment_in_words(leg) for leg in of_trunk if leg.role == role)
 

@@ -13,6 +13,7 @@ from design.model import Design, Routing
 from design.monitor import Monitor
 from design.optimise import optimise
 from design.options import DesignOptions
+from design.prices import one_costing_date
 from design.search.clock import Clock
 from inventory.model import Network
 
@@ -22,6 +23,7 @@ _SEARCH_SHARE = 0.4
 _MODEL_SHARE = 0.75
 
 
+@one_costing_date()
 def plan(
     network: Network,
     options: DesignOptions,
@@ -69,10 +71,10 @@ def _plan_to_targets(
     monitor.report("meeting the downtime targets")
     design = architecture_of(options).meet_targets(network, cheapest, monitor, clock, start, pinned)
     monitor.forget_cost()  # the cheapest so far ignored the targets
-    monitor.report(cost=design.cost)
+    monitor.report(cost=design.objective)
     # Targets only rule designs out, so the bound stands, unless new routes left its candidates.
     bound = cheapest.lower_bound
-    if bound is not None and cheapest.bound_scope == "candidates" and design.cost < bound:
+    if bound is not None and cheapest.bound_scope == "candidates" and design.objective < bound:
         bound = None
     return replace(
         design,
@@ -80,7 +82,7 @@ def _plan_to_targets(
         lower_bound=bound,
         bound_scope=None if bound is None else cheapest.bound_scope,
         seconds=monitor.elapsed,
-        trace=(*cheapest.trace, (monitor.elapsed, design.cost, bound)),
+        trace=(*cheapest.trace, (monitor.elapsed, design.objective, bound)),
     )
 
 

@@ -272,7 +272,9 @@ def _sort(keys: Floats, values: Integers, count: int) -> None:
 def backup_is_up(arrays: LayoutArrays, state: NetworkState, domain: int) -> bool:
     """Return whether a domain has a backup, and nothing on that has failed."""
     return bool(
-        arrays.has_backup[domain] and state.blocked[domain] == 0 and state.backup_faults[domain] == 0
+        arrays.has_backup[domain]
+        and state.blocked[domain] == 0
+        and state.backup_faults[domain] == 0
     )
 
 

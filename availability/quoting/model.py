@@ -20,10 +20,15 @@ class Terms:
     max_latency_ms: float | None = None
     max_downtime_min: float | None = None
     transparent: bool = False  # then only its Gb/s count
+    client_gbps: float | None = None  # the rate of each of its circuits. None for bulk traffic
 
     def __str__(self) -> str:
         count = "1 wavelength" if self.wavelengths == 1 else f"{self.wavelengths:,} wavelengths"
         rate = f"{self.gbps:,.10g} Gb/s"
+        if self.client_gbps:
+            circuits = round(self.gbps / self.client_gbps)
+            noun = "circuit" if circuits == 1 else "circuits"
+            rate = f"{circuits:,} {noun} of {self.client_gbps:,.10g} Gb/s"
         parts = [rate if self.transparent else f"{count} ({rate})", SCHEMES[self.protection].words]
         if self.max_latency_ms is not None:
             parts.append(f"at most {self.max_latency_ms:,.10g} ms")
@@ -72,10 +77,15 @@ class Quote:
     to_buy: tuple[OrderLine, ...]
     demand: dict[str, Any]  # the fields that `add_item` needs to sell it
     pending_price: float = 0  # what the inventory's changes since commissioning cost, apart from it
-    trunk: Trunk | None = None  # on a transparent network: its modes and slots
+    trunk: Trunk | None = None  # the first of its `trunks`
     warnings: tuple[str, ...] = ()
     alternatives: tuple["Quote", ...] = ()  # other ways to come near, if it is not met
     not_counted: tuple[str, ...] = ()  # the shared huts and groups that its downtime leaves out
+    yearly_cost: float | None = None  # what it adds to the network's running costs
+    # On a transparent network, in order from its origin.
+    hubs: tuple[str, ...] = ()  # the nodes at which it changes trunk
+    trunks: tuple[Trunk, ...] = ()  # with their modes, slots and parts
+    rides: str | None = None  # in words: its hubs, and the live trunks that it joins
 
     @property
     def downtime_caveat(self) -> str | None:

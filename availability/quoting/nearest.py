@@ -24,10 +24,10 @@ def within_reach(sales: TrialSales, asked: Demand) -> Demand:
 
     demand = asked
     if not is_served(asked) and not is_served(at_any_latency):
-        # Bisect for the most wavelengths: within its latency, if even one can keep that.
+        # Bisect for the largest size: within its latency, if even the smallest can keep that.
         probe = asked if is_served(_resized(asked, 1)) else at_any_latency
         fitting = 1
-        too_many = asked.wavelengths
+        too_many = _size(asked)
         while too_many - fitting > 1:
             middle = (fitting + too_many) // 2
             if is_served(_resized(probe, middle)):
@@ -53,10 +53,19 @@ def with_provable_target(sale: TrialSale) -> Demand:
     return replace(sale.demand, max_downtime_min=None)
 
 
-def _resized(demand: Demand, wavelengths: int) -> Demand:
-    if wavelengths == demand.wavelengths:
+def _size(demand: Demand) -> int:
+    """Return a demand's circuits if it has a client rate, and otherwise its wavelengths."""
+    if demand.client_gbps:
+        return round((demand.gbps or 0) / demand.client_gbps)
+    return demand.wavelengths
+
+
+def _resized(demand: Demand, size: int) -> Demand:
+    if size == _size(demand):
         return demand
-    return replace(demand, wavelengths=wavelengths, gbps=None, given="wavelengths")
+    if demand.client_gbps:
+        return replace(demand, gbps=size * demand.client_gbps, given="gbps")
+    return replace(demand, wavelengths=size, gbps=None, given="wavelengths")
 
 
 def _with_least_latency(sales: TrialSales, demand: Demand, service: ServiceLevel) -> Demand:

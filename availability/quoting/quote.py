@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, Literal
 
 from availability.architectures import architecture_of
+from availability.model.transparent.lay_out import trunks_ridden
 from availability.quoting.model import Quote, QuotedPath, Terms
 from availability.quoting.nearest import with_provable_target, within_reach
 from availability.quoting.trials import WORK, TrialSale, TrialSales
 from availability.summary.headline import downtime_of
 from availability.summary.unrated import UnratedRisks, not_counted
 from design.live.protection import inheriting
-from design.model import Design, Path, Route
+from design.model import Design, Path, Route, Trunk
 from design.options import DesignOptions
+from design.prices import one_costing_date
 from design.protection import SCHEMES, Scheme
 from design.reports.as_json import plain
 from design.reports.exposure import Caveats, cover
@@ -25,6 +28,7 @@ _BY_DETOURS = "by the detours of its links; this is the worst after any one cut"
 _TARGET_EASINGS = 2
 
 
+@one_costing_date()
 def make_quote(
     network: Network, live: Design, demand: Demand, protection: str | None = None
 ) -> Quote:
@@ -99,6 +103,7 @@ def _terms(options: DesignOptions, demand: Demand) -> Terms:
         max_latency_ms=demand.max_latency_ms,
         max_downtime_min=demand.max_downtime_min,
         transparent=architecture_of(options).sold_by_rate,
+        client_gbps=plain(demand.client_gbps) if demand.client_gbps else None,
     )
 
 
@@ -116,6 +121,7 @@ def _quote(
     design = sale.design
     routes = tuple(sorted(plan.routes, key=lambda route: -route.wavelengths))
     downtime = downtime_of(sale.network, design, demand.name) if routes else None
+    trunks = tuple(trunks_ridden(design, demand))
     if plan.reason and not any(plan.reason in cause or cause in plan.reason for cause in unmet):
         unmet += (plan.reason,)
     return Quote(
@@ -138,10 +144,34 @@ def _quote(
         to_buy=to_buy(design) if routes else (),
         demand=_fields_to_sell(demand) if routes else {},
         pending_price=plain(round(sales.pending_price, 6)),
-        trunk=next((trunk for trunk in design.trunks if demand.name in trunk.demands), None),
+        trunk=trunks[0] if trunks else None,
         warnings=tuple(_warnings(sales, sale)),
         not_counted=UnratedRisks(sale.network).passed_by(design, [demand.name])[demand.name],
+        yearly_cost=plain(round(sales.yearly_cost_of(sale), 2)) if routes else None,
+        hubs=plan.hubs,
+        trunks=trunks,
+        rides=_rides_in_words(sale, trunks),
     )
+
+
+def _rides_in_words(sale: TrialSale, trunks: tuple[Trunk, ...]) -> str | None:
+    """Say where a circuit changes trunk, and which trunks it shares. None if it has its own."""
+    hubs = sale.plan.hubs
+    stops = (sale.demand.origin, *hubs, sale.demand.destination)
+    shared = [
+        f"from {near} to {far}"
+        for (near, far), trunk in zip(pairwise(stops), trunks, strict=False)
+        if len(trunk.demands) > 1
+    ]
+    sentences = []
+    if hubs:
+        sentences.append(f"It changes trunk at {' and then at '.join(hubs)}.")
+    if shared:
+        noun = "trunks" if len(shared) > 1 else "trunk"
+        buys_cards = any(line.kind == "coherent_transponder" for line in to_buy(sale.design))
+        verb = "joins" if buys_cards else "rides free room on"
+        sentences.append(f"It {verb} the live {noun} {' and '.join(shared)}.")
+    return " ".join(sentences) or None
 
 
 def _paths(sale: TrialSale, routes: tuple[Route, ...]) -> Iterator[QuotedPath]:
@@ -179,14 +209,34 @@ def _path(
 def _fields_to_sell(demand: Demand) -> dict[str, Any]:
     """Return the fields that `add_item` needs to add this demand."""
     traffic = "gbps" if demand.given == "gbps" else "wavelengths"
-    names = ["origin", "destination", traffic, "protection", "max_latency_ms", "max_downtime_min"]
+    limits = "max_latency_ms", "max_downtime_min"
+    names = ["origin", "destination", traffic, "client_gbps", "protection", *limits]
     fields = {name: getattr(demand, name) for name in names}
     return {name: value for name, value in fields.items() if value is not None}
+
+
+def _client_rate_caveat(sale: TrialSale) -> str | None:
+    """Say if a price takes no account of client ports, where a seller may think that it does."""
+    catalog = sale.network.catalog
+    uses_cards = catalog.has_cards and architecture_of(sale.design.options).sold_by_rate
+    if sale.demand.client_gbps and not uses_cards:
+        why = "the live design is opaque" if catalog.has_cards else "the catalog lists no cards"
+        return f"The client rate does not change this price, because {why}."
+    rates = sorted({ports.gbps for part in catalog.parts for ports in part.clients})
+    if sale.demand.client_gbps or not uses_cards or not rates:
+        return None
+    return (
+        "No client rate was given, so this is priced as bulk traffic, on cards that may have no "
+        "port for your circuits. Give their rate (--client-gbps) for a price that you can sell at. "
+        f"The cards have ports for {listed([f'{rate:g}' for rate in rates])} Gb/s."
+    )
 
 
 def _warnings(sales: TrialSales, sale: TrialSale) -> Iterator[str]:
     """Yield what a seller should know besides the price."""
     design = sale.design
+    if caveat := _client_rate_caveat(sale):
+        yield caveat
     if sales.pending_price:
         pending = price_text(sales.pending_price, sales.network.catalog.currency)
         yield (

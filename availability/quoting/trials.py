@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from availability.architectures import architecture_of
@@ -81,10 +82,12 @@ class TrialSales:
         """Add a demand as cheaply as possible, whatever the downtime targets say."""
         network = replace(self.network, demands=self.network.demands | {demand.name: demand})
         network = with_traffic_settled(network)
-        key = demand.wavelengths, demand.gbps, demand.protection, demand.max_latency_ms
+        demand = network.demands[demand.name]
+        traffic = demand.wavelengths, demand.gbps, demand.client_gbps
+        key = *traffic, demand.protection, demand.max_latency_ms
         if key not in self._cheapest_designs:
             self._cheapest_designs[key] = extend(network, self.options, self._routing)
-        return TrialSale(network, self._cheapest_designs[key], network.demands[demand.name])
+        return TrialSale(network, self._cheapest_designs[key], demand)
 
     def with_targets(self, demand: Demand) -> TrialSale:
         """Add a demand with what its target calls for, and the targets of those that it rivals."""
@@ -92,6 +95,15 @@ class TrialSales:
         if not sale.plan.routes:
             return sale
         return replace(sale, design=self._meeting_targets(sale.network, sale.design))
+
+    def yearly_cost_of(self, sale: TrialSale) -> float:
+        """Return what a sale adds to the network's running costs."""
+        return sale.design.yearly_cost and sale.design.yearly_cost - self._yearly_cost_today
+
+    @cached_property
+    def _yearly_cost_today(self) -> float:
+        """That of the live routes. The live design's own may be from other prices or leases."""
+        return extend(self.network, self.options, self._routing).yearly_cost
 
     def moved_by(self, sale: TrialSale) -> list[str]:
         """Return the live demands that a sale would put on other paths."""

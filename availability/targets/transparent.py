@@ -51,20 +51,22 @@ def meet_targets(
     """Return the cheapest design found that meets the targets: see `Architecture.meet_targets`."""
     search = _TrunkTargetSearch(network, cheapest, monitor, clock, live)
     best = search.repair(cheapest, fix_others=False)
-    least_cost = cheapest.cost
-    is_settled = best.design.cost <= cheapest.cost and monitor.within(cheapest.options.gap)
+    least_cost = cheapest.objective
+    is_settled = best.design.objective <= cheapest.objective and monitor.within(
+        cheapest.options.gap
+    )
     if not is_settled and clock.before(clock.end):
         reference = search.optimise(network, best.design, live, _REFERENCE_SHARE)
         if search.serves_as_well(reference):
-            least_cost = min(least_cost, reference.cost)
-            if reference.cost < best.design.cost:
+            least_cost = min(least_cost, reference.objective)
+            if reference.objective < best.design.objective:
                 repaired = search.repair(reference, fix_others=True)
-                best = min(best, repaired, key=lambda one: (len(one.unmet), one.design.cost))
+                best = min(best, repaired, key=lambda one: (len(one.unmet), one.design.objective))
     design = replace(
         best.design,
         options=cheapest.options,
         warnings=search.warnings(best.design),
-        target_price=max(0.0, best.design.cost - least_cost),
+        target_price=max(0.0, best.design.objective - least_cost),
     )
     highs = best.highs
     if not search.overdue():

@@ -24,11 +24,15 @@ def quote(
     max_latency_ms: float | None = None,
     max_downtime_min: float | None = None,
     protection: str | None = None,
+    client_gbps: float | None = None,
 ) -> Quote:
     """What one more circuit would cost on the live network. Nothing is stored.
 
-    Give `wavelengths` or `gbps`. A request that cannot be `met` gets the nearest that can.
+    Give `wavelengths` or `gbps`. With `client_gbps` that traffic is whole circuits of that rate,
+    and by default one. A request that cannot be `met` gets the nearest that can.
     """
+    if wavelengths is None and gbps is None:
+        gbps = client_gbps
     if (wavelengths is None) == (gbps is None):
         raise InputError("Give the circuit's traffic in wavelengths or in Gb/s, and not in both.")
     if protection is not None:
@@ -42,8 +46,9 @@ def quote(
     from inventory import editing
 
     name = _free_name(inventory)
-    values = {"name": name, "origin": origin, "destination": destination}
+    values: dict[str, object] = {"name": name, "origin": origin, "destination": destination}
     traffic = {"wavelengths": wavelengths} if gbps is None else {"gbps": gbps}
+    values |= {"client_gbps": client_gbps}
     limits = {"max_latency_ms": max_latency_ms, "max_downtime_min": max_downtime_min}
     try:
         added = editing.add(inventory, "demand", {**values, **traffic, **limits})

@@ -27,6 +27,10 @@ def quote(
     destination: Annotated[str, typer.Argument(metavar="TO", help="The node at the other.")],
     wavelengths: Annotated[int | None, typer.Option(metavar="N", help="How many.")] = None,
     gbps: Annotated[float | None, typer.Option(metavar="G", help="Or the traffic in Gb/s.")] = None,
+    client_gbps: Annotated[
+        float | None,
+        typer.Option(metavar="G", help="The rate of each circuit, which takes a client port."),
+    ] = None,
     max_latency_ms: Annotated[
         float | None, typer.Option(metavar="MS", help="One way. It holds for the backup too.")
     ] = None,
@@ -52,6 +56,7 @@ def quote(
         max_latency_ms=max_latency_ms,
         max_downtime_min=max_downtime_min,
         protection=protection,
+        client_gbps=client_gbps,
     )
     output.warn(made.warnings)
     if as_json:
@@ -133,15 +138,19 @@ def _print_quote(made: Quote) -> None:
 
 def _print_circuit(made: Quote) -> None:
     price = price_text(made.price or 0, made.currency)
+    yearly = price_text(made.yearly_cost or 0, made.currency)
     facts = [
         ("Circuit", str(made.offered)),
         ("Price", price if made.to_buy else f"{price}: all that it needs is installed"),
+        ("Yearly", made.yearly_cost and f"{yearly} a year to run, on top of today's"),
         *(line for path in made.paths for line in _path_lines(path, len(made.routes) > 1)),
+        ("Trunks", made.rides),
         ("Status", ", ".join(filter(None, [made.status, made.exposure]))),
         ("Downtime", made.downtime_in_words()),
     ]
     for label, text in facts:
-        output.say(f"  {label:<9} {text}")
+        if text:
+            output.say(f"  {label:<9} {text}")
 
 
 def _path_lines(path: QuotedPath, split: bool) -> list[tuple[str, str]]:

@@ -24,7 +24,7 @@ blueprint = Blueprint("quotes", __name__)
 
 _NETWORK = "/networks/<name:network>"
 _PAGE = "networks/quote.html"
-_NUMBERS = ("gbps", "max_latency_ms", "max_downtime_min")
+_NUMBERS = ("gbps", "client_gbps", "max_latency_ms", "max_downtime_min")
 _ASKED = ("origin", "destination", "wavelengths", *_NUMBERS, "protection")
 _OF_TABLES = ("table", "format", "search", "sort", "page", "per_page")
 
@@ -85,16 +85,13 @@ def _quoted(network: str, values: Mapping[str, Any]) -> fiberloom.Quote:
     for key in values:
         if key not in _OF_TABLES:  # a misspelt limit must not be quoted as no limit
             require_choice("argument", key, _ASKED)
-    gbps, max_latency_ms, max_downtime_min = (number_in(values, key) for key in _NUMBERS)
     return fiberloom.quote(
         network,
         text_in(values, "origin"),
         text_in(values, "destination"),
         wavelengths=whole_in(values, "wavelengths"),
-        gbps=gbps,
-        max_latency_ms=max_latency_ms,
-        max_downtime_min=max_downtime_min,
         protection=text_in(values, "protection") or None,
+        **{key: number_in(values, key) for key in _NUMBERS},
     )
 
 
@@ -111,6 +108,7 @@ def _form(network: str, values: Mapping[str, Any]) -> dict[str, Any]:
         Field("protection", "Protection", "select", choices=protections),
         Field("wavelengths", "Wavelengths", "number", each),
         Field("gbps", "Gb/s", "number"),
+        Field("client_gbps", "Client rate (Gb/s)", "number", "Of each circuit. Empty: bulk."),
         Field("max_latency_ms", "Latency limit (ms)", "number", "One way, backup included."),
         Field("max_downtime_min", "Downtime target (min a year)", "number"),
     ]

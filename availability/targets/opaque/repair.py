@@ -49,7 +49,7 @@ class RepairedDesign(NamedTuple):
 
 def better_of(first: RepairedDesign, second: RepairedDesign) -> RepairedDesign:
     """Return the one that misses fewer targets, or else the cheaper, or else the first."""
-    return min(first, second, key=lambda repaired: (repaired.missed, repaired.design.cost))
+    return min(first, second, key=lambda repaired: (repaired.missed, repaired.design.objective))
 
 
 def repair(

@@ -44,7 +44,7 @@ class _RouteTargetSearch:
         self._problem = problem
         self._clock = problem.clock
         self._cheapest = cheapest
-        self._least_cost = cheapest.cost  # of any design found, with or without targets
+        self._least_cost = cheapest.objective  # of any design found, with or without targets
         self._begun = self._clock.now
         self._time = self._clock.end - self._clock.now
         self._done_by = self._begun + _DONE_BY * self._time
@@ -71,7 +71,7 @@ class _RouteTargetSearch:
         """Repair the cheapest design by further strategies, while the targets cost anything."""
         while (
             self._untried
-            and self._best.design.cost > self._cheapest.cost
+            and self._best.design.objective > self._cheapest.objective
             and self._clock.before(until - self._repair_time)
         ):
             strategy = self._untried.pop(0)
@@ -83,7 +83,9 @@ class _RouteTargetSearch:
         options = problem.options
         if options.method != "auto":
             return False
-        if self._best.design.cost <= self._cheapest.cost and problem.monitor.within(options.gap):
+        if self._best.design.objective <= self._cheapest.objective and problem.monitor.within(
+            options.gap
+        ):
             return False
         # One new demand beside kept routes leaves nothing else to optimise, except for detours.
         free = self._cheapest.routing().routes.keys() - problem.pinned.routes.keys()
@@ -110,7 +112,7 @@ class _RouteTargetSearch:
         )
         if _serves_less(design, self._best.design) or problem.breaks_limits(design):
             return
-        self._least_cost = min(self._least_cost, design.cost)
+        self._least_cost = min(self._least_cost, design.objective)
         if self._clock.before(self._done_by):
             repaired = repair(problem, design.routing(), self._best.strategy, self._done_by)
             self._best = better_of(self._best, repaired)
@@ -125,7 +127,7 @@ class _RouteTargetSearch:
         design = replace(
             design,
             warnings=(*design.warnings, *self._warnings_on_request()),
-            target_price=max(0.0, design.cost - self._least_cost),
+            target_price=max(0.0, design.objective - self._least_cost),
         )
         out_of_time = dict.fromkeys(problem.goals, reasons.OUT_OF_TIME)
         why_missed = out_of_time | problem.why_missed

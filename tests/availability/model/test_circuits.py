@@ -74,7 +74,9 @@ def lost_to(network, design, failed):
 def test_whatif_and_exposure_agree_with_enumeration(seed):
     network, design = groomed_design(seed, cards=seed % 4 != 3)
     for failed in combinations([*network.links, *network.nodes], 2):
-        assert set(replay(network, design, failed).names("lost")) == lost_to(network, design, failed)
+        assert set(replay(network, design, failed).names("lost")) == lost_to(
+            network, design, failed
+        )
     alone = {link: lost_to(network, design, [link]) for link in network.links}
     for first in network.links:
         both = {link: lost_to(network, design, [first, link]) for link in sorted(network.links)}
@@ -105,7 +107,9 @@ def test_causes_are_the_cut_sets_of_the_enumeration(seed):
     down = network.catalog.fiber.unavailability * 60
 
     def lost(*failed):
-        up = lost_circuits(network, design, lambda t: np.bool_(t[0] != "link" or t[1] not in failed))
+        up = lost_circuits(
+            network, design, lambda t: np.bool_(t[0] != "link" or t[1] not in failed)
+        )
         return {name for name, is_lost in up[0].items() if is_lost}
 
     weights = {name: Counter() for name in network.demands}
