@@ -10,6 +10,7 @@ class Leg(Demand):
     """The part of a groomed demand from one of its ends or hubs to the next."""
 
     hub_ends: tuple[str, ...] = ()  # those of its two ends at which the demand changes trunk
+    demand: str = ""  # the name of the groomed demand
 
 
 def hub_ends(demand: Demand) -> tuple[str, ...]:

@@ -6,9 +6,11 @@ from typing import Any
 from design.capacitated.service import serves_no_less
 from design.capacitated.solve import solve
 from design.engine import Aim, Engine
+from design.grooming.planning import extended, groomed, involves_hubs
 from design.model import BoundScope, Design, Outcome, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
+from design.prices import one_costing_date
 from design.sites.moving import with_systems_moved
 from design.sites.quotes import quick_design
 from design.sites.search import search_sites
@@ -23,6 +25,7 @@ _TOO_MANY_SPLICES = (
 )
 
 
+@one_costing_date()
 def optimise(
     network: Network,
     options: DesignOptions,
@@ -35,6 +38,8 @@ def optimise(
     `start` is a hint. The routes of `pinned` stay as they are wherever they still can, and the
     bound is then on the designs that keep them.
     """
+    if involves_hubs(options, start, pinned):
+        return groomed(network, options, monitor, start, pinned, designer=optimise)
     with monitor.compiling():
         engine = technology_of(options).load_engine().for_network(network, options, pinned, start)
     design = _optimise(engine, monitor, start)
@@ -42,16 +47,32 @@ def optimise(
         monitor.report("trying one route for each demand")
         part = monitor.part(monitor.remaining, lambda _: None)
         single = optimise(network, replace(options, routing="single"), part, start, pinned)
-        if single.cost < design.cost and serves_no_less(single.routing(), design.routing()):
+        if single.objective < design.objective and serves_no_less(
+            single.routing(), design.routing()
+        ):
             return _in_place_of(design, single, monitor)
     return design
 
 
+@one_costing_date()
 def extend(network: Network, options: DesignOptions, live: Routing) -> Design:
     """Return the live routes with the few demands that they lack, as a quote needs it."""
     options = replace(options, keep_routes=True)
+    if involves_hubs(options, live, live):
+        return extended(network, options, live, designer=extending)
     engine = technology_of(options).load_engine().for_network(network, options, live, live)
     return quick_design(engine) or _optimise(engine, Monitor(options.seconds), live)
+
+
+def extending(
+    network: Network,
+    options: DesignOptions,
+    monitor: Monitor,
+    start: Routing | None,
+    pinned: Routing | None,
+) -> Design:
+    """Do as `extend` does, for a caller that takes any designer."""
+    return extend(network, options, pinned or Routing())
 
 
 def _optimise(full: Engine[Any], monitor: Monitor, start: Routing | None) -> Design:
@@ -60,16 +81,15 @@ def _optimise(full: Engine[Any], monitor: Monitor, start: Routing | None) -> Des
     routing = engine.tidied(outcome.routing, monitor, start)
     engine, routing = with_systems_moved(full, engine, routing, monitor, start)
     design = engine.design_of(routing, monitor)
-    if outcome.bound_scope == "candidates" and (outcome.lower_bound or 0) > design.cost * (
-        1 + 1e-6
-    ):
+    is_above_cost = (outcome.lower_bound or 0) > design.objective * (1 + 1e-6)
+    if outcome.bound_scope == "candidates" and is_above_cost:
         outcome = replace(outcome, lower_bound=None)  # a system has left the ways that it is for
     warnings = [*design.warnings, *engine.problem.warnings, *outcome.warnings]
-    bound = _final_bound(outcome, design.cost)
+    bound = _final_bound(outcome, design.objective)
     scope = None if bound is None else outcome.bound_scope
-    if design.cost > (monitor.latest.cost or 0) * (1 + 1e-6):
+    if design.objective > (monitor.latest.cost or 0) * (1 + 1e-6):
         monitor.forget_cost()  # the cheaper design that was reported served less
-    monitor.report(cost=design.cost)
+    monitor.report(cost=design.objective)
     return replace(
         design,
         lower_bound=bound,
@@ -100,9 +120,9 @@ def _in_place_of(split: Design, single: Design, monitor: Monitor) -> Design:
     """Return a single-path design with the options of the split one, and its bound if it holds."""
     holds = split.bound_scope == "all-routes" or (
         set(single.passed_through) == set(split.passed_through)
-        and (split.lower_bound or 0.0) <= single.cost
+        and (split.lower_bound or 0.0) <= single.objective
     )
-    monitor.report(cost=single.cost)
+    monitor.report(cost=single.objective)
     return replace(
         single,
         options=split.options,

@@ -68,18 +68,20 @@ def repair_live_routes(maker: RequestMaker, live: Routing) -> KeptRoutes:
             if load
         )
         requests.append((limited, split))
-    warnings = [
-        f"Demand {names[0]} was moved, because {cause}."
-        if len(names) == 1
-        else f"{len(names):,} demands were moved ({listed(names)}), each because {cause}."
-        for cause, names in moved.items()
-    ]
+    warnings = [moved_in_words(names, cause) for cause, names in moved.items()]
     if built_without_backup:
         warnings.append(
             f"Kept without a backup, as built: {listed(built_without_backup)}. Part of the way can "
             "be protected: a design without --keep-routes does so."
         )
     return KeptRoutes(kept, requests, tuple(warnings))
+
+
+def moved_in_words(names: list[str], cause: str) -> str:
+    """Return the warning on live demands that had to move."""
+    if len(names) == 1:
+        return f"Demand {names[0]} was moved, because {cause}."
+    return f"{len(names):,} demands were moved ({listed(names)}), each because {cause}."
 
 
 def no_room_for_backup(links: Sequence[str]) -> str:

@@ -1,9 +1,11 @@
 """Judges whether each demand got what was asked for, within its limits, and says why not."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from design.fiber.logical_link import LogicalLink
 from design.model import BreachKind, DemandPlan, LinkPlan, Route, Routing, Status
 from design.result.exposure import Exposures
 from design.result.latency import Lengths
@@ -11,14 +13,43 @@ from design.result.shortfalls import MOST_WARNINGS_OF_A_KIND, Shortfalls
 from design.topology.failures import Failure, is_asked
 from design.topology.route_limits import ROUNDING, LengthLimit, avoided_on
 from design.topology.topology import Topology
+from inventory.catalog import Catalog
 from inventory.model import Demand
 from inventory.report import listed
 
 
-class _Breach(NamedTuple):
+class Breach(NamedTuple):
+    """A limit that a demand's routes break."""
+
     kind: BreachKind
     sentence: str
     link: str | None = None  # that has too few fiber pairs
+
+
+def length_breach(catalog: Catalog, km: float, limit: LengthLimit | None) -> Iterator[Breach]:
+    """Yield the breach of a demand's limit on length, if its longest way has too many km."""
+    if limit and km > limit.km * ROUNDING + 1e-6:
+        ms = km * catalog.latency_ms_per_km
+        sentence = f"It takes up to {ms:.4g} ms ({km:,.0f} km), which breaks {limit.cause}."
+        yield Breach(limit.kind, sentence)
+
+
+def avoid_breach(demand: Demand, paths: Iterable[LogicalLink]) -> Iterator[Breach]:
+    """Yield the breach of a demand's `avoid`, if any of these paths uses what it names."""
+    if used := dict.fromkeys(name for path in paths for name in avoided_on(demand, path)):
+        yield Breach("avoid", f"It uses {listed(list(used))}, which it must avoid.")
+
+
+def with_breaches(plan: DemandPlan, breaches: Sequence[Breach]) -> DemandPlan:
+    """Return a plan with these breaches, whose sentences follow any reason that it has."""
+    sentences = tuple(breach.sentence for breach in breaches)
+    return replace(
+        plan,
+        reason=" ".join(filter(None, (plan.reason, *sentences))) or None,
+        breaches=sentences,
+        breach_kinds=tuple(breach.kind for breach in breaches),
+        breach_links=tuple(breach.link for breach in breaches if breach.link is not None),
+    )
 
 
 class Judge:
@@ -61,19 +92,10 @@ class Judge:
             reason = obstacle or self._shortfalls.why_unrouted(demand)
             return DemandPlan(demand.name, "unrouted", reason=reason, max_km=max_km)
         status, weakness = self._status(demand, routes, obstacle)
+        exposed = self._exposures.of(demand, routes)
+        plan = DemandPlan(demand.name, status, routes, weakness, exposed=exposed, max_km=max_km)
         breaches = list(self._breaches(demand, routes, limit))
-        sentences = tuple(breach.sentence for breach in breaches)
-        return DemandPlan(
-            demand.name,
-            status,
-            routes,
-            reason=" ".join(filter(None, (weakness, *sentences))) or None,
-            exposed=self._exposures.of(demand, routes),
-            max_km=max_km,
-            breaches=sentences,
-            breach_kinds=tuple(breach.kind for breach in breaches),
-            breach_links=tuple(breach.link for breach in breaches if breach.link is not None),
-        )
+        return with_breaches(plan, breaches) if breaches else plan
 
     def warnings(self) -> Iterator[str]:
         """Yield the warnings on the whole design. Call it once every demand has been judged."""
@@ -153,24 +175,20 @@ class Judge:
 
     def _breaches(
         self, demand: Demand, routes: Sequence[Route], limit: LengthLimit | None
-    ) -> Iterator[_Breach]:
+    ) -> Iterator[Breach]:
         km = max(km or 0 for route in routes for km in (route.working_km, route.backup_km))
-        if limit and km > limit.km * ROUNDING + 1e-6:
-            ms = km * self._network.catalog.latency_ms_per_km
-            sentence = f"It takes up to {ms:.4g} ms ({km:,.0f} km), which breaks {limit.cause}."
-            yield _Breach(limit.kind, sentence)
+        yield from length_breach(self._network.catalog, km, limit)
         if demand.protection == "dedicated" and not self._options.scheme.dedicates:
             protected = [route for route in routes if route.backup_km]
             if not all(route.backup and route.dedicated for route in protected):
                 sentence = "Its backup shares spare, and its protection is `dedicated`."
-                yield _Breach("dedicated", sentence)
+                yield Breach("dedicated", sentence)
         if not demand.avoid and not self._overfilled:
             return
         paths = list(self._lengths.every_path(demand, routes))
-        if used := dict.fromkeys(name for path in paths for name in avoided_on(demand, path)):
-            yield _Breach("avoid", f"It uses {listed(list(used))}, which it must avoid.")
+        yield from avoid_breach(demand, paths)
         for name in dict.fromkeys(link for path in paths for link in path.links):
             if plan := self._overfilled.get(name):
                 most = self._network.links[name].fiber_pairs
                 sentence = f"Link {name} needs {plan.fiber_pairs} fiber pairs, and has {most}."
-                yield _Breach("fiber-pairs", sentence, name)
+                yield Breach("fiber-pairs", sentence, name)

@@ -1,0 +1,194 @@
+"""The network that the optical design is given: each groomed demand is replaced by its legs."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from itertools import pairwise
+
+from design.grooming.rules import Hubs, stops_of, trunks_by_ends
+from design.grooming.trunk_paths import TrunkPaths, measured_paths
+from design.legs import Leg
+from design.model import Routing, Segment, Trunk
+from design.options import DesignOptions
+from design.technology.transparent.trunk_routes import links_of, routes_of
+from design.topology.route_limits import LengthLimit
+from inventory.model import HOURS_A_YEAR, Demand, Network
+
+_MINUTES_A_YEAR = 60 * HOURS_A_YEAR
+_Ends = frozenset[str]
+
+
+class LegNetwork:
+    """The legs of one choice of hubs, and the routes of earlier designs as those of the legs.
+
+    A leg is named for the planner, since warnings name it: "C7 (Oslo to Bergen)".
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        options: DesignOptions,
+        hubs: Hubs,
+        live: Routing | None = None,
+        paths: TrunkPaths | None = None,
+    ) -> None:
+        """A leg's share of a limit suits its trunk in `live`, or else the `paths` of a new one."""
+        self.whole = network
+        self.options = options
+        self.hubs = hubs
+        self._live = live or Routing()
+        self.paths = paths or TrunkPaths(network, options, live)
+        self._live_trunks = trunks_by_ends(self._live)
+        self._names = set(network.demands)
+        self.legs = {name: self._legs_of(network.demands[name]) for name in hubs}
+        self._share_limits_within_trunks()
+        demands = (
+            part for name, whole in network.demands.items() for part in self.legs.get(name, [whole])
+        )
+        self.network = replace(network, demands={demand.name: demand for demand in demands})
+
+    def length_limit(self, demand: Demand) -> LengthLimit | None:
+        """Return the limit on the length of a whole demand, if it has one."""
+        if not demand.max_latency_ms and not self.options.max_stretch:
+            return None
+        return self.paths.topology.length_limits.get(demand.name)
+
+    def split(self, routing: Routing | None) -> Routing | None:
+        """Return an earlier routing as that of the legs. A leg that it lacks has no route."""
+        if routing is None or not (routing.hubs or self.hubs):
+            return routing
+        regroomed = routing.hubs.keys() | self.hubs.keys()
+        leg_between = {
+            (name, _ends_of(leg)): leg.name for name, legs in self.legs.items() for leg in legs
+        }
+
+        def on_trunk(trunk: Trunk) -> Trunk:
+            def new_name(name: str) -> str | None:
+                return leg_between.get((name, _ends_of(trunk))) if name in regroomed else name
+
+            return with_demands_renamed(trunk, new_name)
+
+        trunks = tuple(trunk for trunk in map(on_trunk, routing.trunks) if trunk.demands)
+        leg_names = set(leg_between.values())
+        of_legs = (
+            with_demands_renamed(trunk, lambda name: name if name in leg_names else None)
+            for trunk in trunks
+        )
+        leg_routes = routes_of(self.network, self.options, of_legs)
+        routes = {name: its for name, its in routing.routes.items() if name not in regroomed}
+        unbacked = [name for name in routing.unbacked if name not in regroomed]
+        unbacked += [
+            leg.name
+            for name in routing.unbacked
+            for leg in self.legs.get(name, ())
+            if leg.name in leg_routes
+        ]
+        return replace(
+            routing, routes=routes | leg_routes, trunks=trunks, unbacked=tuple(unbacked), hubs={}
+        )
+
+    def _legs_of(self, demand: Demand) -> list[Leg]:
+        """Cut a demand at its hubs, and deal its limits out to the legs."""
+        hubs = self.hubs[demand.name]
+        as_demand = {each.name: getattr(demand, each.name) for each in fields(Demand)}
+        own_ends = demand.origin, demand.destination
+        avoid = tuple(name for name in demand.avoid if name not in own_ends)
+        whole = Leg(**as_demand, demand=demand.name)
+        legs = [
+            replace(
+                whole,
+                name=self._unused_name(f"{demand.name} ({near} to {far})"),
+                origin=near,
+                destination=far,
+                avoid=avoid,
+                hub_ends=tuple(end for end in (near, far) if end in hubs),
+            )
+            for near, far in pairwise(stops_of(demand, hubs))
+        ]
+        limit = self.length_limit(demand)
+        if not limit and demand.max_downtime_min is None:
+            return legs
+        km = [max(self._expected_km(leg), 1e-9) for leg in legs]
+        return list(self._with_shares(demand, legs, [each / sum(km) for each in km], limit))
+
+    def _with_shares(
+        self, demand: Demand, legs: list[Leg], shares: Sequence[float], limit: LengthLimit | None
+    ) -> Iterator[Leg]:
+        """Yield each leg with its share of a demand's limit on length, and of its downtime."""
+        catalog = self.whole.catalog
+        target = demand.max_downtime_min
+        for leg, share in zip(legs, shares, strict=True):
+            latency = limit.km * share * catalog.latency_ms_per_km if limit else None
+            downtime = None
+            if target is not None:
+                # However short a leg is, the switches at its two ends can fail.
+                of_ends = min(2 * catalog.oxc.unavailability * _MINUTES_A_YEAR, target / len(legs))
+                downtime = of_ends + share * (target - len(legs) * of_ends)
+            yield replace(leg, max_latency_ms=latency, max_downtime_min=downtime)
+
+    def _expected_km(self, leg: Leg) -> float:
+        """Return the length of the longer path of the trunk that a leg is expected to ride."""
+        protected = self.options.scheme_of(leg).protects
+        trunk = self._live_trunks.get((leg.demand, _ends_of(leg)))
+        if trunk:
+            backup = links_of(trunk.backup) if protected else ()
+            return measured_paths(self.whole, "", links_of(trunk.working), backup).longer_km
+        paths = self.paths.between(leg.origin, leg.destination, protected)
+        return paths.longer_km if paths else 0.0
+
+    def _share_limits_within_trunks(self) -> None:
+        """Give the new legs that have limits, between the same two nodes, the strictest of them.
+
+        Their hubs were chosen for them to share one trunk, and unlike limits would part them.
+        """
+        limited: defaultdict[tuple[_Ends, bool], list[tuple[list[Leg], int]]] = defaultdict(list)
+        for legs in self.legs.values():
+            for place, leg in enumerate(legs):
+                is_new = (leg.demand, _ends_of(leg)) not in self._live_trunks
+                if is_new and (leg.max_latency_ms or leg.avoid):
+                    key = _ends_of(leg), self.options.scheme_of(leg).protects
+                    limited[key].append((legs, place))
+        for places in limited.values():
+            together = [legs[place] for legs, place in places]
+            latencies = [leg.max_latency_ms for leg in together if leg.max_latency_ms]
+            avoid = tuple(dict.fromkeys(name for leg in together for name in leg.avoid))
+            for legs, place in places:
+                legs[place] = replace(
+                    legs[place], max_latency_ms=min(latencies, default=None), avoid=avoid
+                )
+
+    def _unused_name(self, name: str) -> str:
+        while name in self._names:
+            name += "'"
+        self._names.add(name)
+        return name
+
+
+def _ends_of(item: Demand | Trunk) -> _Ends:
+    return frozenset((item.origin, item.destination))
+
+
+def with_demands_renamed(trunk: Trunk, new_name: Callable[[str], str | None]) -> Trunk:
+    """Return a trunk with other names for its demands, and without those that get none."""
+    names = {old: new for old in trunk.demands if (new := new_name(old)) is not None}
+    return replace(
+        trunk,
+        demands=tuple(names.values()),
+        unprotected=tuple(names[name] for name in trunk.unprotected if name in names),
+        working=_with_clients_renamed(trunk.working, names),
+        backup=_with_clients_renamed(trunk.backup, names),
+    )
+
+
+def _with_clients_renamed(
+    segments: Iterable[Segment], names: Mapping[str, str]
+) -> tuple[Segment, ...]:
+    renamed = []
+    for segment in segments:
+        carriers = []
+        for carrier in segment.carriers:
+            staying = (client for client in carrier.clients if client.demand in names)
+            clients = tuple(replace(client, demand=names[client.demand]) for client in staying)
+            carriers.append(replace(carrier, clients=clients) if carrier.clients else carrier)
+        renamed.append(replace(segment, carriers=tuple(carriers)))
+    return tuple(renamed)

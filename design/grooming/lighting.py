@@ -1,0 +1,88 @@
+"""Designs a network over hubs that have been chosen."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from design.grooming.joining import half_carried, joined
+from design.grooming.leg_network import LegNetwork, with_demands_renamed
+from design.grooming.rules import Hubs
+from design.grooming.trunk_paths import TrunkPaths
+from design.model import Design, Routing
+from design.monitor import Monitor
+from design.options import DesignOptions
+from inventory.model import Network
+
+Designer = Callable[[Network, DesignOptions, Monitor, Routing | None, Routing | None], Design]
+"""Makes an optical design as `optimise` does, from a `start` and `pinned` routes, without hubs."""
+
+TargetJudge = Callable[[Design], Design]
+"""Returns a design with its verdict on the downtime target of each groomed demand."""
+
+_REPAIR_SHARE = 0.1  # of a run's limit, for the few demands that are taken off their hubs
+
+
+@dataclass(frozen=True, eq=False)
+class Lighting:
+    """Has the legs of one network designed, for one choice of hubs after another."""
+
+    network: Network
+    options: DesignOptions
+    start: Routing | None
+    pinned: Routing | None
+    designer: Designer
+    judge: TargetJudge | None = None
+
+    @cached_property
+    def paths(self) -> TrunkPaths:
+        return TrunkPaths(self.network, self.options, self.pinned)
+
+    def design_over(self, hubs: Hubs, monitor: Monitor, work: float | None = None) -> Design:
+        """Return a design with these hubs, made in the monitor's time or with so much `work`.
+
+        A demand that would be carried only part of its way goes direct instead, or not at all.
+        """
+        legs = self._legs(hubs)
+        options = replace(self.options, groom=False, work_limit=work or self.options.work_limit)
+        start, pinned = legs.split(self.start), legs.split(self.pinned)
+        of_legs = self.designer(legs.network, options, monitor, start, pinned)
+        if broken := half_carried(legs, of_legs):
+            return self._sent_direct(legs, of_legs.routing(), broken, of_legs, monitor, options)
+        return self._joined(legs, of_legs)
+
+    def _sent_direct(
+        self,
+        legs: LegNetwork,
+        routing: Routing,
+        names: Collection[str],
+        before: Design,
+        monitor: Monitor,
+        options: DesignOptions,
+    ) -> Design:
+        """Design again with these demands off their hubs, and all the other routes as they are."""
+        fewer = self._legs({name: hubs for name, hubs in legs.hubs.items() if name not in names})
+        staying = fewer.network.demands
+        trunks = (
+            with_demands_renamed(trunk, lambda name: name if name in staying else None)
+            for trunk in routing.trunks
+        )
+        rest = replace(
+            routing,
+            routes={name: routes for name, routes in routing.routes.items() if name in staying},
+            trunks=tuple(trunk for trunk in trunks if trunk.demands),
+        )
+        work = options.work_limit and _REPAIR_SHARE * options.work_limit
+        part = monitor.part(_REPAIR_SHARE * monitor.seconds, lambda _: None)
+        after = self.designer(fewer.network, replace(options, work_limit=work), part, rest, rest)
+        # Its bound is only on the designs that keep the other routes.
+        after = replace(after, lower_bound=None, bound_scope=None, trace=())
+        if broken := half_carried(fewer, after):
+            return self._sent_direct(fewer, after.routing(), broken, after, monitor, options)
+        return self._joined(fewer, after)
+
+    def _legs(self, hubs: Hubs) -> LegNetwork:
+        return LegNetwork(self.network, self.options, hubs, self.pinned, self.paths)
+
+    def _joined(self, legs: LegNetwork, of_legs: Design) -> Design:
+        design = joined(legs, of_legs)
+        return self.judge(design) if self.judge and legs.hubs else design
