@@ -57,7 +57,7 @@ class Attempts:
     @property
     def going(self) -> bool:
         """Whether there is time left, and a gap to close."""
-        good_enough = (1 - self._problem.options.gap - 1e-8) * self.best.design.cost
+        good_enough = (1 - self._problem.options.gap - 1e-8) * self.best.design.objective
         return self.clock.before(self.clock.end) and (self.proof.lower_bound or 0.0) < good_enough
 
     def after(self, share: float) -> float:
@@ -71,11 +71,11 @@ class Attempts:
             not result.fits,
             -worth_of_routing(self._problem, routing),
             kept_backups_lost(self._problem, routing),
-            result.design.cost,
+            result.design.objective,
         )
         if not self._best or rank < self._best_rank:
             self._best, self._best_rank = result, rank
-            self.monitor.report(cost=result.design.cost if result.fits else None)
+            self.monitor.report(cost=result.design.objective if result.fits else None)
         return result
 
     def consider_packing(self, packing: Packing) -> PricedRouting:

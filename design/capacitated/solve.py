@@ -82,7 +82,7 @@ def route_within_fiber(engine: Engine[Any], monitor: Monitor, start: Routing | N
         attempts.improve(served, end, attempts.best.routing, "searching")
 
     proof = attempts.proof
-    overstates = (proof.lower_bound or 0) > attempts.best.design.cost * (1 + 1e-6)
+    overstates = (proof.lower_bound or 0) > attempts.best.design.objective * (1 + 1e-6)
     if proof.bound_scope == "candidates" and overstates:
         proof = replace(proof, lower_bound=None)  # routes that fit were found beyond the candidates
     if hint is None:

@@ -97,6 +97,25 @@ class FiberSurvey:
             if reused := (used & self.lit_on(name)).total():
                 yield FiberCost(name, "pair", reused, 0, reused=True)
 
+    def can_pass_unamplified(self, node: str) -> bool:
+        """Return whether a span might cross a node, from a site on one link to one on another."""
+        gaps_km = sorted(self._km_to_next_sites[node])
+        return sum(gaps_km[:2]) <= self._longest_span_km * (1 + 1e-9)
+
+    @cached_property
+    def _longest_span_km(self) -> float:
+        return self.line_system.longest_span_km(self.network)
+
+    @cached_property
+    def _km_to_next_sites(self) -> Mapping[str, list[float]]:
+        """By node: how far it is along each of its links to the first hut, or else the far end."""
+        gaps_km = defaultdict(list)
+        for link in self.lightable:
+            marks = [0.0, *(stop.km for stop in link.huts), link.length_km]
+            gaps_km[link.source].append(marks[1])
+            gaps_km[link.target].append(link.length_km - marks[-2])
+        return gaps_km
+
     # Yearly leases
 
     @cached_property

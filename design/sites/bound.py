@@ -34,14 +34,14 @@ class SiteBound:
 
     def of(self, trial: Trial) -> float | None:
         """Return the bound, if there is one that holds for what a trial serves."""
-        if not trial.design.cost:
+        if not trial.design.objective:
             return 0.0
         return self._bound if serves_no_less(trial.routing, self._served) else None
 
     def proves(self, trial: Trial) -> bool:
         """Return whether a trial is within the wanted gap, and no other could serve more."""
         bound = self.of(trial)
-        is_near = bound is not None and bound >= (1 - self._gap - 1e-8) * trial.design.cost
+        is_near = bound is not None and bound >= (1 - self._gap - 1e-8) * trial.design.objective
         return is_near and (self._bound is not None or self._trials.serves_all(trial))
 
     def find(self, full: Engine[Any], allowed: float) -> None:
@@ -52,7 +52,7 @@ class SiteBound:
         trials = self._trials
         best = trials.best
         self._served = best.routing
-        if not best.design.cost:
+        if not best.design.objective:
             self._bound = 0.0
         elif full is trials.full and not trials.problem.topology.backbone.lacks_useful_spur:
             self._bound = self._least_of_every_choice(best)

@@ -60,6 +60,13 @@ class SiteEstimate:
         self.candidates = sorted((free & self._branching() | sites & self._lit()) - regenerating)
         self._needed = regenerating
         self._terminals = {*full.junctions} - free | regenerating | sites & {*self.candidates}
+        survey = full.survey
+        # What a terminal adds in rent, at each candidate that light could pass without equipment.
+        self._rents = {
+            node: round(rent * _PARTS)
+            for node in self.candidates
+            if (rent := survey.prices.rent(node, "node")) and survey.can_pass_unamplified(node)
+        }
         self._stretches: list[_Stretch] = []
         self._paths = list(self._paths_over_stretches())
         self._paths_through = defaultdict(list)
@@ -85,7 +92,8 @@ class SiteEstimate:
     @property
     def cost(self) -> int:
         lacking = (n - (self._stretches[s].pairs or 0) for s, n in self._pairs_on.items())
-        return self._systems_cost + _DEAR * sum(count for count in lacking if count > 0)
+        rent = sum(rent for node, rent in self._rents.items() if node in self._terminals)
+        return self._systems_cost + rent + _DEAR * sum(count for count in lacking if count > 0)
 
     def flip(self, nodes: Iterable[str]) -> None:
         """End the light at those of these candidates that it passes, and pass the others."""
@@ -161,7 +169,7 @@ class SiteEstimate:
             first_node=line.logical_link.nodes[0],
             gaps_km=[far - near for near, far in pairwise(line.km)],
             pmd_ps2=line.pmd_ps2[-1],
-            lease=sum(link.pair_price or 0 for link in links),
+            lease=sum(self._full.survey.prices.new_pair(name) for name in run),
             pairs=min((x.fiber_pairs for x in links if x.fiber_pairs is not None), default=None),
         )
 

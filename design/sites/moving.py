@@ -68,7 +68,7 @@ def with_systems_moved(
         return engine, routing
     other.problem = replace(other.problem, obstacles=problem.obstacles)
     after = priced(other.problem, other.lit(other.problem, moved))
-    if after.design.cost > before.design.cost + COST_ROUNDING:
+    if after.design.objective > before.design.objective + COST_ROUNDING:
         # The first equipment that is found for the new lines may be more than they need.
         brief = other.for_one_run(_WORK_TO_EQUIP, gap=0.0)
         outcome = solve(brief, Monitor(math.inf, stop=monitor.stop), after.routing, Aim.IMPROVE)
@@ -197,6 +197,7 @@ class _SystemMover:
 
     def _rough_cost(self, run: Path, system: System) -> float:
         line = line_along(self._network, logical_link_along(self._network, run))
-        lease = sum(self._network.links[name].pair_price or 0 for name in run)
+        prices = self._topology.survey.prices
+        lease = sum(prices.new_pair(name) - prices.owed_for_pair(name) for name in run)
         costs = self._topology.cost_model.rough_costs(line.km, line.pmd_ps2[-1], lease)
         return costs(system.working + system.spare)

@@ -32,7 +32,7 @@ def best_quote(trials: Trials) -> Trial | None:
     if not first:
         return None
     is_short = not trials.serves_all(first)
-    if not is_short and not first.design.cost:
+    if not is_short and not first.design.objective:
         return first
     if is_short or len(trials.problem.topology.logical_links) <= _FEW_LOGICAL_LINKS:
         trials.broad(trials.quoted, trials.backbones.everywhere, live)

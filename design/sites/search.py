@@ -198,7 +198,7 @@ class _SiteSearch:
         if not self._over_all_routes or last.rank <= best.rank:
             return engine, self._with_bound(last, last.outcome)
         bound = last.outcome.lower_bound
-        if not serves_no_less(best.routing, last.routing) or (bound or 0) > best.design.cost:
+        if not serves_no_less(best.routing, last.routing) or (bound or 0) > best.design.objective:
             bound = None  # it is not on designs such as the best
         outcome = replace(last.outcome, routing=best.outcome.routing, lower_bound=bound)
         if not is_as_asked:

@@ -33,7 +33,7 @@ class Rank(NamedTuple):
     without_protection: int  # demands that have neither a backup nor detours
     short: int  # demands that have less than they asked for, in any way
     exposed_links: int  # whose cut breaks a demand in spite of its backup or its detours
-    cost: float  # with a price for each demand that has left the baseline's route
+    cost: float  # the objective, with a price for each demand that has left the baseline's route
 
     @property
     def service(self) -> tuple[float, ...]:
@@ -197,7 +197,7 @@ class Trials:
         if trial is self.best and not trial.rank.breaks_limits:
             if trial.rank.service != served_before:
                 self.monitor.forget_cost()  # the cheaper design that was reported served less
-            self.monitor.report(cost=trial.design.cost)
+            self.monitor.report(cost=trial.design.objective)
 
     def _rank(self, problem: Problem, design: Design, fits: bool) -> Rank:
         live = problem.live.routes
@@ -214,7 +214,7 @@ class Trials:
             without_protection=len(routed) - len(backed),
             short=len(design.short),
             exposed_links=sum(item.kind == "link" for plan in backed for item in plan.exposed),
-            cost=round(design.cost + self._move_price * self._moved(design), 6),
+            cost=round(design.objective + self._move_price * self._moved(design), 6),
         )
 
     def _moved(self, design: Design) -> int:

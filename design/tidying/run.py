@@ -59,7 +59,9 @@ def tidied_by(
 
 def is_no_worse(after: PricedRouting, before: PricedRouting) -> bool:
     """Return whether a change of routes costs nothing, and takes nothing from any demand."""
-    if after.design.cost > before.design.cost + COST_ROUNDING or (before.fits and not after.fits):
+    if after.design.objective > before.design.objective + COST_ROUNDING or (
+        before.fits and not after.fits
+    ):
         return False
     plans = zip(after.design.demands, before.design.demands, strict=True)
     return all(_serves_as_well(new, old) for new, old in plans)

@@ -185,7 +185,8 @@ def _has_useful_spur(
     """Return whether routes might gain by going down a spur that has no traffic, and back.
 
     A terminal there can stand in for one at the top of the spur, where a splice holds none or other
-    light is to pass. At a town all light goes one way, so only idle equipment could be of use.
+    light is to pass. At a town all light goes one way, so only idle equipment could be of use, or a
+    lower rent.
     """
     splices = splices_of(survey.network)
     reached = {node for link in in_use for node in (link.source, link.target)}
@@ -200,6 +201,8 @@ def _has_useful_spur(
         if sites and any(top in splices or top in open_sites for top in tops):
             return True
         if not sites.isdisjoint(survey.installed_terminals) and not tops.isdisjoint(towns):
+            return True
+        if sites and any(top in towns and survey.prices.rent(top, "node") for top in tops):
             return True
     return False
 

@@ -60,7 +60,7 @@ class CostModel(ABC):
 
     @abstractmethod
     def load_costs(self, link: int, most: int) -> Floats:
-        """Return what must be bought and leased for each load from 0 to `most`, builds aside."""
+        """Return what each load from 0 to `most` adds to the objective, builds aside."""
 
     @abstractmethod
     def system_choices(self, link: int) -> list[list[Path]]:

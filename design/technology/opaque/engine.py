@@ -96,7 +96,7 @@ class OpaqueEngine(Engine[OpaqueProblem]):
         if not adds_one or not over_all_routes or monitor.stop.is_set():
             return design
         quoted = self.quick_design()
-        if not quoted or quoted.cost > design.cost + 1e-6:
+        if not quoted or quoted.objective > design.objective + 1e-6:
             return design
         serves_alike = [plan.status for plan in quoted.demands] == [
             p.status for p in design.demands

@@ -161,7 +161,7 @@ class _ModelRun:
             self._rank = trial.rank
             self._best_routing = trial.routing
             self._best_shares = shares
-            self._monitor.report(cost=trial.design.cost if trial.fits else None)
+            self._monitor.report(cost=trial.design.objective if trial.fits else None)
 
     def _countdown(self, share: float) -> Callable[[], float]:
         """Return a function that gives the seconds left of a share of the time that is left now.
