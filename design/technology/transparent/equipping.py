@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 from design.capacity.ledger import Draw, Footprint, Ledger
 from design.equipment import is_pooled
-from design.fiber.logical_link import logical_link_along
-from design.model import NodePlan, Path, Placed, Routing, Segment, Stop, System, Trunk
+from design.model import NodePlan, Path, Routing, Segment, Stop, System, Trunk
 from design.options import DesignOptions
-from design.technology.transparent import noise
+from design.prices import Prices
 from design.technology.transparent.line_system import as_modules
-from design.technology.transparent.lines import LineDesign, Section, line_design_at
-from design.technology.transparent.stock import Stock, units_of_a_pair
+from design.technology.transparent.lines import LineDesign, Section, least_margin_db, line_design_of
+from design.technology.transparent.stock import Stock, line_equipment
 from design.technology.transparent.trunk_routes import links_of, routes_of
 from design.topology.cost_model import EquippedRouting
 from design.topology.failures import every_failure, is_asked
@@ -27,12 +26,9 @@ def equip_trunks(network: Network, options: DesignOptions, routing: Routing) -> 
     """
     tally = _Tally(network, options, routing)
     stock = Stock(network)
-    systems = []
-    equipment: list[Placed] = []
-    for system, line_design in tally.lit_systems():
-        systems.append(system)
-        for (kind, stop), count in units_of_a_pair(line_design).items():
-            equipment += stock.take(kind, stop, count * system.fiber_pairs)
+    lit = list(tally.lit_systems())
+    systems = [system for system, _ in lit]
+    equipment = line_equipment(Prices(network, options.horizon or 0.0), lit)
     nodes = {}
     for pool, working, spare in tally.transponders():
         listed_at = replace(pool, link=pool.link or tally.a_link_at[pool.site])
@@ -68,12 +64,7 @@ class _Tally:
 
     def __init__(self, network: Network, options: DesignOptions, routing: Routing) -> None:
         self._network = network
-        self._line_designs = [
-            line_design_at(
-                network, logical_link_along(network, s.links), s.amplifiers, s.regenerators
-            )
-            for s in routing.systems
-        ]
+        self._line_designs = [line_design_of(network, system) for system in routing.systems]
         self._system_over: dict[Path, int] = {}
         for number, system in enumerate(routing.systems):
             self._system_over[system.links] = self._system_over[system.links[::-1]] = number
@@ -111,14 +102,12 @@ class _Tally:
             sections = range(len(line_design.sections))
             working, spare = max((self._load(_Spectrum(number, n)) for n in sections), key=sum)
             longest_km = max(span.km for section in line_design.sections for span in section.spans)
-            system = System(
-                links,
-                working,
-                spare,
-                round(longest_km, 6),
-                line_design.amplifiers,
-                line_design.regenerators,
-                as_modules(pairs),
+            system = replace(
+                line_design.unlit_system(self._network),
+                working=working,
+                spare=spare,
+                reach_km=round(longest_km, 6),
+                modules=as_modules(pairs),
             )
             yield system, line_design
 
@@ -172,18 +161,18 @@ class _Tally:
             mode = catalog.mode(segment.mode)
             carriers = segment.carriers
             taken[pool] += len(carriers)
-            total_noise = 0.0
+            its_sections = []
             crossed = 0  # of the segment's links
             while crossed < len(segment.links):
                 spectrum, section, pool = next(sections)
-                total_noise += section.noise
+                its_sections.append(section)
                 taken[spectrum] += len(carriers) * mode.slots
                 for position in range(crossed, crossed + len(section.links)):
                     pairs = (carrier.pairs[position] for carrier in carriers)
                     self._pairs[spectrum.system, segment.links[position]].update(pairs)
                 crossed += len(section.links)
             taken[pool] += len(carriers)
-            margin_db = round(noise.margin_db(catalog, total_noise, mode), 3)
+            margin_db = least_margin_db(catalog, its_sections, [mode])
             measured.append(replace(segment, margin_db=margin_db))
         return tuple(measured), taken
 

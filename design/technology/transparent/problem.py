@@ -8,7 +8,7 @@ from design.model import System
 from design.options import DesignOptions
 from design.problem.problem import Problem
 from design.technology.transparent.configurations import LinkConfiguration, as_built
-from design.technology.transparent.noise import noise_budget
+from design.technology.transparent.noise import reach_figures
 from design.technology.transparent.stock import Stock
 from design.technology.transparent.trunks import TrunkRequest, carriers_for
 from design.topology.topology import Topology
@@ -68,7 +68,7 @@ class TrunkProblem:
 
 def _useful_carriers(catalog: Catalog, gbps: float, always: frozenset[str]) -> list[int]:
     def drawbacks(mode: Mode) -> tuple[float, ...]:
-        reach = noise_budget(catalog, mode), mode.max_km, mode.max_pmd_ps
+        reach = reach_figures(catalog, mode)
         return carriers_for(gbps, mode), mode.slots, *(-limit for limit in reach)
 
     usable = {m: drawbacks(m) for m in catalog.modes if m.slots <= catalog.slots_per_pair}

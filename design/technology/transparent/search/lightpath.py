@@ -2,8 +2,8 @@
 
 This is a shortest path problem with resource constraints, solved by label setting (Irnich and
 Desaulniers, "Shortest Path Problems with Resource Constraints", 2005). A label is a partial path,
-with the mode of its open segment and the noise, km and PMD which that segment has gathered. A
-regenerator sets those three back to 0, and may change the mode.
+with the mode of its open segment and the noise, dispersion and PMD which that segment has gathered.
+A regenerator sets those three back to 0, and may change the mode.
 
 Labels are settled in order of their cost plus a lower bound on the cost to go, as in A*. A label is
 dominated if a cheaper one of its mode has reached its site with no more of any resource.
@@ -23,6 +23,7 @@ from design.technology.transparent.optical_graph import (
     PMD,
     LineState,
     OpticalGraph,
+    within_reach,
 )
 from design.technology.transparent.search.hops import edge_of, ends_segment, make_hop, mode_of
 from design.technology.transparent.search.weights import EdgeWeights, transponder_cost
@@ -73,7 +74,7 @@ class _Label(NamedTuple):
 
     cost: float
     noise: float
-    km: float
+    km: float  # of dispersion
     pmd_ps2: float
     path_km: float
     site: int
@@ -129,13 +130,12 @@ def is_feasible(optical: OpticalGraph, lines: LineState, start: int, hops: Ints)
         edge = edge_of(hop)
         site = signed(ends[edge, 0]) + signed(ends[edge, 1]) - site
         noise += lines.noise[edge]
-        km += optical.km[edge]
+        km += optical.dispersion_km[edge]
         pmd_ps2 += optical.pmd_ps2[edge]
         if ends_segment(hop):
-            reach = optical.reach[mode_of(hop)]
             if lines.site_role[site] == PASSES:
                 return False
-            if noise > reach[NOISE] or km > reach[KM] or pmd_ps2 > reach[PMD]:
+            if not within_reach(optical.reach, mode_of(hop), noise, km, pmd_ps2):
                 return False
             noise = km = pmd_ps2 = 0.0
         elif lines.site_role[site] == MUST_END:
@@ -278,15 +278,13 @@ def _extend(
             continue
         cost = label.cost + weights.by_mode[edge, mode]
         noise = noise_here + lines.noise[edge]
-        km = label.km + optical.km[edge]
+        km = label.km + optical.dispersion_km[edge]
         pmd_ps2 = label.pmd_ps2 + optical.pmd_ps2[edge]
         path_km = label.path_km + optical.km[edge] if query.max_km < np.inf else 0.0
         key = cost + query.cost_to_go[head] + query.end_cost
         if (
             key >= cutoff
-            or noise > optical.reach[mode, NOISE]
-            or km > optical.reach[mode, KM]
-            or pmd_ps2 > optical.reach[mode, PMD]
+            or not within_reach(optical.reach, mode, noise, km, pmd_ps2)
             or path_km + query.km_to_go[head] > query.max_km
             or (query.simple and _has_visited(store.steps, number, head))
         ):

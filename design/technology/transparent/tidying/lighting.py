@@ -35,12 +35,7 @@ class PathLighter:
     def __init__(self, catalog: Catalog, spectrum: LitSpectrum) -> None:
         self._modes = catalog.modes
         self._spectrum = spectrum
-        # The most noise, km and squared PMD that each mode stands, if it fits a pair at all.
-        self._reach = {
-            number: (noise.noise_budget(catalog, mode), mode.max_km, mode.max_pmd_ps**2)
-            for number, mode in enumerate(catalog.modes)
-            if mode.slots <= catalog.slots_per_pair
-        }
+        self._catalog = catalog
 
     def segments(
         self, steps: Sequence[Step], gbps: float, activating: int, free: Sequence[int], budget: int
@@ -110,12 +105,12 @@ class PathLighter:
         for last in range(first, len(steps)):
             section = steps[last].lit.section
             total_noise += section.noise
-            km += section.km
+            km += section.dispersion_km
             pmd_ps2 += section.pmd_ps2
             reaching = [
-                _Cut(first, last + 1, mode)
-                for mode, (most_noise, most_km, most_pmd_ps2) in self._reach.items()
-                if total_noise < most_noise and km <= most_km and pmd_ps2 <= most_pmd_ps2
+                _Cut(first, last + 1, number)
+                for number, mode in enumerate(self._modes)
+                if noise.crosses(self._catalog, mode, total_noise, km, pmd_ps2)
             ]
             cuts += reaching
             if not reaching or not steps[last].may_pass_end:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from design.fiber.logical_link import logical_link_along
 from design.model import Carrier, Path, Routing, Segment, Stop
-from design.technology.transparent.lines import Section, line_design_at
+from design.technology.transparent.lines import Section, line_design_of
 from inventory.model import Network
 
 ALWAYS = -1  # in place of the failures that activate a carrier, if it is always lit
@@ -72,7 +72,7 @@ class LitSpectrum:
         systems_on = Counter(link for system in routing.systems for link in system.links)
         for system in routing.systems:
             run = logical_link_along(network, system.links)
-            sections = line_design_at(network, run, system.amplifiers, system.regenerators).sections
+            sections = line_design_of(network, system, run).sections
             shares_fiber = any(systems_on[link] > 1 for link in system.links)
             lit = [
                 LitSection(section, (number == 0, number == len(sections) - 1), shares_fiber)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from design.model import Carrier, Routing, Segment, System, Trunk
-from design.technology.transparent.equipping import unlit_system
 from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.search.instance import BACKUP, WORKING
 from design.technology.transparent.search.lit.pair_numbers import PairNumbers
@@ -96,7 +95,4 @@ def _systems_crossed(
     crossed = {section for planned, _ in placed for section in planned.course.sections}
     line_designs = [sections.line_designs[section] for section in sorted(crossed)]
     distinct = {id(line_design): line_design for line_design in line_designs}
-    return tuple(
-        unlit_system(design.logical_link.links, design.amplifiers, design.regenerators)
-        for design in distinct.values()
-    )
+    return tuple(design.unlit_system(sections.network) for design in distinct.values())
