@@ -15,6 +15,7 @@ from inventory.items import (
     hut_positions,
     items_of,
     noun,
+    part_record,
 )
 from inventory.model import Network
 
@@ -25,7 +26,7 @@ Action = Literal["added", "changed", "deleted"]
 class Change:
     """One item before and after. A network's first import is one change, of kind `network`."""
 
-    kind: str  # node, link, hut, demand, equipment, risk_group, catalog or network
+    kind: str  # node, link, hut, demand, equipment, risk_group, part, catalog or network
     name: str
     before: Record | None
     after: Record | None
@@ -85,8 +86,14 @@ def differences(old: Network | None, new: Network) -> list[Change]:
             after = as_record(now[name], new_positions) if name in now else None
             if before != after:
                 found.append(Change(kind, name, before, after))
-    if old.catalog != new.catalog:
-        records = catalog_record(old.catalog), catalog_record(new.catalog)
+    listed_before, listed_now = (
+        {part.name: part_record(part) for part in each.catalog.parts} for each in (old, new)
+    )
+    for name in listed_before | listed_now:
+        if listed_before.get(name) != listed_now.get(name):
+            found.append(Change("part", name, listed_before.get(name), listed_now.get(name)))
+    records = catalog_record(old.catalog), catalog_record(new.catalog)
+    if records[0] != records[1]:
         found.append(Change("catalog", "catalog", *records))
     return found
 
@@ -95,7 +102,7 @@ def summary(changes: Iterable[Change]) -> str:
     """Such as "1 link changed, 20 demands added"."""
     tally = Counter((change.kind, change.action) for change in changes)
     return ", ".join(
-        f"{count:,} {noun(kind if count == 1 else PLURALS[kind])} {action}"
+        f"{count:,} {noun(kind if count == 1 else PLURALS.get(kind, f'{kind}s'))} {action}"
         for (kind, action), count in tally.items()
     )
 

@@ -27,6 +27,8 @@ from inventory.model import (
     Node,
     RiskGroup,
 )
+from inventory.part_checks import check_price_list
+from inventory.parts import Part
 from inventory.report import NOWHERE, Place, Report, quoted
 from inventory.spelling import Speller, speller_of
 from inventory.tables.table import UNREAD
@@ -95,9 +97,23 @@ class Checks:
                 self.custom_fields(item)
                 rule(item)  # type: ignore[operator]
             self.custom_headers(kind)
+        self.price_list()
         self.whole_network()
         self.risk_groups()
         self.likely_duplicates()
+
+    def price_list(self) -> None:
+        """Check each part, and the circuits and installed equipment against the parts."""
+        for part in self.network.catalog.parts:
+            self.place = self.places.get(("part", part.name), NOWHERE)
+            self.subject = f"Part {quoted(part.name)}"
+            self.name(part.name)
+            self.name(part.kind)
+            for column in columns_of(Part):
+                if column.rules:
+                    self.passes(column, getattr(part, column.attribute))
+        if "parts" not in self.unreadable:
+            check_price_list(self.network, self.report, self.places, "catalog" in self.unreadable)
 
     def fault(self, problem: str, remedy: str = "", place: Place | None = None) -> None:
         self.report.fault(place or self.place, f"{self.subject} {problem}.", remedy)
@@ -188,6 +204,10 @@ class Checks:
         if link.fiber_pairs == 0:
             self.report.warn("Links that cannot be lit, as they have no fiber pairs", link.name)
         self.pmd(link)
+        if link.fiber_type:
+            self.name(link.fiber_type)
+        if link.lease_ends and link.yearly_pair_price is None:
+            self.report.warn("Lease ends that do not count without yearly_pair_price", link.name)
         if len(link.geometry) == 1 or not all(map(on_earth, link.geometry)):
             remedy = "Give two or more points, in degrees of longitude and latitude."
             place = self.places.get(("geometry", link.name))
@@ -252,8 +272,20 @@ class Checks:
         if demand.given == "both" and not self.broken and (demand.gbps or 0) > carried:
             text = "Demands whose gbps is more than their wavelengths carry; see wavelength_gbps"
             self.report.warn(text, demand.name)
+        self.whole_circuits(demand)
         self.avoided(demand)
         self.latency(demand)
+
+    def whole_circuits(self, demand: Demand) -> None:
+        if not demand.client_gbps or self.broken & {"client_gbps", "gbps", "wavelengths"}:
+            return
+        circuits = round((demand.gbps or 0) / demand.client_gbps, 6)
+        if circuits < 1 or not circuits.is_integer():
+            self.fault(
+                f"asks for {demand.gbps:,.10g} Gb/s, which is not a whole number of "
+                f"{demand.client_gbps:g} Gb/s circuits",
+                "Correct its gbps, or leave client_gbps empty for bulk traffic.",
+            )
 
     def no_splice(self, site: str, verb: str, otherwise: str) -> None:
         if site in self.network.nodes and self.network.nodes[site].role == "splice":
@@ -291,13 +323,22 @@ class Checks:
             self.fault(f"has a size of {unit.size:,}", remedy)
         elif not single and all(unit.size != m.size for m in self.network.catalog.modules):
             self.report.warn("Equipment of a size that is not in the catalog", unit.name)
+        if unit.part:
+            self.name(unit.part)
         self.equipment_site(unit)
 
     def equipment_site(self, unit: Installed) -> None:
         sites = {"node": self.network.nodes.keys(), "hut": self.network.huts.keys()}
-        if unit.link not in self.network.links or unit.site not in sites.get(unit.site_kind, ()):
+        if unit.site not in sites.get(unit.site_kind, ()) or unit.kind not in EQUIPMENT_KINDS:
             return
-        if not is_on_link(self.network, unit):
+        if not unit.link and unit.serves_site:
+            self.no_splice(unit.site, "is at", "move or delete the equipment")
+        elif not unit.link:
+            remedy = "Give the link that it serves. Only cards at a node need none."
+            self.fault("has no link", remedy)
+        elif unit.link not in self.network.links:
+            return
+        elif not is_on_link(self.network, unit):
             remedy = "Give a node at an end of the link, or one of its huts."
             self.fault(f"is at {quoted(unit.site)}, off its link {quoted(unit.link)}", remedy)
         elif unit.site_kind == "node":

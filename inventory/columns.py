@@ -9,6 +9,8 @@ from dataclasses import KW_ONLY, MISSING, dataclass, field, fields, replace
 from functools import cache
 from typing import Any, NamedTuple, get_args, get_origin
 
+from inventory import limits
+
 # Each unit is spelt in lower case and without punctuation, and has its size in ours.
 LENGTH_UNITS = {
     **dict.fromkeys(["km", "kms", "kilometers", "kilometres"], 1.0),
@@ -42,6 +44,11 @@ HOUR_UNITS = {
     **dict.fromkeys(["min", "mins", "minutes"], 1 / 60),
     **dict.fromkeys(["d", "day", "days"], 24.0),
 }
+POWER_UNITS = {
+    **dict.fromkeys(["w", "watt", "watts"], 1.0),
+    **dict.fromkeys(["kw", "kilowatt", "kilowatts"], 1000.0),
+}
+RACK_UNITS = dict.fromkeys(["u", "ru", "he", "rackunits"], 1.0)
 DEGREES = dict.fromkeys(["deg", "degrees", "dd", "wgs84"], 1.0)
 
 
@@ -49,6 +56,10 @@ class Rule(NamedTuple):
     holds: Callable[[Any], bool]
     remedy: str
     problem: str = "has a {name} of {value:g}"  # follows the item's name in a sentence
+
+
+PRICE = Rule(lambda price: 0 <= price <= limits.PRICE, "Give 0 or more, in the catalog's money.")
+NOT_NEGATIVE = Rule(lambda number: 0 <= number <= 1e9, "Give 0 or more, or leave it empty.")
 
 
 class Choice(NamedTuple):
@@ -68,6 +79,7 @@ class Column:
     fallbacks: str = ""  # synonyms that count only when no better header is there
     units: Mapping[str, float] = field(default_factory=dict)
     small: bool = False  # never as large as a thousand, so 1,234 is a fraction
+    money: bool = False  # so its header and its cells may name a currency
     rules: tuple[Rule, ...] = ()  # the first that a value breaks is its fault
     choices: Mapping[str, Choice] = field(default_factory=dict)
     refers_to: str = ""  # the kind of item that it names; "site" is a node or a hut

@@ -10,7 +10,7 @@ from fiberloom_common.spreadsheets import csv_bytes, workbook_bytes
 from inventory.columns import Column
 from inventory.importing.catalog_file import catalog_rows, catalog_toml
 from inventory.importing.own_words import AUTO, implied_role
-from inventory.items import KINDS, Record, field_values, hut_positions, items_of
+from inventory.items import KINDS, Record, field_values, hut_positions, items_of, part_record
 from inventory.model import Network
 from inventory.tables.cells import bar_separated
 from inventory.tables.classifying import INSTRUCTIONS
@@ -19,7 +19,7 @@ from inventory.tables.headers import TABLES
 
 Tables = dict[str, tuple[Sequence[str], list[Sequence[object]]]]
 
-_ITEM_COLUMNS = [column for table in KINDS for column in TABLES[table]]
+_ITEM_COLUMNS = [column for table in (*KINDS, "parts") for column in TABLES[table]]
 _TEXT_COLUMNS = {c.name for c in _ITEM_COLUMNS if c.value_type in (str, tuple) and not c.choices}
 _OTHER_SUFFIXES = (".csv", ".xls", ".ods", ".json", ".geojson", ".xml", ".zip")
 _NOTES = {
@@ -29,6 +29,7 @@ _NOTES = {
     "equipment": "Optional. What is installed today.",
     "risk_groups": "Optional. Failure rates of the groups that links name in srlgs.",
     "geometry": "Optional. The points of a link's route on the map, in order.",
+    "parts": "Optional. A vendor's price list, one row a part.",
     "catalog": "Prices, module sizes, reach and failure rates, filled in with the defaults.",
 }
 
@@ -93,6 +94,7 @@ def _tables(network: Network) -> Tables:
     records["geometry"] = [
         {"link": link.name, "lat": lat, "lon": lon} for link in links for lon, lat in link.geometry
     ]
+    records["parts"] = [part_record(part) for part in network.catalog.parts]
     return {table: _table(table, rows) for table, rows in records.items()}
 
 
@@ -111,4 +113,4 @@ def _cell(record: Record, column: Column) -> object:
         return None
     if value is column.default:
         return None
-    return bar_separated(value) if isinstance(value, tuple) else value
+    return bar_separated(value) if isinstance(value, tuple | list) else value

@@ -11,6 +11,7 @@ from inventory import limits
 from inventory.catalog import Catalog
 from inventory.columns import columns_of
 from inventory.model import Demand, Hut, HutStop, Installed, Link, Network, Node, RiskGroup
+from inventory.parts import Part
 
 Item = Node | Link | Hut | Demand | Installed | RiskGroup
 Record = dict[str, Any]
@@ -120,7 +121,8 @@ def pointers(item: Any) -> dict[str, tuple[str, str]]:
     found = {}
     for column in _POINTERS[type(item)]:
         kind = item.site_kind if column.refers_to == "site" else column.refers_to
-        found[column.attribute] = (kind, getattr(item, column.attribute))
+        if (name := getattr(item, column.attribute)) or column.required:
+            found[column.attribute] = (kind, name)
     return found
 
 
@@ -164,9 +166,17 @@ def catalog_record(catalog: Catalog) -> Record:
     return {**record, **lists, "failures": failures}
 
 
-def equipment_name(kind: str, size: int, site: str, link: str) -> str:
+def part_record(part: Part) -> Record:
+    """Return a row of the price list as JSON values, with ports written as 8x100G."""
+    return asdict(part) | {"modes": list(part.modes), "clients": list(map(str, part.clients))}
+
+
+def equipment_name(kind: str, size: int, site: str, link: str, part: str | None = None) -> str:
     """The name of equipment that was given none."""
-    return f"{kind}{size if size > 1 else ''} at {site} on {link}"
+    what = f"{kind}{size if size > 1 else ''}"
+    if part:
+        what = f"host of {part}" if kind == "pluggable_host" else part
+    return f"{what} at {site} on {link}" if link else f"{what} at {site}"
 
 
 def demand_of(
@@ -211,7 +221,9 @@ def joined_columns(parts: Sequence[Record]) -> Record:
         known = [p[column.attribute] for p in parts if p.get(column.attribute) is not None]
         if column.joined and known:
             partial = column.attribute == "loss_db" and len(known) < len(parts)
-            joined[column.attribute] = None if partial else round(column.joined(known), 6)
+            whole = column.joined(known)
+            whole = whole if isinstance(whole, str) else round(whole, 6)
+            joined[column.attribute] = None if partial else whole
     return joined
 
 

@@ -35,5 +35,7 @@ SPANS = 10_000
 PRICE = 1e12
 CATALOG_TEXT = 40  # a currency, or the name of a mode
 MODES = 50
+PARTS = 5_000  # of a price list
+PORTS = 10_000  # of one rate, on a card
 AMPLIFIERS = 20
 SLOTS = 1600  # of a fiber pair

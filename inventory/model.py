@@ -15,7 +15,11 @@ from inventory.columns import (
     HOUR_UNITS,
     LATENCY_UNITS,
     LENGTH_UNITS,
+    NOT_NEGATIVE,
     PMD_UNITS,
+    POWER_UNITS,
+    PRICE,
+    RACK_UNITS,
     RATE_UNITS,
     Choice,
     Column,
@@ -41,6 +45,7 @@ EquipmentKind = Literal[OpaqueKind, CoherentKind]
 OPAQUE_KINDS: tuple[OpaqueKind, ...] = get_args(OpaqueKind)
 COHERENT_KINDS: tuple[CoherentKind, ...] = get_args(CoherentKind)  # of transparent designs
 SIZED_KINDS = ("amplifier", "mux")  # all others have size 1
+SITE_KINDS = ("coherent_transponder", "pluggable_host", "grooming")  # at a node, need no link
 SiteKind = Literal["node", "hut"]
 Role = Literal["terminal", "splice"]
 HOURS_A_YEAR = 365.25 * 24
@@ -49,9 +54,12 @@ EQUIPMENT_KINDS = {
     "regenerator": Choice("Regenerator", "regen"),
     "amplifier": Choice("Amplifier", "amp edfa"),
     "mux": Choice("MUX/DMUX", "dmux demux muxdmux muxdemux"),
-    "coherent_transponder": Choice("Coherent transponder", "coherent coherenttransponders"),
+    "coherent_transponder": Choice(
+        "Coherent transponder",
+        "coherent coherenttransponders muxponder muxponders pluggable pluggables coherentpluggable",
+    ),
     "roadm_degree": Choice("ROADM degree", "roadmdegrees degree"),
-    "line_amplifier": Choice("Line amplifier", "lineamplifiers lineamp"),
+    "line_amplifier": Choice("Line amplifier", "lineamplifiers lineamp ila ola inlineamplifier"),
     "raman_pump": Choice("Raman pump", "raman ramanpumps ramanamplifier"),
     "pluggable_host": Choice("Pluggable's host", "pluggablehost host"),
     "grooming": Choice("Grooming (Gb/s)", "groominggbps"),
@@ -93,16 +101,17 @@ _REPAIR = Column(
 )
 FailuresPerYear = Annotated[float | None, _FAILURES]
 RepairHours = Annotated[float | None, _REPAIR]
-_PRICE = Rule(lambda price: 0 <= price <= limits.PRICE, "Give 0 or more, in the catalog's money.")
 YearlyRent = Annotated[float | None, Column(
     "Paid each year if a design uses any equipment here.", "annualrent rentperyear",
-    rules=(_PRICE,),
+    money=True, rules=(PRICE,),
 )]
 FreeRackUnits = Annotated[float | None, Column(
     "The room for more equipment, in rack units. Empty: no limit.", "freeru",
+    units=RACK_UNITS, rules=(NOT_NEGATIVE,),
 )]
 FreeWatts = Annotated[float | None, Column(
-    "The power for more equipment. Empty: no limit.", "freepower",
+    "The power for more equipment, in watts. Empty: no limit.", "freepower",
+    label="Free power (W)", units=POWER_UNITS, rules=(NOT_NEGATIVE,),
 )]
 
 
@@ -232,13 +241,14 @@ class Link:
                     "has {value:,} fiber pairs"),),
     )] = None
     pair_price: Annotated[float | None, Column(
-        "Paid for each newly lit pair, as for a lease.",
+        "Paid once for each newly lit pair, as for an IRU.",
         "paircost priceperpair costperpair fiberpairprice fibrepairprice leaseprice leasecost "
-        "iruprice irucost", joined=sum, rules=(_PRICE,),
+        "iruprice irucost", money=True, joined=sum, rules=(PRICE,),
     )] = None
     build_price: Annotated[float | None, Column(
         "Paid once if the link is used at all: it is planned, or on offer.",
-        "buildcost costtobuild constructioncost constructionprice", joined=sum, rules=(_PRICE,),
+        "buildcost costtobuild constructioncost constructionprice",
+        money=True, joined=sum, rules=(PRICE,),
     )] = None
     loss_db: Annotated[float | None, Column(
         "Measured loss from end to end, in dB.",
@@ -260,10 +270,11 @@ class Link:
     )] = None
     yearly_pair_price: Annotated[float | None, Column(
         "The lease of each lit pair, paid each year.", "annuallease yearlylease",
-        joined=sum, rules=(_PRICE,),
+        money=True, joined=sum, rules=(PRICE,),
     )] = None
     lease_ends: Annotated[str | None, Column(
         "The date until which the lease is owed, lit or not, as 2031-12-31.", "leaseend",
+        joined=max,
     )] = None
 
     def other_end(self, node: str) -> str:
@@ -317,6 +328,8 @@ class Demand:
     client_gbps: Annotated[float | None, Column(
         "The rate of each of its circuits. Empty: bulk traffic, which needs no particular port.",
         "clientrate", label="Client rate (Gb/s)", units=RATE_UNITS,
+        rules=(Rule(lambda gbps: 0 < gbps <= limits.GBPS,
+                    "Give Gb/s, above 0, or leave it empty for bulk traffic."),),
     )] = None
 
     def __post_init__(self) -> None:
@@ -329,12 +342,13 @@ class Demand:
 
 @dataclass(frozen=True, slots=True)
 class Installed:
-    """Equipment in the field, at one site, serving one link."""
+    """Equipment in the field, at one site. Most kinds serve one link, and cards the whole site."""
 
     name: Annotated[str, name_column("item asset", required=False)]
     kind: Annotated[EquipmentKind, Column(
         "te, regenerator, amplifier or mux; for transparent designs, coherent_transponder, "
-        "roadm_degree or line_amplifier.", "type equipmenttype", choices=EQUIPMENT_KINDS,
+        "roadm_degree, line_amplifier, raman_pump, pluggable_host or grooming. Empty: its part's.",
+        "type equipmenttype", choices=EQUIPMENT_KINDS,
     )]
     size: Annotated[int, Column(
         "Wavelengths of an amplifier or mux; 1 for all other kinds.", "modulesize",
@@ -356,9 +370,16 @@ class Installed:
         rules=(Rule(lambda kind: kind in ("node", "hut"), "Write node or hut.",
                     "has the site_kind {value!r:.62}"),),
     )]
-    link: Annotated[str, ON_LINK]  # empty for a unit that serves its whole site
+    link: Annotated[str, replace(
+        ON_LINK, help="The link that it serves. A coherent transponder needs none.", required=False,
+    )]
     custom: Mapping[str, str] = NO_CUSTOM
     part: Annotated[str | None, Column("Its name on the price list.", "partname")] = None
+
+    @property
+    def serves_site(self) -> bool:
+        """Whether any link of its node can use it, whichever link it may be listed against."""
+        return self.kind in SITE_KINDS and self.site_kind == "node"
 # fmt: on
 
 

@@ -49,11 +49,11 @@ class Report:
                 new.cases[text] = fresh
         return new
 
-    def raise_faults(self) -> None:
+    def raise_faults(self, outcome: str = "so nothing was stored") -> None:
         if not self.faults:
             return
         count = len(self.faults) + self.unlisted_faults
-        message = f"{count:,} fault{'s' * (count > 1)} found, so nothing was stored."
+        message = f"{count:,} fault{'s' * (count > 1)} found, {outcome}."
         if self.unlisted_faults:
             message += f" These are the first {len(self.faults):,}."
         faults = dict.fromkeys(sorted(self.faults, key=lambda f: (f.file or "", f.row or 0)))

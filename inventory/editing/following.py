@@ -6,6 +6,7 @@ from typing import Any
 
 from inventory.checks import check
 from inventory.importing.assembly import without_lost_avoids
+from inventory.importing.installed import kept
 from inventory.importing.risk_groups import without_empty_inferred
 from inventory.items import (
     ITEM_TYPES,
@@ -57,6 +58,16 @@ def renamed(network: Network, kind: str, names: Mapping[str, str]) -> Network:
     return result
 
 
+def with_cards_freed(network: Network, items: Collection[Key]) -> Network:
+    """Return the network in which no card that outlasts these items is listed on their links."""
+    gone = set(with_dependents(network, items))
+    links = {name: link for name, link in network.links.items() if ("link", name) not in gone}
+    nodes = {name: node for name, node in network.nodes.items() if ("node", name) not in gone}
+    left = replace(network, nodes=nodes, links=links)
+    units = [kept(unit, left) or unit for unit in network.equipment.values()]
+    return with_items(network, "equipment", units)
+
+
 def with_dependents(network: Network, items: Collection[Key]) -> list[Key]:
     """These first, and then all that cannot be without them."""
     gone = list(items)
@@ -73,8 +84,8 @@ def with_dependents(network: Network, items: Collection[Key]) -> list[Key]:
 def without(network: Network, items: Collection[Key], report: Report) -> Network:
     gone = set(items)
     for kind in ITEM_TYPES:
-        kept = [item for name, item in items_of(network, kind).items() if (kind, name) not in gone]
-        network = with_items(network, kind, kept)
+        left = [item for name, item in items_of(network, kind).items() if (kind, name) not in gone]
+        network = with_items(network, kind, left)
     return without_lost_avoids(network, report)
 
 

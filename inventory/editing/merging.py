@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from fiberloom_common.errors import InputError
 from inventory.custom import combined
-from inventory.editing.following import Edited, Key, checked, renamed, with_dependents, without
+from inventory.editing.following import Edited, checked, renamed, with_cards_freed, with_dependents, without
 from inventory.geo import apart_km, point_of, without_repeats
-from inventory.items import find_item, with_items
+from inventory.items import Record, find_item, with_items
 from inventory.model import Demand, Link, Network, Node, Role
 from inventory.report import Report
 
@@ -23,7 +23,7 @@ def merge(network: Network, names: Sequence[str]) -> Edited:
         raise InputError("Give two or more different nodes: the one to keep comes first.")
     report, others = Report(), set(names[1:])
     node = _joined([network.nodes[name] for name in names], report)
-    new = without(network, _loops(network, set(names), report), report)
+    new = _without_loops(network, set(names), report)
     if not new.links:
         raise InputError("Every link joins two of these nodes, so none would be left.")
     new = with_items(new, "link", [_drawn_to(node, link, others) for link in new.links.values()])
@@ -51,10 +51,23 @@ def _joined(nodes: list[Node], report: Report) -> Node:
     if role != first.role:
         report.warn(f"{first.name} is now {f'a {role}' if role else 'left to the design'}.")
     custom = combined(node.custom for node in nodes)
+    first = replace(first, **_rent_and_room(nodes, report))
     return replace(first, lat=placed.lat, lon=placed.lon, role=role, code=code, custom=custom)
 
 
-def _loops(network: Network, nodes: set[str], report: Report) -> list[Key]:
+def _rent_and_room(nodes: list[Node], report: Report) -> Record:
+    """Return the first figure that is known of each. They are one site, so nothing is added up."""
+    figures = {}
+    for name in ("yearly_rent", "free_rack_units", "free_watts"):
+        known = [node for node in nodes if getattr(node, name) is not None]
+        for node in known:
+            if (own := getattr(node, name)) != figures.setdefault(name, own):
+                text = f"{nodes[0].name} has a {name} of {figures[name]:,.10g}, so others were dropped"
+                report.warn(text, f"{node.name} had {own:,.10g}")
+    return figures
+
+
+def _without_loops(network: Network, nodes: set[str], report: Report) -> Network:
     links = [link for link in network.links.values() if {link.source, link.target} <= nodes]
     demands = [d for d in network.demands.values() if {d.origin, d.destination} <= nodes]
     for link in links:
@@ -62,10 +75,11 @@ def _loops(network: Network, nodes: set[str], report: Report) -> list[Key]:
     for demand in demands:
         report.warn("Demands DELETED, as both their ends are now one node", demand.name)
     loops = [("link", link.name) for link in links] + [("demand", d.name) for d in demands]
+    network = with_cards_freed(network, loops)
     gone = with_dependents(network, loops)
     for _, name in gone[len(loops) :]:
         report.warn("Equipment DELETED with its link", name)
-    return gone
+    return without(network, gone, report)
 
 
 def _drawn_to(node: Node, link: Link, others: set[str]) -> Link:

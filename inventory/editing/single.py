@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from fiberloom_common.errors import Conflict, Fault, InputError, did_you_mean
-from inventory.editing.following import Edited, checked, renamed, with_dependents, without
+from inventory.editing.following import Edited, checked, renamed, with_cards_freed, with_dependents, without
 from inventory.importing.draft import Draft
 from inventory.importing.options import ImportOptions
 from inventory.importing.own_words import column_meant
@@ -33,6 +33,7 @@ from inventory.tables.item_values import (
     item_from,
     known_values,
     members_from,
+    names_circuits,
     positions_from,
     traffic_from,
 )
@@ -52,6 +53,7 @@ def delete(network: Network, kind: str, name: str, cascade: bool) -> Edited:
     find_item(network, kind, name)
     new = _with_hut_at(network, name, {}, Report()) if kind == "hut" else network
     new = with_members(new, name, ()) if kind == "risk_group" else new
+    new = with_cards_freed(new, [(kind, name)])
     gone = with_dependents(new, [(kind, name)])
     if len(gone) > 1 and not cascade:
         raise Conflict(
@@ -76,6 +78,8 @@ def _put(network: Network, kind: str, old: Item | None, given: Record) -> Edited
     new = with_items(network, kind, (items | {(old or item).name: item}).values())
     if old and old.name != item.name:
         new = renamed(new, kind, {old.name: item.name})
+    if isinstance(item, Link):  # one of its ends may have moved
+        new = with_cards_freed(new, [])
     if isinstance(item, Hut):
         positions = positions_from(values, hut_positions(new).get(item.name, {}), draft.report)
         if not positions:
@@ -101,6 +105,8 @@ def _values(kind: str, old: Item | None, given: Record) -> Record:
         del values["site_kind"]
     if kind == "demand":
         values |= traffic_from(old if isinstance(old, Demand) else None, given)
+        if "client_gbps" not in given and names_circuits(given):
+            values["client_gbps"] = None  # it follows from the new traffic
     return values
 
 

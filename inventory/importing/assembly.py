@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from inventory.catalog import WAVELENGTH_GBPS, Catalog
-from inventory.checks import check, is_on_link
+from inventory.checks import Checks, check
 from inventory.custom import custom_of
 from inventory.importing.draft import Draft, Places
 from inventory.importing.generated_huts import with_generated_huts
 from inventory.importing.inference.completion import completed
+from inventory.importing.installed import kept, settled, with_part_settled
 from inventory.importing.own_words import column_meant, with_protection, with_rate, with_role
+from inventory.importing.price_list import catalog_of, with_discontinued
 from inventory.importing.risk_groups import with_inferred, with_one_spelling, without_empty_inferred
 from inventory.items import (
     PLURALS,
@@ -25,7 +27,8 @@ from inventory.items import (
     with_items,
     with_traffic_settled,
 )
-from inventory.model import Demand, HutStop, Installed, Link, Network
+from inventory.model import EQUIPMENT_KINDS, Demand, HutStop, Installed, Link, Network
+from inventory.parts import DESIGNED_KINDS
 from inventory.report import NOWHERE, Place, Report, quoted
 from inventory.spelling import speller_of
 
@@ -44,19 +47,19 @@ def assemble(draft: Draft, name: str, stored: Network | None = None) -> Reading:
     network = assembly.network()
     check(network, assembly.report, assembly.places, assembly.unreadable)
     assembly.report.raise_faults()
-    _warn_of_gaps(network, draft, assembly.report)
+    _warn_of_gaps(network, assembly.stored, draft, assembly.report)
     return Reading(network, assembly.report.warnings(), _replaced(draft, stored))
 
 
-def with_site_kind(unit: Installed, network: Network, report: Report, place: Place) -> Installed:
-    """Settle whether the site is a node or a hut, where that was not said."""
-    if unit.site_kind:
-        return unit
-    at_node, at_hut = replace(unit, site_kind="node"), replace(unit, site_kind="hut")
-    if is_on_link(network, at_node) and is_on_link(network, at_hut):
-        report.fault(place, f"{quoted(unit.site)} is a node and a hut.", "Give site_kind.")
-    is_hut = unit.site in network.huts or unit.kind == "regenerator"
-    return at_hut if is_hut and not is_on_link(network, at_node) else at_node
+def repriced(draft: Draft, network: Network) -> Reading:
+    """Return the network with the draft's price list, and with the warnings about that alone."""
+    report = draft.report
+    new = replace(network, catalog=catalog_of(draft, network.catalog))
+    units = [with_part_settled(unit, new.catalog) for unit in new.equipment.values()]
+    new = with_discontinued(with_items(new, "equipment", units), draft)
+    Checks(new, report, draft.places, draft.unreadable).price_list()
+    report.raise_faults("so the price list was not used")
+    return Reading(new, report.warnings(), ("parts",))
 
 
 def without_lost_avoids(network: Network, report: Report) -> Network:
@@ -101,7 +104,7 @@ class _Assembly:
             nodes=dict(self.part("node")),
             links=links,
             huts={name: hut for name, hut in self.part("hut").items() if held or name in passed},
-            catalog=self.draft.catalog or self.stored.catalog,
+            catalog=catalog_of(self.draft, self.stored.catalog),
         )
         if (gbps := self.draft.wavelength_gbps) and gbps != network.catalog.wavelength_gbps:
             self.report.warn(f"The catalog's wavelength_gbps is now {gbps:g}.")
@@ -119,6 +122,7 @@ class _Assembly:
         if "demand" not in self.draft.items:
             network = without_lost_avoids(network, self.report)
         network = with_items(network, "equipment", self.equipment(network))
+        network = with_discontinued(network, self.draft)
         return self.with_risk_groups(self.with_roles(network))
 
     def with_roles(self, network: Network) -> Network:
@@ -255,18 +259,22 @@ class _Assembly:
     def equipment(self, network: Network) -> list[Installed]:
         units = self.part("equipment").values()
         if "equipment" not in self.draft.items:
-            return [
-                u for u in units if self.keeps("Equipment", u.name, is_on_link(network, u), "site")
-            ]
-        settled = []
+            staying = {unit.name: kept(unit, network) for unit in units}
+            for name, unit in staying.items():
+                self.keeps("Equipment", name, unit is not None, "site")
+            return [with_part_settled(unit, network.catalog) for unit in staying.values() if unit]
+        undesigned = {p.name for p in network.catalog.parts if p.kind not in DESIGNED_KINDS}
+        given = []
         for unit in units:
             known = unit.site in network.nodes or unit.site in network.huts
             site = unit.site if known else self.resolve("hut", self.resolve("node", unit.site))
-            unit = replace(unit, site=site, link=self.resolve("link", unit.link))
-            settled.append(
-                with_site_kind(unit, network, self.report, self.places["equipment", unit.name])
-            )
-        return settled
+            unit = replace(unit, site=site, link=unit.link and self.resolve("link", unit.link))
+            if unit.part in undesigned and unit.kind not in EQUIPMENT_KINDS:
+                self.report.warn("Equipment that no design uses was left out", unit.name)
+            else:
+                place = self.places["equipment", unit.name]
+                given.append(settled(unit, network, self.report, place))
+        return given
 
     def successor(self, old: Link) -> Link | None:
         """The new link of the same name, if it joins the same nodes."""
@@ -290,7 +298,7 @@ def _longest_reach_km(network: Network) -> float:
     return max(reach.km for reach in network.catalog.reaches)
 
 
-def _warn_of_gaps(network: Network, draft: Draft, report: Report) -> None:
+def _warn_of_gaps(network: Network, stored: Network, draft: Draft, report: Report) -> None:
     if not network.huts and not draft.options.hut_spacing_km:
         report.warn("There are no huts. Give huts.csv, or --hut-spacing KM to generate some.")
     for link in network.links.values():
@@ -300,9 +308,12 @@ def _warn_of_gaps(network: Network, draft: Draft, report: Report) -> None:
         report.warn("There are no demands. Import a list or a matrix of them into this network.")
     if draft.options.demand_per_wavelength and not draft.traffic_was_divided:
         report.warn("--demand-per-wavelength was not used: the files have no traffic to convert.")
-    is_stored = network.catalog != Catalog(wavelength_gbps=draft.wavelength_gbps or WAVELENGTH_GBPS)
+    usual = Catalog(wavelength_gbps=draft.wavelength_gbps or WAVELENGTH_GBPS)
+    is_stored = replace(stored.catalog, parts=()) not in (usual, Catalog())
     if draft.catalog is None and is_stored and "link" in draft.items:
         report.warn("The files have no catalog, so the stored one was kept.")
+    if draft.parts is None and stored.catalog.parts and (draft.catalog or "link" in draft.items):
+        report.warn("The files have no price list, so the stored one was kept.")
 
 
 def _replaced(draft: Draft, stored: Network | None) -> tuple[str, ...]:
@@ -312,6 +323,8 @@ def _replaced(draft: Draft, stored: Network | None) -> tuple[str, ...]:
     parts = [noun(PLURALS[kind]) for kind in PLURALS if kind in held and items_of(stored, kind)]
     if draft.geometry is not None and any(link.geometry for link in stored.links.values()):
         parts.append("geometry")
-    if draft.catalog is not None and stored.catalog != Catalog():
+    if draft.catalog is not None and replace(stored.catalog, parts=()) != Catalog():
         parts.append("catalog")
+    if draft.parts is not None and stored.catalog.parts:
+        parts.append("parts")
     return tuple(parts)

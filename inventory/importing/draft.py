@@ -12,6 +12,7 @@ from inventory.geo import Point
 from inventory.importing.options import ImportOptions
 from inventory.items import Item, kind_of
 from inventory.model import Hut
+from inventory.parts import Part
 from inventory.report import Place, Report, quoted
 from inventory.tables.table import Table
 from inventory.tables.values.measures import Measure
@@ -38,6 +39,14 @@ class HutRow(NamedTuple):
     place: Place
 
 
+class StatedCurrency(NamedTuple):
+    """A currency that a table names, in a header, a title or a cell."""
+
+    currency: str
+    table: str
+    place: Place
+
+
 @dataclass
 class Draft:
     """A part that the files do not hold is absent or None, which is not the same as empty."""
@@ -48,6 +57,8 @@ class Draft:
     stops: list[Stop] = field(default_factory=list)
     geometry: dict[str, list[Point]] | None = None  # by link
     catalog: Catalog | None = None
+    parts: dict[str, Part] | None = None  # the price list, by name
+    currencies: list[StatedCurrency] = field(default_factory=list)
     places: Places = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)  # kinds whose names cannot be known
     huts_are_complete: bool = False  # a link without huts truly has none

@@ -14,7 +14,7 @@ from inventory.files.workbooks import Sheet
 from inventory.formats.maps.joining.network import connect_shapes
 from inventory.formats.registry import FORMATS, Format, detect_format
 from inventory.importing import catalog_file
-from inventory.importing.assembly import Reading, assemble
+from inventory.importing.assembly import Reading, assemble, repriced
 from inventory.importing.draft import Draft
 from inventory.importing.options import ImportOptions
 from inventory.importing.sketch import Sketch
@@ -44,6 +44,16 @@ def read_network(
 def read_files(paths: Paths, options: ImportOptions) -> Draft:
     """Faults in the files are left in the draft's report, to be listed with those of the checks."""
     return _read(paths, options).draft
+
+
+def read_price_list(path: str | os.PathLike[str], network: Network, **options: Any) -> Reading:
+    """Return the network with the price list of a file or workbook. Nothing else is read.
+
+    Installed parts that the list lacks stay in the catalog, as discontinued.
+    """
+    reader = _Reader(Draft(ImportOptions.of(options)))
+    reader.read_only_parts(Path(path))
+    return repriced(reader.draft, network)
 
 
 def tables_found(paths: Paths, options: ImportOptions) -> list[FoundTable]:
@@ -77,8 +87,10 @@ class _Reader:
         self.context = ImportContext(self.options, HeaderMap(self.options.columns), self.report)
         self.sketch = Sketch(self.report, self.options, headers=self.context.headers)
         self.offers: dict[str, list[_Offer]] = {}
+        self.given: list[Path] = []
 
     def read(self, paths: list[Path]) -> None:
+        self.given = paths
         named: list[Source] = []
         in_folders: list[Source] = []
         for path in (layer for given in paths for layer in _layers_or_itself(given)):
@@ -103,6 +115,20 @@ class _Reader:
                 self.read_offer(kind, content, amendments)
         finish(self.sketch, self.draft, amendments)
         self.report_unused_options()
+
+    def read_only_parts(self, path: Path) -> None:
+        with self.noting_faults("parts"):
+            if path.is_dir():
+                raise refusal(Place(str(path)), "This is a folder.", "Give the price list's file.")
+            source = Source.open(_existing(path), self.report, self.options.encoding)
+            is_table = source.suffix != ".toml" and not detect_format(source)
+            sheet = classifying.tables_in(source, self.context).get("parts") if is_table else None
+            if sheet is None:
+                remedy = "Give a table with the columns name, kind and price."
+                raise source.refusal("It holds no price list.", remedy)
+            self.read_offer("parts", sheet, {})
+            if not self.draft.parts and not self.report.faults:
+                raise source.refusal("The price list has no parts.", "Give a row for each.")
 
     def report_unused_options(self) -> None:
         headers = [column.header for table in self.context.tables_found for column in table.columns]
@@ -132,17 +158,26 @@ class _Reader:
         return []
 
     def folder_files(self, folder: Path) -> list[Path]:
-        found = classifying.files_in(folder).values()
+        found = classifying.files_in(folder)
         if not found:
             raise refusal(
                 Place(str(folder)),
                 "The folder has no nodes.csv, links.csv, huts.csv or demands.csv.",
                 "A workbook, or a file of another name, is imported by giving its own path.",
             )
-        for first, *others in found:
+        files = []
+        for kind, (first, *others) in found.items():
+            files.append(first)
+            if kind == "parts" and first.stem.lower() != kind:
+                files += others  # nothing says which vendor's list is meant
+                continue
             for other in others:
                 self.report.warn(f"{other.name} was not read, because {first.name} is there.")
-        return [paths[0] for paths in found]
+        for unread in classifying.price_lists_in(folder) if "parts" not in found else ():
+            if unread not in self.given:
+                text = f"{unread.name} was not read. If it is the price list, give its path too."
+                self.report.warn(text)
+        return [file for file in files if file not in self.given]
 
     def share_code_page(self, sources: list[Source]) -> None:
         """Files saved together share a code page, and more text tells it better."""
@@ -183,7 +218,14 @@ class _Reader:
     def chosen(self, kind: str) -> _Offer:
         best, *others = sorted(self.offers[kind], key=lambda offer: not offer.singled_out)
         for other in others:
-            if other.singled_out == best.singled_out:
+            if other.singled_out == best.singled_out and kind == "parts":
+                cause = f"This and {best.file} are both price lists, and a network has one."
+                remedy = (
+                    "Import one, by its own path. "
+                    "`fiberloom design --parts FILE` prices a design from another."
+                )
+                self.report.fault(Place(other.file), cause, remedy)
+            elif other.singled_out == best.singled_out:
                 cause = f"This and {best.file} both hold {kind}."
                 self.report.fault(Place(other.file), cause, "Give only one of them.")
             else:

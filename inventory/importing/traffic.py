@@ -1,6 +1,7 @@
 """Traffic between nodes, as undirected demands in whole wavelengths."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from inventory.importing.draft import Draft, UniqueNames
@@ -16,6 +17,7 @@ class Traffic:
     amount: float
     place: Place
     one_way: bool = True  # the way back may be listed apart
+    client_rates: frozenset[float] = frozenset()  # of its circuits, where the file names them
 
 
 def add_traffic(draft: Draft, entries: list[Traffic], per_wavelength: float | None) -> None:
@@ -26,16 +28,31 @@ def add_traffic(draft: Draft, entries: list[Traffic], per_wavelength: float | No
         name = names.take(wanted)
         if entry.name and name != wanted:
             draft.report.warn("Repeated names were made unique", name)
-        measures = measures_of(name, entry.amount, per_wavelength, draft)
+        rate = client_rate(name, entry.client_rates, draft)
+        measures = measures_of(name, entry.amount, per_wavelength, draft, rate)
         draft.add(demand_of(name, entry.origin, entry.destination, **measures), entry.place)
 
 
-def measures_of(name: str, amount: float, per_wavelength: float | None, draft: Draft) -> Record:
+def client_rate(name: str, rates: Collection[float], draft: Draft) -> float | None:
+    """Return the one rate of a demand's circuits. With none, or several, it is bulk traffic."""
+    if len(rates) > 1:
+        text = "Demands that mix rates take no client ports; for that, give each rate its own row"
+        draft.report.warn(text, name)
+    return next(iter(rates)) if len(rates) == 1 else None
+
+
+def measures_of(
+    name: str,
+    amount: float,
+    per_wavelength: float | None,
+    draft: Draft,
+    client_gbps: float | None = None,
+) -> Record:
     """For `demand_of`. Without `per_wavelength`, the amount is in Gb/s."""
     draft.traffic_was_divided = True
     if per_wavelength is None:
         draft.wavelength_gbps = draft.options.demand_per_wavelength
-        return {"gbps": round(amount, 9)}
+        return {"gbps": round(amount, 9), "client_gbps": client_gbps}
     if draft.options.demand_per_wavelength and amount % per_wavelength:
         draft.exact_wavelengths[name] = amount / per_wavelength
     return {"wavelengths": draft.wavelengths(name, amount, per_wavelength)}
@@ -58,9 +75,11 @@ def _is_real(entry: Traffic, draft: Draft) -> bool:
 def _merged(entries: list[Traffic], draft: Draft) -> list[Traffic]:
     """Where both directions are listed, each is summed, and the larger counts."""
     totals: dict[tuple[str, str], float] = defaultdict(float)
+    rates: dict[tuple[str, str], frozenset[float]] = defaultdict(frozenset)
     for entry in entries:
         if entry.one_way:
             totals[entry.origin, entry.destination] += entry.amount
+            rates[entry.origin, entry.destination] |= entry.client_rates
     merged, done = [], set()
     for entry in entries:
         there, back = (entry.origin, entry.destination), (entry.destination, entry.origin)
@@ -68,7 +87,8 @@ def _merged(entries: list[Traffic], draft: Draft) -> list[Traffic]:
             merged.append(entry)
         elif there not in done:
             done.update([there, back])
-            merged.append(replace(entry, amount=max(totals[there], totals[back])))
+            larger = max(there, back, key=totals.__getitem__)
+            merged.append(replace(entry, amount=totals[larger], client_rates=rates[larger]))
             text = "Demands listed in both directions were merged, and the larger counts"
             draft.report.warn(text, entry.name or "-".join(there))
     return merged

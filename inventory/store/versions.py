@@ -38,7 +38,7 @@ _RETIRE = """UNWIND $rows AS row
 _PASS = """UNWIND $rows AS row
     MATCH (link:Fiberloom {uid: row.link}), (hut:Fiberloom {uid: row.hut})
     CREATE (link)-[:PASSES {km: row.km}]->(hut)"""
-# One relationship type for each of an item's first two `references`.
+# One relationship type for each of an item's first two `references`. A card may have only one.
 _POINTERS = {
     "link": ("ENDS_AT {end: 'from'}", "ENDS_AT {end: 'to'}"),
     "demand": ("FROM", "TO"),
@@ -95,17 +95,18 @@ def write(tx: Transaction, network_uid: str, live: Network | None, new: Network)
     next_seq = max((version.seq for version in before.values()), default=0) + 1
     passes = []
     for kind in _LABELS:
-        rows = []
+        rows: dict[int, list[Record]] = defaultdict(list)  # by the number of their pointers
         for seq, (name, properties, item) in enumerate(_entries(new, kind, kept), next_seq):
             key = (kind, name)
             properties.update(uid=uid(key), network_id=new.id, since=new.revision)
             properties["seq"] = before[key].seq if key in before else seq
             targets = [uid(target) for target in references(item)[:2]] if item else []
-            rows.append({"properties": properties, "targets": targets})
+            rows[len(targets)].append({"properties": properties, "targets": targets})
             if isinstance(item, Link):
                 for stop in item.huts:
                     passes.append({"link": uid(key), "hut": uid(("hut", stop.hut)), "km": stop.km})
-        tx.batch(_creation(kind), rows, uid=network_uid)
+        for pointers, alike in rows.items():
+            tx.batch(_creation(kind, pointers), alike, uid=network_uid)
     tx.batch(_PASS, passes)
 
 
@@ -131,8 +132,8 @@ def _entries(new: Network, kind: str, kept: set[Key]) -> list[tuple[str, Record,
     return [(name, item_properties(item), item) for name, item in items if (kind, name) not in kept]
 
 
-def _creation(kind: str) -> str:
-    pointers = list(enumerate(_POINTERS.get(kind, ())))
+def _creation(kind: str, targets: int) -> str:
+    pointers = list(enumerate(_POINTERS.get(kind, ())[:targets]))
     held_by = "PRICED_BY" if kind == "catalog" else "CONTAINS"
     return "\n".join(
         [

@@ -24,6 +24,7 @@ _USUAL_TITLES = {
     re.compile(f"(?:{words.replace(' ', '|')})s?(?:list|table|inventory|matrix|\\d+)?"): kind
     for kind, words in TITLES.items()
 }
+_PRICE_LIST = re.compile(r"price|pricing|(?<![a-z])parts(?![a-z])|partslist", re.IGNORECASE)
 _NOT_TRAFFIC = re.compile(r"\b(distances?|km|miles|mileage|latency|latencies|ms)\b", re.IGNORECASE)
 
 
@@ -51,15 +52,24 @@ def files_in(folder: Path) -> dict[str, list[Path]]:
     for path in paths:
         if path.suffix.lower() in _SUFFIXES:
             usual[_kind_by_usual_title(path.stem)].append(path)
+    usual["parts"] = price_lists_in(folder)
     if (files["links"] or usual["links"]) and not (files["links"] and files["nodes"]):
         files = {kind: named or usual[kind] for kind, named in files.items()}
     return {kind: named for kind, named in files.items() if named}
 
 
+def price_lists_in(folder: Path) -> list[Path]:
+    """Return the folder's tables that have names such as prices-acme.csv."""
+    tables = (path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES[:-1])
+    return [p for p in tables if kind_by_name(p.name) == "parts" and not p.name.startswith("~$")]
+
+
 def kind_by_name(name: str) -> str | None:
     """Return the one table that a name such as demands-2027.csv mentions, if there is one."""
     word = key(Path(name).stem)
-    kinds = [kind for kind in TABLES if key(kind).removesuffix("s") in word]
+    kinds = [kind for kind in TABLES if kind != "parts" and key(kind).removesuffix("s") in word]
+    if not kinds and _PRICE_LIST.search(Path(name).stem):  # "links, part 2" is no price list
+        return "parts"
     return kinds[0] if len(kinds) == 1 else None
 
 
@@ -91,7 +101,7 @@ def tables_in(source: Source, context: ImportContext) -> dict[str, Sheet]:
     if not tables:
         raise source.refusal(
             "Its format is unknown, and it has none of the columns of an inventory.",
-            "Name it nodes, links, huts, demands or equipment, or give --format. "
+            "Name it nodes, links, huts, demands, equipment or parts, or give --format. "
             '`fiberloom template FILE.xlsx` shows the columns, and --column "THEIRS=ours" '
             "says what yours mean.",
         )
@@ -129,7 +139,10 @@ def _choose_sheet(sheets: list[Sheet], kind: str, context: ImportContext) -> She
         return first
     for sheet in others:
         cause = f"This and the sheet {first.title!r} both hold {kind}."
-        context.report.fault(Place(sheet.file), cause, f"Name the one to read {kind!r}.")
+        remedy = f"Name the one to read {kind!r}."
+        if kind == "parts":
+            remedy += " `fiberloom design --parts FILE` prices a design from another list."
+        context.report.fault(Place(sheet.file), cause, remedy)
     return first
 
 
@@ -159,6 +172,8 @@ def _classify(sheet: Sheet, file: str, headers: HeaderMap) -> tuple[str, _Eviden
     hinted = kind_by_name(sheet.title) or _kind_by_usual_title(sheet.title) or mentioned
     if hinted and not header_as[hinted].score:
         hinted = None
+    if hinted == "parts" and sheet.separator is None and "kind" not in header_as[hinted].names():
+        hinted = None  # a workbook's sheet of prices may be of anything, such as leases
 
     def by_columns(worst: Rank) -> str | None:
         kinds = [kind for kind, needed in SIGNATURES if needed <= header_as[kind].names(worst)]

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from inventory.importing.draft import Draft, UniqueNames
-from inventory.importing.traffic import measures_of
+from inventory.importing.traffic import client_rate, measures_of
 from inventory.items import Record, demand_of
 from inventory.model import Demand
 from inventory.report import Place, quoted
 from inventory.tables.cells import BadCell, cell_at, key, says_nothing, unit_key
+from inventory.tables.headers import meanings_of
 from inventory.tables.table import Row, Table
 from inventory.tables.values.rates import RATES, WAVELENGTHS, Amount, as_amount
 
@@ -128,7 +129,10 @@ def _demand(row: Row, name: str, origin: str, destination: str, measures: Record
     """Return a demand with this name, ends and traffic, and the row's other fields."""
     bare = demand_of(name, origin, destination, **measures)
     fields = ("name", "origin", "destination", "wavelengths", "gbps", "given")
-    return row.item(Demand, **{field: getattr(bare, field) for field in fields})
+    demand = row.item(Demand, **{field: getattr(bare, field) for field in fields})
+    if demand.client_gbps is None:  # a column of client rates wins over the traffic's wording
+        return replace(demand, client_gbps=bare.client_gbps)
+    return demand
 
 
 def _traffic_unit(table: Table, draft: Draft) -> SizeUnit:
@@ -202,6 +206,9 @@ def _amounts(row: Row) -> tuple[Amount | None, Amount | None]:
     if not columns.keys() & {"wavelengths", "traffic"}:
         raise _Unread
     waves, traffic = _amount(row, "wavelengths"), _amount(row, "traffic")
+    if traffic and not traffic.client_rates and _is_headed_as_client_rate(row.table):
+        gbps = traffic.number * RATES.get(traffic.unit or columns["traffic"].meaning.unit or "", 0)
+        traffic = traffic._replace(client_rates=frozenset([round(gbps, 9)] if gbps else []))
     if traffic and "quantity" in columns and not says_nothing(row.cell("quantity")):
         traffic = _times_quantity(row, traffic)
     if traffic and "total" in columns:
@@ -209,6 +216,11 @@ def _amounts(row: Row) -> tuple[Amount | None, Amount | None]:
     if waves and traffic and not (waves.number and traffic.number):
         return (waves, None) if waves.number else (None, traffic)
     return waves, traffic
+
+
+def _is_headed_as_client_rate(table: Table) -> bool:
+    """Return whether the traffic is headed "Client rate" or the like, and so names circuits."""
+    return any(m.column.name == "client_gbps" for m in meanings_of("demands", table.label("traffic")))
 
 
 def _times_quantity(row: Row, traffic: Amount) -> Amount:
@@ -220,7 +232,7 @@ def _times_quantity(row: Row, traffic: Amount) -> Amount:
         problem = f"is {quoted(row.cell('traffic'))}, and its quantity is {count:g} again"
         flag = f'--column "{row.table.label("quantity")}=custom"'
         row.fault("traffic", problem, f"Give the rate of one circuit, or {flag}.")
-    return Amount(traffic.number * count, traffic.unit)
+    return traffic._replace(number=traffic.number * count)
 
 
 def _check_total(row: Row, traffic: Amount) -> None:
@@ -247,7 +259,8 @@ def _measures(
 ) -> Record:
     """Return the demand's `wavelengths`, `gbps` or both, from the amounts in its row."""
     if waves and waves.unit in RATES:  # such as 4x100G, under "Wavelengths"
-        return measures_of(name, waves.number * RATES[waves.unit], None, draft)
+        rate = client_rate(name, waves.client_rates, draft)
+        return measures_of(name, waves.number * RATES[waves.unit], None, draft, rate)
     if traffic and traffic.unit == WAVELENGTHS:
         waves = waves or traffic
         traffic = None
@@ -257,9 +270,11 @@ def _measures(
         is_total = "traffic" not in row.table.columns or key(row.table.label("traffic")) == "gbps"
         if traffic and is_total:
             measures["gbps"] = round(traffic.number * RATES[traffic.unit or "gbps"], 9)
+            measures["client_gbps"] = client_rate(name, traffic.client_rates, draft)
     elif traffic:
         try:
-            measures = measures_of(name, unit.convert(traffic), unit.per_wavelength, draft)
+            rate = client_rate(name, traffic.client_rates, draft)
+            measures = measures_of(name, unit.convert(traffic), unit.per_wavelength, draft, rate)
         except BadCell as bad:
             row.fault("traffic", bad.problem, bad.remedy)
             raise _Unread from None

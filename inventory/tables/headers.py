@@ -12,6 +12,7 @@ from inventory.columns import LENGTH_UNITS, Column, columns_of
 from inventory.custom import MARK, header_text
 from inventory.items import ITEM_TYPES, PLURALS
 from inventory.model import ON_LINK, Hut, HutStop, Node
+from inventory.parts import Part
 from inventory.tables.cells import key as key
 from inventory.tables.cells import unit_key
 from inventory.tables.usual_headers import USUAL, Usual
@@ -34,6 +35,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
     **{plural: columns_of(ITEM_TYPES[kind]) for kind, plural in PLURALS.items()},
     "huts": (columns_of(Hut)[0], *_STOP, *columns_of(Hut)[1:], SHARED),
     "geometry": (replace(ON_LINK, help="The link whose line has this point."), *_POINT),
+    "parts": columns_of(Part),
     "catalog": (Column("", "key", name="setting"), Column(name="value", value_type=float)),
 }
 
@@ -62,6 +64,7 @@ _HELPERS = {
         *(_helper_column(name, units=LENGTH_UNITS) for name in HUT_POSITIONS[1:]),
         *(_helper_column(name, str, refers_to="node") for name in ("from", "to")),
     ),
+    "parts": (_helper_column("currency", str, synonyms="curr ccy"),),
     "demands": (
         _helper_column("traffic", synonyms="bandwidth capacity rate volume", units=RATES),
         _helper_column("total", units=RATES),
@@ -109,6 +112,7 @@ Meanings = tuple[Meaning, ...]
 # A table without a telling name is the first of these whose columns it has.
 SIGNATURES = (
     ("equipment", {"kind", "site", "quantity"}),
+    ("equipment", {"part", "site", "quantity"}),
     ("demands", {"origin", "destination", "wavelengths"}),
     ("demands", {"origin", "destination", "quantity"}),
     ("links", {"from", "to", "length_km"}),
@@ -121,6 +125,7 @@ SIGNATURES = (
     ("nodes", {"name", "coordinates"}),
     ("risk_groups", {"name", "failures_per_year"}),
     ("catalog", {"setting", "value"}),
+    ("parts", {"name", "kind", "price"}),
 )
 
 
@@ -245,7 +250,7 @@ def _meanings(table: str, text: str) -> Meanings:
     for usual, column, pattern in _patterns(table):
         if any(meaning.column is column for meaning in meanings):
             continue
-        plain = unit_key(_without_currency(text, column)) if "price" in column.name else word
+        plain = unit_key(_without_currency(text, column)) if column.money else word
         if match := pattern.fullmatch(plain):
             meanings.append(_usual_meaning(usual, column, match["unit"], word))
     if table == "demands" and not meanings:
@@ -332,7 +337,7 @@ def _is_plainly_a_rate(unit: str) -> bool:
 
 
 def _without_currency(text: str, column: Column) -> str:
-    return CURRENCY.sub("", text.replace("_", " ")) if "price" in column.name else text
+    return CURRENCY.sub("", text.replace("_", " ")) if column.money else text
 
 
 def _label_key(label: object) -> str:

@@ -10,16 +10,17 @@ from fiberloom_common.records import field_names
 from inventory.columns import Column, columns_of
 from inventory.custom import MARK, Custom, custom_of, header_text
 from inventory.geo import Point
-from inventory.importing.assembly import with_site_kind
 from inventory.importing.draft import Draft, UniqueNames
+from inventory.importing.installed import settled
 from inventory.importing.own_words import AUTO
 from inventory.items import ITEM_TYPES, PLURALS, Item, Record, find_item, in_order, noun, pointers
 from inventory.model import Demand, HutStop, Installed, Link, Network, Node
 from inventory.report import NOWHERE, Report, quoted
 from inventory.tables import rows
-from inventory.tables.cells import bar_separated
+from inventory.tables.cells import BadCell, bar_separated
 from inventory.tables.headers import TABLES, key
 from inventory.tables.table import Row
+from inventory.tables.values.rates import as_amount
 
 _LINK_KEYS = {"hut": ("link", "km", "links"), "risk_group": ("links",)}
 _MEASURES = ("wavelengths", "gbps")
@@ -50,7 +51,7 @@ def item_from(kind: str, values: Record, network: Network, draft: Draft) -> Item
         huts = _stops(values.get("huts") or (), draft.report)
         return replace(item, huts=huts, geometry=_geometry(values.get("geometry") or ()))
     if isinstance(item, Installed):
-        return with_site_kind(item, network, draft.report, NOWHERE)
+        return settled(item, network, draft.report, NOWHERE)
     return item
 
 
@@ -109,6 +110,15 @@ def traffic_from(old: Demand | None, values: Record) -> Record:
     if all(value in (None, "") for value in traffic.values()):
         raise InputError("Give the demand's wavelengths, or its gbps.")
     return traffic
+
+
+def names_circuits(values: Record) -> bool:
+    """Return whether an edit gives a demand's traffic as circuits, such as 4x100G."""
+    try:
+        typed = [values[name] for name in _MEASURES if values.get(name)]
+        return any(as_amount(cell, {".": True}).client_rates for cell in typed)
+    except BadCell:
+        return False  # reported when the row is read
 
 
 def members_from(links: object, network: Network) -> list[str]:

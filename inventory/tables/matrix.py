@@ -110,8 +110,11 @@ def read_matrix(sheet: Sheet, corner: Corner, draft: Draft, context: ImportConte
     entries = []
     for entry, amount in amounts:
         number = amount.number if amount.unit else amount.number * multiplier
+        counts_circuits = not amount.unit and multiplier != 1 and amount.number.is_integer()
+        rates = frozenset([multiplier]) if counts_circuits else amount.client_rates
         try:
-            entries.append(replace(entry, amount=unit.convert(Amount(number, amount.unit))))
+            converted = unit.convert(Amount(number, amount.unit))
+            entries.append(replace(entry, amount=converted, client_rates=rates))
         except BadCell as bad:
             _fault(entry, bad, draft)
     per_wavelength = unit.per_wavelength

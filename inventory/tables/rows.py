@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from inventory.importing.draft import Draft, HutRow, UniqueNames
 from inventory.items import ITEM_TYPES, KINDS, Item, equipment_name
-from inventory.model import Hut, Installed, Link
+from inventory.model import SITE_KINDS, SIZED_KINDS, Hut, Installed, Link
+from inventory.tables.cells import key, says_nothing
 from inventory.tables.demands import demand_from, read_demands
 from inventory.tables.headers import HUT_POSITIONS, SHARED, Rank
+from inventory.tables.parts import note_currencies, read_parts
 from inventory.tables.table import UNREAD, Row, Table
 
 
@@ -17,7 +19,9 @@ def read_rows(name: str, table: Table, draft: Draft) -> None:
         "demands": read_demands,
         "links": _read_links,
         "huts": _read_huts,
+        "parts": read_parts,
     }
+    note_currencies(name, table, draft)
     if name in readers:
         readers[name](table, draft)
         return
@@ -78,16 +82,26 @@ def _read_huts(table: Table, draft: Draft) -> None:
 def _equipment(row: Row, unnamed: UniqueNames) -> Installed:
     """Return a row's installed equipment.
 
-    A missing `site_kind` is left empty, to be settled from the link.
+    What the row leaves open is settled in `importing.installed`: an empty `site_kind` from the link,
+    and an empty `kind` or a `size` of 0 from the part.
     """
     given = {"site_kind": ""} if row.is_empty("site_kind") else {}
     given["name"] = row.optional_name()
+    if not says_nothing(row.cell("part")) and says_nothing(row.cell("kind")):
+        given["kind"] = ""
     has_size = not row.is_empty("size")
     unit = row.item(Installed, size=row.whole("size") if has_size else 1, **given)
-    if not has_size and unit.kind in ("amplifier", "mux"):
+    is_transponder = key(row.cell("kind")) in ("transponder", "transponders")
+    if (is_transponder or unit.kind in ("", *SITE_KINDS)) and says_nothing(unit.link):
+        unit = replace(unit, link="")
+    if is_transponder:  # terminal equipment always has a link
+        unit = replace(unit, kind="te" if unit.link else "coherent_transponder")
+    if not has_size and unit.kind in SIZED_KINDS and unit.part:
+        unit = replace(unit, size=0)
+    elif not has_size and unit.kind in SIZED_KINDS:
         row.fault("size", "is missing", f"Give the wavelengths that the {unit.kind} carries.")
-    name = unit.name or unnamed.take(equipment_name(unit.kind, unit.size, unit.site, unit.link))
-    return replace(unit, name=name)
+    made_up = equipment_name(unit.kind, unit.size, unit.site, unit.link, unit.part)
+    return replace(unit, name=unit.name or unnamed.take(made_up))
 
 
 def _read_geometry(table: Table, draft: Draft) -> None:

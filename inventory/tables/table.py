@@ -1,7 +1,7 @@
 """A table whose columns are known, read row by row. A bad cell is a fault, and reading goes on."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, field
 from typing import Any, TypeVar
 
@@ -23,11 +23,20 @@ from inventory.tables.cells import (
     unit_key,
 )
 from inventory.tables.headers import Meaning, key
+from inventory.tables.values.dates import as_date
 from inventory.tables.values.measures import Measure, measure, units_of
 from inventory.tables.values.measures import scaled as scaled
+from inventory.tables.values.ports import as_modes, as_ports
 
 # Stands for a number whose fault is already reported, so that checks pass over it.
 UNREAD = float("nan")
+
+# By column, how a cell is read that holds neither plain text nor a number.
+_PARSERS: dict[str, Callable[[object], object]] = {
+    "lease_ends": as_date,
+    "clients": as_ports,
+    "modes": as_modes,
+}
 
 _Item = TypeVar("_Item")
 
@@ -57,6 +66,8 @@ class Table:
     unit_columns: dict[str, int] = field(default_factory=dict)  # by the column that each is for
     labels: list[str] = field(default_factory=list)  # the file's own headers
     is_forecast: bool = False
+    notes: list[str] = field(default_factory=list)  # the text above, between and under the rows
+    header_row: int | None = None
     # By link, the fields that rest on a length without a unit, each with the power of that length.
     bare_lengths: dict[str, dict[str, float]] = field(default_factory=dict)
     _names: Counter[str] | None = None
@@ -151,6 +162,12 @@ class Row:
         has_default = column.default is not MISSING
         if has_default and self.is_empty(name):
             return column.default
+        if name in _PARSERS:
+            try:
+                return _PARSERS[name](self.cell(name))
+            except BadCell as bad:
+                self.fault(name, bad.problem, bad.remedy)
+                return column.default
         if column.value_type is tuple:
             return self._names(column)
         if column.value_type is bool:

@@ -38,6 +38,15 @@ _PREVIOUS = "(from|to|since)?(the)?(previous|prev|last|preceding|prior)(site|hut
 _ALONG = f"(route|link|fib(er|re)|cable|line)?({_LENGTH}|km|position|offset)"
 _CUT = "(cut|failure|fault|break|outage)"
 _MILES = "(miles|mi|mileage)"
+_YEARLY = "(annual|yearly)"
+_A_YEAR = "((per|a)?(year|yr|annum)|pa|annual|yearly)"
+_A_MONTH = "((per|a)?(month|mo)|monthly)"
+_MONEY = "(price|cost|fee|charge|rate)s?"
+_LEASE = f"(dark)?(fib(er|re))?(pair)?((lease|rent|rental)({_MONEY})?|(?<=pair){_MONEY})(perpair)?"
+_RENT = f"(site|hut|colo|colocation)?(rent|rental|lease|colo|colocation)({_MONEY})?"
+_FREE = "(free|spare|available|avail|remaining|unused)"
+_RACK = "(rackunits?|rackspace|rus?|u|he)"
+_PART = "(part|model|product|article|sku|pn)"
 
 
 def _ends(first: str, second: str) -> list[Usual]:
@@ -79,6 +88,14 @@ _POINT = [
     Usual("coordinates", f"{_OF_SITE}(location|position|point|wkt|geom|geometry|map|maplink)",
           vague=True),
 ]  # fmt: skip
+_ROOM = [
+    Usual("yearly_rent", f"{_YEARLY}{_RENT}|{_RENT}{_A_YEAR}"),
+    Usual("yearly_rent", f"monthly{_RENT}|{_RENT}{_A_MONTH}", "month"),
+    Usual("free_rack_units", f"{_FREE}{_RACK}|{_RACK}{_FREE}|{_FREE}space(in)?{_RACK}"),
+    Usual("free_watts", f"{_FREE}(dc)?power|power({_FREE}|headroom)"),
+    Usual("free_watts", f"{_FREE}(w|watts)|(w|watts){_FREE}", "w"),
+    Usual("free_watts", f"{_FREE}kw|kw{_FREE}", "kw"),
+]
 _LINK = Usual("link", f"(on|parent)?{_SPAN}{{1,2}}{_ID}?")
 
 # fmt: off
@@ -87,6 +104,7 @@ USUAL: dict[str, list[Usual]] = {
         Usual("name", f"{_SITE}{{1,2}}{_ID}?|nom|nombre|nome|standort"),
         Usual("code", f"{_SITE}?(clli(code)?|short(name|code)|abbr|abbreviation|mnemonic|alias)"),
         *_POINT,
+        *_ROOM,
     ],
     "links": [
         Usual("name", f"{_SPAN}{{1,2}}{_ID}?|(circuit|asset)id|ref|nom"),
@@ -111,6 +129,12 @@ USUAL: dict[str, list[Usual]] = {
         *(Usual("failures_per_year", f"{_SPAN}?{_CUT}(s|rate)(per)?{far}(per|a)?(year|yr)", far)
           for far in ("km", "100km", "1000km", "1000miles")),
         Usual("repair_hours", f"(mean|avg|average)?{_SPAN}?repair(time|duration)|{_SPAN}mttr"),
+        Usual("fiber_type", "(fib(er|re)|glass|itut?)(type|standard|spec|class|category|grade)"
+                            "|typeoffib(er|re)|typevariety|fasertyp|typedefibre"),
+        Usual("yearly_pair_price", f"{_YEARLY}{_LEASE}|{_LEASE}{_A_YEAR}(perpair)?"),
+        Usual("yearly_pair_price", f"monthly{_LEASE}|{_LEASE}{_A_MONTH}(perpair)?|mrc", "month"),
+        Usual("lease_ends", "(lease|contract)(ends?|expiry|expires|expiration|until)(date|on)?"
+                            "|endof(lease|contract)|leaseduntil"),
     ],
     "huts": [
         Usual("name", f"{_HUT}{{1,2}}(site)?{_ID}?|{_SITE}{_ID}?|clli"),
@@ -133,6 +157,7 @@ USUAL: dict[str, list[Usual]] = {
         Usual("km_from_end", f"{_MILES}(from|to)(the)?(end|z|b|zend|bend|destination)", "mi"),
         Usual("shared", "(is)?shared(hut|site)?"),
         *_POINT,
+        *_ROOM,
     ],
     "demands": [
         Usual("name", f"(demand|service|circuit|ckt|order|request|connection){_ID}|cid|ref"),
@@ -156,6 +181,8 @@ USUAL: dict[str, list[Usual]] = {
               "rtt"),
         Usual("protection", "protected|protection(required|class|mode)|prot"),
         Usual("avoid", "(avoid|excluded?)(nodes|links|sites|list)|(nodes|links|sites)toavoid"),
+        Usual("client_gbps", "(client|circuit|port)(rate|speed|size)|rateper(circuit|port)"
+                             "|client(signal|interface)"),
     ],
     "equipment": [
         Usual("name", f"(item|asset|equipment){_ID}"),
@@ -164,6 +191,27 @@ USUAL: dict[str, list[Usual]] = {
         Usual("quantity", "(no|num|number|qty|quantity)(installed|ofunits)|units|installed"),
         Usual("site", f"({_SITE}|{_HUT}){_ID}?|clli"),
         _LINK,
+        Usual("part", f"(card|vendor|equipment)?{_PART}{_ID}?|card"),
+    ],
+    "parts": [
+        Usual("name", f"(vendor|manufacturer|mfr)?({_PART}|item|card|order(ing)?){_ID}?"),
+        Usual("name", f"({_PART}|item)?description|equipment", vague=True),
+        Usual("kind", f"({_PART}|item|card|equipment)?(type|kind|category|class)|function"),
+        Usual("price", "(unit|list|net|purchase|sales?|quoted|our|your|discounted){0,2}"
+                       "(price|cost)(each|per(unit|piece))?|msrp|capex"),
+        Usual("modes", "(supported|line|operating|operational|transmission)?modes?(supported)?"),
+        Usual("clients", "(client|tributary)(side)?(ports?|interfaces?)|clients?|ports"),
+        Usual("gain_db", "(max|maximum|onoff|raman)?gain(max|range)?"),
+        Usual("noise_figure_db", "(effective|equivalent)?(noisefigure|nf)"),
+        Usual("host_price", "(host|hosting|slot)(port|slot)?(price|cost)"),
+        Usual("watts", "(typical|typ|max|maximum)?(power(consumption|draw|usage)?|consumption)"
+                       "(typical|typ|max)?|wattage"),
+        Usual("watts", "w", "w"),
+        Usual("watts", "kw", "kw"),
+        Usual("rack_units", f"{_RACK}|(height|size|space)(in)?{_RACK}"),
+        Usual("support_percent", f"{_YEARLY}?(support|maintenance|maint)(andmaintenance)?"
+                                 f"(rate|fee)?{_A_YEAR}?"),
+        Usual("discontinued", "isdiscontinued"),
     ],
     "geometry": [_LINK, *(usual for usual in _POINT if usual.column in ("lat", "lon"))],
 }
@@ -175,4 +223,5 @@ TITLES = {
     "links": "span segment fiber fibre cable route",
     "huts": "ila amplifiersite ampsite shelter",
     "demands": "circuit service traffic forecast wavelength",
+    "equipment": "installed installedbase installedequipment installedcard",
 }

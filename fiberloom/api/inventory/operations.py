@@ -43,7 +43,7 @@ def changes(
 ) -> list[Change]:
     """The change log, latest revision first."""
     if kind is not None:
-        require_choice("kind", kind, [*PLURALS, "catalog", "network"])
+        require_choice("kind", kind, [*PLURALS, "part", "catalog", "network"])
     if limit is not None and limit < 1:
         raise InputError(f"The limit must be 1 or more, not {limit}.")
     return connect().read(lambda tx: store.load_changes(tx, network, kind, name, limit))

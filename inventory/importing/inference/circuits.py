@@ -15,17 +15,21 @@ def sum_small_circuits(draft: Draft, stored: Network) -> None:
     """Only circuits that ask the same of their route are summed."""
     demands: dict[str, Demand] = draft.items.get("demand", {})
     each = draft.wavelength_gbps or (draft.catalog or stored.catalog).wavelength_gbps
+    parts = stored.catalog.parts if draft.parts is None else draft.parts.values()
+    has_cards = any(part.is_card for part in parts)  # then circuits take ports, not wavelengths
     exact = dict(draft.exact_wavelengths)
     for demand in demands.values():
         share = (demand.gbps or 0) / each if demand.given == "gbps" else 0.0
         if 0 < share <= limits.DEMAND_WAVELENGTHS and not round(share, 9).is_integer():
             exact[demand.name] = share
-            draft.report.warn(ROUNDED_UP, demand.name)
+            if not has_cards:
+                draft.report.warn(ROUNDED_UP, demand.name)
     resolve, groups = speller_of(draft.items.get("node", stored.nodes)).resolve, defaultdict(list)
     for demand in (demands[name] for name in exact if name in demands and exact[name] > 0):
         ends = frozenset(map(resolve, (demand.origin, demand.destination)))
         asks = (demand.max_downtime_min, demand.max_latency_ms, demand.protection, demand.given)
-        groups[ends, asks, frozenset(demand.avoid)].append(demand)
+        port = demand.client_gbps if has_cards else None
+        groups[ends, asks, frozenset(demand.avoid), port].append(demand)
     several = [group for group in groups.values() if len(group) > 1]
     names = UniqueNames(taken=demands.keys() - {d.name for group in several for d in group})
     sums: dict[str, Demand | None] = {}
@@ -40,7 +44,7 @@ def sum_small_circuits(draft: Draft, stored: Network) -> None:
             }
             draft.places["demand", name] = draft.places["demand", first.name]
             draft.report.warn("Circuits were summed", f"{len(group)} as {name}")
-        elif together < apart:
+        elif together < apart and not has_cards:
             draft.report.warn(
                 "Small circuits between the same nodes each take whole wavelengths; "
                 "--sum-circuits adds them up first",
@@ -62,11 +66,13 @@ def _sum(group: list[Demand], name: str, wavelengths: int) -> Demand:
     """The names of its circuits stay, in the custom field "circuits"."""
     custom = combined({"circuits": demand.name, **demand.custom} for demand in group)
     most = limits.CUSTOM_LENGTH
+    rates = {demand.client_gbps for demand in group}
     return replace(
         group[0],
         name=name,
         wavelengths=wavelengths,
         gbps=round(sum(demand.gbps or 0 for demand in group), 9),
+        client_gbps=rates.pop() if len(rates) == 1 else None,
         custom=custom_of(
             (h, t if len(t) <= most else t[: most - 3] + "...") for h, t in custom.items()
         ),

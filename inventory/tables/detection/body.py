@@ -207,7 +207,11 @@ class _RowClassifier:
     def __init__(self, detection: Detection) -> None:
         self.detection = detection
         columns = detection.columns
-        self.reference_columns = [m.index for m in columns.values() if m.meaning.column.refers_to]
+        self.reference_columns = [
+            match.index
+            for name, match in columns.items()
+            if match.meaning.column.refers_to and (detection.kind, name) != ("equipment", "link")
+        ]
         self.number_columns = [m.index for name, m in columns.items() if name in _MAIN_NUMBERS]
         self.name_column = columns["name"].index if "name" in columns else None
         merges = detection.sheet.formatting.merges
@@ -220,6 +224,8 @@ class _RowClassifier:
         """Classify the next row. Rows must come in order, since a total sums those before it."""
         if self.reference_columns:
             kind = self._classify_with_references(number, cells)
+        elif self.detection.kind == "parts":
+            kind = self._classify_part(cells)
         else:
             kind = self._classify_without_references(number, cells)
         if kind is _RowKind.DATA:
@@ -279,6 +285,16 @@ class _RowClassifier:
         if ((is_lone_cell and (is_note or is_title)) or is_prose) and self._may_be_dropped(text):
             return _RowKind.NOTE
         return _RowKind.DATA
+
+    def _classify_part(self, cells: Cells) -> _RowKind:
+        """Classify a row of a price list, where a lone text heads a section or is a note."""
+        detection = self.detection
+        text = str(cells[first_filled(cells)])[:500]
+        kind = detection.columns.get("kind")
+        if TOTALS.search(text) and kind and cell_at(cells, kind.index) in ("", text):
+            return _RowKind.TOTALS
+        is_prose = filled_count(cells) == 1 or (_NOTE.match(text) and not any(map(_is_number, cells)))
+        return _RowKind.NOTE if is_prose else _RowKind.DATA
 
     def _is_total_and_no_name(self, number: int, cells: Cells, text: str) -> bool:
         """Return whether a row that starts with a word like "Total" sums or counts those above."""

@@ -85,6 +85,8 @@ def find_table(sheet: Sheet, kind: str, context: ImportContext, partial: bool = 
         unit_columns=detection.unit_columns,
         labels=header.labels,
         is_forecast=is_forecast,
+        notes=detection.notes[1:],  # the first is the sheet's name
+        header_row=detection.place.row,
     )
 
 
@@ -132,6 +134,8 @@ def _require_columns(detection: Detection) -> None:
         given.add("wavelengths")
     if detection.kind == "links":
         given.add("name")  # made from the ends
+    if detection.kind == "equipment" and "part" in given:
+        given.add("kind")
     if detection.kind == "huts":
         is_placed = {"lat", "lon"} <= given
         if is_placed or given & {*HUT_POSITIONS}:

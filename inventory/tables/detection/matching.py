@@ -33,6 +33,8 @@ def match_columns(detection: Detection) -> None:
         for meaning in meanings:
             candidates[meaning.column.name].append(ColumnMatch(index, meaning))
     columns = columns_read(detection.kind)
+    if "client_gbps" in candidates:
+        _tell_client_rate_from_traffic(detection, candidates)
 
     def order(name: str) -> tuple[bool, bool, bool, bool]:
         """Put numbers first, since their cells tell most, and the rows' own names last."""
@@ -45,6 +47,21 @@ def match_columns(detection: Detection) -> None:
             _choose(detection, name, fitting, candidates)
     if detection.kind == "nodes":
         _match_node_code(detection, candidates["name"])
+
+
+def _tell_client_rate_from_traffic(detection: Detection, candidates: dict[str, Matches]) -> None:
+    """Leave a column such as "Client rate" to the traffic, unless another column gives that."""
+    rates = {match.index for match in candidates["client_gbps"]}
+    amounts = [name for name in AMOUNTS if name != "total" or "quantity" not in candidates]
+    has_traffic = any(
+        match.index not in rates and match.meaning.rank < Rank.VAGUE
+        for name in amounts
+        for match in candidates.get(name, ())
+    )
+    if has_traffic:
+        candidates["traffic"] = [m for m in candidates["traffic"] if m.index not in rates]
+    elif rates & {match.index for match in candidates["traffic"]}:
+        del candidates["client_gbps"]
 
 
 def _accept(detection: Detection, name: str, match: ColumnMatch) -> None:
@@ -91,6 +108,7 @@ def is_binding(detection: Detection, match: ColumnMatch) -> bool:
     is_text = column.value_type in (str, tuple) and not re.search("coord|hemis", column.name)
     has_our_name = detection.label(match.index) in (column.name, "gbps") and column.name != "shared"
     is_never_custom = column.name in _NEVER_CUSTOM and rank <= Rank.FALLBACK
+    is_never_custom |= detection.kind == "parts"  # which have no custom fields
     return rank < Rank.VAGUE and (is_needed or is_text or has_our_name or is_never_custom)
 
 
@@ -132,7 +150,7 @@ def fits(cell: object, meaning: Meaning) -> bool:
     if column.name.endswith("hemisphere"):
         return key(cell)[:1] in ("n", "s", "e", "w")
     if column.value_type not in (int, float):
-        return column.name == "year" or not isinstance(cell, date | time | timedelta)
+        return column.name in ("year", "lease_ends") or not isinstance(cell, date | time | timedelta)
     number = number_in(cell, meaning)
     if number is None:
         return False

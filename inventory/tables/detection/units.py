@@ -26,6 +26,7 @@ _TOPICS = {
     "max_downtime_min": r"downtime|outage",
     "repair_hours": r"repair|mttr",
     "price": r"price|cost",
+    "rent": r"\brents?\b",
 }
 _WORD = re.compile(r"[^\s()\[\],;:=]+")
 
@@ -169,7 +170,9 @@ def _is_about(text: str, column: Column) -> bool:
         topic = "length"
     elif column.units is RATES:
         topic = "traffic"
-    elif "price" in column.name:
+    elif column.name == "yearly_rent":
+        topic = "rent"
+    elif column.money:
         topic = "price"
     else:
         topic = column.name
@@ -184,7 +187,7 @@ def _takes_units(column: Column) -> bool:
 
 def _unit(cell: object, column: Column) -> str:
     """Return the `unit_key` of a cell that is one of the column's units, or else ""."""
-    text = CURRENCY.sub("", str(cell)) if "price" in column.name else str(cell)
+    text = CURRENCY.sub("", str(cell)) if column.money else str(cell)
     word = unit_key(re.sub(r"(?i)^\W*in ", "", text[:100]))
     units = (
         RATES if column.name in ("wavelengths", "quantity") and word in RATES else units_of(column)
@@ -197,8 +200,12 @@ def _unit(cell: object, column: Column) -> str:
 def _reinterpreted(meaning: Meaning, cell: object) -> Meaning:
     """Return a header's meaning, given the unit in the cell under it.
 
-    A count with the unit Gb/s is traffic, and traffic in wavelengths is a count.
+    A count with the unit Gb/s is traffic, and traffic in wavelengths is a count. A pair's price
+    by the year or the month is its lease.
     """
+    if meaning.column.name == "pair_price" and not _unit(cell, meaning.column):
+        lease = columns_read("links")["yearly_pair_price"]
+        return replace(meaning, column=lease) if _unit(cell, lease) else meaning
     columns = columns_read("demands")
     if meaning.column in (columns["wavelengths"], columns["quantity"]) and unit_key(cell) in RATES:
         return replace(meaning, column=columns["traffic"])

@@ -24,15 +24,17 @@ from inventory.tables.cells import (
     unit_key,
 )
 from inventory.tables.values.coordinates import as_degrees
+from inventory.tables.values.currencies import CURRENCY as CURRENCY
+from inventory.tables.values.rates import gbps_of
 
 AVAILABILITY = "availability"  # as a unit of downtime: 99.99 or 0.9999
-CURRENCY = re.compile(r"(?:US|[CA])?[$€£¥₹]|(?<![a-z])(?:USD|EUR|GBP|CHF|CAD|AUD|JPY|INR)", re.I)
 _MINUTES_A_YEAR = HOURS_A_YEAR * 60
 _DURATIONS = (DOWNTIME_UNITS, HOUR_UNITS)
 _BOUNDS = re.compile(r"(<=?|≤|max\.?|maximum|under|below|up to|at most) ?(?=\d)", re.IGNORECASE)
 _AT_LEAST = re.compile(r"(>=?|≥|min\.?|at least) ?(?=(99|0[.,]99))", re.IGNORECASE)
 _NINES = {"two": 2, "three": 3, "four": 4, "five": 5, "six": 6} | {str(n): n for n in range(2, 8)}
 _STATION = re.compile(r"(?:(?:sta|ch|km|kp|pk|k)\.? ?)?(\d+)\+(\d{2,3})([.,]\d+)?", re.IGNORECASE)
+_RANGE = re.compile(r"\d[\d.,]* ?(?:dB)? ?(?:-|–|to|\.\.+) ?(\d.*)")
 _POST = re.compile(r"(mp|milepost|mile|kp|pk|km)\.? ?(\d.*)", re.IGNORECASE)
 
 
@@ -84,6 +86,13 @@ _PRICES |= dict.fromkeys(["perm", "permeter", "permetre"], Scale(1000, 1))
 _PRICES |= dict.fromkeys(["ft", "perft", "perfoot"], Scale(1 / LENGTH_UNITS["ft"], 1))
 _PERIODS = dict.fromkeys(("", "year", "yr", "y", "a", "pa", "peryear", "ayear", "perannum"), 1)
 _PERIODS |= dict.fromkeys(("month", "mo", "permonth", "amonth"), 12)
+_YEARLY_MONEY = {
+    name: Scale(scale.factor * times, scale.km_power)
+    for unit, scale in ({"": Scale(1)} | _scales({"k": 1e3, "m": 1e6}) | _per_length({"": 1})).items()
+    for period, times in _PERIODS.items()
+    for name in (unit + period, period + unit)
+    if name
+} | _PRICES
 _MINUTES = {unit: hours * 60 for unit, hours in HOUR_UNITS.items()} | {"minute": 1, "min": 1}
 _MINUTES |= dict.fromkeys(["s", "sec", "secs", "seconds"], 1 / 60)
 _ONE_WAY_SHARES = {"oneway": 1, "rtt": 0.5, "rtd": 0.5, "roundtrip": 0.5}
@@ -94,6 +103,10 @@ _OTHER_MEASURES: dict[str, dict[str, Scale]] = {
     "loss_db": _per_length({"db": 1}),
     "pair_price": _PRICES,
     "build_price": _PRICES,
+    "yearly_pair_price": _YEARLY_MONEY,
+    "yearly_rent": {unit: scale for unit, scale in _YEARLY_MONEY.items() if not scale.km_power},
+    "price": _scales(_MONEY | {"each": 1, "ea": 1}),
+    "host_price": _scales(_MONEY),
     "fiber_pairs": _scales(
         dict.fromkeys(["pair", "pairs", "pr", "prs", "fp", "fiberpairs", "fibrepairs"], 1)
         | dict.fromkeys(["f", "fibers", "fibres", "strands", "cores"], 0.5)
@@ -149,8 +162,10 @@ def measure(cell: object, column: Column, unit: str | None, marks: Marks) -> Mea
         raise _unknown_unit(cell_unit, column)
     if cell_unit and unit and cell_unit in LATENCY_UNITS and re.search("rt[td]|roundtrip", unit):
         cell_unit += "rtt"  # "20 ms" under "RTT" is still a round trip
+    if column.money and cell_unit in _MONEY and unit and unit.endswith(("month", "mo")):
+        number *= _PERIODS["month"]  # "2k" under "Monthly lease" is still for a month
     unit = cell_unit or unit
-    if unit in (PERCENT, AVAILABILITY):
+    if unit in (PERCENT, AVAILABILITY) and column.name == "max_downtime_min":
         return Measure(_downtime_min(number, unit, cell), unit)
     factor, km_power = units[unit] if unit else Scale(1)
     return Measure(scaled(number, factor), unit, km_power)
@@ -171,8 +186,12 @@ def scaled(number: float, factor: float) -> float:
 
 def _respelt(text: str, column: Column) -> object:
     """Rewrite a price, chainage, milepost, bound, "five nines" or duration as number and unit."""
-    if column.name.endswith("price"):
-        return CURRENCY.sub("", text[:100]).strip()
+    if column.money:
+        return re.sub(r"[.,][-–]$", "", CURRENCY.sub("", text[:100]).strip())  # as in 4.500,-
+    if column.name == "client_gbps" and (gbps := gbps_of(text)):
+        return Measured.of(gbps, "gbps")
+    if column.name == "gain_db" and (gains := _RANGE.fullmatch(text)):
+        return gains[1]
     if column.name in ("km", "post"):
         if station := _STATION.fullmatch(text):  # 12+500 is in metres, and 125+50 in feet
             whole, part, fraction = station.groups("")

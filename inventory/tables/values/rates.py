@@ -26,6 +26,8 @@ RATES = {
     **dict.fromkeys(["ge", "gbe", "gige", "zr", "gfc"], 1.0),
     **dict.fromkeys(["te", "tbe"], 1000.0),
 }
+# The rates at which Ethernet, OTN and Fibre Channel circuits are sold.
+CLIENT_GBPS = (1, 1.25, 2.5, 8, 10, 16, 25, 32, 40, 50, 64, 100, 200, 400, 800, 1600)
 _WAVES = re.compile(r"(wavelength|wave|lambda|λ|channel|ch|wl)s?")
 _OTN_GBPS = {"1": 2.5, "1e": 10, "2": 10, "2e": 10, "3": 40, "3e": 40, "4": 100}  # by order
 _SDH_GBPS = {1: 0.155, 4: 0.622, 16: 2.5, 64: 10, 256: 40}  # of STM-n, which is SONET's OC-3n
@@ -53,6 +55,8 @@ class Amount(NamedTuple):
     number: float
     unit: str  # one of RATES, or WAVELENGTHS, or empty
     circuits: int = 1  # where the cell gives how many; `number` is their sum
+    # In Gb/s, the rates of the circuits that the cell names. A plain amount names none.
+    client_rates: frozenset[float] = frozenset()
 
 
 def as_amount(cell: object, marks: Marks) -> Amount:
@@ -79,7 +83,11 @@ def _typed_amount(cell: str, marks: tuple[tuple[str, bool], ...]) -> Amount:
         return terms[0]
     if len(text) <= 200 and all(term and term.unit in RATES for term in terms):
         gbps = sum(term.number * RATES[term.unit] for term in terms if term)
-        return Amount(round(gbps, 9), "gbps", sum(term.circuits for term in terms if term))
+        present = [term for term in terms if term and term.number]
+        rates = frozenset(rate for term in present for rate in term.client_rates)
+        if not all(term.client_rates for term in present):
+            rates = frozenset()
+        return Amount(round(gbps, 9), "gbps", sum(term.circuits for term in terms if term), rates)
     raise BadCell(
         f"is {quoted(cell)}, which is not a number or a rate",
         "Write it as 4, 400 Gbps, 4x100G, 10GE or OTU4.",
@@ -100,7 +108,22 @@ def _term(text: str, marks: Marks) -> Amount | None:
     count_before, rate_after, rate_before, count_after = times.groups()
     count = int(count_before or count_after)
     each = _single((rate_after or rate_before).strip(), marks)
-    return Amount(count * each.number, each.unit, count) if each else None
+    if each is None:
+        return None
+    return _circuit(each.number, each.unit)._replace(number=count * each.number, circuits=count)
+
+
+def _circuit(number: float, unit: str) -> Amount:
+    """Return one circuit of this rate. Without the unit of a rate, it is a plain amount."""
+    rates = [round(number * RATES[unit], 9)] if unit in RATES else []
+    return Amount(number, unit, 1, frozenset(rates))
+
+
+def _names_a_circuit(number: float, unit: str) -> bool:
+    """Return whether a lone rate is a circuit, as 10GE and 100G are, and not 250G or 100 Gb/s."""
+    if unit in ("g", "t", "gig"):
+        return number * RATES[unit] in CLIENT_GBPS
+    return unit in ("ge", "gbe", "gige", "zr", "gfc", "te", "tbe")
 
 
 def _single(text: str, marks: Marks) -> Amount | None:
@@ -108,10 +131,10 @@ def _single(text: str, marks: Marks) -> Amount | None:
     if twice := re.fullmatch(r"(.+?) ?[(/] ?(\w.*?)\)?", text):  # OTU4 (100G)
         first, second = (gbps_of(part) for part in twice.groups())
         if first and second:
-            return Amount(first, "gbps") if first == second else None
+            return _circuit(first, "gbps") if first == second else None
     for plain in (text, _REMARKS.sub("", text).strip(" -()")):
         if key(plain) in _SIGNALS:
-            return Amount(_SIGNALS[key(plain)], "gbps")
+            return _circuit(_SIGNALS[key(plain)], "gbps")
         try:
             number, unit = as_number(plain, marks)
         except BadCell as bad:
@@ -119,7 +142,7 @@ def _single(text: str, marks: Marks) -> Amount | None:
                 raise  # it is a number, but its decimal mark is in doubt
             continue
         if unit in RATES or (not unit and plain == text):
-            return Amount(number, unit)
+            return (_circuit if _names_a_circuit(number, unit) else Amount)(number, unit)
         if _WAVES.fullmatch(unit):
             return Amount(number, WAVELENGTHS)
     return None
