@@ -206,6 +206,12 @@ class Checks:
         self.pmd(link)
         if link.fiber_type:
             self.name(link.fiber_type)
+        if self.network.catalog.is_unknown_fiber(link.fiber_type):
+            self.report.warn(
+                "Unknown fiber types are taken as G.652; correct them, or add them to the "
+                "catalog's fiber_types",
+                f"{link.name} has {quoted(link.fiber_type)}",
+            )
         if link.lease_ends and link.yearly_pair_price is None:
             self.report.warn("Lease ends that do not count without yearly_pair_price", link.name)
         if len(link.geometry) == 1 or not all(map(on_earth, link.geometry)):

@@ -50,7 +50,9 @@ def _check_use(part: Part, report: Report) -> None:
         return
     for name, kinds in _COUNTS_FOR.items():
         if part.kind not in kinds and getattr(part, name) not in (None, ()):
-            report.warn(f"Parts whose {name} is not used, as they are no {' or '.join(kinds)}", part.name)
+            report.warn(
+                f"Parts whose {name} is not used, as they are no {' or '.join(kinds)}", part.name
+            )
     if part.price == 0 and not part.discontinued:
         report.warn("Parts with a price of 0, which a design takes as free", part.name)
     if 0 < part.support_percent < 1:
@@ -105,14 +107,14 @@ def _check_unit(unit: Installed, parts: dict[str, Part], report: Report, place: 
             )
         return
     is_its_host = unit.kind == "pluggable_host" and part.is_pluggable
-    if unit.kind in COHERENT_KINDS or part.kind in EQUIPMENT_KIND_OF:
-        if EQUIPMENT_KIND_OF.get(part.kind) != unit.kind and not is_its_host:
-            report.fault(
-                place,
-                f"Equipment {quoted(unit.name)} is of the kind {unit.kind}, but the price list has "
-                f"{quoted(part.name)} as {quoted(part.kind)}.",
-                "Correct the kind or the part.",
-            )
+    is_designed = unit.kind in COHERENT_KINDS or part.kind in EQUIPMENT_KIND_OF
+    if is_designed and EQUIPMENT_KIND_OF.get(part.kind) != unit.kind and not is_its_host:
+        report.fault(
+            place,
+            f"Equipment {quoted(unit.name)} is of the kind {unit.kind}, but the price list has "
+            f"{quoted(part.name)} as {quoted(part.kind)}.",
+            "Correct the kind or the part.",
+        )
 
 
 def _check_circuits(network: Network, report: Report, places: Places) -> None:

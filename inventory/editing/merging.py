@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from fiberloom_common.errors import InputError
 from inventory.custom import combined
-from inventory.editing.following import Edited, checked, renamed, with_cards_freed, with_dependents, without
+from inventory.editing.following import (
+    Edited,
+    checked,
+    renamed,
+    with_cards_freed,
+    with_dependents,
+    without,
+)
 from inventory.geo import apart_km, point_of, without_repeats
 from inventory.items import Record, find_item, with_items
 from inventory.model import Demand, Link, Network, Node, Role
@@ -57,12 +64,14 @@ def _joined(nodes: list[Node], report: Report) -> Node:
 
 def _rent_and_room(nodes: list[Node], report: Report) -> Record:
     """Return the first figure that is known of each. They are one site, so nothing is added up."""
-    figures = {}
+    figures: Record = {}
     for name in ("yearly_rent", "free_rack_units", "free_watts"):
         known = [node for node in nodes if getattr(node, name) is not None]
         for node in known:
             if (own := getattr(node, name)) != figures.setdefault(name, own):
-                text = f"{nodes[0].name} has a {name} of {figures[name]:,.10g}, so others were dropped"
+                text = (
+                    f"{nodes[0].name} has a {name} of {figures[name]:,.10g}, so others were dropped"
+                )
                 report.warn(text, f"{node.name} had {own:,.10g}")
     return figures
 

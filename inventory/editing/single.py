@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from fiberloom_common.errors import Conflict, Fault, InputError, did_you_mean
-from inventory.editing.following import Edited, checked, renamed, with_cards_freed, with_dependents, without
+from inventory.editing.following import (
+    Edited,
+    checked,
+    renamed,
+    with_cards_freed,
+    with_dependents,
+    without,
+)
 from inventory.importing.draft import Draft
 from inventory.importing.options import ImportOptions
 from inventory.importing.own_words import column_meant

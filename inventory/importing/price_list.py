@@ -71,7 +71,9 @@ def _currency(draft: Draft, catalog: Catalog, stored: Catalog) -> str:
                 remedy = f"Convert them to {currency}, or set the currency in catalog.toml."
                 report.fault(place, cause, remedy)
             else:
-                report.warn(f"{place.file}: prices in {stated} were read as {currency}, unconverted.")
+                report.warn(
+                    f"{place.file}: prices in {stated} were read as {currency}, unconverted."
+                )
     return currency
 
 

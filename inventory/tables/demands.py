@@ -220,7 +220,9 @@ def _amounts(row: Row) -> tuple[Amount | None, Amount | None]:
 
 def _is_headed_as_client_rate(table: Table) -> bool:
     """Return whether the traffic is headed "Client rate" or the like, and so names circuits."""
-    return any(m.column.name == "client_gbps" for m in meanings_of("demands", table.label("traffic")))
+    return any(
+        m.column.name == "client_gbps" for m in meanings_of("demands", table.label("traffic"))
+    )
 
 
 def _times_quantity(row: Row, traffic: Amount) -> Amount:

@@ -82,8 +82,8 @@ def _read_huts(table: Table, draft: Draft) -> None:
 def _equipment(row: Row, unnamed: UniqueNames) -> Installed:
     """Return a row's installed equipment.
 
-    What the row leaves open is settled in `importing.installed`: an empty `site_kind` from the link,
-    and an empty `kind` or a `size` of 0 from the part.
+    What the row leaves open is settled in `importing.installed`: an empty `site_kind` from the
+    link, and an empty `kind` or a `size` of 0 from the part.
     """
     given = {"site_kind": ""} if row.is_empty("site_kind") else {}
     given["name"] = row.optional_name()

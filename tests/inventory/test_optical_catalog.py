@@ -35,7 +35,7 @@ def test_a_vendors_figures_survive_both_exports_and_the_store(tmp_path, database
 def test_a_catalog_stored_without_optics_has_the_defaults():
     stored = catalog_properties(Catalog(te_price=3))
     old = {k: v for k, v in stored.items() if not k.startswith("mode_") and not k.endswith("_db")}
-    assert stored_catalog(old) == Catalog(te_price=3)
+    assert stored_catalog(old) == Catalog(te_price=3).without_penalties()
 
 
 @pytest.mark.parametrize(

@@ -293,7 +293,9 @@ class _RowClassifier:
         kind = detection.columns.get("kind")
         if TOTALS.search(text) and kind and cell_at(cells, kind.index) in ("", text):
             return _RowKind.TOTALS
-        is_prose = filled_count(cells) == 1 or (_NOTE.match(text) and not any(map(_is_number, cells)))
+        is_prose = filled_count(cells) == 1 or (
+            _NOTE.match(text) and not any(map(_is_number, cells))
+        )
         return _RowKind.NOTE if is_prose else _RowKind.DATA
 
     def _is_total_and_no_name(self, number: int, cells: Cells, text: str) -> bool:

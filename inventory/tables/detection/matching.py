@@ -150,7 +150,9 @@ def fits(cell: object, meaning: Meaning) -> bool:
     if column.name.endswith("hemisphere"):
         return key(cell)[:1] in ("n", "s", "e", "w")
     if column.value_type not in (int, float):
-        return column.name in ("year", "lease_ends") or not isinstance(cell, date | time | timedelta)
+        return column.name in ("year", "lease_ends") or not isinstance(
+            cell, date | time | timedelta
+        )
     number = number_in(cell, meaning)
     if number is None:
         return False

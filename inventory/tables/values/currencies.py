@@ -17,7 +17,7 @@ _SIGNS = {
     "EURO": "EUR",
     "EUROS": "EUR",
 }
-_CODES = "CHF PLN CZK HUF ZAR KRW AED".split()
+_CODES = ("CHF", "PLN", "CZK", "HUF", "ZAR", "KRW", "AED")
 _WORDS = {*_CODES, *" ".join(_SIGNS.values()).split(), *filter(str.isalpha, _SIGNS)}
 # A code may follow a multiplier, as in kEUR.
 CURRENCY = re.compile(

@@ -88,7 +88,9 @@ _PERIODS = dict.fromkeys(("", "year", "yr", "y", "a", "pa", "peryear", "ayear", 
 _PERIODS |= dict.fromkeys(("month", "mo", "permonth", "amonth"), 12)
 _YEARLY_MONEY = {
     name: Scale(scale.factor * times, scale.km_power)
-    for unit, scale in ({"": Scale(1)} | _scales({"k": 1e3, "m": 1e6}) | _per_length({"": 1})).items()
+    for unit, scale in (
+        {"": Scale(1)} | _scales({"k": 1e3, "m": 1e6}) | _per_length({"": 1})
+    ).items()
     for period, times in _PERIODS.items()
     for name in (unit + period, period + unit)
     if name
