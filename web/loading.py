@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from importlib import import_module
+from itertools import pairwise
 from typing import Any
 
 import fiberloom
@@ -20,6 +21,7 @@ from design.reports.systems import Site, SiteRole, site_roles
 from design.technology.interface import Technology
 from design.technology.registry import technology_of
 from design.technology.transparent.reports.segments import Leg, legs
+from design.technology.transparent.trunk_routes import links_of
 from fiberloom.api.inventory.operations import check_loaded
 from fiberloom_common.errors import FiberloomError, NotFound, did_you_mean
 from inventory.model import Network
@@ -111,12 +113,40 @@ class Plan:
         return legs(self.network, self.design)
 
     @cached_property
-    def trunks(self) -> dict[str, int]:
-        """The number of each demand's trunk."""
-        return {name: leg.trunk for leg in self.legs for name in leg.demands}
+    def trunks(self) -> dict[str, list[int]]:
+        """The numbers of each demand's trunks, in order from its origin."""
+        by_ends = {
+            (name, frozenset((trunk.origin, trunk.destination))): number
+            for number, trunk in enumerate(self.design.trunks, 1)
+            for name in trunk.demands
+        }
+        return {
+            plan.name: [by_ends[plan.name, frozenset(ends)] for ends in pairwise(self._stops(plan))]
+            for plan in self.design.demands
+            if plan.routes and by_ends
+        }
 
-    def legs_of(self, trunk: int | None) -> list[Leg]:
+    def _stops(self, plan: DemandPlan) -> tuple[str, ...]:
+        demand = self.network.demands[plan.name]
+        return demand.origin, *plan.hubs, demand.destination
+
+    def legs_of(self, trunk: int) -> list[Leg]:
         return [leg for leg in self.legs if leg.trunk == trunk]
+
+    def legs_carrying(self, demand: str) -> list[Leg]:
+        """Return the legs of a demand's trunks, without the backups that do not carry it."""
+        all_legs = (leg for trunk in self.trunks.get(demand, ()) for leg in self.legs_of(trunk))
+        return [leg for leg in all_legs if demand in leg.demands]
+
+    def regenerators_of(self, demand: str, role: str) -> list[str]:
+        """Return where one path of a demand is regenerated, in order from its origin."""
+        carrying = [leg for leg in self.legs_carrying(demand) if leg.role == role]
+        sites = []
+        starts = self._stops(self.demands[demand])
+        for start, trunk in zip(starts, self.trunks.get(demand, ()), strict=False):
+            on_trunk = [leg.start[1] for leg in carrying if leg.trunk == trunk and leg.number > 1]
+            sites += on_trunk if self.design.trunks[trunk - 1].origin == start else on_trunk[::-1]
+        return sites
 
     def paths(self, demand: str) -> dict[str, list[Any]]:
         """The links that a demand works over, those that protect it, and its regenerators."""
@@ -129,12 +159,25 @@ class Plan:
             "working": working,
             "backup": [link for path in backups for link in path],
             "exposed": [one.name for one in exposed if one.kind == "link"],
-            "regenerators": [
-                [*leg.start, leg.role]
-                for leg in reversed(self.legs_of(self.trunks.get(demand)))  # working ones on top
-                if leg.number > 1
-            ],
+            "regenerators": _regenerators(self.legs_carrying(demand)),
         }
+
+    def paths_of_trunk(self, number: int) -> dict[str, list[Any]]:
+        """The same as `paths`, of one trunk."""
+        trunk = self.design.trunks[number - 1]
+        working = links_of(trunk.working)
+        exposed = {link for name in trunk.demands for link in self.paths(name)["exposed"]}
+        return {
+            "working": list(working),
+            "backup": list(links_of(trunk.backup)),
+            "exposed": [link for link in working if link in exposed],
+            "regenerators": _regenerators(self.legs_of(number)),
+        }
+
+
+def _regenerators(legs: list[Leg]) -> list[list[str]]:
+    """Return the kind, name and role of each regenerator, with working ones last and so on top."""
+    return [[*leg.start, leg.role] for leg in reversed(legs) if leg.number > 1]
 
 
 def inventory(name: str, revision: int | None = None) -> Inventory:

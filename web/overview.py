@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from design.model import Design
 from design.reports.exposure import covers_in_words
 from design.reports.figures import gap_in_words, narrow_scope
+from design.reports.grooming import grooming_in_words
 from design.reports.junctions import sites_in_words
 from design.reports.limits import limits_in_words
+from design.reports.running_costs import running_costs_in_words
 from design.technology.registry import technology_of
 from design.technology.transparent.reports.segments import Leg, legs
 from design.technology.transparent.reports.summary import optics_in_words
@@ -19,7 +21,7 @@ def overview(
     network: Network, design: Design, known: Sequence[Leg] | None = None
 ) -> dict[str, object]:
     found = legs(network, design) if known is None else known
-    trace = design.trace and (*design.trace, (design.seconds, design.cost, design.lower_bound))
+    trace = design.trace and (*design.trace, (design.seconds, design.objective, design.lower_bound))
     return {
         "design": design,
         "figures": design_figures(design),
@@ -28,7 +30,9 @@ def overview(
         "gap_is_narrow": bool(narrow_scope(design)),
         "sites": sites_in_words(design, network, "page"),
         "limits": limits_in_words(design, network, "page"),
-        "optics": optics_in_words(network, design, found),
+        "optics": optics_in_words(network, design, found)
+        | grooming_in_words(design, network, "page"),
+        "running_costs": running_costs_in_words(design, network),
         "prices": technology_of(design.options).reporting.price_caveat(network.catalog),
         "convergence": charts.convergence(trace, design.seconds),
     }

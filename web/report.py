@@ -43,6 +43,7 @@ def report_html(design_id: str) -> str:
         design_tables.exposed_table(plan, plan.main_risks),
         design_tables.systems_table(plan),
         design_tables.junctions_table(plan),
+        design_tables.room_table(plan),
         design_tables.links_table(plan),
         design_tables.demands_table(plan, design.demands),
         design_tables.bom_table(plan, plan.bom.lines, "Bill of materials by site"),

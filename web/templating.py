@@ -3,7 +3,9 @@
 from jinja2 import Environment
 
 from design.reports.order import article, price_text, serves
+from design.reports.running_costs import load_in_words
 from design.technology.registry import TECHNOLOGIES, technology_of
+from design.technology.transparent.reports.carriers import thz_text
 from inventory.items import noun
 from web import formats
 from web.tables import table as tables
@@ -13,6 +15,7 @@ def configure_templates(environment: Environment) -> None:
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.filters.update(formats.FILTERS, noun=noun)
     environment.filters.update(article=article, price=price_text, serves=serves)
+    environment.filters.update(load_in_words=load_in_words, thz=thz_text)
     environment.globals.update(
         technologies=TECHNOLOGIES,
         technology_of=technology_of,

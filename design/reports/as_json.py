@@ -21,6 +21,10 @@ def design_json(design: Design) -> dict[str, Any]:
         "cost": plain(design.cost),
         "lower_bound": None if design.lower_bound is None else plain(design.lower_bound),
         "gap": design.gap,
+        "yearly_cost": plain(design.yearly_cost),
+        "watts": plain(design.watts),
+        "total_cost": None if design.total_cost is None else plain(design.total_cost),
+        "site_loads": [to_json(load) | {"is_over": load.is_over} for load in design.site_loads],
         "value": plain(design.value),
         "gap_of_value": design.gap_of_value,
         "cost_by_kind": {kind: plain(cost) for kind, cost in cost_by_kind(design).items()},
@@ -41,11 +45,17 @@ def _trunk_json(trunk: Trunk) -> dict[str, Any]:
         "working": [_segment_json(segment) for segment in trunk.working],
         "backup": [_segment_json(segment) for segment in trunk.backup],
         "dedicated": trunk.dedicated,
+        "unprotected": list(trunk.unprotected),
     }
 
 
 def _segment_json(segment: Segment) -> dict[str, Any]:
-    return to_json(segment) if segment.to_hut else to_json(segment, "to_hut")
+    record = to_json(segment) if segment.to_hut else to_json(segment, "to_hut")
+    for carrier in record["carriers"]:
+        for key in ("mode", "parts", "clients"):
+            if not carrier[key]:
+                del carrier[key]
+    return record
 
 
 def _system_json(system: System) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from inventory.model import EquipmentKind, SiteKind
 Kind = EquipmentKind | Literal["pair", "build"]
 Place = SiteKind | Literal["link"]
 BomKey = tuple[str, Place, str, Kind, int]  # site, its kind, link, equipment, size
+BomKeyWithPart = tuple[BomKey, str | None]
 
 _PLACES_IN_ORDER: tuple[Place, ...] = ("node", "hut", "link")
 _KINDS_THAT_END_LIGHT = {
@@ -25,7 +26,7 @@ _KINDS_THAT_END_LIGHT = {
 
 @dataclass(frozen=True, slots=True)
 class BomLine:
-    """One kind and size of equipment, at one site, for one link.
+    """One kind, size and part of equipment, at one site, for one link.
 
     The site of a lease or a build is its link.
     """
@@ -38,22 +39,29 @@ class BomLine:
     new: int
     reused: int
     cost: float  # of the new ones
+    part: str | None = None  # of the price list
 
     @property
     def slot(self) -> BomKey:
-        """What tells this line from the others of its bill. It is no slot of spectrum."""
+        """Where its units stand, and their kind and size. It is no slot of spectrum."""
         return self.site, self.site_kind, self.link, self.kind, self.size
+
+    @property
+    def key(self) -> BomKeyWithPart:
+        """What tells this line from the others of its bill."""
+        return self.slot, self.part
 
 
 @dataclass(frozen=True, slots=True)
 class BomTotal:
-    """One kind and size of equipment, at all sites together."""
+    """One kind, size and part of equipment, at all sites together."""
 
     kind: Kind
     size: int
     new: int
     reused: int
     cost: float
+    part: str | None = None
 
 
 BOM_COLUMNS = tuple(field_names(BomLine))
@@ -73,18 +81,20 @@ class Bom:
 
     @property
     def totals(self) -> tuple[BomTotal, ...]:
-        """The order to place: all sites together, by kind and size."""
-        groups: dict[tuple[Kind, int], list[BomLine]] = defaultdict(list)
+        """The order to place: all sites together, by kind, size and part."""
+        groups: dict[tuple[Kind, int, str], list[BomLine]] = defaultdict(list)
         for line in self.lines:
-            groups[line.kind, line.size].append(line)
+            groups[line.kind, line.size, line.part or ""].append(line)
         return tuple(
             BomTotal(
-                *key,
+                kind,
+                size,
                 new=sum(line.new for line in lines),
                 reused=sum(line.reused for line in lines),
                 cost=plain(sum(line.cost for line in lines)),
+                part=part or None,
             )
-            for key, lines in sorted(groups.items())
+            for (kind, size, part), lines in sorted(groups.items())
         )
 
     @property
@@ -114,22 +124,25 @@ def bill_of_materials(design: Design) -> Bom:
 
 
 def bom_lines(equipment: Iterable[Placed], fiber: Iterable[FiberCost] = ()) -> tuple[BomLine, ...]:
-    """Add up equipment and fiber by site, link, kind and size: nodes, huts, then links."""
-    groups: dict[BomKey, list[Placed | FiberCost]] = defaultdict(list)
+    """Add up equipment and fiber by site, link, kind, size and part: nodes, huts, then links."""
+    groups: dict[BomKeyWithPart, list[Placed | FiberCost]] = defaultdict(list)
     for item in equipment:
-        groups[item.site, item.site_kind, item.link, item.kind, item.size].append(item)
+        groups[(item.site, item.site_kind, item.link, item.kind, item.size), item.part].append(item)
     for cost in fiber:
-        groups[cost.link, "link", cost.link, cost.kind, 1].append(cost)
+        groups[(cost.link, "link", cost.link, cost.kind, 1), None].append(cost)
     lines = [
         BomLine(
             *key,
             new=sum(item.quantity for item in items if not item.reused),
             reused=sum(item.quantity for item in items if item.reused),
             cost=plain(sum(item.cost for item in items)),
+            part=part,
         )
-        for key, items in groups.items()
+        for (key, part), items in groups.items()
     ]
-    lines.sort(key=lambda line: (_PLACES_IN_ORDER.index(line.site_kind), line.slot))
+    lines.sort(
+        key=lambda line: (_PLACES_IN_ORDER.index(line.site_kind), line.slot, line.part or "")
+    )
     return tuple(lines)
 
 

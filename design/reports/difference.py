@@ -6,7 +6,7 @@ from typing import Any
 
 from design.model import Design, Detour, Path, Route
 from design.reports.as_json import plain
-from design.reports.bom import BomKey, BomLine, bom_lines, serves_whole_node
+from design.reports.bom import BomKeyWithPart, BomLine, bom_lines, serves_whole_node
 from fiberloom_common.records import to_json
 
 
@@ -118,18 +118,18 @@ def _to_buy(before: Design, after: Design) -> tuple[BomLine, ...]:
     passed_nodes = set(after.passed_through)
     lit_links = {link.name for link in after.links}
 
-    def pool_key(line: BomLine) -> BomKey:
+    def pool_key(line: BomLine) -> BomKeyWithPart:
         """Return a key that is the same for lines whose units can stand in for each other."""
         # At a node that light passes, a unit serves whichever side it is listed on.
         serves_both_sides = (
             line.site_kind == "node" and line.site in passed_nodes and line.link in lit_links
         )
         if serves_both_sides or serves_whole_node(line):
-            return replace(line, link="").slot
-        return line.slot
+            return replace(line, link="").key
+        return line.key
 
     needed = bom_lines(after.equipment, after.fiber)
-    available = Counter[BomKey]()
+    available = Counter[BomKeyWithPart]()
     for line in bom_lines(before.equipment, before.fiber):
         available[pool_key(line)] += line.new + line.reused
     for line in needed:

@@ -30,6 +30,7 @@ ENDS_AT_EVERY_NODE = (
     "design may let light pass the nodes without traffic, and cost less."
 )
 
+_RARE_KINDS = ("raman_pump", "pluggable_host", "grooming")  # listed only where they are used
 _ROUNDING = 1e-9
 _LEAST_GAP_SHOWN = 1e-4  # so that a gap above 0 never reads as 0.00%
 
@@ -70,7 +71,10 @@ def method_name(design: Design) -> str:
 def cost_by_kind(design: Design) -> dict[str, float]:
     """Return the cost of each kind of its technology's equipment, then of any leases and builds."""
     kinds = technology_of(design.options).equipment_kinds
-    costs: dict[str, float] = dict.fromkeys(kinds, 0.0)
+    used = {item.kind for item in design.equipment} | (
+        {"grooming"} if design.options.groom else set()
+    )
+    costs: dict[str, float] = {k: 0.0 for k in kinds if k in used or k not in _RARE_KINDS}
     for item in design.equipment:
         costs[item.kind] = costs.get(item.kind, 0.0) + item.cost
     for kind in FIBER_KINDS:
@@ -131,7 +135,7 @@ def gap_in_words(design: Design) -> str:
         return "Not known: the routes were given, so no cheaper ones were searched for."
     if design.lower_bound is None or design.gap is None:
         return "Not known: this run did not prove how cheap a design could be."
-    if design.cost == 0:
+    if design.objective == 0:
         return "Optimal: nothing need be bought."
     of_value = _gap_of_value_in_words(design)
     if design.lower_bound <= 0:
@@ -141,14 +145,15 @@ def gap_in_words(design: Design) -> str:
     choices = narrow_scope(design)
     rivals = _rivals_in_words(design, on_any_routes=not choices)
     caveat = f" That holds only for {choices}. Others may be cheaper." if choices else ""
+    in_all = " to buy and run" if design.options.horizon else ""
     if design.gap < _ROUNDING:
         if choices:
-            return f"The cheapest {rivals} among the choices that were tried.{caveat}"
-        return f"Optimal: no {rivals} costs less."
+            return f"The cheapest {rivals}{in_all} among the choices that were tried.{caveat}"
+        return f"Optimal: no {rivals} costs less{in_all}."
     bound = f"{int(design.lower_bound):,}"
-    proof = f"no {rivals} costs less than {bound}"
+    proof = f"no {rivals} costs less than {bound}{in_all}"
     if choices:
-        proof = f"among the choices that were tried, every {rivals} costs {bound} or more"
+        proof = f"among the choices that were tried, every {rivals} costs {bound} or more{in_all}"
     saving = f"{max(design.gap, _LEAST_GAP_SHOWN):.2%} could be saved: {proof}.{caveat}"
     if of_value:
         return f"{of_value} Of what it buys, at most {saving}"
@@ -163,6 +168,8 @@ def narrow_scope(design: Design) -> str | None:
         return "designs with a terminal at every node"
     if design.bound_scope == "all-routes":
         return None
+    if design.options.groom or any(plan.hubs for plan in design.demands):
+        return "the grooming that the search chose"
     if not design.options.candidate_count:
         return "the sites that the search chose, and the ways between them that it tried"
     return "the candidate routes" + (" and the chosen sites" if design.passed_through else "")
@@ -170,7 +177,7 @@ def narrow_scope(design: Design) -> str | None:
 
 def _gap_of_value_in_words(design: Design) -> str | None:
     """State the gap against the whole network. A redesign buys little, so its own gap is large."""
-    if not reuses_installed(design) or not design.gap_of_value:
+    if design.options.horizon or not reuses_installed(design) or not design.gap_of_value:
         return None
     best = "the best of the choices tried" if narrow_scope(design) else "the best"
     return (

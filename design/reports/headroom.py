@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 from design.equipment import unit_price
 from design.fiber.logical_link import logical_link_along
 from design.model import Design, LinkPlan, System
+from design.prices import Prices
 from design.reports.as_json import plain
 from design.technology.registry import TECHNOLOGIES, technology_of
 from design.technology.reporting import LinkUse, PairOption, UnitAtSite
@@ -122,9 +123,14 @@ class _HeadroomCalculator:
         self._plans = {plan.name: plan for plan in design.links}
         self._use_of_link = self._reporting.use_of_links(network, design)
         self._idle = defaultdict(Counter[UnitAtSite], self._reporting.installed_units(network))
+        self._prices = Prices(network)
+        sold = {part.name for part in network.catalog.parts if not part.discontinued}
+        self._parts: dict[UnitAtSite, str] = {}  # a further pair gets the same, if it is still sold
         for item in design.equipment:
+            unit = item.kind, item.size, item.site, item.site_kind
+            if item.part in sold:
+                self._parts[unit] = item.part
             if item.reused:
-                unit = item.kind, item.size, item.site, item.site_kind
                 self._idle[item.link][unit] -= item.quantity
 
     def of_system(self, number: int, system: System) -> _SystemHeadroom:
@@ -202,8 +208,9 @@ class _HeadroomCalculator:
         prices = []
         for unit, needed in option.needs.items():
             kind, size, _, _ = unit
+            part = self._parts.get(unit) or self._prices.cheapest_part(kind)
             to_buy = max(needed - self._idle_on(system, unit), 0)
-            prices.append(to_buy * unit_price(self._network.catalog, kind, size))
+            prices.append(to_buy * unit_price(self._network.catalog, kind, size, part))
         return leases + sum(prices)
 
     def _idle_on(self, system: System, unit: UnitAtSite) -> int:

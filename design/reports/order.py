@@ -8,6 +8,7 @@ from typing import Any
 from design.model import Design
 from design.reports.as_json import plain
 from design.reports.bom import BomLine, Kind, Place, bom_lines, serves_whole_node
+from design.result.price_warnings import price_warnings
 from design.technology.registry import technology_of
 from fiberloom_common.records import field_names, to_json
 from inventory.model import EQUIPMENT_KINDS, Network
@@ -29,6 +30,7 @@ class OrderLine:
     quantity: int
     unit_price: float
     cost: float
+    part: str | None = None  # of the price list
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,9 +42,10 @@ class OrderTotal:
     quantity: int
     unit_price: float
     cost: float
+    part: str | None = None
 
 
-ORDER_COLUMNS = (*field_names(OrderLine), "currency")
+ORDER_COLUMNS = (*field_names(OrderLine, "part"), "currency", "part")
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +67,7 @@ class Order:
 
     def rows(self) -> list[tuple[Any, ...]]:
         """Return the lines as rows under `ORDER_COLUMNS`."""
-        return [(*astuple(line), self.currency) for line in self.lines]
+        return [(*astuple(line)[:-1], self.currency, line.part) for line in self.lines]
 
 
 def order_lines(lines: Iterable[BomLine]) -> tuple[OrderLine, ...]:
@@ -75,6 +78,7 @@ def order_lines(lines: Iterable[BomLine]) -> tuple[OrderLine, ...]:
             quantity=line.new,
             unit_price=plain(round(line.cost / line.new, 6)),
             cost=line.cost,
+            part=line.part,
         )
         for line in lines
         if line.new
@@ -88,15 +92,17 @@ def to_buy(design: Design) -> tuple[OrderLine, ...]:
 
 def prices_note(network: Network, design: Design) -> str | None:
     """Return a warning if some of a design's prices are only illustrative."""
+    if warnings := list(price_warnings(network.catalog, design.equipment)):
+        return " ".join(warnings)
     caveat = technology_of(design.options).reporting.price_caveat(network.catalog)
     return f"Prices are {caveat}." if caveat else None
 
 
 def order_totals(lines: Iterable[OrderLine]) -> tuple[OrderTotal, ...]:
     """Add up the lines of all sites by article. Leases at different prices stay apart."""
-    groups: dict[tuple[Kind, int, float], list[OrderLine]] = defaultdict(list)
+    groups: dict[tuple[Kind, int, float, str | None], list[OrderLine]] = defaultdict(list)
     for line in lines:
-        groups[line.kind, line.size, line.unit_price].append(line)
+        groups[line.kind, line.size, line.unit_price, line.part].append(line)
     totals = [
         OrderTotal(
             kind,
@@ -104,16 +110,19 @@ def order_totals(lines: Iterable[OrderLine]) -> tuple[OrderTotal, ...]:
             quantity=sum(line.quantity for line in group),
             unit_price=unit_price,
             cost=plain(round(sum(line.cost for line in group), 6)),
+            part=part,
         )
-        for (kind, size, unit_price), group in groups.items()
+        for (kind, size, unit_price, part), group in groups.items()
     ]
     totals.sort(key=lambda total: (_KINDS_IN_ORDER.index(total.kind), total.size, total.unit_price))
     return tuple(totals)
 
 
-def article(kind: str, size: int) -> str:
-    """Return a kind and size of equipment as a purchase order names it."""
+def article(kind: str, size: int, part: str | None = None) -> str:
+    """Return a kind, size and part of equipment as a purchase order names it."""
     name = _FIBER_ARTICLES.get(kind) or EQUIPMENT_KINDS[kind].label
+    if part:
+        return f"Host for {part}" if kind == "pluggable_host" else f"{part} ({name})"
     return f"{name}, {size} wavelengths" if kind in _KINDS_WITH_SIZES else name
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from design.fiber.logical_link import logical_link_along
-from design.model import Design
+from design.model import Design, SiteLoad
 from design.reports.bom import BomLine, bom_lines
 from design.reports.junctions import Patch, junction_roles, patches_by_node
 from design.reports.systems import Site, SiteRole, role_names, site_roles
@@ -48,6 +48,9 @@ class Channel:
     pair: int
     slot: int
     last_slot: int
+    thz: float | None = None  # its centre frequency
+    part: str | None = None  # the card at this site
+    demands: tuple[str, ...] = ()  # on the card's client side, where the catalog has cards
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +67,7 @@ class SiteSheet:
     equipment: tuple[BomLine, ...]
     channels: tuple[Channel, ...] = ()
     patches: tuple[Patch, ...] = ()  # at a node that light passes
+    load: SiteLoad | None = None  # the room and the power that its new parts take
 
     @property
     def cost(self) -> float:
@@ -86,6 +90,7 @@ def sheets_of(
     directions = _DirectionFinder(network, design)
     channels = _channels_by_site(network, design)
     patches = patches_by_node(network, design)
+    loads = {(load.site_kind, load.site): load for load in design.site_loads}
     if sites is None:
         junctions: list[Site] = [("node", name) for name in junction_roles(network, design)]
         sites = dict.fromkeys([*equipment, *junctions])
@@ -105,6 +110,7 @@ def sheets_of(
                 equipment=tuple(equipment.get(site, ())),
                 channels=tuple(channels.get(site, ())),
                 patches=tuple(patches.get(name, ())) if site_kind == "node" else (),
+                load=loads.get(site),
             )
         )
     return sheets
@@ -180,11 +186,14 @@ def _channels_by_site(network: Network, design: Design) -> dict[Site, list[Chann
                     trunk=leg.trunk,
                     role=leg.role,
                     far_end=far_end,
-                    mode=leg.mode.name,
+                    mode=leg.segment.mode_of(carrier),
                     link=leg.segment.links[position],
                     pair=carrier.pairs[position],
                     slot=carrier.slot,
-                    last_slot=carrier.slot + leg.mode.slots - 1,
+                    last_slot=carrier.slot + leg.mode_of(carrier).slots - 1,
+                    thz=carrier.thz,
+                    part=carrier.parts[position] or None if carrier.parts else None,
+                    demands=tuple(client.demand for client in carrier.clients),
                 )
                 for carrier in leg.segment.carriers
             ]

@@ -73,6 +73,8 @@ class Reporting(ABC):
 
     def price_caveat(self, catalog: Catalog) -> str | None:
         """Say which prices are still illustrative, until a planner has typed in all of them."""
+        if catalog.parts:  # the design warns of any kind that the price list lacks
+            return None
         defaults = Catalog()
         unchanged = [
             articles

@@ -97,7 +97,7 @@ class Attempt:
             "done",
             *(f"Warning: {warning}" for warning in design.warnings),
             f"Stored design {design.id}, at a cost of {design.cost:,.0f}.{short}",
-            cost=design.cost,
+            cost=design.objective,
             lower_bound=design.lower_bound,
             **store.trace_properties(downsampled(design.trace)),
         )

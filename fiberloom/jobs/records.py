@@ -18,13 +18,14 @@ class LogLine:
 
 @dataclass(frozen=True, slots=True)
 class Purchase:
-    """What a redesign needs of one kind and size, beyond the installed equipment."""
+    """What a redesign needs of one kind, size and part, beyond the installed equipment."""
 
     kind: str
     size: int
     quantity: int
     cost: float
     beyond_previous: int  # of `quantity`, those that the previous design did not have at the site
+    part: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +66,7 @@ class Job:
     worker: str | None = None
     attempt: int = 0  # how often it was claimed
     stage: str | None = None
-    cost: float | None = None  # the best so far
+    cost: float | None = None  # the best so far. With a horizon, it is the total cost
     lower_bound: float | None = None
     trace: Trace = ()
     log: tuple[LogLine, ...] = ()

@@ -10,7 +10,7 @@ def redesign(previous: Design | None, design: Design) -> Redesign:
     order = bill_of_materials(design)
     change = difference(previous, design) if previous else None
     beyond = Bom(design.id, change.to_buy) if change else order
-    extra = {(total.kind, total.size): total.new for total in beyond.totals}
+    extra = {(total.kind, total.size, total.part): total.new for total in beyond.totals}
     return Redesign(
         previous_design=previous.id if previous else None,
         previous_cost=previous.cost if previous else None,
@@ -21,7 +21,12 @@ def redesign(previous: Design | None, design: Design) -> Redesign:
         value_change=change.value_change if change else None,
         to_buy=tuple(
             Purchase(
-                item.kind, item.size, item.new, item.cost, extra.get((item.kind, item.size), 0)
+                item.kind,
+                item.size,
+                item.new,
+                item.cost,
+                extra.get((item.kind, item.size, item.part), 0),
+                item.part,
             )
             for item in order.totals
             if item.new

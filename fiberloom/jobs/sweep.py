@@ -43,6 +43,8 @@ class SweepPoint:
     weakening: str | None = None  # what it gives up of the live protection
     not_counted: tuple[str, ...] = ()  # the shared huts and groups that its downtime leaves out
     bound_scope: str | None = None  # the designs for which `lower_bound` and `gap` hold
+    yearly_cost: float | None = None
+    total_cost: float | None = None  # with a horizon, when `lower_bound` and `gap` are of this
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,6 +144,8 @@ def _point(
     return replace(
         point,
         cost=design.cost,
+        yearly_cost=design.yearly_cost,
+        total_cost=design.total_cost,
         lower_bound=design.lower_bound,
         gap=design.gap,
         bound_scope=design.bound_scope,

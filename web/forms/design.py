@@ -11,6 +11,11 @@ from web.forms.form import Control, Field, flag_in, number_in, text_in, whole_in
 OPTION_NAMES = ("network", "name", *OPTIONS)
 _FIRST = ("keep_routes", "architecture")  # they bear on the others
 
+_AUTOMATIC = (
+    "Automatic takes the live design's if its routes are kept. Otherwise it is transparent if "
+    "there is a price list, and opaque if not."
+)
+
 _BY_TYPE: dict[type, tuple[Control, Any]] = {  # the control that asks for it, and its reader
     bool: ("checkbox", flag_in),
     int: ("number", whole_in),
@@ -31,7 +36,10 @@ def option_fields() -> dict[str, list[Field]]:
             text += " What is left empty or at “or as live” is then taken from it."
         default, choices = as_typed(DEFAULTS[name]) if option.choices else "", option.choices
         if name in INHERITED and choices:
-            default, choices = "", {"": f"{choices[default]}, or as live", **choices}
+            usual = "Automatic" if name == "architecture" else f"{choices[default]}, or as live"
+            default, choices = "", {"": usual, **choices}
+        if name == "architecture":
+            text += f" {_AUTOMATIC}"
         field = Field(name, option.label, control, text, choices=choices, default=default)
         (advanced if option.advanced else main).append(field)
     return {"main_fields": main if networks else [], "advanced_fields": advanced}

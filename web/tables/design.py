@@ -10,7 +10,13 @@ from design.reports.figures import cost_by_kind
 from design.reports.junctions import junction_records
 from design.reports.systems import role_names
 from design.technology.transparent.labels import GBPS
-from fiberloom.api.designs.sheets import demand_record, risk_record, site_records, system_records
+from fiberloom.api.designs.sheets import (
+    demand_record,
+    risk_record,
+    room_records,
+    site_records,
+    system_records,
+)
 from inventory.resilience.risks import Risk
 from web import formats
 from web.loading import Plan
@@ -18,6 +24,7 @@ from web.tables.links import Href, failing_url, planned_url, to_planned, to_syst
 from web.tables.table import Column, Row, Table, numbers
 
 EQUIPMENT = Column("kind", "Equipment", formats.component, facet=True)
+_PART = Column("part", "Part", facet=True, optional=True)
 
 
 def role_column(plan: Plan) -> Column:
@@ -60,7 +67,7 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
             "expected_min": planned.expected_min,
             "at_most_min": planned.at_most_min,
             "gbps": plan.network.demands[planned.name].gbps,
-            "trunk": plan.trunks.get(planned.name),
+            "trunk": next(iter(plan.trunks.get(planned.name, ())), None),
         }
 
     columns = [
@@ -90,15 +97,14 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         Column("max_latency_ms", "Limit (ms)", numeric=True, on_page=False),
         Column("breaches", "Breaches", on_page=False),
         _if_it_applies(plan, Column("trunk", "Trunk", href=to_trunk(plan.design.id))),
+        Column("hubs", "Changes trunk at", optional=True),
     ]
     return Table("demands", title, columns, list(map(row, demands)), "None.")
 
 
 def routes_table(plan: Plan, demand: DemandPlan) -> Table:
     origin = plan.network.demands[demand.name].origin
-    legs = plan.legs_of(plan.trunks.get(demand.name))
-    step = -1 if legs and legs[0].start[1] != origin else 1  # a trunk may run the other way
-    rows = [
+    rows: list[Row] = [
         {
             "role": role,
             "wavelengths": route.wavelengths,
@@ -106,7 +112,7 @@ def routes_table(plan: Plan, demand: DemandPlan) -> Table:
             "nodes": plan.network.nodes_along(origin, path),
             "length_km": km,
             "latency_ms": ms,
-            "regenerators": [x.start[1] for x in legs if x.role == role and x.number > 1][::step],
+            "regenerators": plan.regenerators_of(demand.name, role),
         }
         for route in demand.routes
         for role, path, km, ms in (
@@ -115,6 +121,11 @@ def routes_table(plan: Plan, demand: DemandPlan) -> Table:
         )
         if path
     ]
+    return table_of_routes(plan, rows)
+
+
+def table_of_routes(plan: Plan, rows: list[Row]) -> Table:
+    """Return the table of the paths of one demand or one trunk."""
     columns = [
         Column("role", "Route", str.capitalize),
         _if_it_applies(plan, numbers("wavelengths", "Wavelengths")),
@@ -189,6 +200,19 @@ def sites_table(plan: Plan) -> Table:
     return Table("sites", "Sites", columns, site_records(plan.network, plan.design))
 
 
+def room_table(plan: Plan) -> Table:
+    columns = [
+        *_site_columns(plan.design.id),
+        numbers("rack_units", "Adds (RU)"),
+        numbers("free_rack_units", "Free (RU)", optional=True),
+        numbers("watts", "Adds (W)"),
+        numbers("free_watts", "Free (W)", optional=True),
+        Column("is_over", "Over its room or power", lambda over: "Yes" if over else "No"),
+    ]
+    rows = sorted(room_records(plan.design), key=lambda row: not row["is_over"])
+    return Table("room", "Room and power for the new parts", columns, rows, "It buys no parts.")
+
+
 def junctions_table(plan: Plan) -> Table:
     design = plan.design.id
     columns = [
@@ -248,6 +272,7 @@ def bom_table(plan: Plan, lines: Iterable[BomLine], title: str = "By site") -> T
         EQUIPMENT,
         *_amounts(plan),
         role_column(plan),
+        _PART,
     ]
     rows = [
         {key: getattr(line, key) for key in BOM_COLUMNS}
@@ -259,5 +284,5 @@ def bom_table(plan: Plan, lines: Iterable[BomLine], title: str = "By site") -> T
 
 def order_table(plan: Plan) -> Table:
     rows = [asdict(total) for total in plan.bom.totals]
-    columns = [EQUIPMENT, *_amounts(plan)]
+    columns = [EQUIPMENT, *_amounts(plan), _PART]
     return Table("totals", "The whole order", columns, rows, "Nothing to order.")

@@ -23,7 +23,7 @@ def order_tables(lines: Sequence[OrderLine], currency: str, design: str = "") ->
 
     def rows(items: Sequence[OrderLine | OrderTotal]) -> list[Row]:
         return [
-            asdict(one) | {"article": article(one.kind, one.size), "currency": currency}
+            asdict(one) | {"article": article(one.kind, one.size, one.part), "currency": currency}
             for one in items
         ]
 
@@ -35,6 +35,7 @@ def order_tables(lines: Sequence[OrderLine], currency: str, design: str = "") ->
         numbers("unit_price", priced("Unit price", currency), price_text),
         numbers("cost", priced("Cost", currency), price_text),
         Column("currency", "Currency", on_page=False),
+        Column("part", "Part", on_page=False),
     ]
     places = [
         Column("site", "Site", href=to_sheet),

@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 
 from design.technology.registry import TECHNOLOGIES
 from design.technology.transparent.reports import records
-from design.technology.transparent.reports.segments import Leg
+from design.technology.transparent.reports.carriers import carrier_records, thz_text
+from design.technology.transparent.reports.segments import ROLES, Leg
 from design.technology.transparent.reports.spectrum import CarrierOnLink
+from design.technology.transparent.trunk_routes import links_of
 from web import formats
 from web.loading import Plan
+from web.tables.design import table_of_routes
 from web.tables.links import to_planned, to_trunk
-from web.tables.table import Column, Table, numbers
+from web.tables.table import Column, Row, Table, numbers
 
 _ENDS = (Column("from", "From", facet=True), Column("to", "To", facet=True))
 _PATH = Column("role", "Path", str.capitalize, facet=True)
@@ -33,6 +36,44 @@ def trunks_table(plan: Plan) -> Table:
     ]
     rows = list(records.trunk_records(plan.network, plan.design, plan.legs))
     return Table("trunks", "Trunks", columns, rows, _why_empty(plan, "trunks", "trunks"))
+
+
+def paths_table(plan: Plan, number: int) -> Table:
+    """Return the working path and the backup of one trunk."""
+    network, trunk = plan.network, plan.design.trunks[number - 1]
+    rows: list[Row] = []
+    for role, segments in zip(ROLES, (trunk.working, trunk.backup), strict=True):
+        if not segments:
+            continue
+        legs = [leg for leg in plan.legs_of(number) if leg.role == role]
+        km = sum(leg.crossing.km for leg in legs)
+        rows.append(
+            {
+                "role": role,
+                "wavelengths": network.demands[trunk.demands[0]].wavelengths,
+                "links": links_of(segments),
+                "nodes": network.nodes_along(trunk.origin, links_of(segments)),
+                "length_km": round(km, 6),
+                "latency_ms": round(km * network.catalog.latency_ms_per_km, 6),
+                "regenerators": [leg.start[1] for leg in legs[1:]],
+            }
+        )
+    return table_of_routes(plan, rows)
+
+
+def cards_table(plan: Plan, legs: Iterable[Leg]) -> Table:
+    """Return each carrier of some legs, with its frequency, its cards and its clients."""
+    columns = [
+        _PATH,
+        numbers("segment", "Segment"),
+        *_ENDS,
+        _MODE,
+        numbers("thz", "THz", thz_text),
+        Column("parts", "Cards", optional=True),
+        numbers("gbps", "Gb/s in use", optional=True),
+        Column("demands", "Demands", href=to_planned(plan.design.id, "demand"), optional=True),
+    ]
+    return Table("carriers", "Carriers", columns, list(carrier_records(legs)))
 
 
 def segments_table(plan: Plan, legs: Iterable[Leg], title: str = "Segments") -> Table:
@@ -79,6 +120,7 @@ def carriers_table(plan: Plan, held: Sequence[CarrierOnLink]) -> Table:
         _trunk(plan),
         *_ENDS,
         _demands(plan),
+        numbers("thz", "THz", thz_text),
     ]
     rows = [records.carrier_record(one) for one in held]
     return Table("carriers", "Carriers", columns, rows)
@@ -92,6 +134,7 @@ def nodes_table(plan: Plan) -> Table:
         numbers("spare_transponders", "Of which spare"),
         numbers("regenerated_working", "Working paths regenerated"),
         numbers("regenerated_backup", "Backup paths regenerated"),
+        Column("parts", "Cards", optional=True),
     ]
     rows = records.node_records(plan.design, plan.legs)
     return Table("nodes", "Nodes with a ROADM", columns, rows, _why_empty(plan, "nodes", "ROADMs"))

@@ -11,10 +11,11 @@ import fiberloom
 from availability.summary.wording import ASSUMES
 from design.protection import SCHEMES
 from design.reports.figures import FIBER_KINDS, scope_name
-from fiberloom.api.designs.comparison import compare_loaded, value_against
+from fiberloom.api.designs.comparison import compare_loaded, parts_in_words, value_against
 from fiberloom_common.errors import InputError
 from inventory.model import EQUIPMENT_KINDS
 from web import formats, loading
+from web.forms.form import number_in
 from web.responses import respond
 from web.tables.links import planned_url, to_design
 from web.tables.table import Column, Table, numbers
@@ -25,6 +26,13 @@ blueprint = Blueprint("compare", __name__)
 _SHOWN_LETTERS = 120  # at each end of a long route
 
 _MOST = 8
+_IF_ANY = (  # shown only if some design has any
+    numbers("watts", "Power (W)"),
+    numbers("rack_units", "Rack units added"),
+    numbers("sites_over_room", "Sites without the room or the power"),
+    numbers("groomed", "Demands groomed"),
+    Column("parts", "Parts to buy"),
+)
 
 
 @page_and_api(blueprint, "/compare")
@@ -35,17 +43,19 @@ def compare() -> ResponseReturnValue:
             f"Choose 2 to {_MOST} designs to compare. Tick them in the list of designs."
         )
     designs = (replace(p.design, stale=s.stale) for s, p in map(loading.plan, chosen))
-    comparison = compare_loaded(*designs)
+    comparison = compare_loaded(*designs, horizon=number_in(request.args, "horizon"))
     return respond(
         "designs/compare.html",
-        [_figures_table(comparison.designs), _moves_table(comparison)],
+        [_figures_table(comparison.designs, comparison.horizon), _moves_table(comparison)],
         lambda: fiberloom.comparison_json(comparison),
         notes=comparison.notes,
         assumes=ASSUMES,
+        chosen=chosen,
+        horizon=comparison.horizon,
     )
 
 
-def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
+def _figures_table(designs: Sequence[fiberloom.DesignFigures], horizon: float | None) -> Table:
     """A row for each design; the page turns it on its side."""
     columns = [
         Column("id", "Design", href=to_design),
@@ -61,6 +71,7 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
         numbers("value_change", "Value, against the first", formats.signed),
         numbers("cost", "Cost, to buy"),
         numbers("cost_change", "Cost, against the first", formats.signed),
+        *(_running_costs(horizon) if horizon else ()),
         numbers("gap", "Gap, as a share of the cost", formats.gap),
         *(numbers(f"{kind}_cost", f"{own.label} cost") for kind, own in EQUIPMENT_KINDS.items()),
         numbers("spare_ratio", "Spare, as a share of working", formats.percent),
@@ -95,9 +106,18 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures]) -> Table:
         numbers("worst_ms", "Worst latency (ms)"),
         numbers("breaching", "Demands that break a limit"),
         Column("gap_against", "The gap is against"),
+        *(column for column in _IF_ANY if any(getattr(design, column.key) for design in designs)),
     ]
     rows = [_row(design, designs[0], [column.key for column in columns]) for design in designs]
     return Table("figures", "Figures", columns, rows)
+
+
+def _running_costs(horizon: float) -> list[Column]:
+    return [
+        numbers("yearly_cost", "Yearly cost"),
+        numbers("total_cost", f"Total over {horizon:g} years"),
+        numbers("horizon", "Designed for a horizon of (years)"),
+    ]
 
 
 def _row(
@@ -113,6 +133,7 @@ def _row(
     row["value_change"] = design.value - first.value if comparable else None
     row["survive"] = design.survive if SCHEMES[design.protection].protects else None
     row["gap_against"] = scope_name(design.architecture, design.bound_scope)
+    row["parts"] = parts_in_words(design)
     row["state"] = "stale" if design.stale else "current"
     row["cost_change"] = None if design is first else design.cost - first.cost
     return row

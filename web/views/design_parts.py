@@ -39,7 +39,7 @@ def demand(design: str, name: str) -> ResponseReturnValue:
     found = find_item(plan.network, "demand", name)
     planned = plan.demands[name]
     risks = (risk for risk in plan.risks if name in risk.demands)
-    legs = plan.legs_of(plan.trunks.get(name))
+    legs = plan.legs_carrying(name)
     tables = [design_tables.routes_table(plan, planned), design_tables.exposed_table(plan, risks)]
     return respond(
         "designs/demand.html",
@@ -52,7 +52,7 @@ def demand(design: str, name: str) -> ResponseReturnValue:
         caveat=plan.caveats.of(planned),
         downtime=_downtime(planned),
         downtime_note=downtime_note(plan.design),
-        trunk=plan.trunks.get(name),
+        trunks=plan.trunks.get(name, ()),
         plots=path_plots(plan.network.catalog, legs),
         focus=plan.paths(name),
     )
@@ -126,6 +126,14 @@ def system(design: str, number: int) -> ResponseReturnValue:
 def sites(design: str) -> ResponseReturnValue:
     summary, plan = loading.plan(design)
     return respond("designs/table.html", [design_tables.sites_table(plan)], summary=summary)
+
+
+@page_and_api(blueprint, f"{DESIGN}/room")
+def room(design: str) -> ResponseReturnValue:
+    summary, plan = loading.plan(design)
+    note = "What the parts that must be bought take at each site. Shelves are not counted."
+    table = design_tables.room_table(plan)
+    return respond("designs/table.html", [table], summary=summary, note=note)
 
 
 @page_and_api(blueprint, f"{DESIGN}/junctions")

@@ -93,6 +93,7 @@ def _log_table(job: fiberloom.Job) -> Table:
 def _purchases_table(job: fiberloom.Job) -> Table:
     columns = [
         Column("kind", "Equipment", formats.component),
+        Column("part", "Part", optional=True),
         numbers("size", "Size"),
         numbers("quantity", "Quantity"),
         numbers("beyond_previous", "Beyond the previous design"),

@@ -9,7 +9,6 @@ from web import loading
 from web.optics import path_plots
 from web.responses import respond
 from web.tables import trunks as tables
-from web.tables.design import routes_table
 from web.urls import page_and_api
 from web.views.designs import DESIGN
 
@@ -29,16 +28,21 @@ def trunk(design: str, number: int) -> ResponseReturnValue:
     if not 1 <= number <= (last := len(plan.design.trunks)):
         raise NotFound(f"Design {design} has no trunk {number}: it has {last:,}, counted from 1.")
     found, legs = plan.design.trunks[number - 1], plan.legs_of(number)
-    routes = routes_table(plan, plan.demands[found.demands[0]])
+    routes = tables.paths_table(plan, number)
     return respond(
         "designs/trunk.html",
-        [tables.segments_table(plan, legs), tables.spans_table(plan, legs), routes],
+        [
+            tables.segments_table(plan, legs),
+            tables.spans_table(plan, legs),
+            routes,
+            tables.cards_table(plan, legs),
+        ],
         summary=summary,
         number=number,
         trunk=found,
         gbps=GBPS.total(plan.network, found.demands),
         plots=path_plots(plan.network.catalog, legs),
-        focus=plan.paths(found.demands[0]),
+        focus=plan.paths_of_trunk(number),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any
 
@@ -10,6 +10,7 @@ from availability.summary.wording import left_out_of
 from availability.units import MINUTES_PER_YEAR
 from cypher.database import connect
 from design.model import Design
+from design.options import DesignOptions
 from design.reports.as_json import plain
 from design.reports.difference import (
     Difference,
@@ -27,12 +28,15 @@ from design.reports.figures import (
     unavailability_spread,
 )
 from design.reports.limits import worst_ms
+from design.reports.running_costs import rack_units_added
 from design.store.designs import load_design, load_design_network
 from design.technology.registry import technology_of
 from fiberloom.api.designs.live import beside
 from fiberloom_common.errors import InputError
 from fiberloom_common.records import to_json
+from inventory.report import listed
 
+USUAL_HORIZON = 5  # years, for the totals of designs that were made for none
 PRICE_LISTS_DIFFER = (
     "The price lists differ: an opaque design is priced by the wavelength, and a transparent one "
     "in coherent transponders, ROADM degrees and line amplifiers. Their costs can be held against "
@@ -81,6 +85,14 @@ class DesignFigures:
     at_most_min: Spread | None = None  # proven, whoever gets the spare
     transponders: int | None = None  # of a transparent design, the spare ones included
     thinnest_margin_db: float | None = None
+    yearly_cost: float = 0.0
+    total_cost: float | None = None  # over the comparison's horizon
+    horizon: float | None = None  # that it was designed for
+    watts: float = 0.0
+    rack_units: float = 0.0  # that it adds
+    sites_over_room: int = 0
+    groomed: int = 0  # demands that change trunk at a hub
+    parts: dict[str, int] = field(default_factory=dict)  # how many of each it buys
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,24 +100,53 @@ class Comparison:
     designs: tuple[DesignFigures, ...]
     differences: tuple[Difference, ...]  # from the first design to each other of its network
     notes: tuple[str, ...] = ()  # why some figures cannot be held against each other
+    horizon: float | None = None  # the years in each `total_cost`. None if nothing costs to run
 
 
-def compare(design_ids: Sequence[str]) -> Comparison:
-    """Set two or more designs side by side. They may be of different networks."""
+def compare(design_ids: Sequence[str], horizon: float | None = None) -> Comparison:
+    """Set two or more designs side by side. They may be of different networks.
+
+    Their totals are over `horizon` years, or the first horizon that one was made for, or 5.
+    """
     if isinstance(design_ids, str) or len(design_ids) < 2:
         raise InputError("Give two or more designs to compare. `fiberloom designs` lists them.")
-    return compare_loaded(*connect().read(lambda tx: [load_design(tx, one) for one in design_ids]))
+    designs = connect().read(lambda tx: [load_design(tx, one) for one in design_ids])
+    return compare_loaded(*designs, horizon=horizon)
 
 
-def compare_loaded(first: Design, *others: Design) -> Comparison:
+def compare_loaded(first: Design, *others: Design, horizon: float | None = None) -> Comparison:
+    DesignOptions(horizon=horizon)  # refuses one that makes no sense
     alike = [other for other in others if other.network == first.network]
     figures = tuple(design_figures(design) for design in (first, *others))
     notes = [PRICE_LISTS_DIFFER] if price_lists_differ(figures) else []
+    horizon = horizon or _common_horizon(figures)
+    if horizon:
+        figures = tuple(
+            replace(one, total_cost=plain(round(one.cost + horizon * one.yearly_cost, 2)))
+            for one in figures
+        )
+        notes += _horizon_notes(figures, horizon)
     for design in (first, *others):
         if caveat := left_out_of(design.demands):
             notes.append(f"The downtime of {design.id} is given {caveat}.")
     differences = tuple(difference(*_named_alike(first, other)) for other in alike)
-    return Comparison(figures, differences, tuple(notes))
+    return Comparison(figures, differences, tuple(notes), horizon)
+
+
+def _common_horizon(designs: Sequence[DesignFigures]) -> float | None:
+    usual = USUAL_HORIZON if any(one.yearly_cost for one in designs) else None
+    return next((one.horizon for one in designs if one.horizon), usual)
+
+
+def _horizon_notes(designs: Sequence[DesignFigures], horizon: float) -> list[str]:
+    """Name the designs whose search minimised something other than the total that is shown."""
+    others = [one.id for one in designs if one.yearly_cost and one.horizon != horizon]
+    if not others:
+        return []
+    return [
+        f"The total over {horizon:g} years is not what was minimised in {listed(others)}. "
+        "A design with that horizon may have a lower total."
+    ]
 
 
 def value_against(first: DesignFigures, other: DesignFigures) -> float | None:
@@ -128,6 +169,7 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
         "designs": [to_json(one) for one in comparison.designs],
         "differences": [difference_json(change) for change in comparison.differences],
         "notes": list(comparison.notes),
+        "horizon": comparison.horizon,
     }
 
 
@@ -172,8 +214,29 @@ def design_figures(design: Design) -> DesignFigures:
         architecture=design.options.architecture,
         expected_min=_spread([plan.expected_min for plan in design.demands if plan.routes]),
         at_most_min=_spread([plan.at_most_min for plan in design.demands if plan.routes]),
+        yearly_cost=plain(round(design.yearly_cost, 2)),
+        total_cost=design.total_cost,
+        horizon=design.options.horizon,
+        watts=plain(design.watts),
+        rack_units=plain(rack_units_added(design)),
+        sites_over_room=sum(load.is_over for load in design.site_loads),
+        groomed=sum(bool(plan.hubs) for plan in design.demands),
+        parts=_parts_bought(design),
         **technology_of(design.options).reporting.comparison_fields(design),
     )
+
+
+def _parts_bought(design: Design) -> dict[str, int]:
+    bought = Counter[str]()
+    for item in design.equipment:
+        if item.part and not item.reused and item.kind != "pluggable_host":
+            bought[item.part] += item.quantity
+    return dict(sorted(bought.items()))
+
+
+def parts_in_words(figures: DesignFigures) -> str | None:
+    """Return the parts that a design buys, such as `4 x ZR-400, 2 x ILA`, or None."""
+    return ", ".join(f"{number:,} x {part}" for part, number in figures.parts.items()) or None
 
 
 def _spread(minutes: Sequence[float | None]) -> Spread | None:

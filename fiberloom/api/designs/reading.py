@@ -7,10 +7,12 @@ from availability.units import in_minutes
 from design.model import Design
 from design.reports.exposure import Caveats, covers_in_words
 from design.reports.figures import gap_in_words
+from design.reports.grooming import grooming_in_words
 from design.reports.junctions import junction_records, sites_in_words
 from design.reports.limits import limits_in_words, worst_ms
 from design.reports.order import OrderLine, OrderTotal, article, order_totals, serves, to_buy
 from design.reports.routes import by_sites
+from design.reports.running_costs import running_costs_in_words
 from design.reports.site_sheets import sheets_of
 from design.reports.systems import detours_once, role_names
 from design.technology.registry import technology_of
@@ -95,6 +97,7 @@ def _overview(network: Network, design: Design) -> Iterator[tuple[str, object]]:
         + f", against failures of {', '.join(options.survive)}" * options.scheme.protects,
         priced("To buy", currency): round(design.cost, 2),
         priced("Value, with what is installed", currency): round(design.value, 2),
+        **running_costs_in_words(design, network),
         "Prices": technology.reporting.price_caveat(network.catalog),
         "How good the cost is": gap_in_words(design),
         "Demands": covers_in_words(design),
@@ -102,6 +105,7 @@ def _overview(network: Network, design: Design) -> Iterator[tuple[str, object]]:
         "About downtime": downtime_note(design),
         "Downtime targets": target_price_words(design),
         **optics_in_words(network, design, legs(network, design)),
+        **grooming_in_words(design, network, "command"),
         **sites_in_words(design, network, "command"),
         **limits_in_words(design, network),
     }
@@ -129,6 +133,7 @@ def _circuits(network: Network, design: Design) -> Iterator[Record]:
             "Worst latency (ms)": _rounded(worst_ms(plan), 2),
             "Short because": plan.reason,
             "Not counted in downtime": ", ".join(plan.not_counted or ()) or None,
+            "Changes trunk at": ", ".join(plan.hubs) or None,
         }
 
 
@@ -181,7 +186,12 @@ def _trunk(record: Record) -> Record:
 
 
 def _amounts(line: OrderLine | OrderTotal) -> tuple[object, ...]:
-    return article(line.kind, line.size), line.quantity, line.unit_price, round(line.cost, 2)
+    return (
+        article(line.kind, line.size, line.part),
+        line.quantity,
+        line.unit_price,
+        round(line.cost, 2),
+    )
 
 
 def _rounded(value: float | None, digits: int = 1) -> float | None:

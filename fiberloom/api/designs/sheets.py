@@ -18,6 +18,7 @@ from design.reports.systems import detours_once, site_roles, sites_along
 from design.technology.registry import technology_of
 from design.technology.reporting import Record
 from fiberloom.api.designs.comparison import design_figures
+from fiberloom_common.records import to_json
 from fiberloom_common.spreadsheets import Rows, Sheets
 from inventory.model import Network
 from inventory.resilience.risks import Risk
@@ -50,6 +51,8 @@ def design_sheets(network: Network, design: Design) -> Sheets:
         "exposed": _sheet(list(map(risk_record, design_risks(network, design)))),
     }
     extra_sheets = technology_of(design.options).reporting.extra_sheets(network, design)
+    if design.site_loads:
+        sheets["room"] = _sheet(room_records(design))
     return sheets | {title: _sheet(records) for title, records in extra_sheets.items()}
 
 
@@ -81,6 +84,8 @@ def demand_record(network: Network, plan: DemandPlan, caveats: Caveats) -> Recor
         "at_most_min": plan.at_most_min,
         "gbps": demand.gbps,
         "not_counted": plan.not_counted or (),
+        "client_gbps": demand.client_gbps,
+        "hubs": plan.hubs,
     }
 
 
@@ -139,6 +144,11 @@ def site_records(network: Network, design: Design) -> list[Record]:
         for (kind, name), role in site_roles(network, design).items()
         if kind == "node" or (kind, name) in costs
     ]
+
+
+def room_records(design: Design) -> list[Record]:
+    """Return a row for each site that gets new parts: the room and the power that they take."""
+    return [to_json(load) | {"is_over": load.is_over} for load in design.site_loads]
 
 
 def risk_record(risk: Risk) -> Record:
@@ -210,6 +220,10 @@ def _summary(network: Network, design: Design) -> list[tuple[str, object]]:
         ("name", design.name),
         ("architecture", design.options.architecture),
         ("currency", network.catalog.currency or None),
+        ("yearly_cost", design.yearly_cost),
+        ("horizon", design.options.horizon),
+        ("total_cost", design.total_cost),
+        ("watts", design.watts),
         *((label.lower(), text) for label, text in limits_in_words(design, network).items()),
         *(("warning", warning) for warning in design.warnings),
     ]

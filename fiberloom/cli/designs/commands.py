@@ -11,6 +11,7 @@ from design.model import Design
 from design.reports.bom import BOM_COLUMNS
 from design.reports.risks import design_risks
 from fiberloom.api.designs.asking import chosen_options
+from fiberloom.api.designs.comparison import USUAL_HORIZON
 from fiberloom.cli import output
 from fiberloom.cli.designs import listings
 from fiberloom.cli.designs import text as design_text
@@ -86,12 +87,15 @@ def show(
     junctions: Annotated[
         bool, typer.Option("--junctions", help="List what each junction gets, and its patches.")
     ] = False,
+    room: Annotated[
+        bool, typer.Option("--room", help="List the rack units and watts that each site gains.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Show a stored design."""
     stored = fiberloom.show(design_id)
     _report(stored, as_json)
-    if as_json or not (routes or links or systems or exposed or junctions):
+    if as_json or not (routes or links or systems or exposed or junctions or room):
         return
     network = fiberloom.design_network(design_id)
     if routes:
@@ -106,6 +110,9 @@ def show(
     if junctions:
         output.say()
         listings.print_junctions(network, stored)
+    if room:
+        output.say()
+        listings.print_site_loads(stored)
     if exposed and (risks := design_risks(network, stored)):
         output.say()
         listings.print_risks(network, stored, risks)
@@ -177,10 +184,18 @@ def designs(
 def compare(
     design_ids: Annotated[list[str], typer.Argument(metavar="DESIGN DESIGN...")],
     routes: Annotated[bool, typer.Option("--routes", help="List all routes that differ.")] = False,
+    horizon: Annotated[
+        float | None,
+        typer.Option(
+            metavar="YEARS",
+            help="The years of running costs in each total. "
+            f"[default: those that a design was made for, or else {USUAL_HORIZON}]",
+        ),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Set designs side by side: cost, spare, downtime and routes."""
-    comparison = fiberloom.compare(design_ids)
+    """Set designs side by side: purchase, yearly cost and total, spare, downtime and routes."""
+    comparison = fiberloom.compare(design_ids, horizon)
     if as_json:
         output.print_json(fiberloom.comparison_json(comparison))
     else:

@@ -6,7 +6,12 @@ from design.protection import SCHEMES
 from design.reports.difference import Difference
 from design.reports.figures import KIND_NAMES, gap_text, scope_name
 from design.reports.routes import by_links
-from fiberloom.api.designs.comparison import Comparison, DesignFigures, value_against
+from fiberloom.api.designs.comparison import (
+    Comparison,
+    DesignFigures,
+    parts_in_words,
+    value_against,
+)
 from fiberloom.cli import output
 from fiberloom.cli.designs.text import money
 from inventory.report import listed
@@ -17,20 +22,25 @@ _SHOWN = 10
 def print_comparison(comparison: Comparison, all_routes: bool) -> None:
     first = comparison.designs[0]
     kinds = [k for k in KIND_NAMES if any(k in one.cost_by_kind for one in comparison.designs)]
-    columns = [_column(figures, first, kinds) for figures in comparison.designs]
+    columns = [_column(figures, first, kinds, comparison.horizon) for figures in comparison.designs]
     labels = [label for label in columns[0] if any(one[label] is not None for one in columns)]
     output.print_table(
         ["", *(figures.id for figures in comparison.designs)],
         [[label, *(column[label] for column in columns)] for label in labels],
     )
     output.say(f"\nDowntime is in minutes a year, over the routed demands. {ASSUMES}")
+    for figures in comparison.designs:
+        if parts := parts_in_words(figures):
+            output.say(f"\n{figures.id} buys {parts}.")
     for note in comparison.notes:
         output.say(f"\n{note}")
     for change in comparison.differences:
         _print_difference(change, None if all_routes else _SHOWN)
 
 
-def _column(figures: DesignFigures, first: DesignFigures, kinds: list[str]) -> dict[str, object]:
+def _column(
+    figures: DesignFigures, first: DesignFigures, kinds: list[str], horizon: float | None
+) -> dict[str, object]:
     down, expected, most = figures.downtime_min, figures.expected_min, figures.at_most_min
     return {
         "Name": figures.name,
@@ -46,6 +56,10 @@ def _column(figures: DesignFigures, first: DesignFigures, kinds: list[str]) -> d
         "  against the first": output.formatted(value_against(first, figures), "+.2%"),
         "Cost, to buy": money(figures.cost),
         **{f"  {KIND_NAMES[kind]}": money(figures.cost_by_kind.get(kind, 0)) for kind in kinds},
+        **(_running_costs(figures, first, horizon) if horizon else {}),
+        "Power, W": figures.watts or None,
+        "Rack units added": figures.rack_units or None,
+        "Sites without the room or the power": figures.sites_over_room or None,
         "Gap, as a share of the cost": gap_text(figures.gap),
         "  as a share of the value": gap_text(figures.gap_of_value),
         "  against": scope_name(figures.architecture, figures.bound_scope),
@@ -55,6 +69,7 @@ def _column(figures: DesignFigures, first: DesignFigures, kinds: list[str]) -> d
         "Terminals": figures.terminals,
         "Nodes passed through": figures.passed_through,
         "Transponders": figures.transponders,
+        "Demands groomed": figures.groomed or None,
         "Thinnest margin, dB": output.formatted(figures.thinnest_margin_db, ".2f"),
         "Spare, as a share of working": output.formatted(figures.spare_ratio, ".2%"),
         "Demands protected": f"{figures.protected:,} of {figures.demands:,}",
@@ -69,6 +84,19 @@ def _column(figures: DesignFigures, first: DesignFigures, kinds: list[str]) -> d
         "Birkan and Kennington's approximation, least": down and f"{down.least:,.1f}",
         "  mean": down and f"{down.mean:,.1f}",
         "  worst": down and f"{down.worst:,.1f}",
+    }
+
+
+def _running_costs(
+    figures: DesignFigures, first: DesignFigures, horizon: float
+) -> dict[str, object]:
+    total = figures.total_cost or 0
+    change = total / first.total_cost - 1 if first.total_cost and figures is not first else None
+    return {
+        "Yearly cost": f"{figures.yearly_cost:,.0f}",
+        f"Total over {horizon:g} years": f"{total:,.0f}",
+        "  against the first total": output.formatted(change, "+.2%"),
+        "Designed for a horizon of, years": figures.horizon,
     }
 
 

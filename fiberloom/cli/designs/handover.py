@@ -1,5 +1,6 @@
 """The commands that hand a design over: `order` and `site-sheets`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,9 @@ import typer
 
 import fiberloom
 from design.reports.order import ORDER_COLUMNS, article, price_text, serves
-from design.reports.site_sheets import SiteSheet
+from design.reports.running_costs import load_in_words
+from design.reports.site_sheets import Channel, SiteSheet
+from design.technology.transparent.reports.carriers import thz_text
 from fiberloom.cli import output
 from fiberloom.cli.designs import listings
 from fiberloom.cli.designs.commands import DesignId
@@ -100,14 +103,30 @@ def _print_sheet(sheet: SiteSheet) -> None:
         output.say()
         output.print_table(
             ("For link", "Equipment", "To install", "In place"),
-            [(serves(x), article(x.kind, x.size), x.new, x.reused) for x in sheet.equipment],
-        )
-    if sheet.channels:
-        output.say()
-        output.print_table(
-            ("Link", "Pair", "Slots", "Mode", "To", "Trunk", "Path"),
             [
-                (c.link, c.pair, f"{c.slot}-{c.last_slot}", c.mode, c.far_end, c.trunk, c.role)
-                for c in sheet.channels
+                (serves(x), article(x.kind, x.size, x.part), x.new, x.reused)
+                for x in sheet.equipment
             ],
         )
+    if sheet.load:
+        output.say(f"\n{load_in_words(sheet.load)}")
+    if sheet.channels:
+        output.say()
+        _print_channels(sheet.channels)
+
+
+def _print_channels(channels: Sequence[Channel]) -> None:
+    columns: dict[str, Sequence[object]] = {
+        "Link": [one.link for one in channels],
+        "Pair": [one.pair for one in channels],
+        "Slots": [f"{one.slot}-{one.last_slot}" for one in channels],
+        "THz": [one.thz and thz_text(one.thz) for one in channels],
+        "Mode": [one.mode for one in channels],
+        "To": [one.far_end for one in channels],
+        "Trunk": [one.trunk for one in channels],
+        "Path": [one.role for one in channels],
+    }
+    if any(one.demands for one in channels):
+        columns["Card"] = [one.part for one in channels]
+        columns["Demands"] = [", ".join(one.demands) for one in channels]
+    output.print_columns(columns)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from availability.summary.wording import downtime_note
 from availability.units import in_minutes
-from design.model import DemandPlan, Design, LinkPlan, Route
+from design.model import DemandPlan, Design, LinkPlan, Route, SiteLoad
 from design.reports.exposure import Caveats
 from design.reports.junctions import junction_records
 from design.reports.limits import pairs_in_words
@@ -115,6 +115,30 @@ def print_junctions(network: Network, design: Design) -> None:
         output.say("Light reaches no junction that is without traffic of its own.")
 
 
+def print_site_loads(design: Design) -> None:
+    loads = design.site_loads
+    if not loads:
+        output.say("The design buys no parts, so it does not know what room or power it takes.")
+        return
+    output.print_columns(
+        {
+            "Site": [load.site for load in loads],
+            "At": [load.site_kind for load in loads],
+            "Adds RU": [load.rack_units for load in loads],
+            "Free RU": [load.free_rack_units for load in loads],
+            "Adds W": [load.watts for load in loads],
+            "Free W": [load.free_watts for load in loads],
+            "Fits": [_fits(load) for load in loads],
+        }
+    )
+
+
+def _fits(load: SiteLoad) -> str:
+    if load.is_over:
+        return "no"
+    return "not known" if load.free_rack_units is None and load.free_watts is None else "yes"
+
+
 def print_risks(network: Network, design: Design, risks: Sequence[Risk]) -> None:
     traffic = technology_of(design.options).labels.traffic
     output.print_columns(
@@ -144,7 +168,7 @@ def print_order_totals(lines: Sequence[OrderLine], currency: str) -> None:
 
 def _amounts(lines: Sequence[OrderLine | OrderTotal], currency: str) -> dict[str, list[object]]:
     return {
-        "To buy": [article(line.kind, line.size) for line in lines],
+        "To buy": [article(line.kind, line.size, line.part) for line in lines],
         "Quantity": [line.quantity for line in lines],
         f"Unit price {currency}".strip(): [price_text(line.unit_price) for line in lines],
         f"Cost {currency}".strip(): [price_text(line.cost) for line in lines],
@@ -152,10 +176,12 @@ def _amounts(lines: Sequence[OrderLine | OrderTotal], currency: str) -> dict[str
 
 
 def _terms(network: Network, plan: DemandPlan) -> str:
-    """Say whether a demand has a protection setting of its own, and whether it breaks a limit."""
+    """Say whether a demand has a protection setting of its own, is groomed, or breaks a limit."""
     terms = []
     if protection := network.demands[plan.name].protection:
         terms.append(f"protection set to {protection}")
+    if plan.hubs:
+        terms.append(f"groomed at {' and '.join(plan.hubs)}")
     if plan.breaches:
         terms.append("breaks a limit")
     return ", ".join(terms)

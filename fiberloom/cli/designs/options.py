@@ -44,8 +44,10 @@ def typer_option(name: str, default: str = "") -> Any:
     """The flag of one option. `default` says in words what a command does without it."""
     option = OPTIONS[name]
     text = option.help + (f" [default: {unset}]" if (unset := default or option.unset) else "")
+    can_be_turned_off = name in INHERITED and isinstance(DEFAULTS[name], bool)
+    flags = f"{flag(name)}/{flag(f'no_{name}')}" if can_be_turned_off else flag(name)
     return typer.Option(
-        flag(name), metavar=option.metavar or "|".join(option.choices) or None, help=text
+        flags, metavar=option.metavar or "|".join(option.choices) or None, help=text
     )
 
 
@@ -53,7 +55,9 @@ def _parameter(name: str) -> inspect.Parameter:
     kind = str if isinstance(DEFAULTS[name], tuple) else TYPES[name]
     default, words = as_typed(DEFAULTS[name]), ""
     if name in INHERITED:
-        words = f"{default or OPTIONS[name].unset}; with --keep-routes, as live"
+        words = f"{default or OPTIONS[name].unset or 'off'}; with --keep-routes, as live"
+        if name == "architecture":
+            words = "opaque, or transparent with a price list; with --keep-routes, as live"
         kind, default = kind | None, None
     return inspect.Parameter(
         name,

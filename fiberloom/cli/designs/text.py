@@ -1,6 +1,5 @@
 """Designs, bills of materials and comparisons as a planner reads them."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from availability.summary.wording import (
@@ -14,12 +13,15 @@ from availability.summary.wording import (
 from design.live.succession import moves_in_words
 from design.model import Design
 from design.options import remarks
-from design.reports.bom import Bom
+from design.reports.bom import Bom, bill_of_materials
 from design.reports.exposure import cover, covers_in_words, exposed_km, km_text
 from design.reports.figures import KIND_NAMES, gap_in_words, gap_text
+from design.reports.grooming import grooming_in_words
 from design.reports.junctions import sites_in_words
 from design.reports.limits import limits_in_words
+from design.reports.order import article, price_text
 from design.reports.risks import main_risks
+from design.reports.running_costs import running_costs_in_words
 from design.store.designs import DesignSummary
 from design.technology.registry import TECHNOLOGIES, technology_of
 from fiberloom.api.designs.comparison import DesignFigures, design_figures
@@ -48,12 +50,14 @@ def print_summary(design: Design) -> None:
     output.say()
     lines = [
         ("Scheme", _scheme(design)),
-        ("Cost", _cost(design)),
+        ("Cost", _cost(design, network.catalog.currency)),
+        *running_costs_in_words(design, network).items(),
         ("Prices", reporting.price_caveat(network.catalog)),
         ("Gap", gap_in_words(design)),
         ("Live", moves_in_words(design)),
         ("Demands", covers_in_words(design)),
         *reporting.summary(design, network).items(),
+        *grooming_in_words(design, network, "command").items(),
         *sites_in_words(design, network, "command").items(),
         *_downtime(design),
         ("Targets", _targets(design)),
@@ -89,18 +93,19 @@ def print_designs(designs: Sequence[DesignSummary]) -> None:
 
 
 def print_bom(bom: Bom, only_totals: bool) -> None:
-    amounts = ("Size", "New", "Reused", "Cost")
+    amounts = ("Size", "New", "Reused", "Cost", "Part")
+    shown = None if any(line.part for line in bom.lines) else -1  # without the column of parts
     if not only_totals:
         huts = bom.nodes_as_huts
         rows = (
-            (site, "node, as a hut" if kind == "node" and site in huts else kind, *rest)
+            (site, "node, as a hut" if kind == "node" and site in huts else kind, *rest)[:shown]
             for site, kind, *rest in bom.rows()
         )
-        output.print_table(("Site", "At", "Link", "Equipment", *amounts), rows)
+        output.print_table(("Site", "At", "Link", "Equipment", *amounts)[:shown], rows)
         output.say()
     output.print_table(
-        ("Total", *amounts),
-        [(KIND_NAMES[t.kind], t.size, t.new, t.reused, t.cost) for t in bom.totals],
+        ("Total", *amounts)[:shown],
+        [(KIND_NAMES[t.kind], t.size, t.new, t.reused, t.cost, t.part)[:shown] for t in bom.totals],
     )
     output.say(f"\nTo buy: {money(bom.cost)}")
 
@@ -125,9 +130,9 @@ def _scheme(design: Design) -> str:
     return ", ".join(parts)
 
 
-def _cost(design: Design) -> str:
-    reused = sum(item.quantity for item in design.equipment if item.reused)
-    text = money(design.cost) + (
+def _cost(design: Design, currency: str) -> str:
+    reused = sum(i.quantity for i in design.equipment if i.reused and i.kind != "grooming")
+    text = price_text(design.cost, currency) + (
         f" to buy, with {reused:,} installed units reused" if reused else ""
     )
     if design.given:
@@ -178,21 +183,24 @@ def _targets(design: Design) -> str | None:
 
 
 def _print_equipment(design: Design, figures: DesignFigures) -> None:
-    units: Counter[tuple[str, bool]] = Counter()
-    for item in design.equipment:
-        units[item.kind, item.reused] += item.quantity
-    for one in design.fiber:
-        units[one.kind, one.reused] += one.quantity
-    costs = figures.cost_by_kind
-    output.print_columns(
-        {
-            "Equipment": [KIND_NAMES[kind] for kind in costs],
-            "New": [units[kind, False] for kind in costs],
-            "Reused": [units[kind, True] for kind in costs],
-            "Cost": list(costs.values()),
-            "Share": [f"{cost / (design.cost or 1):.0%}" for cost in costs.values()],
-        }
-    )
+    """Print a row for each kind of equipment, or for each of its parts."""
+    totals = bill_of_materials(design).totals
+    rows = []
+    for kind in figures.cost_by_kind:
+        of_kind = [total for total in totals if total.kind == kind]
+        for part in dict.fromkeys(total.part for total in of_kind) or [None]:
+            of_part = [total for total in of_kind if total.part == part]
+            cost = sum(total.cost for total in of_part)
+            rows.append(
+                (
+                    article(kind, 1, part) if part else KIND_NAMES[kind],
+                    sum(total.new for total in of_part),
+                    sum(total.reused for total in of_part),
+                    float(cost),
+                    f"{cost / (design.cost or 1):.0%}",
+                )
+            )
+    output.print_table(("Equipment", "New", "Reused", "Cost", "Share"), rows)
 
 
 def _print_short(design: Design) -> None:

@@ -173,7 +173,10 @@ def _print_difference(difference: fiberloom.Redesign) -> None:
         return
     output.print_table(
         ["To buy", "Size", "Quantity", "Beyond previous", "Cost"],
-        ([p.kind, p.size, p.quantity, p.beyond_previous, p.cost] for p in difference.to_buy),
+        (
+            [p.part or p.kind, p.size, p.quantity, p.beyond_previous, p.cost]
+            for p in difference.to_buy
+        ),
     )
 
 

@@ -117,6 +117,7 @@ def save_difference(tx: Transaction, job_id: str, difference: Redesign) -> None:
         CREATE (job)-[:TO_BUY]->(item:Fiberloom:Purchase)
         SET item = row, item.network_id = job.network_id,
             item.uid = $uid + '/' + row.kind + '/' + toString(row.size)
+                + coalesce('/' + row.part, '')
         """,
         [to_properties(purchase) for purchase in difference.to_buy],
         uid=job_uid(job_id),
@@ -129,7 +130,7 @@ def trace_properties(trace: Trace) -> dict[str, list[float]]:
 
 def _job(job: Mapping[str, Any], design: str | None, to_buy: list[dict[str, Any]]) -> Job:
     bought = [Purchase(**known(Purchase, item)) for item in to_buy]
-    bought.sort(key=lambda purchase: (purchase.kind, purchase.size))
+    bought.sort(key=lambda purchase: (purchase.kind, purchase.size, purchase.part or ""))
     compared = job["status"] == "done" and "routes_moved" in job
     return Job(
         **known(Job, job),

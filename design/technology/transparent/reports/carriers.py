@@ -1,9 +1,13 @@
 """A segment's carriers: one record each for a sheet, or together in words."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from design.model import Segment
 from design.technology.transparent.reports.segments import Leg
+
+_FREQUENCIES_LISTED = 3
 
 
 def carrier_records(legs: Iterable[Leg]) -> Iterator[dict[str, Any]]:
@@ -16,12 +20,21 @@ def carrier_records(legs: Iterable[Leg]) -> Iterator[dict[str, Any]]:
                 "segment": leg.number,
                 "from": leg.start[1],
                 "to": leg.end[1],
-                "mode": leg.mode.name,
+                "mode": leg.segment.mode_of(carrier),
                 "slot": carrier.slot,
-                "last_slot": carrier.slot + leg.mode.slots - 1,
+                "last_slot": carrier.slot + leg.mode_of(carrier).slots - 1,
                 "links": leg.segment.links,
                 "pairs": carrier.pairs,
+                "thz": carrier.thz,
+                "parts": carrier.parts,
+                "gbps": sum(client.gbps for client in carrier.clients) or None,
+                "demands": [client.demand for client in carrier.clients],
             }
+
+
+def thz_text(thz: float) -> str:
+    """Return a centre frequency with all its digits: the grid has steps of 0.00625 THz."""
+    return f"{thz:.5f}"
 
 
 def segment_in_words(leg: Leg) -> str:
@@ -29,11 +42,21 @@ def segment_in_words(leg: Leg) -> str:
     segment = leg.segment
     slots: set[int] = set()
     for carrier in segment.carriers:
-        slots.update(range(carrier.slot, carrier.slot + leg.mode.slots))
+        slots.update(range(carrier.slot, carrier.slot + leg.mode_of(carrier).slots))
     firsts = sorted(slot for slot in slots if slot - 1 not in slots)
     lasts = sorted(slot for slot in slots if slot + 1 not in slots)
     runs = ", ".join(f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True))
+    modes = Counter(segment.mode_of(carrier) for carrier in segment.carriers)
+    carriers = " and ".join(f"{number} x {mode}" for mode, number in modes.items())
     return (
-        f"{leg.start[1]} to {leg.end[1]}: {len(segment.carriers)} x {segment.mode} "
-        f"in slots {runs}, margin {segment.margin_db:.1f} dB"
+        f"{leg.start[1]} to {leg.end[1]}: {carriers} in slots {runs}{_frequencies(segment)}, "
+        f"margin {segment.margin_db:.1f} dB"
     )
+
+
+def _frequencies(segment: Segment) -> str:
+    """Return a segment's frequencies in brackets, or the lowest and highest if it has many."""
+    texts = [thz_text(thz) for thz in sorted({c.thz for c in segment.carriers if c.thz})]
+    if len(texts) > _FREQUENCIES_LISTED:
+        return f" ({texts[0]} to {texts[-1]} THz)"
+    return f" ({', '.join(texts)} THz)" if texts else ""

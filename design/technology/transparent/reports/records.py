@@ -84,11 +84,12 @@ def carrier_record(carrier: CarrierOnLink) -> Record:
         "slot": carrier.slot,
         "last_slot": carrier.last_slot,
         "use": leg.use,
-        "mode": leg.mode.name,
+        "mode": leg.segment.mode_of(carrier.carrier),
         "trunk": leg.trunk,
         "from": leg.start[1],
         "to": leg.end[1],
-        "demands": leg.demands,
+        "demands": tuple(client.demand for client in carrier.carrier.clients) or leg.demands,
+        "thz": carrier.carrier.thz,
     }
 
 
@@ -108,6 +109,9 @@ def node_records(design: Design, legs: Sequence[Leg]) -> list[Record]:
             "spare_transponders": pools[name].spare_transponders if name in pools else 0,
             "regenerated_working": paths.get(("node", name), Counter())["working"],
             "regenerated_backup": paths.get(("node", name), Counter())["backup"],
+            "parts": [f"{n:,} x {part or 'unnamed'}" for part, n in pools[name].parts.items()]
+            if name in pools
+            else [],
         }
         for name in sorted(degrees)
     ]

@@ -83,6 +83,8 @@ class TransparentReporting(Reporting):
         self, catalog: Catalog, system: System, ends: tuple[str, str]
     ) -> list[PairOption]:
         needs = line_units(system, ends, 1, ("roadm_degree",), "line_amplifier")
+        if system.raman_spans:  # where along the system they stand does not change their price
+            needs["raman_pump", 1, ends[0], "node"] = 2 * len(system.raman_spans)
         return [PairOption("One more fiber pair", catalog.slots_per_pair, needs)]
 
     def use_of_links(self, network: Network, design: Design) -> UseOfLink:

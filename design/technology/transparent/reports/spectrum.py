@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from design.model import LinkPlan, System
+from design.model import Carrier, LinkPlan, System
 from design.technology.transparent.reports.segments import Leg
 
 PairAndSlot = tuple[int, int]
@@ -18,10 +18,11 @@ class CarrierOnLink(NamedTuple):
     slot: int
     leg: Leg
     between: tuple[str, ...]  # the two sites with the ROADMs on either side, in order of name
+    carrier: Carrier
 
     @property
     def last_slot(self) -> int:
-        return self.slot + self.leg.mode.slots - 1
+        return self.slot + self.leg.mode_of(self.carrier).slots - 1
 
 
 class Fill(NamedTuple):
@@ -46,7 +47,9 @@ def carriers_on(legs: Iterable[Leg], link: str) -> Iterator[CarrierOnLink]:
             if name == link:
                 between = tuple(sorted((section.start.site, section.end.site)))
                 for carrier in leg.segment.carriers:
-                    yield CarrierOnLink(carrier.pairs[position], carrier.slot, leg, between)
+                    yield CarrierOnLink(
+                        carrier.pairs[position], carrier.slot, leg, between, carrier
+                    )
 
 
 def fills(legs: Iterable[Leg]) -> dict[str, Fill]:
@@ -59,8 +62,8 @@ def fills(legs: Iterable[Leg]) -> dict[str, Fill]:
     backup_masks: defaultdict[tuple[str, int], int] = defaultdict(int)
     for leg in legs:
         masks = working_masks if leg.role == "working" else backup_masks
-        mask_at_slot_0 = 2**leg.mode.slots - 1
         for carrier in leg.segment.carriers:
+            mask_at_slot_0 = 2 ** leg.mode_of(carrier).slots - 1
             for link, pair in zip(leg.segment.links, carrier.pairs, strict=True):
                 masks[link, pair] |= mask_at_slot_0 << carrier.slot
     by_link: dict[str, Fill] = {}

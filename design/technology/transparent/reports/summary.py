@@ -18,11 +18,11 @@ def optics_in_words(network: Network, design: Design, legs: Sequence[Leg]) -> di
     leg = thinnest(legs)
     if leg is None:
         return {}
-    gbps = sum(GBPS.total(network, trunk.demands) for trunk in design.trunks)
+    gbps = GBPS.total(network, [plan.name for plan in design.demands if plan.routes])
     return {
         "Traffic": f"{gbps:,.10g} Gb/s in {count(len(design.trunks), 'trunk')}",
         "Modes": _modes(network.catalog, legs),
-        "Transponders": _transponders(design),
+        "Transponders": _transponders(network.catalog, design),
         "Regenerators": _regenerators(legs),
         "Spectrum": _spectrum(network.catalog, design, legs),
         "Margin": (
@@ -51,15 +51,28 @@ def _modes(catalog: Catalog, legs: Sequence[Leg]) -> str:
     carriers = Counter[str]()
     for leg in legs:
         if leg.role == "working":
-            carriers[leg.mode.name] += len(leg.segment.carriers)
+            carriers.update(map(leg.segment.mode_of, leg.segment.carriers))
     names = [mode.name for mode in catalog.modes if mode.name in carriers]
     by_mode = ", ".join(f"{carriers[name]:,} x {name}" for name in names)
     return f"{count(carriers.total(), 'working carrier')}: {by_mode}"
 
 
-def _transponders(design: Design) -> str:
+def _transponders(catalog: Catalog, design: Design) -> str:
     working, spare = transponder_counts(design)
-    return f"{working:,} working and {spare:,} spare"
+    text = f"{working:,} working and {spare:,} spare"
+    cards = Counter[str]()
+    hosted = 0
+    for item in design.equipment:
+        if item.kind == "coherent_transponder" and item.part:
+            cards[item.part] += item.quantity
+        elif item.kind == "pluggable_host":
+            hosted += item.quantity
+    if cards:
+        text += ": " + ", ".join(f"{number:,} x {part}" for part, number in sorted(cards.items()))
+    pluggables = sum(number for part, number in cards.items() if catalog.part(part).is_pluggable)
+    if pluggables > hosted:
+        text += f". Not priced: the router ports for {count(pluggables - hosted, 'pluggable')}"
+    return text
 
 
 def _regenerators(legs: Sequence[Leg]) -> str:
@@ -99,6 +112,8 @@ def _sites(design: Design) -> str:
     parts = [f"ROADMs at {count(len(design.terminals), 'node')}"]
     if amplified:
         parts.append(f"line amplifiers at {count(len(amplified), 'site')}")
+    if pumped := sum(len(system.raman_spans) for system in design.systems):
+        parts.append(f"Raman pumps on {count(pumped, 'span')}")
     if design.passed_through:
         parts.append(f"light passes {count(len(design.passed_through), 'node')} without a ROADM")
     return "; ".join(parts)
