@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tests.design.technology.transparent.packings import UNNAMED
 
-CARD, HOST = "coherent_transponder", "pluggable_host"
+CARD, HOST, PUMP = "coherent_transponder", "pluggable_host", "raman_pump"
 _PRICES = {
     CARD: "transponder_price",
     "roadm_degree": "roadm_degree_price",
@@ -22,8 +22,8 @@ class Pool(NamedTuple):
     kind: str
     site: str
     link: str | None  # None where they serve any link of a node
-    part: str | None = None  # of a card, a host or a pump. Any part will do for the others
-    gain_db: float = 0.0  # that an amplifier needs
+    part: str | None = None  # of a card or a host. Any part will do for the others
+    gain_db: float = 0.0  # that an amplifier or a pump needs
 
 
 def pool_at(kind, stop):
@@ -107,8 +107,11 @@ class Bill:
     def _new(self, pool, gain_db):
         if pool.part is not None:
             parts = [part for part in self.catalog.parts if part.name == pool.part]
-        elif not (parts := [p for p in self.catalog.parts if p.kind == pool.kind]):
-            return getattr(self.catalog, _PRICES[pool.kind])
+        else:
+            kind = "raman" if pool.kind == PUMP else pool.kind
+            parts = [p for p in self.catalog.parts if p.kind == kind and not p.discontinued]
+            if not parts and pool.kind != PUMP:
+                return getattr(self.catalog, _PRICES[pool.kind])
         return min(
             (
                 self._price(pool.kind, part) + self._running(pool.kind, part.name)

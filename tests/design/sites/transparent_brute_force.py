@@ -17,13 +17,13 @@ from design.fiber.survey import FiberSurvey
 from design.legs import hub_ends
 from design.technology.transparent.huts import line_designs
 from design.technology.transparent.line_system import TRANSPARENT_LINE
-from design.technology.transparent.lines import LineSites
-from design.technology.transparent.noise import crosses
+from design.technology.transparent.lines import LineSites, line_design_of
+from design.technology.transparent.noise import crosses, pumps_of
 from design.technology.transparent.trunk_routes import links_of
 from inventory.model import Link
 from tests.brute_force import simple_paths
 from tests.design.sites.brute_force import failures_of
-from tests.design.sites.transparent_bill import CARD, HOST, Bill, Pool, pool_at
+from tests.design.sites.transparent_bill import CARD, HOST, PUMP, Bill, Pool, pool_at
 from tests.design.technology.transparent.brute_force import Carrier, fits, partitions, subsets
 from tests.design.technology.transparent.packings import Card, Circuit, Signal, cards_for, packings
 
@@ -33,10 +33,10 @@ ALWAYS = None  # in place of a failure: what is taken at all times
 class Section(NamedTuple):
     run: tuple
     ends: tuple  # two pools of transponders: at nodes or huts
-    km: float
+    km: float  # of standard fiber with as much dispersion
     pmd_ps2: float
     degrees: tuple  # the two pools that they come from
-    choices: tuple  # of (noise, pools of amplifiers)
+    choices: tuple  # of (noise, pools of amplifiers and pumps)
 
 
 class Way(NamedTuple):
@@ -127,27 +127,38 @@ class Fiber:
             return ()
         first = len(self.sections)
         for near, far in pairwise((0, *cuts, sites.last)):
-            choices = subsets(range(near + 1, far))
+            choices = [
+                (inner, pumps)
+                for inner in subsets(range(near + 1, far))
+                for pumps in product([None, *pumps_of(self.catalog)], repeat=len(inner) + 1)
+            ]
             if built:
-                choices = [[n for n in sites.inner_numbers(built[0].amplifiers) if near < n < far]]
+                line = line_design_of(self.network, built[0], logical_link)
+                section = line.sections[len(self.sections) - first]
+                inner = sites.inner_numbers(section.stops[1:-1])
+                choices = [(inner, [span.pump for span in section.spans])]
             self.sections.append(self._section(run, sites, near, far, choices))
         numbers = range(first, len(self.sections))
         return numbers if start == logical_link.nodes[0] else numbers[::-1]
 
-    def _section(self, run, sites, near, far, amplifier_choices):
-        spans, boosters = (table.tolist() for table in sites.noise_tables())
-        quietest = {}  # by what the amplifiers cost, and which of them may be there
-        for amplifiers in amplifier_choices:
+    def _section(self, run, sites, near, far, choices):
+        quietest = {}  # by what the amplifiers and pumps cost, and which of them may be there
+        for amplifiers, pumps in choices:
             hops = list(pairwise((near, *amplifiers, far)))
-            noise = sum(spans[a][b] for a, b in hops)
-            noise += max(boosters[a][b] for a, b in (hops[0], hops[-1]))
+            measured = (sites.measured(*hop, pump) for hop, pump in zip(hops, pumps, strict=True))
+            spans, noises, boosters = zip(*measured, strict=True)
+            noise = sum(noises) + max(boosters[0], boosters[-1])
             if noise == math.inf:
                 continue
-            gains = map(max, pairwise(sites.span(*hop).loss_db for hop in hops))
+            left_db = (span.loss_db - (span.pump.gain_db if span.pump else 0) for span in spans)
             pools = tuple(
-                pool_at("line_amplifier", sites.stops[n])._replace(gain_db=gain_db)
-                for n, gain_db in zip(amplifiers, gains, strict=True)
+                pool_at("line_amplifier", sites.stops[n])._replace(gain_db=max(gains_db))
+                for n, gains_db in zip(amplifiers, pairwise(left_db), strict=True)
             )
+            for hop, pump in zip(hops, pumps, strict=True):
+                links = sites.links_between(*hop)
+                for stop, link in zip(hop, (links[0], links[-1]), strict=True) if pump else ():
+                    pools += (Pool(PUMP, sites.stops[stop].site, link, None, pump.gain_db),)
             key = self.bill.kind_of_choice(pools)
             if noise < quietest.get(key, (math.inf,))[0]:
                 quietest[key] = noise, pools
@@ -155,7 +166,7 @@ class Fiber:
         return Section(
             run,
             tuple(pool_at(CARD, stop) for stop in ends),
-            sites.km[far] - sites.km[near],
+            sites.dispersion_km[far] - sites.dispersion_km[near],
             sites.pmd_ps2[far] - sites.pmd_ps2[near],
             tuple(pool_at("roadm_degree", stop) for stop in ends),
             tuple(sorted(quietest.values())),

@@ -13,37 +13,46 @@ from itertools import pairwise
 import numpy as np
 
 from design.arrays import Floats
-from design.equipment import unit_price
 from design.fiber.logical_link import LogicalLink
-from design.fiber.survey import FiberSurvey
+from design.model import Stop
+from design.technology.transparent.bound.least_prices import LeastPrices
+from design.technology.transparent.bound.line_options import (
+    LinkGaps,
+    at_most,
+    least_rent,
+    plain_and_pumped,
+    section_options,
+)
 from design.technology.transparent.bound.relaxed_network import (
     Installed,
     LineOption,
     RelaxedLink,
 )
+from design.technology.transparent.bound.spans import any_span
 from design.technology.transparent.configurations import LinkConfiguration
 from design.technology.transparent.lines import LineSites
-from design.technology.transparent.stock import Stock
-from inventory.catalog import Catalog
+from design.technology.transparent.noise import pumps_of
+from design.technology.transparent.stock import pool_at
 
 
 def relax_between_roadms(
-    survey: FiberSurvey,
-    stock: Stock,
+    prices: LeastPrices,
     sites: LineSites,
     configurations: Sequence[LinkConfiguration],
     is_live: bool,
     most_options: int,
 ) -> RelaxedLink:
     """Return the relaxed link, with at most so many options for each piece."""
-    installed = _installed_on(survey, stock, sites.logical_link)
+    installed = _installed_on(prices, sites.logical_link)
     inner = range(1, sites.last)
     if is_live:  # it stays as it is
         ((line_design,),) = configurations
         cuts = [position for position in inner if sites.stops[position] in line_design.regenerators]
-        price = line_design.pair_price / len(line_design.sections)
+        price = prices.of_line(line_design) / len(line_design.sections)
         options = [[LineOption(section.noise, price)] for section in line_design.sections]
-        return RelaxedLink(sites, cuts, options, [0.0] * len(cuts), installed)
+        equipped = sites.stops[0], sites.stops[-1], *line_design.amplifiers
+        rent = sum(map(prices.rent_share, (*equipped, *line_design.regenerators)))
+        return RelaxedLink(sites, cuts, options, [0.0] * len(cuts), installed, rent)
     if not configurations:  # it is unlightable
         return RelaxedLink(sites, [], [[LineOption(math.inf, 0.0)]], [], installed)
 
@@ -52,54 +61,58 @@ def relax_between_roadms(
     else:
         cuts = [position for position in inner if sites.stops[position].site_kind == "node"]
     if not cuts:
-        return RelaxedLink(
-            sites, [], [_amplifier_options(configurations, most_options)], [], installed
-        )
+        if prices.are_plain:  # and then the search's list has the quietest line at each price
+            front = [LineOption(d.sections[0].noise, d.pair_price) for (d,) in configurations]
+        else:
+            front = section_options(sites, prices)
+        return RelaxedLink(sites, [], [at_most(front, most_options)], [], installed)
 
     # A degree inside the link is paid for apart, by the routes that regenerate there.
-    degree_price = 0.0 if installed.pairs else extra_degree_price(sites.catalog)
-    least_noise, least_price = _least_between_sites(sites)
+    degree_price = 0.0 if installed.pairs else prices.extra_degree
+    least_noise, least_price = _least_between_sites(sites, prices)
     least_price[1:, :] -= degree_price
     least_price[:, :-1] -= degree_price
     ends = [0, *cuts, sites.last]
-    shares = zip(_share_out(least_noise, ends), _share_out(least_price, ends), strict=True)
-    options = [[LineOption(added, price if price < math.inf else 0.0)] for added, price in shares]
-    return RelaxedLink(sites, cuts, options, [2 * degree_price] * len(cuts), installed)
+    piece_prices = [price if price < math.inf else 0.0 for price in _share_out(least_price, ends)]
+    if pumps_of(sites.catalog):
+        options = _options_with_raman(prices, sites, ends, piece_prices, most_options)
+    else:
+        shares = zip(_share_out(least_noise, ends), piece_prices, strict=True)
+        options = [[LineOption(*share)] for share in shares]
+    roadm_prices = [2 * degree_price] * len(cuts)
+    return RelaxedLink(sites, cuts, options, roadm_prices, installed, least_rent(sites, prices))
 
 
-def extra_degree_price(catalog: Catalog) -> float:
-    """Return what a ROADM degree costs beyond the half of an amplifier that it stands in for."""
-    return max(catalog.roadm_degree_price - catalog.line_amplifier_price / 2, 0.0)
+def _options_with_raman(
+    prices: LeastPrices, sites: LineSites, ends: list[int], piece_prices: list[float], most: int
+) -> list[list[LineOption]]:
+    """Return the options of each piece, by its gaps. The two outer pieces share one booster."""
+    gaps = LinkGaps(prices.survey, sites)
+    half_booster = any_span(prices.survey).booster_noise / 2
+    options = []
+    for (near, far), price in zip(pairwise(ends), piece_prices, strict=True):
+        booster = half_booster * ((near == 0) + (far == sites.last))
+        of_gaps = at_most(gaps.options(near, far, price, prices.pumps), most)
+        options.append([option._replace(noise=option.noise + booster) for option in of_gaps])
+    return options
 
 
-def _amplifier_options(configurations: Sequence[LinkConfiguration], most: int) -> list[LineOption]:
-    """Return the options of a link that is one section, merged into at most so many.
-
-    Fewer options make proofs quicker. A merged one has the least noise and price of its members.
-    """
-    options = sorted(
-        {LineOption(design.sections[0].noise, design.pair_price) for (design,) in configurations}
-    )
-    groups = np.array_split(np.array(options), min(most, len(options)))
-    return [LineOption(*group.min(axis=0).tolist()) for group in groups]
-
-
-def _least_between_sites(sites: LineSites) -> tuple[Floats, Floats]:
+def _least_between_sites(sites: LineSites, of_units: LeastPrices) -> tuple[Floats, Floats]:
     """Return, for ROADMs at each [near, far] site, the least noise and the least price of a pair.
 
-    Each is a shortest path over the spans between, so the two may come from different huts.
+    Each is a shortest path over the spans between, so the two may come from different huts. Raman
+    pumps are free here.
     """
-    catalog = sites.catalog
     count = sites.last + 1
-    spans, boosters = sites.noise_tables()
+    spans, boosters = np.min(plain_and_pumped(sites), axis=0)
     # Begin with the sections of one span. Any other has an amplifier where its last span begins.
     noises = spans + boosters
-    prices = np.where(np.isfinite(spans), 2.0 * catalog.roadm_degree_price, np.inf)
+    prices = np.where(np.isfinite(spans), 2.0 * of_units.degree, np.inf)
     for far in range(2, count):
         nears = np.flatnonzero(np.isfinite(spans[:, far]))
         amplified = (noises[:, nears] + spans[nears, far]).min(axis=1, initial=np.inf)
         noises[:, far] = np.minimum(noises[:, far], amplified)
-        amplified = prices[:, nears].min(axis=1, initial=np.inf) + catalog.line_amplifier_price
+        amplified = prices[:, nears].min(axis=1, initial=np.inf) + of_units.amplifier
         prices[:, far] = np.minimum(prices[:, far], amplified)
     return noises, prices
 
@@ -117,16 +130,16 @@ def _share_out(least: Floats, ends: list[int]) -> list[float]:
     return [after - before for before, after in pairwise(totals.tolist())]
 
 
-def _installed_on(survey: FiberSurvey, stock: Stock, logical_link: LogicalLink) -> Installed:
+def _installed_on(prices: LeastPrices, logical_link: LogicalLink) -> Installed:
     """Return what a link has of line equipment and of leases."""
-    network = survey.network
     units = Counter[tuple[str, str, str]]()
     value = 0.0
-    for (site, site_kind, link, kind, *_), count in stock.line_units():
-        is_in_inner_town = not link and site in logical_link.nodes[1:-1]
+    for unit in prices.installed:
+        link = pool_at(unit.kind, Stop(unit.site, unit.site_kind, unit.link)).link
+        is_in_inner_town = not link and unit.site in logical_link.nodes[1:-1]
         if link in logical_link.links or is_in_inner_town:
-            units[kind, site_kind, site] += count
-            value += count * unit_price(network.catalog, kind)
-    lit_pairs = {name: survey.lit_on(name).total() for name in logical_link.links}
-    value += sum(pairs * (network.links[name].pair_price or 0) for name, pairs in lit_pairs.items())
-    return Installed(max(*units.values(), *lit_pairs.values(), 0), value)
+            units[unit.kind, unit.site_kind, unit.site] += unit.quantity
+            value += unit.quantity * prices.saved_by(unit)
+    value += sum(map(prices.saved_on_pairs, logical_link.links))
+    leased = map(prices.survey.leased_pairs, logical_link.links)
+    return Installed(max(*units.values(), *leased, 0), value)

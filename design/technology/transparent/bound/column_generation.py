@@ -4,8 +4,8 @@ A round takes some steps of the master problem, and prices new routes at its mea
 Once the master has nearly converged, each commodity's least price is proven, which gives L(y).
 """
 
-from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
-from itertools import count, takewhile
+from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
+from itertools import compress, count, takewhile
 
 import numpy as np
 
@@ -19,17 +19,23 @@ from design.technology.transparent.bound.constraints import (
     no_spending,
     price_pool,
 )
+from design.technology.transparent.bound.duals import (
+    credit_at,
+    feasible_duals,
+    first_duals,
+    fractional_cost,
+)
 from design.technology.transparent.bound.heuristics import (
     ANY_WORKING,
     SAME_WORKING,
     WORKING_FOR_BACKUP,
 )
+from design.technology.transparent.bound.least_prices import LeastPrices
 from design.technology.transparent.bound.master import MasterIterate, iterate
 from design.technology.transparent.bound.pricing import CommodityPricing
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.bound.zones import coarse_to_fine
 from design.technology.transparent.optical_graph import EdgeMap
-from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.search.routes import make_trunk_pool
 from design.technology.transparent.search.traffic import TrunkTraffic, make_traffic
 
@@ -63,10 +69,6 @@ Steps = Iterator[float]
 """Work that pauses after each short step, and yields the estimated seconds of that step."""
 
 
-FixedPaths = Mapping[int, tuple[list[Hop], list[Hop]]]
-"""By the number of a fixed trunk: its working path and its backup in the relaxed network."""
-
-
 class ColumnGeneration:
     """Raises a lower bound whenever it is given time to `work`. Its `bound` always holds."""
 
@@ -75,7 +77,6 @@ class ColumnGeneration:
         network: RelaxedNetwork,
         edges: EdgeMap,
         commodities: Sequence[Commodity],
-        fixed_paths: FixedPaths,
         seconds: float,
     ) -> None:
         """It will work for about `seconds` at most."""
@@ -87,13 +88,15 @@ class ColumnGeneration:
         self._pricing = CommodityPricing(network, self._traffic, edges.topology.graph, self._pool)
         self._unfixed: list[int] = []  # the commodities that have a choice of routes
         for number, commodity in enumerate(self._commodities):
-            if commodity.fixed_trunk is None:
-                self._unfixed.append(number)
+            if commodity.kept:
+                self._pricing.add_kept_route(number, commodity.kept)
             else:
-                self._pricing.add_fixed_route(number, *fixed_paths[commodity.fixed_trunk])
-        self._master = self._first_iterate()
+                self._unfixed.append(number)
+        self._master = self._iterate_at(first_duals(network, len(commodities)))
 
-        self.bound = 0.0
+        self._prices = LeastPrices(edges.topology)
+        self.certain_cost = self._certain_for(commodities)
+        self._proven = 0.0  # the best L(y) so far
         self.done = False
         # The two terms of the bound L(y).
         self._least_prices = np.zeros(len(self._commodities))
@@ -103,12 +106,22 @@ class ColumnGeneration:
         self._proof_seconds = 0.0  # of the last one
         self._steps = self._converge()
 
+    @property
+    def bound(self) -> float:
+        """A bound on the objective of the designs that serve every commodity."""
+        return self._proven + self.certain_cost
+
     def bound_without(self, short: Collection[str]) -> float:
         """Return a bound on the designs that serve in full all demands but these."""
         served = [
             not any(name in short for name in commodity.demands) for commodity in self._commodities
         ]
-        return max(float(self._least_prices[served].sum()) - self._installed_credit, 0.0)
+        proven = max(float(self._least_prices[served].sum()) - self._installed_credit, 0.0)
+        return proven + self._certain_for(compress(self._commodities, served))
+
+    def _certain_for(self, commodities: Iterable[Commodity]) -> float:
+        requests = [commodity.request for commodity in commodities]
+        return self._prices.certain_cost(n for r in requests for n in (r.origin, r.destination))
 
     def working_transponders(self, clock: Clock) -> float:
         """Return the least price of the transponders of working paths and of dedicated backups.
@@ -118,7 +131,7 @@ class ColumnGeneration:
         network = self._network
         duals = np.zeros(self._master.mean_duals.shape)
         duals[network.first_pool :, 0] = 1.0
-        of_pools = self._feasible_duals(duals)
+        of_pools = feasible_duals(self._network, duals)
         total = 0.0
         for commodity in takewhile(lambda _: clock.before(clock.end), self._unfixed):
             least = self._pricing.prove(of_pools, commodity, np.inf, most_branches=1)
@@ -173,19 +186,19 @@ class ColumnGeneration:
             seconds_before = self._seconds_left
             rounds_since_proof += 1
             yield self._iterate_master()
-            duals = self._feasible_duals(self._master.mean_duals)
+            duals = feasible_duals(self._network, self._master.mean_duals)
             smoothed += (1 - _SMOOTHING) * (duals.of_constraint - smoothed)
-            fractional_cost = self._fractional_cost()
+            flow_cost = fractional_cost(self._network, self._master.spending)
             least_prices = self._make_room(duals).min(axis=1)
             yield from self._price_new_routes(duals, least_prices, round_number)
 
-            credit = self._credit_at(duals)
-            fractional_value = fractional_cost + credit
+            credit = credit_at(self._network, duals)
+            fractional_value = flow_cost + credit
             pool_bound = least_prices[self._pool.size > 0].sum() - credit  # not yet proven
             round_seconds = seconds_before - self._seconds_left
             guess = min(_ROUNDS_IN_A_PROOF * round_seconds, self._budget / 2)
             expected = self._proof_seconds or guess
-            is_far_off = fractional_cost - pool_bound > prove_gap * fractional_value
+            is_far_off = flow_cost - pool_bound > prove_gap * fractional_value
             has_time = self._seconds_left > _TIME_MARGIN * expected
             if is_far_off and has_time and rounds_since_proof < most_rounds:
                 continue
@@ -193,12 +206,12 @@ class ColumnGeneration:
             seconds_before = self._seconds_left
             proven_before = proven
             if is_far_off:  # the duals still swing, and L is concave, so their mean proves more
-                duals = self._feasible_duals(smoothed)
+                duals = feasible_duals(self._network, smoothed)
             proven = max(proven, (yield from self._prove(duals)))
             self._proof_seconds = seconds_before - self._seconds_left
             rounds_since_proof = 0
             prove_gap /= 2
-            to_gain = fractional_cost - max(proven, self.bound)
+            to_gain = flow_cost - max(proven, self._proven)
             if proven > proven_before:  # a few more such gains are all that can be hoped for
                 to_gain = min(to_gain, 4 * (proven - proven_before))
                 idle_proofs = 0
@@ -223,13 +236,13 @@ class ColumnGeneration:
     def _first_bound(self) -> Steps:
         """Prove a quick bound from each commodity's cheapest working path alone.
 
-        The first duals give no weight to a facility with anything installed, so there is no credit.
+        The first duals give no credit for what is installed.
         """
         for commodity in self._unfixed:
             least = self._pricing.prove(self._master.duals, commodity, np.inf, most_branches=1)
             if least < np.inf:
                 self._least_prices[commodity] = least
-                self.bound += least
+                self._proven += least
             yield self._pricing.seconds_spent()
 
     def _first_routes(self) -> Steps:
@@ -245,7 +258,7 @@ class ColumnGeneration:
     def _iterate_master(self) -> float:
         """Step the master over the routes that have flow or are cheap. Return the rough seconds."""
         master = self._master
-        prices = self._pool_prices(self._feasible_duals(master.mean_duals))
+        prices = self._pool_prices(feasible_duals(self._network, master.mean_duals))
         is_cheap = prices <= (1 + _ACTIVE_MARGIN) * prices.min(axis=1, keepdims=True)
         active = (master.flow > 0) | (is_cheap & (prices < np.inf))
         iterate(self._network, self._traffic, self._pool, master, active, _STEPS)
@@ -285,57 +298,22 @@ class ColumnGeneration:
             share = min(_BRANCH_SHARES / (len(self._unfixed) - proven), 1)
             most_branches = int(np.clip(share * affordable, 2, _MOST_BRANCHES))
         least[np.isinf(least)] = 0.0  # no lightpath exists, so no design serves that commodity
-        credit = self._credit_at(duals)
+        credit = credit_at(self._network, duals)
         bound = float(least.sum()) - credit
-        if bound > self.bound:
-            self.bound = bound
+        if bound > self._proven:
+            self._proven = bound
             self._least_prices = least
             self._installed_credit = credit
         return bound
-
-    def _first_iterate(self) -> MasterIterate:
-        """Return no flow, and equal duals for the failures of each facility that has nothing."""
-        network = self._network
-        facilities = len(network.installed_value)
-        constraints = len(network.optical.breaks) + len(self._commodities)
-        failures = network.optical.failures_needing_spare
-        duals = np.zeros((facilities, constraints))
-        duals[network.facility, :failures] = 1 / failures
-        duals[network.installed_value > 0] = 0.0
-        return self._iterate_at(duals)
 
     def _iterate_at(self, duals: Floats) -> MasterIterate:
         return MasterIterate(
             flow=np.zeros((len(self._commodities), _POOL_ROUTES)),
             spending=no_spending(*duals.shape),
-            duals=self._feasible_duals(duals),
+            duals=feasible_duals(self._network, duals),
             mean_duals=duals,
             step_size=np.ones(1),
         )
-
-    def _feasible_duals(self, duals: Floats) -> DualVariables:
-        """Return a copy in which rounding leaves no facility's duals adding up to more than 1.
-
-        Those of an empty pool add up to just 1, so a working transponder costs the same in each.
-        """
-        duals = duals / np.maximum(duals.sum(axis=1, keepdims=True), 1.0)
-        pools = duals[self._network.first_pool :]
-        is_empty = self._network.installed_value[self._network.first_pool :] == 0
-        pools[:, 0] += is_empty * np.maximum(1 - pools.sum(axis=1), 0.0)
-        failures = len(self._network.optical.breaks)
-        return DualVariables(duals, duals[:, :failures].sum(axis=1))
-
-    def _credit_at(self, duals: DualVariables) -> float:
-        """Return the second term of L(y): the weighted value of what is installed."""
-        return float(duals.of_constraint.sum(axis=1) @ self._network.installed_value)
-
-    def _fractional_cost(self) -> float:
-        """Return the cost of the master's flow. No bound of this kind can be higher."""
-        spending = self._master.spending
-        failures = len(self._network.optical.breaks)
-        worst_failure = spending.of_constraint[:, :failures].max(axis=1) + spending.held
-        dearest = np.maximum(worst_failure, spending.of_constraint.max(axis=1))
-        return float(np.maximum(dearest - self._network.installed_value, 0).sum())
 
     def _pool_prices(self, duals: DualVariables) -> Floats:
         """Return the price at each [commodity, position], or infinity where there is no route."""
@@ -376,8 +354,10 @@ def _relaxed_traffic(
     network: RelaxedNetwork, edges: EdgeMap, commodities: Sequence[Commodity]
 ) -> TrunkTraffic:
     """Return the commodities as kernels read them. A ban holds on all the parallel edges."""
-    carriers = np.array([commodity.carriers for commodity in commodities], float)
-    carriers = carriers.reshape(len(commodities), len(network.optical.mode_slots))
+    carriers = np.zeros((len(commodities), len(network.optical.mode_slots)))
+    for row, commodity in zip(carriers, commodities, strict=True):
+        if commodity.takes is not None:
+            row[:] = np.nan_to_num(commodity.takes[:, 1], posinf=0.0)
     traffic = make_traffic(edges, [commodity.request for commodity in commodities], carriers)
     return traffic._replace(banned=np.ascontiguousarray(traffic.banned[:, network.piece]))
 

@@ -1,18 +1,25 @@
 """The demands between two nodes as one commodity of the bound, however they are put into trunks.
 
 Of the trunks between two nodes, one is the cheapest for each Gb/s. So all their traffic costs at
-least as much as one route that carries it at that trunk's rate of carriers per Gb/s.
+least as much as one route that carries it at that trunk's rate of carriers per Gb/s. With cards,
+`card_shares` has a like argument, for each family of client rates.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from operator import le
 from typing import NamedTuple
 
+import numpy as np
+
+from design.arrays import Floats
+from design.model import Trunk
 from design.problem.request import Request
 from design.protection import SCHEMES
+from design.technology.transparent.bound.card_shares import CardShares
+from design.technology.transparent.bound.kept_routes import KeptRoute, unmatched_cards
 from design.technology.transparent.noise import reach_figures
 from design.technology.transparent.trunks import TrunkRequest, carriers_for, gbps_of, node_pair
 from design.topology.topology import Topology
@@ -26,12 +33,15 @@ _ROUGH_COST = {"none": 1.0, "path": 1.3, "dedicated": 2.2}
 
 @dataclass(frozen=True, slots=True)
 class Commodity:
-    """Demands that no design carries for less than one route with so many carriers costs."""
+    """Demands that no design carries for less than one route that `takes` so much costs."""
 
     demands: tuple[str, ...]
     request: Request  # with the loosest of their limits
-    carriers: tuple[float, ...]  # by mode. They need not be whole
-    fixed_trunk: int | None = None  # its trunk in the search, if that stays exactly as it is live
+    # [class of segment, column of `card_tables`], not always whole, and infinite where a class is
+    # of no use. Without cards, the classes are the modes.
+    takes: Floats | None
+    at_ends: tuple[float, float]  # the fewest transponders of a path, at its origin and destination
+    kept: KeptRoute | None = None  # in place of `takes`, if its trunk stays just as it is live
 
 
 class _Member(NamedTuple):
@@ -45,7 +55,8 @@ def make_commodities(
     topology: Topology,
     trunks: Sequence[TrunkRequest],
     new_requests: Iterable[Request],
-    fixed: Collection[int],
+    fixed: Mapping[int, KeptRoute],
+    cards: CardShares | None,
 ) -> Iterator[Commodity]:
     """Yield a commodity for each `fixed` trunk, and one for all else between each two nodes.
 
@@ -55,22 +66,44 @@ def make_commodities(
     requests = {request.name: request for request in new_requests}
     members: defaultdict[frozenset[int], list[_Member]] = defaultdict(list)
     headroom_gbps: defaultdict[frozenset[int], float] = defaultdict(float)
+    live: defaultdict[frozenset[int], list[Trunk]] = defaultdict(list)
     for number, trunk in enumerate(trunks):
         ends = node_pair(trunk.request)
         new = [demand for demand in trunk.demands if demand.name in requests]
         kept = [demand for demand in trunk.demands if demand.name not in requests]
         members[ends] += [_Member(demand, requests[demand.name]) for demand in new]
+        unprotected = trunk.baseline.unprotected if trunk.baseline else ()
         if number in fixed:
-            gbps = gbps_of(kept)
-            carriers = tuple(float(carriers_for(gbps, mode)) for mode in catalog.modes)
-            yield Commodity(tuple(demand.name for demand in kept), trunk.request, carriers, number)
-            headroom_gbps[ends] += _headroom_gbps(trunk, gbps, catalog.modes)
+            names = tuple(demand.name for demand in kept)
+            yield Commodity(names, trunk.request, None, (0.0, 0.0), fixed[number])
+            loads = gbps_of(kept), gbps_of(d for d in kept if d.name not in unprotected)
+            headroom_gbps[ends] += max(_headroom_gbps(trunk, gbps, catalog.modes) for gbps in loads)
+            live[ends] += [trunk.baseline] if trunk.baseline else []
         elif kept:
             request = _request_for_kept(topology, trunk)
-            members[ends] += [_Member(demand, request) for demand in kept]
+            members[ends] += [
+                _Member(d, request.unprotected() if d.name in unprotected else request)
+                for d in kept
+            ]
     for ends, between in members.items():
-        if between and (commodity := _merged(between, catalog, headroom_gbps[ends])):
+        if any(unmatched_cards(trunk)[0] for trunk in live[ends]):  # a backup might retune those
+            between = [_Member(demand, request.unprotected()) for demand, request in between]
+        if cards:
+            yield from _on_cards(between, cards, live[ends])
+        elif between and (commodity := _merged(between, catalog, headroom_gbps[ends])):
             yield commodity
+
+
+def _on_cards(
+    members: list[_Member], cards: CardShares, live: Sequence[Trunk]
+) -> Iterator[Commodity]:
+    """Yield a commodity for each family of client rates, unless it might cost nothing."""
+    for family in cards.families(member.demand for member in members):
+        demands, request = _counted(
+            [m for m in members if (m.demand.client_gbps or None) in family]
+        )
+        if share := cards.share(demands, request, live):
+            yield Commodity(tuple(demand.name for demand in demands), request, *share)
 
 
 def _headroom_gbps(trunk: TrunkRequest, gbps: float, modes: Sequence[Mode]) -> float:
@@ -82,7 +115,7 @@ def _headroom_gbps(trunk: TrunkRequest, gbps: float, modes: Sequence[Mode]) -> f
     unused = [
         carriers_for(gbps, mode) * mode.gbps - gbps for mode in modes if mode.name in live_modes
     ]
-    return max(*unused, 1e-9)
+    return max([*unused, 1e-9])
 
 
 def _request_for_kept(topology: Topology, trunk: TrunkRequest) -> Request:
@@ -93,8 +126,8 @@ def _request_for_kept(topology: Topology, trunk: TrunkRequest) -> Request:
     return replace(trunk.request, banned=tuple(every_link.difference(*trunk.request.first)))
 
 
-def _merged(members: list[_Member], catalog: Catalog, headroom_gbps: float) -> Commodity | None:
-    """Return one commodity for the demands between two nodes, or None if they might cost nothing.
+def _counted(members: list[_Member]) -> tuple[list[Demand], Request]:
+    """Return those of the demands between two nodes that the bound counts, and their request.
 
     A demand might ride for nothing with better protected ones. So only those of one scheme and the
     better ones count, and they are all taken to have that scheme.
@@ -108,10 +141,14 @@ def _merged(members: list[_Member], catalog: Catalog, headroom_gbps: float) -> C
 
     scheme = max(_ROUGH_COST, key=rough_total)
     counted = at_least(scheme)
-    demands = [member.demand for member in counted]
+    return [m.demand for m in counted], _loosest([m.request for m in counted], scheme)
+
+
+def _merged(members: list[_Member], catalog: Catalog, headroom_gbps: float) -> Commodity | None:
+    """Return one commodity for the demands between two nodes, unless they might cost nothing."""
+    demands, request = _counted(members)
     if gbps_of(demands) <= headroom_gbps:
         return None
-    request = _loosest([member.request for member in counted], scheme)
     sizes = set() if headroom_gbps else _trunk_sizes(demands)
     carriers = tuple(
         _least_carriers(gbps_of(demands), headroom_gbps, sizes, mode)
@@ -119,8 +156,11 @@ def _merged(members: list[_Member], catalog: Catalog, headroom_gbps: float) -> C
         else 0.0
         for mode in catalog.modes
     )
-    names = tuple(demand.name for demand in demands)
-    return Commodity(names, request, _without_dominated(carriers, catalog))
+    carriers = _without_dominated(carriers, catalog)
+    counts = np.array([count or np.inf for count in carriers])
+    takes = np.column_stack([counts * [mode.slots for mode in catalog.modes], *[counts] * 3])
+    fewest = min(filter(None, carriers), default=0.0)
+    return Commodity(tuple(demand.name for demand in demands), request, takes, (fewest, fewest))
 
 
 def _without_dominated(carriers: tuple[float, ...], catalog: Catalog) -> tuple[float, ...]:

@@ -15,7 +15,7 @@ from design.milp.solvers import highs
 from design.milp.solvers.program import Builder, Terms
 from design.monitor import Monitor
 from design.problem.request import Request
-from design.technology.transparent.bound.between_roadms import extra_degree_price
+from design.technology.transparent.bound.least_prices import LeastPrices
 from design.technology.transparent.bound.open_fiber import OpenFiber
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, first_edges
 from design.topology.topology import Topology
@@ -29,7 +29,7 @@ def first_pairs_bound(
     fiber: OpenFiber,
     network: RelaxedNetwork,
     requests: Sequence[Request],
-    installed_degrees: int,
+    of_units: LeastPrices,
     monitor: Monitor,
 ) -> float:
     """Return the least that lines for these requests cost, or 0 if that takes too long to find."""
@@ -41,7 +41,8 @@ def first_pairs_bound(
         _add_flow(builder, topology, lit, request, f"flow{number}")
 
     # Each system has a degree at both ends. The lit links pay only for those at certain ROADMs.
-    degree_price = extra_degree_price(topology.network.catalog)
+    degree_price = of_units.extra_degree
+    installed_degrees = sum(u.quantity for u in of_units.installed if u.kind == "roadm_degree")
     needed = 2 * _fewest_systems(requests) - installed_degrees
     degrees: Terms = [(builder.variable("degrees", max(needed, 0), cost=degree_price), 1)]
     for column, link in zip(lit, topology.logical_links, strict=True):
@@ -57,11 +58,11 @@ def first_pairs_bound(
 
 
 def _first_pair_prices(network: RelaxedNetwork, links: int) -> Floats:
-    """Return, by logical link, the least that must be bought to light one pair on all of it."""
+    """Return, by logical link, the least that it costs to light one pair on all of it."""
     firsts = first_edges(network.piece)
     cheapest = np.minimum.reduceat(network.fixed_charge[: len(network.piece)], firsts)
-    prices: Floats = np.bincount(network.link[firsts], cheapest) - network.installed_value[:links]
-    return np.maximum(prices, 0.0)
+    new = np.bincount(network.link[firsts], cheapest)
+    return np.maximum(new - network.installed_value[:links], network.running_share[:links] * new)
 
 
 def _spanning_first(requests: Sequence[Request]) -> list[Request]:

@@ -15,7 +15,7 @@ from design.technology.transparent.trunks import TrunkRequest
 def kept_paths(
     network: RelaxedNetwork, edges: EdgeMap, trunk: TrunkRequest
 ) -> tuple[list[Hop], list[Hop]] | None:
-    """Return the hops of a kept trunk's two paths, if there is just one way to take them."""
+    """Return the hops of a kept trunk's two paths, if each piece has one cheapest edge."""
     if not trunk.baseline:
         return None
     origin = trunk.request.origin
@@ -34,8 +34,9 @@ def _hops(
     site = origin
     start = edges.stops[origin].site  # the node before the first link of the segment at hand
     for piece in edges.edges_along(path, origin):
-        edge, after_last = np.searchsorted(network.piece, (piece, piece + 1)).tolist()
-        if not ahead or after_last > edge + 1:
+        first, after_last = np.searchsorted(network.piece, (piece, piece + 1)).tolist()
+        edge = first + int(network.unit_price[first:after_last].argmin())
+        if not ahead or network.fixed_charge[edge] > network.fixed_charge[first:after_last].min():
             return None
         segment = ahead[0]
         nodes = inventory.nodes_along(start, segment.links)

@@ -3,7 +3,7 @@
 With the symbols of the package's docstring, and a flow x[r] ≥ 0 on each route that adds up to 1
 for each commodity, it is the saddle point problem
 
-    min_x max_y  Σ_a Σ_k y[a,k] (Σ_r s[r,a,k] x[r] − I_a).
+    min_x max_y  Σ_a Σ_k y[a,k] Σ_r s[r,a,k] x[r] − credit(y).
 
 It is solved by the primal-dual hybrid gradient method, PDHG (Chambolle and Pock, "A first-order
 primal-dual algorithm for convex problems with applications to imaging", 2011). Each variable has
@@ -192,16 +192,21 @@ def _step_duals(
         # The gradient is taken at the extrapolated flow: the new one, plus its change once more.
         master.spending.held[facility] += held_change
         extrapolated_held = master.spending.held[facility] + held_change
+        least_total = network.running_share[facility]
+        credit_slope = network.installed_value[facility] / (1 - least_total)
         total = 0.0
         for k in range(constraints):
             spent[k] += spent_change[k]
-            gradient = spent[k] + spent_change[k] - network.installed_value[facility]
+            gradient = spent[k] + spent_change[k] - credit_slope
             if k < failures:
                 gradient += extrapolated_held
-            trial[k] = max(duals[k] + step * scale[k] * gradient, 0.0)
-            total += trial[k]
-        if total > 1:
-            project(trial, scale, constraints, 1.0)
+            trial[k] = duals[k] + step * scale[k] * gradient
+            total += max(trial[k], 0.0)
+        if total >= least_total:
+            for k in range(constraints):
+                trial[k] = max(trial[k], 0.0)
+        if not least_total <= total <= 1:
+            project(trial, scale, constraints, 1.0 if total > 1 else least_total)
 
         over_failures = 0.0
         for k in range(constraints):

@@ -12,7 +12,6 @@ from typing import Self
 
 import networkx as nx
 
-from design.fiber.survey import FiberSurvey
 from design.model import Design, Path, Route, Routing, Segment, Trunk
 from design.problem.protectable import Protection
 from design.problem.request import Request
@@ -59,7 +58,7 @@ class OpenFiber:
         roadms.update(live_terminals, (n for n, node in nodes.items() if node.role == "terminal"))
 
         opened = replace(network, nodes=nodes, demands=demands)
-        survey = FiberSurvey(opened, survey.line_system, survey.built_systems, survey.horizon)
+        survey = replace(survey, network=opened)
         backbone = backbone_of(survey, Routing(terminals=live_terminals))
         cost_model = TransparentCostModel(survey, backbone)
         topology = Topology.of(survey, problem.options, backbone, cost_model)

@@ -7,7 +7,8 @@ A system's noise and price are shared among the gaps that it crosses:
 - A segment gathers the noise of a booster where it begins, and at each certain ROADM on its way.
 - Half a span's amplifier is paid by the equipment at each end of it. The degree of an optional
   ROADM can pay that much. That of a certain one is spent, and installed units are free, so the
-  fiber near those bears no share of an amplifier.
+  fiber near those bears no share of an amplifier, beyond what it costs to run one.
+- A gap may bear its share of a span's Raman pumps, and then has less noise.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -21,18 +22,16 @@ from design.arrays import Floats
 from design.fiber.logical_link import LogicalLink, logical_link_along
 from design.model import Stop, System
 from design.technology.transparent import noise
-from design.technology.transparent.bound.between_roadms import (
-    extra_degree_price,
-    relax_between_roadms,
-)
+from design.technology.transparent.bound.between_roadms import relax_between_roadms
+from design.technology.transparent.bound.least_prices import LeastPrices
+from design.technology.transparent.bound.line_options import LinkGaps, at_most, least_rent
 from design.technology.transparent.bound.open_fiber import OpenFiber
 from design.technology.transparent.bound.relaxed_network import (
     Installed,
-    LineOption,
     RelaxedLink,
     RelaxedNetwork,
 )
-from design.technology.transparent.bound.spans import any_span, gap_shares
+from design.technology.transparent.bound.spans import any_span
 from design.technology.transparent.configurations import as_built, link_configurations
 from design.technology.transparent.lines import LineSites
 from design.technology.transparent.optical_graph import NOISE, EdgeMap
@@ -43,22 +42,33 @@ class OpenLinks:
     """Relaxes one logical link at a time."""
 
     def __init__(
-        self, fiber: OpenFiber, stock: Stock, live: Sequence[System], most_options: int
+        self,
+        fiber: OpenFiber,
+        prices: LeastPrices,
+        stock: Stock,
+        live: Sequence[System],
+        most_options: int,
     ) -> None:
         self._fiber = fiber
+        self._prices = prices
         self._stock = stock
         self._live = live
         self._most_options = most_options
         self._survey = fiber.topology.survey
         self._network = fiber.topology.network
         self._catalog = catalog = self._network.catalog
-        self._limits = any_span(self._survey)
-        self._amplifier_price = min(catalog.line_amplifier_price, 2 * catalog.roadm_degree_price)
+        self._limits = any_span(self._survey, [None, *noise.pumps_of(catalog)])
+        self._amplifier_price = min(prices.amplifier, 2 * prices.degree)
 
         free_nodes: set[str] = set()  # at which, or next to which, a span may end for nothing
         self._with_free_huts: set[str] = set()  # links of the inventory
         self._with_degrees = {stop.site for system in live for stop in system.regenerators}
+        near_pumps: set[str] = set()
         for pool, _ in stock.line_units():
+            if pool.kind == "raman_pump":
+                link = self._network.links.get(pool.link)
+                near_pumps.update((link.source, link.target) if link else (pool.site,))
+                continue
             if pool.kind == "roadm_degree":
                 self._with_degrees.add(pool.site)
             if pool.site_kind == "hut" and (link := self._network.links.get(pool.link)):
@@ -68,6 +78,7 @@ class OpenLinks:
                 free_nodes.add(pool.site)
         self._km_to_roadm = self._km_from(fiber.roadms)
         self._km_to_free_site = self._km_from(free_nodes)
+        self._km_to_pump = self._km_from(near_pumps)
 
     def relax(self, link: LogicalLink) -> RelaxedLink:
         """Return a link with its cuts, and the least noise and price of each piece."""
@@ -78,7 +89,7 @@ class OpenLinks:
             configurations = link_configurations(self._survey, link, (), self._stock, self._live)
             is_live = bool(as_built(self._network, link, self._live))
             relaxed = relax_between_roadms(
-                self._survey, self._stock, sites, configurations, is_live, self._most_options
+                self._prices, sites, configurations, is_live, self._most_options
             )
             if is_live or not relaxed.cuts:  # each piece is a section, so it has one booster
                 booster = self._limits.booster_noise
@@ -91,13 +102,21 @@ class OpenLinks:
         cuts = list(inner)
         if len(towns) < len(cuts) and link.links[0] in self._always_crossed:
             cuts = [n for n in inner if n in towns or sites.stops[n].site in self._with_degrees]
-        noises, prices = self._by_gap(sites, towns)
+        exits = [n for n in (0, *towns, sites.last) if self._fiber.is_exit(sites.stops[n].site)]
+        gaps = LinkGaps(self._survey, sites, exits)
+        prices = self._prices_by_gap(sites, gaps)
+        pumps_price = self._prices.pumps
+        if any(node in self._km_to_pump for node in link.nodes):
+            pumps_price *= self._prices.running_share
         options = [
-            [LineOption(float(noises[near:far].sum()), float(prices[near:far].sum()))]
+            gaps.options(near, far, float(prices[near:far].sum()), pumps_price)
             for near, far in pairwise([0, *cuts, sites.last])
         ]
+        options = [at_most(of_piece, self._most_options) for of_piece in options]
         roadm_prices = [self._roadm_price(sites.stops[cut]) for cut in cuts]
-        return RelaxedLink(sites, cuts, options, roadm_prices, self._installed(sites))
+        passed = [n for n in (0, sites.last) if sites.stops[n].site not in self._fiber.roadms]
+        rent = least_rent(sites, self._prices, free={*exits, *passed})
+        return RelaxedLink(sites, cuts, options, roadm_prices, self._installed(sites), rent)
 
     def with_boosters(self, network: RelaxedNetwork, edges: EdgeMap) -> RelaxedNetwork:
         """Return the network of these links, with the noise that they leave to the ROADMs."""
@@ -110,32 +129,27 @@ class OpenLinks:
         )
         return network._replace(optical=optical)
 
-    def _by_gap(self, sites: LineSites, towns: Sequence[int]) -> tuple[Floats, Floats]:
-        """Return the noise and the price of a pair that each gap bears."""
-        fiber = self._fiber
+    def _prices_by_gap(self, sites: LineSites, gaps: LinkGaps) -> Floats:
+        """Return the price of a pair that each gap bears, without any pumps."""
         longest_km = self._limits.longest_km
-        exits = [stop for stop in (0, *towns, sites.last) if fiber.is_exit(sites.stops[stop].site)]
-        shares = gap_shares(sites, exits, self._limits)
-        noises = shares.noise_per_km * np.diff(sites.km)
-        paying_km = np.minimum(
-            _km_beyond(sites, self._km_to_roadm, longest_km / 2),
-            _km_beyond(sites, self._km_to_free_site, longest_km),
-        )
-        prices = self._amplifier_price * shares.amplifiers_per_km * paying_km
+        running_km = _km_beyond(sites, self._km_to_roadm, longest_km / 2)
+        buying_km = np.minimum(running_km, _km_beyond(sites, self._km_to_free_site, longest_km))
         nodes = sites.logical_link.nodes
         has_free_hut = not self._with_free_huts.isdisjoint(sites.logical_link.links)
         if has_free_hut or any(node in self._km_to_free_site for node in nodes[1:-1]):
-            prices[:] = 0.0
+            buying_km[:] = 0.0
+        paying_km = buying_km + self._prices.running_share * (running_km - buying_km)
+        prices: Floats = self._amplifier_price * gaps.amplifiers_per_km * paying_km
         for end in (0, -1):
-            if sites.stops[end].site in fiber.roadms:
-                prices[end] += self._catalog.roadm_degree_price
-        return noises, prices
+            if sites.stops[end].site in self._fiber.roadms:
+                prices[end] += self._prices.degree
+        return prices
 
     def _roadm_price(self, stop: Stop) -> float:
         """Return what it adds to end light at a site inside a link, or on a spur from there."""
         is_exit = stop.site_kind == "node" and self._fiber.is_exit(stop.site)
         may_be_there = self._with_degrees if is_exit else stop.site in self._with_degrees
-        return 0.0 if may_be_there else 2 * extra_degree_price(self._catalog)
+        return 2 * self._prices.extra_degree * (self._prices.running_share if may_be_there else 1)
 
     def _installed(self, sites: LineSites) -> Installed:
         """Return what a link has of leases, and of degrees at certain ROADMs."""
@@ -144,10 +158,10 @@ class OpenLinks:
         for stop in (sites.stops[0], sites.stops[-1]):
             if stop.site in self._fiber.roadms:
                 pairs.append(self._stock.count("roadm_degree", stop))
-                value += pairs[-1] * self._catalog.roadm_degree_price
+                value += pairs[-1] * self._prices.degree * (1 - self._prices.running_share)
         for name in sites.logical_link.links:
-            pairs.append(self._survey.lit_on(name).total())
-            value += pairs[-1] * (self._network.links[name].pair_price or 0)
+            pairs.append(self._survey.leased_pairs(name))
+            value += self._prices.saved_on_pairs(name)
         return Installed(max(pairs), value)
 
     def _km_from(self, nodes: Collection[str]) -> Mapping[str, float]:

@@ -4,7 +4,6 @@ It is the greater of two. One adds up what the transponders alone and the lines 
 which is quick, and nearly all of the cost where traffic is light. The other is column generation.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,16 +16,16 @@ from design.technology.transparent.bound.column_generation import (
     ColumnGeneration,
     affordable_options,
 )
-from design.technology.transparent.bound.commodities import Commodity, make_commodities
+from design.technology.transparent.bound.commodities import Commodity
 from design.technology.transparent.bound.first_pairs import first_pairs_bound
 from design.technology.transparent.bound.kept_paths import kept_paths
 from design.technology.transparent.bound.open_fiber import OpenFiber, served_trunks
 from design.technology.transparent.bound.open_links import OpenLinks
-from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, join_links
+from design.technology.transparent.bound.posing import BoundPosing
+from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.bound.rounding import ROUNDING, rounded_up
 from design.technology.transparent.optical_graph import EdgeMap
 from design.technology.transparent.problem import TrunkProblem
-from design.technology.transparent.stock import Stock
 from design.topology.failures import every_failure, is_asked
 
 _MOST_PROVABLE_LINKS = 40  # of a working path. The proof cannot branch over a longer one
@@ -34,7 +33,7 @@ _SECONDS_BETWEEN_LOOKS = 0.1  # at whether the bound is enough
 
 
 def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> float:
-    """Return a cost below which no design lies that serves what `best` serves, under any sites.
+    """Return a bound on the objective of any design that serves what `best` does, at any sites.
 
     It works until it has converged, is within the wanted gap of `best`, or has used up the work
     limit of the problem's options or the time of the monitor. It reports nothing to the monitor.
@@ -44,39 +43,38 @@ def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> f
     topology = fiber.topology
     trunks = served_trunks(fiber, problem, best)
     if not trunks:
-        return 0.0
+        return topology.survey.owed
     most_options = affordable_options(len(trunks), len(topology.logical_links), clock.end)
-    open_links = OpenLinks(fiber, problem.stock, problem.live_systems, most_options)
+    posing = BoundPosing(topology, problem.stock)
+    open_links = OpenLinks(fiber, posing.prices, problem.stock, problem.live_systems, most_options)
     links = [open_links.relax(link) for link in topology.logical_links]
-    network, edges = join_links(topology, links, problem.stock)
+    network, edges = posing.network(links)
     network = _allowing_loops(open_links.with_boosters(network, edges), edges)
 
     kept = [(t, paths) for t in trunks if t.kept and (paths := kept_paths(network, edges, t))]
     new = [trunk for trunk in trunks if not trunk.kept]
     fixed_paths = {number: paths for number, (_, paths) in enumerate(kept)}
     trunks = [*(trunk for trunk, _ in kept), *new]
-    commodities = list(make_commodities(topology, trunks, [t.request for t in new], fixed_paths))
-    requests = [commodity.request for commodity in commodities if commodity.fixed_trunk is None]
+    commodities = posing.commodities(network, edges, trunks, [t.request for t in new], fixed_paths)
+    requests = [commodity.request for commodity in commodities if not commodity.kept]
     seconds = clock.end - clock.now if _are_provable(requests) else 0.0
     with monitor.compiling():
-        generation = ColumnGeneration(network, edges, commodities, fixed_paths, seconds)
+        generation = ColumnGeneration(network, edges, commodities, seconds)
         generation.warm_up()
 
-    installed = Counter[str]()
-    for unit in problem.network.equipment.values():
-        installed[unit.kind] += unit.quantity
-    credit = installed["coherent_transponder"] * problem.network.catalog.transponder_price
+    working = generation.working_transponders(clock)
     transponders = max(
-        generation.working_transponders(clock) - credit,
-        _transponders_at_ends(edges, problem.stock, commodities),
+        working - posing.credit,
+        working * posing.pools.running_share,
+        _transponders_at_ends(network, edges, posing, commodities),
     )
-    lines = first_pairs_bound(fiber, network, requests, installed["roadm_degree"], monitor)
-    bound = rounded_up(problem.network, transponders + lines)
+    lines = first_pairs_bound(fiber, network, requests, posing.prices, monitor)
+    bound = rounded_up(topology.survey, transponders + lines + generation.certain_cost)
 
-    enough = (1 - problem.options.gap) * best.cost
+    enough = (1 - problem.options.gap) * best.objective
     while bound < enough and not generation.done and clock.before(clock.end):
         generation.work(clock, clock.now + _SECONDS_BETWEEN_LOOKS)
-        bound = max(bound, rounded_up(problem.network, generation.bound - credit))
+        bound = max(bound, rounded_up(topology.survey, generation.bound - posing.credit))
     return bound
 
 
@@ -121,14 +119,21 @@ def _allowing_loops(network: RelaxedNetwork, edges: EdgeMap) -> RelaxedNetwork:
     )
 
 
-def _transponders_at_ends(edges: EdgeMap, stock: Stock, commodities: Sequence[Commodity]) -> float:
-    """Return the price of the whole transponders that the ends of the commodities lack."""
+def _transponders_at_ends(
+    network: RelaxedNetwork, edges: EdgeMap, posing: BoundPosing, commodities: Sequence[Commodity]
+) -> float:
+    """Return the least price of the transponders at the ends of the commodities."""
     needed = np.zeros(len(edges.stops))
     for commodity in commodities:
         request = commodity.request
-        paths = 2 if request.best.backup and request.scheme.dedicates else 1
-        fewest = min(filter(None, commodity.carriers), default=0.0)
-        needed[[request.origin, request.destination]] += paths * fewest
-    installed = [stock.count("coherent_transponder", stop) for stop in edges.stops]
-    lacking = np.maximum(np.ceil(needed * (1 - ROUNDING)) - installed, 0).sum()
-    return float(lacking) * edges.topology.network.catalog.transponder_price
+        if commodity.kept:
+            for end in (request.origin, request.destination):
+                needed[end] += commodity.kept.held[len(network.piece) + end]
+        else:
+            paths = 2 if request.best.backup and request.scheme.dedicates else 1
+            needed[[request.origin, request.destination]] += paths * np.array(commodity.at_ends)
+    if not posing.has_cards:  # they are whole
+        needed = np.ceil(needed * (1 - ROUNDING))
+    price, credit_at, running_share = posing.pools
+    credits = [credit_at(stop) for stop in edges.stops]
+    return float(np.maximum(price * needed - credits, running_share * price * needed).sum())

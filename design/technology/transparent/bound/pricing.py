@@ -6,10 +6,14 @@ they share is compiled once.
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from design.arrays import Ints
 from design.paths.dijkstra import Graph
-from design.search.pool import RoutePool, store_route
+from design.search.pool import RoutePool, store_route, write_route
 from design.technology.transparent.bound.constraints import AMOUNT_SCALE, DualVariables
 from design.technology.transparent.bound.heuristics import route_along_marks, vary_route
+from design.technology.transparent.bound.kept_routes import Amounts, KeptRoute
 from design.technology.transparent.bound.pricer import (
     ON_PREFIX,
     UNMARKED,
@@ -18,9 +22,8 @@ from design.technology.transparent.bound.pricer import (
 )
 from design.technology.transparent.bound.proof import prove_least_price
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
-from design.technology.transparent.search.hops import Hop, pack_hops
 from design.technology.transparent.search.lightpath import LABEL_SECONDS, WORK
-from design.technology.transparent.search.routes import draft_route
+from design.technology.transparent.search.routes import AMOUNT, HELD_RECORD, RESOURCE, SHARED_RECORD
 from design.technology.transparent.search.traffic import TrunkTraffic
 from fiberloom_common.kernels import lean_kernel
 
@@ -53,14 +56,19 @@ class CommodityPricing:
         result[WORK] = 0.0
         return LABEL_SECONDS * work + _CALL_SECONDS
 
-    def add_fixed_route(self, commodity: int, working: list[Hop], backup: list[Hop]) -> None:
-        """Add the route of just these paths, never to be overwritten."""
-        pricer = self._pricer
-        paths = pack_hops(working), pack_hops(backup)
-        key = draft_route(
-            pricer.network.optical, pricer.traffic, pricer.draft, commodity, *paths, AMOUNT_SCALE
-        )
-        store_route(self._pool, commodity, pricer.draft.route, key, float("inf"))
+    def add_kept_route(self, commodity: int, kept: KeptRoute) -> None:
+        """Add the only route of a commodity, never to be overwritten."""
+
+        def records(amounts: Amounts, fields: int) -> Ints:
+            table = np.zeros((len(amounts), fields), np.int64)
+            table[:, RESOURCE] = list(amounts)
+            table[:, AMOUNT] = [int(amount * AMOUNT_SCALE + 1e-6) for amount in amounts.values()]
+            return table.ravel()
+
+        route = self._pricer.draft.route
+        held, shared = records(kept.held, HELD_RECORD), records(kept.shared, SHARED_RECORD)
+        key = write_route(route, held, held[:0], shared, np.array(kept.activating, np.int64), True)
+        store_route(self._pool, commodity, route, key, float("inf"))
 
     def add_first_route(self, duals: DualVariables, commodity: int, working: Sequence[int]) -> None:
         """Add the cheapest route whose working path is on these logical links, if there is one."""

@@ -7,11 +7,11 @@ import numpy as np
 from design.technology.transparent.bound.between_roadms import relax_between_roadms
 from design.technology.transparent.bound.column_generation import (
     ColumnGeneration,
-    FixedPaths,
     affordable_options,
 )
-from design.technology.transparent.bound.commodities import make_commodities
-from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, join_links
+from design.technology.transparent.bound.kept_routes import FixedPaths
+from design.technology.transparent.bound.posing import BoundPosing
+from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.bound.rounding import rounded_up
 from design.technology.transparent.lines import LineSites
 from design.technology.transparent.search.chain import TrunkChain, TrunkSnapshot
@@ -28,10 +28,10 @@ class TransparentRelaxation(ColumnGeneration):
         problem = chain.numbering.problem
         topology = problem.topology
         most_options = affordable_options(len(problem.trunks), len(problem.configurations), seconds)
+        posing = BoundPosing(topology, problem.stock)
         links = [
             relax_between_roadms(
-                topology.survey,
-                problem.stock,
+                posing.prices,
                 LineSites(problem.network, link),
                 problem.configurations[number],
                 problem.is_live(number),
@@ -39,15 +39,15 @@ class TransparentRelaxation(ColumnGeneration):
             )
             for number, link in enumerate(topology.logical_links)
         ]
-        network, edges = join_links(topology, links, problem.stock)
+        network, edges = posing.network(links)
         fixed_paths = _fixed_paths(chain, design, network)
         requests = problem.demand_problem.requests
-        commodities = list(make_commodities(topology, problem.trunks, requests, fixed_paths))
-        super().__init__(network, edges, commodities, fixed_paths, seconds)
-        self._inventory = problem.network
+        commodities = posing.commodities(network, edges, problem.trunks, requests, fixed_paths)
+        super().__init__(network, edges, commodities, seconds)
+        self._survey = topology.survey
 
     def bound_without(self, short: Collection[str]) -> float:
-        return rounded_up(self._inventory, super().bound_without(short))
+        return rounded_up(self._survey, super().bound_without(short))
 
 
 def _fixed_paths(chain: TrunkChain, design: TrunkSnapshot, network: RelaxedNetwork) -> FixedPaths:

@@ -43,9 +43,11 @@ def _with_zones(network: RelaxedNetwork, width_km: float) -> RelaxedNetwork:
     zone = np.unique([leader_of[site] for site in sorted(graph)], return_inverse=True)[1]
     first_pool = network.first_pool
     values = network.installed_value
+    shares = network.running_share  # it is the same for every pool
     return network._replace(
         facility=np.concatenate([network.facility[: len(network.piece)], first_pool + zone]),
         installed_value=np.concatenate(
             [values[:first_pool], np.bincount(zone, values[first_pool:])]
         ),
+        running_share=shares[: first_pool + zone.max() + 1].copy(),
     )

@@ -1,0 +1,65 @@
+"""Puts relaxed links and trunks together into the problem that column generation solves."""
+
+from collections.abc import Collection, Sequence
+
+from design.problem.request import Request
+from design.technology.transparent.bound.card_shares import CardShares
+from design.technology.transparent.bound.card_values import CardValues
+from design.technology.transparent.bound.commodities import Commodity, make_commodities
+from design.technology.transparent.bound.kept_routes import FixedPaths, KeptRoutes
+from design.technology.transparent.bound.least_prices import LeastPrices
+from design.technology.transparent.bound.relaxed_network import (
+    RelaxedLink,
+    RelaxedNetwork,
+    Transponders,
+    join_links,
+)
+from design.technology.transparent.optical_graph import EdgeMap
+from design.technology.transparent.stock import Stock
+from design.technology.transparent.trunks import TrunkRequest
+from design.topology.topology import Topology
+from inventory.model import EquipmentKind
+
+
+class BoundPosing:
+    """Has the prices of one topology, with or without cards."""
+
+    def __init__(self, topology: Topology, stock: Stock) -> None:
+        self._topology = topology
+        self.prices = LeastPrices(topology)
+        network = topology.network
+        values: CardValues | None = None
+        self._values = values
+        self.pools: Transponders
+        self.credit: float  # the most that all installed transponders can save
+        if values:
+            self.pools = Transponders(values.unit, values.credit_at, values.running_share)
+            self.credit = values.credit
+        else:
+            kind: EquipmentKind = "coherent_transponder"
+            price = float(network.catalog.transponder_price)
+            self.pools = Transponders(price, lambda stop: price * stock.count(kind, stop), 0.0)
+            units = network.equipment.values()
+            self.credit = price * sum(unit.quantity for unit in units if unit.kind == kind)
+
+    @property
+    def has_cards(self) -> bool:
+        return self._values is not None
+
+    def network(self, links: Sequence[RelaxedLink]) -> tuple[RelaxedNetwork, EdgeMap]:
+        """Return the relaxed network of these links, and the map whose edges are their pieces."""
+        return join_links(self._topology, links, self.prices, self.pools)
+
+    def commodities(
+        self,
+        network: RelaxedNetwork,
+        edges: EdgeMap,
+        trunks: Sequence[TrunkRequest],
+        new: Collection[Request],
+        paths: FixedPaths,
+    ) -> list[Commodity]:
+        """Return the commodities of some trunks. Their demands are kept, but for the `new` ones."""
+        values = self._values
+        kept = KeptRoutes(network, edges, values).of(trunks, {r.name for r in new}, paths)
+        cards = CardShares(self._topology, values, network) if values else None
+        return list(make_commodities(self._topology, trunks, new, kept, cards))
