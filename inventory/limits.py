@@ -38,4 +38,5 @@ MODES = 50
 PARTS = 5_000  # of a price list
 PORTS = 10_000  # of one rate, on a card
 AMPLIFIERS = 20
+FIBER_TYPES = 50
 SLOTS = 1600  # of a fiber pair

@@ -63,8 +63,8 @@ class Part:
         "The catalog's modes that a card can run, separated by |. Empty: all.", "mode linemodes",
     )] = ()
     clients: Annotated[tuple[ClientPorts, ...], Column(
-        "A card's client ports, as 8x100G|2x400G. Empty: anything.", "clientports",
-        label="Client ports",
+        "A card's client ports of each rate, such as 8x100G, separated by |. Empty: anything.",
+        "clientports", label="Client ports",
     )] = ()
     gain_db: Annotated[float | None, Column(
         "The gain of a Raman pump, or the greatest gain of a line amplifier.", "gain maxgain",

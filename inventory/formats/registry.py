@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from inventory.files.source import Source
 from inventory.formats import gml, graphml, net2plan, sndlib
 from inventory.formats.gnpy import elements as gnpy_json
+from inventory.formats.gnpy import equipment as gnpy_library
 from inventory.formats.gnpy import workbook as gnpy_excel
 from inventory.formats.maps import geojson, geopackage, kml, shapefiles
 from inventory.formats.maps.ofds import flat as ofds_tables
@@ -20,8 +21,15 @@ class Format:
     read: Callable[[Source, Sketch], None]
 
 
+def _is_gnpy(source: Source) -> bool:
+    return gnpy_excel.detect(source) or gnpy_json.detect(source) or gnpy_library.detect(source)
+
+
 def _read_gnpy(source: Source, sketch: Sketch) -> None:
-    (gnpy_excel if source.is_workbook else gnpy_json).read(source, sketch)
+    if source.is_workbook:
+        gnpy_excel.read(source, sketch)
+    else:
+        (gnpy_library if gnpy_library.detect(source) else gnpy_json).read(source, sketch)
 
 
 def _read_ofds(source: Source, sketch: Sketch) -> None:
@@ -38,7 +46,7 @@ FORMATS = (
     Format("net2plan", net2plan.detect, net2plan.read),
     Format("geojson", geojson.detect, geojson.read),
     Format("ofds", lambda s: ofds_tables.detect(s) or ofds_json.detect(s), _read_ofds),
-    Format("gnpy", lambda s: gnpy_excel.detect(s) or gnpy_json.detect(s), _read_gnpy),
+    Format("gnpy", _is_gnpy, _read_gnpy),
     Format("gml", gml.detect, gml.read),
 )
 

@@ -316,6 +316,12 @@ def _warn_of_gaps(network: Network, stored: Network, draft: Draft, report: Repor
         report.warn("The files have no price list, so the stored one was kept.")
 
 
+def _optics(catalog: Catalog) -> tuple[object, ...]:
+    """Return all that an equipment library may take the place of."""
+    modes = catalog.without_penalties().modes  # as earlier releases stored the default ones
+    return modes, catalog.amplifiers, catalog.default_fiber, catalog.fiber_types
+
+
 def _replaced(draft: Draft, stored: Network | None) -> tuple[str, ...]:
     if stored is None:
         return ()
@@ -325,6 +331,8 @@ def _replaced(draft: Draft, stored: Network | None) -> tuple[str, ...]:
         parts.append("geometry")
     if draft.catalog is not None and replace(stored.catalog, parts=()) != Catalog():
         parts.append("catalog")
+    elif draft.library and _optics(stored.catalog) != _optics(Catalog()):
+        parts.append("modes, amplifiers or fiber types of its own")
     if draft.parts is not None and stored.catalog.parts:
         parts.append("parts")
     return tuple(parts)

@@ -9,6 +9,7 @@ from inventory.catalog import Catalog
 from inventory.columns import columns_of
 from inventory.custom import combined
 from inventory.geo import Point
+from inventory.importing.optics_library import OpticsLibrary
 from inventory.importing.options import ImportOptions
 from inventory.items import Item, kind_of
 from inventory.model import Hut
@@ -57,6 +58,7 @@ class Draft:
     stops: list[Stop] = field(default_factory=list)
     geometry: dict[str, list[Point]] | None = None  # by link
     catalog: Catalog | None = None
+    library: OpticsLibrary | None = None  # to be laid over the catalog
     parts: dict[str, Part] | None = None  # the price list, by name
     currencies: list[StatedCurrency] = field(default_factory=list)
     places: Places = field(default_factory=dict)

@@ -19,6 +19,8 @@ def catalog_of(draft: Draft, stored: Catalog) -> Catalog:
     Once the equipment is known, `with_discontinued` drops those that are not installed.
     """
     catalog = replace(draft.catalog or stored, parts=stored.parts)
+    if draft.library:
+        catalog = draft.library.applied_to(catalog)
     if draft.parts is not None:
         modes = {mode.name for mode in catalog.modes}
         listed = [_with_modes_resolved(part, modes, draft.report) for part in draft.parts.values()]

@@ -119,7 +119,11 @@ class _Reader:
     def read_only_parts(self, path: Path) -> None:
         with self.noting_faults("parts"):
             if path.is_dir():
-                raise refusal(Place(str(path)), "This is a folder.", "Give the price list's file.")
+                lists = classifying.price_lists_in(path)
+                if len(lists) != 1:
+                    cause = f"The folder has {len(lists) or 'no'} price lists."
+                    raise refusal(Place(str(path)), cause, "Give the path of the list's own file.")
+                (path,) = lists
             source = Source.open(_existing(path), self.report, self.options.encoding)
             is_table = source.suffix != ".toml" and not detect_format(source)
             sheet = classifying.tables_in(source, self.context).get("parts") if is_table else None

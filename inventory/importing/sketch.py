@@ -3,14 +3,16 @@
 `sketch_finishing` then does what all formats share, and reports each assumption.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from inventory.custom import combined
+from inventory.fiber_types import DEFAULT_FIBER, DISPERSION_SHIFTED, standard_of
 from inventory.formats.fields import Fields
 from inventory.formats.maps.shapes import Projection, Shape
 from inventory.geo import Point
+from inventory.importing.optics_library import OpticsLibrary
 from inventory.importing.options import ImportOptions
 from inventory.importing.traffic import Traffic
 from inventory.items import Record, joined_columns
@@ -68,6 +70,8 @@ def agreed(parts: Sequence[SketchLink], report: Report, in_a_row: bool = True) -
         merged = {n: worse[n](r[n] for r in records if r.get(n) is not None) for n in merged}
         if hours := [r["repair_hours"] for r in records if r.get("repair_hours") is not None]:
             merged["repair_hours"] = max(hours)
+    if values.pop("fiber_type", None):
+        merged["fiber_type"] = _fiber_type(parts, report)
     if "custom" in values:
         merged["custom"] = combined(record.get("custom", {}) for record in records)
     for name in values:
@@ -77,6 +81,23 @@ def agreed(parts: Sequence[SketchLink], report: Report, in_a_row: bool = True) -
             text = f"Links whose parts differ in {name} were given none"
             report.warn(text, f"{parts[0].source}-{parts[0].target}")
     return merged
+
+
+def _fiber_type(parts: Sequence[SketchLink], report: Report) -> str | None:
+    """Return the type of most of a link's length. Any G.653 in it makes the whole link G.653."""
+    km: dict[str, float] = defaultdict(float)  # by standard
+    written: dict[str, str | None] = {}
+    for part in parts:
+        text = part.others.get("fiber_type")
+        if text or (part.length_km and not part.assumed):
+            standard = (standard_of(text) or text) if text else DEFAULT_FIBER
+            km[standard] += part.length_km or 0
+            written[standard] = written.get(standard) or text
+    chosen = max(km, key=lambda standard: (standard == DISPERSION_SHIFTED, km[standard]))
+    if len(km) > 1:
+        case = f"{parts[0].source}-{parts[-1].target} has {' and '.join(km)}, and is {chosen}"
+        report.warn("Links of several fiber types were given one", case)
+    return written[chosen]
 
 
 @dataclass
@@ -92,6 +113,7 @@ class Sketch:
     traffic_unit: str | None = None  # for messages, such as "Gbit/s"
     usual_per_wavelength: float | None = None  # assumed without --demand-per-wavelength
     headers: HeaderMap = field(default_factory=HeaderMap)
+    library: OpticsLibrary | None = None
     # What the readers of maps keep from one file to the next.
     ofds_rows: list[tuple[str, str, Fields]] = field(default_factory=list)  # by network and table
     counts: Counter[str] = field(default_factory=Counter)  # of all that has a limit

@@ -28,6 +28,7 @@ _NOMINAL_KM = 0.1  # for a link whose ends are at one point on the map
 
 def finish(sketch: Sketch, draft: Draft, amendments: dict[str, Table]) -> None:
     """Huts, demands and geometry that tables have already given win over the sketch's."""
+    draft.library = sketch.library
     nodes = _named_nodes(sketch.nodes, draft.report)
     names = {key: str(node.name) for key, node in nodes.items()}
     name_of = _namer(names, draft.report)

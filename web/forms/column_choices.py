@@ -23,6 +23,10 @@ _OTHER_WAYS: dict[str, dict[str, str]] = {
     "loss_db": {"loss_db_km": "Loss (dB/km)"},
     "gbps": {"mbps": "Mb/s", "tbps": "Tb/s", "quantity": "Number of circuits", "year": "Year"},
     "max_downtime_min": {"availability": "Availability (%)"},
+    "yearly_pair_price": {"monthly_lease": "Monthly pair price"},
+    "yearly_rent": {"monthly_rent": "Monthly rent"},
+    "free_watts": {"free_kw": "Free power (kW)"},
+    "watts": {"kw": "Power (kW)"},
     "max_latency_ms": {"rtt_ms": "Latency limit, round trip (ms)"},
 }
 _UNREAD = {HeaderMap.KEPT: "Custom field", HeaderMap.IGNORED: "Left out"}
@@ -59,10 +63,11 @@ def _menu(column: FoundColumn, kind: str | None, entries: Sequence[str]) -> Menu
     header = column.header
     groups = {
         noun(table).capitalize(): {f"{header}={table}.{ours}": text for ours, text in _ways(table)}
-        for table in ([kind] if kind else PLURALS.values())
+        for table in ([kind] if kind else [*PLURALS.values(), "parts"])
     }
     prefix = f"{kind}." if kind else ""
-    groups["Other"] = {f"{header}={prefix}{word}": text for word, text in _UNREAD.items()}
+    unread = {HeaderMap.IGNORED: _UNREAD[HeaderMap.IGNORED]} if kind == "parts" else _UNREAD
+    groups["Other"] = {f"{header}={prefix}{word}": text for word, text in unread.items()}
     chosen = ""
     for entry in entries:
         theirs, _, target = entry.rpartition("=")
@@ -72,6 +77,8 @@ def _menu(column: FoundColumn, kind: str | None, entries: Sequence[str]) -> Menu
         groups["Other"][chosen] = chosen.rpartition("=")[2]
     unit = f" ({column.unit})" if column.unit and not column.meaning.endswith(column.unit) else ""
     read_as = _UNREAD.get(column.meaning, column.meaning + unit)
+    if kind == "parts" and column.meaning == HeaderMap.KEPT:  # parts have no custom fields
+        read_as = _UNREAD[HeaderMap.IGNORED]
     return Menu(header, column.examples, read_as, groups, chosen)
 
 

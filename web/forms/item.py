@@ -2,6 +2,7 @@
 
 from dataclasses import MISSING
 
+from inventory.catalog import Catalog
 from inventory.columns import Column, columns_of
 from inventory.custom import MARK
 from inventory.items import ITEM_TYPES, custom_headers, find_item, items_of, records_of
@@ -35,6 +36,8 @@ def _field(network: Network, column: Column) -> Field:
     if column.choices or column.value_type is bool:
         choices = {value: choice.label for value, choice in column.choices.items()}
         unset = {"": "Not given"} if column.default in (None, "") else {}
+        if name == "kind" and network.catalog.parts:
+            unset = {"": "That of its part"}
         return Field(name, label, "select", choices=unset | (choices or _TRUTH))
     if name == "dpmd":
         text += f" Empty: {network.catalog.default_dpmd:g}."
@@ -42,9 +45,19 @@ def _field(network: Network, column: Column) -> Field:
         text += f" Or give Gb/s: each carries {network.catalog.wavelength_gbps:g}."
     kinds = ["hut", "node"] if column.refers_to == "site" else column.refers_to.split()
     known = {item: "" for kind in kinds for item in items_of(network, kind)}
+    known |= dict.fromkeys(_names_in_catalog(network.catalog, name), "")
     numeric, required = column.value_type in (int, float), column.default is MISSING
-    required &= name != "wavelengths"
+    required &= name not in ("wavelengths", "link", "size")
     return Field(name, label, "number" if numeric else "text", text, required, known)
+
+
+def _names_in_catalog(catalog: Catalog, field: str) -> list[str]:
+    """Return the values that the catalog suggests for a field."""
+    if field == "part":
+        return [part.name for part in catalog.parts]
+    if field == "fiber_type":
+        return [fiber.name for fiber in (catalog.default_fiber, *catalog.fiber_types)]
+    return []
 
 
 def item_text(network: Network, kind: str, name: str) -> dict[str, str]:

@@ -21,8 +21,10 @@ from inventory.items import (
     items_of,
     listed_items,
     noun,
+    part_record,
 )
 from inventory.model import Network
+from inventory.parts import DESIGNED_KINDS, Part
 from web import formats
 from web.tables.links import item_url, to_design, to_item, to_network
 from web.tables.table import Column, Row, Table, numbers
@@ -30,6 +32,7 @@ from web.tables.table import Column, Row, Table, numbers
 _FACET_CHOICES = 12
 _MEASURES = {"wavelengths": "Wavelengths", "gbps": "Gb/s", "both": "Both"}
 _NO_DESIGN = "No design yet. “New design” makes one."
+_NO_PARTS = "No price list yet. Import a vendor's into this network, as a CSV file or a workbook."
 
 
 def items_table(network: Network, kind: str, names: Iterable[str] | None = None) -> Table:
@@ -37,6 +40,8 @@ def items_table(network: Network, kind: str, names: Iterable[str] | None = None)
     items = listed_items(network, kind)
     chosen = [items[name] for name in (items if names is None else names)]
     rows = list(map(field_values, chosen))
+    if kind == "equipment":  # a card may have no link
+        rows = [row | {"link": row["link"] or None} for row in rows]
     plural = PLURALS[kind]
     empty = f"No {noun(plural)} yet. Add some, or import a file." if names is None else "None."
     declared = [c for c in columns_of(ITEM_TYPES[kind]) if c.left_off != "table"]
@@ -114,9 +119,19 @@ def catalog_tables(catalog: Catalog) -> list[Table]:
         Column("name", "Mode"),
         *map(numbers, ("gbps", "gbaud", "slots"), ("Gb/s", "GBd", "Slots")),
         numbers("osnr_db", "OSNR needed (dB)"),
-        numbers("max_km", "Dispersion limit (km)"),
+        numbers("max_ps_per_nm", "Dispersion limit (ps/nm)"),
+        numbers("max_km", "As km of G.652", lambda km: formats.number(round(km))),
+        numbers("dispersion_penalty_db", "Penalty there (dB)"),
         numbers("max_pmd_ps", "PMD limit (ps)"),
+        numbers("pmd_penalty_db", "Penalty there (dB)"),
     ]
+    mode_rows = [asdict(m) | {"max_ps_per_nm": round(m.max_ps_per_nm)} for m in catalog.modes]
+    fibers = [
+        Column("name", "Fiber type"),
+        numbers("dispersion_ps_per_nm_km", "Dispersion (ps/nm/km)"),
+        numbers("effective_area_um2", "Effective area (µm²)"),
+    ]
+    fiber_types = dict.fromkeys([catalog.default_fiber, *catalog.fiber_types])
     amplifiers = [
         numbers("min_gain_db", "Least gain (dB)"),
         numbers("max_gain_db", "Most gain (dB)"),
@@ -127,9 +142,39 @@ def catalog_tables(catalog: Catalog) -> list[Table]:
         Table("modules", "Module prices", [numbers("size", "Wavelengths"), *prices], modules),
         Table("reaches", "Reach", reach, list(map(asdict, catalog.reaches))),
         Table("failures", "Failure rates", failures, rates),
-        Table("modes", "Transponder modes", modes, list(map(asdict, catalog.modes))),
+        Table("modes", "Transponder modes", modes, mode_rows),
         Table("amplifiers", "Amplifiers", amplifiers, list(map(asdict, catalog.amplifiers))),
+        Table("fiber_types", "Fiber types", fibers, list(map(asdict, fiber_types))),
+        _parts_table(catalog),
     ]
+
+
+def _parts_table(catalog: Catalog) -> Table:
+    declared = {column.name: column for column in columns_of(Part)}
+    kinds = {kind: choice.label for kind, choice in declared["kind"].choices.items()}
+    money = f" ({catalog.currency})" if catalog.currency else ""
+    columns = [
+        Column("name", "Part", note="caveat"),
+        Column("kind", "Kind", lambda kind: kinds.get(kind, kind), facet=True),
+        numbers("price", f"Price{money}"),
+        Column("modes", "Modes", facet=True),
+        Column("clients", "Client ports"),
+        *(
+            replace(numbers(name, column.label + money * column.money), optional=True)
+            for name, column in declared.items()
+            if column.value_type is float and name != "price"
+        ),
+    ]
+    rows = [part_record(part) | {"caveat": _caveat(part)} for part in catalog.parts]
+    return Table("parts", "Price list", columns, rows, _NO_PARTS)
+
+
+def _caveat(part: Part) -> str | None:
+    if part.discontinued:
+        return "discontinued"
+    if part.kind not in DESIGNED_KINDS:
+        return "never designed"
+    return "runs every mode" if part.is_card and not part.modes else None
 
 
 def design_state(design: fiberloom.DesignSummary) -> list[str]:

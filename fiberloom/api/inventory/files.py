@@ -8,6 +8,7 @@ from fiberloom_common.files import write_file
 from inventory.store.networks import load_network
 
 _EXAMPLES = Path(__file__).parents[2] / "examples"
+_PRICE_LIST = "prices"  # the one example that is no network
 
 
 def export_network(name: str, path: Path | str, revision: int | None = None) -> None:
@@ -36,13 +37,13 @@ def examples() -> list[str]:
 
 
 def example_path(name: str) -> Path:
-    """The folder of a bundled network, to give to `import_network`."""
-    require_choice("example", name, examples())
+    """The folder of a bundled network or of the price list `prices`, for `import_network`."""
+    require_choice("example", name, [*examples(), _PRICE_LIST])
     return _EXAMPLES / name
 
 
 def write_example(name: str, folder: Path | str) -> None:
-    """Copy the files of a bundled network to a new folder."""
+    """Copy the files of a bundled network, or the price list `prices`, to a new folder."""
     from inventory.exporting import write_folder
 
     files = {file.name: file.read_bytes() for file in example_path(name).iterdir()}

@@ -16,7 +16,7 @@ from fiberloom.api.inventory.results import (
 )
 from fiberloom_common.errors import InputError, require_choice
 from inventory.changes import Change
-from inventory.items import PLURALS, kind_named, listed_items, records_of
+from inventory.items import PLURALS, kind_named, listed_items, part_record, records_of
 from inventory.model import Network
 from inventory.report import Report, listed
 from inventory.store import networks as store
@@ -33,8 +33,10 @@ def load_network(name: str, revision: int | None = None) -> Network:
 
 
 def list_items(network: Network | str, kind: str) -> list[dict[str, Any]]:
-    """The nodes, links, huts, demands, equipment or risk groups as JSON records."""
+    """The nodes, links, huts, demands, equipment, risk groups or parts as JSON records."""
     inventory = load_network(network) if isinstance(network, str) else network
+    if kind in ("part", "parts"):
+        return [part_record(part) for part in inventory.catalog.parts]
     return records_of(inventory, listed_items(inventory, kind_named(kind)).values())
 
 

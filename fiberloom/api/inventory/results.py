@@ -25,6 +25,7 @@ class ImportResult:
     dry_run: bool
     warnings: tuple[str, ...]
     changes: tuple[Change, ...]
+    parts: int = 0  # of the price list
 
 
 @dataclass(frozen=True)

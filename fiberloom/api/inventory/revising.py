@@ -82,6 +82,7 @@ def import_network(
             dry_run=dry_run,
             warnings=warnings,
             changes=saved.changes,
+            parts=len(new.catalog.parts),
         )
 
     return connect().read(work) if dry_run else connect().write(work, network)

@@ -44,10 +44,11 @@ def import_(
         output.print_json(fiberloom.inventory_json(result))
         return
     equipment = f", {result.equipment:,} lines of equipment" if result.equipment else ""
+    parts = f", a price list of {result.parts:,} parts" if result.parts else ""
     output.say(
         f"{'Would import' if dry_run else 'Imported'} {network}: {result.nodes:,} nodes, "
         f"{result.links:,} links ({result.length_km:,.0f} km), {result.huts:,} huts, "
-        f"{result.demands:,} demands{equipment}."
+        f"{result.demands:,} demands{equipment}{parts}."
     )
     if not any(change.kind == "network" for change in result.changes):
         print_changes(result.changes, result.revision, dry_run)
@@ -72,7 +73,7 @@ def networks(as_json: JsonFlag = False) -> None:
 def list_(
     network: NetworkName,
     kind: Annotated[
-        str, typer.Argument(help="nodes, links, huts, demands, equipment or risk-groups.")
+        str, typer.Argument(help="nodes, links, huts, demands, equipment, risk-groups or parts.")
     ],
     revision: Revision = None,
     search: Annotated[
@@ -80,7 +81,7 @@ def list_(
     ] = "",
     as_json: JsonFlag = False,
 ) -> None:
-    """List the nodes, links, huts, demands, equipment or risk groups of a network."""
+    """List the nodes, links, huts, demands, equipment, risk groups or parts of a network."""
     records = fiberloom.list_items(fiberloom.load_network(network, revision), kind)
     found = [one for one in records if _has_words(one, search)] if search else records
     if as_json:
@@ -89,6 +90,10 @@ def list_(
         output.print_columns(_columns(found))
     elif records:
         output.say(f"None of the {len(records):,} has {search!r}.")
+    elif kind in ("part", "parts"):
+        output.say(
+            "There is no price list. `fiberloom example prices FOLDER` writes one to import."
+        )
     else:
         command = f"fiberloom add {kind_named(kind).replace('_', '-')} --help"
         output.say(f"There are none. `{command}` says how to add one.")
@@ -96,7 +101,7 @@ def list_(
 
 def _has_words(record: dict[str, Any], words: str) -> bool:
     values = [_cell(key, value) for key, value in record.items() if key not in ("custom", "given")]
-    values += record["custom"].values()
+    values += record.get("custom", {}).values()
     text = " ".join(shown("", value) for value in values if value is not None).casefold()
     return all(word in text for word in words.casefold().split())
 
@@ -105,7 +110,7 @@ def _columns(records: list[dict[str, Any]]) -> dict[str, list[object]]:
     """Those in which some item has a value, and then the custom fields."""
     ours = [key for key in records[0] if key != "custom"]
     columns = {key: [_cell(key, one[key]) for one in records] for key in ours}
-    for header in sorted({header for one in records for header in one["custom"]}):
+    for header in sorted({header for one in records for header in one.get("custom", ())}):
         taken = header in ours or header.startswith(MARK)
         columns[MARK * taken + header] = [one["custom"].get(header) for one in records]
     return {key: cells for key, cells in columns.items() if any(c is not None for c in cells)}
@@ -206,11 +211,11 @@ def template(
 
 @app.command()
 def example(
-    name: Annotated[str, typer.Argument(help="eu, na, nz, us or xl.")],
+    name: Annotated[str, typer.Argument(help="eu, na, nz, us or xl; or prices.")],
     folder: Annotated[Path, typer.Argument(help="A new folder.")],
     as_json: JsonFlag = False,
 ) -> None:
-    """Write out the files of a bundled network."""
+    """Write out the files of a bundled network, or a price list with illustrative prices."""
     fiberloom.write_example(name, folder)
     _wrote(folder, as_json)
 

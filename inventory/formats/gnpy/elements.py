@@ -153,13 +153,13 @@ class _Topology:
         return location.text("city"), location.degrees("latitude"), location.degrees("longitude")
 
     def kept(self, uid: str) -> Record:
-        """As the custom fields that the workbook's columns give."""
+        """As the fields that the workbook's columns give."""
         element = self.elements[uid]
-        location = element.child("metadata").child("location").values
-        values = {"region": location.get("region")}
         if self.types[uid] in _FIBERS:
-            values = {"fiber type": element.values.get("type_variety")}
-        return {"custom": custom_of((name, plain_text(value)) for name, value in values.items())}
+            variety = plain_text(element.values.get("type_variety"))
+            return {"fiber_type": variety} if variety else {}
+        location = element.child("metadata").child("location").values
+        return {"custom": custom_of([("region", plain_text(location.get("region")))])}
 
     def link(self, chain: list[str], start: str, end: str) -> SketchLink:
         link = SketchLink(start, end, self.document.place, one_way=True)

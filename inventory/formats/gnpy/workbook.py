@@ -21,7 +21,7 @@ from inventory.tables.table import UNREAD
 _BLANK_DISTANCE_KM = 80  # as GNPy has it
 _HEADER_ROWS = 20
 _WEST = " (west)"
-_KEPT = ("State", "Country", "Region", "Fiber type")  # as custom fields
+_KEPT = ("State", "Country", "Region")  # as custom fields
 # The columns that each sheet needs, and the others that are read.
 _COLUMNS = {
     "nodes": (["City"], ["Latitude", "Longitude", "Type", *_KEPT]),
@@ -173,7 +173,10 @@ def _span(row: Fields, sites: dict[str, SketchNode], speller: Speller) -> Sketch
 
 
 def _kept(row: Fields) -> Record:
-    return {"custom": custom_of((name.lower(), row.values.get(name)) for name in _KEPT)}
+    kept: Record = {"custom": custom_of((name.lower(), row.values.get(name)) for name in _KEPT)}
+    if fiber_type := row.text("Fiber type"):
+        kept["fiber_type"] = fiber_type
+    return kept
 
 
 def _larger(row: Fields, column: str) -> float | None:
