@@ -73,6 +73,13 @@ def load(tx: Transaction, network_uid: str, network: Network) -> Network:
     return network
 
 
+def lists_parts(tx: Transaction, network_uid: str) -> bool:
+    """Return whether a network's catalog has a price list today, without loading the network."""
+    query = """MATCH (:Fiberloom {uid: $uid})-[:PRICED_BY]->(catalog)
+        WHERE catalog.parts IS NOT NULL RETURN true AS found"""
+    return bool(tx.rows(query, uid=network_uid))
+
+
 def versions(tx: Transaction, network_uid: str, revision: int) -> dict[Key, Version]:
     (row,) = tx.rows(
         f"{_AT_REVISION} RETURN collect(item.uid) AS uids, collect(item.seq) AS seqs",

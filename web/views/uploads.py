@@ -7,7 +7,7 @@ import shutil
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, jsonify, redirect, render_template, request, url_for
@@ -24,15 +24,11 @@ from web.forms.form import Field, flag_in, submitted, text_in, whole_in
 from web.forms.import_options import OPTION_FIELDS, options_in, repeated_options
 from web.responses import done, download, refused, respond
 from web.tables.inventory import changes_table
+from web.uploaded import file_name
 from web.urls import is_api, page_and_api
 
 blueprint = Blueprint("uploads", __name__)
 
-# There these mean a device, a hidden stream or another file.
-_NOT_ON_WINDOWS = re.compile(
-    r'^(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[0-9¹²³]) *(\.|$)|[<>:"|?*]|[. ]$|^$',
-    re.IGNORECASE,
-)
 _KEPT_SECONDS = 24 * 3600
 _FIELDS = (
     Field(
@@ -147,7 +143,7 @@ def _reading(folder: Path) -> dict[str, Any]:
 
 def _keep(files: Sequence[FileStorage], values: dict[str, Any]) -> Path:
     """Hold an upload until it is confirmed, or a day has passed."""
-    named = {_file_name(file.filename): file for file in files if file.filename}
+    named = {file_name(file.filename): file for file in files if file.filename}
     if not named:
         raise InputError("Choose at least one file to upload.")
     if len({name.casefold() for name in named}) < len(files):
@@ -163,13 +159,6 @@ def _keep(files: Sequence[FileStorage], values: dict[str, Any]) -> Path:
     for name, file in named.items():
         file.save(folder / "files" / name)
     return folder
-
-
-def _file_name(given: str) -> str:
-    name = PureWindowsPath(given).name  # takes off folders written either way
-    if not name.isprintable() or len(name.encode()) > 200 or _NOT_ON_WINDOWS.search(name):
-        raise InputError(f"{given[:80]!r} cannot be a file's name. Rename the file.")
-    return name
 
 
 def _folder(upload: str) -> Path:

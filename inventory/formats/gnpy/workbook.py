@@ -25,7 +25,7 @@ _KEPT = ("State", "Country", "Region")  # as custom fields
 # The columns that each sheet needs, and the others that are read.
 _COLUMNS = {
     "nodes": (["City"], ["Latitude", "Longitude", "Type", *_KEPT]),
-    "links": (["Node A", "Node Z", "Distance (km)"], ["PMD", "Cable id", *_KEPT]),
+    "links": (["Node A", "Node Z", "Distance (km)"], ["PMD", "Cable id", "Fiber type", *_KEPT]),
     "service": (
         ["route id", "Source", "Destination"],
         ["path bandwidth", "routing: path", "routing: disjoint from"],
