@@ -24,7 +24,7 @@ def system_faults(network: Network, system: System) -> list[str]:
         if not faults:
             faults += _span_faults(network.catalog, system, sites)
             faults += _loss_faults(network, system, sites)
-    faults += _module_faults(network.catalog, system)
+    faults += _module_faults(network, system)
     return [f"{system_name(system)}: {fault}." for fault in faults]
 
 
@@ -86,9 +86,15 @@ def _span_faults(catalog: Catalog, system: System, sites: list[SiteOnLine]) -> I
             )
 
 
-def _module_faults(catalog: Catalog, system: System) -> Iterator[str]:
-    """Check that a system's modules are in the catalog, and hold its wavelengths."""
-    sizes = {module.size for module in catalog.modules}
+def _module_faults(network: Network, system: System) -> Iterator[str]:
+    """Check that a system's modules are sold or installed, and hold its wavelengths."""
+    sizes = {module.size for module in network.catalog.modules}
+    if not sizes.issuperset(system.modules):
+        sizes |= {
+            unit.size
+            for unit in network.equipment.values()
+            if unit.kind == "amplifier" and unit.link in system.links
+        }
     for size, count in system.modules.items():
         if count < 0:
             yield f"it has {count} modules of size {size}"
