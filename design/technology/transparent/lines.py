@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ from inventory.model import Network
 _NO_KM = 1e-9  # a difference of sums that is no greater is rounding, and not fiber
 
 Place = tuple[str, str]  # a node and "", or a hut and its link
+Glass = tuple[tuple[FiberType | None, float], ...]  # types of fiber in a row, each with its km
 PumpsBySpan = Mapping[frozenset[Place], Pump]  # by the two ends of the span
 
 
@@ -54,6 +56,7 @@ class Section:
     noise: float  # in the worse direction
     dispersion_km: float
     span_links: tuple[Path, ...]  # by span: the links that it lies on
+    span_glass: tuple[Glass, ...]  # by span. Empty where a whole line is of one type
 
     @property
     def start(self) -> Stop:
@@ -331,6 +334,17 @@ class LineSites:
             noise=max(boosters[0], boosters[-1]) + sum(span_noises),
             dispersion_km=self.dispersion_km[far] - self.dispersion_km[near],
             span_links=tuple(self.links_between(*ends) for ends in span_ends),
+            span_glass=tuple(self._glass(*x) for x in span_ends) if len(self._types) > 1 else (),
+        )
+
+    def _glass(self, near: int, far: int) -> Glass:
+        """Return the types of fiber between two stops, in order."""
+        lengths_km = (self._network.links[name].length_km for name in self.logical_link.links)
+        marks = np.clip([0, *accumulate(lengths_km)], self.km[near], self.km[far])
+        by_link = zip(self._fibers, np.diff(marks).tolist(), strict=True)
+        crossed = (piece for piece in by_link if piece[1] > _NO_KM)
+        return tuple(
+            (fiber, sum(km for _, km in alike)) for fiber, alike in groupby(crossed, itemgetter(0))
         )
 
     def line_design(self, sections: Collection[Section]) -> LineDesign:
@@ -416,6 +430,6 @@ def pumps_by_span(network: Network, system: System) -> PumpsBySpan:
     known = {pump.part: pump for pump in pumps_of(network.catalog)}
     return {
         frozenset(places[span : span + 2]): known[part]
-        for span, part in zip(system.raman_spans, known, strict=False)
+        for span, part in zip(system.raman_spans, [*known] * len(places), strict=False)
         if part in known
     }

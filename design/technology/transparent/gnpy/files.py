@@ -86,7 +86,7 @@ def _readme(design: Design, services: ServicesByState | ServicesOnOnePair) -> st
 Fiberloom design {design.id}, for GNPy 3.0 (pip install gnpy).
 
   topology.json            ROADMs, amplifiers with their gains, and the spans of each pair in use
-  equipment.json           The catalog's modes, amplifiers and fiber
+  equipment.json           The catalog's modes with their limits, its amplifiers, pumps and fiber
   osnr.json                Fiberloom's OSNR for each request, in dB in 0.1 nm
   {listed}
 

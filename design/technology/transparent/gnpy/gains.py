@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from design.technology.transparent import noise
-from design.technology.transparent.noise import Span
+from design.technology.transparent.noise import Pump, Span
 from inventory.catalog import Amplifier, Catalog
 
 _POWER_OFFSETS_DB = (0, -0.2, -0.4, -0.6, -0.9, -1.2, 0.5)  # to try, from the model's launch power
@@ -19,8 +19,9 @@ class AmplifierSetting(NamedTuple):
     """An amplifier of the catalog, and how it is set."""
 
     amplifier: Amplifier
-    gain_db: float
+    gain_db: float  # without its pump's
     attenuator_db: float  # at its output
+    pump: Pump | None = None  # ahead of it, with the gain at which that runs
 
     @property
     def noise_figure_db(self) -> float:
@@ -60,7 +61,7 @@ def amplifier_settings(catalog: Catalog, spans: Sequence[Span]) -> list[Amplifie
         longer_plans: dict[float, _GainPlan] = {}
         for power_dbm, plan in plans.items():
             for next_dbm in _next_powers_dbm(catalog, span, power_dbm, next_modelled_dbm):
-                setting = _setting(catalog, span.loss_db, next_dbm - power_dbm)
+                setting = _setting_after(catalog, span, next_dbm - power_dbm)
                 real_noise = noise.span_noise_at(catalog, span, power_dbm, setting.noise_figure_db)
                 longer = plan.followed_by(setting, real_noise - modelled_noise)
                 if next_dbm not in longer_plans or longer.misfit < longer_plans[next_dbm].misfit:
@@ -76,11 +77,17 @@ def _next_powers_dbm(
 
     After the last span there is no modelled power, and the amplifier only makes up the loss.
     """
-    max_step_db = noise.max_gain_db(catalog) - span.loss_db
+    max_step_db = noise.max_gain_db(catalog) - (span.loss_db - span.raman_gain_db)
     if next_modelled_dbm is None:
         return [min(power_dbm, power_dbm + max_step_db)]
     max_dbm = min(noise.max_launch_dbm(catalog), power_dbm + max_step_db)
     return [min(next_modelled_dbm + offset_db, max_dbm) for offset_db in _POWER_OFFSETS_DB]
+
+
+def _setting_after(catalog: Catalog, span: Span, step_db: float) -> AmplifierSetting:
+    """Return the setting of the amplifier that follows a span, and of the span's pump."""
+    setting = _setting(catalog, span.loss_db - span.raman_gain_db, step_db)
+    return setting._replace(pump=span.pump and span.pump._replace(gain_db=span.raman_gain_db))
 
 
 def _setting(catalog: Catalog, loss_db: float, step_db: float) -> AmplifierSetting:

@@ -4,6 +4,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain, count
 from typing import NamedTuple
 
 from design.fiber.logical_link import undirected
@@ -51,6 +52,7 @@ class GnpyServices:
 
         `pairs` has the fiber pair that they take on each link of the segment.
         """
+        name = self._unused(name)
         total_noise = sum(section.noise for section in crossing.sections)
         osnr_db = noise.osnr_db(self._network.catalog, total_noise, crossing.mode)
         self.osnr_db[name] = round(osnr_db, 3)
@@ -68,6 +70,11 @@ class GnpyServices:
             "explicit-route-objects": {"route-object-include-exclude": route},
         }
         return json.dumps(request)
+
+    def _unused(self, name: str) -> str:
+        """Return a request's name, numbered if it is taken: a demand may ride several trunks."""
+        numbered = (f"{name} ({number})" for number in count(2))
+        return next(one for one in chain([name], numbered) if one not in self.osnr_db)
 
     def _explicit_route(self, crossing: Crossing, pairs: tuple[int, ...]) -> list[Json]:
         """Return the strict hops that hold a request to a segment's sections and pairs."""
@@ -156,19 +163,20 @@ class ServicesByState(GnpyServices):
     def _path_requests(self, trunk: Trunk, side: str, segments: Sequence[Segment]) -> _PathRequests:
         """Return the requests for a trunk's working path or its backup.
 
-        GNPy gives a request one fiber, so a segment has one for each choice of pairs that its
-        carriers make.
+        GNPy gives a request one mode and one fiber, so a segment has one for each choice of these
+        that its carriers make.
         """
         texts = []
         for number, crossing in enumerate(self._walker.segments(trunk, segments), 1):
-            slots_by_pairs: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
-            for carrier in crossing.segment.carriers:
-                slots_by_pairs[carrier.pairs].append(carrier.slot)
-            for part, (pairs, slots) in enumerate(slots_by_pairs.items(), 1):
-                name = _segment_name(trunk, side, number)
-                if len(slots_by_pairs) > 1:
-                    name += f".{part}"
-                texts.append(self._request(name, crossing, pairs, slots))
+            alike = []
+            for of_mode in crossing.by_mode(self._network.catalog):
+                slots_by_pairs: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
+                for carrier in of_mode.segment.carriers:
+                    slots_by_pairs[carrier.pairs].append(carrier.slot)
+                alike += [(of_mode, pairs, slots) for pairs, slots in slots_by_pairs.items()]
+            for part, carriers in enumerate(alike, 1):
+                name = _segment_name(trunk, side, number) + (f".{part}" if len(alike) > 1 else "")
+                texts.append(self._request(name, *carriers))
         return _PathRequests(frozenset(links_of(segments)), texts)
 
 
@@ -205,10 +213,11 @@ class ServicesOnOnePair(GnpyServices):
             for side, segments in (("working", trunk.working), ("backup", trunk.backup)):
                 for number, crossing in enumerate(self._walker.segments(trunk, segments), 1):
                     ends = frozenset((crossing.start.site, crossing.end.site))
-                    key = ends, undirected(crossing.segment.links), crossing.mode
-                    if key not in seen:
-                        seen.add(key)
-                        yield _segment_name(trunk, side, number), crossing
+                    for of_mode in crossing.by_mode(self._network.catalog):
+                        key = ends, undirected(crossing.segment.links), of_mode.mode
+                        if key not in seen:
+                            seen.add(key)
+                            yield _segment_name(trunk, side, number), of_mode
 
 
 def _segment_name(trunk: Trunk, side: str, number: int) -> str:

@@ -2,23 +2,18 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from design.model import Stop
 from design.technology.transparent import noise
-from design.technology.transparent.gnpy.equipment import (
-    FIBER,
-    EquipmentLibrary,
-    Json,
-    pmd_coefficient,
-)
+from design.technology.transparent.gnpy.equipment import EquipmentLibrary, Json, pmd_coefficient
 from design.technology.transparent.gnpy.gains import AmplifierSetting, amplifier_settings
-from design.technology.transparent.lines import Section
+from design.technology.transparent.lines import Glass, Place, Section, place_of
 from inventory.model import Network
 
-_Place = tuple[str, str]  # a node and "", or a hut and its link
-_LitPair = tuple[_Place, _Place, tuple[str, ...], tuple[int, ...]]  # its ends, links and pairs
+_LitPair = tuple[Place, Place, tuple[str, ...], tuple[int, ...]]  # its ends, links and pairs
 
 
 class _Terminal(NamedTuple):
@@ -36,7 +31,7 @@ class GnpyTopology:
         self._library = library
         self._elements: dict[str, Json] = {}  # by uid
         self._connections: list[tuple[str, str]] = []
-        self._terminals: dict[_Place, _Terminal] = {}
+        self._terminals: dict[Place, _Terminal] = {}
         self._hops: dict[_LitPair, list[str]] = {}
         self._pairs_between = Counter[frozenset[str]]()  # by two ROADMs
         self._settings: dict[tuple[noise.Span, ...], list[AmplifierSetting]] = {}
@@ -54,8 +49,8 @@ class GnpyTopology:
 
     def hops(self, section: Section, pairs: tuple[int, ...]) -> list[str]:
         """Return the elements that a request must name, to cross a section on these pairs."""
-        start = _place(section.start)
-        end = _place(section.end)
+        start = place_of(section.start)
+        end = place_of(section.end)
         forward = start, end, section.links, pairs
         if forward not in self._hops:
             backward = end, start, section.links[::-1], pairs[::-1]
@@ -78,8 +73,11 @@ class GnpyTopology:
             patch_back.append(self._add_patch(degree, near))
             near = degree
         dpmd = math.sqrt(section.pmd_ps2 / section.km) if section.km else 0
-        there = self._add_line(name, near, far, section.stops, section.spans, dpmd)
-        back = self._add_line(name, far, near, section.stops[::-1], section.spans[::-1], dpmd)
+        stops, spans = section.stops, section.spans
+        glass = section.span_glass or [()] * len(spans)
+        there = self._add_line(name, near, far, stops, spans, glass, dpmd)
+        glass_back = [pieces[::-1] for pieces in reversed(glass)]
+        back = self._add_line(name, far, near, stops[::-1], spans[::-1], glass_back, dpmd)
         return [*patch_there, there], [back, *patch_back]
 
     def _add_patch(self, near: str, far: str) -> str:
@@ -95,6 +93,7 @@ class GnpyTopology:
         far: str,
         stops: tuple[Stop, ...],
         spans: tuple[noise.Span, ...],
+        glass: Sequence[Glass],
         dpmd: float,
     ) -> str:
         """Add the amplifiers and spans from one ROADM to another. Return the first span's uid."""
@@ -105,14 +104,17 @@ class GnpyTopology:
         booster = self._add_amplifier(name, stops[0], settings[0])
         after_booster = []
         for number, span in enumerate(spans, 1):
-            after_booster.append(self._add_fiber(f"fiber {name}, span {number}", span, dpmd))
+            fiber_name = f"fiber {name}, span {number}"
+            after_booster += self._add_fibers(fiber_name, span, glass[number - 1], dpmd)
             after_booster.append(self._add_amplifier(name, stops[number], settings[number]))
         self._connections += pairwise([near, booster, *after_booster, far])
         return after_booster[0]
 
     def _add_amplifier(self, line_name: str, stop: Stop, setting: AmplifierSetting) -> str:
         operational = {
-            "gain_target": round(setting.gain_db, 4),
+            "gain_target": round(
+                setting.gain_db + (setting.pump.gain_db if setting.pump else 0), 4
+            ),
             "tilt_target": 0,
             "out_voa": round(setting.attenuator_db, 2),
         }
@@ -120,22 +122,33 @@ class GnpyTopology:
         variety = self._library.add_amplifier(setting)
         return self._add(name, "Edfa", type_variety=variety, operational=operational)
 
-    def _add_fiber(self, name: str, span: noise.Span, dpmd: float) -> str:
-        """Add a span. As in the model, any loss beyond that of its glass lies at its far end."""
+    def _add_fibers(self, name: str, span: noise.Span, glass: Glass, dpmd: float) -> list[str]:
+        """Add a span, as one fiber for each of its types in a row, and return their uids.
+
+        As in the model, any loss beyond that of its glass lies at its far end.
+        """
         db_per_km = noise.attenuation_db_per_km(self._network.catalog, span)
-        params = {
-            "length": max(round(span.km, 6), 1e-6),
-            "length_units": "km",
-            "loss_coef": round(db_per_km, 6),
-            "con_in": 0,
-            "con_out": abs(round(span.loss_db - db_per_km * span.km, 2)),  # never -0.0
-            "pmd_coef": pmd_coefficient(dpmd),
-        }
-        return self._add(name, "Fiber", type_variety=FIBER, params=params)
+        pieces = glass or ((span.fiber, span.km),)
+        uids = []
+        for number, (fiber, km) in enumerate(pieces, 1):
+            further_db = span.loss_db - db_per_km * span.km if number == len(pieces) else 0
+            params = {
+                "length": max(round(km, 6), 1e-6),
+                "length_units": "km",
+                "loss_coef": round(db_per_km, 6),
+                "con_in": 0,
+                "con_out": abs(round(further_db, 2)),  # never -0.0
+                "pmd_coef": pmd_coefficient(dpmd),
+            }
+            if uids:  # GNPy takes two fibers as one span only if a splice joins them
+                uids.append(self._add(f"splice in {name}", "Fused", params={"loss": 0}))
+            variety = self._library.add_fiber(fiber)
+            uids.append(self._add(name, "Fiber", type_variety=variety, params=params))
+        return uids
 
     def _terminal(self, stop: Stop) -> _Terminal:
         """Return the transceiver and the ROADM at a stop, which are added when first asked for."""
-        place = _place(stop)
+        place = place_of(stop)
         if place not in self._terminals:
             site, link = place
             name = f"{site} on {link}" if link else site
@@ -166,9 +179,3 @@ class GnpyTopology:
             "latitude": round(site.lat or 0, 6),
             "longitude": round(site.lon or 0, 6),
         }
-
-
-def _place(stop: Stop) -> _Place:
-    """Return where a stop's ROADM stands. A node has one, and a hut has one for each link."""
-    link = stop.link if stop.site_kind == "hut" else ""
-    return stop.site, link
