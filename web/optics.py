@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from design.technology.transparent.reports.segments import Leg
 from design.technology.transparent.reports.spectrum import CarrierOnLink
@@ -10,6 +10,7 @@ from design.technology.transparent.reports.summary import margin_text
 from design.technology.transparent.walk import osnr_profile
 from fiberloom_common.plots import LEFT, TOP, Axis, Plot, Series, round_ticks
 from inventory.catalog import Catalog
+from inventory.fiber_types import DEFAULT_FIBER
 from web.charts import BOTTOM, PAGE
 from web.formats import count, number
 
@@ -31,17 +32,18 @@ Spectrum = dict[str, dict[int, list[Block]]]  # by stretch between ROADMs, and b
 
 
 def spectrum(held: Iterable[CarrierOnLink]) -> Spectrum:
-    alike: defaultdict[tuple[str, int, str, int, int], list[Leg]] = defaultdict(list)
+    alike: defaultdict[tuple[str, int, str, int, int], list[CarrierOnLink]] = defaultdict(list)
     for one in held:
         stretch = " – ".join(one.between)
-        alike[stretch, one.pair, one.leg.use, one.slot, one.last_slot].append(one.leg)
+        alike[stretch, one.pair, one.leg.use, one.slot, one.last_slot].append(one)
     drawn: Spectrum = {}
-    for (stretch, pair, use, slot, last), legs in sorted(alike.items(), key=lambda x: x[0]):
-        lines = [f"Pair {pair}, slots {slot} to {last}: {use}"]
-        lines += [
-            f"Trunk {leg.trunk}, {leg.mode.name} from {leg.start[1]} to {leg.end[1]}"
-            for leg in legs[:_MOST_NAMED]
-        ]
+    for (stretch, pair, use, slot, last), same in sorted(alike.items(), key=lambda x: x[0]):
+        legs = [one.leg for one in same]
+        thz = same[0].carrier.thz
+        lines = [f"Pair {pair}, slots {slot} to {last}{f', at {thz} THz' if thz else ''}: {use}"]
+        for one, leg in zip(same[:_MOST_NAMED], legs, strict=False):
+            mode = leg.mode_of(one.carrier)
+            lines.append(f"Trunk {leg.trunk}, {mode.name} from {leg.start[1]} to {leg.end[1]}")
         lines += [f"and {len(legs) - _MOST_NAMED:,} more"] * (len(legs) > _MOST_NAMED)
         block = Block(slot, last - slot + 1, use.split()[0], legs[0].trunk, "\n".join(lines))
         drawn.setdefault(stretch, {}).setdefault(pair, []).append(block)
@@ -49,7 +51,11 @@ def spectrum(held: Iterable[CarrierOnLink]) -> Spectrum:
 
 
 def osnr_plot(catalog: Catalog, legs: Sequence[Leg]) -> Plot:
-    """Of one path. Light starts afresh at each regenerator, perhaps in another mode."""
+    """Draw the OSNR along one path. Light starts afresh at each regenerator.
+
+    Where a segment's carriers run several modes, that with the least margin is drawn.
+    """
+    legs = [replace(leg, crossing=leg.crossing.thinnest(catalog)) for leg in legs]
     profiles = [osnr_profile(catalog, leg.crossing) for leg in legs]
     length_km = sum(leg.crossing.km for leg in legs)
     ticks = [tick for tick in round_ticks(0, length_km) if tick < 0.95 * length_km]
@@ -59,9 +65,10 @@ def osnr_plot(catalog: Catalog, legs: Sequence[Leg]) -> Plot:
     osnr, need, limit, dots, marks, start_km = "", "", "", [], [], 0.0
     for leg, readings in zip(legs, profiles, strict=True):
         left, right = x.at(start_km), x.at(start_km + leg.crossing.km)
-        needed = leg.mode.osnr_db + catalog.margin_db
+        least = leg.mode.osnr_db + leg.crossing.penalty_db
+        needed = least + catalog.margin_db
         need += f"M{left},{y.at(needed)}H{right}"
-        limit += f"M{left},{y.at(leg.mode.osnr_db)}H{right}"
+        limit += f"M{left},{y.at(least)}H{right}"
         marks.append((left, (leg.start[1], leg.mode.name)))
         for place, one in enumerate(readings):
             at = x.at(start_km + one.km), y.at(one.osnr_db)
@@ -70,12 +77,17 @@ def osnr_plot(catalog: Catalog, legs: Sequence[Leg]) -> Plot:
                 f"{one.far.site}: {one.osnr_db:.2f} dB, of {needed:.2f} needed, after a span of "
                 f"{number(one.span.km)} km and {one.span.loss_db:.1f} dB"
             )
+            if one.span.fiber and one.span.fiber.name != DEFAULT_FIBER:
+                about += f", on {one.span.fiber.name}"
+            if one.span.pump:
+                about += ", with Raman"
             dots.append((*at, about, one.at_roadm))
         start_km += leg.crossing.km
+    is_penalised = any(leg.crossing.penalty_db for leg in legs)
     series = [
         Series("After each span; hollow at a ROADM", "first", osnr, dots=dots),
         Series(f"Needed, with a {number(catalog.margin_db)} dB safety margin", "second", need),
-        Series("The mode's limit", "limit", limit),
+        Series("The mode's limit" + ", with its penalties" * is_penalised, "limit", limit),
     ]
     thinnest = min(leg.segment.margin_db for leg in legs)
     words = f"{count(len(legs), 'segment')}; the thinnest margin is {margin_text(thinnest)}"

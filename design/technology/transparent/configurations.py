@@ -4,6 +4,7 @@ The search chooses one configuration for each logical link, from the short list 
 """
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import accumulate, pairwise
@@ -11,13 +12,27 @@ from itertools import accumulate, pairwise
 from design.fiber.logical_link import LogicalLink
 from design.fiber.survey import FiberSurvey
 from design.model import Stop, System
+from design.prices import Prices
 from design.technology.transparent.huts import line_designs
-from design.technology.transparent.lines import LineDesign, LineSites, is_crossed, line_design_at
-from design.technology.transparent.stock import Stock
+from design.technology.transparent.line_parts import LineParts, Need
+from design.technology.transparent.lines import (
+    LineDesign,
+    LineSites,
+    PumpsBySpan,
+    is_crossed,
+    line_design_at,
+    line_design_of,
+    place_of,
+)
+from design.technology.transparent.noise import can_amplify, pumps_of
+from design.technology.transparent.stock import Stock, pool_at
+from inventory.catalog import Mode
 from inventory.model import EquipmentKind, Network
 
 LinkConfiguration = tuple[LineDesign, ...]
 """Line designs that cover a logical link end to end, with a ROADM at each town where two meet."""
+
+_Family = tuple[LineDesign, ...]  # that have the same regenerators, the cheapest first
 
 _SHORTEST_PIECE = 1 / 3  # of the shortest reach of any mode
 _MOST_EXTRA_PIECES = 3  # beyond the fewest that the mode with the median reach needs
@@ -39,18 +54,61 @@ def link_configurations(
     if built := as_built(network, logical_link, live):
         return [built]
 
+    mode_sets = _mode_sets(network)
+
     @cache
-    def designs_between(first: int, last: int) -> tuple[LineDesign, ...]:
-        return line_designs(network, _piece(logical_link, first, last))
+    def families_between(first: int, last: int) -> list[_Family]:
+        return _families(survey.prices, _piece(logical_link, first, last), mode_sets)
 
     configurations = []
     if installed := _as_installed(survey, logical_link, towns, stock):
         configurations.append(installed)
-    for roadms in _roadm_placements(network, logical_link, towns):
-        designs_by_piece = [designs_between(first, last) for first, last in pairwise(roadms)]
-        if all(designs and not _regenerates_in_town(designs[0]) for designs in designs_by_piece):
-            configurations += _cheapest_to_quietest(designs_by_piece)
+    uncut = families_between(0, len(logical_link.links))
+    for roadms in _roadm_placements(network, logical_link, towns, uncut):
+        families_by_piece = [families_between(first, last) for first, last in pairwise(roadms)]
+        for designs_by_piece in dict.fromkeys(zip(*families_by_piece, strict=True)):
+            if all(family and not _regenerates_in_town(family[0]) for family in designs_by_piece):
+                configurations += _cheapest_to_quietest(designs_by_piece)
     return list(dict.fromkeys(configurations))
+
+
+def _mode_sets(network: Network) -> list[tuple[Mode, ...]]:
+    """Return, for each rate of circuit that the demands have, the modes in which cards carry it."""
+    catalog = network.catalog
+    cards = [part for part in catalog.parts if part.is_card]
+    if not cards:
+        return [catalog.modes]
+
+    def carries(mode: Mode, gbps: float) -> bool:
+        running = (card for card in cards if card.runs(mode.name))
+        return mode.gbps >= gbps and any(not gbps or card.ports_for(gbps) != 0 for card in running)
+
+    rates = sorted({demand.client_gbps or 0 for demand in network.demands.values()})
+    sets = (tuple(mode for mode in catalog.modes if carries(mode, gbps)) for gbps in rates)
+    return list(dict.fromkeys(filter(None, sets))) or [catalog.modes]
+
+
+def _families(
+    prices: Prices, piece: LogicalLink, mode_sets: Sequence[Sequence[Mode]]
+) -> list[_Family]:
+    """Return two families for each set of modes: with regenerators first, and with Raman first.
+
+    Most are the same one, which has the fewest regenerators that any mode of the catalog needs.
+    """
+    network = prices.network
+    usual = line_designs(network, piece, prices)
+    families = []
+    for modes in mode_sets:
+        crossed = next((design for design in usual if _is_lightable(network, design, modes)), None)
+        fewest = usual
+        if usual and not crossed and (more := line_designs(network, piece, prices, modes)):
+            fewest = more
+            crossed = more[0]
+        regenerated: _Family = ()
+        if crossed and crossed.has_raman:
+            regenerated = line_designs(network, piece, prices, modes, regenerators_first=True)
+        families += [regenerated or fewest, fewest]
+    return families
 
 
 def as_built(
@@ -62,10 +120,20 @@ def as_built(
     """
     for system in live:
         if set(logical_link.links).issubset(system.links):
-            design = line_design_at(network, logical_link, system.amplifiers, system.regenerators)
-            if _is_lightable(network, design):
+            design = line_design_of(network, system, logical_link)
+            if is_buildable(network, design, system.fiber_pairs):
                 return (design,)
     return ()
+
+
+def is_buildable(network: Network, line_design: LineDesign, pairs: int = 1) -> bool:
+    """Return whether light crosses a line, and all that its pairs need is installed or on sale."""
+    if not _is_lightable(network, line_design):
+        return False
+    parts = LineParts(Prices(network))
+    if all(parts.offer(need) for section in line_design.sections for need, _ in section.needs()):
+        return True
+    return (Stock(network).pairs_possible(parts, line_design) or 0) >= pairs
 
 
 def _cheapest_to_quietest(
@@ -93,8 +161,10 @@ def _regenerates_in_town(line_design: LineDesign) -> bool:
     return any(stop.site_kind == "node" for stop in line_design.regenerators)
 
 
-def _is_lightable(network: Network, line_design: LineDesign) -> bool:
-    return all(is_crossed(network.catalog, section) for section in line_design.sections)
+def _is_lightable(
+    network: Network, line_design: LineDesign, modes: Sequence[Mode] | None = None
+) -> bool:
+    return all(is_crossed(network.catalog, section, modes) for section in line_design.sections)
 
 
 def _piece(logical_link: LogicalLink, first: int, last: int) -> LogicalLink:
@@ -103,11 +173,11 @@ def _piece(logical_link: LogicalLink, first: int, last: int) -> LogicalLink:
 
 
 def _roadm_placements(
-    network: Network, logical_link: LogicalLink, towns: Collection[str]
+    network: Network, logical_link: LogicalLink, towns: Collection[str], uncut: Sequence[_Family]
 ) -> list[tuple[int, ...]]:
     """Return sets of positions among a link's nodes that cut it into about equal pieces.
 
-    Each set includes both ends. The likeliest sets come last.
+    Each set includes both ends. The likeliest come last. `uncut` are the whole link's families.
     """
     nodes = logical_link.nodes
     last = len(logical_link.links)
@@ -121,9 +191,9 @@ def _roadm_placements(
         return min(candidates, key=lambda position: abs(km[position] - target_km))
 
     placements: list[tuple[int, ...]] = [(0, last)]
-    if uncut := line_designs(network, logical_link):
+    for family in filter(None, uncut):
         # The towns at which every carrier would have to be regenerated anyway.
-        forced = {stop.site for stop in uncut[0].regenerators if stop.site in towns}
+        forced = {stop.site for stop in family[0].regenerators if stop.site in towns}
         placements.append((0, *(n for n in candidates if nodes[n] in forced), last))
     reaches = sorted(mode.max_km for mode in network.catalog.modes)
     median_reach = reaches[len(reaches) // 2]
@@ -167,7 +237,38 @@ def _as_installed(
         huts = [stop for stop in inner_stops if stop.site_kind == "hut"]
         amplifiers = equipped("line_amplifier", inner_stops)
         regenerators = equipped("roadm_degree", huts)
-        designs.append(line_design_at(network, piece, amplifiers, regenerators))
-    if all(_is_lightable(network, design) for design in designs):
+        design = line_design_at(network, piece, amplifiers, regenerators)
+        if pumps := _installed_pumps(network, design, stock):
+            design = line_design_at(network, piece, amplifiers, regenerators, pumps)
+        designs.append(design)
+    if all(is_buildable(network, design) for design in designs):
         return tuple(designs)
     return ()
+
+
+def _installed_pumps(network: Network, line_design: LineDesign, stock: Stock) -> PumpsBySpan:
+    """Return the spans of a line that have a Raman pump installed at both of their ends.
+
+    A hut does not say which side its pumps face. So the spans that cannot do without choose first.
+    """
+    known = {pump.part: pump for pump in pumps_of(network.catalog)}
+    if not known:
+        return {}
+    need = Need("raman_pump")
+    first_degrees = stock.count("roadm_degree", line_design.sections[0].ends_of(0)[0])
+    spans = [
+        (span, section.ends_of(number))
+        for section in line_design.sections
+        for number, span in enumerate(section.spans)
+    ]
+    spans.sort(key=lambda pair: bool(can_amplify(network.catalog, pair[0].loss_db)))
+    taken = Counter[object]()
+    pumps = {}
+    for _, ends in spans:
+        pools = [pool_at(need.kind, stop) for stop in ends]
+        if all(stock.count(need.kind, s) > taken[p] for s, p in zip(ends, pools, strict=True)):
+            taken.update(dict.fromkeys(pools, max(first_degrees, 1)))
+            names = {listing.part for stop in ends for listing in stock.serving(need, stop)}
+            there = [pump for name, pump in known.items() if name in names] or known.values()
+            pumps[frozenset(map(place_of, ends))] = min(there, key=lambda pump: pump.gain_db)
+    return pumps

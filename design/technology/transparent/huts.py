@@ -1,38 +1,56 @@
 """Chooses the huts that hold amplifiers, and those that regenerate where no mode gets across.
 
-The choice is exact, by dynamic programming over a logical link's stops. A section's noise is that
-of its spans, which adds up, and that of the worse of its two boosters, which depends on its first
-and its last span together. So the tables have a row for each choice of the first amplifier.
+The quietest huts for each count of amplifiers are found exactly, by dynamic programming over a
+logical link's stops. A section's noise is that of its spans, which adds up, and that of the worse
+of its two boosters, which depends on its first and its last span together. So the tables have a row
+for each choice of the first amplifier.
+
+Where the price of a line is not just its count of amplifiers, this is repeated for each kind of
+amplifier, with Raman pumps, and with rent counted as noise. The best of all that is kept.
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from design.arrays import Floats, Ints
 from design.fiber.logical_link import LogicalLink
+from design.prices import Prices
 from design.technology.transparent import noise
+from design.technology.transparent.line_parts import LineParts
 from design.technology.transparent.lines import LineDesign, LineSites, Section, is_crossed
+from design.technology.transparent.section_choices import SectionChoices
+from inventory.catalog import Mode
 from inventory.model import Network
 
 _IMPROVEMENT = 1 - 1e-9  # one more amplifier must lower the noise by more than rounding
 _BLOCK = 32  # stops that are reckoned at once. A span reaches back from them to only some others
+_RENT_WEIGHTS = (0.3, 3, 1000)  # to try: the highest rent, as a multiple of a usual span's noise
 
 
-def line_designs(network: Network, logical_link: LogicalLink) -> tuple[LineDesign, ...]:
-    """Return the quietest line design for each count of amplifiers, while more of them help.
+def line_designs(
+    network: Network,
+    logical_link: LogicalLink,
+    prices: Prices | None = None,
+    modes: Sequence[Mode] | None = None,
+    regenerators_first: bool = False,
+) -> tuple[LineDesign, ...]:
+    """Return a logical link's line designs, each dearer and quieter than the one before.
 
-    The cheapest comes first. All have the fewest regenerators, and each further amplifier goes to
-    the noisiest section that it can improve. Some mode crosses every section of each. There are
-    none if the logical link cannot be lit.
+    All have the fewest regenerators, and each further amplifier or pump goes to the noisiest
+    section that it can improve. One of the `modes`, or of the catalog's, crosses every section of
+    each. There are none if the logical link cannot be lit. With `regenerators_first`, no Raman
+    pump is counted on to save a regenerator.
     """
     sites = LineSites(network, logical_link)
-    chooser = _AmplifierChooser(sites)
+    parts = LineParts(prices or Prices(network))
+    chooser = _AmplifierChooser(sites, parts, modes or network.catalog.modes, regenerators_first)
     # By section: its choices of amplifiers, with the current one first.
-    if whole := chooser.crossed_sections(0, sites.last):
+    if not regenerators_first and (whole := chooser.crossed_sections(0, sites.last)):
         choices = [whole]
     else:
         choices = [chooser.crossed_sections(*ends) for ends in pairwise(chooser.section_ends())]
@@ -56,10 +74,41 @@ class _Division(NamedTuple):
 class _AmplifierChooser:
     """Finds the quietest sections between the stops of one logical link."""
 
-    def __init__(self, sites: LineSites) -> None:
+    def __init__(
+        self, sites: LineSites, parts: LineParts, modes: Sequence[Mode], regenerators_first: bool
+    ) -> None:
         self._sites = sites
-        self._span_noise, self._booster_noise = sites.noise_tables()
+        self._modes = modes
+        self._choices = SectionChoices(sites, parts)
+        self._pumps = parts.pumps()
+        self._noise_tables = cache(lambda pump: np.array(sites.noise_tables(pump)))
+        self._rents = np.array([parts.prices.rent(s.site, s.site_kind) for s in sites.stops])
+        gains_db = parts.amplifier_gains_db()
+        pumpings = (False, True) if self._pumps else (False,)
+        self._all_tables = [self._tables(*terms) for terms in product(gains_db, pumpings)]
+        # Regenerators are placed by these. A section of one span has no line amplifier to limit it.
+        self._span_noise, self._booster_noise = self._tables(gains_db[-1], not regenerators_first)
+        self._single_span_noise = self._tables(math.inf, not regenerators_first).sum(axis=0)
         self._least_noises = cache(self._least_noises_from)
+
+    def _tables(self, most_gain_db: float, pumps_anywhere: bool) -> Floats:
+        """Return the sites' `noise_tables`, where amplifiers gain at most so much.
+
+        Without `pumps_anywhere`, Raman is only for a gap between neighbours that has no other way.
+        """
+
+        def limited(pump: noise.Pump | None) -> Floats:
+            tables: Floats = self._noise_tables(pump)
+            if most_gain_db == math.inf:
+                return tables
+            most_db = most_gain_db + (pump.gain_db if pump else 0) + noise.SLACK
+            return np.where(self._sites.loss_table() <= most_db, tables, np.inf)
+
+        tables = limited(None)
+        may_pump = pumps_anywhere | (np.isinf(tables[0]) & np.eye(len(tables[0]), k=1, dtype=bool))
+        for pumped in map(limited, self._pumps):
+            tables = np.where(may_pump & (pumped[0] < tables[0]), pumped, tables)
+        return tables
 
     def crossed_sections(self, near: int, far: int) -> list[Section]:
         """Return the Pareto front of price and noise between two stops, cheapest first.
@@ -68,10 +117,26 @@ class _AmplifierChooser:
         """
         if not self._is_within_reach(near, far):
             return []
+        placements = sorted({(near, far), *self._placements(near, far)}, key=lambda s: (len(s), s))
+        catalog = self._sites.catalog
+        sections = self._choices.equipped(placements)
+        return self._choices.worth_offering(
+            section for section in sections if is_crossed(catalog, section, self._modes)
+        )
+
+    def _placements(self, near: int, far: int) -> Iterator[tuple[int, ...]]:
+        """Yield the stops of each section that is the quietest for its count, by some table."""
         within = slice(near, far + 1)
-        front = _pareto_front(self._span_noise[within, within], self._booster_noise[within, within])
-        sections = self._sites.sections([tuple(near + stop for stop in stops) for stops in front])
-        return [section for section in sections if is_crossed(self._sites.catalog, section)]
+        rents = self._rents[near + 1 : far]
+        for spans, boosters in (tables[:, within, within] for tables in self._all_tables):
+            surcharges = [np.zeros(len(spans))]  # on a span, by its far stop
+            if len(rents) and np.ptp(rents) and np.isfinite(spans).any():
+                shares = np.array([0, *(rents - rents.min()) / np.ptp(rents), 0])
+                usual_noise = np.median(spans[np.isfinite(spans)])
+                surcharges += [weight * usual_noise * shares for weight in _RENT_WEIGHTS]
+            for surcharge in surcharges:
+                for stops in _pareto_front(spans + surcharge, boosters):
+                    yield tuple(near + stop for stop in stops)
 
     def section_ends(self) -> tuple[int, ...]:
         """Return the ends of the fewest sections that modes cross, or () if there are none.
@@ -99,15 +164,14 @@ class _AmplifierChooser:
         )
 
     def _is_within_reach(self, near: int, far: int) -> bool:
-        """Return whether two stops are no further apart than some mode may go."""
-        longest_km = max(mode.max_km for mode in self._sites.catalog.modes)
-        return self._sites.km[far] - self._sites.km[near] <= longest_km + noise.SLACK
+        """Return whether two stops have no more dispersion between them than some mode stands."""
+        dispersion_km = self._sites.dispersion_km[far] - self._sites.dispersion_km[near]
+        return dispersion_km <= max(mode.max_km for mode in self._modes) + noise.SLACK
 
     def _least_crossed_noise(self, near: int, far: int) -> float:
         """Return the least noise of a section between two stops, or infinity if no mode crosses."""
         sites = self._sites
-        modes = sites.catalog.modes
-        km = sites.km[far] - sites.km[near]
+        km = sites.dispersion_km[far] - sites.dispersion_km[near]
         pmd_ps2 = sites.pmd_ps2[far] - sites.pmd_ps2[near]
         if far < near or not self._is_within_reach(near, far):
             return math.inf
@@ -115,7 +179,8 @@ class _AmplifierChooser:
         least = (
             self._least_noises(far)[near] if far == sites.last else self._least_noises(near)[far]
         )
-        crossed = any(noise.crosses(sites.catalog, mode, least, km, pmd_ps2) for mode in modes)
+        least = min(least, float(self._single_span_noise[near, far]))
+        crossed = any(noise.crosses(sites.catalog, m, least, km, pmd_ps2) for m in self._modes)
         return least if crossed else math.inf
 
     def _least_noises_from(self, start: int) -> list[float]:

@@ -18,10 +18,8 @@ class Need(NamedTuple):
     gain_db: float = 0.0  # or more
     noise_figure_db: float = math.inf  # or less
 
-    def is_met_by(self, part: Part | None) -> bool:
-        """Return whether a part of its kind will do. A unit that names no part always does."""
-        if part is None:
-            return True
+    def is_met_by(self, part: Part) -> bool:
+        """Return whether a part of its kind will do."""
         if self.kind == "raman_pump":
             _, gain_db, figure_db = pump_of(part)
             return gain_db >= self.gain_db and figure_db <= self.noise_figure_db

@@ -2,16 +2,23 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 
 from design.fiber.line import line_along
 from design.fiber.line_system import LineSystem, PairsBySize
 from design.fiber.logical_link import LogicalLink, logical_link_along
 from design.technology.transparent import noise
-from design.technology.transparent.lines import LineSites, is_crossed
-from inventory.catalog import Catalog
+from design.technology.transparent.lines import LineSites, Section, is_crossed
+from inventory.catalog import STANDARD_PS_PER_NM_KM, Catalog
 from inventory.model import COHERENT_KINDS, Network, SiteKind
+from inventory.report import listed, quoted
+
+_DISPERSION_SHIFTED = (
+    "is G.653 fiber, which has so little dispersion that DWDM channels disturb each other more "
+    "than the noise model can tell. To light it all the same, describe it in the catalog's "
+    "fiber_types"
+)
 
 
 def as_modules(fiber_pairs: int) -> dict[int, int]:
@@ -35,30 +42,44 @@ class TransparentLineSystem(LineSystem):
         return Counter({catalog.slots_per_pair: sum(modules.values())})
 
     def amplified_pairs(self, network: Network) -> dict[str, PairsBySize]:
-        units = Counter[tuple[str, str, SiteKind]]()  # by link and site
-        regenerating = set()
+        # The two kinds do not add up: an amplifier stays, idle, where a ROADM has taken its place.
+        units = Counter[tuple[str, str, SiteKind, str]]()  # by link, site and kind
         for unit in network.equipment.values():
             if unit.kind in ("roadm_degree", "line_amplifier"):
-                place = unit.link, unit.site, unit.site_kind
-                units[place] += unit.quantity
-                if unit.kind == "roadm_degree" and unit.site_kind == "hut":
-                    regenerating.add(place)
+                units[unit.link, unit.site, unit.site_kind, unit.kind] += unit.quantity
+        terminated = {link for link, _, *what in units if what == ["node", "roadm_degree"]}
         pairs: defaultdict[str, int] = defaultdict(int)
-        for place, count in units.items():
-            link = place[0]
+        for (link, _, site_kind, kind), count in units.items():
+            # An amplifier in a town may serve any of its links, so a ROADM's count is the surer.
+            if (site_kind, kind) == ("node", "line_amplifier") and link in terminated:
+                continue
             # A hut that regenerates has a ROADM degree on each side.
-            for_one_pair = 2 if place in regenerating else 1
+            for_one_pair = 2 if (site_kind, kind) == ("hut", "roadm_degree") else 1
             pairs[link] = max(pairs[link], count // for_one_pair)
         size = network.catalog.slots_per_pair
         return {link: Counter({size: count}) for link, count in pairs.items() if count}
 
+    def warnings(self, network: Network, lit_links: Iterable[str]) -> Iterator[str]:
+        types = {name: network.links[name].fiber_type for name in lit_links}
+        unknown = [
+            f"{name} has {quoted(text)}"
+            for name, text in types.items()
+            if network.catalog.is_unknown_fiber(text)
+        ]
+        if unknown:
+            yield (
+                f"Unknown fiber types are taken as G.652: {listed(unknown)}. Correct them, or add "
+                "them to the catalog's fiber_types."
+            )
+
     def longest_span_km(self, network: Network) -> float:
-        """Return the span that the strongest amplifier makes up at the catalog's loss per km.
+        """Return the span that the strongest amplifier and pump make up, at the usual loss per km.
 
         Fiber with a low measured loss may span more, so the longest gap that can be lit counts too.
         """
         catalog = network.catalog
-        budget_db = noise.max_gain_db(catalog) - catalog.connector_loss_db
+        most_db = max(noise.max_loss_db(catalog, p) for p in (None, *noise.pumps_of(catalog)))
+        budget_db = most_db - catalog.connector_loss_db
         longest_km = max(budget_db / catalog.fiber_loss_db_per_km, 1)
         for name, link in network.links.items():
             if link.length_km > longest_km:
@@ -71,27 +92,59 @@ class TransparentLineSystem(LineSystem):
 
     def why_unlightable(self, network: Network, logical_link: LogicalLink) -> str | None:
         catalog = network.catalog
+        for name in logical_link.links:
+            if not catalog.fiber_type(network.links[name].fiber_type):
+                which = "it" if len(logical_link.links) == 1 else f"link {name}"
+                return f"{logical_link.in_words} cannot be lit: {which} {_DISPERSION_SHIFTED}"
         sites = LineSites(network, logical_link)
-        gaps = [sites.section(ends) for ends in pairwise(range(sites.last + 1))]
-        uncrossed = [gap for gap in gaps if not is_crossed(catalog, gap)]
+        uncrossed = [
+            gap
+            for ends in pairwise(range(sites.last + 1))
+            if not is_crossed(catalog, gap := sites.section(ends))
+            and not is_crossed(catalog, gap := _with_best_pump(network, sites, ends))
+        ]
         if not uncrossed:
             return None
         gap = max(uncrossed, key=lambda gap: gap.spans[0].loss_db)
-        loss_db = gap.spans[0].loss_db
-        if math.isinf(gap.noise):
-            gain_db = noise.max_gain_db(catalog)
-            limit = (
-                f"it loses {loss_db:.4g} dB, and the most that an amplifier gains is {gain_db:g} dB"
-            )
-        elif any(noise.crosses(catalog, mode, gap.noise, gap.km, 0) for mode in catalog.modes):
-            pmd_ps = math.sqrt(gap.pmd_ps2)
-            limit = f"its PMD of {pmd_ps:.3g} ps is too much for any mode that reaches"
-        else:
-            limit = f"no mode of the catalog crosses it, with its loss of {loss_db:.4g} dB"
         return (
             f"{logical_link.in_words} cannot be lit: the gap between {gap.start.site} and "
-            f"{gap.end.site} is {gap.km:.6g} km without a hut, and {limit}"
+            f"{gap.end.site} is {gap.km:.6g} km without a hut, and {_obstacle(catalog, gap)}"
         )
+
+
+def _with_best_pump(network: Network, sites: LineSites, ends: tuple[int, int]) -> Section:
+    """Return a gap with its best pump, of those that are on sale or installed on its links."""
+    catalog = network.catalog
+    links = sites.links_between(*ends)
+    installed = {unit.part for unit in network.equipment.values() if unit.link in links}
+    pumps = [
+        pump
+        for pump in noise.pumps_of(catalog)
+        if pump.part in installed or not catalog.part(pump.part).discontinued
+    ]
+    pumps.sort(key=lambda pump: -pump.gain_db)  # so that the strongest is named if none will do
+    return min((sites.section(ends, [pump]) for pump in (*pumps, None)), key=lambda s: s.noise)
+
+
+def _obstacle(catalog: Catalog, gap: Section) -> str:
+    """Say why no mode crosses a gap."""
+    (span,) = gap.spans
+    if math.isinf(gap.noise):
+        limit = f"it loses {span.loss_db:.4g} dB, and the most that an amplifier gains is "
+        limit += f"{noise.max_gain_db(catalog):g} dB"
+        if span.pump:
+            return f"{limit}, or {noise.max_loss_db(catalog, span.pump):g} dB with a Raman pump"
+        pumped = noise.span_and_booster_noise(catalog, *span._replace(pump=noise.STOCK_PUMP))
+        light = float(sum(pumped)), gap.dispersion_km, gap.pmd_ps2
+        if any(noise.crosses(catalog, mode, *light) for mode in catalog.modes):
+            return f"{limit}. A Raman pump would light it, and the price list has none"
+        return limit
+    if any(noise.crosses(catalog, mode, gap.noise, gap.dispersion_km, 0) for mode in catalog.modes):
+        return f"its PMD of {math.sqrt(gap.pmd_ps2):.3g} ps is too much for any mode that reaches"
+    if any(noise.crosses(catalog, mode, gap.noise, 0, 0) for mode in catalog.modes):
+        ps_per_nm = gap.dispersion_km * STANDARD_PS_PER_NM_KM
+        return f"its dispersion of {ps_per_nm:,.0f} ps/nm is too much for any mode that reaches"
+    return f"no mode of the catalog crosses it, with its loss of {span.loss_db:.4g} dB"
 
 
 TRANSPARENT_LINE = TransparentLineSystem()

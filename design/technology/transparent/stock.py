@@ -25,11 +25,6 @@ def needs_of_a_pair(line_design: LineDesign) -> Counter[tuple[Need, Stop]]:
     return Counter(unit for section in line_design.sections for unit in section.needs())
 
 
-def units_of_a_pair(line_design: LineDesign) -> Counter[tuple[EquipmentKind, Stop]]:
-    """Count them by kind alone."""
-    return Counter((need.kind, stop) for need, stop in needs_of_a_pair(line_design).elements())
-
-
 def pool_at(kind: EquipmentKind, stop: Stop) -> EquipmentPool:
     """Return the pool from which a stop gets its units of a kind."""
     # An amplifier in a town lies between two links, and may be listed against either.
@@ -64,8 +59,12 @@ class Stock:
         return {
             listing: count
             for listing, count in self._pools.get(pool_at(need.kind, stop), {}).items()
-            if count and need.is_met_by(self._parts.get(listing.part or ""))
+            if count and self._meets(need, listing.part)
         }
+
+    def _meets(self, need: Need, part: str | None) -> bool:
+        """Return whether an installed unit meets a need. Nothing is known of an unlisted part."""
+        return part is None or (part in self._parts and need.is_met_by(self._parts[part]))
 
     def pairs_possible(self, parts: LineParts, line_design: LineDesign) -> int | None:
         """Return how many pairs a line can light, if it needs a part that is not on sale."""

@@ -17,22 +17,28 @@ _DESIGNS = {"opaque": "an opaque design", "transparent": "a transparent design"}
 
 
 def dark_findings(network: Network) -> list[Finding]:
-    """Return a finding for each link, and each way through splices, that cannot be lit."""
-    dark = {name: one.line_system.unlightable_links(network) for name, one in TECHNOLOGIES.items()}
+    """Return a finding for each link, and each way through splices, that cannot be lit.
+
+    A network with a price list is judged for a transparent design alone, since its parts are such.
+    """
+    judged = ["transparent"] if network.catalog.parts else list(TECHNOLOGIES)
+    default = judged[0] if network.catalog.parts else DEFAULT_TECHNOLOGY.name
+    dark = {name: TECHNOLOGIES[name].line_system.unlightable_links(network) for name in judged}
     findings = []
     for link in network.links:
         if reasons := {name: links[link] for name, links in dark.items() if link in links}:
-            kind = DARK_LINK if DEFAULT_TECHNOLOGY.name in reasons else DARK_IF_TRANSPARENT
-            findings.append(_finding(kind, link, reasons))
+            kind = DARK_LINK if default in reasons else DARK_IF_TRANSPARENT
+            findings.append(_finding(kind, link, reasons, judged))
     return [*findings, *_dark_ways(network, dark)]
 
 
-def _finding(kind: str, name: str | None, reasons: Mapping[str, str]) -> Finding:
-    """Word the reasons, which are by architecture."""
+def _finding(
+    kind: str, name: str | None, reasons: Mapping[str, str], judged: Collection[str] = ()
+) -> Finding:
+    """Word the reasons, which are by architecture, and name the others that were `judged`."""
     sentences = [f"In {_DESIGNS[architecture]}, {why}." for architecture, why in reasons.items()]
-    if name is not None:
-        others = (_DESIGNS[other] for other in TECHNOLOGIES if other not in reasons)
-        sentences += [f"It can be lit in {design}." for design in others]
+    others = (_DESIGNS[other] for other in judged if other not in reasons)
+    sentences += [f"It can be lit in {design}." for design in others]
     return Finding(kind, name, " ".join(sentences), architectures=tuple(reasons))
 
 
@@ -48,11 +54,11 @@ def _dark_ways(network: Network, dark: Mapping[str, Collection[str]]) -> Iterato
         return
     reasons: dict[Path, dict[str, str]] = {}
     undecided: set[str] = set()
-    for name, technology in TECHNOLOGIES.items():
+    for name in dark:
         links = [link for link in network.links.values() if link.name not in dark[name]]
         # Ways beyond reach are the ones wanted here, so no reach may cut the listing short.
         ways, complete = runs_between_junctions(network, links, splices, math.inf)
-        faults = _faults(network, technology.line_system, ways)
+        faults = _faults(network, TECHNOLOGIES[name].line_system, ways)
         settled = {link for way in ways if way not in faults for link in way}
         if not complete:
             undecided.update(link.name for link in links if link.name not in settled)

@@ -10,13 +10,19 @@ from typing import NamedTuple
 
 from design.fiber.logical_link import LogicalLink
 from design.model import Stop
-from design.technology.transparent.configurations import LinkConfiguration
-from design.technology.transparent.lines import Section, is_crossed, line_design_at
+from design.technology.transparent.configurations import LinkConfiguration, is_buildable
+from design.technology.transparent.lines import (
+    Place,
+    Section,
+    line_design_at,
+    pumps_by_span,
+)
+from design.technology.transparent.noise import Pump
 from design.technology.transparent.problem import TrunkProblem
 
 
 class EarlierLines:
-    """Carries the amplifiers and ROADMs of the earlier systems over to today's logical links."""
+    """Carries the equipment of the earlier systems over to today's logical links."""
 
     def __init__(self, problem: TrunkProblem) -> None:
         self._problem = problem
@@ -41,8 +47,10 @@ class EarlierLines:
         systems = self._systems_along(logical_link)
         amplifiers: set[Stop] = set()
         regenerators: set[Stop] = set()
+        pumps: dict[frozenset[Place], Pump] = {}
         for number in set(systems):
             system = self._systems[number]
+            pumps.update(pumps_by_span(problem.network, system))
             followed = {name for name, its in zip(names, systems, strict=True) if its == number}
             amplifiers.update(stop for stop in system.amplifiers if stop.link in followed)
             regenerators.update(stop for stop in system.regenerators if stop.link in followed)
@@ -57,11 +65,11 @@ class EarlierLines:
         line_designs = []
         for first, last in pairwise([*roadms, len(names)]):
             piece = LogicalLink(names[first:last], logical_link.nodes[first : last + 1])
-            line_designs.append(line_design_at(problem.network, piece, amplifiers, regenerators))
-        configuration = tuple(line_designs)
-        catalog = problem.network.catalog
-        is_lightable = all(is_crossed(catalog, section) for section in _sections(configuration))
-        return configuration if is_lightable else ()
+            line_designs.append(
+                line_design_at(problem.network, piece, amplifiers, regenerators, pumps)
+            )
+        serves = all(is_buildable(problem.network, design) for design in line_designs)
+        return tuple(line_designs) if serves else ()
 
     def _systems_along(self, logical_link: LogicalLink) -> list[int]:
         """Return a system for each link of a logical link: of those on it, the one most alike."""
@@ -96,7 +104,7 @@ def link_choices(problem: TrunkProblem, earlier: EarlierLines, link: int) -> Lin
     start = earlier.configuration(link) or listed[0 if is_lit else -1]
     by_roadms: defaultdict[tuple[str, ...], list[LinkConfiguration]] = defaultdict(list)
     for configuration in listed:
-        if _stops(configuration) == _stops(start):
+        if _equipment(configuration) == _equipment(start):
             start = configuration
         by_roadms[_roadms(configuration)].append(configuration)
     if not any(configuration is start for configuration in listed):
@@ -115,8 +123,9 @@ def _sections(configuration: LinkConfiguration) -> list[Section]:
     return [section for line_design in configuration for section in line_design.sections]
 
 
-def _stops(configuration: LinkConfiguration) -> list[tuple[Stop, ...]]:
-    return [section.stops for section in _sections(configuration)]
+def _equipment(configuration: LinkConfiguration) -> list[object]:
+    """Return the stops of each section, and the pump of each of its spans."""
+    return [(s.stops, [span.pump for span in s.spans]) for s in _sections(configuration)]
 
 
 def _roadms(configuration: LinkConfiguration) -> tuple[str, ...]:
