@@ -29,6 +29,7 @@ Name = Annotated[str, Range(1, limits.CATALOG_TEXT)]
 SLOT_GHZ = 12.5
 LEAST_LOSS_DB_PER_KM = 0.1  # no fiber in the ground loses less
 C_BAND_SLOTS = 384
+EARLIER_BAND_START_THZ = 191.3  # of the C band, in releases whose catalogs did not state it
 # Standard fiber, G.652. The other types' β₂ and γ are in proportion to these.
 STANDARD_PS_PER_NM_KM = 16.7
 _STANDARD_BETA2_PS2_PER_KM = 21.3

@@ -3,12 +3,14 @@
 import re
 import tomllib
 from collections.abc import Iterator
-from dataclasses import MISSING, fields
-from typing import Any, get_args
+from dataclasses import MISSING, fields, replace
+from typing import Any, NamedTuple, get_args
 
 from fiberloom_common.errors import did_you_mean
 from inventory import limits
 from inventory.catalog import (
+    C_BAND_SLOTS,
+    EARLIER_BAND_START_THZ,
     SLOT_GHZ,
     STANDARD_PS_PER_NM_KM,
     Amplifier,
@@ -35,6 +37,7 @@ _PS_PER_NM = "max_ps_per_nm"  # a mode's limit on dispersion, which may be given
 _DEFAULTS["modes"][0][_PS_PER_NM] = Catalog().modes[0].max_ps_per_nm
 _OPTIONAL = {_PS_PER_NM, *(field.name for field in fields(Mode) if field.default is not MISSING)}
 _GRID_STEP_THZ = SLOT_GHZ / 2000  # of ITU-T G.694.1
+_MOST_ABOVE_C_BAND_THZ = 0.5  # beyond that, the noise model would promise too much
 _LISTS = {
     "modules": limits.MODULE_SIZES,
     "reaches": limits.REACHES,
@@ -50,6 +53,26 @@ _DECLARED = {
 } | {_PS_PER_NM: (float, Range(1, 10_000_000))}
 
 
+class CatalogFile(NamedTuple):
+    """A catalog as it was read, and the settings and lists that its file gave."""
+
+    catalog: Catalog
+    stated: frozenset[str]
+
+    def in_place_of(self, stored: Catalog) -> Catalog:
+        """Return the catalog, with an earlier release's band and modes unless it states its own.
+
+        Importing the same files again must not move the live carriers, nor thin their margins.
+        """
+        catalog = self.catalog
+        earlier_thz = centred_band_start_thz(EARLIER_BAND_START_THZ, catalog.slots_per_pair)
+        if "band_start_thz" not in self.stated and stored.band_start_thz == earlier_thz:
+            catalog = replace(catalog, band_start_thz=earlier_thz)
+        if "modes" not in self.stated and stored.modes == catalog.without_penalties().modes:
+            catalog = catalog.without_penalties()
+        return catalog
+
+
 def catalog_toml(catalog: Catalog) -> str:
     import tomli_w
 
@@ -61,6 +84,14 @@ def catalog_rows(catalog: Catalog) -> list[tuple[str, object]]:
 
 
 def read_toml(source: Source) -> Catalog:
+    return toml_file(source).catalog
+
+
+def read_table(table: Table) -> Catalog:
+    return table_file(table).catalog
+
+
+def toml_file(source: Source) -> CatalogFile:
     if len(source.data) > limits.CATALOG_BYTES:
         raise source.refusal("It is larger than the limit of 1 MB for a catalog.")
     try:
@@ -79,7 +110,7 @@ def read_toml(source: Source) -> Catalog:
     return _catalog(settings, source.report)
 
 
-def read_table(table: Table) -> Catalog:
+def table_file(table: Table) -> CatalogFile:
     settings: Settings = {}
     for row in table:
         if name := row.text("setting"):
@@ -171,7 +202,7 @@ def _shape(path: Path, level: object) -> str:
     return f"Give its parts: {', '.join(level)}." if isinstance(level, dict) else ""
 
 
-def _catalog(settings: Settings, report: Report) -> Catalog:
+def _catalog(settings: Settings, report: Report) -> CatalogFile:
     values: Record = {path[0]: value for path, (value, _) in settings.items() if len(path) == 1}
     for component, default in _DEFAULTS["failures"].items():
         given = {p[2]: v for p, (v, _) in settings.items() if p[:2] == ("failures", component)}
@@ -197,17 +228,25 @@ def _catalog(settings: Settings, report: Report) -> Catalog:
         and min(m.slots for m in catalog.modes) > catalog.slots_per_pair
     ):
         report.fault(place, f"No mode fits in {slots} slots.", f"A slot is {SLOT_GHZ} GHz.")
-    return catalog
+    return CatalogFile(catalog, frozenset(path[0] for path in settings))
 
 
 def _check_band(settings: Settings, report: Report) -> None:
-    """Refuse a band whose slots would be off the flexible grid, to which lasers tune."""
+    """Refuse a band that is off the flexible grid, to which lasers tune, or above the C band."""
     thz, place = settings.get(("band_start_thz",), (UNREAD, None))
     if place and isinstance(thz, int | float):
         nearest = round(round(thz / _GRID_STEP_THZ) * _GRID_STEP_THZ, 6)
         if abs(thz - nearest) > 1e-9:
             cause = f"band_start_thz is {thz}, which is not on the grid of 6.25 GHz."
             report.fault(place, cause, f"The nearest that is on it is {nearest}.")
+        slots = settings.get(("slots_per_pair",), (C_BAND_SLOTS,))[0]
+        if isinstance(slots, int):
+            unused_thz = max(C_BAND_SLOTS - slots, 0) * SLOT_GHZ / 1000
+            centred_thz = centred_band_start_thz(Catalog().band_start_thz, slots)
+            most_thz = round(centred_thz + unused_thz + _MOST_ABOVE_C_BAND_THZ, 6)
+            if thz > most_thz:
+                cause = f"{slots} slots from {thz} THz lie too far above the C band to be modelled."
+                report.fault(place, cause, f"Start at {most_thz} or below, or take fewer slots.")
 
 
 def _fiber_types(settings: Settings, report: Report) -> list[FiberType]:

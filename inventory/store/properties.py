@@ -11,6 +11,7 @@ import msgspec
 
 from inventory.catalog import (
     C_BAND_SLOTS,
+    EARLIER_BAND_START_THZ,
     Amplifier,
     Catalog,
     FiberType,
@@ -33,7 +34,6 @@ _TABLES = {  # a list for each field
     "amplifiers": ("amplifier", Amplifier),
     "fiber_types": ("fiber_type", FiberType),
 }
-EARLIER_BAND_START_THZ = 191.3  # of the C band, before a catalog said where its band starts
 
 
 def item_properties(item: Item) -> Record:

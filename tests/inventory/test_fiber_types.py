@@ -6,6 +6,9 @@ import pytest
 
 from inventory.catalog import Catalog
 from inventory.exporting import export
+from inventory.files.source import Source
+from inventory.importing.catalog_file import toml_file
+from inventory.report import Report
 from inventory.store.properties import catalog_properties, stored_catalog
 from tests.inventory.samples import faults, folder, mentions, read
 from tests.inventory.test_optical_catalog import MODE
@@ -62,6 +65,7 @@ def test_an_unknown_fiber_type_is_the_default_which_the_older_settings_describe(
 @pytest.mark.parametrize(
     ("toml", "words"),
     [
+        ("band_start_thz = 192.1", "Start at 191.825 or below"),
         ("band_start_thz = 191.33", "The nearest that is on it is 191.33125"),
         (f"modes = [{{ {MODE.format('x', 60)}, max_ps_per_nm = 9 }}]", "one limit"),
         (
@@ -76,3 +80,16 @@ def test_an_unknown_fiber_type_is_the_default_which_the_older_settings_describe(
 def test_bad_figures(tmp_path, toml, words):
     (fault,) = faults(folder(tmp_path, catalog=toml))
     assert mentions([fault], "catalog.toml", words)
+
+
+@pytest.mark.parametrize(
+    ("toml", "thz"),
+    [("te_price = 3", 191.3), ("band_start_thz = 191.325", 191.325)],
+)
+def test_importing_a_catalog_again_keeps_an_earlier_releases_rules(tmp_path, toml, thz):
+    path = folder(tmp_path, catalog=toml) / "catalog.toml"
+    read_back = toml_file(Source(path.name, path.read_bytes(), Report()))
+    earlier = Catalog(band_start_thz=191.3).without_penalties()
+    kept = read_back.in_place_of(earlier)
+    assert (kept.band_start_thz, kept.modes) == (thz, earlier.modes)
+    assert read_back.in_place_of(Catalog()) == read_back.catalog
