@@ -98,6 +98,13 @@ def prices_note(network: Network, design: Design) -> str | None:
     return f"Prices are {caveat}." if caveat else None
 
 
+def prices_in_words(network: Network, design: Design) -> str | None:
+    """Say, for a summary, where a design's prices come from if they are not the inventory's own."""
+    if design.price_list:
+        return "from a price list that was given for this design, and not from the inventory's"
+    return technology_of(design.options).reporting.price_caveat(network.catalog)
+
+
 def order_totals(lines: Iterable[OrderLine]) -> tuple[OrderTotal, ...]:
     """Add up the lines of all sites by article. Leases at different prices stay apart."""
     groups: dict[tuple[Kind, int, float, str | None], list[OrderLine]] = defaultdict(list)

@@ -11,6 +11,7 @@ from cypher.stalls import lock_timeout
 from design.options import DesignOptions
 from fiberloom.api.designs.asking import chosen_options, design_name
 from fiberloom.api.designs.operations import is_design
+from fiberloom.api.designs.price_lists import PriceList
 from fiberloom.api.inventory.revising import current_user
 from fiberloom.api.pruning import require_keep
 from fiberloom.jobs import cron as cron_times
@@ -24,7 +25,7 @@ from fiberloom.jobs.store import schedules as store_schedules
 from fiberloom.jobs.store.claims import LEASE_SECONDS
 from fiberloom.jobs.store.shared import new_id
 from fiberloom_common.errors import DatabaseBusy, InputError, require_choice
-from inventory.store.networks import network_head, network_uid
+from inventory.store.networks import load_network, network_head, network_uid
 
 
 def submit_job(
@@ -33,15 +34,26 @@ def submit_job(
     *,
     who: str | None = None,
     name: str | None = None,
+    parts: Path | str | None = None,
     **option_fields: Any,
 ) -> Job:
-    """Queue a design. A worker makes it from the inventory as it is when the job starts."""
-    chosen, name = chosen_options(network, options, option_fields), design_name(name)
+    """Queue a design. A worker makes it from the inventory as it is when the job starts.
+
+    `parts` is the file of a price list, which is read now, to use in place of the inventory's.
+    """
+    chosen = chosen_options(network, options, option_fields, has_price_list=parts is not None)
+    name = design_name(name)
+    price_list = None
+    if parts is not None:
+        inventory = connect().read(lambda tx: load_network(tx, network))
+        price_list = PriceList.read(parts, inventory, chosen)
     job_id, submitter = new_id("job"), who or current_user()
 
     def submit(tx: Transaction) -> Job:
         network_head(tx, network)
         store.create_job(tx, job_id, network_uid(network), chosen, submitter, name=name)
+        if price_list:
+            store.save_price_list(tx, job_id, price_list)
         return store.load_job(tx, job_id)
 
     return connect().write(submit, network)

@@ -7,7 +7,7 @@ from typing import Any
 from cypher.database import connect
 from design.options import PROTECTIONS, DesignOptions
 from design.technology.registry import DEFAULT_TECHNOLOGY, TECHNOLOGIES
-from fiberloom.api.designs.asking import live_options, merged_options
+from fiberloom.api.designs.asking import live_options, merged_options, usual_architecture
 from fiberloom.api.designs.live import inputs_for
 from fiberloom.jobs.executors.choice import open_executor
 from fiberloom.jobs.sweep import Sweep, SweepPoint, design_all, grid
@@ -41,6 +41,8 @@ def sweep(
     if architectures and "architecture" in option_fields:
         raise InputError("Give a list of `architectures` or one `architecture`, not both.")
     live = live_options(network, options, option_fields)
+    if not (options or live or architectures or "architecture" in option_fields):
+        option_fields["architecture"] = usual_architecture(network)
     variants = []
     for axis in [{"architecture": name} for name in _names(architectures)] or [{}]:
         given, names = option_fields | axis, _names(protections)

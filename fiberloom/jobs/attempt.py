@@ -86,6 +86,8 @@ class Attempt:
     def _finish(self, tx: Transaction, prepared: Prepared, design: Design) -> str:
         """The design and the job's end are one transaction: both are stored, or neither."""
         design = replace(against_live(design, prepared.live), name=self.job.name)
+        if prepared.price_list:
+            design = prepared.price_list.recorded_in(design, prepared.task.network)
         design = save_design(tx, prepared.task.network, design)
         store.link_design(tx, self.job.id, design_uid(design.id))
         if self.job.schedule:

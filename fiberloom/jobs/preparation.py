@@ -7,9 +7,11 @@ from cypher.database import Transaction, connect
 from design.live.baseline import Baseline
 from design.model import Design
 from fiberloom.api.designs.live import LiveInputs, inputs_for, load_earlier
+from fiberloom.api.designs.price_lists import PriceList
 from fiberloom.api.inventory.revising import import_network
 from fiberloom.jobs.records import Job
 from fiberloom.jobs.store.claims import Claim
+from fiberloom.jobs.store.jobs import load_price_list
 from fiberloom.jobs.store.schedules import previous_design
 from fiberloom.jobs.task import Task
 from inventory.store.networks import network_head
@@ -24,6 +26,7 @@ class Prepared:
     task: Task
     previous: Design | None  # in today's names
     live: Baseline | None
+    price_list: PriceList | None = None  # the job's own, which the task's network has
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +40,8 @@ def prepare(claim: Claim, log: Log) -> Prepared | Unchanged:
         _reimport(job, job.folder, log)
     inputs = connect().read(lambda tx: inputs_for(tx, job.network, job.options))
     network, pinned = inputs.network, inputs.routing if job.options.keep_routes else None
+    if price_list := connect().read(lambda tx: load_price_list(tx, job.id)):
+        network = price_list.applied_to(network)
     earlier, own = connect().read(lambda tx: _previous(tx, claim, inputs))
     previous = earlier.in_todays_names if earlier else None
     if previous and own and claim.skip_unchanged and not previous.stale:
@@ -44,7 +49,7 @@ def prepare(claim: Claim, log: Log) -> Prepared | Unchanged:
     start = f", starting from design {previous.id}" if previous else ""
     log(f"Designing revision {network.revision} of {network.name}{start}.")
     task = Task(network, job.options, earlier.routing() if earlier else None, pinned)
-    return Prepared(task, previous, inputs.live)
+    return Prepared(task, previous, inputs.live, price_list)
 
 
 def _previous(tx: Transaction, claim: Claim, inputs: LiveInputs) -> tuple[Baseline | None, bool]:

@@ -15,6 +15,7 @@ from web.forms.form import submitted, text_in
 from web.responses import done, refused, respond
 from web.tables.links import to_design, to_job, to_network
 from web.tables.table import Column, Table, numbers
+from web.uploaded import uploaded_file
 from web.urls import page_and_api
 
 blueprint = Blueprint("jobs", __name__)
@@ -38,9 +39,14 @@ def submit() -> ResponseReturnValue:
     values = submitted(OPTION_NAMES)
     try:
         network = text_in(values, "network")
-        job = fiberloom.submit_job(
-            network, who=visitor().name, name=text_in(values, "name"), **options_in(values)
-        )
+        with uploaded_file("parts") as parts:
+            job = fiberloom.submit_job(
+                network,
+                who=visitor().name,
+                name=text_in(values, "name"),
+                parts=parts,
+                **options_in(values),
+            )
     except InputError as error:
         return refused(error, "jobs/new.html", values=values, **option_fields())
     return done("", url_for(".job", job=job.id), fiberloom.job_json(job), 202)

@@ -6,18 +6,45 @@ from typing import Any
 
 from cypher.database import connect
 from design.live.protection import inheriting
-from design.options import OPTIONS, DesignOptions
+from design.options import DEFAULTS, OPTIONS, DesignOptions
 from design.store.designs import load_live_design
 from fiberloom_common.errors import InputError, require_choice
+from inventory.store.networks import network_uid
+from inventory.store.versions import lists_parts
 
 _NAME_LENGTH = 100
+_WITH_PARTS = "transparent"  # the architecture that a vendor's parts are for
 
 
 def chosen_options(
-    network: str, options: DesignOptions | None, given: Mapping[str, Any]
+    network: str,
+    options: DesignOptions | None,
+    given: Mapping[str, Any],
+    has_price_list: bool = False,
 ) -> DesignOptions:
-    """`options` with the `given` fields changed. Without them, the defaults or what is live."""
-    return merged_options(options, given, live_options(network, options, given))
+    """`options` with the `given` fields changed. Without them, the defaults or what is live.
+
+    `has_price_list` says that the design brings a price list of its own.
+    """
+    live = live_options(network, options, given)
+    if options or live or "architecture" in given:
+        return merged_options(options, given, live)
+    if not has_price_list and usual_architecture(network) == DEFAULTS["architecture"]:
+        return merged_options(None, given, None)
+    try:
+        return merged_options(None, {**given, "architecture": _WITH_PARTS}, None)
+    except InputError as error:
+        merged_options(None, {**given, "groom": False}, None)  # it may be wrong for either
+        raise InputError(
+            f"{error} A design with a price list is transparent, unless you give "
+            "--architecture opaque."
+        ) from None
+
+
+def usual_architecture(network: str) -> str:
+    """Return the architecture of a network's designs where nothing says which it is."""
+    has_parts = connect().read(lambda tx: lists_parts(tx, network_uid(network)))
+    return _WITH_PARTS if has_parts else str(DEFAULTS["architecture"])
 
 
 def live_options(

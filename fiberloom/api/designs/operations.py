@@ -20,6 +20,7 @@ from design.store.designs import DesignSummary
 from design.technology.registry import technology_of
 from fiberloom.api.designs.asking import chosen_options, design_name
 from fiberloom.api.designs.live import inputs_for, live_inputs
+from fiberloom.api.designs.price_lists import PriceList
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from inventory.model import Network
 from inventory.store.networks import load_network, network_head
@@ -34,23 +35,31 @@ def design(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
     name: str | None = None,
+    parts: Path | str | None = None,
     **option_fields: Any,
 ) -> Design:
     """Design a network, verify the result and store it.
 
     Give `options`, or its fields by name: `design("eu", protection="link", time_limit=5)`.
     With `keep_routes=True` and no `options`, the live design supplies the protection, routing,
-    survive, architecture and max_stretch that are not given. `name` is a label of your own.
+    survive, architecture, max_stretch and groom that are not given. `name` is a label of your own.
+    `parts` is the file of a price list, to use in place of the inventory's.
     Setting `stop` ends the search early; its best design so far is stored.
     """
-    name, asked = design_name(name), chosen_options(network, options, option_fields)
+    name = design_name(name)
+    asked = chosen_options(network, options, option_fields, has_price_list=parts is not None)
     inputs = connect().read(lambda tx: inputs_for(tx, network, asked))
     inventory, live = inputs.network, inputs.routing
+    price_list = None if parts is None else PriceList.read(parts, inventory, asked)
+    if price_list:
+        inventory = price_list.applied_to(inventory)
     from availability.planning import plan
 
     monitor = Monitor(asked.seconds, on_progress, stop)
     made = plan(inventory, asked, monitor, live, live if asked.keep_routes else None)
     made = replace(against_live(made, inputs.live), name=name)
+    if price_list:
+        made = price_list.recorded_in(made, inventory)
     monitor.report("verifying and storing")
     with lock_timeout(_STORING_LOCK_TIMEOUT_S):
         return connect().write(lambda tx: store.save_design(tx, inventory, made), network)

@@ -10,7 +10,15 @@ from design.reports.figures import gap_in_words
 from design.reports.grooming import grooming_in_words
 from design.reports.junctions import junction_records, sites_in_words
 from design.reports.limits import limits_in_words, worst_ms
-from design.reports.order import OrderLine, OrderTotal, article, order_totals, serves, to_buy
+from design.reports.order import (
+    OrderLine,
+    OrderTotal,
+    article,
+    order_totals,
+    prices_in_words,
+    serves,
+    to_buy,
+)
 from design.reports.routes import by_sites
 from design.reports.running_costs import running_costs_in_words
 from design.reports.site_sheets import sheets_of
@@ -98,7 +106,7 @@ def _overview(network: Network, design: Design) -> Iterator[tuple[str, object]]:
         priced("To buy", currency): round(design.cost, 2),
         priced("Value, with what is installed", currency): round(design.value, 2),
         **running_costs_in_words(design, network),
-        "Prices": technology.reporting.price_caveat(network.catalog),
+        "Prices": prices_in_words(network, design),
         "How good the cost is": gap_in_words(design),
         "Demands": covers_in_words(design),
         **dict(downtime_lines(design)),

@@ -16,7 +16,13 @@ from fiberloom.cli import output
 from fiberloom.cli.designs import listings
 from fiberloom.cli.designs import text as design_text
 from fiberloom.cli.designs.comparison_text import print_comparison
-from fiberloom.cli.designs.options import Given, NameOption, typer_option, with_design_options
+from fiberloom.cli.designs.options import (
+    Given,
+    NameOption,
+    PartsOption,
+    typer_option,
+    with_design_options,
+)
 from fiberloom.cli.designs.progress import design_with_progress
 from fiberloom.cli.output import JsonFlag
 from fiberloom_common.errors import InputError
@@ -38,6 +44,7 @@ def design(
     network: NetworkName,
     options: Given,
     name: NameOption = None,
+    parts: PartsOption = None,
     write_model: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the model as .mps or .lp instead of solving it."),
@@ -49,10 +56,12 @@ def design(
     Ctrl-C keeps the best design so far. The exit status is 3 when some demand is unrouted, or
     short of the protection or target asked for.
     """
-    chosen = chosen_options(network, None, options)
+    chosen = chosen_options(network, None, options, has_price_list=parts is not None)
     if write_model is None:
-        _report_new(design_with_progress(network, chosen, name), as_json)
+        _report_new(design_with_progress(network, chosen, name, parts), as_json)
         return
+    if parts:
+        raise InputError("The report's models take no price list. Leave out --parts.")
     fiberloom.write_model(network, write_model, chosen)
     record = {"network": network, "model": str(write_model)}
     output.print_result(as_json, record, f"Wrote {write_model}.")

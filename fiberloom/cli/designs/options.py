@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -14,6 +15,10 @@ Command = Callable[..., None]
 Given = dict[str, Any]  # fields of `DesignOptions`, less those that the live design may supply
 NameOption = Annotated[
     str | None, typer.Option(metavar="TEXT", help="A name of your own for the design.")
+]
+PartsOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Use this price list, and leave the inventory's as it is."),
 ]
 
 

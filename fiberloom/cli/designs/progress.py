@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import fiberloom
 from design.model import Design
@@ -22,10 +23,14 @@ _SECONDS_BETWEEN_LINES = 2.0
 _ECHO_SECONDS = 0.5  # wrappers such as `timeout` deliver one interrupt twice
 
 
-def design_with_progress(network: str, options: DesignOptions, name: str | None = None) -> Design:
+def design_with_progress(
+    network: str, options: DesignOptions, name: str | None = None, parts: Path | None = None
+) -> Design:
     display = _live_bar(options.seconds) if sys.stderr.isatty() else _plain_lines()
     with _stop_on_interrupt() as stop, display as listener:
-        made = fiberloom.design(network, options, on_progress=listener, stop=stop, name=name)
+        made = fiberloom.design(
+            network, options, on_progress=listener, stop=stop, name=name, parts=parts
+        )
         interrupted = stop.is_set()
     if interrupted:
         output.note("Stopped early. The best design so far is stored.")

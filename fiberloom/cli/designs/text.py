@@ -19,7 +19,7 @@ from design.reports.figures import KIND_NAMES, gap_in_words, gap_text
 from design.reports.grooming import grooming_in_words
 from design.reports.junctions import sites_in_words
 from design.reports.limits import limits_in_words
-from design.reports.order import article, price_text
+from design.reports.order import article, price_text, prices_in_words
 from design.reports.risks import main_risks
 from design.reports.running_costs import running_costs_in_words
 from design.store.designs import DesignSummary
@@ -52,7 +52,7 @@ def print_summary(design: Design) -> None:
         ("Scheme", _scheme(design)),
         ("Cost", _cost(design, network.catalog.currency)),
         *running_costs_in_words(design, network).items(),
-        ("Prices", reporting.price_caveat(network.catalog)),
+        ("Prices", prices_in_words(network, design)),
         ("Gap", gap_in_words(design)),
         ("Live", moves_in_words(design)),
         ("Demands", covers_in_words(design)),

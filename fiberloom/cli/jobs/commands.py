@@ -11,7 +11,7 @@ import typer
 import fiberloom
 from design.options import as_typed, changed
 from fiberloom.cli import output
-from fiberloom.cli.designs.options import Given, NameOption, with_design_options
+from fiberloom.cli.designs.options import Given, NameOption, PartsOption, with_design_options
 from fiberloom.cli.jobs import schedules, sweep
 from fiberloom.cli.jobs.executor_options import DaskOption, ParallelOption
 from fiberloom.cli.output import JsonFlag
@@ -30,10 +30,14 @@ NAMES_SHOWN = 12
 @jobs.command()
 @with_design_options
 def submit(
-    network: str, options: Given, name: NameOption = None, as_json: JsonFlag = False
+    network: str,
+    options: Given,
+    name: NameOption = None,
+    parts: PartsOption = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """Queue a design of a network."""
-    job = fiberloom.submit_job(network, name=name, **options)
+    job = fiberloom.submit_job(network, name=name, parts=parts, **options)
     if as_json:
         output.print_json(fiberloom.job_json(job))
         return

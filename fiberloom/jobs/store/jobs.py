@@ -3,12 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
+import msgspec
+
 from cypher.database import Transaction
 from design.options import DesignOptions
 from design.store.properties import Trace, options_from, trace_from, trace_lists
+from fiberloom.api.designs.price_lists import PriceList
 from fiberloom.jobs.records import Job, JobStatus, LogLine, Purchase, Redesign
 from fiberloom.jobs.store.shared import create_once, database_time, stamp
 from fiberloom_common.errors import Conflict, NotFound, did_you_mean
+from fiberloom_common.plurals import count
 from fiberloom_common.records import from_properties, known, to_properties
 
 _TRACE_LISTS = ("trace_seconds", "trace_costs", "trace_bounds")
@@ -80,6 +84,19 @@ def update_job(tx: Transaction, job_id: str, *log: str, **properties: Any) -> No
         times=[stamp(database_time(tx))] * len(log) if log else [],
         texts=list(log),
     )
+
+
+def save_price_list(tx: Transaction, job_id: str, price_list: PriceList) -> None:
+    """Give a job a price list to use in place of the inventory's."""
+    line = f"It has a price list of its own, with {count(len(price_list.parts), 'part')}."
+    update_job(tx, job_id, line, price_list=msgspec.json.encode(price_list).decode())
+
+
+def load_price_list(tx: Transaction, job_id: str) -> PriceList | None:
+    query = "MATCH (job:Fiberloom {uid: $uid}) RETURN job.price_list AS stored"
+    rows = tx.rows(query, uid=job_uid(job_id))
+    stored = rows[0]["stored"] if rows else None
+    return msgspec.json.decode(stored, type=PriceList) if stored else None
 
 
 def end_job(tx: Transaction, job_id: str, status: JobStatus, *log: str, **properties: Any) -> None:
