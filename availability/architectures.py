@@ -49,7 +49,8 @@ class Architecture(ABC):
         """Change the cheapest design until it meets the downtime targets, as far as it can.
 
         `start` and `pinned` are what the cheapest design was optimised from. The result has each
-        target's verdict and the price of them all, but no bound, time or trace.
+        target's verdict and the price of them all, but no time or trace. Its bound counts only if
+        it has other hubs than the cheapest design.
         """
 
     @abstractmethod

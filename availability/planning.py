@@ -73,14 +73,16 @@ def _plan_to_targets(
     monitor.forget_cost()  # the cheapest so far ignored the targets
     monitor.report(cost=design.objective)
     # Targets only rule designs out, so the bound stands, unless new routes left its candidates.
-    bound = cheapest.lower_bound
-    if bound is not None and cheapest.bound_scope == "candidates" and design.objective < bound:
+    bound, scope = cheapest.lower_bound, cheapest.bound_scope
+    if design.routing().hubs != cheapest.routing().hubs:
+        bound, scope = design.lower_bound, "candidates"
+    if bound is not None and scope == "candidates" and design.objective < bound:
         bound = None
     return replace(
         design,
         solver=cheapest.solver,
         lower_bound=bound,
-        bound_scope=None if bound is None else cheapest.bound_scope,
+        bound_scope=None if bound is None else scope,
         seconds=monitor.elapsed,
         trace=(*cheapest.trace, (monitor.elapsed, design.objective, bound)),
     )

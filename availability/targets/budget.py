@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from design.grooming.lighting import Lighting
+from design.grooming.planning import involves_hubs
 from design.model import Design, Routing
 from design.monitor import Monitor
 from design.optimise import optimise
@@ -37,10 +39,16 @@ def optimise_aside(
     start: Routing,
     pinned: Routing | None,
 ) -> Design:
-    """Run the optimiser for a `budget` of the clock's time, and report nothing to the monitor."""
+    """Run the optimiser for a `budget` of the clock's time, and report nothing to the monitor.
+
+    It chooses no hubs: the groomed demands are those of `start`, over the same hubs.
+    """
     seconds = budget
     if options.work_limit:
         clock.spend(budget)
         options = replace(options, work_limit=budget)
         seconds = monitor.remaining
-    return optimise(network, options, Monitor(seconds, stop=monitor.stop), start, pinned)
+    aside = Monitor(seconds, stop=monitor.stop)
+    if involves_hubs(options, start, pinned):
+        return Lighting(network, options, start, pinned, optimise).design_over(start.hubs, aside)
+    return optimise(network, options, aside, start, pinned)

@@ -1,15 +1,18 @@
 """Meets downtime targets in a transparent design.
 
-The optimiser knows nothing of downtime. So a demand that misses its target is asked for again with
-a dedicated backup, and then on its safest routes, until the exact method proves the target met.
+The optimiser knows nothing of downtime. So a demand that misses its target is asked for again
+without its hubs, then with a dedicated backup, and then on its safest routes, until the exact
+method proves the target met.
 """
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 from availability.methods.exact.bounds import WORK_PER_DEMAND
 from availability.model.components import Part
+from availability.model.transparent.riders import protected_demands
 from availability.summary.unrated import UnratedRisks
 from availability.targets import reasons
 from availability.targets.budget import ProvingDeadline, optimise_aside
@@ -17,6 +20,7 @@ from availability.targets.proof import WORK_PER_SECOND, DowntimeProver, routed_g
 from availability.targets.safer_routes import SaferRoutes
 from availability.targets.verdicts import with_verdicts
 from design.given.assemble import assemble_given
+from design.grooming.leg_network import LegNetwork, with_demands_renamed
 from design.model import DemandPlan, Design, Route, Routing
 from design.monitor import Monitor
 from design.search.clock import Clock
@@ -52,18 +56,23 @@ def meet_targets(
     search = _TrunkTargetSearch(network, cheapest, monitor, clock, live)
     best = search.repair(cheapest, fix_others=False)
     least_cost = cheapest.objective
+    bounded = [cheapest]  # the designs whose bounds ignore the targets
     is_settled = best.design.objective <= cheapest.objective and monitor.within(
         cheapest.options.gap
     )
     if not is_settled and clock.before(clock.end):
-        reference = search.optimise(network, best.design, live, _REFERENCE_SHARE)
+        reference = search.optimise(network, best.design.routing(), live, _REFERENCE_SHARE)
         if search.serves_as_well(reference):
             least_cost = min(least_cost, reference.objective)
+            bounded.append(reference)
             if reference.objective < best.design.objective:
                 repaired = search.repair(reference, fix_others=True)
                 best = min(best, repaired, key=lambda one: (len(one.unmet), one.design.objective))
+    # A bound holds only for the hubs that it was found with.
+    hubs = best.design.routing().hubs
     design = replace(
         best.design,
+        lower_bound=next((one.lower_bound for one in bounded if one.routing().hubs == hubs), None),
         options=cheapest.options,
         warnings=search.warnings(best.design),
         target_price=max(0.0, best.design.objective - least_cost),
@@ -99,7 +108,7 @@ class _TrunkTargetSearch:
         self._unrated = UnratedRisks(network)
 
     def repair(self, design: Design, fix_others: bool) -> _ProvenDesign:
-        """Dedicate and reroute the demands that miss their targets, round by round.
+        """Ungroom, dedicate and reroute the demands that miss their targets, round by round.
 
         The other demands may move in the first round, unless `fix_others`, and never later. A
         target that is out of reach keeps all that was tried for it.
@@ -111,12 +120,17 @@ class _TrunkTargetSearch:
         for _ in range(_ROUNDS):
             if self.overdue():
                 break
-            routes = design.routing().routes
-            dedicated = set(_dedicated_demands(design))
+            routing = design.routing()
+            routes = routing.routes
+            sharing = set(_backed_up_demands(routing, dedicated=False))
             changed = set()
+            ungroomed = set()
             for name in unmet:
-                shares = name not in dedicated and routes[name][0].backup
-                if shares and highs[name] > self._goals[name] and not demands[name].protection:
+                may_dedicate = name in sharing and not demands[name].protection
+                if name in routing.hubs and not self._is_live(name):
+                    ungroomed.add(name)
+                    changed.add(name)
+                elif may_dedicate and highs[name] > self._goals[name]:
                     demands[name] = replace(demands[name], protection="dedicated")
                     changed.add(name)
                 elif name not in rerouted and (safer := self._safer_routes(name, routes[name])):
@@ -127,11 +141,12 @@ class _TrunkTargetSearch:
             if not changed:
                 break
             network = replace(self._network, demands=dict(demands))
+            start = _without(routing, ungroomed)
             if fix_others:
-                pinned = self._all_pinned_but(design, changed, rerouted)
-                repaired = self.optimise(network, design, pinned, _REPAIR_SHARE)
+                pinned = self._all_pinned_but(routing, changed, rerouted)
+                repaired = self.optimise(network, start, pinned, _REPAIR_SHARE)
             else:
-                repaired = self.optimise(network, design, self._live_and(rerouted), _SEARCH_SHARE)
+                repaired = self.optimise(network, start, self._live_and(rerouted), _SEARCH_SHARE)
             if not self.serves_as_well(repaired):
                 why_missed |= dict.fromkeys(changed, reasons.LIMITS)
                 break
@@ -141,15 +156,13 @@ class _TrunkTargetSearch:
         return _ProvenDesign(design, highs, unmet, why_missed)
 
     def optimise(
-        self, network: Network, start: Design, pinned: Routing | None, share: float
+        self, network: Network, start: Routing, pinned: Routing | None, share: float
     ) -> Design:
-        """Run the optimiser from a design, for a share of the time that is left."""
+        """Run the optimiser from a routing, for a share of the time that is left."""
         clock = self._clock
         budget = share * max(clock.end - clock.now, _LEAST_TIME_LEFT * clock.end)
         options = self._cheapest.options
-        return optimise_aside(
-            network, options, self._monitor, clock, budget, start.routing(), pinned
-        )
+        return optimise_aside(network, options, self._monitor, clock, budget, start, pinned)
 
     def serves_as_well(self, design: Design) -> bool:
         """Return whether no demand has lost its route, its backup or a limit to the targets."""
@@ -161,11 +174,12 @@ class _TrunkTargetSearch:
         if design is self._cheapest:
             return design.warnings
         warnings = list(self._route_warnings(design))
-        live_trunks = self._live.trunks if self._live else ()
-        was_shared = {
-            name for trunk in live_trunks if not trunk.dedicated for name in trunk.demands
-        }
-        newly_dedicated = [name for name in _dedicated_demands(design) if name in was_shared]
+        routing = design.routing()
+        was_shared = set(_backed_up_demands(self._live or Routing(), dedicated=False))
+        was_shared.difference_update(_backed_up_demands(routing, dedicated=False))
+        newly_dedicated = [
+            n for n in _backed_up_demands(routing, dedicated=True) if n in was_shared
+        ]
         if newly_dedicated:
             warnings.append(
                 f"The live backups of {listed(newly_dedicated)} are now dedicated. They keep their "
@@ -177,8 +191,11 @@ class _TrunkTargetSearch:
 
     def _route_warnings(self, design: Design) -> tuple[str, ...]:
         options = self._cheapest.options
-        given = assemble_given(self._network, options, design.routing(), design.passed_through)
-        return given.warnings
+        network, routing = self._network, design.routing()
+        if routing.hubs:
+            legs = LegNetwork(network, options, routing.hubs, routing)
+            network, routing = legs.network, legs.split(routing) or routing
+        return assemble_given(network, options, routing, design.passed_through).warnings
 
     def _prove(self, design: Design) -> tuple[dict[str, float], list[str]]:
         """Return the bound of each demand that has a target, and those whose target is unmet."""
@@ -197,21 +214,14 @@ class _TrunkTargetSearch:
         return replace(live, routes=live.routes | rerouted)
 
     def _all_pinned_but(
-        self, design: Design, changed: set[str], rerouted: _RoutesByDemand
+        self, routing: Routing, changed: set[str], rerouted: _RoutesByDemand
     ) -> Routing:
-        """Return a design's routing with the safer routes, and without the other changed demands.
+        """Return a routing with the safer routes, and without the other changed demands.
 
         A live demand stays in it, changed or not.
         """
-        free = {name for name in changed if not self._is_live(name)}
-        routing = design.routing()
-        trunks = []
-        for trunk in routing.trunks:
-            staying = tuple(name for name in trunk.demands if name not in free)
-            if staying:
-                trunks.append(replace(trunk, demands=staying))
-        fixed = {name: routes for name, routes in routing.routes.items() if name not in free}
-        return replace(routing, routes=fixed | rerouted, trunks=tuple(trunks))
+        fixed = _without(routing, {name for name in changed if not self._is_live(name)})
+        return replace(fixed, routes=fixed.routes | rerouted)
 
     def _safer_routes(self, name: str, current: tuple[Route, ...]) -> tuple[Route, ...] | None:
         """Return the safest routes that can be found for a demand, if they are an improvement."""
@@ -262,8 +272,24 @@ def _ranking_equipment(catalog: Catalog, sites: SiteCounts, wavelengths: int) ->
     ]
 
 
-def _dedicated_demands(design: Design) -> list[str]:
-    return [name for trunk in design.trunks if trunk.dedicated for name in trunk.demands]
+def _backed_up_demands(routing: Routing, dedicated: bool) -> list[str]:
+    """Return the demands that have a dedicated backup, or a shared one, on any of their trunks."""
+    trunks = (trunk for trunk in routing.trunks if trunk.dedicated == dedicated)
+    return list(dict.fromkeys(name for trunk in trunks for name in protected_demands(trunk)))
+
+
+def _without(routing: Routing, names: Collection[str]) -> Routing:
+    """Return a routing from which these demands are gone, with the trunks that only they rode."""
+    trunks = (
+        with_demands_renamed(trunk, lambda name: None if name in names else name)
+        for trunk in routing.trunks
+    )
+    return replace(
+        routing,
+        routes={name: routes for name, routes in routing.routes.items() if name not in names},
+        trunks=tuple(trunk for trunk in trunks if trunk.demands),
+        hubs={name: hubs for name, hubs in routing.hubs.items() if name not in names},
+    )
 
 
 def _is_worse_off(before: DemandPlan, after: DemandPlan) -> bool:
