@@ -328,7 +328,10 @@ class Checks:
             remedy = f"{why}: give a quantity." if single else "Give wavelengths."
             self.fault(f"has a size of {unit.size:,}", remedy)
         elif not single and all(unit.size != m.size for m in self.network.catalog.modules):
-            self.report.warn("Equipment of a size that is not in the catalog", unit.name)
+            self.report.warn(
+                "Equipment of a size that is not in the catalog, so that no more can be bought",
+                unit.name,
+            )
         if unit.part:
             self.name(unit.part)
         self.equipment_site(unit)

@@ -9,6 +9,7 @@ from inventory.catalog import Catalog
 from inventory.columns import columns_of
 from inventory.custom import combined
 from inventory.geo import Point
+from inventory.importing.catalog_file import CatalogFile
 from inventory.importing.optics_library import OpticsLibrary
 from inventory.importing.options import ImportOptions
 from inventory.items import Item, kind_of
@@ -57,7 +58,7 @@ class Draft:
     items: dict[str, dict[str, Any]] = field(default_factory=dict)  # by kind, then by name
     stops: list[Stop] = field(default_factory=list)
     geometry: dict[str, list[Point]] | None = None  # by link
-    catalog: Catalog | None = None
+    catalog_file: CatalogFile | None = None
     library: OpticsLibrary | None = None  # to be laid over the catalog
     parts: dict[str, Part] | None = None  # the price list, by name
     currencies: list[StatedCurrency] = field(default_factory=list)
@@ -73,6 +74,10 @@ class Draft:
     huts_measured: tuple[str, str] = ("", "")  # the column of their positions: ours, and theirs
     wavelength_gbps: float | None = None  # in place of the catalog's
     exact_wavelengths: dict[str, float] = field(default_factory=dict)  # of traffic rounded up
+
+    @property
+    def catalog(self) -> Catalog | None:
+        return self.catalog_file.catalog if self.catalog_file else None
 
     def hold(self, kind: str) -> dict[str, Any]:
         return self.items.setdefault(kind, {})

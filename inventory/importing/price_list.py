@@ -18,7 +18,8 @@ def catalog_of(draft: Draft, stored: Catalog) -> Catalog:
 
     Once the equipment is known, `with_discontinued` drops those that are not installed.
     """
-    catalog = replace(draft.catalog or stored, parts=stored.parts)
+    catalog = draft.catalog_file.in_place_of(stored) if draft.catalog_file else stored
+    catalog = replace(catalog, parts=stored.parts)
     if draft.library:
         catalog = draft.library.applied_to(catalog)
     if draft.parts is not None:

@@ -238,7 +238,7 @@ class _Reader:
 
     def read_offer(self, kind: str, content: Sheet | Source, amendments: dict[str, Table]) -> None:
         if isinstance(content, Source):
-            self.draft.catalog = catalog_file.read_toml(content)
+            self.draft.catalog_file = catalog_file.toml_file(content)
             return
         if kind == "demands" and (corner := matrix_corner(content, self.context.headers)):
             read_matrix(content, corner, self.draft, self.context)
@@ -250,7 +250,7 @@ class _Reader:
         if amends:
             amendments[kind] = table
         elif kind == "catalog":
-            self.draft.catalog = catalog_file.read_table(table)
+            self.draft.catalog_file = catalog_file.table_file(table)
         else:
             if kind in KINDS:
                 self.draft.hold(KINDS[kind])

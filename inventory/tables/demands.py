@@ -1,6 +1,7 @@
 """Read a table of demands, whose traffic is in wavelengths or in rates such as 4x100G."""
 
 import math
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,10 +13,11 @@ from inventory.model import Demand
 from inventory.report import Place, quoted
 from inventory.tables.cells import BadCell, cell_at, key, says_nothing, unit_key
 from inventory.tables.headers import meanings_of
-from inventory.tables.table import Row, Table
+from inventory.tables.table import UNREAD, Row, Table
 from inventory.tables.values.rates import RATES, WAVELENGTHS, Amount, as_amount
 
 _USUAL_GBPS = (1, 2000)  # of one wavelength
+_LONE_RATE = re.compile(r"\d+ ?G", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,10 @@ def _demand(row: Row, name: str, origin: str, destination: str, measures: Record
     demand = row.item(Demand, **{field: getattr(bare, field) for field in fields})
     if demand.client_gbps is None:  # a column of client rates wins over the traffic's wording
         return replace(demand, client_gbps=bare.client_gbps)
+    rate = bare.client_gbps
+    if rate and rate != bare.gbps and demand.client_gbps not in (rate, UNREAD):
+        problem = f"is {demand.client_gbps:g}, but the traffic counts circuits of {rate:g} Gb/s"
+        row.fault("client_gbps", problem, "Make them agree, or leave it empty.")
     return demand
 
 
@@ -276,6 +282,10 @@ def _measures(
     elif traffic:
         try:
             rate = client_rate(name, traffic.client_rates, draft)
+            looks_like_circuit = _LONE_RATE.fullmatch(str(row.cell("traffic")))
+            if looks_like_circuit and not rate and row.cell("client_gbps") == "":
+                text = "Rates that no usual circuit has are bulk traffic; for one circuit, write 1x"
+                draft.report.warn(f"{text} before the rate", name)
             measures = measures_of(name, unit.convert(traffic), unit.per_wavelength, draft, rate)
         except BadCell as bad:
             row.fault("traffic", bad.problem, bad.remedy)

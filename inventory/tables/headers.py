@@ -281,6 +281,8 @@ def _usual_meaning(usual: Usual, column: Column, unit: str | None, word: str) ->
     vague = usual.vague and not (unit and column.units is RATES and _is_plainly_a_rate(unit))
     if usual.unit == "rtt" and unit and unit + "rtt" in units_of(column):
         unit += "rtt"
+    elif usual.unit == "month" and unit and unit + "month" in units_of(column):
+        unit += "month"  # as in "Monthly lease (k€)"
     elif usual.unit == "availability" and unit == "percent":
         unit = usual.unit
     elif column.name.startswith("km_") and not unit and word.startswith("km"):

@@ -92,7 +92,7 @@ def _equipment(row: Row, unnamed: UniqueNames) -> Installed:
     has_size = not row.is_empty("size")
     unit = row.item(Installed, size=row.whole("size") if has_size else 1, **given)
     is_transponder = key(row.cell("kind")) in ("transponder", "transponders")
-    if (is_transponder or unit.kind in ("", *SITE_KINDS)) and says_nothing(unit.link):
+    if (is_transponder or unit.part or unit.kind in SITE_KINDS) and says_nothing(unit.link):
         unit = replace(unit, link="")
     if is_transponder:  # terminal equipment always has a link
         unit = replace(unit, kind="te" if unit.link else "coherent_transponder")

@@ -133,6 +133,8 @@ USUAL: dict[str, list[Usual]] = {
                             "|typeoffib(er|re)|typevariety|fasertyp|typedefibre"),
         Usual("yearly_pair_price", f"{_YEARLY}{_LEASE}|{_LEASE}{_A_YEAR}(perpair)?"),
         Usual("yearly_pair_price", f"monthly{_LEASE}|{_LEASE}{_A_MONTH}(perpair)?|mrc", "month"),
+        Usual("yearly_pair_price", f"{_LEASE}(per)?km{_A_YEAR}", "km"),
+        Usual("yearly_pair_price", f"{_LEASE}(per)?km{_A_MONTH}", "kmmonth"),
         Usual("lease_ends", "(lease|contract)(ends?|expiry|expires|expiration|until)(date|on)?"
                             "|endof(lease|contract)|leaseduntil"),
     ],

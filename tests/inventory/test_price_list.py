@@ -22,7 +22,7 @@ AS_KEPT = """\
 ACME Photonics, price list 2031
 All prices in EUR. Valid until March
 
-Part No.,Category,Description,Line modes,Client interfaces,List price,Power (kW),Height (RU),Maintenance
+Part No.,Category,Description,Modes,Client interfaces,List price,Power (kW),Height (RU),Maintenance
 Coherent optics
 Z,Coherent pluggable,QSFP-DD,"200g, 400G","4x100GE, 1x400GE","€4,000",0.024,-,8%
 M,Muxponder,Ten ports,100G,10 x 10GE,9k,0.13,1U,8%
@@ -205,7 +205,11 @@ def test_the_store_keeps_a_list_with_its_history(tmp_path, name, database):
         fiberloom.import_network(other, name)
     fiberloom.import_network(other, name, replace=True)
     changes = {c.name: c for c in fiberloom.changes(name, kind="part")}
-    assert {n: c.action for n, c in changes.items()} == {"Z": "deleted", "M": "changed", "Q": "added"}
+    assert {n: c.action for n, c in changes.items()} == {
+        "Z": "deleted",
+        "M": "changed",
+        "Q": "added",
+    }
     assert "clients 2x400G" in changes["Q"].detail
     assert fiberloom.load_network(name, revision=1) == stored
     fiberloom.copy_network(name, f"{name}-copy")

@@ -12,6 +12,7 @@ _BAND_NM = (1260, 1675)  # the O to U bands
 _CHANNELS_THZ = (184, 197)  # the L and C bands
 _DB_PER_KM = (0.14, 0.6)  # the attenuation of real fiber
 _OLD_FIBER_DPMD = 1  # ps/√km
+_LEAST_WATTS = 100  # for one card
 _VAST_GBPS = 100_000  # for one demand
 
 
@@ -23,6 +24,7 @@ def check_plausibility(detection: Detection) -> None:
         "max_downtime_min": _check_downtime,
         "loss_db": _check_loss,
         "dpmd": _check_pmd,
+        "free_watts": _check_free_power,
     }
     for name, check in checks.items():
         match = detection.columns.get(name)
@@ -104,6 +106,14 @@ def _check_loss(detection: Detection, index: int, numbers: list[float]) -> None:
         detection.set_unit("loss_db", "dbkm")
         cause = f"{detection.quoted(index)} was read in dB/km, as its values are so small."
         detection.warn(f"{cause} {detection.flag(index, 'loss_db')} reads it from end to end.")
+
+
+def _check_free_power(detection: Detection, index: int, numbers: list[float]) -> None:
+    """Warn of a site's free power that has no unit, and is too little to be in watts."""
+    is_bare = not detection.columns["free_watts"].meaning.unit and not detection.has_our_header
+    if is_bare and max(numbers) < _LEAST_WATTS:
+        cause = f"{detection.quoted(index)} was read in watts, and is very low for that."
+        detection.warn(f"{cause} If it is in kW, give {detection.flag(index, 'free_kw')}.")
 
 
 def _check_pmd(detection: Detection, index: int, numbers: list[float]) -> None:

@@ -86,11 +86,10 @@ _PRICES |= dict.fromkeys(["perm", "permeter", "permetre"], Scale(1000, 1))
 _PRICES |= dict.fromkeys(["ft", "perft", "perfoot"], Scale(1 / LENGTH_UNITS["ft"], 1))
 _PERIODS = dict.fromkeys(("", "year", "yr", "y", "a", "pa", "peryear", "ayear", "perannum"), 1)
 _PERIODS |= dict.fromkeys(("month", "mo", "permonth", "amonth"), 12)
+_SHORT_PRICES = {"": Scale(1)} | {unit: _PRICES[unit] for unit in ("k", "m", "km", "perkm", "mi")}
 _YEARLY_MONEY = {
     name: Scale(scale.factor * times, scale.km_power)
-    for unit, scale in (
-        {"": Scale(1)} | _scales({"k": 1e3, "m": 1e6}) | _per_length({"": 1})
-    ).items()
+    for unit, scale in _SHORT_PRICES.items()
     for period, times in _PERIODS.items()
     for name in (unit + period, period + unit)
     if name
@@ -164,7 +163,7 @@ def measure(cell: object, column: Column, unit: str | None, marks: Marks) -> Mea
         raise _unknown_unit(cell_unit, column)
     if cell_unit and unit and cell_unit in LATENCY_UNITS and re.search("rt[td]|roundtrip", unit):
         cell_unit += "rtt"  # "20 ms" under "RTT" is still a round trip
-    if column.money and cell_unit in _MONEY and unit and unit.endswith(("month", "mo")):
+    if column.money and cell_unit in _PRICES and unit and re.search("month|mo$", unit):
         number *= _PERIODS["month"]  # "2k" under "Monthly lease" is still for a month
     unit = cell_unit or unit
     if unit in (PERCENT, AVAILABILITY) and column.name == "max_downtime_min":

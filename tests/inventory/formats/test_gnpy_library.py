@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import gnpy
@@ -12,6 +13,7 @@ from inventory.exporting import export
 from inventory.importing.reading import read_network
 from tests.inventory.formats.helpers import faults, read
 from tests.inventory.samples import mentions, written
+from tests.inventory.tables.helpers import book
 
 DATA = Path(gnpy.__file__).parent / "example-data"
 LIBRARIES = sorted(DATA.glob("eqpt_config*.json"))
@@ -42,7 +44,10 @@ def test_modes_and_fibers_are_those_that_gnpy_reads(path, links, tmp_path):
         assert ours.slots * 12.5e9 == mode["min_spacing"]
         if table := mode["penalties"].get("chromatic_dispersion"):
             amounts = np.linspace(0, table["up_to_boundary"][-1], 25)
-            line = [ours.penalty_free_ps_per_nm, ours.max_ps_per_nm], [0, ours.dispersion_penalty_db]
+            line = (
+                [ours.penalty_free_ps_per_nm, ours.max_ps_per_nm],
+                [0, ours.dispersion_penalty_db],
+            )
             assert np.interp(amounts, *line) == pytest.approx(
                 np.interp(amounts, table["up_to_boundary"], table["penalty_value"]), abs=1e-6
             )
@@ -94,16 +99,17 @@ def test_a_link_takes_the_type_of_its_fibers(tmp_path, varieties, chosen):
     row = ["A", "f30", "amp", "f70", "B"]
     document = {
         "elements": [*fibers, *({"uid": uid, "type": kind} for uid, kind in others.items())],
-        "connections": [{"from_node": a, "to_node": b} for a, b in zip(row, row[1:], strict=False)],
+        "connections": [{"from_node": a, "to_node": b} for a, b in pairwise(row)],
     }
     network, warnings = read(written(tmp_path / "net.json", json.dumps(document)))
     assert network.links["A-B"].fiber_type == chosen
     assert ("several fiber types" in warnings) == (len(set(varieties)) > 1)
 
 
-def test_a_workbook_gives_fiber_types():
-    network, _ = read(DATA / "meshTopologyExampleV2.xls")
-    assert "SSMF" in {link.fiber_type for link in network.links.values()}
+def test_a_workbook_gives_fiber_types(tmp_path):
+    spans = "Node A,Node Z,Distance (km),Fiber type,lineic att / A,B,80,NZDF,0.2"
+    network, _ = read(book(tmp_path, Nodes="City,Type / A,ROADM / B,ROADM", Links=spans))
+    assert network.links["A-B"].fiber_type == "NZDF"
 
 
 def test_a_maps_lease_is_shared_out_where_its_line_is_cut(tmp_path):

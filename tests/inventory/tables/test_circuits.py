@@ -49,7 +49,7 @@ def test_traffic_that_could_pass_for_circuits_is_named_as_bulk(tmp_path):
     demands = "name,From,To,Rate / D1,A,B,2x100G + 4x10G / D2,B,C,250G / D3,A,C,10G"
     warnings = reading(tmp_path, demands=demands, parts=CARDS).warnings
     assert mentions(warnings, "mix rates", "(1): D1")
-    assert mentions(warnings, "bulk traffic", "(2): D1, D2")
+    assert mentions(warnings, "bulk traffic", "(1): D2")
 
 
 @pytest.mark.parametrize("cells", ["25,10", "100,400", "4x100G,10"])
