@@ -54,7 +54,7 @@ def link_configurations(
     if built := as_built(network, logical_link, live):
         return [built]
 
-    mode_sets = _mode_sets(network)
+    mode_sets = modes_by_rate(network)
 
     @cache
     def families_between(first: int, last: int) -> list[_Family]:
@@ -72,7 +72,7 @@ def link_configurations(
     return list(dict.fromkeys(configurations))
 
 
-def _mode_sets(network: Network) -> list[tuple[Mode, ...]]:
+def modes_by_rate(network: Network) -> list[tuple[Mode, ...]]:
     """Return, for each rate of circuit that the demands have, the modes in which cards carry it."""
     catalog = network.catalog
     cards = [part for part in catalog.parts if part.is_card]

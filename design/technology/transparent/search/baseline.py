@@ -5,20 +5,76 @@ other logical links.
 """
 
 from collections import Counter, defaultdict
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from design.fiber.logical_link import LogicalLink
 from design.model import Stop
-from design.technology.transparent.configurations import LinkConfiguration, is_buildable
+from design.technology.transparent.configurations import (
+    LinkConfiguration,
+    is_buildable,
+    modes_by_rate,
+)
 from design.technology.transparent.lines import (
     Place,
     Section,
+    is_crossed,
     line_design_at,
     pumps_by_span,
 )
 from design.technology.transparent.noise import Pump
 from design.technology.transparent.problem import TrunkProblem
+from inventory.catalog import Mode
+
+
+class _NewLines:
+    """Chooses the configuration with which a link begins that has no equipment yet."""
+
+    def __init__(self, problem: TrunkProblem) -> None:
+        self._problem = problem
+
+    def configuration(self, link: int) -> LinkConfiguration:
+        """Return a link's likeliest configuration, without the Raman pumps that it can spare.
+
+        A short search could not take out a pump from every span.
+        """
+        listed = self._problem.configurations[link]
+        if not _pumps(listed[-1]) or link in self._links_without_regenerators:
+            return listed[-1]
+
+        def served(configuration: LinkConfiguration) -> list[bool]:
+            catalog = self._problem.network.catalog
+            sections = _sections(configuration)
+            return [all(is_crossed(catalog, s, modes) for s in sections) for modes in self._modes]
+
+        likeliest = _roadms(listed[-1]), served(listed[-1])
+        alike = (one for one in listed if (_roadms(one), served(one)) == likeliest)
+        return min(alike, key=lambda one: (_pumps(one), _noise(one)))
+
+    @cached_property
+    def _modes(self) -> list[tuple[Mode, ...]]:
+        return modes_by_rate(self._problem.network)
+
+    @cached_property
+    def _links_without_regenerators(self) -> set[int]:
+        """The links on the first routes of circuits that only pluggables without a host can carry.
+
+        Such a circuit may have no route at all but for Raman.
+        """
+        catalog = self._problem.network.catalog
+        cards = [part for part in catalog.parts if part.is_card and not part.discontinued]
+        regenerating = [c for c in cards if not c.is_pluggable or c.host_price is not None]
+
+        def can_regenerate(gbps: float | None) -> bool:
+            return not cards or any(not gbps or c.ports_for(gbps) != 0 for c in regenerating)
+
+        return {
+            link
+            for trunk in self._problem.trunks
+            if not all(can_regenerate(demand.client_gbps) for demand in trunk.demands)
+            for link in (*trunk.request.best.working, *trunk.request.best.backup)
+        }
 
 
 class EarlierLines:
@@ -26,6 +82,7 @@ class EarlierLines:
 
     def __init__(self, problem: TrunkProblem) -> None:
         self._problem = problem
+        self.otherwise = _NewLines(problem)  # for a link that they do not cover
         # The latest come first, and win a tie.
         self._systems = problem.earlier_systems[::-1]
         self._systems_on: defaultdict[str, list[int]] = defaultdict(list)
@@ -101,7 +158,9 @@ def link_choices(problem: TrunkProblem, earlier: EarlierLines, link: int) -> Lin
     is_lit = any(
         name in problem.topology.survey.lit for name in problem.topology.logical_links[link].links
     )
-    start = earlier.configuration(link) or listed[0 if is_lit else -1]
+    start = earlier.configuration(link) or (
+        listed[0] if is_lit else earlier.otherwise.configuration(link)
+    )
     by_roadms: defaultdict[tuple[str, ...], list[LinkConfiguration]] = defaultdict(list)
     for configuration in listed:
         if _equipment(configuration) == _equipment(start):
@@ -130,6 +189,10 @@ def _equipment(configuration: LinkConfiguration) -> list[object]:
 
 def _roadms(configuration: LinkConfiguration) -> tuple[str, ...]:
     return tuple(section.end.site for section in _sections(configuration))
+
+
+def _pumps(configuration: LinkConfiguration) -> int:
+    return sum(bool(span.pump) for line_design in configuration for span in line_design.spans)
 
 
 def _noise(configuration: LinkConfiguration) -> float:
