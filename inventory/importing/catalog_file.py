@@ -43,7 +43,7 @@ _LISTS = {
     "reaches": limits.REACHES,
     "modes": limits.MODES,
     "amplifiers": limits.AMPLIFIERS,
-    "fiber_types": 50,
+    "fiber_types": limits.FIBER_TYPES,
 }
 # By last key: the setting's type and its Range.
 _DECLARED = {
@@ -81,14 +81,6 @@ def catalog_toml(catalog: Catalog) -> str:
 
 def catalog_rows(catalog: Catalog) -> list[tuple[str, object]]:
     return [(".".join(path), value) for path, value in _flattened(catalog_record(catalog))]
-
-
-def read_toml(source: Source) -> Catalog:
-    return toml_file(source).catalog
-
-
-def read_table(table: Table) -> Catalog:
-    return table_file(table).catalog
 
 
 def toml_file(source: Source) -> CatalogFile:
