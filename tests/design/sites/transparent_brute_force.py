@@ -9,29 +9,38 @@ import heapq
 import math
 from collections import Counter
 from functools import cache, reduce
-from itertools import combinations, pairwise, product
+from itertools import chain, combinations, pairwise, product
 from typing import NamedTuple
 
 from design.fiber.logical_link import logical_link_along
 from design.fiber.survey import FiberSurvey
 from design.legs import hub_ends
-from design.technology.transparent.huts import line_designs
+from design.technology.transparent.configurations import link_configurations
 from design.technology.transparent.line_system import TRANSPARENT_LINE
 from design.technology.transparent.lines import LineSites, line_design_of
 from design.technology.transparent.noise import crosses, pumps_of
+from design.technology.transparent.stock import Stock
 from design.technology.transparent.trunk_routes import links_of
 from inventory.model import Link
 from tests.brute_force import simple_paths
 from tests.design.sites.brute_force import failures_of
 from tests.design.sites.transparent_bill import CARD, HOST, PUMP, Bill, Pool, pool_at
 from tests.design.technology.transparent.brute_force import Carrier, fits, partitions, subsets
-from tests.design.technology.transparent.packings import Card, Circuit, Signal, cards_for, packings
+from tests.design.technology.transparent.packings import (
+    Card,
+    Circuit,
+    Kept,
+    Signal,
+    cards_for,
+    packings,
+)
 
 ALWAYS = None  # in place of a failure: what is taken at all times
 
 
 class Section(NamedTuple):
     run: tuple
+    cuts: tuple  # the stops at which this way of lighting the run regenerates
     ends: tuple  # two pools of transponders: at nodes or huts
     km: float  # of standard fiber with as much dispersion
     pmd_ps2: float
@@ -71,8 +80,9 @@ def least_cost(network, like, below, live=None):
     fixed = {n for n in roles if roles[n] == "terminal" or n in ends}
     fixed.update(live.terminals if live else ())
     free = [n for n in roles if not roles[n] and n not in fixed]
-    kept = {name for trunk in live.trunks for name in trunk.demands} if live else ()
-    served = {p.name: p.routes[0] for p in like.demands if p.routes and p.name not in kept}
+    served = {
+        p.name: p.routes[0] for p in like.demands if p.routes and p.name not in fiber.live_demands
+    }
     may_share = {name: fiber.may_share(network.demands[name], served[name]) for name in served}
     for ended in subsets([n for n in free if not (live and n in live.passed_through)]):
         sites = Sites(fiber, fixed | {*ended})
@@ -109,22 +119,29 @@ class Fiber:
         self.failures = failures_of(network, self.options.survive)
         self.bill = Bill(network, self.survey, self.options.horizon, like.costed_on)
         self.sections = []
+        self._stock = Stock(network)
         self._known_packings = {}
+        self.live_demands = {name for t in live.trunks for name in t.demands} if live else set()
         self.sections_of = cache(self._sections_of)
 
     def _sections_of(self, start, run):
-        """The numbers of a run's sections from its start, or nothing if it cannot be lit."""
+        """For each way to light a run: the numbers of its sections, from its start."""
         logical_link = logical_link_along(self.network, run)
         sites = LineSites(self.network, logical_link)
         built = [s for s in (self.live.systems if self.live else ()) if s.links in (run, run[::-1])]
-        if built:
-            cuts = sites.inner_numbers(built[0].regenerators)
-        elif designs := line_designs(self.network, logical_link):
-            cuts = sites.inner_numbers(designs[0].regenerators)
-        else:
-            return ()
-        if any(sites.stops[cut].site_kind == "node" for cut in cuts):
-            return ()
+        lines = built or [
+            line for (line,) in link_configurations(self.survey, logical_link, (), self._stock, ())
+        ]
+        ways = sorted({tuple(sites.inner_numbers(line.regenerators)) for line in lines})
+        step = 1 if start == logical_link.nodes[0] else -1
+        return [
+            self._numbered(sites, cuts, built)[::step]
+            for cuts in ways
+            if all(sites.stops[cut].site_kind == "hut" for cut in cuts)
+        ]
+
+    def _numbered(self, sites, cuts, built):
+        logical_link = sites.logical_link
         first = len(self.sections)
         for near, far in pairwise((0, *cuts, sites.last)):
             choices = [
@@ -137,11 +154,10 @@ class Fiber:
                 section = line.sections[len(self.sections) - first]
                 inner = sites.inner_numbers(section.stops[1:-1])
                 choices = [(inner, [span.pump for span in section.spans])]
-            self.sections.append(self._section(run, sites, near, far, choices))
-        numbers = range(first, len(self.sections))
-        return numbers if start == logical_link.nodes[0] else numbers[::-1]
+            self.sections.append(self._section(sites, cuts, near, far, choices))
+        return range(first, len(self.sections))
 
-    def _section(self, run, sites, near, far, choices):
+    def _section(self, sites, cuts, near, far, choices):
         quietest = {}  # by what the amplifiers and pumps cost, and which of them may be there
         for amplifiers, pumps in choices:
             hops = list(pairwise((near, *amplifiers, far)))
@@ -164,7 +180,8 @@ class Fiber:
                 quietest[key] = noise, pools
         ends = sites.stops[near], sites.stops[far]
         return Section(
-            run,
+            sites.logical_link.links,
+            cuts,
             tuple(pool_at(CARD, stop) for stop in ends),
             sites.dispersion_km[far] - sites.dispersion_km[near],
             sites.pmd_ps2[far] - sites.pmd_ps2[near],
@@ -203,7 +220,7 @@ class Fiber:
             return [(Signal(m.name, any_card),) * math.ceil(gbps / m.gbps) for m in modes]
         circuits = Counter()
         for demand in demands:
-            if demand.client_gbps:
+            if demand.client_gbps and not (kept and demand.name in self.live_demands):
                 groomed = tuple(pool.site in hub_ends(demand) for pool in pools)
                 circuits[Circuit(demand.client_gbps, groomed)] += round(
                     demand.gbps / demand.client_gbps
@@ -236,6 +253,8 @@ class Fiber:
 
     def price(self, sections, pairs, units):
         """The price of these units, and of the degrees, leases and builds of these pairs."""
+        if len({self.sections[number][:2] for number in sections}) > len(pairs):
+            return math.inf  # a run is lit in only one way
         units, on_link = units.copy(), Counter()
         for section in map(self.sections.__getitem__, sections):
             for pool in section.degrees:
@@ -309,16 +328,19 @@ class Sites:
 
     def ways(self, start, end):
         for runs, via in simple_paths(list(self.runs.values()), start, end):
-            here, steps, links = start, [], ()
+            here, links, choices = start, (), []
             for run in map(self.runs.get, runs):
                 step = 1 if here == run.source else -1
-                pool = _at_node(here)
-                for number in self.fiber.sections_of(run.source, run.name)[::step]:
-                    (pool,) = {*self.fiber.sections[number].ends} - {pool}
-                    steps.append((number, pool))
+                lightings = self.fiber.sections_of(run.source, run.name)
+                choices.append([numbers[::step] for numbers in lightings])
                 links += run.name[::step]
                 here = run.other_end(here)
-            yield Way(tuple(steps), links, via.union(*map(self.inner.get, runs)))
+            for chosen in product(*choices):
+                pool, steps = _at_node(start), []
+                for number in chain(*chosen):
+                    (pool,) = {*self.fiber.sections[number].ends} - {pool}
+                    steps.append((number, pool))
+                yield Way(tuple(steps), links, via.union(*map(self.inner.get, runs)))
 
     def allowed_ways(self, demands):
         origin, destination = demands[0].origin, demands[0].destination
@@ -451,17 +473,24 @@ class Sites:
             sites = [pool.site for _, pool in way.steps]
             far = sites.index(segment.to_hut or nodes[-1]) + 1
             regenerates = near > 0, far < len(sites)
-            kept = tuple(
-                Signal(segment.mode_of(c), tuple(map(self._card, c.parts, regenerates)))
-                for c in segment.carriers
-            )
+            kept = tuple(self._kept(segment, carrier, regenerates) for carrier in segment.carriers)
             modes = None if catalog.has_cards else [catalog.mode(segment.mode)]
             choices.append(self.segments(origin, way, near, far, demands, modes, kept))
             near = far
         return _joined(choices)
 
-    def _card(self, part, regenerates):
-        return Card(part, regenerates and bool(part) and self.fiber.catalog.part(part).is_pluggable)
+    def _kept(self, segment, carrier, regenerates):
+        cards = tuple(
+            Card(part, in_shelf and bool(part) and self.fiber.catalog.part(part).is_pluggable)
+            for part, in_shelf in zip(carrier.parts, regenerates, strict=False)
+        )
+        rates, bulk = [], 0
+        for client in carrier.clients:
+            if rate := self.network.demands[client.demand].client_gbps:
+                rates += [rate] * round(client.gbps / rate)
+            else:
+                bulk += client.gbps
+        return Kept(Signal(segment.mode_of(carrier), cards), tuple(rates), bulk)
 
     def cheapest(self, kept, trunks, may_share, below):
         """A design costs no less than any part of it, which cuts the enumeration short."""

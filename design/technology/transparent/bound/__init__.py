@@ -1,4 +1,4 @@
-"""A proven lower bound on the cost of a transparent design, by Lagrangian relaxation.
+"""A proven lower bound on the objective of a transparent design, by Lagrangian relaxation.
 
 For the method, see Fisher, "The Lagrangian Relaxation Method for Solving Integer Programming
 Problems" (1981). For its use with column generation, see Lübbecke and Desrosiers, "Selected Topics
@@ -15,7 +15,7 @@ Symbols:
               transponders that r uses after k. For a commodity k, it is nothing unless r is k's
               own route, and then a fixed charge: one whole pair and the build of what r crosses, or
               the degrees of the ROADMs at which r is regenerated
-    I_a       the value of what is installed at a
+    I_a       the most that what is installed at a can save
 
 With route r(c) for each commodity, a facility costs at least 0, and at least each of
 
@@ -28,10 +28,14 @@ costs at least that weighted sum of them, so every design costs at least
 
     where price(r, y) = Σ_a Σ_k y[a,k] s[r,a,k].
 
-This holds for any such y, so no solver's tolerance enters the bound.
+This holds for any such y, so no solver's tolerance enters the bound. Over a horizon, `duals` lowers
+the credit for what is installed, and the leases and rents that no design avoids are added.
 
 - `relaxed_network` and `commodities` relax the choice of huts, ROADMs and trunks, and `zones` pools
-  neighbouring sites.
+  neighbouring sites. `kept_routes` has the live trunks, and `posing` puts these together.
+- `least_prices` and `line_options` price the lines.
+- With a price list, `card_values` counts cards in money, `card_tables` packs circuits onto them,
+  and `card_shares` gives each commodity its part.
 - `constraints` has s and price(r, y), and `master` finds a good y over a pool of routes.
 - `pricing` finds cheap routes for the pool by `heuristics`, and each minimum by a `proof`.
 - `column_generation` runs them in turn.

@@ -8,6 +8,9 @@ all cost at least as much as one route that takes, in each class and column,
 
 Any subadditive w is sound. Gb/s is one, and the price of the cards in a class is another, which
 makes that class exact. The one is used that gives the dearest route by a rough estimate.
+
+Where only some demands P are protected, a protected route of weight w(P) and an unprotected one of
+weight w(all) − w(P) cost no more than any design either, since protection never lowers a price.
 """
 
 from collections import Counter
@@ -39,14 +42,24 @@ from design.technology.transparent.optical_graph import KM, NOISE
 from design.topology.topology import Topology
 from inventory.model import Demand
 
+_UNSHARED_SPARE = 0.5  # roughly, of what a shared backup takes
 _MOST_TRUNKS = 2000  # that are listed. With more, any part of the traffic may be a trunk
 
 
-class CardShare(NamedTuple):
-    """Cards are in units of `CardValues.unit`."""
+class Group(NamedTuple):
+    """Demands, and a request that allows every route that any of them may take."""
 
+    demands: Sequence[Demand]
+    request: Request
+
+
+class CardShare(NamedTuple):
+    """What one route must take for a group. Cards are in units of `CardValues.unit`."""
+
+    group: Group
     takes: Floats  # [class, column]. A class that is of no use takes infinitely many slots
     at_ends: tuple[float, float]  # the least of any path, at the origin and at the destination
+    retunes_all: bool = False  # a shared backup may also retune the cards of another share
 
 
 class CardShares:
@@ -80,35 +93,53 @@ class CardShares:
             joined.union(*(rate for rate in rates if not rate or card.ports_for(rate) != 0))
         return sorted(joined.to_sets(), key=lambda family: max(rate or 0 for rate in family))
 
-    def share(
-        self, demands: Sequence[Demand], request: Request, live: Sequence[Trunk]
-    ) -> CardShare | None:
-        """Return the share of one family, or None if it might ride for nothing in `live` trunks."""
+    def shares(
+        self, everyone: Group, protected: Sequence[Group], live: Sequence[Trunk]
+    ) -> list[CardShare]:
+        """Return the shares of one family, beyond what might ride for nothing in `live` trunks.
+
+        `everyone` asks for no backup. Each of the `protected` groups has some of its demands.
+        """
+        choices = [*self._choices(everyone, () if live else protected, live)]
+        for group in protected:
+            choices += self._choices(group, (), live)
+        return max(choices, key=lambda shares: sum(map(self._rough_cost, shares)), default=[])
+
+    def _choices(
+        self, group: Group, protected: Sequence[Group], live: Sequence[Trunk]
+    ) -> Iterator[list[CardShare]]:
+        """Yield, for each weight, a group as one share, and as two around each `protected` part."""
+        demands, request = group
         payload = payload_of(demands)
         axes = Axes.for_payload(payload, self._values.modes)
         last = axes.cell(payload)
         ends = (self._topology.junctions[end] for end in (request.origin, request.destination))
         in_shelf = tuple(all(end in hub_ends(demand) for demand in demands) for end in ends)
         table = self._table(axes, last, in_shelf)
-
-        unplaced = self._beyond_free_ports(payload, axes, live)
-        if not any(unplaced):
-            return None
-        is_trunk = _possible_trunks(demands, axes, last, any_part=unplaced != last or bool(live))
+        whole = self._beyond_free_ports(payload, axes, live)
+        is_trunk = _possible_trunks(demands, axes, last, any_part=bool(live))
         least = table.least[..., is_trunk]  # [class, column, trunk]
-        candidates = []
+        least[:, SLOTS + 1 :] /= self._values.unit
+        fewest = table.subadditive[:, [AT_ORIGIN, AT_DESTINATION]].min(axis=0) / self._values.unit
+        fewest = np.moveaxis(np.nan_to_num(fewest, posinf=0.0), 0, -1)  # [*cell, end]
+        parts = [
+            (part, axes.cell(payload_of(part.demands)))
+            for part in protected
+            if len(part.demands) < len(demands)
+        ]
         for weight in _weights(table.subadditive, axes):
-            if weight[unplaced] > 0 and np.isfinite(weight).all():
-                by_trunk = weight[is_trunk]
-                ratios = least[..., by_trunk > 0] / by_trunk[by_trunk > 0]
-                candidates.append(weight[unplaced] * ratios.min(axis=-1))
-        if not candidates:
-            return None
-        takes = max(candidates, key=lambda takes: self._rough_cost(takes, request))
-        takes[:, SLOTS + 1 :] /= self._values.unit
-        fewest = table.subadditive.min(axis=0).T[unplaced[::-1]] / self._values.unit
-        at_ends = np.nan_to_num(fewest, posinf=0.0)
-        return CardShare(takes, (float(at_ends[AT_ORIGIN]), float(at_ends[AT_DESTINATION])))
+            if not weight[whole] or not np.isfinite(weight).all():
+                continue
+            by_trunk = weight[is_trunk]
+            per_weight = (least[..., by_trunk > 0] / by_trunk[by_trunk > 0]).min(axis=-1)
+            yield [CardShare(group, weight[whole] * per_weight, tuple(fewest[whole]))]
+            for part, cell in parts:
+                if 0 < weight[cell] < weight[whole]:
+                    rest = (weight[whole] - weight[cell]) * per_weight
+                    yield [
+                        CardShare(part, weight[cell] * per_weight, tuple(fewest[cell]), True),
+                        CardShare(group, rest, tuple(fewest[whole] - fewest[cell])),
+                    ]
 
     def _beyond_free_ports(self, payload: Payload, axes: Axes, live: Sequence[Trunk]) -> Cell:
         """Return the cell that is left if each live trunk takes what its emptiest segment can."""
@@ -137,17 +168,23 @@ class CardShares:
             max(gbps, 0),
         ]
 
-    def _rough_cost(self, takes: Floats, request: Request) -> float:
-        """Estimate the price of a request's first paths, each in the class that suits it best."""
-        total = 0.0
-        for path in filter(None, request.first):
+    def _rough_cost(self, share: CardShare) -> float:
+        """Estimate the price of a share's first paths, each in the class that suits it best."""
+        request = share.group.request
+        usable = np.isfinite(share.takes[:, SLOTS])
+        takes = share.takes[usable]
+        at_ends = self._values.unit * (takes[:, AT_ORIGIN] + takes[:, AT_DESTINATION])
+        total = retuned = 0.0
+        for path, is_shared in zip(request.first, (False, request.scheme.shares), strict=True):
+            if not path or not len(takes):
+                break
             *gathered, slot_price = self._by_link[:, list(path)].sum(axis=1)
-            inner = np.tile(np.floor((gathered / self._reach).max(axis=1)), DIRECT + 1)
-            usable = np.isfinite(takes[:, SLOTS])
+            inner = np.tile(np.floor((gathered / self._reach).max(axis=1)), DIRECT + 1)[usable]
             regenerators = np.where(inner > 0, takes[:, AT_REGENERATOR], 0.0) * inner
-            ends = takes[:, AT_ORIGIN] + takes[:, AT_DESTINATION]
-            costs = (ends + 2 * regenerators)[usable] + slot_price * takes[usable, SLOTS]
-            total += costs.min(initial=np.inf)
+            costs = 2 * self._values.unit * regenerators + slot_price * takes[:, SLOTS]
+            costs += np.maximum(at_ends - retuned, 0.0) if is_shared else at_ends
+            total += costs.min() * (_UNSHARED_SPARE if is_shared else 1)
+            retuned = np.inf if share.retunes_all else at_ends[costs.argmin()]
         return total
 
 

@@ -29,6 +29,7 @@ COLUMNS = 4
 REGENERABLE, DIRECT = range(2)  # a class's number is its mode's, plus this times the count of modes
 
 _MOST_CELLS = 5000
+_MOST_STEPS = 20_000  # of a table that has only Gb/s
 
 Cell = tuple[int, ...]
 
@@ -47,10 +48,10 @@ class Axes(NamedTuple):
         while True:
             has_bulk = payload.bulk or circuits != payload.circuits
             axes = cls(tuple(rate for rate, _ in circuits), step if has_bulk else math.inf)
+            if not circuits:
+                return cls((), max(step, payload.gbps / _MOST_STEPS))
             if math.prod(count + 1 for count in axes.cell(payload)) <= _MOST_CELLS:
                 return axes
-            if not circuits:
-                return cls((), payload.gbps / _MOST_CELLS)
             circuits = circuits[:-1]
 
     def cell(self, payload: Payload) -> Cell:

@@ -18,7 +18,7 @@ from design.arrays import Floats
 from design.model import Trunk
 from design.problem.request import Request
 from design.protection import SCHEMES
-from design.technology.transparent.bound.card_shares import CardShares
+from design.technology.transparent.bound.card_shares import CardShares, Group
 from design.technology.transparent.bound.kept_routes import KeptRoute, unmatched_cards
 from design.technology.transparent.noise import reach_figures
 from design.technology.transparent.trunks import TrunkRequest, carriers_for, gbps_of, node_pair
@@ -41,6 +41,7 @@ class Commodity:
     # of no use. Without cards, the classes are the modes.
     takes: Floats | None
     at_ends: tuple[float, float]  # the fewest transponders of a path, at its origin and destination
+    retunes_all: bool = False  # its shared backup pays nothing at its ends
     kept: KeptRoute | None = None  # in place of `takes`, if its trunk stays just as it is live
 
 
@@ -75,7 +76,7 @@ def make_commodities(
         unprotected = trunk.baseline.unprotected if trunk.baseline else ()
         if number in fixed:
             names = tuple(demand.name for demand in kept)
-            yield Commodity(names, trunk.request, None, (0.0, 0.0), fixed[number])
+            yield Commodity(names, trunk.request, None, (0.0, 0.0), kept=fixed[number])
             loads = gbps_of(kept), gbps_of(d for d in kept if d.name not in unprotected)
             headroom_gbps[ends] += max(_headroom_gbps(trunk, gbps, catalog.modes) for gbps in loads)
             live[ends] += [trunk.baseline] if trunk.baseline else []
@@ -97,13 +98,14 @@ def make_commodities(
 def _on_cards(
     members: list[_Member], cards: CardShares, live: Sequence[Trunk]
 ) -> Iterator[Commodity]:
-    """Yield a commodity for each family of client rates, unless it might cost nothing."""
-    for family in cards.families(member.demand for member in members):
-        demands, request = _counted(
-            [m for m in members if (m.demand.client_gbps or None) in family]
-        )
-        if share := cards.share(demands, request, live):
-            yield Commodity(tuple(demand.name for demand in demands), request, *share)
+    """Yield the commodities of each family of client rates, unless it might cost nothing."""
+    for rates in cards.families(member.demand for member in members):
+        family = [member for member in members if (member.demand.client_gbps or None) in rates]
+        schemes = sorted({_scheme_of(member.request) for member in family} - {"none"})
+        protected = [_at_least(family, scheme) for scheme in schemes]
+        for share in cards.shares(_at_least(family, "none"), protected, live):
+            names = tuple(demand.name for demand in share.group.demands)
+            yield Commodity(names, share.group.request, *share[1:])
 
 
 def _headroom_gbps(trunk: TrunkRequest, gbps: float, modes: Sequence[Mode]) -> float:
@@ -126,27 +128,25 @@ def _request_for_kept(topology: Topology, trunk: TrunkRequest) -> Request:
     return replace(trunk.request, banned=tuple(every_link.difference(*trunk.request.first)))
 
 
-def _counted(members: list[_Member]) -> tuple[list[Demand], Request]:
-    """Return those of the demands between two nodes that the bound counts, and their request.
-
-    A demand might ride for nothing with better protected ones. So only those of one scheme and the
-    better ones count, and they are all taken to have that scheme.
-    """
-
-    def at_least(scheme: str) -> list[_Member]:
-        return [member for member in members if _rough_cost(member.request) >= _ROUGH_COST[scheme]]
-
-    def rough_total(scheme: str) -> float:
-        return _ROUGH_COST[scheme] * gbps_of(member.demand for member in at_least(scheme))
-
-    scheme = max(_ROUGH_COST, key=rough_total)
-    counted = at_least(scheme)
-    return [m.demand for m in counted], _loosest([m.request for m in counted], scheme)
+def _at_least(members: list[_Member], scheme: str) -> Group:
+    """Return the demands of a scheme and of the better ones, as if they all had that scheme."""
+    counted = [m for m in members if _ROUGH_COST[_scheme_of(m.request)] >= _ROUGH_COST[scheme]]
+    return Group([m.demand for m in counted], _loosest([m.request for m in counted], scheme))
 
 
 def _merged(members: list[_Member], catalog: Catalog, headroom_gbps: float) -> Commodity | None:
-    """Return one commodity for the demands between two nodes, unless they might cost nothing."""
-    demands, request = _counted(members)
+    """Return one commodity for the demands between two nodes, unless they might cost nothing.
+
+    A demand might ride for nothing with better protected ones. So only those of one scheme and the
+    better ones count.
+    """
+    schemes = sorted(
+        {_scheme_of(member.request) for member in members}, key=_ROUGH_COST.__getitem__
+    )
+    groups = {scheme: _at_least(members, scheme) for scheme in schemes}
+    demands, request = groups[
+        max(groups, key=lambda s: _ROUGH_COST[s] * gbps_of(groups[s].demands))
+    ]
     if gbps_of(demands) <= headroom_gbps:
         return None
     sizes = set() if headroom_gbps else _trunk_sizes(demands)
@@ -176,8 +176,8 @@ def _without_dominated(carriers: tuple[float, ...], catalog: Catalog) -> tuple[f
     )
 
 
-def _rough_cost(request: Request) -> float:
-    return _ROUGH_COST[request.scheme.name if request.best.backup else "none"]
+def _scheme_of(request: Request) -> str:
+    return request.scheme.name if request.best.backup else "none"
 
 
 def _loosest(requests: Sequence[Request], scheme: str) -> Request:

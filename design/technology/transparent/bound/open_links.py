@@ -32,7 +32,12 @@ from design.technology.transparent.bound.relaxed_network import (
     RelaxedNetwork,
 )
 from design.technology.transparent.bound.spans import any_span
-from design.technology.transparent.configurations import as_built, link_configurations
+from design.technology.transparent.configurations import (
+    as_built,
+    link_configurations,
+    modes_by_rate,
+)
+from design.technology.transparent.line_parts import LineParts
 from design.technology.transparent.lines import LineSites
 from design.technology.transparent.optical_graph import NOISE, EdgeMap
 from design.technology.transparent.stock import Stock
@@ -59,6 +64,8 @@ class OpenLinks:
         self._catalog = catalog = self._network.catalog
         self._limits = any_span(self._survey, [None, *noise.pumps_of(catalog)])
         self._amplifier_price = min(prices.amplifier, 2 * prices.degree)
+        self._most_gain_db = LineParts(self._survey.prices).amplifier_gains_db()[-1]
+        self._mode_sets = modes_by_rate(self._network)
 
         free_nodes: set[str] = set()  # at which, or next to which, a span may end for nothing
         self._with_free_huts: set[str] = set()  # links of the inventory
@@ -177,7 +184,8 @@ class OpenLinks:
         """The inventory's links on which no system can be so long that it regenerates at a hut.
 
         No system leaves the fiber that hangs together without a certain ROADM. So it is enough that
-        one mode would cross all of that in a row, with an amplifier at every site.
+        each rate of circuit has a mode that would cross all of that in a row, with an amplifier
+        that is on sale at every site.
         """
         regions: nx.utils.UnionFind[tuple[str, str]] = nx.utils.UnionFind()
         for link in self._survey.lightable:
@@ -203,9 +211,9 @@ class OpenLinks:
             totals += line.noise - max(boosters[0], boosters[-1]), line.dispersion_km, line.pmd_ps2
             booster = max(booster, *boosters)
             span_noise, km, pmd_ps2 = totals.tolist()
-            if not any(
-                noise.crosses(catalog, mode, span_noise + booster, km, pmd_ps2)
-                for mode in catalog.modes
+            if any(span.loss_db > self._most_gain_db for span in line.spans) or not all(
+                any(noise.crosses(catalog, m, span_noise + booster, km, pmd_ps2) for m in modes)
+                for modes in self._mode_sets
             ):
                 return False
         return True

@@ -23,6 +23,14 @@ class Signal(NamedTuple):
     cards: tuple  # at the segment's start and at its end
 
 
+class Kept(NamedTuple):
+    """A live carrier, whose clients stay on it."""
+
+    signal: Signal
+    rates: tuple = ()  # of each of its circuits
+    bulk: float = 0
+
+
 class Circuit(NamedTuple):
     gbps: float
     groomed: tuple  # whether the segment's start is a hub for it, and whether its end is
@@ -31,16 +39,16 @@ class Circuit(NamedTuple):
 def packings(catalog, signals, circuits, gbps, kept=()):
     """Each set of `signals` that has the `kept` ones, holds the traffic, and has none to spare.
 
-    `circuits` counts the whole circuits, and `gbps` is all the traffic, with the bulk.
+    `circuits` counts the whole circuits that are not yet on a kept one, and `gbps` is all traffic.
     """
     kinds = sorted(circuits)
 
-    def after(signal, left):
-        """What can be left, once a signal has taken a load to which nothing more can be added."""
+    def after(carrier, left):
+        """What can be left, once a carrier has taken a load to which nothing more can be added."""
         loads = {
             load
             for load in product(*(range(count + 1) for count in left))
-            if _holds(catalog, signal, dict(zip(kinds, load, strict=True)))
+            if _holds(catalog, carrier, dict(zip(kinds, load, strict=True)))
         }
         for load in loads:
             more = ((*load[:n], load[n] + 1, *load[n + 1 :]) for n in range(len(load)))
@@ -52,8 +60,9 @@ def packings(catalog, signals, circuits, gbps, kept=()):
         if not forced and not any(left) and gbps_left <= 1e-9:
             return {()}
         found = set()
-        for signal in forced[:1] or signals:
-            for rest in after(signal, left):
+        for carrier in forced[:1] or map(Kept, signals):
+            signal = carrier.signal
+            for rest in after(carrier, left):
                 if forced or rest != left or not any(left):
                     others = covers(rest, gbps_left - catalog.mode(signal.mode).gbps, forced[1:])
                     found.update(tuple(sorted((signal, *own))) for own in others)
@@ -84,9 +93,11 @@ def cards_for(catalog, mode, installed, regenerates, grooms):
     return cards
 
 
-def _holds(catalog, signal, load):
-    load = {circuit: count for circuit, count in load.items() if count}
-    if sum(c.gbps * count for c, count in load.items()) > catalog.mode(signal.mode).gbps + 1e-9:
+def _holds(catalog, carrier, load):
+    signal = carrier.signal
+    load = Counter(load) + Counter(Circuit(rate, (False, False)) for rate in carrier.rates)
+    gbps = carrier.bulk + sum(circuit.gbps * count for circuit, count in load.items())
+    if gbps > catalog.mode(signal.mode).gbps + 1e-9:
         return False
     for end, card in enumerate(signal.cards):
         if card.part == UNNAMED:
