@@ -1,12 +1,14 @@
 """Network in, design out: the steps that every technology and every method share."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 from design.capacitated.service import serves_no_less
 from design.capacitated.solve import solve
 from design.engine import Aim, Engine
-from design.grooming.planning import extended, groomed, involves_hubs
+from design.grooming.lighting import Lighting
+from design.grooming.planning import groomed, involves_hubs
 from design.model import BoundScope, Design, Outcome, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
@@ -39,7 +41,7 @@ def optimise(
     bound is then on the designs that keep them.
     """
     if involves_hubs(options, start, pinned):
-        return groomed(network, options, monitor, start, pinned, designer=optimise)
+        return groomed(Lighting(network, options, start, pinned, optimise), monitor)
     with monitor.compiling():
         engine = technology_of(options).load_engine().for_network(network, options, pinned, start)
     design = _optimise(engine, monitor, start)
@@ -59,19 +61,20 @@ def extend(network: Network, options: DesignOptions, live: Routing) -> Design:
     """Return the live routes with the few demands that they lack, as a quote needs it."""
     options = replace(options, keep_routes=True)
     if involves_hubs(options, live, live):
-        return extended(network, options, live, designer=extending)
+        lighting = Lighting(network, options, live, live, _extending)
+        return groomed(lighting, Monitor(math.inf), quickly=True)
     engine = technology_of(options).load_engine().for_network(network, options, live, live)
     return quick_design(engine) or _optimise(engine, Monitor(options.seconds), live)
 
 
-def extending(
+def _extending(
     network: Network,
     options: DesignOptions,
     monitor: Monitor,
     start: Routing | None,
     pinned: Routing | None,
 ) -> Design:
-    """Do as `extend` does, for a caller that takes any designer."""
+    """Do as `extend` does, with the arguments of `optimise`."""
     return extend(network, options, pinned or Routing())
 
 

@@ -1,20 +1,19 @@
 """The network that the optical design is given: each groomed demand is replaced by its legs."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
 from itertools import pairwise
 
 from design.grooming.rules import Hubs, stops_of, trunks_by_ends
-from design.grooming.trunk_paths import TrunkPaths, measured_paths
+from design.grooming.trunk_paths import TrunkPaths, km_of
 from design.legs import Leg
 from design.model import Routing, Segment, Trunk
 from design.options import DesignOptions
 from design.technology.transparent.trunk_routes import links_of, routes_of
 from design.topology.route_limits import LengthLimit
-from inventory.model import HOURS_A_YEAR, Demand, Network
+from inventory.model import Demand, Network
 
-_MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 _Ends = frozenset[str]
 
 
@@ -88,7 +87,7 @@ class LegNetwork:
         )
 
     def _legs_of(self, demand: Demand) -> list[Leg]:
-        """Cut a demand at its hubs, and deal its limits out to the legs."""
+        """Cut a demand at its hubs, and deal its limit on length out to the legs."""
         hubs = self.hubs[demand.name]
         as_demand = {each.name: getattr(demand, each.name) for each in fields(Demand)}
         own_ends = demand.origin, demand.destination
@@ -101,30 +100,20 @@ class LegNetwork:
                 origin=near,
                 destination=far,
                 avoid=avoid,
+                max_downtime_min=None,  # a target is judged on the whole demand
                 hub_ends=tuple(end for end in (near, far) if end in hubs),
             )
             for near, far in pairwise(stops_of(demand, hubs))
         ]
         limit = self.length_limit(demand)
-        if not limit and demand.max_downtime_min is None:
+        if not limit:
             return legs
         km = [max(self._expected_km(leg), 1e-9) for leg in legs]
-        return list(self._with_shares(demand, legs, [each / sum(km) for each in km], limit))
-
-    def _with_shares(
-        self, demand: Demand, legs: list[Leg], shares: Sequence[float], limit: LengthLimit | None
-    ) -> Iterator[Leg]:
-        """Yield each leg with its share of a demand's limit on length, and of its downtime."""
-        catalog = self.whole.catalog
-        target = demand.max_downtime_min
-        for leg, share in zip(legs, shares, strict=True):
-            latency = limit.km * share * catalog.latency_ms_per_km if limit else None
-            downtime = None
-            if target is not None:
-                # However short a leg is, the switches at its two ends can fail.
-                of_ends = min(2 * catalog.oxc.unavailability * _MINUTES_A_YEAR, target / len(legs))
-                downtime = of_ends + share * (target - len(legs) * of_ends)
-            yield replace(leg, max_latency_ms=latency, max_downtime_min=downtime)
+        ms_for_a_km = self.whole.catalog.latency_ms_per_km * limit.km / sum(km)
+        return [
+            replace(leg, max_latency_ms=its_km * ms_for_a_km)
+            for leg, its_km in zip(legs, km, strict=True)
+        ]
 
     def _expected_km(self, leg: Leg) -> float:
         """Return the length of the longer path of the trunk that a leg is expected to ride."""
@@ -132,9 +121,8 @@ class LegNetwork:
         trunk = self._live_trunks.get((leg.demand, _ends_of(leg)))
         if trunk:
             backup = links_of(trunk.backup) if protected else ()
-            return measured_paths(self.whole, "", links_of(trunk.working), backup).longer_km
-        paths = self.paths.between(leg.origin, leg.destination, protected)
-        return paths.longer_km if paths else 0.0
+            return max(km_of(self.whole, links_of(trunk.working)), km_of(self.whole, backup))
+        return self.paths.longer_km(leg.origin, leg.destination, protected)
 
     def _share_limits_within_trunks(self) -> None:
         """Give the new legs that have limits, between the same two nodes, the strictest of them.

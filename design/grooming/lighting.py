@@ -16,9 +16,6 @@ from inventory.model import Network
 Designer = Callable[[Network, DesignOptions, Monitor, Routing | None, Routing | None], Design]
 """Makes an optical design as `optimise` does, from a `start` and `pinned` routes, without hubs."""
 
-TargetJudge = Callable[[Design], Design]
-"""Returns a design with its verdict on the downtime target of each groomed demand."""
-
 _REPAIR_SHARE = 0.1  # of a run's limit, for the few demands that are taken off their hubs
 
 
@@ -31,7 +28,6 @@ class Lighting:
     start: Routing | None
     pinned: Routing | None
     designer: Designer
-    judge: TargetJudge | None = None
 
     @cached_property
     def paths(self) -> TrunkPaths:
@@ -47,15 +43,14 @@ class Lighting:
         start, pinned = legs.split(self.start), legs.split(self.pinned)
         of_legs = self.designer(legs.network, options, monitor, start, pinned)
         if broken := half_carried(legs, of_legs):
-            return self._sent_direct(legs, of_legs.routing(), broken, of_legs, monitor, options)
-        return self._joined(legs, of_legs)
+            return self._sent_direct(legs, of_legs.routing(), broken, monitor, options)
+        return joined(legs, of_legs)
 
     def _sent_direct(
         self,
         legs: LegNetwork,
         routing: Routing,
         names: Collection[str],
-        before: Design,
         monitor: Monitor,
         options: DesignOptions,
     ) -> Design:
@@ -77,12 +72,8 @@ class Lighting:
         # Its bound is only on the designs that keep the other routes.
         after = replace(after, lower_bound=None, bound_scope=None, trace=())
         if broken := half_carried(fewer, after):
-            return self._sent_direct(fewer, after.routing(), broken, after, monitor, options)
-        return self._joined(fewer, after)
+            return self._sent_direct(fewer, after.routing(), broken, monitor, options)
+        return joined(fewer, after)
 
     def _legs(self, hubs: Hubs) -> LegNetwork:
         return LegNetwork(self.network, self.options, hubs, self.pinned, self.paths)
-
-    def _joined(self, legs: LegNetwork, of_legs: Design) -> Design:
-        design = joined(legs, of_legs)
-        return self.judge(design) if self.judge and legs.hubs else design
