@@ -13,7 +13,15 @@ from inventory.tables.detection.forecasts import matching_periods
 from inventory.tables.detection.header import Header, header_of
 from inventory.tables.detection.preview import note_unknown_table
 from inventory.tables.detection.state import ImportContext
-from inventory.tables.headers import SIGNATURES, TABLES, HeaderMap, Rank, key, period_in
+from inventory.tables.headers import (
+    SIGNATURES,
+    TABLES,
+    HeaderMap,
+    Rank,
+    columns_read,
+    key,
+    period_in,
+)
 from inventory.tables.matrix import matrix_corner, matrix_titles
 from inventory.tables.usual_headers import TITLES
 
@@ -25,6 +33,11 @@ _USUAL_TITLES = {
     for kind, words in TITLES.items()
 }
 _PRICE_LIST = re.compile(r"price|pricing|(?<![a-z])parts(?![a-z])|partslist", re.IGNORECASE)
+_PART_KINDS = {
+    word
+    for kind, choice in columns_read("parts")["kind"].choices.items()
+    for word in (key(kind), *choice.synonyms.split())
+}
 _NOT_TRAFFIC = re.compile(r"\b(distances?|km|miles|mileage|latency|latencies|ms)\b", re.IGNORECASE)
 
 
@@ -172,11 +185,15 @@ def _classify(sheet: Sheet, file: str, headers: HeaderMap) -> tuple[str, _Eviden
     hinted = kind_by_name(sheet.title) or _kind_by_usual_title(sheet.title) or mentioned
     if hinted and not header_as[hinted].score:
         hinted = None
-    if hinted == "parts" and sheet.separator is None and "kind" not in header_as[hinted].names():
-        hinted = None  # a workbook's sheet of prices may be of anything, such as leases
+    is_price_list = hinted in (None, "parts") and _is_price_list(sheet, header_as["parts"], hinted)
+    if hinted == "parts" and not is_price_list:
+        hinted = None
 
     def by_columns(worst: Rank) -> str | None:
         kinds = [kind for kind, needed in SIGNATURES if needed <= header_as[kind].names(worst)]
+        kinds = [kind for kind in kinds if kind != "parts" or is_price_list]
+        if is_price_list:  # a row under its header may only look like another table's header
+            kinds = [kind for kind in kinds if header_as[kind].first <= header_as["parts"].last]
         return hinted if hinted in kinds else next(iter(kinds), None)
 
     declared = by_columns(Rank.FALLBACK)
@@ -197,7 +214,22 @@ def _classify(sheet: Sheet, file: str, headers: HeaderMap) -> tuple[str, _Eviden
     if usual:
         return usual, _Evidence.USUAL
     kind = _kind_with_missing_columns(sheet, hinted, header_as)
+    kind = kind or ("parts" if is_price_list else None)
     return (kind, _Evidence.HINTED) if kind else None
+
+
+def _is_price_list(sheet: Sheet, header: Header, hinted: str | None) -> bool:
+    """Return whether a sheet may be a price list, and is no budget or list of leases.
+
+    A workbook's sheet shows that by a kind of part, such as "Muxponder", in some cell.
+    """
+    if sheet.separator and hinted:
+        return True
+    names = header.names(Rank.VAGUE)
+    if sheet.separator:
+        return "price" in names and bool(header.names() & {"name", "kind"})
+    cells = (cell for _, cells in sheet.rows[header.last + 1 :] for cell in cells)
+    return {"name", "kind", "price"} <= names and any(key(cell) in _PART_KINDS for cell in cells)
 
 
 def _kind_with_missing_columns(

@@ -16,7 +16,8 @@ from inventory.parts import Part
 from inventory.tables.cells import key as key
 from inventory.tables.cells import unit_key
 from inventory.tables.usual_headers import USUAL, Usual
-from inventory.tables.values.measures import CURRENCY, units_of
+from inventory.tables.values.currencies import CURRENCY
+from inventory.tables.values.measures import units_of
 from inventory.tables.values.rates import RATES, gbps_of
 
 _STOP = (replace(ON_LINK, help="A link that passes the hut."), *columns_of(HutStop))
@@ -126,6 +127,7 @@ SIGNATURES = (
     ("risk_groups", {"name", "failures_per_year"}),
     ("catalog", {"setting", "value"}),
     ("parts", {"name", "kind", "price"}),
+    ("equipment", {"part", "site"}),
 )
 
 

@@ -1,5 +1,8 @@
 """Read a vendor's price list, and note the currencies that a table names."""
 
+import re
+from dataclasses import replace
+
 from inventory import limits
 from inventory.columns import columns_of
 from inventory.files.number_formats import Measured
@@ -27,6 +30,7 @@ def read_parts(table: Table, draft: Draft) -> None:
             draft.report.warn(text, f"{row.text('name')} in row {row.place.row}")
             continue
         part = Part(**{name: row.value(column) for name, column in _COLUMNS.items()})
+        part = replace(part, kind=_kind_of_card(part) or part.kind)
         if part.name in draft.parts:
             first = draft.places["part", part.name].row
             cause = f"There is already a part {quoted(part.name)} in row {first}."
@@ -36,8 +40,18 @@ def read_parts(table: Table, draft: Draft) -> None:
             draft.places["part", part.name] = row.place
 
 
+def _kind_of_card(part: Part) -> str | None:
+    """Return the kind of a "400G ZR+ pluggable" or the like. Its modes show that it is a card."""
+    word = re.search("pluggable|ponder", part.kind.lower())
+    if not (word and part.modes):
+        return None
+    return "pluggable" if word[0] == "pluggable" else "transponder"
+
+
 def _is_unpriced_extra(row: Row) -> bool:
     """Return whether the row is a licence or the like, whose price is empty or "on request"."""
+    if not says_nothing(row.cell("modes")):
+        return False
     has_price = any(character.isdigit() for character in str(row.cell("price")))
     if has_price or "price" not in row.table.columns or row.cell("kind") == "":
         return False

@@ -196,8 +196,9 @@ USUAL: dict[str, list[Usual]] = {
         Usual("part", f"(card|vendor|equipment)?{_PART}{_ID}?|card"),
     ],
     "parts": [
-        Usual("name", f"(vendor|manufacturer|mfr)?({_PART}|item|card|order(ing)?){_ID}?"),
-        Usual("name", f"({_PART}|item)?description|equipment", vague=True),
+        Usual("name", f"(vendor|manufacturer|mfr)?({_PART}|card|order(ing)?){_ID}?"),
+        Usual("name", "item(name|code|id)"),
+        Usual("name", f"({_PART}|item)?description|equipment|item{_ID}?", vague=True),
         Usual("kind", f"({_PART}|item|card|equipment)?(type|kind|category|class)|function"),
         Usual("price", "(unit|list|net|purchase|sales?|quoted|our|your|discounted){0,2}"
                        "(price|cost)(each|per(unit|piece))?|msrp|capex"),

@@ -55,6 +55,31 @@ def test_a_list_is_read_as_its_vendor_keeps_it(tmp_path):
     assert mentions(result.warnings, "not read", "Description")
 
 
+def test_a_quote_with_numbered_items_and_a_row_of_units(tmp_path):
+    quote = (
+        "Item,Model,Type,Modes,Price\n,,,,USD\n"
+        "1,Z,400G ZR+ pluggable,400G,40\n2,G,Client pluggable,,3\n"
+    )
+    catalog = read([files(tmp_path), written(tmp_path / "acme.csv", quote)]).network.catalog
+    assert catalog.parts == (
+        Part("Z", "pluggable", 40, ("400G",)),
+        Part("G", "Client pluggable", 3),
+    )
+    assert catalog.currency == "USD"
+
+
+def test_other_sheets_with_prices_are_no_price_list(tmp_path):
+    sheets = {
+        "spans": "From,To,km / A,B,80",
+        "Sites": "Name,Type,Cost / A,ROADM,5 / B,ILA,3",
+        "Prices": "Name,Type,Cost / Digging,Civil works,9",
+    }
+    result = read(book(tmp_path, **sheets))
+    assert not result.network.catalog.parts
+    assert result.network.nodes["A"].custom == {"Type": "ROADM", "Cost": "5"}
+    assert mentions(result.warnings, "not read", "Prices")
+
+
 def test_a_sheet_is_read_with_its_number_formats(tmp_path):
     def formatted(workbook):
         workbook["Acme"]["C2"].number_format = '#,##0 "SEK"'

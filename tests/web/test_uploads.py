@@ -1,6 +1,7 @@
 """An upload's columns are mapped on its preview, or in the request."""
 
 import html
+import io
 import re
 
 import fiberloom
@@ -41,6 +42,24 @@ def test_the_api_and_the_command_line_take_the_same_mapping(api, cli, name, tmp_
 
 def test_every_meaning_that_is_offered_can_be_chosen():
     (table,) = column_menus([FoundTable("a.csv", None, [FoundColumn("Mine", [])])], [])
-    for table_name, entries in zip(PLURALS.values(), table.menus[0].groups.values(), strict=False):
+    tables = [*PLURALS.values(), "parts"]
+    for table_name, entries in zip(tables, table.menus[0].groups.values(), strict=False):
         meanings = [HeaderMap([entry]).meanings(table_name, "Mine")[0] for entry in entries]
         assert len({(each.column.name, each.unit) for each in meanings}) == len(entries)
+
+
+def test_a_price_list_is_previewed_replaced_and_shown(planner, name):
+    def upload(row, **values):
+        file = (io.BytesIO(f"Part,Type,Price (EUR),Note\n{row}\n".encode()), "acme.csv")
+        return planner.post("/import", network=name, files=[file], **values).location
+
+    planner.post(planner.post("/import", network=name, files=uploads()).location, revision="0")
+    preview = upload("<b>R1,Raman,900,new")
+    assert "Price (EUR)=parts.host_price" in planner.get(preview).text
+    planner.post(preview, revision="1")
+    page = planner.get(f"/networks/{name}/catalog").text
+    assert "&lt;b&gt;R1" in page
+    assert "G.655" in page
+    assert "tick “Replace" in planner.post(upload("R2,Raman,800,"), revision="2").text
+    planner.post(upload("R2,Raman,800,", replace="true"), revision="2")
+    assert [part.name for part in fiberloom.load_network(name).catalog.parts] == ["R2"]

@@ -76,6 +76,8 @@ def _menu(column: FoundColumn, kind: str | None, entries: Sequence[str]) -> Menu
     if chosen and not any(chosen in group for group in groups.values()):
         groups["Other"][chosen] = chosen.rpartition("=")[2]
     unit = f" ({column.unit})" if column.unit and not column.meaning.endswith(column.unit) else ""
+    if column.meaning == "support_percent":  # it has one unit, in many spellings
+        unit = ""
     read_as = _UNREAD.get(column.meaning, column.meaning + unit)
     if kind == "parts" and column.meaning == HeaderMap.KEPT:  # parts have no custom fields
         read_as = _UNREAD[HeaderMap.IGNORED]

@@ -3,7 +3,7 @@
 from dataclasses import MISSING
 
 from inventory.catalog import Catalog
-from inventory.columns import Column, columns_of
+from inventory.columns import RATE_UNITS, Column, columns_of
 from inventory.custom import MARK
 from inventory.items import ITEM_TYPES, custom_headers, find_item, items_of, records_of
 from inventory.model import Network
@@ -19,7 +19,7 @@ def item_fields(network: Network, kind: str) -> list[Field]:
     columns = [column for column in columns_of(ITEM_TYPES[kind]) if column.left_off != "form"]
     # The two ends come last of what is required, and so stand side by side.
     columns.sort(key=lambda column: (column.default is not MISSING, column.refers_to == "node"))
-    fields = [_field(network, column) for column in columns]
+    fields = [_field(network, kind, column) for column in columns]
     if kind == "hut":
         fields.insert(1, Field("links", "Link and km", help=_STOPS_HELP, required=True))
     if kind == "risk_group":
@@ -31,7 +31,7 @@ def item_fields(network: Network, kind: str) -> list[Field]:
     return [*fields, Field("custom", "New fields of your own", "textarea", _CUSTOM_HELP)]
 
 
-def _field(network: Network, column: Column) -> Field:
+def _field(network: Network, kind: str, column: Column) -> Field:
     name, label, text = column.attribute, column.label, column.help
     if column.choices or column.value_type is bool:
         choices = {value: choice.label for value, choice in column.choices.items()}
@@ -44,10 +44,11 @@ def _field(network: Network, column: Column) -> Field:
     if name == "wavelengths":
         text += f" Or give Gb/s: each carries {network.catalog.wavelength_gbps:g}."
     kinds = ["hut", "node"] if column.refers_to == "site" else column.refers_to.split()
-    known = {item: "" for kind in kinds for item in items_of(network, kind)}
+    known = {item: "" for other in kinds for item in items_of(network, other)}
     known |= dict.fromkeys(_names_in_catalog(network.catalog, name), "")
     numeric, required = column.value_type in (int, float), column.default is MISSING
-    required &= name not in ("wavelengths", "link", "size")
+    required &= name != "wavelengths" and (column.required or kind != "equipment")
+    numeric &= column.units is not RATE_UNITS  # a rate may be typed as 4x10GE
     return Field(name, label, "number" if numeric else "text", text, required, known)
 
 

@@ -164,6 +164,7 @@ def _parts_table(catalog: Catalog) -> Table:
             for name, column in declared.items()
             if column.value_type is float and name != "price"
         ),
+        Column("discontinued", "Discontinued", on_page=False),
     ]
     rows = [part_record(part) | {"caveat": _caveat(part)} for part in catalog.parts]
     return Table("parts", "Price list", columns, rows, _NO_PARTS)

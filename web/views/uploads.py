@@ -105,6 +105,11 @@ def confirm(upload: str) -> ResponseReturnValue:
     except fiberloom.Conflict:
         now = _import(folder, dry_run=True)
         error = fiberloom.Conflict("The network changed after the preview. Here is a new one.")
+        if now.revision == revision and not is_api():
+            error = fiberloom.Conflict(
+                "Nothing was stored, as the files would replace what the network has. "
+                "Under Options, tick “Replace the network if it exists”, and preview again."
+            )
         tables = {"changes": changes_table(now.changes)}
         return refused(
             error, "networks/preview.html", result=now, tables=tables, **_reading(folder)

@@ -11,7 +11,8 @@ from inventory.report import Place, Report, quoted
 from inventory.tables.cells import cell_at, key, says_nothing, unit_key
 from inventory.tables.detection.state import Detection
 from inventory.tables.headers import AMOUNTS, UNIT_HEADER, Meaning, Rank, columns_read
-from inventory.tables.values.measures import CURRENCY, Scale, units_of
+from inventory.tables.values.currencies import CURRENCY, currency_in
+from inventory.tables.values.measures import Scale, units_of
 from inventory.tables.values.rates import RATES
 
 _NO_UNIT = ("", "optional", "required", "number", "decimal", "text", "unit", "units")
@@ -48,6 +49,7 @@ def take_units_row(detection: Detection) -> None:
     if _is_units_row(detection, cells):
         _apply_row(detection, cells, Place(detection.sheet.file, number))
         detection.body = detection.body[1:]
+        detection.notes += filter(None, (currency_in(str(cell)) for cell in cells))
 
 
 def _is_units_row(detection: Detection, cells: Cells) -> bool:
@@ -59,6 +61,8 @@ def _is_units_row(detection: Detection, cells: Cells) -> bool:
             return False
         if any(_unit(cell, _reinterpreted(meaning, cell).column) for meaning in meanings):
             has_unit = True
+        if any(meaning.column.money for meaning in meanings):
+            has_unit |= bool(CURRENCY.fullmatch(str(cell).strip("()[] ")))
     return has_unit
 
 

@@ -24,7 +24,7 @@ from inventory.tables.cells import (
     unit_key,
 )
 from inventory.tables.values.coordinates import as_degrees
-from inventory.tables.values.currencies import CURRENCY as CURRENCY
+from inventory.tables.values.currencies import CURRENCY
 from inventory.tables.values.rates import gbps_of
 
 AVAILABILITY = "availability"  # as a unit of downtime: 99.99 or 0.9999
