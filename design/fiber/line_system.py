@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from design.fiber.logical_link import LogicalLink, logical_link_along
 from inventory.catalog import Catalog
@@ -37,6 +37,10 @@ class LineSystem(ABC):
     @abstractmethod
     def why_unlightable(self, network: Network, logical_link: LogicalLink) -> str | None:
         """Name a gap that light cannot cross, even with a regenerator at each side of it."""
+
+    def warnings(self, network: Network, lit_links: Iterable[str]) -> Iterator[str]:
+        """Yield what a design must say of the fiber that it lights."""
+        yield from ()
 
     def unlightable_links(self, network: Network) -> dict[str, str]:
         """Return the links that cannot be lit, each with the reason."""
