@@ -3,11 +3,12 @@
 Without a horizon, running costs are 0 here, and what is installed or lit today is free.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from design.equipment import parts_for, unit_price, yearly_price
 from inventory.model import EquipmentKind, Hut, Network, Node, SiteKind
@@ -85,6 +86,13 @@ class Prices:
         if not fiber.lease_ends or not fiber.yearly_pair_price:
             return 0.0
         return max((date.fromisoformat(fiber.lease_ends) - self.today).days, 0) / _DAYS_A_YEAR
+
+    @cached_property
+    def rents(self) -> Mapping[tuple[str, SiteKind], float]:
+        """The `rent` of each site that has any, by its name and kind."""
+        sites: list[tuple[str, SiteKind]] = [(name, "node") for name in self.network.nodes]
+        sites += [(name, "hut") for name in self.network.huts]
+        return {site: rent for site in sites if self.years and (rent := self.rent(*site))}
 
     def rent(self, site: str, site_kind: SiteKind) -> float:
         """Return the rent of a site at which a design uses any equipment."""

@@ -1,23 +1,25 @@
 """What wavelengths cost on each logical link of an opaque design, and the equipment for them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from design.arrays import Floats
 from design.capacity.link_ledger import LinkLedger
-from design.equipment import unit_price
 from design.fiber.line import line_along
 from design.fiber.logical_link import LogicalLink, logical_link_along, undirected
 from design.fiber.survey import FiberSurvey
 from design.model import Path, Placed, Routing, System
 from design.options import DesignOptions
-from design.technology.opaque.fiber import Fiber
+from design.technology.opaque.fiber import Fiber, Lease
+from design.technology.opaque.floors import LinkFloors
 from design.technology.opaque.link_costs import LogicalLinkCosts
+from design.technology.opaque.rented_huts import Rents, Site, avoidable_sites
+from design.technology.opaque.rents import BackboneRents
 from design.technology.opaque.rough_costs import RoughCosts
 from design.technology.opaque.stock import OpaqueStock, installed_stock, shifted
 from design.technology.opaque.system_costs import Equipped, SystemCosts
@@ -32,6 +34,11 @@ from design.topology.cost_model import (
 )
 from design.topology.topology import Topology
 from inventory.model import Demand
+
+_FEW_TOWNS = 3  # on a logical link with a choice of rents, among which every choice is priced
+
+
+_Rows = dict[int, list[Equipped]]  # by logical link: its systems
 
 
 class _UnlitKey(NamedTuple):
@@ -64,6 +71,8 @@ class OpaqueCostModel(CostModel):
             other._terminal_chooser if other else TerminalChooser(network.catalog)
         )
         self._unlit_costs: dict[_UnlitKey, LogicalLinkCosts] = other._unlit_costs if other else {}
+        self.rents = BackboneRents(survey, backbone)
+        self.floors = LinkFloors(survey, backbone, self)
         self._built_on = self._built_systems()
         self._free_stock, self.reserved = self._reserve()
         self.link_costs = [self._costs_of(link) for link in range(len(backbone.logical_links))]
@@ -72,7 +81,6 @@ class OpaqueCostModel(CostModel):
         total = sum(demand.wavelengths for demand in network.demands.values())
         most_load = 0 if options.scheme.has_detours else total
         self.rate = np.array([costs.rate_up_to(most_load) for costs in self.link_costs], float)
-        self.load_costs_anew = cache(self._load_costs_anew)
 
     def load_of(self, demand: Demand, wavelengths: int) -> int:
         return wavelengths
@@ -101,10 +109,10 @@ class OpaqueCostModel(CostModel):
         working = ledger.working.tolist()
         spare = ledger.spare_with(routing.min_spare)
         loads = [sum(parts) for parts in zip(working, spare, strict=True)]
-        by_link = self._equip_links(loads)
+        by_link = self._equip_sharing_rents(loads)
         # Each logical link fits its fiber alone. Those that overfill it together take fewer pairs.
         if overfilled := self._overfilled(by_link.values()):
-            by_link = self._equip_links(loads, overfilled)
+            by_link = self._equip_sharing_rents(loads, overfilled)
         systems = []
         equipment: list[Placed] = []
         for link in sorted(by_link):
@@ -118,22 +126,13 @@ class OpaqueCostModel(CostModel):
 
     @property
     def installed_value(self) -> float:
-        """The price of all the equipment and lit pairs that a design might reuse."""
-        return self.installed_value_on(self._backbone.crossing)
+        """The price of all the equipment, lit pairs and owed leases that a design might use."""
+        return self.floors.value_on(self._backbone.crossing)
 
-    def installed_value_on(self, names: Iterable[str]) -> float:
-        """Return the price of the equipment and the lit pairs on these links of the inventory."""
-        network = self._network
-        value = 0.0
-        for name in names:
-            for (kind, size, *_), count in self._stock.get(name, {}).items():
-                value += unit_price(network.catalog, kind, size) * count
-            value += self._survey.lit_on(name).total() * (network.links[name].pair_price or 0)
-        return value
-
-    def _load_costs_anew(self, link: int, most: int) -> Floats:
-        """As `load_costs`, but with nothing installed and no limit on fiber."""
-        return self.link_costs[link].anew().table(most)
+    def lists_every_terminal(self, link: int) -> bool:
+        """Return whether a logical link's best terminals, if all is new, are among its choices."""
+        towns = self._towns_of(self._backbone.logical_links[link])
+        return len(towns) <= _FEW_TOWNS or not self.link_costs[link].avoidable_sites
 
     def _costs_of(self, link: int) -> LogicalLinkCosts:
         """Price a logical link. Where nothing is installed, its backbone makes no difference."""
@@ -148,8 +147,11 @@ class OpaqueCostModel(CostModel):
         if is_unlit and key in self._unlit_costs:
             return self._unlit_costs[key]
         stock = shifted(self._free_stock, self.reserved[link], 1)
-        choices = self._terminal_choices(logical_link)
-        costs = LogicalLinkCosts(self._network, logical_link, choices, stock, self._fiber(link))
+        rents = self.rents.inside[link]
+        choices = self._terminal_choices(logical_link, rents)
+        costs = LogicalLinkCosts(
+            self._network, logical_link, choices, stock, self._fiber(link), rents
+        )
         if is_unlit:
             self._unlit_costs[key] = costs
         return costs
@@ -179,7 +181,7 @@ class OpaqueCostModel(CostModel):
                 free = shifted(free, reserved[link], -1)
         return free, reserved
 
-    def _terminal_choices(self, logical_link: LogicalLink) -> list[Terminals]:
+    def _terminal_choices(self, logical_link: LogicalLink, rents: Rents) -> list[Terminals]:
         """List the choices of where light ends inside a logical link, the installed one first."""
         if not logical_link.inner_nodes:
             return [()]
@@ -187,6 +189,16 @@ class OpaqueCostModel(CostModel):
         optional = self._backbone.optional_terminals
         line = line_along(self._network, logical_link)
         choices = self._terminal_chooser.choices(line, required, optional)
+        towns = self._towns_of(logical_link)
+        if (
+            len(towns) <= _FEW_TOWNS
+            and rents
+            and avoidable_sites(line, self._network.catalog, rents)
+        ):
+            # The chooser knows no rents.
+            for ended in (c for count in range(len(towns) + 1) for c in combinations(towns, count)):
+                inner = logical_link.inner_nodes
+                choices.append(tuple(node for node in inner if node in required or node in ended))
         with_te = {
             site
             for name in logical_link.links
@@ -200,6 +212,11 @@ class OpaqueCostModel(CostModel):
             choices = [tuple(installed), tuple(fewest), *choices]
         return list(dict.fromkeys(choices))
 
+    def _towns_of(self, logical_link: LogicalLink) -> list[str]:
+        """List the nodes inside a logical link at which light may end or not."""
+        optional, required = self._backbone.optional_terminals, self._backbone.required_terminals
+        return [n for n in logical_link.inner_nodes if n in optional and n not in required]
+
     def _fiber(self, link: int) -> Fiber:
         """Return a logical link's pairs. On shared fiber it has only those that it was built on."""
         survey = self._survey
@@ -210,6 +227,7 @@ class OpaqueCostModel(CostModel):
         lit = {}
         free = {}
         most = {}
+        yearly = {}
         for name in self._backbone.logical_links[link].links:
             if name in survey.lit:
                 shared = self._backbone.is_shared(name)
@@ -217,7 +235,9 @@ class OpaqueCostModel(CostModel):
             if (free_pairs := survey.free_pairs(name)) is not None:
                 free[name] = free_pairs
             most[name] = self._network.links[name].fiber_pairs or 0
-        return Fiber(lit, free, most)
+            if survey.horizon and self._network.links[name].yearly_pair_price:
+                yearly[name] = Lease.of(survey, name)
+        return Fiber(lit, free, most, yearly)
 
     def _supply(self) -> FiberSupply:
         survey, backbone = self._survey, self._backbone
@@ -238,10 +258,41 @@ class OpaqueCostModel(CostModel):
             ),
         )
 
+    def _equip_sharing_rents(self, loads: list[int], short_of_pairs: Collection[str] = ()) -> _Rows:
+        """Equip each logical link that has a load, at the same huts as others where that saves.
+
+        One link may not find a hut worth its rent though two would. So they also start from huts
+        that are chosen at a share of the rent. Then each moves to the huts that the others rent.
+        """
+        in_turn = self._equip_links(loads, short_of_pairs)
+        users = Counter(site for link in in_turn for site in self.rents.inside[link])
+        avoidable = (site for link in in_turn for site in self.link_costs[link].avoidable_sites)
+        if all(users[site] == 1 for site in avoidable):
+            return in_turn
+        shares = {site: self.rents.of_site[site] / count for site, count in users.items()}
+        starts = in_turn, self._equip_links(loads, short_of_pairs, rents=shares)
+        settled = [self._equip_links(loads, short_of_pairs, before=start) for start in starts]
+        return min(settled, key=self._cost_of)
+
+    def _cost_of(self, by_link: _Rows) -> float:
+        systems = [system for row in by_link.values() for system in row]
+        rent = self.rents.total(_sites_of(systems))
+        return round(sum(system.cost - system.rent for system in systems) + rent, 6)
+
     def _equip_links(
-        self, loads: list[int], short_of_pairs: Collection[str] = ()
-    ) -> dict[int, list[Equipped]]:
-        """Equip each logical link that has a load. The fullest has first choice of shared stock."""
+        self,
+        loads: list[int],
+        short_of_pairs: Collection[str],
+        rents: Rents | None = None,
+        before: Mapping[int, list[Equipped]] | None = None,
+    ) -> _Rows:
+        """Equip each logical link that has a load. The fullest has first choice of shared stock.
+
+        Each pays these `rents`, if any are given. Otherwise a site is free if another link has
+        equipped it: in its turn, or else as it was `before`.
+        """
+        equipped_sites = {link: _sites_of(row) for link, row in (before or {}).items()}
+        users = Counter(site for sites in equipped_sites.values() for site in sites)
         idle = [
             item for link, items in enumerate(self.reserved) if not loads[link] for item in items
         ]
@@ -253,11 +304,18 @@ class OpaqueCostModel(CostModel):
             names = self._backbone.logical_links[link].links
             stock = shifted(free, self.reserved[link], 1)
             costs = self.link_costs[link]
+            users.subtract(equipped_sites.get(link, ()))
+            if costs.avoidable_sites:
+                due = {s: 0.0 if users[s] else rent for s, rent in self.rents.inside[link].items()}
+                due |= {site: rents[site] for site in due} if rents else {}
+                costs = costs.with_rents(due)
             if not stock_changed_on.isdisjoint(names):
                 costs = costs.with_stock(stock)
             if any(name in short_of_pairs for name in names):
                 costs = costs.with_fewest_pairs()
             by_link[link] = costs.equip(loads[link])
+            if self.rents.of_site:
+                users.update(_sites_of(by_link[link]))
             taken = [item for system in by_link[link] for item in system.equipment]
             free = shifted(stock, taken, -1)
             if stock:
@@ -272,6 +330,10 @@ class OpaqueCostModel(CostModel):
                 for name in system.line.logical_link.links:
                     modules[name].update(system.modules)
         return {name for name, used in modules.items() if self._survey.is_overfilled(name, used)}
+
+
+def _sites_of(systems: Iterable[Equipped]) -> set[Site]:
+    return {(item.site, item.site_kind) for system in systems for item in system.equipment}
 
 
 def _system(equipped: Equipped, working: int, spare: int) -> System:

@@ -13,7 +13,7 @@ from design.technology.opaque.cost_model import OpaqueCostModel
 from design.technology.opaque.line_system import OPAQUE_LINE
 from design.technology.opaque.problem import OpaqueProblem, OpaqueTopology
 from design.technology.opaque.search import incremental
-from design.technology.opaque.search.run import OpaqueRun
+from design.technology.opaque.search.run import run_search
 from design.technology.opaque.tidying.tidy import tidied
 from design.topology.backbone import Backbone
 from design.topology.topology import Topology
@@ -71,12 +71,11 @@ class OpaqueEngine(Engine[OpaqueProblem]):
             from design.technology.opaque.search.link.shares import with_undetoured_fixed
             from design.technology.opaque.search.link.solve import solve as solve_links
 
-            with OpaqueRun(with_undetoured_fixed(problem, start or Routing()), monitor) as run:
-                return solve_links(run, start)
+            problem = with_undetoured_fixed(problem, start or Routing())
+            return run_search(problem, monitor, lambda run: solve_links(run, start))
         from design.technology.opaque.search.path.solve import solve as solve_paths
 
-        with OpaqueRun(problem, monitor) as run:
-            return solve_paths(run, start, aim)
+        return run_search(problem, monitor, lambda run: solve_paths(run, start, aim))
 
     def quick_design(self) -> Design | None:
         return incremental.cheapest_design(self) if incremental.suits(self.problem) else None
@@ -119,4 +118,6 @@ class OpaqueEngine(Engine[OpaqueProblem]):
     def credible_cost(self, problem: OpaqueProblem) -> float:
         # A search sees an overfull link by its price, but not all that logical links share.
         unseen_limits = bool(problem.room.shared.links) or problem.room.closed.any()
-        return 0.0 if unseen_limits and not self.allots_shared_pairs else problem.overload_price
+        if unseen_limits and not self.allots_shared_pairs:
+            return 0.0
+        return problem.overload_price + problem.fixed_cost

@@ -50,7 +50,7 @@ class _Sections(NamedTuple):
     section_ends: tuple[int, ...] = ()
 
 
-class _ReachOnLine(NamedTuple):
+class ReachOnLine(NamedTuple):
     """What one reach allows on one line."""
 
     farthest: tuple[int, ...]  # by stop: the last stop that a span from it gets to
@@ -84,8 +84,8 @@ def placements(line: Line, catalog: Catalog) -> tuple[Placement, ...]:
     They are over every reach, with the fewest regenerators first. An unlightable line has none.
     """
     last_stop = len(line.stops) - 1
-    best: dict[int, tuple[int, _ReachOnLine, list[_Round]]] = {}  # by sections; the spans first
-    for reach in _useful_reaches(line, catalog):
+    best: dict[int, tuple[int, ReachOnLine, list[_Round]]] = {}  # by sections; the spans first
+    for reach in useful_reaches(line, catalog):
         rounds = _rounds(reach, 0, last_stop)
         for sections, reached in enumerate(rounds):
             spans = next((spans for spans, stop in reached.items() if stop == last_stop), None)
@@ -110,7 +110,7 @@ def farthest_systems(
     `limits` gives by first stop the stop that its systems may not pass. Positions are left out
     where fewer get as far.
     """
-    reaches = _useful_reaches(line, catalog)
+    reaches = useful_reaches(line, catalog)
     for first, limit in limits.items():
         farthest: dict[tuple[int, int], int] = {}  # by sections and spans
         for reach in reaches:
@@ -132,9 +132,21 @@ def farthest_systems(
         yield first, useful
 
 
+def farthest_stops(line: Line, catalog: Catalog) -> tuple[int, ...]:
+    """Return, by stop, the last stop that one span from it gets to at the longest reach."""
+    return _farthest(line, catalog, [max(reach.km for reach in catalog.reaches)])[0]
+
+
+def placement_at(
+    line: Line, catalog: Catalog, amplifiers: tuple[int, ...], regenerators: tuple[int, ...]
+) -> Placement:
+    """Return the placement at these stops, which some reach must allow."""
+    return _placement(line, catalog, _Sections(0, amplifiers, (*regenerators, len(line.stops) - 1)))
+
+
 def fewest_sites(line: Line, catalog: Catalog) -> int:
     """Return how many sites between the line's ends must have equipment, however it is lit."""
-    (farthest,) = _farthest(line, catalog, [max(reach.km for reach in catalog.reaches)])
+    farthest = farthest_stops(line, catalog)
     last_stop = len(farthest) - 1
     stop = 0
     sites = 0
@@ -152,12 +164,12 @@ def cheapest_placement(
     The line must be one that can be lit.
     """
     best = _Sections(math.inf)
-    for reach in _useful_reaches(line, catalog):
+    for reach in useful_reaches(line, catalog):
         best = _cheapest_sections(reach, amplify_cost, regenerate_cost, best)
     return _placement(line, catalog, best)
 
 
-def _useful_reaches(line: Line, catalog: Catalog) -> list[_ReachOnLine]:
+def useful_reaches(line: Line, catalog: Catalog) -> list[ReachOnLine]:
     """Return the reaches that differ on this line, longest first, less those that another beats."""
     useful: list[Reach] = []
     for reach in sorted(catalog.reaches, key=lambda reach: -reach.km):
@@ -168,7 +180,7 @@ def _useful_reaches(line: Line, catalog: Catalog) -> list[_ReachOnLine]:
     max_spans = {far: reach.max_spans for far, reach in zip(by_reach, useful, strict=True)}
     pmd_ps2 = np.array(line.pmd_ps2)
     section_limit = (pmd_ps2.searchsorted(pmd_ps2 + most_pmd_ps2(catalog), "right") - 1).tolist()
-    return [_ReachOnLine(farthest, spans, section_limit) for farthest, spans in max_spans.items()]
+    return [ReachOnLine(farthest, spans, section_limit) for farthest, spans in max_spans.items()]
 
 
 def _farthest(line: Line, catalog: Catalog, reaches_km: list[float]) -> list[tuple[int, ...]]:
@@ -205,7 +217,7 @@ def _placement(line: Line, catalog: Catalog, sections: _Sections) -> Placement:
     return Placement(reach_km, sections.amplifiers, regenerators=sections.section_ends[:-1])
 
 
-def _rounds(reach: _ReachOnLine, first: int, last: int) -> list[_Round]:
+def _rounds(reach: ReachOnLine, first: int, last: int) -> list[_Round]:
     """Return how far light gets from `first` toward `last`, with no section, one, two and so on.
 
     A round lists only the numbers of spans that get further than they do in fewer sections. A
@@ -241,7 +253,7 @@ def _raise_from(rising: list[int], index: int, least: int) -> None:
         index += 1
 
 
-def _trace_back(reach: _ReachOnLine, rounds: list[_Round], spans: int, end: int) -> _Sections:
+def _trace_back(reach: ReachOnLine, rounds: list[_Round], spans: int, end: int) -> _Sections:
     """Return the sections that get to `end` in so many spans, with one more after these rounds.
 
     Each section starts as early as it can, and each of its spans goes as far as it can.
@@ -260,7 +272,7 @@ def _trace_back(reach: _ReachOnLine, rounds: list[_Round], spans: int, end: int)
     return _Sections(0, tuple(sorted(amplifiers)), tuple(reversed(section_ends)))
 
 
-def _earliest_start(reach: _ReachOnLine, end: int, spans: int) -> int:
+def _earliest_start(reach: ReachOnLine, end: int, spans: int) -> int:
     """Return the first stop from which one section of at most so many spans gets to `end`."""
     start = end
     for _ in range(min(spans, reach.max_spans)):
@@ -269,7 +281,7 @@ def _earliest_start(reach: _ReachOnLine, end: int, spans: int) -> int:
 
 
 def _cheapest_sections(
-    reach: _ReachOnLine,
+    reach: ReachOnLine,
     amplify_cost: Sequence[float],
     regenerate_cost: Sequence[float],
     to_beat: _Sections,

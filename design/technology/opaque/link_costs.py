@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +11,7 @@ from design.arrays import Floats
 from design.fiber.line import line_along
 from design.fiber.logical_link import LogicalLink, logical_link_along, undirected
 from design.technology.opaque.fiber import Fiber
+from design.technology.opaque.rented_huts import Rents, Site, avoidable_sites
 from design.technology.opaque.stock import OpaqueStock
 from design.technology.opaque.system_costs import Equipped, SystemCosts
 from design.technology.opaque.terminals import Terminals
@@ -30,7 +31,10 @@ class LogicalLinkCosts:
         choices: Sequence[Terminals],
         stock: OpaqueStock,
         fiber: Fiber,
+        rents: Rents | None = None,
     ) -> None:
+        """`rents` are those of the sites between its ends."""
+        self._rents = rents = rents or {}
         self._network = network
         self._logical_link = logical_link
         self._choices = choices
@@ -41,7 +45,7 @@ class LogicalLinkCosts:
         def system_between(first_node: int, last_node: int) -> SystemCosts:
             links = undirected(logical_link.links[first_node:last_node])
             line = line_along(network, logical_link_along(network, links))
-            return SystemCosts(network, line, stock, fiber)
+            return SystemCosts(network, line, stock, fiber, rents)
 
         # For each choice of terminals: the systems that it puts in a row.
         self.rows: list[list[SystemCosts]] = []
@@ -49,6 +53,8 @@ class LogicalLinkCosts:
             inner_ends = [logical_link.nodes.index(node) for node in terminals]
             ends = [0, *inner_ends, len(logical_link.links)]
             self.rows.append([system_between(first, last) for first, last in pairwise(ends)])
+        self._terminal_rents = [sum(rents.get((n, "node"), 0.0) for n in one) for one in choices]
+        self._with_other_rents: dict[tuple[float, ...], LogicalLinkCosts] = {}
         # The least that a wavelength costs, in full modules that are bought new.
         self.rate = min(sum(system.rate for system in row) for row in self.rows)
         # By load. It is worth keeping, since repairing a design leaves most loads alone.
@@ -57,22 +63,44 @@ class LogicalLinkCosts:
 
     def with_stock(self, stock: OpaqueStock) -> "LogicalLinkCosts":
         """Return a copy that has this installed equipment to reuse."""
-        return self._copy_with(stock, self.fiber)
+        return self._copy_with(stock, self.fiber, self._rents)
 
     def with_fewest_pairs(self) -> "LogicalLinkCosts":
         """Return a copy that lights as few fiber pairs as it can, where they are limited."""
         none_free = replace(self.fiber, free=dict.fromkeys(self.fiber.free, 0))
-        return self._copy_with(self._stock, none_free)
+        return self._copy_with(self._stock, none_free, self._rents)
+
+    def with_rents(self, rents: Rents) -> "LogicalLinkCosts":
+        """Return these costs with other rents at the same sites."""
+        if rents == self._rents:
+            return self
+        key = tuple(rents[site] for site in self._rents)
+        if key not in self._with_other_rents:
+            self._with_other_rents[key] = self._copy_with(self._stock, self.fiber, rents)
+        return self._with_other_rents[key]
 
     def anew(self) -> "LogicalLinkCosts":
-        """Return a copy with nothing installed, and no limit on fiber."""
-        return self._copy_with({}, Fiber())
+        """Return a copy with nothing installed or leased yet, and no limit on fiber."""
+        return self._copy_with({}, self.fiber.unlit(), self._rents)
 
-    @property
+    def purchase_anew(self) -> "LogicalLinkCosts":
+        """Return the same without running costs."""
+        return self._copy_with({}, Fiber(), {})
+
+    @cached_property
     def capacity(self) -> float:
         """The most wavelengths that its fiber pairs hold, wherever light ends."""
-        sizes = [module.size for module in self._network.catalog.modules]
-        return min(system.pairs.capacity(sizes) for system in self._systems)
+        by_row = [min(system.capacity for system in row) for row in self.rows]
+        # Modules that are no longer sold serve only where light ends as it does today.
+        return max(by_row) if any(system.retired_sizes for system in self._systems) else min(by_row)
+
+    @cached_property
+    def avoidable_sites(self) -> list[Site]:
+        """Its sites that cost rent, and that it might do without."""
+        if not self._rents:
+            return []
+        line = line_along(self._network, self._logical_link)
+        return avoidable_sites(line, self._network.catalog, self._rents)
 
     @property
     def tries_every_reuse(self) -> bool:
@@ -85,6 +113,8 @@ class LogicalLinkCosts:
         if len(table) != limit + 1:
             tables = {system: system.table(limit) for system in self._systems}
             totals = [np.sum([tables[system] for system in row], axis=0) for row in self.rows]
+            for total, rent in zip(totals, self._terminal_rents, strict=True):
+                total[1:] += rent
             table = self._table = np.min(totals, axis=0)
         return table
 
@@ -95,20 +125,26 @@ class LogicalLinkCosts:
         """
         if not 0 < most < max(module.size for module in self._network.catalog.modules):
             return self.rate
-        costs = self.anew().table(most)[1:]
+        costs = self._copy_with({}, self.fiber.unlit(), {}).table(most)[1:]
         return float((costs / np.arange(1, most + 1)).min())
 
     def equip(self, wavelengths: int) -> list[Equipped]:
         """Return the cheapest row of systems that carries this load."""
         if wavelengths not in self._equipped:
-            options = ([system.equip(wavelengths) for system in row] for row in self.rows)
-            cheapest = min(options, key=lambda row: round(sum(system.cost for system in row), 6))
-            self._equipped[wavelengths] = cheapest
+            fitting = min(wavelengths, self.capacity)
+            options: dict[float, list[Equipped]] = {}  # by cost
+            for row, rent in zip(self.rows, self._terminal_rents, strict=True):
+                if all(system.capacity >= fitting for system in row):
+                    equipped = [system.equip(wavelengths) for system in row]
+                    options.setdefault(round(sum(one.cost for one in equipped) + rent, 6), equipped)
+            self._equipped[wavelengths] = options[min(options)]
         return self._equipped[wavelengths]
 
     @property
     def _systems(self) -> set[SystemCosts]:
         return {system for row in self.rows for system in row}
 
-    def _copy_with(self, stock: OpaqueStock, fiber: Fiber) -> "LogicalLinkCosts":
-        return LogicalLinkCosts(self._network, self._logical_link, self._choices, stock, fiber)
+    def _copy_with(self, stock: OpaqueStock, fiber: Fiber, rents: Rents) -> "LogicalLinkCosts":
+        return LogicalLinkCosts(
+            self._network, self._logical_link, self._choices, stock, fiber, rents
+        )

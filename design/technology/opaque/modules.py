@@ -9,7 +9,7 @@ Loads are counted in steps. A step is the largest number of wavelengths that div
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -23,7 +23,7 @@ class Need(NamedTuple):
     """The units of one kind that wavelengths or modules need, of which some may be installed."""
 
     each: int  # units for each wavelength or module
-    price: float  # of a unit
+    price: float  # of a unit. Infinite if it is no longer sold
     installed: int = 0
 
 
@@ -36,17 +36,29 @@ class AvailablePairs(NamedTuple):
     lit: Mapping[int, int]  # by the size of a module
     free: int | None  # None for no limit
 
-    def capacity(self, sizes: Collection[int]) -> float:
-        """Return the most wavelengths that the pairs hold, in modules of these sizes."""
+    def capacity(self, needs: Needs) -> float:
+        """Return the most wavelengths that the pairs hold, in modules with these needs."""
         free = math.inf if self.free is None else self.free
-        return sum(size * self.lit.get(size, 0) for size in sizes) + free * max(sizes)
+        lit = sum(size * min(self.lit.get(size, 0), most_modules(needs[size])) for size in needs)
+        return lit + free * _largest_sold(needs)
 
 
 NO_LIMIT = AvailablePairs({}, None)
 
 
+def most_modules(needs: Sequence[Need]) -> float:
+    """Return how many modules of one size there can be: any number, if its units are sold."""
+    limits = (need.installed // need.each for need in needs if math.isinf(need.price))
+    return min(limits, default=math.inf)
+
+
+def _largest_sold(needs: Needs) -> int:
+    return max(size for size in needs if math.isinf(most_modules(needs[size])))
+
+
 def cost_of(needs: Sequence[Need], counts: Ints) -> Floats:
-    """Return what must be bought for each of these counts of wavelengths or modules."""
+    """Return what must be bought for each of these counts, of which none is past `most_modules`."""
+    needs = [need for need in needs if need.price < math.inf]
     price_of_all_new = sum(need.each * need.price for need in needs if not need.installed)
     cost = counts.astype(np.float64) * price_of_all_new
     for each, price, installed in needs:
@@ -84,7 +96,7 @@ def cover(needs: Needs, wavelengths: int, pairs: AvailablePairs = NO_LIMIT) -> d
     steps = _divide_up(wavelengths, step)
     lacking = wavelengths - pairs.capacity(needs)
     if pairs.free is not None and lacking > 0:
-        pairs = AvailablePairs(pairs.lit, pairs.free + math.ceil(lacking / max(needs)))
+        pairs = AvailablePairs(pairs.lit, pairs.free + math.ceil(lacking / _largest_sold(needs)))
     tables = _cost_tables(needs, steps, pairs)
 
     # Go back through the sizes, each with the table of those before it.
@@ -120,7 +132,7 @@ def _free_pairs_taken(pairs: AvailablePairs, size: int, length: int) -> Ints:
 def _costs_of_one_size(needs: Needs, size: int, steps: int) -> Floats:
     """Return the cost of 0, 1, 2… modules of one size, up to enough for `steps` on their own."""
     enough = _divide_up(steps * math.gcd(*needs), size)
-    return cost_of(needs[size], np.arange(enough + 1))
+    return cost_of(needs[size], np.arange(int(min(enough, most_modules(needs[size]))) + 1))
 
 
 def _costs_by_steps(needs: Needs, steps: int, pairs: AvailablePairs) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from design.arrays import Floats
 from design.problem.problem import Problem
 from design.technology.opaque.cost_model import OpaqueCostModel
+from design.technology.opaque.rented_huts import Site
 from design.topology.topology import Topology
 
 
@@ -20,7 +21,11 @@ class OpaqueTopology(Topology):
 
 @dataclass(frozen=True, eq=False)
 class OpaqueProblem(Problem):
-    """A problem whose cost is a sum over links, each by its load alone."""
+    """A problem whose cost is a sum over links, each by its load alone.
+
+    With a horizon, that sum leaves out the `fixed_cost`. It is then only an estimate where links
+    share a site's rent, or a lease that is owed.
+    """
 
     topology: OpaqueTopology
 
@@ -28,11 +33,54 @@ class OpaqueProblem(Problem):
     def overload_price(self) -> float:
         """More than any design costs. `cost_table` charges it for a link that is over capacity."""
         at_most_load = self.topology.cost_table(self.most_load)[:, -1].sum()
+        at_most_load += self.junction_rents.sum()
         return 10 * float(at_most_load + 1e3 * self.topology.rate.sum()) + 1
+
+    @cached_property
+    def sure_terminals(self) -> frozenset[str]:
+        """The nodes that have equipment in every design that serves these demands."""
+        topology, kept = self.topology, self.kept_loads
+        names = (*self.kept, *(request.name for request in self.requests))
+        demands = (self.network.demands[name] for name in names)
+        nodes = {end for demand in demands for end in (demand.origin, demand.destination)}
+        for link in np.flatnonzero(kept.working if self.fixed_requests else kept.total):
+            nodes.update(topology.logical_links[link].ends)
+        return frozenset(nodes)
+
+    @cached_property
+    def fixed_cost(self) -> float:
+        """The part of the objective that is in no table: owed leases, and sure terminals' rent."""
+        survey = self.topology.survey
+        if not survey.horizon:
+            return 0.0
+        sites: list[Site] = [(node, "node") for node in self.sure_terminals]
+        return survey.owed + self.topology.cost_model.rents.total(sites)
+
+    @cached_property
+    def junction_rents(self) -> Floats:
+        """By link: what lighting it is taken to add in rent, at ends that might stay empty."""
+        rents = self.topology.cost_model.rents
+        if not rents.of_site:
+            return np.zeros(len(self.topology.logical_links))
+        return rents.at_ends(self.sure_terminals)
+
+    @cached_property
+    def shares_running_costs(self) -> bool:
+        """Whether several links may use one rented site, or one lease that is owed."""
+        topology = self.topology
+        survey, rents = topology.survey, topology.cost_model.rents
+        owed = (name for name in survey.leased_links if survey.prices.owed_for_pair(name))
+        return (
+            bool(self.junction_rents.any())
+            or any(map(rents.shared_inside, range(len(topology.logical_links))))
+            or any(map(topology.backbone.is_shared, owed))
+        )
 
     def cost_table(self) -> Floats:
         """Return the cost of each [link, wavelengths]. Past its end, cost goes on at the `rate`."""
         table = self.topology.cost_table(self.most_load)
+        if self.junction_rents.any():
+            table = table + np.outer(self.junction_rents, np.arange(table.shape[1]) > 0)
         excess = np.arange(table.shape[1]) - self.room.most[:, None]
         if not (excess[:, -1] > 0).any():
             return table
@@ -45,21 +93,17 @@ class OpaqueProblem(Problem):
         return self.topology.rate
 
     def floor_table(self) -> Floats:
-        """Return the same for a lower bound: never above what must be bought, infinite if overfull.
-
-        The cost table may overstate a link that has much to reuse, or that shares its fiber. There,
-        all that is installed counts at its full value.
-        """
+        """Return the same for a lower bound: never above the true cost, infinite if overfull."""
         topology = self.topology
         cost_model = topology.cost_model
         table = topology.cost_table(self.most_load).copy()
         most = table.shape[1] - 1
         for link, logical_link in enumerate(topology.logical_links):
-            names = logical_link.links
-            unshared = [name for name in names if not topology.backbone.is_shared(name)]
-            if not cost_model.link_costs[link].tries_every_reuse or len(unshared) < len(names):
-                all_new = cost_model.load_costs_anew(link, most)
-                table[link] = np.maximum(all_new - cost_model.installed_value_on(names), 0)
+            if (floor := cost_model.floors.of_link(link, most)) is not None:
+                unshared = [x for x in logical_link.links if not topology.backbone.is_shared(x)]
+                table[link] = floor
                 table[link, 1:] += topology.price_to_build(unshared)
+        if cost_model.rents.of_site:
+            table[:, 1:] += cost_model.rents.least_at_ends(self.sure_terminals)[:, None]
         room = np.maximum(self.room.most, 0)  # a link that is allotted no pairs can still stay dark
         return np.where(np.arange(most + 1) > room[:, None], np.inf, table)

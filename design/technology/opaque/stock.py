@@ -1,9 +1,11 @@
 """The equipment that is installed, and what is left of it once some is taken."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
 from design.model import Placed
+from inventory.catalog import Catalog
 from inventory.model import OPAQUE_KINDS, EquipmentKind, Network, SiteKind
 
 Unit = tuple[EquipmentKind, int, str, SiteKind]  # its kind and size, and its site's name and kind
@@ -17,6 +19,20 @@ def installed_stock(network: Network) -> OpaqueStock:
         if unit.kind in OPAQUE_KINDS:
             stock[unit.link][unit.kind, unit.size, unit.site, unit.site_kind] += unit.quantity
     return dict(stock)
+
+
+def retired_sizes(catalog: Catalog, stock: OpaqueStock, links: Iterable[str]) -> list[int]:
+    """List the sizes of module that are installed on these links, and are no longer sold."""
+    units = (unit for link in links for unit in stock.get(link, ()))
+    sizes = {size for kind, size, *_ in units if kind == "amplifier"}
+    return sorted(sizes.difference(module.size for module in catalog.modules))
+
+
+def replacement(catalog: Catalog, size: int) -> tuple[int, int]:
+    """Return a size that is sold, and how many such modules hold what one of this size does."""
+    sold = sorted(module.size for module in catalog.modules)
+    nearest = next((other for other in sold if other >= size), sold[-1])
+    return nearest, math.ceil(size / nearest)
 
 
 def shifted(stock: OpaqueStock, equipment: Iterable[Placed], sign: int) -> OpaqueStock:

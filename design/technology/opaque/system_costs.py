@@ -2,8 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +16,28 @@ from design.fiber.line import Line
 from design.model import Placed, Stop, System
 from design.technology.opaque.fiber import Fiber
 from design.technology.opaque.huts import Placement, cheapest_placement, placements
-from design.technology.opaque.modules import Need, Needs, cost_of, cover, cover_costs, least_rate
-from design.technology.opaque.stock import OpaqueStock
-from inventory.model import EquipmentKind, Network
+from design.technology.opaque.modules import (
+    Need,
+    Needs,
+    cost_of,
+    cover,
+    cover_costs,
+    least_rate,
+    most_modules,
+)
+from design.technology.opaque.rented_huts import (
+    Rents,
+    Site,
+    avoidable_sites,
+    rented_placements,
+    rents_along,
+)
+from design.technology.opaque.stock import OpaqueStock, retired_sizes
+from inventory.model import SIZED_KINDS, EquipmentKind, Network
 
 _MOST_TRIED_LOADS = 4  # of those that the installed equipment seems to be for
 _PER_SITE = 1e-7  # so that of two free placements, the one with fewer sites wins
+_UNSOLD_PRICE = 1e12  # keeps a placement off the sites that lack a unit which is no longer sold
 
 
 class Position(NamedTuple):
@@ -39,18 +57,19 @@ class Equipped:
     placement: Placement
     modules: dict[int, int]  # how many, by size
     equipment: tuple[Placed, ...]
-    lease: float  # of the pairs that it lights anew
+    lease: float  # of the pairs that it lights anew, and of all its pairs over the horizon
+    rent: float  # over the horizon, of its sites between its ends
 
     @property
     def cost(self) -> float:
-        return sum(placed.cost for placed in self.equipment) + self.lease
+        return sum(placed.cost for placed in self.equipment) + self.lease + self.rent
 
     def stops(self, numbers: tuple[int, ...]) -> tuple[Stop, ...]:
         return tuple(self.line.stops[number] for number in numbers)
 
 
 class SystemCosts:
-    """Prices and equips one system for any load. Only what must be bought counts.
+    """Prices and equips one system for any load. What is installed is free.
 
     The line must be one that can be lit. On a new line the cost is that of equations (11) to (13)
     in Birkan and Kennington, "Design procedures for backbone transport networks with shared
@@ -59,37 +78,61 @@ class SystemCosts:
     """
 
     def __init__(
-        self, network: Network, line: Line, stock: OpaqueStock, fiber: Fiber | None = None
+        self,
+        network: Network,
+        line: Line,
+        stock: OpaqueStock,
+        fiber: Fiber | None = None,
+        rents: Rents | None = None,
     ) -> None:
-        fiber = fiber or Fiber()
+        self._fiber = fiber = fiber or Fiber()
+        self._rents = rents = rents or {}
         self.line = line
         self.catalog = network.catalog
         self.pairs = fiber.pairs(line.logical_link.links)
         self._stock = stock
         self._end_stops = 0, len(line.stops) - 1
-        self._sizes = [module.size for module in self.catalog.modules]
-        links = [network.links[name] for name in line.logical_link.links]
+        self.retired_sizes = retired_sizes(self.catalog, stock, line.logical_link.links)
+        self._sizes = [module.size for module in self.catalog.modules] + self.retired_sizes
+        self._links = links = [network.links[name] for name in line.logical_link.links]
         self._leases = {size: fiber.leases(links, size) for size in self._sizes}
+        self._uses_of_owed_pairs = fiber.uses_of_owed_pairs(links, self._sizes)
+        self._rent_at = rents_along(line, rents)  # by stop
+        self._avoidable = avoidable_sites(line, self.catalog, rents) if rents else []
 
         self.placements = placements(line, self.catalog)
         # Nothing is cheaper per wavelength, bought new: the price that bounds are proved with.
         self.rate = min(self._rate(placement) for placement in self.placements)
+        if self._avoidable:
+            self.placements = rented_placements(line, self.catalog, rents)
         self.has_stock_between_ends = self._finds_stock_between_ends()
         if self.has_stock_between_ends:
             reusing = [
-                self._placement_reusing(wavelengths, modules)
+                self._placement_reusing(wavelengths, modules, weighs_rent)
                 for wavelengths, modules in self._installed_loads()
+                for weighs_rent in ((False, True) if self._avoidable else (False,))
             ]
             self.placements = tuple(dict.fromkeys((*reusing, *self.placements)))
+
+    @cached_property
+    def capacity(self) -> float:
+        """The most wavelengths that its fiber pairs hold."""
+        if self.pairs.free is None:
+            return math.inf
+        # Placements differ in this only where some of them lack units that are no longer sold.
+        return max(map(self._capacity_of, self.placements[: None if self.retired_sizes else 1]))
 
     def table(self, limit: int) -> Floats:
         """Return the cost of 0 to `limit` wavelengths."""
         wavelengths = np.arange(limit + 1)
-        costs = [
-            cover_costs(self.module_needs(placement), limit, self.pairs)
-            + cost_of(self.wavelength_needs(placement), wavelengths)
-            for placement in self.placements
-        ]
+        costs = []
+        for placement in self.placements:
+            covers = [cover_costs(needs, limit, self.pairs) for needs in self._priced(placement)]
+            cost = np.min(covers, axis=0) + cost_of(self.wavelength_needs(placement), wavelengths)
+            cost[1:] += self._rent_of(placement)
+            if self.retired_sizes and self._capacity_of(placement) < self.capacity:
+                cost[wavelengths > self._capacity_of(placement)] = np.inf
+            costs.append(cost)
         return np.asarray(np.min(costs, axis=0))
 
     def equip(self, wavelengths: int) -> Equipped:
@@ -97,11 +140,14 @@ class SystemCosts:
 
         It can cost less than `table` says, since it also tries a placement made for just this load.
         """
-        options = [self._equip(placement, wavelengths) for placement in self.placements]
+        options = [
+            self._equip(p, wavelengths) for p in self.placements if self._holds(p, wavelengths)
+        ]
         best = min(options, key=lambda equipped: equipped.cost)
         if best.cost and self.has_stock_between_ends:
-            tailored = self._equip(self._placement_reusing(wavelengths, best.modules), wavelengths)
-            if tailored.cost < best.cost:
+            placement = self._placement_reusing(wavelengths, best.modules, weighs_rent=True)
+            tailored = self._equip(placement, wavelengths)
+            if tailored.cost < best.cost and self._holds(placement, wavelengths):
                 return tailored
         return best
 
@@ -126,9 +172,44 @@ class SystemCosts:
         for size, leases in self._leases.items():
             positions = self._module_positions(placement, size)
             needs[size] = [self._need(position) for position in positions] + leases
-        return needs
+        return {size: of_size for size, of_size in needs.items() if most_modules(of_size)}
+
+    def sites_of(self, placement: Placement) -> list[Site]:
+        """List the sites at which a placement has equipment, its two ends included."""
+        numbers = (*self._end_stops, *placement.amplifiers, *placement.regenerators)
+        return [(self.line.stops[n].site, self.line.stops[n].site_kind) for n in numbers]
+
+    def placements_sharing(self, shared: Collection[Site], most: int) -> tuple[Placement, ...]:
+        """Add the placements that are best if others pay the rent of some `shared` sites.
+
+        Every choice of those sites is tried if it has at most so many to choose among.
+        """
+        sites = [site for site in self._avoidable if site in shared]
+        counts = range(1, len(sites) + 1) if len(sites) <= most else [len(sites)]
+        found = list(self.placements)
+        for paid in (paid for count in counts for paid in combinations(sites, count)):
+            rents = {site: rent for site, rent in self._rents.items() if site not in paid}
+            found += rented_placements(self.line, self.catalog, rents)
+        return tuple(dict.fromkeys(found))
 
     # What a placement needs
+
+    def _priced(self, placement: Placement) -> list[Needs]:
+        """Return a module's needs in full, for each way to use the pairs whose lease is owed."""
+        needs = self.module_needs(placement)
+        return [{s: [*needs[s], *use[s]] for s in needs} for use in self._uses_of_owed_pairs]
+
+    def _rent_of(self, placement: Placement) -> float:
+        return sum(self._rent_at[stop] for stop in placement.amplifiers + placement.regenerators)
+
+    def _capacity_of(self, placement: Placement) -> float:
+        return self.pairs.capacity(self.module_needs(placement))
+
+    def _holds(self, placement: Placement, wavelengths: int) -> bool:
+        """Return whether a placement fits a load into the fiber as well as any other does."""
+        return not self.retired_sizes or self._capacity_of(placement) >= min(
+            wavelengths, self.capacity
+        )
 
     def _wavelength_positions(self, placement: Placement) -> list[Position]:
         """Return a TE at each end, and a regenerator at each site that regenerates."""
@@ -147,12 +228,14 @@ class SystemCosts:
     def _need(self, position: Position) -> Need:
         installed = sum(self._installed(position).values()) if self._stock else 0
         price = unit_price(self.catalog, position.kind, position.size)
+        if position.size in self.retired_sizes and position.kind in SIZED_KINDS:
+            price = math.inf
         return Need(position.each, price, installed)
 
     def _rate(self, placement: Placement) -> float:
         """Return the cost of a wavelength, in full modules that are bought new."""
         per_wavelength = sum(need.price for need in self.wavelength_needs(placement))
-        return per_wavelength + least_rate(self.module_needs(placement))
+        return per_wavelength + least_rate(self._priced(placement)[0])
 
     # Reusing what is installed
 
@@ -201,12 +284,14 @@ class SystemCosts:
             loads.append((wavelengths, modules))
         return loads
 
-    def _placement_reusing(self, wavelengths: int, modules: Mapping[int, int]) -> Placement:
-        """Return the placement that buys least for this load in these modules."""
+    def _placement_reusing(
+        self, wavelengths: int, modules: Mapping[int, int], weighs_rent: bool
+    ) -> Placement:
+        """Return the placement that costs least for this load in these modules."""
 
         def cost_to_fill(position: Position, count: int) -> float:
             each, price, installed = self._need(position)
-            return max(each * count - installed, 0) * price
+            return max(each * count - installed, 0) * min(price, _UNSOLD_PRICE)
 
         def cost_of_modules(stop: int, kind: EquipmentKind, each: int) -> float:
             return sum(
@@ -224,6 +309,9 @@ class SystemCosts:
             + 3 * _PER_SITE
             for stop in stops
         ]
+        for stop in stops if weighs_rent else ():
+            amplify_cost[stop] += self._rent_at[stop]
+            regenerate_cost[stop] += self._rent_at[stop]
         return cheapest_placement(self.line, self.catalog, amplify_cost, regenerate_cost)
 
     # The bill
@@ -232,7 +320,10 @@ class SystemCosts:
         self, placement: Placement, wavelengths: int, modules: dict[int, int] | None = None
     ) -> Equipped:
         """List the equipment of a placement, with these modules or else the cheapest."""
-        modules = modules or cover(self.module_needs(placement), wavelengths, self.pairs)
+        if not modules:
+            covers = (cover(needs, wavelengths, self.pairs) for needs in self._priced(placement))
+            options = [self._equip(placement, wavelengths, modules) for modules in covers]
+            return min(options, key=lambda equipped: round(equipped.cost, 6))
         equipment: list[Placed] = []
         for position in self._wavelength_positions(placement):
             equipment += self._fill(position, wavelengths)
@@ -243,7 +334,9 @@ class SystemCosts:
             cost_of(self._leases.get(size, ()), np.array([count]))[0]
             for size, count in modules.items()
         )
-        return Equipped(self.line, placement, modules, tuple(equipment), float(lease))
+        lease += self._fiber.beyond_owed(self._links, sum(modules.values()))
+        rent = self._rent_of(placement)
+        return Equipped(self.line, placement, modules, tuple(equipment), float(lease), rent)
 
     def _fill(self, position: Position, count: int) -> Iterator[Placed]:
         """Yield the units that a position buys and reuses, for so many wavelengths or modules.

@@ -32,12 +32,12 @@ class Way(NamedTuple):
 NO_WAY = Way((), (), frozenset())
 
 
-def optimum(network, options, terminals=(), kept=None, passed=()):
+def optimum(network, options, terminals=(), kept=None, passed=(), priced_by=None):
     """The least cost of a design on single routes that protects whatever can be protected.
 
     Light ends at `terminals` and at none of `passed`. `kept` gives some demands their (working,
     backup) links. Of the installed equipment, only TEs are reused. A risk group is excused only
-    where it leaves no path at all.
+    where it leaves no path at all. `priced_by` is a subclass of `Sites` with another cost.
     """
     ends = {end for d in network.demands.values() for end in (d.origin, d.destination)}
     roles = {name: node.role for name, node in network.nodes.items()}
@@ -49,7 +49,7 @@ def optimum(network, options, terminals=(), kept=None, passed=()):
     free = [node for node in free if node not in passed]
     best = Optimum(math.inf)
     for ended in product((False, True), repeat=len(free)):
-        sites = Sites(network, options, fixed | {*compress(free, ended)})
+        sites = (priced_by or Sites)(network, options, fixed | {*compress(free, ended)})
         best = sites.cheapest(needs, kept or {}, best)
     return best
 

@@ -43,7 +43,7 @@ def price_equipment(model: Builder, link: LinkVariables) -> None:
         for system in reach.systems:
             wavelength_needs = system.costs.wavelength_needs(system.placement)
             _charge_for(model, f"W_{system.label}", [reach.working, reach.spare], wavelength_needs)
-            for size, needs in system.costs.module_needs(system.placement).items():
+            for size, needs in system.needs.items():
                 _charge_for(model, f"A{size}_{system.label}", [system.modules[size]], needs)
 
 
@@ -56,7 +56,8 @@ def _charge_for(model: Builder, name: str, count_columns: list[int], needs: Sequ
     # Needs that differ only in price can share a variable.
     prices: defaultdict[tuple[int, int], float] = defaultdict(float)
     for need in needs:
-        prices[need.each, need.installed] += need.price
+        if need.price < math.inf:  # a limit on the columns keeps the others to what is installed
+            prices[need.each, need.installed] += need.price
     for (each, installed), price in prices.items():
         if installed:
             label = f"{name}_{each}_{installed}"

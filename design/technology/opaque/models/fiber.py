@@ -33,7 +33,7 @@ def light_within_pairs(
             if pairs.free is None:
                 continue
             # Kept routes that overfill a link get as few more pairs as will hold them.
-            lacking = max(most_load - pairs.capacity(system.modules), 0)
+            lacking = max(most_load - pairs.capacity(system.needs), 0)
             free = pairs.free + math.ceil(lacking / room.shared.pair_size)
             new_pairs = _newly_lit(model, system)
             model.constrain(f"pairs_{system.label}", new_pairs, "<", free)

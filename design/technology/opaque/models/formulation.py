@@ -18,7 +18,7 @@ from design.milp.routing_model import RoutingModel, load_links
 from design.milp.solvers.program import Builder
 from design.options import DesignOptions
 from design.problem.candidates import Candidates
-from design.technology.opaque.models import equipment, fiber
+from design.technology.opaque.models import equipment, fiber, running_costs
 from design.technology.opaque.models.variables import link_variables
 from design.technology.opaque.problem import OpaqueProblem
 
@@ -75,4 +75,8 @@ def formulate(
         equipment.price_equipment(model, link)
     fiber.light_within_pairs(model, problem, links)
     fiber.pay_for_builds(model, problem, links)
+    if problem.options.horizon:
+        running_costs.pay_fixed_cost(model, problem)
+        running_costs.pay_beyond_owed_pairs(model, problem, links)
+        running_costs.pay_rents(model, problem, links)
     return RoutingModel(model.program(), candidates, demands, detours)

@@ -5,6 +5,7 @@ from pathlib import Path
 from design.milp.solvers import highs
 from design.problem.candidates import find_candidates
 from design.technology.opaque.models.formulation import formulate, variant_for
+from design.technology.opaque.models.running_costs import FIXED_COST
 from design.technology.opaque.problem import OpaqueProblem
 from fiberloom_common.errors import FiberloomError, InputError
 from fiberloom_common.files import replacing
@@ -18,7 +19,7 @@ def write_model(problem: OpaqueProblem, path: Path | str) -> None:
     if Path(path).suffix.lower() not in (".mps", ".lp"):
         raise InputError(f"Cannot tell the format of {path}. End its name in .mps or .lp.")
     program = formulate(problem, find_candidates(problem), variant_for(problem.options)).program
-    if not program.column_names:
+    if program.column_names in ([], [FIXED_COST]):
         raise InputError("There is no model to write: the network has no demand with a route.")
     with replacing(path) as temporary:
         if not highs.write(program, temporary):

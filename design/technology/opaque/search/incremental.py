@@ -161,6 +161,7 @@ class _PairSearch:
         after = self._topology.costs_of(self._load + more, self._most_load)
         added = np.maximum(after - before, 0)
         added += _PER_KM * self._km
+        added += self._problem.junction_rents * ((self._load == 0) & (more > 0))
         added[(more > self._room_left) | self._problem.room.closed] = np.inf
         added[list(self._request.banned)] = np.inf
         return added

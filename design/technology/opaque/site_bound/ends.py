@@ -92,7 +92,7 @@ def terminal_ends(backbone: FullBackbone, service: OpaqueProblem) -> Iterator[Te
             dedicated=sum(request.load for request in protected if request.scheme.dedicates),
             ports=ports,
             spur=spur,
-            installed=topology.cost_model.installed_value_on(links),
+            installed=topology.cost_model.floors.purchase_value_on(links),
         )
 
 

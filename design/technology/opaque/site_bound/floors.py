@@ -1,5 +1,6 @@
 """The floors of the chains: costs by load whose sum is no more than any system over them costs."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
@@ -60,7 +61,8 @@ class Floors:
         self._loads = self._unshared.shape[1]
         self._shared = np.array([parts.conversion, parts.amplifier])[:, : self._loads]
         self.share_rates = least_rates(np.array([parts.conversion, parts.amplifier]))  # by kind
-        self._offset = 0.0
+        self._offset = service.fixed_cost
+        self._junction_rents = topology.cost_model.rents.least_at_ends(service.sure_terminals)
 
         bought: defaultdict[str, float] = defaultdict(float)  # by link
         for unit in best.equipment:
@@ -69,7 +71,7 @@ class Floors:
             bought[fiber.link] += fiber.cost
         as_new = []
         for region in backbone.regions:
-            installed = topology.cost_model.installed_value_on(region.links)
+            installed = topology.cost_model.floors.purchase_value_on(region.links)
             is_new = installed <= _LITTLE_INSTALLED * sum(bought[name] for name in region.links)
             self._price_ends_and_leases(region, is_new)
             if is_new:
@@ -126,6 +128,7 @@ class Floors:
             chain = topology.logical_links[number]
             cost = np.zeros(self._loads)
             new_cost = np.zeros(len(parts.end))
+            yearly = sum(network.links[name].yearly_pair_price or 0 for name in chain.links)
             for node, name in zip(chain.ends, (chain.links[0], chain.links[-1]), strict=True):
                 if node in self._backbone.terminals and as_new:
                     new_cost += parts.te_excess
@@ -140,10 +143,14 @@ class Floors:
                 if price and not as_new:
                     lit = survey.lit_on(name)
                     sizes = [module.size for module in network.catalog.modules]
-                    cost += cover_costs({s: [Need(1, price, lit[s])] for s in sizes}, most)
+                    needs = {size: [Need(1, math.inf, count)] for size, count in lit.items()}
+                    needs |= {size: [Need(1, price, lit[size])] for size in sizes}
+                    cost += cover_costs(needs, most)
             if as_new:
                 cost = new_cost[: self._loads].copy()
-            cost[1:] += topology.build_price[number]
+            cost[1:] += topology.build_price[number] + self._junction_rents[number]
+            cost += topology.cost_model.floors.running_costs(number, most)
+            new_cost += survey.prices.years * yearly * parts.pairs
             fits = np.isfinite(self._unshared[number])
             self._unshared[number, fits] = cost[fits]
             self._unshared_rates[number] = least_rates(new_cost)

@@ -5,6 +5,7 @@ conversions and k + 1 amplifier positions. A conversion is a MUX/DMUX for each m
 wavelength a TE or half a regenerator, whichever is cheaper.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable
 
@@ -57,5 +58,9 @@ def end_with_stock(catalog: Catalog, stock: Counter[Unit], node: str, most: int)
         ]
         for module in catalog.modules
     }
+    for kind, size, *_ in stock:
+        if kind == "amplifier" and size not in modules:  # it is no longer sold
+            at_end = stock["amplifier", size, node, "node"], stock["mux", size, node, "node"]
+            modules[size] = [Need(1, math.inf, min(at_end))]
     tes = [Need(1, catalog.te_price, stock["te", 1, node, "node"])]
     return cover_costs(modules, most) + cost_of(tes, np.arange(most + 1))

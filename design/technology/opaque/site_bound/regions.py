@@ -39,12 +39,21 @@ class FullBackbone:
             links_at[link.target].append(link)
         splices = splices_of(network)
         branching = {node for node in splices if len(links_at[node]) > 2}
-        if branching:
-            topology = _without_roles(problem, branching)
-
         terminals = {end for d in network.demands.values() for end in (d.origin, d.destination)}
         terminals |= {name for name, node in network.nodes.items() if node.role == "terminal"}
         terminals = terminals.union(problem.live.terminals) - splices
+        survey = topology.survey
+        # Light may pass such a node without equipment, or be amplified down a lateral instead.
+        rent_free = {
+            node
+            for node, links in links_at.items()
+            if len(links) > 2
+            and node not in terminals
+            and survey.prices.rent(node, "node")
+            and (node in splices or survey.can_pass_unamplified(node))
+        }
+        if branching or rent_free:
+            topology = _with_plain_nodes(problem, branching, rent_free)
 
         def is_priced_already(region: Region) -> bool:
             """Return whether a region is one chain, whose own costs allow for all its sites."""
@@ -54,7 +63,7 @@ class FullBackbone:
                 terminals.issuperset(chain.ends)
                 and len(region.chains) == 1
                 and branching.isdisjoint(chain.nodes)
-                and not topology.cost_model.installed_value_on(laterals)
+                and not topology.cost_model.floors.purchase_value_on(laterals)
             )
 
         regions = _regions(topology, links_at, terminals)
@@ -62,11 +71,14 @@ class FullBackbone:
         return cls(topology, frozenset(terminals), dict(links_at), open_regions)
 
 
-def _without_roles(problem: OpaqueProblem, nodes: set[str]) -> OpaqueTopology:
-    """Return the topology that the network would have if these nodes had no role."""
-    network = problem.network
-    plain = {name: replace(network.nodes[name], role=None) for name in nodes}
-    survey = replace(problem.topology.survey, network=replace(network, nodes=network.nodes | plain))
+def _with_plain_nodes(
+    problem: OpaqueProblem, without_role: set[str], without_rent: set[str]
+) -> OpaqueTopology:
+    """Return the topology that the network would have if some nodes had no role, or no rent."""
+    nodes = dict(problem.network.nodes)
+    nodes |= {name: replace(nodes[name], role=None) for name in without_role}
+    nodes |= {name: replace(nodes[name], yearly_rent=None) for name in without_rent}
+    survey = replace(problem.topology.survey, network=replace(problem.network, nodes=nodes))
     options = problem.topology.options
     backbone = backbone_of(survey, problem.live)
     return OpaqueTopology.of(survey, options, backbone, OpaqueCostModel(survey, options, backbone))

@@ -40,19 +40,19 @@ def bound_over_sites(problem: OpaqueProblem, best: Design, monitor: Monitor) -> 
     if problem.options.scheme.has_detours:
         return None
     least_load = min((r.wavelengths for plan in best.demands for r in plan.routes), default=0)
-    if not (best.cost and least_load):
+    if not (best.objective and least_load):
         return 0.0
     backbone = FullBackbone.of(problem)
     service = service_of(backbone.topology, problem, best)
     parts = PartCosts(problem.network.catalog, 2 * service.most_load)  # a terminal's backups too
     ends = list(terminal_ends(backbone, service))
-    at_terminals = sum(end.least_cost(parts) for end in ends)
-    if at_terminals >= (1 - problem.options.gap) * best.cost:
+    at_terminals = sum(end.least_cost(parts) for end in ends) + service.fixed_cost
+    if at_terminals >= (1 - problem.options.gap) * best.objective:
         return at_terminals
 
     floors = Floors(backbone, service, parts, ends, best)
     clock = Clock(problem.options, monitor)
-    search = _FloorSearch(floors, at_terminals, best.cost, monitor, clock)
+    search = _FloorSearch(floors, at_terminals, best.objective, monitor, clock)
     weights = parts.conversion_weights(least_load if problem.options.routing == "single" else 1)
     return search.best_bound(weights)
 

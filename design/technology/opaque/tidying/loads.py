@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from design.arrays import Floats, Ints, Links, Pair
+from design.arrays import Flags, Floats, Ints, Links, Pair
 from design.capacity.link_ledger import LinkLedger
 from design.model import Routing
 from design.problem.problem import Problem
@@ -37,8 +37,17 @@ class PricedLoads:
             [any(map(self._is_contended, link.links)) for link in topology.logical_links], np.bool_
         )
         self._is_uncertain |= (loads == 0) & (topology.build_price > 0)
+        self._is_uncertain |= (loads == 0) & self._opens_rented_junction(loads)
         self._most = np.maximum(problem.room.most, loads)
         self._costs: Floats | None = None  # by link, until the ledger changes
+
+    def _opens_rented_junction(self, loads: Ints) -> Flags:
+        """Return, by link, whether it ends at a junction that costs rent and is empty so far."""
+        topology = self._topology
+        is_rented = [bool(topology.survey.prices.rent(n, "node")) for n in topology.junctions]
+        is_new = np.array(is_rented, np.bool_)
+        is_new[topology.graph.ends[loads > 0]] = False
+        return np.asarray(is_new[topology.graph.ends].any(axis=1))
 
     def add_pair(self, wavelengths: int, pair: Pair, dedicated: bool) -> None:
         """Put wavelengths on a working path and its backup, or take them off if negative."""

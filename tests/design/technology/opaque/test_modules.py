@@ -44,6 +44,6 @@ def test_the_cover_is_the_cheapest_that_fits(seed):
         capacity, pairs_lacking, price = judged(cover(needs, load, pairs))
         assert capacity >= load
         assert (pairs_lacking, price) == (lacking, least)
-        assert (load > pairs.capacity(sizes)) == bool(lacking)
+        assert (load > pairs.capacity(needs)) == bool(lacking)
         unlimited = min(cost for holds, _, cost in covers if holds >= load)
         assert costs[load] == (unlimited if lacking else least)

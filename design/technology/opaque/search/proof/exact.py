@@ -41,11 +41,17 @@ class ExactProof:
             for step in steps:
                 if step.values is not None:
                     self.routing = model.shares(step.values).routing(problem)
-                if proves_bound and math.isfinite(step.bound):
-                    run.report_bound(step.bound)
+                    if problem.shares_running_costs:
+                        # The model shares rents and owed leases exactly, and the search cannot.
+                        run.exact_routing = self.routing
+                        cost = float(step.values @ model.program.cost)
+                        run.report_cost(cost - problem.fixed_cost)
+                bound = step.bound - problem.fixed_cost
+                if proves_bound and math.isfinite(bound):
+                    run.report_bound(bound)
                 if step.solved:
                     self.solved = True
-                    run.attainable = step.bound
+                    run.attainable = bound
                 yield step.work
 
 

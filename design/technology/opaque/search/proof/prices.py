@@ -162,6 +162,8 @@ def _rates_are_best(problem: OpaqueProblem) -> bool:
     topology = problem.topology
     if problem.kept or topology.cost_model.installed_value or topology.build_price.any():
         return False
+    if topology.cost_model.rents.of_site:
+        return False
     return not (problem.room.most < problem.most_load).any()
 
 
@@ -178,7 +180,7 @@ def _cost_hull(problem: OpaqueProblem) -> CostHull:
         rate = problem.floor_rate[link]
         if not tabled[link]:
             # Past the table, cost is at least the rate's, less all that is installed.
-            installed = topology.cost_model.installed_value_on(topology.logical_links[link].links)
+            installed = topology.cost_model.floors.value_on(topology.logical_links[link].links)
             cost = np.append(cost, rate * len(cost) - installed)
         first_load = int(min(kept_loads[link], len(cost) - 1))
         hulls.append(_link_hull(cost, first_load, rate, dearest if tabled[link] else rate))
