@@ -6,12 +6,12 @@ no optimiser.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from design.options import DesignOptions
-from inventory.model import EquipmentKind, SiteKind
-from inventory.parts import Part
+from inventory.model import EquipmentKind, Network, SiteKind
+from inventory.parts import Part, with_new_list
 
 Path = tuple[str, ...]
 Status = Literal["protected", "unprotected", "unrouted"]
@@ -407,3 +407,15 @@ class Design:
     def _has_protection(self, route: Route) -> bool:
         """Return whether a route has a backup, or is one that detours carry."""
         return bool(route.backup) or (self.options.scheme.has_detours and not route.without_detours)
+
+
+def with_price_list(network: Network, price_list: tuple[Part, ...]) -> Network:
+    """Return the inventory as a design with this `price_list` sees it. An empty one changes nothing.
+
+    Installed parts that the list lacks stay in the catalog, as discontinued.
+    """
+    if not price_list:
+        return network
+    installed = (unit.part for unit in network.equipment.values() if unit.part)
+    parts = with_new_list(network.catalog.parts, price_list, installed)
+    return replace(network, catalog=replace(network.catalog, parts=parts))

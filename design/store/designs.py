@@ -9,10 +9,10 @@ from typing import Any
 
 from cypher import deleting
 from cypher.database import Transaction
-from design.model import Design
+from design.model import Design, with_price_list
 from design.protection import SCHEMES, Scheme
 from design.store.parts import DesignToWrite, design_uid
-from design.store.read import DamagedDesign, read_design, stray_references
+from design.store.read import DamagedDesign, price_list_from, read_design, stray_references
 from design.store.systems import terminal_faults
 from design.store.trunks import segment_faults
 from design.store.upgrade import with_systems_and_exposure
@@ -68,7 +68,10 @@ class DesignSummary:
 
 
 def save_design(tx: Transaction, network: Network, design: Design) -> Design:
-    """Store a design against the revision that it was made from, and give it an id."""
+    """Store a design against the revision that it was made from, and give it an id.
+
+    If the design has a price list, `network` has those parts in its catalog.
+    """
     # Python verifies while the server writes. A fault undoes the transaction, and is also the
     # better account of a write that failed.
     with ThreadPoolExecutor(1) as pool:
@@ -131,13 +134,14 @@ def _upgraded(tx: Transaction, design_id: str, design: Design) -> Design:
 
 
 def load_design_network(tx: Transaction, design_id: str) -> Network:
-    """Return the inventory as it was when the design was made."""
+    """Return the inventory as it was when the design was made, with the design's price list."""
     header = _header(tx, design_id)
     try:
-        return load_network(tx, header["network"], header["revision"])
+        network = load_network(tx, header["network"], header["revision"])
     except (KeyError, TypeError, NotFound) as error:
         _header(tx, design_id)  # it may just have been deleted, which is no damage
         raise DamagedDesign(design_id, "Its network and revision are not stored.") from error
+    return with_price_list(network, price_list_from(header))
 
 
 def load_with_network(tx: Transaction, design_id: str) -> tuple[Network, Design]:

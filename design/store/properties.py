@@ -1,10 +1,10 @@
-"""Stores as several properties what does not fit one: options, traces, modules and exposure."""
+"""Stores as several properties what does not fit one: options, traces, counts and exposure."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from design.model import Exposure, FailureKind
+from design.model import Exposure, FailureKind, NodePlan
 from design.options import DesignOptions
 from fiberloom_common.records import known
 
@@ -20,6 +20,7 @@ EXPOSURE_KEYS = [
     *(f"exposed_{kind}s_km" for kind in _KINDS_WITH_KM),
 ]
 MODULE_KEYS = ["module_sizes", "module_counts"]
+PART_KEYS = ["part_names", "part_counts", "spare_part_names", "spare_part_counts"]
 
 
 def options_from(stored: Mapping[str, Any]) -> DesignOptions:
@@ -53,6 +54,26 @@ def module_lists(modules: Mapping[int, int]) -> dict[str, list[int]]:
 def modules_from(stored: Mapping[str, Any]) -> dict[int, int]:
     """Read back what `module_lists` stored."""
     return dict(zip(stored["module_sizes"], stored["module_counts"], strict=True))
+
+
+def part_lists(plan: NodePlan) -> dict[str, Any]:
+    """Return a node's transponders by part, and its spare ones, as two lists each."""
+    stored = {}
+    for prefix, counts in (("part", plan.parts), ("spare_part", plan.spare_parts)):
+        stored[f"{prefix}_names"] = list(counts) or None
+        stored[f"{prefix}_counts"] = list(counts.values()) or None
+    return stored
+
+
+def parts_from(stored: Mapping[str, Any], what: str) -> dict[str, dict[str, int]]:
+    """Read back what `part_lists` stored, or raise a ValueError about `what`."""
+    fields = {}
+    for prefix in ("part", "spare_part"):
+        names, counts = stored[f"{prefix}_names"] or [], stored[f"{prefix}_counts"] or []
+        if len(names) != len(counts):
+            raise ValueError(f"the lists of the parts at {what} do not match")
+        fields[f"{prefix}s"] = dict(zip(names, counts, strict=True))
+    return fields
 
 
 def exposure_lists(exposed: Sequence[Exposure]) -> dict[str, Any]:

@@ -4,15 +4,29 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import msgspec
+
 from cypher.database import Transaction
-from design.model import DemandPlan, Design, Detour, FiberCost, LinkPlan, NodePlan, Placed, Route
+from design.model import (
+    DemandPlan,
+    Design,
+    Detour,
+    FiberCost,
+    LinkPlan,
+    NodePlan,
+    Placed,
+    Route,
+    SiteLoad,
+)
 from design.store.parts import design_uid
 from design.store.properties import (
     EXPOSURE_KEYS,
     MODULE_KEYS,
+    PART_KEYS,
     exposure_from,
     modules_from,
     options_from,
+    parts_from,
     trace_from,
 )
 from design.store.systems import SYSTEM_KEYS, SYSTEMS, system_from
@@ -20,6 +34,7 @@ from design.store.trunks import SEGMENT_KEYS, TRUNK_KEYS, TRUNKS, trunk_from
 from design.store.write import TRACE_LISTS, UNPREFIXED_OPTIONS
 from fiberloom_common.errors import FiberloomError, InputError
 from fiberloom_common.records import field_names, from_properties
+from inventory.parts import Part
 
 Stored = dict[str, Any]  # the properties of a node or a relationship
 
@@ -47,10 +62,15 @@ RETURN collect([[key IN $keys | e[key]],
                 [(e)-[:AT]->(site) | [site.name, site:Hut]],
                 [(e)-[:ON]->(link) | link.name]]) AS rows"""
 
+_SITE_LOADS = """
+MATCH (:Fiberloom {uid: $uid})-[r:ADDS_LOAD_AT]->(site)
+WITH r, site ORDER BY r.seq
+RETURN collect([[key IN $keys | r[key]], site.name, site:Hut]) AS rows"""
+
 _REFERENCES = """
 MATCH (:Fiberloom {design_id: $id})
       -[:SERVES|LIGHTS|PAYS_FOR|USES|CARRIES|PROTECTS|AT|ON
-        |EQUIPS|BUNDLES|CROSSES|TERMINATES_AT|AMPLIFIED_AT|REGENERATED_AT]
+        |EQUIPS|ADDS_LOAD_AT|BUNDLES|CROSSES|TERMINATES_AT|AMPLIFIED_AT|REGENERATED_AT]
       ->(item)
 WHERE NOT item:Route
 RETURN DISTINCT item.uid AS uid, item.name AS name"""
@@ -60,6 +80,7 @@ MATCH (d:Fiberloom {uid: $uid})-[:OF]->(n) RETURN n.network_id = d.network_id AS
 
 _DEMAND_KEYS = field_names(DemandPlan, "name", "routes", "exposed") + EXPOSURE_KEYS
 _LINK_KEYS = field_names(LinkPlan, "name", "modules", "backups") + MODULE_KEYS
+_NODE_KEYS = field_names(NodePlan, "name", "parts", "spare_parts") + PART_KEYS
 _ROUTE_KEYS = field_names(Route, "working", "backup") + field_names(Detour, "path")
 
 
@@ -108,7 +129,8 @@ def read_design(tx: Transaction, header: Stored) -> Design:
     systems = rows(SYSTEMS, SYSTEM_KEYS)
     fiber = rows(_RELATED_ITEMS.format("PAYS_FOR"), field_names(FiberCost, "link"))
     trunks = rows(TRUNKS, TRUNK_KEYS, segment_keys=SEGMENT_KEYS)
-    nodes = rows(_RELATED_ITEMS.format("EQUIPS"), field_names(NodePlan, "name"))
+    nodes = rows(_RELATED_ITEMS.format("EQUIPS"), _NODE_KEYS)
+    site_loads = rows(_SITE_LOADS, field_names(SiteLoad, "site", "site_kind"))
     try:
         routes = _routes_by_demand(route_nodes)
         detours = _detours_by_link(route_nodes)
@@ -123,6 +145,7 @@ def read_design(tx: Transaction, header: Stored) -> Design:
             fiber=[_fiber_cost(*row) for row in fiber],
             trunks=[trunk_from(*row) for row in trunks],
             nodes=[_node(*row) for row in nodes],
+            site_loads=[_site_load(*row) for row in site_loads],
             **_header_fields(header),
         )
         if stray := [*routes, *detours]:
@@ -133,6 +156,14 @@ def read_design(tx: Transaction, header: Stored) -> Design:
         fault = f"Its graph does not form a design: {str(error).rstrip('.')}."
         raise DamagedDesign(header["design_id"], fault) from error
     return design
+
+
+def price_list_from(header: Stored) -> tuple[Part, ...]:
+    """Return the price list of the design whose own node has these properties."""
+    try:
+        return msgspec.json.decode(header.get("price_list", "[]"), type=tuple[Part, ...])
+    except (msgspec.DecodeError, TypeError) as error:
+        raise DamagedDesign(header["design_id"], "Its price list cannot be read.") from error
 
 
 def stray_references(tx: Transaction, design_id: str, item_uids: Iterable[str]) -> list[str]:
@@ -250,7 +281,13 @@ def _fiber_cost(stored: Stored, link: str) -> FiberCost:
 
 
 def _node(stored: Stored, name: str) -> NodePlan:
-    return from_properties(NodePlan, stored, f"node {name}", name=name)
+    what = f"node {name}"
+    return from_properties(NodePlan, stored, what, name=name, **parts_from(stored, what))
+
+
+def _site_load(stored: Stored, site: str, is_hut: bool) -> SiteLoad:
+    site_kind = "hut" if is_hut else "node"
+    return from_properties(SiteLoad, stored, f"the load at {site}", site=site, site_kind=site_kind)
 
 
 def _placed(stored: Stored, sites: list[tuple[str, bool]], links: list[str]) -> Placed:

@@ -7,7 +7,8 @@ from collections import defaultdict
 from typing import Any
 
 from cypher.database import Transaction
-from design.model import Carrier, Design, Segment, Trunk
+from design.model import Design, Segment, Trunk
+from design.store import carriers
 from design.store.parts import DesignToWrite, related_names
 from design.technology.transparent.reports.segments import ROLES, Leg, legs
 from fiberloom_common.records import field_names, from_properties, to_properties
@@ -40,9 +41,8 @@ CREATE (trunk)-[:HAS_SEGMENT]->(segment:Fiberloom:Segment) SET segment = part.pr
 WITH lit, trunk, part, segment {_RELATE_ENDS.format(node="segment", row="part")}
 FOREACH (seq IN range(0, size(part.links) - 1) |
     FOREACH (link IN [lit[part.links[seq]]] | CREATE (segment)-[:CROSSES {{seq: seq}}]->(link)))
-FOREACH (seq IN range(0, size(part.slots) - 1) |
-    CREATE (trunk)-[:CARRIER {{seq: seq, slot: part.slots[seq], pairs: part.pairs[seq]}}]
-           ->(segment))"""
+FOREACH (seq IN range(0, size(part.carriers.slot) - 1) |
+    CREATE (trunk)-[:CARRIER {{{carriers.PROPERTIES}}}]->(segment))"""
 
 TRUNKS = f"""
 MATCH (:Fiberloom {{uid: $uid}})-[:SETS_UP]->(t)
@@ -55,13 +55,15 @@ RETURN collect([
         [key IN $segment_keys | s[key]],
         {related_names("s", "CROSSES")},
         [(s)-[:TERMINATES_AT {{seq: 1}}]->(hut:Hut) | hut.name],
-        COLLECT {{ MATCH (s)<-[c:CARRIER]-() RETURN [c.slot] + c.pairs ORDER BY c.seq }}
+        COLLECT {{ MATCH (s)<-[c:CARRIER]-() RETURN {carriers.ROW} ORDER BY c.seq }}
     ] ORDER BY s.seq }}]) AS rows"""
 
 # In the order of `legs`: "working" sorts after "backup".
 _DERIVED = f"""
 MATCH (:Fiberloom {{uid: $uid}})-[:SETS_UP]->(t)-[:HAS_SEGMENT]->(s)
-RETURN [key IN $keys | s[key]] AS values, {related_names("s", "TERMINATES_AT")} AS ends
+RETURN [key IN $keys | s[key]] AS values, {related_names("s", "TERMINATES_AT")} AS ends,
+    COLLECT {{ MATCH (s)<-[c:CARRIER]-() WHERE coalesce(c.mode, c.gbps, c.slots) IS NOT NULL
+               RETURN [c.gbps, c.slots] ORDER BY c.seq }} AS own_modes
 ORDER BY t.seq, s.role DESC, s.seq"""
 
 
@@ -81,8 +83,7 @@ def write_trunks(tx: Transaction, source: DesignToWrite) -> None:
             "properties": to_properties(segment, *_SEGMENT_RELATED) | _derived(leg) | identity,
             "ends": [uids[leg.start], uids[leg.end]],
             "links": [link_positions[name] for name in segment.links],
-            "slots": [carrier.slot for carrier in segment.carriers],
-            "pairs": [carrier.pairs for carrier in segment.carriers],
+            "carriers": carriers.carrier_columns(source.network.catalog, segment),
         }
 
     def trunk_row(seq: int, trunk: Trunk) -> dict[str, Any]:
@@ -117,7 +118,7 @@ def trunk_from(
     if len(ends) != 2:
         raise ValueError(f"{what} has {len(ends)} ends")
     paths: dict[str, list[Segment]] = {role: [] for role in ROLES}
-    for values, links, end_huts, carriers in segments:
+    for values, links, end_huts, carrier_rows in segments:
         properties = dict(zip(SEGMENT_KEYS, values, strict=True))
         if properties["role"] not in ROLES:
             raise ValueError(f"a segment of {what} is neither working nor backup")
@@ -126,20 +127,13 @@ def trunk_from(
             properties,
             f"a segment of {what}",
             links=links,
-            carriers=[_carrier_from(numbers, what) for numbers in carriers],
+            carriers=[carriers.carrier_from(row, what) for row in carrier_rows],
             to_hut=end_huts[0] if end_huts else None,
         )
         paths[properties["role"]].append(segment)
     return from_properties(
         Trunk, stored, what, demands=demands, origin=ends[0], destination=ends[1], **paths
     )
-
-
-def _carrier_from(numbers: list[Any] | None, trunk: str) -> Carrier:
-    """Return the carrier of a slot followed by its pairs."""
-    if not numbers or not all(type(number) is int for number in numbers):
-        raise ValueError(f"a carrier of {trunk} has no whole numbers for its slot and pairs")
-    return Carrier(numbers[0], tuple(numbers[1:]))
 
 
 def segment_faults(tx: Transaction, network: Network, design: Design, design_uid: str) -> list[str]:
@@ -151,7 +145,9 @@ def segment_faults(tx: Transaction, network: Network, design: Design, design_uid
     faults = []
     for leg, row in zip(all_legs, rows, strict=True):
         ends = [name for _, name in (leg.start, leg.end)]
-        if row["ends"] != ends or row["values"] != list(_derived(leg).values()):
+        modes = [network.catalog.mode(one.mode) for one in leg.segment.carriers if one.mode]
+        own_modes = [[mode.gbps, mode.slots] for mode in modes]
+        if row != {"ends": ends, "values": list(_derived(leg).values()), "own_modes": own_modes}:
             faults.append(
                 f"Trunk {leg.trunk}, {leg.role} segment {leg.number}: its ends or its figures in "
                 "the graph are not those of its links and mode."

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from cypher.database import Transaction
-from design.model import DemandPlan, Design, Detour, LinkPlan, Path, Route
+from design.model import DemandPlan, Design, Detour, LinkPlan, NodePlan, Path, Route
 from design.reports.figures import method_name
 from design.store.parts import DesignToWrite
-from design.store.properties import exposure_lists, module_lists, trace_lists
+from design.store.properties import exposure_lists, module_lists, part_lists, trace_lists
 from design.store.systems import write_systems
 from design.store.trunks import write_trunks
 from fiberloom_common.records import to_properties
@@ -19,7 +19,7 @@ from inventory.store.networks import network_uid
 TRACE_LISTS = ("trace_seconds", "trace_cost", "trace_bound")
 UNPREFIXED_OPTIONS = ("protection", "routing", "survive")  # the others are stored as `option_NAME`
 # The fields of a design that become nodes or relationships of their own.
-_PARTS = ("demands", "links", "systems", "equipment", "fiber", "trunks", "nodes")
+_PARTS = ("demands", "links", "systems", "equipment", "fiber", "trunks", "nodes", "site_loads")
 
 _DESIGN = """
 MATCH (network:Fiberloom {uid: $network})
@@ -64,7 +64,8 @@ def write_design(tx: Transaction, source: DesignToWrite) -> None:
     relate("SERVES", "demand", ((plan.name, _serves(plan)) for plan in design.demands))
     relate("LIGHTS", "link", ((plan.name, _lights(plan)) for plan in design.links))
     relate("PAYS_FOR", "link", ((item.link, to_properties(item, "link")) for item in design.fiber))
-    relate("EQUIPS", "node", ((plan.name, to_properties(plan, "name")) for plan in design.nodes))
+    relate("EQUIPS", "node", ((plan.name, _equips(plan)) for plan in design.nodes))
+    _write_site_loads(tx, source)
     _RouteRows(source).write(tx)
     write_trunks(tx, source)
     write_systems(tx, source)
@@ -93,6 +94,22 @@ def _serves(plan: DemandPlan) -> dict[str, Any]:
 
 def _lights(plan: LinkPlan) -> dict[str, Any]:
     return to_properties(plan, "name", "modules", "backups") | module_lists(plan.modules)
+
+
+def _equips(plan: NodePlan) -> dict[str, Any]:
+    return to_properties(plan, "name", "parts", "spare_parts") | part_lists(plan)
+
+
+def _write_site_loads(tx: Transaction, source: DesignToWrite) -> None:
+    rows = (
+        [
+            source.uid,
+            source.item_uids[load.site_kind, load.site],
+            to_properties(load, "site", "site_kind") | {"seq": seq},
+        ]
+        for seq, load in enumerate(source.design.site_loads)
+    )
+    tx.batch(_RELATE.format("ADDS_LOAD_AT"), rows)
 
 
 def _write_equipment(tx: Transaction, source: DesignToWrite) -> None:
