@@ -241,6 +241,7 @@ class System:
     # Transparent only: the spans that have a Raman pump at each end, on each pair. They are
     # numbered from 0, from the start of `links`.
     raman_spans: tuple[int, ...] = ()
+    raman_parts: tuple[str, ...] = ()  # the pump of each of those spans, in their order
 
     @property
     def fiber_pairs(self) -> int:
@@ -348,6 +349,8 @@ class Design:
     site_loads: tuple[SiteLoad, ...] = ()  # of the sites to which it adds parts
     # The parts that it was priced from, if they were not the inventory's.
     price_list: tuple[Part, ...] = ()
+    # It was stored by a release that limited dispersion by km, and is verified so.
+    earlier_rules: bool = False
 
     @property
     def objective(self) -> float:
