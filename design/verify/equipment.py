@@ -168,6 +168,8 @@ def _price_faults(catalog: Catalog, design: Design) -> Iterator[str]:
     prices = _prices(catalog)
     for item in design.equipment:
         price = prices.get((item.kind, item.size))
+        if price is None and item.reused and item.kind in ("amplifier", "mux"):
+            price = 0  # a size that is no longer sold stays in service
         if price is None:
             yield f"{_position_of(item)}: not in the catalog."
             continue

@@ -111,16 +111,25 @@ class LitToday:
 
 
 def _amplified_pairs(network: Network, kinds: LineKinds) -> defaultdict[str, Counter[int]]:
-    """Return, by link, the most pairs of each size that any one of its sites amplifies."""
+    """Return, by link, the most pairs of each size that one kind of unit amplifies at one site.
+
+    A line amplifier at a node can be patched to any link, so it counts only on one without a ROADM.
+    """
     regenerating_huts = set()
-    amplifiers: Counter[tuple[str, str, str, int]] = Counter()
+    with_roadm = set()
+    amplifiers: Counter[tuple[str, str, str, str, int]] = Counter()
     for unit in network.equipment.values():
         if unit.kind == kinds.regenerating and unit.site_kind == "hut":
             regenerating_huts.add((unit.link, unit.site))
+        if unit.kind == "roadm_degree" and unit.site_kind == "node":
+            with_roadm.add(unit.link)
         if unit.kind in kinds.amplifying:
-            amplifiers[unit.link, unit.site_kind, unit.site, unit.size] += unit.quantity
+            amplifiers[unit.link, unit.site_kind, unit.site, unit.kind, unit.size] += unit.quantity
     pairs: defaultdict[str, Counter[int]] = defaultdict(Counter)
-    for (link, site_kind, site, size), count in amplifiers.items():
-        sides = 2 if site_kind == "hut" and (link, site) in regenerating_huts else 1
+    for (link, site_kind, site, kind, size), count in amplifiers.items():
+        if kind == "line_amplifier" and site_kind == "node" and link in with_roadm:
+            continue
+        regenerates = site_kind == "hut" and (link, site) in regenerating_huts
+        sides = 2 if regenerates and kind != "line_amplifier" else 1
         pairs[link] |= Counter({size: count // sides})
     return pairs
