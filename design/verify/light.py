@@ -4,11 +4,12 @@ Noise is ln(1 + noise / signal) for a reference comb that fills the band, so it 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from inventory.catalog import Catalog, Mode
+from inventory.catalog import Catalog, FiberType, Mode
 from inventory.model import Link
+from inventory.parts import Part
 
 _ROUNDING = 1e-7
 
@@ -24,6 +25,7 @@ _QUANTUM_DBM = 10 * math.log10(_PLANCK_J_S * _CENTRE_HZ * _COMB_GBAUD * 1e9 * 10
 _OSNR_BANDWIDTH_GHZ = 12.5  # 0.1 nm, in which OSNR is stated
 _WORST_CHANNEL_DB = 0.1  # how much worse the worst channel of the band may be than its centre
 _LEAST_LOSS_DB_PER_KM = 0.1  # a measured loss below this is not believed
+STANDARD_PS_PER_NM_KM = 16.7  # at which a mode's `max_km` states its limit on dispersion
 
 
 class LossySpan(NamedTuple):
@@ -31,36 +33,85 @@ class LossySpan(NamedTuple):
 
     km: float
     loss_db: float  # with its connectors
+    fiber: FiberType | None = None  # the noisiest type in it. None: the catalog's default
+    pump: Part | None = None  # the Raman pump at each of its ends
+
+
+def pump_figures_db(pump: Part) -> tuple[float, float]:
+    """Return a Raman pump's gain and noise figure. Where it states none, they are GNPy's."""
+    gain_db = 12 if pump.gain_db is None else pump.gain_db
+    return gain_db, -1 if pump.noise_figure_db is None else pump.noise_figure_db
 
 
 class Impairments(NamedTuple):
     """What a signal has picked up since its transmitter. Each of them adds along a path."""
 
     noise: float
-    km: float  # which sets its chromatic dispersion
+    km: float
     pmd_ps2: float  # squared
+    ps_per_nm: float = 0.0  # of chromatic dispersion
 
     def margin_db(self, catalog: Catalog, mode: Mode) -> float:
-        """Return how far the OSNR is above what a mode needs, beyond the catalog's margin."""
+        """Return how far the OSNR is above a mode's need and penalties, and the margin."""
         end_noise = _ratio(-catalog.transmitter_osnr_db) + _ratio(-catalog.add_drop_osnr_db)
         # A mode that packs more GBd into a slot than the comb does suffers more interference.
         crowding = math.pow(max(1, mode.gbaud / mode.slots * _COMB_SLOTS / _COMB_GBAUD), 0.75)
         fiber_noise = (math.exp(self.noise) - 1) * crowding * _OSNR_BANDWIDTH_GHZ / mode.gbaud
         osnr_db = -10 * math.log10(fiber_noise + end_noise)
-        return osnr_db - _WORST_CHANNEL_DB - mode.osnr_db - catalog.margin_db
+        needed_db = mode.osnr_db + catalog.margin_db
+        return osnr_db - _WORST_CHANNEL_DB - needed_db
 
     def faults(self, catalog: Catalog, mode: Mode) -> Iterator[str]:
         """Yield each reason why a mode cannot be received after these impairments."""
         margin_db = self.margin_db(catalog, mode)
         if margin_db < -_ROUNDING:
             yield f"its OSNR is {-margin_db:.3g} dB short of what {mode.name} needs, with margin"
-        if self.km > mode.max_km + _ROUNDING:
-            yield f"dispersion limits {mode.name} to {mode.max_km:,g} km, and it is {self.km:,g}"
+        if self.ps_per_nm / STANDARD_PS_PER_NM_KM > mode.max_km + _ROUNDING:
+            yield (
+                f"it has {self.ps_per_nm:,.0f} ps/nm of dispersion, and {mode.name} allows "
+                f"{mode.max_km * STANDARD_PS_PER_NM_KM:,.0f}"
+            )
         pmd_ps = math.sqrt(self.pmd_ps2)
         if pmd_ps > mode.max_pmd_ps + _ROUNDING:
             yield f"it has {pmd_ps:.4g} ps of PMD, and {mode.name} allows {mode.max_pmd_ps:g}"
         if mode.slots > catalog.slots_per_pair:
             yield f"{mode.name} is wider than the band"
+
+
+def total(parts: Iterable[Impairments]) -> Impairments:
+    """Return what a signal picks up along several sections in a row."""
+    return Impairments(*map(sum, zip(*parts, strict=True)))
+
+
+def dispersion_ps_per_nm(catalog: Catalog, pieces: Sequence[tuple[Link, float]]) -> float:
+    """Return the dispersion of so many km of each of these links."""
+    fibers = ((catalog.fiber_type(link.fiber_type), km) for link, km in pieces)
+    return sum(fiber.dispersion_ps_per_nm_km * km for fiber, km in fibers if fiber)
+
+
+def span_over(
+    catalog: Catalog, pieces: Sequence[tuple[Link, float]], pump: Part | None = None
+) -> LossySpan:
+    """Return the span that takes so many km of each of these links."""
+
+    def nonlinearity(fiber: FiberType) -> float:
+        sample = LossySpan(100, 100 * catalog.fiber_loss_db_per_km, fiber)
+        return _nonlinear_efficiency(catalog, sample)
+
+    fibers = {catalog.fiber_type(link.fiber_type) for link, km in pieces if km > 1e-9}
+    noisiest = max(filter(None, fibers), key=nonlinearity, default=None)
+    return LossySpan(sum(km for _, km in pieces), span_loss_db(catalog, pieces), noisiest, pump)
+
+
+def crosses_gap(catalog: Catalog, link: Link, km: float, pmd_ps2: float) -> bool:
+    """Return whether some mode crosses one span of a link, with any Raman pump that is on sale."""
+    if not catalog.fiber_type(link.fiber_type):
+        return False
+    pieces = [(link, km)]
+    pumps = [part for part in catalog.parts if part.kind == "raman" and not part.discontinued]
+    noise = min(line_noise(catalog, [span_over(catalog, pieces, pump)]) for pump in (None, *pumps))
+    impairments = Impairments(noise, km, pmd_ps2, dispersion_ps_per_nm(catalog, pieces))
+    return any(not list(impairments.faults(catalog, mode)) for mode in catalog.modes)
 
 
 def span_loss_db(catalog: Catalog, pieces: Sequence[tuple[Link, float]]) -> float:
@@ -82,22 +133,25 @@ def span_loss_db(catalog: Catalog, pieces: Sequence[tuple[Link, float]]) -> floa
 def line_noise(catalog: Catalog, spans: Sequence[LossySpan]) -> float:
     """Return the noise of the spans between two ROADMs, in the worse direction.
 
-    It is infinite if a span loses more than any amplifier gains. Each span is launched at the power
-    that makes its own noise least, where its amplified spontaneous emission (ASE) is twice its
-    nonlinear interference, unless the amplifiers cannot give that much.
+    It is infinite if a span loses more than its pump and any amplifier gain together. Each span is
+    launched at the power that makes its own noise least, where its amplified spontaneous emission
+    (ASE) is twice its nonlinear interference, unless the amplifiers cannot give that much.
     """
     max_gain_db = max(amplifier.max_gain_db for amplifier in catalog.amplifiers)
-    channels = max(_C_BAND_CHANNELS, catalog.slots_per_pair / _COMB_SLOTS)
+    channels = _channels(catalog)
     max_launch_dbm = min(
         catalog.max_power_dbm - 10 * math.log10(channels), catalog.roadm_output_dbm + max_gain_db
     )
     degradation = 1.0  # 1 + noise / signal
     booster_gains_db = []  # that each span would need, if it came first after a ROADM
-    for km, loss_db in spans:
-        if loss_db > max_gain_db + _ROUNDING:
+    for span in spans:
+        gain_db = amplifier_gain_db(span)
+        if gain_db > max_gain_db + _ROUNDING:
             return math.inf
-        ase_mw = _ratio(_QUANTUM_DBM + _noise_figure_db(catalog, loss_db) + loss_db)
-        eta = _nonlinear_efficiency(catalog, km, loss_db, channels) if km > 0 else 1e-30
+        ase_mw = _ratio(_QUANTUM_DBM + _noise_figure_db(catalog, gain_db) + gain_db)
+        if span.pump:  # its own emission is amplified by the whole of the span's loss
+            ase_mw += _ratio(_QUANTUM_DBM + pump_figures_db(span.pump)[1] + span.loss_db)
+        eta = _nonlinear_efficiency(catalog, span) if span.km > 0 else 1e-30
         launch_mw = min((ase_mw / eta / 2) ** (1 / 3), _ratio(max_launch_dbm))
         degradation *= (1 + eta * launch_mw**2) * (1 + ase_mw / launch_mw)
         booster_gains_db.append(10 * math.log10(launch_mw) - catalog.roadm_output_dbm)
@@ -109,18 +163,28 @@ def line_noise(catalog: Catalog, spans: Sequence[LossySpan]) -> float:
     return math.log(degradation * (1 + booster_noise))
 
 
-def _nonlinear_efficiency(catalog: Catalog, km: float, loss_db: float, channels: float) -> float:
+def amplifier_gain_db(span: LossySpan) -> float:
+    """Return what is left of a span's loss for the amplifier after it to make up."""
+    return max(span.loss_db - pump_figures_db(span.pump)[0], 0) if span.pump else span.loss_db
+
+
+def _channels(catalog: Catalog) -> float:
+    return max(_C_BAND_CHANNELS, catalog.slots_per_pair / _COMB_SLOTS)
+
+
+def _nonlinear_efficiency(catalog: Catalog, span: LossySpan) -> float:
     """Return η, in 1/mW²: a span launched at P adds ηP³ of interference to the centre channel.
 
     This is the closed form of the Gaussian-noise model, worked in km, ps and THz. P. Poggiolini,
     "The GN Model of Non-Linear Propagation in Uncompensated Coherent Optical Systems", 2012.
     """
-    db_per_km = min(catalog.fiber_loss_db_per_km, loss_db / km)
+    fiber = span.fiber or catalog.default_fiber
+    db_per_km = min(catalog.fiber_loss_db_per_km, span.loss_db / span.km)
     alpha = db_per_km / (10 * math.log10(math.e))
-    effective_km = (1 - _ratio(-db_per_km * km)) / alpha
-    phase_per_mw = catalog.fiber_gamma_per_w_km / 1000 * effective_km
-    walk_off = catalog.fiber_beta2_ps2_per_km * (_COMB_GBAUD / 1000) ** 2 / alpha
-    band_width = math.pow(channels, 2 * _COMB_GBAUD / _COMB_SPACING_GHZ)
+    effective_km = (1 - _ratio(-db_per_km * span.km)) / alpha
+    phase_per_mw = fiber.gamma_per_w_km / 1000 * effective_km
+    walk_off = fiber.beta2_ps2_per_km * (_COMB_GBAUD / 1000) ** 2 / alpha
+    band_width = math.pow(_channels(catalog), 2 * _COMB_GBAUD / _COMB_SPACING_GHZ)
     comb_factor = math.asinh(math.pi**2 / 2 * walk_off * band_width)
     return 8 * phase_per_mw**2 * comb_factor / (27 * math.pi * walk_off)
 

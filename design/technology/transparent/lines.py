@@ -119,7 +119,7 @@ class LineDesign:
         spans = self.spans if is_forward else self.spans[::-1]
         pumps = {number: span.pump.part for number, span in enumerate(spans) if span.pump}
         raman = tuple(pumps), tuple(pumps.values())
-        return System(links, 0, 0, 0, self.amplifiers, self.regenerators, {1: 1}, raman[0])
+        return System(links, 0, 0, 0, self.amplifiers, self.regenerators, {1: 1}, *raman)
 
 
 class Gathered(NamedTuple):
@@ -430,6 +430,6 @@ def pumps_by_span(network: Network, system: System) -> PumpsBySpan:
     known = {pump.part: pump for pump in pumps_of(network.catalog)}
     return {
         frozenset(places[span : span + 2]): known[part]
-        for span, part in zip(system.raman_spans, [*known] * len(places), strict=False)
+        for span, part in zip(system.raman_spans, system.raman_parts, strict=False)
         if part in known
     }

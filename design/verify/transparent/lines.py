@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from design.model import Design, Path, Stop, System
-from design.verify.light import Impairments, LossySpan, line_noise, span_loss_db
+from design.verify.light import (
+    STANDARD_PS_PER_NM_KM,
+    Impairments,
+    LossySpan,
+    amplifier_gain_db,
+    dispersion_ps_per_nm,
+    line_noise,
+    span_over,
+)
 from design.verify.paths import walk_run
 from design.verify.systems import SiteOnLine, site_faults, sites_of, system_name
-from inventory.model import Network
+from inventory.model import Link, Network
 
 
 class DirectedSection(NamedTuple):
@@ -30,6 +38,7 @@ class LineSections:
         """`as_stated`: the design is finished, and the network is the one that it was made on."""
         self._network = network
         self._as_stated = as_stated
+        self._dispersion_is_by_km = design.earlier_rules
         # By a system's first node and its links, from each of its ends.
         self.sections: dict[tuple[str, Path], list[DirectedSection]] = {}
         self.faults: list[str] = []
@@ -45,22 +54,29 @@ class LineSections:
         sites = sites_of(self._network, system, nodes)
         if faults := list(site_faults(self._network, system, nodes, sites)):
             return faults
-        faults = list(_equipment_faults(system))
+        if faults := list(_raman_faults(self._network, system)):
+            return faults
+        faults = [*_equipment_faults(system), *_fiber_faults(self._network, system)]
+        catalog = self._network.catalog
+        all_spans = iter(spans_of(self._network, system, sites))
         roadms = [index for index, site in enumerate(sites) if site.stop in system.regenerators]
         forwards = []
         backwards = []
         longest_km = 0.0
         for position, (first, last) in enumerate(pairwise((0, *roadms, len(sites) - 1))):
             near, far = sites[first], sites[last]
-            spans = list(self._spans(system, sites[first : last + 1]))
+            amplifiers = sum(site.stop in system.amplifiers for site in sites[first + 1 : last])
+            spans = list(islice(all_spans, amplifiers + 1))
             longest_km = max(longest_km, *(span.km for span in spans))
-            noise = line_noise(self._network.catalog, spans)
+            noise = line_noise(catalog, spans)
             if math.isinf(noise):
-                km, loss_db = max(spans, key=lambda span: span.loss_db)
-                faults.append(
-                    f"a span of {km:g} km loses {loss_db:.4g} dB, more than any amplifier gains"
-                )
-            impairments = Impairments(noise, far.km - near.km, far.pmd_ps2 - near.pmd_ps2)
+                faults.append(_too_lossy(max(spans, key=amplifier_gain_db)))
+            km = far.km - near.km
+            ps_per_nm = km * STANDARD_PS_PER_NM_KM
+            if not self._dispersion_is_by_km:
+                pieces = _pieces(self._network, sites[first : last + 1])
+                ps_per_nm = dispersion_ps_per_nm(catalog, pieces)
+            impairments = Impairments(noise, km, far.pmd_ps2 - near.pmd_ps2, ps_per_nm)
             links = tuple(dict.fromkeys(site.stop.link for site in sites[first + 1 : last + 1]))
             section = DirectedSection(number, position, False, links, far.stop, impairments)
             forwards.append(section)
@@ -71,15 +87,51 @@ class LineSections:
         self.sections[nodes[-1], system.links[::-1]] = backwards[::-1]
         return faults
 
-    def _spans(self, system: System, sites: list[SiteOnLine]) -> Iterator[LossySpan]:
-        """Yield the spans into which a system's amplifiers cut the section over these sites."""
-        pieces = []
-        for near, far in pairwise(sites):
-            pieces.append((self._network.links[far.stop.link], far.km - near.km))
-            if far is sites[-1] or far.stop in system.amplifiers:
-                span_km = sum(km for _, km in pieces)
-                yield LossySpan(span_km, span_loss_db(self._network.catalog, pieces))
-                pieces = []
+
+def spans_of(network: Network, system: System, sites: list[SiteOnLine]) -> list[LossySpan]:
+    """Return the spans into which its amplifiers and regenerators cut a system's `sites_of`."""
+    catalog = network.catalog
+    parts = {part.name: part for part in catalog.parts}
+    pumps = dict(zip(system.raman_spans, map(parts.get, system.raman_parts), strict=False))
+    equipped = {*system.amplifiers, *system.regenerators}
+    inner = [index for index, site in enumerate(sites) if site.stop in equipped]
+    return [
+        span_over(catalog, _pieces(network, sites[first : last + 1]), pumps.get(number))
+        for number, (first, last) in enumerate(pairwise((0, *inner, len(sites) - 1)))
+    ]
+
+
+def _pieces(network: Network, sites: list[SiteOnLine]) -> list[tuple[Link, float]]:
+    """Return the link and the km between each of these sites and the next."""
+    return [(network.links[far.stop.link], far.km - near.km) for near, far in pairwise(sites)]
+
+
+def _too_lossy(span: LossySpan) -> str:
+    helped = f" with the Raman pump {span.pump.name}" if span.pump else ""
+    return (
+        f"a span of {span.km:g} km loses {span.loss_db:.4g} dB, "
+        f"more than any amplifier gains{helped}"
+    )
+
+
+def _raman_faults(network: Network, system: System) -> Iterator[str]:
+    """Check that each Raman span is one of the system's, and names a pump of the price list."""
+    spans = len(system.amplifiers) + len(system.regenerators) + 1
+    numbers = system.raman_spans
+    if len(set(numbers) & set(range(spans))) != len(numbers):
+        yield f"its raman_spans are {list(numbers)}, and must be different ones of 0 to {spans - 1}"
+    if len(system.raman_parts) != len(numbers):
+        yield "its raman_parts must name one pump for each of its raman_spans"
+    pumps = {part.name for part in network.catalog.parts if part.kind == "raman"}
+    for name in dict.fromkeys(system.raman_parts):
+        if name not in pumps:
+            yield f"the price list has no Raman pump {name}"
+
+
+def _fiber_faults(network: Network, system: System) -> Iterator[str]:
+    for name in system.links:
+        if not network.catalog.fiber_type(network.links[name].fiber_type):
+            yield f"link {name} is G.653 fiber, which the catalog does not describe"
 
 
 def _equipment_faults(system: System) -> Iterator[str]:

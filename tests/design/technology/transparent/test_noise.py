@@ -11,7 +11,7 @@ from design.technology.transparent import noise
 from design.technology.transparent.huts import line_designs
 from design.technology.transparent.line_system import TRANSPARENT_LINE
 from design.technology.transparent.lines import LineSites, line_design_at
-from design.verify.light import line_noise
+from design.verify.light import LossySpan, line_noise
 from inventory.catalog import Catalog, Mode
 from inventory.model import Hut, HutStop, Link, Network, Node
 
@@ -54,7 +54,8 @@ def test_a_line_counts_its_worse_direction():
     lines = [chain((266, huts, {})) for huts in ([118, 167], [99, 148])]
     one, other = (line_design_at(*line, LineSites(*line).stops).sections[0].noise for line in lines)
     assert one == pytest.approx(other)
-    assert one == pytest.approx(line_noise(CATALOG, [(118, 26.96), (49, 11.78), (99, 22.78)]))
+    spans = [LossySpan(118, 26.96), LossySpan(49, 11.78), LossySpan(99, 22.78)]
+    assert one == pytest.approx(line_noise(CATALOG, spans))
     assert one > 0.01642  # the table's figure, which is from the other end
 
 
