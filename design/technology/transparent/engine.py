@@ -13,7 +13,7 @@ from design.capacitated.obstacles import explained
 from design.capacitated.service import serves_all, short_demands
 from design.engine import Aim, Engine
 from design.fiber.survey import FiberSurvey
-from design.model import Design, Outcome, Path, Routing, System
+from design.model import Design, Outcome, Path, Routing, Segment, System
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.problem.problem import Problem
@@ -24,6 +24,8 @@ from design.result.priced_routing import priced
 from design.search.run import Run
 from design.sites.backbones import Backbones
 from design.technology.transparent.bound.over_sites import bound_over_sites
+from design.technology.transparent.cards.card_list import CardList
+from design.technology.transparent.cards.plans import CardPlanner, as_client, slots_of
 from design.technology.transparent.configurations import LinkConfiguration, link_configurations
 from design.technology.transparent.cost_model import TransparentCostModel
 from design.technology.transparent.grouping import group_into_trunks, kept_trunks
@@ -34,16 +36,31 @@ from design.technology.transparent.search.solve import TransparentSearch
 from design.technology.transparent.stock import Stock
 from design.technology.transparent.tidying.tidy import tidied
 from design.technology.transparent.trunk_routes import flow_of, links_of, routes_of
-from design.technology.transparent.trunks import slots_by_mode
+from design.technology.transparent.trunks import BACKUP, WORKING, slots_by_mode
 from design.topology.backbone import Backbone, backbone_of
 from design.topology.flow import Flow
 from design.topology.topology import Topology
-from inventory.model import Network
+from inventory.model import Demand, Network
 from inventory.report import listed
 
 _QUICK_WORK = 1.0  # units, where more than a few trunks are new
 _DEMANDS_IN_A_UNIT = 250  # of work, for routes that are given
 _FRAGMENTED = 1 / 4  # of a pair's slots may be free, and lie too far apart to be of use
+
+
+class _CardRequestMaker(RequestMaker):
+    """Makes no request for a demand that no card can carry, and notes that obstacle."""
+
+    def __init__(self, topology: Topology) -> None:
+        super().__init__(topology)
+        has_cards = topology.network.catalog.has_cards
+        self._cards = CardList(topology.survey.prices) if has_cards else None
+
+    def request_for(self, demand: Demand, within_limits: bool = True) -> Request | None:
+        if self._cards and (obstacle := self._cards.obstacle(demand)):
+            self.obstacles[demand.name] = obstacle
+            return None
+        return super().request_for(demand, within_limits)
 
 
 class TransparentEngine(Engine[Problem]):
@@ -75,11 +92,12 @@ class TransparentEngine(Engine[Problem]):
         other = self.topology_over(topology.survey, topology.options, backbone)
         engine = self._posed(other, self.problem.live)
         engine._known_configurations = self._known_configurations
+        engine._cards = self._cards
         return engine
 
     @classmethod
     def _posed(cls, topology: Topology, live: Routing) -> Self:
-        maker = RequestMaker(topology)
+        maker = _CardRequestMaker(topology)
         # The search itself moves a backup that was repaired, and fits it into the fiber.
         return cls(Problem.of(maker, live, repair_live_routes(maker, live)))
 
@@ -116,22 +134,24 @@ class TransparentEngine(Engine[Problem]):
         """Group a problem's demands into trunks, which begin as they are in `start`."""
         return TrunkProblem(
             problem,
-            group_into_trunks(problem, start),
+            group_into_trunks(problem, start, self._configurations, self._cards),
             self._configurations,
             self._stock,
             live_systems=problem.live.systems,
             earlier_systems=problem.topology.survey.built_systems + _coherent_systems(start),
+            cards=self._cards,
         )
 
     def search(
         self, problem: Problem, monitor: Monitor, start: Routing | None, aim: Aim
     ) -> Outcome:
         if not problem.requests and not problem.kept:
-            return Outcome(Routing(obstacles=dict(problem.obstacles)), 0.0, "all-routes")
+            owed = problem.topology.survey.owed
+            return Outcome(Routing(obstacles=dict(problem.obstacles)), owed, "all-routes")
         with Run(problem.options, monitor) as run:
             with monitor.compiling():
                 search = TransparentSearch(run, self.trunk_problem(problem, start))
-                relaxation = None if aim is Aim.IMPROVE else search.with_bound()
+                relaxation = None if aim is Aim.IMPROVE or self._cards else search.with_bound()
             best = search.best_design()
         routing = _routing_of(best)
         if not relaxation:
@@ -176,6 +196,8 @@ class TransparentEngine(Engine[Problem]):
         return [flow_of(self.problem.network, trunk) for trunk in routing.trunks]
 
     def bound_over_sites(self, best: Design, monitor: Monitor) -> float | None:
+        if self._cards:
+            return None
         return bound_over_sites(self.trunk_problem(self.problem), best, monitor)
 
     @property
@@ -208,6 +230,9 @@ class TransparentEngine(Engine[Problem]):
 
     def sure_load(self, request: Request) -> int:
         network = self.problem.network
+        if self._cards:
+            plans = self._cards.plans([as_client(network.demands[request.name])])
+            return max(map(slots_of, plans), default=request.load)
         return max(slots_by_mode(network.catalog, network.demands[request.name].gbps or 0))
 
     def _search_for(self, work: float) -> Routing:
@@ -215,6 +240,11 @@ class TransparentEngine(Engine[Problem]):
         options = replace(self.problem.options, time_limit=None, work_limit=work, gap=0.0)
         problem = replace(self.problem, options=options)
         return self.search(problem, Monitor(math.inf), None, Aim.IMPROVE).routing
+
+    @cached_property
+    def _cards(self) -> CardPlanner | None:
+        has_cards = self.problem.network.catalog.has_cards
+        return CardPlanner(self.problem.topology.survey.prices) if has_cards else None
 
     @cached_property
     def _stock(self) -> Stock:
@@ -254,7 +284,9 @@ def _routing_of(best: LitDesign) -> Routing:
         else:
             aim = "to protect it" if paths else "to carry it"
             sentence = f"No route was found {aim} that any mode can light within its limits."
-        obstacles |= {demand.name: sentence for demand in group.demands}
+        for demand in group.demands_on(BACKUP if paths else WORKING):
+            not_sold = problem.cards and problem.cards.cards.no_card_on_sale(demand)
+            obstacles[demand.name] = not_sold or sentence
     routing = best.routing()
     routes = routes_of(problem.network, problem.options, routing.trunks)
     return replace(routing, routes=routes, obstacles=obstacles)
@@ -267,11 +299,16 @@ def _retuned_demands(problem: Problem, routing: Routing) -> Iterator[str]:
         live, now = group.baseline, trunk_of.get(group.demands[0].name)
         if not live or not now:
             continue
-        carriers = {(s.links, s.to_hut, s.mode): s.carriers for s in (*now.working, *now.backup)}
+        carriers = {(s.links, s.to_hut): _tunings(s) for s in (*now.working, *now.backup)}
         same_backup = links_of(live.backup) == links_of(now.backup)
         for segment in (*live.working, *live.backup) if same_backup else live.working:
-            today = carriers.get((segment.links, segment.to_hut, segment.mode), ())
-            unchanged = set(today).intersection(segment.carriers)
+            today = carriers.get((segment.links, segment.to_hut), set())
+            unchanged = today & _tunings(segment)
             if not today or len(unchanged) < min(len(today), len(segment.carriers)):
                 yield from now.demands
                 break
+
+
+def _tunings(segment: Segment) -> set[tuple[int, tuple[int, ...], str]]:
+    """Return the slot, the pairs and the mode of each carrier."""
+    return {(one.slot, one.pairs, segment.mode_of(one)) for one in segment.carriers}

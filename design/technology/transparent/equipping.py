@@ -6,14 +6,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from design.capacity.ledger import Draw, Footprint, Ledger
-from design.equipment import is_pooled
 from design.model import NodePlan, Path, Routing, Segment, Stop, System, Trunk
 from design.options import DesignOptions
 from design.prices import Prices
+from design.technology.transparent.cards.pools import (
+    CardPool,
+    InstalledCards,
+    cards_taken,
+    spare_taken,
+)
 from design.technology.transparent.line_system import as_modules
 from design.technology.transparent.lines import LineDesign, Section, least_margin_db, line_design_of
-from design.technology.transparent.stock import Stock, line_equipment
-from design.technology.transparent.trunk_routes import links_of, routes_of
+from design.technology.transparent.stock import line_equipment
+from design.technology.transparent.trunk_routes import carriers_by_mode, links_of, routes_of
 from design.topology.cost_model import EquippedRouting
 from design.topology.failures import every_failure, is_asked
 from inventory.model import Network
@@ -25,23 +30,31 @@ def equip_trunks(network: Network, options: DesignOptions, routing: Routing) -> 
     Every segment must run over whole sections of those.
     """
     tally = _Tally(network, options, routing)
-    stock = Stock(network)
+    installed = InstalledCards(network)
     lit = list(tally.lit_systems())
     systems = [system for system, _ in lit]
     equipment = line_equipment(Prices(network, options.horizon or 0.0), lit)
-    nodes = {}
-    for pool, working, spare in tally.transponders():
-        listed_at = replace(pool, link=pool.link or tally.a_link_at[pool.site])
-        equipment += stock.take("coherent_transponder", listed_at, working + spare)
-        if pool.site_kind == "node":
-            nodes[pool.site] = NodePlan(pool.site, working + spare, spare)
+    cards: defaultdict[str, dict[str, tuple[int, int]]] = defaultdict(dict)  # by node and part
+    for pool, working, spare in tally.cards():
+        stop, (kind, part) = pool
+        equipment += installed.bill(pool, working + spare, stop.link or tally.a_link_at[stop.site])
+        if stop.site_kind == "node" and kind == "coherent_transponder":
+            cards[stop.site][part] = working, spare
     routes = routes_of(network, options, tally.trunks)
     return EquippedRouting(
         Routing(routes, obstacles=routing.obstacles, trunks=tally.trunks),
         tuple(systems),
         tuple(equipment),
-        tuple(nodes[name] for name in network.nodes if name in nodes),
+        tuple(_node_plan(network, name, cards[name]) for name in network.nodes if name in cards),
     )
+
+
+def _node_plan(network: Network, name: str, by_part: dict[str, tuple[int, int]]) -> NodePlan:
+    """Return a node's plan from its working and its spare transponders of each part."""
+    parts = {part: sum(counts) for part, counts in sorted(by_part.items()) if sum(counts)}
+    spare = {part: count for part, (_, count) in sorted(by_part.items()) if count}
+    plan = NodePlan(name, sum(parts.values()), sum(spare.values()))
+    return replace(plan, parts=parts, spare_parts=spare) if network.catalog.has_cards else plan
 
 
 def unlit_system(links: Path, amplifiers: Iterable[Stop], regenerators: Iterable[Stop]) -> System:
@@ -56,7 +69,7 @@ class _Spectrum(NamedTuple):
     section: int
 
 
-_Resource = _Spectrum | Stop  # a stop stands for the pool of transponders there
+_Resource = _Spectrum | CardPool
 
 
 class _Tally:
@@ -111,8 +124,8 @@ class _Tally:
             )
             yield system, line_design
 
-    def transponders(self) -> Iterator[tuple[Stop, int, int]]:
-        """Yield each pool with its working and spare transponders, those that work coming first."""
+    def cards(self) -> Iterator[tuple[CardPool, int, int]]:
+        """Yield each pool with its working and spare units, those that work coming first."""
         footprints = self._footprints
         draws = [
             *(footprint.working for footprint in footprints),
@@ -121,7 +134,7 @@ class _Tally:
         ]
         resources = list(self._resources)
         for number in dict.fromkeys(number for draw in draws for number in draw.resources):
-            if isinstance(pool := resources[number], Stop):
+            if isinstance(pool := resources[number], CardPool):
                 yield pool, *self._load(pool)
 
     def _load(self, resource: _Resource) -> tuple[int, int]:
@@ -132,12 +145,15 @@ class _Tally:
         """Return a trunk with its margins, and what it takes."""
         working, held = self._measured_path(trunk.origin, trunk.working)
         backup, spare = self._measured_path(trunk.origin, trunk.backup)
+        cards, spare_cards = (
+            cards_taken(self._network, trunk.origin, s) for s in (working, backup)
+        )
         activating = None
         if not trunk.dedicated:
             activating = sorted(self._failures_of(working) - self._failures_of(backup))
-            # At its ends, a shared backup takes over the transponders of the path that has failed.
-            ends = [Stop(end, "node", "") for end in (trunk.origin, trunk.destination)]
-            spare -= Counter[_Resource]({end: held[end] for end in ends})
+            spare_cards = spare_taken(cards, spare_cards, (trunk.origin, trunk.destination))
+        held.update(dict(cards.items()))
+        spare.update(dict(spare_cards.items()))
         footprint = Footprint(self._draw(held), self._draw(spare), activating)
         return replace(trunk, working=working, backup=backup), footprint
 
@@ -151,33 +167,35 @@ class _Tally:
     def _measured_path(
         self, origin: str, segments: Sequence[Segment]
     ) -> tuple[tuple[Segment, ...], Counter[_Resource]]:
-        """Return a path's segments with their margins, and the slots and transponders they take."""
+        """Return a path's segments with their margins, and frequencies, and the slots they take."""
         catalog = self._network.catalog
         measured = []
         taken = Counter[_Resource]()
         sections = self._sections_along(origin, links_of(segments))
-        pool = Stop(origin, "node", "")
         for segment in segments:
-            mode = catalog.mode(segment.mode)
-            carriers = segment.carriers
-            taken[pool] += len(carriers)
+            modes = carriers_by_mode(catalog, segment)
+            slots = sum(mode.slots * count for mode, count in modes.items())
             its_sections = []
             crossed = 0  # of the segment's links
             while crossed < len(segment.links):
-                spectrum, section, pool = next(sections)
+                spectrum, section = next(sections)
                 its_sections.append(section)
-                taken[spectrum] += len(carriers) * mode.slots
+                taken[spectrum] += slots
                 for position in range(crossed, crossed + len(section.links)):
-                    pairs = (carrier.pairs[position] for carrier in carriers)
+                    pairs = (carrier.pairs[position] for carrier in segment.carriers)
                     self._pairs[spectrum.system, segment.links[position]].update(pairs)
                 crossed += len(section.links)
-            taken[pool] += len(carriers)
-            margin_db = least_margin_db(catalog, its_sections, [mode])
-            measured.append(replace(segment, margin_db=margin_db))
+            named = {mode.name: mode for mode in modes}
+            carriers = tuple(
+                replace(one, thz=catalog.centre_thz(one.slot, named[segment.mode_of(one)]))
+                for one in segment.carriers
+            )
+            margin_db = least_margin_db(catalog, its_sections, modes)
+            measured.append(replace(segment, margin_db=margin_db, carriers=carriers))
         return tuple(measured), taken
 
-    def _sections_along(self, here: str, path: Path) -> Iterator[tuple[_Spectrum, Section, Stop]]:
-        """Yield the sections of a path in order, each with the pool of transponders at its end."""
+    def _sections_along(self, here: str, path: Path) -> Iterator[tuple[_Spectrum, Section]]:
+        """Yield the sections of a path in order, each with its resource."""
         first = 0
         for end in range(1, len(path) + 1):
             system = self._system_over.get(path[first:end])
@@ -189,8 +207,6 @@ class _Tally:
             forward = here == logical_link.nodes[0]
             numbered = list(enumerate(self._line_designs[system].sections))
             for number, section in numbered if forward else reversed(numbered):
-                stop = section.end if forward else section.start
-                pooled = is_pooled("coherent_transponder", stop.site_kind)
-                yield _Spectrum(system, number), section, replace(stop, link="") if pooled else stop
+                yield _Spectrum(system, number), section
             first = end
             here = logical_link.other_end(here)

@@ -2,22 +2,41 @@
 
 Kept demands stay in the trunks that they have. A new demand joins one of those where that saves a
 carrier. The other demands between two nodes are merged, as far as their limits allow, and then
-split again wherever that takes no more carriers.
+split again wherever that takes no more carriers. Where the catalog has cards, `card_grouping`
+decides the same by their prices.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from design.arrays import Pair
+from design.arrays import Links, Pair
 from design.model import Path, Route, Routing, Trunk
 from design.paths.router import Router
 from design.problem.problem import Problem
-from design.problem.protectable import Protection, backup_for, is_diverse
+from design.problem.protectable import Protection, backup_for
 from design.problem.request import Request
 from design.problem.routes import carry_over
 from design.protection import SCHEMES
-from design.technology.transparent.trunks import TrunkRequest, carriers_for, node_pair
+from design.technology.transparent.card_grouping import CardGrouping
+from design.technology.transparent.cards.plans import CardPlanner
+from design.technology.transparent.configurations import LinkConfiguration
+from design.technology.transparent.sharing import (
+    adds_to_limited_fiber,
+    combined,
+    kept_with,
+    limits_of,
+    mixes_protection,
+    strictest_first,
+    with_guest,
+)
+from design.technology.transparent.trunks import (
+    BACKUP,
+    TrunkRequest,
+    carriers_for,
+    gbps_of,
+    node_pair,
+)
 from design.topology.route_limits import LengthLimit, avoided_links
 from inventory.catalog import Mode
 from inventory.model import Demand
@@ -25,34 +44,55 @@ from inventory.model import Demand
 _OWN_FIBER = 0.01  # the weight of a km that an earlier route took, against one that it did not
 
 
-def group_into_trunks(problem: Problem, start: Routing | None) -> list[TrunkRequest]:
+def group_into_trunks(
+    problem: Problem,
+    start: Routing | None,
+    configurations: Sequence[list[LinkConfiguration]],
+    planner: CardPlanner | None,
+) -> list[TrunkRequest]:
     """Return the kept trunks, and then the new ones, which begin on their paths in `start`."""
-    network = problem.network
     kept = kept_trunks(problem)
+    demands = problem.network.demands
+    singles = [TrunkRequest((demands[request.name],), request) for request in problem.requests]
+    baselines = _trunks_by_demand(start) if start else {}
+    if planner:
+        grouping = CardGrouping(problem, configurations, planner, kept)
+        new = [trunk for its in _by_node_pair(singles) for trunk in grouping.new_trunks(its)]
+        kept = grouping.kept
+    else:
+        new = _grouped_by_carriers(problem, kept, singles)
+    if start:
+        new = [_starting_as_before(problem, trunk, start, baselines) for trunk in new]
+    return kept + new
+
+
+def _grouped_by_carriers(
+    problem: Problem, kept: list[TrunkRequest], singles: Iterable[TrunkRequest]
+) -> list[TrunkRequest]:
+    """Return the new trunks where any transponder runs any mode. Some demands join `kept`."""
+    mixes = mixes_protection(problem)
     kept_between: defaultdict[frozenset[int], list[int]] = defaultdict(list)
     for number, trunk in enumerate(kept):
         kept_between[node_pair(trunk.request)].append(number)
-
-    singles_between: defaultdict[frozenset[int], list[TrunkRequest]] = defaultdict(list)
-    for request in problem.requests:
-        demand = network.demands[request.name]
-        for number in kept_between.get(node_pair(request), ()):
-            trunk = kept[number]
-            if _may_join(problem, trunk, request) and _joining_pays(problem, trunk, demand):
-                kept[number] = trunk.joined_by(demand)
+    left = []
+    for single in singles:
+        for number in kept_between.get(node_pair(single.request), ()):
+            joined = kept_with(problem, kept[number], single, mixes)
+            if joined and _joining_pays(problem, kept[number], joined):
+                kept[number] = joined
                 break
         else:
-            singles_between[node_pair(request)].append(TrunkRequest((demand,), request))
+            left.append(single)
+    modes = problem.network.catalog.modes
+    merged = (trunk for its in _by_node_pair(left) for trunk in _merged(problem, its, mixes))
+    return [part for trunk in merged for part in _split_for_free(trunk, modes)]
 
-    modes = network.catalog.modes
-    new: list[TrunkRequest] = []
-    for singles in singles_between.values():
-        for merged in _merged(singles, modes):
-            new += _split_for_free(merged, modes)
-    if start:
-        baselines = _trunks_by_demand(start)
-        new = [_starting_as_before(problem, trunk, start, baselines) for trunk in new]
-    return kept + new
+
+def _by_node_pair(singles: Iterable[TrunkRequest]) -> Iterable[list[TrunkRequest]]:
+    between: defaultdict[frozenset[int], list[TrunkRequest]] = defaultdict(list)
+    for single in singles:
+        between[node_pair(single.request)].append(single)
+    return between.values()
 
 
 def _trunks_by_demand(routing: Routing) -> dict[str, Trunk]:
@@ -66,7 +106,7 @@ def kept_trunks(problem: Problem) -> list[TrunkRequest]:
     """Return the trunks of the demands whose routes are kept.
 
     Demands stay together if they had the same live trunk, or none, and have the same paths and
-    protection.
+    protection. Those without a backup also stay with the others of their live trunk.
     """
     live_trunks = _trunks_by_demand(problem.live)
     trunks: dict[tuple[int, int, Pair, str], TrunkRequest] = {}
@@ -85,7 +125,22 @@ def kept_trunks(problem: Problem) -> list[TrunkRequest]:
         backup_is_new = all(route.backup != old.backup for old in problem.live.routes[name])
         repaired = backup_is_new and bool(request.best.backup)
         trunks[key] = TrunkRequest((demand,), request, live, kept=True, repaired=repaired)
-    return [_with_limits(problem, trunk) if trunk.repaired else trunk for trunk in trunks.values()]
+    kept = [_with_limits(problem, trunk) if trunk.repaired else trunk for trunk in trunks.values()]
+    return _with_unprotected_rejoined(kept, mixes_protection(problem))
+
+
+def _with_unprotected_rejoined(kept: Sequence[TrunkRequest], mixes: bool) -> list[TrunkRequest]:
+    """Put the parts of a live trunk that have no backup back on the same carriers as the rest."""
+    hosts: dict[tuple[int, Links], int] = {}  # by live trunk and working path
+    for number, trunk in sorted(enumerate(kept), key=lambda item: strictest_first(item[1])):
+        hosts.setdefault((id(trunk.baseline), trunk.request.best.working), number)
+    whole = dict(enumerate(kept))
+    for number, trunk in enumerate(kept):
+        host = hosts[id(trunk.baseline), trunk.request.best.working]
+        may_mix = trunk.baseline and (mixes or trunk.baseline.unprotected)
+        if may_mix and host != number and not trunk.request.best.backup:
+            whole[host] = with_guest(whole[host], whole.pop(number))
+    return list(whole.values())
 
 
 def _request_along(problem: Problem, demand: Demand, route: Route, origin: str) -> Request:
@@ -131,70 +186,66 @@ def _with_limits(problem: Problem, trunk: TrunkRequest) -> TrunkRequest:
     return replace(trunk, request=request)
 
 
-def _may_join(problem: Problem, trunk: TrunkRequest, request: Request) -> bool:
-    """Return whether a live trunk gives a new demand its protection, within its limits."""
-    if not trunk.baseline or trunk.repaired or request.scheme != trunk.request.scheme:
-        return False
-    paths = trunk.request.first
-    if not request.allows(problem.topology, paths):
-        return False
-    has_backup = bool(trunk.request.best.backup)
-    if has_backup != bool(request.best.backup):
-        return False
-    return not has_backup or is_diverse(problem.topology, paths, trunk.request.origin, request.best)
-
-
-def _joining_pays(problem: Problem, trunk: TrunkRequest, demand: Demand) -> bool:
-    """Return whether a demand adds fewer carriers to a live trunk than it would take beside it."""
+def _joining_pays(problem: Problem, trunk: TrunkRequest, joined: TrunkRequest) -> bool:
+    """Return whether the last demand adds fewer carriers to a live trunk than it takes alone."""
     network = problem.network
     modes = {mode.name: mode for mode in network.catalog.modes}
+    demand = joined.demands[-1]
     gbps = demand.gbps or 0
+    paths = (trunk.baseline.working, trunk.baseline.backup) if trunk.baseline else ()
     carriers_added = 0
     carriers_alone = 0
-    for segment in trunk.baseline_segments:
-        mode = modes.get(segment.mode)
-        if not mode:
-            return False
-        added = carriers_for(trunk.gbps + gbps, mode) - carriers_for(trunk.gbps, mode)
-        links = (network.links.get(name) for name in segment.links)
-        if added and not all(link and link.fiber_pairs is None for link in links):
-            return False  # a kept trunk would get its slots even where there are none
-        carriers_added += added
-        carriers_alone += carriers_for(gbps, mode)
+    for side, segments in enumerate(paths):
+        if side == BACKUP and (demand.name in joined.unprotected or joined.repaired):
+            continue
+        before = gbps_of(trunk.demands_on(side))
+        for segment in segments:
+            mode = modes.get(segment.mode)
+            if not mode:
+                return False
+            added = carriers_for(before + gbps, mode) - carriers_for(before, mode)
+            links = (network.links.get(name) for name in segment.links)
+            if added and not all(link and link.fiber_pairs is None for link in links):
+                return False  # a kept trunk would get its slots even where there are none
+            carriers_added += added
+            carriers_alone += carriers_for(gbps, mode)
+    needs_new_backup = joined.repaired and demand.name not in joined.unprotected
+    if needs_new_backup and adds_to_limited_fiber(problem, joined, [BACKUP]):
+        return False
     return carriers_added < carriers_alone
 
 
 # New trunks
 
 
-def _merged(singles: Sequence[TrunkRequest], modes: Sequence[Mode]) -> list[TrunkRequest]:
+def _merged(problem: Problem, singles: Sequence[TrunkRequest], mixes: bool) -> list[TrunkRequest]:
     """Merge demands of equal limits, and add them to stricter ones where that saves a carrier."""
     by_limits: dict[object, TrunkRequest] = {}
     for single in singles:
-        key = _limits_of(single.request)
+        key = limits_of(single.request)
         by_limits[key] = by_limits[key].joined_by(*single.demands) if key in by_limits else single
 
-    def strictest_first(trunk: TrunkRequest) -> tuple[float, int]:
+    def shortest_first(trunk: TrunkRequest) -> tuple[float, int]:
         return trunk.request.max_km, -len(trunk.request.banned)
 
+    def one_for(host: TrunkRequest, guest: TrunkRequest) -> TrunkRequest | None:
+        if _is_as_strict(host.request, guest.request):
+            return with_guest(host, guest)
+        return combined(problem.topology, host, guest) if mixes else None
+
+    modes = problem.network.catalog.modes
     median_mode = sorted(modes, key=lambda mode: mode.gbps)[len(modes) // 2]
     merged: list[TrunkRequest] = []
-    for trunk in sorted(by_limits.values(), key=strictest_first):
+    for trunk in sorted(by_limits.values(), key=shortest_first):
         for number, host in enumerate(merged):
             apart = carriers_for(trunk.gbps, median_mode) + carriers_for(host.gbps, median_mode)
             together = carriers_for(trunk.gbps + host.gbps, median_mode)
-            if together < apart and _is_as_strict(host.request, trunk.request):
-                merged[number] = host.joined_by(*trunk.demands)
+            if together < apart and (whole := one_for(host, trunk)):
+                merged[number] = whole
                 break
         else:
             merged.append(trunk)
     return merged
-
-
-def _limits_of(request: Request) -> object:
-    """Return a key that is equal for requests which may take the same routes."""
-    protection = request.scheme, bool(request.best.backup), request.best.unavoidable
-    return protection, frozenset(request.banned), request.max_km
 
 
 def _is_as_strict(strict: Request, loose: Request) -> bool:
@@ -219,13 +270,20 @@ def _split_for_free(trunk: TrunkRequest, modes: Sequence[Mode]) -> Iterator[Trun
     for demand in largest_first[:-1]:
         part.append(demand)
         part_gbps += demand.gbps or 0
-        if all(_splits_evenly(remaining_gbps, part_gbps, mode) for mode in modes):
-            yield replace(trunk, demands=tuple(part))
+        amounts = [(remaining_gbps, part_gbps)]
+        if trunk.unprotected:
+            whole_gbps, its_gbps = (
+                gbps_of(d for d in demands if d.name not in trunk.unprotected)
+                for demands in (remaining, part)
+            )
+            amounts += [(whole_gbps, its_gbps)] if 0 < its_gbps < whole_gbps else []
+        if all(_splits_evenly(*gbps, mode) for gbps in amounts for mode in modes):
+            yield trunk.with_only(part)
             remaining = tuple(other for other in remaining if other not in part)
             remaining_gbps -= part_gbps
             part = []
             part_gbps = 0.0
-    yield replace(trunk, demands=remaining)
+    yield trunk.with_only(remaining)
 
 
 def _splits_evenly(whole_gbps: float, part_gbps: float, mode: Mode) -> bool:
@@ -239,7 +297,7 @@ def _starting_as_before(
     """Return a trunk that begins on its paths in an earlier design, if those still serve."""
     request = trunk.request
     # The parts of a trunk that was split have one request, but each had a route of its own.
-    demand = trunk.demands[0]
+    demand = trunk.demands_on(BACKUP)[0]
     step = 1 if demand.origin == problem.topology.junctions[request.origin] else -1
     routes = [
         _nearest_route(

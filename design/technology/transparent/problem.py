@@ -2,15 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 from design.model import System
 from design.options import DesignOptions
 from design.problem.problem import Problem
+from design.problem.request import Request
+from design.technology.transparent.cards.plans import CardPlanner
 from design.technology.transparent.configurations import LinkConfiguration, as_built
 from design.technology.transparent.noise import reach_figures
 from design.technology.transparent.stock import Stock
-from design.technology.transparent.trunks import TrunkRequest, carriers_for
+from design.technology.transparent.trunks import (
+    BACKUP,
+    WORKING,
+    TrunkRequest,
+    carriers_for,
+    gbps_of,
+)
 from design.topology.topology import Topology
 from inventory.catalog import Catalog, Mode
 from inventory.model import Network
@@ -26,6 +34,7 @@ class TrunkProblem:
     stock: Stock
     live_systems: tuple[System, ...]  # whose amplifiers stay where they are
     earlier_systems: tuple[System, ...]  # whose amplifiers the search begins with
+    cards: CardPlanner | None = None  # if the catalog has any
 
     @property
     def network(self) -> Network:
@@ -52,17 +61,36 @@ class TrunkProblem:
         limits = (self.network.links[name].fiber_pairs for name in names)
         return min((pairs for pairs in limits if pairs is not None), default=None)
 
+    @cached_property
+    def rows(self) -> list[tuple[int, int]]:
+        """The trunk and the side of each row of traffic.
+
+        Row `n` is that of trunk `n`. A backup that carries less than the working path has its own.
+        """
+        working = [(number, WORKING) for number in range(len(self.trunks))]
+        return working + [(n, BACKUP) for n, trunk in enumerate(self.trunks) if trunk.unprotected]
+
+    @cached_property
+    def backup_rows(self) -> list[int]:
+        """By trunk: the row of its backup's traffic."""
+        last_row = {number: row for row, (number, _) in enumerate(self.rows)}
+        return list(last_row.values())
+
+    def requests_by_row(self) -> list[Request]:
+        return [self.trunks[number].request for number, _ in self.rows]
+
     def carriers(self) -> list[list[int]]:
-        """Return the carriers of each [trunk, mode].
+        """Return the carriers of each [row, mode], where any transponder runs any mode.
 
         There are 0 where another mode does as well in every way, unless the trunk ran that mode.
         """
         catalog = self.network.catalog
         useful = cache(lambda gbps, modes: _useful_carriers(catalog, gbps, modes))
         carriers = []
-        for trunk in self.trunks:
-            segments = trunk.baseline_segments
-            carriers.append(useful(trunk.gbps, frozenset(segment.mode for segment in segments)))
+        for number, side in self.rows:
+            trunk = self.trunks[number]
+            ran = frozenset(segment.mode for segment in trunk.baseline_segments)
+            carriers.append(useful(gbps_of(trunk.demands_on(side)), ran))
         return carriers
 
 

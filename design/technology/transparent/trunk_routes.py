@@ -1,10 +1,12 @@
 """The paths that trunks take, and the routes that they give their demands."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
-from design.model import Path, Route, Segment, Trunk
+from design.model import Carrier, Path, Route, Segment, Trunk
 from design.options import DesignOptions
 from design.topology.flow import Flow
+from inventory.catalog import Catalog, Mode
 from inventory.model import Network
 
 
@@ -14,6 +16,26 @@ def links_of(segments: Iterable[Segment]) -> Path:
     for segment in segments:
         links += segment.links[:-1] if segment.to_hut else segment.links
     return tuple(links)
+
+
+def segment_of(links: Path, carriers: Sequence[Carrier], to_hut: str | None) -> Segment:
+    """Return a segment, without its margin, of carriers that all name their modes."""
+    mode = carriers[0].mode or ""
+    own = (
+        Carrier(c.slot, c.pairs, None if c.mode == mode else c.mode, c.parts, c.clients)
+        for c in carriers
+    )
+    return Segment(links, mode, 0.0, tuple(own), to_hut)
+
+
+def carriers_by_mode(catalog: Catalog, segment: Segment) -> dict[Mode, int]:
+    """Count a segment's carriers of each mode."""
+    counts = Counter(map(segment.mode_of, segment.carriers)) or {segment.mode: 0}
+    return {catalog.mode(name): count for name, count in counts.items()}
+
+
+def slots_taken(catalog: Catalog, segment: Segment) -> int:
+    return sum(mode.slots * count for mode, count in carriers_by_mode(catalog, segment).items())
 
 
 def routes_of(
@@ -27,16 +49,16 @@ def routes_of(
         for name in trunk.demands:
             demand = network.demands[name]
             step = 1 if demand.origin == trunk.origin else -1
-            routes[name] = (Route(demand.wavelengths, working[::step], backup[::step], dedicated),)
+            route = Route(demand.wavelengths, working[::step])
+            if name not in trunk.unprotected:
+                route = Route(demand.wavelengths, working[::step], backup[::step], dedicated)
+            routes[name] = (route,)
     return routes
 
 
 def flow_of(network: Network, trunk: Trunk) -> Flow:
     """Return a trunk's paths, the slots of its widest segment, and where it is regenerated."""
-    slots = max(
-        len(segment.carriers) * network.catalog.mode(segment.mode).slots
-        for segment in (*trunk.working, *trunk.backup)
-    )
+    slots = max(slots_taken(network.catalog, s) for s in (*trunk.working, *trunk.backup))
     regenerated_at = [
         network.nodes_along(trunk.origin, links_of(segments[:count]))[-1]
         for segments in (trunk.working, trunk.backup)

@@ -11,6 +11,8 @@ from design.technology.transparent.noise import SLACK
 from inventory.catalog import Catalog, Mode
 from inventory.model import Demand
 
+WORKING, BACKUP = range(2)  # a trunk's two sides, or paths
+
 
 @dataclass(frozen=True, slots=True)
 class TrunkRequest:
@@ -21,6 +23,7 @@ class TrunkRequest:
     baseline: Trunk | None = None  # the trunk in an earlier design, from the request's origin
     kept: bool = False  # its paths stay, and so do the baseline's carriers where they still serve
     repaired: bool = False  # kept, but its backup is new: that may move, and must fit the fiber
+    unprotected: frozenset[str] = frozenset()  # those of its demands that its backup does not carry
 
     @property
     def gbps(self) -> float:
@@ -33,6 +36,21 @@ class TrunkRequest:
             return ()
         return (*self.baseline.working, *self.baseline.backup)
 
+    def demands_on(self, side: int) -> tuple[Demand, ...]:
+        """Return the demands that its WORKING path or its BACKUP carries."""
+        if side == WORKING or not self.unprotected:
+            return self.demands
+        return tuple(demand for demand in self.demands if demand.name not in self.unprotected)
+
+    def with_only(self, demands: Iterable[Demand]) -> Self:
+        """Return a copy for some of its demands. It has no backup unless one of them needs it."""
+        demands = tuple(demands)
+        unprotected = self.unprotected.intersection(demand.name for demand in demands)
+        if len(unprotected) < len(demands):
+            return replace(self, demands=demands, unprotected=unprotected)
+        request = self.request.unprotected()
+        return replace(self, demands=demands, request=request, unprotected=frozenset())
+
     def joined_by(self, *demands: Demand) -> Self:
         """Return a copy that also carries these demands."""
         return replace(self, demands=(*self.demands, *demands))
@@ -40,7 +58,7 @@ class TrunkRequest:
     def halves(self) -> tuple[Self, Self]:
         """Deal the demands, largest first, into two trunks of about equal size."""
         ranked = tuple(sorted(self.demands, key=lambda demand: demand.gbps or 0, reverse=True))
-        return replace(self, demands=ranked[::2]), replace(self, demands=ranked[1::2])
+        return self.with_only(ranked[::2]), self.with_only(ranked[1::2])
 
 
 def node_pair(request: Request) -> frozenset[int]:

@@ -6,9 +6,12 @@ from collections.abc import Iterable
 from design.prices import Prices
 from design.technology.transparent.cards.payload import GBPS_ROUNDING, Payload, payload_of
 from inventory.catalog import Mode
-from inventory.model import Demand
+from inventory.model import Demand, EquipmentKind
 from inventory.parts import Part
 from inventory.report import listed
+
+Unit = tuple[EquipmentKind, str]
+"""A card or a host: its kind of equipment, and the name of the card."""
 
 UNNAMED = Part("", "transponder", 0.0, discontinued=True)
 """An installed transponder that names no part. It runs any mode for any client."""
@@ -30,6 +33,12 @@ def stands(card: Part, in_shelf: bool) -> bool:
     return not (in_shelf and card.is_pluggable and card.host_price is None)
 
 
+def units_of(card: Part, in_shelf: bool) -> tuple[Unit, ...]:
+    """Return what one end of a carrier takes: its card, and for a pluggable in a shelf its host."""
+    itself: Unit = "coherent_transponder", card.name
+    return (itself, ("pluggable_host", card.name)) if in_shelf and card.is_pluggable else (itself,)
+
+
 class CardList:
     """The cards that a design may use: those on sale, and the others that are installed."""
 
@@ -49,17 +58,32 @@ class CardList:
             if card.is_card and (not card.discontinued or card.name in installed)
         )
         self.on_sale = tuple(card for card in self.cards if not card.discontinued)
-        self._known_prices: dict[tuple[str, bool, bool], float] = {}
+        self.named = {card.name: card for card in self.cards}
+        self.installed = frozenset(installed.intersection(self.named))  # at any site
+        self._unit_prices: dict[tuple[Unit, bool], float] = {}
+
+    def unit_price(self, unit: Unit, installed: bool = False) -> float:
+        """Return the price of one card or one host, or infinity if none is sold.
+
+        One that is `installed` costs only what it takes to run it.
+        """
+        if (unit, installed) not in self._unit_prices:
+            kind, name = unit
+            if installed:
+                price = self.prices.installed_unit(kind, name or None)
+            else:
+                price = math.inf if self.named[name].discontinued else self.prices.new_unit(*unit)
+            self._unit_prices[unit, installed] = price
+        return self._unit_prices[unit, installed]
 
     def price(self, card: Part, in_shelf: bool = False, installed: bool = False) -> float:
         """Return the price of one card with any host that it needs, or infinity if none is sold.
 
         If `installed`, both are there already, and cost only what it takes to run them.
         """
-        key = card.name, in_shelf, installed
-        if key not in self._known_prices:
-            self._known_prices[key] = self._price(card, in_shelf, installed)
-        return self._known_prices[key]
+        if not stands(card, in_shelf):
+            return math.inf
+        return sum(self.unit_price(unit, installed) for unit in units_of(card, in_shelf))
 
     def cheapest_price(self, mode: Mode, payload: Payload, in_shelf: bool = False) -> float:
         """Return the price of the cheapest new card for one end of a carrier, or infinity."""
@@ -94,12 +118,3 @@ class CardList:
             f"{demand.client_gbps:g} Gb/s.{other_rates} Add such a card, or change the demand's "
             "client_gbps."
         )
-
-    def _price(self, card: Part, in_shelf: bool, installed: bool) -> float:
-        if not stands(card, in_shelf) or (card.discontinued and not installed):
-            return math.inf
-        unit = self.prices.installed_unit if installed else self.prices.new_unit
-        price = unit("coherent_transponder", card.name or None)
-        if in_shelf and card.is_pluggable:
-            price += unit("pluggable_host", card.name)
-        return price

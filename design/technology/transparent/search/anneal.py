@@ -12,13 +12,8 @@ import numpy as np
 
 from design.search.pool import RoutePool, store_route
 from design.search.random_numbers import below, uniform
-from design.technology.transparent.search.instance import (
-    BACKUP,
-    FIXED,
-    FREE,
-    WORKING,
-    TrunkInstance,
-)
+from design.technology.transparent.search.fitting import draw_favourite, forget_favourite
+from design.technology.transparent.search.instance import FIXED, FREE, TrunkInstance
 from design.technology.transparent.search.ledger import ADD, REMOVE, enter_route, marginal_cost
 from design.technology.transparent.search.lightpath import WORK
 from design.technology.transparent.search.new_route import (
@@ -44,6 +39,7 @@ from design.technology.transparent.search.state import (
     switch_route,
 )
 from design.technology.transparent.search.work import count_move, count_pool_scan
+from design.technology.transparent.trunks import BACKUP, WORKING
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 # Quantiles of the Gumbel distribution. The least of cost plus such noise is a Boltzmann draw.
@@ -204,6 +200,12 @@ def _draft_variant(
     backup = backup_hops(pool.routes[trunk, template])
     if working_freedom == FREE and draw == _SWAP_PATHS:
         working = backup
-    return new_route(
+    has_cards = len(instance.cards.host) > 0
+    if has_cards:
+        draw_favourite(instance, draft.cards, rng, trunk)
+    key = new_route(
         instance, draft, state, trunk, working, backup, working_change, backup_change, cutoff
     )
+    if has_cards:
+        forget_favourite(draft.cards)
+    return key

@@ -12,14 +12,19 @@ from design.search.pool import store_route, store_routes
 from design.search.random_numbers import kernel_rng
 from design.technology.transparent.optical_graph import MAY_END, LineState
 from design.technology.transparent.search.anneal import KINDS_OF_MOVE, TrunkMoves, anneal
-from design.technology.transparent.search.chain_parts import empty_ledger, empty_pool, penalties_for
+from design.technology.transparent.search.card_table import INSTALLED, NEW
+from design.technology.transparent.search.chain_parts import (
+    empty_draft,
+    empty_ledger,
+    empty_pool,
+    penalties_for,
+)
+from design.technology.transparent.search.fitting import draft_with_cards
 from design.technology.transparent.search.hops import pack_hops
 from design.technology.transparent.search.instance import (
-    BACKUP,
     FIXED,
     FREE,
     SAME_EDGES,
-    WORKING,
     TrunkInstance,
     TrunkNumbering,
 )
@@ -38,11 +43,10 @@ from design.technology.transparent.search.prices import MOST
 from design.technology.transparent.search.routes import (
     NO_ROUTE,
     draft_route,
-    make_draft,
     read_paths,
 )
 from design.technology.transparent.search.state import UNROUTED, TrunkState, total_penalty
-from design.technology.transparent.trunks import TrunkRequest
+from design.technology.transparent.trunks import BACKUP, WORKING
 
 _MOVE_SECONDS = 2e-6  # a first guess, to which each edge adds
 
@@ -67,6 +71,7 @@ class TrunkChain:
         self.instance = TrunkInstance(
             optical=edges.optical,
             traffic=numbering.traffic,
+            cards=numbering.cards,
             configurations=numbering.configurations,
             freedom=np.full((len(trunks), 2), FREE),
             movable=np.arange(len(trunks)),
@@ -77,7 +82,7 @@ class TrunkChain:
         self.overload_price = 2 * float(self.instance.penalty[np.array(optional)].max(initial=0))
         self.ledger = empty_ledger(numbering)
         self._pool = empty_pool(numbering)
-        self._draft = make_draft(edges.optical)
+        self._draft = empty_draft(numbering)
         lines = LineState(np.zeros(edges.edge_count), np.full(len(edges.stops), MAY_END))
         self._state = TrunkState(
             position=np.full(len(trunks), UNROUTED),
@@ -102,7 +107,7 @@ class TrunkChain:
         self.live_pairs = self._allow_for_kept_load()
         # Those whose earlier segments stand go first, so that the others can share their spare.
         new = [n for n, trunk in enumerate(trunks) if not trunk.kept or trunk.repaired]
-        for number in sorted(new, key=lambda number: not self._stands(trunks[number])):
+        for number in sorted(new, key=lambda number: not self._stands(number)):
             self._place(number)
         movable = np.flatnonzero((self.instance.freedom != FIXED).any(axis=1))
         self.instance = self.instance._replace(movable=movable)
@@ -121,10 +126,13 @@ class TrunkChain:
         return load[: self.numbering.edges.edge_count]
 
     @property
-    def transponders_to_buy(self) -> int:
+    def transponder_cost(self) -> float:
+        """What the design's transponders and hosts cost."""
         ledger = self.ledger
-        shortfall = np.maximum(ledger.held + ledger.spare - ledger.limit, 0)
-        return int(shortfall[self.numbering.edges.edge_count :].sum())
+        load = ledger.held + ledger.spare
+        installed = np.minimum(load, ledger.limit)
+        prices = ledger.unit_price  # those of edges are 0
+        return float(prices[:, INSTALLED] @ installed + prices[:, NEW] @ (load - installed))
 
     @property
     def last_pairs_share(self) -> float:
@@ -137,7 +145,7 @@ class TrunkChain:
                 pairs_by_line[part_of.line] = its_pairs
         of_lines = prices.cost(pairs_by_line)
         saved = of_lines - prices.cost({line: n - 1 for line, n in pairs_by_line.items()})
-        whole = of_lines + self.transponders_to_buy * self.ledger.transponder_price
+        whole = of_lines + self.transponder_cost
         return saved / whole if whole else 0.0
 
     def copy(self, rng: np.random.Generator) -> Self:
@@ -246,17 +254,19 @@ class TrunkChain:
         trunk = self.numbering.problem.trunks[number]
         routes = self._pool.routes[number]
         enter_route(self.ledger, routes[state.position[number]], REMOVE)
-        working, working_stands = self._first_hops(trunk, WORKING)
-        backup, backup_stands = self._first_hops(trunk, BACKUP)
+        working, working_stands = self._first_hops(number, WORKING)
+        backup, backup_stands = self._first_hops(number, BACKUP)
         both_stand = working_stands and backup_stands
+        key = self._draft_route(number, working, backup) if both_stand else NO_ROUTE
+        if both_stand and key == NO_ROUTE:  # their cards are not to be had
+            both_stand = False
+            working_stands = self._draft_route(number, working, backup[:0]) != NO_ROUTE
         if trunk.kept:
             instance.freedom[number, WORKING] = FIXED if working_stands else SAME_EDGES
             if not trunk.repaired:
                 instance.freedom[number, BACKUP] = FIXED if both_stand else SAME_EDGES
 
-        if both_stand:
-            key = self._draft_route(number, working, backup)
-        else:
+        if not both_stand:
             change = KEEP if working_stands else RESEGMENT
             key = self._new_route(number, working, backup, change, RESEGMENT)
             if not trunk.kept and not self._is_whole(number, key):  # its paths cannot be lit
@@ -285,30 +295,33 @@ class TrunkChain:
             return False
         return bool(read_paths(self._draft.route)[1]) or not self.instance.traffic.protected[trunk]
 
-    def _stands(self, trunk: TrunkRequest) -> bool:
+    def _stands(self, trunk: int) -> bool:
         """Return whether a trunk has a baseline, all of whose segments still work."""
-        sides = WORKING, BACKUP
-        return bool(trunk.baseline) and all(self._first_hops(trunk, side)[1] for side in sides)
+        has_baseline = bool(self.numbering.problem.trunks[trunk].baseline)
+        return has_baseline and all(self._first_hops(trunk, side)[1] for side in (WORKING, BACKUP))
 
     def _draft_route(self, trunk: int, working: Ints, backup: Ints) -> int:
         instance = self.instance
+        if self.numbering.plans:
+            return draft_with_cards(instance, self._draft, self.ledger, trunk, working, backup)
         return draft_route(
             instance.optical, instance.traffic, self._draft, trunk, working, backup, 1.0
         )
 
-    def _first_hops(self, trunk: TrunkRequest, side: int) -> tuple[Ints, bool]:
+    def _first_hops(self, number: int, side: int) -> tuple[Ints, bool]:
         """Return a trunk's first WORKING or BACKUP path, and whether its baseline segments stand.
 
         If they do not, only the edges of the hops mean anything.
         """
+        trunk = self.numbering.problem.trunks[number]
         origin = trunk.request.origin
         edges = self.numbering.edges.edges_along(trunk.request.first[side], origin)
-        baseline = trunk.baseline
-        segments = (baseline.working, baseline.backup)[side] if baseline else ()
-        hops = pack_hops(self.numbering.hops_of(origin, edges, segments))
+        hops = pack_hops(self.numbering.earlier_hops(number, side, edges))
         # A new backup can end on the same links as the old one, and seem to fit its segments.
         is_new_backup = side == BACKUP and trunk.repaired
         fits = len(hops) == len(edges) and not is_new_backup
-        if fits and is_feasible(self.instance.optical, self._state.lines, origin, hops):
+        traffic = self.instance.traffic
+        reach = traffic.reach_rows[traffic.backup_row[number] if side == BACKUP else number]
+        if fits and is_feasible(self.instance.optical, self._state.lines, reach, origin, hops):
             return hops, True
         return pack_hops((edge, 0, False) for edge in edges), False

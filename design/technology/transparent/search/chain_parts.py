@@ -2,25 +2,25 @@
 
 import numpy as np
 
-from design.arrays import Floats
+from design.arrays import Floats, Links
 from design.search.pool import RoutePool
+from design.technology.transparent.search.card_table import NOT_SOLD
 from design.technology.transparent.search.hops import pack_hops
-from design.technology.transparent.search.instance import (
-    BACKUP,
-    WORKING,
-    TrunkNumbering,
-)
+from design.technology.transparent.search.instance import TrunkNumbering
 from design.technology.transparent.search.joint import make_joint_items
 from design.technology.transparent.search.ledger import (
     SlotLedger,
 )
 from design.technology.transparent.search.prices import BUILD_PRICE
 from design.technology.transparent.search.routes import (
+    SHARED_RECORD,
+    TrunkDraft,
     draft_route,
     make_draft,
     make_trunk_pool,
 )
 from design.technology.transparent.search.state import UNROUTED
+from design.technology.transparent.trunks import BACKUP, WORKING
 
 _MOST_ROUTES = 24  # in each trunk's pool
 _FEWEST_ROUTES = 8
@@ -44,7 +44,8 @@ def empty_ledger(numbering: TrunkNumbering) -> SlotLedger:
         pair_costs=numbering.pair_costs,
         pairs_per_slot=np.full(edges.edge_count, 1 / usable_slots),
         limit=numbering.limits.copy(),
-        transponder_price=float(catalog.transponder_price),
+        unit_price=numbering.unit_prices,
+        transponder_price=numbering.transponder_price,
         slots_per_pair=catalog.slots_per_pair,
         pricing=np.zeros(2),
         joint=make_joint_items(
@@ -53,18 +54,28 @@ def empty_ledger(numbering: TrunkNumbering) -> SlotLedger:
     )
 
 
+def empty_draft(numbering: TrunkNumbering) -> TrunkDraft:
+    """Return the space in which a problem's routes are made."""
+    plans = numbering.plans
+    if not plans:
+        return make_draft(numbering.edges.optical)
+    groups = int(np.diff(plans.table.first_group).max())
+    return make_draft(numbering.edges.optical, plans.width, len(plans.units), max(groups, 1))
+
+
 def empty_pool(numbering: TrunkNumbering) -> RoutePool:
     """Return a pool in which each trunk has only the route without paths."""
     problem = numbering.problem
     edges = numbering.edges
     # Rows have one width. A route several times as long as any first choice is not worth storing.
     longest = 0
-    for trunk in problem.trunks:
+    for number, trunk in enumerate(problem.trunks):
         working, backup = trunk.request.first
         # An edge takes a hop, and a record each for its slots and for transponders.
         numbers = 5 * edges.count_edges(working) + 7 * edges.count_edges(backup)
+        numbers += _numbers_for_cards(numbering, number, working + backup)
         longest = max(longest, numbers + len(problem.topology.failures_on(working)))
-    draft = make_draft(edges.optical)
+    draft = empty_draft(numbering)
     ample = min(_SMALL_POOL_NUMBERS // (_MOST_ROUTES * len(problem.trunks)), len(draft.route))
     width = max(longest * 3 // 2 + 48, ample)
     affordable = _POOL_NUMBERS // (width * len(problem.trunks))
@@ -81,6 +92,17 @@ def empty_pool(numbering: TrunkNumbering) -> RoutePool:
     return pool
 
 
+def _numbers_for_cards(numbering: TrunkNumbering, trunk: int, links: Links) -> int:
+    """Return how much longer a trunk's route may be for its picks and its further pools."""
+    if not numbering.plans:
+        return 0
+    rows = [trunk, numbering.problem.backup_rows[trunk]]
+    groups = int(np.diff(numbering.cards.first_group[rows]).max())
+    units = len(numbering.plans.units)
+    sites = numbering.edges.count_edges(links) + 2
+    return sites * (2 * (groups + 1) + SHARED_RECORD * min(2 * groups, units))
+
+
 def penalties_for(numbering: TrunkNumbering) -> Floats:
     """Return the penalty for lacking each [trunk, WORKING | BACKUP] path.
 
@@ -95,7 +117,9 @@ def penalties_for(numbering: TrunkNumbering) -> Floats:
     rows = numbering.starting_rows
     every_edge = (numbering.pair_costs[rows, -1] + numbering.pair_prices[rows]).sum()
     every_edge += numbering.prices.joint_terms[:, BUILD_PRICE].sum()
-    dearest_route = 4 * most_sites * most_carriers * catalog.transponder_price
+    prices = numbering.unit_prices
+    dearest = prices[prices < NOT_SOLD].max() * (2 if numbering.plans else 1)  # with its host
+    dearest_route = 4 * most_sites * most_carriers * dearest
     dearest_route += every_edge * (2 + 2 * most_pairs) + 1
 
     demands = sum(len(trunk.demands) for trunk in trunks)
@@ -106,5 +130,6 @@ def penalties_for(numbering: TrunkNumbering) -> Floats:
         if numbering.traffic.protected[number]:
             # A repaired backup may be left out, like that of a new trunk.
             discount = _KEPT_PENALTY if trunk.repaired else 1
-            penalty[number, BACKUP] = dearest_route * weight / discount
+            share = len(trunk.demands_on(BACKUP)) / len(trunk.demands)
+            penalty[number, BACKUP] = dearest_route * weight * share / discount
     return penalty

@@ -16,6 +16,7 @@ _EDGE_SHIFT = 8
 _MODE_SHIFT = 1
 _MODE_MASK = 127
 _END_BIT = 1
+MOST_MODES = _MODE_MASK + 1
 
 Hop = tuple[int, int, bool]
 """A hop as Python reads it: the edge, the mode, and whether the segment ends."""

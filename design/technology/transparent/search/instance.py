@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from design.arrays import Floats, Ints
-from design.model import Segment, Stop
+from design.model import Stop
 from design.technology.transparent.configurations import LinkConfiguration
 from design.technology.transparent.lines import LineDesign, LineSites, Section
 from design.technology.transparent.optical_graph import (
@@ -19,11 +19,10 @@ from design.technology.transparent.optical_graph import (
 )
 from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.search.baseline import EarlierLines, link_choices
+from design.technology.transparent.search.card_table import NEW, CardTable, TrunkPlans, no_cards
 from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.search.prices import LinePrices, Use
 from design.technology.transparent.search.traffic import TrunkTraffic, make_traffic
-
-WORKING, BACKUP = range(2)  # a trunk's two paths, as the columns of `freedom` and `penalty`
 
 # The values of `TrunkInstance.freedom`: what the search may do to a path.
 FIXED = 0  # nothing
@@ -52,6 +51,7 @@ class TrunkInstance(NamedTuple):
 
     optical: OpticalGraph
     traffic: TrunkTraffic
+    cards: CardTable
     configurations: ConfigurationTable
     freedom: Ints  # [trunk, WORKING | BACKUP]
     movable: Ints  # the trunks of which some path is not FIXED
@@ -128,8 +128,15 @@ class TrunkNumbering:
             site_role=np.array([row.site_role for row in self._rows], np.int64),
             quietest=np.array(quietest, np.int64),
         )
-        requests = [trunk.request for trunk in problem.trunks]
-        self.traffic = make_traffic(self.edges, requests, np.array(problem.carriers(), float))
+        self.plans = TrunkPlans(problem, problem.cards, self.edges) if problem.cards else None
+        self.cards = self.plans.table if self.plans else no_cards()
+        self.traffic = self.plans.traffic() if self.plans else self._traffic_by_mode()
+
+    def _traffic_by_mode(self) -> TrunkTraffic:
+        problem = self.problem
+        carriers = np.array(problem.carriers(), float)
+        traffic = make_traffic(self.edges, problem.requests_by_row(), carriers)
+        return traffic._replace(backup_row=np.array(problem.backup_rows))
 
     def section_of(self, row: int) -> LineSection | None:
         """Return the section that a row's edge lies in, or None if its link is unlightable."""
@@ -173,22 +180,51 @@ class TrunkNumbering:
         for names in self.edges.link_names:
             pairs = problem.most_pairs(names)
             limits.append(UNLIMITED if pairs is None else pairs * slots_per_pair)
-        limits += [problem.stock.count("coherent_transponder", stop) for stop in self.edges.stops]
+        if self.plans:
+            limits += self.plans.installed()
+        else:
+            limits += [problem.stock.count("coherent_transponder", s) for s in self.edges.stops]
         return np.array(limits, np.int64)
 
-    def hops_of(self, origin: int, path: Sequence[int], segments: Sequence[Segment]) -> list[Hop]:
-        """Return a path of edges as these segments cut it, or nothing if they do not fit it."""
-        mode_names = [mode.name for mode in self.problem.network.catalog.modes]
+    @cached_property
+    def unit_prices(self) -> Floats:
+        """The price of one transponder or host of each [resource, NEW | INSTALLED]."""
+        prices = np.zeros((len(self.limits), 2))
+        if self.plans:
+            prices[self.edges.edge_count :] = self.plans.unit_prices()
+        else:
+            prices[self.edges.edge_count :, NEW] = self.transponder_price
+        return prices
+
+    @cached_property
+    def transponder_price(self) -> float:
+        """The price of a typical transponder."""
+        listed = float(self.problem.network.catalog.transponder_price)
+        return self.plans.typical_price() if self.plans else listed
+
+    def earlier_hops(self, trunk: int, side: int, path: Sequence[int]) -> list[Hop]:
+        """Return a path of edges as a trunk's baseline cuts it, or nothing if that does not fit."""
+        wanted = self.problem.trunks[trunk]
+        segments = (
+            (wanted.baseline.working, wanted.baseline.backup)[side] if wanted.baseline else ()
+        )
+        if self.plans:
+            modes = self.plans.earlier.get((trunk, side), [])
+        else:
+            known = [mode.name for mode in self.problem.network.catalog.modes]
+            modes = [known.index(segment.mode) for segment in segments if segment.mode in known]
+        if len(modes) != len(segments):
+            return []
         hops: list[Hop] = []
-        site = origin
+        site = wanted.request.origin
         segments_done = 0
         for edge in path:
-            if segments_done == len(segments) or segments[segments_done].mode not in mode_names:
+            if segments_done == len(segments):
                 return []
             segment = segments[segments_done]
             site, names = self.edges.cross(edge, site)
             is_last = names[-1] == segment.links[-1] and self.edges.hut_at(site) == segment.to_hut
-            hops.append((edge, mode_names.index(segment.mode), is_last))
+            hops.append((edge, modes[segments_done], is_last))
             if is_last:
                 segments_done += 1
         return hops if segments_done == len(segments) else []

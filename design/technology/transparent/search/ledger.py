@@ -2,7 +2,7 @@
 
     cost = Σ_r cost_r(held_r + spare_r),  where  spare_r = max_f need[r, f]
 
-A resource `r` is the slots of an edge, or the transponders at a site. `need[r, f]` is what the
+A resource `r` is the slots of an edge, or a site's pool of transponders. `need[r, f]` is what the
 shared backups that failure `f` activates draw of it. This is the compiled form of
 `design.capacity.ledger`, with the prices that the annealing needs. To that it adds the cost of the
 `joint` items, which follows from the pairs of several edges together.
@@ -14,6 +14,7 @@ import numpy as np
 
 from design.arrays import Floats, Ints, signed
 from design.search.pool import activating_failures, held_resources, shared_resources
+from design.technology.transparent.search.card_table import INSTALLED, NEW
 from design.technology.transparent.search.joint import (
     JointItems,
     cost_of_more_pairs,
@@ -49,7 +50,8 @@ class SlotLedger(NamedTuple):
     pair_costs: Floats  # [row, pairs]. Past its end, each pair costs as much as the last
     pairs_per_slot: Floats  # by edge: the share of a pair that one slot is reckoned to take
     limit: Ints  # by resource: the slots that an edge can hold, or the transponders installed
-    transponder_price: float
+    unit_price: Floats  # [resource, NEW | INSTALLED]: of one transponder or host
+    transponder_price: float  # of a typical one, for the moves' rules of thumb
     slots_per_pair: int
     pricing: Floats
     joint: JointItems
@@ -94,7 +96,8 @@ def _own_cost(ledger: SlotLedger, resource: int, load: int) -> float:
     excess = max(load - ledger.limit[resource], 0)
     is_site = resource >= len(ledger.row)
     if is_site:
-        return ledger.transponder_price * excess
+        running: float = ledger.unit_price[resource, INSTALLED] * (load - excess)
+        return running + ledger.unit_price[resource, NEW] * excess  # type: ignore[no-any-return]
     if not load:
         return 0.0
     filled_pairs = load * ledger.pairs_per_slot[resource]

@@ -26,7 +26,8 @@ from design.technology.transparent.optical_graph import (
     within_reach,
 )
 from design.technology.transparent.search.hops import edge_of, ends_segment, make_hop, mode_of
-from design.technology.transparent.search.weights import EdgeWeights, transponder_cost
+from design.technology.transparent.search.traffic import NO_MODE
+from design.technology.transparent.search.weights import EdgeWeights, end_cost, regenerator_cost
 from fiberloom_common.kernels import folded, inline, lean_kernel, subroutine
 
 # The entries of `LabelStore.result`.
@@ -86,6 +87,7 @@ class _Query(NamedTuple):
     """What stays the same throughout one search."""
 
     carriers: Floats
+    reach_rows: Ints
     start: int
     max_km: float
     simple: bool
@@ -102,10 +104,9 @@ class _Queue(NamedTuple):
     least_dropped: float  # the least key of a label for which the store had no room
 
 
-def make_label_store(optical: OpticalGraph) -> LabelStore:
+def make_label_store(optical: OpticalGraph, modes: int) -> LabelStore:
     graph = optical.graph
     sites = len(graph.first_arc) - 1
-    modes = len(optical.mode_slots)
     capacity = _LABELS_PER_ARC_AND_MODE * modes * len(graph.arc_link) + 1000
     return LabelStore(
         totals=np.zeros((capacity, _PATH_KM + 1)),
@@ -121,7 +122,9 @@ def make_label_store(optical: OpticalGraph) -> LabelStore:
 
 
 @lean_kernel
-def is_feasible(optical: OpticalGraph, lines: LineState, start: int, hops: Ints) -> bool:
+def is_feasible(
+    optical: OpticalGraph, lines: LineState, reach_rows: Ints, start: int, hops: Ints
+) -> bool:
     """Return whether each segment is within its mode's reach, and ends where it may and must."""
     ends = optical.graph.ends
     site = start
@@ -135,10 +138,22 @@ def is_feasible(optical: OpticalGraph, lines: LineState, start: int, hops: Ints)
         if ends_segment(hop):
             if lines.site_role[site] == PASSES:
                 return False
-            if not within_reach(optical.reach, mode_of(hop), noise, km, pmd_ps2):
+            if not _reaches(optical, reach_rows, mode_of(hop), noise, km, pmd_ps2):
                 return False
             noise = km = pmd_ps2 = 0.0
         elif lines.site_role[site] == MUST_END:
+            return False
+    return True
+
+
+@folded
+def _reaches(
+    optical: OpticalGraph, reach_rows: Ints, mode: int, noise: float, km: float, pmd_ps2: float
+) -> bool:
+    """Return whether all the carriers of a mode work after so much noise, dispersion and PMD."""
+    for index in range(reach_rows.shape[1]):
+        row = reach_rows[mode, index]
+        if row != NO_MODE and not within_reach(optical.reach, row, noise, km, pmd_ps2):
             return False
     return True
 
@@ -150,6 +165,7 @@ def cheapest_lightpath(
     weights: EdgeWeights,
     store: LabelStore,
     carriers: Floats,
+    reach_rows: Ints,
     start: int,
     end: int,
     max_km: float,
@@ -170,11 +186,12 @@ def cheapest_lightpath(
     if max_km < np.inf:
         search(graph, store.km_to_go, optical.km, closed, end, -1, zeros, np.inf)
         km_to_go = store.km_to_go.distance
-    end_cost = np.inf
+    at_end = np.inf
     for mode in range(len(carriers)):
         if carriers[mode]:
-            end_cost = min(end_cost, transponder_cost(weights, end, carriers[mode]))
-    query = _Query(carriers, start, max_km, simple, store.cost_to_go.distance, km_to_go, end_cost)
+            at_end = min(at_end, end_cost(weights, carriers, end, mode))
+    cost_to_go = store.cost_to_go.distance
+    query = _Query(carriers, reach_rows, start, max_km, simple, cost_to_go, km_to_go, at_end)
 
     queue = _begin(store, start)
     best = signed(_ROOT)
@@ -186,7 +203,7 @@ def cheapest_lightpath(
         is_root = number == _ROOT
         if not is_root:
             if label.site == end:
-                cost = label.cost + transponder_cost(weights, end, carriers[label.mode])
+                cost = label.cost + end_cost(weights, carriers, end, label.mode)
                 if cost < cutoff:
                     cutoff = cost
                     best = number
@@ -237,15 +254,19 @@ def _open_segments(
 ) -> _Queue:
     """End a label's segment at its site, and queue a new segment from there in each mode."""
     site = label.site
-    incoming = 0.0 if number == _ROOT else query.carriers[label.mode]
     for mode in range(len(query.carriers)):
-        cost = label.cost + transponder_cost(weights, site, incoming + query.carriers[mode])
+        if not query.carriers[mode]:
+            continue
+        if number == _ROOT:
+            cost = label.cost + end_cost(weights, query.carriers, site, mode)
+        else:
+            cost = label.cost + regenerator_cost(weights, query.carriers, site, label.mode, mode)
         key = cost + query.cost_to_go[site] + query.end_cost
         is_dominated = (
             cost >= store.opened[site, mode, _OPENED_COST]
             and label.path_km >= store.opened[site, mode, _OPENED_KM]
         )
-        if not query.carriers[mode] or is_dominated or key >= cutoff:
+        if is_dominated or key >= cutoff:
             continue
         if queue.labels_made < len(store.totals):
             store.opened[site, mode, _OPENED_COST] = cost
@@ -284,7 +305,7 @@ def _extend(
         key = cost + query.cost_to_go[head] + query.end_cost
         if (
             key >= cutoff
-            or not within_reach(optical.reach, mode, noise, km, pmd_ps2)
+            or not _reaches(optical, query.reach_rows, mode, noise, km, pmd_ps2)
             or path_km + query.km_to_go[head] > query.max_km
             or (query.simple and _has_visited(store.steps, number, head))
         ):

@@ -4,9 +4,10 @@ import numpy as np
 
 from design.arrays import Ints, signed
 from design.search.random_numbers import below, uniform
-from design.technology.transparent.optical_graph import YES
+from design.technology.transparent.optical_graph import NO, YES
+from design.technology.transparent.search.fitting import draft_with_cards, weigh_cards
 from design.technology.transparent.search.hops import mode_of
-from design.technology.transparent.search.instance import BACKUP, TrunkInstance
+from design.technology.transparent.search.instance import TrunkInstance
 from design.technology.transparent.search.ledger import (
     ADD,
     REMOVE,
@@ -30,12 +31,15 @@ from design.technology.transparent.search.routes import (
 from design.technology.transparent.search.state import TrunkState
 from design.technology.transparent.search.traffic import DESTINATION, ORIGIN
 from design.technology.transparent.search.weights import (
+    FIRST,
+    SECOND,
     EdgeWeights,
     add_weight,
     open_all_but,
     open_only,
 )
 from design.technology.transparent.search.work import count_resources
+from design.technology.transparent.trunks import BACKUP
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 # How a path of the new route comes from the one given, from the least change to the most. They
@@ -67,7 +71,6 @@ def new_route(
     Return the key of `draft.route`, or NO_ROUTE if it would add `cutoff` or more. The backup's
     change is RESEGMENT or REROUTE. The route has no backup where the penalty is cheaper than any.
     """
-    optical = instance.optical
     traffic = instance.traffic
     working_length = _find_working(
         instance, draft, state, trunk, working, working_change, backup_change
@@ -76,7 +79,9 @@ def new_route(
         return NO_ROUTE
     new_working = draft.working[:working_length]
     no_backup = new_working[:0]
-    unprotected_key = draft_route(optical, traffic, draft, trunk, new_working, no_backup, 1.0)
+    unprotected_key = _draft(instance, draft, state.ledger, trunk, new_working, no_backup)
+    if unprotected_key == NO_ROUTE:
+        return NO_ROUTE
     cutoff -= marginal_cost(state.ledger, draft.route, np.inf)
     if cutoff <= 0 or not traffic.protected[trunk]:
         return unprotected_key if cutoff > 0 else NO_ROUTE
@@ -89,8 +94,22 @@ def new_route(
     backup_length = _find_backup(instance, draft, state, trunk, new_working, min(cutoff, penalty))
     if backup_length:
         new_backup = draft.backup[:backup_length]
-        return draft_route(optical, traffic, draft, trunk, new_working, new_backup, 1.0)
+        return _draft(instance, draft, state.ledger, trunk, new_working, new_backup)
     return unprotected_key if penalty < cutoff else NO_ROUTE
+
+
+@folded
+def _draft(
+    instance: TrunkInstance,
+    draft: TrunkDraft,
+    ledger: SlotLedger,
+    trunk: int,
+    working: Ints,
+    backup: Ints,
+) -> int:
+    if len(instance.cards.host):
+        return draft_with_cards(instance, draft, ledger, trunk, working, backup)
+    return draft_route(instance.optical, instance.traffic, draft, trunk, working, backup, 1.0)
 
 
 @folded
@@ -109,14 +128,15 @@ def _find_working(
     if not len(given):
         change = PERTURB
     if change == KEEP:
-        if is_feasible(optical, state.lines, traffic.ends[trunk, ORIGIN], given):
+        origin = traffic.ends[trunk, ORIGIN]
+        if is_feasible(optical, state.lines, traffic.reach_rows[trunk], origin, given):
             return copy_hops(given, draft.working)
         change = RESEGMENT
     if change == RESEGMENT:
         open_only(draft.weights, given)
     else:
         open_all_but(draft.weights, traffic.banned[trunk])
-    _set_marginal_weights(instance, draft, state.ledger, trunk, ALWAYS_HELD)
+    _set_marginal_weights(instance, draft, state.ledger, trunk, NO, ALWAYS_HELD)
     if change == PERTURB or backup_change == REROUTE:
         _perturb_sites(draft.weights, state.rng)
     if change == PERTURB:
@@ -142,26 +162,32 @@ def _find_backup(
     shares = traffic.shares_spare[trunk]
     failures = close_for_backup(optical, traffic, draft, trunk, working)
     enter_route(state.ledger, draft.route, ADD)
-    _set_marginal_weights(instance, draft, state.ledger, trunk, failures if shares else ALWAYS_HELD)
+    row = traffic.backup_row[trunk]
+    activating = failures if shares else ALWAYS_HELD
+    _set_marginal_weights(instance, draft, state.ledger, row, YES, activating)
     enter_route(state.ledger, draft.route, REMOVE)
     if shares:  # the working transponders at the ends retune
         free = draft.weights.free_transponders
         free[traffic.ends[trunk, ORIGIN]] += traffic.carriers[trunk, mode_of(working[0])]
         free[traffic.ends[trunk, DESTINATION]] += traffic.carriers[trunk, mode_of(working[-1])]
-    return find_lightpath(optical, state.lines, traffic, draft, trunk, cutoff, YES, draft.backup)
+    return find_lightpath(optical, state.lines, traffic, draft, row, cutoff, YES, draft.backup)
 
 
 @subroutine
 def _set_marginal_weights(
-    instance: TrunkInstance, draft: TrunkDraft, ledger: SlotLedger, trunk: int, failures: int
+    instance: TrunkInstance,
+    draft: TrunkDraft,
+    ledger: SlotLedger,
+    row: int,
+    is_backup: bool,
+    failures: int,
 ) -> None:
-    """Weigh each open edge, and each site, by what the trunk would add to its cost.
+    """Weigh each open edge, and each site, by what a row of traffic would add to its cost.
 
     `failures` is how many of `draft.activating` activate the path, or ALWAYS_HELD.
     """
     weights = draft.weights
-    carriers = instance.traffic.carriers[trunk]
-    mode_slots = instance.optical.mode_slots
+    carriers = instance.traffic.carriers[row]
     shares = failures != ALWAYS_HELD
     activating = draft.activating[: max(failures, 0)]
     edges = len(weights.least)
@@ -172,10 +198,10 @@ def _set_marginal_weights(
         load = load_on(ledger, edge)
         free_slots = idle_spare(ledger, edge, activating) if shares else 0
         least = np.inf
-        for mode in range(len(mode_slots)):
-            slots = signed(carriers[mode]) * mode_slots[mode]
-            if not slots:
+        for mode in range(len(carriers)):
+            if not carriers[mode]:
                 continue
+            slots = signed(instance.traffic.slots[row, mode])
             # Of paths that cost nothing, prefer few slots: they leave most room for others.
             weight = _SLOT_TIE_BREAK * slots * ledger.transponder_price + 1e-9
             if slots > free_slots:
@@ -183,6 +209,9 @@ def _set_marginal_weights(
             weights.by_mode[edge, mode] = weight
             least = min(least, weight)
         weights.least[edge] = least
+    if len(instance.cards.host):
+        weigh_cards(instance, draft, ledger, row, is_backup, failures)
+        return
     for site in range(len(weights.transponder_price)):
         resource = edges + site
         in_stock = max(ledger.limit[resource] - load_on(ledger, resource), 0)
@@ -195,7 +224,11 @@ def _set_marginal_weights(
 def _perturb_sites(weights: EdgeWeights, rng: Ints) -> None:
     """Raise transponders' prices at random, so that regenerators are not always at one site."""
     for site in range(len(weights.transponder_price)):
-        weights.transponder_price[site] *= 1 + _PRICE_NOISE * uniform(rng)
+        factor = 1 + _PRICE_NOISE * uniform(rng)
+        weights.transponder_price[site] *= factor
+        for mode in range(weights.card_cost.shape[1] if len(weights.card_cost) else 0):
+            weights.card_cost[site, mode, FIRST] *= factor
+            weights.card_cost[site, mode, SECOND] *= factor
 
 
 @folded

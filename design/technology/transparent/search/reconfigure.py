@@ -8,12 +8,7 @@ import numpy as np
 from design.arrays import Ints, signed
 from design.search.pool import RoutePool, store_route
 from design.search.random_numbers import below, uniform
-from design.technology.transparent.search.instance import (
-    FIXED,
-    WORKING,
-    ConfigurationTable,
-    TrunkInstance,
-)
+from design.technology.transparent.search.instance import FIXED, ConfigurationTable, TrunkInstance
 from design.technology.transparent.search.ledger import (
     ADD,
     REMOVE,
@@ -46,6 +41,7 @@ from design.technology.transparent.search.state import (
     use_route,
 )
 from design.technology.transparent.search.work import count_pool_scan, count_trunks
+from design.technology.transparent.trunks import WORKING
 from fiberloom_common.kernels import folded, subroutine
 
 _MOST_DRAWS = 4  # of a link, until one is lit

@@ -11,8 +11,9 @@ import numpy as np
 from design.arrays import Ints, signed
 from design.search.pool import RoutePool, held_resources, store_route
 from design.search.random_numbers import uniform
+from design.technology.transparent.search.card_table import NEW
 from design.technology.transparent.search.hops import edge_of
-from design.technology.transparent.search.instance import FREE, WORKING, TrunkInstance
+from design.technology.transparent.search.instance import FREE, TrunkInstance
 from design.technology.transparent.search.ledger import (
     ADD,
     OVERLOAD_PRICE,
@@ -41,6 +42,7 @@ from design.technology.transparent.search.state import (
     use_route,
 )
 from design.technology.transparent.search.work import count_pool_scan, count_resources
+from design.technology.transparent.trunks import WORKING
 from fiberloom_common.kernels import folded, subroutine
 
 _NO_EDGE = signed(-1)
@@ -171,12 +173,12 @@ def _revise(
 def _price_of_transponders(ledger: SlotLedger, route: Ints) -> float:
     """Return what the transponders that a lifted route held would cost to buy again."""
     held = held_resources(route)
-    count = 0
+    price = 0.0
     for record in range(0, len(held), HELD_RECORD):
         resource = held[record + RESOURCE]
         if resource >= len(ledger.row) and not ledger.limit[resource]:
-            count += held[record + AMOUNT]
-    return count * ledger.transponder_price
+            price += held[record + AMOUNT] * ledger.unit_price[resource, NEW]
+    return price
 
 
 @folded

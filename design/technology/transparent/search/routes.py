@@ -5,7 +5,8 @@ The parts of a row are used thus:
     held_resources        records of RESOURCE and AMOUNT: what it holds at all times
     shared_resources      records of RESOURCE, AMOUNT and ALSO_HELD: what its backup draws on
     activating_failures   the failures after which it draws on those
-    backup_path           the number of working hops, the working hops, and the backup's hops
+    backup_path           the number of working hops, the working hops, the backup's hops, and
+                          with cards the `picks`, whose number is in the high bits of the first
 """
 
 from typing import NamedTuple
@@ -36,6 +37,7 @@ from design.technology.transparent.search.lightpath import (
     cheapest_lightpath,
     make_label_store,
 )
+from design.technology.transparent.search.picks import CardScratch, make_card_scratch, unpack_picks
 from design.technology.transparent.search.traffic import DESTINATION, ORIGIN, TrunkTraffic
 from design.technology.transparent.search.weights import EdgeWeights, make_weights
 from fiberloom_common.kernels import folded, inline, lean_kernel, subroutine
@@ -49,8 +51,11 @@ NO_ROUTE = 0  # in place of a route's key
 # In place of a number of activating failures: the path holds its resources at all times.
 ALWAYS_HELD = signed(-1)
 
-_HELD, _SHARED, _PATHS = range(3)  # the rows of `TrunkDraft.parts`, and the first two of `amounts`
-_WORKING_LENGTH, _FIRST_HOP = range(2)  # in the part that has the paths
+HELD, SHARED, _PATHS = range(3)  # the rows of `TrunkDraft.parts`, and the first two of `amounts`
+_LENGTHS, _FIRST_HOP = range(2)  # in the part that has the paths
+_PICKS_SHIFT = 16
+_LENGTH_MASK = (1 << _PICKS_SHIFT) - 1
+_MOST_PICKS = (1 << 15) - 1
 
 
 class TrunkDraft(NamedTuple):
@@ -59,21 +64,28 @@ class TrunkDraft(NamedTuple):
     route: Ints  # the row that `draft_route` wrote last
     working: Ints  # room for a path
     backup: Ints
-    amounts: Floats  # [_HELD | _SHARED, resource]: all 0 between calls
+    amounts: Floats  # [HELD | SHARED, resource]: all 0 between calls
     touched: Ints  # the resources whose amounts are not 0
-    parts: Ints  # [_HELD | _SHARED | _PATHS, number]: the parts of the row, as they are made
+    parts: Ints  # [HELD | SHARED | _PATHS, number]: the parts of the row, as they are made
     seen: Flags  # by failure: all false between calls
     activating: Ints  # room for a list of failures
     weights: EdgeWeights
     labels: LabelStore
+    cards: CardScratch
 
 
-def make_draft(optical: OpticalGraph) -> TrunkDraft:
+def make_draft(
+    optical: OpticalGraph, modes: int | None = None, units: int = 0, groups: int = 0
+) -> TrunkDraft:
+    """With cards, a site has so many `units` as resources, and a plan up to so many `groups`."""
+    modes = modes or len(optical.mode_slots)
     sites = len(optical.graph.first_arc) - 1
     failures = len(optical.breaks)
-    resources = len(optical.km) + sites
+    resources = len(optical.km) + sites * max(units, 1)
     most_hops = 2 * sites
+    most_picks = min(2 * most_hops * (groups + 2 * units) if groups else 0, _MOST_PICKS)
     numbers = (HELD_RECORD + SHARED_RECORD) * resources + failures + _FIRST_HOP + 2 * most_hops
+    numbers += most_picks
     return TrunkDraft(
         route=blank_route(numbers).astype(np.int32),
         working=np.zeros(most_hops, np.int32),
@@ -83,8 +95,9 @@ def make_draft(optical: OpticalGraph) -> TrunkDraft:
         parts=np.zeros((3, numbers), np.int64),
         seen=np.zeros(failures, np.bool_),
         activating=np.zeros(failures, np.int64),
-        weights=make_weights(optical),
-        labels=make_label_store(optical),
+        weights=make_weights(optical, modes, has_cards=units > 0),
+        labels=make_label_store(optical, modes),
+        cards=make_card_scratch(units, most_picks),
     )
 
 
@@ -97,9 +110,15 @@ def make_trunk_pool(trunks: int, positions: int, numbers: int) -> RoutePool:
 def read_paths(route: Ints) -> tuple[list[Hop], list[Hop]]:
     """Return the working path and the backup of a route, in Python. Either may be empty."""
     paths = in_python(backup_path)(route)
-    hops = unpack_hops(paths[_FIRST_HOP:])
-    working_length = int(paths[_WORKING_LENGTH])
+    picks, working_length = divmod(int(paths[_LENGTHS]), _LENGTH_MASK + 1)
+    hops = unpack_hops(paths[_FIRST_HOP : len(paths) - picks])
     return hops[:working_length], hops[working_length:]
+
+
+def read_cards(route: Ints) -> list[int]:
+    """Return the card at each end of each carrier of a route, in the order of `picks`."""
+    paths = in_python(backup_path)(route)
+    return unpack_picks(paths[len(paths) - (int(paths[_LENGTHS]) >> _PICKS_SHIFT) :])
 
 
 def read_activating_failures(route: Ints) -> list[int]:
@@ -109,13 +128,14 @@ def read_activating_failures(route: Ints) -> list[int]:
 @inline
 def working_hops(route: Ints) -> Ints:
     paths = backup_path(route)
-    return paths[_FIRST_HOP : _FIRST_HOP + paths[_WORKING_LENGTH]]
+    return paths[_FIRST_HOP : _FIRST_HOP + (paths[_LENGTHS] & _LENGTH_MASK)]
 
 
 @inline
 def backup_hops(route: Ints) -> Ints:
     paths = backup_path(route)
-    return paths[_FIRST_HOP + paths[_WORKING_LENGTH] :]
+    end = len(paths) - (paths[_LENGTHS] >> _PICKS_SHIFT)
+    return paths[_FIRST_HOP + (paths[_LENGTHS] & _LENGTH_MASK) : end]
 
 
 @folded
@@ -144,6 +164,7 @@ def find_lightpath(
         draft.weights,
         draft.labels,
         traffic.carriers[trunk],
+        traffic.reach_rows[trunk],
         traffic.ends[trunk, ORIGIN],
         traffic.ends[trunk, DESTINATION],
         traffic.max_km[trunk],
@@ -196,20 +217,41 @@ def draft_route(
 ) -> int:
     """Write the route of two paths into `draft.route`, and return its key.
 
-    Amounts are multiplied by `scale`, and rounded to whole numbers.
+    Each site has one pool of transponders. Amounts are multiplied by `scale`, and rounded.
     """
-    held = draft.amounts[_HELD]
-    shared = draft.amounts[_SHARED]
+    held = draft.amounts[HELD]
+    shared = draft.amounts[SHARED]
     backup_amounts = shared if traffic.shares_spare[trunk] else held
     touched = _add_path(optical, traffic, draft, trunk, working, held, signed(0))
-    touched = _add_path(optical, traffic, draft, trunk, backup, backup_amounts, touched)
-    # At its ends, a shared backup retunes the transponders of the path that has failed.
+    row = traffic.backup_row[trunk]
+    touched = _add_path(optical, traffic, draft, row, backup, backup_amounts, touched)
     for site in traffic.ends[trunk]:
-        resource = len(optical.km) + site
-        shared[resource] = max(shared[resource] - held[resource], 0.0)
+        retune(draft, len(optical.km) + site)
+    return write_draft(optical, draft, working, backup, draft.cards.picks[:0], touched, scale)
 
-    held_records = draft.parts[_HELD]
-    shared_records = draft.parts[_SHARED]
+
+@inline
+def retune(draft: TrunkDraft, resource: int) -> None:
+    """Have a shared backup take over what the failed path has of a resource at the trunk's end."""
+    amounts = draft.amounts
+    amounts[SHARED, resource] = max(amounts[SHARED, resource] - amounts[HELD, resource], 0.0)
+
+
+@folded
+def write_draft(
+    optical: OpticalGraph,
+    draft: TrunkDraft,
+    working: Ints,
+    backup: Ints,
+    picks: Ints,
+    touched: int,
+    scale: float,
+) -> int:
+    """Move the amounts of the `touched` resources into `draft.route`, and return its key."""
+    held = draft.amounts[HELD]
+    shared = draft.amounts[SHARED]
+    held_records = draft.parts[HELD]
+    shared_records = draft.parts[SHARED]
     held_end = signed(0)
     shared_end = signed(0)
     for resource in draft.touched[:touched]:
@@ -224,12 +266,13 @@ def draft_route(
             shared_end += SHARED_RECORD
         held[resource] = 0.0
         shared[resource] = 0.0
-    failures = _list_activating(optical, draft, working, backup) if shared_end else 0
+    failures = list_activating(optical, draft, working, backup) if shared_end else 0
 
     paths = draft.parts[_PATHS]
-    paths[_WORKING_LENGTH] = len(working)
+    paths[_LENGTHS] = len(working) | (len(picks) << _PICKS_SHIFT)
     paths_end = _FIRST_HOP + copy_hops(working, paths[_FIRST_HOP:])
     paths_end += copy_hops(backup, paths[paths_end:])
+    paths_end += copy_hops(picks, paths[paths_end:])
     return write_route(
         draft.route,
         held_records[:held_end],
@@ -259,20 +302,21 @@ def _add_path(
         mode = mode_of(hop)
         carriers = traffic.carriers[trunk, mode]
         if begins_segment:
-            touched = _add_amount(draft, amounts, edges + site, carriers, touched)
-        touched = _add_amount(draft, amounts, edge, carriers * optical.mode_slots[mode], touched)
+            touched = add_amount(draft, amounts, edges + site, carriers, touched)
+        touched = add_amount(draft, amounts, edge, traffic.slots[trunk, mode], touched)
         site = other_end(optical.graph, edge, site)
         if ends_segment(hop):
-            touched = _add_amount(draft, amounts, edges + site, carriers, touched)
+            touched = add_amount(draft, amounts, edges + site, carriers, touched)
         begins_segment = ends_segment(hop)
     return touched
 
 
 @folded
-def _add_amount(
+def add_amount(
     draft: TrunkDraft, amounts: Floats, resource: int, amount: float, touched: int
 ) -> int:
-    if not draft.amounts[_HELD, resource] and not draft.amounts[_SHARED, resource]:
+    """Add to one row of the draft's amounts, and return how many resources are touched now."""
+    if not draft.amounts[HELD, resource] and not draft.amounts[SHARED, resource]:
         draft.touched[touched] = resource
         touched += 1
     amounts[resource] += amount
@@ -280,7 +324,7 @@ def _add_amount(
 
 
 @folded
-def _list_activating(optical: OpticalGraph, draft: TrunkDraft, working: Ints, backup: Ints) -> int:
+def list_activating(optical: OpticalGraph, draft: TrunkDraft, working: Ints, backup: Ints) -> int:
     """List in `draft.activating` the failures that break the working path and not the backup.
 
     Only those that need spare count. Return how many there are.

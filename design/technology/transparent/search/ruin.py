@@ -9,7 +9,7 @@ import numpy as np
 from design.arrays import Ints, signed
 from design.search.pool import RoutePool, activating_failures, held_resources, shared_resources
 from design.search.random_numbers import below
-from design.technology.transparent.search.instance import FREE, UNLIMITED, WORKING, TrunkInstance
+from design.technology.transparent.search.instance import FREE, UNLIMITED, TrunkInstance
 from design.technology.transparent.search.ledger import (
     REMOVE,
     SlotLedger,
@@ -35,6 +35,7 @@ from design.technology.transparent.search.routes import (
 )
 from design.technology.transparent.search.state import TrunkState
 from design.technology.transparent.search.work import count_pool_scan, count_trunks
+from design.technology.transparent.trunks import WORKING
 from fiberloom_common.kernels import folded, subroutine
 
 _MOST_CANDIDATES = 4  # edges are drawn, and the one with the emptiest last pair is taken

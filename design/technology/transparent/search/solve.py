@@ -349,7 +349,7 @@ class TransparentSearch:
         rank = self.best.rank
         self._serves_all = rank.serves_all
         if self._serves_all:
-            self._run.report_cost(rank.cost)
+            self._run.report_cost(rank.cost + self._problem.topology.survey.owed)
         self._report_bound()
 
     def _report_bound(self) -> None:

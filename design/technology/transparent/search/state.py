@@ -7,11 +7,12 @@ import numpy as np
 from design.arrays import Floats, Ints
 from design.search.pool import RoutePool
 from design.technology.transparent.optical_graph import LineState
-from design.technology.transparent.search.instance import BACKUP, WORKING, TrunkInstance
+from design.technology.transparent.search.instance import TrunkInstance
 from design.technology.transparent.search.ledger import SlotLedger, marginal_cost
 from design.technology.transparent.search.lightpath import is_feasible
 from design.technology.transparent.search.routes import backup_hops, working_hops
 from design.technology.transparent.search.traffic import ORIGIN
+from design.technology.transparent.trunks import BACKUP, WORKING
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 UNROUTED = 0  # the position, in every trunk's pool, of the route that has no paths
@@ -59,9 +60,11 @@ def score_of(instance: TrunkInstance, ledger: SlotLedger, trunk: int, route: Int
 def route_works(instance: TrunkInstance, lines: LineState, trunk: int, route: Ints) -> bool:
     """Return whether both paths of a route are feasible over these lines."""
     origin = instance.traffic.ends[trunk, ORIGIN]
-    if not is_feasible(instance.optical, lines, origin, working_hops(route)):
+    reach_rows = instance.traffic.reach_rows
+    if not is_feasible(instance.optical, lines, reach_rows[trunk], origin, working_hops(route)):
         return False
-    return is_feasible(instance.optical, lines, origin, backup_hops(route))
+    row = instance.traffic.backup_row[trunk]
+    return is_feasible(instance.optical, lines, reach_rows[row], origin, backup_hops(route))
 
 
 @folded

@@ -9,6 +9,8 @@ from design.technology.transparent.optical_graph import OpticalGraph
 from design.technology.transparent.search.hops import edge_of
 from fiberloom_common.kernels import folded, inline
 
+FIRST, SECOND = range(2)  # the last axis of `EdgeWeights.card_cost`
+
 
 class EdgeWeights(NamedTuple):
     """What one trunk pays to cross each edge, and for transponders at each site.
@@ -22,17 +24,23 @@ class EdgeWeights(NamedTuple):
     transponder_price: Floats  # by site
     free_transponders: Floats  # by site: so many cost nothing
     closed_site: Flags
+    # Where modes differ in their cards, these two take the place of the two for transponders.
+    # A regenerator's SECOND side may find that its first has taken the cards that were free.
+    card_cost: Floats  # [site, mode, FIRST | SECOND]: of one end of a segment. Else empty
+    free_cards: Ints  # [site, mode]: a bit for each card that it takes where some are free
 
 
-def make_weights(optical: OpticalGraph) -> EdgeWeights:
+def make_weights(optical: OpticalGraph, modes: int, has_cards: bool) -> EdgeWeights:
     edges = len(optical.km)
     sites = len(optical.graph.first_arc) - 1
     return EdgeWeights(
-        by_mode=np.zeros((edges, len(optical.mode_slots))),
+        by_mode=np.zeros((edges, modes)),
         least=np.zeros(edges),
         transponder_price=np.zeros(sites),
         free_transponders=np.zeros(sites),
         closed_site=np.zeros(sites, np.bool_),
+        card_cost=np.zeros((sites * has_cards, modes, 2)),
+        free_cards=np.zeros((sites * has_cards, modes), np.int64),
     )
 
 
@@ -40,6 +48,26 @@ def make_weights(optical: OpticalGraph) -> EdgeWeights:
 def transponder_cost(weights: EdgeWeights, site: int, transponders: float) -> float:
     to_buy = max(transponders - weights.free_transponders[site], 0.0)
     return weights.transponder_price[site] * to_buy  # type: ignore[no-any-return]
+
+
+@inline
+def end_cost(weights: EdgeWeights, carriers: Floats, site: int, mode: int) -> float:
+    """Return the cost of the transponders at one end of a path."""
+    if len(weights.card_cost):
+        return weights.card_cost[site, mode, FIRST]  # type: ignore[no-any-return]
+    return transponder_cost(weights, site, carriers[mode])
+
+
+@inline
+def regenerator_cost(
+    weights: EdgeWeights, carriers: Floats, site: int, arriving: int, leaving: int
+) -> float:
+    """Return the cost of the transponders that end a segment in one mode, and begin another."""
+    if len(weights.card_cost):
+        compete = weights.free_cards[site, arriving] & weights.free_cards[site, leaving]
+        cost: float = weights.card_cost[site, leaving, SECOND if compete else FIRST]
+        return cost + weights.card_cost[site, arriving, FIRST]  # type: ignore[no-any-return]
+    return transponder_cost(weights, site, carriers[arriving] + carriers[leaving])
 
 
 @folded

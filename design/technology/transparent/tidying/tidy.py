@@ -39,7 +39,11 @@ def _tidy(
     problem: Problem, routing: Routing, start: Routing | None, light: Lighter, clock: Clock
 ) -> Routing:
     movable = list(_movable_trunks(problem, routing, start))
-    if not movable:
+    if (
+        not movable
+        or problem.network.catalog.has_cards
+        or any(t.unprotected for t in routing.trunks)
+    ):
         return routing
     tidier = TrunkTidier(problem.topology, routing, clock)
     while tidier.tidy(movable):

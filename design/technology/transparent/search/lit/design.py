@@ -51,7 +51,7 @@ class LitDesign:
         self.problem = numbering.problem
         chain.restart_from(snapshot)
         self.slots_by_edge = chain.slots_by_edge
-        self._transponder_cost = catalog.transponder_price * float(chain.transponders_to_buy)
+        self._transponder_cost = chain.transponder_cost
         self._paths_wanted = np.where(numbering.traffic.protected, 2, 1)
         self._sections = DesignSections(numbering, snapshot.rows, self.slots_by_edge)
         self._pair_numbers = PairNumbers(self._sections.loaded_line_designs)
@@ -78,7 +78,7 @@ class LitDesign:
         unrouted = 0
         unprotected = 0
         for trunk, paths in self.short.items():
-            demands = len(self.problem.trunks[trunk].demands)
+            demands = len(self.problem.trunks[trunk].demands_on(paths))  # of the missing side
             if paths:
                 unprotected += demands
             else:

@@ -1,15 +1,16 @@
 """Names the segments and carriers of a design: its trunks, and the systems that they cross."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import groupby, zip_longest
 
 from design.model import Carrier, Routing, Segment, System, Trunk
 from design.technology.transparent.problem import TrunkProblem
-from design.technology.transparent.search.instance import BACKUP, WORKING
 from design.technology.transparent.search.lit.pair_numbers import PairNumbers
 from design.technology.transparent.search.lit.sections import DesignSections
 from design.technology.transparent.search.lit.segments import PlannedSegment, SegmentCourse
-from design.technology.transparent.trunks import TrunkRequest
+from design.technology.transparent.trunk_routes import segment_of
+from design.technology.transparent.trunks import BACKUP, WORKING, TrunkRequest
 from inventory.model import Network
 
 PlacedSegment = tuple[PlannedSegment, list[tuple[int, list[int]]]]
@@ -24,12 +25,9 @@ def named_routing(
 ) -> Routing:
     """Return the routing of these segments. Trunks come in the order of the network's demands."""
     paths: defaultdict[tuple[int, int], list[Segment]] = defaultdict(list)  # by trunk and side
-    for planned, places in placed:
-        course = planned.course
-        carriers = _carriers(sections, pair_numbers, course, places)
-        mode = problem.network.catalog.modes[course.mode]
-        segment = Segment(course.links, mode.name, 0.0, carriers, course.to_hut)
-        paths[planned.trunk, planned.side].append(segment)
+    for (number, side, course), by_mode in groupby(placed, key=_segment_of):
+        carriers = _carriers(sections, pair_numbers, course, by_mode)
+        paths[number, side].append(segment_of(course.links, carriers, course.to_hut))
 
     demand_order = {name: number for number, name in enumerate(problem.network.demands)}
     trunks = []
@@ -42,17 +40,27 @@ def named_routing(
     return Routing(systems=_systems_crossed(sections, placed), trunks=tuple(trunks))
 
 
+def _segment_of(placed: PlacedSegment) -> tuple[int, int, SegmentCourse]:
+    planned, _ = placed
+    return planned.trunk, planned.side, planned.course
+
+
 def _carriers(
     sections: DesignSections,
     pair_numbers: PairNumbers,
     course: SegmentCourse,
-    places: list[tuple[int, list[int]]],
-) -> tuple[Carrier, ...]:
-    """Return a segment's carriers in order of slot, each with its pair on every link."""
+    by_mode: Iterable[PlacedSegment],
+) -> list[Carrier]:
+    """Return a segment's carriers in order of slot, each with its mode and its pairs."""
     line_designs = [sections.line_designs[section] for section in course.sections]
     is_on_shared_fiber = any(pair_numbers.is_shared(design) for design in line_designs)
     carriers = []
-    for slot, pair_by_section in sorted(places):
+    unordered = [
+        (place, planned.mode.name, fitted)
+        for planned, places in by_mode
+        for place, fitted in zip_longest(places, planned.fitted)
+    ]
+    for (slot, pair_by_section), mode, fitted in sorted(unordered, key=lambda one: one[0]):
         pairs = [pair_by_section[position] for position in course.position_of_link]
         if is_on_shared_fiber:
             on_links = zip(course.links, course.position_of_link, pairs, strict=True)
@@ -60,8 +68,9 @@ def _carriers(
                 pair_numbers.number_on_link(line_designs[position], link, pair)
                 for link, position, pair in on_links
             ]
-        carriers.append(Carrier(slot, tuple(pairs)))
-    return tuple(carriers)
+        cards = (fitted.parts, fitted.planned.clients) if fitted else ((), ())
+        carriers.append(Carrier(slot, tuple(pairs), mode, *cards))
+    return carriers
 
 
 def _named_trunk(
@@ -75,12 +84,14 @@ def _named_trunk(
     request = trunk.request
     network = problem.network
     dedicated = bool(backup) and request.scheme.dedicates
-    if dedicated and not trunk.kept and _length_km(network, backup) < _length_km(network, working):
+    may_swap = dedicated and not trunk.kept and not trunk.unprotected
+    if may_swap and _length_km(network, backup) < _length_km(network, working):
         working, backup = backup, working
     names = sorted((demand.name for demand in trunk.demands), key=lambda name: demand_order[name])
     origin = problem.topology.junctions[request.origin]
     destination = problem.topology.junctions[request.destination]
-    return Trunk(tuple(names), origin, destination, working, backup, dedicated)
+    unprotected = tuple(name for name in names if backup and name in trunk.unprotected)
+    return Trunk(tuple(names), origin, destination, working, backup, dedicated, unprotected)
 
 
 def _length_km(network: Network, path: Sequence[Segment]) -> float:

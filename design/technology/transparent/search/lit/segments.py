@@ -1,39 +1,54 @@
 """Cuts the routes of a design into segments, and says what spectrum each asks for."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from design.arrays import Ints
-from design.model import Carrier, Path, Segment
+from design.model import Carrier, Path
+from design.technology.transparent.cards.plans import PlannedCarrier, modes_of
 from design.technology.transparent.search.hops import Hop
-from design.technology.transparent.search.instance import BACKUP, WORKING, TrunkNumbering
+from design.technology.transparent.search.instance import TrunkNumbering
 from design.technology.transparent.search.lit.pair_numbers import PairByLink, PairNumbers
 from design.technology.transparent.search.lit.sections import DesignSections
-from design.technology.transparent.search.routes import read_activating_failures, read_paths
+from design.technology.transparent.search.routes import (
+    read_activating_failures,
+    read_cards,
+    read_paths,
+)
 from design.technology.transparent.spectrum.instance import PinnedCarrier, SpectrumRequest
-from design.technology.transparent.trunks import TrunkRequest
+from design.technology.transparent.trunks import BACKUP, WORKING, TrunkRequest
+from inventory.catalog import Mode
 
 
 class SegmentCourse(NamedTuple):
     """Where a segment runs, and in which mode."""
 
-    mode: int
+    mode: int  # with cards: one of its trunk's plans
     links: Path  # of the inventory
     to_hut: str | None  # the hut at which it ends, if it does not end at a node
     sections: tuple[int, ...]
     position_of_link: tuple[int, ...]  # for each of `links`: which of `sections` it lies in
 
 
+class Fitted(NamedTuple):
+    """A carrier of a plan, with its cards."""
+
+    planned: PlannedCarrier
+    parts: tuple[str, ...]
+
+
 @dataclass(frozen=True, slots=True)
 class PlannedSegment:
-    """A segment that has no carriers yet."""
+    """A segment's carriers of one mode, which have no slots yet. Its other modes follow it."""
 
     trunk: int
     side: int  # WORKING or BACKUP
     course: SegmentCourse
     request: SpectrumRequest
+    mode: Mode
+    fitted: tuple[Fitted, ...] = ()  # with cards: by carrier
 
 
 class SegmentPlanner:
@@ -71,7 +86,8 @@ class SegmentPlanner:
         numbers: defaultdict[int, set[int]] = defaultdict(set)  # by section
         for segment in segments:
             course = segment.course
-            carriers = self._earlier_carriers(self._trunks[segment.trunk], segment.side, course)
+            trunk = self._trunks[segment.trunk]
+            carriers = self._earlier_carriers(trunk, segment.side, course, segment.mode)
             # By position: a link that is the same one from either direction.
             by_name = sorted(range(len(course.links)), key=lambda index: course.links[index])
             link_at = {course.position_of_link[index]: index for index in by_name}
@@ -99,26 +115,49 @@ class SegmentPlanner:
 
     def _segments_of(self, number: int, route: Ints) -> list[PlannedSegment]:
         trunk = self._trunks[number]
+        rows = number, self._numbering.problem.backup_rows[number]
+        cards = iter(read_cards(route))
         segments = []
         for side, hops in zip((WORKING, BACKUP), read_paths(route), strict=True):
             activating = None
             if side == BACKUP and trunk.request.scheme.shares:
                 activating = sum(1 << failure for failure in read_activating_failures(route))
             for course in self._courses(trunk.request.origin, hops):
-                live = self._earlier_carriers(trunk, side, course) if trunk.kept else []
-                pins = [
-                    PinnedCarrier(c.slot, self._pairs_by_section(course, c.pairs)) for c in live
-                ]
-                request = SpectrumRequest(
-                    sections=course.sections,
-                    width=self._catalog.modes[course.mode].slots,
-                    carriers=int(self._numbering.traffic.carriers[number, course.mode]),
-                    activating=activating,
-                    kept=trunk.kept and not (side == BACKUP and trunk.repaired),
-                    pins=tuple(pins),
-                )
-                segments.append(PlannedSegment(number, side, course, request))
+                for mode, count, fitted in self._carriers_by_mode(rows[side], course.mode, cards):
+                    live = self._earlier_carriers(trunk, side, course, mode) if trunk.kept else []
+                    live, fitted = _live_first(live, fitted)
+                    pins = [
+                        PinnedCarrier(c.slot, self._pairs_by_section(course, c.pairs)) for c in live
+                    ]
+                    request = SpectrumRequest(
+                        sections=course.sections,
+                        width=mode.slots,
+                        carriers=count,
+                        activating=activating,
+                        kept=trunk.kept and not (side == BACKUP and trunk.repaired),
+                        pins=tuple(pins),
+                    )
+                    segments.append(PlannedSegment(number, side, course, request, mode, fitted))
         return segments
+
+    def _carriers_by_mode(
+        self, row: int, number: int, cards: Iterator[int]
+    ) -> Iterator[tuple[Mode, int, tuple[Fitted, ...]]]:
+        """Yield each mode of a segment with its carriers, which take the next of `cards`."""
+        plans = self._numbering.plans
+        if not plans:
+            yield (
+                self._catalog.modes[number],
+                int(self._numbering.traffic.carriers[row, number]),
+                (),
+            )
+            return
+        plan = plans.by_row[row][number]
+        at_start, at_end = ([plans.cards[next(cards)].name for _ in plan] for _ in range(2))
+        fitted = list(map(Fitted, plan, zip(at_start, at_end, strict=True)))
+        for mode in modes_of(plan):
+            its = tuple(one for one in fitted if one.planned.mode.name == mode.name)
+            yield mode, len(its), its
 
     def _courses(self, origin: int, hops: Sequence[Hop]) -> Iterator[SegmentCourse]:
         """Yield the course of each segment of a path."""
@@ -145,22 +184,21 @@ class SegmentPlanner:
                 positions = []
 
     def _earlier_carriers(
-        self, trunk: TrunkRequest, side: int, course: SegmentCourse
+        self, trunk: TrunkRequest, side: int, course: SegmentCourse, mode: Mode
     ) -> list[Carrier]:
-        """Return the usable carriers with which a trunk's baseline runs this very course."""
+        """Return the usable carriers with which a trunk's baseline runs a mode on this course."""
         if not trunk.baseline:
             return []
-        wanted = course.links, self._catalog.modes[course.mode].name, course.to_hut
         for segment in trunk.baseline.backup if side == BACKUP else trunk.baseline.working:
-            if (segment.links, segment.mode, segment.to_hut) == wanted:
-                return list(self._usable_carriers(segment, course))
+            if (segment.links, segment.to_hut) == (course.links, course.to_hut):
+                carriers = (one for one in segment.carriers if segment.mode_of(one) == mode.name)
+                return list(self._usable_carriers(carriers, mode.slots))
         return []
 
-    def _usable_carriers(self, live: Segment, course: SegmentCourse) -> Iterator[Carrier]:
-        """Yield a segment's carriers that still lie within the band and clear of one another."""
-        width = self._catalog.modes[course.mode].slots
+    def _usable_carriers(self, carriers: Iterable[Carrier], width: int) -> Iterator[Carrier]:
+        """Yield the carriers that still lie within the band and clear of one another."""
         free_from: dict[tuple[int, int], int] = {}  # by index of link, and pair: the first slot
-        for carrier in sorted(live.carriers, key=lambda carrier: carrier.slot):
+        for carrier in sorted(carriers, key=lambda carrier: carrier.slot):
             fibers = list(enumerate(carrier.pairs))
             end_slot = carrier.slot + width
             overlaps = any(free_from.get(fiber, 0) > carrier.slot for fiber in fibers)
@@ -181,3 +219,18 @@ class SegmentPlanner:
             self._pair_numbers.number_in_line(self._sections.line_designs[section], live_pair)
             for section, live_pair in zip(course.sections, live_pairs, strict=True)
         )
+
+
+def _live_first(
+    live: list[Carrier], fitted: tuple[Fitted, ...]
+) -> tuple[list[Carrier], tuple[Fitted, ...]]:
+    """Put the carriers of a plan that are among the `live` ones first, and return both in step.
+
+    The other live ones, whose clients have gone, leave their slots to the rest.
+    """
+    if not live or not fitted:
+        return live, fitted
+    staying = [one for one in fitted if one.planned.earlier in live]
+    earlier = [one.planned.earlier for one in staying if one.planned.earlier]
+    others = [one for one in fitted if one.planned.earlier not in live]
+    return [*earlier, *(one for one in live if one not in earlier)], (*staying, *others)
