@@ -51,7 +51,7 @@ class Change:
                 f"{key} {shown(key, value)}"
                 for key, value in (before or after).items()
                 if key not in {"name", *quiet}
-                and value not in (None, [], {})
+                and value not in (None, "", [], {})
                 and value is not False
             )
         return ", ".join(
@@ -116,4 +116,4 @@ def shown(key: str, value: object) -> str:
         return "|".join(shown("", part) for part in value) or "none"
     if isinstance(value, float):
         return f"{value:.10g}"
-    return "none" if value is None else str(value)
+    return "none" if value is None or value == "" else str(value)
