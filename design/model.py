@@ -413,7 +413,7 @@ class Design:
 
 
 def with_price_list(network: Network, price_list: tuple[Part, ...]) -> Network:
-    """Return the inventory as a design with this `price_list` sees it. An empty one changes nothing.
+    """Return the inventory with a design's `price_list`, if it has one.
 
     Installed parts that the list lacks stay in the catalog, as discontinued.
     """

@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -15,7 +16,7 @@ from design.store.parts import DesignToWrite, design_uid
 from design.store.read import DamagedDesign, price_list_from, read_design, stray_references
 from design.store.systems import terminal_faults
 from design.store.trunks import segment_faults
-from design.store.upgrade import with_systems_and_exposure
+from design.store.upgrade import with_frequencies_and_newer_findings, with_systems_and_exposure
 from design.store.write import write_design
 from design.verify import verify
 from fiberloom_common.errors import Conflict, FiberloomError, NotFound, did_you_mean
@@ -119,16 +120,21 @@ def load_design(tx: Transaction, design_id: str) -> Design:
     header = _header(tx, design_id)
     try:
         design = read_design(tx, header)
-        is_of_schema_1 = "passed_through" not in header
-        return _upgraded(tx, design_id, design) if is_of_schema_1 else design
+        if "passed_through" not in header:  # of schema 1
+            return _upgraded(tx, design_id, design, with_systems_and_exposure)
+        if design.trunks and "earlier_rules" not in header:  # of schema 2
+            return _upgraded(tx, design_id, design, with_frequencies_and_newer_findings)
+        return design
     finally:
         _header(tx, design_id)  # a read is no snapshot: what was deleted midway is not half shown
 
 
-def _upgraded(tx: Transaction, design_id: str, design: Design) -> Design:
+def _upgraded(
+    tx: Transaction, design_id: str, design: Design, upgrade: Callable[[Network, Design], Design]
+) -> Design:
     network = load_design_network(tx, design_id)
     try:
-        return with_systems_and_exposure(network, design)
+        return upgrade(network, design)
     except KeyError as error:
         raise DamagedDesign(design_id, f"It names {error}, which its network lacks.") from error
 

@@ -1,19 +1,21 @@
-"""Works out what a design of schema 1 did not store, from what it did. Such a design is opaque."""
+"""Works out what the designs of earlier releases did not store, from what they did."""
 
 from dataclasses import replace
 
 from design.fiber.survey import FiberSurvey
-from design.model import DemandPlan, Design, LinkPlan, Stop, System
+from design.model import DemandPlan, Design, LinkPlan, Segment, Stop, System
 from design.reports.figures import ENDS_AT_EVERY_NODE
 from design.result.exposure import Exposures
 from design.result.latency import Lengths
 from design.result.value import value_of
 from design.technology.registry import technology_of
+from design.verify.transparent.lines import LineSections
+from design.verify.transparent.trunks import TrunkChecks
 from inventory.model import Network
 
 
 def with_systems_and_exposure(network: Network, design: Design) -> Design:
-    """Return the design with its systems, exposure, lengths, lit pairs and value."""
+    """Return a design of schema 1 with its systems, exposure, lengths, lit pairs and value."""
     detours = design.routing().detours
     exposures = Exposures(network, design.options.scheme, detours, ())
     lengths = Lengths(network, detours, ())
@@ -36,6 +38,37 @@ def with_systems_and_exposure(network: Network, design: Design) -> Design:
         value=value_of(network, design.equipment, ()),
         warnings=(*design.warnings, *_warnings_on_bound(network, design)),
     )
+
+
+def with_frequencies_and_newer_findings(network: Network, design: Design) -> Design:
+    """Return a transparent design of schema 2 with its carriers' frequencies.
+
+    It is verified under the rules that made it. What today's rules find in it become warnings.
+    """
+    catalog = network.catalog
+
+    def tuned(segment: Segment) -> Segment:
+        mode = catalog.mode(segment.mode)
+        carriers = (replace(c, thz=catalog.centre_thz(c.slot, mode)) for c in segment.carriers)
+        return replace(segment, carriers=tuple(carriers))
+
+    trunks = tuple(
+        replace(t, working=tuple(map(tuned, t.working)), backup=tuple(map(tuned, t.backup)))
+        for t in design.trunks
+    )
+    as_made = replace(design, trunks=trunks, earlier_rules=True)
+    known = _light_faults(network, as_made)
+    newer = [
+        f"{fault} The release that made this design counted dispersion by length alone."
+        for fault in _light_faults(network, design)
+        if fault not in known
+    ]
+    return replace(as_made, warnings=(*design.warnings, *newer))
+
+
+def _light_faults(network: Network, design: Design) -> list[str]:
+    checks = TrunkChecks(network, design, LineSections(network, design))
+    return checks.light_faults(as_stated=False)
 
 
 def _warnings_on_bound(network: Network, design: Design) -> list[str]:

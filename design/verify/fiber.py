@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from design.model import Design, LinkPlan
-from design.verify.equipment import same_price
 from design.verify.lit_today import OPAQUE_LINE_KINDS, TRANSPARENT_LINE_KINDS, LitToday
+from design.verify.prices import same_price
 from inventory.model import Link, Network
 
 

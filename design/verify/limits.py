@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from design.model import BreachKind, DemandPlan, Design, Path, Route
 from design.options import DesignOptions
+from design.verify.legs import Legs
 from design.verify.paths import can_be_lit, cut_into_runs, protected_run, undirected, walk, walk_run
 from design.verify.stretch import Reference
 from inventory.model import Demand, Network
@@ -42,6 +43,7 @@ class _LimitChecks:
         self._network = network
         self._design = design
         self._overfull = overfull
+        self._legs = Legs(network, design)
         self._passed_through = set(design.passed_through)
         # The nodes at which no detour starts: light passes them, or a detour goes around them.
         self._inside_runs = set(design.passed_through)
@@ -66,6 +68,9 @@ class _LimitChecks:
             working_km, backup_km = self._lengths_km(demand, route)
             longest_km = max(longest_km, working_km, backup_km or 0)
             yield from self._length_faults(route, working_km, backup_km)
+        if plan.hubs:  # each of its trunks may be on its longer path
+            routes = [leg.route for leg in self._legs.of(plan)]
+            longest_km = sum(max(self._km(one.working), self._km(one.backup)) for one in routes)
         limits_km = self._length_limits_km(demand)
         max_km = min(limits_km.values())
         if not _agree(plan.max_km, max_km if max_km < math.inf else None):
@@ -117,7 +122,7 @@ class _LimitChecks:
             return
         links: set[str] = set()
         nodes: set[str] = set()
-        for start, path in self._every_path(demand, plan):
+        for start, path in self._every_path(plan):
             links.update(path)
             nodes.update(walk(self._network, start, None, path, self._passed_through).nodes)
         nodes -= {demand.origin, demand.destination}
@@ -158,9 +163,9 @@ class _LimitChecks:
             where = "" if link is None else f" on link {link}"
             yield f"it keeps its limits, yet a breach says {kind!r}{where}"
 
-    def _every_path(self, demand: Demand, plan: DemandPlan) -> Iterator[tuple[str, Path]]:
+    def _every_path(self, plan: DemandPlan) -> Iterator[tuple[str, Path]]:
         """Yield the first node and the links of each path and detour that may carry a demand."""
-        for route in plan.routes:
+        for demand, route in self._legs.of(plan):
             yield demand.origin, route.working
             yield demand.origin, route.backup
             for run in self._detoured_runs(demand, route):

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from design.model import Detour, Path
-from design.verify.light import Impairments, LossySpan, line_noise, span_loss_db
+from design.verify.light import crosses_gap
 from design.verify.opaque_loss import is_loss_within
 from fiberloom_common.errors import did_you_mean
 from inventory.model import Demand, Link, Network
@@ -165,9 +165,7 @@ def can_be_lit(network: Network, link: Link, transparent: bool) -> bool:
     gap_km = max(far - near for near, far in pairwise(sites_km))
     pmd_ps2 = network.dpmd(link) ** 2 * gap_km
     if transparent:
-        span = LossySpan(gap_km, span_loss_db(catalog, [(link, gap_km)]))
-        impairments = Impairments(line_noise(catalog, [span]), gap_km, pmd_ps2)
-        return any(not list(impairments.faults(catalog, mode)) for mode in catalog.modes)
+        return crosses_gap(catalog, link, gap_km, pmd_ps2)
     reach_km = max(reach.km for reach in catalog.reaches)
     in_reach = gap_km <= reach_km + 1e-9 and is_loss_within(catalog, link, gap_km, reach_km)
     return in_reach and pmd_ps2 <= catalog.pmd_limit_ps**2 * (1 + 1e-9)

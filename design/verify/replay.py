@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from design.model import DemandPlan, Design, Path
 from design.verify.failures import SingleFailure, single_failures
+from design.verify.legs import Legs
 from design.verify.paths import cut_into_runs, protected_run, undirected, walk_run
 from design.verify.systems import system_name
 from inventory.model import Demand, Network
@@ -167,13 +168,14 @@ class FailureReplay:
         """Count the working and dedicated wavelengths of each route. Return the routes' backups."""
         scheme = self._design.options.scheme
         backups = []
+        legs = Legs(self._network, self._design)
         for plan in self._design.demands:
             demand = self._network.demands[plan.name]
-            for route in plan.routes:
-                working_systems = self._systems_along(demand.origin, route.working)
+            for leg, route in legs.of(plan):
+                working_systems = self._systems_along(leg.origin, route.working)
                 spare_systems = [
                     system
-                    for system in self._systems_along(demand.origin, route.backup)
+                    for system in self._systems_along(leg.origin, route.backup)
                     if system not in working_systems
                 ]
                 self._working.update(dict.fromkeys(working_systems, route.wavelengths))

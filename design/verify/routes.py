@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from design.model import Design, Detour, Route, Routing
 from design.options import DesignOptions
+from design.verify.legs import Legs
 from design.verify.paths import (
     Alternatives,
     Element,
@@ -18,15 +19,22 @@ from inventory.model import Demand, Network
 
 
 def route_faults(network: Network, design: Design) -> list[str]:
-    """Return the faults in the names, routes and detours of a design."""
+    """Return the faults in the names, hubs, routes and detours of a design."""
     planned = Counter(plan.name for plan in design.demands)
     faults = [f"Demand {name} is left out." for name in network.demands if name not in planned]
     faults += _name_faults("Demand", planned, network.demands)
     faults += _name_faults("Link", Counter(plan.name for plan in design.links), network.links)
     faults += _name_faults("Node", Counter(design.passed_through), network.nodes)
+    legs = Legs(network, design)
+    if hub_faults := legs.faults():
+        return faults + hub_faults
     rules = RouteRules(network, design.options, design.passed_through)
     for plan in design.demands:
-        if demand := network.demands.get(plan.name):
+        demand = network.demands.get(plan.name)
+        if demand and plan.hubs:
+            for leg in legs.of(plan):
+                faults += rules.demand_faults(leg.demand, [leg.route])
+        elif demand:
             faults += rules.demand_faults(demand, plan.routes)
     for link in design.links:
         if link.name in network.links:

@@ -1,12 +1,13 @@
 """The checks of a transparent design, in their order."""
 
 from design.model import Design
-from design.verify.equipment import cost_faults, equipment_faults
+from design.verify.equipment import cost_faults, equipment_faults, grooming_faults
 from design.verify.fiber import PairCounter, fiber_faults
 from design.verify.limits import limit_faults
 from design.verify.replay import FailureReplay
 from design.verify.routes import route_faults
 from design.verify.systems import summary_faults
+from design.verify.transparent.line_parts import line_part_faults
 from design.verify.transparent.lines import LineSections
 from design.verify.transparent.replay import CarrierReplay
 from design.verify.transparent.trunks import TrunkChecks
@@ -25,6 +26,8 @@ def transparent_faults(network: Network, design: Design) -> list[str]:
         trunks = TrunkChecks(network, design, lines)
         faults += trunks.faults() or CarrierReplay(network, design, lines, trunks.lit).faults()
         faults += trunks.light_faults(as_stated=True)
+        faults += line_part_faults(network, design)
+        faults += grooming_faults(network, design)
         faults += FailureReplay(network, design).demand_faults()
         overfull = {plan.name: True for plan in design.links if count_pairs(plan).is_overfull}
         faults += limit_faults(network, design, overfull)
@@ -38,6 +41,7 @@ def transparent_misfits(network: Network, design: Design) -> list[str]:
     if lines.faults:
         return lines.faults
     faults = TrunkChecks(network, design, lines).light_faults(as_stated=False)
+    faults += line_part_faults(network, design)
     for plan in design.links:
         used = sum(plan.modules.values())
         most = network.links[plan.name].fiber_pairs

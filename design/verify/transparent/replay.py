@@ -4,10 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from design.model import Design, Path, Stop
+from design.model import Design, Path
 from design.verify.failures import SingleFailure, single_failures
 from design.verify.systems import system_name
 from design.verify.transparent.lines import LineSections
+from design.verify.transparent.pools import CardPools, Pool
 from design.verify.transparent.trunks import LitSegment, LitTrunk
 from inventory.model import Network
 
@@ -20,32 +21,12 @@ _Strand = tuple[_SectionId, tuple[int, ...]]
 _SlotMasks = dict[_Strand, int]  # a bit for each slot that is taken
 
 
-class _TransponderPool(NamedTuple):
-    """Transponders that stand in for each other: those of a node, or of a hut on one link."""
-
-    site: str
-    link: str = ""  # empty at a node
-
-    def __str__(self) -> str:
-        return f"Hut {self.site} on link {self.link}" if self.link else f"Node {self.site}"
-
-
 class _SharedBackup(NamedTuple):
     """What a shared backup takes while its trunk's working path is down."""
 
     trunk: LitTrunk
     slots: _SlotMasks
-    transponders: Counter[_TransponderPool]
-
-
-class _Peak(NamedTuple):
-    """The most shared transponders that any one failure draws from a pool."""
-
-    transponders: int
-    failure: SingleFailure | None  # the first that draws so many
-
-
-_NO_PEAK = _Peak(0, None)
+    cards: Counter[Pool]
 
 
 class CarrierReplay:
@@ -64,37 +45,33 @@ class CarrierReplay:
         self._clashes: list[str] = []
         self._always_lit: _SlotMasks = {}  # by working paths and dedicated backups
 
-        self._working_transponders: Counter[_TransponderPool] = Counter()
+        self._pools = CardPools(network, design, trunks)
         for lit in trunks:
             self._take(self._always_lit, self._slots_of(lit.working), lit)
-            self._working_transponders.update(_transponders_of(lit.working))
         self._working_slots = _slot_counts(self._always_lit)
 
-        self._dedicated_transponders: Counter[_TransponderPool] = Counter()
         for lit in trunks:
             if lit.trunk.dedicated:
                 self._take(self._always_lit, self._slots_of(lit.backup), lit)
-                self._dedicated_transponders.update(_transponders_of(lit.backup))
 
         self._shared = [
             self._shared_backup(lit) for lit in trunks if lit.backup and not lit.trunk.dedicated
         ]
         self._peak_slots: Counter[_SectionId] = Counter()
-        self._peak_transponders: dict[_TransponderPool, _Peak] = {}
         for failure, backups in self._activations(network):
             self._activate(backups, failure)
 
     def faults(self) -> list[str]:
         """Return the faults in slots, fiber pairs and transponders."""
         slot_faults = self._clashes or self._load_faults()
-        return [*slot_faults, *self._pair_faults(), *self._transponder_faults()]
+        return [*slot_faults, *self._pair_faults(), *self._pools.faults()]
 
     def _slots_of(self, segments: list[LitSegment]) -> _SlotMasks:
         """Return the slots that one path takes, and record where its own carriers clash."""
         slots: _SlotMasks = {}
         for lit in segments:
             for carrier in lit.segment.carriers:
-                mask = (2**lit.mode.slots - 1) << carrier.slot
+                mask = (2 ** lit.modes[carrier.mode or lit.segment.mode].slots - 1) << carrier.slot
                 first = 0  # the section's first link, among those of the segment
                 for section in lit.sections:
                     pairs = carrier.pairs[first : first + len(section.links)]
@@ -137,14 +114,9 @@ class CarrierReplay:
 
     def _shared_backup(self, lit: LitTrunk) -> _SharedBackup:
         """Return what a shared backup takes, and record its clashes with what is always lit."""
-        trunk = lit.trunk
         slots = self._slots_of(lit.backup)
         self._take({strand: self._always_lit.get(strand, 0) for strand in slots}, slots, lit)
-        # At its ends, it takes over the transponders of the path that has failed.
-        freed = Counter[_TransponderPool]()
-        freed[_TransponderPool(trunk.origin)] += len(trunk.working[0].carriers)
-        freed[_TransponderPool(trunk.destination)] += len(trunk.working[-1].carriers)
-        return _SharedBackup(lit, slots, _transponders_of(lit.backup) - freed)
+        return _SharedBackup(lit, slots, self._pools.spare_for(lit))
 
     def _activations(self, network: Network) -> Iterator[tuple[SingleFailure, list[_SharedBackup]]]:
         """Yield each set of shared backups that a failure activates, with the first that does."""
@@ -169,15 +141,10 @@ class CarrierReplay:
     def _activate(self, backups: list[_SharedBackup], failure: SingleFailure) -> None:
         """Light these backups together. Record their clashes, and raise the peaks."""
         taken: _SlotMasks = {}
-        drawn: defaultdict[_TransponderPool, int] = defaultdict(int)
         for backup in backups:
             self._take(taken, backup.slots, backup.trunk, failure)
-            for pool, count in backup.transponders.items():
-                drawn[pool] += count
         self._peak_slots |= _slot_counts(taken)
-        for pool, count in drawn.items():
-            if count > self._peak_transponders.get(pool, _NO_PEAK).transponders:
-                self._peak_transponders[pool] = _Peak(count, failure)
+        self._pools.draw((backup.cards for backup in backups), failure)
 
     def _load_faults(self) -> Iterator[str]:
         """Check that each system states the working and spare slots of its fullest section."""
@@ -223,40 +190,6 @@ class CarrierReplay:
                     f"and its carriers take {len(used)} on link {link}."
                 )
 
-    def _transponder_faults(self) -> Iterator[str]:
-        """Check that each pool has enough transponders, and that `nodes` says how many."""
-        placed: Counter[_TransponderPool] = Counter()
-        for item in self._design.equipment:
-            if item.kind == "coherent_transponder":
-                placed[_pool_at(Stop(item.site, item.site_kind, item.link))] += item.quantity
-        stated = {
-            _TransponderPool(plan.name): (plan.transponders, plan.spare_transponders)
-            for plan in self._design.nodes
-        }
-        if len(stated) < len(self._design.nodes):
-            yield "A node is in the design's `nodes` twice."
-        pools = {*placed, *stated, *self._working_transponders, *self._dedicated_transponders}
-        for pool in sorted(pools.union(self._peak_transponders)):
-            yield from self._shortage(pool, placed[pool])
-            spare = placed[pool] - self._working_transponders[pool]
-            stated_total, stated_spare = stated.get(pool, (0, 0))
-            if not pool.link and (stated_total, stated_spare) != (placed[pool], spare):
-                yield (
-                    f"{pool} is said to have {stated_total} transponders, {stated_spare} of them "
-                    f"spare; its equipment is {placed[pool]}, {spare} of them spare."
-                )
-
-    def _shortage(self, pool: _TransponderPool, placed: int) -> Iterator[str]:
-        """Yield a fault if so many transponders are too few for a pool."""
-        working = self._working_transponders[pool]
-        shared, failure = self._peak_transponders.get(pool, _NO_PEAK)
-        spare_needed = shared + self._dedicated_transponders[pool]
-        if placed < working:
-            yield f"{pool} has {placed} transponders; its carriers need {working}."
-        elif placed - working < spare_needed:
-            cause = f"the failure of {failure} needs" if failure else "its dedicated backups need"
-            yield f"{pool} has {placed - working} spare transponders; {cause} {spare_needed}."
-
 
 def _slot_counts(slots: _SlotMasks) -> Counter[_SectionId]:
     """Count the slots that are taken in each section, over all its fiber pairs."""
@@ -264,16 +197,3 @@ def _slot_counts(slots: _SlotMasks) -> Counter[_SectionId]:
     for (section, _), mask in slots.items():
         counts[section] += mask.bit_count()
     return counts
-
-
-def _transponders_of(segments: list[LitSegment]) -> Counter[_TransponderPool]:
-    """Count the transponders of one path: one for each carrier, at each end of its segment."""
-    counts: Counter[_TransponderPool] = Counter()
-    for lit in segments:
-        for end in (lit.start, lit.sections[-1].end):
-            counts[_pool_at(end)] += len(lit.segment.carriers)
-    return counts
-
-
-def _pool_at(stop: Stop) -> _TransponderPool:
-    return _TransponderPool(stop.site, stop.link if stop.site_kind == "hut" else "")

@@ -1,18 +1,20 @@
 """Checks that trunks follow their demands' routes, and that each segment reaches and suffices."""
 
-import math
 from collections import Counter, deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from design.model import Design, Path, Segment, Stop, Trunk
-from design.verify.light import Impairments
+from design.verify.legs import path_of
+from design.verify.light import Impairments, total
 from design.verify.paths import walk
+from design.verify.transparent.clients import ClientChecks
 from design.verify.transparent.lines import DirectedSection, LineSections
 from inventory.catalog import Mode
 from inventory.model import Demand, Network
 
 _MARGIN_ROUNDING_DB = 0.0051  # a stated margin may be rounded to two decimals
+_SLOT_THZ = 0.0125
 
 
 class LitSegment(NamedTuple):
@@ -20,18 +22,13 @@ class LitSegment(NamedTuple):
 
     name: str  # for a sentence
     segment: Segment
-    mode: Mode
+    modes: dict[str, Mode]  # of its carriers, by name
     start: Stop
     sections: list[DirectedSection]
 
     def impairments(self) -> Impairments:
         """Return what its light has picked up by its end."""
-        parts = [section.impairments for section in self.sections]
-        return Impairments(
-            noise=sum(part.noise for part in parts),
-            km=sum(part.km for part in parts),
-            pmd_ps2=sum(part.pmd_ps2 for part in parts),
-        )
+        return total(section.impairments for section in self.sections)
 
 
 class LitTrunk(NamedTuple):
@@ -53,6 +50,8 @@ class TrunkChecks:
         self._passed_through = set(design.passed_through)
         self._modes = {mode.name: mode for mode in network.catalog.modes}
         self._routes = {plan.name: plan.routes for plan in design.demands}
+        self._hubs = {plan.name: plan.hubs for plan in design.demands}
+        self._clients = ClientChecks(network.catalog)
         self._path_faults: list[str] = []  # of paths that cannot be laid over the systems
         self.lit: list[LitTrunk] = []
         for trunk in design.trunks:
@@ -82,9 +81,10 @@ class TrunkChecks:
         for trunk in self.lit:
             for lit in (*trunk.working, *trunk.backup):
                 impairments = lit.impairments()
-                reasons = list(impairments.faults(catalog, lit.mode))
+                modes = lit.modes.values()
+                reasons = [fault for mode in modes for fault in impairments.faults(catalog, mode)]
                 stated_db = lit.segment.margin_db
-                margin_db = impairments.margin_db(catalog, lit.mode)
+                margin_db = min(impairments.margin_db(catalog, mode) for mode in modes)
                 if as_stated and not abs(stated_db - margin_db) <= _MARGIN_ROUNDING_DB:
                     reasons.append(f"its margin is {margin_db:.2f} dB, not {stated_db:.2f}")
                 faults += (f"In {lit.name}: {reason}." for reason in reasons)
@@ -92,7 +92,7 @@ class TrunkChecks:
 
     def _lay(self, name: str, trunk: Trunk, segments: tuple[Segment, ...]) -> list[LitSegment]:
         """Give each segment of one path its sections, or record why that cannot be done."""
-        path = _path_of(segments)
+        path = path_of(segments)
         ahead, fault = self._sections_along(trunk, path)
         if fault:
             self._path_faults.append(f"In {name} path: it {fault}.")
@@ -104,8 +104,8 @@ class TrunkChecks:
             if fault := self._segment_fault(segment, sections):
                 self._path_faults.append(f"In {name} segment {number}: {fault}.")
                 return []
-            mode = self._modes[segment.mode]
-            lit.append(LitSegment(f"{name} segment {number}", segment, mode, start, sections))
+            modes = {mode: self._modes[mode] for mode in _mode_names(segment)}
+            lit.append(LitSegment(f"{name} segment {number}", segment, modes, start, sections))
             start = sections[-1].end
         if ahead:
             self._path_faults.append(f"In {name} path: it stops at {start.site_kind} {start.site}.")
@@ -134,7 +134,7 @@ class TrunkChecks:
         return sections, fault
 
     def _segment_fault(self, segment: Segment, sections: list[DirectedSection]) -> str | None:
-        """Return why a segment is not one of a known mode over just these sections."""
+        """Return why a segment is not one of known modes over just these sections."""
         if not sections:
             return "it crosses no fiber"
         links = tuple(link for section in sections for link in section.links)
@@ -142,16 +142,18 @@ class TrunkChecks:
         end_hut = end.site if end.site_kind == "hut" else None
         if segment.links != links or segment.to_hut != end_hut:
             return f"it does not end at {end.site_kind} {end.site}, where its fiber has a ROADM"
-        if segment.mode not in self._modes:
-            return f"the catalog has no mode {segment.mode!r}"
+        for mode in _mode_names(segment):
+            if mode not in self._modes:
+                return f"the catalog has no mode {mode!r}"
         return None
 
     def _membership_faults(self) -> Iterator[str]:
-        """Check that a demand has one route and one trunk, or neither."""
+        """Check that a demand has one route and a trunk for each of its legs, or neither."""
         trunk_counts = Counter(name for trunk in self._design.trunks for name in trunk.demands)
         for name in dict.fromkeys([*self._routes, *trunk_counts]):
             route_count = len(self._routes.get(name, ()))
-            if trunk_counts[name] != route_count or route_count > 1:
+            leg_count = route_count + len(self._hubs.get(name, ()))
+            if trunk_counts[name] != leg_count or route_count > 1:
                 yield (
                     f"Demand {name} is in {trunk_counts[name]} trunks, "
                     f"and has {route_count} routes."
@@ -162,19 +164,31 @@ class TrunkChecks:
         demands = [self._network.demands[name] for name in trunk.demands]
         if not demands:
             yield f"The trunk from {trunk.origin} to {trunk.destination} carries no demand."
-        paths = _path_of(trunk.working), _path_of(trunk.backup)
+        paths = path_of(trunk.working), path_of(trunk.backup)
         for demand in demands:
-            yield from self._demand_faults(demand, trunk, paths)
-        gbps = math.fsum(demand.gbps or 0 for demand in demands)
-        for segment in (*lit.working, *lit.backup):
-            for fault in self._carrier_faults(segment.segment, segment.mode, gbps):
-                yield f"In {segment.name}: {fault}."
+            if not self._hubs[demand.name]:  # a groomed one's route is checked with its hubs
+                yield from self._demand_faults(demand, trunk, paths)
+        for name in trunk.unprotected:
+            if name not in trunk.demands:
+                yield f"In {lit.name}: {name} is `unprotected`, and is not one of its demands."
+        protected = [demand for demand in demands if demand.name not in trunk.unprotected]
+        if trunk.backup and demands and not protected:
+            yield f"In {lit.name}: its backup carries no demand."
+        for segments, carried in ((lit.working, demands), (lit.backup, protected)):
+            for segment in segments:
+                faults = (
+                    *self._clients.faults(segment.segment, carried),
+                    *self._slot_faults(segment),
+                )
+                yield from (f"In {segment.name}: {fault}." for fault in faults)
 
     def _demand_faults(
         self, demand: Demand, trunk: Trunk, paths: tuple[Path, Path]
     ) -> Iterator[str]:
         """Check that a demand's route is that of its trunk, whose two `paths` are given."""
         (route,) = self._routes[demand.name]
+        if demand.name in trunk.unprotected:
+            paths = paths[0], ()
         direction = 1 if demand.origin == trunk.origin else -1
         is_dedicated = route.dedicated or self._design.options.scheme.dedicates
         if {demand.origin, demand.destination} != {trunk.origin, trunk.destination}:
@@ -184,16 +198,26 @@ class TrunkChecks:
         elif route.backup and trunk.dedicated != is_dedicated:
             yield f"Demand {demand.name} and its trunk disagree on whether spare is dedicated."
 
-    def _carrier_faults(self, segment: Segment, mode: Mode, gbps: float) -> Iterator[str]:
-        """Check that a segment's carriers hold its traffic, and that each lies in the band."""
-        capacity = len(segment.carriers) * mode.gbps
-        if capacity < gbps * (1 - 1e-9):
-            yield f"its carriers hold {capacity:,g} Gb/s of {gbps:,g}"
+    def _slot_faults(self, lit: LitSegment) -> Iterator[str]:
+        """Check that each of a segment's carriers lies in the band, at the frequency it states."""
+        catalog = self._network.catalog
+        segment = lit.segment
+        if segment.carriers and segment.carriers[0].mode not in (None, segment.mode):
+            yield "its mode is not that of its first carrier"
         for carrier in segment.carriers:
-            if not 0 <= carrier.slot <= self._network.catalog.slots_per_pair - mode.slots:
+            slots = lit.modes[carrier.mode or segment.mode].slots
+            if not 0 <= carrier.slot <= catalog.slots_per_pair - slots:
                 yield f"a carrier from slot {carrier.slot} lies outside the band"
             if len(carrier.pairs) != len(segment.links):
                 yield "a carrier does not have one fiber pair on each link"
+            thz = catalog.band_start_thz + (carrier.slot + slots / 2) * _SLOT_THZ
+            if carrier.thz is not None and not abs(carrier.thz - thz) < 1e-6:
+                yield f"a carrier from slot {carrier.slot} is at {thz:.5f} THz, not {carrier.thz}"
+
+
+def _mode_names(segment: Segment) -> list[str]:
+    own = (carrier.mode for carrier in segment.carriers if carrier.mode)
+    return list(dict.fromkeys((segment.mode, *own)))
 
 
 def _take_sections(ahead: deque[DirectedSection], segment: Segment) -> list[DirectedSection]:
@@ -207,13 +231,3 @@ def _take_sections(ahead: deque[DirectedSection], segment: Segment) -> list[Dire
         if section.end.site_kind == "hut":
             break
     return sections
-
-
-def _path_of(segments: tuple[Segment, ...]) -> Path:
-    """Return the links of some segments, without the repeat of a link on both sides of a hut."""
-    links: list[str] = []
-    starts_at_hut = False
-    for segment in segments:
-        links += segment.links[1:] if starts_at_hut else segment.links
-        starts_at_hut = bool(segment.to_hut)
-    return tuple(links)
