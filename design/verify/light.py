@@ -59,6 +59,19 @@ class Impairments(NamedTuple):
         fiber_noise = (math.exp(self.noise) - 1) * crowding * _OSNR_BANDWIDTH_GHZ / mode.gbaud
         osnr_db = -10 * math.log10(fiber_noise + end_noise)
         needed_db = mode.osnr_db + catalog.margin_db
+        most_ps_per_nm = mode.max_km * STANDARD_PS_PER_NM_KM
+        pmd_ps = math.sqrt(self.pmd_ps2)
+        for amount, free, limit, db_at_limit in (
+            (
+                self.ps_per_nm,
+                mode.penalty_free_ps_per_nm,
+                most_ps_per_nm,
+                mode.dispersion_penalty_db,
+            ),
+            (pmd_ps, mode.penalty_free_pmd_ps, mode.max_pmd_ps, mode.pmd_penalty_db),
+        ):
+            if free < min(amount, limit):
+                needed_db += db_at_limit * (min(amount, limit) - free) / (limit - free)
         return osnr_db - _WORST_CHANNEL_DB - needed_db
 
     def faults(self, catalog: Catalog, mode: Mode) -> Iterator[str]:

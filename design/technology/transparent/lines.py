@@ -142,8 +142,8 @@ def least_margin_db(
     catalog: Catalog, sections: Collection[Section], modes: Iterable[Mode]
 ) -> float:
     """Return the margin of a segment over these sections: the least among its carriers' modes."""
-    noise = gathered(sections).noise
-    return round(min(margin_db(catalog, noise, m) for m in modes), 3)
+    noise, dispersion_km, pmd_ps2 = gathered(sections)
+    return round(min(margin_db(catalog, noise, m, dispersion_km, pmd_ps2) for m in modes), 3)
 
 
 def is_crossed(catalog: Catalog, section: Section, modes: Iterable[Mode] | None = None) -> bool:
