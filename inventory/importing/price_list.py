@@ -8,7 +8,7 @@ from inventory.catalog import Catalog
 from inventory.importing.draft import Draft
 from inventory.model import Network
 from inventory.parts import Part, with_new_list
-from inventory.report import Report
+from inventory.report import NOWHERE, Report
 from inventory.spelling import Speller
 from inventory.tables.values.currencies import currency_in, may_be_same
 
@@ -21,7 +21,7 @@ def catalog_of(draft: Draft, stored: Catalog) -> Catalog:
     catalog = draft.catalog_file.in_place_of(stored) if draft.catalog_file else stored
     catalog = replace(catalog, parts=stored.parts)
     if draft.library:
-        catalog = draft.library.applied_to(catalog)
+        catalog = _with_modes_in_use(draft.library.applied_to(catalog), catalog, draft)
     if draft.parts is not None:
         modes = {mode.name for mode in catalog.modes}
         listed = [_with_modes_resolved(part, modes, draft.report) for part in draft.parts.values()]
@@ -41,6 +41,22 @@ def with_discontinued(network: Network, draft: Draft) -> Network:
             text = "Installed parts that are not on the new list still serve, but cannot be bought"
             draft.report.warn(text, part.name)
     return replace(network, catalog=replace(network.catalog, parts=tuple(parts)))
+
+
+def _with_modes_in_use(new: Catalog, earlier: Catalog, draft: Draft) -> Catalog:
+    """Return a catalog from an equipment library, with the earlier modes that parts still name."""
+    parts = earlier.parts if draft.parts is None else draft.parts.values()
+    known = {mode.name for mode in (*new.modes, *earlier.modes)}
+    named = {name for part in parts for name in _with_modes_resolved(part, known, Report()).modes}
+    named -= {mode.name for mode in new.modes}
+    kept = [mode for mode in earlier.modes if mode.name in named]
+    for mode in kept:
+        draft.report.warn("Modes that stay beside the library's, as parts name them", mode.name)
+    modes = (*new.modes, *kept)
+    if kept and len(modes) > limits.MODES:
+        cause = f"With the modes that parts name, there are over {limits.MODES} modes."
+        draft.report.fault(NOWHERE, cause, "Remove some from the library.")
+    return replace(new, modes=modes)
 
 
 def _with_modes_resolved(part: Part, modes: set[str], report: Report) -> Part:

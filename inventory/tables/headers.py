@@ -16,7 +16,7 @@ from inventory.parts import Part
 from inventory.tables.cells import key as key
 from inventory.tables.cells import unit_key
 from inventory.tables.usual_headers import USUAL, Usual
-from inventory.tables.values.currencies import CURRENCY
+from inventory.tables.values.currencies import without_currency
 from inventory.tables.values.measures import units_of
 from inventory.tables.values.rates import RATES, gbps_of
 
@@ -341,7 +341,7 @@ def _is_plainly_a_rate(unit: str) -> bool:
 
 
 def _without_currency(text: str, column: Column) -> str:
-    return CURRENCY.sub("", text.replace("_", " ")) if column.money else text
+    return without_currency(text.replace("_", " ")) if column.money else text
 
 
 def _label_key(label: object) -> str:

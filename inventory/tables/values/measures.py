@@ -24,7 +24,7 @@ from inventory.tables.cells import (
     unit_key,
 )
 from inventory.tables.values.coordinates import as_degrees
-from inventory.tables.values.currencies import CURRENCY
+from inventory.tables.values.currencies import CURRENCY, without_currency
 from inventory.tables.values.rates import gbps_of
 
 AVAILABILITY = "availability"  # as a unit of downtime: 99.99 or 0.9999
@@ -93,7 +93,9 @@ _YEARLY_MONEY = {
     for period, times in _PERIODS.items()
     for name in (unit + period, period + unit)
     if name
-} | _PRICES
+}
+_YEARLY_MONEY |= _PRICES
+_YEARLY_MONEY |= {f"{u}month": s._replace(factor=12 * s.factor) for u, s in _PRICES.items()}
 _MINUTES = {unit: hours * 60 for unit, hours in HOUR_UNITS.items()} | {"minute": 1, "min": 1}
 _MINUTES |= dict.fromkeys(["s", "sec", "secs", "seconds"], 1 / 60)
 _ONE_WAY_SHARES = {"oneway": 1, "rtt": 0.5, "rtd": 0.5, "roundtrip": 0.5}
@@ -188,7 +190,7 @@ def scaled(number: float, factor: float) -> float:
 def _respelt(text: str, column: Column) -> object:
     """Rewrite a price, chainage, milepost, bound, "five nines" or duration as number and unit."""
     if column.money:
-        return re.sub(r"[.,][-–]$", "", CURRENCY.sub("", text[:100]).strip())  # as in 4.500,-
+        return re.sub(r"[.,][-–]$", "", without_currency(text[:100]).strip())  # as in 4.500,-
     if column.name == "client_gbps" and (gbps := gbps_of(text)):
         return Measured.of(gbps, "gbps")
     if column.name == "gain_db" and (gains := _RANGE.fullmatch(text)):

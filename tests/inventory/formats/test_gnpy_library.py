@@ -70,6 +70,12 @@ def test_a_library_leaves_prices_and_names_what_it_left_out(links):
     assert mentions(reading.warnings, "transmitter_osnr_db = 40")
 
 
+def test_a_library_leaves_the_modes_that_parts_name(tmp_path, links):
+    parts = written(tmp_path / "parts.csv", "name,kind,price,modes\nT,transponder,9,400G\n")
+    network = read_network(library(tmp_path), "test", stored=read(links, parts)[0]).network
+    assert [mode.name for mode in network.catalog.modes] == ["m", "400G"]
+
+
 def test_a_bent_penalty_is_never_understated(tmp_path, links):
     points = [{"pmd": ps, "penalty_value": db} for ps, db in ((30, 1.5), (10, 0), (15, 1))]
     (mode,) = read(links, library(tmp_path, penalties=points))[0].catalog.modes

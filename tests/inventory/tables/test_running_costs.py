@@ -25,6 +25,8 @@ def link(path, header, cell):
         ("Monthly lease (k€)", "2", 24_000),
         ("Monthly lease (EUR/km)", "10", 12_000),
         ("Annual lease (EUR/km)", "300", 30_000),
+        ("Annual lease (EUR/m)", "0.3", 30_000),
+        ("Monthly lease (thousands)", "2", 24_000),
         ("Lease (EUR/km/year)", "300", 30_000),
         ("yearly_pair_price", "100/month", 1200),
     ],
