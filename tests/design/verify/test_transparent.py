@@ -46,7 +46,7 @@ WORKING, BACKUP = "trunks.0.working.0", "trunks.0.backup.1"
         (f"{BACKUP}.carriers.0.slot", 24, "used twice when link AB fails"),
         (f"{BACKUP}.carriers", lambda c: (*c, Carrier(99, (0, 0, 0))), "Node B has 6 spare"),
         (f"{BACKUP}.carriers", lambda c: (*c, Carrier(99, (0, 0, 0))), "H1600 on link AC has 16"),
-        (f"{BACKUP}.mode", "200G", "dispersion limits 200G to 1,437 km, and it is 1,760"),
+        (f"{BACKUP}.mode", "200G", "29,392 ps/nm of dispersion, and 200G allows 23,998"),
         (f"{BACKUP}.mode", "300G", "dB short of what 300G needs"),
         ("trunks.0.backup.0.to_hut", "H80", "does not end at hut H1600"),
         ("trunks.0.backup", lambda s: s[:1], "ends at C, not at B"),

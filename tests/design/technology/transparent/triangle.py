@@ -19,7 +19,7 @@ from design.model import (
     Trunk,
 )
 from design.options import DesignOptions
-from design.technology.transparent import noise
+from design.technology.transparent.lines import least_margin_db
 from design.technology.transparent.trunk_routes import links_of
 from design.technology.transparent.walk import Walker
 from inventory.model import Demand, Hut, HutStop, Link, Network, Node
@@ -135,10 +135,7 @@ def with_margins(network, design):
     def segments(trunk, side):
         return tuple(
             replace(
-                one.segment,
-                margin_db=noise.margin_db(
-                    network.catalog, sum(section.noise for section in one.sections), one.mode
-                ),
+                one.segment, margin_db=least_margin_db(network.catalog, one.sections, [one.mode])
             )
             for one in (walker.segments(trunk, side) if side else ())
         )
