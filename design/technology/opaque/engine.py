@@ -1,5 +1,6 @@
 """The optimisers of an opaque design: our path and link searches, or the report's models."""
 
+from dataclasses import replace
 from typing import Self
 
 from design.engine import Aim, Engine
@@ -67,6 +68,8 @@ class OpaqueEngine(Engine[OpaqueProblem]):
             from design.technology.opaque.models.solve import solve as solve_model
 
             return solve_model(problem, monitor)
+        if problem.options.scheme.has_detours and _needs_no_detours(problem):
+            problem = replace(problem, options=replace(problem.options, protection="path"))
         if problem.options.scheme.has_detours:
             from design.technology.opaque.search.link.shares import with_undetoured_fixed
             from design.technology.opaque.search.link.solve import solve as solve_links
@@ -121,3 +124,9 @@ class OpaqueEngine(Engine[OpaqueProblem]):
         if unseen_limits and not self.allots_shared_pairs:
             return 0.0
         return problem.overload_price + problem.fixed_cost
+
+
+def _needs_no_detours(problem: OpaqueProblem) -> bool:
+    """Return whether each demand has a protection of its own, which the path search can route."""
+    has_detours = (request.scheme.has_detours for request in problem.requests)
+    return not any(has_detours) and not problem.kept_loads.working.any()

@@ -92,7 +92,14 @@ class OverHorizon(brute_force.Sites):
             key = frozenset(site for (_, site), _ in placement), modules
             if price < least.get(key, math.inf):
                 least[key] = price
-        return least
+        if self.installed:
+            return least
+        # On dark fiber, an option that rents no more sites, takes no more pairs and buys less wins.
+        kept = {}
+        for (sites, modules), price in sorted(least.items(), key=lambda option: option[1]):
+            if not any(its <= sites and len(sizes) <= len(modules) for its, sizes in kept):
+                kept[sites, modules] = price
+        return kept
 
     def _placements(self, run):
         """Every way to light a run, each as ((link, site), its job) for the equipped sites."""

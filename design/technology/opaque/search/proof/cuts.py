@@ -88,6 +88,7 @@ def _rounded_cuts(
         shape=(link_count, column_count),
     )
     row, column = (sparse.csr_array(link_sets) @ columns_of_link).nonzero()
+    shape = len(traffic), column_count
     blocks, least_sums = [], []
     sizes = sorted(module.size for module in problem.network.catalog.modules)
     for size in sizes[-_MOST_SIZES:]:
@@ -96,9 +97,14 @@ def _rounded_cuts(
         # A column counts for what it adds to F.
         at_top = _rounded(stairs.top[column], size, remainder[row], modules[row])
         at_bottom = _rounded(stairs.bottom[column], size, remainder[row], modules[row])
-        shape = len(traffic), column_count
         blocks.append(sparse.csr_array((at_top - at_bottom, (row, column)), shape=shape))
         least_sums.append(modules.astype(float))
+    if problem.topology.cost_model.rents.of_site:
+        # Rent makes a link's first step dear, and some link of each set must take that step.
+        _, first_of_link = np.unique(stairs.link[integer_columns], return_index=True)
+        is_first = np.isin(column, integer_columns[first_of_link]).astype(float)
+        blocks.append(sparse.csr_array((is_first, (row, column)), shape=shape))
+        least_sums.append(np.ones(len(traffic)))
     rows = sparse.vstack(blocks, "csr")
     rows.eliminate_zeros()
     return rows, np.concatenate(least_sums)

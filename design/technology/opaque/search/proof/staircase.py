@@ -49,7 +49,7 @@ class _CostStep(NamedTuple):
 
 def staircases(problem: OpaqueProblem, table: Floats) -> Staircases:
     """Model the costs in a table, by [link, load]. No load may lie past the end of the table."""
-    builder = _StaircaseBuilder()
+    builder = _StaircaseBuilder(has_rents=bool(problem.topology.cost_model.rents.of_site))
     kept_loads = least_loads(problem)
     sizes = sorted((module.size for module in problem.network.catalog.modules), reverse=True)
     for link, (row, rate) in enumerate(zip(table, problem.floor_rate, strict=True)):
@@ -60,7 +60,8 @@ def staircases(problem: OpaqueProblem, table: Floats) -> Staircases:
 class _StaircaseBuilder:
     """Builds the program a link at a time, and remembers what each column stands for."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_rents: bool) -> None:
+        self._has_rents = has_rents
         self._model = Builder()
         self._columns: list[tuple[int, int, int]] = []  # link, bottom, top
 
@@ -87,7 +88,7 @@ class _StaircaseBuilder:
     ) -> dict[float, Terms]:
         """Add a link's integer variables, and return the room that they buy at each slope."""
         most_load = len(cost) - 1
-        first_part, period = _periodic_form(cost, rate, sizes)
+        first_part, period = _periodic_form(cost, rate, sizes, self._has_rents)
         period_start = len(first_part) - 1 - period
         room_by_slope: dict[float, Terms] = {}
         previous_taken = None
@@ -116,7 +117,9 @@ class _StaircaseBuilder:
         self._model.constrain("", terms, ">", least_sum)
 
 
-def _periodic_form(cost: Floats, rate: float, sizes: list[int]) -> tuple[Floats, int]:
+def _periodic_form(
+    cost: Floats, rate: float, sizes: list[int], has_rents: bool
+) -> tuple[Floats, int]:
     """Return a first part of a cost, and the length of its end that then repeats at `rate`.
 
     The length is one of the module `sizes`, which come largest first, or 0 if the cost is too short
@@ -136,7 +139,11 @@ def _periodic_form(cost: Floats, rate: float, sizes: list[int]) -> tuple[Floats,
             cost_of_earlier_periods = rate * period * np.arange(len(repeats))[:, None]
             least_repeat = (repeats - cost_of_earlier_periods).min(axis=0)
             form = np.concatenate([cost[:start], least_repeat]), period
-            if (repeats[0] - least_repeat).max() <= _NEGLIGIBLE_LOSS * rate * period:
+            loss = repeats[0] - least_repeat
+            if has_rents:  # a small load rents fewer huts, so later repeats may be the dearer ones
+                excess = repeats - cost_of_earlier_periods - least_repeat
+                loss = excess[np.isfinite(excess)]
+            if loss.max() <= _NEGLIGIBLE_LOSS * rate * period:
                 return form
             if is_largest:
                 fallback = form

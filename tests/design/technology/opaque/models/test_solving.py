@@ -134,6 +134,7 @@ def test_both_solvers_read_a_written_model(tmp_path, capfd, protection, suffix):
     assert list(tmp_path.iterdir()) == [path]
 
     highs = highspy.Highs()
+    highs.setOptionValue("threads", 1)  # as every solver in this process, which share one pool
     assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(design.cost)
