@@ -81,7 +81,7 @@ def kind_by_name(name: str) -> str | None:
     """Return the one table that a name such as demands-2027.csv mentions, if there is one."""
     word = key(Path(name).stem)
     kinds = [kind for kind in TABLES if kind != "parts" and key(kind).removesuffix("s") in word]
-    if not kinds and _PRICE_LIST.search(Path(name).stem):  # "links, part 2" is no price list
+    if kinds in ([], ["equipment"], ["catalog"]) and _PRICE_LIST.search(Path(name).stem):
         return "parts"
     return kinds[0] if len(kinds) == 1 else None
 
@@ -178,13 +178,17 @@ def _kind_by_usual_title(title: str) -> str | None:
 
 def _classify(sheet: Sheet, file: str, headers: HeaderMap) -> tuple[str, _Evidence] | None:
     """Return the table that the sheet holds and the evidence for that, or None if it holds none."""
-    if key(sheet.title) in _TITLES:
-        return _TITLES[key(sheet.title)], _Evidence.NAMED
+    if named := _TITLES.get(key(sheet.title)):
+        if named in ("equipment", "catalog") and _only_prices_parts(sheet, headers):
+            return "parts", _Evidence.DECLARED
+        return named, _Evidence.NAMED
     header_as = {kind: header_of(sheet, kind, headers) for kind in TABLES}
     mentioned = kind_by_name(sheet.title) or kind_by_name(file)
     hinted = kind_by_name(sheet.title) or _kind_by_usual_title(sheet.title) or mentioned
     if hinted and not header_as[hinted].score:
         hinted = None
+    if hinted in ("equipment", "catalog") and _only_prices_parts(sheet, headers):
+        hinted = "parts"
     is_price_list = hinted in (None, "parts") and _is_price_list(sheet, header_as["parts"], hinted)
     if hinted == "parts" and not is_price_list:
         hinted = None
@@ -216,6 +220,12 @@ def _classify(sheet: Sheet, file: str, headers: HeaderMap) -> tuple[str, _Eviden
     kind = _kind_with_missing_columns(sheet, hinted, header_as)
     kind = kind or ("parts" if is_price_list else None)
     return (kind, _Evidence.HINTED) if kind else None
+
+
+def _only_prices_parts(sheet: Sheet, headers: HeaderMap) -> bool:
+    """Return whether a sheet called "Equipment" or "Catalog" is a vendor's, and names no sites."""
+    has_prices = {"name", "kind", "price"} <= header_of(sheet, "parts", headers).names()
+    return has_prices and "site" not in header_of(sheet, "equipment", headers).names()
 
 
 def _is_price_list(sheet: Sheet, header: Header, hinted: str | None) -> bool:

@@ -68,6 +68,12 @@ def test_a_quote_with_numbered_items_and_a_row_of_units(tmp_path):
     assert catalog.currency == "USD"
 
 
+@pytest.mark.parametrize("title", ["Equipment", "Catalog", "Equipment prices", "Acme equipment"])
+def test_a_vendor_may_call_its_list_as_we_call_other_tables(tmp_path, title):
+    sheets = {"spans": "From,To,km / A,B,80", title: "Model,Type,Price / R,Raman,9"}
+    assert read(book(tmp_path, **sheets)).network.catalog.parts == (Part("R", "raman", 9),)
+
+
 def test_other_sheets_with_prices_are_no_price_list(tmp_path):
     sheets = {
         "spans": "From,To,km / A,B,80",
