@@ -31,13 +31,13 @@ from design.technology.transparent.bound.heuristics import (
     WORKING_FOR_BACKUP,
 )
 from design.technology.transparent.bound.least_prices import LeastPrices
+from design.technology.transparent.bound.loads import make_loads
 from design.technology.transparent.bound.master import MasterIterate, iterate
 from design.technology.transparent.bound.pricing import CommodityPricing
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.bound.zones import coarse_to_fine
 from design.technology.transparent.optical_graph import EdgeMap
 from design.technology.transparent.search.routes import make_trunk_pool
-from design.technology.transparent.search.traffic import TrunkTraffic, make_traffic
 
 _POOL_ROUTES = 32  # for each commodity
 _ROUTES_WITHOUT_FLOW = 3  # at least, so that new ones find room
@@ -83,9 +83,10 @@ class ColumnGeneration:
         self._stages = coarse_to_fine(network)
         self._network = network = self._stages[0]
         self._commodities = commodities
-        self._traffic = _relaxed_traffic(network, edges, self._commodities)
+        loads = make_loads(network, edges, commodities)
+        self._traffic = loads.traffic
         self._pool = _empty_pool(network, edges, self._commodities)
-        self._pricing = CommodityPricing(network, self._traffic, edges.topology.graph, self._pool)
+        self._pricing = CommodityPricing(network, loads, edges.topology.graph, self._pool)
         self._unfixed: list[int] = []  # the commodities that have a choice of routes
         for number, commodity in enumerate(self._commodities):
             if commodity.kept:
@@ -348,18 +349,6 @@ def affordable_options(trunks: int, links: int, seconds: float) -> int:
     """Return how many parallel edges a piece may have, if the bound is to take only so long."""
     size = _PARALLEL_EDGE_SECONDS * max(trunks * links, 1)
     return int(np.clip(seconds / size, 1, _MOST_PARALLEL_EDGES))
-
-
-def _relaxed_traffic(
-    network: RelaxedNetwork, edges: EdgeMap, commodities: Sequence[Commodity]
-) -> TrunkTraffic:
-    """Return the commodities as kernels read them. A ban holds on all the parallel edges."""
-    carriers = np.zeros((len(commodities), len(network.optical.mode_slots)))
-    for row, commodity in zip(carriers, commodities, strict=True):
-        if commodity.takes is not None:
-            row[:] = np.nan_to_num(commodity.takes[:, 1], posinf=0.0)
-    traffic = make_traffic(edges, [commodity.request for commodity in commodities], carriers)
-    return traffic._replace(banned=np.ascontiguousarray(traffic.banned[:, network.piece]))
 
 
 def _empty_pool(

@@ -19,7 +19,7 @@ from design.model import Trunk
 from design.problem.request import Request
 from design.protection import SCHEMES
 from design.technology.transparent.bound.card_shares import CardShares, Group
-from design.technology.transparent.bound.kept_routes import KeptRoute, unmatched_cards
+from design.technology.transparent.bound.kept_routes import KeptRoute, has_idle_cards
 from design.technology.transparent.noise import reach_figures
 from design.technology.transparent.trunks import TrunkRequest, carriers_for, gbps_of, node_pair
 from design.topology.topology import Topology
@@ -58,10 +58,12 @@ def make_commodities(
     new_requests: Iterable[Request],
     fixed: Mapping[int, KeptRoute],
     cards: CardShares | None,
+    mixes: bool,
 ) -> Iterator[Commodity]:
     """Yield a commodity for each `fixed` trunk, and one for all else between each two nodes.
 
-    The fixed trunks are those that are kept with all their segments.
+    The fixed trunks are those that are kept with all their segments. If the design `mixes`, demands
+    of different protection may share a trunk.
     """
     catalog = topology.network.catalog
     requests = {request.name: request for request in new_requests}
@@ -73,7 +75,7 @@ def make_commodities(
         new = [demand for demand in trunk.demands if demand.name in requests]
         kept = [demand for demand in trunk.demands if demand.name not in requests]
         members[ends] += [_Member(demand, requests[demand.name]) for demand in new]
-        unprotected = trunk.baseline.unprotected if trunk.baseline else ()
+        unprotected = trunk.unprotected.union(trunk.baseline.unprotected if trunk.baseline else ())
         if number in fixed:
             names = tuple(demand.name for demand in kept)
             yield Commodity(names, trunk.request, None, (0.0, 0.0), kept=fixed[number])
@@ -87,12 +89,14 @@ def make_commodities(
                 for d in kept
             ]
     for ends, between in members.items():
-        if any(unmatched_cards(trunk)[0] for trunk in live[ends]):  # a backup might retune those
-            between = [_Member(demand, request.unprotected()) for demand, request in between]
         if cards:
-            yield from _on_cards(between, cards, live[ends])
-        elif between and (commodity := _merged(between, catalog, headroom_gbps[ends])):
-            yield commodity
+            commodities = list(_on_cards(between, cards, live[ends]))
+        else:
+            merged = _merged(between, catalog, headroom_gbps[ends]) if between else None
+            commodities = [merged] if merged else []
+        if mixes and any(map(has_idle_cards, live[ends])):
+            commodities = [replace(commodity, retunes_all=True) for commodity in commodities]
+        yield from commodities
 
 
 def _on_cards(

@@ -4,11 +4,13 @@ import numpy as np
 
 from design.arrays import Ints, signed
 from design.search.pool import RoutePool, shared_resources
+from design.technology.transparent.bound.card_tables import AT_DESTINATION, AT_ORIGIN
 from design.technology.transparent.bound.constraints import (
     AMOUNT_SCALE,
     DualVariables,
     route_price,
 )
+from design.technology.transparent.bound.loads import draft_commodity_route
 from design.technology.transparent.bound.pricer import (
     CommodityPricer,
     add_to_pool,
@@ -27,7 +29,6 @@ from design.technology.transparent.search.routes import (
     backup_hops,
     close_for_backup,
     copy_hops,
-    draft_route,
     working_hops,
 )
 from design.technology.transparent.search.weights import add_weight, open_all_but
@@ -61,7 +62,7 @@ def vary_route(
     least_price: float,
 ) -> float:
     """Look for a cheap variation of a route of the pool. Return the least price now known."""
-    traffic = pricer.traffic
+    traffic = pricer.loads.traffic
     draft = pricer.draft
     route = pool.routes[commodity, position]
     if variation == SAME_WORKING and traffic.protected[commodity]:
@@ -117,16 +118,19 @@ def _complete(
     A protected route is dropped unless it beats `least_price`. Return the least price now known.
     """
     network = pricer.network
-    traffic = pricer.traffic
+    traffic = pricer.loads.traffic
     draft = pricer.draft
     backup_length = signed(0)
     if traffic.protected[commodity]:
         working = draft.working[:working_length]
-        draft_route(network.optical, traffic, draft, commodity, working, working[:0], AMOUNT_SCALE)
+        draft_commodity_route(network.optical, pricer.loads, draft, commodity, working, working[:0])
         cutoff = least_price - route_price(network, traffic, duals, commodity, draft.route)
         if cutoff > 0:
-            carriers = traffic.carriers[commodity]
-            retuned = carriers[mode_of(working[0])], carriers[mode_of(working[-1])]
+            takes = pricer.loads.takes[commodity]
+            retuned = (
+                takes[mode_of(working[0]), AT_ORIGIN],
+                takes[mode_of(working[-1]), AT_DESTINATION],
+            )
             backup_length = cheapest_backup(pricer, duals, commodity, working, retuned, cutoff, NO)
         if not backup_length:
             return least_price

@@ -47,9 +47,12 @@ class KeptRoutes:
         self._inventory = edges.topology.network
 
     def of(
-        self, trunks: Sequence[TrunkRequest], new: Collection[str], paths: FixedPaths
+        self, trunks: Sequence[TrunkRequest], new: Collection[str], paths: FixedPaths, mixes: bool
     ) -> dict[int, KeptRoute]:
-        """Return the route of each trunk that has `paths`, unless its cards may have to change."""
+        """Return the route of each trunk that has `paths`, unless its cards may have to change.
+
+        If the design `mixes`, demands of different protection may share a trunk.
+        """
         kept = {n: [d for d in trunks[n].demands if d.name not in new] for n in paths}
         if self._values:
             paths = {n: own for n, own in paths.items() if self._still_serves(trunks[n], kept[n])}
@@ -57,7 +60,7 @@ class KeptRoutes:
         growing = {
             node_pair(trunk.request)
             for number, trunk in enumerate(trunks)
-            if number not in paths or len(kept[number]) < len(trunk.demands)
+            if mixes and (number not in paths or len(kept[number]) < len(trunk.demands))
         }
         return {
             n: self._route(trunks[n], kept[n], own, node_pair(trunks[n].request) in growing)
@@ -78,7 +81,7 @@ class KeptRoutes:
         if not request.scheme.shares:
             return KeptRoute(working + backup, Counter(), [])
         # At its ends a backup retunes the working cards, and perhaps those of demands that join.
-        joiners_may_help = may_grow and live is not None and unmatched_cards(live)[1]
+        joiners_may_help = may_grow and live is not None and _lacks_cards(live)
         for end in (request.origin, request.destination):
             pool = len(self._network.piece) + end
             backup[pool] = 0 if joiners_may_help else backup[pool] - working[pool]
@@ -187,21 +190,21 @@ class KeptRoutes:
                         yield self._edges.stops[site], part
 
 
-def unmatched_cards(trunk: Trunk) -> tuple[bool, bool]:
-    """Return whether a shared backup leaves any working card at its ends idle, and needs any other.
+def _lacks_cards(trunk: Trunk) -> bool:
+    """Return whether a shared backup needs any card at its ends beyond the working ones."""
+    return any(backup - working for working, backup in _end_cards(trunk))
 
-    Where it does either, the spare of demands that join the trunk does not add up with its own.
-    """
-    idle = lacking = False
-    has_kinds = trunk.unprotected or any(c.parts for c in trunk.working[0].carriers)
-    for end in (0, -1) if has_kinds and trunk.backup and not trunk.dedicated else ():
-        working, backup = (
-            Counter(carrier.parts[end] if carrier.parts else "" for carrier in path[end].carriers)
-            for path in (trunk.working, trunk.backup)
-        )
-        idle |= bool(working - backup)
-        lacking |= bool(backup - working)
-    return idle, lacking
+
+def has_idle_cards(trunk: Trunk) -> bool:
+    """Return whether a trunk has working cards that the backup of a new demand could retune."""
+    return not trunk.dedicated and any(working - backup for working, backup in _end_cards(trunk))
+
+
+def _end_cards(trunk: Trunk) -> Iterator[list[Counter[str]]]:
+    """Yield, for each end of a trunk, the parts there of its working path and of its backup."""
+    for end in (0, -1):
+        segments = (path[end].carriers if path else () for path in (trunk.working, trunk.backup))
+        yield [Counter(c.parts[end] if c.parts else "" for c in own) for own in segments]
 
 
 def _backed(live: Trunk | None, demands: Sequence[Demand]) -> list[Demand]:

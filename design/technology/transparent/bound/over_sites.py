@@ -45,7 +45,7 @@ def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> f
     if not trunks:
         return topology.survey.owed
     most_options = affordable_options(len(trunks), len(topology.logical_links), clock.end)
-    posing = BoundPosing(topology, problem.stock)
+    posing = BoundPosing(problem, topology)
     open_links = OpenLinks(fiber, posing.prices, problem.stock, problem.live_systems, most_options)
     links = [open_links.relax(link) for link in topology.logical_links]
     network, edges = posing.network(links)

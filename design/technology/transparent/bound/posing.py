@@ -15,7 +15,8 @@ from design.technology.transparent.bound.relaxed_network import (
     join_links,
 )
 from design.technology.transparent.optical_graph import EdgeMap
-from design.technology.transparent.stock import Stock
+from design.technology.transparent.problem import TrunkProblem
+from design.technology.transparent.sharing import mixes_protection
 from design.technology.transparent.trunks import TrunkRequest
 from design.topology.topology import Topology
 from inventory.model import EquipmentKind
@@ -24,11 +25,14 @@ from inventory.model import EquipmentKind
 class BoundPosing:
     """Has the prices of one topology, with or without cards."""
 
-    def __init__(self, topology: Topology, stock: Stock) -> None:
+    def __init__(self, problem: TrunkProblem, topology: Topology) -> None:
+        """The `topology` is the problem's own, or that of its open fiber."""
+        stock = problem.stock
+        self._mixes = mixes_protection(problem.demand_problem)
         self._topology = topology
         self.prices = LeastPrices(topology)
         network = topology.network
-        values: CardValues | None = None
+        values = CardValues(topology.survey.prices) if network.catalog.has_cards else None
         self._values = values
         self.pools: Transponders
         self.credit: float  # the most that all installed transponders can save
@@ -60,6 +64,8 @@ class BoundPosing:
     ) -> list[Commodity]:
         """Return the commodities of some trunks. Their demands are kept, but for the `new` ones."""
         values = self._values
-        kept = KeptRoutes(network, edges, values).of(trunks, {r.name for r in new}, paths)
+        kept = KeptRoutes(network, edges, values).of(
+            trunks, {r.name for r in new}, paths, self._mixes
+        )
         cards = CardShares(self._topology, values, network) if values else None
-        return list(make_commodities(self._topology, trunks, new, kept, cards))
+        return list(make_commodities(self._topology, trunks, new, kept, cards, self._mixes))

@@ -8,24 +8,23 @@ from design.arrays import Floats, Ints
 from design.paths.dijkstra import Graph
 from design.search.pool import RoutePool, store_route
 from design.technology.transparent.bound.constraints import (
-    AMOUNT_SCALE,
     DualVariables,
     backup_charge,
     fixed_charge_constraint,
     route_price,
 )
+from design.technology.transparent.bound.loads import Loads, column_at, draft_commodity_route
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.optical_graph import NO, YES
 from design.technology.transparent.search.routes import (
     ALWAYS_HELD,
     TrunkDraft,
     close_for_backup,
-    draft_route,
     find_lightpath,
     make_draft,
 )
-from design.technology.transparent.search.traffic import DESTINATION, ORIGIN, TrunkTraffic
-from design.technology.transparent.search.weights import open_all_but
+from design.technology.transparent.search.traffic import DESTINATION, ORIGIN
+from design.technology.transparent.search.weights import FIRST, open_all_but
 from fiberloom_common.kernels import folded, subroutine
 
 # The values of `CommodityPricer.link_mark`, which describe a prefix of a working path.
@@ -36,14 +35,13 @@ LEAVES_PREFIX = 2  # it meets the prefix before its tip, so no continuation can 
 # The columns of `CommodityPricer.branches`. A branch is its parent's prefix and one more link.
 PARENT, LAST_LINK, TIP = range(3)
 _MOST_BRANCHES = 20_000
-_NEXT_TO_NOTHING = 1e-13
 
 
 class CommodityPricer(NamedTuple):
     """The relaxed problem, and scratch space for pricing one commodity at a time."""
 
     network: RelaxedNetwork
-    traffic: TrunkTraffic
+    loads: Loads
     link_graph: Graph  # of junctions and logical links
     draft: TrunkDraft
     link_mark: Ints  # by logical link
@@ -57,14 +55,12 @@ class CommodityPricer(NamedTuple):
     branches_taken: Ints  # one number: by the last proof
 
 
-def make_pricer(
-    network: RelaxedNetwork, traffic: TrunkTraffic, link_graph: Graph
-) -> CommodityPricer:
+def make_pricer(network: RelaxedNetwork, loads: Loads, link_graph: Graph) -> CommodityPricer:
     return CommodityPricer(
         network=network,
-        traffic=traffic,
+        loads=loads,
         link_graph=link_graph,
-        draft=make_draft(network.optical),
+        draft=make_draft(network.optical, modes=loads.takes.shape[1], units=1),
         link_mark=np.zeros(len(link_graph.ends), np.int64),
         spare_price=np.zeros(len(network.optical.breaks)),
         branches=np.zeros((_MOST_BRANCHES, 3), np.int64),
@@ -86,7 +82,7 @@ def set_dual_weights(
     """
     network = pricer.network
     weights = pricer.draft.weights
-    carriers = pricer.traffic.carriers[commodity]
+    slots = pricer.loads.traffic.slots[commodity]
     activating = pricer.draft.activating[: max(failures, 0)]
     constraint = fixed_charge_constraint(network, commodity)
     edges = len(weights.least)
@@ -100,21 +96,36 @@ def set_dual_weights(
         unit_price = dual * network.unit_price[resource]
         charge = network.fixed_charge[resource]
         if is_backup:
-            charge = backup_charge(network, pricer.traffic, commodity, resource)
+            charge = backup_charge(network, pricer.loads.traffic, commodity, resource)
         charge *= duals.of_constraint[network.charged_to[resource], constraint]
         if resource >= edges:
-            # To pay a charge is to have fewer than no transponders for nothing.
-            unit_price = max(unit_price, _NEXT_TO_NOTHING * charge)
             weights.transponder_price[resource - edges] = unit_price
-            weights.free_transponders[resource - edges] = -charge / unit_price if charge else 0.0
+            weigh_site(pricer, commodity, resource - edges, 0.0, charge)
             continue
         least = np.inf
-        for mode in range(len(carriers)):
-            if carriers[mode]:
-                weight = charge + unit_price * carriers[mode] * network.optical.mode_slots[mode]
+        for mode in range(len(slots)):
+            if slots[mode] < np.inf:
+                weight = charge + unit_price * slots[mode]
                 weights.by_mode[resource, mode] = weight
                 least = min(least, weight)
         weights.least[resource] = least
+
+
+@folded
+def weigh_site(
+    pricer: CommodityPricer, commodity: int, site: int, free: float, charge: float
+) -> None:
+    """Price a segment's end at a site, where so many transponders are `free`.
+
+    The two ends at a regenerator share its `charge`.
+    """
+    weights = pricer.draft.weights
+    price = weights.transponder_price[site]
+    column = column_at(pricer.loads, commodity, site)
+    for mode in range(weights.card_cost.shape[1]):
+        amount = pricer.loads.takes[commodity, mode, column]
+        cost = price * max(amount - free, 0.0) + charge / 2 if amount < np.inf else np.inf
+        weights.card_cost[site, mode, FIRST] = cost
 
 
 @folded
@@ -123,7 +134,7 @@ def weigh_for_prefix(
 ) -> None:
     """Set the weights for a working path that begins with the prefix in `link_mark`, or is that."""
     weights = pricer.draft.weights
-    open_all_but(weights, pricer.traffic.banned[commodity])
+    open_all_but(weights, pricer.loads.traffic.banned[commodity])
     for edge in range(len(weights.least)):
         mark = pricer.link_mark[pricer.network.link[edge]]
         if mark == LEAVES_PREFIX or (is_whole_path and mark == UNMARKED):
@@ -140,7 +151,7 @@ def cheapest_path(
     return find_lightpath(
         network.optical,
         network.lines,
-        pricer.traffic,
+        pricer.loads.traffic,
         pricer.draft,
         commodity,
         cutoff,
@@ -163,15 +174,16 @@ def cheapest_backup(
 
     A shared backup gets the `retuned` transponders, at the origin and the destination, for nothing.
     """
-    traffic = pricer.traffic
+    traffic = pricer.loads.traffic
     draft = pricer.draft
     shares = traffic.shares_spare[commodity]
     open_all_but(draft.weights, traffic.banned[commodity])
     failures = close_for_backup(pricer.network.optical, traffic, draft, commodity, working)
     set_dual_weights(pricer, duals, commodity, failures if shares else ALWAYS_HELD, is_backup=YES)
     if shares:
-        draft.weights.free_transponders[traffic.ends[commodity, ORIGIN]] = retuned[ORIGIN]
-        draft.weights.free_transponders[traffic.ends[commodity, DESTINATION]] = retuned[DESTINATION]
+        for end in (ORIGIN, DESTINATION):
+            free = np.inf if pricer.loads.retunes_all[commodity] else retuned[end]
+            weigh_site(pricer, commodity, traffic.ends[commodity, end], free, 0.0)
     return cheapest_path(pricer, commodity, cutoff, simple, draft.backup)
 
 
@@ -186,11 +198,11 @@ def add_to_pool(
 ) -> float:
     """Store the route of the two paths in the draft, and return its price."""
     network = pricer.network
-    traffic = pricer.traffic
+    traffic = pricer.loads.traffic
     draft = pricer.draft
     working = draft.working[:working_length]
     backup = draft.backup[:backup_length]
-    key = draft_route(network.optical, traffic, draft, commodity, working, backup, AMOUNT_SCALE)
+    key = draft_commodity_route(network.optical, pricer.loads, draft, commodity, working, backup)
     price = route_price(network, traffic, duals, commodity, draft.route)
     store_route(pool, commodity, draft.route, key, -price)
     return price

@@ -14,6 +14,7 @@ from design.search.pool import RoutePool, store_route, write_route
 from design.technology.transparent.bound.constraints import AMOUNT_SCALE, DualVariables
 from design.technology.transparent.bound.heuristics import route_along_marks, vary_route
 from design.technology.transparent.bound.kept_routes import Amounts, KeptRoute
+from design.technology.transparent.bound.loads import Loads
 from design.technology.transparent.bound.pricer import (
     ON_PREFIX,
     UNMARKED,
@@ -24,7 +25,6 @@ from design.technology.transparent.bound.proof import prove_least_price
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.search.lightpath import LABEL_SECONDS, WORK
 from design.technology.transparent.search.routes import AMOUNT, HELD_RECORD, RESOURCE, SHARED_RECORD
-from design.technology.transparent.search.traffic import TrunkTraffic
 from fiberloom_common.kernels import lean_kernel
 
 _FIRST_ROUTE, _VARY, _PROVE = range(3)
@@ -35,9 +35,9 @@ class CommodityPricing:
     """Prices one commodity at a time, and adds the routes that it finds to a pool."""
 
     def __init__(
-        self, network: RelaxedNetwork, traffic: TrunkTraffic, link_graph: Graph, pool: RoutePool
+        self, network: RelaxedNetwork, loads: Loads, link_graph: Graph, pool: RoutePool
     ) -> None:
-        self._pricer = make_pricer(network, traffic, link_graph)
+        self._pricer = make_pricer(network, loads, link_graph)
         self._pool = pool
 
     def use(self, network: RelaxedNetwork) -> None:

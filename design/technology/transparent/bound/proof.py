@@ -10,6 +10,7 @@ import numpy as np
 from design.arrays import Floats, Ints, signed
 from design.paths.dijkstra import sift_down, sift_up
 from design.search.pool import RoutePool
+from design.technology.transparent.bound.card_tables import AT_DESTINATION, AT_ORIGIN
 from design.technology.transparent.bound.constraints import (
     DualVariables,
     backup_charge,
@@ -27,6 +28,7 @@ from design.technology.transparent.bound.pricer import (
     cheapest_backup,
     cheapest_path,
     weigh_for_prefix,
+    weigh_site,
 )
 from design.technology.transparent.optical_graph import NO, YES
 from design.technology.transparent.search.hops import make_hop, mode_of
@@ -53,7 +55,7 @@ def prove_least_price(
     If the tree is exhausted within `most_branches`, the result is the least price there is.
     Otherwise it is the least bound of an open branch. Routes met on the way enter the pool.
     """
-    traffic = pricer.traffic
+    traffic = pricer.loads.traffic
     draft = pricer.draft
     keys = pricer.heap_keys
     result = draft.labels.result
@@ -105,7 +107,7 @@ def prove_least_price(
             if result[COST_BOUND] >= cutoff:
                 continue
             backup_bound = max(result[COST_BOUND], backup_bound)
-            if is_whole_path and dedicated:
+            if is_whole_path and (dedicated or pricer.loads.retunes_all[commodity]):
                 incumbent = min(incumbent, working_bound + result[COST_BOUND])
                 if working_length and backup_length:
                     add_to_pool(pricer, pool, duals, commodity, working_length, backup_length)
@@ -131,7 +133,7 @@ def _charges_of_working_only(
     constraint = fixed_charge_constraint(network, commodity)
     total = 0.0
     for resource in range(len(network.fixed_charge)):
-        charge = backup_charge(network, pricer.traffic, commodity, resource)
+        charge = backup_charge(network, pricer.loads.traffic, commodity, resource)
         weight = duals.of_constraint[network.charged_to[resource], constraint]
         total += weight * (network.fixed_charge[resource] - charge)
     return total
@@ -232,19 +234,18 @@ def _least_over_end_modes(
     draft = pricer.draft
     weights = draft.weights
     result = draft.labels.result
-    carriers = pricer.traffic.carriers[commodity]
-    origin = pricer.traffic.ends[commodity, ORIGIN]
-    destination = pricer.traffic.ends[commodity, DESTINATION]
-    fewest = _next_count(carriers, 0.0)
-    at_origin = fewest
+    takes = pricer.loads.takes[commodity]
+    origin = pricer.loads.traffic.ends[commodity, ORIGIN]
+    destination = pricer.loads.traffic.ends[commodity, DESTINATION]
+    at_origin = _next_count(takes, AT_ORIGIN, -1.0)
     while at_origin < np.inf:
         any_promising = False
-        at_destination = fewest
+        at_destination = _next_count(takes, AT_DESTINATION, -1.0)
         while at_destination < np.inf:
             # Pay for so many at each end, whether or not the working path uses them all.
             weigh_for_prefix(pricer, duals, commodity, is_whole_path=YES)
-            weights.free_transponders[origin] = at_origin
-            weights.free_transponders[destination] = at_destination
+            weigh_site(pricer, commodity, origin, at_origin, 0.0)
+            weigh_site(pricer, commodity, destination, at_destination, 0.0)
             prepaid = weights.transponder_price[origin] * at_origin
             prepaid += weights.transponder_price[destination] * at_destination
             cutoff = incumbent - backup_bound - prepaid
@@ -257,8 +258,9 @@ def _least_over_end_modes(
             # A cheapest path that takes more than that at an end comes up again, at the same price.
             is_cheapest = working_length > 0 and result[COST_BOUND] >= result[PATH_COST]
             comes_again = is_cheapest and (
-                carriers[mode_of(draft.working[0])] > at_origin
-                or carriers[mode_of(draft.working[working_length - 1])] > at_destination
+                takes[mode_of(draft.working[0]), AT_ORIGIN] > at_origin
+                or takes[mode_of(draft.working[working_length - 1]), AT_DESTINATION]
+                > at_destination
             )
             if not comes_again:
                 cutoff = incumbent - working_bound
@@ -268,18 +270,18 @@ def _least_over_end_modes(
                     incumbent = working_bound + result[COST_BOUND]
                     if working_length and backup_length:
                         add_to_pool(pricer, pool, duals, commodity, working_length, backup_length)
-            at_destination = _next_count(carriers, at_destination)
+            at_destination = _next_count(takes, AT_DESTINATION, at_destination)
         if not any_promising:
             break
-        at_origin = _next_count(carriers, at_origin)
+        at_origin = _next_count(takes, AT_ORIGIN, at_origin)
     return incumbent
 
 
 @folded
-def _next_count(carriers: Floats, count: float) -> float:
-    """Return the fewest carriers of any mode that are more than `count`, or infinity."""
+def _next_count(takes: Floats, column: int, count: float) -> float:
+    """Return the least that any class takes in a column beyond `count`, or infinity."""
     least = np.inf
-    for candidate in carriers:
-        if candidate > count:
-            least = min(least, candidate)
+    for mode in range(len(takes)):
+        if takes[mode, column] > count:
+            least = min(least, takes[mode, column])
     return least

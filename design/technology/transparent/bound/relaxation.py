@@ -28,7 +28,7 @@ class TransparentRelaxation(ColumnGeneration):
         problem = chain.numbering.problem
         topology = problem.topology
         most_options = affordable_options(len(problem.trunks), len(problem.configurations), seconds)
-        posing = BoundPosing(topology, problem.stock)
+        posing = BoundPosing(problem, topology)
         links = [
             relax_between_roadms(
                 posing.prices,
