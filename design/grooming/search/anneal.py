@@ -10,11 +10,14 @@ from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 NONE = -1  # in place of a hub or a trunk
 MOST_LIFTED = 64
+REMEMBERED_KINDS = 16
+_MOST_KINDS = 2**22
 COST, WORK = range(2)  # of `HubState.figures`
 
 # Work is counted in looks at the cost of a trunk without cards.
 _LOOK_WITH_CARDS = 12.0
-_SCAN = 0.12  # past one circuit or one hub
+_SCAN = 0.12  # past one circuit
+_GLANCE = 0.3  # at one hub
 _MOVE = 30.0
 
 
@@ -28,6 +31,7 @@ class Circuits(NamedTuple):
     max_km: Floats  # over the longer path of each of its trunks
     max_way_km: Floats  # over the shortest way between each two of its stops
     rule: Ints  # its row of `HubProblem.allowed`
+    kind: Ints  # the same for circuits that load a trunk alike
 
 
 class HubProblem(NamedTuple):
@@ -35,7 +39,7 @@ class HubProblem(NamedTuple):
 
     circuits: Circuits
     costs: TrunkCosts
-    hubs: Ints  # the stops that may be one
+    hubs: int  # how many of the stops, from the first on, may be one
     trunk_between: Ints  # [stop, stop], or NONE
     allowed: Flags  # [rule, trunk]: whether a groomed circuit may ride it
     km: Floats  # [trunk, whether the circuit is protected]
@@ -51,12 +55,17 @@ class HubState(NamedTuple):
     hubs: Ints  # [circuit, 2], each or the second of which may be NONE
     trunks: Ints  # [circuit, 3], likewise
     load: Floats  # [trunk, ALL | PROTECTED | GROOMED, rate]
+    gbps: Floats  # by trunk
     cost: Floats  # by trunk
+    changes: Ints  # by trunk: how often its load has changed
+    step: Floats  # [kind of circuit, trunk]: what one more would add to its cost
+    step_key: Ints  # likewise: the kind and the count of changes for which that holds
     figures: Floats
     rng: Ints
     lifted: Ints  # [MOST_LIFTED, circuit | first hub | second hub]
     order: Floats  # by lifted circuit
-    to_hub: Floats  # [from the origin | to the destination, hub]
+    near_hub: Ints  # the hubs that a circuit might pass
+    to_hub: Floats  # [from its origin | to its destination, near hub]
     scratch: Floats
 
 
@@ -108,13 +117,11 @@ def _choose(problem: HubProblem, state: HubState) -> tuple[int, _Bias]:
     elif kind < knobs[1] + knobs[2]:
         far = _some_stop(problem, state, seed)
         if far == near or uniform(rng) < 0.5:
-            far = problem.hubs[below(rng, len(problem.hubs))]
+            far = below(rng, problem.hubs)
         favoured = problem.trunk_between[near, far]
         if favoured != NONE:
             lots = problem.costs.lot_gbps
-            favoured_gbps = lots[below(rng, min(len(lots), 8))]
-            for rate in range(len(problem.costs.rates)):
-                favoured_gbps += state.load[favoured, ALL, rate]
+            favoured_gbps = state.gbps[favoured] + lots[below(rng, min(len(lots), 8))]
     count = 0
     circuit = seed
     for _ in range(len(state.hubs)):
@@ -167,44 +174,51 @@ def _try(problem: HubProblem, state: HubState, count: int, bias: _Bias, allowanc
             _put(problem, state, lifted[place, 0], lifted[place, 1], lifted[place, 2])
 
 
-@subroutine
+@folded
 def _cheapest_hubs(
     problem: HubProblem, state: HubState, circuit: int, bias: _Bias
 ) -> tuple[int, int]:
     """Return the hubs over which a lifted circuit adds least, within its limits."""
-    circuits, hubs, between = problem.circuits, problem.hubs, problem.trunk_between
+    circuits, between = problem.circuits, problem.trunk_between
     origin, destination = circuits.ends[circuit, 0], circuits.ends[circuit, 1]
-    at_hub = problem.hub_price * circuits.gbps[circuit] * (1 + problem.knobs[5])
+    at_hub = problem.hub_price * circuits.gbps[circuit]
     least = _added(problem, state, circuit, between[origin, destination], False, bias)
     first = second = NONE
-    for number in range(len(hubs)):
-        state.to_hub[0, number] = state.to_hub[1, number] = math.inf
-        there, on = between[origin, hubs[number]], between[hubs[number], destination]
+    if at_hub >= least:
+        return first, second
+    near_hubs = 0
+    for hub in range(problem.hubs):
+        there, on = between[origin, hub], between[destination, hub]
         if there == NONE or on == NONE:
             continue
         if problem.way_km[there] + problem.way_km[on] > circuits.max_way_km[circuit]:
             continue
-        if at_hub < least:
-            state.to_hub[0, number] = at_hub + _added(problem, state, circuit, there, True, bias)
-            state.to_hub[1, number] = at_hub + _added(problem, state, circuit, on, True, bias)
-            cost = state.to_hub[0, number] + state.to_hub[1, number] - at_hub
-            if cost < least and _is_short_enough(problem, circuit, there, on, NONE):
-                least, first = cost, hubs[number]
-    state.figures[WORK] += 2 * _SCAN * len(hubs)
-    for one in range(len(hubs)):
+        to_it = at_hub + _added(problem, state, circuit, there, True, bias)
+        from_it = at_hub + _added(problem, state, circuit, on, True, bias)
+        if to_it + from_it - at_hub < least and _is_short_enough(problem, circuit, there, on, NONE):
+            least, first = to_it + from_it - at_hub, hub
+        if min(to_it, from_it) + at_hub < least:
+            state.near_hub[near_hubs] = hub
+            state.to_hub[0, near_hubs] = to_it
+            state.to_hub[1, near_hubs] = from_it
+            near_hubs += 1
+    looks = problem.hubs
+    for one in range(near_hubs):
         if state.to_hub[0, one] + at_hub >= least:
             continue
-        state.figures[WORK] += _SCAN * len(hubs)
-        for other in range(len(hubs)):
+        looks += near_hubs
+        for other in range(near_hubs):
             cost = state.to_hub[0, one] + state.to_hub[1, other]
             if cost >= least:
                 continue
-            middle = between[hubs[one], hubs[other]]
-            there, on = between[origin, hubs[one]], between[hubs[other], destination]
+            hub, next_hub = state.near_hub[one], state.near_hub[other]
+            there, on = between[origin, hub], between[destination, next_hub]
+            middle = between[hub, next_hub]
             if middle != NONE and _is_short_enough(problem, circuit, there, middle, on):
                 cost += _added(problem, state, circuit, middle, True, bias)
                 if cost < least:
-                    least, first, second = cost, hubs[one], hubs[other]
+                    least, first, second = cost, hub, next_hub
+    state.figures[WORK] += _GLANCE * looks
     return first, second
 
 
@@ -213,19 +227,29 @@ def _added(
     problem: HubProblem, state: HubState, circuit: int, trunk: int, groomed: bool, bias: _Bias
 ) -> float:
     """Return what a circuit would add to the cost of one trunk, as a move weighs it."""
-    if groomed and not problem.allowed[problem.circuits.rule[circuit], trunk]:
+    circuits = problem.circuits
+    if groomed and not problem.allowed[circuits.rule[circuit], trunk]:
         return math.inf
+    # Most trunks have not changed since a circuit of this kind last asked.
+    kind = 2 * circuits.kind[circuit] + groomed
+    row = kind % REMEMBERED_KINDS
+    key = state.changes[trunk] * _MOST_KINDS + kind
+    if state.step_key[row, trunk] != key:
+        state.step_key[row, trunk] = key
+        state.step[row, trunk] = _step(problem, state, circuit, trunk, groomed)
+    step = state.step[row, trunk]
+    if trunk == bias.favoured and state.gbps[trunk] + circuits.gbps[circuit] <= bias.favoured_gbps:
+        step = 0.0
+    by_the_gbps = problem.price_per_gbps[trunk] * circuits.gbps[circuit]
+    return float((1 - bias.linear) * step + (bias.linear + problem.knobs[6]) * by_the_gbps)
+
+
+@folded
+def _step(problem: HubProblem, state: HubState, circuit: int, trunk: int, groomed: bool) -> float:
     _add_load(problem, state, circuit, trunk, groomed, 1.0)
     step = _cost_of(problem, state, trunk) - state.cost[trunk]
-    if trunk == bias.favoured and step < math.inf:
-        gbps = 0.0
-        for rate in range(len(problem.costs.rates)):
-            gbps += state.load[trunk, ALL, rate]
-        if gbps <= bias.favoured_gbps:
-            step = 0.0
     _add_load(problem, state, circuit, trunk, groomed, -1.0)
-    by_the_gbps = problem.price_per_gbps[trunk] * problem.circuits.gbps[circuit]
-    return float((1 - bias.linear) * step + (bias.linear + problem.knobs[6]) * by_the_gbps)
+    return float(step)
 
 
 @folded
@@ -241,7 +265,7 @@ def _is_short_enough(problem: HubProblem, circuit: int, one: int, two: int, thre
     return bool(km <= circuits.max_km[circuit] and way_km <= circuits.max_way_km[circuit])
 
 
-@subroutine
+@folded
 def _put(problem: HubProblem, state: HubState, circuit: int, first: int, second: int) -> None:
     """Give a lifted circuit these hubs, and enter it."""
     state.hubs[circuit, 0] = first
@@ -258,7 +282,7 @@ def _put(problem: HubProblem, state: HubState, circuit: int, first: int, second:
     _enter(problem, state, circuit, 1.0)
 
 
-@subroutine
+@folded
 def _enter(problem: HubProblem, state: HubState, circuit: int, sign: float) -> None:
     """Add a circuit to the loads and costs of its trunks and hubs, or with -1 take it away."""
     groomed = state.hubs[circuit, 0] != NONE
@@ -272,6 +296,8 @@ def _enter(problem: HubProblem, state: HubState, circuit: int, sign: float) -> N
         state.figures[COST] += cost - state.cost[trunk]
         state.figures[COST] += problem.knobs[6] * gbps * problem.price_per_gbps[trunk]
         state.cost[trunk] = cost
+        state.gbps[trunk] += gbps
+        state.changes[trunk] += 1
         if leg:
             state.figures[COST] += problem.hub_price * gbps
 

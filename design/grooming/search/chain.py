@@ -9,6 +9,7 @@ from design.grooming.search.anneal import (
     COST,
     MOST_LIFTED,
     NONE,
+    REMEMBERED_KINDS,
     HubProblem,
     HubState,
     anneal,
@@ -21,10 +22,10 @@ from design.search.population import cool_together
 from design.search.random_numbers import kernel_rng
 from design.search.run import THREADS, Run
 
-WORK_IN_A_SECOND = 1e8
+WORK_IN_A_SECOND = 5e7
 # In times the price of the cheapest carrier.
-HOT = 0.15
-COLD = 0.01
+HOT = 0.5
+COLD = 0.04
 CHAINS = 1
 
 
@@ -41,12 +42,17 @@ class HubChain:
             hubs=hubs.copy(),
             trunks=np.full((len(hubs), 3), NONE, np.int64),
             load=np.zeros((trunks, 3, rates)),
+            gbps=np.zeros(trunks),
             cost=np.zeros(trunks),
+            changes=np.zeros(trunks, np.int64),
+            step=np.zeros((REMEMBERED_KINDS, trunks)),
+            step_key=np.full((REMEMBERED_KINDS, trunks), NONE, np.int64),
             figures=np.zeros(16),  # so wide that two threads' figures share no line of the cache
             rng=kernel_rng(rng),
             lifted=np.zeros((MOST_LIFTED, 3), np.int64),
             order=np.zeros(MOST_LIFTED),
-            to_hub=np.zeros((2, len(problem.hubs))),
+            near_hub=np.zeros(problem.hubs, np.int64),
+            to_hub=np.zeros((2, problem.hubs)),
             scratch=np.zeros((SCRATCH_ROWS, max(rates, len(costs.lot_gbps)))),
         )
         load_all(problem, self.state)
@@ -62,8 +68,9 @@ class HubChain:
         anneal(self._problem, self.state, hot, cold, seconds * WORK_IN_A_SECOND)
 
     def become(self, other: Self) -> None:
-        for name in ("hubs", "trunks", "load", "cost", "figures"):
-            getattr(self.state, name)[:] = getattr(other.state, name)
+        for own, others in zip(self.state, other.state, strict=True):
+            if own is not self.state.rng:
+                own[:] = others
 
 
 def cooled(run: Run, problem: HubProblem, hubs: Ints, heat: float) -> HubChain:

@@ -29,7 +29,7 @@ DETOUR_KM = 500.0
 _MOST_TRUNKS = 2500  # from any stop to a hub. On a large network, only the busiest stops are hubs
 _FEWEST_HUBS = 6
 _OUT_OF_REACH = 1e12  # the price of a lot that nothing on sale can carry. Kernels subtract prices
-KNOBS = [0.6, 0.3, 0.3, 0.5, 0.2, 0.0, 0.01]
+KNOBS = [0.4, 0.15, 0.25, 0.5, 0.2, 0.0, 0.02]
 
 
 class _Candidate(NamedTuple):
@@ -114,7 +114,7 @@ class HubNumbering:
         return HubProblem(
             circuits,
             costs,
-            hubs=np.arange(self._hub_count, dtype=np.int64),
+            hubs=self._hub_count,
             trunk_between=self._trunk_between,
             allowed=np.array(allowed, np.bool_),
             km=np.array(km, float),
@@ -187,6 +187,7 @@ class HubNumbering:
         """Return the circuits, and for each of their rules the trunks that it allows."""
         topology = self._topology
         rules: dict[tuple[frozenset[int], Links, bool], int] = {}
+        kinds: dict[tuple[float | None, int, bool], int] = {}
         rows = []
         for demand in self.demands:
             ends = self._stop_number[demand.origin], self._stop_number[demand.destination]
@@ -199,8 +200,9 @@ class HubNumbering:
             if demand.name in direct_only:
                 max_way_km = -math.inf
             rate = self._rates[self._rate_of(demand)]
-            rows.append((ends, demand.gbps, rate, protects, max_km, max_way_km, rule))
-        types = np.int64, float, np.int64, np.int64, float, float, np.int64
+            kind = kinds.setdefault((demand.gbps, rate, protects), len(kinds))
+            rows.append((ends, demand.gbps, rate, protects, max_km, max_way_km, rule, kind))
+        types = np.int64, float, np.int64, np.int64, float, float, np.int64, np.int64
         columns = zip(zip(*rows, strict=True), types, strict=True)
         circuits = Circuits(*(np.array(column, kind) for column, kind in columns))
         return circuits, [[_allows(t, *rule) for t in self._candidates] for rule in rules]
