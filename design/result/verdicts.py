@@ -101,6 +101,7 @@ class Judge:
         """Yield the warnings on the whole design. Call it once every demand has been judged."""
         yield from self._ignored_equipment()
         yield from self._links_left_out()
+        yield from self._survey.line_system.warnings(self._network, (x.name for x in self._links))
         yield from self._idle_systems_in_the_way()
         yield from self._shortfalls.shared_risks(self._shared_risks, self._options.survive)
 
