@@ -27,6 +27,11 @@ def networks() -> Iterator[Network]:
     yield example("xl")
 
 
+def without_penalties(network: Network) -> Network:
+    """Switch off the modes' penalties, so that costs compare with those of every release."""
+    return replace(network, catalog=network.catalog.without_penalties())
+
+
 def with_full_mesh(network: Network, count: int = 15) -> Network:
     """400G between each two of some nodes, each the farthest by fiber from those before it."""
     graph = network.graph()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import median, median_high
 
-from benchmarks.coherent_networks import networks
+from benchmarks.coherent_networks import networks, without_penalties
 from benchmarks.page import PAGE, machine, table, write_section
 from benchmarks.rule_of_thumb import rule_of_thumb
 from benchmarks.trials import Result, Trial, median_cost, median_gap, of_seeds, percent, run_all
@@ -29,7 +29,7 @@ def main() -> None:
     flags = parser.parse_known_args()[0]  # `make bench` gives every part the same flags
     limit = max(flags.limits)
     rows = []
-    for network in networks():
+    for network in map(without_penalties, networks()):
         if flags.only and network.name not in flags.only:
             continue
         if network.name in MAIN_NETWORKS:
@@ -44,8 +44,9 @@ def main() -> None:
     note = (
         f"The limit is {limit:g} s, and figures are from {seeds}. The rule of thumb takes the "
         "shortest disjoint pair of paths, the fewest transponders on it, the huts with the least "
-        "noise, and first-fit spectrum. Seconds include Python's imports and verification. Every "
-        f"design was verified. Measured on {machine()}."
+        "noise, and first-fit spectrum. The modes' penalties for dispersion and PMD are off. "
+        "Seconds include Python's imports and verification. Every design was verified. "
+        f"Measured on {machine()}."
     )
     text = f"{table(headers, rows)}\n\n{note}"
     print(text)

@@ -41,7 +41,18 @@ def optimise(
     bound is then on the designs that keep them.
     """
     if involves_hubs(options, start, pinned):
-        return groomed(Lighting(network, options, start, pinned, optimise), monitor)
+        return groomed(Lighting(network, options, start, pinned, optimise_without_hubs), monitor)
+    return optimise_without_hubs(network, options, monitor, start, pinned)
+
+
+def optimise_without_hubs(
+    network: Network,
+    options: DesignOptions,
+    monitor: Monitor,
+    start: Routing | None,
+    pinned: Routing | None,
+) -> Design:
+    """Do as `optimise` does, with each demand going from end to end, as a leg of one does."""
     with monitor.compiling():
         engine = technology_of(options).load_engine().for_network(network, options, pinned, start)
     design = _optimise(engine, monitor, start)
@@ -61,21 +72,21 @@ def extend(network: Network, options: DesignOptions, live: Routing) -> Design:
     """Return the live routes with the few demands that they lack, as a quote needs it."""
     options = replace(options, keep_routes=True)
     if involves_hubs(options, live, live):
-        lighting = Lighting(network, options, live, live, _extending)
+        lighting = Lighting(network, options, live, live, _extend_without_hubs)
         return groomed(lighting, Monitor(math.inf), quickly=True)
-    engine = technology_of(options).load_engine().for_network(network, options, live, live)
-    return quick_design(engine) or _optimise(engine, Monitor(options.seconds), live)
+    return _extend_without_hubs(network, options, Monitor(math.inf), live, live)
 
 
-def _extending(
+def _extend_without_hubs(
     network: Network,
     options: DesignOptions,
-    monitor: Monitor,
+    _monitor: Monitor,
     start: Routing | None,
-    pinned: Routing | None,
+    live: Routing | None,
 ) -> Design:
-    """Do as `extend` does, with the arguments of `optimise`."""
-    return extend(network, options, pinned or Routing())
+    """Add demands that go from end to end. It keeps its own time, whatever the monitor has left."""
+    engine = technology_of(options).load_engine().for_network(network, options, live, start)
+    return quick_design(engine) or _optimise(engine, Monitor(options.seconds), start)
 
 
 def _optimise(full: Engine[Any], monitor: Monitor, start: Routing | None) -> Design:
