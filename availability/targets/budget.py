@@ -7,7 +7,7 @@ from design.grooming.lighting import Lighting
 from design.grooming.planning import involves_hubs
 from design.model import Design, Routing
 from design.monitor import Monitor
-from design.optimise import optimise
+from design.optimise import optimise, optimise_without_hubs
 from design.options import DesignOptions
 from design.search.clock import Clock
 from inventory.model import Network
@@ -50,5 +50,6 @@ def optimise_aside(
         seconds = monitor.remaining
     aside = Monitor(seconds, stop=monitor.stop)
     if involves_hubs(options, start, pinned):
-        return Lighting(network, options, start, pinned, optimise).design_over(start.hubs, aside)
+        lighting = Lighting(network, options, start, pinned, optimise_without_hubs)
+        return lighting.design_over(start.hubs, aside)
     return optimise(network, options, aside, start, pinned)
