@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from design.equipment import EQUIPMENT_TYPES, unit_price
-from design.model import Placed
+from design.model import Design, Placed
 from inventory.catalog import Catalog
-from inventory.model import OPAQUE_KINDS, EquipmentKind
+from inventory.model import OPAQUE_KINDS, EquipmentKind, Network
 from inventory.report import listed
 
 _DEFAULTS = Catalog()
@@ -38,6 +38,26 @@ def price_warnings(catalog: Catalog, equipment: Sequence[Placed]) -> Iterator[st
         )
     if catalog.has_cards:
         yield from _transponders_without_part(without_part)
+
+
+def replaced_module_warnings(network: Network, design: Design) -> Iterator[str]:
+    """Warn of the links on which a design buys modules, beside idle ones that are no longer sold."""
+    sold = {module.size for module in network.catalog.modules}
+    retired = {
+        (unit.link, unit.size)
+        for unit in network.equipment.values()
+        if unit.kind == "amplifier" and unit.size not in sold
+    }
+    if not retired:
+        return
+    buying = {i.link for i in design.equipment if i.kind == "amplifier" and not i.reused}
+    idle = retired - {(p.name, size) for p in design.links for size, n in p.modules.items() if n}
+    if links := sorted(buying.intersection(link for link, _ in idle)):
+        yield (
+            f"On {listed(links)}, the design buys new modules and leaves idle the installed ones "
+            "of a size that the catalog no longer has. Those cannot be added to, so they serve "
+            "only a system that has them at every site."
+        )
 
 
 def _opaque_warnings(catalog: Catalog, equipment: Iterable[Placed]) -> Iterator[str]:

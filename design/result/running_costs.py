@@ -8,7 +8,7 @@ from design.equipment import unit_rack_units, unit_watts, yearly_price
 from design.fiber.survey import FiberSurvey
 from design.model import Design, Placed, SiteLoad
 from design.prices import site_named
-from design.result.price_warnings import price_warnings
+from design.result.price_warnings import price_warnings, replaced_module_warnings
 from design.result.value import value_of
 from inventory.model import EquipmentKind, Network, SiteKind
 from inventory.report import listed
@@ -106,6 +106,7 @@ def _site_loads(network: Network, equipment: Iterable[Placed]) -> Iterator[SiteL
 
 def _warnings_on_equipment(network: Network, design: Design) -> Iterator[str]:
     yield from price_warnings(network.catalog, design.equipment)
+    yield from replaced_module_warnings(network, design)
     if over := [load for load in design.site_loads if load.is_over]:
         sites = "1 site lacks" if len(over) == 1 else f"{len(over):,} sites lack"
         breaches = "; ".join(_breach_in_words(load) for load in over)

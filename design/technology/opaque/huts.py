@@ -55,7 +55,7 @@ class ReachOnLine(NamedTuple):
 
     farthest: tuple[int, ...]  # by stop: the last stop that a span from it gets to
     max_spans: int  # in a section
-    section_limit: list[int]  # by stop: the last stop that PMD lets a section from it get to
+    section_limit: tuple[int, ...]  # by stop: the last stop that PMD lets a section from it get to
 
     def span_ends(self, start: int) -> Iterator[int]:
         """Yield how far a section from this stop gets with one span, with two, and so on."""
@@ -179,7 +179,8 @@ def useful_reaches(line: Line, catalog: Catalog) -> list[ReachOnLine]:
     by_reach = _farthest(line, catalog, [reach.km for reach in useful])
     max_spans = {far: reach.max_spans for far, reach in zip(by_reach, useful, strict=True)}
     pmd_ps2 = np.array(line.pmd_ps2)
-    section_limit = (pmd_ps2.searchsorted(pmd_ps2 + most_pmd_ps2(catalog), "right") - 1).tolist()
+    beyond_limit = pmd_ps2.searchsorted(pmd_ps2 + most_pmd_ps2(catalog), "right")
+    section_limit = tuple((beyond_limit - 1).tolist())
     return [ReachOnLine(farthest, spans, section_limit) for farthest, spans in max_spans.items()]
 
 

@@ -9,6 +9,7 @@ European Journal of Operational Research 16, 1984.
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from design.fiber.line import Line
@@ -21,6 +22,8 @@ from design.technology.opaque.huts import (
 )
 from inventory.catalog import Catalog
 from inventory.model import SiteKind
+
+_LINES_KEPT = 4096
 
 Site = tuple[str, SiteKind]
 Rents = Mapping[Site, float]  # over the horizon. A site that is left out is free
@@ -77,23 +80,28 @@ def least_rent(line: Line, catalog: Catalog, rents: Rents) -> float:
 
 def rented_placements(line: Line, catalog: Catalog, rents: Rents) -> tuple[Placement, ...]:
     """Return the placements that no other beats in regenerators, amplifier positions and rent."""
-    by_stop = rents_along(line, rents)
-
-    def measures(whole: _Partial) -> tuple[int, int, float]:
-        regenerators = len(whole.regenerators)
-        return regenerators, len(whole.sites) + regenerators, round(whole.rent, 6)
-
-    found = [whole for reach in useful_reaches(line, catalog) for whole in _wholes(reach, by_stop)]
-    front: list[_Partial] = []
-    for whole in sorted(found, key=measures):
-        _, positions, rent = measures(whole)
-        if not any(its[1] <= positions and its[2] <= rent for its in map(measures, front)):
-            front.append(whole)
+    front = _front(tuple(useful_reaches(line, catalog)), tuple(rents_along(line, rents)))
     placements = []
     for whole in front:
         amplifiers = tuple(stop for stop in whole.sites[:-1] if stop not in whole.regenerators)
         placements.append(placement_at(line, catalog, amplifiers, whole.regenerators))
     return tuple(placements)
+
+
+@lru_cache(_LINES_KEPT)  # a line is priced again for each backbone, stock and bound
+def _front(reaches: tuple[ReachOnLine, ...], rents: tuple[float, ...]) -> tuple[_Partial, ...]:
+    """Return the placements of the whole line that no other beats, over all these reaches."""
+
+    def measures(whole: _Partial) -> tuple[int, int, float]:
+        regenerators = len(whole.regenerators)
+        return regenerators, len(whole.sites) + regenerators, round(whole.rent, 6)
+
+    front: list[_Partial] = []
+    for whole in sorted((one for reach in reaches for one in _wholes(reach, rents)), key=measures):
+        _, positions, rent = measures(whole)
+        if not any(its[1] <= positions and its[2] <= rent for its in map(measures, front)):
+            front.append(whole)
+    return tuple(front)
 
 
 def _wholes(reach: ReachOnLine, rents: Sequence[float]) -> Iterator[_Partial]:

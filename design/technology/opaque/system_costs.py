@@ -321,9 +321,7 @@ class SystemCosts:
     ) -> Equipped:
         """List the equipment of a placement, with these modules or else the cheapest."""
         if not modules:
-            covers = (cover(needs, wavelengths, self.pairs) for needs in self._priced(placement))
-            options = [self._equip(placement, wavelengths, modules) for modules in covers]
-            return min(options, key=lambda equipped: round(equipped.cost, 6))
+            modules = self._cheapest_cover(placement, wavelengths)
         equipment: list[Placed] = []
         for position in self._wavelength_positions(placement):
             equipment += self._fill(position, wavelengths)
@@ -337,6 +335,15 @@ class SystemCosts:
         lease += self._fiber.beyond_owed(self._links, sum(modules.values()))
         rent = self._rent_of(placement)
         return Equipped(self.line, placement, modules, tuple(equipment), float(lease), rent)
+
+    def _cheapest_cover(self, placement: Placement, wavelengths: int) -> dict[int, int]:
+        def cost(option: tuple[Needs, dict[int, int]]) -> float:
+            needs, modules = option
+            return round(sum(cost_of(needs[s], np.array([n]))[0] for s, n in modules.items()), 6)
+
+        options = [(one, cover(one, wavelengths, self.pairs)) for one in self._priced(placement)]
+        _, modules = min(options, key=cost) if len(options) > 1 else options[0]
+        return modules
 
     def _fill(self, position: Position, count: int) -> Iterator[Placed]:
         """Yield the units that a position buys and reuses, for so many wavelengths or modules.

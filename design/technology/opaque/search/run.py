@@ -48,13 +48,14 @@ def run_search(
     if run.exact_routing:
         routings = outcome.routing, run.exact_routing
         outcome = replace(outcome, routing=min(routings, key=lambda r: priced(problem, r).rank))
-    if outcome.lower_bound is None:
-        return outcome
-    return replace(outcome, lower_bound=whole(max(outcome.lower_bound, _cost_of_kept(problem))))
+    bound = outcome.lower_bound
+    if bound is not None and not problem.requests:
+        bound = max(bound, _cost_of_kept(problem))
+    return replace(outcome, lower_bound=whole(bound))
 
 
 def _cost_of_kept(problem: OpaqueProblem) -> float:
-    """Return the least that the kept routes cost to run, which holds even if nothing is sought."""
+    """Return the least that the kept routes cost. A search with nothing to route proves none."""
     table = problem.floor_table()
     loads = np.minimum(least_loads(problem).astype(int), table.shape[1] - 1)
     costs = table[np.arange(len(loads)), loads]
