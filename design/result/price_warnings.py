@@ -41,7 +41,7 @@ def price_warnings(catalog: Catalog, equipment: Sequence[Placed]) -> Iterator[st
 
 
 def replaced_module_warnings(network: Network, design: Design) -> Iterator[str]:
-    """Warn of the links on which a design buys modules, beside idle ones that are no longer sold."""
+    """Warn of the links where a design buys modules, beside idle ones that are no longer sold."""
     sold = {module.size for module in network.catalog.modules}
     retired = {
         (unit.link, unit.size)

@@ -66,7 +66,7 @@ def with_only_size_96():
 @pytest.mark.parametrize("method", ["auto", "global"])
 def test_modules_that_are_no_longer_sold_stay_in_service(method):
     network, live = with_only_size_96()
-    network = with_changes(network, **dict.fromkeys(network.links, {"fiber_pairs": 1}))
+    network = with_changes(network, **{name: {"fiber_pairs": 1} for name in network.links})
     design = designed(network, live.routing(), method=method)
     assert (design.cost, design.warnings, design.short) == (0, (), ())
     assert {link.fiber_pairs for link in design.links} == {1}

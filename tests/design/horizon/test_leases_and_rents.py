@@ -71,7 +71,9 @@ def test_kept_routes_keep_their_leases_and_the_bound_knows_it():
 
 def test_without_a_horizon_an_idle_pair_stays_leased():
     network, _ = commissioned(triangle(), protection="none")
-    design = designed(replace(network, demands={"d": Demand("d", "A", "C", 1)}), protection="none")
+    design = designed(
+        replace(network, demands={"d": Demand("d", "A", "C", 1, avoid=("AB",))}), protection="none"
+    )
     assert (lit(design), design.yearly_cost) == ({"AC"}, 1000)
     (warning,) = design.warnings
     assert "AB" in warning and "--horizon" in warning

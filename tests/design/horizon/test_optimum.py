@@ -92,7 +92,8 @@ def test_a_written_models_optimum_is_the_total(tmp_path):
         highs.setOptionValue(name, value)
     highs.readModel(str(tmp_path / "model.lp"))
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(optimum(network, options).cost)
+    design = designed(network, protection="path", horizon=5, candidates=20)
+    assert highs.getObjectiveValue() == pytest.approx(design.total_cost)
 
 
 def test_demands_with_their_own_protection_get_a_bound_under_link_protection():
