@@ -109,6 +109,28 @@ class Trunk:
     dedicated: bool = False  # its backup shares no transponder and no slot
     unprotected: tuple[str, ...] = ()  # those of its demands that its backup does not carry
 
+    def with_demands_renamed(self, new_name: Callable[[str], str | None]) -> "Trunk":
+        """Return it with other names for its demands, and without those that get none."""
+        names = {old: new for old in self.demands if (new := new_name(old)) is not None}
+
+        def renamed(carrier: Carrier) -> Carrier:
+            if not carrier.clients:
+                return carrier
+            staying = (client for client in carrier.clients if client.demand in names)
+            return replace(carrier, clients=tuple(Client(names[c.demand], c.gbps) for c in staying))
+
+        working, backup = (
+            tuple(replace(one, carriers=tuple(map(renamed, one.carriers))) for one in segments)
+            for segments in (self.working, self.backup)
+        )
+        return replace(
+            self,
+            demands=tuple(names.values()),
+            unprotected=tuple(names[name] for name in self.unprotected if name in names),
+            working=working,
+            backup=backup,
+        )
+
 
 @dataclass(frozen=True, slots=True)
 class NodePlan:
@@ -339,7 +361,7 @@ class Design:
     # Against the design that was live when this one was made.
     live_design: str | None = None
     live_demands: int = 0  # that had a route, and are still asked for
-    live_moved: tuple[str, ...] = ()  # those with another working path, or none
+    live_moved: tuple[str, ...] = ()  # those with another working path or other hubs, or no route
     live_backups_moved: tuple[str, ...] = ()  # those with only another backup
     # Running costs, of all that it uses.
     yearly_cost: float = 0.0

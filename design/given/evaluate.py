@@ -1,13 +1,19 @@
 """Makes the design that follows from routes that a user gives, in the architecture of the file."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
+
+import msgspec
 
 from design.given.opaque import evaluate_wavelengths
 from design.given.transparent import evaluate_trunks
-from design.model import Design, System
-from fiberloom_common.errors import require_choice
+from design.model import Design, System, with_price_list
+from fiberloom_common.errors import InputError, require_choice
+from inventory.checks import Checks
 from inventory.model import Network
+from inventory.parts import Part
+from inventory.report import Report
 
 _EVALUATORS = {"opaque": evaluate_wavelengths, "transparent": evaluate_trunks}
 
@@ -23,9 +29,31 @@ def evaluate_routes(
     """Return the design of routes in the shape of `show --json`. Broken routes are refused.
 
     A demand without routes or a backup, or past a limit, is a result and no fault. `built` are the
-    systems of the live design.
+    systems of the live design. A file with a `price_list` is priced from that.
     """
-    return _EVALUATORS[_architecture_of(data)](network, data, survive, file, max_stretch, built)
+    architecture = _architecture_of(data)
+    price_list = _price_list(network, data) if architecture == "transparent" else ()
+    network = with_price_list(network, price_list)
+    design = _EVALUATORS[architecture](network, data, survive, file, max_stretch, built)
+    return replace(design, price_list=price_list)
+
+
+def _price_list(network: Network, data: Mapping[str, Any]) -> tuple[Part, ...]:
+    """Read the file's `price_list`, and check it as an import would."""
+    try:
+        parts = msgspec.convert(data.get("price_list") or (), tuple[Part, ...])
+    except msgspec.ValidationError as error:
+        raise InputError(
+            f'"price_list" is not a list of parts as `show --json` prints it: {error}. '
+            "Leave it out to take the inventory's prices."
+        ) from None
+    if len({part.name for part in parts}) < len(parts):
+        raise InputError('"price_list" has two parts of one name.')
+    if parts:
+        report = Report()
+        Checks(with_price_list(network, parts), report, {}, ()).price_list()
+        report.raise_faults('in "price_list", so nothing was stored')
+    return parts
 
 
 def _architecture_of(data: Any) -> str:

@@ -62,7 +62,7 @@ def parse_routes(
     if not isinstance(data, Mapping) or not is_list(data.get("demands")):
         raise InputError(f"The routes have no list of demands. They should look like {_SHAPE}.")
     passed_through, faults = _passed_through(network, data.get("passed_through") or [])
-    options = _options(data, architecture, survive, max_stretch)
+    options = stated_options(data, architecture, survive, max_stretch)
     rules = RouteRules(network, options, passed_through)
     parser = _RoutesParser(network, options.scheme, rules, faults)
     for name, entry in parser.entries("demand", data["demands"], network.demands):
@@ -120,7 +120,9 @@ def _detoured_load(network: Network, routing: Routing, passed_through: set[str])
     return load
 
 
-def _options(data: JsonObject, architecture: str, survive: Any, max_stretch: Any) -> DesignOptions:
+def stated_options(
+    data: JsonObject, architecture: str, survive: Any, max_stretch: Any
+) -> DesignOptions:
     """Return the options by which the routes are checked, or raise an `InputError`."""
     protection = data.get("protection")
     if not isinstance(protection, str):
@@ -129,25 +131,33 @@ def _options(data: JsonObject, architecture: str, survive: Any, max_stretch: Any
     if not isinstance(survive, str) and not is_list_of_names(survive):
         raise InputError('"survive" should be a list such as ["links", "nodes"].')
     if max_stretch is None:
-        max_stretch = _stated_stretch(data)
-    # Python's whole numbers have no limit, and a larger one than this may not convert to a float.
-    if max_stretch is not None and (type(max_stretch) not in (int, float) or max_stretch > 1e300):
+        max_stretch = _stated(data, "max_stretch")
+    if not _is_number_or_none(max_stretch):
         raise InputError(f'"max_stretch" should be a number, 1 or more, not {max_stretch!r:.40}.')
+    horizon = _stated(data, "horizon")
+    if not _is_number_or_none(horizon):
+        raise InputError(f'"horizon" should be a number of years, not {horizon!r:.40}.')
     return DesignOptions(
         protection,
         routing="multi" if may_split_demands(architecture) else "single",
         survive=tuple(survive.split(",") if isinstance(survive, str) else survive),
         max_stretch=max_stretch,
         architecture=architecture,
+        horizon=horizon,
     )
 
 
-def _stated_stretch(data: JsonObject) -> Any:
-    """Return the file's own `max_stretch`, or else the one that `show --json` has in `options`."""
-    if "max_stretch" in data:
-        return data["max_stretch"]
+def _stated(data: JsonObject, option: str) -> Any:
+    """Return the file's own value of an option, or else what `show --json` has in `options`."""
+    if option in data:
+        return data[option]
     options = data.get("options")
-    return options.get("max_stretch") if isinstance(options, Mapping) else None
+    return options.get(option) if isinstance(options, Mapping) else None
+
+
+def _is_number_or_none(value: Any) -> bool:
+    # Python's whole numbers have no limit, and a larger one than this may not convert to a float.
+    return value is None or (type(value) in (int, float) and not abs(value) > 1e300)
 
 
 @dataclass
@@ -190,6 +200,8 @@ class _RoutesParser:
         who = f"Demand {name}"
         demand = self.network.demands[name]
         faults_before = len(self.faults)
+        if entry.get("hubs"):  # a transparent design's are taken out before this
+            self.faults.append(f'{who} has "hubs", which only a transparent design can have.')
         parts = self._objects(who, "routes", entry.get("routes"))
         routes = tuple(self._route(who, demand, part) for part in parts)
         if routes and len(self.faults) == faults_before:

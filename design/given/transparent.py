@@ -1,20 +1,23 @@
 """Makes the transparent design that follows from routes or trunks that a user gives.
 
-What is given stays. What is left out, be it huts, segments or slots, is chosen by the search.
+What is given stays. The search chooses what is left out, be it huts, segments, slots or cards.
 A run is the links of one logical link, in their `undirected` order.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from design.fiber.logical_link import logical_link_along, pieces, undirected
 from design.fiber.survey import FiberSurvey
 from design.given.assemble import assemble_given
 from design.given.faults import refuse, unlightable_link_faults, unlightable_run_faults
-from design.given.routes import parse_routes
+from design.given.hubs import GivenHubs
+from design.given.routes import parse_routes, stated_options
 from design.given.shapes import JsonObject, is_list
 from design.given.trunks import GivenHuts, TrunksParser
+from design.grooming.joining import joined
+from design.grooming.leg_network import LegNetwork
 from design.model import (
     Carrier,
     DemandPlan,
@@ -30,13 +33,20 @@ from design.options import DesignOptions
 from design.technology.transparent.equipping import unlit_system
 from design.technology.transparent.huts import line_designs
 from design.technology.transparent.line_system import TRANSPARENT_LINE
-from design.technology.transparent.lines import LineSites
+from design.technology.transparent.lines import LineSites, line_design_of
 from design.technology.transparent.trunk_routes import links_of
-from design.technology.transparent.trunks import carriers_for, gbps_of
 from design.verify import verify
 from design.verify.transparent.lines import LineSections
 from design.verify.transparent.trunks import TrunkChecks
 from inventory.model import Demand, Network
+
+
+class _Optics(NamedTuple):
+    """What a file gives besides its routes."""
+
+    trunks: Sequence[Trunk]
+    systems: Mapping[Path, System]
+    huts: Mapping[str, GivenHuts]  # by link
 
 
 @dataclass(frozen=True)
@@ -54,10 +64,13 @@ class _GivenDesign:
         """Return whether it leaves the search nothing to choose."""
         trunks = self.routing.trunks
         in_trunks = {name for trunk in trunks for name in trunk.demands}
+        segments = [segment for trunk in trunks for segment in _segments_of(trunk)]
+        has_cards = self.network.catalog.has_cards
         return (
             in_trunks == self.routing.routes.keys()
             and len(self.systems) == len(self.runs)
-            and all(segment.carriers for trunk in trunks for segment in _segments_of(trunk))
+            and all(segment.carriers for segment in segments)
+            and (not has_cards or all(c.parts and c.clients for s in segments for c in s.carriers))
         )
 
 
@@ -70,39 +83,63 @@ def evaluate_trunks(
     built: tuple[System, ...],
 ) -> Design:
     """Check the given routes and trunks, and complete them. `built` are the live systems."""
-    given = _read(network, data, survive, file, max_stretch)
+    parser = TrunksParser(network)
+    trunks = parser.trunks(data.get("trunks"), dedicates=data.get("protection") == "dedicated")
+    systems = parser.systems(data.get("systems"))
+    huts = parser.huts(data.get("links"))
+    refuse(parser.faults, file)
+    options = replace(stated_options(data, "transparent", survive, max_stretch), groom=True)
+    given_hubs = GivenHubs(network, options, data, trunks)
+    refuse(given_hubs.faults, file)
+
+    def completed(network: Network, data: JsonObject, trunks: Sequence[Trunk]) -> Design:
+        given = _read(network, data, _Optics(trunks, systems, huts), options, file)
+        return _completed(given, "passed_through" in data, file, built)
+
+    if given_hubs.hubs:
+        whole = Routing(trunks=tuple(trunks), hubs=dict(given_hubs.hubs))
+        legs = LegNetwork(network, options, given_hubs.hubs, whole)
+        of_legs = legs.split(whole) or whole
+        design = joined(
+            legs, completed(legs.network, given_hubs.restated(data, legs), of_legs.trunks)
+        )
+        refuse(list(given_hubs.route_faults(design)), file)
+    else:
+        design = completed(network, data, trunks)
+    design = replace(design, given=True)  # first, since only given routes may break a limit
+    refuse(verify(network, design), file)
+    return design
+
+
+def _completed(
+    given: _GivenDesign, lists_passed_through: bool, file: str | None, built: tuple[System, ...]
+) -> Design:
+    """Return the design of what is given, with whatever that leaves out."""
+    network = given.network
     refuse(_trunk_faults(given), file)
     if given.is_complete():
-        design = assemble_given(network, given.options, given.routing, given.passed_through, built)
-        design = replace(design, given=True)  # first, since only given routes may break a limit
-        refuse(verify(network, design), file)
-        return design
+        return assemble_given(network, given.options, given.routing, given.passed_through, built)
 
     from design.technology.transparent.engine import TransparentEngine  # slow to import
 
-    terminals = _given_terminals(given, lists_passed_through="passed_through" in data)
+    terminals = _given_terminals(given, lists_passed_through)
     routing = replace(given.routing, terminals=terminals)
     engine = TransparentEngine.for_given_routes(
         network, given.options, routing, given.passed_through, built
     )
     design = engine.completed_design()
     refuse(list(_changes(design, given)), file)
-    return replace(design, given=True)
+    return design
 
 
 def _read(
-    network: Network, data: JsonObject, survive: Any, file: str | None, max_stretch: float | None
+    network: Network, data: JsonObject, optics: _Optics, asked: DesignOptions, file: str | None
 ) -> _GivenDesign:
-    """Read a file, and refuse it if it is malformed, or if its routes are broken or unlightable."""
-    parser = TrunksParser(network)
-    trunks = parser.trunks(data.get("trunks"), dedicates=data.get("protection") == "dedicated")
-    listed_systems = parser.systems(data.get("systems"))
-    huts = parser.huts(data.get("links"))
-    refuse(parser.faults, file)
-
+    """Read a file's routes, and refuse them if they are malformed, broken or unlightable."""
+    trunks, listed_systems, huts = optics
     with_routes = {**data, "demands": _demand_entries(network, data, trunks)}
     options, routing, passed_through, faults = parse_routes(
-        network, with_routes, "transparent", survive, max_stretch
+        network, with_routes, "transparent", asked.survive, asked.max_stretch
     )
     survey = FiberSurvey(network, TRANSPARENT_LINE)
     refuse(
@@ -160,11 +197,12 @@ def _with_wavelengths(entry: JsonObject, demand: Demand) -> JsonObject:
 def _entry_along(trunk: Trunk, demand: Demand, scheme_dedicates: bool) -> JsonObject:
     """Return the entry of a demand that takes its trunk's paths."""
     direction = 1 if demand.origin == trunk.origin else -1
+    backup = () if demand.name in trunk.unprotected else links_of(trunk.backup)
     route = {
         "wavelengths": demand.wavelengths,
         "working": links_of(trunk.working)[::direction],
-        "backup": links_of(trunk.backup)[::direction],
-        "dedicated": trunk.dedicated and not scheme_dedicates,
+        "backup": backup[::direction],
+        "dedicated": bool(backup) and trunk.dedicated and not scheme_dedicates,
     }
     return {"name": demand.name, "routes": [route]}
 
@@ -206,7 +244,15 @@ def _given_systems(
             systems[run] = _system_at_huts(network, run, system, huts)
         elif system:
             systems[run] = system
-    return systems
+    return {run: _with_needed_pumps(network, system) for run, system in systems.items()}
+
+
+def _with_needed_pumps(network: Network, system: System) -> System:
+    """Give a system that names no Raman span a pump on each span that cannot do without one."""
+    if system.raman_spans or not any(part.kind == "raman" for part in network.catalog.parts):
+        return system
+    pumped = line_design_of(network, system).unlit_system(network)
+    return replace(system, raman_spans=pumped.raman_spans, raman_parts=pumped.raman_parts)
 
 
 def _system_at_huts(
@@ -226,7 +272,11 @@ def _system_at_huts(
             amplifiers.append(stop)
         if stop.site in huts[stop.link].regenerators:
             regenerators.append(stop)
-    return unlit_system(links, amplifiers, regenerators)
+    system = unlit_system(links, amplifiers, regenerators)
+    if listed and {*amplifiers, *regenerators} == {*listed.amplifiers, *listed.regenerators}:
+        # It has the same spans, so the numbers of those with Raman pumps still hold.
+        return replace(system, raman_spans=listed.raman_spans, raman_parts=listed.raman_parts)
+    return system
 
 
 def _trunk_faults(given: _GivenDesign) -> list[str]:
@@ -235,7 +285,7 @@ def _trunk_faults(given: _GivenDesign) -> list[str]:
     lines = LineSections(given.network, sketch)
     if lines.faults:
         return lines.faults
-    checks = TrunkChecks(given.network, sketch, lines)
+    checks = TrunkChecks(given.network, sketch, lines, is_draft=True)
     if faults := checks.faults():
         return [*faults, "Mend such a trunk, or take it out to have one chosen for its routes."]
     return checks.light_faults(as_stated=False)
@@ -257,7 +307,7 @@ def _sketch(given: _GivenDesign) -> Design:
             systems.append(given.systems[run])
         elif crossed.issuperset(run):
             quietest = line_designs(network, logical_link_along(network, run))[-1]
-            systems.append(unlit_system(run, quietest.amplifiers, quietest.regenerators))
+            systems.append(quietest.unlit_system(network))
     names = dict.fromkeys(name for trunk in trunks for name in trunk.demands)
     return Design(
         network=network.name,
@@ -269,25 +319,7 @@ def _sketch(given: _GivenDesign) -> Design:
         equipment=(),
         systems=tuple(systems),
         passed_through=tuple(given.passed_through),
-        trunks=tuple(_with_stand_in_carriers(network, trunk) for trunk in trunks),
-    )
-
-
-def _with_stand_in_carriers(network: Network, trunk: Trunk) -> Trunk:
-    """Return a trunk whose segments without carriers have enough, all on the first slot."""
-    gbps = gbps_of(network.demands[name] for name in trunk.demands)
-
-    def filled(segment: Segment) -> Segment:
-        if segment.carriers:
-            return segment
-        stand_in = Carrier(slot=0, pairs=(0,) * len(segment.links))
-        count = carriers_for(gbps, network.catalog.mode(segment.mode))
-        return replace(segment, carriers=(stand_in,) * count)
-
-    return replace(
-        trunk,
-        working=tuple(filled(segment) for segment in trunk.working),
-        backup=tuple(filled(segment) for segment in trunk.backup),
+        trunks=trunks,
     )
 
 
@@ -322,8 +354,9 @@ def _changes(design: Design, given: _GivenDesign) -> Iterator[str]:
         completed = trunk_of.get(trunk.demands[0])
         if completed and not _keeps_segments(completed, trunk):
             yield (
-                f"The trunk of {', '.join(trunk.demands)} has slots that another holds, or "
-                'more carriers than it needs. Leave out its "carriers" to have them chosen.'
+                f"The trunk of {', '.join(trunk.demands)} has slots that another holds, more "
+                "carriers than it needs, or cards that cannot be had or cannot take its circuits. "
+                'Leave out its "carriers" to have them chosen.'
             )
     for node in design.terminals:
         if node in given.passed_through:
@@ -332,15 +365,29 @@ def _changes(design: Design, given: _GivenDesign) -> Iterator[str]:
 
 def _keeps_segments(completed: Trunk, given: Trunk) -> bool:
     """Return whether a trunk has each given segment's links and mode, and all its carriers."""
-    carriers_by_segment: dict[tuple[Path, str], set[Carrier]] = {}
-    for segment in _segments_of(completed):
-        key = segment.links, segment.mode
-        carriers_by_segment.setdefault(key, set()).update(segment.carriers)
     for segment in _segments_of(given):
-        carriers = carriers_by_segment.get((segment.links, segment.mode))
-        if carriers is None or not carriers.issuperset(segment.carriers):
+        lit = [
+            replace(carrier, mode=its.mode_of(carrier))
+            for its in _segments_of(completed)
+            if its.links == segment.links
+            for carrier in its.carriers
+        ]
+        if not any(carrier.mode == segment.mode for carrier in lit):
             return False
+        for carrier in segment.carriers:
+            asked = replace(carrier, mode=segment.mode_of(carrier))
+            if not any(_completes(one, asked) for one in lit):
+                return False
     return True
+
+
+def _completes(lit: Carrier, given: Carrier) -> bool:
+    """Return whether a carrier is a given one, with any parts or clients that were left out."""
+    return (
+        (lit.slot, lit.pairs, lit.mode) == (given.slot, given.pairs, given.mode)
+        and given.parts in ((), lit.parts)
+        and {client.demand for client in given.clients} <= {one.demand for one in lit.clients}
+    )
 
 
 def _paths_of(routes: Iterable[Route]) -> list[tuple[Path, Path]]:

@@ -1,18 +1,21 @@
 """Reads the trunks and amplifiers that a user gives, in the shape of `show --json`."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from design.given.shapes import JsonObject, is_list, is_list_of_names, is_list_of_objects
-from design.model import Carrier, Path, Segment, Stop, System, Trunk
+from design.model import Carrier, Client, Path, Segment, Stop, System, Trunk
+from design.prices import Prices
 from design.technology.transparent.equipping import unlit_system
+from design.technology.transparent.trunk_routes import links_of, segment_of
+from design.verify.paths import walk_run
 from fiberloom_common.errors import did_you_mean
 from fiberloom_common.records import field_names
 from inventory import limits
 from inventory.model import Demand, Network
 
-_TRUNK_KEYS = "demands", "from", "to", "working", "backup", "dedicated"
+_TRUNK_KEYS = "demands", "from", "to", "working", "backup", "dedicated", "unprotected"
 
 
 class GivenHuts(NamedTuple):
@@ -50,8 +53,24 @@ class TrunksParser:
             amplifiers = tuple(self._stops(who, entry, "amplifiers"))
             regenerators = tuple(self._stops(who, entry, "regenerators"))
             if links:
-                systems[links] = unlit_system(links, amplifiers, regenerators)
+                system = unlit_system(links, amplifiers, regenerators)
+                systems[links] = self._with_raman(who, entry, system)
         return systems
+
+    def _with_raman(self, who: str, entry: JsonObject, system: System) -> System:
+        """Read a system's Raman spans. If no pumps are named, they get the cheapest."""
+        spans = entry.get("raman_spans") or []
+        if not is_list(spans) or not all(map(_is_index, spans)):
+            self.faults.append(f'{who}: "raman_spans" should be a list of span numbers, from 0.')
+            return system
+        pumps = {part.name: part for part in self.network.catalog.parts if part.kind == "raman"}
+        parts = self._names(who, entry, "raman_parts", pumps)
+        if spans and not parts:
+            if cheapest := Prices(self.network).cheapest_part("raman_pump"):
+                parts = (cheapest,) * len(spans)
+            else:
+                self.faults.append(f'{who} has "raman_spans", and the price list sells no pump.')
+        return replace(system, raman_spans=tuple(spans), raman_parts=parts)
 
     def huts(self, entries: Any) -> dict[str, GivenHuts]:
         """Read the huts of each of the file's `links` that has `amplifier_huts`."""
@@ -73,23 +92,31 @@ class TrunksParser:
         names = self._names(who, entry, "demands", self.network.demands)
         working = self._segments(who, entry, "working")
         backup = self._segments(who, entry, "backup")
+        unprotected = self._names(who, entry, "unprotected", dict.fromkeys(names))
         if len(self.faults) > faults_before:
             return None
         if not names or not working:
             self.faults.append(f'{who} needs "demands" and "working" segments.')
             return None
         demands = [self.network.demands[name] for name in names]
-        origin, destination = self._ends(who, entry, demands[0])
+        origin, destination = self._ends(who, entry, demands, working)
         asks_for_dedicated = self._asks_for_dedicated(who, entry, demands)
         dedicated = bool(backup) and (dedicates or asks_for_dedicated)
-        return Trunk(names, origin, destination, working, backup, dedicated)
+        return Trunk(names, origin, destination, working, backup, dedicated, unprotected)
 
-    def _ends(self, who: str, entry: JsonObject, demand: Demand) -> tuple[str, str]:
-        """Read `from` and `to`. One that is left out is the other end of the trunk's demand."""
-        first, second = demand.origin, demand.destination
+    def _ends(
+        self, who: str, entry: JsonObject, demands: list[Demand], working: tuple[Segment, ...]
+    ) -> tuple[str, str]:
+        """Read `from` and `to`. What is left out follows from the trunk's path and its demand."""
+        first, second = demands[0].origin, demands[0].destination
+        nodes, broken = walk_run(self.network, links_of(working))
+        if not broken and {nodes[0], nodes[-1]} != {first, second}:  # that demand may be groomed
+            first, second = nodes[0], nodes[-1]
         origin = entry.get("from") or (second if entry.get("to") == first else first)
         destination = entry.get("to") or (second if origin == first else first)
-        if (origin, destination) not in ((first, second), (second, first)):
+        if not all(
+            isinstance(end, str) and end in self.network.nodes for end in (origin, destination)
+        ):
             self.faults.append(f"{who}: it should run between {first} and {second}.")
         return origin, destination
 
@@ -124,27 +151,53 @@ class TrunksParser:
         links = self._names(who, part, "links", self.network.links)
         if not part.get("links"):
             self.faults.append(f'{who} needs "links".')
-        mode = part.get("mode")
-        modes = [known.name for known in self.network.catalog.modes]
-        if mode not in modes:
-            self.faults.append(f'{who}: "mode" should be one of {", ".join(modes)}.')
+        mode = self._mode(who, part.get("mode"))
         to_hut = part.get("to_hut") or None
         if to_hut is not None and not isinstance(to_hut, str):
             self.faults.append(f'{who}: "to_hut" should be the name of a hut, in quotes.')
-        carriers = tuple(self._carriers(who, part.get("carriers")))
-        return Segment(links, str(mode), 0.0, carriers, to_hut)
+        carriers = [
+            self._carrier(f"{who}, carrier {number}", entry, mode)
+            for number, entry in enumerate(self._objects(who, "carriers", part.get("carriers")), 1)
+        ]
+        return (
+            segment_of(links, carriers, to_hut)
+            if carriers
+            else Segment(links, mode, 0.0, (), to_hut)
+        )
 
-    def _carriers(self, who: str, entries: Any) -> Iterator[Carrier]:
-        for entry in self._objects(who, "carriers", entries):
-            slot: Any = entry.get("slot")
-            pairs = entry.get("pairs")
-            if _is_index(slot) and is_list(pairs) and all(_is_index(pair) for pair in pairs):
-                yield Carrier(slot, tuple(pairs))
+    def _mode(self, who: str, mode: Any) -> str:
+        modes = [known.name for known in self.network.catalog.modes]
+        if mode not in modes:
+            self.faults.append(f'{who}: "mode" should be one of {", ".join(modes)}.')
+        return str(mode)
+
+    def _carrier(self, who: str, entry: JsonObject, segment_mode: str) -> Carrier:
+        """Read one carrier, and name its mode. Its frequency follows from its slot."""
+        self._check_keys(who, entry, field_names(Carrier))
+        slot: Any = entry.get("slot")
+        pairs = entry.get("pairs")
+        if not (_is_index(slot) and is_list(pairs) and all(_is_index(pair) for pair in pairs)):
+            self.faults.append(
+                f'{who}: a carrier looks like {{"slot": 24, "pairs": [0, 1]}}, with whole '
+                f"numbers from 0 to {limits.FIBER_PAIRS:,}."
+            )
+            return Carrier(0, (), segment_mode)
+        mode = self._mode(who, entry["mode"]) if entry.get("mode") else segment_mode
+        parts = entry.get("parts") or []
+        if not is_list_of_names(parts) or len(parts) not in (0, 2):
+            self.faults.append(f'{who}: "parts" should be two names, one for each of its ends.')
+            parts = []
+        clients = self._clients(who, entry.get("clients"))
+        return Carrier(slot, tuple(pairs), mode, tuple(parts), tuple(clients))
+
+    def _clients(self, who: str, entries: Any) -> Iterator[Client]:
+        for entry in self._objects(who, "clients", entries):
+            demand, gbps = entry.get("demand"), entry.get("gbps")
+            is_rate = isinstance(gbps, int | float) and 0 < gbps <= limits.GBPS and gbps is not True
+            if not isinstance(demand, str) or not is_rate:
+                self.faults.append(f'{who}: a client looks like {{"demand": "D1", "gbps": 100}}.')
             else:
-                self.faults.append(
-                    f'{who}: a carrier looks like {{"slot": 24, "pairs": [0, 1]}}, with whole '
-                    f"numbers from 0 to {limits.FIBER_PAIRS:,}."
-                )
+                yield Client(demand, float(entry["gbps"]))
 
     def _objects(self, who: str, key: str, value: Any) -> Sequence[JsonObject]:
         """Read a list of objects, which may be left out."""

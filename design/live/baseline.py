@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from design.live.renaming import NewNames, renamed
-from design.model import DemandPlan, Design, Detour, LinkPlan, Routing
+from design.model import DemandPlan, Design, Detour, Exposure, LinkPlan, Routing, System
 from design.result.exposure import Exposures
-from design.topology.failures import is_asked
+from design.topology.failures import Failure, is_asked
+from design.verify.legs import Legs
 from design.verify.optics import lossy_spans
 from inventory.identity import Identities, every_name
 from inventory.items import with_items
@@ -50,17 +51,24 @@ class Baseline:
         links = tuple(
             _reversed_link(plan) if plan.name in reversed_links else plan for plan in design.links
         )
-        return replace(design, demands=demands, links=links)
+        systems = tuple(
+            _reversed_system(system) if _is_lone_link(system, reversed_links) else system
+            for system in design.systems
+        )
+        return replace(design, demands=demands, links=links, systems=systems)
 
     @cached_property
     def followed(self) -> Design:
         """The design as `in_todays_names`, without the demands that are gone."""
         design = self.in_todays_names
+        asked_for = self.now.demands
         trunks = []
         for trunk in design.trunks:
-            if remaining := tuple(name for name in trunk.demands if name in self.now.demands):
-                trunks.append(replace(trunk, demands=remaining))
-        demands = tuple(plan for plan in design.demands if plan.name in self.now.demands)
+            if any(name not in asked_for for name in trunk.demands):
+                trunk = trunk.with_demands_renamed(lambda name: name if name in asked_for else None)
+            if trunk.demands:
+                trunks.append(trunk)
+        demands = tuple(plan for plan in design.demands if plan.name in asked_for)
         return replace(design, demands=demands, trunks=tuple(trunks))
 
     def routing(self) -> Routing:
@@ -161,7 +169,9 @@ class Baseline:
             "demand": [self._restated_demand(demand, names) for demand in then.demands.values()],
             "equipment": [
                 replace(
-                    unit, site=names.site(unit.site, unit.site_kind), link=names.links[unit.link]
+                    unit,
+                    site=names.site(unit.site, unit.site_kind),
+                    link=unit.link and names.links[unit.link],
                 )
                 for unit in then.equipment.values()
             ],
@@ -215,20 +225,38 @@ def _with_exposure_in(network: Network, design: Design) -> Design:
     """Return a design whose demands have the exposure and status that this network gives them."""
     detours = {plan.name: plan.backups for plan in design.links if plan.backups}
     exposures = Exposures(network, design.options.scheme, detours, design.passed_through)
+    legs = Legs(network, design)
     plans = []
     for plan in design.demands:
         demand = network.demands[plan.name]
-        not_survived = [
-            failure.name
-            for failure in exposures.failures(demand, plan.routes)
-            if is_asked(failure, design.options.survive)
-        ]
-        judged = replace(plan, exposed=exposures.of(demand, plan.routes))
+        if plan.hubs:  # each of its trunks is protected on its own
+            failures = [
+                failure
+                for leg in legs.of(plan)
+                for failure in exposures.failures(leg.demand, [leg.route])
+            ]
+            exposed = _groomed_exposure(exposures, demand, plan, failures)
+        else:
+            failures = exposures.failures(demand, plan.routes)
+            exposed = exposures.of(demand, plan.routes)
+        asked = (one.name for one in failures if is_asked(one, design.options.survive))
+        not_survived = list(dict.fromkeys(asked))
+        judged = replace(plan, exposed=exposed)
         if not_survived and plan.status == "protected":
             reason = f"As the inventory stands today, it is exposed to {listed(not_survived)}."
             judged = replace(judged, status="unprotected", reason=reason)
         plans.append(judged)
     return replace(design, demands=tuple(plans))
+
+
+def _groomed_exposure(
+    exposures: Exposures, demand: Demand, plan: DemandPlan, breaking_a_leg: list[Failure]
+) -> tuple[Exposure, ...]:
+    """Return a demand's hubs and what breaks any of its legs, in order along its working path."""
+    fatal = {(failure.kind, failure.name) for failure in breaking_a_leg}
+    fatal.update(("node", hub) for hub in plan.hubs)
+    on_its_way = exposures.of(demand, [replace(route, backup=()) for route in plan.routes])
+    return tuple(exposure for exposure in on_its_way if (exposure.kind, exposure.name) in fatal)
 
 
 def _reversed_demand(plan: DemandPlan) -> DemandPlan:
@@ -237,7 +265,18 @@ def _reversed_demand(plan: DemandPlan) -> DemandPlan:
         replace(route, working=route.working[::-1], backup=route.backup[::-1])
         for route in plan.routes
     )
-    return replace(plan, routes=routes)
+    return replace(plan, routes=routes, hubs=plan.hubs[::-1])
+
+
+def _is_lone_link(system: System, among: set[str]) -> bool:
+    return len(system.links) == 1 and system.links[0] in among
+
+
+def _reversed_system(system: System) -> System:
+    """Return the system of one link whose ends have been swapped. Spans count from its source."""
+    last_span = len(system.amplifiers) + len(system.regenerators)
+    spans = tuple(last_span - span for span in reversed(system.raman_spans))
+    return replace(system, raman_spans=spans, raman_parts=system.raman_parts[::-1])
 
 
 def _reversed_link(plan: LinkPlan) -> LinkPlan:

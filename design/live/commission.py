@@ -17,20 +17,30 @@ _NAME_LENGTH = 190  # leaves room for a number within the inventory's limit
 def installed(network: Network, design: Design) -> Network:
     """Return the network with all that the design needs. Nothing is taken out, nor added twice."""
     _require_fit(network, design)
+    has_cards = network.catalog.has_cards
     unclaimed: Counter[EquipmentPool] = Counter()
     for unit in network.equipment.values():
-        unclaimed[pool_of(unit)] += unit.quantity
+        pool = pool_of(unit)
+        if unit.kind == "grooming" or (unit.kind == "coherent_transponder" and not has_cards):
+            pool = pool._replace(part=None)  # one is as good as another
+        unclaimed[pool] += unit.quantity
     equipment = dict(network.equipment)
-    for line in sorted(design.equipment, key=lambda item: (item.site_kind == "hut", pool_of(item))):
+    for line in sorted(design.equipment, key=_order):
         reused = min(line.quantity, unclaimed[pool_of(line)])
         unclaimed[pool_of(line)] -= reused
         if reused < line.quantity:
             name = _record_name(line, equipment)
+            link = pool_of(line).link  # none for what serves its whole node
             unit = equipment.get(name) or Installed(
-                name, line.kind, line.size, 0, line.site, line.site_kind, line.link
+                name, line.kind, line.size, 0, line.site, line.site_kind, link, part=line.part
             )
             equipment[name] = replace(unit, quantity=unit.quantity + line.quantity - reused)
     return replace(network, equipment=equipment)
+
+
+def _order(line: Placed) -> tuple[bool, EquipmentPool]:
+    """Return where a line comes in the inventory: the nodes first, then by site."""
+    return line.site_kind == "hut", pool_of(line)._replace(part=line.part or "")
 
 
 def _require_fit(network: Network, design: Design) -> None:
@@ -58,7 +68,8 @@ def _record_name(line: Placed, equipment: Mapping[str, Installed]) -> str:
 
     The user's own records are left alone. Where other equipment has the name, it gets a number.
     """
-    stem = equipment_name(line.kind, line.size, line.site, line.link)[:_NAME_LENGTH].strip()
+    stem = equipment_name(line.kind, line.size, line.site, pool_of(line).link, line.part)
+    stem = stem[:_NAME_LENGTH].strip()
     name = stem
     number = 1
     while name in equipment and pool_of(equipment[name]) != pool_of(line):

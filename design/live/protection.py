@@ -72,6 +72,8 @@ def _losses_by_demands(live: Design, new: Design) -> Iterator[str]:
             demands_by_loss["no route is left for"].append(plan.name)
         elif still_protects and newly_exposed_to & asked_of_both:
             demands_by_loss["one failure can now break"].append(plan.name)
+        elif still_protects and _has_new_hub(live_plan, plan):
+            demands_by_loss["the failure of a new hub can now break"].append(plan.name)
         elif still_dedicates and _is_dedicated(live, live_plan) and not _is_dedicated(new, plan):
             demands_by_loss["no dedicated backup is left for"].append(plan.name)
     for loss, names in demands_by_loss.items():
@@ -89,6 +91,12 @@ def _stops_dedicating(live: DesignOptions, new: DesignOptions) -> bool:
 def _exposed_to(plan: DemandPlan) -> set[str]:
     """Return the kinds of failure that can break a demand, as `--survive` names them."""
     return {_ASKED_BY[exposure.kind] for exposure in plan.exposed}
+
+
+def _has_new_hub(live: DemandPlan, new: DemandPlan) -> bool:
+    """Return whether a protected demand now changes trunk at a node whose failure it survived."""
+    fatal_nodes = {exposure.name for exposure in live.exposed if exposure.kind == "node"}
+    return live.status == "protected" and not fatal_nodes.issuperset(new.hubs)
 
 
 def _is_dedicated(design: Design, plan: DemandPlan) -> bool:

@@ -55,6 +55,9 @@ def renamed(design: Design, names: NewNames) -> Design:
         fiber=tuple(replace(item, link=names.links[item.link]) for item in design.fiber),
         trunks=tuple(_trunk(trunk, names) for trunk in design.trunks),
         nodes=tuple(replace(plan, name=names.nodes[plan.name]) for plan in design.nodes),
+        site_loads=tuple(
+            replace(load, site=names.site(load.site, load.site_kind)) for load in design.site_loads
+        ),
     )
 
 
@@ -68,6 +71,7 @@ def _demand(plan: DemandPlan, names: NewNames) -> DemandPlan:
         ),
         exposed=tuple(_exposure(exposure, names) for exposure in plan.exposed),
         breach_links=tuple(names.links.get(link, link) for link in plan.breach_links),
+        hubs=tuple(names.nodes[hub] for hub in plan.hubs),
     )
 
 
@@ -104,9 +108,9 @@ def _stop(stop: Stop, names: NewNames) -> Stop:
 
 
 def _trunk(trunk: Trunk, names: NewNames) -> Trunk:
+    trunk = trunk.with_demands_renamed(names.demands.__getitem__)
     return replace(
         trunk,
-        demands=tuple(names.demands[name] for name in trunk.demands),
         origin=names.nodes[trunk.origin],
         destination=names.nodes[trunk.destination],
         working=_segments(trunk.working, names),

@@ -18,7 +18,11 @@ def against_live(design: Design, live: Baseline | None) -> Design:
     if live is None:
         return design
     routed = {plan.name for plan in live.followed.demands if plan.routes}
-    moves = [move for move in routes_moved(live.followed, design) if move.demand in routed]
+    # By live demand that moves: whether its working path does. Other hubs count as that.
+    moves = {move.demand: move.working_moved for move in routes_moved(live.followed, design)}
+    live_hubs = {plan.name: plan.hubs for plan in live.followed.demands}
+    moves |= {p.name: True for p in design.demands if p.hubs != live_hubs.get(p.name, p.hubs)}
+    moved = [plan.name for plan in design.demands if plan.name in moves and plan.name in routed]
     _, live_today = live.restated()
     warnings = [*live.remarks(), *design.warnings]
     if weaker := weakening(live_today, design):
@@ -28,8 +32,8 @@ def against_live(design: Design, live: Baseline | None) -> Design:
         warnings=tuple(warnings),
         live_design=live.design.id,
         live_demands=len(routed),
-        live_moved=tuple(move.demand for move in moves if move.working_moved),
-        live_backups_moved=tuple(move.demand for move in moves if not move.working_moved),
+        live_moved=tuple(name for name in moved if moves[name]),
+        live_backups_moved=tuple(name for name in moved if not moves[name]),
     )
 
 

@@ -58,7 +58,7 @@ def modules_from(stored: Mapping[str, Any]) -> dict[int, int]:
 
 def part_lists(plan: NodePlan) -> dict[str, Any]:
     """Return a node's transponders by part, and its spare ones, as two lists each."""
-    stored = {}
+    stored: dict[str, Any] = {}
     for prefix, counts in (("part", plan.parts), ("spare_part", plan.spare_parts)):
         stored[f"{prefix}_names"] = list(counts) or None
         stored[f"{prefix}_counts"] = list(counts.values()) or None

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from design.model import DemandPlan, Design, Path, Route, Segment, Trunk
+from design.options import DesignOptions
 from inventory.model import Demand, Network
 
 _MOST_HUBS = 2
@@ -21,6 +22,38 @@ class Leg(NamedTuple):
 
     demand: Demand
     route: Route
+
+
+class HubRules:
+    """The rules on which demands may change trunk, and where."""
+
+    def __init__(self, network: Network, options: DesignOptions) -> None:
+        self._options = options
+        self._may_be_hubs = {
+            *(end for one in network.demands.values() for end in (one.origin, one.destination)),
+            # A live hub outlasts the traffic that ended there.
+            *(unit.site for unit in network.equipment.values() if unit.kind == "grooming"),
+        }
+
+    def faults(self, demand: Demand, hubs: tuple[str, ...]) -> Iterator[str]:
+        """Yield why a demand may not have these hubs."""
+        options = self._options
+        scheme = options.scheme_of(demand)
+        if not options.is_transparent:
+            yield "it has hubs, which an opaque design cannot have"
+        elif not (options.groom or options.keep_routes):
+            yield "it has hubs, and the design was not to groom"
+        if scheme.dedicates:
+            yield "its protection is dedicated, so it may not be groomed"
+        elif scheme.protects and "nodes" in options.survive:
+            yield "it must survive the failure of a node, so it may not be groomed"
+        if len(hubs) > _MOST_HUBS:
+            yield f"it has {len(hubs)} hubs, and may have {_MOST_HUBS}"
+        if len({demand.origin, *hubs, demand.destination}) < len(hubs) + 2:
+            yield "its hubs must differ from each other and from its ends"
+        for hub in hubs:
+            if hub not in self._may_be_hubs:
+                yield f"its hub {hub} is not a node where traffic ends"
 
 
 class Legs:
@@ -56,39 +89,20 @@ class Legs:
         """Return the faults in where demands change trunk, and in the routes that this gives."""
         if not self._groomed:
             return []
-        network = self._network
-        may_be_hubs = {end for d in network.demands.values() for end in (d.origin, d.destination)}
-        # A live hub outlasts the traffic that ended there.
-        may_be_hubs.update(u.site for u in network.equipment.values() if u.kind == "grooming")
-        faults = []
+        rules = HubRules(self._network, self._design.options)
+        faults: list[str] = []
         for name, plan in self._groomed.items():
-            demand = network.demands[name]
-            its_faults = list(self._hub_faults(demand, plan, may_be_hubs))
-            for fault in its_faults or self._route_faults(demand, plan):
-                faults.append(f"Demand {name}: {fault}.")
+            demand = self._network.demands[name]
+            its_faults = (
+                list(rules.faults(demand, plan.hubs))
+                or list(self._trunk_faults(demand, plan))
+                or list(self._route_faults(demand, plan))
+            )
+            faults += (f"Demand {name}: {fault}." for fault in its_faults)
         return faults
 
-    def _hub_faults(self, demand: Demand, plan: DemandPlan, may_be_hubs: set[str]) -> Iterator[str]:
-        options = self._design.options
-        scheme = options.scheme_of(demand)
-        if not options.is_transparent:
-            yield "it has hubs, which an opaque design cannot have"
-        elif not (options.groom or options.keep_routes):
-            yield "it has hubs, and the design was not to groom"
-        if scheme.dedicates:
-            yield "its protection is dedicated, so it may not be groomed"
-        elif scheme.protects and "nodes" in options.survive:
-            yield "it must survive the failure of a node, so it may not be groomed"
-        if len(plan.hubs) > _MOST_HUBS:
-            yield f"it has {len(plan.hubs)} hubs, and may have {_MOST_HUBS}"
-        stops = demand.origin, *plan.hubs, demand.destination
-        if len(set(stops)) < len(stops):
-            yield "its hubs must differ from each other and from its ends"
-            return
-        for hub in plan.hubs:
-            if hub not in may_be_hubs:
-                yield f"its hub {hub} is not a node where traffic ends"
-        for near, far in pairwise(stops):
+    def _trunk_faults(self, demand: Demand, plan: DemandPlan) -> Iterator[str]:
+        for near, far in pairwise((demand.origin, *plan.hubs, demand.destination)):
             if (count := len(self._trunks_between(demand, near, far))) != 1:
                 yield f"it is in {count} trunks between {near} and {far}, and should be in one"
 

@@ -8,9 +8,10 @@ from design.equipment import EQUIPMENT_TYPES, pool_of, unit_price
 from design.model import Placed
 from design.reports.figures import KIND_NAMES
 from design.technology.registry import TECHNOLOGIES
-from design.verify.equipment import _prices
+from design.verify.prices import PriceList
 from inventory.catalog import Catalog
 from inventory.model import EQUIPMENT_KINDS, SIZED_KINDS, EquipmentKind
+from inventory.parts import Part
 
 
 @pytest.mark.parametrize("kind", get_args(EquipmentKind))
@@ -20,7 +21,12 @@ def test_a_kind_has_a_technology_a_name_and_the_verifiers_price(kind):
     assert kind in EQUIPMENT_KINDS.keys() & EQUIPMENT_TYPES.keys() & KIND_NAMES.keys()
     catalog = Catalog()
     size = catalog.modules[0].size if kind in SIZED_KINDS else 1
-    assert unit_price(catalog, kind, size) == _prices(catalog)[kind, size] > 0
+    part = None
+    if sold_as := {"raman_pump": "raman", "pluggable_host": "pluggable"}.get(kind):
+        part = "P"
+        catalog = Catalog(parts=(Part(part, sold_as, 7, host_price=3),))
+    line = Placed(kind, size, 1, 0, "S", "node", "L", part=part)
+    assert unit_price(catalog, kind, size, part) == PriceList(catalog).of(line) > 0
 
 
 @pytest.mark.parametrize(

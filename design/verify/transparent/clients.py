@@ -15,31 +15,43 @@ _ROUNDING_GBPS = 1e-5
 class ClientChecks:
     """Holds carriers against one catalog. Their modes must be in it."""
 
-    def __init__(self, catalog: Catalog) -> None:
+    def __init__(self, catalog: Catalog, is_draft: bool = False) -> None:
+        """`is_draft`: a segment may still lack its carriers, and a carrier its parts or clients."""
+        self._is_draft = is_draft
         self._modes = {mode.name: mode for mode in catalog.modes}
         self._cards = {part.name: part for part in catalog.parts if part.is_card}
 
     def faults(self, segment: Segment, demands: Sequence[Demand]) -> Iterator[str]:
         """Yield why a segment does not carry just these demands."""
-        if not self._cards:
-            yield from self._faults_without_cards(segment, demands)
+        carriers = segment.carriers
+        if self._is_draft and not carriers:
             return
+        if not self._cards:
+            yield from self._rate_faults(segment, demands)
+            if any(carrier.parts or carrier.clients for carrier in carriers):
+                yield "a carrier names parts or clients, and the price list has no transponder"
+            return
+        yield from self._carrier_faults(segment, demands)
+        if self._is_draft and not all(carrier.clients for carrier in carriers):
+            yield from self._rate_faults(segment, demands)
+        else:
+            yield from _traffic_faults(segment, demands)
+
+    def _carrier_faults(self, segment: Segment, demands: Sequence[Demand]) -> Iterator[str]:
         by_name = {demand.name: demand for demand in demands}
         for number, carrier in enumerate(segment.carriers, 1):
             mode = self._modes[segment.mode_of(carrier)]
             faults = list(_client_faults(carrier, mode, by_name))
-            for fault in faults or self._card_faults(carrier, mode, by_name):
-                yield f"carrier {number} {fault}"
-        yield from _traffic_faults(segment, demands)
+            if not faults and (carrier.parts or not self._is_draft):
+                faults += self._card_faults(carrier, mode, by_name)
+            yield from (f"carrier {number} {fault}" for fault in faults)
 
-    def _faults_without_cards(self, segment: Segment, demands: Sequence[Demand]) -> Iterator[str]:
-        """Check the rates in all: any transponder takes any client, and traffic may be divided."""
+    def _rate_faults(self, segment: Segment, demands: Sequence[Demand]) -> Iterator[str]:
+        """Check that the carriers' rates add up to the traffic, however it is divided."""
         gbps = math.fsum(demand.gbps or 0 for demand in demands)
         capacity = math.fsum(self._modes[segment.mode_of(one)].gbps for one in segment.carriers)
         if capacity < gbps * (1 - 1e-9):
             yield f"its carriers hold {capacity:,g} Gb/s of {gbps:,g}"
-        if any(carrier.parts or carrier.clients for carrier in segment.carriers):
-            yield "a carrier names parts or clients, and the catalog has no transponder as a part"
 
     def _card_faults(
         self, carrier: Carrier, mode: Mode, demands: Mapping[str, Demand]

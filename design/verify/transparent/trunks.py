@@ -43,7 +43,10 @@ class LitTrunk(NamedTuple):
 class TrunkChecks:
     """Lays a design's trunks over its systems, as `lit`, and checks them."""
 
-    def __init__(self, network: Network, design: Design, lines: LineSections) -> None:
+    def __init__(
+        self, network: Network, design: Design, lines: LineSections, is_draft: bool = False
+    ) -> None:
+        """`is_draft`: carriers, parts and clients may be left out, for the search to choose."""
         self._network = network
         self._design = design
         self._lines = lines
@@ -51,7 +54,7 @@ class TrunkChecks:
         self._modes = {mode.name: mode for mode in network.catalog.modes}
         self._routes = {plan.name: plan.routes for plan in design.demands}
         self._hubs = {plan.name: plan.hubs for plan in design.demands}
-        self._clients = ClientChecks(network.catalog)
+        self._clients = ClientChecks(network.catalog, is_draft)
         self._path_faults: list[str] = []  # of paths that cannot be laid over the systems
         self.lit: list[LitTrunk] = []
         for trunk in design.trunks:
