@@ -32,10 +32,11 @@ This holds for any such y, so no solver's tolerance enters the bound. Over a hor
 the credit for what is installed, and the leases and rents that no design avoids are added.
 
 - `relaxed_network` and `commodities` relax the choice of huts, ROADMs and trunks, and `zones` pools
-  neighbouring sites. `kept_routes` has the live trunks, and `posing` puts these together.
+  neighbouring sites. `node_pairs` and `kept_routes` have the traffic, and `posing` puts it all
+  together.
 - `least_prices` and `line_options` price the lines.
 - With a price list, `card_values` counts cards in money, `card_tables` packs circuits onto them,
-  and `card_shares` gives each commodity its part.
+  and `card_shares` gives each commodity its part. `by_part` is a second bound on the cards alone.
 - `constraints` has s and price(r, y), and `master` finds a good y over a pool of routes.
 - `pricing` finds cheap routes for the pool by `heuristics`, and each minimum by a `proof`.
 - `column_generation` runs them in turn.

@@ -13,7 +13,6 @@ Where only some demands P are protected, a protected route of weight w(P) and an
 weight w(all) − w(P) cost no more than any design either, since protection never lowers a price.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
@@ -23,7 +22,7 @@ import numpy as np
 
 from design.arrays import Flags, Floats
 from design.legs import hub_ends
-from design.model import Segment, Trunk
+from design.model import Trunk
 from design.problem.request import Request
 from design.technology.transparent.bound.card_tables import (
     AT_DESTINATION,
@@ -36,8 +35,9 @@ from design.technology.transparent.bound.card_tables import (
     card_table,
 )
 from design.technology.transparent.bound.card_values import CardValues
+from design.technology.transparent.bound.node_pairs import beyond_free_ports
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork, first_edges
-from design.technology.transparent.cards.payload import Payload, payload_from, payload_of
+from design.technology.transparent.cards.payload import payload_of
 from design.technology.transparent.optical_graph import KM, NOISE
 from design.topology.topology import Topology
 from inventory.model import Demand
@@ -116,7 +116,8 @@ class CardShares:
         ends = (self._topology.junctions[end] for end in (request.origin, request.destination))
         in_shelf = tuple(all(end in hub_ends(demand) for demand in demands) for end in ends)
         table = self._table(axes, last, in_shelf)
-        whole = self._beyond_free_ports(payload, axes, live)
+        counts, gbps = beyond_free_ports(self._topology.network, self._values, payload, live)
+        whole = (*(counts[rate] for rate in axes.rates), axes.steps(gbps))
         is_trunk = _possible_trunks(demands, axes, last, any_part=bool(live))
         least = table.least[..., is_trunk]  # [class, column, trunk]
         least[:, SLOTS + 1 :] /= self._values.unit
@@ -140,33 +141,6 @@ class CardShares:
                         CardShare(part, weight[cell] * per_weight, tuple(fewest[cell]), True),
                         CardShare(group, rest, tuple(fewest[whole] - fewest[cell])),
                     ]
-
-    def _beyond_free_ports(self, payload: Payload, axes: Axes, live: Sequence[Trunk]) -> Cell:
-        """Return the cell that is left if each live trunk takes what its emptiest segment can."""
-        left = np.array([*axes.cell(payload)[:-1], payload.gbps])
-        for trunk in live:
-            segments = (*trunk.working, *trunk.backup)
-            left -= np.max([self._room(segment, axes.rates) for segment in segments], axis=0)
-        return (*(max(int(count), 0) for count in left[:-1]), axes.steps(left[-1]))
-
-    def _room(self, segment: Segment, rates: Sequence[float]) -> list[float]:
-        """Return how many more circuits of each rate a segment's carriers can take, and Gb/s."""
-        demands = self._topology.network.demands
-        clients = [client for carrier in segment.carriers for client in carrier.clients]
-        held = payload_from((c.gbps, demands[c.demand].client_gbps) for c in clients)
-        gbps = -held.gbps
-        ports = Counter({rate: -count for rate, count in held.circuits})
-        for carrier in segment.carriers:
-            mode = self._catalog.mode(segment.mode_of(carrier))
-            gbps += mode.gbps
-            for rate in rates:
-                on_cards = (self._values.cards[part].ports_for(rate) for part in carrier.parts)
-                fit = int(mode.gbps / rate + 1e-9)
-                ports[rate] += min([fit, *(count for count in on_cards if count is not None)])
-        return [
-            *(max(min(ports[rate], int(gbps / rate + 1e-9)), 0) for rate in rates),
-            max(gbps, 0),
-        ]
 
     def _rough_cost(self, share: CardShare) -> float:
         """Estimate the price of a share's first paths, each in the class that suits it best."""

@@ -6,15 +6,16 @@ A card on sale is valued at its price. Any other must be installed, so any value
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 from design.model import Stop
 from design.prices import Prices
 from design.technology.transparent.cards.card_list import CardList, stands
+from design.technology.transparent.cards.pools import pool_stop
+from inventory.catalog import Mode
 from inventory.parts import Part
 
 _UNITS_IN_THE_DEAREST = 256  # routes hold whole amounts, so a unit must be small
-
-_Place = tuple[str, str, str]
 
 
 class CardValues:
@@ -29,14 +30,14 @@ class CardValues:
         # The money that stands for one transponder in the relaxed network.
         self.unit = max(self._values.values(), default=0.0) / _UNITS_IN_THE_DEAREST or 1.0
 
-        self._credit: defaultdict[_Place, float] = defaultdict(float)
-        self._installed = Counter[tuple[_Place, str]]()
+        self._credit: defaultdict[Stop, float] = defaultdict(float)
+        self.installed = Counter[tuple[Stop, str]]()  # cards, by `pool_stop` and part
         # Whatever is installed, a pool's cards cost at least this share of their value.
         self.running_share = 1.0
         for unit in prices.network.equipment.values():
-            place = _place(Stop(unit.site, unit.site_kind, unit.link))
+            place = pool_stop(Stop(unit.site, unit.site_kind, unit.link))
             if unit.kind == "coherent_transponder":
-                self._installed[place, unit.part or ""] += unit.quantity
+                self.installed[place, unit.part or ""] += unit.quantity
                 value = self._values.get(unit.part or "", 0.0)
             elif unit.kind == "pluggable_host":
                 value = prices.new_unit(unit.kind, unit.part)
@@ -57,10 +58,16 @@ class CardValues:
 
     def credit_at(self, stop: Stop) -> float:
         """Return the most that the cards installed at a site can save."""
-        return self._credit.get(_place(stop), 0.0)
+        return self._credit.get(pool_stop(stop), 0.0)
 
-    def installed(self, stop: Stop, part: str) -> int:
-        return self._installed[_place(stop), part]
+    def running_and_purchase(self, card: Part) -> tuple[float, float]:
+        """Return what it costs to run a card, and to buy it."""
+        return self._prices.installed_unit("coherent_transponder", card.name or None), card.price
+
+    def room(self, parts: Iterable[str], mode: Mode, rate: float) -> int:
+        """Return how many circuits of a rate fit a carrier that has cards of these parts."""
+        ports = (self.cards[part].ports_for(rate) for part in parts)
+        return min([int(mode.gbps / rate + 1e-9), *(n for n in ports if n is not None)])
 
     @property
     def credit(self) -> float:
@@ -86,8 +93,3 @@ class CardValues:
             and all((new.ports_for(ports.gbps) or 0) >= ports.count for ports in old.clients)
         )
         return has_modes and has_ports and (old.is_pluggable or not new.is_pluggable)
-
-
-def _place(stop: Stop) -> _Place:
-    """Name a pool. A node's cards serve all its links, and a hut's only one."""
-    return stop.site, stop.site_kind, stop.link if stop.site_kind == "hut" else ""

@@ -4,7 +4,7 @@ A round takes some steps of the master problem, and prices new routes at its mea
 Once the master has nearly converged, each commodity's least price is proven, which gives L(y).
 """
 
-from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from itertools import compress, count, takewhile
 
 import numpy as np
@@ -78,8 +78,13 @@ class ColumnGeneration:
         edges: EdgeMap,
         commodities: Sequence[Commodity],
         seconds: float,
+        other_bound: Callable[[Collection[str]], float] = lambda _: 0.0,
     ) -> None:
-        """It will work for about `seconds` at most."""
+        """It will work for about `seconds` at most.
+
+        It never gives less than the `other_bound` on equipment, for the demands that are short.
+        """
+        self._other_bound = other_bound
         self._stages = coarse_to_fine(network)
         self._network = network = self._stages[0]
         self._commodities = commodities
@@ -110,7 +115,7 @@ class ColumnGeneration:
     @property
     def bound(self) -> float:
         """A bound on the objective of the designs that serve every commodity."""
-        return self._proven + self.certain_cost
+        return max(self._proven, self._other_bound(())) + self.certain_cost
 
     def bound_without(self, short: Collection[str]) -> float:
         """Return a bound on the designs that serve in full all demands but these."""
@@ -118,7 +123,9 @@ class ColumnGeneration:
             not any(name in short for name in commodity.demands) for commodity in self._commodities
         ]
         proven = max(float(self._least_prices[served].sum()) - self._installed_credit, 0.0)
-        return proven + self._certain_for(compress(self._commodities, served))
+        return max(proven, self._other_bound(short)) + self._certain_for(
+            compress(self._commodities, served)
+        )
 
     def _certain_for(self, commodities: Iterable[Commodity]) -> float:
         requests = [commodity.request for commodity in commodities]

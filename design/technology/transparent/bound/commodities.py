@@ -5,12 +5,10 @@ least as much as one route that carries it at that trunk's rate of carriers per 
 `card_shares` has a like argument, for each family of client rates.
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from operator import le
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +18,15 @@ from design.problem.request import Request
 from design.protection import SCHEMES
 from design.technology.transparent.bound.card_shares import CardShares, Group
 from design.technology.transparent.bound.kept_routes import KeptRoute, has_idle_cards
+from design.technology.transparent.bound.node_pairs import Member, NodePair
 from design.technology.transparent.noise import reach_figures
-from design.technology.transparent.trunks import TrunkRequest, carriers_for, gbps_of, node_pair
-from design.topology.topology import Topology
+from design.technology.transparent.trunks import (
+    BACKUP,
+    WORKING,
+    TrunkRequest,
+    carriers_for,
+    gbps_of,
+)
 from inventory.catalog import Catalog, Mode
 from inventory.model import Demand
 
@@ -45,62 +49,29 @@ class Commodity:
     kept: KeptRoute | None = None  # in place of `takes`, if its trunk stays just as it is live
 
 
-class _Member(NamedTuple):
-    """A demand whose route is open, with what that route must keep to."""
-
-    demand: Demand
-    request: Request
-
-
 def make_commodities(
-    topology: Topology,
-    trunks: Sequence[TrunkRequest],
-    new_requests: Iterable[Request],
-    fixed: Mapping[int, KeptRoute],
-    cards: CardShares | None,
-    mixes: bool,
+    catalog: Catalog, pairs: Sequence[NodePair], cards: CardShares | None, mixes: bool
 ) -> Iterator[Commodity]:
-    """Yield a commodity for each `fixed` trunk, and one for all else between each two nodes.
+    """Yield a commodity for each fixed trunk, and one or a few for all else between two nodes.
 
-    The fixed trunks are those that are kept with all their segments. If the design `mixes`, demands
-    of different protection may share a trunk.
+    If the design `mixes`, demands of different protection may share a trunk.
     """
-    catalog = topology.network.catalog
-    requests = {request.name: request for request in new_requests}
-    members: defaultdict[frozenset[int], list[_Member]] = defaultdict(list)
-    headroom_gbps: defaultdict[frozenset[int], float] = defaultdict(float)
-    live: defaultdict[frozenset[int], list[Trunk]] = defaultdict(list)
-    for number, trunk in enumerate(trunks):
-        ends = node_pair(trunk.request)
-        new = [demand for demand in trunk.demands if demand.name in requests]
-        kept = [demand for demand in trunk.demands if demand.name not in requests]
-        members[ends] += [_Member(demand, requests[demand.name]) for demand in new]
-        unprotected = trunk.unprotected.union(trunk.baseline.unprotected if trunk.baseline else ())
-        if number in fixed:
-            names = tuple(demand.name for demand in kept)
-            yield Commodity(names, trunk.request, None, (0.0, 0.0), kept=fixed[number])
-            loads = gbps_of(kept), gbps_of(d for d in kept if d.name not in unprotected)
-            headroom_gbps[ends] += max(_headroom_gbps(trunk, gbps, catalog.modes) for gbps in loads)
-            live[ends] += [trunk.baseline] if trunk.baseline else []
-        elif kept:
-            request = _request_for_kept(topology, trunk)
-            members[ends] += [
-                _Member(d, request.unprotected() if d.name in unprotected else request)
-                for d in kept
-            ]
-    for ends, between in members.items():
+    for trunk, route in (fixed for pair in pairs for fixed in pair.fixed):
+        names = tuple(demand.name for demand in trunk.demands)
+        yield Commodity(names, trunk.request, None, (0.0, 0.0), kept=route)
+    for pair in (pair for pair in pairs if pair.members):
         if cards:
-            commodities = list(_on_cards(between, cards, live[ends]))
+            commodities = list(_on_cards(pair.members, cards, pair.live))
         else:
-            merged = _merged(between, catalog, headroom_gbps[ends]) if between else None
-            commodities = [merged] if merged else []
-        if mixes and any(map(has_idle_cards, live[ends])):
+            headroom = sum(_headroom_gbps(trunk, catalog.modes) for trunk, _ in pair.fixed)
+            commodities = list(filter(None, [_merged(pair.members, catalog, headroom)]))
+        if mixes and any(map(has_idle_cards, pair.live)):
             commodities = [replace(commodity, retunes_all=True) for commodity in commodities]
         yield from commodities
 
 
 def _on_cards(
-    members: list[_Member], cards: CardShares, live: Sequence[Trunk]
+    members: list[Member], cards: CardShares, live: Sequence[Trunk]
 ) -> Iterator[Commodity]:
     """Yield the commodities of each family of client rates, unless it might cost nothing."""
     for rates in cards.families(member.demand for member in members):
@@ -112,45 +83,37 @@ def _on_cards(
             yield Commodity(names, share.group.request, *share[1:])
 
 
-def _headroom_gbps(trunk: TrunkRequest, gbps: float, modes: Sequence[Mode]) -> float:
+def _headroom_gbps(trunk: TrunkRequest, modes: Sequence[Mode]) -> float:
     """Return the most traffic that a fixed trunk's carriers could take on for nothing.
 
     It is never quite 0, which marks that new demands might join a live trunk.
     """
     live_modes = {segment.mode for segment in trunk.baseline_segments}
+    loads = [gbps_of(trunk.demands_on(side)) for side in (WORKING, BACKUP)]
     unused = [
-        carriers_for(gbps, mode) * mode.gbps - gbps for mode in modes if mode.name in live_modes
+        carriers_for(gbps, mode) * mode.gbps - gbps
+        for mode, gbps in product(modes, filter(None, loads))
+        if mode.name in live_modes
     ]
     return max([*unused, 1e-9])
 
 
-def _request_for_kept(topology: Topology, trunk: TrunkRequest) -> Request:
-    """Return what is sure of a kept trunk whose segments may change."""
-    if trunk.repaired:  # it may end up with no backup at all
-        return replace(trunk.request.unprotected(), max_km=math.inf)
-    every_link = set(range(len(topology.logical_links)))
-    return replace(trunk.request, banned=tuple(every_link.difference(*trunk.request.first)))
-
-
-def _at_least(members: list[_Member], scheme: str) -> Group:
+def _at_least(members: list[Member], scheme: str) -> Group:
     """Return the demands of a scheme and of the better ones, as if they all had that scheme."""
     counted = [m for m in members if _ROUGH_COST[_scheme_of(m.request)] >= _ROUGH_COST[scheme]]
     return Group([m.demand for m in counted], _loosest([m.request for m in counted], scheme))
 
 
-def _merged(members: list[_Member], catalog: Catalog, headroom_gbps: float) -> Commodity | None:
+def _merged(members: list[Member], catalog: Catalog, headroom_gbps: float) -> Commodity | None:
     """Return one commodity for the demands between two nodes, unless they might cost nothing.
 
     A demand might ride for nothing with better protected ones. So only those of one scheme and the
     better ones count.
     """
-    schemes = sorted(
-        {_scheme_of(member.request) for member in members}, key=_ROUGH_COST.__getitem__
-    )
-    groups = {scheme: _at_least(members, scheme) for scheme in schemes}
-    demands, request = groups[
-        max(groups, key=lambda s: _ROUGH_COST[s] * gbps_of(groups[s].demands))
-    ]
+    schemes = {_scheme_of(member.request) for member in members}
+    groups = {scheme: _at_least(members, scheme) for scheme in _ROUGH_COST if scheme in schemes}
+    dearest = max(groups, key=lambda scheme: _ROUGH_COST[scheme] * gbps_of(groups[scheme].demands))
+    demands, request = groups[dearest]
     if gbps_of(demands) <= headroom_gbps:
         return None
     sizes = set() if headroom_gbps else _trunk_sizes(demands)

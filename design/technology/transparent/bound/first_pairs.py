@@ -49,8 +49,13 @@ def first_pairs_bound(
         degrees.append((column, len(fiber.roadms.intersection(link.ends))))
     builder.constrain("degrees", degrees, ">", needed)
 
+    return least_objective(builder, max(monitor.remaining, _LEAST_SECONDS))
+
+
+def least_objective(builder: Builder, seconds: float) -> float:
+    """Return a bound on a linear program whose costs are not negative: 0 if it is not solved."""
     solver = highs.load(builder.program())
-    solver.setOptionValue("time_limit", max(monitor.remaining, _LEAST_SECONDS))
+    solver.setOptionValue("time_limit", seconds)
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return 0.0

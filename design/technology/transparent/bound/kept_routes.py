@@ -12,6 +12,7 @@ from design.technology.transparent.bound.card_values import CardValues
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.cards.card_list import stands, takes
 from design.technology.transparent.cards.payload import GBPS_ROUNDING, payload_from
+from design.technology.transparent.cards.pools import cards_taken
 from design.technology.transparent.optical_graph import EdgeMap
 from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.trunks import TrunkRequest, carriers_for, gbps_of, node_pair
@@ -21,12 +22,14 @@ FixedPaths = Mapping[int, tuple[list[Hop], list[Hop]]]
 """By the number of a fixed trunk: its working path and its backup in the relaxed network."""
 
 Amounts = Counter[int]  # by resource. They need not be whole
+Cards = Counter[tuple[Stop, str]]  # by `pool_stop` and part
 
 
 class KeptRoute(NamedTuple):
     held: Amounts
     shared: Amounts
     activating: list[int]  # the failures after which it draws on what is shared
+    cards: Cards  # that it holds at all times, if the catalog has cards
 
 
 class _Stretch(NamedTuple):
@@ -55,7 +58,9 @@ class KeptRoutes:
         """
         kept = {n: [d for d in trunks[n].demands if d.name not in new] for n in paths}
         if self._values:
-            paths = {n: own for n, own in paths.items() if self._still_serves(trunks[n], kept[n])}
+            paths = {
+                n: own for n, own in paths.items() if self._still_serves(trunks[n], kept[n], own)
+            }
             paths = self._with_their_cards(trunks, paths, self._values)
         growing = {
             node_pair(trunk.request)
@@ -78,8 +83,9 @@ class KeptRoutes:
         working = self._taken(request.origin, paths[0], live.working if live else (), demands)
         backed = _backed(live, demands)
         backup = self._taken(request.origin, paths[1], live.backup if live else (), backed)
+        cards, backup_cards = self._cards_of(trunk)
         if not request.scheme.shares:
-            return KeptRoute(working + backup, Counter(), [])
+            return KeptRoute(working + backup, Counter(), [], cards + backup_cards)
         # At its ends a backup retunes the working cards, and perhaps those of demands that join.
         joiners_may_help = may_grow and live is not None and _lacks_cards(live)
         for end in (request.origin, request.destination):
@@ -88,7 +94,7 @@ class KeptRoutes:
         links = (
             tuple(self._network.link[[edge for edge, _, _ in path]].tolist()) for path in paths
         )
-        return KeptRoute(working, +backup, self._edges.topology.activating_failures(*links))
+        return KeptRoute(working, +backup, self._edges.topology.activating_failures(*links), cards)
 
     def _taken(
         self, origin: int, path: list[Hop], segments: Sequence[Segment], demands: Sequence[Demand]
@@ -126,9 +132,13 @@ class KeptRoutes:
                 yield _Stretch((start, site), edges, mode)
                 start, edges = site, []
 
-    def _still_serves(self, trunk: TrunkRequest, demands: Sequence[Demand]) -> bool:
+    def _still_serves(
+        self, trunk: TrunkRequest, demands: Sequence[Demand], paths: tuple[list[Hop], list[Hop]]
+    ) -> bool:
         """Return whether a trunk's live carriers hold just these demands, on cards that can."""
-        if not (live := trunk.baseline):
+        live = trunk.baseline
+        segment_counts = [sum(ends_segment for _, _, ends_segment in path) for path in paths]
+        if not live or segment_counts != [len(live.working), len(live.backup)]:
             return False
         for path, carried in ((live.working, demands), (live.backup, _backed(live, demands))):
             for number, segment in enumerate(path):
@@ -164,30 +174,25 @@ class KeptRoutes:
     ) -> FixedPaths:
         """Leave out the trunks that may lack a card which is no longer on sale."""
         needs = {}
-        for number, both in paths.items():
-            request, live = trunks[number].request, trunks[number].baseline
-            by_path = []
-            for path, segments in zip(
-                both, (live.working, live.backup) if live else (), strict=True
-            ):
-                stretches = list(self._stretches(request.origin, path))
-                if len(stretches) == len(segments):
-                    by_path.append(Counter(self._cards_off_sale(stretches, segments, values)))
-            if len(by_path) == len(both):
-                working, backup = by_path
-                needs[number] = working | backup if request.scheme.shares else working + backup
-        needed = sum(needs.values(), Counter[tuple[Stop, str]]())
-        lacking = {card for card, count in needed.items() if count > values.installed(*card)}
+        for number in paths:
+            working, backup = self._cards_of(trunks[number])
+            shares = trunks[number].request.scheme.shares
+            needs[number] = working | backup if shares else working + backup
+        missing = sum(needs.values(), Cards()) - values.installed
+        lacking = {card for card in missing if values.cards[card[1]].discontinued}
         return {number: paths[number] for number, own in needs.items() if lacking.isdisjoint(own)}
 
-    def _cards_off_sale(
-        self, stretches: Sequence[_Stretch], segments: Sequence[Segment], values: CardValues
-    ) -> Iterator[tuple[Stop, str]]:
-        for stretch, segment in zip(stretches, segments, strict=True):
-            for carrier in segment.carriers:
-                for site, part in zip(stretch.ends, carrier.parts, strict=True):
-                    if values.cards[part].discontinued:
-                        yield self._edges.stops[site], part
+    def _cards_of(self, trunk: TrunkRequest) -> tuple[Cards, Cards]:
+        """Count the cards that a trunk's live working path names, and its backup."""
+        cards = Cards(), Cards()
+        if self._values and (live := trunk.baseline):
+            for own, path in zip(cards, (live.working, live.backup), strict=True):
+                for (stop, (kind, part)), count in cards_taken(
+                    self._inventory, live.origin, path
+                ).items():
+                    if kind == "coherent_transponder":
+                        own[stop, part] = count
+        return cards
 
 
 def _lacks_cards(trunk: Trunk) -> bool:

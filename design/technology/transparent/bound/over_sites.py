@@ -55,7 +55,9 @@ def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> f
     new = [trunk for trunk in trunks if not trunk.kept]
     fixed_paths = {number: paths for number, (_, paths) in enumerate(kept)}
     trunks = [*(trunk for trunk, _ in kept), *new]
-    commodities = posing.commodities(network, edges, trunks, [t.request for t in new], fixed_paths)
+    commodities, by_part = posing.traffic(
+        network, edges, trunks, [t.request for t in new], fixed_paths
+    )
     requests = [commodity.request for commodity in commodities if not commodity.kept]
     seconds = clock.end - clock.now if _are_provable(requests) else 0.0
     with monitor.compiling():
@@ -64,6 +66,7 @@ def bound_over_sites(problem: TrunkProblem, best: Design, monitor: Monitor) -> f
 
     working = generation.working_transponders(clock)
     transponders = max(
+        by_part(()),
         working - posing.credit,
         working * posing.pools.running_share,
         _transponders_at_ends(network, edges, posing, commodities),

@@ -1,13 +1,15 @@
 """Puts relaxed links and trunks together into the problem that column generation solves."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from design.problem.request import Request
+from design.technology.transparent.bound.by_part import CardsByPart
 from design.technology.transparent.bound.card_shares import CardShares
 from design.technology.transparent.bound.card_values import CardValues
 from design.technology.transparent.bound.commodities import Commodity, make_commodities
 from design.technology.transparent.bound.kept_routes import FixedPaths, KeptRoutes
 from design.technology.transparent.bound.least_prices import LeastPrices
+from design.technology.transparent.bound.node_pairs import node_pairs
 from design.technology.transparent.bound.relaxed_network import (
     RelaxedLink,
     RelaxedNetwork,
@@ -54,18 +56,24 @@ class BoundPosing:
         """Return the relaxed network of these links, and the map whose edges are their pieces."""
         return join_links(self._topology, links, self.prices, self.pools)
 
-    def commodities(
+    def traffic(
         self,
         network: RelaxedNetwork,
         edges: EdgeMap,
         trunks: Sequence[TrunkRequest],
         new: Collection[Request],
         paths: FixedPaths,
-    ) -> list[Commodity]:
-        """Return the commodities of some trunks. Their demands are kept, but for the `new` ones."""
-        values = self._values
-        kept = KeptRoutes(network, edges, values).of(
-            trunks, {r.name for r in new}, paths, self._mixes
-        )
-        cards = CardShares(self._topology, values, network) if values else None
-        return list(make_commodities(self._topology, trunks, new, kept, cards, self._mixes))
+    ) -> tuple[list[Commodity], Callable[[Collection[str]], float]]:
+        """Return the commodities of some trunks, whose demands are kept but for the `new` ones.
+
+        With them comes a second bound on the cards alone, given the demands that are not served.
+        """
+        topology, values = self._topology, self._values
+        names = {request.name for request in new}
+        kept = KeptRoutes(network, edges, values).of(trunks, names, paths, self._mixes)
+        pairs = node_pairs(topology, trunks, new, kept)
+        cards = CardShares(topology, values, network) if values else None
+        commodities = list(make_commodities(topology.network.catalog, pairs, cards, self._mixes))
+        if not values:
+            return commodities, lambda _: 0.0
+        return commodities, CardsByPart(network, edges, values, pairs).bound_without

@@ -42,8 +42,8 @@ class TransparentRelaxation(ColumnGeneration):
         network, edges = posing.network(links)
         fixed_paths = _fixed_paths(chain, design, network)
         requests = problem.demand_problem.requests
-        commodities = posing.commodities(network, edges, problem.trunks, requests, fixed_paths)
-        super().__init__(network, edges, commodities, seconds)
+        commodities, by_part = posing.traffic(network, edges, problem.trunks, requests, fixed_paths)
+        super().__init__(network, edges, commodities, seconds, by_part)
         self._survey = topology.survey
 
     def bound_without(self, short: Collection[str]) -> float:
