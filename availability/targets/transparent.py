@@ -20,7 +20,7 @@ from availability.targets.proof import WORK_PER_SECOND, DowntimeProver, routed_g
 from availability.targets.safer_routes import SaferRoutes
 from availability.targets.verdicts import with_verdicts
 from design.given.assemble import assemble_given
-from design.grooming.leg_network import LegNetwork, with_demands_renamed
+from design.grooming.leg_network import LegNetwork
 from design.model import DemandPlan, Design, Route, Routing
 from design.monitor import Monitor
 from design.search.clock import Clock
@@ -281,7 +281,7 @@ def _backed_up_demands(routing: Routing, dedicated: bool) -> list[str]:
 def _without(routing: Routing, names: Collection[str]) -> Routing:
     """Return a routing from which these demands are gone, with the trunks that only they rode."""
     trunks = (
-        with_demands_renamed(trunk, lambda name: None if name in names else name)
+        trunk.with_demands_renamed(lambda name: None if name in names else name)
         for trunk in routing.trunks
     )
     return replace(
