@@ -13,7 +13,7 @@ from typing import Any
 
 import fiberloom
 from cypher.database import connect
-from design.model import DemandPlan, Design, LinkPlan
+from design.model import DemandPlan, Design, LinkPlan, with_price_list
 from design.reports.bom import Bom, BomLine, bill_of_materials, serves_whole_node
 from design.reports.exposure import Caveats
 from design.reports.risks import design_risks, main_risks
@@ -67,9 +67,9 @@ class Plan:
     design: Design
     inventory: Inventory = field(repr=False)
 
-    @property
+    @cached_property
     def network(self) -> Network:
-        return self.inventory.network
+        return with_price_list(self.inventory.network, self.design.price_list)
 
     @property
     def technology(self) -> Technology:

@@ -47,3 +47,26 @@ CORRECTIONS += [
     )
     for answer, count in _NOTES_OF_COMPARISONS.items()
 ]
+
+_ORDERS_AT_2006_PRICES = {
+    **{
+        f"fiberloom order coast-{design} --json": "json"
+        for design in ("pyvbm", "9dwd4", "g9uzc", "7ga96")
+    },
+    **{
+        f"fiberloom order coast-tight-{design} --json": "json"
+        for design in ("w4yqr", "h6zww", "mpg3r", "7vvvc")
+    },
+    'python order ["coast-7ga96"]': "value",
+    "GET /api/designs/coast-7ga96/order": "json",
+}
+CORRECTIONS += [
+    Correction(
+        release="schema-2",
+        answer=answer,
+        path=(result, "note"),
+        value=WORDS,
+        why="The report's price of a TE was shown in the catalog's currency without a warning.",
+    )
+    for answer, result in _ORDERS_AT_2006_PRICES.items()
+]

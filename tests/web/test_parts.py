@@ -148,6 +148,8 @@ def test_a_job_takes_an_uploaded_list(vendor, planner):
     fiberloom.run_worker(until_idle=True)
     design = fiberloom.show(fiberloom.show_job(job_id).design)
     assert {item.part for item in design.equipment} == {"B-Mux", "B-Plug", "B-WSS"}
+    for page in ("", "/order", "/headroom", "/availability", "/export.html", "/export.xlsx"):
+        assert planner.get(f"/designs/{design.id}{page}").status_code == 200, page
 
 
 def test_pages_show_parts_and_hubs_as_text(groomed, plain, planner, api):

@@ -1,9 +1,10 @@
 """Make a design the installed state of its network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cypher.database import NetworkOf, Transaction, connect
 from design.live.baseline import Baseline
+from design.live.catalog import with_parts_of
 from design.live.commission import installed
 from design.live.protection import weakening
 from design.model import Design
@@ -12,6 +13,7 @@ from fiberloom.api.designs.live import load_earlier
 from fiberloom.api.inventory.revising import current_user
 from fiberloom_common.errors import FiberloomError
 from inventory.model import Network
+from inventory.report import listed
 from inventory.store.networks import save_network
 
 
@@ -24,6 +26,7 @@ class Commissioned:
     added: int  # units of equipment
     idle: int  # installed units that the design does not use; they stay in the inventory
     warnings: tuple[str, ...]
+    parts_added: tuple[str, ...] = ()  # to the catalog, which lacked them
 
 
 def commission(design_id: str, who: str | None = None) -> Commissioned:
@@ -53,7 +56,9 @@ def _commission(tx: Transaction, design_id: str, who: str) -> Commissioned:
         )
     chosen = load_earlier(tx, design_id)
     design, before = chosen.design, chosen.now
-    after = installed(before, chosen.in_todays_names)
+    catalog = with_parts_of(design, chosen.then.catalog, before.catalog)
+    after = installed(replace(before, catalog=catalog), chosen.in_todays_names)
+    parts_added = [part.name for part in catalog.parts[len(before.catalog.parts) :]]
     previous = store.live_design_id(tx, design.network)
     weaker = _weakening(tx, chosen)
     saved = save_network(tx, after, who, before)
@@ -65,7 +70,8 @@ def _commission(tx: Transaction, design_id: str, who: str) -> Commissioned:
         previous=previous,
         added=_units(after) - _units(before),
         idle=_units(after) - sum(item.quantity for item in design.equipment),
-        warnings=(*filter(None, [weaker]), *_warnings(design)),
+        warnings=(*filter(None, [weaker]), *_warnings(design, parts_added)),
+        parts_added=tuple(parts_added),
     )
 
 
@@ -73,8 +79,18 @@ def _units(network: Network) -> int:
     return sum(unit.quantity for unit in network.equipment.values())
 
 
-def _warnings(design: Design) -> tuple[str, ...]:
+def _warnings(design: Design, parts_added: list[str]) -> tuple[str, ...]:
     warnings = []
+    if parts_added and design.price_list:
+        warnings.append(
+            f"These parts of its price list have joined the catalog: {listed(parts_added)}. Later "
+            "designs may buy them too, until you import another price list."
+        )
+    elif parts_added:
+        warnings.append(
+            "These parts have left the price list since the design was made, and are back in the "
+            f"catalog as discontinued: {listed(parts_added)}."
+        )
     if design.stale:
         warnings.append(
             "The inventory has changed since this design was made. Its equipment still fits, "

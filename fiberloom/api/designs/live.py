@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from cypher.database import Transaction
 from design.live.baseline import Baseline
-from design.model import Design, Routing
+from design.model import Design, Routing, with_price_list
 from design.options import DesignOptions
 from design.store import designs as store
 from fiberloom_common.errors import InputError
@@ -57,7 +57,7 @@ def beside(tx: Transaction, design: Design, now: Network | None = None) -> Basel
     """The same, for a design that is loaded."""
     now = now or load_network(tx, design.network)
     if now.revision == design.revision:
-        return Baseline(design, now, now, identities(now, now))
+        return Baseline(design, with_price_list(now, design.price_list), now, identities(now, now))
     then = store.load_design_network(tx, design.id)
     removals = load_removals(tx, now.name, then.revision, now.revision)
     return Baseline(design, then, now, identities(then, now, removals))

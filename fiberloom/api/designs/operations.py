@@ -11,7 +11,7 @@ from cypher import deleting
 from cypher.database import NetworkOf, Transaction, connect
 from cypher.stalls import lock_timeout
 from design.live.succession import against_live
-from design.model import Design, Routing
+from design.model import Design, Routing, with_price_list
 from design.monitor import Monitor, Progress
 from design.options import DesignOptions
 from design.reports.bom import Bom, bill_of_materials
@@ -109,6 +109,7 @@ def evaluate(
     inventory, live = inputs.network, inputs.routing
     started, built = time.monotonic(), live.systems if live else ()
     made = evaluate_routes(inventory, data, survive, file, max_stretch, built)
+    inventory = with_price_list(inventory, made.price_list)
     made = against_live(with_downtime(inventory, made), inputs.live)
     made = replace(made, seconds=time.monotonic() - started)
     return connect().write(lambda tx: store.save_design(tx, inventory, made), network)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from design.model import Design
+from design.model import Design, with_price_list
 from design.options import DesignOptions
 from fiberloom_common.errors import InputError
 from inventory.model import Network
-from inventory.parts import Part, with_new_list
+from inventory.parts import Part
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,9 +33,7 @@ class PriceList:
 
     def applied_to(self, network: Network) -> Network:
         """Return the network with this list. Its installed parts still serve, but are not sold."""
-        installed = (unit.part for unit in network.equipment.values() if unit.part)
-        parts = with_new_list(network.catalog.parts, self.parts, installed)
-        return replace(network, catalog=replace(network.catalog, parts=parts))
+        return with_price_list(network, self.parts)
 
     def recorded_in(self, design: Design, network: Network) -> Design:
         """Return a design of a network that has this list, with the list and its warnings."""
