@@ -1,6 +1,8 @@
 """A design's demands, links and bill of materials."""
 
 from dataclasses import asdict
+from itertools import groupby
+from operator import attrgetter
 
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
@@ -53,7 +55,11 @@ def demand(design: str, name: str) -> ResponseReturnValue:
         downtime=_downtime(planned),
         downtime_note=downtime_note(plan.design),
         trunks=plan.trunks.get(name, ()),
-        plots=path_plots(plan.network.catalog, legs),
+        plots=[
+            plot
+            for _, of_trunk in groupby(legs, attrgetter("trunk"))
+            for plot in path_plots(plan.network.catalog, list(of_trunk))
+        ],
         focus=plan.paths(name),
     )
 
