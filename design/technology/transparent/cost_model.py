@@ -6,8 +6,8 @@ demands into short fiber. They are optimistic, and every design that they lead t
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +20,8 @@ from design.model import Path, Routing
 from design.technology.transparent import noise
 from design.technology.transparent.equipping import equip_trunks
 from design.technology.transparent.line_parts import LineParts, Need
+from design.technology.transparent.lines import line_design_of
+from design.technology.transparent.stock import Stock
 from design.technology.transparent.trunks import gbps_of, slots_by_mode
 from design.topology.backbone import Backbone
 from design.topology.cost_model import (
@@ -54,7 +56,7 @@ class TransparentCostModel(CostModel):
             for link, km in zip(self._logical_links, marks_km, strict=True)
         ]
         self.rate = np.array(self._pair_prices, float) / catalog.slots_per_pair
-        self.supply = _supply(network, backbone)
+        self.supply = _supply(survey, backbone)
         self._least_slots = _least_slots(network)
 
     def load_of(self, demand: Demand, wavelengths: int) -> int:
@@ -104,10 +106,14 @@ class TransparentCostModel(CostModel):
         return sum(offer.price * count for offer, count in offers if offer)
 
 
-def _supply(network: Network, backbone: Backbone) -> FiberSupply:
+def _supply(survey: FiberSurvey, backbone: Backbone) -> FiberSupply:
     """Return the slots of the fiber. Pairs are all alike, so a lit one is as good as a free one."""
+    network = survey.network
     limits = {name: network.links[name].fiber_pairs for name in backbone.crossing}
     pairs = {name: most for name, most in limits.items() if most is not None}
+    for name, most in _limits_by_equipment(survey):
+        if name in limits:
+            pairs[name] = min(most, pairs.get(name, most))
     slots = network.catalog.slots_per_pair
     capacity = [
         min((pairs[name] * slots for name in link.links if name in pairs), default=UNLIMITED)
@@ -119,6 +125,21 @@ def _supply(network: Network, backbone: Backbone) -> FiberSupply:
         lit_capacity=np.zeros(len(capacity), np.int64),
         free_pairs=pairs,
     )
+
+
+def _limits_by_equipment(survey: FiberSurvey) -> Iterator[tuple[str, int]]:
+    """Yield each link of a live line that needs a part which is no longer sold, with its pairs."""
+    network = survey.network
+    if not any(part.discontinued for part in network.catalog.parts):
+        return
+    stock = Stock(network)
+    parts = LineParts(survey.prices)
+    systems_on = Counter(name for system in survey.built_systems for name in system.links)
+    for system in survey.built_systems:
+        if all(name in network.links and systems_on[name] == 1 for name in system.links):
+            most = stock.pairs_possible(parts, line_design_of(network, system))
+            if most is not None and most >= system.fiber_pairs:
+                yield from ((name, most) for name in system.links)
 
 
 def _least_slots(network: Network) -> dict[str, int]:

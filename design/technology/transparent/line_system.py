@@ -116,11 +116,12 @@ def _with_best_pump(network: Network, sites: LineSites, ends: tuple[int, int]) -
     """Return a gap with its best pump, of those that are on sale or installed on its links."""
     catalog = network.catalog
     links = sites.links_between(*ends)
-    installed = {unit.part for unit in network.equipment.values() if unit.link in links}
+    units = network.equipment.values()
+    installed = {unit.part for unit in units if unit.kind == "raman_pump" and unit.link in links}
     pumps = [
         pump
         for pump in noise.pumps_of(catalog)
-        if pump.part in installed or not catalog.part(pump.part).discontinued
+        if installed & {pump.part, None} or not catalog.part(pump.part).discontinued
     ]
     pumps.sort(key=lambda pump: -pump.gain_db)  # so that the strongest is named if none will do
     return min((sites.section(ends, [pump]) for pump in (*pumps, None)), key=lambda s: s.noise)
