@@ -11,6 +11,9 @@ from design.model import Carrier
 from design.technology.transparent.gnpy.files import gnpy_files
 from fiberloom_common.files import write_file
 from inventory.catalog import Amplifier, Catalog
+from inventory.parts import Part
+from tests.design.technology.transparent.test_fiber import PUMP, every_80, line
+from tests.design.technology.transparent.test_search import run
 from tests.design.technology.transparent.triangle import DESIGN, NETWORK, changed
 
 pytestmark = pytest.mark.skipif(sys.version_info >= (3, 13), reason="GNPy needs 3.11 or 3.12")
@@ -117,3 +120,45 @@ def test_the_command_replaces_an_export_and_nothing_else(tmp_path, cli, put, sav
     opaque = cli("design", name, "--work-limit", 0.01, "--json").json["id"]
     assert "is opaque" in cli("export", opaque, tmp_path / "other", "--format", "gnpy").refusal
     assert not (tmp_path / "other").exists()
+
+
+def test_gnpy_accepts_two_fiber_types_a_raman_span_and_parts(tmp_path, capsys):
+    parts = PUMP, Part("degree", "roadm_degree", 700), Part("ila", "line_amplifier", 90, gain_db=30)
+    links = (250, [80], {}), (40, [], {"fiber_type": "LEAF"}), (130, [50], {"fiber_type": "G.654"})
+    network = line(*links, catalog=Catalog(parts=parts), splices="C")
+    design = run(network, "none")
+    assert design.systems[0].raman_spans
+    status, said = verdict(written(tmp_path, network, design), capsys)
+    assert status == 0
+    assert 0 <= float(said.split(": ")[1].split()[0]) <= 0.8
+    equipment = json.loads((tmp_path / "equipment.json").read_text())
+    assert {fiber["type_variety"] for fiber in equipment["Fiber"]} == {"SSMF", "NZDF", "LOF"}
+    assert any(amplifier.get("raman") for amplifier in equipment["Edfa"])
+
+
+def test_gnpy_refuses_a_line_over_its_dispersion_limit_or_short_of_its_penalty(tmp_path, capsys):
+    network = line(every_80(1400))
+    design = run(network, "none")
+    (segment,) = design.trunks[0].working
+    assert segment.mode == "400G-LH"
+    assert verdict(written(tmp_path, network, design), capsys)[0] == 0
+    quieter = changed(network, "links.AB.fiber_type", "G.654")  # but it has 30,800 ps/nm
+    assert verdict(written(tmp_path, quieter, design), capsys)[0] == 1
+    # Without its penalty of nearly 0.5 dB, the mode would still have 0.1 dB to spare.
+    thin = changed(network, "catalog.margin_db", 2 + segment.margin_db + 0.38)
+    assert verdict(written(tmp_path, thin, design), capsys)[0] == 1
+    lenient = replace(thin, catalog=thin.catalog.without_penalties())
+    assert verdict(written(tmp_path, lenient, design), capsys)[0] == 0
+
+
+@pytest.mark.parametrize("start_thz", [191.3, 191.325])
+def test_each_mode_of_a_segment_is_a_request_at_its_own_frequency(tmp_path, capsys, start_thz):
+    network = changed(NETWORK, "catalog.band_start_thz", start_thz)
+    carriers = Carrier(0, (0,)), Carrier(380, (0,), "100G")
+    trunk = changed(replace(DESIGN.trunks[0], backup=()), "working.0.carriers", carriers)
+    assert verdict(written(tmp_path, network, replace(DESIGN, trunks=(trunk,))), capsys)[0] == 0
+    requests = json.loads((tmp_path / "services/working.json").read_text())["path-request"]
+    asked = [request["path-constraints"]["te-bandwidth"] for request in requests]
+    assert [one["trx_mode"] for one in asked] == ["400G", "100G"]
+    centres_thz = [193.1 + one["effective-freq-slot"][0]["N"] * 0.00625 for one in asked]
+    assert centres_thz == pytest.approx([start_thz + 0.04375, start_thz + 4.775], abs=1e-9)
