@@ -176,7 +176,7 @@ class TransparentEngine(Engine[Problem]):
         return priced(self.problem, replace(self._search_for(work), obstacles={})).design
 
     def tidied(self, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
-        return tidied(self.problem, routing, monitor, start, self.lit)
+        return tidied(self.problem, routing, monitor, start, self.lit, self._cards)
 
     def design_of(self, routing: Routing, monitor: Monitor) -> Design:
         """Return the routing's design, with a warning if any live carrier has changed."""

@@ -1,12 +1,15 @@
-"""Lights one path within the pairs that are lit already, for as few new transponders as it can."""
+"""Lights one path within the pairs that are lit already, with the cheapest transponders."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from design.model import Segment
 from design.technology.transparent import noise
+from design.technology.transparent.cards.plans import Plan, modes_of, slots_of
 from design.technology.transparent.tidying.spectrum import LitSpectrum, Step
-from design.technology.transparent.trunks import carriers_for
+from design.technology.transparent.tidying.transponders import Fitting
+from design.technology.transparent.trunk_routes import segment_of
 from inventory.catalog import Catalog
 
 _MOST_ATTEMPTS = 8  # at cutting a path into segments, each without those that found no slots
@@ -17,13 +20,13 @@ class _Cut(NamedTuple):
 
     first: int  # the number of its first step
     end: int  # and of the step after its last
-    mode: int
+    plan: int
 
 
-class _Plan(NamedTuple):
-    """Segments from a path's origin to some point on it. The least plan is best."""
+class _Way(NamedTuple):
+    """Segments from a path's origin to some point on it. The least way is best."""
 
-    to_buy: int  # transponders, not counting those at that point
+    price: float  # of transponders, not counting those at that point
     transponders: int
     slots: int
     cuts: tuple[_Cut, ...]
@@ -33,86 +36,96 @@ class PathLighter:
     """Chooses the segments, modes and slots of paths."""
 
     def __init__(self, catalog: Catalog, spectrum: LitSpectrum) -> None:
-        self._modes = catalog.modes
         self._spectrum = spectrum
         self._catalog = catalog
 
     def segments(
-        self, steps: Sequence[Step], gbps: float, activating: int, free: Sequence[int], budget: int
+        self, steps: Sequence[Step], fitting: Fitting, activating: int, budget: float
     ) -> tuple[Segment, ...]:
-        """Return segments along these steps, or none if they find no slots or cost too much.
-
-        `free` counts the transponders to be had for nothing at the origin and after each step. At
-        most `budget` others may be bought.
-        """
-        carriers = [carriers_for(gbps, mode) for mode in self._modes]
+        """Return segments along these steps, or none if they find no slots or exceed the budget."""
         without_slots: set[_Cut] = set()
         for _ in range(_MOST_ATTEMPTS):
-            cuts = self._cheapest_cuts(steps, carriers, free, budget, without_slots)
+            cuts = self._cheapest_cuts(steps, fitting, budget, without_slots)
+            plans = [None, *(cut.plan for cut in cuts), None]
             segments = []
-            for cut in cuts:
+            for number, cut in enumerate(cuts):
+                before, _, after = plans[number : number + 3]
+                _, at_start = fitting.parts(cut.first, before, cut.plan)
+                at_end, _ = fitting.parts(cut.end, cut.plan, after)
+                parts = list(zip(at_start, at_end, strict=True))
                 crossed = steps[cut.first : cut.end]
-                mode = self._modes[cut.mode]
-                placed = self._spectrum.first_fit(
-                    crossed, mode.slots, carriers[cut.mode], activating
-                )
-                if not placed:
+                if segment := self._lit(crossed, fitting.plans[cut.plan], parts, activating):
+                    segments.append(segment)
+                else:
                     without_slots.add(cut)
-                links = tuple(link for step in crossed for link in step.links)
-                end = crossed[-1].end
-                to_hut = end.site if end.site_kind == "hut" else None
-                segments.append(Segment(links, mode.name, 0.0, placed, to_hut))
-            if without_slots.isdisjoint(cuts):
+            if len(segments) == len(cuts):
                 return tuple(segments)
         return ()
 
-    def _cheapest_cuts(
-        self,
-        steps: Sequence[Step],
-        carriers: Sequence[int],
-        free: Sequence[int],
-        budget: int,
-        ruled_out: Collection[_Cut],
-    ) -> tuple[_Cut, ...]:
-        """Cut a path by dynamic programming, over each point and the carriers that end there."""
-        plans: list[dict[int, _Plan]] = [{} for _ in range(len(steps) + 1)]
-        plans[0][0] = _Plan(0, 0, 0, ())
-        for first in range(len(steps)):
-            if not plans[first]:
-                continue
-            for cut in self._cuts_from(steps, first):
-                if cut in ruled_out:
-                    continue
-                count = carriers[cut.mode]
-                slots = count * self._modes[cut.mode].slots * (cut.end - first)
-                for arriving, plan in plans[first].items():
-                    to_buy = plan.to_buy + max(arriving + count - free[first], 0)
-                    if to_buy > budget:
-                        continue
-                    transponders = plan.transponders + 2 * count
-                    longer = _Plan(to_buy, transponders, plan.slots + slots, (*plan.cuts, cut))
-                    plans[cut.end][count] = min(longer, plans[cut.end].get(count, longer))
-        whole = [
-            plan._replace(to_buy=plan.to_buy + max(arriving - free[-1], 0))
-            for arriving, plan in plans[-1].items()
+    def _lit(
+        self, steps: Sequence[Step], plan: Plan, parts: Sequence[tuple[str, ...]], activating: int
+    ) -> Segment | None:
+        """Return one segment on the lowest slots that are free, if there are any."""
+        placed = self._spectrum.first_fit(steps, [one.mode.slots for one in plan], activating)
+        if not placed:
+            return None
+        carriers = [
+            replace(carrier, mode=planned.mode.name, parts=its_parts, clients=planned.clients)
+            for carrier, planned, its_parts in zip(
+                placed, plan, parts or [()] * len(plan), strict=True
+            )
         ]
-        return min(whole).cuts if whole and min(whole).to_buy <= budget else ()
+        links = tuple(link for step in steps for link in step.links)
+        end = steps[-1].end
+        to_hut = end.site if end.site_kind == "hut" else None
+        return segment_of(links, sorted(carriers, key=lambda carrier: carrier.slot), to_hut)
 
-    def _cuts_from(self, steps: Sequence[Step], first: int) -> list[_Cut]:
-        """List the segments that begin with this step, in each mode that gets to their end."""
-        cuts = []
+    def _cheapest_cuts(
+        self, steps: Sequence[Step], fitting: Fitting, budget: float, ruled_out: Collection[_Cut]
+    ) -> tuple[_Cut, ...]:
+        """Cut a path by dynamic programming, over each point and the plan that ends there."""
+        ways: list[dict[int | None, _Way]] = [{} for _ in range(len(steps) + 1)]
+        ways[0][None] = _Way(0, 0, 0, ())
+        modes = [{mode.name for mode in modes_of(plan)} for plan in fitting.plans]
+        for first in range(len(steps)):
+            if not ways[first]:
+                continue
+            reaching = self._modes_from(steps, first)
+            for number, plan in enumerate(fitting.plans):
+                ends = [end for end, its in reaching.items() if modes[number] <= its]
+                if not ends:
+                    continue
+                start = min(
+                    way._replace(price=way.price + fitting.price(first, arriving, number))
+                    for arriving, way in ways[first].items()
+                )
+                for end in ends if start.price <= budget else ():
+                    if (cut := _Cut(first, end, number)) not in ruled_out:
+                        transponders = start.transponders + 2 * len(plan)
+                        slots = start.slots + slots_of(plan) * (end - first)
+                        longer = _Way(start.price, transponders, slots, (*start.cuts, cut))
+                        ways[end][number] = min(longer, ways[end].get(number, longer))
+        whole = [
+            way._replace(price=way.price + fitting.price(len(steps), arriving, None))
+            for arriving, way in ways[-1].items()
+        ]
+        return min(whole).cuts if whole and min(whole).price <= budget else ()
+
+    def _modes_from(self, steps: Sequence[Step], first: int) -> dict[int, set[str]]:
+        """Return the modes that get from this step to each point at which a segment can end."""
+        catalog = self._catalog
+        reaching: dict[int, set[str]] = {}
         total_noise = km = pmd_ps2 = 0.0
-        for last in range(first, len(steps)):
-            section = steps[last].lit.section
+        for end, step in enumerate(steps[first:], first + 1):
+            section = step.lit.section
             total_noise += section.noise
             km += section.dispersion_km
             pmd_ps2 += section.pmd_ps2
-            reaching = [
-                _Cut(first, last + 1, number)
-                for number, mode in enumerate(self._modes)
-                if noise.crosses(self._catalog, mode, total_noise, km, pmd_ps2)
-            ]
-            cuts += reaching
-            if not reaching or not steps[last].may_pass_end:
+            reaching[end] = {
+                mode.name
+                for mode in catalog.modes
+                if noise.crosses(catalog, mode, total_noise, km, pmd_ps2)
+            }
+            if not reaching[end] or not step.may_pass_end:
                 break
-        return cuts
+        return reaching

@@ -67,12 +67,12 @@ class Relighter(PathTidier[MovableTrunk]):
         if lit.routes != wanted.routes:
             return False
         if self._cost is None:
-            self._cost = priced(self._problem, self.routing).design.cost
+            self._cost = priced(self._problem, self.routing).design.objective
         result = priced(self._problem, lit)
-        if not result.fits or result.design.cost > self._cost + COST_ROUNDING:
+        if not result.fits or result.design.objective > self._cost + COST_ROUNDING:
             return False
         self.routing = replace(lit, obstacles=self.routing.obstacles)
-        self._cost = result.design.cost
+        self._cost = result.design.objective
         self._paths_on.update(pair[0] + pair[1])
         return True
 
@@ -99,5 +99,6 @@ class Relighter(PathTidier[MovableTrunk]):
         for name in trunk.demands:
             step = 1 if self.topology.network.demands[name].origin == trunk.origin else -1
             (before,) = routes[name]
-            routes[name] = (replace(before, working=working[::step], backup=backup[::step]),)
+            its_backup = () if name in trunk.unprotected else backup[::step]
+            routes[name] = (replace(before, working=working[::step], backup=its_backup),)
         return replace(self.routing, routes=routes)

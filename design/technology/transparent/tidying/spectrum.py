@@ -8,6 +8,7 @@ from typing import NamedTuple
 from design.fiber.logical_link import logical_link_along
 from design.model import Carrier, Path, Routing, Segment, Stop
 from design.technology.transparent.lines import Section, line_design_of
+from design.technology.transparent.trunk_routes import carriers_by_mode
 from inventory.model import Network
 
 ALWAYS = -1  # in place of the failures that activate a carrier, if it is always lit
@@ -100,7 +101,7 @@ class LitSpectrum:
         """Record the slots of one path under the name of its `user`."""
         held = self._held[user] = []
         for segment, crossed in with_steps(segments, steps):
-            all_slots = 2 ** self._catalog.mode(segment.mode).slots - 1
+            widths = {mode.name: mode.slots for mode in carriers_by_mode(self._catalog, segment)}
             first = 0
             for step in crossed:
                 end = first + len(step.lit.section.links)
@@ -110,6 +111,7 @@ class LitSpectrum:
                     if user not in uses:
                         held.append((step.lit, pair))
                     slots = uses[user].slots if user in uses else 0
+                    all_slots = 2 ** widths[segment.mode_of(carrier)] - 1
                     uses[user] = _Use(slots | all_slots << carrier.slot, activating)
                 first = end
 
@@ -121,12 +123,12 @@ class LitSpectrum:
         return held
 
     def first_fit(
-        self, steps: Sequence[Step], width: int, count: int, activating: int
+        self, steps: Sequence[Step], widths: Sequence[int], activating: int
     ) -> tuple[Carrier, ...]:
-        """Return so many carriers on the lowest slots that are free all along, or none."""
+        """Return a carrier of each width on the lowest slots that are free all along, or none."""
         taken = [step.lit.taken(activating) for step in steps]
         carriers = []
-        for _ in range(count):
+        for width in widths:
             starts = [
                 {pair: self._free_starts(slots, width) for pair, slots in by_pair.items()}
                 for by_pair in taken

@@ -1,14 +1,15 @@
 """Moves the trunks of a transparent design, within the pairs that it lights anyway."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
 from design.arrays import Links, Pair
 from design.capacity.ledger import Footprint
-from design.model import Routing, Segment, Stop, Trunk
+from design.model import Routing, Segment, Trunk
 from design.search.clock import Clock
+from design.technology.transparent.cards.plans import CardPlanner
+from design.technology.transparent.cards.pools import at_node
 from design.technology.transparent.tidying.lighting import PathLighter
 from design.technology.transparent.tidying.spectrum import (
     ALWAYS,
@@ -17,11 +18,11 @@ from design.technology.transparent.tidying.spectrum import (
     LitSpectrum,
     Step,
 )
-from design.technology.transparent.tidying.transponders import TransponderPools, footprint_of
+from design.technology.transparent.tidying.transponders import TransponderPools
 from design.technology.transparent.trunk_routes import links_of
-from design.technology.transparent.trunks import gbps_of
 from design.tidying.overlap import OffLimits
 from design.tidying.paths import BACKUP, WORKING, Movable, PathTidier
+from design.tidying.run import COST_ROUNDING
 from design.topology.topology import Topology
 
 _TRIED_PATHS = 6  # for one side of a trunk
@@ -43,9 +44,11 @@ def pair_of(topology: Topology, trunk: Trunk) -> Pair:
 
 
 class TrunkTidier(PathTidier[MovableTrunk]):
-    """A trunk may take free slots, and as many transponders as it saves. `trunks` is the result."""
+    """A trunk may take free slots, and transponders for what it saves. `trunks` is the result."""
 
-    def __init__(self, topology: Topology, routing: Routing, clock: Clock) -> None:
+    def __init__(
+        self, topology: Topology, routing: Routing, clock: Clock, cards: CardPlanner | None
+    ) -> None:
         super().__init__(topology, clock)
         self.trunks = list(routing.trunks)
         self._spectrum = LitSpectrum(topology.network, routing)
@@ -57,7 +60,7 @@ class TrunkTidier(PathTidier[MovableTrunk]):
             for end in run.ends
         }
         stops = [step.end for steps in self._steps_over.values() for step in steps]
-        self._pools = TransponderPools(topology, [*map(_at_node, topology.junctions), *stops])
+        self._pools = TransponderPools(topology, [*map(at_node, topology.junctions), *stops], cards)
         self._footprints: dict[int, Footprint] = {}
         for number, trunk in enumerate(self.trunks):
             self._add(number, trunk, pair_of(topology, trunk))
@@ -67,11 +70,11 @@ class TrunkTidier(PathTidier[MovableTrunk]):
             if not steps or not all(step.lit.uses for step in steps)
         }
         # Of the trunk that is lifted.
-        self._to_buy_before = 0
+        self._budget = 0.0
         self._pairs_left: list[tuple[LitSection, FiberPair]] = []
 
     def lift(self, route: MovableTrunk) -> None:
-        self._to_buy_before = self._pools.to_buy()
+        self._budget = self._pools.cost() + COST_ROUNDING
         self._pairs_left = self._remove(route.number)
 
     def put_back(self, route: MovableTrunk) -> None:
@@ -84,7 +87,7 @@ class TrunkTidier(PathTidier[MovableTrunk]):
         self._add(route.number, trunk, pair)
         # Systems that share a link number its pairs together, and may leave no gap among them.
         leaves_gap = any(lit.shares_fiber and not lit.uses[n] for lit, n in self._pairs_left)
-        if leaves_gap or self._pools.to_buy() > self._to_buy_before:
+        if leaves_gap or self._pools.cost() > self._budget:
             self._remove(route.number)
             return False
         self.trunks[route.number] = trunk
@@ -112,7 +115,7 @@ class TrunkTidier(PathTidier[MovableTrunk]):
         trunk = self.trunks[route.number]
         working_steps, backup_steps = (self._steps(trunk, path) for path in pair)
         if pair[WORKING] != route.pair[WORKING]:
-            working = self._light(trunk, working_steps, None, Counter())
+            working = self._light(trunk, WORKING, working_steps, None)
             if not working:
                 return None
             trunk = replace(trunk, working=working)
@@ -120,48 +123,30 @@ class TrunkTidier(PathTidier[MovableTrunk]):
             return trunk
         # The backup is lit anew even on its old path, since other failures may activate it now.
         self._add(route.number, replace(trunk, backup=()), (pair[WORKING], ()))
-        activating = self._activating(trunk, pair)
-        taken_over = Counter[int]()
-        if activating is not None:
-            used = self._pools.used_by(_at_node(trunk.origin), trunk.working, working_steps)
-            taken_over.update({end: used[end] for end in self._end_pools(trunk)})
-        backup = self._light(trunk, backup_steps, activating, taken_over)
+        backup = self._light(trunk, BACKUP, backup_steps, self._activating(trunk, pair))
         self._remove(route.number)
         return replace(trunk, backup=backup) if backup else None
 
     def _light(
-        self,
-        trunk: Trunk,
-        steps: Sequence[Step],
-        activating: list[int] | None,
-        taken_over: Counter[int],
+        self, trunk: Trunk, side: int, steps: Sequence[Step], activating: list[int] | None
     ) -> tuple[Segment, ...]:
         """Return the segments of one path, if the transponders that were saved pay for them."""
         self.clock.spend(_LIGHTING_WORK * len(steps))
-        pools = self._pools
-        free = pools.free(activating).tolist()
-        on_path = [pools.number[stop] for stop in (_at_node(trunk.origin), *(s.end for s in steps))]
-        demands = self.topology.network.demands
-        return self._lighter.segments(
-            steps,
-            gbps_of(demands[name] for name in trunk.demands),
-            _as_bits(activating),
-            free=[free[pool] + taken_over[pool] for pool in on_path],
-            budget=self._to_buy_before - pools.to_buy(),
-        )
+        names = (n for n in trunk.demands if side == WORKING or n not in trunk.unprotected)
+        demands = [self.topology.network.demands[name] for name in names]
+        stops = [at_node(trunk.origin), *(step.end for step in steps)]
+        fitting = self._pools.fitting(trunk, demands, stops, activating)
+        budget = self._budget - self._pools.cost()
+        return self._lighter.segments(steps, fitting, _as_bits(activating), budget)
 
     def _add(self, number: int, trunk: Trunk, pair: Pair) -> None:
         """Record the slots and transponders of a trunk on these paths."""
         activating = self._activating(trunk, pair)
-        used = []
         for side, segments in ((WORKING, trunk.working), (BACKUP, trunk.backup)):
-            steps = self._steps(trunk, pair[side])
             bits = ALWAYS if side == WORKING else _as_bits(activating)
-            self._spectrum.take((number, side), steps, segments, bits)
-            used.append(self._pools.used_by(_at_node(trunk.origin), segments, steps))
-        footprint = footprint_of(used[WORKING], used[BACKUP], self._end_pools(trunk), activating)
-        self._footprints[number] = footprint
-        self._pools.ledger.add(footprint)
+            self._spectrum.take((number, side), self._steps(trunk, pair[side]), segments, bits)
+        self._footprints[number] = self._pools.footprint_of(trunk, activating)
+        self._pools.ledger.add(self._footprints[number])
 
     def _remove(self, number: int) -> list[tuple[LitSection, FiberPair]]:
         """Free the slots and transponders of a trunk, and return the pairs that it was on."""
@@ -174,17 +159,10 @@ class TrunkTidier(PathTidier[MovableTrunk]):
     def _activating(self, trunk: Trunk, pair: Pair) -> list[int] | None:
         return None if trunk.dedicated else self.topology.activating_failures(*pair)
 
-    def _end_pools(self, trunk: Trunk) -> list[int]:
-        return [self._pools.number[_at_node(end)] for end in (trunk.origin, trunk.destination)]
-
     def _steps(self, trunk: Trunk, path: Links) -> list[Step]:
         nodes = self.topology.by_length.nodes(self.topology.node_index[trunk.origin], path)
         entered = zip(path, nodes, strict=False)  # the last node begins no link
         return [step for link, node in entered for step in self._steps_over[link, node]]
-
-
-def _at_node(name: str) -> Stop:
-    return Stop(name, "node", "")
 
 
 def _as_bits(activating: list[int] | None) -> int:
