@@ -151,7 +151,7 @@ class TransparentEngine(Engine[Problem]):
         with Run(problem.options, monitor) as run:
             with monitor.compiling():
                 search = TransparentSearch(run, self.trunk_problem(problem, start))
-                relaxation = None if aim is Aim.IMPROVE or self._cards else search.with_bound()
+                relaxation = None if aim is Aim.IMPROVE else search.with_bound()
             best = search.best_design()
         routing = _routing_of(best)
         if not relaxation:
@@ -196,8 +196,6 @@ class TransparentEngine(Engine[Problem]):
         return [flow_of(self.problem.network, trunk) for trunk in routing.trunks]
 
     def bound_over_sites(self, best: Design, monitor: Monitor) -> float | None:
-        if self._cards:
-            return None
         return bound_over_sites(self.trunk_problem(self.problem), best, monitor)
 
     @property
