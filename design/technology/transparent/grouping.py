@@ -235,12 +235,13 @@ def _merged(problem: Problem, singles: Sequence[TrunkRequest], mixes: bool) -> l
 
     modes = problem.network.catalog.modes
     median_mode = sorted(modes, key=lambda mode: mode.gbps)[len(modes) // 2]
+    # Hubs are chosen to fill carriers of whichever mode reaches, so any of them may save one.
+    judged = [mode for mode in modes if mixes and mode.gbps > median_mode.gbps] + [median_mode]
     merged: list[TrunkRequest] = []
     for trunk in sorted(by_limits.values(), key=shortest_first):
         for number, host in enumerate(merged):
-            apart = carriers_for(trunk.gbps, median_mode) + carriers_for(host.gbps, median_mode)
-            together = carriers_for(trunk.gbps + host.gbps, median_mode)
-            if together < apart and (whole := one_for(host, trunk)):
+            saves = not all(_splits_evenly(trunk.gbps + host.gbps, host.gbps, m) for m in judged)
+            if saves and (whole := one_for(host, trunk)):
                 merged[number] = whole
                 break
         else:
