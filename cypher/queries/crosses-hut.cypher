@@ -2,10 +2,17 @@
 // $design: the id of a design
 // $hut: the name of a hut
 
-MATCH (:Fiberloom:Design {id: $design})-[:SELECTS]->(route:Route)
+MATCH (design:Fiberloom:Design {id: $design})-[:SELECTS]->(route:Route)
       -[:USES]->(link:Link)-[:PASSES]->(:Hut {name: $hut})
 // Where a backup only repeats its working route, traffic crosses once.
 WHERE NOT EXISTS { (route)-[:PROTECTS]->(:Route)-[:USES]->(link) }
+// A groomed demand's backup may cross on one trunk where its working route does on another.
+   OR EXISTS {
+     MATCH (route)-[:CARRIES]->(demand)<-[:BUNDLES]-(trunk)<-[:SETS_UP]-(design)
+     WHERE NOT demand.name IN coalesce(trunk.unprotected, [])
+       AND EXISTS { (trunk)-[:HAS_SEGMENT]->({role: 'backup'})-[:CROSSES]->(link) }
+       AND NOT EXISTS { (trunk)-[:HAS_SEGMENT]->({role: 'working'})-[:CROSSES]->(link) } }
+WITH DISTINCT route, link
 OPTIONAL MATCH (route)-[:CARRIES]->(demand:Demand)
 OPTIONAL MATCH (route)-[:PROTECTS]->(protected:Link)
 WITH link, route.role AS role, demand, protected, sum(route.wavelengths) AS wavelengths

@@ -5,5 +5,6 @@ MATCH (design:Fiberloom:Design)-[:OF]->(:Fiberloom:Network {name: $network})
 RETURN design.id AS design, design.created AS created, design.revision AS revision,
        design.protection AS protection, design.cost AS cost, design.gap AS gap,
        design.stale AS stale, design.name AS name,
-       coalesce(design.option_architecture, 'opaque') AS architecture
+       coalesce(design.option_architecture, 'opaque') AS architecture,
+       design.yearly_cost AS yearly_cost, design.total_cost AS total_cost
 ORDER BY created DESC, design

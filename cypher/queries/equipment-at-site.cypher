@@ -5,5 +5,5 @@
 MATCH (:Fiberloom:Design {id: $design})-[:PLACES]->(item:Equipment)-[:AT]->({name: $site}),
       (item)-[:ON]->(link:Link)
 RETURN link.name AS link, item.kind AS kind, item.size AS size, item.reused AS reused,
-       sum(item.quantity) AS quantity, sum(item.cost) AS cost
-ORDER BY link, kind, size, reused
+       sum(item.quantity) AS quantity, sum(item.cost) AS cost, item.part AS part
+ORDER BY link, kind, size, reused, part

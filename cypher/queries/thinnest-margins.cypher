@@ -10,5 +10,9 @@ RETURN round(segment.margin_db, 2) AS margin_db, segment.mode AS mode,
        near.name AS from, far.name AS to, round(segment.length_km, 1) AS length_km,
        trunk.seq + 1 AS trunk, segment.role AS role,
        COLLECT { MATCH (segment)-[x:CROSSES]->(link) RETURN link.name ORDER BY x.seq } AS links,
-       COLLECT { MATCH (trunk)-[x:BUNDLES]->(demand) RETURN demand.name ORDER BY x.seq } AS demands
+       COLLECT { MATCH (trunk)-[x:BUNDLES]->(demand)
+                 WHERE segment.role = 'working' OR NOT demand.name IN coalesce(trunk.unprotected, [])
+                 RETURN demand.name ORDER BY x.seq } AS demands,
+       COLLECT { MATCH (segment)<-[carrier:CARRIER]-()
+                 RETURN DISTINCT coalesce(carrier.mode, segment.mode) AS mode ORDER BY mode } AS modes
 ORDER BY segment.margin_db, trunk, role DESC, segment.seq

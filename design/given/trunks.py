@@ -93,6 +93,10 @@ class TrunksParser:
         working = self._segments(who, entry, "working")
         backup = self._segments(who, entry, "backup")
         unprotected = self._names(who, entry, "unprotected", dict.fromkeys(names))
+        carriers = (carrier for segment in working + backup for carrier in segment.carriers)
+        for name in dict.fromkeys(one.demand for carrier in carriers for one in carrier.clients):
+            if name not in names:
+                self.faults.append(f'{who}: a carrier holds {name!r}, which is not in "demands".')
         if len(self.faults) > faults_before:
             return None
         if not names or not working:

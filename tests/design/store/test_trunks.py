@@ -48,7 +48,7 @@ def test_its_json(design):
             "links": ["BT", "TC"],
             "mode": "400G",
             "margin_db": DESIGN.trunks[1].working[0].margin_db,
-            "carriers": [{"slot": 0, "pairs": [0, 0]}],
+            "carriers": [{"slot": 0, "pairs": [0, 0], "thz": None}],
         }
     ]
     assert [segment.get("to_hut") for segment in trunk["backup"]] == ["H1600", None]
