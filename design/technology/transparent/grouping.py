@@ -204,8 +204,8 @@ def _joining_pays(problem: Problem, trunk: TrunkRequest, joined: TrunkRequest) -
             if not mode:
                 return False
             added = carriers_for(before + gbps, mode) - carriers_for(before, mode)
-            links = (network.links.get(name) for name in segment.links)
-            if added and not all(link and link.fiber_pairs is None for link in links):
+            limited = problem.topology.supply.free_pairs
+            if added and any(x not in network.links or x in limited for x in segment.links):
                 return False  # a kept trunk would get its slots even where there are none
             carriers_added += added
             carriers_alone += carriers_for(gbps, mode)

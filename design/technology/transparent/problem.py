@@ -58,7 +58,7 @@ class TrunkProblem:
 
     def most_pairs(self, names: Iterable[str]) -> int | None:
         """Return the fewest `fiber_pairs` among links of the inventory, or None if none has any."""
-        limits = (self.network.links[name].fiber_pairs for name in names)
+        limits = (self.topology.supply.free_pairs.get(name) for name in names)
         return min((pairs for pairs in limits if pairs is not None), default=None)
 
     @cached_property

@@ -81,8 +81,7 @@ def adds_to_limited_fiber(problem: Problem, trunk: TrunkRequest, sides: Iterable
     """
     request = trunk.request
     paths = (problem.topology.named_path(request.first[side], request.origin) for side in sides)
-    links = problem.network.links
-    return any(links[name].fiber_pairs is not None for path in paths for name in path)
+    return any(name in problem.topology.supply.free_pairs for path in paths for name in path)
 
 
 def _protects(host: Request, guest: Request) -> bool:
