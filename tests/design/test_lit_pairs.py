@@ -91,3 +91,13 @@ def test_a_system_that_lacks_an_unsold_unit_is_replaced_with_a_warning():
     assert {item.link for item in design.equipment if not item.reused} == {"CA"}
     (warning,) = design.warnings
     assert warning.startswith("On CA, the design buys new modules")
+
+
+def test_the_bound_allows_for_unsold_modules_on_a_link_that_has_no_amplifier():
+    ends = {"a": "AS", "short": "ST", "b": "TB", "c": "SC", "d": "TC"}
+    links = [(name, *nodes, 40) for name, nodes in ends.items()]
+    network, _ = commissioned(make_network(links, [("d", "A", "B", 70)]), protection="none")
+    network = with_changes(network, **{name: {"yearly_pair_price": 900} for name in ends})
+    network = replace(network, catalog=replace(network.catalog, modules=(Module(10, 50, 50),)))
+    design = designed(network, protection="none", horizon=5, work_limit=0.2)
+    assert design.lower_bound <= design.total_cost == 3 * 5 * 900

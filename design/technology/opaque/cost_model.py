@@ -1,10 +1,10 @@
 """What wavelengths cost on each logical link of an opaque design, and the equipment for them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -36,6 +36,9 @@ from design.topology.topology import Topology
 from inventory.model import Demand
 
 _FEW_TOWNS = 3  # on a logical link with a choice of rents, among which every choice is priced
+_FEW_SHARED_SITES = 3  # that cost rent, of which every choice is tried
+
+_Item = TypeVar("_Item")
 
 
 _Rows = dict[int, list[Equipped]]  # by logical link: its systems
@@ -196,7 +199,7 @@ class OpaqueCostModel(CostModel):
             and avoidable_sites(line, self._network.catalog, rents)
         ):
             # The chooser knows no rents.
-            for ended in (c for count in range(len(towns) + 1) for c in combinations(towns, count)):
+            for ended in _subsets(towns):
                 inner = logical_link.inner_nodes
                 choices.append(tuple(node for node in inner if node in required or node in ended))
         with_te = {
@@ -262,15 +265,20 @@ class OpaqueCostModel(CostModel):
         """Equip each logical link that has a load, at the same huts as others where that saves.
 
         One link may not find a hut worth its rent though two would. So they also start from huts
-        that are chosen at a share of the rent. Then each moves to the huts that the others rent.
+        that are chosen at a share of the rent, or with some taken as paid for. Then each link
+        moves to the huts that the others rent.
         """
         in_turn = self._equip_links(loads, short_of_pairs)
         users = Counter(site for link in in_turn for site in self.rents.inside[link])
-        avoidable = (site for link in in_turn for site in self.link_costs[link].avoidable_sites)
-        if all(users[site] == 1 for site in avoidable):
+        avoidable = {site for link in in_turn for site in self.link_costs[link].avoidable_sites}
+        shared = sorted(site for site in avoidable if users[site] > 1)
+        if not shared:
             return in_turn
-        shares = {site: self.rents.of_site[site] / count for site, count in users.items()}
-        starts = in_turn, self._equip_links(loads, short_of_pairs, rents=shares)
+        whole = {site: self.rents.of_site[site] for site in users}
+        first_rents = [{site: rent / users[site] for site, rent in whole.items()}]
+        if len(shared) <= _FEW_SHARED_SITES:
+            first_rents += [whole | dict.fromkeys(paid, 0.0) for paid in _subsets(shared) if paid]
+        starts = [in_turn, *(self._equip_links(loads, short_of_pairs, one) for one in first_rents)]
         settled = [self._equip_links(loads, short_of_pairs, before=start) for start in starts]
         return min(settled, key=self._cost_of)
 
@@ -330,6 +338,11 @@ class OpaqueCostModel(CostModel):
                 for name in system.line.logical_link.links:
                     modules[name].update(system.modules)
         return {name for name, used in modules.items() if self._survey.is_overfilled(name, used)}
+
+
+def _subsets(items: Sequence[_Item]) -> Iterator[tuple[_Item, ...]]:
+    for count in range(len(items) + 1):
+        yield from combinations(items, count)
 
 
 def _sites_of(systems: Iterable[Equipped]) -> set[Site]:

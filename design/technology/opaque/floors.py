@@ -1,6 +1,6 @@
 """Costs by load that no design can beat on a logical link, whatever it reuses or shares."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -12,7 +12,7 @@ from design.fiber.line import line_along
 from design.fiber.survey import FiberSurvey
 from design.technology.opaque.fiber import Lease
 from design.technology.opaque.rented_huts import least_rent
-from design.technology.opaque.stock import installed_stock, replacement
+from design.technology.opaque.stock import installed_stock, replacement, retired_sizes
 from design.topology.backbone import Backbone
 from inventory.model import SIZED_KINDS
 
@@ -29,6 +29,10 @@ class LinkFloors:
         self._backbone = backbone
         self._model = model
         self._stock = installed_stock(survey.network)
+        # A module that is no longer sold may serve any link: light crosses a short one unamplified.
+        catalog = survey.network.catalog
+        retired = retired_sizes(catalog, self._stock, self._stock)
+        self.sizes = [module.size for module in catalog.modules] + retired
         self.of_link = cache(self._of_link)
 
     def _of_link(self, link: int, most: int) -> Floats | None:
@@ -58,40 +62,41 @@ class LinkFloors:
         cost = np.zeros(most + 1)
         if not survey.horizon:
             return cost
-        sold = survey.line_system.pair_sizes(self._network.catalog)
+        fewest_pairs = -(-np.arange(most + 1) // max(self.sizes))
         for name in logical_link.links:
-            largest = max((*sold, *survey.lit_on(name)))
-            cost += Lease.of(survey, name).cost(-(-np.arange(most + 1) // largest))
+            cost += Lease.of(survey, name).cost(fewest_pairs)
         if rents := self._model.rents.least_inside(link):
             line = line_along(self._network, logical_link)
             cost[1:] += least_rent(line, self._network.catalog, rents)
         return cost
 
-    def purchase_value_on(self, names: Iterable[str]) -> float:
+    def purchase_value_on(self, names: Collection[str]) -> float:
         """Return the most that the equipment and the lit pairs on these links can save in buying.
 
         A module of a size that is no longer sold is worth those that would have to replace it.
         """
         catalog = self._network.catalog
+        pairs_saved = self._pairs_saved_on(names)
         value = 0.0
         for name in names:
             for (kind, size, *_), count in self._stock.get(name, {}).items():
                 sold, each = replacement(catalog, size) if kind in SIZED_KINDS else (size, 1)
                 value += unit_price(catalog, kind, sold) * each * count
-            value += self._pairs_to_replace(name) * (self._network.links[name].pair_price or 0)
+            pairs = self._survey.lit_on(name).total() + pairs_saved
+            value += pairs * (self._network.links[name].pair_price or 0)
         return value
 
-    def value_on(self, names: Iterable[str]) -> float:
+    def value_on(self, names: Collection[str]) -> float:
         """Return the most that all which is there can save, the leases that are owed included."""
-        names = list(names)
         value = self.purchase_value_on(names)
+        pairs_saved = self._pairs_saved_on(names)
         for name in names if self._survey.horizon else ():
             lease = Lease.of(self._survey, name)
-            more_pairs = self._pairs_to_replace(name) - self._survey.lit_on(name).total()
-            value += lease.owed * lease.pairs + (lease.price + lease.owed) * more_pairs
+            value += lease.owed * lease.pairs + (lease.price + lease.owed) * pairs_saved
         return value
 
-    def _pairs_to_replace(self, link: str) -> int:
-        """Count the pairs that a link's lit ones would take, in modules that are still sold."""
-        lit = self._survey.lit_on(link)
-        return sum(replacement(self._network.catalog, size)[1] * lit[size] for size in lit)
+    def _pairs_saved_on(self, names: Collection[str]) -> int:
+        """Count the further pairs that these links' modules would take, in sizes that are sold."""
+        catalog = self._network.catalog
+        lit = (pairs for name in names for pairs in self._survey.lit.get(name, {}).items())
+        return sum((replacement(catalog, size)[1] - 1) * count for size, count in lit)

@@ -25,7 +25,8 @@ def designed(network, pinned=None, **fields):
     options = DesignOptions(**work | {"keep_routes": bool(pinned)} | fields)
     with one_costing_date(TODAY):
         design = optimise(network, options, Monitor(math.inf if work else 20), pinned, pinned)
-    assert verify(network, design) == []
+    faults = verify(network, design)
+    assert not faults, faults
     return design
 
 

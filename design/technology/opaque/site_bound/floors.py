@@ -1,6 +1,5 @@
 """The floors of the chains: costs by load whose sum is no more than any system over them costs."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
@@ -142,10 +141,8 @@ class Floors:
                     new_cost += price * parts.pairs
                 if price and not as_new:
                     lit = survey.lit_on(name)
-                    sizes = [module.size for module in network.catalog.modules]
-                    needs = {size: [Need(1, math.inf, count)] for size, count in lit.items()}
-                    needs |= {size: [Need(1, price, lit[size])] for size in sizes}
-                    cost += cover_costs(needs, most)
+                    sizes = topology.cost_model.floors.sizes
+                    cost += cover_costs({s: [Need(1, price, lit[s])] for s in sizes}, most)
             if as_new:
                 cost = new_cost[: self._loads].copy()
             cost[1:] += topology.build_price[number] + self._junction_rents[number]

@@ -79,7 +79,7 @@ def _capacities(topology: OpaqueTopology) -> Ints:
         if free is None:
             return UNLIMITED
         lit = sum(size * count for size, count in survey.lit_on(name).items())
-        return lit + free * topology.supply.pair_size
+        return lit + free * max(topology.cost_model.floors.sizes)
 
     return np.array([min(map(capacity, chain.links)) for chain in topology.logical_links], np.int64)
 
