@@ -269,7 +269,7 @@ class OpaqueCostModel(CostModel):
         moves to the huts that the others rent.
         """
         in_turn = self._equip_links(loads, short_of_pairs)
-        users = Counter(site for link in in_turn for site in self.rents.inside[link])
+        users = self.rents.visits(in_turn)
         avoidable = {site for link in in_turn for site in self.link_costs[link].avoidable_sites}
         shared = sorted(site for site in avoidable if users[site] > 1)
         if not shared:
@@ -280,7 +280,7 @@ class OpaqueCostModel(CostModel):
             first_rents += [whole | dict.fromkeys(paid, 0.0) for paid in _subsets(shared) if paid]
         starts = [in_turn, *(self._equip_links(loads, short_of_pairs, one) for one in first_rents)]
         settled = [self._equip_links(loads, short_of_pairs, before=start) for start in starts]
-        return min(settled, key=self._cost_of)
+        return min((*settled, *starts), key=self._cost_of)
 
     def _cost_of(self, by_link: _Rows) -> float:
         systems = [system for row in by_link.values() for system in row]

@@ -20,15 +20,21 @@ class BackboneRents:
         self._logical_links = backbone.logical_links
         self.of_site: Rents = survey.prices.rents
         self.inside: list[Rents] = [{} for _ in self._logical_links]  # between each one's ends
+        self._inner_stops: list[list[Site]] = [[] for _ in self._logical_links]  # the rented ones
         self._users = Counter[Site]()  # how often a site is a stop of a logical link
         for link, logical_link in enumerate(self._logical_links if self.of_site else ()):
             sites = [(s.site, s.site_kind) for s in line_along(network, logical_link).stops]
             self._users.update(sites)
-            self.inside[link] = {s: self.of_site[s] for s in sites[1:-1] if s in self.of_site}
+            self._inner_stops[link] = [site for site in sites[1:-1] if site in self.of_site]
+            self.inside[link] = {site: self.of_site[site] for site in self._inner_stops[link]}
 
     def total(self, sites: Iterable[Site]) -> float:
         """Add up the rents of these sites, each once."""
         return sum(self.of_site.get(site, 0.0) for site in sorted(set(sites)))
+
+    def visits(self, links: Iterable[int]) -> Counter[Site]:
+        """Count how often these logical links pass each rented site. One may pass a hut twice."""
+        return Counter(site for link in links for site in self._inner_stops[link])
 
     def shared_inside(self, link: int) -> list[Site]:
         """List the rented sites inside a logical link that another could equip too."""
