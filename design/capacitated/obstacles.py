@@ -102,7 +102,14 @@ def _cannot_fit_alone(problem: Problem, request: Request) -> bool:
 
 
 def _with_their_pairs(problem: Problem, names: Iterable[str]) -> str:
-    return ", ".join(f"{name} ({problem.network.links[name].fiber_pairs})" for name in names)
+    def pairs(name: str) -> str:
+        most = problem.network.links[name].fiber_pairs
+        usable = problem.topology.supply.free_pairs.get(name)
+        if problem.options.is_transparent and usable not in (None, most):
+            return f"{usable}, since a further pair needs a part that is no longer sold"
+        return str(most)
+
+    return ", ".join(f"{name} ({pairs(name)})" for name in names)
 
 
 def _with_remedy(problem: Problem, aim: str, missing: dict[str, int], impossible: bool) -> str:
