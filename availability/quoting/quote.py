@@ -259,5 +259,5 @@ def _warnings(sales: TrialSales, sale: TrialSale) -> Iterator[str]:
     if sale.demand.max_downtime_min or cover(sale.plan) == "shared risk":
         yield from not_counted(sale.network, design, [sale.demand.name])
     note = prices_note(sale.network, design)
-    if note:
+    if note and sale.plan.routes:
         yield note

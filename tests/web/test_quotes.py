@@ -17,6 +17,8 @@ def test_a_quote_is_sold_only_at_its_revision_and_by_a_planner(
     quoted = api.get(f"/api{page}", query_string=asked).json
     assert (quoted["met"], quoted["working"]) == (False, ["L2"])
     assert api.get(f"/api{page}", query_string=asked | {"max_latency": 1}).status_code == 400
+    circuits = api.get(f"/api{page}", query_string=asked | {"client_gbps": "10"}).json
+    assert circuits["demand"]["client_gbps"] == 10 and "lists no cards" in circuits["warnings"][0]
     text = planner.get(page, query_string=asked).text
     assert "The nearest that can be met" in text and SCRIPT not in text
     form = text.partition("/sell")[2].partition("</form>")[0]
@@ -27,6 +29,7 @@ def test_a_quote_is_sold_only_at_its_revision_and_by_a_planner(
     assert stranger.post(f"/networks/{network}/sell", name="new", **sale).status_code == 403
     sold = planner.post(f"/networks/{network}/sell", name="new", **sale)
     assert "/jobs/new" in sold.location and "keep_routes=true" in sold.location
+    assert "groom=false" in sold.location  # a box is ticked only by `true`, in lower case
     demand = fiberloom.load_network(network).demands["new"]
     assert (demand.wavelengths, demand.max_latency_ms) == (3, quoted["offered"]["max_latency_ms"])
     assert planner.post(f"/networks/{network}/sell", name="again", **sale).status_code == 409

@@ -43,6 +43,7 @@ blueprint = Blueprint("availability", __name__)
 _SETTINGS = ("method", "series", "seed", "contention")
 _KINDS = formats.COMPONENTS | {"hut": "Hut", "srlg": "Risk group", "roadm": "ROADM"}
 _KINDS |= {kind: about.label for kind, about in EQUIPMENT_KINDS.items()}
+_KINDS["grooming"] = "Grooming switch"
 _computing = threading.Lock()
 
 

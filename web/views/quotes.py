@@ -58,7 +58,7 @@ def sell(network: str) -> ResponseReturnValue:
         return refused(error, _PAGE, **_form(network, values))
     name = next(change.name for change in result.changes if change.kind == "demand")
     live = fiberloom.live_design(network)
-    kept = {key: as_typed(getattr(live.options, key)) for key in INHERITED} if live else {}
+    kept = {key: _in_a_form(getattr(live.options, key)) for key in INHERITED} if live else {}
     return done(
         f"Sold: {name} is in the inventory. This design will add it, and keep the live routes.",
         url_for("jobs.new", network=network, keep_routes="true", **kept),
@@ -79,6 +79,11 @@ def headroom(design: str) -> ResponseReturnValue:
         headroom=found,
         map=None if is_api() else headroom_map(found),
     )
+
+
+def _in_a_form(value: Any) -> Any:
+    """Return an option's value as the form of a new design reads it."""
+    return str(value).lower() if isinstance(value, bool) else as_typed(value)
 
 
 def _quoted(network: str, values: Mapping[str, Any]) -> fiberloom.Quote:

@@ -103,6 +103,16 @@ def test_short_fiber_offers_fewer_wavelengths_or_no_backup():
     assert (unprotected.working, unprotected.backup) == (("AB",), ())
 
 
+def test_short_fiber_offers_fewer_whole_circuits():
+    network, design = live(square())
+    links = {name: replace(link, fiber_pairs=3) for name, link in network.links.items()}
+    network = replace(network, links=links)
+    asked = Demand("new", "A", "B", 400, gbps=40_000, given="gbps")
+    most = make_quote(network, design, asked, "none").offered.gbps
+    offered = make_quote(network, design, replace(asked, client_gbps=625), "none").offered
+    assert (offered.gbps, offered.client_gbps) == (most // 625 * 625, 625) and most % 625
+
+
 def test_a_target_out_of_reach_is_eased_to_one_that_is_proven():
     network, design = live(square())
     quote = make_quote(network, design, Demand("new", "A", "B", 5, max_downtime_min=1))
