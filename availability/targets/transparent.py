@@ -57,9 +57,7 @@ def meet_targets(
     best = search.repair(cheapest, fix_others=False)
     least_cost = cheapest.objective
     bounded = [cheapest]  # the designs whose bounds ignore the targets
-    is_settled = best.design.objective <= cheapest.objective and monitor.within(
-        cheapest.options.gap
-    )
+    is_settled = best.design.objective <= least_cost and monitor.within(cheapest.options.gap)
     if not is_settled and clock.before(clock.end):
         reference = search.optimise(network, best.design.routing(), live, _REFERENCE_SHARE)
         if search.serves_as_well(reference):

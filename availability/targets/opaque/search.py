@@ -83,9 +83,8 @@ class _RouteTargetSearch:
         options = problem.options
         if options.method != "auto":
             return False
-        if self._best.design.objective <= self._cheapest.objective and problem.monitor.within(
-            options.gap
-        ):
+        are_targets_free = self._best.design.objective <= self._cheapest.objective
+        if are_targets_free and problem.monitor.within(options.gap):
             return False
         # One new demand beside kept routes leaves nothing else to optimise, except for detours.
         free = self._cheapest.routing().routes.keys() - problem.pinned.routes.keys()
