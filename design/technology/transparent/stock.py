@@ -37,7 +37,7 @@ class Stock:
     """The installed units by pool. A bill uses them up, so each needs a stock of its own."""
 
     def __init__(self, network: Network) -> None:
-        self._network = network
+        self._catalog = network.catalog
         self._parts = {part.name: part for part in network.catalog.parts}
         self._pools: defaultdict[EquipmentPool, Counter[Listing]] = defaultdict(Counter)
         line_units = Counter[Stop]()
@@ -83,11 +83,7 @@ class Stock:
             if _is_line_equipment(pool.kind):
                 yield pool, listed.total()
 
-    def take(self, kind: EquipmentKind, stop: Stop, quantity: int) -> Iterator[Placed]:
-        """Yield the lines of a bill for units of a kind, where any of them will do."""
-        return self.meet(LineParts(Prices(self._network)), Need(kind), stop, quantity)
-
-    def meet(self, parts: LineParts, need: Need, stop: Stop, quantity: int) -> Iterator[Placed]:
+    def take(self, parts: LineParts, need: Need, stop: Stop, quantity: int) -> Iterator[Placed]:
         """Yield the lines of a bill: what is there and is now used up, then what must be bought."""
         kind = need.kind
         site = stop.site, stop.site_kind
@@ -110,7 +106,7 @@ class Stock:
                 f"{need.gain_db:.4g} dB at {stop.site}, and the price list sells none that will "
                 "do. Add such a part to the list."
             )
-        cost = quantity * unit_price(self._network.catalog, kind, part=offer.part)
+        cost = quantity * unit_price(self._catalog, kind, part=offer.part)
         yield Placed(kind, 1, quantity, cost, *site, stop.link, part=offer.part)
 
 
@@ -127,7 +123,7 @@ def line_equipment(prices: Prices, lit: Sequence[tuple[System, LineDesign]]) -> 
     if prices.network.catalog.parts:
         # Fewer of the installed units meet a greater need, so it chooses first.
         order.sort(key=lambda number: -wanted[number][0].gain_db)
-    lines = {number: list(stock.meet(parts, *wanted[number])) for number in order}
+    lines = {number: list(stock.take(parts, *wanted[number])) for number in order}
     return [line for number in sorted(lines) for line in lines[number]]
 
 

@@ -129,7 +129,7 @@ class GnpyTopology:
         """
         db_per_km = noise.attenuation_db_per_km(self._network.catalog, span)
         pieces = glass or ((span.fiber, span.km),)
-        uids = []
+        uids: list[str] = []
         for number, (fiber, km) in enumerate(pieces, 1):
             further_db = span.loss_db - db_per_km * span.km if number == len(pieces) else 0
             params = {
