@@ -14,7 +14,7 @@ from design.options import DesignOptions
 from inventory.model import Network
 
 Designer = Callable[[Network, DesignOptions, Monitor, Routing | None, Routing | None], Design]
-"""Makes an optical design as `optimise` does, from a `start` and `pinned` routes, without hubs."""
+"""Makes a design from a `start` and `pinned` routes, as `optimise_without_hubs` does."""
 
 _REPAIR_SHARE = 0.1  # of a run's limit, for the few demands that are taken off their hubs
 
@@ -39,7 +39,7 @@ class Lighting:
         A demand that would be carried only part of its way goes direct instead, or not at all.
         """
         legs = self._legs(hubs)
-        options = replace(self.options, groom=False, work_limit=work or self.options.work_limit)
+        options = replace(self.options, work_limit=work or self.options.work_limit)
         start, pinned = legs.split(self.start), legs.split(self.pinned)
         of_legs = self.designer(legs.network, options, monitor, start, pinned)
         if broken := half_carried(legs, of_legs):

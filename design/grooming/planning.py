@@ -73,7 +73,7 @@ def _routed_in(earlier: Routing | None, staying_hubs: Hubs) -> set[str]:
 class _Trial(NamedTuple):
     """A choice of hubs, and the design that one run gave it."""
 
-    hubs: Hubs
+    hubs: Hubs | None  # None for the design that is made without --groom
     design: Design
 
 
@@ -102,7 +102,7 @@ class _Trials:
         return self._result()
 
     def best_design(self) -> Design:
-        direct = self._try(self._kept, _DIRECT_SHARE * self._clock.end)
+        direct = self._try(None, _DIRECT_SHARE * self._clock.end)
         if self._monitor.stop.is_set():
             design = self._result()
             return replace(design, warnings=(*design.warnings, _STOPPED_EARLY))
@@ -194,7 +194,7 @@ class _Trials:
         self._clock.spend(budget)
         return search.best_hubs(latest, direct_only, self._monitor, budget)
 
-    def _try(self, hubs: Hubs, budget: float) -> Design:
+    def _try(self, hubs: Hubs | None, budget: float) -> Design:
         """Design over these hubs, for a budget of seconds, or of work under a work limit."""
         monitor = self._monitor
         work = max(budget, 1e-6) if self._options.work_limit else None
@@ -204,7 +204,12 @@ class _Trials:
         def pass_on(progress: Progress) -> None:
             monitor.report(progress.stage)
 
-        design = self._lighting.design_over(hubs, monitor.part(seconds, pass_on), work)
+        part = monitor.part(seconds, pass_on)
+        if hubs is None:
+            ungroomed = replace(self._lighting, options=replace(self._options, groom=False))
+            design = replace(ungroomed.design_over(self._kept, part, work), options=self._options)
+        else:
+            design = self._lighting.design_over(hubs, part, work)
         self._trials.append(_Trial(hubs, design))
         monitor.forget_cost()  # a cheaper design may have served less
         monitor.report(cost=self._best.design.objective)
