@@ -20,7 +20,7 @@ _ROUNDING_GBPS = 1e-9
 def joined(legs: LegNetwork, of_legs: Design) -> Design:
     """Return the design in which each groomed demand is whole again, and its hubs are paid for.
 
-    Its bound holds only for these hubs, whatever its scope says. No demand may be `half_carried`.
+    Its bound holds only for these hubs, whatever its scope says. No demand may be `stranded`.
     """
     network = legs.whole
     plans = {plan.name: plan for plan in of_legs.demands}
@@ -43,12 +43,10 @@ def joined(legs: LegNetwork, of_legs: Design) -> Design:
     return _with_bound_raised(design, of_legs)
 
 
-def half_carried(legs: LegNetwork, of_legs: Design) -> list[str]:
-    """Return the groomed demands of which some legs have a route, and others have none."""
+def stranded(legs: LegNetwork, of_legs: Design) -> list[str]:
+    """Return the groomed demands of which a leg has no route."""
     routed = {plan.name for plan in of_legs.demands if plan.routes}
-    return [
-        name for name, its in legs.legs.items() if len({leg.name in routed for leg in its}) == 2
-    ]
+    return [name for name, its in legs.legs.items() if any(leg.name not in routed for leg in its)]
 
 
 def _whole_plan(legs: LegNetwork, demand: Demand, plans: Sequence[DemandPlan]) -> DemandPlan:
@@ -59,8 +57,6 @@ def _whole_plan(legs: LegNetwork, demand: Demand, plans: Sequence[DemandPlan]) -
     max_km = round(limit.km, 6) if limit else None
     reasons = (_weakness(leg, plan) for leg, plan in zip(its_legs, plans, strict=True))
     reason = " ".join(filter(None, reasons)) or None
-    if not all(plan.routes for plan in plans):
-        return DemandPlan(demand.name, "unrouted", reason=reason, max_km=max_km)
     routes = [plan.routes[0] for plan in plans]
     route = _whole_route(network, demand, routes)
     whole = DemandPlan(
@@ -87,7 +83,7 @@ def _whole_plan(legs: LegNetwork, demand: Demand, plans: Sequence[DemandPlan]) -
 
 
 def _weakness(leg: Leg, plan: DemandPlan) -> str | None:
-    """Say why a leg lacks a route or protection. Limits are judged on the whole demand."""
+    """Say why a leg lacks protection. Limits are judged on the whole demand."""
     reason = plan.reason or ""
     for sentence in plan.breaches:
         reason = reason.replace(sentence, "")
@@ -156,10 +152,9 @@ def _grooming_equipment(legs: LegNetwork, plans: dict[str, DemandPlan]) -> Itera
     link_at: dict[str, str] = {}
     for its_legs in legs.legs.values():
         for leg in its_legs[1:]:
-            if routes := plans[leg.name].routes:
-                gbps_at[leg.origin] += leg.gbps or 0
-                link_at.setdefault(leg.origin, routes[0].working[0])
-    installed = installed_grooming(network)
+            gbps_at[leg.origin] += leg.gbps or 0
+            link_at.setdefault(leg.origin, plans[leg.name].routes[0].working[0])
+    installed = _installed_grooming(network)
     price = unit_price(network.catalog, "grooming")
     for hub in sorted(gbps_at):
         needed = math.ceil(gbps_at[hub] - _ROUNDING_GBPS)
@@ -169,7 +164,7 @@ def _grooming_equipment(legs: LegNetwork, plans: dict[str, DemandPlan]) -> Itera
             yield Placed("grooming", 1, new, new * price, hub, "node", link_at[hub])
 
 
-def installed_grooming(network: Network) -> Counter[str]:
+def _installed_grooming(network: Network) -> Counter[str]:
     """Return, by node, the Gb/s that its installed equipment can groom."""
     installed = Counter[str]()
     for unit in network.equipment.values():

@@ -1,16 +1,17 @@
 """Designs a network over hubs that have been chosen."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from design.grooming.joining import half_carried, joined
+from design.grooming.joining import joined, stranded
 from design.grooming.leg_network import LegNetwork, with_demands_renamed
 from design.grooming.rules import Hubs
 from design.grooming.trunk_paths import TrunkPaths
 from design.model import Design, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
+from design.problem.repair import tells_of_a_move
 from inventory.model import Network
 
 Designer = Callable[[Network, DesignOptions, Monitor, Routing | None, Routing | None], Design]
@@ -36,27 +37,22 @@ class Lighting:
     def design_over(self, hubs: Hubs, monitor: Monitor, work: float | None = None) -> Design:
         """Return a design with these hubs, made in the monitor's time or with so much `work`.
 
-        A demand that would be carried only part of its way goes direct instead, or not at all.
+        A demand that has a leg without a route goes direct instead, or not at all.
         """
         legs = self._legs(hubs)
         options = replace(self.options, work_limit=work or self.options.work_limit)
         start, pinned = legs.split(self.start), legs.split(self.pinned)
         of_legs = self.designer(legs.network, options, monitor, start, pinned)
-        if broken := half_carried(legs, of_legs):
-            return self._sent_direct(legs, of_legs.routing(), broken, monitor, options)
+        while names := stranded(legs, of_legs):
+            legs = self._legs({name: its for name, its in legs.hubs.items() if name not in names})
+            of_legs = self._completed(legs.network, options, monitor, of_legs)
         return joined(legs, of_legs)
 
-    def _sent_direct(
-        self,
-        legs: LegNetwork,
-        routing: Routing,
-        names: Collection[str],
-        monitor: Monitor,
-        options: DesignOptions,
+    def _completed(
+        self, network: Network, options: DesignOptions, monitor: Monitor, before: Design
     ) -> Design:
-        """Design again with these demands off their hubs, and all the other routes as they are."""
-        fewer = self._legs({name: hubs for name, hubs in legs.hubs.items() if name not in names})
-        staying = fewer.network.demands
+        """Design a network of which a few demands are new, and keep all the other routes."""
+        routing, staying = before.routing(), network.demands
         trunks = (
             with_demands_renamed(trunk, lambda name: name if name in staying else None)
             for trunk in routing.trunks
@@ -68,12 +64,10 @@ class Lighting:
         )
         work = options.work_limit and _REPAIR_SHARE * options.work_limit
         part = monitor.part(_REPAIR_SHARE * monitor.seconds, lambda _: None)
-        after = self.designer(fewer.network, replace(options, work_limit=work), part, rest, rest)
+        after = self.designer(network, replace(options, work_limit=work), part, rest, rest)
+        warnings = (*after.warnings, *filter(tells_of_a_move, before.warnings))
         # Its bound is only on the designs that keep the other routes.
-        after = replace(after, lower_bound=None, bound_scope=None, trace=())
-        if broken := half_carried(fewer, after):
-            return self._sent_direct(fewer, after.routing(), broken, monitor, options)
-        return joined(fewer, after)
+        return replace(after, lower_bound=None, bound_scope=None, trace=(), warnings=warnings)
 
     def _legs(self, hubs: Hubs) -> LegNetwork:
         return LegNetwork(self.network, self.options, hubs, self.pinned, self.paths)

@@ -14,6 +14,7 @@ from design.grooming.service import rank, shortfall_of_all, worse_off
 from design.model import Design, Routing
 from design.monitor import Monitor, Progress
 from design.options import DesignOptions
+from design.problem.repair import moved_in_words
 from design.search.clock import Clock
 from inventory.model import Demand
 
@@ -60,6 +61,8 @@ def groomed(lighting: Lighting, monitor: Monitor, quickly: bool = False) -> Desi
         design = _Trials(lighting, monitor, kept, free).quick_design()
     else:
         design = _Trials(lighting, monitor, kept, free).best_design()
+    if left := [p.name for p in design.demands if p.name in kept and p.routes and not p.hubs]:
+        warnings.append(moved_in_words(left, "no route is left over its hubs"))
     return replace(design, warnings=(*design.warnings, *warnings))
 
 

@@ -84,6 +84,11 @@ def moved_in_words(names: list[str], cause: str) -> str:
     return f"{len(names):,} demands were moved ({listed(names)}), each because {cause}."
 
 
+def tells_of_a_move(warning: str) -> bool:
+    """Return whether a warning is one that `moved_in_words` makes."""
+    return " was moved, because " in warning or " demands were moved (" in warning
+
+
 def no_room_for_backup(links: Sequence[str]) -> str:
     """Say why a kept route has no backup, where these full links are in the way."""
     return (
