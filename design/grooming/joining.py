@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from design.equipment import unit_price
 from design.fiber.logical_link import LogicalLink
-from design.grooming.leg_network import LegNetwork, with_demands_renamed
+from design.grooming.leg_network import LegNetwork
 from design.legs import Leg
 from design.model import DemandPlan, Design, Exposure, Path, Placed, Route
 from design.result.running_costs import with_equipment
@@ -32,7 +32,7 @@ def joined(legs: LegNetwork, of_legs: Design) -> Design:
     )
     whole_name = {leg.name: name for name, its in legs.legs.items() for leg in its}
     trunks = tuple(
-        with_demands_renamed(trunk, lambda name: whole_name.get(name, name))
+        trunk.with_demands_renamed(lambda name: whole_name.get(name, name))
         for trunk in of_legs.trunks
     )
     design = replace(of_legs, options=legs.options, demands=demands, trunks=trunks)

@@ -1,14 +1,14 @@
 """The network that the optical design is given: each groomed demand is replaced by its legs."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from dataclasses import fields, replace
 from itertools import pairwise
 
 from design.grooming.rules import Hubs, stops_of, trunks_by_ends
 from design.grooming.trunk_paths import TrunkPaths, km_of
 from design.legs import Leg
-from design.model import Routing, Segment, Trunk
+from design.model import Routing, Trunk
 from design.options import DesignOptions
 from design.technology.transparent.trunk_routes import links_of, routes_of
 from design.topology.route_limits import LengthLimit
@@ -65,12 +65,12 @@ class LegNetwork:
             def new_name(name: str) -> str | None:
                 return leg_between.get((name, _ends_of(trunk))) if name in regroomed else name
 
-            return with_demands_renamed(trunk, new_name)
+            return trunk.with_demands_renamed(new_name)
 
         trunks = tuple(trunk for trunk in map(on_trunk, routing.trunks) if trunk.demands)
         leg_names = set(leg_between.values())
         of_legs = (
-            with_demands_renamed(trunk, lambda name: name if name in leg_names else None)
+            trunk.with_demands_renamed(lambda name: name if name in leg_names else None)
             for trunk in trunks
         )
         leg_routes = routes_of(self.network, self.options, of_legs)
@@ -158,25 +158,4 @@ def _ends_of(item: Demand | Trunk) -> _Ends:
 
 def with_demands_renamed(trunk: Trunk, new_name: Callable[[str], str | None]) -> Trunk:
     """Return a trunk with other names for its demands, and without those that get none."""
-    names = {old: new for old in trunk.demands if (new := new_name(old)) is not None}
-    return replace(
-        trunk,
-        demands=tuple(names.values()),
-        unprotected=tuple(names[name] for name in trunk.unprotected if name in names),
-        working=_with_clients_renamed(trunk.working, names),
-        backup=_with_clients_renamed(trunk.backup, names),
-    )
-
-
-def _with_clients_renamed(
-    segments: Iterable[Segment], names: Mapping[str, str]
-) -> tuple[Segment, ...]:
-    renamed = []
-    for segment in segments:
-        carriers = []
-        for carrier in segment.carriers:
-            staying = (client for client in carrier.clients if client.demand in names)
-            clients = tuple(replace(client, demand=names[client.demand]) for client in staying)
-            carriers.append(replace(carrier, clients=clients) if carrier.clients else carrier)
-        renamed.append(replace(segment, carriers=tuple(carriers)))
-    return tuple(renamed)
+    return trunk.with_demands_renamed(new_name)

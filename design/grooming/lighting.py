@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from design.grooming.joining import joined, stranded
-from design.grooming.leg_network import LegNetwork, with_demands_renamed
+from design.grooming.leg_network import LegNetwork
 from design.grooming.rules import Hubs
 from design.grooming.trunk_paths import TrunkPaths
 from design.model import Design, Routing
@@ -54,7 +54,7 @@ class Lighting:
         """Design a network of which a few demands are new, and keep all the other routes."""
         routing, staying = before.routing(), network.demands
         trunks = (
-            with_demands_renamed(trunk, lambda name: name if name in staying else None)
+            trunk.with_demands_renamed(lambda name: name if name in staying else None)
             for trunk in routing.trunks
         )
         rest = replace(

@@ -1,9 +1,10 @@
 """The steps of a groomed design.
 
 A short run without new hubs gives a design to beat. The search for hubs then takes turns with short
-runs that light its choice, and learns from each. The best choice gets the time that is left.
+runs that light its choice. The best choice gets the time that is left.
 """
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -122,6 +123,11 @@ class _Trials:
     def _left(self) -> float:
         return max(self._clock.end - self._clock.now, 0.0)
 
+    @property
+    def _least_seconds(self) -> float:
+        """The time that the quickest run took. On a large network, no run is much quicker."""
+        return min(trial.design.seconds for trial in self._trials)
+
     def _short_among(self, design: Design) -> bool:
         """Return whether any free demand is short."""
         return not {plan.name for plan in design.short}.isdisjoint(d.name for d in self._free)
@@ -145,7 +151,7 @@ class _Trials:
         latest = direct
         direct_only: set[str] = set()
         for number, share in enumerate(_SEARCH_SHARES):
-            if number and not self._clock.before(self._clock.end):
+            if number and self._monitor.remaining <= 3 * self._least_seconds:
                 break
             hubs = {**self._searched(search, latest, direct_only, share), **self._kept}
             if any(trial.hubs == hubs for trial in self._trials):
@@ -179,7 +185,7 @@ class _Trials:
     def _try_at_length(self, trial: _Trial, budget: float) -> None:
         gap = trial.design.gap
         is_proven = gap is not None and gap <= self._options.gap and not trial.design.short
-        if budget > 0 and self._monitor.remaining > 0 and not is_proven:
+        if budget > 0 and self._monitor.remaining > self._least_seconds and not is_proven:
             self._try(trial.hubs, budget)
 
     def _search_beside(self, earlier: Routing | None, its_hubs: Hubs) -> "HubSearch":
@@ -229,7 +235,8 @@ class _Trials:
             if trial.design is design or trial.design.bound_scope == "all-routes"
         )
         bound = max((bound for bound in bounds if bound is not None), default=None)
-        bound = bound and min(bound, design.objective)
+        if bound is not None and math.isclose(bound, design.objective):
+            bound = design.objective
         self._monitor.report(bound=bound)
         return replace(
             design,

@@ -14,6 +14,17 @@ REMEMBERED_KINDS = 16
 _MOST_KINDS = 2**22
 COST, WORK = range(2)  # of `HubState.figures`
 
+# Shares of the moves.
+_WHOLE_TRUNKS = 0.4  # lift all the circuits of their trunks, and not just some
+_TWO_TRUNKS = 0.15  # lift those of a second trunk too
+_FAVOURING = 0.25  # take one more lot on some trunk as paid for
+_IN_ANY_ORDER = 0.2  # put circuits back without regard to their size
+
+_MOST_LINEAR = 0.5  # see `_Bias.linear`
+_ROOM_PRICE = 0.02  # the share of its full price that even free room costs, so that none is wasted
+_FAVOURED_LOTS = 8  # the first so many
+_TRIES_FOR_A_NEIGHBOUR = 20
+
 # Work is counted in looks at the cost of a trunk without cards.
 _LOOK_WITH_CARDS = 12.0
 _SCAN = 0.12  # past one circuit
@@ -46,7 +57,6 @@ class HubProblem(NamedTuple):
     way_km: Floats  # by trunk
     price_per_gbps: Floats  # by trunk: when it is full
     hub_price: float  # for each Gb/s
-    knobs: Floats
 
 
 class HubState(NamedTuple):
@@ -97,31 +107,34 @@ def anneal(problem: HubProblem, state: HubState, hot: float, cold: float, work: 
 
 @subroutine
 def _choose(problem: HubProblem, state: HubState) -> tuple[int, _Bias]:
-    """List the circuits to lift: those of one trunk, or of two that meet, or some of those."""
+    """List the circuits to lift, and return their count with the move's bias.
+
+    They are all or some of those on one trunk, or on two that meet. Where the move favours a trunk,
+    the circuits that stop at both its ends are lifted too.
+    """
     rng = state.rng
-    knobs = problem.knobs
     seed = below(rng, len(state.hubs))
     trunk = _some_trunk(state, seed)
     other = favoured = NONE
     favoured_gbps = 0.0
-    share = 1.0 if uniform(rng) < knobs[0] else uniform(rng)
+    share = 1.0 if uniform(rng) < _WHOLE_TRUNKS else uniform(rng)
     kind = uniform(rng)
     near = _some_stop(problem, state, seed)
     far = NONE
-    if kind < knobs[1]:
-        for _ in range(20):
+    if kind < _TWO_TRUNKS:
+        for _ in range(_TRIES_FOR_A_NEIGHBOUR):
             rival = below(rng, len(state.hubs))
             if _stops_at(problem, state, rival, near):
                 other = _some_trunk(state, rival)
                 break
-    elif kind < knobs[1] + knobs[2]:
+    elif kind < _TWO_TRUNKS + _FAVOURING:
         far = _some_stop(problem, state, seed)
         if far == near or uniform(rng) < 0.5:
             far = below(rng, problem.hubs)
         favoured = problem.trunk_between[near, far]
         if favoured != NONE:
             lots = problem.costs.lot_gbps
-            favoured_gbps = state.gbps[favoured] + lots[below(rng, min(len(lots), 8))]
+            favoured_gbps = state.gbps[favoured] + lots[below(rng, min(len(lots), _FAVOURED_LOTS))]
     count = 0
     circuit = seed
     for _ in range(len(state.hubs)):
@@ -139,7 +152,7 @@ def _choose(problem: HubProblem, state: HubState) -> tuple[int, _Bias]:
                 break
         circuit = circuit + 1 if circuit + 1 < len(state.hubs) else 0
     state.figures[WORK] += _SCAN * len(state.hubs)
-    return count, _Bias(knobs[3] * uniform(rng), favoured, favoured_gbps)
+    return count, _Bias(_MOST_LINEAR * uniform(rng), favoured, favoured_gbps)
 
 
 @subroutine
@@ -147,7 +160,7 @@ def _try(problem: HubProblem, state: HubState, count: int, bias: _Bias, allowanc
     """Lift the listed circuits and put them back. Undo that if it adds more than the allowance."""
     lifted = state.lifted
     ceiling = state.figures[COST] + allowance
-    disorder = 30.0 if uniform(state.rng) < problem.knobs[4] else 1.0
+    disorder = 30.0 if uniform(state.rng) < _IN_ANY_ORDER else 1.0
     for place in range(count):
         circuit = lifted[place, 0]
         size = math.log(problem.circuits.gbps[circuit]) + disorder * uniform(state.rng)
@@ -241,7 +254,7 @@ def _added(
     if trunk == bias.favoured and state.gbps[trunk] + circuits.gbps[circuit] <= bias.favoured_gbps:
         step = 0.0
     by_the_gbps = problem.price_per_gbps[trunk] * circuits.gbps[circuit]
-    return float((1 - bias.linear) * step + (bias.linear + problem.knobs[6]) * by_the_gbps)
+    return float((1 - bias.linear) * step + (bias.linear + _ROOM_PRICE) * by_the_gbps)
 
 
 @folded
@@ -294,7 +307,7 @@ def _enter(problem: HubProblem, state: HubState, circuit: int, sign: float) -> N
         _add_load(problem, state, circuit, trunk, groomed, sign)
         cost = _cost_of(problem, state, trunk)
         state.figures[COST] += cost - state.cost[trunk]
-        state.figures[COST] += problem.knobs[6] * gbps * problem.price_per_gbps[trunk]
+        state.figures[COST] += _ROOM_PRICE * gbps * problem.price_per_gbps[trunk]
         state.cost[trunk] = cost
         state.gbps[trunk] += gbps
         state.changes[trunk] += 1

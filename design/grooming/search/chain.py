@@ -22,11 +22,8 @@ from design.search.population import cool_together
 from design.search.random_numbers import kernel_rng
 from design.search.run import THREADS, Run
 
-WORK_IN_A_SECOND = 5e7
-# In times the price of the cheapest carrier.
-HOT = 0.5
-COLD = 0.04
-CHAINS = 1
+_WORK_IN_A_SECOND = 5e7
+_HOT, _COLD, _FROZEN = 0.5, 0.04, 1e-6  # temperatures, in times the price of the cheapest carrier
 
 
 class HubChain:
@@ -65,7 +62,7 @@ class HubChain:
         return self.cost
 
     def anneal(self, moves: Any, hot: float, cold: float, seconds: float) -> None:
-        anneal(self._problem, self.state, hot, cold, seconds * WORK_IN_A_SECOND)
+        anneal(self._problem, self.state, hot, cold, seconds * _WORK_IN_A_SECOND)
 
     def become(self, other: Self) -> None:
         for own, others in zip(self.state, other.state, strict=True):
@@ -75,11 +72,11 @@ class HubChain:
 
 def cooled(run: Run, problem: HubProblem, hubs: Ints, heat: float) -> HubChain:
     """Anneal from these hubs until the run ends, and return the best chain."""
-    chains = [HubChain(problem, hubs, run.rng) for _ in range(THREADS * CHAINS)]
+    chains = [HubChain(problem, hubs, run.rng) for _ in range(THREADS)]
     scale = max(float(problem.costs.price[:, AT_ROUTER, WORKING].min()), 1e-6)
     schedule = [
-        CoolingStage(None, heat * HOT * scale, COLD * scale, ends=0.95),
-        CoolingStage(None, COLD * scale, 1e-6 * scale),
+        CoolingStage(None, heat * _HOT * scale, _COLD * scale, ends=0.95),
+        CoolingStage(None, _COLD * scale, _FROZEN * scale),
     ]
     cool_together(run, chains, schedule, run.end)
     return min(chains, key=lambda chain: chain.cost)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -11,25 +12,24 @@ import numpy as np
 from design.arrays import Floats, Ints, Links
 from design.grooming.rules import Hubs
 from design.grooming.search.anneal import NONE, Circuits, HubProblem
-from design.grooming.search.room import Room, rooms_of
+from design.grooming.search.room import rooms_of
 from design.grooming.search.tariff import BULK, tariff_of
 from design.grooming.search.trunk_cost import TrunkCosts
 from design.grooming.search.trunk_prices import AT_ROUTER, WITH_BACKUP, WORKING, TrunkPricer
 from design.grooming.trunk_paths import TrunkPaths
-from design.model import DemandPlan, Design, Trunk
+from design.model import Design, Trunk
 from design.technology.transparent.cards.card_list import CardList
 from design.technology.transparent.trunk_routes import links_of
 from design.topology.route_limits import LengthLimit, avoided_links
 from inventory.model import Demand
 
 # Over its hubs, a circuit may go so many times as far as its shortest way, or so many km further.
-DETOUR_FACTOR = 2.0
-DETOUR_KM = 500.0
+_DETOUR_FACTOR = 2.0
+_DETOUR_KM = 500.0
 
 _MOST_TRUNKS = 2500  # from any stop to a hub. On a large network, only the busiest stops are hubs
 _FEWEST_HUBS = 6
 _OUT_OF_REACH = 1e12  # the price of a lot that nothing on sale can carry. Kernels subtract prices
-KNOBS = [0.4, 0.15, 0.25, 0.5, 0.2, 0.0, 0.02]
 
 
 class _Candidate(NamedTuple):
@@ -65,8 +65,6 @@ class HubNumbering:
         ]
         rates = sorted({self._rate_of(demand) for demand in free}, key=lambda r: (r == BULK, r))
         self._rates = {rate: number for number, rate in enumerate(rates)}
-        self._tariff = tariff_of(topology.survey.prices, rates)
-        self._pricer = TrunkPricer(paths, self._tariff)
         self._rooms = rooms_of(network, trunks, staying, rates)
         self.demands = [demand for demand in free if not self._takes_live_room(demand)]
         hubs = self._likeliest_hubs()
@@ -76,8 +74,11 @@ class HubNumbering:
         self._hub_count = len(hubs)
         self._trunk_between = np.full((len(self.stops), len(self.stops)), NONE, np.int64)
         self._candidates: list[_Candidate] = []
-        if self.demands:
-            self._list_candidates()
+        self._list_candidates()
+
+    @cached_property
+    def _pricer(self) -> TrunkPricer:
+        return TrunkPricer(self._paths, tariff_of(self._topology.survey.prices, list(self._rates)))
 
     def _list_candidates(self) -> None:
         """Number the trunks that could be lit: each demand's own, and those to and from hubs."""
@@ -92,14 +93,14 @@ class HubNumbering:
 
     def problem(self, latest: Design, direct_only: Collection[str]) -> HubProblem:
         """Return the problem at the prices that the latest design suggests."""
-        self._pricer.learn_from(latest)
-        tariff = self._tariff
-        price = np.array([self._pricer.prices(*trunk.ends) for trunk in self._candidates])
+        tariff = self._pricer.tariff
+        price = self._pricer.prices((trunk.ends for trunk in self._candidates), latest)
         price = np.minimum(price, _OUT_OF_REACH)
-        if len(self.demands) == 1 and not any(plan.hubs for plan in _plans(latest, self.demands)):
-            # For one circuit, the design shows what going direct really costs.
-            is_short = any(plan.reason for plan in _plans(latest, self.demands))
-            price[0] = np.maximum(price[0], _OUT_OF_REACH if is_short else latest.cost)
+        if len(self.demands) == 1:
+            # For one circuit, a design in which it goes direct shows what that really costs.
+            (plan,) = (plan for plan in latest.demands if plan.name == self.demands[0].name)
+            if not plan.hubs:
+                price[0] = np.maximum(price[0], _OUT_OF_REACH if plan.reason else latest.cost)
         paths = WITH_BACKUP if self._topology.options.scheme.protects else WORKING
         room = np.array([self._room_of(trunk) for trunk in self._candidates])
         costs = TrunkCosts(
@@ -121,7 +122,6 @@ class HubNumbering:
             way_km=np.array([trunk.way_km for trunk in self._candidates], float),
             price_per_gbps=(price[:, AT_ROUTER, paths] / tariff.gbps).min(axis=1),
             hub_price=float(self._topology.survey.prices.new_unit("grooming")),
-            knobs=np.array(KNOBS),
         )
 
     def named(self, hubs: Ints) -> Hubs:
@@ -151,10 +151,17 @@ class HubNumbering:
         topology = self._topology
         demands = topology.network.demands.values()
         count = Counter(end for demand in demands for end in (demand.origin, demand.destination))
-        ending = [name for name in count if name in topology.node_index]
+        ending = [name for name in count if name in topology.node_index and self._is_near(name)]
         degree = np.diff(topology.graph.first_arc).tolist()
         ending.sort(key=lambda name: -count[name] * degree[topology.node_index[name]])
         return ending[: max(_MOST_TRUNKS // max(len(ending), 1), _FEWEST_HUBS)]
+
+    def _is_near(self, node: str) -> bool:
+        """Return whether any demand could pass a node without too great a detour."""
+        index, km_to = self._topology.node_index, self._topology.by_length.distances_to
+        km = km_to(index[node])
+        ends = ((index[demand.origin], index[demand.destination]) for demand in self.demands)
+        return any(km[one] + km[other] <= _longest_way(km_to(one)[other]) for one, other in ends)
 
     def _candidate(self, one: str, other: str) -> _Candidate | None:
         """Return a trunk on its live paths if those have room, and else on the shortest."""
@@ -177,7 +184,7 @@ class HubNumbering:
 
     def _room_of(self, trunk: _Candidate) -> Floats:
         ends = frozenset(self._topology.junctions[end] for end in trunk.ends)
-        room: Room | None = self._rooms.get(ends)
+        room = self._rooms.get(ends)
         if not room:
             return np.zeros((2, 1 + len(self._rates)))
         # Where no backup can be had, a protected circuit needs no room on one.
@@ -196,9 +203,7 @@ class HubNumbering:
             protects = self._protects(demand)
             rule = rules.setdefault((direct.fatal, avoided, protects), len(rules))
             max_km = topology.length_limits.get(demand.name, LengthLimit()).km
-            max_way_km = max(DETOUR_FACTOR * direct.way_km, direct.way_km + DETOUR_KM)
-            if demand.name in direct_only:
-                max_way_km = -math.inf
+            max_way_km = -math.inf if demand.name in direct_only else _longest_way(direct.way_km)
             rate = self._rates[self._rate_of(demand)]
             kind = kinds.setdefault((demand.gbps, rate, protects), len(kinds))
             rows.append((ends, demand.gbps, rate, protects, max_km, max_way_km, rule, kind))
@@ -208,9 +213,8 @@ class HubNumbering:
         return circuits, [[_allows(t, *rule) for t in self._candidates] for rule in rules]
 
 
-def _plans(design: Design, demands: Sequence[Demand]) -> list[DemandPlan]:
-    names = {demand.name for demand in demands}
-    return [plan for plan in design.demands if plan.name in names]
+def _longest_way(direct_km: float) -> float:
+    return max(_DETOUR_FACTOR * direct_km, direct_km + _DETOUR_KM)
 
 
 def _allows(trunk: _Candidate, fatal: frozenset[int], avoided: Links, protects: bool) -> bool:

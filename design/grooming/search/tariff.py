@@ -36,7 +36,7 @@ class Tariff(NamedTuple):
 
 
 def tariff_of(prices: Prices, rates: Sequence[float]) -> Tariff:
-    """Return the lots that are on sale for circuits of these client rates."""
+    """Return the lots for circuits of these client rates."""
     cards = CardList(prices)
     if prices.network.catalog.has_cards:
         return _tariff_of_cards(cards, rates)
@@ -66,7 +66,7 @@ def _tariff_of_cards(cards: CardList, rates: Sequence[float]) -> Tariff:
     """Make a lot of each load that some card takes. Any card that takes as much can stand in."""
     loads = {
         (card, number): (mode.gbps, *(gbps_with_ports(card, mode.gbps, rate) for rate in rates))
-        for card in cards.on_sale
+        for card in cards.cards
         for number, mode in enumerate(cards.modes)
         if card.runs(mode.name)
     }

@@ -1,6 +1,6 @@
 """Estimates what each lot of traffic costs between two junctions, with its regenerators."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
@@ -11,7 +11,6 @@ from design.arrays import Floats, Ints, Links
 from design.grooming.search.tariff import Tariff
 from design.grooming.trunk_paths import TrunkPaths
 from design.model import Design
-from design.paths.router import Router
 from design.problem.protectable import backup_for
 from design.technology.transparent.configurations import link_configurations
 from design.technology.transparent.lines import Section
@@ -21,10 +20,6 @@ from design.technology.transparent.stock import Stock
 AT_ROUTER, IN_SHELF = range(2)  # where a trunk's two ends stand
 WORKING, WITH_BACKUP = range(2)
 
-DARK = 3.0  # the weight of a km that an earlier design did not light, against one that it did
-PICK = -1
-SLOT = 1.0
-ALPHA = 1.0
 
 
 class _Stretch(NamedTuple):
@@ -36,52 +31,52 @@ class _Stretch(NamedTuple):
 
 
 class TrunkPricer:
-    """Prices trunks over the fiber that an earlier design lit, with backups that share as well."""
+    """Prices trunks on their shortest paths."""
 
     def __init__(self, paths: TrunkPaths, tariff: Tariff) -> None:
+        self.tariff = tariff
         self._paths = paths
-        self._topology = topology = paths.topology
-        self._tariff = tariff
-        self._stock = Stock(topology.network)
-        self._router = topology.by_length
-        self._spare_share = 1.0
+        self._topology = paths.topology
+        self._stock = Stock(paths.topology.network)
         self._stretches = cache(self._stretches_of)
         self._crosses = cache(self._mode_crosses)
+        self._unshared = cache(self._unshared_prices)
 
-    def learn_from(self, design: Design) -> None:
-        """Take the links that a design lights, and how well it shares spare transponders."""
-        topology = self._topology
-        lit = {link.name for link in design.links}
-        weights = [1.0 if lit.issuperset(link.links) else DARK for link in topology.logical_links]
-        self._router = Router(topology.graph, topology.by_length.weight * weights)
-        self._spare_share = ALPHA * _spare_share(design)
+    def prices(self, trunks: Iterable[tuple[int, int]], latest: Design) -> Floats:
+        """Return the price of each [trunk, AT_ROUTER | IN_SHELF, WORKING | WITH_BACKUP, lot].
 
-    def prices(self, one: int, other: int) -> Floats:
-        """Return the price of each [AT_ROUTER | IN_SHELF, WORKING | WITH_BACKUP, lot]."""
-        start, end = min(one, other), max(one, other)
+        Backups are taken to share their spare as well as those of the latest design do.
+        """
+        prices = np.array([self._unshared(*sorted(ends)) for ends in trunks])
+        spare = _spare_share(latest) * prices[:, :, WITH_BACKUP]
+        prices[:, :, WITH_BACKUP] = prices[:, :, WORKING] + spare
+        return prices
+
+    def _unshared_prices(self, start: int, end: int) -> Floats:
+        """Return a trunk's `prices`, but for WITH_BACKUP what a backup would add on its own."""
         best = self._paths.protected(start, end)
-        working = self._router.shortest(start, end)
-        backup = best.backup and backup_for(self._topology, working, start, best, self._router)
+        working = self._paths.unprotected(start, end)
+        backup = best.backup and backup_for(self._topology, working, start, best)
         if best.backup and not backup:
             working, backup = best.working, best.backup
-        tariff = self._tariff
-        prices = np.empty((2, 2, len(tariff.gbps)))
+        tariff = self.tariff
+        prices = np.zeros((2, 2, len(tariff.gbps)))
         for place, at_ends in enumerate((tariff.at_router, tariff.in_shelf)):
             if place == IN_SHELF and np.array_equal(at_ends, tariff.at_router):
                 prices[IN_SHELF] = prices[AT_ROUTER]
                 continue
-            prices[place, :], one_end = self._along(working, start, at_ends)
+            prices[place, WORKING], one_end = self._along(working, start, at_ends)
             if backup:
                 # A backup takes over the transponders at the ends of the path that has failed.
                 more_at_ends = np.maximum(at_ends - np.nan_to_num(one_end, posinf=0.0), 0)
-                spare, _ = self._along(backup, start, more_at_ends)
-                # Where no card on sale can light it, the trunk goes without.
-                prices[place, WITH_BACKUP] += self._spare_share * np.nan_to_num(spare, posinf=0.0)
+                prices[place, WITH_BACKUP], _ = self._along(backup, start, more_at_ends)
         return prices
 
     def _along(self, path: Links, start: int, at_ends: Floats) -> tuple[Floats, Floats]:
         """Return each lot's least price along a path, and the part of it that is at the start."""
-        tariff = self._tariff
+        tariff = self.tariff
+        if not all(self._stretches(link)[0] for link in path):  # no way to equip a link is known
+            return np.full(len(tariff.gbps), np.inf), np.zeros(len(tariff.gbps))
         stretches = self._path_stretches(path, start)
         slot_price = np.cumsum([0.0, *(stretch.slot_price for stretch in stretches)])
         farthest = self._farthest(stretches)
@@ -105,8 +100,8 @@ class TrunkPricer:
         noise = [0.0, *accumulate(section.noise for section in sections)]
         dispersion = [0.0, *accumulate(section.dispersion_km for section in sections)]
         pmd = [0.0, *accumulate(section.pmd_ps2 for section in sections)]
-        farthest = np.zeros((len(stretches), len(self._tariff.modes)), np.int64)
-        for mode in range(len(self._tariff.modes)):
+        farthest = np.zeros((len(stretches), len(self.tariff.modes)), np.int64)
+        for mode in range(len(self.tariff.modes)):
             far = 0
             for near in range(len(stretches)):
                 far = max(far, near)
@@ -120,11 +115,11 @@ class TrunkPricer:
 
     def _mode_crosses(self, mode: int, noise: float, dispersion_km: float, pmd_ps2: float) -> bool:
         catalog = self._topology.network.catalog
-        return crosses(catalog, self._tariff.modes[mode], noise, dispersion_km, pmd_ps2)
+        return crosses(catalog, self.tariff.modes[mode], noise, dispersion_km, pmd_ps2)
 
     def _path_stretches(self, path: Links, start: int) -> list[_Stretch]:
         ends = self._topology.graph.ends
-        nodes = self._router.nodes(start, path)
+        nodes = self._topology.by_length.nodes(start, path)
         return [
             stretch
             for link, node in zip(path, nodes, strict=False)
@@ -139,9 +134,11 @@ class TrunkPricer:
         choices = link_configurations(
             topology.survey, logical_link, towns, self._stock, self._paths.live.systems
         )
+        if not choices:
+            return [], []
         is_lit = any(name in topology.survey.lit for name in logical_link.links)
-        designs = choices[0 if is_lit else PICK if PICK < 0 else min(PICK, len(choices) - 1)]
-        slot_price = SLOT * topology.rate[link] / sum(len(design.sections) for design in designs)
+        designs = choices[0 if is_lit else -1]  # amplifiers are cheap beside regenerators
+        slot_price = topology.rate[link] / sum(len(design.sections) for design in designs)
 
         def stretches(step: int) -> list[_Stretch]:
             return [
