@@ -1,7 +1,6 @@
 """The network that the optical design is given: each groomed demand is replaced by its legs."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import fields, replace
 from itertools import pairwise
 
@@ -154,8 +153,3 @@ class LegNetwork:
 
 def _ends_of(item: Demand | Trunk) -> _Ends:
     return frozenset((item.origin, item.destination))
-
-
-def with_demands_renamed(trunk: Trunk, new_name: Callable[[str], str | None]) -> Trunk:
-    """Return a trunk with other names for its demands, and without those that get none."""
-    return trunk.with_demands_renamed(new_name)

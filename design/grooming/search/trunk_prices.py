@@ -21,7 +21,6 @@ AT_ROUTER, IN_SHELF = range(2)  # where a trunk's two ends stand
 WORKING, WITH_BACKUP = range(2)
 
 
-
 class _Stretch(NamedTuple):
     """A section of a path, as far as reach and spectrum go."""
 
