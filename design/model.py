@@ -16,7 +16,16 @@ from inventory.parts import Part, with_new_list
 Path = tuple[str, ...]
 Status = Literal["protected", "unprotected", "unrouted"]
 FailureKind = Literal["link", "node", "srlg", "hut"]
-BreachKind = Literal["latency", "stretch", "dedicated", "avoid", "fiber-pairs"]
+BreachKind = Literal[
+    "latency",
+    "stretch",
+    "dedicated",
+    "avoid",
+    "fiber-pairs",
+    "diverse-from",  # it shares a risk with a demand that it must be diverse from
+    "thin-margin",  # a carrier of its has less than the catalog's margin, or breaks a mode's limit
+    "slot-clash",  # a carrier of its overlaps another on one fiber pair
+]
 BoundScope = Literal["all-routes", "candidates"]
 
 # Light ends, or is switched, at a node that has one of these.
@@ -211,6 +220,10 @@ class DemandPlan:
     # failure rate, such as "hut H1". None in a design of a release that did not list them.
     not_counted: tuple[str, ...] | None = None
     hubs: tuple[str, ...] = ()  # the nodes at which it changes trunk, in order from its origin
+    # Of a circuit that was adopted from a sheet.
+    assumed: tuple[str, ...] = ()  # what the sheet lacked and was filled in, such as "mode"
+    route_unknown: bool = False  # it is in service, though it is `unrouted` here
+    moved_because: str | None = None  # why it has left its live or its promised route or backup
 
 
 @dataclass(frozen=True, slots=True)
@@ -373,6 +386,7 @@ class Design:
     price_list: tuple[Part, ...] = ()
     # It was stored by a release that limited dispersion by km, and is verified so.
     earlier_rules: bool = False
+    adopted: bool = False  # it is the running network, as a circuit sheet gave it, and so `given`
 
     @property
     def objective(self) -> float:

@@ -331,6 +331,10 @@ class Demand:
         rules=(Rule(lambda gbps: 0 < gbps <= limits.GBPS,
                     "Give Gb/s, above 0, or leave it empty for bulk traffic."),),
     )] = None
+    diverse_from: Annotated[tuple[str, ...], Column(
+        "Demands with which it may share no link, transit node, hut or risk group, separated by |. "
+        "It holds both ways.", "diverse diverseof diverseto diversewith diversepartner",
+    )] = ()
 
     def __post_init__(self) -> None:
         if not self.given:
@@ -408,6 +412,16 @@ class Network:
         for link in self.links.values():
             graph.add_edge(link.source, link.target, key=link.name, length_km=link.length_km)
         return graph
+
+    def diverse_pairs(self) -> list[tuple[str, str]]:
+        """Return each two demands that must be diverse, once, whichever of them says so."""
+        pairs = (
+            (min(name, other), max(name, other))
+            for name, demand in self.demands.items()
+            for other in demand.diverse_from
+            if other in self.demands and other != name
+        )
+        return list(dict.fromkeys(pairs))
 
     def dpmd(self, link: Link) -> float:
         return self.catalog.default_dpmd if link.dpmd is None else link.dpmd
