@@ -1,21 +1,30 @@
 """A segment's carriers as the properties of their relationships, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from design.model import Carrier, Client, Segment
+from design.model import Carrier, Client, Segment, Trunk
 from fiberloom_common.records import from_properties
 from inventory.catalog import Catalog
 
+_KEYS_OF_ALL = ("slot", "pairs", "thz")
 # `gbps` and `slots` are those of a carrier's own `mode`, and are stored only for queries.
-_KEYS = ("slot", "pairs", "thz", "mode", "gbps", "slots", "parts", "demands", "demand_gbps")
-
-# The properties of the carrier numbered `seq`, from the `carrier_columns` of a segment, `part`.
-PROPERTIES = ", ".join(["seq: seq", *(f"{key}: part.carriers.{key}[seq]" for key in _KEYS)])
+_KEYS_OF_SOME = ("mode", "gbps", "slots", "parts", "demands", "demand_gbps")
 
 # The row of a carrier `c`. Most carriers have no mode or parts, and so a short row.
 ROW = """[c.slot, c.pairs, c.thz] + CASE WHEN coalesce(c.mode, c.parts, c.demands) IS NULL THEN []
     ELSE [c.mode, c.parts, c.demands, c.demand_gbps] END"""
+
+
+def carrier_properties(trunks: Iterable[Trunk]) -> str:
+    """Return Cypher for the properties of carrier `seq`, from a segment's `part.carriers`.
+
+    Even a null takes time to write, so trunks without cards or mixed modes get the short form.
+    """
+    segments = (segment for trunk in trunks for segment in trunk.working + trunk.backup)
+    has_more = any(one.mode or one.parts for segment in segments for one in segment.carriers)
+    keys = _KEYS_OF_ALL + _KEYS_OF_SOME if has_more else _KEYS_OF_ALL
+    return ", ".join(["seq: seq", *(f"{key}: part.carriers.{key}[seq]" for key in keys)])
 
 
 def carrier_columns(catalog: Catalog, segment: Segment) -> dict[str, list[Any]]:

@@ -40,9 +40,11 @@ UNWIND row.segments AS part
 CREATE (trunk)-[:HAS_SEGMENT]->(segment:Fiberloom:Segment) SET segment = part.properties
 WITH lit, trunk, part, segment {_RELATE_ENDS.format(node="segment", row="part")}
 FOREACH (seq IN range(0, size(part.links) - 1) |
-    FOREACH (link IN [lit[part.links[seq]]] | CREATE (segment)-[:CROSSES {{seq: seq}}]->(link)))
+    FOREACH (link IN [lit[part.links[seq]]] | CREATE (segment)-[:CROSSES {{seq: seq}}]->(link)))"""
+
+_WRITE_CARRIERS = """
 FOREACH (seq IN range(0, size(part.carriers.slot) - 1) |
-    CREATE (trunk)-[:CARRIER {{{carriers.PROPERTIES}}}]->(segment))"""
+    CREATE (trunk)-[:CARRIER {{{properties}}}]->(segment))"""
 
 TRUNKS = f"""
 MATCH (:Fiberloom {{uid: $uid}})-[:SETS_UP]->(t)
@@ -96,7 +98,9 @@ def write_trunks(tx: Transaction, source: DesignToWrite) -> None:
         }
 
     rows = (trunk_row(seq, trunk) for seq, trunk in enumerate(source.design.trunks))
-    tx.batch(_WRITE, rows, _TRUNKS_AT_ONCE, design=source.uid)
+    properties = carriers.carrier_properties(source.design.trunks)
+    query = _WRITE + _WRITE_CARRIERS.format(properties=properties)
+    tx.batch(query, rows, _TRUNKS_AT_ONCE, design=source.uid)
 
 
 def _derived(leg: Leg) -> dict[str, Any]:

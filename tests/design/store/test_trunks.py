@@ -52,7 +52,8 @@ def test_its_json(design):
         }
     ]
     assert [segment.get("to_hut") for segment in trunk["backup"]] == ["H1600", None]
-    assert found["nodes"][2] == {"name": "C", "transponders": 4, "spare_transponders": 3}
+    counts = {"transponders": 4, "spare_transponders": 3, "parts": {}, "spare_parts": {}}
+    assert found["nodes"][2] == {"name": "C", **counts}
     assert (found["links"][0]["fiber_pairs"], found["links"][0]["amplifier_huts"]) == (1, ["H"])
     assert (found["demands"][1]["expected_min"], found["demands"][1]["at_most_min"]) == (9.5, 12)
 
