@@ -1,14 +1,12 @@
 """Groomed designs beside the same designs without `--groom`: the fourth part of `make bench`."""
 
-import argparse
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from statistics import median, median_high
 
 from benchmarks.coherent_networks import without_penalties
 from benchmarks.operators import INVENTORIES
-from benchmarks.page import PAGE, machine, table, write_section
+from benchmarks.page import comparison_flags, machine, table, write_section
 from benchmarks.trials import Result, Trial, median_cost, of_seeds, percent, run_all
 from design.options import DesignOptions
 from inventory.importing.reading import read_network
@@ -17,14 +15,7 @@ TARGETS = {"eu-circuits": 0.42, "na-circuits": 0.47}  # the share of the cost to
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3, metavar="N")
-    parser.add_argument(
-        "--limits", type=float, nargs="+", default=[30], metavar="S", help="the longest counts"
-    )
-    parser.add_argument("--only", nargs="+", metavar="NETWORK", help="and leave the page alone")
-    parser.add_argument("--page", type=Path, default=PAGE)
-    flags = parser.parse_known_args()[0]  # `make bench` gives every part the same flags
+    flags = comparison_flags(__doc__)
     limit = max(flags.limits)
     names = [name for name in TARGETS if not flags.only or name in flags.only]
     rows = [_measure(name, limit, flags.seeds) for name in names]

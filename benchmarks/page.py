@@ -1,5 +1,6 @@
 """Put a benchmark's results into the docs, between `<!-- name -->` and `<!-- /name -->`."""
 
+import argparse
 import os
 import platform
 from collections.abc import Iterable, Sequence
@@ -12,6 +13,18 @@ from fiberloom_common.files import write_file
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "internals" / "benchmarks.md"
+
+
+def comparison_flags(description: str | None) -> argparse.Namespace:
+    """Read the flags of a benchmark that compares designs of whole networks."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--seeds", type=int, default=3, metavar="N")
+    parser.add_argument(
+        "--limits", type=float, nargs="+", default=[30], metavar="S", help="the longest counts"
+    )
+    parser.add_argument("--only", nargs="+", metavar="NETWORK", help="and leave the page alone")
+    parser.add_argument("--page", type=Path, default=PAGE)
+    return parser.parse_known_args()[0]  # `make bench` gives every part the same flags
 
 
 def write_section(page: Path, name: str, text: str) -> None:

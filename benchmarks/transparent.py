@@ -1,13 +1,11 @@
 """Transparent designs beside a planner's rule of thumb: the third part of `make bench`."""
 
-import argparse
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from statistics import median, median_high
 
 from benchmarks.coherent_networks import networks, without_penalties
-from benchmarks.page import PAGE, machine, table, write_section
+from benchmarks.page import comparison_flags, machine, table, write_section
 from benchmarks.rule_of_thumb import rule_of_thumb
 from benchmarks.trials import Result, Trial, median_cost, median_gap, of_seeds, percent, run_all
 from design.options import DesignOptions
@@ -19,14 +17,7 @@ MAIN_NETWORKS = ("eu-coherent", "na-coherent")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3, metavar="N")
-    parser.add_argument(
-        "--limits", type=float, nargs="+", default=[30], metavar="S", help="the longest counts"
-    )
-    parser.add_argument("--only", nargs="+", metavar="NETWORK", help="and leave the page alone")
-    parser.add_argument("--page", type=Path, default=PAGE)
-    flags = parser.parse_known_args()[0]  # `make bench` gives every part the same flags
+    flags = comparison_flags(__doc__)
     limit = max(flags.limits)
     rows = []
     for network in map(without_penalties, networks()):

@@ -29,7 +29,7 @@ _TRIAL_SHARE = 0.06
 
 _FEW_DEMANDS = 3  # that are new beside live routes, and are groomed as for a quote
 _QUICK_SEARCH_WORK = 0.2
-_CLEAR_SAVING = 0.1  # which a longer run of the design without hubs is not expected to make up
+_CLEAR_SAVING = 0.1  # which a longer run of the dearer design is not expected to make up
 _STOPPED_EARLY = "It was stopped before any hubs were chosen, so no new circuit is groomed."
 
 
@@ -160,19 +160,25 @@ class _Trials:
             direct_only |= worse_off(latest, direct).intersection(hubs)
 
     def _finish(self) -> None:
-        """Give the rest of the limit to the best hubs, and to the direct design if it is close."""
-        best, direct = self._best, self._trials[0]
+        """Give the rest of the limit to the best hubs or the direct design, or to both if close."""
+        direct, *others = self._trials
+        best = min(others, key=lambda trial: rank(trial.design))
+        if self._is_clearly_better(best.design, direct.design):
+            self._try_at_length(best, self._left)
+            return
         work_limit = self._options.work_limit
-        if best.hubs != direct.hubs and not self._is_clearly_better(best.design, direct.design):
+        is_close = (1 - _CLEAR_SAVING) * best.design.objective < direct.design.objective
+        has_new_hubs = best.hubs != self._kept
+        if best is self._best or (is_close and has_new_hubs):
             self._try_at_length(best, self._left if work_limit else self._left / 2)
-            best = direct
         # Under a work limit, this is the very run that a design without --groom makes.
-        is_repeated = work_limit and best.hubs == direct.hubs
-        self._try_at_length(best, self._clock.end if is_repeated else self._left)
+        self._try_at_length(direct, work_limit or self._left)
 
     def _is_clearly_better(self, design: Design, direct: Design) -> bool:
         """Return whether no longer run without new hubs would be cheaper, or serve more."""
         links = self._lighting.network.links.values()
+        if rank(design) >= rank(direct):
+            return False
         if design.short and any(link.fiber_pairs is not None for link in links):
             return False
         if shortfall_of_all(design) < shortfall_of_all(direct):
