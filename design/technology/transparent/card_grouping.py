@@ -54,6 +54,7 @@ class CardGrouping:
         self._earlier = EarlierPlans(problem.topology, configurations, planner)
         self._idle = self._earlier.idle_beside(kept)
         self._segments = cache(self._fewest_segments)
+        self._known_prices: dict[object, float] = {}
         self.kept = list(kept)
         self._kept_between: defaultdict[frozenset[int], list[int]] = defaultdict(list)
         for number, trunk in enumerate(kept):
@@ -69,8 +70,9 @@ class CardGrouping:
                 key = limits_of(single.request), demand.client_gbps, frozenset(hub_ends(demand))
                 alike[key] = alike[key].joined_by(demand) if key in alike else single
         groups = sorted(alike.values(), key=strictest_first)
-        # Three may pay together where no two of them do.
-        merged = min(self._merged(groups), self._merged(groups, always=True), key=self._price)
+        merged = self._merged(groups)
+        if len(merged) > 2:  # three may pay together where no two of them do
+            merged = min(merged, self._merged(groups, always=True), key=self._price)
         return [part for trunk in merged for part in self._split(trunk)]
 
     def _joins_a_kept_trunk(self, single: TrunkRequest) -> bool:
@@ -147,6 +149,12 @@ class CardGrouping:
 
     def _price(self, trunks: Sequence[TrunkRequest]) -> float:
         """Estimate what some trunks between two nodes cost, with the cards that are idle there."""
+        key = tuple((tuple(d.name for d in t.demands), t.request, t.unprotected) for t in trunks)
+        if key not in self._known_prices:
+            self._known_prices[key] = self._estimate(trunks)
+        return self._known_prices[key]
+
+    def _estimate(self, trunks: Sequence[TrunkRequest]) -> float:
         idle: dict[int, OnHand] = {}
         total = 0.0
         for trunk in trunks:

@@ -1,7 +1,7 @@
 """The optimiser of a transparent design: it groups demands into trunks, and lights those."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 from typing import Self
@@ -13,54 +13,37 @@ from design.capacitated.obstacles import explained
 from design.capacitated.service import serves_all, short_demands
 from design.engine import Aim, Engine
 from design.fiber.survey import FiberSurvey
-from design.model import Design, Outcome, Path, Routing, Segment, System
+from design.model import Design, Outcome, Path, Routing, System
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.problem.problem import Problem
-from design.problem.repair import KeptRoutes, no_room_for_backup, repair_live_routes
+from design.problem.repair import KeptRoutes, repair_live_routes
 from design.problem.request import Request
 from design.problem.requests import RequestMaker
 from design.result.priced_routing import priced
 from design.search.run import Run
 from design.sites.backbones import Backbones
 from design.technology.transparent.bound.over_sites import bound_over_sites
-from design.technology.transparent.cards.card_list import CardList
 from design.technology.transparent.cards.plans import CardPlanner, as_client, slots_of
 from design.technology.transparent.configurations import LinkConfiguration, link_configurations
 from design.technology.transparent.cost_model import TransparentCostModel
-from design.technology.transparent.grouping import group_into_trunks, kept_trunks
+from design.technology.transparent.grouping import group_into_trunks
 from design.technology.transparent.line_system import TRANSPARENT_LINE
 from design.technology.transparent.problem import TrunkProblem
-from design.technology.transparent.search.lit.design import LitDesign
 from design.technology.transparent.search.solve import TransparentSearch
+from design.technology.transparent.shortfalls import CardRequestMaker, live_changes, routing_of
 from design.technology.transparent.stock import Stock
 from design.technology.transparent.tidying.tidy import tidied
-from design.technology.transparent.trunk_routes import flow_of, links_of, routes_of
-from design.technology.transparent.trunks import BACKUP, WORKING, slots_by_mode
+from design.technology.transparent.trunk_routes import flow_of
+from design.technology.transparent.trunks import slots_by_mode
 from design.topology.backbone import Backbone, backbone_of
 from design.topology.flow import Flow
 from design.topology.topology import Topology
-from inventory.model import Demand, Network
-from inventory.report import listed
+from inventory.model import Network
 
 _QUICK_WORK = 1.0  # units, where more than a few trunks are new
 _DEMANDS_IN_A_UNIT = 250  # of work, for routes that are given
 _FRAGMENTED = 1 / 4  # of a pair's slots may be free, and lie too far apart to be of use
-
-
-class _CardRequestMaker(RequestMaker):
-    """Makes no request for a demand that no card can carry, and notes that obstacle."""
-
-    def __init__(self, topology: Topology) -> None:
-        super().__init__(topology)
-        has_cards = topology.network.catalog.has_cards
-        self._cards = CardList(topology.survey.prices) if has_cards else None
-
-    def request_for(self, demand: Demand, within_limits: bool = True) -> Request | None:
-        if self._cards and (obstacle := self._cards.obstacle(demand)):
-            self.obstacles[demand.name] = obstacle
-            return None
-        return super().request_for(demand, within_limits)
 
 
 class TransparentEngine(Engine[Problem]):
@@ -97,7 +80,7 @@ class TransparentEngine(Engine[Problem]):
 
     @classmethod
     def _posed(cls, topology: Topology, live: Routing) -> Self:
-        maker = _CardRequestMaker(topology)
+        maker = CardRequestMaker(topology)
         # The search itself moves a backup that was repaired, and fits it into the fiber.
         return cls(Problem.of(maker, live, repair_live_routes(maker, live)))
 
@@ -153,7 +136,7 @@ class TransparentEngine(Engine[Problem]):
                 search = TransparentSearch(run, self.trunk_problem(problem, start))
                 relaxation = None if aim is Aim.IMPROVE else search.with_bound()
             best = search.best_design()
-        routing = _routing_of(best)
+        routing = routing_of(best)
         if not relaxation:
             return Outcome(routing, work=run.clock.now)
         bound_without = relaxation.bound_without
@@ -173,7 +156,11 @@ class TransparentEngine(Engine[Problem]):
     def completed_design(self) -> Design:
         """Return the design of given routes, with whatever huts, segments and slots they lack."""
         work = max(len(self.problem.live.routes) / _DEMANDS_IN_A_UNIT, 1.0)
-        return priced(self.problem, replace(self._search_for(work), obstacles={})).design
+        routing = self._search_for(work)
+        cards = self._cards.cards if self._cards else None
+        demands = self.problem.network.demands.values()
+        obstacles = {d.name: why for d in demands if cards and (why := cards.obstacle(d))}
+        return priced(self.problem, replace(routing, obstacles=obstacles)).design
 
     def tidied(self, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
         return tidied(self.problem, routing, monitor, start, self.lit, self._cards)
@@ -181,14 +168,7 @@ class TransparentEngine(Engine[Problem]):
     def design_of(self, routing: Routing, monitor: Monitor) -> Design:
         """Return the routing's design, with a warning if any live carrier has changed."""
         design = super().design_of(routing, monitor)
-        retuned = list(_retuned_demands(self.problem, routing))
-        if not retuned:
-            return design
-        warning = (
-            f"Live carriers of {listed(retuned)} could not keep their modes or slots: their light "
-            "no longer reaches, or they shared slots that this design does not let them share."
-        )
-        return replace(design, warnings=(*design.warnings, warning))
+        return replace(design, warnings=(*design.warnings, *live_changes(self.problem, routing)))
 
     def flows(self, routing: Routing) -> list[Flow]:
         if not routing.trunks:
@@ -211,7 +191,7 @@ class TransparentEngine(Engine[Problem]):
         if not problem.requests and not problem.kept:
             return Routing(obstacles=dict(problem.obstacles))
         with Run(problem.options, Monitor(math.inf)) as run:
-            return _routing_of(TransparentSearch(run, self.trunk_problem(problem, routing)).best)
+            return routing_of(TransparentSearch(run, self.trunk_problem(problem, routing)).best)
 
     def occupied(self, design: Design) -> Ints:
         """Return the slots that each link holds, with an allowance for those that lie apart."""
@@ -267,46 +247,3 @@ class TransparentEngine(Engine[Problem]):
 def _coherent_systems(routing: Routing | None) -> tuple[System, ...]:
     """Return the systems of an earlier design, unless it was of another technology."""
     return routing.systems if routing and routing.trunks else ()
-
-
-def _routing_of(best: LitDesign) -> Routing:
-    """Return a design's trunks and routes, with what the search knows of those that are short."""
-    problem = best.problem
-    obstacles = dict(problem.demand_problem.obstacles)
-    for number, paths in best.short.items():
-        group = problem.trunks[number]
-        backup = problem.topology.named_path(group.request.best.backup, group.request.origin)
-        limited = [name for name in backup if problem.most_pairs([name]) is not None]
-        if group.kept and paths and limited:
-            sentence = no_room_for_backup(limited)
-        else:
-            aim = "to protect it" if paths else "to carry it"
-            sentence = f"No route was found {aim} that any mode can light within its limits."
-        for demand in group.demands_on(BACKUP if paths else WORKING):
-            not_sold = problem.cards and problem.cards.cards.no_card_on_sale(demand)
-            obstacles[demand.name] = not_sold or sentence
-    routing = best.routing()
-    routes = routes_of(problem.network, problem.options, routing.trunks)
-    return replace(routing, routes=routes, obstacles=obstacles)
-
-
-def _retuned_demands(problem: Problem, routing: Routing) -> Iterator[str]:
-    """Yield the demands of each kept trunk of which a live carrier has changed."""
-    trunk_of = {name: trunk for trunk in routing.trunks for name in trunk.demands}
-    for group in kept_trunks(problem):
-        live, now = group.baseline, trunk_of.get(group.demands[0].name)
-        if not live or not now:
-            continue
-        carriers = {(s.links, s.to_hut): _tunings(s) for s in (*now.working, *now.backup)}
-        same_backup = links_of(live.backup) == links_of(now.backup)
-        for segment in (*live.working, *live.backup) if same_backup else live.working:
-            today = carriers.get((segment.links, segment.to_hut), set())
-            unchanged = today & _tunings(segment)
-            if not today or len(unchanged) < min(len(today), len(segment.carriers)):
-                yield from now.demands
-                break
-
-
-def _tunings(segment: Segment) -> set[tuple[int, tuple[int, ...], str]]:
-    """Return the slot, the pairs and the mode of each carrier."""
-    return {(one.slot, one.pairs, segment.mode_of(one)) for one in segment.carriers}

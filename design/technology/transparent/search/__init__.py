@@ -10,6 +10,7 @@ From the top down:
 - `baseline` lists the configurations of each link, with that of an earlier design.
 - `lightpath` finds the cheapest path with its regenerators and modes, as a row of `hops`.
 - `routes` works out what two paths take, and `ledger` adds that up and prices it.
+- With cards, `card_table` has each trunk's plans, and `fitting` chooses their parts as `picks`.
 - `prices` says what a line costs, and `joint` counts what lines over one fiber pay for together.
 - `lit` gives a design its spectrum, its true cost, and its names.
 
