@@ -34,6 +34,7 @@ class OptionSpec:
     unset: str = ""  # what None means
     advanced: bool = False  # forms fold it away
     words: str = ""  # for a design's summary when it is not the default; {} is its value
+    repeats: bool = False  # it is a list of names: its flag is given once for each
 
 
 def _option(default: Any, label: str, help: str, **more: Any) -> Any:
@@ -45,7 +46,7 @@ def _option(default: Any, label: str, help: str, **more: Any) -> Any:
 class DesignOptions:
     """What the planner asks of a design. Options that make no sense raise an `InputError`.
 
-    Link failures are always among those to `survive`.
+    Link failures are always among those to `survive`. To `vacate` a link implies `keep_routes`.
     """
 
     protection: str = _option(
@@ -169,9 +170,20 @@ class DesignOptions:
         unset="only the purchase counts",
         words="total cost over {:g} years",
     )
+    vacate: tuple[str, ...] = _option(
+        (),
+        "Vacate links",
+        "Move the circuits off a link, and keep all other routes in service.",
+        metavar="LINK",
+        words="{} vacated",
+        repeats=True,
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "survive", _failure_kinds(self.survive))
+        object.__setattr__(self, "vacate", _link_names(self.vacate))
+        if self.vacate:
+            object.__setattr__(self, "keep_routes", True)
         for name in OPTIONS:
             _check_value(name, getattr(self, name))
         if self.is_transparent:
@@ -268,6 +280,14 @@ def _failure_kinds(survive: str | Sequence[str]) -> tuple[str, ...]:
     return tuple(kind for kind in FAILURE_KINDS if kind in kinds)
 
 
+def _link_names(names: str | Sequence[str] | None) -> tuple[str, ...]:
+    """Return `vacate` as a tuple that has each name once. A text is one name."""
+    listed = [names] if isinstance(names, str) else names or ()
+    if not isinstance(listed, list | tuple) or not all(isinstance(name, str) for name in listed):
+        raise InputError(f"{flag('vacate')} takes the names of links, not {names!r}.")
+    return tuple(dict.fromkeys(name.strip() for name in listed))
+
+
 def _check_value(name: str, value: Any) -> None:
     """Refuse a value that is not among an option's choices, or that breaks its rule."""
     option = OPTIONS[name]
@@ -306,5 +326,7 @@ def changed(options: DesignOptions) -> dict[str, Any]:
 def remarks(options: DesignOptions) -> list[tuple[OptionSpec, Any]]:
     """Return the changed options that a design's summary mentions, each with its value."""
     return [
-        (OPTIONS[name], value) for name, value in changed(options).items() if OPTIONS[name].words
+        (option, " and ".join(value) if option.repeats else value)
+        for name, value in changed(options).items()
+        if (option := OPTIONS[name]).words
     ]

@@ -23,7 +23,7 @@ def test_the_docs_list_every_flag_with_its_default_and_choices():
     for name, option in OPTIONS.items():
         default, meaning = rows[flag(name)]
         value = as_typed(DEFAULTS[name])
-        if value is None or value is False:
+        if value is None or value is False or value == "":
             assert default.strip() == option.unset, name
         else:
             assert default.strip() == (f"`{value}`" if isinstance(value, str) else f"{value:g}")

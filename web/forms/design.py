@@ -32,6 +32,8 @@ def option_fields() -> dict[str, list[Field]]:
     for name, option in ({name: OPTIONS[name] for name in _FIRST} | OPTIONS).items():
         control = "select" if option.choices else _by_type(name)[0]
         text = option.help + (f" Empty: {option.unset}." if option.unset else "")
+        if option.repeats:
+            text += " Separate several by |."
         if name == "keep_routes":
             text += " What is left empty or at “or as live” is then taken from it."
         default, choices = as_typed(DEFAULTS[name]) if option.choices else "", option.choices
@@ -48,13 +50,23 @@ def option_fields() -> dict[str, list[Field]]:
 def options_in(values: Mapping[str, Any]) -> dict[str, Any]:
     """Those that were given."""
     lists = {
-        name: as_typed(values.get(name)) for name in OPTIONS if isinstance(DEFAULTS[name], tuple)
+        name: as_typed(values.get(name))
+        for name, option in OPTIONS.items()
+        if isinstance(DEFAULTS[name], tuple) and not option.repeats
     }
     sent = {**values, **lists}
-    given = (name for name in OPTIONS if sent.get(name) not in (None, ""))
+    given = (name for name in OPTIONS if sent.get(name) not in (None, "", [], ()))
     return {name: _by_type(name)[1](sent, name) for name in given}
 
 
+def _names_in(values: Mapping[str, Any], key: str) -> Any:
+    """Return the names in a text, which | separates. A list is left for the options to check."""
+    names = values[key]
+    return [name for name in names.split("|") if name.strip()] if isinstance(names, str) else names
+
+
 def _by_type(name: str) -> tuple[Control, Any]:
+    if OPTIONS[name].repeats:
+        return "text", _names_in
     kinds = (kind for kind in _BY_TYPE if TYPES[name] in (kind, kind | None))
     return next(map(_BY_TYPE.__getitem__, kinds), ("text", text_in))

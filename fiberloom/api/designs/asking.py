@@ -51,7 +51,7 @@ def live_options(
     network: str, options: DesignOptions | None, given: Mapping[str, Any]
 ) -> DesignOptions | None:
     """The live design's, if they apply. Every value of a `DesignOptions` counts as given."""
-    if options is not None or not given.get("keep_routes"):
+    if options is not None or not (given.get("keep_routes") or given.get("vacate")):
         return None
     live = connect().read(lambda tx: load_live_design(tx, network))
     return live.options if live else None

@@ -9,7 +9,9 @@ from design.options import DesignOptions
 from design.store import designs as store
 from fiberloom_common.errors import InputError
 from inventory.identity import identities
+from inventory.items import find_item
 from inventory.model import Network
+from inventory.report import listed
 from inventory.store.networks import load_network, load_removals
 
 
@@ -35,6 +37,13 @@ def live_inputs(tx: Transaction, network: str) -> LiveInputs:
 
 def inputs_for(tx: Transaction, network: str, options: DesignOptions) -> LiveInputs:
     inputs = live_inputs(tx, network)
+    for name in options.vacate:
+        find_item(inputs.network, "link", name)
+    if options.vacate and inputs.live is None:
+        raise InputError(
+            f"There are no circuits to move off {listed(list(options.vacate))}: no design of "
+            f"{network!r} is commissioned. To design without a link, set its fiber_pairs to 0."
+        )
     if options.keep_routes and inputs.live is None:
         raise InputError(
             f"--keep-routes has no routes to keep: no design of {network!r} is commissioned. "

@@ -49,6 +49,7 @@ def typer_option(name: str, default: str = "") -> Any:
     """The flag of one option. `default` says in words what a command does without it."""
     option = OPTIONS[name]
     text = option.help + (f" [default: {unset}]" if (unset := default or option.unset) else "")
+    text += " Repeat it for several." if option.repeats else ""
     can_be_turned_off = name in INHERITED and isinstance(DEFAULTS[name], bool)
     flags = f"{flag(name)}/{flag(f'no_{name}')}" if can_be_turned_off else flag(name)
     return typer.Option(
@@ -57,8 +58,10 @@ def typer_option(name: str, default: str = "") -> Any:
 
 
 def _parameter(name: str) -> inspect.Parameter:
-    kind = str if isinstance(DEFAULTS[name], tuple) else TYPES[name]
+    kind: Any = str if isinstance(DEFAULTS[name], tuple) else TYPES[name]
     default, words = as_typed(DEFAULTS[name]), ""
+    if OPTIONS[name].repeats:
+        kind, default = list[str] | None, None
     if name in INHERITED:
         words = f"{default or OPTIONS[name].unset or 'off'}; with --keep-routes, as live"
         if name == "architecture":
