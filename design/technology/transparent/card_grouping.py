@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
 from design.arrays import Links
 from design.legs import hub_ends
+from design.model import Trunk
 from design.problem.problem import Problem
 from design.technology.transparent.cards.plans import (
     END,
@@ -74,6 +75,51 @@ class CardGrouping:
         if len(merged) > 2:  # three may pay together where no two of them do
             merged = min(merged, self._merged(groups, always=True), key=self._price)
         return [part for trunk in merged for part in self._split(trunk)]
+
+    def as_installed(
+        self, singles: Sequence[TrunkRequest], earlier: Mapping[str, Trunk]
+    ) -> list[TrunkRequest] | None:
+        """Group the demands between two nodes as an earlier design did, if it has been built.
+
+        Estimates let every two nodes have all the idle cards, so they may favour trunks for which
+        too few are left. Return None if the traffic has changed, or the cards are not installed.
+        """
+        if self._kept_between.get(node_pair(singles[0].request)):
+            return None
+        members: defaultdict[Trunk | None, list[TrunkRequest]] = defaultdict(list)
+        for single in sorted(singles, key=strictest_first):
+            members[earlier.get(single.demands[0].name)].append(single)
+        trunks = []
+        for before, its in members.items():
+            merged = self._merged_in_any_case(its)
+            if not before or not merged or not self._is_built(before, merged):
+                return None
+            trunks.append(merged)
+        return trunks
+
+    def _merged_in_any_case(self, singles: Sequence[TrunkRequest]) -> TrunkRequest | None:
+        whole: TrunkRequest | None = singles[0]
+        for single in singles[1:]:
+            whole = whole and combined(self._topology, whole, single)
+        return whole
+
+    def _is_built(self, before: Trunk, trunk: TrunkRequest) -> bool:
+        """Return whether an earlier trunk has just this traffic, on cards that are installed."""
+        carriers = before.working[0].carriers
+        carried: defaultdict[str, float] = defaultdict(float)
+        for client in (client for carrier in carriers for client in carrier.clients):
+            carried[client.demand] += client.gbps
+        wanted = [as_client(demand) for demand in trunk.demands]
+        there = self._planner.installed.at[at_node(before.origin)]
+        return (
+            len(carried) == len(wanted)
+            and all(math.isclose(carried.get(one.demand, 0), one.gbps) for one in wanted)
+            and all(
+                there["coherent_transponder", carrier.parts[0]]
+                for carrier in carriers
+                if carrier.parts
+            )
+        )
 
     def _joins_a_kept_trunk(self, single: TrunkRequest) -> bool:
         """Add a demand to the kept trunk where it costs least, if it costs more alone."""

@@ -57,7 +57,9 @@ def group_into_trunks(
     baselines = _trunks_by_demand(start) if start else {}
     if planner:
         grouping = CardGrouping(problem, configurations, planner, kept)
-        new = [trunk for its in _by_node_pair(singles) for trunk in grouping.new_trunks(its)]
+        new = []
+        for its in _by_node_pair(singles):
+            new += (baselines and grouping.as_installed(its, baselines)) or grouping.new_trunks(its)
         kept = grouping.kept
     else:
         new = _grouped_by_carriers(problem, kept, singles)

@@ -9,7 +9,7 @@ from design.legs import Leg
 from design.live.commission import installed
 from design.model import Routing
 from design.monitor import Monitor
-from design.optimise import extend, optimise_without_hubs
+from design.optimise import extend, optimise, optimise_without_hubs
 from design.options import DesignOptions
 from design.verify import verify
 from inventory.catalog import Catalog
@@ -177,6 +177,15 @@ def live():
 def test_an_unchanged_redesign_costs_nothing_under_any_list(live, new_list):
     network, design = live
     again = redesigned(with_list(network, *new_list), design)
+    assert (again.cost, again.trunks) == (0, design.trunks)
+
+
+def test_a_redesign_that_may_move_routes_keeps_the_trunks_that_are_built():
+    network = network_of(RING, circuits("big", 400), circuits("d", 100))
+    design = run(network)
+    network = with_cards_at(installed(network, design), "AB", "flex")  # which could hold both
+    again = optimise(network, design.options, Monitor(design.options.seconds), design.routing())
+    assert len(design.trunks) == 2
     assert (again.cost, again.trunks) == (0, design.trunks)
 
 

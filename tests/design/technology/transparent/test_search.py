@@ -195,7 +195,7 @@ def test_a_long_logical_link_gets_a_roadm_at_a_town_and_a_longer_link_a_regenera
         ("AT", "A", "T", 900),
         ("TU", "T", "U", 100),
         ("UB", "U", "B", 900),
-        ("far", "B", "C", 3500),
+        ("far", "B", "C", 3000),
     ]
     design = run(with_gbps(make_network(links, []), ("a", "AB", 1600), ("c", "BC", 100)), "none")
     to_b, to_c = (trunk.working for trunk in design.trunks)
