@@ -26,6 +26,8 @@ BreachKind = Literal[
     "thin-margin",  # a carrier of its has less than the catalog's margin, or breaks a mode's limit
     "slot-clash",  # a carrier of its overlaps another on one fiber pair
 ]
+# A demand with one of these may be down before anything fails, so it is never `protected`.
+LIGHT_BREACHES: tuple[BreachKind, ...] = ("thin-margin", "slot-clash")
 BoundScope = Literal["all-routes", "candidates"]
 
 # Light ends, or is switched, at a node that has one of these.
@@ -171,6 +173,7 @@ class Routing:
     trunks: tuple[Trunk, ...] = ()
     amplifier_huts: dict[str, tuple[str, ...]] = field(default_factory=dict)
     hubs: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by groomed demand, in order
+    unknown_routes: tuple[str, ...] = ()  # the demands that are in service on a route not known
 
 
 @dataclass(frozen=True, slots=True)
@@ -401,6 +404,11 @@ class Design:
         return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
 
     @property
+    def may_have_faults(self) -> bool:
+        """Whether it has routes that no search chose. Those may have declared faults."""
+        return self.given or self.options.keep_routes
+
+    @property
     def short(self) -> tuple[DemandPlan, ...]:
         """The demands that did not get what was asked for."""
         return tuple(demand for demand in self.demands if demand.reason)
@@ -441,6 +449,7 @@ class Design:
             trunks=self.trunks,
             amplifier_huts=amplifier_huts if self.trunks else {},
             hubs={demand.name: demand.hubs for demand in self.demands if demand.hubs},
+            unknown_routes=tuple(demand.name for demand in self.demands if demand.route_unknown),
         )
 
     def _has_protection(self, route: Route) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from design.fiber.logical_link import logical_link_along
 from design.fiber.survey import FiberSurvey
@@ -17,8 +18,8 @@ def assemble(topology: Topology, routing: Routing) -> Design:
     """Return the design that follows from a routing, without a bound.
 
     The technology chooses the systems and their equipment. The links, the cost of fiber, the
-    running costs and each demand's status follow from those. The routing must be sound: whole paths
-    that can be lit.
+    running costs and each demand's status follow from those. The routing must be sound: whole
+    paths, with carriers if it has trunks. What is wrong with their light is declared, as breaches.
     """
     network, survey = topology.network, topology.survey
     equipped = topology.cost_model.equip(topology, routing)
@@ -33,7 +34,8 @@ def assemble(topology: Topology, routing: Routing) -> Design:
         for system in equipped.systems
         for node in logical_link_along(network, system.links).inner_nodes
     }
-    judge = Judge(topology, equipped.routing, links, passed)
+    judged = replace(equipped.routing, unknown_routes=routing.unknown_routes)
+    judge = Judge(topology, judged, links, passed, equipped.light_breaches)
     demands = tuple(judge.plan_of(demand) for demand in network.demands.values())
     design = Design(
         network.name,

@@ -1,7 +1,7 @@
 """Judges whether each demand got what was asked for, within its limits, and says why not."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +16,11 @@ from design.topology.topology import Topology
 from inventory.catalog import Catalog
 from inventory.model import Demand
 from inventory.report import listed
+
+_LIGHT_WARNINGS: dict[BreachKind, str] = {
+    "thin-margin": "In service with less margin than the catalog asks for, or beyond its limits",
+    "slot-clash": "In service on slots that overlap another carrier's",
+}
 
 
 class Breach(NamedTuple):
@@ -61,7 +66,10 @@ class Judge:
         routing: Routing,
         links: Sequence[LinkPlan],
         passed_through: Collection[str],
+        light_breaches: Mapping[str, Sequence[tuple[BreachKind, str]]],
     ) -> None:
+        self._light_breaches = light_breaches
+        self._unknown_routes = set(routing.unknown_routes)
         self._topology = topology
         self._survey = survey = topology.survey
         self._network = network = topology.network
@@ -73,6 +81,7 @@ class Judge:
         self._lengths = Lengths(network, self._detours, passed_through)
         self._shortfalls = Shortfalls(survey)
         self._shared_risks: defaultdict[Failure, list[Demand]] = defaultdict(list)
+        self._meeting: defaultdict[Failure, list[Demand]] = defaultdict(list)  # links and nodes
         self._overfilled = {
             plan.name: plan
             for plan in links
@@ -88,13 +97,21 @@ class Judge:
             self._lengths.measured(demand, route)
             for route in self._routing.routes.get(demand.name, ())
         )
+        if not routes and demand.name in self._unknown_routes:
+            reason = obstacle or "It is in service, on a route that is not known."
+            return DemandPlan(
+                demand.name, "unrouted", reason=reason, max_km=max_km, route_unknown=True
+            )
         if not routes:
             reason = obstacle or self._shortfalls.why_unrouted(demand)
             return DemandPlan(demand.name, "unrouted", reason=reason, max_km=max_km)
         status, weakness = self._status(demand, routes, obstacle)
+        of_light = [Breach(*breach) for breach in self._light_breaches.get(demand.name, ())]
+        if of_light:
+            status = "unprotected"
         exposed = self._exposures.of(demand, routes)
         plan = DemandPlan(demand.name, status, routes, weakness, exposed=exposed, max_km=max_km)
-        breaches = list(self._breaches(demand, routes, limit))
+        breaches = [*self._breaches(demand, routes, limit), *of_light]
         return with_breaches(plan, breaches) if breaches else plan
 
     def warnings(self) -> Iterator[str]:
@@ -104,9 +121,25 @@ class Judge:
         yield from self._survey.line_system.warnings(self._network, (x.name for x in self._links))
         yield from self._idle_systems_in_the_way()
         yield from self._shortfalls.shared_risks(self._shared_risks, self._options.survive)
+        yield from self._shortfalls.paths_that_meet(self._meeting)
+        yield from self._faults_in_service()
+
+    def _faults_in_service(self) -> Iterator[str]:
+        """Warn of the demands whose light has a fault, and of those on routes not known."""
+        for kind, what in _LIGHT_WARNINGS.items():
+            breaches = self._light_breaches.items()
+            if names := [name for name, its in breaches if kind in dict(its)]:
+                yield f"{what}, and so not counted as protected: {listed(sorted(names))}."
+        routes = self._routing.routes
+        if names := [name for name in self._routing.unknown_routes if name not in routes]:
+            yield (
+                f"In service on a route that is not known: {listed(names)}. Their fiber, slots and "
+                "equipment are not counted, and a cut never lists them."
+            )
 
     def _links_left_out(self) -> Iterator[str]:
-        unlightable = self._survey.unlightable
+        lit = {plan.name for plan in self._links}
+        unlightable = {x: why for x, why in self._survey.unlightable.items() if x not in lit}
         causes = list(dict.fromkeys(unlightable.values()))
         if len(causes) > MOST_WARNINGS_OF_A_KIND:
             yield (
@@ -162,6 +195,8 @@ class Judge:
         for failure in fatal:
             if failure.kind in ("hut", "srlg") and len(failure.links) > 1:
                 self._shared_risks[failure].append(demand)
+            elif failure.kind in ("link", "node") and all(route.backup for route in routes):
+                self._meeting[failure].append(demand)
         if not not_survived:
             return "protected", None
         fatal_cuts = {failure.name for failure in fatal if failure.kind == "link"}

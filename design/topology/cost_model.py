@@ -6,11 +6,11 @@ A load is counted in the technology's own unit: wavelengths, or slots of spectru
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from design.arrays import Floats, Ints
-from design.model import NodePlan, Path, Placed, Routing, System
+from design.model import BreachKind, NodePlan, Path, Placed, Routing, System
 from inventory.model import Demand
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ class EquippedRouting:
     systems: tuple[System, ...]
     equipment: tuple[Placed, ...]
     nodes: tuple[NodePlan, ...] = ()
+    # By demand: what is wrong with its light, each with a sentence. Only on given or kept routes.
+    light_breaches: Mapping[str, Sequence[tuple[BreachKind, str]]] = field(default_factory=dict)
 
 
 class CostModel(ABC):

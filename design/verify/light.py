@@ -24,6 +24,7 @@ _PLANCK_J_S = 6.62607015e-34
 _QUANTUM_DBM = 10 * math.log10(_PLANCK_J_S * _CENTRE_HZ * _COMB_GBAUD * 1e9 * 1000)  # h f R
 _OSNR_BANDWIDTH_GHZ = 12.5  # 0.1 nm, in which OSNR is stated
 _WORST_CHANNEL_DB = 0.1  # how much worse the worst channel of the band may be than its centre
+_MOST_EXCESS_DB = 30  # that counts, of a loss that no amplifier makes up
 _LEAST_LOSS_DB_PER_KM = 0.1  # a measured loss below this is not believed
 STANDARD_PS_PER_NM_KM = 16.7  # at which a mode's `max_km` states its limit on dispersion
 
@@ -112,7 +113,7 @@ def span_over(
         return _nonlinear_efficiency(catalog, sample)
 
     fibers = {catalog.fiber_type(link.fiber_type) for link, km in pieces if km > 1e-9}
-    noisiest = max(filter(None, fibers), key=nonlinearity, default=None)
+    noisiest = None if None in fibers else max(filter(None, fibers), key=nonlinearity, default=None)
     return LossySpan(sum(km for _, km in pieces), span_loss_db(catalog, pieces), noisiest, pump)
 
 
@@ -122,7 +123,11 @@ def crosses_gap(catalog: Catalog, link: Link, km: float, pmd_ps2: float) -> bool
         return False
     pieces = [(link, km)]
     pumps = [part for part in catalog.parts if part.kind == "raman" and not part.discontinued]
-    noise = min(line_noise(catalog, [span_over(catalog, pieces, pump)]) for pump in (None, *pumps))
+    spans = (span_over(catalog, pieces, pump) for pump in (None, *pumps))
+    noises = (line_noise(catalog, [span]) for span in spans if is_made_up(catalog, span))
+    noise = min(noises, default=math.inf)
+    if math.isinf(noise):
+        return False
     impairments = Impairments(noise, km, pmd_ps2, dispersion_ps_per_nm(catalog, pieces))
     return any(not list(impairments.faults(catalog, mode)) for mode in catalog.modes)
 
@@ -146,9 +151,9 @@ def span_loss_db(catalog: Catalog, pieces: Sequence[tuple[Link, float]]) -> floa
 def line_noise(catalog: Catalog, spans: Sequence[LossySpan]) -> float:
     """Return the noise of the spans between two ROADMs, in the worse direction.
 
-    It is infinite if a span loses more than its pump and any amplifier gain together. Each span is
-    launched at the power that makes its own noise least, where its amplified spontaneous emission
-    (ASE) is twice its nonlinear interference, unless the amplifiers cannot give that much.
+    Each span is launched at the power that makes its own noise least, where its amplified
+    spontaneous emission (ASE) is twice its nonlinear interference, unless the amplifiers cannot
+    give that much. Loss that no amplifier makes up adds to the ASE, dB for dB.
     """
     max_gain_db = max(amplifier.max_gain_db for amplifier in catalog.amplifiers)
     channels = _channels(catalog)
@@ -158,22 +163,31 @@ def line_noise(catalog: Catalog, spans: Sequence[LossySpan]) -> float:
     degradation = 1.0  # 1 + noise / signal
     booster_gains_db = []  # that each span would need, if it came first after a ROADM
     for span in spans:
-        gain_db = amplifier_gain_db(span)
-        if gain_db > max_gain_db + _ROUNDING:
-            return math.inf
+        excess_db = max(amplifier_gain_db(span) - max_gain_db, 0)
+        gain_db = amplifier_gain_db(span) - excess_db
         ase_mw = _ratio(_QUANTUM_DBM + _noise_figure_db(catalog, gain_db) + gain_db)
         if span.pump:  # its own emission is amplified by the whole of the span's loss
-            ase_mw += _ratio(_QUANTUM_DBM + pump_figures_db(span.pump)[1] + span.loss_db)
+            made_up_db = span.loss_db - excess_db
+            ase_mw += _ratio(_QUANTUM_DBM + pump_figures_db(span.pump)[1] + made_up_db)
         eta = _nonlinear_efficiency(catalog, span) if span.km > 0 else 1e-30
         launch_mw = min((ase_mw / eta / 2) ** (1 / 3), _ratio(max_launch_dbm))
-        degradation *= (1 + eta * launch_mw**2) * (1 + ase_mw / launch_mw)
         booster_gains_db.append(10 * math.log10(launch_mw) - catalog.roadm_output_dbm)
+        if excess_db:
+            ase_mw *= _ratio(min(excess_db, _MOST_EXCESS_DB))
+            launch_mw = min((ase_mw / eta / 2) ** (1 / 3), _ratio(max_launch_dbm))
+        degradation *= (1 + eta * launch_mw**2) * (1 + ase_mw / launch_mw)
     booster_figure_db = max(
         _noise_figure_db(catalog, booster_gains_db[0]),
         _noise_figure_db(catalog, booster_gains_db[-1]),
     )
     booster_noise = _ratio(_QUANTUM_DBM + booster_figure_db - catalog.roadm_output_dbm)
     return math.log(degradation * (1 + booster_noise))
+
+
+def is_made_up(catalog: Catalog, span: LossySpan) -> bool:
+    """Return whether a span's pump and some amplifier together gain all that it loses."""
+    most_db = max(amplifier.max_gain_db for amplifier in catalog.amplifiers)
+    return amplifier_gain_db(span) <= most_db + _ROUNDING
 
 
 def amplifier_gain_db(span: LossySpan) -> float:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from design.model import BreachKind, DemandPlan, Design, Path, Route
 from design.options import DesignOptions
+from design.verify.declared import DeclaredFaults
 from design.verify.legs import Legs
 from design.verify.paths import can_be_lit, cut_into_runs, protected_run, undirected, walk, walk_run
 from design.verify.stretch import Reference
@@ -25,12 +26,15 @@ class _BrokenLimit(NamedTuple):
     is_certain: bool = True  # if not, the design is free to list it or not
 
 
-def limit_faults(network: Network, design: Design, overfull: Mapping[str, bool]) -> Iterator[str]:
+def limit_faults(
+    network: Network, design: Design, overfull: Mapping[str, bool], declared: DeclaredFaults
+) -> Iterator[str]:
     """Yield the faults in the demands' lengths and breaches. The design's paths must be sound.
 
     `overfull` has the links that may have too few fiber pairs, each with whether that is certain.
+    `declared` has noted every fault of the design's light.
     """
-    checks = _LimitChecks(network, design, overfull)
+    checks = _LimitChecks(network, design, overfull, declared)
     for plan in design.demands:
         for fault in checks.faults(network.demands[plan.name], plan):
             yield f"Demand {plan.name}: {fault}."
@@ -39,7 +43,14 @@ def limit_faults(network: Network, design: Design, overfull: Mapping[str, bool])
 class _LimitChecks:
     """Measures the routes of one design again, and holds them against their demands' limits."""
 
-    def __init__(self, network: Network, design: Design, overfull: Mapping[str, bool]) -> None:
+    def __init__(
+        self,
+        network: Network,
+        design: Design,
+        overfull: Mapping[str, bool],
+        declared: DeclaredFaults,
+    ) -> None:
+        self._declared = declared
         self._network = network
         self._design = design
         self._overfull = overfull
@@ -157,9 +168,11 @@ class _LimitChecks:
                 yield f"{limit.description}, but no breach says so"
             else:
                 continue
-            if not (self._design.given or self._design.options.keep_routes):
+            if not self._design.may_have_faults:
                 yield f"{limit.description}, on routes that were neither given nor kept"
         for kind, link in unmatched:
+            if self._declared.is_found(plan.name, kind):
+                continue
             where = "" if link is None else f" on link {link}"
             yield f"it keeps its limits, yet a breach says {kind!r}{where}"
 

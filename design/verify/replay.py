@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from design.model import DemandPlan, Design, Path
+from design.model import LIGHT_BREACHES, DemandPlan, Design, Path
 from design.verify.failures import SingleFailure, single_failures
 from design.verify.legs import Legs
 from design.verify.paths import cut_into_runs, protected_run, undirected, walk_run
@@ -240,6 +240,8 @@ def _status_faults(
         status, why = "unrouted", "it has no route"
     elif not_survived:
         status, why = "unprotected", f"it is lost when {not_survived[0]} fails"
+    elif not set(plan.breach_kinds).isdisjoint(LIGHT_BREACHES):
+        status, why = "unprotected", "its light has a fault"
     else:
         status, why = "protected", "it survives every failure"
     if plan.status != status:

@@ -25,10 +25,11 @@ def route_faults(network: Network, design: Design) -> list[str]:
     faults += _name_faults("Demand", planned, network.demands)
     faults += _name_faults("Link", Counter(plan.name for plan in design.links), network.links)
     faults += _name_faults("Node", Counter(design.passed_through), network.nodes)
+    faults += _unknown_route_faults(design)
     legs = Legs(network, design)
     if hub_faults := legs.faults():
         return faults + hub_faults
-    rules = RouteRules(network, design.options, design.passed_through)
+    rules = RouteRules(network, design.options, design.passed_through, design.may_have_faults)
     for plan in design.demands:
         demand = network.demands.get(plan.name)
         if demand and plan.hubs:
@@ -50,6 +51,14 @@ def _name_faults(kind: str, counts: Counter[str], known: Mapping[str, object]) -
             yield f"{kind} {name} is in the design {count} times."
 
 
+def _unknown_route_faults(design: Design) -> Iterator[str]:
+    for plan in design.demands:
+        if plan.route_unknown and plan.routes:
+            yield f"Demand {plan.name}: its route is said to be unknown, and it has one."
+        elif plan.route_unknown and not design.may_have_faults:
+            yield f"Demand {plan.name}: its route is unknown, and none was given or kept."
+
+
 def _stated_routing(design: Design) -> Routing:
     """Return a design's paths and least spare. `Design.routing` is for optimisers to start from."""
     return Routing(
@@ -63,8 +72,14 @@ class RouteRules:
     """The rules that routes and detours keep, whether an optimiser or a user chose them."""
 
     def __init__(
-        self, network: Network, options: DesignOptions, passed_through: Collection[str]
+        self,
+        network: Network,
+        options: DesignOptions,
+        passed_through: Collection[str],
+        in_service: bool = True,
     ) -> None:
+        """Routes that are `in_service` may share fiber with their backups: they are exposed."""
+        self._in_service = in_service
         self._network = network
         self._options = options
         self._passed_through = set(passed_through)
@@ -178,6 +193,8 @@ class RouteRules:
         backup = walk(self._network, *_ends(demand), route.backup, self._passed_through)
         if backup.fault:
             yield f"its backup path {backup.fault}"
+        if self._in_service:
+            return
         shared_links = set(route.working).intersection(route.backup)
         shared_nodes = set(working_nodes).intersection(backup.nodes).difference(_ends(demand))
         if scheme.has_detours:  # as detours may, both paths may then be patched at one node

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
@@ -10,13 +11,13 @@ import numpy as np
 
 from design.arrays import Floats
 from design.capacity.link_ledger import LinkLedger
-from design.fiber.line import line_along
 from design.fiber.logical_link import LogicalLink, logical_link_along, undirected
 from design.fiber.survey import FiberSurvey
-from design.model import Path, Placed, Routing, System
+from design.model import BreachKind, Path, Placed, Routing, System
 from design.options import DesignOptions
 from design.technology.opaque.fiber import Fiber, Lease
 from design.technology.opaque.floors import LinkFloors
+from design.technology.opaque.line_system import gap_beyond_reach, lit_line_along
 from design.technology.opaque.link_costs import LogicalLinkCosts
 from design.technology.opaque.rented_huts import Rents, Site, avoidable_sites
 from design.technology.opaque.rents import BackboneRents
@@ -125,7 +126,32 @@ class OpaqueCostModel(CostModel):
         detours = topology.numbered_detours(routing.detours)
         in_use = {link: paths for link, paths in detours.items() if working[link]}
         routing = replace(routing, detours=topology.named_detours(in_use), trunks=())
-        return EquippedRouting(routing, tuple(systems), tuple(equipment))
+        breaches = self._light_breaches(routing, by_link)
+        return EquippedRouting(routing, tuple(systems), tuple(equipment), light_breaches=breaches)
+
+    def _light_breaches(
+        self, routing: Routing, lit: Collection[int]
+    ) -> dict[str, list[tuple[BreachKind, str]]]:
+        """Return the breach of each demand that may have to cross a gap beyond every reach."""
+        gaps = [(links, gap) for link, links, gap in self._gaps_beyond_reach if link in lit]
+        breaches: dict[str, list[tuple[BreachKind, str]]] = {}
+        for name, routes in routing.routes.items() if gaps else ():
+            paths = [path for route in routes for path in (route.working, route.backup)]
+            detoured = (x for route in routes if not route.without_detours for x in route.working)
+            paths += [detour.path for link in detoured for detour in routing.detours.get(link, ())]
+            crossed = [gap for links, gap in gaps if any(map(links.issubset, paths))]
+            if crossed:
+                breaches[name] = [("thin-margin", f"On its route, {'; and '.join(crossed)}.")]
+        return breaches
+
+    @cached_property
+    def _gaps_beyond_reach(self) -> list[tuple[int, set[str], str]]:
+        """The number and the links of each logical link that has such a gap, with its words."""
+        return [
+            (number, set(logical_link.links), gap)
+            for number, logical_link in enumerate(self._backbone.logical_links)
+            if (gap := gap_beyond_reach(self._network, logical_link))
+        ]
 
     @property
     def installed_value(self) -> float:
@@ -179,7 +205,7 @@ class OpaqueCostModel(CostModel):
         for system in self._survey.built_systems:
             link = link_of.get(id(system))
             if link is not None:
-                line = line_along(network, logical_link_along(network, system.links))
+                line = lit_line_along(network, logical_link_along(network, system.links))
                 reserved[link] = SystemCosts(network, line, free).as_built(system).equipment
                 free = shifted(free, reserved[link], -1)
         return free, reserved
@@ -190,7 +216,7 @@ class OpaqueCostModel(CostModel):
             return [()]
         required = self._backbone.required_terminals
         optional = self._backbone.optional_terminals
-        line = line_along(self._network, logical_link)
+        line = lit_line_along(self._network, logical_link)
         choices = self._terminal_chooser.choices(line, required, optional)
         towns = self._towns_of(logical_link)
         if (

@@ -8,9 +8,9 @@ import numpy as np
 
 from design.arrays import Floats
 from design.equipment import unit_price
-from design.fiber.line import line_along
 from design.fiber.survey import FiberSurvey
 from design.technology.opaque.fiber import Lease
+from design.technology.opaque.line_system import lit_line_along
 from design.technology.opaque.rented_huts import least_rent
 from design.technology.opaque.stock import installed_stock, replacement, retired_sizes
 from design.topology.backbone import Backbone
@@ -66,7 +66,7 @@ class LinkFloors:
         for name in logical_link.links:
             cost += Lease.of(survey, name).cost(fewest_pairs)
         if rents := self._model.rents.least_inside(link):
-            line = line_along(self._network, logical_link)
+            line = lit_line_along(self._network, logical_link)
             cost[1:] += least_rent(line, self._network.catalog, rents)
         return cost
 

@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from itertools import pairwise
+from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from design.fiber.line import line_along
+from design.fiber.line import Line, line_along
 from design.fiber.line_system import LineSystem, PairsBySize
 from design.fiber.logical_link import LogicalLink
 from design.technology.opaque.stock import installed_stock
@@ -66,29 +67,59 @@ class OpaqueLineSystem(LineSystem):
         return max(reach.km for reach in network.catalog.reaches)
 
     def why_unlightable(self, network: Network, logical_link: LogicalLink) -> str | None:
-        catalog = network.catalog
-        longest_km = self.longest_span_km(network)
-        most_db = most_loss_db(catalog, longest_km)
-        for gap in sorted(_gaps(network, logical_link), reverse=True):
-            if gap.km > longest_km + SLACK:
-                limit = f"the longest reach is {longest_km:g} km"
-            elif gap.loss_db > most_db + SLACK:
-                limit = (
-                    f"it loses {gap.loss_db:.4g} dB, where the longest reach, {longest_km:g} km, "
-                    f"allows {most_db:.4g} dB"
-                )
-            elif gap.pmd_ps2 > most_pmd_ps2(catalog):
-                dpmd = (gap.pmd_ps2 / gap.km) ** 0.5
-                section_km = (catalog.pmd_limit_ps / dpmd) ** 2
-                limit = f"PMD of {dpmd:g} ps/√km allows a section of {section_km:.4g} km"
-            else:
-                continue
-            spliced = " (a splice holds no equipment)" if len(logical_link.links) > 1 else ""
-            return (
-                f"{logical_link.in_words} cannot be lit: the gap between {gap.near} and {gap.far} "
-                f"is {gap.km:.6g} km without a hut{spliced}, and {limit}"
+        gap = gap_beyond_reach(network, logical_link)
+        return gap and f"{logical_link.in_words} cannot be lit: {gap}"
+
+
+def gap_beyond_reach(network: Network, logical_link: LogicalLink) -> str | None:
+    """Describe the longest gap between two sites that no reach of the catalog crosses."""
+    catalog = network.catalog
+    longest_km = max(reach.km for reach in catalog.reaches)
+    most_db = most_loss_db(catalog, longest_km)
+    for gap in sorted(_gaps(network, logical_link), reverse=True):
+        if gap.km > longest_km + SLACK:
+            limit = f"the longest reach is {longest_km:g} km"
+        elif gap.loss_db > most_db + SLACK:
+            limit = (
+                f"it loses {gap.loss_db:.4g} dB, where the longest reach, {longest_km:g} km, "
+                f"allows {most_db:.4g} dB"
             )
-        return None
+        elif gap.pmd_ps2 > most_pmd_ps2(catalog):
+            dpmd = (gap.pmd_ps2 / gap.km) ** 0.5
+            section_km = (catalog.pmd_limit_ps / dpmd) ** 2
+            limit = f"PMD of {dpmd:g} ps/√km allows a section of {section_km:.4g} km"
+        else:
+            continue
+        spliced = " (a splice holds no equipment)" if len(logical_link.links) > 1 else ""
+        return (
+            f"the gap between {gap.near} and {gap.far} "
+            f"is {gap.km:.6g} km without a hut{spliced}, and {limit}"
+        )
+    return None
+
+
+def lit_line_along(network: Network, logical_link: LogicalLink) -> Line:
+    """Return a logical link's line, for placing its equipment.
+
+    A gap that is beyond every reach counts as just within the longest. Only a route that is in
+    service crosses such a gap, and it has equipment on both sides.
+    """
+    line = line_along(network, logical_link)
+    catalog = network.catalog
+    longest_km = max(reach.km for reach in catalog.reaches)
+
+    def within(totals: list[float], most: float) -> list[float]:
+        gaps = [far - near for near, far in pairwise(totals)]
+        if max(gaps) <= most + SLACK:
+            return totals
+        return [0.0, *accumulate(min(gap, most) for gap in gaps)]
+
+    return replace(
+        line,
+        km=within(line.km, longest_km),
+        pmd_ps2=within(line.pmd_ps2, catalog.pmd_limit_ps**2),
+        loss_db=line.loss_db and within(line.loss_db, most_loss_db(catalog, longest_km)),
+    )
 
 
 def _gaps(network: Network, logical_link: LogicalLink) -> list[_Gap]:

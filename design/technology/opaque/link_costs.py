@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from design.arrays import Floats
-from design.fiber.line import line_along
 from design.fiber.logical_link import LogicalLink, logical_link_along, undirected
 from design.technology.opaque.fiber import Fiber
+from design.technology.opaque.line_system import lit_line_along
 from design.technology.opaque.rented_huts import Rents, Site, avoidable_sites
 from design.technology.opaque.stock import OpaqueStock
 from design.technology.opaque.system_costs import Equipped, SystemCosts
@@ -44,7 +44,7 @@ class LogicalLinkCosts:
         @cache  # choices have systems in common
         def system_between(first_node: int, last_node: int) -> SystemCosts:
             links = undirected(logical_link.links[first_node:last_node])
-            line = line_along(network, logical_link_along(network, links))
+            line = lit_line_along(network, logical_link_along(network, links))
             return SystemCosts(network, line, stock, fiber, rents)
 
         # For each choice of terminals: the systems that it puts in a row.
@@ -99,7 +99,7 @@ class LogicalLinkCosts:
         """Its sites that cost rent, and that it might do without."""
         if not self._rents:
             return []
-        line = line_along(self._network, self._logical_link)
+        line = lit_line_along(self._network, self._logical_link)
         return avoidable_sites(line, self._network.catalog, self._rents)
 
     @property

@@ -24,13 +24,13 @@ def transparent_faults(network: Network, design: Design) -> list[str]:
     faults = [*route_faults(network, design), *lines.faults, *summary_faults(network, design)]
     if not faults:
         trunks = TrunkChecks(network, design, lines)
-        faults += trunks.faults() or CarrierReplay(network, design, lines, trunks.lit).faults()
+        faults += trunks.faults() or CarrierReplay(network, design, lines, trunks).faults()
         faults += trunks.light_faults(as_stated=True)
         faults += line_part_faults(network, design)
         faults += grooming_faults(network, design)
         faults += FailureReplay(network, design).demand_faults()
         overfull = {plan.name: True for plan in design.links if count_pairs(plan).is_overfull}
-        faults += limit_faults(network, design, overfull)
+        faults += limit_faults(network, design, overfull, trunks.declared)
     faults += fiber_faults(network, design, count_pairs)
     return faults + equipment_faults(network, design) + cost_faults(network, design)
 

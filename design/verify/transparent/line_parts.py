@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from design.model import Design, Stop
-from design.verify.light import amplifier_gain_db, pump_figures_db
+from design.verify.light import LossySpan, amplifier_gain_db, is_made_up, pump_figures_db
 from design.verify.paths import walk_run
 from design.verify.systems import sites_of
 from design.verify.transparent.lines import spans_of
@@ -71,6 +71,11 @@ def line_part_faults(network: Network, design: Design) -> Iterator[str]:
 
 def _needs(network: Network, design: Design) -> Iterator[tuple[_Place, _Figures, int]]:
     """Yield what each amplifier and pump along the systems must do, and for how many pairs."""
+
+    def is_planned(span: LossySpan) -> bool:
+        """A span that we would not light is in service on whichever amplifiers it has."""
+        return is_made_up(network.catalog, span) and span.fiber is not None
+
     for system in design.systems:
         sites = sites_of(network, system, walk_run(network, system.links).nodes)
         equipped = {*system.amplifiers, *system.regenerators}
@@ -80,7 +85,8 @@ def _needs(network: Network, design: Design) -> Iterator[tuple[_Place, _Figures,
         for index, both_sides in zip(inner, pairwise(spans), strict=True):
             if (stop := sites[index].stop) in system.amplifiers:
                 # One unit amplifies both directions.
-                need = _Figures(max(map(amplifier_gain_db, both_sides)))
+                gains_db = (amplifier_gain_db(s) for s in both_sides if is_planned(s))
+                need = _Figures(max(gains_db, default=0.0))
                 yield _Place.of("line_amplifier", stop), need, pairs
         for span, (first, last) in zip(spans, pairwise((0, *inner, len(sites) - 1)), strict=True):
             if span.pump:

@@ -1,6 +1,5 @@
 """Cuts each system into sections from ROADM to ROADM, and finds what light picks up in each."""
 
-import math
 from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -10,8 +9,8 @@ from design.verify.light import (
     STANDARD_PS_PER_NM_KM,
     Impairments,
     LossySpan,
-    amplifier_gain_db,
     dispersion_ps_per_nm,
+    is_made_up,
     line_noise,
     span_over,
 )
@@ -29,6 +28,7 @@ class DirectedSection(NamedTuple):
     links: Path
     end: Stop
     impairments: Impairments
+    unlightable: tuple[str, ...]  # why no new light may cross it
 
 
 class LineSections:
@@ -38,6 +38,7 @@ class LineSections:
         """`as_stated`: the design is finished, and the network is the one that it was made on."""
         self._network = network
         self._as_stated = as_stated
+        self._may_have_faults = design.may_have_faults
         self._dispersion_is_by_km = design.earlier_rules
         # By a system's first node and its links, from each of its ends.
         self.sections: dict[tuple[str, Path], list[DirectedSection]] = {}
@@ -56,7 +57,7 @@ class LineSections:
             return faults
         if faults := list(_raman_faults(self._network, system)):
             return faults
-        faults = [*_equipment_faults(system), *_fiber_faults(self._network, system)]
+        faults = list(_equipment_faults(system))
         catalog = self._network.catalog
         all_spans = iter(spans_of(self._network, system, sites))
         roadms = [index for index, site in enumerate(sites) if site.stop in system.regenerators]
@@ -69,8 +70,6 @@ class LineSections:
             spans = list(islice(all_spans, amplifiers + 1))
             longest_km = max(longest_km, *(span.km for span in spans))
             noise = line_noise(catalog, spans)
-            if math.isinf(noise):
-                faults.append(_too_lossy(max(spans, key=amplifier_gain_db)))
             km = far.km - near.km
             ps_per_nm = km * STANDARD_PS_PER_NM_KM
             if not self._dispersion_is_by_km:
@@ -78,7 +77,15 @@ class LineSections:
                 ps_per_nm = dispersion_ps_per_nm(catalog, pieces)
             impairments = Impairments(noise, km, far.pmd_ps2 - near.pmd_ps2, ps_per_nm)
             links = tuple(dict.fromkeys(site.stop.link for site in sites[first + 1 : last + 1]))
-            section = DirectedSection(number, position, False, links, far.stop, impairments)
+            unlightable = (
+                *(_too_lossy(span) for span in spans if not is_made_up(catalog, span)),
+                *_fiber_faults(self._network, links),
+            )
+            if not self._may_have_faults:
+                faults += unlightable
+            section = DirectedSection(
+                number, position, False, links, far.stop, impairments, unlightable
+            )
             forwards.append(section)
             backwards.append(section._replace(backwards=True, links=links[::-1], end=near.stop))
         if self._as_stated and not abs(system.reach_km - longest_km) < 1e-5:
@@ -128,8 +135,8 @@ def _raman_faults(network: Network, system: System) -> Iterator[str]:
             yield f"the price list has no Raman pump {name}"
 
 
-def _fiber_faults(network: Network, system: System) -> Iterator[str]:
-    for name in system.links:
+def _fiber_faults(network: Network, links: Path) -> Iterator[str]:
+    for name in links:
         if not network.catalog.fiber_type(network.links[name].fiber_type):
             yield f"link {name} is G.653 fiber, which the catalog does not describe"
 

@@ -1,4 +1,4 @@
-"""Lights every carrier, then fails everything in turn: no slot is used twice, no pool runs dry."""
+"""Lights every carrier, then fails everything in turn: no pool runs dry, no clash is hidden."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from design.verify.failures import SingleFailure, single_failures
 from design.verify.systems import system_name
 from design.verify.transparent.lines import LineSections
 from design.verify.transparent.pools import CardPools, Pool
-from design.verify.transparent.trunks import LitSegment, LitTrunk
+from design.verify.transparent.trunks import LitSegment, LitTrunk, TrunkChecks
 from inventory.model import Network
 
 _MOST_CLASHES = 20
@@ -21,11 +21,48 @@ _Strand = tuple[_SectionId, tuple[int, ...]]
 _SlotMasks = dict[_Strand, int]  # a bit for each slot that is taken
 
 
+class _Tuned(NamedTuple):
+    """One carrier on one strand."""
+
+    slots: int
+    trunk: str  # for a sentence
+    demands: tuple[str, ...]
+
+
+class _LitPath(NamedTuple):
+    """The carriers of one path of a trunk."""
+
+    carriers: dict[_Strand, list[_Tuned]]
+    slots: _SlotMasks
+    used_twice: _SlotMasks  # by its own carriers
+    counts: Counter[_SectionId]  # of its carriers' slots, each for itself
+
+
+class _Spectrum:
+    """The slots of some paths that are lit together."""
+
+    def __init__(self, paths: list[_LitPath]) -> None:
+        self._paths = paths
+        self.slots: _SlotMasks = {}
+        self.used_twice: _SlotMasks = {}
+        for path in paths:
+            for strand, mask in path.slots.items():
+                before = self.slots.get(strand, 0)
+                if twice := (before & mask) | path.used_twice.get(strand, 0):
+                    self.used_twice[strand] = self.used_twice.get(strand, 0) | twice
+                self.slots[strand] = before | mask
+
+    def carriers(self, strand: _Strand, slots: int) -> list[_Tuned]:
+        """Return the carriers that take any of these slots of a strand."""
+        on_it = (tuned for path in self._paths for tuned in path.carriers.get(strand, ()))
+        return [tuned for tuned in on_it if tuned.slots & slots]
+
+
 class _SharedBackup(NamedTuple):
     """What a shared backup takes while its trunk's working path is down."""
 
     trunk: LitTrunk
-    slots: _SlotMasks
+    path: _LitPath
     cards: Counter[Pool]
 
 
@@ -33,8 +70,10 @@ class CarrierReplay:
     """Replays the slots and transponders of a design whose trunks are sound."""
 
     def __init__(
-        self, network: Network, design: Design, lines: LineSections, trunks: list[LitTrunk]
+        self, network: Network, design: Design, lines: LineSections, checks: TrunkChecks
     ) -> None:
+        trunks = checks.lit
+        self._declared = checks.declared
         self._design = design
         self._links_of: dict[_SectionId, Path] = {
             (section.system, section.number): section.links
@@ -43,16 +82,14 @@ class CarrierReplay:
             if not section.backwards
         }
         self._clashes: list[str] = []
-        self._always_lit: _SlotMasks = {}  # by working paths and dedicated backups
 
         self._pools = CardPools(network, design, trunks)
-        for lit in trunks:
-            self._take(self._always_lit, self._slots_of(lit.working), lit)
-        self._working_slots = _slot_counts(self._always_lit)
-
-        for lit in trunks:
-            if lit.trunk.dedicated:
-                self._take(self._always_lit, self._slots_of(lit.backup), lit)
+        working = [_lit_path(lit.name, lit.working) for lit in trunks]
+        dedicated = [_lit_path(lit.name, lit.backup) for lit in trunks if lit.trunk.dedicated]
+        self._always_lit = _Spectrum([*working, *dedicated])
+        self._record_clashes(self._always_lit)
+        self._working_slots = _slot_counts(working)
+        self._dedicated_slots = _slot_counts(dedicated)
 
         self._shared = [
             self._shared_backup(lit) for lit in trunks if lit.backup and not lit.trunk.dedicated
@@ -66,46 +103,24 @@ class CarrierReplay:
         slot_faults = self._clashes or self._load_faults()
         return [*slot_faults, *self._pair_faults(), *self._pools.faults()]
 
-    def _slots_of(self, segments: list[LitSegment]) -> _SlotMasks:
-        """Return the slots that one path takes, and record where its own carriers clash."""
-        slots: _SlotMasks = {}
-        for lit in segments:
-            for carrier in lit.segment.carriers:
-                mask = (2 ** lit.modes[carrier.mode or lit.segment.mode].slots - 1) << carrier.slot
-                first = 0  # the section's first link, among those of the segment
-                for section in lit.sections:
-                    pairs = carrier.pairs[first : first + len(section.links)]
-                    first += len(section.links)
-                    if section.backwards:
-                        pairs = pairs[::-1]
-                    strand = (section.system, section.number), pairs
-                    before = slots.get(strand, 0)
-                    if before & mask:
-                        self._record_clash(strand, before & mask, lit.name)
-                    slots[strand] = before | mask
-        return slots
-
-    def _take(
-        self,
-        taken: _SlotMasks,
-        slots: _SlotMasks,
-        trunk: LitTrunk,
-        failure: SingleFailure | None = None,
-    ) -> None:
-        """Add a trunk's slots to those `taken`, and record where they were taken already."""
-        for strand, mask in slots.items():
-            before = taken.get(strand, 0)
-            if before & mask:
-                self._record_clash(strand, before & mask, trunk.name, failure)
-            taken[strand] = before | mask
+    def _record_clashes(self, spectrum: _Spectrum, failure: SingleFailure | None = None) -> None:
+        for strand, slots in spectrum.used_twice.items():
+            self._record_clash(strand, slots, spectrum.carriers(strand, slots), failure)
 
     def _record_clash(
-        self, strand: _Strand, mask: int, user: str, failure: SingleFailure | None = None
+        self,
+        strand: _Strand,
+        slots: int,
+        carriers: list[_Tuned],
+        failure: SingleFailure | None = None,
     ) -> None:
-        if len(self._clashes) >= _MOST_CLASHES:
+        """Record that these carriers overlap, unless all their demands declare it."""
+        touched = {name for tuned in carriers for name in tuned.demands}
+        if self._declared.excuse("slot-clash", touched) or len(self._clashes) >= _MOST_CLASHES:
             return
         section, pairs = strand
-        lowest_slot = (mask & -mask).bit_length() - 1
+        lowest_slot = (slots & -slots).bit_length() - 1
+        user = [tuned.trunk for tuned in carriers if tuned.slots >> lowest_slot & 1][-1]
         when = f" when {failure} fails" if failure else ""
         self._clashes.append(
             f"Link {self._links_of[section][0]}, pair {pairs[0]}: slot {lowest_slot} is used twice"
@@ -114,9 +129,14 @@ class CarrierReplay:
 
     def _shared_backup(self, lit: LitTrunk) -> _SharedBackup:
         """Return what a shared backup takes, and record its clashes with what is always lit."""
-        slots = self._slots_of(lit.backup)
-        self._take({strand: self._always_lit.get(strand, 0) for strand in slots}, slots, lit)
-        return _SharedBackup(lit, slots, self._pools.spare_for(lit))
+        path = _lit_path(lit.name, lit.backup)
+        alone = _Spectrum([path])
+        self._record_clashes(alone)
+        for strand, mask in path.slots.items():
+            if slots := mask & self._always_lit.slots.get(strand, 0):
+                both = self._always_lit.carriers(strand, slots) + alone.carriers(strand, slots)
+                self._record_clash(strand, slots, both)
+        return _SharedBackup(lit, path, self._pools.spare_for(lit))
 
     def _activations(self, network: Network) -> Iterator[tuple[SingleFailure, list[_SharedBackup]]]:
         """Yield each set of shared backups that a failure activates, with the first that does."""
@@ -140,15 +160,14 @@ class CarrierReplay:
 
     def _activate(self, backups: list[_SharedBackup], failure: SingleFailure) -> None:
         """Light these backups together. Record their clashes, and raise the peaks."""
-        taken: _SlotMasks = {}
-        for backup in backups:
-            self._take(taken, backup.slots, backup.trunk, failure)
-        self._peak_slots |= _slot_counts(taken)
+        paths = [backup.path for backup in backups]
+        self._record_clashes(_Spectrum(paths), failure)
+        self._peak_slots |= _slot_counts(paths)
         self._pools.draw((backup.cards for backup in backups), failure)
 
     def _load_faults(self) -> Iterator[str]:
         """Check that each system states the working and spare slots of its fullest section."""
-        all_slots = _slot_counts(self._always_lit) + self._peak_slots
+        all_slots = self._working_slots + self._dedicated_slots + self._peak_slots
         section_loads = defaultdict(list)  # by system
         for section in self._links_of:
             system_number, _ = section
@@ -165,7 +184,7 @@ class CarrierReplay:
 
     def _pair_faults(self) -> Iterator[str]:
         """Check that each fiber pair is lit, has one system, and stays whole between ROADMs."""
-        strands = set(self._always_lit).union(*(backup.slots for backup in self._shared))
+        strands = set(self._always_lit.slots).union(*(one.path.slots for one in self._shared))
         # By link and pair: the section of each strand that takes it.
         sections_on: defaultdict[tuple[str, int], list[_SectionId]] = defaultdict(list)
         pairs_used: defaultdict[tuple[int, str], set[int]] = defaultdict(set)  # by system and link
@@ -191,9 +210,31 @@ class CarrierReplay:
                 )
 
 
-def _slot_counts(slots: _SlotMasks) -> Counter[_SectionId]:
-    """Count the slots that are taken in each section, over all its fiber pairs."""
+def _lit_path(trunk: str, segments: list[LitSegment]) -> _LitPath:
+    """Lay the carriers of one path on their strands."""
+    path = _LitPath({}, {}, {}, Counter())
+    for lit in segments:
+        for carrier in lit.segment.carriers:
+            width = lit.modes[carrier.mode or lit.segment.mode].slots
+            tuned = _Tuned((2**width - 1) << carrier.slot, trunk, lit.riders(carrier))
+            first = 0  # the section's first link, among those of the segment
+            for section in lit.sections:
+                pairs = carrier.pairs[first : first + len(section.links)]
+                first += len(section.links)
+                section_id = section.system, section.number
+                strand = section_id, pairs[::-1] if section.backwards else pairs
+                before = path.slots.get(strand, 0)
+                if twice := before & tuned.slots:
+                    path.used_twice[strand] = path.used_twice.get(strand, 0) | twice
+                path.slots[strand] = before | tuned.slots
+                path.carriers.setdefault(strand, []).append(tuned)
+                path.counts[section_id] += width
+    return path
+
+
+def _slot_counts(paths: list[_LitPath]) -> Counter[_SectionId]:
+    """Count the slots that some paths take in each section, over all its fiber pairs."""
     counts: Counter[_SectionId] = Counter()
-    for (section, _), mask in slots.items():
-        counts[section] += mask.bit_count()
+    for path in paths:
+        counts.update(path.counts)
     return counts

@@ -4,7 +4,8 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from design.model import Design, Path, Segment, Stop, Trunk
+from design.model import Carrier, Design, Path, Segment, Stop, Trunk
+from design.verify.declared import DeclaredFaults
 from design.verify.legs import path_of
 from design.verify.light import Impairments, total
 from design.verify.paths import walk
@@ -25,6 +26,11 @@ class LitSegment(NamedTuple):
     modes: dict[str, Mode]  # of its carriers, by name
     start: Stop
     sections: list[DirectedSection]
+    demands: tuple[str, ...]  # that its path carries
+
+    def riders(self, carrier: Carrier) -> tuple[str, ...]:
+        """Return the demands that a fault of one of its carriers touches."""
+        return tuple(client.demand for client in carrier.clients) or self.demands
 
     def impairments(self) -> Impairments:
         """Return what its light has picked up by its end."""
@@ -56,11 +62,15 @@ class TrunkChecks:
         self._hubs = {plan.name: plan.hubs for plan in design.demands}
         self._clients = ClientChecks(network.catalog, is_draft)
         self._path_faults: list[str] = []  # of paths that cannot be laid over the systems
+        self.declared = DeclaredFaults(design)
         self.lit: list[LitTrunk] = []
         for trunk in design.trunks:
             name = f"the trunk of {', '.join(trunk.demands) or 'no demand'}"
-            working = self._lay(f"{name}, working", trunk, trunk.working)
-            backup = self._lay(f"{name}, backup", trunk, trunk.backup) if trunk.backup else []
+            working = self._lay(f"{name}, working", trunk, trunk.working, trunk.demands)
+            backup = []
+            if trunk.backup:
+                backed = tuple(one for one in trunk.demands if one not in trunk.unprotected)
+                backup = self._lay(f"{name}, backup", trunk, trunk.backup, backed)
             self.lit.append(LitTrunk(name, trunk, working, backup))
 
     def faults(self) -> list[str]:
@@ -74,7 +84,7 @@ class TrunkChecks:
         return faults
 
     def light_faults(self, as_stated: bool) -> list[str]:
-        """Return where a segment's light does not reach its end.
+        """Return where a segment's light does not reach its end, unless its demands say so.
 
         `as_stated`: the network is the one that the margins were worked out on, so check them too.
         Otherwise the paths that cannot be laid are reported here.
@@ -85,7 +95,9 @@ class TrunkChecks:
             for lit in (*trunk.working, *trunk.backup):
                 impairments = lit.impairments()
                 modes = lit.modes.values()
-                reasons = [fault for mode in modes for fault in impairments.faults(catalog, mode)]
+                reasons = list(
+                    dict.fromkeys(r for mode in modes for r in self._undeclared(lit, mode))
+                )
                 stated_db = lit.segment.margin_db
                 margin_db = min(impairments.margin_db(catalog, mode) for mode in modes)
                 if as_stated and not abs(stated_db - margin_db) <= _MARGIN_ROUNDING_DB:
@@ -93,7 +105,22 @@ class TrunkChecks:
                 faults += (f"In {lit.name}: {reason}." for reason in reasons)
         return faults
 
-    def _lay(self, name: str, trunk: Trunk, segments: tuple[Segment, ...]) -> list[LitSegment]:
+    def _undeclared(self, lit: LitSegment, mode: Mode) -> list[str]:
+        """Return why a segment's carriers of one mode do not reach, unless that is declared."""
+        reasons = [
+            *(span for section in lit.sections for span in section.unlightable),
+            *lit.impairments().faults(self._network.catalog, mode),
+        ]
+        if not reasons:
+            return []
+        segment = lit.segment
+        carriers = [one for one in segment.carriers if (one.mode or segment.mode) == mode.name]
+        touched = [name for carrier in carriers for name in lit.riders(carrier)]
+        return [] if self.declared.excuse("thin-margin", touched) else reasons
+
+    def _lay(
+        self, name: str, trunk: Trunk, segments: tuple[Segment, ...], demands: tuple[str, ...]
+    ) -> list[LitSegment]:
         """Give each segment of one path its sections, or record why that cannot be done."""
         path = path_of(segments)
         ahead, fault = self._sections_along(trunk, path)
@@ -108,7 +135,8 @@ class TrunkChecks:
                 self._path_faults.append(f"In {name} segment {number}: {fault}.")
                 return []
             modes = {mode: self._modes[mode] for mode in _mode_names(segment)}
-            lit.append(LitSegment(f"{name} segment {number}", segment, modes, start, sections))
+            its_name = f"{name} segment {number}"
+            lit.append(LitSegment(its_name, segment, modes, start, sections, demands))
             start = sections[-1].end
         if ahead:
             self._path_faults.append(f"In {name} path: it stops at {start.site_kind} {start.site}.")

@@ -59,7 +59,6 @@ def test_all_faults_are_named_at_once():
     assert faults_of(case("multihop"), data) == [
         "Demand A-C: its routes carry 39 wavelengths, not its 40.",
         "Demand A-C: its working path uses unknown link 'BCC' (Did you mean 'BC'?).",
-        "Demand B-C: its working and backup paths both use link BC.",
         "Demand D-F: a route has the unknown key 'bakup'. Did you mean 'backup'?",
         "The network has no demand 'D-FF'. Did you mean 'D-F'?",
         "Demand A-C is listed twice.",

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from design.arrays import Floats, Ints
-from design.fiber.line import line_along
-from design.technology.opaque.line_system import most_pmd_ps2
+from design.technology.opaque.line_system import lit_line_along, most_pmd_ps2
 from design.technology.opaque.site_bound.regions import FullBackbone, Region
 from inventory.catalog import Catalog
 
@@ -44,7 +43,7 @@ class Gaps:
         to_km: list[float] = []
         pmd_ps2: list[float] = []
         for chain in (chain for region in regions for chain in region.chains):
-            line = line_along(topology.network, topology.logical_links[chain])
+            line = lit_line_along(topology.network, topology.logical_links[chain])
             self.of_chain[chain] = range(len(from_km), len(from_km) + len(line.km) - 1)
             from_km += line.km[:-1]
             to_km += line.km[1:]
