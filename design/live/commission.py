@@ -17,6 +17,11 @@ _NAME_LENGTH = 190  # leaves room for a number within the inventory's limit
 def installed(network: Network, design: Design) -> Network:
     """Return the network with all that the design needs. Nothing is taken out, nor added twice."""
     _require_fit(network, design)
+    return with_equipment_of(network, design)
+
+
+def with_equipment_of(network: Network, design: Design) -> Network:
+    """As `installed`, for a design that is running, and so is not asked whether it fits."""
     has_cards = network.catalog.has_cards
     unclaimed: Counter[EquipmentPool] = Counter()
     for unit in network.equipment.values():
