@@ -128,7 +128,7 @@ class Fiber:
         """For each way to light a run: the numbers of its sections, from its start."""
         logical_link = logical_link_along(self.network, run)
         sites = LineSites(self.network, logical_link)
-        built = [s for s in (self.live.systems if self.live else ()) if s.links in (run, run[::-1])]
+        built = [s for s in (self.live.systems if self.live else ()) if {*run} <= {*s.links}]
         lines = built or [
             line for (line,) in link_configurations(self.survey, logical_link, (), self._stock, ())
         ]
@@ -342,8 +342,8 @@ class Sites:
                     steps.append((number, pool))
                 yield Way(tuple(steps), links, via.union(*map(self.inner.get, runs)))
 
-    def allowed_ways(self, demands):
-        origin, destination = demands[0].origin, demands[0].destination
+    def allowed_ways(self, demands, ends):
+        origin, destination = ends
         shunned = {name for demand in demands for name in demand.avoid} - {origin, destination}
         most_ms = min(demand.max_latency_ms or math.inf for demand in demands)
         most_km = most_ms / self.network.catalog.latency_ms_per_km + 1e-6
@@ -407,7 +407,7 @@ class Sites:
             return [route for route in routes if self.fiber.at_least(kept.plus(route)) < below]
 
         as_working = {
-            way: affordable(self.lit(origin, way, trunk)) for way in self.allowed_ways(trunk)
+            way: affordable(self.lit(origin, way, trunk)) for way in self.allowed_ways(trunk, ends)
         }
         limits = [may_share[demand.name] for demand in trunk if may_share[demand.name]]
         if not limits:
@@ -415,7 +415,7 @@ class Sites:
         options = self.fiber.options
         mixes = options.groom or self.fiber.catalog.has_cards
         backed = [demand for demand in trunk if may_share[demand.name] or not mixes]
-        lit = {way: list(self.lit(origin, way, backed)) for way in self.allowed_ways(backed)}
+        lit = {way: list(self.lit(origin, way, backed)) for way in self.allowed_ways(backed, ends)}
         dedicated = "dedicated" in (options.protection, *(d.protection for d in trunk))
         found = []
         for one, other in product([way for way, routes in as_working.items() if routes], lit):
@@ -440,11 +440,11 @@ class Sites:
             self.fiber.broken_by(links_of(path)) for path in (trunk.working, trunk.backup)
         )
         for demand in joining:
-            allowed = [{*way.links} for way in self.allowed_ways([demand])]
-            if {*working.links} not in allowed:
+            allowed = [way.links for way in self.allowed_ways([demand], _ends_of(trunk))]
+            if working.links not in allowed:
                 return
             if limits := may_share[demand.name]:
-                if not backup or {*backup.links} not in allowed:
+                if not backup or backup.links not in allowed:
                     return
                 if not breaks & breaks_backup <= limits[0]:
                     return
