@@ -15,6 +15,7 @@ from design.technology.transparent.cards.pools import (
     cards_taken,
     spare_taken,
 )
+from design.technology.transparent.carrier_faults import CarrierFaults, LitPath, Strand
 from design.technology.transparent.line_system import as_modules
 from design.technology.transparent.lines import LineDesign, Section, least_margin_db, line_design_of
 from design.technology.transparent.stock import line_equipment
@@ -46,6 +47,7 @@ def equip_trunks(network: Network, options: DesignOptions, routing: Routing) -> 
         tuple(systems),
         tuple(equipment),
         tuple(_node_plan(network, name, cards[name]) for name in network.nodes if name in cards),
+        tally.faults.breaches(),
     )
 
 
@@ -89,6 +91,7 @@ class _Tally:
         self._resources: dict[_Resource, int] = {}
         self._pairs: defaultdict[tuple[int, str], set[int]] = defaultdict(set)  # by system and link
         self.a_link_at: dict[str, str] = {}  # by node: the link to list its transponders against
+        self.faults = CarrierFaults(network.catalog)
 
         measured = [self._measured(trunk) for trunk in routing.trunks]
         self.trunks = tuple(trunk for trunk, _ in measured)  # with their margins
@@ -143,14 +146,15 @@ class _Tally:
 
     def _measured(self, trunk: Trunk) -> tuple[Trunk, Footprint]:
         """Return a trunk with its margins, and what it takes."""
-        working, held = self._measured_path(trunk.origin, trunk.working)
-        backup, spare = self._measured_path(trunk.origin, trunk.backup)
+        activating = None
+        if not trunk.dedicated:
+            activating = sorted(self._failures_of(trunk.working) - self._failures_of(trunk.backup))
+        working, held = self._measured_path(LitPath(trunk, False, None), trunk.working)
+        backup, spare = self._measured_path(LitPath(trunk, True, activating), trunk.backup)
         cards, spare_cards = (
             cards_taken(self._network, trunk.origin, s) for s in (working, backup)
         )
-        activating = None
         if not trunk.dedicated:
-            activating = sorted(self._failures_of(working) - self._failures_of(backup))
             spare_cards = spare_taken(cards, spare_cards, (trunk.origin, trunk.destination))
         held.update(dict(cards.items()))
         spare.update(dict(spare_cards.items()))
@@ -165,16 +169,21 @@ class _Tally:
         return {failure for link in links_of(segments) for failure in self._failures_on[link]}
 
     def _measured_path(
-        self, origin: str, segments: Sequence[Segment]
+        self, path: LitPath, segments: Sequence[Segment]
     ) -> tuple[tuple[Segment, ...], Counter[_Resource]]:
         """Return a path's segments with their margins, and frequencies, and the slots they take."""
         catalog = self._network.catalog
         measured = []
         taken = Counter[_Resource]()
-        sections = self._sections_along(origin, links_of(segments))
+        sections = self._sections_along(path.trunk.origin, links_of(segments))
         for segment in segments:
             modes = carriers_by_mode(catalog, segment)
             slots = sum(mode.slots * count for mode, count in modes.items())
+            named = {mode.name: mode for mode in modes}
+            carriers = tuple(
+                replace(one, thz=catalog.centre_thz(one.slot, named[segment.mode_of(one)]))
+                for one in segment.carriers
+            )
             its_sections = []
             crossed = 0  # of the segment's links
             while crossed < len(segment.links):
@@ -184,12 +193,13 @@ class _Tally:
                 for position in range(crossed, crossed + len(section.links)):
                     pairs = (carrier.pairs[position] for carrier in segment.carriers)
                     self._pairs[spectrum.system, segment.links[position]].update(pairs)
+                first = segment.links.index(section.links[0], crossed)
+                for one in carriers:
+                    strand = Strand(spectrum, section.links[0], one.pairs[first])
+                    self.faults.add_slots(path, one, named[segment.mode_of(one)], strand)
                 crossed += len(section.links)
-            named = {mode.name: mode for mode in modes}
-            carriers = tuple(
-                replace(one, thz=catalog.centre_thz(one.slot, named[segment.mode_of(one)]))
-                for one in segment.carriers
-            )
+            for mode in modes:
+                self.faults.add_light(path, segment, mode, its_sections)
             margin_db = least_margin_db(catalog, its_sections, modes)
             measured.append(replace(segment, margin_db=margin_db, carriers=carriers))
         return tuple(measured), taken

@@ -1,5 +1,6 @@
 """A logical link with its amplifiers in place: the spans and sections that light crosses."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,8 +20,10 @@ from design.technology.transparent.noise import (
     Pump,
     Span,
     Values,
+    booster_noise,
     can_amplify,
     crosses,
+    estimated_span_noise,
     margin_db,
     nonlinearity,
     pumps_of,
@@ -57,6 +60,8 @@ class Section:
     dispersion_km: float
     span_links: tuple[Path, ...]  # by span: the links that it lies on
     span_glass: tuple[Glass, ...]  # by span. Empty where a whole line is of one type
+    # The spans that lose too much, or whose fiber is not described. Any makes the noise infinite.
+    unlightable_spans: tuple[int, ...] = ()
 
     @property
     def start(self) -> Stop:
@@ -71,6 +76,8 @@ class Section:
         yield Need("roadm_degree"), self.ends_of(0)[0]
         yield Need("roadm_degree"), self.end
         gains_db = [span.loss_db - span.raman_gain_db for span in self.spans]
+        for number in self.unlightable_spans:  # in service, on whichever amplifiers it has
+            gains_db[number] = 0.0
         # A line amplifier serves both directions, so it makes up the span on each side of it.
         for stop, on_both_sides in zip(self.stops[1:-1], pairwise(gains_db), strict=True):
             yield Need("line_amplifier", max(on_both_sides)), stop
@@ -139,11 +146,19 @@ def gathered(sections: Collection[Section]) -> Gathered:
 
 
 def least_margin_db(
-    catalog: Catalog, sections: Collection[Section], modes: Iterable[Mode]
+    catalog: Catalog, sections: Collection[Section], modes: Iterable[Mode], digits: int = 3
 ) -> float:
     """Return the margin of a segment over these sections: the least among its carriers' modes."""
     noise, dispersion_km, pmd_ps2 = gathered(sections)
-    return round(min(margin_db(catalog, noise, m, dispersion_km, pmd_ps2) for m in modes), 3)
+    if math.isinf(noise):
+        noise = sum(_estimated_noise(catalog, section) for section in sections)
+    return round(min(margin_db(catalog, noise, m, dispersion_km, pmd_ps2) for m in modes), digits)
+
+
+def _estimated_noise(catalog: Catalog, section: Section) -> float:
+    """Return a section's noise, with an estimate for each span that we would not light."""
+    booster = max(booster_noise(catalog, section.spans[end]) for end in (0, -1))
+    return booster + sum(estimated_span_noise(catalog, span) for span in section.spans)
 
 
 def is_crossed(catalog: Catalog, section: Section, modes: Iterable[Mode] | None = None) -> bool:
@@ -335,6 +350,7 @@ class LineSites:
             dispersion_km=self.dispersion_km[far] - self.dispersion_km[near],
             span_links=tuple(self.links_between(*ends) for ends in span_ends),
             span_glass=tuple(self._glass(*x) for x in span_ends) if len(self._types) > 1 else (),
+            unlightable_spans=tuple(n for n, noise in enumerate(span_noises) if math.isinf(noise)),
         )
 
     def _glass(self, near: int, far: int) -> Glass:

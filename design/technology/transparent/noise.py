@@ -49,6 +49,7 @@ _PLANCK_J_S = 6.62607015e-34
 _QUANTUM_W = _PLANCK_J_S * CENTRE_HZ * GBAUD * 1e9  # h f R
 _DBM_OF_A_WATT = 30
 _DENSITY_EXPONENT = 0.75  # fitted to GNPy
+_MOST_EXCESS_DB = 30  # of a span's loss over the greatest gain: more tells nothing further
 _TINY = 1e-100  # in place of a divisor that is 0, as for a span without length
 
 Values = Any  # a number, or an array of them: the formulas for spans work on many at once
@@ -287,6 +288,18 @@ def span_noise(catalog: Catalog, span: Span) -> float:
     It is infinite if no amplifier has the gain.
     """
     return float(span_and_booster_noise(catalog, *span)[0])
+
+
+def estimated_span_noise(catalog: Catalog, span: Span) -> float:
+    """Return the `span_noise`, or an estimate for a span in service that no amplifier makes up.
+
+    The loss beyond the greatest gain is taken to add to the noise figure, dB for dB.
+    """
+    excess_db = span.loss_db - max_loss_db(catalog, span.pump)
+    ase_w = _span_ase_w(catalog, span.loss_db, span.pump)
+    ase_w *= linear(min(max(excess_db, 0), _MOST_EXCESS_DB))
+    eta = _nli_coefficient(catalog, span.km, span.loss_db, span.fiber)
+    return float(_noise(eta, ase_w, _best_launch_w(catalog, eta, ase_w)))
 
 
 def span_noise_at(catalog: Catalog, span: Span, power_dbm: float, figure_db: float) -> float:

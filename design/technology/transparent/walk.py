@@ -133,7 +133,7 @@ def osnr_profile(catalog: Catalog, crossing: Crossing) -> list[SpanReading]:
         total_noise += max(noise.booster_noise(catalog, span) for span in outer_spans)
         for span, (near, far) in zip(section.spans, pairwise(section.stops), strict=True):
             km += span.km
-            total_noise += noise.span_noise(catalog, span)
+            total_noise += noise.estimated_span_noise(catalog, span)
             reading = SpanReading(
                 near=near,
                 far=far,
