@@ -4,6 +4,7 @@ A fault is something impossible, and stops the change. A warning is something un
 """
 
 import re
+import shlex
 from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
@@ -14,7 +15,16 @@ from inventory.columns import Column, columns_of
 from inventory.geo import apart_km, on_earth
 from inventory.importing.draft import Places
 from inventory.importing.risk_groups import group_names, spellings
-from inventory.items import PLURALS, Item, custom_headers, group_links, items_of, noun, pointers
+from inventory.items import (
+    PLURALS,
+    Item,
+    custom_headers,
+    group_links,
+    hut_positions,
+    items_of,
+    noun,
+    pointers,
+)
 from inventory.model import (
     COHERENT_KINDS,
     EQUIPMENT_KINDS,
@@ -32,6 +42,8 @@ from inventory.parts import Part
 from inventory.report import NOWHERE, Place, Report, quoted
 from inventory.spelling import Speller, speller_of
 from inventory.tables.table import UNREAD
+
+SAME_ENDS = "Demands between the same two nodes; each is carried, in both directions"
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _USUAL_DPMD = (0.005, 3)
@@ -75,6 +87,7 @@ class Checks:
         self.unreadable = unreadable
         self.spellers = {kind: speller_of(items_of(network, kind)) for kind in PLURALS}
         self.avoidable = Speller(network.nodes.keys() | network.links.keys())
+        self.links_of_hut = hut_positions(network)
         self.place: Place = NOWHERE
         self.subject = ""
         self.broken: set[str] = set()
@@ -169,7 +182,18 @@ class Checks:
         return True
 
     def unknown(self, kind: str, name: str) -> None:
-        if kind not in self.unreadable:
+        if kind in self.unreadable:
+            return
+        hut = self.spellers["hut"].resolve(name)
+        if kind == "node" and (links := self.links_of_hut.get(hut)):
+            link = next(iter(links))
+            command = shlex.join(["fiberloom", "split", self.network.name, link, "--at", hut])
+            remedy = f"`{command}` makes it a node."
+            if not self.network.id:
+                remedy = f"Import the network without this row first. Then {remedy}"
+            problem = f"names {quoted(name)}, which is no node but a hut of link {quoted(link)}"
+            self.fault(problem, remedy)
+        else:
             remedy = self.spellers[kind].hint(name) or f"Add that {kind}, or correct the name."
             self.fault(f"names an unknown {kind}, {quoted(name)}", remedy)
 
@@ -280,6 +304,7 @@ class Checks:
             self.report.warn(text, demand.name)
         self.whole_circuits(demand)
         self.avoided(demand)
+        self.partners(demand)
         self.latency(demand)
 
     def whole_circuits(self, demand: Demand) -> None:
@@ -310,6 +335,17 @@ class Checks:
             elif not (is_node or is_link or {"node", "link"} & set(self.unreadable)):
                 remedy = f"{self.avoidable.hint(name)} Separate nodes and links by |.".lstrip()
                 self.fault(f"avoids {quoted(name)}, which is no node or link", remedy)
+
+    def partners(self, demand: Demand) -> None:
+        """Check the demands from which this one must be diverse."""
+        for name in demand.diverse_from:
+            if name == demand.name:
+                remedy = "Name the other demand of the pair. For two paths of its own, protect it."
+                self.fault("is to be diverse from itself", remedy)
+            elif name not in self.network.demands and "demand" not in self.unreadable:
+                hint = self.spellers["demand"].hint(name)
+                remedy = hint or "Add that demand, or take it out of diverse_from."
+                self.fault(f"is to be diverse from {quoted(name)}, which is no demand", remedy)
 
     def latency(self, demand: Demand) -> None:
         if demand.max_latency_ms is None or "max_latency_ms" in self.broken:
@@ -400,5 +436,4 @@ class Checks:
         for demand in self.network.demands.values():
             twin = first.setdefault(frozenset([demand.origin, demand.destination]), demand.name)
             if twin != demand.name:
-                text = "Demands between the same two nodes; each is carried, in both directions"
-                self.report.warn(text, f"{twin} and {demand.name}")
+                self.report.warn(SAME_ENDS, f"{twin} and {demand.name}")

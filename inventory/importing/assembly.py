@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from inventory.catalog import WAVELENGTH_GBPS, Catalog
-from inventory.checks import Checks, check
+from inventory.checks import SAME_ENDS, Checks, check
 from inventory.custom import custom_of
 from inventory.importing.draft import Draft, Places
 from inventory.importing.generated_huts import with_generated_huts
 from inventory.importing.inference.completion import completed
 from inventory.importing.installed import kept, settled, with_part_settled
 from inventory.importing.own_words import column_meant, with_protection, with_rate, with_role
+from inventory.importing.partners import with_partners_resolved, without_lost_partners
 from inventory.importing.price_list import catalog_of, with_discontinued
 from inventory.importing.risk_groups import with_inferred, with_one_spelling, without_empty_inferred
 from inventory.items import (
@@ -60,6 +61,22 @@ def repriced(draft: Draft, network: Network) -> Reading:
     Checks(new, report, draft.places, draft.unreadable).price_list()
     report.raise_faults("so the price list was not used")
     return Reading(new, report.warnings(), ("parts",))
+
+
+def with_demands_of(draft: Draft, stored: Network) -> tuple[Network, Report]:
+    """Return the network with the draft's running circuits, and the warnings about those alone.
+
+    Raises an InputError with every fault.
+    """
+    assembly = _Assembly(draft, stored)
+    network = assembly.network()
+    check(network, draft.report, assembly.places)
+    draft.report.raise_faults()
+    known = Report()
+    check(stored, known)
+    report = draft.report.beyond(known)
+    report.cases.pop(SAME_ENDS, None)  # as circuits often are
+    return network, report
 
 
 def without_lost_avoids(network: Network, report: Report) -> Network:
@@ -120,7 +137,7 @@ class _Assembly:
             network = with_generated_huts(network, spacing_km, self.report, reach_km)
         network = with_traffic_settled(with_items(network, "demand", self.demands(network)))
         if "demand" not in self.draft.items:
-            network = without_lost_avoids(network, self.report)
+            network = without_lost_partners(without_lost_avoids(network, self.report), self.report)
         network = with_items(network, "equipment", self.equipment(network))
         network = with_discontinued(network, self.draft)
         return self.with_risk_groups(self.with_roles(network))
@@ -243,7 +260,7 @@ class _Assembly:
     def demands(self, network: Network) -> list[Any]:
         demands = self.part("demand").values()
         if "demand" in self.draft.items:
-            given = with_protection(demands, self.report)
+            given = with_protection(with_partners_resolved(self.part("demand")), self.report)
             return [self.with_avoid_resolved(self.resolved(demand)) for demand in given]
         if "link" not in self.draft.items:
             return [self.resolved(demand) for demand in demands]

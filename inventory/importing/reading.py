@@ -64,12 +64,17 @@ def tables_found(paths: Paths, options: ImportOptions) -> list[FoundTable]:
 def _read(paths: Paths, options: ImportOptions) -> "_Reader":
     if options.format is not None:
         require_choice("format", options.format, [*TABLE_FORMATS, *(f.name for f in FORMATS)])
+    reader = _Reader(Draft(options))
+    reader.read(path_list(paths))
+    return reader
+
+
+def path_list(paths: Paths) -> list[Path]:
+    """Return one path or several as a list without repeats. None at all is refused."""
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not given or "" in given:
         raise InputError("Give a folder, a workbook or files to import.")
-    reader = _Reader(Draft(options))
-    reader.read(list(dict.fromkeys(map(Path, given))))
-    return reader
+    return list(dict.fromkeys(map(Path, given)))
 
 
 @dataclass(frozen=True)
@@ -124,7 +129,7 @@ class _Reader:
                     cause = f"The folder has {len(lists) or 'no'} price lists."
                     raise refusal(Place(str(path)), cause, "Give the path of the list's own file.")
                 (path,) = lists
-            source = Source.open(_existing(path), self.report, self.options.encoding)
+            source = Source.open(existing(path), self.report, self.options.encoding)
             is_table = source.suffix != ".toml" and not detect_format(source)
             sheet = classifying.tables_in(source, self.context).get("parts") if is_table else None
             if sheet is None:
@@ -155,7 +160,7 @@ class _Reader:
     def files_of(self, path: Path) -> list[Path]:
         with self.noting_faults(None):
             try:
-                return self.folder_files(path) if path.is_dir() else [_existing(path)]
+                return self.folder_files(path) if path.is_dir() else [existing(path)]
             except (OSError, ValueError) as error:
                 cause = getattr(error, "strerror", error)
                 raise refusal(Place(str(path)), f"It cannot be opened: {cause}.") from None
@@ -269,7 +274,8 @@ def _layers_or_itself(path: Path) -> list[Path]:
     return [path]
 
 
-def _existing(path: Path) -> Path:
+def existing(path: Path) -> Path:
+    """Return the path, or refuse it with the name of a like file if there is nothing there."""
     if not path.exists():
         beside = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
         hint = did_you_mean(path.name, beside[:5000])

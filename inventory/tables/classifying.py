@@ -110,7 +110,7 @@ def tables_in(source: Source, context: ImportContext) -> dict[str, Sheet]:
         best_rank = min(rank for rank, _ in ranked)
         best = [sheet for rank, sheet in ranked if rank == best_rank]
         tables[kind] = _choose_sheet(best, kind, context)
-    _warn_of_unread_and_hidden(source, sheets, list(tables.values()))
+    warn_of_unread_and_hidden(source, sheets, list(tables.values()))
     if not tables:
         raise source.refusal(
             "Its format is unknown, and it has none of the columns of an inventory.",
@@ -121,7 +121,7 @@ def tables_in(source: Source, context: ImportContext) -> dict[str, Sheet]:
     return tables
 
 
-def _warn_of_unread_and_hidden(source: Source, sheets: list[Sheet], read: list[Sheet]) -> None:
+def warn_of_unread_and_hidden(source: Source, sheets: list[Sheet], read: list[Sheet]) -> None:
     """Warn of each sheet that is not read, and of each hidden one that is."""
     for sheet in sheets:
         if not any(sheet is other for other in read):
@@ -170,6 +170,11 @@ def _text_sheet(source: Source, headers: HeaderMap) -> Sheet:
     return read_sheet(source, headers)
 
 
+def kind_by_title(title: str) -> str | None:
+    """Return the table that a sheet's title names, in our words or the usual ones."""
+    return kind_by_name(title) or _kind_by_usual_title(title)
+
+
 def _kind_by_usual_title(title: str) -> str | None:
     """Return the table that a title such as "Spans" or "Site list" usually means."""
     word = key(re.sub(r"[(\[].*", "", title))
@@ -184,7 +189,7 @@ def _classify(sheet: Sheet, file: str, headers: HeaderMap) -> tuple[str, _Eviden
         return named, _Evidence.NAMED
     header_as = {kind: header_of(sheet, kind, headers) for kind in TABLES}
     mentioned = kind_by_name(sheet.title) or kind_by_name(file)
-    hinted = kind_by_name(sheet.title) or _kind_by_usual_title(sheet.title) or mentioned
+    hinted = kind_by_title(sheet.title) or mentioned
     if hinted and not header_as[hinted].score:
         hinted = None
     if hinted in ("equipment", "catalog") and _only_prices_parts(sheet, headers):

@@ -79,27 +79,33 @@ def _common_unit(
     return None
 
 
-def read_demands(table: Table, draft: Draft) -> None:
-    """Add a demand to the draft for each row that has traffic.
+def read_demands(table: Table, draft: Draft, are_running: bool = False) -> list[tuple[str, Row]]:
+    """Add a demand to the draft for each row that has traffic, and return each name with its row.
 
     A row whose traffic is at fault counts as one wavelength, so that its other cells are checked
-    too.
+    too. So does a row without traffic, if the rows are circuits that `are_running`.
     """
+    read = []
     unit = _traffic_unit(table, draft)
-    names = UniqueNames(taken=table.given_names())
+    names = UniqueNames(taken=[*table.given_names(), *draft.hold("demand")])
     if "quantity" in table.columns and "traffic" in table.columns:
         rate, count = (quoted(table.label(name)) for name in ("traffic", "quantity"))
         draft.report.warn(f"{table.file}: the traffic of a row is {rate} times {count}.")
+    has_amounts = bool(table.columns.keys() & {"wavelengths", "traffic"})
     for row in table:
         origin, destination = row.text("origin"), row.text("destination")
         name = row.optional_name()
         ends = f"{origin}-{destination}"
         try:
-            waves, traffic = _amounts(row)
+            waves, traffic = _amounts(row) if has_amounts or not are_running else (None, None)
             if not any(amount and amount.number for amount in (waves, traffic)):
                 case = f"{name or ends} in row {row.place.row}"
-                draft.report.warn(f"{table.file}: rows with no traffic were left out", case)
-                continue
+                if not are_running:
+                    draft.report.warn(f"{table.file}: rows with no traffic were left out", case)
+                    continue
+                text = "circuits without a rate were taken as one wavelength"
+                draft.report.warn(f"{table.file}: {text}", case)
+                waves, traffic = as_amount(1, {}), None
             if not name:
                 name = names.take(ends)
                 draft.report.warn("Demands without names were named after their ends", name)
@@ -108,6 +114,8 @@ def read_demands(table: Table, draft: Draft) -> None:
             name = name or names.take(ends)
             measures = {"wavelengths": 1}
         draft.add(_demand(row, name, origin, destination, measures), row.place)
+        read.append((name, row))
+    return read
 
 
 def demand_from(row: Row, draft: Draft) -> Demand:

@@ -162,6 +162,10 @@ class HeaderMap:
         if self.mapped(table, label):
             self.unused.pop(_label_key(label), None)
 
+    def meaning_named(self, table: str, ours: str, theirs: str) -> Meaning | str | None:
+        """Return what THEIRS=ours makes their header mean, or None if the table lacks ours."""
+        return _mapped_meaning(table, ours, theirs)
+
     def _map(self, entry: str) -> None:
         """Add one entry, which is THEIRS=ours for every table or THEIRS=table.ours for one."""
         theirs, _, target = (part.strip() for part in entry.rpartition("="))
@@ -171,7 +175,7 @@ class HeaderMap:
         tables = [table for table in TABLES if table == named_table.lower() or not named_table]
         mappings = {}
         for table in tables:
-            if meaning := _mapped_meaning(table, ours, theirs):
+            if meaning := self.meaning_named(table, ours, theirs):
                 mappings[table, _label_key(theirs)] = meaning
         if not mappings:
             names = [column.name for table in tables or TABLES for column in TABLES[table]]

@@ -1,5 +1,6 @@
 """Read the rows of each table as items."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from inventory.importing.draft import Draft, HutRow, UniqueNames
@@ -14,7 +15,7 @@ from inventory.tables.table import UNREAD, Row, Table
 
 def read_rows(name: str, table: Table, draft: Draft) -> None:
     """Add the rows of the table called `name` to the draft."""
-    readers = {
+    readers: dict[str, Callable[[Table, Draft], object]] = {
         "geometry": _read_geometry,
         "demands": read_demands,
         "links": _read_links,

@@ -38,6 +38,8 @@ _PARSERS: dict[str, Callable[[object], object]] = {
     "modes": as_modes,
 }
 
+_LOOKED_UP = ("avoid", "diverse_from")  # lists of known names, which show where a comma separates
+
 _Item = TypeVar("_Item")
 
 
@@ -289,7 +291,7 @@ class Row:
         """Return the distinct names in a cell that separates them with |."""
         names = self.text(column.name, required=False).split("|")
         has_commas = any("," in name or ";" in name for name in names)
-        if names[-1] and has_commas and column.name != "avoid":  # whose names are looked up
+        if names[-1] and has_commas and column.name not in _LOOKED_UP:
             noun = column.label.split()[-1].lower().removesuffix("s")
             text = f"{column.label} are separated by |, so each of these is one {noun}"
             self.table.report.warn(text, repr(self.cell(column.name)))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from inventory import limits
 from inventory.custom import combined, custom_of
 from inventory.importing.draft import ROUNDED_UP, Draft, UniqueNames
+from inventory.importing.partners import partnered
 from inventory.model import Demand, Network
 from inventory.spelling import speller_of
 
@@ -25,7 +26,10 @@ def sum_small_circuits(draft: Draft, stored: Network) -> None:
             if not has_cards:
                 draft.report.warn(ROUNDED_UP, demand.name)
     resolve, groups = speller_of(draft.items.get("node", stored.nodes)).resolve, defaultdict(list)
+    paired = partnered(demands)  # which keep their names, and must not ride together
     for demand in (demands[name] for name in exact if name in demands and exact[name] > 0):
+        if demand.name in paired:
+            continue
         ends = frozenset(map(resolve, (demand.origin, demand.destination)))
         asks = (demand.max_downtime_min, demand.max_latency_ms, demand.protection, demand.given)
         port = demand.client_gbps if has_cards else None

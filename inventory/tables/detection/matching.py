@@ -32,7 +32,8 @@ def match_columns(detection: Detection) -> None:
     for index, meanings in enumerate(detection.header.meanings):
         for meaning in meanings:
             candidates[meaning.column.name].append(ColumnMatch(index, meaning))
-    columns = columns_read(detection.kind)
+    columns = {name: matches[0].meaning.column for name, matches in candidates.items()}
+    columns |= columns_read(detection.kind)
     if "client_gbps" in candidates:
         _tell_client_rate_from_traffic(detection, candidates)
 

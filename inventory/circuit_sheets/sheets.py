@@ -1,0 +1,149 @@
+"""Find the circuit tables of some files, and settle which of their columns say what."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from inventory.circuit_sheets.channels import is_plainly_a_channel
+from inventory.circuit_sheets.headers import CHANNELS, COLUMNS, PROTECT
+from inventory.circuit_sheets.routes import Router
+from inventory.circuit_sheets.words import path_role_of, protection_of, status_of
+from inventory.custom import header_text
+from inventory.files.source import Source
+from inventory.files.workbooks import Sheet
+from inventory.importing.reading import existing
+from inventory.report import Place, quoted, refusal
+from inventory.tables import classifying
+from inventory.tables.cells import cell_at, says_nothing
+from inventory.tables.delimited import read_sheet
+from inventory.tables.detection.finding import find_table
+from inventory.tables.detection.header import header_of
+from inventory.tables.detection.state import ImportContext
+from inventory.tables.headers import AMOUNTS, Meaning, Rank, columns_read
+from inventory.tables.table import ColumnMatch, Table
+
+_SAMPLE_ROWS = 200
+_ENDS = ("origin", "destination")
+
+
+def tables_in(path: Path, context: ImportContext, router: Router) -> Iterator[Table]:
+    """Yield the table of a file, or that of each sheet of a workbook that lists circuits."""
+    if path.is_dir():
+        raise refusal(Place(str(path)), "This is a folder.", "Give the circuit sheet's own path.")
+    source = Source.open(existing(path), context.report, context.options.encoding)
+    if source.is_workbook:
+        sheets = _circuit_sheets(source, context)
+    else:
+        sheets = [read_sheet(source, context.headers)]
+    for sheet in sheets:
+        table = find_table(sheet, "demands", context, partial=True)
+        _settle_by_cells(table, router)
+        _require_ends(table, router)
+        yield table
+
+
+def _circuit_sheets(source: Source, context: ImportContext) -> list[Sheet]:
+    """Return the sheets that say how circuits run or, if there is none, those that list any."""
+    sheets = [
+        sheet
+        for sheet in source.sheets
+        if sheet.rows and not (sheet.formatting.hidden and context.options.skip_hidden)
+    ]
+
+    def merit(sheet: Sheet) -> tuple[bool, bool]:
+        names = header_of(sheet, "demands", context.headers).names()
+        is_other = classifying.kind_by_title(sheet.title) not in (None, "demands")
+        is_other |= sheet.title == classifying.INSTRUCTIONS
+        has_traffic = bool(names & {*AMOUNTS, *CHANNELS, "card"})
+        lists_circuits = ({*_ENDS} <= names or "route" in names) and (has_traffic or not is_other)
+        is_live = status_of(sheet.title) in (None, "live") or sheet.title.isdigit()
+        return lists_circuits and is_live, bool(names & {"route", *CHANNELS}) and not is_other
+
+    merits = [merit(sheet) for sheet in sheets]
+    best = max(merits, default=(False, False))
+    if not best[0] and len(sheets) != 1:
+        remedy = 'Head their columns A End, Z End and Route, or give --column "THEIRS=ours".'
+        raise source.refusal("None of its sheets lists circuits.", remedy)
+    chosen = [sheet for sheet, own in zip(sheets, merits, strict=True) if own == best]
+    chosen = [sheet for sheet in chosen if not sheet.formatting.hidden] or chosen
+    classifying.warn_of_unread_and_hidden(source, list(source.sheets), chosen)
+    return chosen
+
+
+def _settle_by_cells(table: Table, router: Router) -> None:
+    """Correct the columns whose cells show that they are not what their headers suggest."""
+    columns = table.columns
+
+    def holds(index: int, test: Callable[[str], object]) -> bool:
+        """Return whether most of the column's filled cells pass the test."""
+        cells = (header_text(cell_at(cells, index)) for _, cells in table.body)
+        texts = [text for text in cells if not says_nothing(text)][:_SAMPLE_ROWS]
+        return sum(bool(test(text)) for text in texts) > len(texts) / 2
+
+    def keep_as_custom(name: str) -> None:
+        table.custom[table.label(name)] = columns[name].index
+        del columns[name]
+
+    if "wavelengths" in columns and holds(columns["wavelengths"].index, is_plainly_a_channel):
+        _read_as(table, "nm", columns.pop("wavelengths").index)
+    for name in ("route", PROTECT + "route"):
+        if name in columns and columns[name].meaning.rank == Rank.WEAK:
+            index = columns[name].index
+            if "protection" not in columns and name != "route" and holds(index, protection_of):
+                _read_as(table, "protection", columns.pop(name).index)
+            elif holds(index, lambda text: text.isdigit() or protection_of(text)):
+                keep_as_custom(name)
+    if "route" in columns and holds(columns["route"].index, path_role_of):
+        _read_as(table, "path_role", columns.pop("route").index)
+    if "path_role" in columns and not holds(columns["path_role"].index, path_role_of):
+        keep_as_custom("path_role")
+    if "status" in columns:  # which is worth seeing beside the demand, too
+        table.custom[table.label("status")] = columns["status"].index
+    for names, test in ((("route",), router.ends_of), (CHANNELS, is_plainly_a_channel)):
+        fitting = [] if columns.keys() & names else [
+            header for header, index in table.custom.items() if holds(index, test)
+        ]  # fmt: skip
+        # C001 is a channel, but more likely the name of a circuit.
+        fitting = [h for h in fitting if names != CHANNELS or not holds(table.custom[h], _is_code)]
+        if len(fitting) == 1:
+            _read_as(table, names[0], table.custom[fitting[0]])
+            table.report.warn(
+                f"{table.file}: {quoted(fitting[0])} was read as {names[0]}, going by its cells. "
+                f'If it is something else, give --column "{fitting[0]}=custom".'
+            )
+    if "route" not in columns:
+        table.report.warn(
+            f"{table.file} has no column of routes. If one of its columns holds them, "
+            'name it with --column "THEIRS=route".'
+        )
+
+
+def _is_code(text: str) -> bool:
+    return text[:1].isalpha()
+
+
+def _read_as(table: Table, name: str, index: int) -> None:
+    column = COLUMNS.get(name) or columns_read("demands")[name]
+    table.columns[name] = ColumnMatch(index, Meaning(column, None, False))
+
+
+def _require_ends(table: Table, router: Router) -> None:
+    """Take the circuits' ends from their routes, if the table has no columns for them."""
+    missing = [name for name in _ENDS if name not in table.columns]
+    if not missing:
+        return
+    routes = [header_text(row.cell("route")) for row in table]
+    ends = [router.ends_of(route) for route in routes]
+    if len(missing) == 1 or not any(ends):
+        raise refusal(
+            Place(table.file, table.header_row),
+            f"There is no column {missing[0]!r}.",
+            f'Add it to the header, or name yours with --column "THEIRS={missing[0]}".',
+        )
+    width = max(len(table.labels), *(len(cells) for _, cells in table.body))
+    table.body = [
+        (number, [*cells, *[""] * (width - len(cells)), *(pair or ("", ""))])
+        for (number, cells), pair in zip(table.body, ends, strict=True)
+    ]
+    for offset, name in enumerate(_ENDS):
+        _read_as(table, name, width + offset)
+    table.report.warn(f"{table.file} has no columns of ends, so each route's own were taken.")
