@@ -84,7 +84,7 @@ class Column:
     choices: Mapping[str, Choice] = field(default_factory=dict)
     refers_to: str = ""  # the kind of item that it names; "site" is a node or a hut
     required: bool = True  # in a file; never where the field has a default
-    left_off: str = ""  # the dashboard's "form" or "table"
+    left_off: str = ""  # the dashboard's "form", its "table", or "form table"
     # Of a link made of several. What is a `sum` is also divided when a link is cut.
     joined: Callable[[list[Any]], Any] | None = None
     # Taken from the field.

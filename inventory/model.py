@@ -335,6 +335,10 @@ class Demand:
         "Demands with which it may share no link, transit node, hut or risk group, separated by |. "
         "It holds both ways.", "diverse diverseof diverseto diversewith diversepartner",
     )] = ()
+    promise: Annotated[str | None, Column(  # `promises.py` reads it
+        "The routes and price that it was sold with, as sell writes them. Leave it as it is.",
+        name="sale_promise", label="Promise", left_off="form table",
+    )] = None
 
     def __post_init__(self) -> None:
         if not self.given:

@@ -191,7 +191,9 @@ class Router:
                 f"would pass {twice} twice on its way from {nodes[0]} to {nodes[-1]}. "
                 "Check its order, and the circuit's ends."
             )
-        parts = {i: [(step.link,)] for i, step in enumerate(outline[1:]) if step.link}
+        parts: dict[int, list[Links]] = {
+            i: [(step.link,)] for i, step in enumerate(outline[1:]) if step.link
+        }
         unsettled = [i for i in range(len(outline) - 1) if i not in parts]
         while unsettled:  # the nodes of a part that is settled may leave another only one way
             before = len(unsettled)

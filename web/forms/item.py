@@ -16,7 +16,7 @@ _TRUTH = {"false": "No", "true": "Yes"}  # a box that is not ticked would not be
 
 
 def item_fields(network: Network, kind: str) -> list[Field]:
-    columns = [column for column in columns_of(ITEM_TYPES[kind]) if column.left_off != "form"]
+    columns = [column for column in columns_of(ITEM_TYPES[kind]) if "form" not in column.left_off]
     # The two ends come last of what is required, and so stand side by side.
     columns.sort(key=lambda column: (column.default is not MISSING, column.refers_to == "node"))
     fields = [_field(network, kind, column) for column in columns]

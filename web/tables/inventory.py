@@ -44,7 +44,7 @@ def items_table(network: Network, kind: str, names: Iterable[str] | None = None)
         rows = [row | {"link": row["link"] or None} for row in rows]
     plural = PLURALS[kind]
     empty = f"No {noun(plural)} yet. Add some, or import a file." if names is None else "None."
-    declared = [c for c in columns_of(ITEM_TYPES[kind]) if c.left_off != "table"]
+    declared = [c for c in columns_of(ITEM_TYPES[kind]) if "table" not in c.left_off]
     columns = [Column("name", "Name", href=to_item(network.name, kind))]
     columns += [
         replace(_column(network, c), optional=c.default in (None, ())) for c in declared[1:]
