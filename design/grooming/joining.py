@@ -9,7 +9,8 @@ from design.equipment import unit_price
 from design.fiber.logical_link import LogicalLink
 from design.grooming.leg_network import LegNetwork
 from design.legs import Leg
-from design.model import DemandPlan, Design, Exposure, Path, Placed, Route
+from design.model import LIGHT_BREACHES, DemandPlan, Design, Exposure, Path, Placed, Route
+from design.result.partners import with_partner_breaches
 from design.result.running_costs import with_equipment
 from design.result.verdicts import Breach, avoid_breach, length_breach, with_breaches
 from inventory.model import Demand, Network
@@ -40,7 +41,7 @@ def joined(legs: LegNetwork, of_legs: Design) -> Design:
         return design
     at_hubs = _grooming_equipment(legs, plans)
     design = with_equipment(network, design, (*design.equipment, *at_hubs))
-    return _with_bound_raised(design, of_legs)
+    return _with_bound_raised(with_partner_breaches(network, design), of_legs)
 
 
 def stranded(legs: LegNetwork, of_legs: Design) -> list[str]:
@@ -78,6 +79,7 @@ def _whole_plan(legs: LegNetwork, demand: Demand, plans: Sequence[DemandPlan]) -
         *length_breach(network.catalog, longest_km, limit),
         *(avoid_breach(demand, paths) if demand.avoid else ()),
         *dict.fromkeys(breach for plan in plans for breach in _overfilled_links(plan)),
+        *_light_breaches(plans),
     ]
     return with_breaches(whole, breaches) if breaches else whole
 
@@ -97,6 +99,14 @@ def _overfilled_links(plan: DemandPlan) -> Iterator[Breach]:
     sentences = (sentence for kind, sentence in kinds if kind == "fiber-pairs")
     for sentence, link in zip(sentences, plan.breach_links, strict=True):
         yield Breach("fiber-pairs", sentence, link)
+
+
+def _light_breaches(plans: Sequence[DemandPlan]) -> Iterator[Breach]:
+    """Yield one breach of each kind for the thin margins and the clashes of a demand's legs."""
+    of_legs = [one for plan in plans for one in zip(plan.breach_kinds, plan.breaches, strict=True)]
+    for kind in LIGHT_BREACHES:
+        if sentences := [sentence for its_kind, sentence in of_legs if its_kind == kind]:
+            yield Breach(kind, " ".join(dict.fromkeys(sentences)))
 
 
 def _whole_route(network: Network, demand: Demand, routes: Sequence[Route]) -> Route:

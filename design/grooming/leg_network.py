@@ -1,12 +1,12 @@
 """The network that the optical design is given: each groomed demand is replaced by its legs."""
 
 from collections import defaultdict
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import pairwise
 
 from design.grooming.rules import Hubs, stops_of, trunks_by_ends
 from design.grooming.trunk_paths import TrunkPaths, km_of
-from design.legs import Leg
+from design.legs import Leg, as_leg
 from design.model import Routing, Trunk
 from design.options import DesignOptions
 from design.technology.transparent.trunk_routes import links_of, routes_of
@@ -88,10 +88,9 @@ class LegNetwork:
     def _legs_of(self, demand: Demand) -> list[Leg]:
         """Cut a demand at its hubs, and deal its limit on length out to the legs."""
         hubs = self.hubs[demand.name]
-        as_demand = {each.name: getattr(demand, each.name) for each in fields(Demand)}
         own_ends = demand.origin, demand.destination
         avoid = tuple(name for name in demand.avoid if name not in own_ends)
-        whole = Leg(**as_demand, demand=demand.name)
+        whole = as_leg(demand)
         legs = [
             replace(
                 whole,
@@ -132,7 +131,7 @@ class LegNetwork:
         for legs in self.legs.values():
             for place, leg in enumerate(legs):
                 is_new = (leg.demand, _ends_of(leg)) not in self._live_trunks
-                if is_new and (leg.max_latency_ms or leg.avoid):
+                if is_new and (leg.max_latency_ms or leg.avoid) and not leg.partners:
                     key = _ends_of(leg), self.options.scheme_of(leg).protects
                     limited[key].append((legs, place))
         for places in limited.values():

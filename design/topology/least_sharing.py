@@ -22,10 +22,11 @@ from inventory.model import Demand, Link, Network
 _RISK_KM = 50  # any shared thing weighs as much as this length of shared fiber
 _STEPS_FOR_A_PATH = 300  # of the search for the least sharing
 _STEPS_TO_SHORTEN = 40  # for each path, once that is found
+_BACKUP_WEIGHT = 0.9  # of its price, so that the cheaper of two paths is the working one
 _ROUNDING = 1 + 1e-9
 
 # What paths may share, from the least harmful up. Any sharing outweighs all of the kinds below it.
-_OWN_UNASKED, _BOTH_WORKING, _BOTH_DOWN, _OWN_ASKED, _OWN_LINK = (10 ** (9 * n) for n in range(5))
+_OWN_UNASKED, _BOTH_WORKING, _BOTH_DOWN, _OWN_ASKED, _OWN_PATH = (1 << 30 * n for n in range(5))
 
 
 @dataclass(frozen=True, slots=True)
@@ -180,6 +181,7 @@ class _Search:
         self._known: dict[tuple[str, frozenset[Risk]], _Strand | None] = {}
         self._circuits: list[Circuit] = []  # by strand
         self._first: list[_Strand] = []
+        self._weights: list[float] = []  # of each strand's price
         self._numbers: dict[str, tuple[int, ...]] = {}  # by demand: its strands
         self._rules: list[_Rule] = []
         for circuit in circuits:
@@ -223,6 +225,7 @@ class _Search:
         numbers = tuple(range(len(self._first), len(self._first) + len(strands)))
         self._numbers[circuit.demand.name] = numbers
         self._first += strands
+        self._weights += [1.0, _BACKUP_WEIGHT][: len(strands)]
         self._circuits += [circuit] * len(strands)
         if circuit.protected and not circuit.fixed:
             self._rules.append(_Rule(numbers, ends_of(circuit.demand), None))
@@ -312,7 +315,7 @@ class _Search:
             accepted,
             floor=sum(map(self._penalty, accepted)),
             penalty=sum(map(self._penalty, conflicts)),
-            price=sum(strand.price for strand in strands),
+            price=sum(s.price * weight for s, weight in zip(strands, self._weights, strict=True)),
             unsettled=[conflict for conflict in conflicts if conflict not in accepted],
         )
 
@@ -323,7 +326,6 @@ class _Search:
         rule, (kind, _) = conflict
         if harm := self._rules[rule].harm:
             return harm
-        if kind == "link":
-            return _OWN_LINK
-        is_asked = ("nodes" if kind == "node" else "srlgs") in self._survive
-        return _OWN_ASKED if is_asked else _OWN_UNASKED
+        if kind in ("link", "node"):  # a backup keeps off both, whatever is to be survived
+            return _OWN_PATH
+        return _OWN_ASKED if "srlgs" in self._survive else _OWN_UNASKED
