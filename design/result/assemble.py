@@ -7,6 +7,7 @@ from dataclasses import replace
 from design.fiber.logical_link import logical_link_along
 from design.fiber.survey import FiberSurvey
 from design.model import Design, LinkPlan, Routing, Stop, System
+from design.result.partners import with_partner_breaches
 from design.result.running_costs import with_running_costs
 from design.result.value import value_of
 from design.result.verdicts import Judge
@@ -53,7 +54,7 @@ def assemble(topology: Topology, routing: Routing) -> Design:
         trunks=equipped.routing.trunks,
         nodes=equipped.nodes,
     )
-    return with_running_costs(survey, design)
+    return with_running_costs(survey, with_partner_breaches(network, design))
 
 
 def _link_plans(

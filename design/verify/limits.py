@@ -9,6 +9,7 @@ from design.model import BreachKind, DemandPlan, Design, Path, Route
 from design.options import DesignOptions
 from design.verify.declared import DeclaredFaults
 from design.verify.legs import Legs
+from design.verify.partners import partner_faults
 from design.verify.paths import can_be_lit, cut_into_runs, protected_run, undirected, walk, walk_run
 from design.verify.stretch import Reference
 from inventory.model import Demand, Network
@@ -38,6 +39,7 @@ def limit_faults(
     for plan in design.demands:
         for fault in checks.faults(network.demands[plan.name], plan):
             yield f"Demand {plan.name}: {fault}."
+    yield from partner_faults(network, design)
 
 
 class _LimitChecks:
@@ -171,8 +173,8 @@ class _LimitChecks:
             if not self._design.may_have_faults:
                 yield f"{limit.description}, on routes that were neither given nor kept"
         for kind, link in unmatched:
-            if self._declared.is_found(plan.name, kind):
-                continue
+            if kind == "diverse-from" or self._declared.is_found(plan.name, kind):
+                continue  # checked elsewhere
             where = "" if link is None else f" on link {link}"
             yield f"it keeps its limits, yet a breach says {kind!r}{where}"
 
