@@ -1,14 +1,16 @@
 """Which items of an earlier revision are which of a later one, whatever they are called now."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import accumulate, groupby, islice
 from typing import NamedTuple
 
 from inventory.model import Demand, Link, Network
 
 _SAME_LENGTH = 0.01  # as a share: another cable between the same nodes is seldom this near
+_SAME_PLACE_KM = 0.05
+_MOST_WALKS = 1000  # over new links, in search of one link's pieces
 
 
 class Removal(NamedTuple):
@@ -17,7 +19,15 @@ class Removal(NamedTuple):
     revision: int
     kind: str
     name: str
-    renamed_to: str | None  # None if the item was deleted
+    renamed_to: str | None  # None if the item was deleted. Of a link that was split: a piece
+
+
+class Split(NamedTuple):
+    """What an earlier link has been cut into, in order from its source."""
+
+    links: tuple[str, ...]
+    nodes: tuple[str, ...]  # between them
+    huts: tuple[str | None, ...]  # for each of those nodes: the earlier hut that it was
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,10 +40,12 @@ class Identities:
     demands: dict[str, str] = field(default_factory=dict)
     # Earlier demands that are gone, each with the new ones that have its ends.
     lookalikes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    splits: dict[str, Split] = field(default_factory=dict)  # by earlier link; `links` lacks these
 
     def renames(self) -> dict[tuple[str, str], str]:
-        """By kind and earlier name, those that differ."""
-        kinds = {"node": self.nodes, "link": self.links, "hut": self.huts, "demand": self.demands}
+        """By kind and earlier name, those that differ. A split link goes on as its first piece."""
+        links = self.links | {old: split.links[0] for old, split in self.splits.items()}
+        kinds = {"node": self.nodes, "link": links, "hut": self.huts, "demand": self.demands}
         return {(k, old): new for k, own in kinds.items() for old, new in own.items() if old != new}
 
 
@@ -41,14 +53,23 @@ def identities(then: Network, now: Network, removals: Iterable[Removal] = ()) ->
     """Recorded renames are followed. Files record none, so there an item is known by its place.
 
     A node is known by its code, its position or its links; a link by its ends and length; a hut
-    by its km on a link; a demand by its ends, traffic and limits.
+    by its km on a link; a demand by its ends, traffic and limits. A link has been split if new
+    links lead from one of its ends to the other, over new nodes.
     """
     log = sorted(removals, key=lambda removal: removal.revision)
     nodes = _nodes(then, now, _followed(then.nodes, "node", log))
-    links = _links(then, now, nodes, _followed(then.links, "link", log))
-    huts = _huts(then, now, nodes, links, _followed(then.huts, "hut", log))
+    last_links, last_huts = _followed(then.links, "link", log), _followed(then.huts, "hut", log)
+    links = _links(then, now, nodes, last_links)
+    splits = {
+        name: _split(then.links[name], pieces, now, nodes, last_huts)
+        for name, pieces in _pieces(then, now, nodes, links, last_links)
+    }
+    in_one_piece = [name for name in then.links if name not in splits]
+    not_pieces = [name for name in now.links if all(name not in s.links for s in splits.values())]
+    _pair_off(links, in_one_piece, not_pieces, last_links.get, str)  # an end was corrected
+    huts = _huts(then, now, nodes, links, last_huts)
     demands, lookalikes = _demands(then, now, nodes, _followed(then.demands, "demand", log))
-    return Identities(nodes, links, huts, demands, lookalikes)
+    return Identities(nodes, links, huts, demands, lookalikes, splits)
 
 
 def every_name(
@@ -158,8 +179,73 @@ def _links(
     for was, name in near.items():
         if abs(new[name].length_km / old[was].length_km - 1) <= _SAME_LENGTH:
             found[was] = name
-    _pair_off(found, old, new, last.get, str)  # an end was corrected
     return found
+
+
+def _pieces(
+    then: Network,
+    now: Network,
+    nodes: Mapping[str, str],
+    links: Mapping[str, str],
+    last: Mapping[str, str],
+) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Yield each unmatched link that has been split, with its pieces from its source.
+
+    The pieces are as long as the link was, or else the change log names one of them.
+    """
+    new_nodes = now.nodes.keys() - nodes.values()
+    if not new_nodes:
+        return
+    taken = set(links.values())
+    new_links_at = defaultdict(list)
+    for link in now.links.values():
+        if link.name not in taken:
+            new_links_at[link.source].append(link)
+            new_links_at[link.target].append(link)
+
+    def walks(passed: tuple[str, ...], path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+        for link in new_links_at[passed[-1]]:
+            far = link.other_end(passed[-1])
+            if far not in passed and link.name not in taken:
+                yield (*path, link.name)
+                if far in new_nodes:
+                    yield from walks((*passed, far), (*path, link.name))
+
+    for name, old in then.links.items():
+        if name in links or not {old.source, old.target} <= nodes.keys():
+            continue
+        start, end = nodes[old.source], nodes[old.target]
+        logged = last.get(name) if last.get(name) != name else None
+        found = []
+        for path in islice(walks((start,), ()), _MOST_WALKS):
+            error = abs(sum(now.links[piece].length_km for piece in path) / old.length_km - 1)
+            joins_its_ends = len(path) > 1 and now.nodes_along(start, path)[-1] == end
+            if joins_its_ends and (logged in path or error <= _SAME_LENGTH):
+                found.append((logged not in path, error, path))
+        if found:
+            *_, pieces = min(found, key=lambda one: one[:2])
+            taken.update(pieces)
+            yield name, pieces
+
+
+def _split(
+    old: Link,
+    pieces: tuple[str, ...],
+    now: Network,
+    nodes: Mapping[str, str],
+    last_huts: Mapping[str, str],
+) -> Split:
+    """A hut that the pieces no longer pass has become the node of its name, or at its km."""
+    between = now.nodes_along(nodes[old.source], pieces)[1:-1]
+    marks_km = accumulate(now.links[piece].length_km for piece in pieces)
+    passed = {stop.hut for piece in pieces for stop in now.links[piece].huts}
+    gone = [stop for stop in old.huts if last_huts.get(stop.hut) not in passed]
+    huts = []
+    for node, km in zip(between, marks_km, strict=False):
+        named = (stop.hut for stop in gone if last_huts.get(stop.hut) == node)
+        near = (stop.hut for stop in gone if abs(stop.km - km) <= _SAME_PLACE_KM)
+        huts.append(next(named, None) or next(near, None))
+    return Split(pieces, tuple(between), tuple(huts))
 
 
 def _huts(

@@ -32,6 +32,8 @@ class Baseline:
     @cached_property
     def in_todays_names(self) -> Design:
         """The design in today's names and directions. It may still name items that are gone."""
+        if self.same.splits:
+            return self._in_pieces.in_todays_names
         design = renamed(self.design, self._new_names(merging=True))
         same = self.same
         reversed_demands = {
@@ -79,7 +81,8 @@ class Baseline:
         """Return the design and its own inventory, with today's names, risks and targets.
 
         The two fit each other, as those of `load_with_network` do: what was deleted since is still
-        there, and new demands and links are not. `exposed` and `status` are today's.
+        there, and new demands and links are not. A link that was split is in its pieces. `exposed`
+        and `status` are today's.
         """
         return self._restated
 
@@ -127,9 +130,19 @@ class Baseline:
     def _restated(self) -> tuple[Network, Design]:
         if self.then.revision == self.now.revision:
             return self.then, self.design
+        if self.same.splits:
+            return self._in_pieces.restated()
         names = self._new_names(merging=False)
         network = self._restated_network(names)
         return network, _with_exposure_in(network, renamed(self.design, names))
+
+    @cached_property
+    def _in_pieces(self) -> "Baseline":
+        """The same, as if the links that have been split had always been in pieces."""
+        from design.live.splitting import in_pieces  # the editor is slow to import
+
+        design, then, same = in_pieces(self.design, self.then, self.now, self.same)
+        return Baseline(design, then, self.now, same)
 
     def _new_names(self, merging: bool) -> NewNames:
         """Return today's names. Without `merging`, nodes that have become one stay apart."""

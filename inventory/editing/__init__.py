@@ -3,5 +3,6 @@
 from inventory.editing.following import Edited
 from inventory.editing.merging import merge
 from inventory.editing.single import add, delete, edit
+from inventory.editing.splitting import split
 
-__all__ = ["Edited", "add", "delete", "edit", "merge"]
+__all__ = ["Edited", "add", "delete", "edit", "merge", "split"]

@@ -19,7 +19,7 @@ def test_the_docs_list_every_flag_with_its_default_and_choices():
     page = (Path(__file__).parents[2] / "docs" / "guide" / "designs.md").read_text(encoding="utf-8")
     table = page.partition("| Flag | Default | Meaning |")[2].partition("\n\n")[0]
     rows = {row[0]: row[1:] for row in re.findall(r"\| `(--[\w-]+).*?` \|(.*?)\|(.*)\|", table)}
-    assert rows.keys() == {*map(flag, OPTIONS), "--name", "--write-model"}
+    assert rows.keys() == {*map(flag, OPTIONS), "--name", "--parts", "--write-model"}
     for name, option in OPTIONS.items():
         default, meaning = rows[flag(name)]
         value = as_typed(DEFAULTS[name])

@@ -1,0 +1,227 @@
+"""One link cut in two at a node, and what becomes of all that lies along it.
+
+Today's inventory is cut when a link is split. An earlier one is cut in the same way whenever one of
+its designs is read against today's, so nothing here checks or warns.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple, Protocol
+
+from inventory.geo import Point, great_circle_km, line_km, point_of, without_repeats
+from inventory.items import cut_columns, with_items
+from inventory.model import Demand, HutStop, Installed, Link, Network, Node, SiteKind
+
+_ONE_ON_EACH_SIDE = ("roadm_degree", "mux", "raman_pump")
+
+
+class Units(Protocol):
+    """Installed equipment, or a line of a bill."""
+
+    @property
+    def kind(self) -> str: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def quantity(self) -> int: ...
+    @property
+    def site(self) -> str: ...
+    @property
+    def site_kind(self) -> SiteKind: ...
+    @property
+    def link(self) -> str: ...
+
+
+class Share(NamedTuple):
+    """Where some units stand after a cut."""
+
+    site: str
+    site_kind: SiteKind
+    link: str
+    quantity: int
+
+
+@dataclass(frozen=True, slots=True)
+class Cut:
+    """Where a link is cut, and what its two pieces are called."""
+
+    link: Link
+    km: float  # from the link's source
+    node: str
+    pieces: tuple[str, str]  # the one at its source comes first
+    hut: str | None = None  # that becomes the node
+
+    @property
+    def share(self) -> float:
+        """The first piece's share of the length."""
+        return self.km / self.link.length_km
+
+    def pieces_from(self, end: str) -> tuple[str, str]:
+        """Return the pieces in order from one of the link's ends."""
+        first, second = self.pieces
+        return (first, second) if end == self.link.source else (second, first)
+
+    def km_of(self, site: str, site_kind: SiteKind) -> float:
+        """Return how far one of the link's huts or ends is from its source."""
+        if site_kind == "hut":
+            return next((stop.km for stop in self.link.huts if stop.hut == site), 0.0)
+        return self.link.length_km if site == self.link.target else 0.0
+
+    def piece_at(self, site: str, site_kind: SiteKind) -> str:
+        """Return the piece that has one of the link's huts or ends."""
+        return self.pieces[self.km_of(site, site_kind) > self.km]
+
+    def is_its_hut(self, site: str, site_kind: SiteKind) -> bool:
+        return (site, site_kind) == (self.hut, "hut")
+
+    def shares(self, equipment: Sequence[Units]) -> Iterator[list[Share]]:
+        """Yield, for each of these units, where it stands after the cut.
+
+        What a hut has on each side, such as ROADM degrees, is dealt out between the two pieces.
+        """
+        on_link = [units for units in equipment if units.link == self.link.name]
+        dealt = Counter[tuple[str, int]]()
+        for units in equipment:
+            site = units.site, units.site_kind
+            if units.link != self.link.name:
+                yield [Share(*site, units.link, units.quantity)]
+            elif not self.is_its_hut(*site):
+                yield [Share(*site, self.piece_at(*site), units.quantity)]
+            else:
+                sides, before = self._sides_served(units, on_link), dealt[units.kind, units.size]
+                dealt[units.kind, units.size] += units.quantity
+                counts = Counter(sides[(before + n) % len(sides)] for n in range(units.quantity))
+                yield [Share(self.node, "node", *count) for count in counts.items()]
+
+    def _sides_served(self, units: Units, on_link: Sequence[Units]) -> Sequence[str]:
+        """Return the pieces against which units in the hut are to be listed."""
+        if units.kind == "raman_pump":
+            return self._pumped_pieces(on_link) or self.pieces
+        regenerates = any(
+            other.kind == "regenerator" and self.is_its_hut(other.site, other.site_kind)
+            for other in on_link
+        )
+        on_each_side = units.kind in _ONE_ON_EACH_SIDE or (
+            units.kind == "amplifier" and regenerates
+        )
+        return self.pieces if on_each_side else self.pieces[:1]
+
+    def _pumped_pieces(self, on_link: Sequence[Units]) -> list[str]:
+        """Return the pieces whose span from the hut has a Raman pump at its other end too."""
+        marks = [(self.km_of(units.site, units.site_kind), units.kind) for units in on_link]
+        before = max((km for km, _ in marks if km < self.km), default=None)
+        after = min((km for km, _ in marks if km > self.km), default=None)
+        ends = zip(self.pieces, (before, after), strict=True)
+        return [piece for piece, km in ends if (km, "raman_pump") in marks]
+
+
+def with_cut(network: Network, cut: Cut) -> Network:
+    """Return the network with the two pieces in the link's place. The node is made if it is new."""
+    line, point = _line_and_point(network, cut)
+    node = network.nodes.get(cut.node) or _new_node(network, cut, point)
+    links = [
+        piece
+        for link in network.links.values()
+        for piece in (_pieces(cut, line) if link.name == cut.link.name else [link])
+    ]
+    passed = {stop.hut for link in links for stop in link.huts}
+    new = replace(network, nodes=network.nodes | {node.name: node})
+    new = with_items(new, "link", links)
+    new = with_items(new, "hut", [hut for hut in network.huts.values() if hut.name in passed])
+    demands = [_avoiding_both(demand, cut, network) for demand in network.demands.values()]
+    return with_items(with_items(new, "demand", demands), "equipment", _equipment(network, cut))
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """Return the name, with a number after it if it is taken."""
+    free, number = name, 1
+    while free in taken:
+        number += 1
+        free = f"{name} ({number})"
+    return free
+
+
+def _new_node(network: Network, cut: Cut, point: Point | None) -> Node:
+    lon, lat = point or (None, None)
+    if cut.hut is None:
+        return Node(cut.node, lat, lon)
+    hut = network.huts[cut.hut]
+    return Node(
+        cut.node,
+        lat,
+        lon,
+        custom=hut.custom,
+        yearly_rent=hut.yearly_rent,
+        free_rack_units=hut.free_rack_units,
+        free_watts=hut.free_watts,
+    )
+
+
+_Lines = tuple[tuple[Point, ...], tuple[Point, ...]]
+
+
+def _pieces(cut: Cut, lines: _Lines) -> list[Link]:
+    link, (first, second) = cut.link, cut.pieces
+    values = {name: getattr(link, name) for name in link.__slots__}
+    before = tuple(stop for stop in link.huts if stop.km <= cut.km and stop.hut != cut.hut)
+    after = tuple(HutStop(s.hut, round(s.km - cut.km, 6)) for s in link.huts if s.km > cut.km)
+    rest_km = round(link.length_km - cut.km, 6)
+    one, other = (Link(**cut_columns(values, share)) for share in (cut.share, 1 - cut.share))
+    return [
+        replace(one, name=first, target=cut.node, length_km=cut.km, huts=before, geometry=lines[0]),
+        replace(
+            other, name=second, source=cut.node, length_km=rest_km, huts=after, geometry=lines[1]
+        ),
+    ]
+
+
+def _line_and_point(network: Network, cut: Cut) -> tuple[_Lines, Point | None]:
+    """Return the pieces' lines on the map, and where the node is. A hut keeps its own position."""
+    link = cut.link
+    known = point_of(network.nodes.get(cut.node) or network.huts.get(cut.hut or ""))
+    ends = [point_of(network.nodes[end]) for end in (link.source, link.target)]
+    line = list(link.geometry) or [end for end in ends if end]
+    if len(line) < 2:
+        return ((), ()), known
+    corners, point = _point_along(line, cut.share)
+    if not link.geometry:
+        return ((), ()), known or point
+    before, after = [*line[:corners], point], [point, *line[corners:]]
+    return (tuple(without_repeats(before)), tuple(without_repeats(after))), known or point
+
+
+def _point_along(line: Sequence[Point], share: float) -> tuple[int, Point]:
+    """Return how many of a line's corners come before a share of its length, and that point."""
+    left_km = share * line_km(line)
+    for corners, (near, far) in enumerate(pairwise(line), 1):
+        step_km = great_circle_km(near, far)
+        if step_km and left_km <= step_km:
+            part = left_km / step_km
+            east = (far[0] - near[0] + 180) % 360 - 180  # the short way, over the antimeridian too
+            lon = (near[0] + part * east + 180) % 360 - 180
+            return corners, (round(lon, 6), round(near[1] + part * (far[1] - near[1]), 6))
+        left_km -= step_km
+    return len(line) - 1, line[-1]
+
+
+def _avoiding_both(demand: Demand, cut: Cut, network: Network) -> Demand:
+    whole = cut.link.name
+    if whole not in demand.avoid:
+        return demand
+    # A node and a link may have one name, and then both are avoided.
+    others = (name for name in demand.avoid if name != whole or whole in network.nodes)
+    return replace(demand, avoid=(*others, *cut.pieces))
+
+
+def _equipment(network: Network, cut: Cut) -> list[Installed]:
+    listed = list(network.equipment.values())
+    names = set(network.equipment)
+    placed = []
+    for unit, shares in zip(listed, cut.shares(listed), strict=True):
+        for number, share in enumerate(shares):
+            name = free_name(unit.name, names) if number else unit.name
+            names.add(name)
+            placed.append(replace(unit, name=name, **share._asdict()))
+    return placed
