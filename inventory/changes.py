@@ -18,6 +18,7 @@ from inventory.items import (
     part_record,
 )
 from inventory.model import Network
+from inventory.promises import read_promise
 
 Action = Literal["added", "changed", "deleted"]
 
@@ -110,6 +111,8 @@ def summary(changes: Iterable[Change]) -> str:
 def shown(key: str, value: object) -> str:
     if key == "geometry" and isinstance(value, list):
         return f"{len(value)} points"
+    if key == "promise" and (promise := read_promise(str(value))):
+        return f"of its routes at {promise.price:,.10g}"
     if isinstance(value, dict):
         return "(" + ", ".join(f"{k} {shown(k, v)}" for k, v in value.items()) + ")"
     if isinstance(value, list):

@@ -42,6 +42,12 @@ class Identities:
     lookalikes: dict[str, tuple[str, ...]] = field(default_factory=dict)
     splits: dict[str, Split] = field(default_factory=dict)  # by earlier link; `links` lacks these
 
+    def links_of(self, earlier: str) -> tuple[str, ...]:
+        """Return what an earlier link is today: one link, its pieces, or none if it is gone."""
+        if earlier in self.splits:
+            return self.splits[earlier].links
+        return (self.links[earlier],) if earlier in self.links else ()
+
     def renames(self) -> dict[tuple[str, str], str]:
         """By kind and earlier name, those that differ. A split link goes on as its first piece."""
         links = self.links | {old: split.links[0] for old, split in self.splits.items()}

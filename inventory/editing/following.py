@@ -20,6 +20,7 @@ from inventory.items import (
     with_traffic_settled,
 )
 from inventory.model import Demand, Hut, HutStop, Link, Network
+from inventory.promises import with_promises_checked, with_promises_following
 from inventory.report import Report
 
 Key = tuple[str, str]  # kind and name
@@ -55,7 +56,7 @@ def renamed(network: Network, kind: str, names: Mapping[str, str]) -> Network:
     result = network
     for other in ITEM_TYPES:
         result = with_items(result, other, map(follow, items_of(network, other).values()))
-    return result
+    return with_promises_following(result, kind, names)
 
 
 def with_cards_freed(network: Network, items: Collection[Key]) -> Network:
@@ -94,6 +95,7 @@ def checked(old: Network, new: Network, report: Report) -> Edited:
     huts = {name: hut for name, hut in new.huts.items() if name in passed}
     new = replace(new, huts=huts | {name: Hut(name) for name in passed if name not in huts})
     new = without_empty_inferred(with_traffic_settled(new))
+    new = with_promises_checked(old, new, report)
     check(new, report)
     report.raise_faults()
     known = Report()
