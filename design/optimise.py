@@ -6,6 +6,7 @@ from typing import Any
 
 from design.capacitated.service import serves_no_less
 from design.capacitated.solve import solve
+from design.diversity.planning import kept_apart
 from design.engine import Aim, Engine
 from design.grooming.lighting import Lighting
 from design.grooming.planning import groomed, involves_hubs
@@ -40,6 +41,17 @@ def optimise(
     `start` is a hint. The routes of `pinned` stay as they are wherever they still can, and the
     bound is then on the designs that keep them.
     """
+    return kept_apart(optimise_without_partners, network, options, monitor, start, pinned)
+
+
+def optimise_without_partners(
+    network: Network,
+    options: DesignOptions,
+    monitor: Monitor,
+    start: Routing | None,
+    pinned: Routing | None,
+) -> Design:
+    """Do as `optimise` does, for a network in which no demand must be diverse from another."""
     if involves_hubs(options, start, pinned):
         return groomed(Lighting(network, options, start, pinned, optimise_without_hubs), monitor)
     return optimise_without_hubs(network, options, monitor, start, pinned)
@@ -71,10 +83,21 @@ def optimise_without_hubs(
 def extend(network: Network, options: DesignOptions, live: Routing) -> Design:
     """Return the live routes with the few demands that they lack, as a quote needs it."""
     options = replace(options, keep_routes=True)
-    if involves_hubs(options, live, live):
-        lighting = Lighting(network, options, live, live, _extend_without_hubs)
+    designer, monitor = _extend_without_partners, Monitor(math.inf)
+    return kept_apart(designer, network, options, monitor, live, live, cures=False, quickly=True)
+
+
+def _extend_without_partners(
+    network: Network,
+    options: DesignOptions,
+    _monitor: Monitor,
+    start: Routing | None,
+    live: Routing | None,
+) -> Design:
+    if involves_hubs(options, start, live):
+        lighting = Lighting(network, options, start, live, _extend_without_hubs)
         return groomed(lighting, Monitor(math.inf), quickly=True)
-    return _extend_without_hubs(network, options, Monitor(math.inf), live, live)
+    return _extend_without_hubs(network, options, Monitor(math.inf), start, live)
 
 
 def _extend_without_hubs(

@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 
+from design.diversity.planning import kept_apart
 from design.grooming.lighting import Lighting
 from design.grooming.planning import involves_hubs
 from design.model import Design, Routing
 from design.monitor import Monitor
-from design.optimise import optimise, optimise_without_hubs
+from design.optimise import optimise_without_hubs
 from design.options import DesignOptions
 from design.search.clock import Clock
 from inventory.model import Network
@@ -49,7 +50,17 @@ def optimise_aside(
         options = replace(options, work_limit=budget)
         seconds = monitor.remaining
     aside = Monitor(seconds, stop=monitor.stop)
-    if involves_hubs(options, start, pinned):
+    return kept_apart(_over_the_same_hubs, network, options, aside, start, pinned, cures=False)
+
+
+def _over_the_same_hubs(
+    network: Network,
+    options: DesignOptions,
+    monitor: Monitor,
+    start: Routing | None,
+    pinned: Routing | None,
+) -> Design:
+    if start and involves_hubs(options, start, pinned):
         lighting = Lighting(network, options, start, pinned, optimise_without_hubs)
-        return lighting.design_over(start.hubs, aside)
-    return optimise(network, options, aside, start, pinned)
+        return lighting.design_over(start.hubs, monitor)
+    return optimise_without_hubs(network, options, monitor, start, pinned)

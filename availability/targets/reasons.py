@@ -2,6 +2,7 @@
 
 # After "It may be down ... minutes a year, above its target of ...".
 KEPT = "Its live routes are down more than that, and --keep-routes does not let it move."
+DIVERSE = "No route was found that meets this target and keeps it as diverse from its partners."
 LIMITS = "A safer route or more spare would break a limit on fiber pairs, latency or `avoid`."
 NO_SPARE_IS_ENOUGH = (
     "Its route would only just meet that with unlimited spare, and no amount of spare could be "

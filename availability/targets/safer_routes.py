@@ -11,6 +11,7 @@ import numpy as np
 
 from availability.targets.route_risk import ProtectedPath, RouteRisk, SystemEquipment
 from design.arrays import Floats, Links, Pair
+from design.diversity.partners import Partners, Routes
 from design.model import Design, Route
 from design.paths.router import Router
 from design.problem.protectable import (
@@ -56,6 +57,7 @@ class SaferRoutes:
         self._link_protection = cache(lambda link: protect_link(topology, link))
         self.safest_detour = cache(self._safest_detour)
         self.choices = cache(self._choices)
+        self.partners = Partners(topology.network)
 
     # Judging routes
 
@@ -202,6 +204,20 @@ class SaferRoutes:
         return self._scheme.has_detours and not route.without_detours
 
     # For a demand that uses no detours
+
+    def choices_beside(self, demand: Demand, goal: float, routes: Routes) -> list[RouteChoice]:
+        """Return the `choices` that bring a demand no closer to its partners than in `routes`."""
+        choices = self.choices(demand, goal)
+        if demand.name not in self.partners.of:
+            return choices
+        if routes[demand.name][0].backup:
+            pairs = (choice.routes[0] for choice in choices if choice.routes[0].backup)
+            turned = (replace(each, working=each.backup, backup=each.working) for each in pairs)
+            more = [self.judge((route,), {}) for route in turned]
+        else:
+            fence = self.partners.links_to_leave(demand.name, routes)
+            more = self.choices(replace(demand, avoid=(*demand.avoid, *fence)), goal)
+        return [c for c in (*choices, *more) if self.partners.allow(demand.name, c.routes, routes)]
 
     def _choices(self, demand: Demand, goal: float) -> list[RouteChoice]:
         """Return routes for a demand that are within its limits. It looks harder to meet `goal`."""

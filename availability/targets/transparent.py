@@ -5,7 +5,6 @@ without its hubs, then with a dedicated backup, and then on its safest routes, u
 method proves the target met.
 """
 
-from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -19,6 +18,9 @@ from availability.targets.budget import ProvingDeadline, optimise_aside
 from availability.targets.proof import WORK_PER_SECOND, DowntimeProver, routed_goals, tightened
 from availability.targets.safer_routes import SaferRoutes
 from availability.targets.verdicts import with_verdicts
+from design.diversity.cures import with_cures_told, without_cured
+from design.diversity.holds import without
+from design.diversity.partners import Partners, Routes
 from design.given.assemble import assemble_given
 from design.grooming.leg_network import LegNetwork
 from design.model import DemandPlan, Design, Route, Routing
@@ -53,6 +55,7 @@ def meet_targets(
     network: Network, cheapest: Design, monitor: Monitor, clock: Clock, live: Routing | None
 ) -> Design:
     """Return the cheapest design found that meets the targets: see `Architecture.meet_targets`."""
+    live = live and without_cured(live, cheapest)
     search = _TrunkTargetSearch(network, cheapest, monitor, clock, live)
     best = search.repair(cheapest, fix_others=False)
     least_cost = cheapest.objective
@@ -82,6 +85,7 @@ def meet_targets(
     why_risk_shared = dict.fromkeys(best.unmet, reasons.RISK_UNAVOIDED)
     if live:
         why_risk_shared |= dict.fromkeys(live.routes, reasons.RISK_KEPT)
+    design = with_cures_told(design, cheapest)
     return with_verdicts(network, design, highs, why_missed, why_risk_shared)
 
 
@@ -103,6 +107,7 @@ class _TrunkTargetSearch:
         self._live = live
         self.overdue = ProvingDeadline(monitor).overdue
         self._goals = routed_goals(network, cheapest)
+        self._partners = Partners(network)
         self._unrated = UnratedRisks(network)
 
     def repair(self, design: Design, fix_others: bool) -> _ProvenDesign:
@@ -131,7 +136,7 @@ class _TrunkTargetSearch:
                 elif may_dedicate and highs[name] > self._goals[name]:
                     demands[name] = replace(demands[name], protection="dedicated")
                     changed.add(name)
-                elif name not in rerouted and (safer := self._safer_routes(name, routes[name])):
+                elif name not in rerouted and (safer := self._safer(name, routes | rerouted)):
                     rerouted[name] = safer
                     changed.add(name)
                 else:
@@ -139,7 +144,7 @@ class _TrunkTargetSearch:
             if not changed:
                 break
             network = replace(self._network, demands=dict(demands))
-            start = _without(routing, ungroomed)
+            start = without(routing, ungroomed)
             if fix_others:
                 pinned = self._all_pinned_but(routing, changed, rerouted)
                 repaired = self.optimise(network, start, pinned, _REPAIR_SHARE)
@@ -164,6 +169,8 @@ class _TrunkTargetSearch:
 
     def serves_as_well(self, design: Design) -> bool:
         """Return whether no demand has lost its route, its backup or a limit to the targets."""
+        if self._partners.sharing_in(design) > self._partners.sharing_in(self._cheapest):
+            return False
         plans = zip(self._cheapest.demands, design.demands, strict=True)
         return not any(_is_worse_off(before, after) for before, after in plans)
 
@@ -218,16 +225,16 @@ class _TrunkTargetSearch:
 
         A live demand stays in it, changed or not.
         """
-        fixed = _without(routing, {name for name in changed if not self._is_live(name)})
+        fixed = without(routing, {name for name in changed if not self._is_live(name)})
         return replace(fixed, routes=fixed.routes | rerouted)
 
-    def _safer_routes(self, name: str, current: tuple[Route, ...]) -> tuple[Route, ...] | None:
+    def _safer(self, name: str, routes: Routes) -> tuple[Route, ...] | None:
         """Return the safest routes that can be found for a demand, if they are an improvement."""
         if self._is_live(name):
             return None
         demand = self._network.demands[name]
-        route = current[0]
-        choices = self._finder.choices(demand, 0.0)
+        route = routes[name][0]
+        choices = self._finder.choices_beside(demand, 0.0, routes)
         if route.backup:
             choices = [choice for choice in choices if choice.routes[0].backup]
         before = self._finder.judge((route,), {})
@@ -247,6 +254,8 @@ class _TrunkTargetSearch:
     def _why_missed(self, name: str, routes: tuple[Route, ...]) -> str:
         if self._is_live(name):
             return reasons.KEPT
+        if name in self._partners.of:
+            return reasons.DIVERSE
         demand = self._network.demands[name]
         limited = demand.avoid or demand.max_latency_ms or self._cheapest.options.max_stretch
         return reasons.out_of_reach(protected=bool(routes[0].backup), limited=bool(limited))
@@ -274,20 +283,6 @@ def _backed_up_demands(routing: Routing, dedicated: bool) -> list[str]:
     """Return the demands that have a dedicated backup, or a shared one, on any of their trunks."""
     trunks = (trunk for trunk in routing.trunks if trunk.dedicated == dedicated)
     return list(dict.fromkeys(name for trunk in trunks for name in protected_demands(trunk)))
-
-
-def _without(routing: Routing, names: Collection[str]) -> Routing:
-    """Return a routing from which these demands are gone, with the trunks that only they rode."""
-    trunks = (
-        trunk.with_demands_renamed(lambda name: None if name in names else name)
-        for trunk in routing.trunks
-    )
-    return replace(
-        routing,
-        routes={name: routes for name, routes in routing.routes.items() if name not in names},
-        trunks=tuple(trunk for trunk in trunks if trunk.demands),
-        hubs={name: hubs for name, hubs in routing.hubs.items() if name not in names},
-    )
 
 
 def _is_worse_off(before: DemandPlan, after: DemandPlan) -> bool:

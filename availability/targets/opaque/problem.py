@@ -8,7 +8,7 @@ from availability.targets.budget import ProvingDeadline
 from availability.targets.opaque.capacity import TargetLedger
 from availability.targets.proof import routed_goals
 from availability.targets.safer_routes import SaferRoutes
-from design.model import Design, Route, Routing
+from design.model import DemandPlan, Design, Route, Routing
 from design.monitor import Monitor
 from design.result.assemble import assemble
 from design.search.clock import Clock
@@ -45,6 +45,7 @@ class TargetProblem:
         self.why_missed: dict[str, str] = {}
         self.why_risk_shared: dict[str, str] = {}  # why both paths pass a risk that has no rate
         self._short_in_cheapest = {plan.name: plan for plan in cheapest.short}
+        self._sharing_in_cheapest = self.finder.partners.sharing_in(cheapest)
 
     def in_time(self) -> bool:
         """Return whether any of the whole limit is left."""
@@ -72,9 +73,14 @@ class TargetProblem:
         return assemble(self.topology, replace(routing, obstacles=obstacles))
 
     def breaks_limits(self, design: Design) -> bool:
-        """Return whether a design breaks a limit of a demand for which the cheapest breaks none."""
-        excused = {name for name, plan in self._short_in_cheapest.items() if plan.breaches}
-        return any(plan.breaches and plan.name not in excused for plan in design.short)
+        """Return whether a design breaks a limit of a demand for which the cheapest breaks none.
+
+        So does one whose partners share more.
+        """
+        if self.finder.partners.sharing_in(design) > self._sharing_in_cheapest:
+            return True
+        excused = {name for name, plan in self._short_in_cheapest.items() if _breaks_limit(plan)}
+        return any(_breaks_limit(plan) and plan.name not in excused for plan in design.short)
 
     def barred_by_unrated(self, design: Design) -> set[str]:
         """Return the demands whose target cannot be proven, since a risk has no rate."""
@@ -82,6 +88,11 @@ class TargetProblem:
 
     def ledger(self, routing: Routing) -> TargetLedger:
         return TargetLedger(self.topology, routing, self.most_spare)
+
+
+def _breaks_limit(plan: DemandPlan) -> bool:
+    """Return whether a demand breaks a limit of its own."""
+    return any(kind != "diverse-from" for kind in plan.breach_kinds)
 
 
 def _topology_around(network: Network, design: Design, live: Routing) -> Topology:

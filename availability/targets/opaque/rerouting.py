@@ -8,6 +8,7 @@ from availability.targets import reasons
 from availability.targets.opaque.capacity import TargetLedger
 from availability.targets.opaque.problem import DETOUR_MARGIN, TargetProblem, with_dedicated
 from availability.targets.safer_routes import Detours, RouteChoice
+from design.diversity.partners import Routes
 from design.model import Route, Routing
 from design.topology.cost_model import UNLIMITED
 
@@ -33,7 +34,7 @@ def reroute(problem: TargetProblem, routing: Routing, margin: float) -> Routing:
         choice = problem.finder.judge(current, detours)
         if not choice.meets(goal):
             ledger.add_wavelengths(current, -1)
-            mover = DemandMover(problem, ledger, name, current)
+            mover = DemandMover(problem, ledger, name, routes)
             if has_detours and not current[0].without_detours:
                 moved, new_detours = mover.over_safer_detours(detours, goal)
                 if _keeps_all_limits(problem, routing, routes | {name: moved.routes}, new_detours):
@@ -69,6 +70,8 @@ def _why_missed(problem: TargetProblem, name: str, route: Route) -> str:
         return reasons.KEPT
     if not problem.in_time():
         return reasons.OUT_OF_TIME
+    if name in problem.finder.partners.of:
+        return reasons.DIVERSE
     uses_detours = problem.options.scheme.has_detours and not route.without_detours
     limited = bool(problem.network.demands[name].avoid) or name in problem.topology.length_limits
     return reasons.out_of_reach(protected=bool(route.backup) or uses_detours, limited=limited)
@@ -105,17 +108,18 @@ def _keeps_all_limits(
 
 
 class DemandMover:
-    """Chooses new routes for one demand, whose `current` ones have been taken off the ledger."""
+    """Chooses new routes for one demand, whose own `routes` have been taken off the ledger."""
 
     def __init__(
-        self, problem: TargetProblem, ledger: TargetLedger, name: str, current: tuple[Route, ...]
+        self, problem: TargetProblem, ledger: TargetLedger, name: str, routes: Routes
     ) -> None:
         self._problem = problem
         self._finder = problem.finder
         self._ledger = ledger
         self._name = name
         self._demand = problem.network.demands[name]
-        self._current = current
+        self._routes = routes
+        self._current = routes[name]
 
     def to_dedicated_routes(self, goal: float) -> RouteChoice:
         """Return the cheapest routes with dedicated backups that meet the goal, or the safest."""
@@ -148,6 +152,7 @@ class DemandMover:
         self, detours: Detours, goal: float, may_move: bool, safest: bool
     ) -> RouteChoice:
         choices = self._finder.choices_over_detours(self._demand, self._current, detours, safest)
+        choices = [choice for choice in choices if self._keeps_apart(choice.routes)]
         safe_enough = _safe_enough(choices if may_move else choices[:1], goal)
         return min(safe_enough, key=lambda choice: self._ledger.cost_of_adding(choice.routes))
 
@@ -185,7 +190,8 @@ class DemandMover:
         ledger = self._ledger
         choices = [self._finder.judge(self._current, {})]
         if self._start_looking():
-            for choice in self._finder.choices(self._demand, self._problem.targets[self._name]):
+            target = self._problem.targets[self._name]
+            for choice in self._finder.choices_beside(self._demand, target, self._routes):
                 if self._current[0].backup and not choice.routes[0].backup:
                     continue
                 if ledger.cost_of_adding(self._with_own_protection(choice.routes)) < math.inf:
@@ -199,7 +205,8 @@ class DemandMover:
         """Return the choice with dedicated backups or, if they do not fit, the current routes."""
         routes = choice.routes
         if not self._problem.is_pinned(self._name):
-            routes = self._finder.with_shorter_working(self._demand, routes)
+            turned = self._finder.with_shorter_working(self._demand, routes)
+            routes = turned if self._keeps_apart(turned) else routes
         if self._problem.options.scheme.may_dedicate:
             routes = with_dedicated(routes, True)
         else:
@@ -208,6 +215,9 @@ class DemandMover:
             return choice._replace(routes=routes)
         self._problem.why_missed.setdefault(self._name, reasons.LIMITS)
         return self._finder.judge(self._current, {})
+
+    def _keeps_apart(self, routes: tuple[Route, ...]) -> bool:
+        return self._finder.partners.allow(self._name, routes, self._routes)
 
     def _with_own_protection(self, routes: tuple[Route, ...]) -> tuple[Route, ...]:
         """Mark the routes dedicated only if the demand asks for that, and the design does not."""

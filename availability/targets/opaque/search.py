@@ -16,6 +16,7 @@ from availability.targets.opaque.problem import TargetProblem
 from availability.targets.opaque.repair import better_of, repair, strategies_for
 from availability.targets.proof import tightened
 from availability.targets.verdicts import with_verdicts
+from design.diversity.cures import with_cures_told, without_cured
 from design.model import Design, Route, Routing
 from design.monitor import Monitor
 from design.search.clock import Clock
@@ -33,8 +34,8 @@ def meet_targets(
     network: Network, cheapest: Design, monitor: Monitor, clock: Clock, pinned: Routing
 ) -> Design:
     """Return the cheapest design found that meets the targets: see `Architecture.meet_targets`."""
-    problem = TargetProblem(network, cheapest, pinned, clock, monitor)
-    return _RouteTargetSearch(problem, cheapest).run()
+    problem = TargetProblem(network, cheapest, without_cured(pinned, cheapest), clock, monitor)
+    return with_cures_told(_RouteTargetSearch(problem, cheapest).run(), cheapest)
 
 
 class _RouteTargetSearch:

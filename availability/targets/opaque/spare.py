@@ -123,7 +123,7 @@ class SpareTuner:
         ledger = self._ledger
         current = self._routes[name]
         ledger.add_wavelengths(current, -1)
-        mover = DemandMover(self.problem, ledger, name, current)
+        mover = DemandMover(self.problem, ledger, name, self._routes)
         dedicated = mover.to_dedicated_routes(self.problem.goals[name]).routes
         price = ledger.cost_of_adding(dedicated) - ledger.cost_of_adding(current)
         ledger.add_wavelengths(current)
