@@ -40,7 +40,7 @@ def adopt_circuits(
     `network` has a demand for each circuit. Its other demands are left unrouted.
     """
     remarks = Remarks()
-    protection, network = _with_protection(network, circuits, remarks)
+    protection, network = _with_protection(network, circuits)
     architecture = architecture or _architecture_of(network, circuits)
     options = DesignOptions(protection, architecture=architecture)
     survey = FiberSurvey(network, technology_of(options).line_system)
@@ -71,9 +71,7 @@ def _gives_optics(circuits: Sequence[RunningCircuit]) -> bool:
     return any(path.thz or path.card or path.mode for one in circuits for path in paths_of(one))
 
 
-def _with_protection(
-    network: Network, circuits: Sequence[RunningCircuit], remarks: Remarks
-) -> tuple[str, Network]:
+def _with_protection(network: Network, circuits: Sequence[RunningCircuit]) -> tuple[str, Network]:
     """Return the protection that most circuits have, and a network where the others say theirs."""
     demands = dict(network.demands)
     protected = {
@@ -84,9 +82,6 @@ def _with_protection(
     most_are_protected = 2 * len(protected) > len(circuits)
     for circuit in circuits:
         demand = demands[circuit.demand]
-        if circuit.protect and demand.protection == "none":
-            message = "It is said to be unprotected, and has a protect route. It is taken as 1+1."
-            remarks.note(circuit, message)
         is_protected = demand.name in protected
         if demand.protection or is_protected != most_are_protected:
             demands[demand.name] = replace(
