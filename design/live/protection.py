@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from design.model import DemandPlan, Design
+from design.model import DemandPlan, Design, Exposure
 from design.options import DesignOptions, may_split_demands
 from design.protection import SCHEMES, Scheme
 from inventory.report import listed
@@ -12,7 +12,7 @@ from inventory.report import listed
 INHERITED = ("protection", "routing", "survive", "architecture", "max_stretch", "groom")
 
 # By kind of failure, the value of `--survive` that asks a design to survive it.
-_ASKED_BY = {"link": "links", "node": "nodes", "srlg": "srlgs", "hut": "srlgs"}
+ASKED_BY = {"link": "links", "node": "nodes", "srlg": "srlgs", "hut": "srlgs"}
 _FAILURE_WORDS = {"links": "a link", "nodes": "a node", "srlgs": "a shared-risk group"}
 
 
@@ -22,7 +22,8 @@ def inheriting(live: DesignOptions, given: Mapping[str, Any]) -> DesignOptions:
     Another scheme or architecture takes over only what it can do.
     """
     inherited = {name: getattr(live, name) for name in INHERITED}
-    if scheme := SCHEMES.get(given.get("protection", live.protection)):
+    scheme = SCHEMES.get(given.get("protection", live.protection))
+    if scheme and scheme != live.scheme:
         inherited["survive"] = _survivable(scheme, live.survive)
     if not may_split_demands(given.get("architecture", live.architecture)):
         del inherited["routing"]
@@ -67,14 +68,14 @@ def _losses_by_demands(live: Design, new: Design) -> Iterator[str]:
         live_plan = live_plans.get(plan.name)
         if live_plan is None or not live_plan.routes:
             continue
-        newly_exposed_to = _exposed_to(plan) - _exposed_to(live_plan)
+        newly_exposed_to = {ASKED_BY[one.kind] for one in newly_exposed(live_plan, plan)}
         if not plan.routes:
             demands_by_loss["no route is left for"].append(plan.name)
         elif still_protects and newly_exposed_to & asked_of_both:
             demands_by_loss["one failure can now break"].append(plan.name)
         elif still_protects and _has_new_hub(live_plan, plan):
             demands_by_loss["the failure of a new hub can now break"].append(plan.name)
-        elif still_dedicates and _is_dedicated(live, live_plan) and not _is_dedicated(new, plan):
+        elif still_dedicates and is_dedicated(live, live_plan) and not is_dedicated(new, plan):
             demands_by_loss["no dedicated backup is left for"].append(plan.name)
     for loss, names in demands_by_loss.items():
         yield f"{loss} {listed(names)}"
@@ -88,9 +89,20 @@ def _stops_dedicating(live: DesignOptions, new: DesignOptions) -> bool:
     return live.scheme.dedicates and not new.scheme.dedicates
 
 
-def _exposed_to(plan: DemandPlan) -> set[str]:
-    """Return the kinds of failure that can break a demand, as `--survive` names them."""
-    return {_ASKED_BY[exposure.kind] for exposure in plan.exposed}
+def has_protection(plan: DemandPlan) -> bool:
+    """Return whether a demand has a backup, or detours, for any of its way."""
+    return any(route.backup or route.backup_km for route in plan.routes)
+
+
+def newly_exposed(live: DemandPlan, new: DemandPlan) -> list[Exposure]:
+    """List the failures that a protected demand survives on its live routes, and not on the new.
+
+    One without protection loses nothing by taking another path.
+    """
+    if not has_protection(live):
+        return []
+    known = {(exposure.kind, exposure.name) for exposure in live.exposed}
+    return [exposure for exposure in new.exposed if (exposure.kind, exposure.name) not in known]
 
 
 def _has_new_hub(live: DemandPlan, new: DemandPlan) -> bool:
@@ -99,7 +111,7 @@ def _has_new_hub(live: DemandPlan, new: DemandPlan) -> bool:
     return live.status == "protected" and not fatal_nodes.issuperset(new.hubs)
 
 
-def _is_dedicated(design: Design, plan: DemandPlan) -> bool:
+def is_dedicated(design: Design, plan: DemandPlan) -> bool:
     """Return whether each route of a demand has a backup that shares no spare."""
     dedicates = design.options.scheme.dedicates
     return all(route.backup and (route.dedicated or dedicates) for route in plan.routes)

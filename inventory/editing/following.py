@@ -7,6 +7,7 @@ from typing import Any
 from inventory.checks import check
 from inventory.importing.assembly import without_lost_avoids
 from inventory.importing.installed import kept
+from inventory.importing.partners import without_lost_partners
 from inventory.importing.risk_groups import without_empty_inferred
 from inventory.items import (
     ITEM_TYPES,
@@ -51,6 +52,8 @@ def renamed(network: Network, kind: str, names: Mapping[str, str]) -> Network:
             new["srlgs"] = tuple(dict.fromkeys(now("risk_group", name) for name in item.srlgs))
         if isinstance(item, Demand) and kind in ("node", "link"):
             new["avoid"] = tuple(dict.fromkeys(n for name in item.avoid for n in avoided(name)))
+        if isinstance(item, Demand) and item.diverse_from:
+            new["diverse_from"] = tuple(now("demand", name) for name in item.diverse_from)
         return replace(item, **new) if new else item
 
     result = network
@@ -87,7 +90,7 @@ def without(network: Network, items: Collection[Key], report: Report) -> Network
     for kind in ITEM_TYPES:
         left = [item for name, item in items_of(network, kind).items() if (kind, name) not in gone]
         network = with_items(network, kind, left)
-    return without_lost_avoids(network, report)
+    return without_lost_partners(without_lost_avoids(network, report), report)
 
 
 def checked(old: Network, new: Network, report: Report) -> Edited:
