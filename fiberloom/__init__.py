@@ -25,6 +25,9 @@ from cypher.querying.outline import LabelSchema as LabelSchema
 from cypher.querying.outline import RelationshipSchema as RelationshipSchema
 from cypher.querying.user_query import QueryResult as QueryResult
 from cypher.server.status import DatabaseStatus as DatabaseStatus
+from design.adoption.changes import CircuitMove as CircuitMove
+from design.adoption.equipment import Units as Units
+from design.adoption.remarks import RowNote as RowNote
 from design.model import Carrier as Carrier
 from design.model import DemandPlan as DemandPlan
 from design.model import Design as Design
@@ -62,6 +65,9 @@ from design.reports.site_sheets import HutAhead as HutAhead
 from design.reports.site_sheets import SiteSheet as SiteSheet
 from design.reports.site_sheets import site_sheet_json as site_sheet_json
 from design.store.designs import DesignSummary as DesignSummary
+from fiberloom.api.adoption import Adoption as Adoption
+from fiberloom.api.adoption import adopt as adopt
+from fiberloom.api.adoption import adoption_json as adoption_json
 from fiberloom.api.availability import availability as availability
 from fiberloom.api.availability import downtime_causes as downtime_causes
 from fiberloom.api.availability import stored_availability as stored_availability

@@ -17,6 +17,7 @@ from web.tables.links import item_url
 from web.templating import configure_templates
 from web.urls import NameConverter, with_arguments
 from web.views import (
+    adoption,
     availability,
     compare,
     copying,
@@ -42,7 +43,7 @@ _WAIT_SECONDS, _MOST_WAITING = 5, 4
 _SUBJECTS = (
     *(session, networks, items, editing, merging, copying, pruning, uploads, maps),
     *(designs, design_parts, trunks, availability, compare),
-    *(quotes, handover),
+    *(adoption, quotes, handover),
     *(jobs, schedules, query),
 )
 

@@ -11,7 +11,7 @@ import typer
 
 from cypher.database import spare_the_driver_pandas
 from cypher.server.managed import ManagedServer
-from fiberloom.cli import availability, database, demo, first_run, output, quotes, serve
+from fiberloom.cli import adoption, availability, database, demo, first_run, output, quotes, serve
 from fiberloom.cli.designs import commands as designs
 from fiberloom.cli.designs import handover
 from fiberloom.cli.inventory import commands as inventory
@@ -24,7 +24,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (demo, inventory, designs, handover, quotes, availability, database, jobs, serve):
+for module in (
+    demo,
+    inventory,
+    adoption,
+    designs,
+    handover,
+    quotes,
+    availability,
+    database,
+    jobs,
+    serve,
+):
     app.add_typer(module.app)
 
 
