@@ -169,6 +169,29 @@ def merge_nodes(
     return _apply(network, lambda live: editing.merge(live, names), who, expect_revision, dry_run)
 
 
+def split(
+    network: str,
+    link: str,
+    *,
+    at: str | None = None,
+    km: float | None = None,
+    name: str | None = None,
+    dry_run: bool = False,
+    who: str | None = None,
+    expect_revision: int | None = None,
+) -> EditResult:
+    """Make a node of the hut `at`, or of the point `km` from a link's `from` end. Routes follow.
+
+    The node takes the `name`, or else the hut's. Every link that passes the hut is split.
+    """
+    from inventory import editing
+
+    def change(live: Network) -> "Edited":
+        return editing.split(live, link, at, km, name)
+
+    return _apply(network, change, who, expect_revision, dry_run)
+
+
 def _apply(
     network: str,
     change: Callable[[Network], "Edited"],

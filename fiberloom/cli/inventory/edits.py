@@ -112,6 +112,31 @@ def merge(
 
 
 @app.command()
+def split(
+    network: NetworkName,
+    link: Annotated[str, typer.Argument(metavar="LINK")],
+    at: Annotated[str | None, typer.Option(metavar="HUT", help="Make this hut a node.")] = None,
+    km: Annotated[
+        float | None,
+        typer.Option("--km", metavar="KM", help="Make a node this far from the link's from end."),
+    ] = None,
+    name: Annotated[
+        str | None, typer.Option(metavar="NODE", help="The node's name. [default: the hut's]")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the changes, but store nothing.")
+    ] = False,
+    expect_revision: ExpectRevision = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Make a hut, or any point of a link, a node at which circuits can end. Live routes follow."""
+    result = fiberloom.split(
+        network, link, at=at, km=km, name=name, dry_run=dry_run, expect_revision=expect_revision
+    )
+    print_edit(result, as_json, dry_run)
+
+
+@app.command()
 def copy(
     network: NetworkName,
     new: Annotated[str, typer.Argument(metavar="NEW", help="The name of the copy.")],
