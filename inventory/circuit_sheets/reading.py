@@ -18,6 +18,7 @@ from inventory.importing.options import ImportOptions
 from inventory.importing.partners import PARTNERS_AS_GIVEN, with_known_partners
 from inventory.importing.reading import Paths, path_list
 from inventory.model import Demand, Network
+from inventory.promises import promises_of, without_promises
 from inventory.report import NOWHERE, quoted
 from inventory.tables.demands import read_demands
 from inventory.tables.detection.state import ImportContext
@@ -25,7 +26,7 @@ from inventory.tables.table import Row, Table
 
 # Of a stored demand, what stays if the sheet has no column for it.
 _TERMS = [c.attribute for c in columns_of(Demand) if c.default in (None, ())]
-_TRAFFIC = ("gbps", "client_gbps")
+_NEVER_KEPT = ("gbps", "client_gbps", "promise")
 _PROTECTION_AS_GIVEN = "protection as given"
 
 
@@ -84,15 +85,19 @@ class _Reader:
         ceased = [name for name in self.not_running["ceased"] if name and name not in self.cells]
         if not (self.cells or self.report.faults or self.stored.demands.keys() & ceased):
             raise InputError("The files list no running circuit, so nothing was stored.")
-        planned = set(self.not_running["planned"])
+        sold = promises_of(self.stored)
+        planned = {*self.not_running["planned"], *sold}  # no sheet of running circuits lists these
         kept = {
             name: demand
             for name, demand in self.stored.demands.items()
             if name in self.cells or ((keeps_others or name in planned) and name not in ceased)
         }
+        for name in () if keeps_others else sold:
+            if name in kept and name not in self.cells:
+                self.report.warn("Circuits that are sold but not yet running were kept", name)
         demands = with_known_partners(kept | self.demands, self.draft.places, self.report)
         self.draft.items["demand"] = demands
-        network, report = with_demands_of(self.draft, self.stored)
+        network, report = with_demands_of(self.draft, without_promises(self.stored, self.cells))
         paths = PathReader(self.router, report)
         circuits = [paths.circuit(network.demands[n], *cells) for n, cells in self.cells.items()]
         return CircuitSheet(
@@ -149,7 +154,7 @@ class _Reader:
         old = self.stored.demands.get(demand.name)
         if old is None:
             return demand
-        given = {*table.columns, *_TRAFFIC, *(["protection"] if demand.protection else [])}
+        given = {*table.columns, *_NEVER_KEPT, *(["protection"] if demand.protection else [])}
         kept = {name: getattr(old, name) for name in _TERMS if name not in given}
         anew = {*table.labels, *table.custom, _PROTECTION_AS_GIVEN, PARTNERS_AS_GIVEN}
         own = [(header, text) for header, text in old.custom.items() if header not in anew]

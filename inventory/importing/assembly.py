@@ -30,6 +30,7 @@ from inventory.items import (
 )
 from inventory.model import EQUIPMENT_KINDS, Demand, HutStop, Installed, Link, Network
 from inventory.parts import DESIGNED_KINDS
+from inventory.promises import with_stored_promises
 from inventory.report import NOWHERE, Place, Report, quoted
 from inventory.spelling import speller_of
 
@@ -136,6 +137,7 @@ class _Assembly:
             reach_km = _longest_reach_km(network) if self.draft.huts_are_complete else 0
             network = with_generated_huts(network, spacing_km, self.report, reach_km)
         network = with_traffic_settled(with_items(network, "demand", self.demands(network)))
+        network = with_stored_promises(self.stored, network, self.report)
         if "demand" not in self.draft.items:
             network = without_lost_partners(without_lost_avoids(network, self.report), self.report)
         network = with_items(network, "equipment", self.equipment(network))
