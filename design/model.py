@@ -343,6 +343,17 @@ class FiberCost:
 
 
 @dataclass(frozen=True, slots=True)
+class FreedLease:
+    """The leased fiber pairs of a link that a design leaves dark, by vacating it or another."""
+
+    link: str
+    pairs: int
+    yearly: float  # for all those pairs
+    lease_ends: str | None  # the date until which that is owed
+    owed: float  # from the day of the design until then
+
+
+@dataclass(frozen=True, slots=True)
 class Design:
     """The routes, systems and equipment that serve a network's demands, and what they cost."""
 
@@ -390,6 +401,9 @@ class Design:
     # It was stored by a release that limited dispersion by km, and is verified so.
     earlier_rules: bool = False
     adopted: bool = False  # it is the running network, as a circuit sheet gave it, and so `given`
+    # What vacating links frees. The `cost` of the installed units is 0.
+    freed_leases: tuple[FreedLease, ...] = ()
+    freed_equipment: tuple[Placed, ...] = ()
 
     @property
     def objective(self) -> float:

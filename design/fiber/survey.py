@@ -24,6 +24,7 @@ class FiberSurvey:
     built_systems: tuple[System, ...] = ()  # of the live design
     horizon: float | None = None  # the years of running costs that count
     today: date = field(default_factory=costing_date)
+    vacated: tuple[str, ...] = ()  # the links that the design is to leave dark
 
     @cached_property
     def prices(self) -> Prices:
@@ -31,8 +32,9 @@ class FiberSurvey:
 
     @cached_property
     def unlightable(self) -> Mapping[str, str]:
-        """The links that the technology cannot light, each with the reason."""
-        return self.line_system.unlightable_links(self.network)
+        """The links that the technology cannot light or must leave dark, each with the reason."""
+        vacated = {name: f"link {name} is being vacated" for name in self.vacated}
+        return self.line_system.unlightable_links(self.network) | vacated
 
     @cached_property
     def lightable(self) -> list[Link]:

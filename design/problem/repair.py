@@ -155,6 +155,8 @@ def _why_moved(maker: RequestMaker, request: Request, routes: Sequence[Route]) -
     ends = request.origin, request.destination
     if deleted := [link for link in links if link not in topology.network.links]:
         cause = f"link {deleted[0]} was deleted"
+    elif vacated := [link for link in links if link in topology.options.vacate]:
+        cause = f"link {vacated[0]} is being vacated"
     elif unlightable := [link for link in links if link in topology.survey.unlightable]:
         cause = f"link {unlightable[0]} can no longer be lit"
     elif all(topology.numbered_path_between(route.working, *ends) for route in routes):

@@ -138,8 +138,8 @@ class Judge:
             )
 
     def _links_left_out(self) -> Iterator[str]:
-        lit = {plan.name for plan in self._links}
-        unlightable = {x: why for x, why in self._survey.unlightable.items() if x not in lit}
+        told = {*(plan.name for plan in self._links), *self._survey.vacated}
+        unlightable = {x: why for x, why in self._survey.unlightable.items() if x not in told}
         causes = list(dict.fromkeys(unlightable.values()))
         if len(causes) > MOST_WARNINGS_OF_A_KIND:
             yield (
@@ -227,4 +227,6 @@ class Judge:
             if plan := self._overfilled.get(name):
                 most = self._network.links[name].fiber_pairs
                 sentence = f"Link {name} needs {plan.fiber_pairs} fiber pairs, and has {most}."
+                if most == 0:
+                    sentence += f" To move its circuits, design with --vacate {name}."
                 yield Breach("fiber-pairs", sentence, name)

@@ -35,6 +35,9 @@ def limit_faults(
     `overfull` has the links that may have too few fiber pairs, each with whether that is certain.
     `declared` has noted every fault of the design's light.
     """
+    for link in design.links:
+        if link.name in design.options.vacate:
+            yield f"Link {link.name} is lit, though it was to be vacated."
     checks = _LimitChecks(network, design, overfull, declared)
     for plan in design.demands:
         for fault in checks.faults(network.demands[plan.name], plan):
@@ -221,7 +224,9 @@ def _stretch_limits_km(network: Network, options: DesignOptions) -> dict[str, fl
     if not stretch:
         return {}
     reference = Reference(
-        link for link in network.links.values() if can_be_lit(network, link, options.is_transparent)
+        link
+        for name, link in network.links.items()
+        if name not in options.vacate and can_be_lit(network, link, options.is_transparent)
     )
     by_origin = sorted(network.demands.values(), key=lambda demand: demand.origin)
     return {

@@ -67,7 +67,9 @@ class TransparentEngine(Engine[Problem]):
     ) -> Self:
         built = _coherent_systems(live or start)
         live = replace(live or Routing(), detours={}, min_spare={}, systems=_coherent_systems(live))
-        survey = FiberSurvey(network, cls.line_system, built, options.horizon)
+        survey = FiberSurvey(
+            network, cls.line_system, built, options.horizon, vacated=options.vacate
+        )
         return cls._posed(cls.topology_over(survey, options, backbone_of(survey, live)), live)
 
     def over(self, backbone: Backbone) -> Self:
@@ -94,7 +96,9 @@ class TransparentEngine(Engine[Problem]):
         built: tuple[System, ...],
     ) -> Self:
         """Pose the problem of lighting just these routes. `built` are the live design's systems."""
-        survey = FiberSurvey(network, cls.line_system, built, options.horizon)
+        survey = FiberSurvey(
+            network, cls.line_system, built, options.horizon, vacated=options.vacate
+        )
         topology = cls.topology_over(survey, options, backbone_of(survey, given))
         open_sites = topology.backbone.open_sites
         if not open_sites.isdisjoint(passed_through):
