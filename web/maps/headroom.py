@@ -18,10 +18,10 @@ def headroom_map(headroom: fiberloom.Headroom) -> dict[str, Any] | None:
     if drawn is None:
         return None
     # The drawing has the design's names, and the headroom today's.
-    names = connect().read(lambda tx: load_earlier(tx, headroom.design)).same.links
+    same = connect().read(lambda tx: load_earlier(tx, headroom.design)).same
     rooms, limits = {room.link: room for room in headroom.links}, _limits(headroom)
     for link in drawn["links"]:
-        link["name"] = names.get(link["name"], link["name"])
+        link["name"] = next(iter(same.links_of(link["name"])), link["name"])
         link["style"], link["about"] = "dark", "Dark"
         if room := rooms.get(link["name"]):
             full = growth_text(room.growth)
