@@ -131,6 +131,16 @@ def test_an_idle_card_of_another_part_does_not_lower_the_bound():
     assert design.lower_bound == design.cost == 22_000
 
 
+@pytest.mark.parametrize(
+    "kind", ["coherent_transponder", "pluggable_host", "roadm_degree", "raman_pump"]
+)
+def test_an_installed_part_that_the_catalog_lacks_saves_nothing(kind):
+    unknown = Installed("unknown", kind, 1, 3, "N0", "node", "L0", part="not listed")
+    network = replace(a_line([10]), equipment={"unknown": unknown})
+    design = designed(network, replace(UNPROTECTED, horizon=5))
+    assert design.lower_bound == bound_on(network, design) == design.objective == 22_000
+
+
 def test_a_lease_that_is_owed_counts_once_whether_its_link_is_lit_or_not():
     lease = {"yearly_pair_price": 7000, "lease_ends": str(date.today() + timedelta(1000))}
     over_the_first_link = replace(a_line([10], km=(80, 80)), demands=a_line([10]).demands)

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 
 from design.model import Stop
 from design.prices import Prices
+from design.technology.transparent.bound.least_prices import usable_units
 from design.technology.transparent.cards.card_list import CardList, stands
 from design.technology.transparent.cards.pools import pool_stop
 from inventory.catalog import Mode
@@ -34,15 +35,13 @@ class CardValues:
         self.installed = Counter[tuple[Stop, str]]()  # cards, by `pool_stop` and part
         # Whatever is installed, a pool's cards cost at least this share of their value.
         self.running_share = 1.0
-        for unit in prices.network.equipment.values():
+        for unit in usable_units(prices.network, ("coherent_transponder", "pluggable_host")):
             place = pool_stop(Stop(unit.site, unit.site_kind, unit.link))
             if unit.kind == "coherent_transponder":
                 self.installed[place, unit.part or ""] += unit.quantity
                 value = self._values.get(unit.part or "", 0.0)
-            elif unit.kind == "pluggable_host":
-                value = prices.new_unit(unit.kind, unit.part)
             else:
-                continue
+                value = prices.new_unit(unit.kind, unit.part)
             running = prices.installed_unit(unit.kind, unit.part)
             if value > running:
                 self._credit[place] += unit.quantity * (value - running)

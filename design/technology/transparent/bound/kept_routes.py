@@ -187,9 +187,8 @@ class KeptRoutes:
         cards = Cards(), Cards()
         if self._values and (live := trunk.baseline):
             for own, path in zip(cards, (live.working, live.backup), strict=True):
-                for (stop, (kind, part)), count in cards_taken(
-                    self._inventory, live.origin, path
-                ).items():
+                taken = cards_taken(self._inventory, live.origin, path)
+                for (stop, (kind, part)), count in taken.items():
                     if kind == "coherent_transponder":
                         own[stop, part] = count
         return cards

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from itertools import chain
 
@@ -11,9 +11,15 @@ from design.model import Stop
 from design.technology.transparent.lines import LineDesign
 from design.technology.transparent.noise import pumps_of
 from design.topology.topology import Topology
-from inventory.model import EquipmentKind, Installed
+from inventory.model import EquipmentKind, Installed, Network
 
 LINE_KINDS: tuple[EquipmentKind, ...] = ("roadm_degree", "line_amplifier", "raman_pump")
+
+
+def usable_units(network: Network, kinds: Collection[EquipmentKind]) -> list[Installed]:
+    """Return the installed units of some kinds. No design uses one whose part the catalog lacks."""
+    known = {None, *(part.name for part in network.catalog.parts)}
+    return [u for u in network.equipment.values() if u.kind in kinds and u.part in known]
 
 
 class LeastPrices:
@@ -24,7 +30,7 @@ class LeastPrices:
         self.survey = topology.survey
         self._prices = prices = topology.survey.prices
         network = topology.network
-        self.installed = [unit for unit in network.equipment.values() if unit.kind in LINE_KINDS]
+        self.installed = usable_units(network, LINE_KINDS)
         self._of_kind = {k: prices.new_unit(k, prices.cheapest_part(k)) for k in LINE_KINDS}
         if prices.cheapest_part("raman_pump") is None:  # none can be bought, so any price is sound
             pumps = (prices.new_unit("raman_pump", pump.part) for pump in pumps_of(network.catalog))
