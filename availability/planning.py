@@ -1,14 +1,18 @@
 """The whole design job, on plain data: optimise, meet the downtime targets, and add downtime."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from availability.architectures import architecture_of, lay_out
 from availability.methods.exact.bounds import compile_kernels
 from availability.methods.report import with_unavailability
+from availability.quoting.trials import catching_up
 from availability.summary.headline import with_headline, without_headline
 from availability.summary.unrated import with_not_counted
 from availability.targets.proof import has_targets, tightened
 from availability.targets.verdicts import with_verdicts
+from design.live.promises.keeping import Promises
+from design.live.promises.price import price_warning
 from design.model import Design, Routing
 from design.monitor import Monitor
 from design.optimise import optimise
@@ -16,6 +20,7 @@ from design.options import DesignOptions
 from design.prices import one_costing_date
 from design.search.clock import Clock
 from inventory.model import Network
+from inventory.promises import promises_of
 
 # With targets, the share of the limit that goes to the cheapest design. A model of the report is
 # solved only once, so it gets more.
@@ -31,11 +36,26 @@ def plan(
     start: Routing | None = None,
     pinned: Routing | None = None,
 ) -> Design:
-    """Optimise, meet the downtime targets, and fill in each demand's downtime."""
+    """Optimise, meet the downtime targets, and fill in each demand's downtime.
+
+    Sold demands keep the routes that they were promised, whether or not any others are `pinned`.
+    """
+    promises = None
+    if promises_of(network):
+        with monitor.compiling():
+            promises = Promises.hold(network, options, pinned)
+        start, pinned = promises.start_and_pinned(start)
+
+    def cheapest(within: DesignOptions) -> Design:
+        found = optimise(network, within, monitor, start, pinned)
+        return promises.or_as_sold(found) if promises else found
+
     if has_targets(network):
-        design = _plan_to_targets(network, options, monitor, start, pinned)
+        design = _plan_to_targets(network, options, monitor, start, pinned, cheapest)
     else:
-        design = optimise(network, options, monitor, start, pinned)
+        design = cheapest(options)
+    if promises:
+        design = _with_promises_told(promises, design)
     if monitor.stop.is_set():
         return without_headline(with_unavailability(network, with_not_counted(network, design)))
     monitor.report("working out downtime (the first run compiles it)")
@@ -50,6 +70,17 @@ def with_downtime(network: Network, design: Design) -> Design:
     return _with_figures(network, design)
 
 
+def _with_promises_told(promises: Promises, design: Design) -> Design:
+    """Return a design that says where it lacks the quoted routes or price, and why."""
+
+    def cost_of(network: Network) -> float:
+        return catching_up(network, design.options, promises.live or Routing()).cost
+
+    design = promises.with_moves_told(design)
+    warning = price_warning(promises, design, cost_of)
+    return replace(design, warnings=(warning, *design.warnings)) if warning else design
+
+
 def _with_figures(network: Network, design: Design) -> Design:
     design = with_not_counted(network, design)
     layout = lay_out(network, design)
@@ -62,10 +93,11 @@ def _plan_to_targets(
     monitor: Monitor,
     start: Routing | None,
     pinned: Routing | None,
+    search: Callable[[DesignOptions], Design],
 ) -> Design:
     """Find the cheapest design in a share of the limit, and spend what is left on the targets."""
     clock = Clock(options, monitor)
-    cheapest = _cheapest_design(network, options, monitor, clock, start, pinned)
+    cheapest = _cheapest_design(options, monitor, clock, search)
     with monitor.compiling():
         compile_kernels()
     monitor.report("meeting the downtime targets")
@@ -89,12 +121,10 @@ def _plan_to_targets(
 
 
 def _cheapest_design(
-    network: Network,
     options: DesignOptions,
     monitor: Monitor,
     clock: Clock,
-    start: Routing | None,
-    pinned: Routing | None,
+    search: Callable[[DesignOptions], Design],
 ) -> Design:
     """Optimise without regard to the targets, within that step's share of the time or work."""
     share = _SEARCH_SHARE if options.method == "auto" else _MODEL_SHARE
@@ -102,7 +132,7 @@ def _cheapest_design(
     all_seconds = monitor.seconds
     monitor.seconds = all_seconds * share
     try:
-        design = optimise(network, replace(options, work_limit=work), monitor, start, pinned)
+        design = search(replace(options, work_limit=work))
     finally:
         monitor.seconds = all_seconds
     clock.spend(work or 0.0)

@@ -79,7 +79,7 @@ class Engine(ABC, Generic[ProblemType]):
     def quick_design(self) -> Design | None:
         """Add a few demands to the kept routes, without a bound. None if that takes a search.
 
-        The same problem always gets the same design, since a quote is a promise.
+        The same problem always gets the same design, so that a quote can be asked again.
         """
 
     def for_one_run(self, work: float | None, gap: float, start_is_baseline: bool = True) -> Self:

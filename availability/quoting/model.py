@@ -9,6 +9,12 @@ from design.protection import SCHEMES
 from design.reports.order import OrderLine
 from fiberloom_common.records import to_json
 
+_FAILING = {
+    "links": "a cut",
+    "nodes": "the loss of a node",
+    "srlgs": "the loss of a shared duct or hut",
+}
+
 
 @dataclass(frozen=True, slots=True)
 class Terms:
@@ -21,6 +27,10 @@ class Terms:
     max_downtime_min: float | None = None
     transparent: bool = False  # then only its Gb/s count
     client_gbps: float | None = None  # the rate of each of its circuits. None for bulk traffic
+    survive: tuple[str, ...] = ()  # the kinds of failure, if they were asked for
+    avoid: tuple[str, ...] = ()
+    diverse_from: tuple[str, ...] = ()  # demands of the inventory
+    diverse_pair: bool = False  # it is two such circuits
 
     def __str__(self) -> str:
         count = "1 wavelength" if self.wavelengths == 1 else f"{self.wavelengths:,} wavelengths"
@@ -34,7 +44,13 @@ class Terms:
             parts.append(f"at most {self.max_latency_ms:,.10g} ms")
         if self.max_downtime_min is not None:
             parts.append(f"down at most {self.max_downtime_min:,.10g} minutes a year")
-        return ", ".join(parts)
+        if self.survive:
+            parts.append(f"surviving {' and '.join(_FAILING[kind] for kind in self.survive)}")
+        if self.avoid:
+            parts.append(f"avoiding {' and '.join(self.avoid)}")
+        if self.diverse_from:
+            parts.append(f"diverse from {' and '.join(self.diverse_from)}")
+        return "a diverse pair, each " * self.diverse_pair + ", ".join(parts)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +91,7 @@ class Quote:
     expected_min: float | None
     at_most_min: float | None
     to_buy: tuple[OrderLine, ...]
-    demand: dict[str, Any]  # the fields that `add_item` needs to sell it
+    demand: dict[str, Any]  # the fields that `add_item` needs to sell it, with its promise
     pending_price: float = 0  # what the inventory's changes since commissioning cost, apart from it
     trunk: Trunk | None = None  # the first of its `trunks`
     warnings: tuple[str, ...] = ()
@@ -86,6 +102,8 @@ class Quote:
     hubs: tuple[str, ...] = ()  # the nodes at which it changes trunk
     trunks: tuple[Trunk, ...] = ()  # with their modes, slots and parts
     rides: str | None = None  # in words: its hubs, and the live trunks that it joins
+    # The second circuit of a diverse pair. This quote's price is for both, so its own is 0.
+    partner: "Quote | None" = None
 
     @property
     def downtime_caveat(self) -> str | None:
@@ -134,6 +152,7 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         "backup": list(quote.backup),
         "working_ms": quote.working_ms,
         "backup_ms": quote.backup_ms,
-        **to_json(quote, "alternatives"),
+        **to_json(quote, "alternatives", "partner"),
+        "partner": quote.partner and quote_json(quote.partner),
         "alternatives": [quote_json(other) for other in quote.alternatives],
     }

@@ -47,7 +47,7 @@ def with_provable_target(sale: TrialSale) -> Demand:
 
     If it was missed only because a risk has no rate, none can be proven, and it gets none.
     """
-    proven_min = sale.plan.downtime_high_min or 0
+    proven_min = max(plan.downtime_high_min or 0 for plan in sale.plans)
     if proven_min > (sale.demand.max_downtime_min or 0):
         return replace(sale.demand, max_downtime_min=_rounded_up(proven_min))
     return replace(sale.demand, max_downtime_min=None)
@@ -93,7 +93,7 @@ def _with_least_latency(sales: TrialSales, demand: Demand, service: ServiceLevel
 
 def _least_ms(sales: TrialSales, demand: Demand) -> float:
     """Return the least latency that a demand could have, alone on the fiber."""
-    alone = {demand.name: replace(demand, max_latency_ms=None)}
+    alone = {demand.name: replace(demand, max_latency_ms=None, diverse_from=())}
     network = replace(sales.network, demands=alone, equipment={})
     options = replace(sales.options, max_stretch=None)
     problem = technology_of(options).load_engine().for_network(network, options, None, None).problem

@@ -9,9 +9,11 @@ from availability.architectures import architecture_of
 from availability.model.transparent.lay_out import trunks_ridden
 from availability.quoting.model import Quote, QuotedPath, Terms
 from availability.quoting.nearest import with_provable_target, within_reach
+from availability.quoting.surviving import DUCTS_AND_HUTS, asked_among
 from availability.quoting.trials import WORK, TrialSale, TrialSales
 from availability.summary.headline import downtime_of
 from availability.summary.unrated import UnratedRisks, not_counted
+from design.live.promises.record import promise_of
 from design.live.protection import inheriting
 from design.model import Design, Path, Route, Trunk
 from design.options import DesignOptions
@@ -30,31 +32,49 @@ _TARGET_EASINGS = 2
 
 @one_costing_date()
 def make_quote(
-    network: Network, live: Design, demand: Demand, protection: str | None = None
+    network: Network,
+    live: Design,
+    demand: Demand,
+    protection: str | None = None,
+    survive: tuple[str, ...] = (),
+    partner: str | None = None,
 ) -> Quote:
     """Price a demand on the live network or, if it cannot be met, the nearest that can.
 
     `live` is in today's names. `demand` is not in the network, and has no protection setting of its
-    own. Without `protection`, it asks for that of the live design.
+    own. Without `protection`, it asks for that of the live design. It must `survive` these kinds of
+    failure; if none is given, it keeps out of shared ducts and huts where it can. With the name of
+    a `partner`, it is a diverse pair.
     """
     options = inheriting(live.options, {"keep_routes": True, "work_limit": WORK})
-    sales = TrialSales(network, options, live, changed=live.stale)
-    wanted = SCHEMES[protection or options.protection]
-    asked = replace(_terms(options, demand), protection=wanted.name)
+    sales = TrialSales(network, options, live, survive or DUCTS_AND_HUTS, partner)
+    wanted = SCHEMES[protection or _usual_protection(options, survive, is_pair=bool(partner))]
+    asked = replace(
+        _terms(options, demand), protection=wanted.name, survive=survive, diverse_pair=bool(partner)
+    )
     demand, unmet = _with_protection(demand, wanted, options.scheme)
+    if unknown := [name for name in demand.diverse_from if name not in sales.network.demands]:
+        unmet.append(f"No route is known for {listed(unknown)}, so none can be diverse from it.")
+    if options.scheme_of(demand).shares and not set(survive) <= set(options.survive):
+        demand = replace(demand, protection="dedicated")
+        unmet.append(
+            "The live network's shared spare is not sized for those failures, so the circuit needs "
+            "a dedicated backup."
+        )
 
     alternatives = []
-    plan = sales.cheapest(demand).plan
-    if plan.reason:
-        unmet.append(plan.reason)
+    first = sales.cheapest(demand)
+    if first.reason:
+        unmet.append(first.reason)
         eased = within_reach(sales, demand)
-        if plan.routes and eased.protection != "none" and eased != demand:
+        if first.is_routed and eased.protection != "none" and eased != demand:
             alternatives.append(replace(demand, protection="none"))
         demand = eased
     sale = sales.with_targets(demand)
-    if sale.plan.target_met is False:
-        other_reasons = sales.cheapest(demand).plan.reason or ""
-        unmet.append((sale.plan.reason or "").removeprefix(other_reasons).strip())
+    if sale.misses_target:
+        other_reasons = sales.cheapest(demand).reason or ""
+        missed = next(plan for plan in sale.plans if plan.target_met is False)
+        unmet.append((missed.reason or "").removeprefix(other_reasons).strip())
         if not options.scheme_of(demand).has_backups:
             alternatives.append(replace(demand, protection="dedicated"))
         sale = _with_target_eased(sales, sale)
@@ -63,9 +83,17 @@ def make_quote(
     other_quotes = []
     for alternative in alternatives:
         other = _with_target_eased(sales, sales.with_targets(alternative))
-        if other.plan.routes and other.plan.routes != sale.plan.routes:
+        if other.is_routed and other.plan.routes != sale.plan.routes:
             other_quotes.append(_quote(network, live, sales, other, asked, tuple(unmet)))
     return replace(quote, alternatives=tuple(other_quotes))
+
+
+def _usual_protection(live: DesignOptions, survive: tuple[str, ...], is_pair: bool) -> str:
+    """Return the protection of a circuit that asks for none in particular."""
+    if not survive:
+        return "none" if is_pair else live.protection  # each of a pair stands in for the other
+    is_enough = live.scheme.protects and set(survive) <= set(live.survive)
+    return live.protection if is_enough else "dedicated"
 
 
 def _with_protection(demand: Demand, wanted: Scheme, live: Scheme) -> tuple[Demand, list[str]]:
@@ -88,11 +116,13 @@ def _with_target_eased(sales: TrialSales, sale: TrialSale) -> TrialSale:
     It is designed again for the eased target, as it would be once it is sold.
     """
     for _ in range(_TARGET_EASINGS):
-        if sale.plan.target_met is False:
+        if sale.misses_target:
             sale = sales.with_targets(with_provable_target(sale))
-    if sale.plan.target_met is False:
-        return replace(sale, demand=with_provable_target(sale))
-    return sale
+    if not sale.misses_target:
+        return sale
+    eased = with_provable_target(sale)
+    partner = sale.partner and replace(sale.partner, max_downtime_min=eased.max_downtime_min)
+    return replace(sale, demand=eased, partner=partner)
 
 
 def _terms(options: DesignOptions, demand: Demand) -> Terms:
@@ -104,6 +134,8 @@ def _terms(options: DesignOptions, demand: Demand) -> Terms:
         max_downtime_min=demand.max_downtime_min,
         transparent=architecture_of(options).sold_by_rate,
         client_gbps=plain(demand.client_gbps) if demand.client_gbps else None,
+        avoid=demand.avoid,
+        diverse_from=demand.diverse_from,
     )
 
 
@@ -115,15 +147,47 @@ def _quote(
     asked: Terms,
     unmet: tuple[str, ...],
 ) -> Quote:
-    """Describe one trial sale as a quote. Its own reason joins `unmet`, unless that has it."""
+    """Describe one trial sale as a quote. Its own reasons join `unmet`, unless that has them."""
+    exposed = (exposure for plan in sale.plans for exposure in plan.exposed)
+    not_survived = list(dict.fromkeys(asked_among(sale.network, exposed, asked.survive)))
+    if (own := sale.reason) and not any(own in cause or cause in own for cause in unmet):
+        unmet += (own,)
+    elif not_survived and not own:
+        unmet += (f"No routes were found that survive the loss of {listed(not_survived)}.",)
+    offered = replace(
+        _terms(sales.options, sale.demand),
+        survive=() if not_survived else asked.survive,
+        diverse_pair=asked.diverse_pair,
+    )
+    quote = _circuit(network, live, sales, sale, asked, offered, unmet, sale.design.cost)
+    if not sale.of_partner or not sale.is_routed:
+        return quote
+    second = _circuit(network, live, sales, sale.of_partner, asked, offered, unmet, price=0)
+    return replace(quote, partner=replace(second, to_buy=(), yearly_cost=None, warnings=()))
+
+
+def _circuit(
+    network: Network,
+    live: Design,
+    sales: TrialSales,
+    sale: TrialSale,
+    asked: Terms,
+    offered: Terms,
+    unmet: tuple[str, ...],
+    price: float,
+) -> Quote:
+    """Describe the one circuit of a sale, or one of its pair."""
     plan = sale.plan
     demand = sale.demand
     design = sale.design
-    routes = tuple(sorted(plan.routes, key=lambda route: -route.wavelengths))
+    price = plain(round(price, 6))
+    routes = tuple(sorted(plan.routes, key=lambda r: -r.wavelengths)) if sale.is_routed else ()
     downtime = downtime_of(sale.network, design, demand.name) if routes else None
     trunks = tuple(trunks_ridden(design, demand))
-    if plan.reason and not any(plan.reason in cause or cause in plan.reason for cause in unmet):
-        unmet += (plan.reason,)
+    to_sell: dict[str, Any] = {}
+    if routes:
+        promise = promise_of(network, sales.routing, design, demand, price)
+        to_sell = _fields_to_sell(demand, network) | {"promise": promise.as_text()}
     return Quote(
         network=network.name,
         revision=network.revision,
@@ -131,9 +195,9 @@ def _quote(
         origin=demand.origin,
         destination=demand.destination,
         asked=asked,
-        offered=_terms(sales.options, demand) if routes else None,
+        offered=offered if routes else None,
         unmet=unmet,
-        price=plain(round(design.cost, 6)) if routes else None,
+        price=price if routes else None,
         currency=network.catalog.currency,
         status=plan.status,
         routes=routes,
@@ -142,7 +206,7 @@ def _quote(
         expected_min=downtime.expected_min if downtime else None,
         at_most_min=downtime.at_most_min if downtime else None,
         to_buy=to_buy(design) if routes else (),
-        demand=_fields_to_sell(demand) if routes else {},
+        demand=to_sell,
         pending_price=plain(round(sales.pending_price, 6)),
         trunk=trunks[0] if trunks else None,
         warnings=tuple(_warnings(sales, sale)),
@@ -206,12 +270,15 @@ def _path(
     )
 
 
-def _fields_to_sell(demand: Demand) -> dict[str, Any]:
+def _fields_to_sell(demand: Demand, network: Network) -> dict[str, Any]:
     """Return the fields that `add_item` needs to add this demand."""
     traffic = "gbps" if demand.given == "gbps" else "wavelengths"
     limits = "max_latency_ms", "max_downtime_min"
     names = ["origin", "destination", traffic, "client_gbps", "protection", *limits]
     fields = {name: getattr(demand, name) for name in names}
+    # The first of a pair has no name yet, so whoever sells both ties the second to it.
+    partners = [name for name in demand.diverse_from if name in network.demands]
+    fields |= {"avoid": list(demand.avoid) or None, "diverse_from": partners or None}
     return {name: value for name, value in fields.items() if value is not None}
 
 
@@ -240,10 +307,10 @@ def _warnings(sales: TrialSales, sale: TrialSale) -> Iterator[str]:
     if sales.pending_price:
         pending = price_text(sales.pending_price, sales.network.catalog.currency)
         yield (
-            "The inventory has changed since the live design was commissioned. Catching up costs "
-            f"{pending}, which is not in this price: a design with --keep-routes will cost both."
+            f"Earlier sales and other changes that are not built yet cost {pending}, which is not "
+            "in this price: the next design that keeps the live routes will cost both."
         )
-    known_short = {*sales.already_short, sale.demand.name}
+    known_short = {*sales.already_short, *(plan.name for plan in sale.plans)}
     newly_short = [plan.name for plan in design.short if plan.name not in known_short]
     if newly_short:
         yield f"These demands would lose protection or miss their target: {listed(newly_short)}."

@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from availability.architectures import architecture_of
+from availability.quoting.surviving import surviving
 from design.live.commission import installed
-from design.model import DemandPlan, Design, Path, Route
+from design.live.promises.keeping import Promises
+from design.model import DemandPlan, Design, Path, Route, Routing
 from design.monitor import Monitor
 from design.optimise import extend
 from design.options import DesignOptions
@@ -15,6 +17,7 @@ from design.search.clock import Clock
 from fiberloom_common.errors import Conflict
 from inventory.items import with_traffic_settled
 from inventory.model import Demand, Network
+from inventory.promises import promises_of
 
 # Work and not time limits the searches, so that the same question gets the same price.
 WORK = 0.4
@@ -30,71 +33,106 @@ class ServiceLevel(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class TrialSale:
-    """The network as it would be if one demand were sold, and its design."""
+    """The network as it would be if one demand or a diverse pair were sold, and its design."""
 
     network: Network
     design: Design
     demand: Demand
+    partner: Demand | None = None  # the other circuit of a diverse pair
 
     @property
     def plan(self) -> DemandPlan:
         return next(plan for plan in self.design.demands if plan.name == self.demand.name)
 
     @property
+    def of_partner(self) -> "TrialSale | None":
+        """The same sale, as that of the other circuit of its pair."""
+        return replace(self, demand=self.partner, partner=self.demand) if self.partner else None
+
+    @property
+    def plans(self) -> list[DemandPlan]:
+        return [sale.plan for sale in (self, self.of_partner) if sale]
+
+    @property
+    def is_routed(self) -> bool:
+        return all(plan.routes for plan in self.plans)
+
+    @property
+    def reason(self) -> str | None:
+        """Why it is short of what was asked. The circuits of a pair have the same terms."""
+        return next((plan.reason for plan in self.plans if plan.reason), None)
+
+    @property
+    def misses_target(self) -> bool:
+        return any(plan.target_met is False for plan in self.plans)
+
+    @property
     def service(self) -> ServiceLevel:
-        plan = self.plan
-        if not plan.routes or plan.breaches:
-            return ServiceLevel(carried=False, backed_up=False, fully_protected=False)
-        backed_up = all(route.backup_km for route in plan.routes)
-        return ServiceLevel(True, backed_up, fully_protected=plan.status == "protected")
+        return min(map(_service_of, self.plans))
 
     @property
     def worst_ms(self) -> float:
-        """The latency of the demand's slowest path, working or backup."""
-        return max(max(r.working_ms or 0, r.backup_ms or 0) for r in self.plan.routes)
+        """The latency of its slowest path, working or backup."""
+        routes = [route for plan in self.plans for route in plan.routes]
+        return max(max(route.working_ms or 0, route.backup_ms or 0) for route in routes)
 
 
 class TrialSales:
     """Tries one demand after another on the same live network.
 
-    If the inventory has `changed`, what that calls for is taken as built, at `pending_price`.
+    What the inventory calls for without that demand, earlier sales included, is taken as built, at
+    `pending_price`. So no other circuit is moved or paid for by a trial.
+
+    Backups keep clear of the kinds of failure to `survive`, where there is a way. With the name of
+    a `partner`, each demand is tried as a diverse pair.
     """
 
     def __init__(
-        self, network: Network, options: DesignOptions, live: Design, changed: bool
+        self,
+        network: Network,
+        options: DesignOptions,
+        live: Design,
+        survive: tuple[str, ...] = (),
+        partner: str | None = None,
     ) -> None:
         self.options = options
         self.pending_price = 0.0
-        self._routing = live.routing()
-        self._cheapest_designs: dict[tuple[object, ...], Design] = {}
-        if changed:
-            live = self._meeting_targets(network, extend(network, options, self._routing))
+        self.routing = live.routing()
+        self._survive = survive
+        self._partner = partner
+        self._designs: dict[tuple[object, ...], tuple[Design, Design | None]] = {}
+        is_sold = bool(promises_of(network))
+        if live.stale or live.given or is_sold:
+            kept = (
+                Promises.hold(network, options, self.routing).routing if is_sold else self.routing
+            )
+            live = catching_up(network, options, kept)
             network = _with_equipment_of(network, live)
-            self._routing = live.routing()
+            self.routing = live.routing()
             self.pending_price = live.cost
         self.passed_through = live.passed_through
         self.already_short = {plan.name for plan in live.short}
         # A demand that found no route before does not compete for the room that is left.
-        carried = {name: d for name, d in network.demands.items() if name in self._routing.routes}
+        carried = {name: d for name, d in network.demands.items() if name in self.routing.routes}
         self.network = replace(network, demands=carried)
 
     def cheapest(self, demand: Demand) -> TrialSale:
         """Add a demand as cheaply as possible, whatever the downtime targets say."""
-        network = replace(self.network, demands=self.network.demands | {demand.name: demand})
-        network = with_traffic_settled(network)
-        demand = network.demands[demand.name]
-        traffic = demand.wavelengths, demand.gbps, demand.client_gbps
-        key = *traffic, demand.protection, demand.max_latency_ms
-        if key not in self._cheapest_designs:
-            self._cheapest_designs[key] = extend(network, self.options, self._routing)
-        return TrialSale(network, self._cheapest_designs[key], demand)
+        plain, safer = self._cheapest(demand)
+        return safer or plain
 
     def with_targets(self, demand: Demand) -> TrialSale:
         """Add a demand with what its target calls for, and the targets of those that it rivals."""
-        sale = self.cheapest(demand)
-        if not sale.plan.routes:
-            return sale
-        return replace(sale, design=self._meeting_targets(sale.network, sale.design))
+        plain, safer = self._cheapest(demand)
+        if not plain.is_routed:
+            return plain
+        if safer:
+            design = _meeting_targets(safer.network, safer.design, safer.design.routing())
+            safer = replace(safer, design=design)
+            if not safer.misses_target:
+                return safer
+        plain = replace(plain, design=_meeting_targets(plain.network, plain.design, self.routing))
+        return safer if safer and plain.misses_target else plain
 
     def yearly_cost_of(self, sale: TrialSale) -> float:
         """Return what a sale adds to the network's running costs."""
@@ -103,23 +141,55 @@ class TrialSales:
     @cached_property
     def _yearly_cost_today(self) -> float:
         """That of the live routes. The live design's own may be from other prices or leases."""
-        return extend(self.network, self.options, self._routing).yearly_cost
+        return extend(self.network, self.options, self.routing).yearly_cost
 
     def moved_by(self, sale: TrialSale) -> list[str]:
         """Return the live demands that a sale would put on other paths."""
-        live = self._routing.routes
+        live = self.routing.routes
         plans = [plan for plan in sale.design.demands if plan.name in live]
         return [plan.name for plan in plans if _paths(plan.routes) != _paths(live[plan.name])]
 
-    def _meeting_targets(self, network: Network, design: Design) -> Design:
-        if all(demand.max_downtime_min is None for demand in network.demands.values()):
-            return design
-        architecture = architecture_of(self.options)
-        monitor = Monitor(self.options.seconds)
-        work = architecture.quote_target_work(self.options)
-        clock = Clock(replace(self.options, work_limit=work), monitor)
-        live = self._routing
-        return architecture.meet_targets(network, design, monitor, clock, start=live, pinned=live)
+    def _cheapest(self, demand: Demand) -> tuple[TrialSale, TrialSale | None]:
+        """Return the cheapest sale, and one that survives more of what is asked if there is any."""
+        new = {demand.name: demand}
+        if self._partner:
+            partners = (*demand.diverse_from, demand.name)
+            new[self._partner] = replace(demand, name=self._partner, diverse_from=partners)
+        network = with_traffic_settled(replace(self.network, demands=self.network.demands | new))
+        demand = network.demands[demand.name]
+        traffic = demand.wavelengths, demand.gbps, demand.client_gbps
+        key = *traffic, demand.protection, demand.max_latency_ms
+        if key not in self._designs:
+            design = extend(network, self.options, self.routing)
+            self._designs[key] = design, surviving(network, design, self.routing, self._survive)
+        partner = network.demands[self._partner] if self._partner else None
+        plain, safer = self._designs[key]
+        sale = TrialSale(network, plain, demand, partner)
+        return sale, replace(sale, design=safer) if safer else None
+
+
+def catching_up(network: Network, options: DesignOptions, kept: Routing) -> Design:
+    """Return a quick design that keeps these routes, and has all else that the network asks for."""
+    options = replace(options, method="auto", candidates=None, time_limit=None, work_limit=WORK)
+    return _meeting_targets(network, extend(network, options, kept), kept)
+
+
+def _meeting_targets(network: Network, design: Design, kept: Routing) -> Design:
+    if all(demand.max_downtime_min is None for demand in network.demands.values()):
+        return design
+    options = design.options
+    architecture = architecture_of(options)
+    monitor = Monitor(options.seconds)
+    clock = Clock(replace(options, work_limit=architecture.quote_target_work(options)), monitor)
+    return architecture.meet_targets(network, design, monitor, clock, start=kept, pinned=kept)
+
+
+def _service_of(plan: DemandPlan) -> ServiceLevel:
+    """A circuit that must share something with its diverse partner is carried all the same."""
+    if not plan.routes or any(kind != "diverse-from" for kind in plan.breach_kinds):
+        return ServiceLevel(carried=False, backed_up=False, fully_protected=False)
+    backed_up = all(route.backup_km for route in plan.routes)
+    return ServiceLevel(True, backed_up, fully_protected=plan.status == "protected")
 
 
 def _paths(routes: Iterable[Route]) -> set[tuple[Path, Path]]:

@@ -48,9 +48,8 @@ def with_systems_moved(
     """
     problem: Problem = engine.problem
     options = problem.options
-    # One more demand keeps the route that it was quoted, and detours would have to move too.
-    is_quoted = bool(problem.live.routes) and len(problem.requests) <= 1
-    may_move = not (is_quoted or options.scheme.has_detours or options.candidate_count)
+    # Detours would have to move too.
+    may_move = not (options.scheme.has_detours or options.candidate_count)
     is_late = monitor.stop.is_set() or monitor.elapsed > monitor.seconds + _LATEST_START
     if engine is full or not may_move or is_late:
         return engine, routing

@@ -20,12 +20,12 @@ def quick_design(full: Engine[Any]) -> Design | None:
     engine, design = full, None
     if not full.problem.topology.backbone.open_sites:
         design = full.quick_design()
-    elif best := best_quote(Trials(full, Monitor(math.inf), full.problem.live)):
+    elif best := _best_quote(Trials(full, Monitor(math.inf), full.problem.live)):
         engine, design = best.engine, best.design
     return design and replace(design, warnings=(*design.warnings, *engine.problem.warnings))
 
 
-def best_quote(trials: Trials) -> Trial | None:
+def _best_quote(trials: Trials) -> Trial | None:
     """Try the live terminals alone, and a few more choices. Return None if that takes a search."""
     live = trials.problem.live
     first = trials.broad(trials.quoted, frozenset(), live)

@@ -19,7 +19,6 @@ from design.problem.problem import Problem
 from design.sites.backbones import Sites
 from design.sites.bound import SiteBound
 from design.sites.proposals import Proposer
-from design.sites.quotes import best_quote
 from design.sites.trials import Trial, Trials
 
 # Shares of the whole limit.
@@ -63,13 +62,6 @@ class _SiteSearch:
 
     def run(self) -> tuple[Engine[Any], Outcome]:
         self._monitor.report(_STAGE)
-        problem = self._trials.problem
-        new_demands = problem.network.demands.keys() - problem.live.routes.keys()
-        adds_one = bool(problem.live.routes) and len(new_demands) <= 1 and self._over_all_routes
-        # One more demand gets the sites that its quote had.
-        if adds_one and best_quote(self._trials):
-            self._prove()
-            return self._finish(may_widen=False)
         self._try_first_choices()
         self._settle()
         for sites in self._bound.every_choice:
@@ -78,7 +70,7 @@ class _SiteSearch:
         self._prove()
         while self._going() and self._try_changes(self._trials.best):
             self._settle()
-        return self._finish(may_widen=True)
+        return self._finish()
 
     def _going(self) -> bool:
         """Return whether there is time for another trial, and a gap to close."""
@@ -169,7 +161,7 @@ class _SiteSearch:
         self._trials_end += self._clock.now - began
         self._monitor.report(_STAGE)
 
-    def _finish(self, may_widen: bool) -> tuple[Engine[Any], Outcome]:
+    def _finish(self) -> tuple[Engine[Any], Outcome]:
         """Search at length between the best sites, with the options that the planner gave."""
         trials, start = self._trials, self._start
         best = trials.best
@@ -177,7 +169,7 @@ class _SiteSearch:
         if is_as_asked and self._bound.proves(best):
             return best.engine, self._with_bound(best, best.outcome)
         engine = best.engine
-        if may_widen and self._gains_by_more_ways(best):
+        if self._gains_by_more_ways(best):
             engine = trials.engine_over(
                 self._backbones.broad(best.sites, best.routing), self._asked
             )

@@ -1,5 +1,6 @@
-"""The commands for the week's questions: `quote` and `headroom`."""
+"""The commands for the week's questions: `quote`, `sell` and `headroom`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -20,27 +21,63 @@ from fiberloom_common.files import write_file
 app = typer.Typer()
 
 
+Origin = Annotated[str, typer.Argument(metavar="FROM", help="The node at one end.")]
+Destination = Annotated[str, typer.Argument(metavar="TO", help="The node at the other.")]
+Wavelengths = Annotated[int | None, typer.Option(metavar="N", help="How many.")]
+Gbps = Annotated[float | None, typer.Option(metavar="G", help="Or the traffic in Gb/s.")]
+ClientGbps = Annotated[
+    float | None,
+    typer.Option(metavar="G", help="The rate of each circuit, which takes a client port."),
+]
+MaxLatency = Annotated[
+    float | None, typer.Option(metavar="MS", help="One way. It holds for the backup too.")
+]
+MaxDowntime = Annotated[
+    float | None, typer.Option(metavar="M", help="Minutes a year, to be proven.")
+]
+Protection = Annotated[
+    str | None,
+    typer.Option(
+        metavar="|".join(PROTECTIONS),
+        help="If not given, the live design's, or none for a diverse pair.",
+    ),
+]
+Survive = Annotated[
+    str | None,
+    typer.Option(
+        metavar="KINDS",
+        help="The failures that it must survive: links, nodes, srlgs. If not given, a backup keeps "
+        "out of shared ducts and huts where it can.",
+    ),
+]
+Avoid = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAMES", help="Nodes, site codes and links, separated by commas."),
+]
+DiversePair = Annotated[
+    bool, typer.Option("--diverse-pair", help="Two such circuits, which no one failure takes down.")
+]
+DiverseFrom = Annotated[
+    str | None,
+    typer.Option(metavar="DEMAND", help="No one failure may take down both it and this demand."),
+]
+
+
 @app.command()
 def quote(
     network: NetworkName,
-    origin: Annotated[str, typer.Argument(metavar="FROM", help="The node at one end.")],
-    destination: Annotated[str, typer.Argument(metavar="TO", help="The node at the other.")],
-    wavelengths: Annotated[int | None, typer.Option(metavar="N", help="How many.")] = None,
-    gbps: Annotated[float | None, typer.Option(metavar="G", help="Or the traffic in Gb/s.")] = None,
-    client_gbps: Annotated[
-        float | None,
-        typer.Option(metavar="G", help="The rate of each circuit, which takes a client port."),
-    ] = None,
-    max_latency_ms: Annotated[
-        float | None, typer.Option(metavar="MS", help="One way. It holds for the backup too.")
-    ] = None,
-    max_downtime_min: Annotated[
-        float | None, typer.Option(metavar="M", help="Minutes a year, to be proven.")
-    ] = None,
-    protection: Annotated[
-        str | None,
-        typer.Option(metavar="|".join(PROTECTIONS), help="The live design's, if not given."),
-    ] = None,
+    origin: Origin,
+    destination: Destination,
+    wavelengths: Wavelengths = None,
+    gbps: Gbps = None,
+    client_gbps: ClientGbps = None,
+    max_latency_ms: MaxLatency = None,
+    max_downtime_min: MaxDowntime = None,
+    protection: Protection = None,
+    survive: Survive = None,
+    avoid: Avoid = None,
+    diverse_pair: DiversePair = False,
+    diverse_from: DiverseFrom = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Price one more circuit on the live network, and store nothing.
@@ -57,6 +94,10 @@ def quote(
         max_downtime_min=max_downtime_min,
         protection=protection,
         client_gbps=client_gbps,
+        survive=survive,
+        avoid=avoid,
+        diverse_pair=diverse_pair,
+        diverse_from=diverse_from,
     )
     output.warn(made.warnings)
     if as_json:
@@ -67,6 +108,77 @@ def quote(
         if as_json:
             output.note(f"The request cannot be met. {' '.join(made.unmet)}")
         raise typer.Exit(EXIT_SHORT)
+
+
+@app.command()
+def sell(
+    network: NetworkName,
+    origin: Origin,
+    destination: Destination,
+    name: Annotated[
+        str,
+        typer.Option("--name", metavar="NAME", help="Of the demand. A pair is NAME-1 and NAME-2."),
+    ],
+    wavelengths: Wavelengths = None,
+    gbps: Gbps = None,
+    client_gbps: ClientGbps = None,
+    max_latency_ms: MaxLatency = None,
+    max_downtime_min: MaxDowntime = None,
+    protection: Protection = None,
+    survive: Survive = None,
+    avoid: Avoid = None,
+    diverse_pair: DiversePair = False,
+    diverse_from: DiverseFrom = None,
+    nearest: Annotated[
+        bool, typer.Option("--nearest", help="If the request cannot be met, sell the nearest.")
+    ] = False,
+    revision: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="That of your quote. Refuse if the inventory has changed."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Quote a circuit, and store it as a demand whose routes every later design keeps.
+
+    If the request cannot be met, nothing is stored, and the exit status is 3.
+    """
+    try:
+        sale = fiberloom.sell(
+            network,
+            origin,
+            destination,
+            name=name,
+            nearest=nearest,
+            expect_revision=revision,
+            wavelengths=wavelengths,
+            gbps=gbps,
+            max_latency_ms=max_latency_ms,
+            max_downtime_min=max_downtime_min,
+            protection=protection,
+            client_gbps=client_gbps,
+            survive=survive,
+            avoid=avoid,
+            diverse_pair=diverse_pair,
+            diverse_from=diverse_from,
+        )
+    except fiberloom.NotMet as refusal:
+        made = refusal.quote
+        if as_json:
+            output.print_json({"demands": [], "quote": fiberloom.quote_json(made)})
+        else:
+            _print_quote(made)
+        remedy = " To sell the nearest, add --nearest." if made.offered else ""
+        output.note(f"Nothing was sold, as the request cannot be met.{remedy}")
+        raise typer.Exit(EXIT_SHORT) from None
+    output.warn(sale.warnings)
+    if as_json:
+        output.print_json(fiberloom.sale_json(sale))
+        return
+    _print_quote(sale.quote)
+    output.say(
+        f"\nSold as {' and '.join(sale.demands)}, in revision {sale.revision}. For the order, run: "
+        f"fiberloom design {network} --keep-routes"
+    )
 
 
 @app.command()
@@ -121,7 +233,10 @@ def _print_headroom(found: Headroom) -> None:
 
 
 def _print_quote(made: Quote) -> None:
-    output.say(f"Quote for {made.origin} to {made.destination}, on live design {made.design}\n")
+    output.say(
+        f"Quote for {made.origin} to {made.destination}, on live design {made.design} "
+        f"at revision {made.revision}\n"
+    )
     if not made.met:
         output.say("\n  ".join([f"The request cannot be met: {made.asked}.", *made.unmet]))
         if made.offered is None:
@@ -143,11 +258,26 @@ def _print_circuit(made: Quote) -> None:
         ("Circuit", str(made.offered)),
         ("Price", price if made.to_buy else f"{price}: all that it needs is installed"),
         ("Yearly", made.yearly_cost and f"{yearly} a year to run, on top of today's"),
+    ]
+    if not made.partner:
+        _print_facts([*facts, *_way_facts(made)])
+        return
+    _print_facts(facts)
+    for number, circuit in enumerate((made, made.partner), 1):
+        output.say(f"\n  Circuit {number}")
+        _print_facts(_way_facts(circuit))
+
+
+def _way_facts(made: Quote) -> list[tuple[str, object]]:
+    return [
         *(line for path in made.paths for line in _path_lines(path, len(made.routes) > 1)),
         ("Trunks", made.rides),
         ("Status", ", ".join(filter(None, [made.status, made.exposure]))),
         ("Downtime", made.downtime_in_words()),
     ]
+
+
+def _print_facts(facts: Iterable[tuple[str, object]]) -> None:
     for label, text in facts:
         if text:
             output.say(f"  {label:<9} {text}")

@@ -52,8 +52,13 @@ def order_tables(lines: Sequence[OrderLine], currency: str, design: str = "") ->
 
 
 def paths_table(quote: fiberloom.Quote) -> Table:
-    rows = [asdict(path) | {"segments": "; ".join(path.segments) or None} for path in quote.paths]
+    rows = [
+        asdict(path) | {"circuit": number, "segments": "; ".join(path.segments) or None}
+        for number, circuit in enumerate(filter(None, (quote, quote.partner)), 1)
+        for path in circuit.paths
+    ]
     columns = [
+        *([Column("circuit", "Circuit")] if quote.partner else []),
         Column("role", "Route", str.capitalize),
         Column("wavelengths", "Wavelengths", numeric=True, on_page=len(quote.routes) > 1),
         numbers("km", "Length (km)"),

@@ -1,6 +1,6 @@
 """The week's questions: a quote and its sale, and a design's headroom."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
@@ -10,10 +10,11 @@ import fiberloom
 from availability.summary.wording import ASSUMES
 from design.live.protection import INHERITED
 from design.options import as_typed
+from fiberloom.api.quotes import store_sale
 from fiberloom_common.errors import InputError, require_choice
 from web import formats, loading
 from web.access.guard import visitor
-from web.forms.form import Field, number_in, submitted, text_in, whole_in
+from web.forms.form import Field, flag_in, number_in, submitted, text_in, whole_in
 from web.maps.headroom import headroom_map
 from web.responses import done, refused, respond
 from web.tables.handover import headroom_table, order_tables, paths_table
@@ -25,7 +26,17 @@ blueprint = Blueprint("quotes", __name__)
 _NETWORK = "/networks/<name:network>"
 _PAGE = "networks/quote.html"
 _NUMBERS = ("gbps", "client_gbps", "max_latency_ms", "max_downtime_min")
-_ASKED = ("origin", "destination", "wavelengths", *_NUMBERS, "protection")
+_TEXTS = ("protection", "survive", "diverse_from")
+_ASKED = ("origin", "destination", "wavelengths", *_NUMBERS, *_TEXTS, "avoid", "diverse_pair")
+_OF_SALE = ("name", "revision", "design", "nearest")
+_PROMISES = ("promise", "partner_promise")
+_SURVIVALS = {
+    "": "A cut, and shared ducts where it can",
+    "links": "A cut",
+    "links,srlgs": "A cut, or a shared duct or hut",
+    "links,nodes": "A cut or a node",
+    "links,nodes,srlgs": "A cut, a node, or a shared duct or hut",
+}
 _OF_TABLES = ("table", "format", "search", "sort", "page", "per_page")
 
 
@@ -35,7 +46,10 @@ def quote(network: str) -> ResponseReturnValue:
     if not is_api() and not request.args:
         return render_template(_PAGE, **context)
     try:
-        made = _quoted(network, request.args)
+        for key in request.args:
+            if key not in _OF_TABLES:  # a misspelt limit must not be quoted as no limit
+                require_choice("argument", key, _ASKED)
+        made = fiberloom.quote(network, **_terms(request.args))
     except InputError as error:
         return refused(error, _PAGE, **context)
     tables = [*order_tables(made.to_buy, made.currency)[::-1], paths_table(made)]
@@ -46,25 +60,20 @@ def quote(network: str) -> ResponseReturnValue:
 
 @page_and_api(blueprint, f"{_NETWORK}/sell", "POST")
 def sell(network: str) -> ResponseReturnValue:
-    """Its price was for one revision of the inventory, and so is its sale."""
-    values = submitted(("name", "revision", *_ASKED))
+    """Sell the `demand` of a quote, which holds its promise, or else quote and sell at once."""
+    values = submitted((*_OF_SALE, *_ASKED, *_PROMISES))
     try:
-        revision = whole_in(values, "revision")
-        demand = {key: value for key, value in values.items() if key != "revision" and value != ""}
-        result = fiberloom.add_item(
-            network, "demand", demand, who=visitor().name, expect_revision=revision
-        )
+        names, warnings, result = _sold(network, values)
     except InputError as error:
         return refused(error, _PAGE, **_form(network, values))
-    name = next(change.name for change in result.changes if change.kind == "demand")
     live = fiberloom.live_design(network)
     kept = {key: _in_a_form(getattr(live.options, key)) for key in INHERITED} if live else {}
     return done(
-        f"Sold: {name} is in the inventory. This design will add it, and keep the live routes.",
+        f"Sold: {' and '.join(names)}. This design will keep the quoted routes, and the live ones.",
         url_for("jobs.new", network=network, keep_routes="true", **kept),
-        fiberloom.inventory_json(result),
+        result,
         201,
-        result.warnings[:3],
+        warnings[:3],
     )
 
 
@@ -86,18 +95,41 @@ def _in_a_form(value: Any) -> Any:
     return str(value).lower() if isinstance(value, bool) else as_typed(value)
 
 
-def _quoted(network: str, values: Mapping[str, Any]) -> fiberloom.Quote:
-    for key in values:
-        if key not in _OF_TABLES:  # a misspelt limit must not be quoted as no limit
-            require_choice("argument", key, _ASKED)
-    return fiberloom.quote(
-        network,
-        text_in(values, "origin"),
-        text_in(values, "destination"),
-        wavelengths=whole_in(values, "wavelengths"),
-        protection=text_in(values, "protection") or None,
+def _sold(network: str, values: Mapping[str, Any]) -> tuple[Sequence[str], Sequence[str], object]:
+    """Make a sale. Return the names of its demands, its warnings, and its JSON."""
+    name, revision, who = text_in(values, "name"), whole_in(values, "revision"), visitor().name
+    promises = [text for key in _PROMISES if (text := text_in(values, key))]
+    if not promises:
+        nearest = flag_in(values, "nearest")
+        sale = fiberloom.sell(
+            network, name=name, nearest=nearest, who=who, expect_revision=revision, **_terms(values)
+        )
+        return sale.demands, sale.warnings, fiberloom.sale_json(sale)
+    fields = {key: values[key] for key in _ASKED if values.get(key, "") != ""}
+    circuits = [fields | {"promise": promise} for promise in promises]
+    result = store_sale(network, name, circuits, revision, text_in(values, "design"), who)
+    names = [change.name for change in result.changes]
+    return names, result.warnings, fiberloom.inventory_json(result)
+
+
+def _terms(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments of a quote."""
+    texts = {key: _joined(values, key, ",") or None for key in _TEXTS}
+    return {
+        "origin": text_in(values, "origin"),
+        "destination": text_in(values, "destination"),
+        "wavelengths": whole_in(values, "wavelengths"),
+        "avoid": _joined(values, "avoid", "|"),
+        "diverse_pair": flag_in(values, "diverse_pair"),
+        **texts,
         **{key: number_in(values, key) for key in _NUMBERS},
-    )
+    }
+
+
+def _joined(values: Mapping[str, Any], key: str, separator: str) -> str:
+    """Return a text, which JSON may also give as a list of texts."""
+    value = values.get(key)
+    return separator.join(map(str, value)) if isinstance(value, list) else text_in(values, key)
 
 
 def _form(network: str, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -106,7 +138,7 @@ def _form(network: str, values: Mapping[str, Any]) -> dict[str, Any]:
     summary, inventory = loading.network_summary(network), loading.inventory(network).network
     nodes = {name: "" for name, node in inventory.nodes.items() if node.role != "splice"}
     each = f"Or give Gb/s: each carries {inventory.catalog.wavelength_gbps:g}."
-    protections = {"": "As the live network", **formats.PROTECTIONS}
+    protections = {"": "As the live network; none for a pair", **formats.PROTECTIONS}
     fields = [
         Field("origin", "From", required=True, choices=nodes),
         Field("destination", "To", required=True, choices=nodes),
@@ -116,6 +148,15 @@ def _form(network: str, values: Mapping[str, Any]) -> dict[str, Any]:
         Field("client_gbps", "Client rate (Gb/s)", "number", "Of each circuit. Empty: bulk."),
         Field("max_latency_ms", "Latency limit (ms)", "number", "One way, backup included."),
         Field("max_downtime_min", "Downtime target (min a year)", "number"),
+        Field("survive", "Must survive", "select", choices=_SURVIVALS),
+        Field("avoid", "Avoid", help="Nodes, site codes or links, separated by commas."),
+        Field(
+            "diverse_from",
+            "Diverse from",
+            help="A demand that no one failure may take down with it.",
+            choices=dict.fromkeys(inventory.demands, ""),
+        ),
+        Field("diverse_pair", "A diverse pair", "checkbox", "Two such circuits, for one price."),
     ]
     live = any(design.live for design in fiberloom.designs(network))
     return {"summary": summary, "fields": fields, "values": values, "live": live}

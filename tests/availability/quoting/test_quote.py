@@ -68,20 +68,6 @@ def test_the_price_and_the_least_latency_are_those_of_enumeration(seed):
         assert quote.price == sum(line.quantity * line.unit_price for line in quote.to_buy)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_sale_gets_the_routes_that_were_quoted(seed):
-    """One wavelength fits in the modules that are there, so many routes cost alike."""
-    network, first = random_network(seed, demands=5), DesignOptions(work_limit=0.02)
-    design = optimise(network, first, Monitor(first.seconds))
-    network = installed(network, design)
-    demand = Demand("new", *random.Random(seed).sample(list(network.nodes), 2), 1)
-    quote = make_quote(network, design, demand)
-    sold, kept = replace(network, demands=network.demands | {"new": demand}), design.routing()
-    options = DesignOptions(keep_routes=True, work_limit=0.05, seed=seed)
-    redesign = optimise(sold, options, Monitor(options.seconds), kept, kept)
-    assert (redesign.demands[-1].routes, redesign.cost) == (quote.routes, quote.price)
-
-
 def test_short_fiber_offers_fewer_wavelengths_or_no_backup():
     network, design = live(square())
     # BC has one module of 40, with 30 spare for a cut of AB, which also calls 10 of bd.

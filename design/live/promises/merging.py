@@ -1,0 +1,125 @@
+"""Adds what was sold to the routes that a design is to keep. Nothing that is there is changed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from design.live.promises.record import Sold, layout_of
+from design.model import Path, Routing, System, Trunk
+from inventory.catalog import Catalog
+
+_Place = tuple[str, int, int]  # a link, a fiber pair of it, and a slot
+
+
+def with_routes(routing: Routing, sold: Sold) -> Routing:
+    """Return a routing with a sold circuit's paths, detours and terminals, but not its trunks."""
+    name = sold.circuit.name
+    spare = {
+        link.name: link.min_spare
+        for link in sold.links
+        if link.min_spare > routing.min_spare.get(link.name, 0)
+    }
+    return replace(
+        routing,
+        routes=routing.routes | {name: sold.circuit.routes},
+        detours=routing.detours | {link.name: link.backups for link in sold.links if link.backups},
+        min_spare=routing.min_spare | spare,
+        terminals=tuple(dict.fromkeys((*routing.terminals, *sold.terminals))),
+    )
+
+
+def with_trunks(routing: Routing, sold: Sold, catalog: Catalog) -> Routing | None:
+    """Return a routing with a sold circuit's hubs, slots and cards, or None if a slot is taken."""
+    name, hubs = sold.circuit.name, sold.circuit.hubs
+    if len(sold.trunks) != len(hubs) + 1:
+        return None
+    trunks = list(routing.trunks)
+    for promised in sold.trunks:
+        host = next((n for n, trunk in enumerate(trunks) if _grows_into(trunk, promised)), None)
+        riders = {name} if host is None else {name, *trunks[host].demands}
+        trunk = _with_only(promised, riders)
+        others = [other for number, other in enumerate(trunks) if number != host]
+        if _takes_slots_of(trunk, others, None if host is None else trunks[host], catalog):
+            return None
+        if host is None:
+            trunks.append(trunk)
+        else:
+            trunks[host] = trunk
+    return replace(
+        routing,
+        trunks=tuple(trunks),
+        systems=_with_systems(routing.systems if routing.trunks else (), sold),
+        hubs=routing.hubs | {name: hubs} if hubs else routing.hubs,
+    )
+
+
+def tunings_of(trunk: Trunk) -> set[tuple[Path, int, tuple[int, ...], str]]:
+    """Return the links, the slot, the fiber pairs and the mode of each carrier of a trunk."""
+    return {
+        (segment.links, carrier.slot, carrier.pairs, segment.mode_of(carrier))
+        for segment in (*trunk.working, *trunk.backup)
+        for carrier in segment.carriers
+    }
+
+
+def _with_only(trunk: Trunk, names: set[str]) -> Trunk:
+    return trunk.with_demands_renamed(lambda name: name if name in names else None)
+
+
+def _grows_into(trunk: Trunk, promised: Trunk) -> bool:
+    """Return whether a promised trunk is this one with a circuit more, and no carrier retuned.
+
+    It may have fewer carriers, where those of circuits that have ceased were given up.
+    """
+    if not set(trunk.demands) <= set(promised.demands):
+        return False
+    ways = (
+        (one.origin, one.destination, [segment.links for segment in one.working])
+        for one in (trunk, promised)
+    )
+    if next(ways) != next(ways):
+        return False
+    now, then = tunings_of(trunk), tunings_of(promised)
+    return all(
+        {one for one in now if one[0] == links} <= then
+        or {one for one in then if one[0] == links} <= now
+        for links in {segment.links for segment in (*trunk.working, *trunk.backup)}
+    )
+
+
+def _takes_slots_of(trunk: Trunk, others: list[Trunk], host: Trunk | None, cat: Catalog) -> bool:
+    """Return whether a trunk needs a slot that its host has not, and that another trunk holds."""
+    wanted = dict(_places(trunk, cat))
+    for place, _ in _places(host, cat) if host else ():
+        wanted.pop(place, None)
+    return any(
+        place in wanted and not (may_share and wanted[place])
+        for other in others
+        for place, may_share in _places(other, cat)
+    )
+
+
+def _places(trunk: Trunk, catalog: Catalog) -> Iterator[tuple[_Place, bool]]:
+    """Yield each slot that a trunk holds, and whether other backups may share it."""
+    widths = {mode.name: mode.slots for mode in catalog.modes}
+    for segments, may_share in ((trunk.working, False), (trunk.backup, not trunk.dedicated)):
+        for segment in segments:
+            for carrier in segment.carriers:
+                end = carrier.slot + widths.get(segment.mode_of(carrier), 1)
+                for link, pair in zip(segment.links, carrier.pairs, strict=False):
+                    yield from (((link, pair, n), may_share) for n in range(carrier.slot, end))
+
+
+def _with_systems(systems: tuple[System, ...], sold: Sold) -> tuple[System, ...]:
+    """Add the systems of a sale, on the links that no other system has been laid over since."""
+    replaced = {layout_of(system) for system in sold.replaced}
+    promised = {link for system in sold.systems for link in system.links}
+    staying = [
+        system
+        for system in systems
+        if layout_of(system) not in replaced or not promised.issuperset(system.links)
+    ]
+    quoted = {layout_of(system) for system in sold.systems}
+    layouts = {layout_of(system) for system in staying}
+    taken = {link for system in staying if layout_of(system) not in quoted for link in system.links}
+    new = (s for s in sold.systems if layout_of(s) not in layouts and taken.isdisjoint(s.links))
+    return (*staying, *new)
