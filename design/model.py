@@ -5,7 +5,7 @@ something else in each, its comment says what. The verifier imports this module,
 no optimiser.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -156,6 +156,17 @@ class NodePlan:
 
 
 @dataclass(frozen=True, slots=True)
+class KnownFaults:
+    """What a design says is wrong with one demand, for a later design that keeps its routes."""
+
+    light: tuple[BreachKind, ...] = ()  # those of `LIGHT_BREACHES` that it has
+    # Only if it has a backup: the kind and the name of all that breaks both of its paths.
+    exposed: frozenset[tuple[FailureKind, str]] = frozenset()
+    not_diverse: bool = False  # as in its `DemandPlan`
+    survive: tuple[str, ...] = ()  # what that design was to survive
+
+
+@dataclass(frozen=True, slots=True)
 class Routing:
     """The decisions from which a whole design follows. An unrouted demand is left out."""
 
@@ -174,6 +185,7 @@ class Routing:
     amplifier_huts: dict[str, tuple[str, ...]] = field(default_factory=dict)
     hubs: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by groomed demand, in order
     unknown_routes: tuple[str, ...] = ()  # the demands that are in service on a route not known
+    faults: dict[str, KnownFaults] = field(default_factory=dict, compare=False)  # by demand
 
 
 @dataclass(frozen=True, slots=True)
@@ -227,6 +239,7 @@ class DemandPlan:
     assumed: tuple[str, ...] = ()  # what the sheet lacked and was filled in, such as "mode"
     route_unknown: bool = False  # it is in service, though it is `unrouted` here
     moved_because: str | None = None  # why it has left its live or its promised route or backup
+    not_diverse: bool = False  # its two paths share a link or a node that there is a way round
 
 
 @dataclass(frozen=True, slots=True)
@@ -464,7 +477,17 @@ class Design:
             amplifier_huts=amplifier_huts if self.trunks else {},
             hubs={demand.name: demand.hubs for demand in self.demands if demand.hubs},
             unknown_routes=tuple(demand.name for demand in self.demands if demand.route_unknown),
+            faults=dict(self._known_faults()),
         )
+
+    def _known_faults(self) -> Iterator[tuple[str, KnownFaults]]:
+        for demand in self.demands:
+            light = tuple(kind for kind in LIGHT_BREACHES if kind in demand.breach_kinds)
+            has_backup = any(route.backup for route in demand.routes)
+            exposed = frozenset((x.kind, x.name) for x in demand.exposed if has_backup)
+            if light or exposed:
+                survive = self.options.survive
+                yield demand.name, KnownFaults(light, exposed, demand.not_diverse, survive)
 
     def _has_protection(self, route: Route) -> bool:
         """Return whether a route has a backup, or is one that detours carry."""

@@ -1,8 +1,9 @@
 """Repairs the live routes against today's inventory, before anything new is routed.
 
 A live working path stays wherever its links still exist, even if it breaks a limit. A backup that
-is gone or no longer diverse is replaced, and the new one keeps the limits. A demand whose working
-path cannot stay is left to the optimiser.
+is gone or no longer diverse is replaced, and the new one keeps the limits. One that the live design
+knew not to be diverse stays, unless more is asked of it. A demand whose working path cannot stay is
+left to the optimiser.
 """
 
 from collections import defaultdict
@@ -18,6 +19,8 @@ from design.problem.protectable import Protection, backup_for, meet_on_the_way
 from design.problem.request import Request, Split
 from design.problem.requests import RequestMaker
 from design.problem.routes import carry_over, named_route
+from design.problem.weak_backups import WeakBackups
+from design.topology.live_faults import has_thin_margin
 from inventory.model import Demand
 from inventory.report import listed
 
@@ -39,11 +42,17 @@ def repair_live_routes(maker: RequestMaker, live: Routing) -> KeptRoutes:
     requests = []
     moved: defaultdict[str, list[str]] = defaultdict(list)  # the demands, by cause
     built_without_backup = []
+    weak_backups = WeakBackups(topology)
     for demand in topology.network.demands.values():
         routes = live.routes.get(demand.name)
-        request = maker.request_for(demand, within_limits=False) if routes else None
-        if not routes or not request:
+        if not routes:
             continue
+        on_any_link = has_thin_margin(live, demand.name)
+        request = maker.request_for(demand, within_limits=False, on_any_link=on_any_link)
+        if not request:
+            continue
+        if known := live.faults.get(demand.name):
+            request = weak_backups.tolerated(request, routes, known)
         request = _as_its_limits_allow(maker, demand, request, routes)
         if demand.name in live.unbacked:
             # It was built without a backup, when none could go from end to end: buy none unasked.
@@ -73,6 +82,11 @@ def repair_live_routes(maker: RequestMaker, live: Routing) -> KeptRoutes:
         warnings.append(
             f"Kept without a backup, as built: {listed(built_without_backup)}. Part of the way can "
             "be protected: a design without --keep-routes does so."
+        )
+    if unknown := [name for name in live.unknown_routes if name in topology.network.demands]:
+        warnings.append(
+            f"The real routes of {listed(unknown)} are not known, so they are planned and priced "
+            "as if they were new. Correct the circuit sheet, and adopt it again, to keep them."
         )
     return KeptRoutes(kept, requests, tuple(warnings))
 

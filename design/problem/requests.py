@@ -43,9 +43,12 @@ class RequestMaker:
         count = len(self.topology.logical_links)
         return [protect_link(self.topology, link) for link in range(count)]
 
-    def request_for(self, demand: Demand, within_limits: bool = True) -> Request | None:
+    def request_for(
+        self, demand: Demand, within_limits: bool = True, on_any_link: bool = False
+    ) -> Request | None:
         """Return a demand's request, or None if it has no route.
 
+        `on_any_link` lets it take those that cannot be lit, as its live route may.
         Under link protection its detours are yet to be held against its limits: see `with_detours`.
         """
         topology = self.topology
@@ -56,10 +59,11 @@ class RequestMaker:
         scheme = topology.options.scheme_of(demand)
         if within_limits and self.note_short_rings(demand):
             scheme = SCHEMES["none"]
-        avoided = avoided_links(demand, topology.logical_links) if within_limits else ()
+        closed = () if on_any_link else topology.unlightable
+        avoided = self._avoided_by(demand) if within_limits else closed
         best, banned = self._protection(*ends, scheme, avoided)
-        if avoided:
-            without_avoid, _ = self._protection(*ends, scheme, ())
+        if avoided != closed:
+            without_avoid, _ = self._protection(*ends, scheme, closed)
             self._note_cost_of_avoid(demand, best, without_avoid)
         if not best.working:
             return None
@@ -79,7 +83,7 @@ class RequestMaker:
 
     def with_limits(self, request: Request, demand: Demand) -> Request:
         """Give a request its demand's limits, without looking for a route that keeps them."""
-        avoided = avoided_links(demand, self.topology.logical_links)
+        avoided = self._avoided_by(demand)
         max_km = self.topology.length_limits.get(demand.name, LengthLimit()).km
         return replace(request, banned=avoided, avoided=avoided, max_km=max_km)
 
@@ -98,6 +102,13 @@ class RequestMaker:
             "Ease that, or give it `dedicated` protection."
         )
         return request.unprotected()
+
+    def _avoided_by(self, demand: Demand) -> Links:
+        """Return the links that a demand's `avoid` rules out, and those that cannot be lit."""
+        topology = self.topology
+        return tuple(
+            sorted({*avoided_links(demand, topology.logical_links), *topology.unlightable})
+        )
 
     def _protect(
         self, origin: int, destination: int, scheme: Scheme, avoided: Links

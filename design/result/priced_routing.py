@@ -24,7 +24,8 @@ class PricedRouting:
 
 def priced(problem: Problem, routing: Routing) -> PricedRouting:
     """Assemble a routing, with the spare that the live design bought for downtime targets."""
-    routing = replace(routing, min_spare=problem.live.min_spare)
+    live = problem.live
+    routing = replace(routing, min_spare=live.min_spare, unknown_routes=live.unknown_routes)
     design = assemble(problem.topology, routing)
     breaching = {demand.name for demand in design.demands if demand.breaches}
     fits = breaching <= problem.kept.keys()

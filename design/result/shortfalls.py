@@ -1,6 +1,5 @@
 """Says why a demand has no route, or too little protection, in the planner's words."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import pairwise
@@ -84,18 +83,6 @@ class Shortfalls:
         else:
             for failure, demands in exposed.items():
                 yield from self._warnings_on({failure: demands}, survive)
-
-    def paths_that_meet(self, exposed: Mapping[Failure, list[Demand]]) -> Iterator[str]:
-        """Warn of the links and nodes on both paths of these demands, if there is a way round."""
-        network = self._network
-        shared: defaultdict[str, list[str]] = defaultdict(list)  # by demand
-        for failure, demands in exposed.items():
-            for demand in demands:
-                if not self.separates(failure, demand):
-                    shared[demand.name].append(str(failure))
-        if shared:
-            names = [f"{n} ({', '.join(shared[n])})" for n in network.demands if n in shared]
-            yield f"The working path and the backup are not diverse for {listed(names)}."
 
     def _warnings_on(
         self, exposed: Mapping[Failure, list[Demand]], survive: Sequence[str]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from design.fiber.logical_link import LogicalLink
-from design.model import BreachKind, DemandPlan, LinkPlan, Route, Routing, Status
+from design.model import BreachKind, DemandPlan, Exposure, LinkPlan, Route, Routing, Status
 from design.result.exposure import Exposures
 from design.result.latency import Lengths
 from design.result.shortfalls import MOST_WARNINGS_OF_A_KIND, Shortfalls
@@ -81,7 +81,7 @@ class Judge:
         self._lengths = Lengths(network, self._detours, passed_through)
         self._shortfalls = Shortfalls(survey)
         self._shared_risks: defaultdict[Failure, list[Demand]] = defaultdict(list)
-        self._meeting: defaultdict[Failure, list[Demand]] = defaultdict(list)  # links and nodes
+        self._not_diverse: list[str] = []  # each such demand, with what its paths share
         self._overfilled = {
             plan.name: plan
             for plan in links
@@ -111,8 +111,23 @@ class Judge:
             status = "unprotected"
         exposed = self._exposures.of(demand, routes)
         plan = DemandPlan(demand.name, status, routes, weakness, exposed=exposed, max_km=max_km)
+        if not obstacle and (shared := self._shared_needlessly(demand, routes, exposed)):
+            self._not_diverse.append(f"{demand.name} (both pass {' and '.join(shared)})")
+            plan = replace(plan, not_diverse=True)
         breaches = [*self._breaches(demand, routes, limit), *of_light]
         return with_breaches(plan, breaches) if breaches else plan
+
+    def _shared_needlessly(
+        self, demand: Demand, routes: Sequence[Route], exposed: Sequence[Exposure]
+    ) -> list[str]:
+        """Name the links and nodes on both of a demand's paths that there is a way round."""
+        if not exposed or not all(route.backup for route in routes):
+            return []
+        return [
+            str(failure)
+            for failure in self._exposures.failures(demand, routes)
+            if failure.kind in ("link", "node") and not self._shortfalls.separates(failure, demand)
+        ]
 
     def warnings(self) -> Iterator[str]:
         """Yield the warnings on the whole design. Call it once every demand has been judged."""
@@ -121,11 +136,12 @@ class Judge:
         yield from self._survey.line_system.warnings(self._network, (x.name for x in self._links))
         yield from self._idle_systems_in_the_way()
         yield from self._shortfalls.shared_risks(self._shared_risks, self._options.survive)
-        yield from self._shortfalls.paths_that_meet(self._meeting)
         yield from self._faults_in_service()
 
     def _faults_in_service(self) -> Iterator[str]:
-        """Warn of the demands whose light has a fault, and of those on routes not known."""
+        """Warn of what only routes that were given or kept can have."""
+        if self._not_diverse:
+            yield f"The working path and the backup are not diverse: {listed(self._not_diverse)}."
         for kind, what in _LIGHT_WARNINGS.items():
             breaches = self._light_breaches.items()
             if names := [name for name, its in breaches if kind in dict(its)]:
@@ -195,8 +211,6 @@ class Judge:
         for failure in fatal:
             if failure.kind in ("hut", "srlg") and len(failure.links) > 1:
                 self._shared_risks[failure].append(demand)
-            elif failure.kind in ("link", "node") and all(route.backup for route in routes):
-                self._meeting[failure].append(demand)
         if not not_survived:
             return "protected", None
         fatal_cuts = {failure.name for failure in fatal if failure.kind == "link"}

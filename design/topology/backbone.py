@@ -22,6 +22,7 @@ from design.fiber.logical_link import (
 )
 from design.fiber.survey import FiberSurvey
 from design.model import Path, Routing
+from design.topology.live_faults import unlightable_in_service
 from design.topology.short_rings import ShortRings, short_rings
 from design.topology.splices import diverse_pairs, runs_between_junctions
 from inventory.model import Link, Network
@@ -77,7 +78,9 @@ def backbone_of(survey: FiberSurvey, live: Routing) -> Backbone:
     with_traffic = {node for ends in demand_ends for node in ends}
     live_terminals = set(live.terminals) - splices
     # A live route may go into a terminal on a spur, and back, after the traffic there has ceased.
-    links = _links_between(with_traffic | live_terminals, survey.lightable)
+    left_out = survey.unlightable.keys() - unlightable_in_service(survey, live)
+    usable = [link for name, link in network.links.items() if name not in left_out]
+    links = _links_between(with_traffic | live_terminals, usable)
     degree = Counter(node for link in links for node in (link.source, link.target))
 
     # A terminal that a live detour goes round stays inside its logical link, to suit the detour.

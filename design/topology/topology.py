@@ -106,6 +106,13 @@ class Topology:
         """The limit of each demand that has one."""
         return length_limits(self.survey, self.options)
 
+    @cached_property
+    def unlightable(self) -> Links:
+        """The links that only stay for the live traffic on them. Nothing new may take one."""
+        names = self.survey.unlightable
+        crossing = self.backbone.crossing
+        return tuple(sorted({link for name in names for link in crossing.get(name, ())}))
+
     def avoiding(self, links: Links) -> Self:
         """Return a copy whose routers keep off these links."""
         if not links:

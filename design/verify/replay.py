@@ -260,6 +260,9 @@ def _exposure_faults(plan: DemandPlan, fatal: list[SingleFailure]) -> Iterator[s
     """Check that `exposed` lists just the failures in which a demand is lost."""
     stated = {(exposure.kind, exposure.name) for exposure in plan.exposed}
     replayed = {(failure.kind, failure.name) for failure in fatal}
+    meet = any(kind in ("link", "node") for kind, _ in replayed)
+    if plan.not_diverse and not (meet and all(route.backup for route in plan.routes)):
+        yield "it is marked `not_diverse`, and has no backup that meets its working path"
     for kind, name in sorted(stated ^ replayed)[:_MOST_EXPOSURE_FAULTS]:
         fate = "survives" if (kind, name) in stated else "is lost in"
         yield f"it {fate} the failure of {kind} {name}, and `exposed` says otherwise"

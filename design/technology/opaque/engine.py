@@ -17,6 +17,7 @@ from design.technology.opaque.search import incremental
 from design.technology.opaque.search.run import run_search
 from design.technology.opaque.tidying.tidy import tidied
 from design.topology.backbone import Backbone
+from design.topology.live_faults import with_standing_faults
 from design.topology.topology import Topology
 from inventory.model import Network
 
@@ -35,6 +36,7 @@ class OpaqueEngine(Engine[OpaqueProblem]):
         live: Routing | None = None,
         start: Routing | None = None,
     ) -> Self:
+        live = live and with_standing_faults(network, live)
         # Even where routes may move, the earlier systems say which installed units belong together.
         built = live or Routing(systems=start.systems if start else ())
         return cls._posed(cls.topology_for(network, options, built), live or Routing())

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
 from design.arrays import Links
-from design.legs import hub_ends
+from design.legs import hub_ends, partners_of
 from design.model import Trunk
 from design.problem.problem import Problem
 from design.technology.transparent.cards.plans import (
@@ -68,7 +68,8 @@ class CardGrouping:
         for single in in_order:
             if not self._joins_a_kept_trunk(single):
                 (demand,) = single.demands
-                key = limits_of(single.request), demand.client_gbps, frozenset(hub_ends(demand))
+                hubs = frozenset(hub_ends(demand))
+                key = limits_of(single.request), demand.client_gbps, hubs, partners_of(demand)
                 alike[key] = alike[key].joined_by(demand) if key in alike else single
         groups = sorted(alike.values(), key=strictest_first)
         merged = self._merged(groups)

@@ -44,6 +44,7 @@ def link_configurations(
     towns: Collection[str],
     stock: Stock,
     live: Sequence[System],
+    thinly_lit: Collection[str] = (),
 ) -> list[LinkConfiguration]:
     """Return the configurations worth trying, with ROADMs at some of `towns`.
 
@@ -51,7 +52,7 @@ def link_configurations(
     for a new link comes last. Where `live` systems cover the link, they are its only configuration.
     """
     network = survey.network
-    if built := as_built(network, logical_link, live):
+    if built := as_built(network, logical_link, live, thinly_lit):
         return [built]
 
     mode_sets = modes_by_rate(network)
@@ -112,16 +113,21 @@ def _families(
 
 
 def as_built(
-    network: Network, logical_link: LogicalLink, live: Sequence[System]
+    network: Network,
+    logical_link: LogicalLink,
+    live: Sequence[System],
+    thinly_lit: Collection[str] = (),
 ) -> LinkConfiguration:
     """Return the configuration that a live system gives a logical link, or an empty one.
 
-    A live system that a new junction has cut in two goes on as both halves.
+    A live system that a new junction has cut in two goes on as both halves. On links that are
+    `thinly_lit` it stays even if no mode crosses it, since carriers are in service there.
     """
     for system in live:
         if set(logical_link.links).issubset(system.links):
             design = line_design_of(network, system, logical_link)
-            if is_buildable(network, design, system.fiber_pairs):
+            stays = all(name in thinly_lit for name in logical_link.links)
+            if stays or is_buildable(network, design, system.fiber_pairs):
                 return (design,)
     return ()
 

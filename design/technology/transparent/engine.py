@@ -38,6 +38,7 @@ from design.technology.transparent.trunk_routes import flow_of
 from design.technology.transparent.trunks import slots_by_mode
 from design.topology.backbone import Backbone, backbone_of
 from design.topology.flow import Flow
+from design.topology.live_faults import thinly_lit_links, with_standing_faults
 from design.topology.topology import Topology
 from inventory.model import Network
 
@@ -65,8 +66,9 @@ class TransparentEngine(Engine[Problem]):
         live: Routing | None = None,
         start: Routing | None = None,
     ) -> Self:
-        built = _coherent_systems(live or start)
+        built = _coherent_systems(live) or _coherent_systems(start)
         live = replace(live or Routing(), detours={}, min_spare={}, systems=_coherent_systems(live))
+        live = with_standing_faults(network, live)
         survey = FiberSurvey(
             network, cls.line_system, built, options.horizon, vacated=options.vacate
         )
@@ -237,12 +239,14 @@ class TransparentEngine(Engine[Problem]):
         topology = self.problem.topology
         optional = topology.backbone.optional_terminals
         known = self._known_configurations
+        thin = thinly_lit_links(self.problem.live)
+        systems = self.problem.live.systems
         configurations = []
         for link in topology.logical_links:
             towns = tuple(node for node in link.inner_nodes if node in optional)
             if (link.links, towns) not in known:
                 known[link.links, towns] = link_configurations(
-                    topology.survey, link, set(towns), self._stock, self.problem.live.systems
+                    topology.survey, link, set(towns), self._stock, systems, thin
                 )
             configurations.append(known[link.links, towns])
         return configurations

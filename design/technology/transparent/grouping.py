@@ -10,7 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from design.arrays import Links, Pair
+from design.arrays import Links
+from design.legs import any_are_partners, partners_of
 from design.model import Path, Route, Routing, Trunk
 from design.paths.router import Router
 from design.problem.problem import Problem
@@ -111,7 +112,7 @@ def kept_trunks(problem: Problem) -> list[TrunkRequest]:
     protection. Those without a backup also stay with the others of their live trunk.
     """
     live_trunks = _trunks_by_demand(problem.live)
-    trunks: dict[tuple[int, int, Pair, str], TrunkRequest] = {}
+    trunks: dict[tuple[object, ...], TrunkRequest] = {}
     for name, routes in problem.kept.items():
         demand = problem.network.demands[name]
         route = max(routes, key=lambda route: route.wavelengths)
@@ -120,18 +121,26 @@ def kept_trunks(problem: Problem) -> list[TrunkRequest]:
             live = None
         origin = live.origin if live else min(demand.origin, demand.destination)
         request = _request_along(problem, demand, route, origin)
-        key = id(live), request.origin, request.first, request.scheme.name
+        key: tuple[object, ...] = id(live), request.origin, request.first, request.scheme.name
+        while not live and key in trunks and any_are_partners([demand], trunks[key].demands):
+            key = (*key, "another")
         if key in trunks:
             trunks[key] = trunks[key].joined_by(demand)
             continue
         backup_is_new = all(route.backup != old.backup for old in problem.live.routes[name])
         repaired = backup_is_new and bool(request.best.backup)
-        trunks[key] = TrunkRequest((demand,), request, live, kept=True, repaired=repaired)
+        known = (problem.live.faults.get(other) for other in (live.demands if live else ()))
+        faults = frozenset(kind for one in known if one for kind in one.light)
+        trunks[key] = TrunkRequest(
+            (demand,), request, live, kept=True, repaired=repaired, faults=faults
+        )
     kept = [_with_limits(problem, trunk) if trunk.repaired else trunk for trunk in trunks.values()]
-    return _with_unprotected_rejoined(kept, mixes_protection(problem))
+    return _with_unprotected_rejoined(problem, kept)
 
 
-def _with_unprotected_rejoined(kept: Sequence[TrunkRequest], mixes: bool) -> list[TrunkRequest]:
+def _with_unprotected_rejoined(
+    problem: Problem, kept: Sequence[TrunkRequest]
+) -> list[TrunkRequest]:
     """Put the parts of a live trunk that have no backup back on the same carriers as the rest."""
     hosts: dict[tuple[int, Links], int] = {}  # by live trunk and working path
     for number, trunk in sorted(enumerate(kept), key=lambda item: strictest_first(item[1])):
@@ -139,10 +148,36 @@ def _with_unprotected_rejoined(kept: Sequence[TrunkRequest], mixes: bool) -> lis
     whole = dict(enumerate(kept))
     for number, trunk in enumerate(kept):
         host = hosts[id(trunk.baseline), trunk.request.best.working]
-        may_mix = trunk.baseline and (mixes or trunk.baseline.unprotected)
-        if may_mix and host != number and not trunk.request.best.backup:
-            whole[host] = with_guest(whole[host], whole.pop(number))
+        if trunk.baseline and host != number and not trunk.request.best.backup:
+            joined = with_guest(whole[host], whole.pop(number))
+            riders = _riding_the_backup(problem, whole[host], trunk.demands)
+            whole[host] = replace(joined, unprotected=joined.unprotected - riders)
     return list(whole.values())
+
+
+def _riding_the_backup(problem: Problem, host: TrunkRequest, guests: Sequence[Demand]) -> set[str]:
+    """Return the guests that ask for no backup, and stay on live carriers that the host needs."""
+    live = host.baseline
+    has_backups = problem.options.scheme.has_backups
+    if not live or host.repaired or not host.request.best.backup or not has_backups:
+        return set()
+    riders = {demand.name for demand in guests}.difference(live.unprotected)
+    protected = host.demands_on(BACKUP)
+    modes = {mode.name: mode for mode in problem.network.catalog.modes}
+    for segment in live.backup:
+        for carrier in segment.carriers:
+            clients = {client.demand for client in carrier.clients}
+            if clients.isdisjoint(demand.name for demand in protected):
+                riders -= clients
+        mode = modes.get(segment.mode)
+        if not mode:
+            return set()
+        if not problem.network.catalog.has_cards:
+            backed = [d for d in guests if d.name in riders]
+            needed = carriers_for(gbps_of(protected), mode)
+            if carriers_for(gbps_of([*protected, *backed]), mode) > needed:
+                return set()
+    return riders
 
 
 def _request_along(problem: Problem, demand: Demand, route: Route, origin: str) -> Request:
@@ -224,13 +259,15 @@ def _merged(problem: Problem, singles: Sequence[TrunkRequest], mixes: bool) -> l
     """Merge demands of equal limits, and add them to stricter ones where that saves a carrier."""
     by_limits: dict[object, TrunkRequest] = {}
     for single in singles:
-        key = limits_of(single.request)
+        key = limits_of(single.request), partners_of(single.demands[0])
         by_limits[key] = by_limits[key].joined_by(*single.demands) if key in by_limits else single
 
     def shortest_first(trunk: TrunkRequest) -> tuple[float, int]:
         return trunk.request.max_km, -len(trunk.request.banned)
 
     def one_for(host: TrunkRequest, guest: TrunkRequest) -> TrunkRequest | None:
+        if any_are_partners(host.demands, guest.demands):
+            return None
         if _is_as_strict(host.request, guest.request):
             return with_guest(host, guest)
         return combined(problem.topology, host, guest) if mixes else None

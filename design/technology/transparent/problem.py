@@ -19,6 +19,7 @@ from design.technology.transparent.trunks import (
     carriers_for,
     gbps_of,
 )
+from design.topology.live_faults import thinly_lit_links
 from design.topology.topology import Topology
 from inventory.catalog import Catalog, Mode
 from inventory.model import Network
@@ -50,7 +51,12 @@ class TrunkProblem:
 
     def is_live(self, link: int) -> bool:
         """Return whether kept traffic holds a logical link's amplifiers where they are."""
-        return bool(as_built(self.network, self.topology.logical_links[link], self.live_systems))
+        logical_link = self.topology.logical_links[link]
+        return bool(as_built(self.network, logical_link, self.live_systems, self._thinly_lit))
+
+    @cached_property
+    def _thinly_lit(self) -> set[str]:
+        return thinly_lit_links(self.demand_problem.live)
 
     def pairs_lit(self, name: str) -> int:
         """Return how many pairs of a link of the inventory are lit today."""
@@ -65,10 +71,12 @@ class TrunkProblem:
     def rows(self) -> list[tuple[int, int]]:
         """The trunk and the side of each row of traffic.
 
-        Row `n` is that of trunk `n`. A backup that carries less than the working path has its own.
+        Row `n` is that of trunk `n`. A backup has its own if it carries less than the working path,
+        or if only one of the two may be thinly lit.
         """
         working = [(number, WORKING) for number in range(len(self.trunks))]
-        return working + [(n, BACKUP) for n, trunk in enumerate(self.trunks) if trunk.unprotected]
+        apart = (n for n, t in enumerate(self.trunks) if t.unprotected or t.has_thin_margin)
+        return working + [(number, BACKUP) for number in apart]
 
     @cached_property
     def backup_rows(self) -> list[int]:

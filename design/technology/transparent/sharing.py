@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from design.legs import hub_ends
+from design.legs import any_are_partners, hub_ends
 from design.problem.problem import Problem
 from design.problem.protectable import backup_for, is_diverse
 from design.problem.request import Request
@@ -30,6 +30,8 @@ def combined(
 
     With `either`, the guest's may serve the host instead.
     """
+    if any_are_partners(host.demands, guest.demands):
+        return None
     if _protects(host.request, guest.request) and guest.request.allows(
         topology, host.request.first
     ):
@@ -54,7 +56,9 @@ def kept_with(
     """
     topology = problem.topology
     live, request = trunk.request, single.request
-    if not trunk.baseline or not request.allows(topology, (live.best.working, ())):
+    if not trunk.baseline or trunk.faults or not request.allows(topology, (live.best.working, ())):
+        return None
+    if any_are_partners(trunk.demands, single.demands):
         return None
     if not mixes and (
         request.scheme != live.scheme or bool(request.best.backup) != bool(live.best.backup)

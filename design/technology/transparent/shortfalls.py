@@ -28,11 +28,13 @@ class CardRequestMaker(RequestMaker):
         has_cards = topology.network.catalog.has_cards
         self._cards = CardList(topology.survey.prices) if has_cards else None
 
-    def request_for(self, demand: Demand, within_limits: bool = True) -> Request | None:
+    def request_for(
+        self, demand: Demand, within_limits: bool = True, on_any_link: bool = False
+    ) -> Request | None:
         if self._cards and (obstacle := self._cards.obstacle(demand)):
             self.obstacles[demand.name] = obstacle
             return None
-        return super().request_for(demand, within_limits)
+        return super().request_for(demand, within_limits, on_any_link)
 
 
 def routing_of(best: LitDesign) -> Routing:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
-from design.model import Segment, Trunk
+from design.model import BreachKind, Segment, Trunk
 from design.problem.request import Request
 from design.technology.transparent.noise import SLACK
 from inventory.catalog import Catalog, Mode
@@ -24,6 +24,15 @@ class TrunkRequest:
     kept: bool = False  # its paths stay, and so do the baseline's carriers where they still serve
     repaired: bool = False  # kept, but its backup is new: that may move, and must fit the fiber
     unprotected: frozenset[str] = frozenset()  # those of its demands that its backup does not carry
+    faults: frozenset[BreachKind] = frozenset()  # of its live carriers, which stay all the same
+
+    @property
+    def has_thin_margin(self) -> bool:
+        return "thin-margin" in self.faults
+
+    def may_be_thin(self, side: int) -> bool:
+        """Return whether a path keeps its live segments, though their light may not reach."""
+        return self.has_thin_margin and not (side == BACKUP and self.repaired)
 
     @property
     def gbps(self) -> float:

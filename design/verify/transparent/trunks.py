@@ -116,6 +116,7 @@ class TrunkChecks:
         segment = lit.segment
         carriers = [one for one in segment.carriers if (one.mode or segment.mode) == mode.name]
         touched = [name for carrier in carriers for name in lit.riders(carrier)]
+        touched = touched or list(lit.demands)  # a draft may have no carriers yet
         return [] if self.declared.excuse("thin-margin", touched) else reasons
 
     def _lay(

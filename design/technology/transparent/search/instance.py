@@ -22,7 +22,7 @@ from design.technology.transparent.search.baseline import EarlierLines, link_cho
 from design.technology.transparent.search.card_table import NEW, CardTable, TrunkPlans, no_cards
 from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.search.prices import LinePrices, Use
-from design.technology.transparent.search.traffic import TrunkTraffic, make_traffic
+from design.technology.transparent.search.traffic import NO_MODE, TrunkTraffic, make_traffic
 
 # The values of `TrunkInstance.freedom`: what the search may do to a path.
 FIXED = 0  # nothing
@@ -131,6 +131,17 @@ class TrunkNumbering:
         self.plans = TrunkPlans(problem, problem.cards, self.edges) if problem.cards else None
         self.cards = self.plans.table if self.plans else no_cards()
         self.traffic = self.plans.traffic() if self.plans else self._traffic_by_mode()
+        self._excuse_thin_margins()
+
+    def _excuse_thin_margins(self) -> None:
+        """Lift the limits on reach from the live segments that are in service beyond them."""
+        problem = self.problem
+        for row, (number, side) in enumerate(problem.rows):
+            trunk = problem.trunks[number]
+            if trunk.may_be_thin(side):
+                path = self.edges.edges_along(trunk.request.first[side], trunk.request.origin)
+                modes = [mode for _, mode, _ in self.earlier_hops(number, side, path)]
+                self.traffic.reach_rows[row, modes] = NO_MODE
 
     def _traffic_by_mode(self) -> TrunkTraffic:
         problem = self.problem

@@ -33,6 +33,7 @@ class SpectrumRequest:
     kept: bool = False  # it gets slots even beyond a section's limit on pairs
     pins: tuple[PinnedCarrier, ...] = ()  # for its first carriers
     hints: tuple[PinnedCarrier, ...] = ()  # in place of pins: where they begin, if that is free
+    may_clash: bool = False  # its pins hold whatever else is there, as they do in service
 
 
 class SpectrumInstance(NamedTuple):

@@ -208,7 +208,11 @@ class Spectrum:
         """Place the live carriers, then the others of kept segments, and then all that are left."""
         instance = self._instance
         order = sorted(range(len(requests)), key=lambda segment: _hardest_first(requests[segment]))
-        pinned = np.array([segment for segment in order if requests[segment].pins], np.int64)
+        clashing = np.array([request.may_clash for request in requests], bool)[instance.segment]
+        clashing &= self._assignment.pinned
+        self._assignment.slot[clashing] = live_slot[clashing]
+        to_pin = (n for n in order if requests[n].pins and not requests[n].may_clash)
+        pinned = np.fromiter(to_pin, np.int64)
         place_pinned(instance, self._assignment, self._scratch, pinned, live_slot)
         instance.most_pairs[:] = np.iinfo(np.int32).max
         self._first_fit([segment for segment in order if requests[segment].kept])

@@ -136,6 +136,7 @@ class SegmentPlanner:
                         activating=activating,
                         kept=trunk.kept and not (side == BACKUP and trunk.repaired),
                         pins=tuple(pins),
+                        may_clash="slot-clash" in trunk.faults,
                     )
                     segments.append(PlannedSegment(number, side, course, request, mode, fitted))
         return segments
@@ -192,17 +193,20 @@ class SegmentPlanner:
         for segment in trunk.baseline.backup if side == BACKUP else trunk.baseline.working:
             if (segment.links, segment.to_hut) == (course.links, course.to_hut):
                 carriers = (one for one in segment.carriers if segment.mode_of(one) == mode.name)
-                return list(self._usable_carriers(carriers, mode.slots))
+                may_clash = "slot-clash" in trunk.faults
+                return list(self._usable_carriers(carriers, mode.slots, may_clash))
         return []
 
-    def _usable_carriers(self, carriers: Iterable[Carrier], width: int) -> Iterator[Carrier]:
-        """Yield the carriers that still lie within the band and clear of one another."""
+    def _usable_carriers(
+        self, carriers: Iterable[Carrier], width: int, may_clash: bool
+    ) -> Iterator[Carrier]:
+        """Yield the carriers that lie within the band, and clear of one another if they must."""
         free_from: dict[tuple[int, int], int] = {}  # by index of link, and pair: the first slot
         for carrier in sorted(carriers, key=lambda carrier: carrier.slot):
             fibers = list(enumerate(carrier.pairs))
             end_slot = carrier.slot + width
             overlaps = any(free_from.get(fiber, 0) > carrier.slot for fiber in fibers)
-            if overlaps or end_slot > self._catalog.slots_per_pair:
+            if (overlaps and not may_clash) or end_slot > self._catalog.slots_per_pair:
                 continue
             free_from |= dict.fromkeys(fibers, end_slot)
             yield carrier
