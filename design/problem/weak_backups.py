@@ -40,7 +40,8 @@ class WeakBackups:
                 return request
         elif not best.backup and any(working != backup for working, backup in pairs):
             return request
-        as_live = Protection(*pairs[0], best.unavoidable | shared, best.cut_nodes | met)
+        working, backup = pairs[0]
+        as_live = Protection(working, backup, best.unavoidable | shared, best.cut_nodes | met)
         return replace(request, best=as_live, banned=request.avoided)
 
     def _can_do_better(self, best: Protection, shared: set[int], met: set[int]) -> bool:

@@ -88,25 +88,6 @@ class OpaqueEngine(Engine[OpaqueProblem]):
     def tidied(self, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
         return tidied(self.problem, routing, monitor, start)
 
-    def design_of(self, routing: Routing, monitor: Monitor) -> Design:
-        """Return the routing's design, or the one that a quote gives if it is no dearer.
-
-        Many routes for one more demand cost the same, and its customer was promised the quote's.
-        """
-        design = super().design_of(routing, monitor)
-        problem = self.problem
-        adds_one = bool(problem.live.routes) and len(problem.requests) == 1
-        over_all_routes = problem.options.method == "auto" and not problem.options.candidate_count
-        if not adds_one or not over_all_routes or monitor.stop.is_set():
-            return design
-        quoted = self.quick_design()
-        if not quoted or quoted.objective > design.objective + 1e-6:
-            return design
-        serves_alike = [plan.status for plan in quoted.demands] == [
-            p.status for p in design.demands
-        ]
-        return quoted if serves_alike else design
-
     def bound_over_sites(self, best: Design, monitor: Monitor) -> float | None:
         from design.technology.opaque.site_bound.solve import bound_over_sites
 

@@ -66,7 +66,9 @@ class TransparentEngine(Engine[Problem]):
         live: Routing | None = None,
         start: Routing | None = None,
     ) -> Self:
-        built = _coherent_systems(live) or _coherent_systems(start)
+        # Without --keep-routes, only sold routes stay, and their systems are not built yet.
+        first, second = (live, start) if options.keep_routes else (start, live)
+        built = _coherent_systems(first) or _coherent_systems(second)
         live = replace(live or Routing(), detours={}, min_spare={}, systems=_coherent_systems(live))
         live = with_standing_faults(network, live)
         survey = FiberSurvey(

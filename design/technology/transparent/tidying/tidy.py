@@ -13,11 +13,8 @@ from design.technology.transparent.sharing import mixes_protection
 from design.technology.transparent.tidying.relighting import Lighter, Relighter
 from design.technology.transparent.tidying.trunks import MovableTrunk, TrunkTidier, pair_of
 from design.technology.transparent.trunk_routes import routes_of
-from design.technology.transparent.trunks import node_pair
 from design.tidying.paths import sides_in_service
 from design.tidying.run import tidied_by
-
-_MOST_QUOTED_TRUNKS = 2  # so many beside live routes get just what a quote has promised
 
 
 def tidied(
@@ -33,8 +30,7 @@ def tidied(
     Kept trunks stay, and so do the paths that are as in `start`. `light` is needed to move
     a trunk onto dark fiber.
     """
-    new_trunks = len({node_pair(request) for request in problem.requests})
-    if not routing.trunks or (problem.live.routes and new_trunks <= _MOST_QUOTED_TRUNKS):
+    if not routing.trunks:
         return routing
 
     def tidy(clock: Clock) -> Routing:
