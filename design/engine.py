@@ -63,7 +63,9 @@ class Engine(ABC, Generic[ProblemType]):
     @classmethod
     def topology_for(cls, network: Network, options: DesignOptions, live: Routing) -> Topology:
         """Return a whole network's topology, with the terminals and systems that are `live`."""
-        survey = FiberSurvey(network, cls.line_system, live.systems, options.horizon)
+        survey = FiberSurvey(
+            network, cls.line_system, live.systems, options.horizon, vacated=options.vacate
+        )
         return cls.topology_over(survey, options, backbone_of(survey, live))
 
     @abstractmethod
