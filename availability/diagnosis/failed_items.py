@@ -56,10 +56,11 @@ def _add_new_names(items: _Items, today: Baseline) -> None:
 def _add_new_items_and_risks(items: _Items, today: Baseline) -> None:
     """Add what the inventory has gained, and give huts and risk groups the links of today.
 
-    A link that has left the inventory stays in the huts and groups that it had.
+    A link that has left the inventory stays in the huts and groups that it had. A piece of a
+    link that was split stands for the whole, since no earlier route turns off between the pieces.
     """
-    surviving = today.same.links
-    old_name = {new: old for old, new in surviving.items()}
+    old_name = {new: old for old in today.then.links for new in today.same.links_of(old)}
+    surviving = set(old_name.values())
     for kind, by_name in _items_of(today.now).items():
         for name, item in by_name.items():
             before = items[kind].get(name)
