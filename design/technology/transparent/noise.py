@@ -358,9 +358,13 @@ def penalties(mode: Mode) -> tuple[Penalty, Penalty]:
 
 
 def penalty_db(mode: Mode, dispersion_km: float, pmd_ps2: float) -> float:
-    """Return the further OSNR that a mode needs after so much dispersion and PMD."""
+    """Return the further OSNR that a mode needs after so much dispersion and PMD.
+
+    A penalty is known only up to the mode's limit, and stays as it is there.
+    """
     of_dispersion, of_pmd = penalties(mode)
-    return of_dispersion.db(dispersion_km) + of_pmd.db(math.sqrt(max(pmd_ps2, 0)))
+    pmd_ps = min(math.sqrt(max(pmd_ps2, 0)), mode.max_pmd_ps)
+    return of_dispersion.db(min(dispersion_km, mode.max_km)) + of_pmd.db(pmd_ps)
 
 
 def margin_db(
