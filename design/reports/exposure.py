@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Literal
 
-from design.model import DemandPlan, Design, Exposure
+from design.model import BreachKind, DemandPlan, Design, Exposure
 from design.topology.failures import every_failure
 from inventory.model import Network
 from inventory.resilience.risks import RISK_KINDS, named
@@ -17,17 +17,24 @@ _COVER_WORDS: dict[Cover, str] = {
     "unprotected": "unprotected",
     "unrouted": "unrouted",
 }
+_LIGHT_WORDS: dict[BreachKind, str] = {
+    "thin-margin": "a thin margin",
+    "slot-clash": "a clash of slots",
+}
 
 
 def cover(plan: DemandPlan) -> Cover:
     """Return a demand's status, with two finer cases.
 
     A protected demand has a "shared risk" if one hut or risk group breaks both its paths. An
-    unprotected one is covered "in part" if it survives the cut of some of its working links.
+    unprotected one is covered "in part" if it survives the cut of some of its working links, and
+    its light has no fault.
     """
     if plan.status == "protected":
         shares_a_risk = any(exposure.kind in ("hut", "srlg") for exposure in plan.exposed)
         return "shared risk" if shares_a_risk else "protected"
+    if _light_faults(plan):
+        return plan.status
     fatal_cuts = {exposure.name for exposure in plan.exposed if exposure.kind == "link"}
     survives_some_cut = any(not fatal_cuts.issuperset(route.working) for route in plan.routes)
     return "in part" if survives_some_cut else plan.status
@@ -59,6 +66,8 @@ class Caveats:
 
     def of(self, plan: DemandPlan) -> str | None:
         """Return a caveat, such as `has a backup, except for 2 km (link CT) and node C`."""
+        if faults := _light_faults(plan):
+            return f"with {' and '.join(faults)}"
         if not plan.exposed or cover(plan) == "unprotected":
             return None
         parts = []
@@ -80,6 +89,10 @@ class Caveats:
 def km_text(km: float) -> str:
     """Return a length in whole km, or to three digits if it is below 100 km."""
     return f"{km:,.0f} km" if km >= 100 else f"{km:.3g} km"
+
+
+def _light_faults(plan: DemandPlan) -> list[str]:
+    return [words for kind, words in _LIGHT_WORDS.items() if kind in plan.breach_kinds]
 
 
 def _names_or_count(exposures: list[Exposure], most_named: int) -> str:
