@@ -20,7 +20,7 @@ from design.topology.route_limits import LengthLimit, length_limits
 _HOP_KM = 30
 _BUILD_KM = 5000
 _LIT_SHARE = 0.7  # of its price, for a link that the design lights anyway
-_OWN_SHARE = 0.3  # and for one that the demand itself takes
+_OWN_SHARE = 0.1  # and for one that the demand itself takes
 _SCATTER = 0.6  # the standard deviation of the logarithm of a price, in a random variant
 _MOST_SETS_OF_MOVERS = 256  # that are tried for one group, the smallest first
 

@@ -55,13 +55,25 @@ def kept_apart(
     return _Trials(designer, partners, options, monitor, start, pinned, quickly).design(cures)
 
 
+class _Rank(NamedTuple):
+    """Orders designs, the best first."""
+
+    partner_is_worse_off: bool  # than in the design that ignores diversity
+    service: Service
+    sharing: tuple[int, Sharing]
+    live_moved: int
+    objective: float
+    left_start: int  # the partners that are not on their routes of the design to start from
+    working_km: float  # of the partners
+
+
 class _Trial(NamedTuple):
     """One run, and what it was told."""
 
     holds: Holds
     choice: Choice
     design: Design
-    rank: tuple[Service, tuple[int, Sharing], int, float]  # the least is the best
+    rank: _Rank
 
 
 _NO_CHOICE = Choice({}, frozenset(), frozenset())
@@ -167,7 +179,7 @@ class _Trials:
             if not holds.names or (variant and self._was_tried(holds)):
                 break
             trial = self._try(holds, choice, _TRIAL_SHARE * self._clock.end)
-            if trial.rank[0] > self._trials[0].rank[0]:
+            if trial.rank.partner_is_worse_off or trial.rank.service > self._trials[0].rank.service:
                 blamed = blamed_links(self._network, self._first, trial.design, choice.routes)
                 if not blamed:
                     break
@@ -250,14 +262,19 @@ class _Trials:
         return trial
 
     def _record(self, holds: Holds, choice: Choice, design: Design) -> _Trial:
-        service = service_of_all(design)
-        if self._trials:
-            plans = zip(self._first.demands, design.demands, strict=True)
-            held = ((old, new) for old, new in plans if new.name in self._partners.of)
-            if any(service_of(new, design) > service_of(old, design) for old, new in held):
-                service = service._replace(unrouted=len(design.demands) + 1)
-        sharing = self._partners.sharing_in(design)
-        rank = service, sharing, len(choice.moved), round(design.objective, 6)
+        first = self._first if self._trials else design
+        both = zip(first.demands, design.demands, strict=True)
+        plans = [(old, new) for old, new in both if new.name in self._partners.of]
+        started = self._start.routes if self._start else {}
+        rank = _Rank(
+            any(service_of(new, design) > service_of(old, first) for old, new in plans),
+            service_of_all(design),
+            self._partners.sharing_in(design),
+            len(choice.moved),
+            round(design.objective, 6),
+            sum(plan.routes != started.get(plan.name, plan.routes) for _, plan in plans),
+            sum(route.working_km or 0 for _, plan in plans for route in plan.routes),
+        )
         self._trials.append(_Trial(holds, choice, design, rank))
         return self._trials[-1]
 
