@@ -333,7 +333,7 @@ class Demand:
     )] = None
     diverse_from: Annotated[tuple[str, ...], Column(
         "Demands with which it may share no link, transit node, hut or risk group, separated by |. "
-        "It holds both ways.", "diverse diverseof diverseto diversewith diversepartner",
+        "It holds both ways.", "diverseof diverseto diversewith diversepartner",
     )] = ()
     promise: Annotated[str | None, Column(  # `promises.py` reads it
         "The routes and price that it was sold with, as sell writes them. Leave it as it is.",

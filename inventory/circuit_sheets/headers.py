@@ -5,8 +5,10 @@ from functools import lru_cache
 
 from inventory.columns import Column
 from inventory.custom import MARK, header_text
+from inventory.report import quoted
 from inventory.tables.cells import key
 from inventory.tables.headers import HeaderMap, Meaning, Meanings, Rank
+from inventory.tables.table import Table
 
 PROTECT = "protect_"  # before a column's name, makes it that of the protect path
 CHANNELS = ("thz", "nm", "channel")  # a sheet may have all three; the first that is filled counts
@@ -30,7 +32,7 @@ _OF_PATH = {
     "thz": f"{_OPTICAL}(channel|ch)?((frequency|freq|frequenz|fréquence|frecuencia|frekvens)"
     "(in)?([tg]hz)?|[tg]hz)",
     "nm": f"{_OPTICAL}(channel)?((wavelength|lambda|λ|wave|wl|wellenlänge|longueurdonde)"
-    f"{_NUMBER}(in)?(nm)?|nm)",
+    "(no|nr|number)?(in)?(nm)?|nm)",
     "channel": f"{_OPTICAL}(channel|chan|ch|och|kanal|canal|canale){_NUMBER}(itut?)?|itut?(grid)?",
     "card": f"(aend|a)?(line)?{_CARD}{{1,2}}(type|model|part|name)?(aend|a)?"
     "|(equipment|hardware)(type|model)?|part(name|no|number)?|model",
@@ -42,6 +44,7 @@ _OF_PATH = {
 # Words that head a route where no better one does. Under them a sheet may also have counts.
 _LOOSE_ROUTE = re.compile(f"{_WORKING}?{_STOPS}|working|primary")
 _LOOSE_PROTECT_ROUTE = re.compile(f"{_PROTECT}{_STOPS}|protect|backup|secondary|standby")
+_KINDS_OF_PROTECTION = ("protectionmode", "protectionmodel", "protmode")  # as 1+1 is one
 _OF_CIRCUIT = {
     "status": "(circuit|service|order|operational|oper|admin|lifecycle)?(status|state)"
     "|lifecycle|inservice|active|live|statut|estado|zustand",
@@ -77,12 +80,25 @@ class CircuitHeaders(HeaderMap):
         return super().meaning_named(table, ours, theirs)
 
 
+def point_to_adopt(table: Table) -> None:
+    """Warn if a table that is imported as plain demands gives their routes."""
+    for header in table.labels:
+        meaning = circuit_meaning(header) if header in table.custom else None
+        if meaning and meaning.column.name == "route" and not meaning.fallback:
+            table.report.warn(
+                f"{table.file} has routes, under {quoted(header)}. An import keeps them only as "
+                "text, and a design chooses its own. To load the circuits as they run, adopt the "
+                "sheet: `fiberloom adopt NETWORK FILE`."
+            )
+            return
+
+
 @lru_cache(maxsize=10_000)
 def circuit_meaning(header: str) -> Meaning | None:
     """Return the column of `COLUMNS` that a header names, if it names one."""
-    if header.lower().startswith(MARK):
-        return None
     word = key(header)
+    if header.lower().startswith(MARK) or word in _KINDS_OF_PROTECTION:
+        return None
     # "Route 2" and "Path B" are the protect path, where the first is "Route 1" or "Path A".
     if numbered := re.fullmatch("(route|path)([12ab])", word):
         word = "route" if numbered[2] in "1a" else "protectroute"

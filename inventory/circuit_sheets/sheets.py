@@ -1,6 +1,7 @@
 """Find the circuit tables of some files, and settle which of their columns say what."""
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
 
 from inventory.circuit_sheets.channels import is_plainly_a_channel
@@ -36,7 +37,8 @@ def tables_in(path: Path, context: ImportContext, router: Router) -> Iterator[Ta
         sheets = [read_sheet(source, context.headers)]
     for sheet in sheets:
         table = find_table(sheet, "demands", context, partial=True)
-        _settle_by_cells(table, router)
+        _settle_by_cells(table)
+        _find_by_cells(table, context, router)
         _require_ends(table, router)
         yield table
 
@@ -69,56 +71,78 @@ def _circuit_sheets(source: Source, context: ImportContext) -> list[Sheet]:
     return chosen
 
 
-def _settle_by_cells(table: Table, router: Router) -> None:
+def _settle_by_cells(table: Table) -> None:
     """Correct the columns whose cells show that they are not what their headers suggest."""
     columns = table.columns
 
-    def holds(index: int, test: Callable[[str], object]) -> bool:
-        """Return whether most of the column's filled cells pass the test."""
-        cells = (header_text(cell_at(cells, index)) for _, cells in table.body)
-        texts = [text for text in cells if not says_nothing(text)][:_SAMPLE_ROWS]
-        return sum(bool(test(text)) for text in texts) > len(texts) / 2
+    def holds(name: str, test: Callable[[str], object]) -> bool:
+        return name in columns and _holds(table, columns[name].index, test)
 
     def keep_as_custom(name: str) -> None:
         table.custom[table.label(name)] = columns[name].index
-        del columns[name]
 
-    if "wavelengths" in columns and holds(columns["wavelengths"].index, is_plainly_a_channel):
+    if holds("wavelengths", is_plainly_a_channel):
         _read_as(table, "nm", columns.pop("wavelengths").index)
-    for name in ("route", PROTECT + "route"):
-        if name in columns and columns[name].meaning.rank == Rank.WEAK:
-            index = columns[name].index
-            if "protection" not in columns and name != "route" and holds(index, protection_of):
-                _read_as(table, "protection", columns.pop(name).index)
-            elif holds(index, lambda text: text.isdigit() or protection_of(text)):
-                keep_as_custom(name)
-    if "route" in columns and holds(columns["route"].index, path_role_of):
+    if holds("route", path_role_of):
         _read_as(table, "path_role", columns.pop("route").index)
-    if "path_role" in columns and not holds(columns["path_role"].index, path_role_of):
-        keep_as_custom("path_role")
+    if "protection" not in columns and holds(PROTECT + "route", protection_of):
+        _read_as(table, "protection", columns.pop(PROTECT + "route").index)
+    unread = [
+        name
+        for name in ("route", PROTECT + "route")
+        if holds(name, lambda text: text.isdigit() or protection_of(text))
+        and columns[name].meaning.rank == Rank.WEAK
+    ]
+    if "path_role" in columns and not holds("path_role", path_role_of):
+        unread.append("path_role")
+    for name in unread:
+        keep_as_custom(name)
+        del columns[name]
     if "status" in columns:  # which is worth seeing beside the demand, too
-        table.custom[table.label("status")] = columns["status"].index
-    for names, test in ((("route",), router.ends_of), (CHANNELS, is_plainly_a_channel)):
-        fitting = [] if columns.keys() & names else [
-            header for header, index in table.custom.items() if holds(index, test)
-        ]  # fmt: skip
-        # C001 is a channel, but more likely the name of a circuit.
-        fitting = [h for h in fitting if names != CHANNELS or not holds(table.custom[h], _is_code)]
+        keep_as_custom("status")
+        if not any(status_of(header_text(row.cell("status"))) for row in table):
+            del columns["status"]  # a "State" may be Ohio
+
+
+def _find_by_cells(table: Table, context: ImportContext, router: Router) -> None:
+    """Find the routes and channels under headers that we do not know, or say what is missing."""
+
+    def is_frequency(text: str) -> bool:  # C34 is a channel, but might as well be a customer
+        return text[:1].isdigit() and is_plainly_a_channel(text)
+
+    free = {
+        header: index
+        for header, index in table.custom.items()
+        if header in table.labels and not context.headers.mapped("demands", header)
+    }
+    for names, test in ((("route",), router.ends_of), (CHANNELS, is_frequency)):
+        if table.columns.keys() & names:
+            continue
+        fitting = [header for header, index in free.items() if _holds(table, index, test)]
         if len(fitting) == 1:
-            _read_as(table, names[0], table.custom[fitting[0]])
+            _read_as(table, names[0], free[fitting[0]])
             table.report.warn(
                 f"{table.file}: {quoted(fitting[0])} was read as {names[0]}, going by its cells. "
                 f'If it is something else, give --column "{fitting[0]}=custom".'
             )
-    if "route" not in columns:
+    if "route" not in table.columns:
         table.report.warn(
             f"{table.file} has no column of routes. If one of its columns holds them, "
             'name it with --column "THEIRS=route".'
         )
+    for header in free:
+        if "divers" in header.casefold() and "diverse_from" not in table.columns:
+            table.report.warn(
+                f"{table.file}: {quoted(header)} names no circuits, so no pair is known to be "
+                'diverse. Give each partner in a column "Diverse from".'
+            )
 
 
-def _is_code(text: str) -> bool:
-    return text[:1].isalpha()
+def _holds(table: Table, index: int, test: Callable[[str], object]) -> bool:
+    """Return whether most of a column's filled cells pass the test."""
+    cells = (header_text(cell_at(cells, index)) for _, cells in table.body)
+    texts = list(islice((text for text in cells if not says_nothing(text)), _SAMPLE_ROWS))
+    return sum(bool(test(text)) for text in texts) > len(texts) / 2
 
 
 def _read_as(table: Table, name: str, index: int) -> None:

@@ -1,7 +1,7 @@
 """The names in `diverse_from`: as files write them, and when a partner is gone."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from inventory.custom import combined
@@ -17,25 +17,27 @@ _SEPARATORS = (r"[,;\n]", r"\s(?:and|[&+/])\s", r"[&+/]", r"\s")  # the surest f
 
 
 def with_partners_resolved(demands: Mapping[str, Demand]) -> list[Demand]:
-    """Return the demands with their partners under their exact names, where they have any.
+    """Return the demands with their partners under their exact names."""
+    speller = Speller(demands)
+    return [with_partners_among(demand, demands, speller) for demand in demands.values()]
+
+
+def with_partners_among(demand: Demand, known: Container[str], speller: Speller) -> Demand:
+    """Return the demand with its partners under their exact names, as far as they are `known`.
 
     Commas and the like separate partners too, except within a demand's name.
     """
-    speller = Speller(demands)
 
     def names_in(text: str, level: int = 0) -> list[str]:
         name = speller.resolve(text)
-        if name in demands or level == len(_SEPARATORS):
+        if name in known or level == len(_SEPARATORS):
             return [name]
         pieces = filter(None, map(str.strip, re.split(_SEPARATORS[level], text)))
         names = [name for piece in pieces for name in names_in(piece, level + 1)]
-        return names if level == 0 or any(name in demands for name in names) else [text]
+        return names if level == 0 or any(name in known for name in names) else [text]
 
-    def resolved(demand: Demand) -> Demand:
-        names = dict.fromkeys(name for text in demand.diverse_from for name in names_in(text))
-        return replace(demand, diverse_from=tuple(names))
-
-    return [resolved(demand) if demand.diverse_from else demand for demand in demands.values()]
+    names = dict.fromkeys(name for text in demand.diverse_from for name in names_in(text))
+    return replace(demand, diverse_from=tuple(names)) if demand.diverse_from else demand
 
 
 def partnered(demands: Mapping[str, Demand]) -> set[str]:

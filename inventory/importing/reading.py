@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fiberloom_common.errors import InputError, did_you_mean, require_choice
+from inventory.circuit_sheets.headers import point_to_adopt
 from inventory.files.decoding import likely_code_pages
 from inventory.files.source import Source
 from inventory.files.workbooks import Sheet
@@ -252,6 +253,8 @@ class _Reader:
         table = find_table(content, kind, self.context, partial=amends)
         if kind == "links":
             self.draft.link_table = table
+        if kind == "demands":
+            point_to_adopt(table)
         if amends:
             amendments[kind] = table
         elif kind == "catalog":

@@ -18,18 +18,22 @@ class Traffic:
     place: Place
     one_way: bool = True  # the way back may be listed apart
     client_rates: frozenset[float] = frozenset()  # of its circuits, where the file names them
+    diverse_from: tuple[str, ...] = ()  # the names of other entries
 
 
 def add_traffic(draft: Draft, entries: list[Traffic], per_wavelength: float | None) -> None:
     """Without `per_wavelength`, the amounts are Gb/s, and are stored as such."""
     names = UniqueNames({entry.name for entry in entries if entry.name})
-    for entry in _merged([entry for entry in entries if _is_real(entry, draft)], draft):
+    real = [entry for entry in entries if _is_real(entry, draft)]
+    dropped = {entry.name for entry in entries} - {entry.name for entry in real}
+    for entry in _merged(real, draft):
         wanted = entry.name or f"{entry.origin}-{entry.destination}"
         name = names.take(wanted)
         if entry.name and name != wanted:
             draft.report.warn("Repeated names were made unique", name)
         rate = client_rate(name, entry.client_rates, draft)
         measures = measures_of(name, entry.amount, per_wavelength, draft, rate)
+        measures["diverse_from"] = tuple(n for n in entry.diverse_from if n not in dropped)
         draft.add(demand_of(name, entry.origin, entry.destination, **measures), entry.place)
 
 

@@ -13,9 +13,11 @@ from inventory.geo import Point
 from inventory.importing.draft import Draft, UniqueNames
 from inventory.importing.installed import settled
 from inventory.importing.own_words import AUTO
+from inventory.importing.partners import with_partners_among
 from inventory.items import ITEM_TYPES, PLURALS, Item, Record, find_item, in_order, noun, pointers
 from inventory.model import Demand, HutStop, Installed, Link, Network, Node
 from inventory.report import NOWHERE, Report, quoted
+from inventory.spelling import Speller
 from inventory.tables import rows
 from inventory.tables.cells import BadCell, bar_separated
 from inventory.tables.headers import TABLES, key
@@ -50,6 +52,8 @@ def item_from(kind: str, values: Record, network: Network, draft: Draft) -> Item
     if isinstance(item, Link):
         huts = _stops(values.get("huts") or (), draft.report)
         return replace(item, huts=huts, geometry=_geometry(values.get("geometry") or ()))
+    if isinstance(item, Demand):
+        return with_partners_among(item, network.demands, Speller(network.demands))
     if isinstance(item, Installed):
         return settled(item, network, draft.report, NOWHERE)
     return item

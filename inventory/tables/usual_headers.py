@@ -183,6 +183,10 @@ USUAL: dict[str, list[Usual]] = {
               "rtt"),
         Usual("protection", "protected|protection(required|class|mode)|prot"),
         Usual("avoid", "(avoid|excluded?)(nodes|links|sites|list)|(nodes|links|sites)toavoid"),
+        Usual("diverse_from", f"(mustbe|route|path)?(diverse|diversity|disjoint|separated?)"
+                              f"(from|to|with|of|partners?|mate)(circuit|service|demand)?s?{_ID}?"),
+        Usual("diverse_from", f"(diverse|diversity|partner|mate|paired|pair|twin)(pair|with)?"
+                              f"(circuit|service|demand)?s?{_ID}?", vague=True),
         Usual("client_gbps", "(client|circuit|port)(rate|speed|size)|rateper(circuit|port)"
                              "|client(signal|interface)"),
     ],

@@ -44,6 +44,7 @@ def _field(network: Network, kind: str, column: Column) -> Field:
     if name == "wavelengths":
         text += f" Or give Gb/s: each carries {network.catalog.wavelength_gbps:g}."
     kinds = ["hut", "node"] if column.refers_to == "site" else column.refers_to.split()
+    kinds += ["demand"] if name == "diverse_from" else []
     known = {item: "" for other in kinds for item in items_of(network, other)}
     known |= dict.fromkeys(_names_in_catalog(network.catalog, name), "")
     numeric, required = column.value_type in (int, float), column.default is MISSING

@@ -190,6 +190,8 @@ def _column(network: Network, declared: ItemColumn) -> Column:
         return Column(key, label, href=to_item(network.name, declared.refers_to), facet=True)
     if key == "srlgs":
         return Column(key, label, href=to_item(network.name, "risk_group"), facet=True)
+    if key == "diverse_from":
+        return Column(key, label, href=to_item(network.name, "demand"))
     if key == "avoid":
         kind = {True: "node", False: "link"}
         return Column(

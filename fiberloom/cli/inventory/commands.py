@@ -117,7 +117,9 @@ def _columns(records: list[dict[str, Any]]) -> dict[str, list[object]]:
 
 
 def _cell(key: str, value: object) -> object:
-    return (shown(key, value) if value else None) if isinstance(value, list | dict) else value
+    if isinstance(value, list | dict) or key == "promise":
+        return shown(key, value) if value else None
+    return value
 
 
 @app.command()

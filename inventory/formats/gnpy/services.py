@@ -1,6 +1,8 @@
 """GNPy's services as demands, from JSON or from Excel."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterable
 
 from inventory.formats.fields import Fields
 from inventory.importing.sketch import Sketch
@@ -18,12 +20,19 @@ def site_name(uid: str) -> str:
 
 
 def add_service(
-    service: Fields, name: str, ends: tuple[str, str], gbps: float | None, sketch: Sketch
+    service: Fields,
+    name: str,
+    ends: tuple[str, str],
+    gbps: float | None,
+    sketch: Sketch,
+    disjoint_from: Iterable[str],
 ) -> None:
     """GNPy gives every service spectrum in both directions, so no two are merged."""
     sketch.traffic_unit, sketch.usual_per_wavelength = "Gbit/s", _USUAL_GBPS
     if all(ends):
-        sketch.traffic.append(Traffic(name, *ends, gbps or 0, service.place, one_way=False))
+        partners = tuple(dict.fromkeys(other for other in disjoint_from if other not in ("", name)))
+        traffic = Traffic(name, *ends, gbps or 0, service.place, False, diverse_from=partners)
+        sketch.traffic.append(traffic)
 
 
 def warn_of_constraints(name: str, sketch: Sketch) -> None:
@@ -31,14 +40,17 @@ def warn_of_constraints(name: str, sketch: Sketch) -> None:
 
 
 def read_requests(document: Fields, sketch: Sketch) -> None:
+    disjoint: dict[str, list[str]] = defaultdict(list)
+    for group in document.children("synchronization", "Synchronization"):
+        names = [str(name) for name in group.child("svec").items("request-id-number")]
+        for name in names:
+            disjoint[name] += names
     for request in document.children("path-request", "Request"):
         name = request.text("request-id")
         request = request.called(name)
         start, end = (site_name(request.text(end, True)) for end in ("source", "destination"))
         bps = request.child("path-constraints").child("te-bandwidth").number("path_bandwidth")
         gbps = bps if bps is None or bps is UNREAD else bps / 1e9
-        add_service(request, name, (start, end), gbps, sketch)
+        add_service(request, name, (start, end), gbps, sketch, disjoint[name])
         if request.has("explicit-route-objects"):
             warn_of_constraints(name or f"{start}-{end}", sketch)
-    if document.values.get("synchronization"):
-        sketch.report.warn("Requests that services avoid one another were left out.")

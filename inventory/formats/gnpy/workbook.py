@@ -97,9 +97,10 @@ def _read_services(sheet: Sheet, sketch: Sketch) -> set[str]:
     for row in _rows(sheet, sketch):
         name = row.text("route id")
         start, end = (site_name(row.text(side, True)) for side in ("Source", "Destination"))
-        add_service(row, name, (start, end), row.number("path bandwidth"), sketch)
+        disjoint = map(str.strip, row.text("routing: disjoint from").split("|"))
+        add_service(row, name, (start, end), row.number("path bandwidth"), sketch, disjoint)
         served.update([start, end])
-        if row.has("routing: path") or row.has("routing: disjoint from"):
+        if row.has("routing: path"):
             warn_of_constraints(name or f"{start}-{end}", sketch)
     return served
 

@@ -19,7 +19,7 @@ Matches = list[ColumnMatch]
 
 # Under a declared header these are never taken for something else: a bad cell is a fault.
 _NEVER_CUSTOM = ("lat", "lon", "dpmd", "max_downtime_min", "generated", "size", "quantity")
-_JOINED = ("srlgs", "avoid", "circuits")  # several columns of these are read together
+_JOINED = ("srlgs", "avoid", "diverse_from", "circuits")  # several columns are read together
 _CODE = re.compile(r"(id|code|clli|no|nr|num|number|ref|reference|identifier)$|^clli")
 _TOWN = re.compile("city|town|market")
 _OTHER_END = {"from": "to", "to": "from", "origin": "destination", "destination": "origin"}
@@ -130,7 +130,22 @@ def _fitting_share(detection: Detection, match: ColumnMatch) -> float | None:
         numbers = [number_in(cell, meaning) for cell in values]
         if all(number is None or number.is_integer() for number in numbers):
             return 0
+    if meaning.rank == Rank.VAGUE and meaning.column.name == "diverse_from":
+        # "Diverse" may name another row, or just say yes or no.
+        names = _row_names(detection)
+        firsts = (re.split("[|,;]", folded(cell))[0].strip() for cell in values)
+        return sum(first in names for first in firsts) / len(values)
     return sum(fits(cell, meaning) for cell in values) / len(values)
+
+
+def _row_names(detection: Detection) -> set[str]:
+    """Return the `folded` cells of each column that may hold the rows' own names."""
+    return {
+        folded(cell_at(cells, index))
+        for index, meanings in enumerate(detection.header.meanings)
+        if any(meaning.column.name == "name" for meaning in meanings)
+        for _, cells in detection.body
+    }
 
 
 def fits(cell: object, meaning: Meaning) -> bool:

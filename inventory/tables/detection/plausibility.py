@@ -67,7 +67,8 @@ def _check_wavelengths(detection: Detection, index: int, numbers: list[float]) -
             f"{detection.quoted(index)} holds values such as {numbers[0]:g}, which look like "
             f"channels in {'nm' if in_nm else 'THz'}, and not like how many there are.",
             f"Give {detection.flag(index, 'custom')} and a column of counts, "
-            f"or {detection.flag(index, 'wavelengths')}.",
+            f"or {detection.flag(index, 'wavelengths')}. "
+            "A sheet of running circuits is read by `fiberloom adopt`.",
         )
     elif detection.label(index) != "wavelengths" and all(number % 100 == 0 for number in numbers):
         cause = f"{detection.quoted(index)} was read as wavelengths, though all are hundreds."

@@ -31,7 +31,7 @@ def reshape(detection: Detection) -> None:
             _fill_gaps(detection, name, stand_in)
     if detection.kind == "demands":
         _settle_amounts(detection)
-    for name in ("srlgs", "avoid"):
+    for name in ("srlgs", "avoid", "diverse_from"):
         if name in detection.columns:
             _join_lists(detection, name)
     for axis in ("lat", "lon"):
