@@ -249,7 +249,7 @@ class DesignOptions:
                 "--protection link cannot survive a node failure: a detour ends at the failed "
                 "node. Use --protection path or dedicated, or --survive links,srlgs."
             )
-        # In a running network whose circuits are mostly unprotected, some have their own protection.
+        # A running network may be mostly unprotected, and have circuits with their own protection.
         if not self.scheme.protects and self.survive != ("links",) and not self.keep_routes:
             raise InputError(
                 "--protection none survives no failure. Leave out --survive, or use "

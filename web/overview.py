@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from design.live.succession import reasons_in_words
+from design.live.vacating import freed_in_words
 from design.model import Design
 from design.reports.exposure import covers_in_words
 from design.reports.figures import gap_in_words, narrow_scope
@@ -26,6 +28,8 @@ def overview(
         "design": design,
         "figures": design_figures(design),
         "covers": covers_in_words(design),
+        "move_reasons": reasons_in_words(design),
+        "freed": freed_in_words(design, network.catalog.currency),
         "gap_in_words": gap_in_words(design),
         "gap_is_narrow": bool(narrow_scope(design)),
         "sites": sites_in_words(design, network, "page"),

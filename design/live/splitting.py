@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 
+from design.fiber.line import line_along
 from design.fiber.logical_link import logical_link_along
 from design.model import (
     DemandPlan,
@@ -43,7 +45,8 @@ def in_pieces(
             first, rest = (free_name(name, then.links) for name in split.links[place : place + 2])
             made.setdefault(node, free_name(node, then.nodes))
             cut = Cut(link, km, made[node], (first, rest), hut)
-            design, then = _Cutter(then, cut).design(design), with_cut(then, cut)
+            cutter = _Cutter(then, cut)
+            design, then = cutter.design(design), cutter.after
             links.pop(link.name, None)
             links |= {first: split.links[place], rest: split.links[place + 1]}
     nodes = same.nodes | {earlier: today for today, earlier in made.items()}
@@ -55,6 +58,7 @@ class _Cutter:
 
     def __init__(self, network: Network, cut: Cut) -> None:
         self._network = network  # before the cut
+        self.after = with_cut(network, cut)
         self._cut = cut
         self._whole = cut.link.name
 
@@ -69,6 +73,9 @@ class _Cutter:
             systems = [half for system in systems for half in self._ending_at_cut(system)]
             passed = design.passed_through
             nodes = (*(plan for plan in nodes if plan.name != cut.node), self._cards(equipment))
+        links = [piece for plan in design.links for piece in self._link(plan)]
+        if len(systems) > len(design.systems):
+            links = [_with_least_reach(plan, systems) for plan in links]
         trunks = (
             replace(
                 trunk,
@@ -86,7 +93,7 @@ class _Cutter:
         return replace(
             design,
             demands=tuple(map(self._demand, design.demands)),
-            links=tuple(piece for plan in design.links for piece in self._link(plan)),
+            links=tuple(links),
             equipment=equipment,
             systems=tuple(systems),
             passed_through=tuple(dict.fromkeys(passed)),
@@ -234,7 +241,14 @@ class _Cutter:
             tuple(s for s in stops if s.link in links and (s.site, s.site_kind) != node)
             for stops in (system.amplifiers, system.regenerators)
         )
-        return replace(system, links=links, amplifiers=amplifiers, regenerators=regenerators)
+        line = line_along(self.after, logical_link_along(self.after, links))
+        equipped = {(stop.site, stop.site_kind) for stop in (*amplifiers, *regenerators)}
+        stops = zip(line.stops, line.km, strict=True)
+        marks_km = [0, *(km for s, km in stops if (s.site, s.site_kind) in equipped), line.km[-1]]
+        reach_km = round(max(far - near for near, far in pairwise(marks_km)), 6)
+        return replace(
+            system, links=links, reach_km=reach_km, amplifiers=amplifiers, regenerators=regenerators
+        )
 
     def _pumped(self, half: System, pumps: Mapping[int, str], first_span: int) -> System:
         """Give a half those of the whole system's pumps that are on its own spans."""
@@ -275,6 +289,10 @@ class _Cutter:
             return [item]
         shares = zip(self._cut.pieces, (self._cut.share, 1 - self._cut.share), strict=True)
         return [replace(item, link=piece, cost=item.cost * share) for piece, share in shares]
+
+
+def _with_least_reach(plan: LinkPlan, systems: Iterable[System]) -> LinkPlan:
+    return replace(plan, reach_km=min(one.reach_km for one in systems if plan.name in one.links))
 
 
 def _spans(system: System) -> int:

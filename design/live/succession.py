@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from design.live.baseline import Baseline
+from design.live.moves import moves_by_reason, with_reasons
 from design.live.protection import weakening
+from design.live.vacating import with_freed
 from design.model import DemandPlan, Design, FailureKind
 from design.reports.difference import routes_moved
 from inventory.model import Network
@@ -14,7 +16,7 @@ from inventory.resilience.risks import Risk
 
 
 def against_live(design: Design, live: Baseline | None) -> Design:
-    """Return a design with the live routes that it moves, and a warning where it protects less."""
+    """Return a design with its moves and their reasons, and a warning where it protects less."""
     if live is None:
         return design
     routed = {plan.name for plan in live.followed.demands if plan.routes}
@@ -28,7 +30,7 @@ def against_live(design: Design, live: Baseline | None) -> Design:
     if weaker := weakening(live_today, design):
         warnings.insert(0, weaker)
     return replace(
-        design,
+        with_freed(with_reasons(design, live, set(moved)), live),
         warnings=tuple(warnings),
         live_design=live.design.id,
         live_demands=len(routed),
@@ -51,6 +53,12 @@ def moves_in_words(design: Design) -> str | None:
     if backups:
         text += f", and changes only the backup of {len(backups):,} ({listed(backups)})"
     return text
+
+
+def reasons_in_words(design: Design) -> list[str]:
+    """Return a sentence for each reason for which demands have moved, the commonest first."""
+    by_reason = sorted(moves_by_reason(design).items(), key=lambda item: -len(item[1]))
+    return [f"Because {reason}: {listed(names)}." for reason, names in by_reason]
 
 
 def shared_risks(

@@ -51,7 +51,7 @@ def backups_in_words(design: Design, network: Network, medium: Medium) -> str | 
     backups.sort(key=lambda backup: backup.working_km - backup.km)
     unlightable = technology_of(design.options).line_system.unlightable_links(network)
     for backup in backups[:_EXAMINED_ROUTES]:
-        shortest_km = _shortest_backup_km(network, backup, unlightable)
+        shortest_km = _shortest_backup_km(network, backup, {*unlightable, *design.options.vacate})
         if shortest_km and backup.km > _FAR_LONGER * shortest_km:
             return (
                 f"the backup of {backup.plan.name} is {km_text(backup.km)} long, though its "

@@ -75,7 +75,8 @@ class _RiskAssessor:
         from inventory.resilience.cuts import Cuts
 
         unlightable = technology_of(design.options).line_system.unlightable_links(network)
-        self._cuts = Cuts(link for name, link in network.links.items() if name not in unlightable)
+        dark = {*unlightable, *design.options.vacate}
+        self._cuts = Cuts(link for name, link in network.links.items() if name not in dark)
         self._network = network
         self._options = design.options
         self._routes_were_fixed = design.given or design.options.keep_routes

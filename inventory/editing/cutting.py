@@ -98,7 +98,7 @@ class Cut:
     def _sides_served(self, units: Units, on_link: Sequence[Units]) -> Sequence[str]:
         """Return the pieces against which units in the hut are to be listed."""
         if units.kind == "raman_pump":
-            return self._pumped_pieces(on_link) or self.pieces
+            return self._pumped_pieces(on_link)
         regenerates = any(
             other.kind == "regenerator" and self.is_its_hut(other.site, other.site_kind)
             for other in on_link
@@ -108,13 +108,28 @@ class Cut:
         )
         return self.pieces if on_each_side else self.pieces[:1]
 
-    def _pumped_pieces(self, on_link: Sequence[Units]) -> list[str]:
-        """Return the pieces whose span from the hut has a Raman pump at its other end too."""
-        marks = [(self.km_of(units.site, units.site_kind), units.kind) for units in on_link]
-        before = max((km for km, _ in marks if km < self.km), default=None)
-        after = min((km for km, _ in marks if km > self.km), default=None)
-        ends = zip(self.pieces, (before, after), strict=True)
-        return [piece for piece, km in ends if (km, "raman_pump") in marks]
+    def _pumped_pieces(self, on_link: Sequence[Units]) -> Sequence[str]:
+        """Return the pieces whose span from the hut has its Raman pumps.
+
+        Equipment does not say which way it faces. With pumps for just one span, that is the span
+        with a pump at its other end too, or else the longer.
+        """
+        in_hut = Counter[str]()
+        for units in on_link:
+            in_hut[units.kind] += units.quantity * self.is_its_hut(units.site, units.site_kind)
+        pairs = max(in_hut["line_amplifier"], in_hut["roadm_degree"] // 2)
+        if in_hut["raman_pump"] >= 2 * pairs:
+            return self.pieces
+        marks = {(self.km_of(units.site, units.site_kind), units.kind) for units in on_link}
+
+        def likelihood(end_km: float) -> tuple[bool, float]:
+            on_its_side = (km for km, _ in marks if (km - self.km) * (end_km - self.km) > 0)
+            nearest_km = min(on_its_side, key=lambda km: abs(km - self.km), default=None)
+            if nearest_km is None:  # the span goes on into the next link
+                return True, abs(end_km - self.km)
+            return (nearest_km, "raman_pump") in marks, abs(nearest_km - self.km)
+
+        return [self.pieces[likelihood(self.link.length_km) > likelihood(0)]]
 
 
 def with_cut(network: Network, cut: Cut) -> Network:

@@ -76,9 +76,8 @@ def test_a_hut_becomes_a_node_and_the_link_is_divided_by_length():
 
 def test_a_hut_splits_every_link_that_passes_it():
     edited = editing.split(network(), "L", None, 100, "Barn")
-    assert {x.name: x.length_km for x in edited.network.links.values()} == {
-        **{"L-1": 100, "L-2": 60, "M-1": 60, "M-2": 140}
-    }
+    lengths_km = {link.name: link.length_km for link in edited.network.links.values()}
+    assert lengths_km == {"L-1": 100, "L-2": 60, "M-1": 60, "M-2": 140}
     told = " ".join(edited.warnings)
     assert "Hut Byre stands at km 100" in told and "split there too: M" in told
     assert "failure rate of hut Byre was dropped" in told

@@ -66,6 +66,7 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
             "minutes_per_year": record["downtime_min"],
             "expected_min": planned.expected_min,
             "at_most_min": planned.at_most_min,
+            "moved_because": planned.moved_because,
             "gbps": plan.network.demands[planned.name].gbps,
             "trunk": next(iter(plan.trunks.get(planned.name, ())), None),
         }
@@ -98,6 +99,7 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         Column("breaches", "Breaches", on_page=False),
         _if_it_applies(plan, Column("trunk", "Trunk", href=to_trunk(plan.design.id))),
         Column("hubs", "Changes trunk at", optional=True),
+        Column("moved_because", "Moved because", optional=True),
     ]
     return Table("demands", title, columns, list(map(row, demands)), "None.")
 

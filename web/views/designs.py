@@ -6,7 +6,6 @@ from flask import Blueprint, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
 import fiberloom
-from fiberloom.api.designs.commissioning import weakening_by
 from fiberloom.api.designs.export import exported_design
 from fiberloom.api.designs.gnpy_export import gnpy_archive
 from fiberloom_common.errors import InputError
@@ -81,6 +80,8 @@ def commission(design: str) -> ResponseReturnValue:
     page = url_for(".design", design=design)
     if request.method != "POST":
         summary = loading.design_summary(design)
+        trial = fiberloom.commission(design, dry_run=True)
+        harmed = formats.count(len(trial.losses), "circuit")
         return confirmation(
             f"Commission {design}?",
             f"Its equipment is added to the inventory of {summary.network} as installed, and its "
@@ -88,10 +89,13 @@ def commission(design: str) -> ResponseReturnValue:
             "what must be bought.",
             page,
             "Commission",
-            also=list(filter(None, [weakening_by(design)])),
+            warning=f"It would drop or weaken {harmed}." if trial.losses else None,
+            also=trial.warnings,
         )
-    result = fiberloom.commission(design, who=visitor().name)
+    dry_run = flag_in(submitted(["dry_run"]), "dry_run")
+    result = fiberloom.commission(design, who=visitor().name, dry_run=dry_run)
     message = f"Commissioned: {formats.count(result.added, 'unit')} of equipment are now installed."
+    message = "Nothing was changed." if dry_run else message
     return done(message, page, asdict(result), warnings=result.warnings)
 
 

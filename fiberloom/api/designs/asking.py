@@ -8,6 +8,7 @@ from cypher.database import connect
 from design.live.protection import inheriting
 from design.options import DEFAULTS, OPTIONS, DesignOptions
 from design.store.designs import load_live_design
+from fiberloom.api.designs.live import inputs_for
 from fiberloom_common.errors import InputError, require_choice
 from inventory.store.networks import network_uid
 from inventory.store.versions import lists_parts
@@ -27,8 +28,11 @@ def chosen_options(
     `has_price_list` says that the design brings a price list of its own.
     """
     live = live_options(network, options, given)
-    if options or live or "architecture" in given:
-        return merged_options(options, given, live)
+    if options or live or "architecture" in given or given.get("vacate"):
+        chosen = merged_options(options, given, live)
+        if chosen.vacate:  # an unknown link is refused now, and not when a job runs
+            connect().read(lambda tx: inputs_for(tx, network, chosen))
+        return chosen
     if not has_price_list and usual_architecture(network) == DEFAULTS["architecture"]:
         return merged_options(None, given, None)
     try:

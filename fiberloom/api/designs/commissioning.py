@@ -6,13 +6,16 @@ from cypher.database import NetworkOf, Transaction, connect
 from design.live.baseline import Baseline
 from design.live.catalog import with_parts_of
 from design.live.commission import installed
+from design.live.losses import Loss, losses, losses_in_words
 from design.live.protection import weakening
+from design.live.vacating import with_links_closed
 from design.model import Design
 from design.store import designs as store
 from fiberloom.api.designs.live import load_earlier
 from fiberloom.api.inventory.revising import current_user
 from fiberloom_common.errors import FiberloomError
 from inventory.model import Network
+from inventory.promises import without_promises
 from inventory.report import listed
 from inventory.store.networks import save_network
 
@@ -27,52 +30,65 @@ class Commissioned:
     idle: int  # installed units that the design does not use; they stay in the inventory
     warnings: tuple[str, ...]
     parts_added: tuple[str, ...] = ()  # to the catalog, which lacked them
+    losses: tuple[Loss, ...] = ()  # of circuits that were in service, or sold
+    dry_run: bool = False  # nothing was changed
 
 
-def commission(design_id: str, who: str | None = None) -> Commissioned:
-    """Record a design's equipment as installed, and its routes as the live ones."""
-    return connect().write(
-        lambda tx: _commission(tx, design_id, who or current_user()),
-        NetworkOf(store.design_uid(design_id)),
-    )
+def commission(design_id: str, who: str | None = None, *, dry_run: bool = False) -> Commissioned:
+    """Record a design's equipment as installed, and its routes as the live ones.
+
+    A `dry_run` changes nothing. Its `losses` name each circuit that would be dropped or weakened.
+    """
+
+    def work(tx: Transaction) -> Commissioned:
+        return _commission(tx, design_id, who or current_user(), dry_run)
+
+    if dry_run:
+        return connect().read(work)
+    return connect().write(work, NetworkOf(store.design_uid(design_id)))
 
 
-def weakening_by(design_id: str) -> str | None:
-    """What commissioning a design would take from the protection that is live."""
-    return connect().read(lambda tx: _weakening(tx, load_earlier(tx, design_id)))
-
-
-def _weakening(tx: Transaction, chosen: Baseline) -> str | None:
-    live_id = store.live_design_id(tx, chosen.now.name)
-    if live_id is None or live_id == chosen.design.id:
-        return None
-    return weakening(load_earlier(tx, live_id, chosen.now).restated()[1], chosen.restated()[1])
-
-
-def _commission(tx: Transaction, design_id: str, who: str) -> Commissioned:
+def _commission(tx: Transaction, design_id: str, who: str, dry_run: bool) -> Commissioned:
     if faults := store.verify_stored(tx, design_id):
         raise FiberloomError(
             f"Design {design_id} does not verify, so it was not commissioned. {faults[0]}"
         )
     chosen = load_earlier(tx, design_id)
-    design, before = chosen.design, chosen.now
+    design, before, built = chosen.design, chosen.now, chosen.in_todays_names
     catalog = with_parts_of(design, chosen.then.catalog, before.catalog)
-    after = installed(replace(before, catalog=catalog), chosen.in_todays_names)
+    after = installed(replace(before, catalog=catalog), built)
+    after = without_promises(after, [plan.name for plan in built.demands if plan.routes])
     parts_added = [part.name for part in catalog.parts[len(before.catalog.parts) :]]
     previous = store.live_design_id(tx, design.network)
-    weaker = _weakening(tx, chosen)
-    saved = save_network(tx, after, who, before)
-    store.set_live_design(tx, design, who)
+    live = load_earlier(tx, previous, before) if previous else None
+    lost = losses(live, chosen)
+    warnings = losses_in_words(lost)
+    if live and (weaker := weakening(live.restated()[1], chosen.restated()[1])):
+        warnings.insert(0, weaker)
+    if previous != design_id:  # or a link that has been opened again would be closed once more
+        after, notes = with_links_closed(after, _vacated(chosen))
+        warnings += notes
+    revision = before.revision
+    if not dry_run:
+        revision = save_network(tx, after, who, before).revision
+        store.set_live_design(tx, design, who)
     return Commissioned(
         design=design_id,
         network=design.network,
-        revision=saved.revision,
+        revision=revision,
         previous=previous,
         added=_units(after) - _units(before),
         idle=_units(after) - sum(item.quantity for item in design.equipment),
-        warnings=(*filter(None, [weaker]), *_warnings(design, parts_added)),
+        warnings=(*warnings, *_warnings(design, parts_added)),
         parts_added=tuple(parts_added),
+        losses=tuple(lost),
+        dry_run=dry_run,
     )
+
+
+def _vacated(chosen: Baseline) -> list[str]:
+    """Return today's names of the links that a design vacates."""
+    return [name for old in chosen.design.options.vacate for name in chosen.same.links_of(old)]
 
 
 def _units(network: Network) -> int:

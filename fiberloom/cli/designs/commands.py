@@ -1,5 +1,6 @@
 """The commands that make, read, compare and commission designs."""
 
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -24,7 +25,7 @@ from fiberloom.cli.designs.options import (
     with_design_options,
 )
 from fiberloom.cli.designs.progress import design_with_progress
-from fiberloom.cli.output import JsonFlag
+from fiberloom.cli.output import JsonFlag, YesFlag
 from fiberloom_common.errors import InputError
 from fiberloom_common.files import write_file
 from fiberloom_common.spreadsheets import csv_bytes, csv_text
@@ -212,18 +213,45 @@ def compare(
 
 
 @app.command()
-def commission(design_id: DesignId, as_json: JsonFlag = False) -> None:
-    """Record a design as built: its equipment installed, its routes live."""
-    done = fiberloom.commission(design_id)
-    output.warn(done.warnings)
+def commission(
+    design_id: DesignId,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what it would do, but change nothing.")
+    ] = False,
+    yes: YesFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Record a design as built: its equipment installed, its routes live.
+
+    It first names each live or sold circuit that would be dropped or weakened. If there are any,
+    and it is run at a terminal, it asks before it goes on.
+    """
+    done = trial = fiberloom.commission(design_id, dry_run=True)
+    output.warn(trial.warnings)
+    if not dry_run:
+        if trial.losses and _is_at_terminal():
+            question = f"Circuits dropped or weakened: {len(trial.losses):,}. Commission it anyway?"
+            output.confirm(question, yes)
+        done = fiberloom.commission(design_id)
+        output.warn(warning for warning in done.warnings if warning not in trial.warnings)
     if as_json:
         output.print_json(asdict(done))
+        return
+    if dry_run:
+        output.say(f"Circuits that it would drop or weaken: {len(done.losses):,}.")
+        output.say(f"Units of equipment that it would add as installed: {done.added:,}.")
+        output.say("Nothing was changed.")
         return
     output.say(f"Design {done.design} is live on {done.network}, now at revision {done.revision}.")
     output.say(f"Units of equipment added to the inventory as installed: {done.added:,}.")
     if done.idle:
         output.say(f"Installed units that this design leaves unused: {done.idle:,}.")
     output.say("Later designs reuse what is installed. With --keep-routes they keep these routes.")
+
+
+def _is_at_terminal() -> bool:
+    """Return whether someone can see a question and answer it."""
+    return sys.stdin.isatty() and sys.stderr.isatty()
 
 
 def _report(stored: Design, as_json: bool) -> None:

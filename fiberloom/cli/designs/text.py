@@ -10,7 +10,8 @@ from availability.summary.wording import (
     left_out_of,
     target_price_words,
 )
-from design.live.succession import moves_in_words
+from design.live.succession import moves_in_words, reasons_in_words
+from design.live.vacating import freed_in_words
 from design.model import Design
 from design.options import remarks
 from design.reports.bom import Bom, bill_of_materials
@@ -55,6 +56,8 @@ def print_summary(design: Design) -> None:
         ("Prices", prices_in_words(network, design)),
         ("Gap", gap_in_words(design)),
         ("Live", moves_in_words(design)),
+        *_under_one_label("Moves", _first_reasons(design)),
+        *_under_one_label("Frees", freed_in_words(design, network.catalog.currency)),
         ("Demands", covers_in_words(design)),
         *reporting.summary(design, network).items(),
         *grooming_in_words(design, network, "command").items(),
@@ -169,7 +172,18 @@ def _downtime(design: Design) -> list[tuple[str, str]]:
         for label, text in downtime_lines(design)
         if label != BY_THE_REPORT or not has_better_figure
     ]
-    return [("Downtime" if line == 0 else "", text) for line, text in enumerate(texts)]
+    return _under_one_label("Downtime", texts)
+
+
+def _under_one_label(label: str, texts: Sequence[str]) -> list[tuple[str, str]]:
+    return [(label if line == 0 else "", text) for line, text in enumerate(texts)]
+
+
+def _first_reasons(design: Design) -> list[str]:
+    reasons = reasons_in_words(design)
+    if more := len(reasons[_SHOWN:]):
+        reasons[_SHOWN:] = [f"and {more:,} more: `fiberloom show {design.id} --json` has them all."]
+    return reasons
 
 
 def _targets(design: Design) -> str | None:
