@@ -134,8 +134,12 @@ from fiberloom.api.jobs import run_worker as run_worker
 from fiberloom.api.jobs import show_job as show_job
 from fiberloom.api.jobs import submit_job as submit_job
 from fiberloom.api.pruning import prune as prune
+from fiberloom.api.quotes import NotMet as NotMet
+from fiberloom.api.quotes import Sale as Sale
 from fiberloom.api.quotes import headroom as headroom
 from fiberloom.api.quotes import quote as quote
+from fiberloom.api.quotes import sale_json as sale_json
+from fiberloom.api.quotes import sell as sell
 from fiberloom.api.subgraphs import design_subgraph as design_subgraph
 from fiberloom.api.subgraphs import network_subgraph as network_subgraph
 from fiberloom.api.sweeps import sweep as sweep
