@@ -35,9 +35,10 @@ _SETUP_WORK = 0.01  # seconds, of a relaxation
 def bound_over_sites(problem: OpaqueProblem, best: Design, monitor: Monitor) -> float | None:
     """Return a cost that no design beats which serves what `best` serves, wherever its light ends.
 
-    `problem` is over the full backbone. There is no such bound under link protection.
+    `problem` is over the full backbone. There is no such bound under link protection, or where
+    live traffic stays on a link that cannot be lit.
     """
-    if problem.options.scheme.has_detours:
+    if problem.options.scheme.has_detours or problem.topology.unlightable:
         return None
     least_load = min((r.wavelengths for plan in best.demands for r in plan.routes), default=0)
     if not (best.objective and least_load):

@@ -61,7 +61,7 @@ def node_pairs(
         if number in fixed:
             as_live = replace(trunk, demands=kept, unprotected=unprotected)
             pair.fixed.append(Fixed(as_live, fixed[number]))
-        elif kept:
+        elif kept and not trunk.faults:  # with a fault, it may cost less than any sound route
             request = _request_for_kept(topology, trunk)
             for demand in kept:
                 its_own = request.unprotected() if demand.name in unprotected else request

@@ -17,6 +17,7 @@ from design.problem.protectable import Protection
 from design.problem.request import Request
 from design.problem.requests import RequestMaker
 from design.protection import SCHEMES
+from design.technology.transparent.configurations import as_built
 from design.technology.transparent.cost_model import TransparentCostModel
 from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.trunk_routes import links_of
@@ -77,6 +78,8 @@ def served_trunks(fiber: OpenFiber, problem: TrunkProblem, best: Design) -> list
     topology = fiber.topology
     trunks = list(_unchanged_trunks(topology, problem, best))
     placed = {demand.name for trunk in trunks for demand in trunk.demands}
+    # Faulty carriers may cost less than any sound route, and a bound may leave traffic out.
+    placed |= {demand.name for trunk in problem.trunks if trunk.faults for demand in trunk.demands}
     maker = RequestMaker(topology)
     limits = problem.topology.length_limits
     live_routes = problem.demand_problem.live.routes
@@ -118,6 +121,7 @@ def _unchanged_trunks(
 ) -> Iterator[TrunkRequest]:
     """Yield the live trunks whose segments and modes are still there in the best design."""
     trunk_of = {name: trunk for trunk in best.trunks for name in trunk.demands}
+    faults = {id(trunk.baseline): trunk.faults for trunk in problem.trunks if trunk.kept}
     for live in problem.demand_problem.live.trunks:
         staying = [
             topology.network.demands[name]
@@ -125,7 +129,11 @@ def _unchanged_trunks(
             if name in trunk_of and _shape(trunk_of[name]) == _shape(live)
         ]
         if staying and (request := _request_along(topology, live, staying[0])):
-            yield TrunkRequest(tuple(staying), request, live, kept=True)
+            its_faults = faults.get(id(live), frozenset())
+            lines = (topology.logical_links[n] for path in request.first for n in path)
+            network, systems = problem.network, problem.live_systems
+            if not its_faults or all(as_built(network, line, systems) for line in lines):
+                yield TrunkRequest(tuple(staying), request, live, kept=True, faults=its_faults)
 
 
 def _shape(trunk: Trunk) -> tuple[object, ...]:

@@ -70,6 +70,8 @@ class BoundPosing:
         """
         topology, values = self._topology, self._values
         names = {request.name for request in new}
+        # Carriers that overlap take fewer slots than their sum.
+        paths = {n: own for n, own in paths.items() if "slot-clash" not in trunks[n].faults}
         kept = KeptRoutes(network, edges, values).of(trunks, names, paths, self._mixes)
         pairs = node_pairs(topology, trunks, new, kept)
         cards = CardShares(topology, values, network) if values else None
