@@ -6,11 +6,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
+from availability.audit.model import Audit
 from cypher.database import Transaction, connect
 from design.live.succession import against_live
 from design.model import Design
 from design.store.designs import design_uid, save_design
 from fiberloom.api.pruning import pruned_in_words
+from fiberloom.jobs.auditing import record_audit
 from fiberloom.jobs.preparation import Prepared, Unchanged, prepare
 from fiberloom.jobs.progress import ProgressBuffer, downsampled
 from fiberloom.jobs.redesign import redesign
@@ -57,7 +59,7 @@ class Attempt:
 
     def _work(self) -> Ending:
         try:
-            prepared = self._with_retries(lambda: prepare(self._claim, self._log))
+            prepared = self._with_retries(lambda: prepare(self._claim, self._log, self._audited))
             if isinstance(prepared, Unchanged):
                 return lambda tx: self._skip(tx, prepared)
             result = self._executor.run(prepared.task, self._progress.add, self.stop)
@@ -151,6 +153,9 @@ class Attempt:
 
     def _log(self, *lines: str) -> None:
         self._write(lambda tx: store.update_job(tx, self.job.id, *lines))
+
+    def _audited(self, audit: Audit) -> None:
+        self._write(lambda tx: record_audit(tx, self.job, audit))
 
     def _write(self, work: Callable[[Transaction], Result]) -> Result:
         """Write only while the job is still ours, and renew the lease."""

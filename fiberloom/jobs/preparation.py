@@ -1,19 +1,21 @@
-"""From a claimed job to its task: the re-import, the inventory, and the design to start from."""
+"""From a claimed job to its task: the re-import, the audit, and the design to start from."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from availability.audit.model import Audit
 from cypher.database import Transaction, connect
 from design.live.baseline import Baseline
 from design.model import Design
-from fiberloom.api.designs.live import LiveInputs, inputs_for, load_earlier
+from fiberloom.api.designs.live import LiveInputs, inputs_for, live_inputs, load_earlier
 from fiberloom.api.designs.price_lists import PriceList
 from fiberloom.api.inventory.revising import import_network
 from fiberloom.jobs.records import Job
 from fiberloom.jobs.store.claims import Claim
 from fiberloom.jobs.store.jobs import load_price_list
 from fiberloom.jobs.store.schedules import previous_design
-from fiberloom.jobs.task import Task
+from fiberloom.jobs.task import Task, failure_of
+from fiberloom_common.errors import InputError
 from inventory.store.networks import network_head
 
 WARNINGS_LOGGED = 20
@@ -34,10 +36,16 @@ class Unchanged:
     since_design: str
 
 
-def prepare(claim: Claim, log: Log) -> Prepared | Unchanged:
+def prepare(claim: Claim, log: Log, on_audit: Callable[[Audit], None]) -> Prepared | Unchanged:
+    """A schedule's job audits first, so that its findings stand whatever becomes of its design."""
     job = claim.job
-    if job.folder:
-        _reimport(job, job.folder, log)
+    try:
+        if job.folder:
+            _reimport(job, job.folder, log)
+    except InputError:
+        _audit(job, log, on_audit)  # the inventory may have been edited since the last run
+        raise
+    _audit(job, log, on_audit)
     inputs = connect().read(lambda tx: inputs_for(tx, job.network, job.options))
     network, pinned = inputs.network, inputs.routing if job.options.keep_routes else None
     if price_list := connect().read(lambda tx: load_price_list(tx, job.id)):
@@ -50,6 +58,20 @@ def prepare(claim: Claim, log: Log) -> Prepared | Unchanged:
     log(f"Designing revision {network.revision} of {network.name}{start}.")
     task = Task(network, job.options, earlier.routing() if earlier else None, pinned)
     return Prepared(task, previous, inputs.live, price_list)
+
+
+def _audit(job: Job, log: Log, on_audit: Callable[[Audit], None]) -> None:
+    live = connect().read(lambda tx: live_inputs(tx, job.network)).live if job.schedule else None
+    if live is None:
+        return
+    from availability.audit.audit import audit_live
+
+    try:
+        audit = audit_live(live)
+    except Exception as error:  # the redesign does not depend on it
+        log(f"Warning: the live design could not be audited. {failure_of(error).message}")
+    else:
+        on_audit(audit)
 
 
 def _previous(tx: Transaction, claim: Claim, inputs: LiveInputs) -> tuple[Baseline | None, bool]:

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, get_args
 
+from availability.audit.model import AuditFinding
 from design.options import DesignOptions
 from design.store.properties import Trace
 
@@ -72,6 +73,9 @@ class Job:
     log: tuple[LogLine, ...] = ()
     difference: Redesign | None = None
     name: str | None = None  # for its design
+    # Of a schedule's job, once it has audited the live design.
+    finding_count: int | None = None
+    new_findings: tuple[AuditFinding, ...] = ()  # that the schedule's last audit did not have
 
     @property
     def ended(self) -> bool:

@@ -17,6 +17,7 @@ from web.tables.links import to_design, to_job, to_network
 from web.tables.table import Column, Table, numbers
 from web.uploaded import uploaded_file
 from web.urls import page_and_api
+from web.views.audit import findings_table
 
 blueprint = Blueprint("jobs", __name__)
 
@@ -58,9 +59,10 @@ def job(job: str) -> ResponseReturnValue:
     gap = None
     if found.cost and found.lower_bound is not None:
         gap = 1 - found.lower_bound / found.cost
+    new_findings = findings_table(found.network, found.new_findings)
     return respond(
         "jobs/job.html",
-        [_log_table(found), _purchases_table(found)],
+        [_log_table(found), _purchases_table(found), new_findings],
         lambda: fiberloom.job_json(found),
         job=found,
         gap=gap,
@@ -83,11 +85,16 @@ def jobs_table(
         Column("status", "Status", facet=True, badge=True),
         Column("protection", "Protection", formats.protection),
         numbers("cost", "Cost"),
+        numbers("new_finding_count", "New findings", optional=True),
         Column("design", "Design", href=to_design),
         Column("who", "By"),
         Column("submitted", "Submitted", formats.moment),
     ]
-    rows = [{**fiberloom.job_json(job), "protection": job.options.protection} for job in found]
+    rows = [
+        fiberloom.job_json(job)
+        | {"protection": job.options.protection, "new_finding_count": len(job.new_findings) or None}
+        for job in found
+    ]
     return Table("jobs", "Jobs", columns, rows, empty)
 
 

@@ -11,11 +11,13 @@ import typer
 import fiberloom
 from design.options import as_typed, changed
 from fiberloom.cli import output
+from fiberloom.cli.audit import print_findings
 from fiberloom.cli.designs.options import Given, NameOption, PartsOption, with_design_options
 from fiberloom.cli.jobs import schedules, sweep
 from fiberloom.cli.jobs.executor_options import DaskOption, ParallelOption
 from fiberloom.cli.output import JsonFlag
 from fiberloom.jobs.store.claims import LEASE_SECONDS
+from fiberloom_common.plurals import count
 
 app = typer.Typer()
 jobs = typer.Typer(help="Designs that a worker runs in the background.", no_args_is_help=True)
@@ -69,7 +71,7 @@ def list_(
 
 @jobs.command()
 def show(job_id: JobArgument, as_json: JsonFlag = False) -> None:
-    """Show a job's state, progress and log, and what a redesign changed."""
+    """Show a job's state, progress and log, what a redesign changed, and new findings."""
     job = fiberloom.show_job(job_id)
     if as_json:
         output.print_json(fiberloom.job_json(job))
@@ -80,6 +82,10 @@ def show(job_id: JobArgument, as_json: JsonFlag = False) -> None:
             output.say(f"  {label:<12} {value}")
     if job.difference:
         _print_difference(job.difference)
+    if job.finding_count is not None:
+        found = count(job.finding_count, "finding")
+        output.say(f"\nAudit of the live design: {found}, {len(job.new_findings):,} new")
+        print_findings(job.new_findings)
     output.say("\nLog")
     for line in job.log:
         output.say(f"  {_to_the_second(line.time)}  {line.text}")
@@ -132,7 +138,9 @@ def worker(
 
 
 def _status(job: fiberloom.Job) -> str:
-    return f"{job.status} (skipped)" if job.skipped else job.status
+    status = f"{job.status} (skipped)" if job.skipped else job.status
+    new = len(job.new_findings)
+    return f"{status}, {count(new, 'new finding')}" if new else status
 
 
 def _to_the_second(time: str) -> str:

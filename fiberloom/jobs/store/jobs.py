@@ -1,10 +1,11 @@
 """Job records in the graph. A queued or running job also has the label :Unfinished."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import msgspec
 
+from availability.audit.model import AuditFinding
 from cypher.database import Transaction
 from design.options import DesignOptions
 from design.store.properties import Trace, options_from, trace_from, trace_lists
@@ -141,6 +142,13 @@ def save_difference(tx: Transaction, job_id: str, difference: Redesign) -> None:
     )
 
 
+def save_findings(
+    tx: Transaction, job_id: str, total: int, new: Sequence[AuditFinding], *log: str
+) -> None:
+    as_text = msgspec.json.encode(new).decode()
+    update_job(tx, job_id, *log, finding_count=total, new_findings=as_text)
+
+
 def trace_properties(trace: Trace) -> dict[str, list[float]]:
     return trace_lists(trace, _TRACE_LISTS)
 
@@ -149,8 +157,9 @@ def _job(job: Mapping[str, Any], design: str | None, to_buy: list[dict[str, Any]
     bought = [Purchase(**known(Purchase, item)) for item in to_buy]
     bought.sort(key=lambda purchase: (purchase.kind, purchase.size, purchase.part or ""))
     compared = job["status"] == "done" and "routes_moved" in job
+    findings = msgspec.json.decode(job.get("new_findings", "[]"), type=tuple[AuditFinding, ...])
     return Job(
-        **known(Job, job),
+        **(known(Job, job) | {"new_findings": findings}),
         options=options_from(job),
         design=design,
         trace=trace_from(job, _TRACE_LISTS) if "trace_seconds" in job else (),

@@ -107,6 +107,25 @@ def previous_design(tx: Transaction, job: Job, network_id: str) -> tuple[str | N
     return (rows[0]["id"], rows[0]["own"]) if rows else (None, False)
 
 
+def exchange_facts(tx: Transaction, job: Job, facts: set[str]) -> set[str]:
+    """Keep what a job's audit found, and return what its schedule's audit before that found.
+
+    The schedule holds both, so that they outlast pruning and a job that is started afresh.
+    """
+    rows = tx.rows(
+        """
+        MATCH (s:Fiberloom {uid: $uid})
+        WITH s, CASE s.audited_by WHEN $job THEN s.audit_before ELSE s.audit_facts END AS before
+        SET s.audited_by = $job, s.audit_before = before, s.audit_facts = $facts
+        RETURN before
+        """,
+        uid=schedule_uid(job.schedule or ""),
+        job=job.id,
+        facts=sorted(facts),
+    )
+    return {fact for row in rows for fact in row["before"] or ()}
+
+
 def _has_queued_job(tx: Transaction, schedule_id: str) -> bool:
     query = "MATCH (job:Fiberloom:Unfinished {schedule: $id, status: 'queued'}) RETURN job.id"
     return bool(tx.rows(query, id=schedule_id))

@@ -90,22 +90,32 @@ export class NetworkMap {
     }
   }
 
-  /** Draws paths of link names over a faded map, and returns their points. */
-  highlight({ working = [], backup = [], exposed = [], sites = [], regenerators = [] }) {
+  /**
+   * Draws paths of link names over a faded map, and returns their points.
+   * `partner`, `shared`, `way` and `rings` are of an audit's finding.
+   */
+  highlight({ working = [], backup = [], exposed = [], sites = [], regenerators = [], partner = [], shared = [], way = [], rings = [] }) {
     this.routes.clearLayers();
     this.container.classList.toggle("highlighting", working.length > 0);
     this.container.classList.toggle("regenerating", this.data.regenerates_by_path);
     const points = [];
-    for (const [names, style] of [[backup, "backup"], [working, "working"], [exposed, "bare"]]) {
+    const layers = [
+      [shared, "in-common", 15], [backup, "backup", 4.5], [working, "working", 4.5],
+      [partner, "partner", 4.5], [exposed, "bare", 4.5], [way, "way", 3.5],
+    ];
+    for (const [names, style, weight] of layers) {
       for (const name of new Set(names)) {
         const { line } = this.links.get(name);
-        fiber(line, style, 4.5, { pane: "routes" }).addTo(this.routes);
+        fiber(line, style, weight, { pane: "routes" }).addTo(this.routes);
         points.push(...line);
       }
     }
     for (const at of sites.flatMap(([kind, name]) => this.#places(kind, name))) {
       site(at, "node", 10, { pane: "routes", interactive: false }).addTo(this.routes);
       points.push(at);
+    }
+    for (const at of rings.flatMap(([kind, name]) => this.#places(kind, name))) {
+      site(at, "ring", 12, { pane: "crosses", interactive: false, className: "site ring own" }).addTo(this.routes);
     }
     for (const [kind, name, role] of regenerators) {
       const shape = role === "working" ? "regenerator" : "standby";

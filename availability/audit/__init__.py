@@ -1,0 +1,1 @@
+"""Holds the live circuits against today's inventory. Start at `audit.py`."""
