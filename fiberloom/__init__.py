@@ -124,6 +124,7 @@ from fiberloom.api.inventory.revising import delete_item as delete_item
 from fiberloom.api.inventory.revising import edit_item as edit_item
 from fiberloom.api.inventory.revising import import_network as import_network
 from fiberloom.api.inventory.revising import merge_nodes as merge_nodes
+from fiberloom.api.inventory.revising import split as split
 from fiberloom.api.jobs import add_schedule as add_schedule
 from fiberloom.api.jobs import background_worker as background_worker
 from fiberloom.api.jobs import cancel_job as cancel_job

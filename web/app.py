@@ -35,13 +35,14 @@ from web.views import (
     quotes,
     schedules,
     session,
+    splitting,
     trunks,
     uploads,
 )
 
 _WAIT_SECONDS, _MOST_WAITING = 5, 4
 _SUBJECTS = (
-    *(session, networks, items, editing, merging, copying, pruning, uploads, maps),
+    *(session, networks, items, editing, merging, splitting, copying, pruning, uploads, maps),
     *(designs, design_parts, trunks, availability, compare),
     *(adoption, quotes, handover),
     *(jobs, schedules, query),
