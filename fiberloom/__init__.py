@@ -1,6 +1,11 @@
 """Fiber inventory and survivable DWDM backbone design. This is the only supported import."""
 
 import fiberloom_common as _common  # noqa: F401  (first, as it claims our packages' names)
+from availability.audit.model import Audit as Audit
+from availability.audit.model import AuditFinding as AuditFinding
+from availability.audit.model import CircuitPath as CircuitPath
+from availability.audit.model import SharedRisk as SharedRisk
+from availability.audit.model import audit_json as audit_json
 from availability.diagnosis.causes import Cause as Cause
 from availability.diagnosis.causes import DowntimeCauses as DowntimeCauses
 from availability.diagnosis.causes import causes_json as causes_json
@@ -68,6 +73,7 @@ from design.store.designs import DesignSummary as DesignSummary
 from fiberloom.api.adoption import Adoption as Adoption
 from fiberloom.api.adoption import adopt as adopt
 from fiberloom.api.adoption import adoption_json as adoption_json
+from fiberloom.api.audit import audit as audit
 from fiberloom.api.availability import availability as availability
 from fiberloom.api.availability import downtime_causes as downtime_causes
 from fiberloom.api.availability import stored_availability as stored_availability

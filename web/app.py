@@ -18,6 +18,7 @@ from web.templating import configure_templates
 from web.urls import NameConverter, with_arguments
 from web.views import (
     adoption,
+    audit,
     availability,
     compare,
     copying,
@@ -44,7 +45,7 @@ _WAIT_SECONDS, _MOST_WAITING = 5, 4
 _SUBJECTS = (
     *(session, networks, items, editing, merging, splitting, copying, pruning, uploads, maps),
     *(designs, design_parts, trunks, availability, compare),
-    *(adoption, quotes, handover),
+    *(adoption, audit, quotes, handover),
     *(jobs, schedules, query),
 )
 

@@ -11,7 +11,17 @@ import typer
 
 from cypher.database import spare_the_driver_pandas
 from cypher.server.managed import ManagedServer
-from fiberloom.cli import adoption, availability, database, demo, first_run, output, quotes, serve
+from fiberloom.cli import (
+    adoption,
+    audit,
+    availability,
+    database,
+    demo,
+    first_run,
+    output,
+    quotes,
+    serve,
+)
 from fiberloom.cli.designs import commands as designs
 from fiberloom.cli.designs import handover
 from fiberloom.cli.inventory import commands as inventory
@@ -28,6 +38,7 @@ for module in (
     demo,
     inventory,
     adoption,
+    audit,
     designs,
     handover,
     quotes,
