@@ -322,7 +322,7 @@ def _warnings(sales: TrialSales, sale: TrialSale) -> Iterator[str]:
         )
     moved = sales.moved_by(sale)
     if moved:
-        yield f"These demands would be moved from their live routes: {listed(moved)}."
+        yield f"These demands would be moved to other paths or slots: {listed(moved)}."
     if sale.demand.max_downtime_min or cover(sale.plan) == "shared risk":
         yield from not_counted(sale.network, design, [sale.demand.name])
     note = prices_note(sale.network, design)

@@ -1,6 +1,5 @@
 """Designs the live network with one more demand, as `--keep-routes` would."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +8,8 @@ from availability.architectures import architecture_of
 from availability.quoting.surviving import surviving
 from design.live.commission import installed
 from design.live.promises.keeping import Promises
-from design.model import DemandPlan, Design, Path, Route, Routing
+from design.live.promises.side_effects import side_effects
+from design.model import DemandPlan, Design, Routing
 from design.monitor import Monitor
 from design.optimise import extend
 from design.options import DesignOptions
@@ -144,10 +144,9 @@ class TrialSales:
         return extend(self.network, self.options, self.routing).yearly_cost
 
     def moved_by(self, sale: TrialSale) -> list[str]:
-        """Return the live demands that a sale would put on other paths."""
-        live = self.routing.routes
-        plans = [plan for plan in sale.design.demands if plan.name in live]
-        return [plan.name for plan in plans if _paths(plan.routes) != _paths(live[plan.name])]
+        """Return the live demands that a sale would put on other paths or slots."""
+        before, _ = side_effects(self.routing, sale.design)
+        return before.names
 
     def _cheapest(self, demand: Demand) -> tuple[TrialSale, TrialSale | None]:
         """Return the cheapest sale, and one that survives more of what is asked if there is any."""
@@ -190,10 +189,6 @@ def _service_of(plan: DemandPlan) -> ServiceLevel:
         return ServiceLevel(carried=False, backed_up=False, fully_protected=False)
     backed_up = all(route.backup_km for route in plan.routes)
     return ServiceLevel(True, backed_up, fully_protected=plan.status == "protected")
-
-
-def _paths(routes: Iterable[Route]) -> set[tuple[Path, Path]]:
-    return {(route.working, route.backup) for route in routes}
 
 
 def _with_equipment_of(network: Network, design: Design) -> Network:

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Self
 
 from design.diversity.holds import without
-from design.live.promises.merging import tunings_of, with_routes, with_trunks
+from design.live.promises.merging import with_routes, with_trunks
 from design.live.promises.record import Sold, options_of, sold_today
+from design.live.promises.side_effects import tunings_of, ways_of, with_side_effects
 from design.model import DemandPlan, Design, Routing
 from design.optimise import extend
 from design.options import DesignOptions
@@ -122,12 +123,13 @@ class Promises:
                 self._why_moved[name] = why
                 continue
             lit = None
+            changed = with_side_effects(routing, sold.others_before, sold.others_after)
             if self.options.is_transparent and name not in self._without_slots:
-                lit = with_trunks(routing, sold, self.network.catalog)
+                lit = with_trunks(changed, sold, self.network.catalog)
             if sold.circuit.hubs and not lit:
                 self._why_moved[name] = "the trunks that it was to ride between hubs have changed"
             else:
-                routing = with_routes(lit or routing, self._as_far_as_it_applies(sold))
+                routing = with_routes(lit or changed, self._as_far_as_it_applies(sold))
         return routing
 
     def _why_impossible(self, sold: Sold) -> str | None:
@@ -186,7 +188,7 @@ class Promises:
             return "its promise cannot be read"
         sold = self.sold[plan.name]
         quoted = sold.circuit
-        ways = [{(r.working, r.backup) for r in one.routes} for one in (plan, quoted)]
+        ways = [ways_of(plan.routes), ways_of(quoted.routes)]
         if ways[0] == ways[1] and plan.hubs == quoted.hubs:
             return _longer_detours(self.network, quoted, plan) if self._has_detours(sold) else None
         links = [link for route in quoted.routes for link in (*route.working, *route.backup)]
@@ -194,6 +196,10 @@ class Promises:
             return self._why_moved[plan.name]
         if lost := self._lost_link(links):
             return lost
+        if later := [
+            name for name, its in self.sold.items() if plan.name in its.others_after.names
+        ]:
+            return f"the sale of {later[0]} ends light at a site on its way"
         if plan.moved_because:
             return plan.moved_because
         if "protection" in self.by_demand[plan.name].changed_terms(self.network.demands[plan.name]):

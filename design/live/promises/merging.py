@@ -1,10 +1,11 @@
-"""Adds what was sold to the routes that a design is to keep. Nothing that is there is changed."""
+"""Adds what was sold to the routes that a design is to keep."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from design.live.promises.record import Sold, layout_of
-from design.model import Path, Routing, System, Trunk
+from design.live.promises.side_effects import tunings_of, with_only
+from design.model import Routing, System, Trunk
 from inventory.catalog import Catalog
 
 _Place = tuple[str, int, int]  # a link, a fiber pair of it, and a slot
@@ -36,7 +37,7 @@ def with_trunks(routing: Routing, sold: Sold, catalog: Catalog) -> Routing | Non
     for promised in sold.trunks:
         host = next((n for n, trunk in enumerate(trunks) if _grows_into(trunk, promised)), None)
         riders = {name} if host is None else {name, *trunks[host].demands}
-        trunk = _with_only(promised, riders)
+        trunk = with_only(promised, riders)
         others = [other for number, other in enumerate(trunks) if number != host]
         if _takes_slots_of(trunk, others, None if host is None else trunks[host], catalog):
             return None
@@ -50,19 +51,6 @@ def with_trunks(routing: Routing, sold: Sold, catalog: Catalog) -> Routing | Non
         systems=_with_systems(routing.systems if routing.trunks else (), sold),
         hubs=routing.hubs | {name: hubs} if hubs else routing.hubs,
     )
-
-
-def tunings_of(trunk: Trunk) -> set[tuple[Path, int, tuple[int, ...], str]]:
-    """Return the links, the slot, the fiber pairs and the mode of each carrier of a trunk."""
-    return {
-        (segment.links, carrier.slot, carrier.pairs, segment.mode_of(carrier))
-        for segment in (*trunk.working, *trunk.backup)
-        for carrier in segment.carriers
-    }
-
-
-def _with_only(trunk: Trunk, names: set[str]) -> Trunk:
-    return trunk.with_demands_renamed(lambda name: name if name in names else None)
 
 
 def _grows_into(trunk: Trunk, promised: Trunk) -> bool:

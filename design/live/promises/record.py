@@ -1,12 +1,13 @@
 """Writes the routes of a quote into a promise, and reads them back in today's names."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 from zlib import crc32
 
 import msgspec
 
+from design.live.promises.side_effects import Others, side_effects
 from design.live.protection import INHERITED
 from design.live.renaming import NewNames, renamed
 from design.model import (
@@ -40,6 +41,8 @@ class Sold:
     options: dict[str, Any]  # of the live design, as far as a redesign inherits them
     basis: dict[str, float]  # what else its price counted on: see `basis_of`
     ends_of_links: dict[str, tuple[str, str]]  # to tell which have been turned round since
+    others_before: Others = field(default_factory=Others)  # the circuits that it changes, if any
+    others_after: Others = field(default_factory=Others)
 
 
 def promise_of(
@@ -49,6 +52,9 @@ def promise_of(
     plan = next(plan for plan in sale.demands if plan.name == demand.name)
     paths = [path for route in plan.routes for path in (route.working, route.backup)]
     links = {link for path in paths for link in path}
+    others_before, others_after = side_effects(before, sale)
+    retuned = (one for trunk in others_after.trunks for one in (*trunk.working, *trunk.backup))
+    links.update(link for segment in retuned for link in segment.links)
     on_the_way = {node for path in paths for node in network.nodes_along(demand.origin, path)}
     systems = [one for one in sale.systems if sale.trunks and links.intersection(one.links)]
     staying = {layout_of(system) for system in sale.systems}
@@ -74,6 +80,8 @@ def promise_of(
         options=options_of(sale.options),
         basis=basis_of(network),
         ends_of_links={},
+        others_before=others_before,
+        others_after=others_after,
     )
     nodes, links_named, huts, demands = (_Names(str) for _ in range(4))
     demands[demand.name] = _ITSELF
@@ -190,26 +198,22 @@ class _Names(dict[str, str]):
 
 
 def _renamed(sold: Sold, names: NewNames) -> Sold:
-    as_design = Design(
-        "",
-        0,
-        DesignOptions(),
-        cost=0,
-        demands=(sold.circuit,),
-        links=sold.links,
-        equipment=(),
-        systems=(*sold.systems, *sold.replaced),
-        trunks=sold.trunks,
-    )
-    design = renamed(as_design, names)
+    def new(**parts: Any) -> Design:
+        return renamed(replace(Design("", 0, DesignOptions(), 0, (), (), ()), **parts), names)
+
+    def others(old: Others) -> Others:
+        return Others(new(demands=old.plans).demands, new(trunks=old.trunks).trunks)
+
     return replace(
         sold,
-        circuit=design.demands[0],
-        links=design.links,
+        circuit=new(demands=(sold.circuit,)).demands[0],
+        links=new(links=sold.links).links,
         terminals=tuple(names.nodes[node] for node in sold.terminals),
-        trunks=design.trunks,
-        systems=design.systems[: len(sold.systems)],
-        replaced=design.systems[len(sold.systems) :],
+        trunks=new(trunks=sold.trunks).trunks,
+        systems=new(systems=sold.systems).systems,
+        replaced=new(systems=sold.replaced).systems,
+        others_before=others(sold.others_before),
+        others_after=others(sold.others_after),
     )
 
 
