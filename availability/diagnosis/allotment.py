@@ -9,7 +9,7 @@ from availability.diagnosis.failed_items import FailedItem
 from availability.model.layout import Layout, ProtectionDomain
 from design.model import Route
 
-Fate = Literal["unaffected", "restored", "lost"]
+Fate = Literal["unaffected", "restored", "lost", "unknown"]  # the last if its route is not known
 
 _MOST_NAMED = 20  # links of a backup, in a reason
 
@@ -83,6 +83,11 @@ class Allotment:
             backup = ", ".join(links)
         reason = f"{self._cut_in_words(restored)}; restored over {backup}."
         return Restoration("restored", 0, reason)
+
+    def backup_cut(self, demand: int) -> str:
+        """List what has failed on a demand's backups or detours. Empty if they are whole."""
+        domains = (domain for domain in self._layout.domains_of(demand) if domain.has_backup)
+        return self._down_in_words(element for one in domains for element in one.backup_elements)
 
     def why_exposed(self, demand: int) -> str:
         """Say why one more cut would lose a demand that is up."""

@@ -8,6 +8,7 @@ from design.live.baseline import Baseline
 from design.topology.failures import every_failure
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from inventory.model import Network
+from inventory.site_codes import names_by_code
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,12 +28,15 @@ def failed_items(
 ) -> tuple[FailedItem, ...]:
     """Return the items that have these names, each once. A name may be written `kind:name`.
 
-    With `today`, a name may also be one that the inventory has gained since the design was made.
+    A node also answers to its code. With `today`, a name or a code may also be one that the
+    inventory has gained since the design was made.
     """
     items = _items_of(network)
     if today and today.now.revision != network.revision:
         _add_new_names(items, today)
         _add_new_items_and_risks(items, today)
+        _add_codes(items, today.now)
+    _add_codes(items, network)
     return tuple(dict.fromkeys(_look_up(name, items, network.name) for name in names))
 
 
@@ -42,6 +46,13 @@ def _items_of(network: Network) -> _Items:
         links = tuple(sorted(failure.links))
         items[failure.kind][failure.name] = FailedItem(failure.kind, failure.name, links)
     return items
+
+
+def _add_codes(items: _Items, network: Network) -> None:
+    """Let each node answer to its code, unless something has that name."""
+    for code, name in names_by_code(network).items():
+        if name in items["node"] and not any(code in by_name for by_name in items.values()):
+            items["node"][code] = items["node"][name]
 
 
 def _add_new_names(items: _Items, today: Baseline) -> None:

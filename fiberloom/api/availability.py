@@ -76,14 +76,15 @@ def downtime_causes(
     return DowntimeCauses(design, method, row, find_causes(network, stored, row), result.warnings)
 
 
-def whatif(design: str, fail: Sequence[str]) -> WhatIf:
+def whatif(design: str, fail: Sequence[str], by: str | None = None) -> WhatIf:
     """Fail links, nodes, huts and risk groups at once. Nothing is stored.
 
     A name that several things have is written `link:NAME`, `node:NAME`, `hut:NAME` or `srlg:NAME`.
-    Risk groups and huts take down the links that they hold today.
+    Risk groups and huts take down the links that they hold today. `by` groups the notice by a
+    custom field, or by `effect`, `ends`, `origin`, `destination`, `gbps` or `client_gbps`.
     """
     earlier = connect().read(lambda tx: load_earlier(tx, design))
-    return replay(earlier.then, earlier.design, fail, earlier)
+    return replay(earlier.then, earlier.design, fail, earlier, by)
 
 
 def _load(design: str) -> tuple[Network, Design]:

@@ -4,15 +4,21 @@ import statistics
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import groupby
 from typing import Annotated, Any
 
 import typer
 
 import fiberloom
+from availability.diagnosis import notice
+from availability.diagnosis.whatif import ORDER
 from availability.summary.wording import CONTENTION_WORDS
 from availability.units import in_minutes
 from fiberloom.cli import output
 from fiberloom.cli.output import JsonFlag, formatted
+from fiberloom_common.errors import InputError
+from fiberloom_common.spreadsheets import csv_text
+from inventory.custom import MARK
 from inventory.report import listed
 
 app = typer.Typer()
@@ -87,28 +93,48 @@ def whatif(
             "write link:NAME, node:NAME, hut:NAME or srlg:NAME.",
         ),
     ],
+    by: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FIELD",
+            help="Group the circuits by a custom field, such as Customer, or by effect, ends, "
+            "origin, destination, gbps or client_gbps.",
+        ),
+    ] = None,
+    as_csv: Annotated[
+        bool, typer.Option("--csv", help="Print the affected circuits as CSV.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fail some links, nodes, huts or risk groups, and see what is restored, lost or exposed."""
-    result = fiberloom.whatif(design, fail)
-    record = fiberloom.whatif_json(result)
+    """Fail links, nodes, huts or risk groups: who is down, who switches, who loses a backup."""
+    if as_csv and as_json:
+        raise InputError("Give --csv or --json, not both.")
+    result = fiberloom.whatif(design, fail, by)
     if as_json:
-        output.print_json(record)
-        return
+        output.print_json(fiberloom.whatif_json(result))
+    elif as_csv:
+        columns = result.notice_columns
+        rows = ([row[column] for column in columns] for row in result.notice())
+        output.print_csv(csv_text([notice.heading(column) for column in columns], rows))
+    else:
+        _print_whatif(result)
+
+
+def _print_whatif(result: fiberloom.WhatIf) -> None:
     for item in result.failed:
         links = f" (links: {', '.join(item.links) or 'none'})" if item.kind != "link" else ""
         output.say(f"Failed: {item.kind} {item.name}{links}")
-    lost, restored, unaffected = record["lost"], record["restored"], record["unaffected"]
+    lost, restored, unaffected = map(result.names, ("lost", "restored", "unaffected"))
     output.say(f"{len(lost)} lost, {len(restored)} restored, {len(unaffected)} unaffected.")
+    if result.loses_backup:
+        output.say(f"Of the unaffected, {len(result.loses_backup)} will be without a backup.")
+    if unknown := result.names("unknown"):
+        output.say(f"{len(unknown)} more may be down, on routes that are not known.")
     if result.exposed:
         output.say(f"{len(result.exposed)} of those still up are exposed to one more cut.")
-    if lost or restored:
-        output.say(f"Spare went to {record['order']}.\n")
-        affected = sorted((d for d in result.demands if d.reason), key=lambda d: d.status)
-        output.print_table(
-            ["Demand", "Status", "Wavelengths", "Lost", "Reason"],
-            [(d.name, d.status, d.wavelengths, d.wavelengths_lost, d.reason) for d in affected],
-        )
+    if result.spare_used:
+        output.say(f"Spare went to {ORDER}.")
+    _print_notice(result)
     if result.exposed:
         output.say()
         exposed = (demand for demand in result.demands if demand.exposed_to)
@@ -119,8 +145,24 @@ def whatif(
                 for d in sorted(exposed, key=lambda d: d.exposed_because or "")
             ],
         )
-    if unaffected:
-        output.say(f"\nUnaffected: {', '.join(unaffected)}")
+    for heading, status in (("Unrouted in any case", "lost"), ("Unaffected", "unaffected")):
+        if names := [d.name for d in result.demands if d.status == status and not d.effect]:
+            output.say(f"\n{heading}: {', '.join(names)}")
+
+
+def _print_notice(result: fiberloom.WhatIf) -> None:
+    """Print the affected circuits, in one table or in one for each group."""
+    field = result.by
+    headings = {"name": "Circuit", "effect": "Effect", "origin": "From", "destination": "To"}
+    headings |= {"gbps": "Gb/s", **{MARK + header: header for header in result.custom_headers}}
+    headings |= {"reason": "Reason"}
+    columns = [column for column in headings if column != field]
+    for value, rows in groupby(result.notice(), lambda row: field and notice.value_of(row, field)):
+        output.say(f"\n{field.removeprefix(MARK)}: {value or '(none)'}" if field else "")
+        output.print_table(
+            [headings[column] for column in columns],
+            ([row[column] for column in columns] for row in rows),
+        )
 
 
 @contextmanager

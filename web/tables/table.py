@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from fiberloom_common.errors import InputError, require_choice
@@ -28,6 +28,7 @@ class Column:
     optional: bool = False  # left off the page when no row has a value
     on_page: bool = True  # or only in the JSON and the CSV
     note: str | None = None  # the key of words that must stand beside the value
+    aliases: Mapping[str, str] = field(default_factory=dict)  # what a filter may call a value
 
 
 def numbers(
@@ -128,6 +129,7 @@ def _searchable(table: Table, row: Row) -> str:
 def _filtered(rows: list[Row], column: Column, arguments: Mapping[str, str]) -> list[Row]:
     key = column.key
     if wanted := arguments.get(key):
+        wanted = column.aliases.get(wanted, wanted)
         rows = [row for row in rows if wanted in map(plain, as_list(row[key]))]
     if column.numeric and (arguments.get(f"{key}__min") or arguments.get(f"{key}__max")):
         low = _bound(arguments, f"{key}__min", -math.inf)

@@ -18,13 +18,14 @@ from availability.methods.assess import assess
 from availability.methods.assessment import AssessmentRequest
 from availability.summary.unrated import not_counted
 from availability.summary.wording import CONTENTION_WORDS, downtime_note, left_out_of
-from fiberloom_common.errors import NotFound, require_choice
-from inventory.items import find_item
+from fiberloom_common.errors import InputError, NotFound, require_choice
+from inventory.custom import MARK
+from inventory.items import custom_headers, find_item, group_links
 from inventory.model import EQUIPMENT_KINDS
 from inventory.report import listed
 from web import formats, loading
 from web.forms.form import submitted, text_in, whole_in
-from web.responses import done, respond
+from web.responses import done, refused, respond
 from web.tables.downtime import (
     METHODS,
     RULES,
@@ -34,6 +35,7 @@ from web.tables.downtime import (
     stored_figure,
 )
 from web.tables.links import to_planned
+from web.tables.notice import FIELD_LABELS, groups_table, notice_table
 from web.tables.table import Column, Table, numbers
 from web.urls import is_api, page_and_api
 from web.views.designs import DESIGN
@@ -120,11 +122,19 @@ def causes(design: str, name: str) -> ResponseReturnValue:
 @page_and_api(blueprint, f"{DESIGN}/whatif")
 def whatif(design: str) -> ResponseReturnValue:
     summary, plan = loading.plan(design)
-    fail = request.args.getlist("fail")
-    if summary.stale:
-        result = fiberloom.whatif(design, fail)
-    else:
-        result = replay(plan.network, plan.design, fail)
+    fail = [name.strip() for name in request.args.getlist("fail") if name.strip()]
+    by = request.args.get("by") or None
+    network = plan.network
+    choices = [*network.links, *network.nodes, *group_links(network), *network.huts]
+    form = {"summary": summary, "fail": fail, "choices": choices}
+    try:
+        if summary.stale:
+            result = fiberloom.whatif(design, fail, by)
+        else:
+            result = replay(network, plan.design, fail, by=by)
+    except InputError as error:
+        fields = _fields(custom_headers(network.demands.values()))
+        return refused(error, "designs/whatif.html", fields=fields, by=by, **form)
     columns = [
         Column("name", "Demand", href=to_planned(design, "demand")),
         Column("status", "Fate", facet=True, badge=True),
@@ -137,14 +147,26 @@ def whatif(design: str) -> ResponseReturnValue:
     fates = sorted(result.demands, key=lambda d: -FATES.index(d.status))
     rows = [asdict(d) | {"exposed_to": [*d.exposed_to], "cuts": _cuts(d.exposed_to)} for d in fates]
     failed = ", ".join(f"{item.kind} {item.name}" for item in result.failed) or "nothing"
+    tables = [
+        Table("fates", f"What if {failed} fails", columns, rows, "The network has no demands."),
+        notice_table(result),
+        *([groups_table(result, result.by)] if result.by else []),
+    ]
     return respond(
-        "designs/table.html",
-        [Table("fates", f"What if {failed} fails", columns, rows, "The network has no demands.")],
+        "designs/whatif.html",
+        tables,
         lambda: fiberloom.whatif_json(result),
-        summary=summary,
+        **form,
+        fields=_fields(result.custom_headers),
+        by=result.by,
         note=f"Where there is not enough shared spare for all, it goes to {ORDER}. An exposed "
         "demand is up, but one more cut would now lose it.",
     )
+
+
+def _fields(headers: Sequence[str]) -> dict[str, str]:
+    """Return the label of each field by which a notice can be grouped, the custom ones first."""
+    return {MARK + header: header for header in headers} | FIELD_LABELS
 
 
 def _cuts(links: Sequence[str]) -> str | None:

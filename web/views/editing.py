@@ -10,7 +10,8 @@ import fiberloom
 from fiberloom_common.errors import Conflict, InputError
 from inventory.changes import summary
 from inventory.custom import MARK
-from inventory.items import KINDS, listed_items, noun
+from inventory.items import KINDS, find_item, listed_items, noun
+from inventory.site_codes import site_name
 from web import loading
 from web.access.guard import needs_plan_role, visitor
 from web.forms.form import flag_in, submitted, whole_in
@@ -78,6 +79,7 @@ def edit(network: str, plural: str, name: str) -> ResponseReturnValue:
 def delete(network: str, plural: str, name: str) -> ResponseReturnValue:
     kind = KINDS[plural]
     if request.method != "POST":
+        name = find_item(loading.inventory(network).network, kind, name).name
         return _ask_before_deleting(network, kind, name)
     values = submitted(("revision", "cascade"))
     result = fiberloom.delete_item(
@@ -140,6 +142,7 @@ def _refused(
     """The form at the latest revision, with what was typed on top: neither edit is lost."""
     kind, latest = KINDS[plural], loading.inventory(network).network
     if name is not None:
+        name = site_name(latest, name) if kind == "node" else name
         base = (
             latest
             if name in listed_items(latest, kind)

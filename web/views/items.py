@@ -31,6 +31,7 @@ def items(network: str, plural: str) -> ResponseReturnValue:
 def item(network: str, plural: str, name: str) -> ResponseReturnValue:
     kind, inventory = KINDS[plural], loading.inventory(network).network
     found = find_item(inventory, kind, name)
+    name = found.name  # the address may have a node's code
     used: list[Item] = [inventory.links[link] for link in _members(inventory, found)]
     using = connect().read(
         lambda tx: {d for one in used or [found] for d in store.designs_using(tx, network, one)}

@@ -41,7 +41,7 @@ def merge(network: str, plural: str, name: str) -> ResponseReturnValue:
 
 def _ask(network: str, name: str, typed: str) -> ResponseReturnValue:
     inventory = loading.inventory(network).network
-    find_item(inventory, "node", name)
+    name = find_item(inventory, "node", name).name
     others = {node: "" for node in inventory.nodes if node != name}
     text = f"Their links, demands and equipment move to {name}. Separate several by |."
     field = Field("nodes", "Nodes to merge into it", help=text, required=True, choices=others)

@@ -8,6 +8,7 @@ from design.reports.systems import Site
 from design.store.designs import load_with_network
 from fiberloom_common.errors import NotFound, did_you_mean
 from inventory.model import Network
+from inventory.site_codes import site_name
 
 
 def order(design_id: str) -> Order:
@@ -32,6 +33,7 @@ def chosen_sheets(
 ) -> list[SiteSheet]:
     sites: list[Site] | None = None
     if site is not None:
+        site = site_name(network, site)
         sites = [("node", site)] if site in network.nodes else []
         sites += [("hut", site)] if site in network.huts else []
         if not sites:
