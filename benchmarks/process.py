@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -31,7 +31,8 @@ def temporary_home() -> Iterator[Path]:
             timed("db", "stop")
 
 
-def timed(*arguments: object) -> Timed:
+def timed(*arguments: object, statuses: Collection[int] = (0,)) -> Timed:
+    """Run a command, which must end with one of these exit `statuses`."""
     command = [sys.executable, "-m", "fiberloom", *map(str, arguments)]
     started = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
@@ -39,7 +40,7 @@ def timed(*arguments: object) -> Timed:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
+    if process.returncode not in statuses:
         raise subprocess.CalledProcessError(process.returncode, command)
     unit_bytes = 1 if sys.platform == "darwin" else 1024
     return Timed(time.perf_counter() - started, usage.ru_maxrss * unit_bytes / 2**20, output)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from design.model import DemandPlan, Design
+from inventory.catalog import SLOT_GHZ
 
 _PATH_NAMES = "route", "protect route"
 _CHANNEL_NAMES = "channel", "protect channel"
@@ -46,7 +47,7 @@ def circuit_changes(before: Design | None, after: Design) -> CircuitChanges:
             continue
         for what in _CHANNEL_NAMES:
             then, today = old_channels.get((name, what)), new_channels.get((name, what))
-            if then and today and then != today:
+            if then and today and _differ(then, today):
                 moves.append(CircuitMove(name, what, _in_thz(then), _in_thz(today)))
     return CircuitChanges(
         added=tuple(name for name in new if name not in old),
@@ -73,6 +74,12 @@ def _channels(design: Design) -> dict[tuple[str, str], set[float]]:
                 for name in [client.demand for client in carrier.clients] or carried:
                     channels[name, what].add(carrier.thz or 0)
     return channels
+
+
+def _differ(before: set[float], after: set[float]) -> bool:
+    """Compare channels. A mode of another width has its centre up to half a slot away."""
+    pairs = zip(sorted(before), sorted(after), strict=False)
+    return len(before) != len(after) or any(abs(a - b) * 1000 > 0.6 * SLOT_GHZ for a, b in pairs)
 
 
 def _in_thz(channels: set[float]) -> str:

@@ -92,6 +92,22 @@ class RunningLines:
                     break
                 self._chosen[max(improvable, key=lambda hop: self._section(hop).noise).run] += 1
 
+    def town_to_regenerate_at(self, hop: Hop, modes: Iterable[Mode] | None) -> str | None:
+        """Return a town that light was taken to pass, and that must have a ROADM after all.
+
+        It must if no mode at all gets past it, or none of these `modes` crosses an assumed line.
+        """
+        if towns := [stop for stop in self._line(hop.run).regenerators if stop.site_kind == "node"]:
+            return towns[0].site
+        if modes is None or hop.run not in self._assumed:
+            return None
+        if any(self.reaches(mode, [hop], self._network.catalog.margin_db) for mode in modes):
+            return None
+        sites = LineSites(self._network, self._line(hop.run).logical_link)
+        inner = [n for n in range(1, sites.last) if sites.stops[n].site_kind == "node"]
+        middle = min(inner, key=lambda n: abs(2 * sites.km[n] - sites.km[-1]), default=None)
+        return None if middle is None else sites.stops[middle].site
+
     def has_assumed_amplifiers(self, run: Path) -> bool:
         line = self._line(run)
         return run in self._assumed and (len(line.spans) > 1 or line.has_raman)

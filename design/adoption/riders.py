@@ -96,6 +96,11 @@ class RiderReader:
             way = Way(origin, destination, links, frozenset(path.regenerators))
             yield Rider(circuit, demand, way, path.thz, card, mode, bool(path.card), is_protect)
 
+    def possible_modes(self, rider: Rider) -> list[Mode]:
+        """Return the modes that a rider may run."""
+        modes = [rider.mode] if rider.mode else self._modes.values()
+        return [one for one in modes if self._takes_one(rider.card or UNNAMED, rider.demand, one)]
+
     def _takes_one(self, card: Part, demand: Demand, mode: Mode | None = None) -> bool:
         """Return whether a card takes one of a demand's circuits, in this mode or else in any."""
         rate = client_rate(self._network.catalog, demand)

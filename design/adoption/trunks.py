@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import networkx as nx
@@ -18,6 +18,7 @@ from design.model import Carrier, Client, Path, Routing, Segment, Trunk
 from design.options import DesignOptions
 from design.technology.transparent.cards.card_list import stands
 from design.technology.transparent.trunk_routes import routes_of, segment_of
+from inventory.catalog import Mode
 from inventory.circuits import RunningCircuit
 from inventory.report import listed
 
@@ -50,8 +51,10 @@ def running_trunks(
         else:
             carried.append(circuit)
     held, passed = held_paths(survey, carried, remarks)
+    riders = [list(reader.riders(circuit)) for circuit in held]
+    passed = _still_passed(lines, reader, chain(*riders), passed)
     maker = WaveMaker(network, lines, passed, remarks)
-    waves = maker.waves(_bundles([list(reader.riders(circuit)) for circuit in held]))
+    waves = maker.waves(_bundles(riders))
     _part_carriers_of_two_trunks(maker, waves.values(), remarks)
 
     def lights_of(waves: Sequence[Wave]) -> _Lights:
@@ -75,6 +78,25 @@ def running_trunks(
     trunks = tuple(_trunk(*paths, first_pairs, network.catalog.has_cards) for paths in by_trunk)
     routes = routes_of(network, options, trunks)
     return Routing(routes, systems=tuple(map(lines.system, runs)), trunks=trunks), passed
+
+
+def _still_passed(
+    lines: RunningLines, reader: RiderReader, riders: Iterable[Rider], passed: set[str]
+) -> set[str]:
+    """Return the nodes that light passes, without the towns where it has to be regenerated."""
+    ways: set[tuple[Way, tuple[Mode, ...] | None]] = set()
+    for rider in riders:
+        is_stated = rider.thz or rider.way.regenerators
+        ways.add((rider.way, None if is_stated else tuple(reader.possible_modes(rider))))
+    passed = set(passed)
+    while towns := {
+        town
+        for way, modes in ways
+        for hop in lines.hops(way.origin, way.links, passed)
+        if (town := lines.town_to_regenerate_at(hop, modes))
+    }:
+        passed -= towns
+    return passed
 
 
 def _bundles(circuits: Sequence[list[Rider]]) -> dict[Hashable, list[Rider]]:

@@ -68,6 +68,9 @@ def adoption_in_words(network: Network, design: Design) -> dict[str, str]:
     faulty = {"with an unknown route": [plan.name for plan in plans if plan.route_unknown]}
     for kind, words in _FAULTS.items():
         faulty[words] = [plan.name for plan in plans if kind in plan.breach_kinds]
+    faulty["with two paths that one failure breaks"] = [
+        plan.name for plan in plans if plan.exposed and any(route.backup for route in plan.routes)
+    ]
     named = {name for names in faulty.values() for name in names}
     others = [plan.name for plan in plans if plan.reason and plan.name not in named]
     faulty["short of the protection or the limits that were sold"] = others

@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 
 from design.given.opaque import evaluate_wavelengths
+from design.given.shapes import is_list_of_names
 from design.given.transparent import evaluate_trunks
 from design.model import Design, System, with_price_list
 from fiberloom_common.errors import InputError, require_choice
@@ -28,14 +29,29 @@ def evaluate_routes(
 ) -> Design:
     """Return the design of routes in the shape of `show --json`. Broken routes are refused.
 
-    A demand without routes or a backup, or past a limit, is a result and no fault. `built` are the
-    systems of the live design. A file with a `price_list` is priced from that.
+    A demand without routes or a backup, past a limit, or with a fault that a running circuit can
+    have, is a result and no fault. `built` are the systems of the live design. A file with a
+    `price_list` is priced from that.
     """
     architecture = _architecture_of(data)
     price_list = _price_list(network, data) if architecture == "transparent" else ()
     network = with_price_list(network, price_list)
     design = _EVALUATORS[architecture](network, data, survive, file, max_stretch, built)
-    return replace(design, price_list=price_list)
+    assumed = _assumed(data)
+    plans = (
+        replace(plan, assumed=assumed[plan.name]) if plan.name in assumed else plan
+        for plan in design.demands
+    )
+    return replace(design, price_list=price_list, demands=tuple(plans))
+
+
+def _assumed(data: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
+    """Return what the file says was assumed of each demand, in the adoption that it comes from."""
+    return {
+        entry["name"]: tuple(entry["assumed"])
+        for entry in data.get("demands") or ()
+        if entry.get("assumed") and is_list_of_names(entry["assumed"])
+    }
 
 
 def _price_list(network: Network, data: Mapping[str, Any]) -> tuple[Part, ...]:

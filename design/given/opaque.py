@@ -4,13 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from design.fiber.logical_link import detours_by_logical_link
-from design.fiber.survey import FiberSurvey
 from design.given.assemble import assemble_given
-from design.given.faults import refuse, unlightable_link_faults, unlightable_run_faults
+from design.given.faults import refuse
 from design.given.routes import parse_routes
 from design.model import Design, Routing, System
-from design.technology.opaque.line_system import OPAQUE_LINE
-from design.topology.backbone import backbone_of_routes
 from inventory.model import Network
 
 
@@ -28,10 +25,7 @@ def evaluate_wavelengths(
     )
     is_multi = _splits_traffic(routing) or data.get("routing") == "multi"
     options = replace(options, routing="multi" if is_multi else "single")
-    survey = FiberSurvey(network, OPAQUE_LINE)
-    refuse(faults + unlightable_link_faults(survey, routing), file)
-    logical_links = backbone_of_routes(survey, routing, passed_through).logical_links
-    refuse(unlightable_run_faults(survey, logical_links), file)
+    refuse(faults, file)
     return replace(assemble_given(network, options, routing, passed_through, built), given=True)
 
 

@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path as FilePath
 from typing import Any, NamedTuple
 
@@ -69,7 +69,7 @@ def parse_routes(
         parser.read_demand(name, entry)
     for name, entry in parser.entries("link", data.get("links") or [], network.links):
         parser.read_link(name, entry)
-    routing = parser.routing
+    routing = replace(parser.routing, unknown_routes=tuple(parser.unknown_routes))
     # Each of these checks means little while an earlier one fails.
     if not faults:
         faults += rules.faults_together(routing)
@@ -173,6 +173,7 @@ class _RoutesParser:
     rules: RouteRules
     faults: list[str]
     routing: Routing = field(default_factory=Routing)
+    unknown_routes: list[str] = field(default_factory=list)
 
     def entries(
         self, kind: str, entries: Any, known: Mapping[str, object]
@@ -207,6 +208,10 @@ class _RoutesParser:
         if routes and len(self.faults) == faults_before:
             self.faults += self.rules.demand_faults(demand, routes)
             self.routing.routes[name] = routes
+        elif not routes and self._flag(who, entry, "route_unknown", False):
+            self.unknown_routes.append(name)
+            if isinstance(reason := entry.get("reason"), str) and reason:
+                self.routing.obstacles[name] = reason
 
     def read_link(self, name: str, entry: JsonObject) -> None:
         """Read a link's detours and `min_spare`, and check the detours if they are well formed."""

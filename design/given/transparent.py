@@ -9,9 +9,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from design.fiber.logical_link import logical_link_along, pieces, undirected
-from design.fiber.survey import FiberSurvey
 from design.given.assemble import assemble_given
-from design.given.faults import refuse, unlightable_link_faults, unlightable_run_faults
+from design.given.faults import refuse
 from design.given.hubs import GivenHubs
 from design.given.routes import parse_routes, stated_options
 from design.given.shapes import JsonObject, is_list
@@ -19,9 +18,11 @@ from design.given.trunks import GivenHuts, TrunksParser
 from design.grooming.joining import joined
 from design.grooming.leg_network import LegNetwork
 from design.model import (
+    LIGHT_BREACHES,
     Carrier,
     DemandPlan,
     Design,
+    KnownFaults,
     Path,
     Route,
     Routing,
@@ -32,8 +33,7 @@ from design.model import (
 from design.options import DesignOptions
 from design.technology.transparent.equipping import unlit_system
 from design.technology.transparent.huts import line_designs
-from design.technology.transparent.line_system import TRANSPARENT_LINE
-from design.technology.transparent.lines import LineSites, line_design_of
+from design.technology.transparent.lines import LineSites, line_design_at, line_design_of
 from design.technology.transparent.trunk_routes import links_of
 from design.verify import verify
 from design.verify.transparent.lines import LineSections
@@ -116,14 +116,15 @@ def _completed(
 ) -> Design:
     """Return the design of what is given, with whatever that leaves out."""
     network = given.network
-    refuse(_trunk_faults(given), file)
+    sketch = _sketch(given)
+    thin = _thinly_lit(network, sketch, file)
     if given.is_complete():
         return assemble_given(network, given.options, given.routing, given.passed_through, built)
 
     from design.technology.transparent.engine import TransparentEngine  # slow to import
 
     terminals = _given_terminals(given, lists_passed_through)
-    routing = replace(given.routing, terminals=terminals)
+    routing = replace(_kept_with_faults(given, sketch, thin), terminals=terminals)
     engine = TransparentEngine.for_given_routes(
         network, given.options, routing, given.passed_through, built
     )
@@ -135,16 +136,13 @@ def _completed(
 def _read(
     network: Network, data: JsonObject, optics: _Optics, asked: DesignOptions, file: str | None
 ) -> _GivenDesign:
-    """Read a file's routes, and refuse them if they are malformed, broken or unlightable."""
+    """Read a file's routes, and refuse them if they are malformed or broken."""
     trunks, listed_systems, huts = optics
     with_routes = {**data, "demands": _demand_entries(network, data, trunks)}
     options, routing, passed_through, faults = parse_routes(
         network, with_routes, "transparent", asked.survive, asked.max_stretch
     )
-    survey = FiberSurvey(network, TRANSPARENT_LINE)
-    refuse(
-        faults or [*_opaque_only_faults(routing), *unlightable_link_faults(survey, routing)], file
-    )
+    refuse(faults or list(_opaque_only_faults(routing)), file)
 
     paths = [
         (network.demands[name].origin, path)
@@ -153,8 +151,6 @@ def _read(
     ]
     runs = _runs_of(network, paths, passed_through)
     systems = _given_systems(network, runs, listed_systems, huts)
-    logical_links = [logical_link_along(network, run) for run in runs]
-    refuse(unlightable_run_faults(survey, logical_links), file)
     routing = replace(routing, trunks=tuple(trunks), systems=tuple(systems.values()))
     return _GivenDesign(network, options, routing, passed_through, runs, systems)
 
@@ -176,6 +172,8 @@ def _demand_entries(network: Network, data: JsonObject, trunks: Sequence[Trunk])
         elif entry.get("routes"):
             routed.add(name)
             entries.append(_with_wavelengths(entry, network.demands[name]))
+        elif entry.get("route_unknown") and not any(name in trunk.demands for trunk in trunks):
+            entries.append({**entry, "routes": []})
     scheme_dedicates = data.get("protection") == "dedicated"
     for trunk in trunks:
         for name in trunk.demands:
@@ -279,16 +277,36 @@ def _system_at_huts(
     return system
 
 
-def _trunk_faults(given: _GivenDesign) -> list[str]:
-    """Return the faults of the given systems and trunks, but for clashes of slots."""
-    sketch = _sketch(given)
-    lines = LineSections(given.network, sketch)
-    if lines.faults:
-        return lines.faults
-    checks = TrunkChecks(given.network, sketch, lines, is_draft=True)
+def _thinly_lit(network: Network, sketch: Design, file: str | None) -> set[str]:
+    """Refuse systems and trunks that are not sound. Return the demands with a thin margin."""
+    lines = LineSections(network, sketch)
+    refuse(lines.faults, file)
+    checks = TrunkChecks(network, sketch, lines, is_draft=True)
     if faults := checks.faults():
-        return [*faults, "Mend such a trunk, or take it out to have one chosen for its routes."]
-    return checks.light_faults(as_stated=False)
+        remedy = "Mend such a trunk, or take it out to have one chosen for its routes."
+        refuse([*faults, remedy], file)
+    checks.light_faults(as_stated=False)
+    names = (plan.name for plan in sketch.demands)
+    return {name for name in names if checks.declared.is_found(name, "thin-margin")}
+
+
+def _kept_with_faults(given: _GivenDesign, sketch: Design, thin: set[str]) -> Routing:
+    """Return the given routing, marked so that the search leaves its slots and thin modes alone.
+
+    A thin path keeps the sketch's amplifiers, since the search would take them for wasted.
+    """
+    faults = {
+        plan.name: KnownFaults(LIGHT_BREACHES if plan.name in thin else ("slot-clash",))
+        for plan in sketch.demands
+    }
+    routes = (route for name in thin for route in given.routing.routes[name])
+    under_thin = {link for route in routes for link in route.working + route.backup}
+    systems = (
+        system
+        for system in sketch.systems
+        if undirected(system.links) in given.systems or under_thin.issuperset(system.links)
+    )
+    return replace(given.routing, faults=faults, systems=tuple(systems))
 
 
 def _sketch(given: _GivenDesign) -> Design:
@@ -306,8 +324,7 @@ def _sketch(given: _GivenDesign) -> Design:
         if run in given.systems:
             systems.append(given.systems[run])
         elif crossed.issuperset(run):
-            quietest = line_designs(network, logical_link_along(network, run))[-1]
-            systems.append(quietest.unlit_system(network))
+            systems.append(_quietest_system(network, run))
     names = dict.fromkeys(name for trunk in trunks for name in trunk.demands)
     return Design(
         network=network.name,
@@ -320,7 +337,17 @@ def _sketch(given: _GivenDesign) -> Design:
         systems=tuple(systems),
         passed_through=tuple(given.passed_through),
         trunks=trunks,
+        given=True,
     )
+
+
+def _quietest_system(network: Network, run: Path) -> System:
+    """Return a run's quietest line. One that no mode crosses is amplified wherever it can be."""
+    logical_link = logical_link_along(network, run)
+    if designs := line_designs(network, logical_link):
+        return designs[-1].unlit_system(network)
+    everywhere = LineSites(network, logical_link).stops[1:-1]
+    return line_design_at(network, logical_link, everywhere).unlit_system(network)
 
 
 def _given_terminals(given: _GivenDesign, lists_passed_through: bool) -> tuple[str, ...]:
@@ -348,14 +375,17 @@ def _changes(design: Design, given: _GivenDesign) -> Iterator[str]:
     """Name what the search could not leave as it was given."""
     for plan in design.demands:
         if _paths_of(plan.routes) != _paths_of(given.routing.routes.get(plan.name, ())):
-            yield f"Demand {plan.name}: no modes were found that light its paths."
+            yield (
+                f"Demand {plan.name}: no modes were found that light its paths. If it is in "
+                "service, give it a trunk with the mode that it runs."
+            )
     trunk_of = {name: trunk for trunk in design.trunks for name in trunk.demands}
     for trunk in given.routing.trunks:
         completed = trunk_of.get(trunk.demands[0])
         if completed and not _keeps_segments(completed, trunk):
             yield (
-                f"The trunk of {', '.join(trunk.demands)} has slots that another holds, more "
-                "carriers than it needs, or cards that cannot be had or cannot take its circuits. "
+                f"The trunk of {', '.join(trunk.demands)} has more carriers than it needs, or "
+                "cards that cannot be had or cannot take its circuits. "
                 'Leave out its "carriers" to have them chosen.'
             )
     for node in design.terminals:
