@@ -162,8 +162,9 @@ class KnownFaults:
     light: tuple[BreachKind, ...] = ()  # those of `LIGHT_BREACHES` that it has
     # Only if it has a backup: the kind and the name of all that breaks both of its paths.
     exposed: frozenset[tuple[FailureKind, str]] = frozenset()
-    not_diverse: bool = False  # as in its `DemandPlan`
+    not_diverse: bool = False  # other paths might have shared less
     survive: tuple[str, ...] = ()  # what that design was to survive
+    stays: bool = False  # its backup is not to be cured, whatever is asked
 
 
 @dataclass(frozen=True, slots=True)
@@ -486,8 +487,9 @@ class Design:
             has_backup = any(route.backup for route in demand.routes)
             exposed = frozenset((x.kind, x.name) for x in demand.exposed if has_backup)
             if light or exposed:
-                survive = self.options.survive
-                yield demand.name, KnownFaults(light, exposed, demand.not_diverse, survive)
+                only_groups = all(kind in ("srlg", "hut") for kind, _ in exposed)
+                not_diverse = demand.not_diverse or (only_groups and self.may_have_faults)
+                yield demand.name, KnownFaults(light, exposed, not_diverse, self.options.survive)
 
     def _has_protection(self, route: Route) -> bool:
         """Return whether a route has a backup, or is one that detours carry."""

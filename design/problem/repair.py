@@ -71,6 +71,10 @@ def repair_live_routes(maker: RequestMaker, live: Routing) -> KeptRoutes:
         limited = maker.with_limits(request, demand)
         if limited.limited:
             split = _with_new_backups_within_limits(maker, limited, routes, split)
+            if known and known.exposed and _only_other_paths_protect(maker, demand, split):
+                cause = "no diverse backup for its working path keeps its limits"
+                moved[cause].append(demand.name)
+                continue
         kept[demand.name] = tuple(
             named_route(topology, request, load, pair, route.dedicated)
             for route, (load, pair) in zip(routes, split, strict=True)
@@ -220,6 +224,19 @@ def _with_new_backups_within_limits(
                 )
         within_limits.append((load, (working, backup)))
     return within_limits
+
+
+def _only_other_paths_protect(maker: RequestMaker, demand: Demand, split: Split) -> bool:
+    """Return whether a kept route has lost its backup, and two other paths keep its limits."""
+    if all(backup for _, (_, backup) in split):
+        return False
+    obstacle = maker.obstacles.pop(demand.name, None)
+    request = maker.request_for(demand)
+    if request and request.best.backup:
+        return True
+    if obstacle:
+        maker.obstacles[demand.name] = obstacle
+    return False
 
 
 def _with_backup_avoiding(

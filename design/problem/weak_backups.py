@@ -1,13 +1,47 @@
 """Decides whether a live backup that is not diverse stays as it is, or is to be cured."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 
-from design.model import KnownFaults, Route
+from design.model import Design, KnownFaults, Route, Routing
 from design.problem.protectable import Protection
 from design.problem.request import Request
 from design.topology.failures import Failure, every_failure, is_asked
 from design.topology.topology import Topology
+from inventory.report import listed
+
+_EVERYTHING = {"links", "nodes", "srlgs"}  # to ask to survive all these is to ask for every cure
+
+
+def without_cures(live: Routing, demands: Collection[str] | None = None) -> Routing:
+    """Return the live routing in which these demands, or all, keep the backups that they have."""
+    faults = {
+        name: replace(known, stays=True) if demands is None or name in demands else known
+        for name, known in live.faults.items()
+    }
+    return replace(live, faults=faults)
+
+
+def harmed_by_cure(live: Routing, design: Design) -> list[str]:
+    """Return the demands whose weak backup a design has taken away, without finding a better."""
+    return [
+        plan.name
+        for plan in design.short
+        if (known := live.faults.get(plan.name))
+        and known.exposed
+        and not known.stays
+        and not any(route.backup for route in plan.routes)
+    ]
+
+
+def with_failed_cures(design: Design, demands: list[str]) -> Design:
+    """Return a design with a warning that these demands are left as they were."""
+    warning = (
+        f"Not cured, and left as they are: {listed(demands)}. No diverse paths were found that fit "
+        "the fiber, can be lit, and keep their limits."
+    )
+    return replace(design, warnings=(*design.warnings, warning))
 
 
 class WeakBackups:
@@ -36,7 +70,7 @@ class WeakBackups:
             met |= set(next(nodes)).intersection(next(nodes))
         best = request.best
         if best.backup and self._can_do_better(best, shared, met):
-            if not self._stays(request, routes, known):
+            if not known.stays and not self._stays(request, routes, known):
                 return request
         elif not best.backup and any(working != backup for working, backup in pairs):
             return request
@@ -60,7 +94,8 @@ class WeakBackups:
             if not failure.links.isdisjoint(route.working)
             and not failure.links.isdisjoint(route.backup)
         } - ends
-        asks_more = not set(topology.options.survive) <= set(known.survive)
+        survive = set(topology.options.survive)
+        asks_more = survive == _EVERYTHING or not survive.issubset(known.survive)
         return known.not_diverse and not (fatal if asks_more else fatal - known.exposed)
 
     @cached_property

@@ -26,7 +26,9 @@ SQUARE = [("AB", "A", "B"), ("BC", "B", "C"), ("CD", "C", "D"), ("DA", "D", "A")
 
 def circuit(name, working, protect="", thz=None, mode=None):
     """Paths are link names with spaces between."""
-    paths = [RunningPath(tuple(p.split()), thz, mode=mode) if p else None for p in (working, protect)]
+    paths = [
+        RunningPath(tuple(p.split()), thz, mode=mode) if p else None for p in (working, protect)
+    ]
     return RunningCircuit(name, Place("circuits.csv", 2), *paths)
 
 

@@ -90,7 +90,8 @@ def gap_beyond_reach(network: Network, logical_link: LogicalLink) -> str | None:
             limit = f"PMD of {dpmd:g} ps/√km allows a section of {section_km:.4g} km"
         else:
             continue
-        spliced = " (a splice holds no equipment)" if len(logical_link.links) > 1 else ""
+        has_splice = any(network.nodes[node].role == "splice" for node in logical_link.inner_nodes)
+        spliced = " (a splice holds no equipment)" if has_splice else ""
         return (
             f"the gap between {gap.near} and {gap.far} "
             f"is {gap.km:.6g} km without a hut{spliced}, and {limit}"

@@ -76,7 +76,9 @@ class CarrierFaults:
         if noise.crosses(self._catalog, mode, *gathered(sections)):
             return
         if causes := list(_why_not_crossed(self._catalog, mode, sections)):
-            sentence = f"On its {path.name}, {'; and '.join(causes)}."
+            is_whole = len(path.trunk.backup if path.is_backup else path.trunk.working) == 1
+            where = "" if is_whole else f" over {listed(list(segment.links))}"
+            sentence = f"On its {path.name}{where}, {'; '.join(causes)}."
             for carrier in segment.carriers:
                 if segment.mode_of(carrier) == mode.name:
                     for name in path.riders(carrier):
@@ -98,8 +100,8 @@ class CarrierFaults:
         for name, clashes in self._clashes().items():
             sentence = " ".join(
                 f"On its {side}, its carrier at {thz:.6g} THz overlaps {other}, on one fiber pair "
-                f"of {listed(list(links))}."
-                for (side, thz, other), links in clashes.items()
+                f"of {listed(sorted(links))}."
+                for (side, thz, other), links in sorted(clashes.items())
             )
             breaches[name].append(("slot-clash", sentence))
         return dict(breaches)
