@@ -128,7 +128,10 @@ def _then_and_now(live: Trunk, now: Trunk) -> Iterator[tuple[_Carriers, _Carrier
     def carriers_of(segment: Segment) -> _Carriers:
         return {(c.slot, c.pairs, segment.mode_of(c)): c.parts for c in segment.carriers}
 
-    today = {(s.links, s.to_hut): carriers_of(s) for s in (*now.working, *now.backup)}
-    same_backup = links_of(live.backup) == links_of(now.backup)
-    for segment in (*live.working, *live.backup) if same_backup else live.working:
-        yield carriers_of(segment), today.get((segment.links, segment.to_hut), {})
+    paths = [(live.working, now.working)]
+    if links_of(live.backup) == links_of(now.backup):
+        paths.append((live.backup, now.backup))
+    for earlier, later in paths:  # one at a time, since both may have a segment on the same links
+        today = {(segment.links, segment.to_hut): carriers_of(segment) for segment in later}
+        for segment in earlier:
+            yield carriers_of(segment), today.get((segment.links, segment.to_hut), {})
