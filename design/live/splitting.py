@@ -2,9 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import pairwise
 
-from design.fiber.line import line_along
 from design.fiber.logical_link import logical_link_along
 from design.model import (
     DemandPlan,
@@ -13,13 +11,13 @@ from design.model import (
     Exposure,
     FiberCost,
     LinkPlan,
-    NodePlan,
     Path,
     Placed,
     Segment,
     Stop,
     System,
 )
+from design.technology.transparent.equipping import equip_trunks
 from inventory.editing.cutting import Cut, free_name, with_cut
 from inventory.identity import Identities
 from inventory.model import Network
@@ -32,7 +30,7 @@ def in_pieces(
 
     The identities that come with them have the pieces and the new nodes, and no splits.
     """
-    links = dict(same.links)
+    links, systems_before = dict(same.links), len(design.systems)
     made: dict[str, str] = {}  # by today's name of a new node: its name in the earlier inventory
     for whole, split in same.splits.items():
         lengths_km = [now.links[piece].length_km for piece in split.links]
@@ -45,12 +43,25 @@ def in_pieces(
             first, rest = (free_name(name, then.links) for name in split.links[place : place + 2])
             made.setdefault(node, free_name(node, then.nodes))
             cut = Cut(link, km, made[node], (first, rest), hut)
-            cutter = _Cutter(then, cut)
-            design, then = cutter.design(design), cutter.after
+            design, then = _Cutter(then, cut).design(design), with_cut(then, cut)
             links.pop(link.name, None)
             links |= {first: split.links[place], rest: split.links[place + 1]}
+    if len(design.systems) > systems_before:
+        design = _counted_again(then, design)
     nodes = same.nodes | {earlier: today for today, earlier in made.items()}
     return design, then, replace(same, links=links, nodes=nodes, splits={})
+
+
+def _counted_again(network: Network, design: Design) -> Design:
+    """Return a transparent design with the loads and cards that its divided systems have."""
+    equipped = equip_trunks(network, design.options, design.routing())
+    links = []
+    for plan in design.links:
+        crossing = [system for system in equipped.systems if plan.name in system.links]
+        working, spare = sum(one.working for one in crossing), sum(one.spare for one in crossing)
+        reach_km = min((system.reach_km for system in crossing), default=plan.reach_km)
+        links.append(replace(plan, working=working, spare=spare, reach_km=reach_km))
+    return replace(design, links=tuple(links), systems=equipped.systems, nodes=equipped.nodes)
 
 
 class _Cutter:
@@ -58,7 +69,6 @@ class _Cutter:
 
     def __init__(self, network: Network, cut: Cut) -> None:
         self._network = network  # before the cut
-        self.after = with_cut(network, cut)
         self._cut = cut
         self._whole = cut.link.name
 
@@ -67,15 +77,10 @@ class _Cutter:
         if all(plan.name != self._whole for plan in design.links):
             return design
         systems = [self._system(system) for system in design.systems]
-        equipment = tuple(self._equipment(design.equipment))
-        passed, nodes = (*design.passed_through, cut.node), design.nodes
+        passed = (*design.passed_through, cut.node)
         if design.options.is_transparent and any(map(self._regenerates_at_cut, systems)):
             systems = [half for system in systems for half in self._ending_at_cut(system)]
             passed = design.passed_through
-            nodes = (*(plan for plan in nodes if plan.name != cut.node), self._cards(equipment))
-        links = [piece for plan in design.links for piece in self._link(plan)]
-        if len(systems) > len(design.systems):
-            links = [_with_least_reach(plan, systems) for plan in links]
         trunks = (
             replace(
                 trunk,
@@ -93,13 +98,12 @@ class _Cutter:
         return replace(
             design,
             demands=tuple(map(self._demand, design.demands)),
-            links=tuple(links),
-            equipment=equipment,
+            links=tuple(piece for plan in design.links for piece in self._link(plan)),
+            equipment=tuple(self._equipment(design.equipment)),
             systems=tuple(systems),
             passed_through=tuple(dict.fromkeys(passed)),
             fiber=tuple(piece for item in design.fiber for piece in self._fiber(item)),
             trunks=tuple(trunks),
-            nodes=nodes,
             site_loads=tuple(loads),
         )
 
@@ -241,14 +245,7 @@ class _Cutter:
             tuple(s for s in stops if s.link in links and (s.site, s.site_kind) != node)
             for stops in (system.amplifiers, system.regenerators)
         )
-        line = line_along(self.after, logical_link_along(self.after, links))
-        equipped = {(stop.site, stop.site_kind) for stop in (*amplifiers, *regenerators)}
-        stops = zip(line.stops, line.km, strict=True)
-        marks_km = [0, *(km for s, km in stops if (s.site, s.site_kind) in equipped), line.km[-1]]
-        reach_km = round(max(far - near for near, far in pairwise(marks_km)), 6)
-        return replace(
-            system, links=links, reach_km=reach_km, amplifiers=amplifiers, regenerators=regenerators
-        )
+        return replace(system, links=links, amplifiers=amplifiers, regenerators=regenerators)
 
     def _pumped(self, half: System, pumps: Mapping[int, str], first_span: int) -> System:
         """Give a half those of the whole system's pumps that are on its own spans."""
@@ -273,26 +270,11 @@ class _Cutter:
                 cost = line.cost * share.quantity / line.quantity
                 yield replace(line, cost=cost, **share._asdict())
 
-    def _cards(self, equipment: Iterable[Placed]) -> NodePlan:
-        """Return the plan of the new node, whose transponders regenerate."""
-        wanted = "coherent_transponder", self._cut.node, "node"
-        lines = [line for line in equipment if (line.kind, line.site, line.site_kind) == wanted]
-        parts = {
-            line.part: sum(other.quantity for other in lines if other.part == line.part)
-            for line in lines
-            if line.part
-        }
-        return NodePlan(self._cut.node, sum(line.quantity for line in lines), 0, parts)
-
     def _fiber(self, item: FiberCost) -> list[FiberCost]:
         if item.link != self._whole:
             return [item]
         shares = zip(self._cut.pieces, (self._cut.share, 1 - self._cut.share), strict=True)
         return [replace(item, link=piece, cost=item.cost * share) for piece, share in shares]
-
-
-def _with_least_reach(plan: LinkPlan, systems: Iterable[System]) -> LinkPlan:
-    return replace(plan, reach_km=min(one.reach_km for one in systems if plan.name in one.links))
 
 
 def _spans(system: System) -> int:
