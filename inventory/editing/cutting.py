@@ -109,27 +109,23 @@ class Cut:
         return self.pieces if on_each_side else self.pieces[:1]
 
     def _pumped_pieces(self, on_link: Sequence[Units]) -> Sequence[str]:
-        """Return the pieces whose span from the hut has its Raman pumps.
+        """Return, for each Raman pump in the hut, the piece that it faces.
 
-        Equipment does not say which way it faces. With pumps for just one span, that is the span
-        with a pump at its other end too, or else the longer.
+        The inventory does not say. But a span has as many pumps at one end as at the other, so that
+        follows site by site from an end of the link that has equipment.
         """
-        in_hut = Counter[str]()
+        pumps_at = Counter[float]()  # by km, with every site that has any equipment
         for units in on_link:
-            in_hut[units.kind] += units.quantity * self.is_its_hut(units.site, units.site_kind)
-        pairs = max(in_hut["line_amplifier"], in_hut["roadm_degree"] // 2)
-        if in_hut["raman_pump"] >= 2 * pairs:
-            return self.pieces
-        marks = {(self.km_of(units.site, units.site_kind), units.kind) for units in on_link}
-
-        def likelihood(end_km: float) -> tuple[bool, float]:
-            on_its_side = (km for km, _ in marks if (km - self.km) * (end_km - self.km) > 0)
-            nearest_km = min(on_its_side, key=lambda km: abs(km - self.km), default=None)
-            if nearest_km is None:  # the span goes on into the next link
-                return True, abs(end_km - self.km)
-            return (nearest_km, "raman_pump") in marks, abs(nearest_km - self.km)
-
-        return [self.pieces[likelihood(self.link.length_km) > likelihood(0)]]
+            is_pump = units.kind == "raman_pump"
+            pumps_at[self.km_of(units.site, units.site_kind)] += units.quantity * is_pump
+        from_source = 0 in pumps_at or self.link.length_km not in pumps_at
+        facing_on = 0
+        for km in sorted(pumps_at, reverse=not from_source):
+            if km == self.km:
+                break
+            facing_on = max(pumps_at[km] - facing_on, 0)
+        behind, ahead = self.pieces if from_source else self.pieces[::-1]
+        return [behind] * facing_on + [ahead] * (pumps_at[self.km] - facing_on)
 
 
 def with_cut(network: Network, cut: Cut) -> Network:
