@@ -23,9 +23,7 @@ _SAME_PLACE_KM = 0.5
 
 def merge(network: Network, names: Sequence[str]) -> Edited:
     """Into the first. Links and demands between two of them go, and a warning names each."""
-    names = list(dict.fromkeys(names))
-    for name in names:
-        find_item(network, "node", name)
+    names = list(dict.fromkeys(find_item(network, "node", name).name for name in names))
     if len(names) < 2:
         raise InputError("Give two or more different nodes: the one to keep comes first.")
     report, others = Report(), set(names[1:])

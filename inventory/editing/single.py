@@ -57,7 +57,7 @@ def edit(network: Network, kind: str, name: str, changes: Mapping[str, object]) 
 
 def delete(network: Network, kind: str, name: str, cascade: bool) -> Edited:
     """Huts that no link passes any more go too. All else that depends on it needs `cascade`."""
-    find_item(network, kind, name)
+    name = find_item(network, kind, name).name
     new = _with_hut_at(network, name, {}, Report()) if kind == "hut" else network
     new = with_members(new, name, ()) if kind == "risk_group" else new
     new = with_cards_freed(new, [(kind, name)])

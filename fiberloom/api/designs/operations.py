@@ -23,6 +23,7 @@ from fiberloom.api.designs.live import inputs_for, live_inputs
 from fiberloom.api.designs.price_lists import PriceList
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from inventory.model import Network
+from inventory.site_codes import site_name
 from inventory.store.networks import load_network, network_head
 
 _STORING_LOCK_TIMEOUT_S = 600  # to give up would lose the design
@@ -160,12 +161,12 @@ def bom(design_id: str, site: str | None = None) -> Bom:
     whole = bill_of_materials(show(design_id))
     if site is None:
         return whole
+    inventory = design_network(design_id)
+    site = site_name(inventory, site)
+    if site not in (sites := [*inventory.nodes, *inventory.huts]):
+        hint = did_you_mean(site, sites)
+        raise NotFound(f"Design {design_id} has no node or hut {site!r}. {hint}".rstrip())
     lines = tuple(line for line in whole.lines if line.site == site and line.site_kind != "link")
-    if not lines:
-        inventory = design_network(design_id)
-        if site not in (sites := [*inventory.nodes, *inventory.huts]):
-            hint = did_you_mean(site, sites)
-            raise NotFound(f"Design {design_id} has no node or hut {site!r}. {hint}".rstrip())
     return replace(whole, lines=lines)
 
 
