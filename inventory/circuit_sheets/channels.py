@@ -15,7 +15,7 @@ _LAST_CHANNEL = 100
 _NUMBERED = re.compile(
     r"(?:itu(?:-t)?|dwdm|channel|chan|ch|[-.#: ])*([chlq]?)[- ]?(\d{1,3}(?:[.,]\d+)?)", re.I
 )
-_SEVERAL = re.compile(r"\s*(?:->|[/;|+&>→\n(]|, | and )\s*")
+_SEVERAL = re.compile(r"\s*(?:->|[/;|&>→\n(]|(?<![eE])\+|, | and )\s*")
 
 
 def channels_in(cell: object) -> list[float]:

@@ -3,6 +3,7 @@
 Nothing here is a fault. What cannot be read is named with its row, and the circuit still loads.
 """
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,6 +18,9 @@ from inventory.model import Demand
 from inventory.report import Report, quoted
 from inventory.tables.cells import BadCell, says_nothing
 from inventory.tables.table import Row, Table
+
+# After a node in a route, as in "A > B (regen) > C".
+_REGENERATED = re.compile(r"[(\[](?:regen[a-z]*|3R|OEO)[)\]]", re.IGNORECASE)
 
 
 class PathCells(NamedTuple):
@@ -64,7 +68,7 @@ class PathReader:
         )
 
     def _path(self, demand: Demand, cells: PathCells) -> RunningPath:
-        text = cells.text("route")
+        text = _REGENERATED.sub("", cells.text("route"))
         if not text:
             raise Unfollowed("is missing. Type its nodes or links.")
         question = (text, demand.origin, demand.destination)
@@ -126,12 +130,10 @@ class PathReader:
         sites: dict[str, set[str]] = {noun: set() for noun in paths}
         for noun in paths:
             text = sides[noun].text("regenerators")
-            if not text or protection_of(text) == "none":  # "No" and "0" say that there is none
-                continue
-            try:
-                named = [stop.name for stop in next(self.router.names.readings(text))[0]]
-            except Unfollowed:
-                named = [text]
+            is_denied = protection_of(text) == "none"  # as by "No" or "0"
+            named = self._names_in(text) if text and not is_denied else []
+            for before in _REGENERATED.split(sides[noun].text("route"))[:-1]:
+                named += self._names_in(before)[-1:]
             for name in named:
                 owner = next((each for each in (noun, *paths) if name in inner[each]), None)
                 if owner:
@@ -142,6 +144,13 @@ class PathReader:
         for noun in (noun for noun in sites if sites[noun]):
             in_order = tuple(node for node in inner[noun] if node in sites[noun])
             paths[noun] = replace(paths[noun], regenerators=in_order)
+
+    def _names_in(self, text: str) -> list[str]:
+        """Return the sites that the text lists, or the text itself if they are not all known."""
+        try:
+            return [stop.name for stop in next(self.router.names.readings(text))[0]]
+        except Unfollowed:
+            return [text]
 
     def _warn(self, text: str, demand: Demand, cells: PathCells, detail: str) -> None:
         file, row = cells.row.place

@@ -1,5 +1,6 @@
 """Find the circuit tables of some files, and settle which of their columns say what."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -14,15 +15,16 @@ from inventory.files.workbooks import Sheet
 from inventory.importing.reading import existing
 from inventory.report import Place, quoted, refusal
 from inventory.tables import classifying
-from inventory.tables.cells import cell_at, says_nothing
+from inventory.tables.cells import cell_at, key, says_nothing
 from inventory.tables.delimited import read_sheet
 from inventory.tables.detection.finding import find_table
 from inventory.tables.detection.header import header_of
 from inventory.tables.detection.state import ImportContext
-from inventory.tables.headers import AMOUNTS, Meaning, Rank, columns_read
+from inventory.tables.headers import AMOUNTS, Meaning, Rank, columns_read, meanings_of
 from inventory.tables.table import ColumnMatch, Table
 
 _SAMPLE_ROWS = 200
+_HOP = re.compile(r"(via|hop|span|link|section|segment|transit)\d+")  # for the `key` of a header
 _ENDS = ("origin", "destination")
 
 
@@ -38,6 +40,8 @@ def tables_in(path: Path, context: ImportContext, router: Router) -> Iterator[Ta
     for sheet in sheets:
         table = find_table(sheet, "demands", context, partial=True)
         _settle_by_cells(table)
+        _join_hops(table)
+        _require_circuits(table)
         _find_by_cells(table, context, router)
         _require_ends(table, router)
         yield table
@@ -104,6 +108,43 @@ def _settle_by_cells(table: Table) -> None:
             del columns["status"]  # a "State" may be Ohio
 
 
+def _join_hops(table: Table) -> None:
+    """Make one column of routes out of columns such as "Via 1" and "Via 2"."""
+    hops = [header for header in table.custom if _HOP.fullmatch(key(header))]
+    if hops and "route" not in table.columns:
+        indexes = [table.custom[header] for header in hops]
+        rows = ([header_text(cell_at(cells, i)) for i in indexes] for _, cells in table.body)
+        routes = [" > ".join(name for name in row if not says_nothing(name)) for row in rows]
+        _add_column(table, "route", routes)
+        table.report.warn(f"{table.file}: columns that were read as the route", ", ".join(hops))
+
+
+def _add_column(table: Table, name: str, texts: list[str]) -> None:
+    """Give the table one of our columns, to the right of all its own."""
+    width = max([len(table.labels), *(len(cells) for _, cells in table.body)])
+    table.body = [
+        (number, [*cells, *[""] * (width - len(cells)), text])
+        for (number, cells), text in zip(table.body, texts, strict=True)
+    ]
+    _read_as(table, name, width)
+
+
+def _require_circuits(table: Table) -> None:
+    """Refuse a table of something else that has two ends, such as the network's links."""
+    names = table.columns.keys()
+    if names & {*AMOUNTS, *CHANNELS, "card"}:
+        return
+    as_links = (meaning for header in table.custom for meaning in meanings_of("links", header))
+    has_lengths = any(meaning.column.name == "length_km" for meaning in as_links)
+    if "name" not in names or (has_lengths and "route" not in names):
+        raise refusal(
+            Place(table.file, table.header_row),
+            "This does not look like a table of circuits: it has no rate, channel or card.",
+            "Sites, links and equipment are loaded by an import. If it does list circuits, head "
+            'its columns Circuit ID, Rate and Route, or name them with --column "THEIRS=ours".',
+        )
+
+
 def _find_by_cells(table: Table, context: ImportContext, router: Router) -> None:
     """Find the routes and channels under headers that we do not know, or say what is missing."""
 
@@ -163,11 +204,6 @@ def _require_ends(table: Table, router: Router) -> None:
             f"There is no column {missing[0]!r}.",
             f'Add it to the header, or name yours with --column "THEIRS={missing[0]}".',
         )
-    width = max(len(table.labels), *(len(cells) for _, cells in table.body))
-    table.body = [
-        (number, [*cells, *[""] * (width - len(cells)), *(pair or ("", ""))])
-        for (number, cells), pair in zip(table.body, ends, strict=True)
-    ]
-    for offset, name in enumerate(_ENDS):
-        _read_as(table, name, width + offset)
+    for side, name in enumerate(_ENDS):
+        _add_column(table, name, [pair[side] if pair else "" for pair in ends])
     table.report.warn(f"{table.file} has no columns of ends, so each route's own were taken.")

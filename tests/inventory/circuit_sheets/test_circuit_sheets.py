@@ -69,7 +69,7 @@ def test_both_paths_are_read_under_their_usual_headers(read, header):
     ("thz", "cells"),
     [
         (193.4, [193.4, "193,400", "193.4 THz", 193400, "193 400 GHz", 19340, "C34", "ch 34", 34]),
-        (193.4, ["1550.12", "1550,12 nm", "ITU-34", "C34 (193.40)"]),
+        (193.4, ["1550.12", "1550,12 nm", "ITU-34", "1.934E+02", "C34 (193.40)"]),
         (193.45, ["H34", "34.5", "34,5", "C34.5", 1549.72]),
         (187.05, ["Q70"]),
     ],
@@ -153,6 +153,18 @@ def test_unknown_headers_are_told_by_their_cells_or_mapped(read):
     assert (circuit.working.thz, circuit.protect.links) == (None, ("AC", "BC"))
     with pytest.raises(InputError, match="1 fault"):
         read(text, columns=("Varra=protect_route",))
+
+
+def test_a_route_may_mark_its_regenerators_and_fill_several_columns(read):
+    sheet = read("Circuit,From,To,Rate,Hop 1,Hop 2,Hop 3 / X,A,B,100G,A,C (regen),B")
+    assert sheet.circuits[0].working == RunningPath(("AC", "BC"), regenerators=("C",))
+
+
+@pytest.mark.parametrize("header", ["Span ID,A End,Z End,Length (km)", "name,from,to,length_km"])
+def test_a_table_of_links_is_no_circuit_sheet(read, header):
+    with pytest.raises(InputError) as refused:
+        read(f"{header} / AB,A,B,60")
+    assert "does not look like a table of circuits" in refused.value.faults[0].cause
 
 
 def test_ends_come_from_the_routes_where_the_sheet_has_none(read):
