@@ -12,6 +12,7 @@ from inventory.catalog import Catalog
 from inventory.columns import columns_of
 from inventory.model import Demand, Hut, HutStop, Installed, Link, Network, Node, RiskGroup
 from inventory.parts import Part
+from inventory.site_codes import site_name
 
 Item = Node | Link | Hut | Demand | Installed | RiskGroup
 Record = dict[str, Any]
@@ -94,7 +95,9 @@ def custom_headers(items: Iterable[Item]) -> list[str]:
 
 
 def find_item(network: Network, kind: str, name: str) -> Item:
+    """Return the item of this name. A node may be given by its code."""
     items = listed_items(network, kind)
+    name = site_name(network, name) if kind == "node" else name
     if name not in items:
         hint = did_you_mean(name, items)
         raise NotFound(f"Network {network.name!r} has no {noun(kind)} {name!r}. {hint}".rstrip())

@@ -1,6 +1,5 @@
 """Read one item from values that a user gives, just as a row of its table would be read."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -17,6 +16,7 @@ from inventory.importing.partners import with_partners_among
 from inventory.items import ITEM_TYPES, PLURALS, Item, Record, find_item, in_order, noun, pointers
 from inventory.model import Demand, HutStop, Installed, Link, Network, Node
 from inventory.report import NOWHERE, Report, quoted
+from inventory.site_codes import names_by_code
 from inventory.spelling import Speller
 from inventory.tables import rows
 from inventory.tables.cells import BadCell, bar_separated
@@ -154,17 +154,8 @@ def positions_from(values: Record, known: dict[str, float], report: Report) -> d
 
 
 def _with_codes_resolved(item: Item, network: Network) -> Item:
-    """Return the item with each node that it gives by code given by name instead.
-
-    A code counts only if just one node has it, and no site or link has it as its name.
-    """
-    taken = network.nodes.keys() | network.links.keys() | network.huts.keys()
-    uses = Counter(node.code for node in network.nodes.values())
-    by_code = {
-        node.code: node.name
-        for node in network.nodes.values()
-        if node.code and uses[node.code] == 1 and node.code not in taken
-    }
+    """Return the item with each node that it gives by code given by name instead."""
+    by_code = names_by_code(network)
     changes: Record = {
         field: by_code.get(name, name)
         for field, (kind, name) in pointers(item).items()

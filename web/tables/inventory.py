@@ -25,6 +25,7 @@ from inventory.items import (
 )
 from inventory.model import Network
 from inventory.parts import DESIGNED_KINDS, Part
+from inventory.site_codes import names_by_code
 from web import formats
 from web.tables.links import item_url, to_design, to_item, to_network
 from web.tables.table import Column, Row, Table, numbers
@@ -49,6 +50,9 @@ def items_table(network: Network, kind: str, names: Iterable[str] | None = None)
     columns += [
         replace(_column(network, c), optional=c.default in (None, ())) for c in declared[1:]
     ]
+    sites = {c.attribute for c in declared if c.refers_to in ("node", "site")}
+    codes = names_by_code(network)
+    columns = [replace(c, aliases=codes) if c.key in sites else c for c in columns]
     _add_related(network, kind, columns, rows)
     for header in custom_headers(chosen):
         texts = [item.custom.get(header) for item in chosen]

@@ -19,6 +19,7 @@ from inventory.changes import Change
 from inventory.items import PLURALS, kind_named, listed_items, part_record, records_of
 from inventory.model import Network
 from inventory.report import Report, listed
+from inventory.site_codes import site_name
 from inventory.store import networks as store
 from inventory.store.networks import NetworkSummary
 
@@ -48,7 +49,15 @@ def changes(
         require_choice("kind", kind, [*PLURALS, "part", "catalog", "network"])
     if limit is not None and limit < 1:
         raise InputError(f"The limit must be 1 or more, not {limit}.")
-    return connect().read(lambda tx: store.load_changes(tx, network, kind, name, limit))
+
+    def read(tx: Transaction) -> list[Change]:
+        found = store.load_changes(tx, network, kind, name, limit)
+        if found or name is None or kind not in (None, "node"):
+            return found
+        node = site_name(store.load_network(tx, network), name)
+        return store.load_changes(tx, network, kind, node, limit)
+
+    return connect().read(read)
 
 
 def check_network(name: str) -> CheckResult:
