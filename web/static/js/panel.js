@@ -109,8 +109,9 @@ export class FailurePanel {
     for (const [fate, tone] of [["lost", "bad"], ["restored", "good"], ["unaffected", ""], ["exposed", "warn"]]) {
       tally.append(element("span", `${result[fate].length} ${fate}`, `badge ${result[fate].length ? tone : ""}`));
     }
+    if (result.unknown?.length) tally.append(element("span", `${result.unknown.length} unknown`, "badge warn"));
     const list = element("ul");
-    const hit = ["lost", "restored"].flatMap((fate) => result.demands.filter((one) => one.status === fate));
+    const hit = ["lost", "restored", "unknown"].flatMap((fate) => result.demands.filter((one) => one.status === fate));
     for (const { name, status, reason } of hit.slice(0, MOST_LISTED)) {
       const entry = element("li");
       entry.append(button(name, "", () => this.showDemand(name)), ` ${status}`, element("small", reason));
