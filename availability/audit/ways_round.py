@@ -155,7 +155,7 @@ class WaysRound:
             CircuitPath(name, "backup" if place else "working", path)
             for name, its in paths.items()
             for place, path in enumerate(its)
-            if path not in self._paths_today(name) or its[:place] == (path,)
+            if self._paths_today(name)[place : place + 1] != (path,)
         ]
         opening = "Other fiber would avoid it"
         if left:
