@@ -73,11 +73,14 @@ def test_detours_must_carry_their_links_load():
     ]
 
 
-def test_a_link_that_cannot_be_lit_is_named():
+def test_a_gap_beyond_every_reach_is_a_breach_of_those_that_cross_it():
     network = square()
     dark = replace(network, links=network.links | {"AC": replace(network.links["AC"], huts=())})
-    (fault,) = faults_of(dark, design_json(designed(network)))
-    assert "AC" in fault and "400 km" in fault
+    design = evaluate_routes(dark, design_json(designed(network)))
+    assert verify(dark, design) == []
+    crossing = [p for p in design.demands if "AC" in p.routes[0].working + p.routes[0].backup]
+    assert crossing == [plan for plan in design.demands if "thin-margin" in plan.breach_kinds]
+    assert "400 km" in crossing[0].reason
 
 
 def test_a_missing_route_or_backup_is_a_result():
