@@ -18,6 +18,7 @@ from availability.summary.unrated import not_counted
 from availability.units import MINUTES_PER_YEAR
 from design.model import Design
 from inventory.model import Demand, Network
+from inventory.report import listed
 
 OnProgress = Callable[[float], None] | None
 _Figures = dict[int, Sequence[float]]  # by a demand's number: the arguments of `_row`
@@ -40,7 +41,8 @@ def assess(
     `on_progress` is told the fraction done.
     """
     started = time.monotonic()
-    names = [plan.name for plan in design.demands] if only is None else only
+    unknown = [plan.name for plan in design.demands if plan.route_unknown and only is None]
+    names = [p.name for p in design.demands if not p.route_unknown] if only is None else only
     layout = lay_out(network, design)
     wanted = sorted({layout.index[name] for name in names})
     effort = years = seed = contention = None
@@ -73,8 +75,13 @@ def assess(
         years=years,
         seed=seed,
         contention=contention,
-        warnings=not_counted(network, design, only),
+        warnings=(*not_counted(network, design, only), *_left_out(unknown)),
     )
+
+
+def _left_out(unknown: list[str]) -> list[str]:
+    """Return the warning on demands that are in service, on routes that are not known."""
+    return [f"Left out, since their routes are not known: {listed(unknown)}."] if unknown else []
 
 
 def _exact(

@@ -24,9 +24,15 @@ from inventory.model import Network
 
 
 def with_unavailability(network: Network, design: Design, layout: Layout | None = None) -> Design:
-    """Return the design with each demand's unavailability filled in. An unrouted demand's is 1."""
+    """Return the design with each demand's unavailability filled in.
+
+    An unrouted demand's is 1, or None if it is in service on a route that is not known.
+    """
     values = unavailabilities(network, design, layout=layout)
-    plans = tuple(replace(plan, unavailability=values[plan.name]) for plan in design.demands)
+    plans = tuple(
+        plan if plan.route_unknown else replace(plan, unavailability=values[plan.name])
+        for plan in design.demands
+    )
     return replace(design, demands=plans)
 
 

@@ -8,7 +8,7 @@ from design.topology.failures import every_failure
 from inventory.model import Network
 from inventory.resilience.risks import RISK_KINDS, named
 
-Cover = Literal["protected", "shared risk", "in part", "unprotected", "unrouted"]
+Cover = Literal["protected", "shared risk", "in part", "unprotected", "unrouted", "unknown"]
 
 _COVER_WORDS: dict[Cover, str] = {
     "protected": "protected",
@@ -16,6 +16,7 @@ _COVER_WORDS: dict[Cover, str] = {
     "in part": "unprotected on part of the route",
     "unprotected": "unprotected",
     "unrouted": "unrouted",
+    "unknown": "in service on a route that is not known",
 }
 _LIGHT_WORDS: dict[BreachKind, str] = {
     "thin-margin": "a thin margin",
@@ -24,12 +25,14 @@ _LIGHT_WORDS: dict[BreachKind, str] = {
 
 
 def cover(plan: DemandPlan) -> Cover:
-    """Return a demand's status, with two finer cases.
+    """Return a demand's status, with three finer cases.
 
     A protected demand has a "shared risk" if one hut or risk group breaks both its paths. An
     unprotected one is covered "in part" if it survives the cut of some of its working links, and
-    its light has no fault.
+    its light has no fault. An unrouted one is "unknown" if it is in service.
     """
+    if plan.route_unknown:
+        return "unknown"
     if plan.status == "protected":
         shares_a_risk = any(exposure.kind in ("hut", "srlg") for exposure in plan.exposed)
         return "shared risk" if shares_a_risk else "protected"
@@ -66,6 +69,8 @@ class Caveats:
 
     def of(self, plan: DemandPlan) -> str | None:
         """Return a caveat, such as `has a backup, except for 2 km (link CT) and node C`."""
+        if plan.route_unknown:
+            return "though it is in service: its route is not known"
         if faults := _light_faults(plan):
             return f"with {' and '.join(faults)}"
         if not plan.exposed or cover(plan) == "unprotected":

@@ -26,7 +26,7 @@ def optics_in_words(network: Network, design: Design, legs: Sequence[Leg]) -> di
         "Regenerators": _regenerators(legs),
         "Spectrum": _spectrum(network.catalog, design, legs),
         "Margin": (
-            f"the thinnest OSNR margin is {margin_text(leg.segment.margin_db)}, on top of the "
+            f"the thinnest OSNR margin is {_against_safety(leg.segment.margin_db)} the "
             f"catalog's safety margin of {network.catalog.margin_db:g} dB: {leg.mode.name} from "
             f"{leg.start[1]} to {leg.end[1]} (trunk {leg.trunk}, {leg.role})"
         ),
@@ -35,8 +35,16 @@ def optics_in_words(network: Network, design: Design, legs: Sequence[Leg]) -> di
 
 
 def margin_text(margin_db: float) -> str:
-    """Return an OSNR margin in dB. One that is above 0 is never shown as 0."""
+    """Return an OSNR margin in dB. One that is not 0 is never shown as 0."""
+    if margin_db < 0:
+        return f"{min(margin_db, -0.01):.2f} dB"
     return f"{margin_db:.2f} dB" if margin_db >= 0.005 else "less than 0.01 dB"
+
+
+def _against_safety(margin_db: float) -> str:
+    if margin_db < 0:
+        return f"{margin_text(-margin_db)} short of"
+    return f"{margin_text(margin_db)}, on top of"
 
 
 def transponder_counts(design: Design) -> tuple[int, int]:
