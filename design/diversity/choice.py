@@ -167,6 +167,8 @@ class Chooser:
             return Circuit(demand, fixed=self._partners.risks_of(routes))
         prices = dict(self._prices(variant))
         if not variant:
+            for link in self._lit:
+                prices[link] *= _LIT_SHARE
             for link in links_taken(self._start.routes.get(name, routes)) & prices.keys():
                 prices[link] *= _OWN_SHARE
         return Circuit(
@@ -188,15 +190,14 @@ class Chooser:
         prices = {}
         for name, link in self._network.links.items():
             prices[name] = link.length_km + _HOP_KM
-            if name in self._lit:
-                prices[name] *= _LIT_SHARE
-            elif link.build_price and not self._survey.is_built(name):
+            if link.build_price and name not in self._lit and not self._survey.is_built(name):
                 prices[name] += _BUILD_KM
         return prices
 
     @cached_property
     def _survey(self) -> FiberSurvey:
-        return FiberSurvey(self._network, technology_of(self._options).line_system)
+        line_system = technology_of(self._options).line_system
+        return FiberSurvey(self._network, line_system, vacated=self._options.vacate)
 
     @cached_property
     def _finder(self) -> DiversePaths:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from design.diversity.choice import Choice, Chooser
 from design.diversity.holds import Holds, fence_round, without
-from design.diversity.partners import Partners, Routes, Sharing
+from design.diversity.partners import Partners, Routes, Sharing, links_taken
 from design.diversity.service import Service, blamed_links, service_of, service_of_all
 from design.diversity.wording import Explainer
 from design.grooming.lighting import Designer
@@ -106,14 +106,14 @@ class _Trials:
 
     def design(self, cures: bool) -> Design:
         live = self._live.routes if self._live else {}
-        if not cures and live.keys() >= self._partners.of.keys():
+        if not cures and self._all_may_stay(live):
             design = self._run(Holds(), self._options, self._monitor, self._live)
             first = self._record(Holds(), _NO_CHOICE, design)
         else:
             first = self._try(Holds(), _NO_CHOICE, _FIRST_SHARE * self._clock.end)
         self._routes = first.design.routing().routes
         staying = {name for name in self._partners.of if self._stayed(name, live)}
-        may_cure = staying if cures else ()
+        may_cure = {name for name in staying if cures and not self._network.demands[name].promise}
         chooser = Chooser(
             self._partners, first.design, self._start, staying, may_cure, self._monitor
         )
@@ -125,6 +125,11 @@ class _Trials:
         design = self._with_bound(best) if self._trace else best.design
         explainer = Explainer(self._partners, first.design, staying, cures, wanted)
         return explainer.explained(design, best.holds.names, best.choice.moved)
+
+    def _all_may_stay(self, live: Routes) -> bool:
+        """Return whether every partner has live routes on links that are still to be had."""
+        usable = self._network.links.keys() - self._options.vacate
+        return all(name in live and links_taken(live[name]) <= usable for name in self._partners.of)
 
     def _stayed(self, name: str, live: Routes) -> bool:
         """Return whether a demand has its live working paths. Their repair may have moved it."""

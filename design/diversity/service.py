@@ -4,9 +4,11 @@ import math
 from typing import NamedTuple
 
 from design.diversity.partners import Routes, links_taken
+from design.fiber.logical_link import logical_link_along, pieces
 from design.grooming.service import shortfall_of
 from design.model import DemandPlan, Design
 from design.technology.registry import technology_of
+from design.topology.backbone import splices_of
 from inventory.model import Network
 
 
@@ -39,7 +41,8 @@ def blamed_links(
     """Return demands, each with a link of its `chosen` routes that is the likeliest to be at fault.
 
     The `held` design serves less than the one `ignoring` diversity. A partner that is worse off
-    blames its fullest new link, or else its longest. If none is, all blame the fullest of all.
+    blames a new link that cannot be lit through a splice, or else its fullest, or else its longest.
+    If none is, all blame the fullest of all.
     """
     before = {plan.name: plan for plan in ignoring.demands}
     room = _room_left(network, held)
@@ -48,8 +51,10 @@ def blamed_links(
         for name, routes in chosen.items()
     }
 
-    def suspicion(link: str) -> tuple[float, float]:
-        return -room.get(link, math.inf), network.links[link].length_km
+    dark = _unlightable_through_splices(network, held, chosen)
+
+    def suspicion(link: str) -> tuple[bool, float, float]:
+        return link in dark, -room.get(link, math.inf), network.links[link].length_km
 
     blamed = [
         (plan.name, max(new_links[plan.name], key=suspicion))
@@ -62,6 +67,19 @@ def blamed_links(
         return blamed
     fullest = max(limited, key=suspicion)
     return [(name, fullest) for name, links in new_links.items() if fullest in links]
+
+
+def _unlightable_through_splices(network: Network, design: Design, chosen: Routes) -> set[str]:
+    """Return the links of each run through splices, on these routes, that light cannot cross."""
+    line_system, splices = technology_of(design.options).line_system, splices_of(network)
+    return {
+        link
+        for name, routes in chosen.items()
+        for path in (routes[0].working, routes[0].backup)
+        for run in pieces(network, network.demands[name].origin, path, splices)
+        if len(run) > 1 and line_system.why_unlightable(network, logical_link_along(network, run))
+        for link in run
+    }
 
 
 def _room_left(network: Network, design: Design) -> dict[str, int]:

@@ -16,13 +16,14 @@ _KEPT = (
     "They are kept on their routes. With --keep-routes --survive links,nodes,srlgs, a design "
     "moves the fewest circuits that cure them."
 )
+_SOLD = "A sold circuit keeps the routes that it was promised until it is commissioned."
 _INCURABLE = "They stay on their routes, since no move within their limits would cure them."
 _BESIDE_KEPT = "No route beside the one that is kept shares less, within the other's limits."
 _IMPOSSIBLE = "No routes share less, within their limits and with their own protection."
 _NOT_FOUND = "No routes that share less were found, though there may be some."
 _NO_ROOM = (
     "Other fiber would share less, but no design over it was found that serves every demand as "
-    "well. Look for links that are full, and for tight limits."
+    "well. Look for full links, tight limits, and spans through splices that are too long."
 )
 
 
@@ -72,14 +73,14 @@ class Explainer:
         """Say what a live circuit shared with its partners, to follow the word `because`."""
         partners, before = self._partners, self._before
         causes = [
-            f"{in_words(shared)} with {other}"
+            f"{other}: both depended on {in_words(shared)}"
             for other in partners.of[name]
             if other in self._staying
             and (shared := fatal_to_both(partners.risks, before[name], before[other]))
         ]
         if not causes:
             return f"it had to make way for {listed(partners.of[name])} to be diverse"
-        return f"it shared {' and '.join(causes)}, from which it must be diverse"
+        return f"it was not diverse from {'; nor from '.join(causes)}"
 
     def _why_shared(self, plans: dict[str, DemandPlan]) -> Iterator[str]:
         partners = self._partners
@@ -105,6 +106,8 @@ class Explainer:
 
     def _cause(self, pair: PartnerPair) -> str:
         staying = sum(name in self._staying for name in pair)
+        if staying == 2 and any(self._partners.network.demands[name].promise for name in pair):
+            return _SOLD
         if staying == 2 and not self._cures:
             return _KEPT
         if not self._unproven.isdisjoint(pair):

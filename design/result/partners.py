@@ -43,7 +43,7 @@ def _breaches(
             continue
         for name, other in (pair, pair[::-1]):
             if shared := fatal_to_both(risks, plans[name], plans[other]):
-                yield name, f"It is not diverse from {other}: they share {in_words(shared)}."
+                yield name, f"It is not diverse from {other}: both depend on {in_words(shared)}."
 
 
 def _with_sentences(plan: DemandPlan, sentences: Sequence[str]) -> DemandPlan:

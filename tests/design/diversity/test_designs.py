@@ -18,6 +18,7 @@ from tests.design.diversity.pairs import (
     ways_apart,
     working,
 )
+from tests.design.grooming.circuits import RING, circuit, network_of
 from tests.support import make_network, random_network, with_roles
 
 both_architectures = pytest.mark.parametrize("architecture", ["opaque", "transparent"])
@@ -62,7 +63,7 @@ def test_partners_on_a_spur_share_only_the_spur_and_both_say_so(architecture):
     design = designed(network, protection="none", architecture=architecture)
     assert sorted(working(design).values()) == [("AB", "BC", "CZ"), ("AC", "CZ")]
     assert [plan.breaches for plan in design.demands] == [
-        (f"It is not diverse from {other}: they share node C, link CZ (30 km).",)
+        (f"It is not diverse from {other}: both depend on node C, link CZ (30 km).",)
         for other in ("D2", "D1")
     ]
     assert any("D1 and D2. No routes share less" in text for text in design.warnings)
@@ -148,3 +149,12 @@ def test_the_verifier_wants_just_the_breaches_that_are_true():
     assert verify(network, replace(declared, given=True)) == []
     assert "Demand D2: it is lost with D1 when link AC fails" in verify(network, silent)[1]
     assert "yet 1 breaches say 'diverse-from'" in verify(alone, declared)[0]
+
+
+def test_groomed_partners_stay_apart_and_share_no_trunk():
+    small = [circuit(ends) for ends in ("AB", "BC", "CD", "DA")]
+    partners = circuit("AC", name="D1"), circuit("AC", name="D2", diverse_from=("D1",))
+    network = network_of(RING, *small, *partners)
+    design = designed(network, architecture="transparent", groom=True, protection="none")
+    assert sorted(plan.hubs for plan in design.demands[-2:]) == [("B",), ("D",)]
+    assert not design.short

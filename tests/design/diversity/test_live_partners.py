@@ -87,3 +87,15 @@ def test_a_quote_places_a_new_pair_and_cures_nobody(architecture):
     assert not_diverse(quoted) == ["D0", "D1"]
     assert working(quoted).items() >= working(live).items()
     assert (quoted.demands, quoted.cost) == (again.demands, again.cost)
+
+
+def test_a_partner_that_leaves_a_vacated_link_stays_apart(architecture):
+    network, _ = running([*THREE_WAYS, ("AE", "A", "E", 95), ("EZ", "E", "Z", 95)], 2, architecture)
+    network = tied(network, ("D0", "D1"))
+    live = designed(network, architecture=architecture)
+    assert ("AD", "DZ") in working(live).values()
+    design = designed(network, live, architecture=architecture, vacate=("AD",))
+    assert set(working(design).values()) == set(working(live).values()) ^ {
+        ("AD", "DZ"),
+        ("AE", "EZ"),
+    }
