@@ -14,6 +14,7 @@ from design.model import BoundScope, Design, Outcome, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.prices import one_costing_date
+from design.problem.weak_backups import harmed_by_cure, with_failed_cures, without_cures
 from design.sites.moving import with_systems_moved
 from design.sites.quotes import quick_design
 from design.sites.search import search_sites
@@ -22,6 +23,7 @@ from design.tidying.run import time_kept_for_tidying
 from inventory.model import Network
 
 _TRACE_POINTS = 200
+_RETRY_SHARE = 0.25  # of the time limit, for a second design after the first has used it up
 _TOO_MANY_SPLICES = (
     "The splices allow too many ways to try them all, so only the shortest from each node "
     "and the most diverse for each demand were tried. Other ways may be cheaper."
@@ -41,7 +43,17 @@ def optimise(
     `start` is a hint. The routes of `pinned` stay as they are wherever they still can, and the
     bound is then on the designs that keep them.
     """
-    return kept_apart(optimise_without_partners, network, options, monitor, start, pinned)
+    design = kept_apart(optimise_without_partners, network, options, monitor, start, pinned)
+    if pinned and (harmed := harmed_by_cure(pinned, design)):
+        # A backup that is not diverse is better than none.
+        monitor.report("keeping the backups that cannot be cured")
+        part = monitor.part(max(monitor.remaining, _RETRY_SHARE * monitor.seconds), lambda _: None)
+        as_live = optimise(network, options, part, design.routing(), without_cures(pinned, harmed))
+        if spared := [name for name in harmed if name not in harmed_by_cure(pinned, as_live)]:
+            monitor.forget_cost()
+            monitor.report(cost=as_live.objective)
+            return replace(with_failed_cures(as_live, spared), seconds=monitor.elapsed)
+    return design
 
 
 def optimise_without_partners(
@@ -83,6 +95,7 @@ def optimise_without_hubs(
 def extend(network: Network, options: DesignOptions, live: Routing) -> Design:
     """Return the live routes with the few demands that they lack, as a quote needs it."""
     options = replace(options, keep_routes=True)
+    live = without_cures(live)
     designer, monitor = _extend_without_partners, Monitor(math.inf)
     return kept_apart(designer, network, options, monitor, live, live, cures=False, quickly=True)
 
