@@ -32,6 +32,7 @@ def test_a_quote_is_sold_only_at_its_revision_and_by_a_planner(
     assert "groom=false" in sold.location  # a box is ticked only by `true`, in lower case
     demand = fiberloom.load_network(network).demands["new"]
     assert (demand.wavelengths, demand.max_latency_ms) == (3, quoted["offered"]["max_latency_ms"])
+    assert demand.promise == quoted["demand"]["promise"]
     assert planner.post(f"/networks/{network}/sell", name="again", **sale).status_code == 409
 
 

@@ -125,7 +125,7 @@ class Promises:
             lit = None
             changed = with_side_effects(routing, sold.others_before, sold.others_after)
             if self.options.is_transparent and name not in self._without_slots:
-                lit = with_trunks(changed, sold, self.network.catalog)
+                lit = with_trunks(changed, sold)
             if sold.circuit.hubs and not lit:
                 self._why_moved[name] = "the trunks that it was to ride between hubs have changed"
             else:

@@ -1,14 +1,10 @@
 """Adds what was sold to the routes that a design is to keep."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from design.live.promises.record import Sold, layout_of
 from design.live.promises.side_effects import tunings_of, with_only
 from design.model import Routing, System, Trunk
-from inventory.catalog import Catalog
-
-_Place = tuple[str, int, int]  # a link, a fiber pair of it, and a slot
 
 
 def with_routes(routing: Routing, sold: Sold) -> Routing:
@@ -28,23 +24,18 @@ def with_routes(routing: Routing, sold: Sold) -> Routing:
     )
 
 
-def with_trunks(routing: Routing, sold: Sold, catalog: Catalog) -> Routing | None:
-    """Return a routing with a sold circuit's hubs, slots and cards, or None if a slot is taken."""
+def with_trunks(routing: Routing, sold: Sold) -> Routing | None:
+    """Return a routing with a sold circuit's hubs, slots and cards, or None if a trunk is lost."""
     name, hubs = sold.circuit.name, sold.circuit.hubs
     if len(sold.trunks) != len(hubs) + 1:
         return None
     trunks = list(routing.trunks)
     for promised in sold.trunks:
         host = next((n for n, trunk in enumerate(trunks) if _grows_into(trunk, promised)), None)
-        riders = {name} if host is None else {name, *trunks[host].demands}
-        trunk = with_only(promised, riders)
-        others = [other for number, other in enumerate(trunks) if number != host]
-        if _takes_slots_of(trunk, others, None if host is None else trunks[host], catalog):
-            return None
         if host is None:
-            trunks.append(trunk)
+            trunks.append(with_only(promised, [name]))
         else:
-            trunks[host] = trunk
+            trunks[host] = with_only(promised, [name, *trunks[host].demands])
     return replace(
         routing,
         trunks=tuple(trunks),
@@ -72,29 +63,6 @@ def _grows_into(trunk: Trunk, promised: Trunk) -> bool:
         or {one for one in then if one[0] == links} <= now
         for links in {segment.links for segment in (*trunk.working, *trunk.backup)}
     )
-
-
-def _takes_slots_of(trunk: Trunk, others: list[Trunk], host: Trunk | None, cat: Catalog) -> bool:
-    """Return whether a trunk needs a slot that its host has not, and that another trunk holds."""
-    wanted = dict(_places(trunk, cat))
-    for place, _ in _places(host, cat) if host else ():
-        wanted.pop(place, None)
-    return any(
-        place in wanted and not (may_share and wanted[place])
-        for other in others
-        for place, may_share in _places(other, cat)
-    )
-
-
-def _places(trunk: Trunk, catalog: Catalog) -> Iterator[tuple[_Place, bool]]:
-    """Yield each slot that a trunk holds, and whether other backups may share it."""
-    widths = {mode.name: mode.slots for mode in catalog.modes}
-    for segments, may_share in ((trunk.working, False), (trunk.backup, not trunk.dedicated)):
-        for segment in segments:
-            for carrier in segment.carriers:
-                end = carrier.slot + widths.get(segment.mode_of(carrier), 1)
-                for link, pair in zip(segment.links, carrier.pairs, strict=False):
-                    yield from (((link, pair, n), may_share) for n in range(carrier.slot, end))
 
 
 def _with_systems(systems: tuple[System, ...], sold: Sold) -> tuple[System, ...]:

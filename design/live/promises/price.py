@@ -26,6 +26,13 @@ def price_warning(
     `cost_of` prices a network beside the live routes, to tell what the order has for other changes.
     """
     network = promises.network
+    names = listed(list(promises.by_demand))
+    if promises.live is None:
+        return (
+            f"What was sold stays on its quoted routes where it can: {names}. The lower bound is "
+            "on designs that keep it there. The quoted prices hold only for a design "
+            "with --keep-routes."
+        )
     quoted = sum(promise.price for promise in promises.by_demand.values())
     if design.cost <= quoted + 1e-6:
         return None
@@ -33,12 +40,7 @@ def price_warning(
     def money(amount: float) -> str:
         return price_text(amount, network.catalog.currency)
 
-    above = (
-        f"This design costs {money(design.cost)}, and {money(quoted)} was quoted for "
-        f"{listed(list(promises.by_demand))}."
-    )
-    if promises.live is None:
-        return f"{above} A quote's price holds for a design with --keep-routes."
+    above = f"This design costs {money(design.cost)}, and {money(quoted)} was quoted for {names}."
     unsold = {name: d for name, d in network.demands.items() if name not in promises.by_demand}
     rest = cost_of(replace(network, demands=unsold))
     if design.cost <= quoted + rest + 1e-6:
