@@ -86,7 +86,7 @@ def quote(
         )
     from inventory import editing
 
-    name = _free_name(inventory, "the circuit" if not diverse_pair else "circuit 1")
+    name = _free_name(inventory, "quote-1" if diverse_pair else "quote")
     values = {
         "name": name,
         "origin": origin,
@@ -106,7 +106,7 @@ def quote(
         raise InputError("That circuit cannot be quoted.", error.faults) from error
     from availability.quoting.quote import make_quote
 
-    partner = _free_name(inventory, "circuit 2") if diverse_pair else None
+    partner = _free_name(inventory, "quote-2") if diverse_pair else None
     return make_quote(inventory, live, demand, protection, kinds, partner)
 
 
