@@ -151,10 +151,12 @@ def test_the_verifier_wants_just_the_breaches_that_are_true():
     assert "yet 1 breaches say 'diverse-from'" in verify(alone, declared)[0]
 
 
-def test_groomed_partners_stay_apart_and_share_no_trunk():
-    small = [circuit(ends) for ends in ("AB", "BC", "CD", "DA")]
+def test_grooming_does_not_draw_partners_together():
+    small = [circuit(ends, name=ends + n) for ends in ("AB", "BC", "CD", "DA") for n in "123"]
     partners = circuit("AC", name="D1"), circuit("AC", name="D2", diverse_from=("D1",))
     network = network_of(RING, *small, *partners)
     design = designed(network, architecture="transparent", groom=True, protection="none")
-    assert sorted(plan.hubs for plan in design.demands[-2:]) == [("B",), ("D",)]
+    assert any(plan.hubs for plan in design.demands)
+    assert are_apart(network, working(design))
+    assert not any({"D1", "D2"} <= set(trunk.demands) for trunk in design.trunks)
     assert not design.short
