@@ -7,6 +7,7 @@ from design.adoption.equipment import Units, idle_units, missing_units
 from design.adoption.paths import held_paths, paths_of
 from design.adoption.remarks import Remarks, RowNote
 from design.adoption.trunks import running_trunks
+from design.adoption.unsold import with_unsold_units
 from design.fiber.survey import FiberSurvey
 from design.given.assemble import assemble_given
 from design.live.commission import with_equipment_of
@@ -33,19 +34,26 @@ class Running:
 
 
 def adopt_circuits(
-    network: Network, circuits: Sequence[RunningCircuit], architecture: str | None = None
+    network: Network,
+    circuits: Sequence[RunningCircuit],
+    architecture: str | None = None,
+    live: Design | None = None,
 ) -> Running:
     """Return the design that carries a sheet's circuits as the sheet says.
 
-    `network` has a demand for each circuit. Its other demands are left unrouted.
+    `network` has a demand for each circuit. Its other demands are left unrouted. Where the sheet
+    names no card, a circuit keeps the one that it has in the `live` design, in today's names.
     """
     remarks = Remarks()
     protection, network = _with_protection(network, circuits)
     architecture = architecture or _architecture_of(network, circuits)
     options = DesignOptions(protection, architecture=architecture)
     survey = FiberSurvey(network, technology_of(options).line_system)
-    routed = running_trunks if options.is_transparent else _running_wavelengths
-    routing, passed_through = routed(survey, options, circuits, remarks)
+    if options.is_transparent:
+        trunks = live.trunks if live else ()
+        routing, passed_through = running_trunks(survey, options, circuits, trunks, remarks)
+    else:
+        routing, passed_through = _running_wavelengths(survey, options, circuits, remarks)
     in_service = {circuit.demand for circuit in circuits}
     absent = dict.fromkeys(network.demands.keys() - in_service, _NOT_IN_SHEET)
     unknown = tuple(circuit.demand for circuit in circuits if circuit.demand not in routing.routes)
@@ -112,7 +120,11 @@ def _running_wavelengths(
 def _equipped(
     network: Network, options: DesignOptions, routing: Routing, passed_through: set[str]
 ) -> tuple[Network, Design]:
-    """Return the network with the equipment that a routing needs, and the design that reuses it."""
+    """Return the network with the equipment that a routing needs, and the design that reuses it.
+
+    An opaque line may be laid out anew once equipment stands on it, so this is repeated.
+    """
+    network = with_unsold_units(network, routing.systems)
     design = assemble_given(network, options, routing, passed_through)
     for _ in range(_MOST_ROUNDS):
         if all(item.reused for item in design.equipment) and not design.cost:

@@ -4,6 +4,7 @@ A run is the links from one ROADM node to the next, in their `undirected` order.
 """
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from design.fiber.logical_link import LogicalLink, logical_link_along, pieces
 from design.model import Path, Stop, System
 from design.technology.transparent import noise
 from design.technology.transparent.huts import line_designs
+from design.technology.transparent.line_system import as_modules
 from design.technology.transparent.lines import (
     LineDesign,
     LineSites,
@@ -112,8 +114,9 @@ class RunningLines:
         line = self._line(run)
         return run in self._assumed and (len(line.spans) > 1 or line.has_raman)
 
-    def system(self, run: Path) -> System:
-        return self._line(run).unlit_system(self._network)
+    def system(self, run: Path, pairs: int) -> System:
+        """Return a system that only says where a run's equipment stands, and on how many pairs."""
+        return replace(self._line(run).unlit_system(self._network), modules=as_modules(pairs))
 
     def _can_improve(self, run: Path) -> bool:
         return run in self._chosen and self._chosen[run] + 1 < len(self._choices(run))

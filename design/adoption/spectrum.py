@@ -84,12 +84,17 @@ class Spectrum:
             light.slot = self._free_slot(light)
             self._take(light)
 
-    def first_pairs(self) -> dict[tuple[Path, str], int]:
-        """Return, by run and link, the run's first pair. Runs share a link only at a splice."""
+    def pairs_used(self) -> Counter[Path]:
+        """Count the fiber pairs of each run that hold a light."""
         used = Counter[Path]()
         for light in self._lights:
             for hop, pair in light.pairs.items():
                 used[hop.run] = max(used[hop.run], pair + 1)
+        return used
+
+    def first_pairs(self) -> dict[tuple[Path, str], int]:
+        """Return, by run and link, the run's first pair. Runs share a link only at a splice."""
+        used = self.pairs_used()
         first = {}
         so_far = Counter[str]()
         for run in self._runs:

@@ -38,6 +38,7 @@ def running_trunks(
     survey: FiberSurvey,
     options: DesignOptions,
     circuits: Sequence[RunningCircuit],
+    live: Iterable[Trunk],
     remarks: Remarks,
 ) -> tuple[Routing, set[str]]:
     """Return the routing of a sheet's circuits, and the nodes that light passes through."""
@@ -53,7 +54,7 @@ def running_trunks(
     held, passed = held_paths(survey, carried, remarks)
     riders = [list(reader.riders(circuit)) for circuit in held]
     passed = _still_passed(lines, reader, chain(*riders), passed)
-    maker = WaveMaker(network, lines, passed, remarks)
+    maker = WaveMaker(network, lines, passed, live, remarks)
     waves = maker.waves(_bundles(riders))
     _part_carriers_of_two_trunks(maker, waves.values(), remarks)
 
@@ -76,8 +77,8 @@ def running_trunks(
 
     first_pairs = spectrum.first_pairs()
     trunks = tuple(_trunk(*paths, first_pairs, network.catalog.has_cards) for paths in by_trunk)
-    routes = routes_of(network, options, trunks)
-    return Routing(routes, systems=tuple(map(lines.system, runs)), trunks=trunks), passed
+    systems = tuple(lines.system(run, pairs) for run, pairs in spectrum.pairs_used().items())
+    return Routing(routes_of(network, options, trunks), systems=systems, trunks=trunks), passed
 
 
 def _still_passed(

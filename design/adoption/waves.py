@@ -10,6 +10,7 @@ from design.adoption.lines import Hop, Hops, RunningLines
 from design.adoption.remarks import Remarks
 from design.adoption.riders import Rider, Way, client_rate
 from design.equipment import unit_price
+from design.model import Trunk
 from design.technology.transparent.cards.card_list import UNNAMED, Unit, takes
 from design.technology.transparent.cards.payload import (
     GBPS_ROUNDING,
@@ -58,8 +59,14 @@ class WaveMaker:
     """Makes the waves of a whole sheet."""
 
     def __init__(
-        self, network: Network, lines: RunningLines, passed: Collection[str], remarks: Remarks
+        self,
+        network: Network,
+        lines: RunningLines,
+        passed: Collection[str],
+        live: Iterable[Trunk],
+        remarks: Remarks,
     ) -> None:
+        """`live` are the trunks of the design that was live, in today's names."""
         catalog = network.catalog
         self._catalog = catalog
         self._lines = lines
@@ -67,6 +74,7 @@ class WaveMaker:
         self._modes = [mode for mode in catalog.modes if mode.slots <= catalog.slots_per_pair]
         self._cards = [*(part for part in catalog.parts if part.is_card), UNNAMED]
         self._idle = InstalledCards(network).at
+        self._live_optics = set(_optics_of(live))
         self.hops = cache(lambda way: lines.hops(way.origin, way.links, passed))
         self._fewest_segments = cache(lambda way, mode: self._cut(way, [mode], 0))
 
@@ -165,6 +173,10 @@ class WaveMaker:
                 for rider in list(left):
                     if self.holds(wave.card, wave.mode, wave.load | {rider: left[rider]}):
                         wave.load[rider] = left.pop(rider)
+                        others = wave.other_modes
+                        wave.other_modes = [
+                            m for m in others if self.holds(wave.card, m, wave.load)
+                        ]
 
     def _new_waves(self, batch: _Batch, left: Load) -> Iterator[Wave]:
         """Yield waves until they hold all that is `left` of a batch."""
@@ -226,9 +238,13 @@ class WaveMaker:
         price = unit_price(self._catalog, "coherent_transponder", part=card.name or None)
         segments = self._fewest_segments(way, mode)
         reach = (len(segments), 0.0) if segments else (math.inf, mode.osnr_db)
+        # What was assumed before stays, or each adoption of one sheet would add other cards.
+        as_live = ((r.demand.name, r.is_protect, card.name, mode.name) for r in wave.load)
+        is_change = is_missing or not self._live_optics.issuperset(as_live)
         if batch.thz:
-            return -gbps, *likelihood, *reach, price, *robustness
-        return is_missing and is_stranger, *reach, *likelihood, price / gbps, -gbps, *robustness
+            return -gbps, is_change, *likelihood, *reach, price, *robustness
+        economy = price / gbps, -gbps
+        return is_change, is_missing and is_stranger, *reach, *likelihood, *economy, *robustness
 
     def _fill(self, card: Part, mode: Mode, left: Load) -> Load:
         """Return as much of a load as one carrier holds, in the order of the sheet."""
@@ -250,6 +266,17 @@ class WaveMaker:
                 load[rider] = taken
                 room -= taken
         return load
+
+
+def _optics_of(trunks: Iterable[Trunk]) -> Iterator[tuple[str, bool, str, str]]:
+    """Yield each demand, whether it is on its protect path, and a card and a mode that it has."""
+    for trunk in trunks:
+        for is_protect, segments in ((False, trunk.working), (True, trunk.backup)):
+            for segment in segments[:1]:
+                for carrier in segment.carriers:
+                    card = carrier.parts[0] if carrier.parts else ""
+                    for name in [client.demand for client in carrier.clients] or trunk.demands:
+                        yield name, is_protect, card, segment.mode_of(carrier)
 
 
 def _no_room(full: Wave, rider: Rider) -> str:

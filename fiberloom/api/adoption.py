@@ -112,7 +112,7 @@ def adopt(
             )
         if lacking:  # as the preview of an import does, show what replacing would do
             sheet = read_circuit_sheets(files, stored, import_options, replace=True)
-        running = adopt_circuits(sheet.network, sheet.circuits, architecture)
+        running = adopt_circuits(sheet.network, sheet.circuits, architecture, live)
         inventory = running.network
         design = _with_findings(with_downtime(inventory, running.design), running)
         design = dataclasses.replace(design, seconds=time.monotonic() - started)

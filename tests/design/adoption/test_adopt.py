@@ -150,6 +150,17 @@ def test_every_difference_from_the_equipment_list_is_named(tmp_path):
     assert running.design.links[0].amplifier_huts == ("H2",)
 
 
+def test_a_span_that_no_listed_amplifier_makes_up_is_still_adopted(tmp_path):
+    parts = "Part,Type,Gain (dB),Price\nWEAK,ILA,15,9000\n"
+    equipment = "site,kind,part,quantity,link\nH,line_amplifier,WEAK,1,AB\n"
+    tables = {"links": "name,from,to,length_km\nAB,A,B,200", "huts": "name,link,km\nH,AB,100"}
+    running = adopted(
+        tmp_path, "X,A,B,100G,A > B,193.1", parts=parts, equipment=equipment, **tables
+    )
+    assert [(one.site, one.part) for one in running.idle] == [("H", "WEAK")]
+    assert ("H", None) in [(one.site, one.part) for one in running.missing]
+
+
 def test_a_newer_sheet_lists_what_was_added_moved_and_ceased(tmp_path):
     same = "SAME,A,B,100G,A > B,,TXP"
     before = adopted(
@@ -238,8 +249,9 @@ def test_any_sheet_is_kept_as_it_runs(seed, architecture, tmp_path):
             given = pytest.approx(circuit.working.thz, abs=0.0051)
             assert given in [carrier.thz for _, carrier in carriers(running, plan.name)]
 
-    again = adopt_circuits(running.network, circuits, architecture)
+    again = adopt_circuits(running.network, circuits, architecture, design)
     assert circuit_changes(design, again.design) == ((), (), ())
+    assert again.missing == ()
     taken_back = evaluate_routes(running.network, json.loads(json.dumps(design_json(design))))
     assert (taken_back.demands, taken_back.trunks) == (design.demands, design.trunks)
 
