@@ -78,7 +78,11 @@ class Spectrum:
             light.slot = slot_at(self._catalog, light.wave.thz or 0, light.wave.mode) or 0
         # In order of frequency, the first free pair never takes more pairs than are needed.
         for light in sorted(given, key=lambda light: light.slot):
+            for hop in light.hops:
+                self._taken.setdefault(hop[:2], [0] * self._lit[hop.run])
             self._take(light)
+        for pairs in self._taken.values():  # assumed channels fill one pair before the next
+            pairs[:] = filter(None, pairs)
         assumed = [light for light in self._lights if not light.wave.thz]
         for light in sorted(assumed, key=lambda light: -len(light.hops)):
             light.slot = self._free_slot(light)
@@ -134,7 +138,7 @@ class Spectrum:
                 self._remarks.assume(rider.demand.name, "channel")
 
     def _pairs(self, hop: Hop) -> list[int]:
-        return self._taken.setdefault(hop[:2], [0] * self._lit[hop.run])
+        return self._taken.setdefault(hop[:2], [0])
 
     def _take(self, light: Light) -> None:
         """Put a light on the first pair of each section on which it overlaps least."""
@@ -155,8 +159,9 @@ class Spectrum:
             starts = [self._starts(self._pairs(hop), mode) for hop in light.hops]
             if free := reduce(and_, starts):
                 break
-            fullest = min(zip(starts, light.hops, strict=True), key=lambda one: one[0].bit_count())
-            self._pairs(fullest[1]).append(0)
+            counts = dict(zip(light.hops, (mask.bit_count() for mask in starts), strict=True))
+            with_idle_pair = [hop for hop in counts if len(self._pairs(hop)) < self._lit[hop.run]]
+            self._pairs(min(with_idle_pair or counts, key=counts.__getitem__)).append(0)
         working = next(iter(light.wave.load)).circuit.working
         slot = slot_at(self._catalog, (working and working.thz) or 0, mode)
         return slot if slot is not None and free >> slot & 1 else (free & -free).bit_length() - 1
