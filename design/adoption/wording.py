@@ -12,6 +12,7 @@ from inventory.model import Network
 from inventory.report import listed
 
 _MOST_ROWS_NAMED = 20  # for one message
+_MOST_LINES_NAMED = 4
 _FAULTS = {
     "thin-margin": "with a thin margin",
     "slot-clash": "with a clash of slots",
@@ -47,7 +48,13 @@ def article_of(units: Units) -> str:
 
 
 def _few(units: Sequence[Units]) -> str:
-    return listed([f"{one.quantity:,} x {article_of(one)} at {one.site}" for one in units])
+    """Name a few lines of equipment with their sites, and sum up more by article."""
+    if len(units) <= _MOST_LINES_NAMED:
+        return ", ".join(f"{one.quantity:,} x {article_of(one)} at {one.site}" for one in units)
+    totals = Counter[str]()
+    for one in units:
+        totals[article_of(one)] += one.quantity
+    return listed([f"{count:,} x {name}" for name, count in totals.most_common()])
 
 
 def adoption_in_words(network: Network, design: Design) -> dict[str, str]:
