@@ -159,9 +159,8 @@ class Spectrum:
             starts = [self._starts(self._pairs(hop), mode) for hop in light.hops]
             if free := reduce(and_, starts):
                 break
-            counts = dict(zip(light.hops, (mask.bit_count() for mask in starts), strict=True))
-            with_idle_pair = [hop for hop in counts if len(self._pairs(hop)) < self._lit[hop.run]]
-            self._pairs(min(with_idle_pair or counts, key=counts.__getitem__)).append(0)
+            _, fullest = min(zip(starts, light.hops, strict=True), key=lambda x: x[0].bit_count())
+            self._pairs(fullest).append(0)
         working = next(iter(light.wave.load)).circuit.working
         slot = slot_at(self._catalog, (working and working.thz) or 0, mode)
         return slot if slot is not None and free >> slot & 1 else (free & -free).bit_length() - 1
