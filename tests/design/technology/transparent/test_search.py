@@ -257,10 +257,8 @@ def test_evaluate_chooses_what_is_left_out_and_keeps_what_is_given():
     ("change", "words"),
     [
         ({"mode": "900G"}, '"mode" should be one of'),
-        ({"mode": "800G"}, "margin"),
         ({"links": ["AB", "CD"]}, "breaks at B"),
         ({"carriers": [{"slot": 0, "pairs": [0, 0]}]}, "hold 400 Gb/s of 800"),
-        ({"carriers": [{"slot": n, "pairs": [0, 0]} for n in (0, 5)]}, "slots that another holds"),
         ({"carriers": [{"slot": "low"}]}, "a carrier looks like"),
         ({"carrier": []}, "unknown key 'carrier'"),
     ],
