@@ -45,7 +45,8 @@ def downtime_table(plan: Plan, result: Availability | None = None) -> Table:
 
 
 def report_table(plan: Plan) -> Table:
-    return _method_table(plan, [stored_figure(plan, name) for name in plan.demands])
+    known = (name for name, planned in plan.demands.items() if not planned.route_unknown)
+    return _method_table(plan, [stored_figure(plan, name) for name in known])
 
 
 def _method_table(plan: Plan, figures: Sequence[DemandAvailability]) -> Table:
