@@ -1,4 +1,4 @@
-"""A design, its order, site sheets or headroom as an HTML file that needs no server or script."""
+"""A design, or a document about it, as an HTML file that needs no server or script."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +14,7 @@ from design.model import Design
 from design.reports.headroom import Headroom
 from design.reports.site_sheets import SiteSheet
 from design.reports.systems import sites_along
+from design.reports.work_order.model import WorkOrder
 from fiberloom.api.designs.handover import order_of
 from fiberloom_common.files import write_file
 from web import loading
@@ -74,6 +75,10 @@ def order_html(design_id: str) -> str:
 
 def site_sheets_html(design_id: str, sheets: Sequence[SiteSheet]) -> str:
     return _rendered(_HANDOVER, title="Site sheets", design=_loaded(design_id)[1], sheets=sheets)
+
+
+def work_order_html(work: WorkOrder) -> str:
+    return _rendered(_HANDOVER, title="Work order", design=_loaded(work.design)[1], work=work)
 
 
 def headroom_html(headroom: Headroom) -> str:

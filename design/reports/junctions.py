@@ -34,6 +34,7 @@ class Patch:
     fiber_pairs: int
     role: SiteRole  # what stands between the two links: "passed" if nothing does
     terminals: tuple[str, str]  # where the light ends, beyond each of the two links
+    new_pairs: int = 0  # on a site sheet: those that the live design does not patch so
 
     @property
     def how(self) -> str:

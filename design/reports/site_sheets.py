@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 from design.fiber.logical_link import logical_link_along
-from design.model import Design, SiteLoad
+from design.model import Carrier, Design, SiteLoad
 from design.reports.bom import BomLine, bom_lines
 from design.reports.junctions import Patch, junction_roles, patches_by_node
 from design.reports.systems import Site, SiteRole, role_names, site_roles
-from design.technology.transparent.reports.segments import legs
+from design.reports.work_order.lines import Joint, Joints, joints_of
+from design.reports.work_order.model import Lightpath
+from design.reports.work_order.traffic import carrier_on
+from design.technology.transparent.reports.segments import Leg, legs
 from fiberloom_common.records import to_json
 from inventory.model import Link, Network, SiteKind
 
@@ -51,6 +54,8 @@ class Channel:
     thz: float | None = None  # its centre frequency
     part: str | None = None  # the card at this site
     demands: tuple[str, ...] = ()  # on the card's client side, where the catalog has cards
+    new: bool = True  # the live design has no such carrier
+    new_demands: tuple[str, ...] = ()  # those of `demands` that it does not carry today
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,11 +81,15 @@ class SiteSheet:
 
 
 def sheets_of(
-    network: Network, design: Design, sites: Iterable[Site] | None = None
+    network: Network,
+    design: Design,
+    sites: Iterable[Site] | None = None,
+    live: tuple[Network, Design] | None = None,
 ) -> list[SiteSheet]:
     """Return the sheets of these sites, or else of all where there is work to do.
 
     Those are the nodes and huts that hold equipment, and then the junctions that are only patched.
+    Carriers and patches are new unless `live` has them. It must be in the design's names.
     """
     equipment: dict[Site, list[BomLine]] = defaultdict(list)
     for line in bom_lines(design.equipment):
@@ -88,8 +97,8 @@ def sheets_of(
     roles = site_roles(network, design)
     names_of_roles = role_names(design)
     directions = _DirectionFinder(network, design)
-    channels = _channels_by_site(network, design)
-    patches = patches_by_node(network, design)
+    channels = _channels_by_site(network, design, live)
+    patches = _marked_patches(network, design, live)
     loads = {(load.site_kind, load.site): load for load in design.site_loads}
     if sites is None:
         junctions: list[Site] = [("node", name) for name in junction_roles(network, design)]
@@ -175,9 +184,32 @@ class _DirectionFinder:
                 yield HutAhead(stop.hut, round(km, 3), role)
 
 
-def _channels_by_site(network: Network, design: Design) -> dict[Site, list[Channel]]:
+def _marked_patches(
+    network: Network, design: Design, live: tuple[Network, Design] | None
+) -> dict[str, list[Patch]]:
+    """Return the patches at each node, with the pairs of each that are not patched today."""
+    in_place = joints_of(*live) if live else Joints()
+    patches = patches_by_node(network, design)
+    for node, at_node in patches.items():
+        for place, patch in enumerate(at_node):
+            links = tuple(sorted(patch.links))
+            joint = Joint(("node", node), links, patch.role, design.options.architecture)
+            staying = min(in_place[joint], patch.fiber_pairs)
+            in_place[joint] -= staying
+            at_node[place] = replace(patch, new_pairs=patch.fiber_pairs - staying)
+    return patches
+
+
+def _channels_by_site(
+    network: Network, design: Design, live: tuple[Network, Design] | None
+) -> dict[Site, list[Channel]]:
     """Return the carriers that end at each site, in order of link, pair and slot."""
     channels: dict[Site, list[Channel]] = defaultdict(list)
+    # A shared backup is not lit, so a carrier in its place is new.
+    carried_today: defaultdict[tuple[Lightpath, bool], set[str]] = defaultdict(set)
+    for leg in legs(*live) if live else ():
+        for carrier in leg.segment.carriers:
+            carried_today[_identity(leg, carrier)].update(one.demand for one in carrier.clients)
     for leg in legs(network, design):
         # Each end of the leg, the other end, and the position of the link by which light leaves.
         for site, (_, far_end), position in ((leg.start, leg.end, 0), (leg.end, leg.start, -1)):
@@ -194,9 +226,20 @@ def _channels_by_site(network: Network, design: Design) -> dict[Site, list[Chann
                     thz=carrier.thz,
                     part=carrier.parts[position] or None if carrier.parts else None,
                     demands=tuple(client.demand for client in carrier.clients),
+                    new=_identity(leg, carrier) not in carried_today,
+                    new_demands=tuple(
+                        client.demand
+                        for client in carrier.clients
+                        if client.demand not in carried_today.get(_identity(leg, carrier), ())
+                    ),
                 )
                 for carrier in leg.segment.carriers
             ]
     for at_site in channels.values():
         at_site.sort(key=lambda channel: (channel.link, channel.pair, channel.slot))
     return channels
+
+
+def _identity(leg: Leg, carrier: Carrier) -> tuple[Lightpath, bool]:
+    """Return what is equal for the same carrier in two designs."""
+    return carrier_on(leg, carrier), leg.use == "shared backup"

@@ -1,15 +1,16 @@
-"""What a design hands over, as pages to print: the order, and a sheet for each site."""
+"""What a design hands over, as pages to print: the order, site sheets and the work order."""
 
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
 import fiberloom
+from design.reports.work_order.model import WORK_COLUMNS
 from fiberloom.api.designs.handover import chosen_sheets, order_of
 from web import loading
 from web.forms.form import flag_in
-from web.responses import respond
+from web.responses import csv_download, respond, wants_csv
 from web.tables.handover import order_tables
-from web.urls import page_and_api
+from web.urls import is_api, page_and_api
 from web.views.designs import DESIGN
 
 blueprint = Blueprint("handover", __name__)
@@ -41,4 +42,19 @@ def site_sheets(design: str) -> ResponseReturnValue:
         design=plan.design,
         sheets=sheets,
         sites=dict.fromkeys(item.site for item in plan.design.equipment),
+    )
+
+
+@page_and_api(blueprint, f"{DESIGN}/work-order")
+def work_order(design: str) -> ResponseReturnValue:
+    summary, plan = loading.plan(design)
+    work = fiberloom.work_order(design)
+    if is_api() and wants_csv():
+        return csv_download("work-order", WORK_COLUMNS, work.rows())
+    return respond(
+        "designs/work_order.html",
+        as_json=lambda: fiberloom.work_order_json(work),
+        summary=summary,
+        design=plan.design,
+        work=work,
     )

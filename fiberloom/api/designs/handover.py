@@ -1,11 +1,15 @@
-"""What purchasing and the field get from a design: the order, and a sheet for each site."""
+"""What purchasing and the field get from a design: the order, site sheets and the work order."""
 
-from cypher.database import connect
+from cypher.database import Transaction, connect
+from design.live.baseline import Baseline
 from design.model import Design
 from design.reports.order import Order, prices_note, to_buy
 from design.reports.site_sheets import SiteSheet, sheets_of
 from design.reports.systems import Site
-from design.store.designs import load_with_network
+from design.reports.work_order.make import Built, make_work_order
+from design.reports.work_order.model import WorkOrder
+from design.store.designs import live_design_id, load_with_network
+from fiberloom.api.designs.live import load_earlier
 from fiberloom_common.errors import NotFound, did_you_mean
 from inventory.model import Network
 from inventory.site_codes import site_name
@@ -24,6 +28,18 @@ def site_sheets(
     return chosen_sheets(network, design, site, to_buy)
 
 
+def work_order(design_id: str) -> WorkOrder:
+    """The steps from the live design to this one, in order, and in today's names."""
+
+    def read(tx: Transaction) -> tuple[Baseline, Baseline | None]:
+        new = load_earlier(tx, design_id)
+        live_id = live_design_id(tx, new.now.name)
+        return new, load_earlier(tx, live_id, new.now) if live_id else None
+
+    new, live = connect().read(read)
+    return make_work_order(new.now, live.restated() if live else None, new.restated())
+
+
 def order_of(network: Network, design: Design) -> Order:
     return Order(design.id, network.catalog.currency, to_buy(design), prices_note(network, design))
 
@@ -39,5 +55,17 @@ def chosen_sheets(
         if not sites:
             hint = did_you_mean(site, [*network.nodes, *network.huts])
             raise NotFound(f"Design {design.id} has no node or hut {site!r}. {hint}".rstrip())
-    sheets = sheets_of(network, design, sites)
+    sheets = sheets_of(network, design, sites, _live_beside(network, design))
     return [one for one in sheets if not only_new or any(line.new for line in one.equipment)]
+
+
+def _live_beside(network: Network, design: Design) -> Built | None:
+    """Return the live design, if there is one, in the names of a design's own inventory."""
+
+    def read(tx: Transaction) -> Built | None:
+        live_id = live_design_id(tx, network.name)
+        if live_id == design.id:
+            return network, design
+        return load_earlier(tx, live_id, network).restated() if live_id else None
+
+    return connect().read(read)

@@ -1,6 +1,7 @@
-"""The commands that hand a design over: `order` and `site-sheets`."""
+"""The commands that hand a design over: `order`, `site-sheets` and `work-order`."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ import fiberloom
 from design.reports.order import ORDER_COLUMNS, article, price_text, serves
 from design.reports.running_costs import load_in_words
 from design.reports.site_sheets import Channel, SiteSheet
+from design.reports.work_order.model import WORK_COLUMNS, WorkOrder
 from design.technology.transparent.reports.carriers import thz_text
 from fiberloom.cli import output
 from fiberloom.cli.designs import listings
@@ -88,6 +90,43 @@ def site_sheets(
         output.say(f"No such site {'gets new' if to_buy else 'holds'} equipment.")
 
 
+@app.command("work-order")
+def work_order(
+    design_id: DesignId,
+    file: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, or an .html to print."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List the steps from the live design to this one, and say which interrupt traffic."""
+    if file:
+        require_choice("ending of a work order's file", file.suffix.lower(), (".csv", ".html"))
+    found = fiberloom.work_order(design_id)
+    output.warn(found.notes)
+    if file and file.suffix.lower() == ".csv":
+        write_file(file, csv_bytes(WORK_COLUMNS, found.rows()))
+    elif file:
+        from web.report import work_order_html
+
+        write_file(file, work_order_html(found))
+    if file or as_json:
+        text = f"{found.summary}\nWrote {file}."
+        output.print_result(as_json, fiberloom.work_order_json(found), text)
+    else:
+        _print_work_order(found)
+
+
+def _print_work_order(found: WorkOrder) -> None:
+    output.say(found.summary)
+    for number, together in groupby(found.steps, lambda step: step.step):
+        steps = list(together)
+        circuits = f" ({', '.join(steps[0].circuits)})" if steps[0].role else ""
+        output.say(f"\nStep {number}{circuits}. {steps[0].warning or ''}".rstrip())
+        for step in steps:
+            output.say(f"  {step.site}: {step.instruction}")
+
+
 def _print_sheet(sheet: SiteSheet) -> None:
     for way in sheet.directions:
         ends = f"light ends at {' and '.join(way.terminals)}" if way.terminals else "dark"
@@ -96,8 +135,8 @@ def _print_sheet(sheet: SiteSheet) -> None:
     if sheet.patches:
         output.say()
         output.print_table(
-            ("From link", "To link", "Fiber pairs", "How", "System"),
-            [(*patch.links, patch.fiber_pairs, patch.how, patch.system) for patch in sheet.patches],
+            ("From link", "To link", "Fiber pairs", "New", "How", "System"),
+            [(*x.links, x.fiber_pairs, x.new_pairs, x.how, x.system) for x in sheet.patches],
         )
     if sheet.equipment:
         output.say()
@@ -125,8 +164,12 @@ def _print_channels(channels: Sequence[Channel]) -> None:
         "To": [one.far_end for one in channels],
         "Trunk": [one.trunk for one in channels],
         "Path": [one.role for one in channels],
+        "New": [one.new for one in channels],
     }
     if any(one.demands for one in channels):
         columns["Card"] = [one.part for one in channels]
-        columns["Demands"] = [", ".join(one.demands) for one in channels]
+        columns["Demands"] = [
+            ", ".join(f"{x} (new)" if x in one.new_demands else x for x in one.demands)
+            for one in channels
+        ]
     output.print_columns(columns)

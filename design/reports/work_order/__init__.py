@@ -1,0 +1,1 @@
+"""The steps from the live design to a new one. Start at `make.py`."""
