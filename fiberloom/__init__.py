@@ -10,6 +10,7 @@ from availability.diagnosis.causes import Cause as Cause
 from availability.diagnosis.causes import DowntimeCauses as DowntimeCauses
 from availability.diagnosis.causes import causes_json as causes_json
 from availability.diagnosis.failed_items import FailedItem as FailedItem
+from availability.diagnosis.notice import NoticeGroup as NoticeGroup
 from availability.diagnosis.whatif import DemandFate as DemandFate
 from availability.diagnosis.whatif import WhatIf as WhatIf
 from availability.diagnosis.whatif import whatif_json as whatif_json
@@ -69,6 +70,10 @@ from design.reports.site_sheets import Direction as Direction
 from design.reports.site_sheets import HutAhead as HutAhead
 from design.reports.site_sheets import SiteSheet as SiteSheet
 from design.reports.site_sheets import site_sheet_json as site_sheet_json
+from design.reports.work_order.model import Lightpath as Lightpath
+from design.reports.work_order.model import WorkOrder as WorkOrder
+from design.reports.work_order.model import WorkStep as WorkStep
+from design.reports.work_order.model import work_order_json as work_order_json
 from design.store.designs import DesignSummary as DesignSummary
 from fiberloom.api.adoption import Adoption as Adoption
 from fiberloom.api.adoption import adopt as adopt
@@ -97,6 +102,7 @@ from fiberloom.api.designs.copying import copy_network as copy_network
 from fiberloom.api.designs.export import export_design as export_design
 from fiberloom.api.designs.handover import order as order
 from fiberloom.api.designs.handover import site_sheets as site_sheets
+from fiberloom.api.designs.handover import work_order as work_order
 from fiberloom.api.designs.operations import bom as bom
 from fiberloom.api.designs.operations import delete_design as delete_design
 from fiberloom.api.designs.operations import design as design
