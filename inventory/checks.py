@@ -433,7 +433,8 @@ class Checks:
             if twin != link.name:
                 text = "Links with the same ends and length, taken as parallel fibers"
                 self.report.warn(text, f"{twin} and {link.name}")
-        for demand in self.network.demands.values():
+        paired = {name for pair in self.network.diverse_pairs() for name in pair}
+        for demand in (d for d in self.network.demands.values() if d.name not in paired):
             twin = first.setdefault(frozenset([demand.origin, demand.destination]), demand.name)
             if twin != demand.name:
                 self.report.warn(SAME_ENDS, f"{twin} and {demand.name}")

@@ -13,7 +13,7 @@ from inventory.tables.table import Table
 PROTECT = "protect_"  # before a column's name, makes it that of the protect path
 CHANNELS = ("thz", "nm", "channel")  # a sheet may have all three; the first that is filled counts
 
-_WORKING = "(working|work|wkg|primary|pri|main|active|normal|nominal|home|current|actual|w)"
+_WORKING = "(working|worker|work|wkg|primary|pri|main|active|normal|nominal|current|actual|w)"
 _PROTECT = (
     "(protect|protection|protecting|protected|prot|backup|secondary|sec|standby|spare|alternate"
     "|alternative|alt|redundant|reserve|ersatz|schutz|secours|p)"
@@ -21,7 +21,7 @@ _PROTECT = (
 _OPTICAL = "(itut?|dwdm|wdm|optical|och|line|carrier|cent(er|re|ral)|grid|tx|assigned){0,2}"
 _NUMBER = "(no|nr|num|number|id)?"
 _STOPS = "(sites|nodes|links|spans|hops|sections|segments)"
-_CARD = "(card|transponder|muxponder|xponder|trx|txp|transceiver|pluggable|board|karte|carte)"
+_CARD = "(card|transponder|muxponder|xponder|trx|txp|transceiver|pluggable|optics?|karte|carte)"
 # By column, a pattern for the `key` of its header, once the word for the path is taken off.
 _OF_PATH = {
     "route": "(circuit|service|fib(er|re)|optical|physical|site|node|link|span|asbuilt)?"
@@ -30,7 +30,7 @@ _OF_PATH = {
     f"|(transit|intermediate){_STOPS}|weg|strecke|trasse|verlauf|trajet|chemin|itinéraire|ruta"
     "|rota|percorso|rutt|väg",
     "thz": f"{_OPTICAL}(channel|ch)?((frequency|freq|frequenz|fréquence|frecuencia|frekvens)"
-    "(in)?([tg]hz)?|[tg]hz)",
+    "(in)?([tg]hz)?|f?[tg]hz)",
     "nm": f"{_OPTICAL}(channel)?((wavelength|lambda|λ|wave|wl|wellenlänge|longueurdonde)"
     "(no|nr|number)?(in)?(nm)?|nm)",
     "channel": f"{_OPTICAL}(channel|chan|ch|och|kanal|canal|canale){_NUMBER}(itut?)?|itut?(grid)?",
@@ -100,8 +100,8 @@ def circuit_meaning(header: str) -> Meaning | None:
     if header.lower().startswith(MARK) or word in _KINDS_OF_PROTECTION:
         return None
     # "Route 2" and "Path B" are the protect path, where the first is "Route 1" or "Path A".
-    if numbered := re.fullmatch("(route|path)([12ab])", word):
-        word = "route" if numbered[2] in "1a" else "protectroute"
+    if numbered := re.fullmatch("(route|path)([12ab])(.*)", word):
+        word = ("working" if numbered[2] in "1a" else "protect") + (numbered[3] or "route")
     for name, pattern in _PATTERNS.items():
         if pattern.fullmatch(word):
             is_loose = word.startswith(("via", "equipment", "hardware", "part", "model", "modul"))

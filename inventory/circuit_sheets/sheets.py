@@ -25,6 +25,7 @@ from inventory.tables.table import ColumnMatch, Table
 
 _SAMPLE_ROWS = 200
 _HOP = re.compile(r"(via|hop|span|link|section|segment|transit)\d+")  # for the `key` of a header
+_RESILIENCE = re.compile("(resilienc[ey]|redundancy|schutz|schutzart|skydd)(type)?")
 _ENDS = ("origin", "destination")
 
 
@@ -89,6 +90,9 @@ def _settle_by_cells(table: Table) -> None:
         _read_as(table, "nm", columns.pop("wavelengths").index)
     if holds("route", path_role_of):
         _read_as(table, "path_role", columns.pop("route").index)
+    for header in [header for header in table.custom if _RESILIENCE.fullmatch(key(header))]:
+        if "protection" not in columns and _holds(table, table.custom[header], protection_of):
+            _read_as(table, "protection", table.custom[header])
     if "protection" not in columns and holds(PROTECT + "route", protection_of):
         _read_as(table, "protection", columns.pop(PROTECT + "route").index)
     unread = [
@@ -171,7 +175,13 @@ def _find_by_cells(table: Table, context: ImportContext, router: Router) -> None
             f"{table.file} has no column of routes. If one of its columns holds them, "
             'name it with --column "THEIRS=route".'
         )
-    for header in free:
+    for header, index in free.items():
+        is_read = any(match.index == index for match in table.columns.values())
+        if not is_read and _holds(table, index, router.ends_of):
+            table.report.warn(
+                f"{table.file}: {quoted(header)} holds routes, which were not read. If they are "
+                f'the protect routes, give --column "{header}=protect_route".'
+            )
         if "divers" in header.casefold() and "diverse_from" not in table.columns:
             table.report.warn(
                 f"{table.file}: {quoted(header)} names no circuits, so no pair is known to be "

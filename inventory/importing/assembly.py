@@ -324,7 +324,10 @@ def _warn_of_gaps(network: Network, stored: Network, draft: Draft, report: Repor
         if not link.huts and link.length_km > _longest_reach_km(network):
             report.warn("Links that cannot be lit until they have huts", link.name)
     if not network.demands:
-        report.warn("There are no demands. Import a list or a matrix of them into this network.")
+        report.warn(
+            "There are no demands. Import a list or a matrix of them into this network, "
+            "or adopt a sheet of the circuits that are running."
+        )
     if draft.options.demand_per_wavelength and not draft.traffic_was_divided:
         report.warn("--demand-per-wavelength was not used: the files have no traffic to convert.")
     usual = Catalog(wavelength_gbps=draft.wavelength_gbps or WAVELENGTH_GBPS)

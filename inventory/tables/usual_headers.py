@@ -162,7 +162,7 @@ USUAL: dict[str, list[Usual]] = {
         *_ROOM,
     ],
     "demands": [
-        Usual("name", f"(demand|service|circuit|ckt|order|request|connection){_ID}|cid|ref"),
+        Usual("name", f"(demand|service|circuit|ckt|order|request|connection){_ID}|cid|ref|ckt"),
         *_ends("origin", "destination"),
         Usual("wavelengths", f"{_HOW_MANY}{_WANTED}?(demand)?{_WAVES}({_WANTED}|count|qty)?"),
         Usual("total", f"(total|aggregate){_WANTED}?({_TRAFFIC}|demand)|{_TRAFFIC}total"),
@@ -181,7 +181,7 @@ USUAL: dict[str, list[Usual]] = {
         Usual("max_latency_ms", f"{_LIMIT}?(latency|delay){_LIMIT}?"),
         Usual("max_latency_ms", f"{_LIMIT}?(rtt|rtd|roundtrip)(latency|delay|time)?{_LIMIT}?",
               "rtt"),
-        Usual("protection", "protected|protection(required|class|mode)|prot"),
+        Usual("protection", "protected|protection(required|class|mode)|prot(type|scheme)?"),
         Usual("avoid", "(avoid|excluded?)(nodes|links|sites|list)|(nodes|links|sites)toavoid"),
         Usual("diverse_from", f"(mustbe|route|path)?(diverse|diversity|disjoint|separated?)"
                               f"(from|to|with|of|partners?|mate)(circuit|service|demand)?s?{_ID}?"),

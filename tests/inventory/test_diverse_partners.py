@@ -5,6 +5,7 @@ import json
 import pytest
 
 from inventory import editing
+from inventory.exporting import export
 from inventory.importing.reading import read_network
 from tests.inventory.tables.helpers import files, network, reading, refusal, values
 
@@ -81,3 +82,12 @@ def test_gnpy_services_that_must_be_disjoint_are_partners(tmp_path):
     )
     stored = read_network(files(tmp_path), "net").network
     assert read_network(services, "net", stored=stored).network.diverse_pairs() == [("1", "3")]
+
+
+@pytest.mark.parametrize("target", ["out", "out.xlsx"])
+def test_partners_survive_an_export(tmp_path, target):
+    text = f'{HEAD},Diverse from / "a, b",A,B,10G,no|7 / no,A,B,10G,"a, b" / 7,A,B,10G,no|'
+    start = network(tmp_path, demands=text)
+    assert values(start.demands, "diverse_from") == [("no", "7"), ("a, b",), ("no",)]
+    export(start, tmp_path / target)
+    assert read_network(tmp_path / target, "net").network.demands == start.demands

@@ -149,6 +149,7 @@ def test_a_newer_sheet_updates_ceases_and_keeps(read):
 def test_unknown_headers_are_told_by_their_cells_or_mapped(read):
     text = "Name,From,To,Rate,Reitti,Taajuus,Vara / X,A,B,100G,A > B,193.1,C"
     assert read(text).circuits[0].working == RunningPath(("AB",), 193.1)
+    assert '"Old=protect_route"' in said(read(f"{HEAD},Old / X,A,B,100G,AB,A > C > B"))
     (circuit,) = read(text, columns=("Vara=protect_route", "Taajuus=custom")).circuits
     assert (circuit.working.thz, circuit.protect.links) == (None, ("AC", "BC"))
     with pytest.raises(InputError, match="1 fault"):
