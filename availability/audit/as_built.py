@@ -8,12 +8,15 @@ from inventory.catalog import Catalog
 from inventory.model import Link, Network
 
 
-def as_built(baseline: Baseline) -> tuple[Network, Design]:
+def as_built(baseline: Baseline, with_demands: bool = True) -> tuple[Network, Design]:
     """Return a network and a design that fit each other, as those of `Baseline.restated` do.
 
     Lengths, losses, fiber types and the catalog are today's too. Amplifiers stay where they were
-    built, whatever has become of their huts.
+    built, whatever has become of their huts. Without its demands the design is quicker to restate,
+    and still has its systems and trunks.
     """
+    if not with_demands:
+        baseline = replace(baseline, design=replace(baseline.design, demands=()))
     network, design = baseline.restated()
     today = with_price_list(baseline.now, design.price_list)
     links = {

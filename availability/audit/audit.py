@@ -19,6 +19,9 @@ _MOST_FIELDS = 3  # of a circuit's custom fields
 
 def audit_live(baseline: Baseline) -> Audit:
     """Hold a live design's circuits against today's inventory."""
+    # Exposure is worked out afresh, and to restate the stored one would take most of the time.
+    plans = tuple(replace(plan, exposed=()) for plan in baseline.design.demands)
+    baseline = replace(baseline, design=replace(baseline.design, demands=plans))
     live = LiveCircuits(baseline)
     order = list(HEADINGS)
     findings = sorted(
@@ -40,15 +43,14 @@ def _findings(baseline: Baseline, live: LiveCircuits) -> Iterator[AuditFinding]:
         message = f"{name} is in service on a route that is not known, so it was not checked. {why}"
         yield AuditFinding("unknown-route", (name,), message)
     yield from Diversity(live).findings()
-    network, design = as_built(baseline)
+    network, design = as_built(baseline, with_demands=False)
     if design.options.is_transparent:
         carriers = Carriers(live, network, design)
         yield from carriers.clashes()
         yield from carriers.thin_margins()
     else:
         yield from opaque_margins(live, network, design)
-    is_current = baseline.then.revision == baseline.now.revision
-    yield from broken_limits(live, missed_targets(live, network, design, is_current))
+    yield from broken_limits(live, missed_targets(live, baseline))
     yield from overfilled_links(live)
 
 

@@ -13,7 +13,7 @@ from design.model import Design, Trunk
 from design.technology.transparent.carrier_faults import CarrierFaults, LitPath
 from design.technology.transparent.line_system import TRANSPARENT_LINE
 from design.technology.transparent.lines import least_margin_db, place_of
-from design.technology.transparent.trunk_routes import carriers_by_mode
+from design.technology.transparent.trunk_routes import carriers_by_mode, links_of
 from design.technology.transparent.walk import Crossing, Walker
 from inventory.model import Network
 from inventory.report import listed
@@ -26,7 +26,10 @@ class _Channel(NamedTuple):
     thz: float
     riders: tuple[str, ...]
     is_backup: bool
-    is_shared: bool  # a backup that is lit only after a failure, on slots that others may share
+    lit_by: frozenset[str] | None  # of a shared backup: the links whose cut lights it
+
+    def is_lit_with(self, other: "_Channel") -> bool:
+        return self.lit_by is None or other.lit_by is None or bool(self.lit_by & other.lit_by)
 
     @property
     def in_words(self) -> str:
@@ -102,7 +105,9 @@ class Carriers:
             place = crossed + section.links.index(min(section.links))
             strands.append((min(section.links, section.links[::-1]), ends, place))
             crossed += len(section.links)
-        is_shared = path.is_backup and not path.trunk.dedicated
+        trunk, lit_by = path.trunk, None
+        if path.is_backup and not trunk.dedicated:
+            lit_by = frozenset(links_of(trunk.working)).difference(links_of(trunk.backup))
         for carrier in segment.carriers:
             riders = tuple(name for name in path.riders(carrier) if name in self._live.plans)
             if not riders:
@@ -110,7 +115,7 @@ class Carriers:
             mode = modes[segment.mode_of(carrier)]
             slots = (2**mode.slots - 1) << carrier.slot
             thz = catalog.centre_thz(carrier.slot, mode)
-            channel = _Channel(slots, thz, riders, path.is_backup, is_shared)
+            channel = _Channel(slots, thz, riders, path.is_backup, lit_by)
             for links, ends, place in strands:
                 self._on[links, ends, carrier.pairs[place]].append(channel)
 
@@ -127,7 +132,7 @@ class Carriers:
             suspects = [channel for channel in channels if channel.slots & twice]
             for one, other in combinations(suspects, 2):
                 both = one.slots & other.slots
-                if not both or (one.is_shared and other.is_shared):
+                if not both or not one.is_lit_with(other):
                     continue
                 # Pairs that have been lit since may carry all but one of those on these slots.
                 extra = sum(bool(channel.slots & both) for channel in suspects) - 1

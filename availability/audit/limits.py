@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from availability.audit.as_built import as_built
 from availability.audit.live import LiveCircuits
 from availability.audit.model import AuditFinding, SharedRisk
 from availability.units import MINUTES_PER_YEAR
-from design.model import Design
+from design.live.baseline import Baseline
 from fiberloom_common.plurals import count
-from inventory.model import Network
 from inventory.report import listed
 
 _ROUNDING = 1 + 1e-9  # a length is a sum of decimals
@@ -40,23 +40,20 @@ def broken_limits(live: LiveCircuits, missed: dict[str, str]) -> Iterator[AuditF
             yield AuditFinding("breach", (name,), message, limits=tuple(broken))
 
 
-def missed_targets(
-    live: LiveCircuits, network: Network, design: Design, is_current: bool
-) -> dict[str, str]:
-    """Say by circuit why its downtime target is not met. Give the network and design `as_built`.
+def missed_targets(live: LiveCircuits, baseline: Baseline) -> dict[str, str]:
+    """Say by circuit why its downtime target is not met.
 
     If the inventory has not changed since the design was stored, its proven bounds still hold.
     """
-    targeted = [
-        plan
-        for plan in design.demands
-        if plan.name in live.plans and network.demands[plan.name].max_downtime_min is not None
-    ]
+    demands = live.network.demands
+    targeted = [x for x in live.plans.values() if demands[x.name].max_downtime_min is not None]
+    is_current = baseline.then.revision == baseline.now.revision
     if not targeted or (is_current and all(plan.target_met for plan in targeted)):
         return {}
     from availability.targets.proof import tightened  # it loads the compiler
     from availability.targets.verdicts import with_verdicts
 
+    network, design = as_built(baseline)
     stored = {plan.name: plan.downtime_high_min for plan in targeted}
     highs = {name: high / MINUTES_PER_YEAR for name, high in stored.items() if high is not None}
     if not is_current or len(highs) < len(targeted):

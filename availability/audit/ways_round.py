@@ -132,22 +132,22 @@ class WaysRound:
         """Answer from the paths that share least. They share what is `left`."""
         if not left:
             return self._answer(found.paths, ())
-        none = self._none(names, found.proven)
         if self._weight(left) >= self._weight(shared):
-            return none
+            return self._none(names, found.proven)
+        none = self._none(names, found.proven, "all of it")
         less = self._answer(found.paths, left)
         return WayRound(none.avoidable, f"{none.sentence} {less.sentence}", less.paths)
 
-    def _none(self, names: Collection[str], proven: bool) -> WayRound:
+    def _none(self, names: Collection[str], proven: bool, what: str = "it") -> WayRound:
         demands = [self._network.demands[name] for name in names]
         limits = [
-            *(["max_latency_ms"] if any(demand.max_latency_ms for demand in demands) else []),
-            *(["avoid"] if any(demand.avoid for demand in demands) else []),
+            *(["the latency limit"] if any(demand.max_latency_ms for demand in demands) else []),
+            *(["what must be avoided"] if any(demand.avoid for demand in demands) else []),
         ]
-        within = f", within {' and '.join(limits)}" if limits else ""
+        within = f", given {' and '.join(limits)}" if limits else ""
         if proven:
-            return WayRound(False, f"No other fiber in the inventory shares nothing{within}.")
-        return WayRound(None, f"No way that shares nothing was found{within}, but one may exist.")
+            return WayRound(False, f"No other fiber in the inventory avoids {what}{within}.")
+        return WayRound(None, f"No way was found that avoids {what}{within}, but one may exist.")
 
     def _answer(self, paths: _Paths, left: Sequence[Exposure]) -> WayRound:
         """Describe the paths that are new."""

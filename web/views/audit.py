@@ -69,7 +69,7 @@ def findings_table(network: str, findings: Sequence[AuditFinding], on_map: bool 
         Column("kind", "Finding", headings.__getitem__, None if on_map else to_audit, facet=True),
         Column("demands", "Circuits", href=to_item(network, "demand") if on_map else None),
         Column("shared", "Shared", optional=True),
-        numbers("minutes_per_year", "Known min a year", formats.number, optional=True),
+        numbers("minutes_per_year", "Known min a year", formats.tenths, optional=True),
         Column("avoidable", "Other fiber avoids it", optional=True),
         Column("message", "What is wrong"),
     ]

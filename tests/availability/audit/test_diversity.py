@@ -159,7 +159,7 @@ def test_a_way_round_keeps_the_circuits_limits(pair):
         now = edited(now, "demands", name, avoid=("E",))
     [finding] = audited(then, design, now).findings
     assert (finding.avoidable, finding.way_round) == (False, ())
-    assert "avoid" in finding.message
+    assert "given what must be avoided" in finding.message
 
 
 def test_the_longest_down_comes_first_with_the_links_own_rate():

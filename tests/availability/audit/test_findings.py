@@ -74,6 +74,16 @@ def test_carriers_clash_until_another_pair_is_lit_or_one_ceases():
     assert not audited(then, design, lit).findings
 
 
+@pytest.mark.parametrize(("working", "clash"), [("AE EC", False), ("AB BC", True)])
+def test_shared_backups_clash_only_if_one_cut_lights_both(working, clash):
+    routes = {"x": "AB BC|AD DC", "y": f"{working}|AD DC"}
+    network, design = adopted(network_of("x", "y"), {"x": 193.1, "y": 194}, "100G", **routes)
+    backup = design.trunks[0].backup
+    trunks = tuple(replace(trunk, backup=backup, dedicated=False) for trunk in design.trunks)
+    audit = audited(network, replace(design, trunks=trunks))
+    assert found(audit) == [("slot-clash", "x", "y")] * clash
+
+
 @pytest.mark.parametrize("channels", [None, {"x": 193.1}], ids=["opaque", "transparent"])
 def test_limits_are_todays(channels):
     then, design = adopted(network_of("x", "y"), channels, x="AB BC|AD DC", y="AB BC")
