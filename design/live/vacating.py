@@ -20,8 +20,14 @@ def with_freed(design: Design, live: Baseline) -> Design:
     """Return a design with the leases and the installed equipment that its vacating frees."""
     if not design.options.vacate:
         return design
+    warnings = design.warnings
+    if unknown := [plan.name for plan in live.followed.demands if plan.route_unknown]:
+        links = listed(list(design.options.vacate))
+        doubt = f"These circuits may be on {links}, as their live routes are not known"
+        warnings = (f"{doubt}: {listed(unknown)}. Trace them before you give it up.", *warnings)
     return replace(
         design,
+        warnings=warnings,
         freed_leases=tuple(_freed_leases(design, live)),
         freed_equipment=tuple(_freed_equipment(design, live)),
     )

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
+from inventory.columns import columns_of
 from inventory.geo import Point, great_circle_km, line_km, point_of, without_repeats
 from inventory.items import cut_columns, with_items
 from inventory.model import Demand, HutStop, Installed, Link, Network, Node, SiteKind
@@ -179,13 +180,14 @@ def _pieces(cut: Cut, lines: _Lines) -> list[Link]:
     before = tuple(stop for stop in link.huts if stop.km <= cut.km and stop.hut != cut.hut)
     after = tuple(HutStop(s.hut, round(s.km - cut.km, 6)) for s in link.huts if s.km > cut.km)
     rest_km = round(link.length_km - cut.km, 6)
-    one, other = (Link(**cut_columns(values, share)) for share in (cut.share, 1 - cut.share))
-    return [
-        replace(one, name=first, target=cut.node, length_km=cut.km, huts=before, geometry=lines[0]),
-        replace(
-            other, name=second, source=cut.node, length_km=rest_km, huts=after, geometry=lines[1]
-        ),
-    ]
+    one, other = (cut_columns(values, share) for share in (cut.share, 1 - cut.share))
+    for price in (column.attribute for column in columns_of(Link) if column.money):
+        if values[price]:  # in whole cents, which still add up
+            one[price] = round(one[price], 2)
+            other[price] = round(values[price] - one[price], 6)
+    one.update(name=first, target=cut.node, length_km=cut.km, huts=before, geometry=lines[0])
+    other.update(name=second, source=cut.node, length_km=rest_km, huts=after, geometry=lines[1])
+    return [Link(**one), Link(**other)]
 
 
 def _line_and_point(network: Network, cut: Cut) -> tuple[_Lines, Point | None]:

@@ -26,7 +26,8 @@ def test_the_docs_list_every_flag_with_its_default_and_choices():
         if value is None or value is False or value == "":
             assert default.strip() == option.unset, name
         else:
-            assert default.strip() == (f"`{value}`" if isinstance(value, str) else f"{value:g}")
+            usual = default.partition(";")[0].strip()
+            assert usual == (f"`{value}`" if isinstance(value, str) else f"{value:g}")
         for choice in ",".join(option.choices).split(",") if option.choices else ():
             assert f"`{choice}`" in default + meaning, name
 

@@ -112,6 +112,14 @@ def test_each_move_has_its_reason(edit, options, reason):
     assert reasons(live.redesign(**options)) == {"X": reason}
 
 
+def test_a_link_without_pairs_keeps_its_circuits_and_points_to_vacating():
+    live = on_theta()
+    live.edit(editing.edit, "link", "AB", {"fiber_pairs": 0})
+    (plan,) = live.redesign().demands
+    assert plan.routes[0].working == ("AB",) and "--vacate AB" in plan.reason
+    assert live.redesign(vacate="AB").short == ()
+
+
 def test_a_circuit_on_a_spur_loses_part_of_its_backup():
     live = on_theta("S")
     assert losses(live.baseline, live.beside(live.redesign())) == []

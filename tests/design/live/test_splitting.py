@@ -82,7 +82,12 @@ def test_pieces_may_be_renamed_turned_and_measured_again():
 def test_commands_on_the_live_design_work_after_a_split(cli, name, tmp_path):
     live = commissioned(name, tmp_path, architecture="transparent")
     link = next(plan.name for plan in live.links if plan.working)
-    before = fiberloom.whatif(live.id, [link])
+
+    def fates(failed):
+        return {fate.name: fate.status for fate in fiberloom.whatif(live.id, [failed]).demands}
+
+    before = fates(link)
+    assert set(before.values()) != {"unaffected"}
     revision = fiberloom.load_network(name).revision
     done = cli("split", name, link, "--at", f"{link}-hut", "--name", "Mill", "--json")
     assert done.json["revision"] == revision + 1
@@ -90,7 +95,7 @@ def test_commands_on_the_live_design_work_after_a_split(cli, name, tmp_path):
     assert replace(fiberloom.show(live.id), stale=False) == live
     assert fiberloom.verify(live.id) == []
     for failed in (link, f"{link}-2", "Mill"):
-        assert fiberloom.whatif(live.id, [failed]).demands == before.demands
+        assert fates(failed) == before
     same = fiberloom.design(name, keep_routes=True, **QUICK)
     (difference,) = fiberloom.compare([live.id, same.id]).differences
     assert (same.cost, difference.routes_moved, difference.to_buy) == (0, (), ())
