@@ -10,6 +10,7 @@ from design.live.renaming import NewNames, renamed
 from design.model import DemandPlan, Design, Detour, Exposure, LinkPlan, Routing, System
 from design.result.exposure import Exposures
 from design.topology.failures import Failure, is_asked
+from design.topology.live_faults import thinly_lit_links
 from design.verify.legs import Legs
 from design.verify.optics import lossy_spans
 from inventory.identity import Identities, every_name
@@ -96,7 +97,9 @@ class Baseline:
         design = self.in_todays_names
         if design.options.is_transparent:
             return
-        spans = [span for system in design.systems for span in lossy_spans(self.now, system)]
+        declared = thinly_lit_links(design.routing())  # those stay, and are reported
+        systems = (system for system in design.systems if not declared.issuperset(system.links))
+        spans = [span for system in systems for span in lossy_spans(self.now, system)]
         if spans:
             yield (
                 "By their measured loss, some live spans cannot stay as they are, so a new design "
