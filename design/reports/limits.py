@@ -19,6 +19,7 @@ def limits_in_words(design: Design, network: Network, medium: Medium = "command"
         "Classes": _classes(network),
         "Fiber": _fiber(network, design),
         "Offers": _offers(network, design),
+        "Diversity": _diversity(network, design),
         "Breaches": _breaches(design),
     }
     return {label: text for label, text in sentences.items() if text}
@@ -115,9 +116,18 @@ def _offers(network: Network, design: Design) -> str | None:
     )
 
 
+def _diversity(network: Network, design: Design) -> str | None:
+    """Name the demands that share something with a partner, or count the pairs if none does."""
+    if names := [plan.name for plan in design.demands if "diverse-from" in plan.breach_kinds]:
+        return f"one failure can take down a demand and its partner: {listed(names)}"
+    routed = {plan.name for plan in design.demands if plan.routes}
+    pairs = sum(routed.issuperset(pair) for pair in network.diverse_pairs())
+    return f"{count(pairs, 'routed pair')} of partners, all diverse" if pairs else None
+
+
 def _breaches(design: Design) -> str | None:
-    """Name the demands that break a limit. Only given or kept routes can."""
-    names = [plan.name for plan in design.demands if plan.breaches]
+    """Name the demands that break a limit of their own. Only given or kept routes can."""
+    names = [plan.name for plan in design.demands if set(plan.breach_kinds) - {"diverse-from"}]
     if not names:
         return None
     source = "given" if design.given else "kept"
