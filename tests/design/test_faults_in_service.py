@@ -5,9 +5,13 @@ from dataclasses import replace
 
 import pytest
 
+import fiberloom
+from availability.methods.assess import assess
+from availability.methods.assessment import AssessmentRequest
 from design.given.evaluate import evaluate_routes
 from design.optimise import extend
 from design.reports.exposure import Caveats, cover
+from design.technology.transparent.reports.summary import margin_text
 from design.verify import misfits, verify
 from tests.design.faulty_networks import (
     SQUARE,
@@ -129,6 +133,29 @@ def test_new_traffic_leaves_a_faulty_carrier_alone(make, kind, words):
         assert not plans(design)["N"].breaches
 
 
+def test_a_negative_margin_is_shown_with_its_sign():
+    assert [margin_text(db) for db in (-1.02, -0.001)] == ["-1.02 dB", "-0.01 dB"]
+
+
+def test_the_store_keeps_every_fault(put, save, name):
+    circuits = [
+        circuit("P", "AB BC", "AB BD CD", 193.1),
+        circuit("R", "AB", "", 193.1),
+        circuit("U", ""),
+    ]
+    demands = [demand("P", "AC"), demand("R", "AB"), demand("U", "CD")]
+    network, design = running(SQUARE, demands, circuits, AB=48)
+    stored = save(put(replace(network, name=name)), replace(design, network=name))
+    loaded = fiberloom.show(stored.id)
+    assert loaded == stored
+    assert loaded.adopted
+    assert plans(loaded)["P"].breach_kinds == ("thin-margin", "slot-clash")
+    assert plans(loaded)["P"].not_diverse
+    assert "mode" in plans(loaded)["P"].assumed
+    assert plans(loaded)["U"].route_unknown
+    assert fiberloom.verify(stored.id) == []
+
+
 def test_a_circuit_that_outgrows_its_thin_carrier_gets_sound_ones():
     network, live = thin()
     grown = with_demands(network, demand("P", "AB", 500, network.demands["P"].protection))
@@ -199,6 +226,9 @@ def test_an_unknown_route_is_planned_with_a_warning(architecture):
     assert verify(network, live) == []
     assert "unknown" in verify(network, replace(live, given=False))[0]
     assert "unknown" in verify(network, with_plan(live, "Q", route_unknown=True))[0]
+    downtime = assess(network, live, AssessmentRequest())
+    assert [row.name for row in downtime.demands] == ["Q"]
+    assert "not known: P" in downtime.warnings[-1]
     design = kept(network, live)
     assert verify(network, design) == []
     assert paths(design, "P") == ("AB", "")
