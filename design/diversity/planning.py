@@ -25,6 +25,7 @@ from inventory.model import Network
 _FIRST_SHARE = 0.3
 _TRIAL_SHARE = 0.06
 _TRIALS_BY = 0.65
+_ROUNDING = 1e-9  # of what is left of it
 
 _VARIANTS = 6  # of the choice of routes
 _QUICK_VARIANTS = 2
@@ -80,6 +81,8 @@ _NO_CHOICE = Choice({}, frozenset(), frozenset())
 
 
 class _Trials:
+    """Tries holds on the partners, within the limit of one design."""
+
     def __init__(
         self,
         designer: Designer,
@@ -102,12 +105,14 @@ class _Trials:
         self._trials: list[_Trial] = []  # the first ignores diversity
         self._routes: Routes = {}  # of the first trial
         self._to_pin: set[str] = set()  # the protected demands that a fence did not keep apart
+        # Empty if the first run had the whole limit, and none has followed.
         self._trace: list[tuple[float, float | None, float | None]] = []
 
     def design(self, cures: bool) -> Design:
         live = self._live.routes if self._live else {}
         if not cures and self._all_may_stay(live):
             design = self._run(Holds(), self._options, self._monitor, self._live)
+            self._clock.spend(self._clock.end)
             first = self._record(Holds(), _NO_CHOICE, design)
         else:
             first = self._try(Holds(), _NO_CHOICE, _FIRST_SHARE * self._clock.end)
@@ -119,7 +124,8 @@ class _Trials:
         )
         wanted = chooser.choose(0)
         is_apart = all(routes == self._routes[name] for name, routes in wanted.routes.items())
-        if not (is_apart and (self._quickly or self._is_proven(first.design))):
+        is_final = self._quickly or not self._trace or self._is_proven(first.design)
+        if not (is_apart and is_final):
             self._search(chooser)
         best = self._best
         design = self._with_bound(best) if self._trace else best.design
@@ -151,12 +157,23 @@ class _Trials:
             trial = self._fitted(chooser, variant)
             if trial and self._may_go_on():
                 self._try_other_sides(trial)
-        best = self._best
-        left = self._clock.end - self._clock.now
-        if best.holds.names or not chooser.choose(0).routes:
-            in_time = left > 0 and self._monitor.remaining > self._least_seconds
-            if in_time and not self._quickly and not self._is_proven(best.design):
-                self._try(best.holds, best.choice, left)
+        if not self._quickly:
+            self._finish()
+
+    def _finish(self) -> None:
+        """Give the rest of the limit to the best holds, and what they leave to a better bound."""
+        best = self._best.rank
+        as_good = [
+            trial
+            for trial in self._trials
+            if trial.holds.names and not trial.rank.partner_is_worse_off
+            if (trial.rank.service, trial.rank.sharing) == (best.service, best.sharing)
+        ]
+        for trial in (*sorted(as_good, key=lambda trial: trial.rank)[:1], self._trials[0]):
+            left = self._clock.end - self._clock.now
+            in_time = left > _ROUNDING and self._monitor.remaining > self._least_seconds
+            if in_time and not self._is_proven(trial.design):
+                self._try(trial.holds, trial.choice, left)
 
     def _may_go_on(self) -> bool:
         if self._quickly:
