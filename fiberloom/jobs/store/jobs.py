@@ -159,7 +159,7 @@ def _job(job: Mapping[str, Any], design: str | None, to_buy: list[dict[str, Any]
     compared = job["status"] == "done" and "routes_moved" in job
     findings = msgspec.json.decode(job.get("new_findings", "[]"), type=tuple[AuditFinding, ...])
     return Job(
-        **(known(Job, job) | {"new_findings": findings}),
+        **known(Job, {**job, "new_findings": findings}),
         options=options_from(job),
         design=design,
         trace=trace_from(job, _TRACE_LISTS) if "trace_seconds" in job else (),
