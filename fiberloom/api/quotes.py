@@ -129,13 +129,19 @@ def sell(
     """
     made = quote(network, origin, destination, **terms)
     require_revision(network, made.revision, expect_revision)
-    if made.offered is None or not (made.met or nearest):
+    if not (made.met or nearest):
         raise NotMet(made)
-    circuits = [made.demand, *([made.partner.demand] if made.partner else [])]
-    stored = store_sale(network, name, circuits, made.revision, made.design, who)
+    stored = store_sale(network, name, circuits_of(made), made.revision, made.design, who)
     names = tuple(change.name for change in stored.changes)
     warnings = (*made.unmet, *made.warnings, *stored.warnings)
     return Sale(network, stored.revision, warnings, stored.changes, names, made)
+
+
+def circuits_of(made: Quote) -> list[dict[str, Any]]:
+    """Return the fields of each demand that a quote offers. Raise `NotMet` if it offers none."""
+    if made.offered is None:
+        raise NotMet(made)
+    return [made.demand, *([made.partner.demand] if made.partner else [])]
 
 
 def store_sale(

@@ -36,6 +36,16 @@ def test_a_quote_is_sold_only_at_its_revision_and_by_a_planner(
     assert planner.post(f"/networks/{network}/sell", name="again", **sale).status_code == 409
 
 
+def test_the_api_quotes_and_sells_in_one_step(api, network):
+    fiberloom.commission(fiberloom.evaluate(network, ROUTES).id)
+    asked = {"name": "new", "origin": "Labasa", "destination": SCRIPT, "wavelengths": 3}
+    path = f"/api/networks/{network}/sell"
+    assert api.post(path, json=asked | {"max_latency_ms": 0.01}).status_code == 409
+    sale = api.post(path, json=asked | {"protection": "none", "avoid": ["L2"]}).json
+    assert sale["demands"] == ["new"] and "L2" not in sale["quote"]["working"]
+    assert fiberloom.load_network(network).demands["new"].promise
+
+
 def test_the_order_the_sheets_and_headroom_are_pages_and_data(planner, api, design):
     base = f"/designs/{design.id}"
     assert api.get(f"/api{base}/order").json["cost"] == design.cost

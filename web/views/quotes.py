@@ -10,7 +10,7 @@ import fiberloom
 from availability.summary.wording import ASSUMES
 from design.live.protection import INHERITED
 from design.options import as_typed
-from fiberloom.api.quotes import store_sale
+from fiberloom.api.quotes import circuits_of, store_sale
 from fiberloom_common.errors import InputError, require_choice
 from web import formats, loading
 from web.access.guard import visitor
@@ -29,13 +29,15 @@ _NUMBERS = ("gbps", "client_gbps", "max_latency_ms", "max_downtime_min")
 _TEXTS = ("protection", "survive", "diverse_from")
 _ASKED = ("origin", "destination", "wavelengths", *_NUMBERS, *_TEXTS, "avoid", "diverse_pair")
 _OF_SALE = ("name", "revision", "design", "nearest")
+_DIVERSE = {"diverse_pair", "diverse_from"}
 _PROMISES = ("promise", "partner_promise")
+_DUCTS = "Unless you choose, a backup also keeps out of shared ducts and huts where it can."
 _SURVIVALS = {
-    "": "A cut, and shared ducts where it can",
-    "links": "A cut",
-    "links,srlgs": "A cut, or a shared duct or hut",
-    "links,nodes": "A cut or a node",
-    "links,nodes,srlgs": "A cut, a node, or a shared duct or hut",
+    "": "As the live network",
+    "links": "Cuts",
+    "links,srlgs": "Cuts and ducts",
+    "links,nodes": "Cuts and nodes",
+    "links,nodes,srlgs": "Cuts, nodes and ducts",
 }
 _OF_TABLES = ("table", "format", "search", "sort", "page", "per_page")
 
@@ -99,14 +101,18 @@ def _sold(network: str, values: Mapping[str, Any]) -> tuple[Sequence[str], Seque
     """Make a sale. Return the names of its demands, its warnings, and its JSON."""
     name, revision, who = text_in(values, "name"), whole_in(values, "revision"), visitor().name
     promises = [text for key in _PROMISES if (text := text_in(values, key))]
-    if not promises:
-        nearest = flag_in(values, "nearest")
-        sale = fiberloom.sell(
-            network, name=name, nearest=nearest, who=who, expect_revision=revision, **_terms(values)
-        )
-        return sale.demands, sale.warnings, fiberloom.sale_json(sale)
     fields = {key: values[key] for key in _ASKED if values.get(key, "") != ""}
+    if not promises and revision is None:
+        nearest = flag_in(values, "nearest")
+        sale = fiberloom.sell(network, name=name, nearest=nearest, who=who, **_terms(values))
+        return sale.demands, sale.warnings, fiberloom.sale_json(sale)
     circuits = [fields | {"promise": promise} for promise in promises]
+    if not promises:  # its caller has seen that revision's quote, with any spur that it names
+        made = fiberloom.quote(network, **_terms(values))
+        is_as_asked = made.met or (made.offered == made.asked and _DIVERSE.isdisjoint(fields))
+        if not (is_as_asked or flag_in(values, "nearest")):
+            raise fiberloom.NotMet(made)
+        circuits = circuits_of(made)
     result = store_sale(network, name, circuits, revision, text_in(values, "design"), who)
     names = [change.name for change in result.changes]
     return names, result.warnings, fiberloom.inventory_json(result)
@@ -138,7 +144,7 @@ def _form(network: str, values: Mapping[str, Any]) -> dict[str, Any]:
     summary, inventory = loading.network_summary(network), loading.inventory(network).network
     nodes = {name: "" for name, node in inventory.nodes.items() if node.role != "splice"}
     each = f"Or give Gb/s: each carries {inventory.catalog.wavelength_gbps:g}."
-    protections = {"": "As the live network; none for a pair", **formats.PROTECTIONS}
+    protections = {"": "As the live network", **formats.PROTECTIONS}
     fields = [
         Field("origin", "From", required=True, choices=nodes),
         Field("destination", "To", required=True, choices=nodes),
@@ -148,7 +154,7 @@ def _form(network: str, values: Mapping[str, Any]) -> dict[str, Any]:
         Field("client_gbps", "Client rate (Gb/s)", "number", "Of each circuit. Empty: bulk."),
         Field("max_latency_ms", "Latency limit (ms)", "number", "One way, backup included."),
         Field("max_downtime_min", "Downtime target (min a year)", "number"),
-        Field("survive", "Must survive", "select", choices=_SURVIVALS),
+        Field("survive", "Must survive", "select", _DUCTS, choices=_SURVIVALS),
         Field("avoid", "Avoid", help="Nodes, site codes or links, separated by commas."),
         Field(
             "diverse_from",
@@ -156,7 +162,12 @@ def _form(network: str, values: Mapping[str, Any]) -> dict[str, Any]:
             help="A demand that no one failure may take down with it.",
             choices=dict.fromkeys(inventory.demands, ""),
         ),
-        Field("diverse_pair", "A diverse pair", "checkbox", "Two such circuits, for one price."),
+        Field(
+            "diverse_pair",
+            "A diverse pair",
+            "checkbox",
+            "Two such circuits for one price, each unprotected unless you choose a protection.",
+        ),
     ]
     live = any(design.live for design in fiberloom.designs(network))
     return {"summary": summary, "fields": fields, "values": values, "live": live}

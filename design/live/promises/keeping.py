@@ -150,7 +150,7 @@ class Promises:
             if link not in self.network.links:
                 return f"link {link} was deleted"
             if link in self.options.vacate:
-                return f"link {link} is to be vacated"
+                return f"link {link} is being vacated"
         return None
 
     def _as_far_as_it_applies(self, sold: Sold) -> Sold:

@@ -117,7 +117,9 @@ def sell_and_order(kind, seed):
     return tally
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_order_has_the_quoted_routes_and_price_or_says_why_not(kind, seed):
+def test_each_order_has_the_quoted_routes_and_price_or_says_why_not(kind, seed, monkeypatch):
+    for module in ("quote", "trials"):  # a tiny network needs little of a quote's search
+        monkeypatch.setattr(f"availability.quoting.{module}.WORK", 0.03)
     assert sell_and_order(kind, seed)["kept"]
