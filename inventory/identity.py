@@ -1,6 +1,6 @@
 """Which items of an earlier revision are which of a later one, whatever they are called now."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby, islice
@@ -209,13 +209,17 @@ def _pieces(
             new_links_at[link.source].append(link)
             new_links_at[link.target].append(link)
 
-    def walks(passed: tuple[str, ...], path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
-        for link in new_links_at[passed[-1]]:
-            far = link.other_end(passed[-1])
-            if far not in passed and link.name not in taken:
-                yield (*path, link.name)
-                if far in new_nodes:
-                    yield from walks((*passed, far), (*path, link.name))
+    def walks(start: str) -> Iterator[tuple[str, ...]]:
+        """Yield the paths from a node that pass only new nodes, the fewest links first."""
+        waiting = deque[tuple[tuple[str, ...], tuple[str, ...]]]([((start,), ())])
+        while waiting:
+            passed, path = waiting.popleft()
+            for link in new_links_at[passed[-1]]:
+                far = link.other_end(passed[-1])
+                if far not in passed and link.name not in taken:
+                    yield (*path, link.name)
+                    if far in new_nodes:
+                        waiting.append(((*passed, far), (*path, link.name)))
 
     for name, old in then.links.items():
         if name in links or not {old.source, old.target} <= nodes.keys():
@@ -223,7 +227,7 @@ def _pieces(
         start, end = nodes[old.source], nodes[old.target]
         logged = last.get(name) if last.get(name) != name else None
         found = []
-        for path in islice(walks((start,), ()), _MOST_WALKS):
+        for path in islice(walks(start), _MOST_WALKS):
             error = abs(sum(now.links[piece].length_km for piece in path) / old.length_km - 1)
             joins_its_ends = len(path) > 1 and now.nodes_along(start, path)[-1] == end
             if joins_its_ends and (logged in path or error <= _SAME_LENGTH):

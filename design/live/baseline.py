@@ -233,6 +233,7 @@ class Baseline:
                 names.nodes.get(avoided) or names.links.get(avoided, avoided)
                 for avoided in demand.avoid
             ),
+            diverse_from=tuple(names.demands.get(other, other) for other in demand.diverse_from),
             max_downtime_min=self.now.demands.get(name, demand).max_downtime_min,
         )
 

@@ -8,7 +8,8 @@ from typing import Literal
 from design.live.baseline import Baseline
 from design.live.protection import has_protection, is_dedicated, newly_exposed
 from design.model import Exposure
-from design.topology.sharing import Risk, common_ends, ends_of, in_words
+from design.result.partners import fatal_to_both
+from design.topology.sharing import Risk, Risks, in_words
 from inventory.promises import promises_of
 
 
@@ -66,6 +67,7 @@ class _Served:
     def __init__(self, baseline: Baseline) -> None:
         self.network, self.design = baseline.restated()
         self.today = baseline.now
+        self._risks = Risks(self.network)
         self.plans = {p.name: p for p in self.design.demands if p.routes or p.route_unknown}
 
     def why_absent(self, name: str) -> str:
@@ -77,15 +79,10 @@ class _Served:
         """Return how much of a demand's traffic of today it carries."""
         return min(self.network.demands[name].gbps or 0, self.today.demands[name].gbps or 0)
 
-    def fatal_to_both(self, name: str, other: str) -> list[Risk]:
-        """List what takes two demands down together, but for the nodes at which both end."""
-        one, partner = (self.network.demands[each] for each in (name, other))
-        its, theirs = (
-            [*((x.kind, x.name) for x in self.plans[demand.name].exposed), *sorted(ends_of(demand))]
-            for demand in (one, partner)
-        )
-        shared = set(theirs) - common_ends(one, partner)
-        return [risk for risk in its if risk in shared]
+    def fatal_to_both(self, name: str, other: str) -> dict[Risk, Exposure]:
+        """Return what takes two of its demands down together."""
+        shared = fatal_to_both(self._risks, self.plans[name], self.plans[other])
+        return {(exposure.kind, exposure.name): exposure for exposure in shared}
 
 
 def _lost(before: _Served, after: _Served, name: str) -> Iterator[str]:
@@ -117,7 +114,6 @@ def _lost_apart(before: _Served, after: _Served, name: str, partners: list[str])
     for other in partners:
         plans = [served.plans.get(each) for served in (before, after) for each in (name, other)]
         if all(plan and plan.routes for plan in plans):
-            known = before.fatal_to_both(name, other)
-            if new := [risk for risk in after.fatal_to_both(name, other) if risk not in known]:
-                shared = in_words(Exposure(*risk, 0.0) for risk in new)
-                yield f"would share {shared} with {other}, from which it is to be diverse"
+            known, shared = (served.fatal_to_both(name, other) for served in (before, after))
+            if new := [exposure for risk, exposure in shared.items() if risk not in known]:
+                yield f"would share {in_words(new)} with {other}, from which it is to be diverse"

@@ -8,8 +8,9 @@ from functools import cached_property
 from design.live.baseline import Baseline
 from design.live.protection import ASKED_BY
 from design.model import DemandPlan, Design, Exposure, Path
+from design.result.partners import fatal_to_both
 from design.technology.registry import technology_of
-from design.topology.sharing import in_words
+from design.topology.sharing import Risks, in_words
 from inventory.model import Demand
 
 
@@ -76,6 +77,8 @@ class _Reasons:
             yield from self._other_protection(demand, live, plan, beside)
         if cured := self._cured(plan):
             yield f"its live paths both pass {in_words(cured)}{beside}"
+        if "diverse-from" not in plan.breach_kinds:
+            yield from self._not_diverse.get(plan.name, ())
         if self._missed_its_target(demand, live):
             yield "its live routes are not proven to meet its downtime target"
         if len(live.routes) > 1 and self._options.routing == "single":
@@ -152,6 +155,19 @@ class _Reasons:
             plan.name: plan.exposed if any(route.backup for route in plan.routes) else ()
             for plan in self._live.restated()[1].demands
         }
+
+    @cached_property
+    def _not_diverse(self) -> dict[str, list[str]]:
+        """By live demand: a reason for each partner from which its live routes are not diverse."""
+        network, design = self._live.restated()
+        risks, plans = Risks(network), {plan.name: plan for plan in design.demands if plan.routes}
+        reasons = defaultdict(list)
+        for pair in self._network.diverse_pairs():
+            for name, other in (pair, pair[::-1]) if plans.keys() >= set(pair) else ():
+                if shared := in_words(fatal_to_both(risks, plans[name], plans[other])):
+                    reason = f"it was not diverse from {other}: both depended on {shared}"
+                    reasons[name].append(reason)
+        return reasons
 
     def _missed_its_target(self, demand: Demand, live: DemandPlan) -> bool:
         if demand.max_downtime_min is None:

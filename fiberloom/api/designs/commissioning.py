@@ -110,7 +110,8 @@ def _warnings(design: Design, parts_added: list[str]) -> tuple[str, ...]:
     if design.stale:
         warnings.append(
             "The inventory has changed since this design was made. Its equipment still fits, "
-            "but it carries the demands as they were. Design again with --keep-routes to catch up."
+            "but it carries the demands as they were. To catch up, design again and keep the "
+            "routes in service."
         )
     if design.short:
         warnings.append(f"Demands short of what was asked for: {len(design.short)}.")

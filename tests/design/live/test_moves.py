@@ -6,7 +6,9 @@ from datetime import date
 import pytest
 
 import fiberloom
+from availability.planning import with_downtime
 from design.live.losses import losses
+from design.live.succession import against_live
 from design.live.vacating import freed_in_words
 from design.model import FreedLease, Route, Routing
 from design.prices import one_costing_date
@@ -112,6 +114,21 @@ def test_each_move_has_its_reason(edit, options, reason):
     assert reasons(live.redesign(**options)) == {"X": reason}
 
 
+def test_a_move_to_meet_a_downtime_target_says_so():
+    network = make_network(THETA, [("X", "A", "B", 1)])
+    built = designed(network, "none", Routing({"X": (Route(1, ("AD", "DB")),)}))
+    live = Live(network, with_downtime(network, built))
+    target = 0.6 * live.design.demands[0].at_most_min
+    live.edit(editing.edit, "demand", "X", {"max_downtime_min": target})
+    direct = with_downtime(
+        live.now, designed(live.now, "none", Routing({"X": (Route(1, ("AB",)),)}))
+    )
+    assert direct.demands[0].target_met
+    assert reasons(against_live(replace(direct, given=False), live.baseline)) == {
+        "X": "its live routes are not proven to meet its downtime target"
+    }
+
+
 def test_a_link_without_pairs_keeps_its_circuits_and_points_to_vacating():
     live = on_theta()
     live.edit(editing.edit, "link", "AB", {"fiber_pairs": 0})
@@ -138,8 +155,13 @@ def test_a_diverse_pair_that_would_share_a_link_is_weakened():
     live = Live(network, designed(network, "none", Routing(apart)))
     together = designed(live.now, "none", Routing(dict.fromkeys("XY", apart["X"])))
     assert [loss.what for loss in losses(live.baseline, live.beside(together))] == [
-        f"would share link AB with {other}, from which it is to be diverse" for other in "YX"
+        f"would share link AB (60 km) with {other}, from which it is to be diverse"
+        for other in "YX"
     ]
+    cured = Live(live.now, together).redesign(keep_routes=False)
+    assert {why.partition(": ")[2] for why in reasons(cured).values()} == {
+        "both depended on link AB (60 km)"
+    }
 
 
 def test_an_older_design_warns_first_of_what_it_drops(cli, name, tmp_path, monkeypatch):
