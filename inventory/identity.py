@@ -283,7 +283,10 @@ def _huts(
 def _demands(
     then: Network, now: Network, nodes: Mapping[str, str], last: Mapping[str, str]
 ) -> tuple[dict[str, str], dict[str, tuple[str, ...]]]:
-    old, new = then.demands, now.demands
+    old = then.demands
+    # A circuit that was sold since is a new one, however like a ceased one it is.
+    sold_then = {last.get(name) for name, demand in old.items() if demand.promise}
+    new = {name: d for name, d in now.demands.items() if not d.promise or name in sold_then}
     found = _in_place(old, new, nodes, last)
     gone, taken = [name for name in old if name not in found], set(found.values())
     arrivals = defaultdict(list)
