@@ -24,6 +24,7 @@ from inventory.model import Network
 # Shares of the whole limit.
 _FIRST_SHARE = 0.3
 _TRIAL_SHARE = 0.06
+_MODEL_TRIAL_SHARE = 0.2  # a solver takes longer to find its first design
 _TRIALS_BY = 0.65
 _ROUNDING = 1e-9  # of what is left of it
 
@@ -66,6 +67,7 @@ class _Rank(NamedTuple):
     objective: float
     left_start: int  # the partners that are not on their routes of the design to start from
     working_km: float  # of the partners
+    warnings: int  # a short run may warn that it was cut short
 
 
 class _Trial(NamedTuple):
@@ -99,6 +101,8 @@ class _Trials:
         self._options = options
         self._monitor = monitor
         self._clock = Clock(options, monitor)
+        share = _TRIAL_SHARE if options.method == "auto" else _MODEL_TRIAL_SHARE
+        self._trial_budget = share * self._clock.end
         self._start = start
         self._live = pinned
         self._quickly = quickly
@@ -200,7 +204,7 @@ class _Trials:
             holds = self._holds(choice.routes, moving)
             if not holds.names or (variant and self._was_tried(holds)):
                 break
-            trial = self._try(holds, choice, _TRIAL_SHARE * self._clock.end)
+            trial = self._try(holds, choice, self._trial_budget)
             if trial.rank.partner_is_worse_off or trial.rank.service > self._trials[0].rank.service:
                 blamed = blamed_links(self._network, self._first, trial.design, choice.routes)
                 if not blamed:
@@ -225,7 +229,7 @@ class _Trials:
         holds = self._holds(routes, fenced_in)
         if not self._was_tried(holds):
             choice = trial.choice._replace(routes=routes)
-            self._try(holds, choice, _TRIAL_SHARE * self._clock.end)
+            self._try(holds, choice, self._trial_budget)
 
     def _was_tried(self, holds: Holds) -> bool:
         return any(trial.holds == holds for trial in self._trials)
@@ -296,6 +300,7 @@ class _Trials:
             round(design.objective, 6),
             sum(plan.routes != started.get(plan.name, plan.routes) for _, plan in plans),
             sum(route.working_km or 0 for _, plan in plans for route in plan.routes),
+            len(design.warnings),
         )
         self._trials.append(_Trial(holds, choice, design, rank))
         return self._trials[-1]
@@ -331,7 +336,7 @@ class _Trials:
         if best.choice.moved and self._live:
             # Other circuits than those that moved might have cured the same pairs.
             live = without(self._live, self._partners.of)
-            bounding = [self._run_for(Holds(), _TRIAL_SHARE * self._clock.end, live)]
+            bounding = [self._run_for(Holds(), self._trial_budget, live)]
         bound, scope = max(
             (
                 (each.lower_bound, each.bound_scope)

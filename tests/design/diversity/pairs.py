@@ -46,11 +46,12 @@ def twins(links, origin="A", destination="Z", wavelengths=1):
 
 def designed(network, live=None, **fields):
     """Return a verified design. It keeps the routes of the `live` one."""
-    limit = {"work_limit": 0.05} if "method" not in fields else {}
+    limit = {"work_limit": 0.05} if "method" not in fields else {"time_limit": 300}
     options = DesignOptions(**{"keep_routes": bool(live), **limit, **fields})
     routing = live and live.routing()
     design = plan(network, options, Monitor(options.seconds), routing, routing)
-    assert verify(network, design) == []
+    faults = verify(network, design)
+    assert faults == [], faults
     return design
 
 
