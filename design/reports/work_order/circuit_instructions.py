@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from design.reports.systems import Site
 from design.reports.work_order.model import Action, Lightpath, Role, WorkStep
-from design.reports.work_order.sequence import Task
+from design.reports.work_order.tasks import Task
 from design.reports.work_order.traffic import Amounts, Traffic
 from design.technology.transparent.reports.carriers import thz_text
 from fiberloom_common.plurals import count
@@ -36,8 +36,8 @@ def _on_lightpath(task: Task, path: Lightpath, live: Traffic, new: Traffic) -> I
     elif not (path.is_carrier or path.around):
         wavelengths = sum(traffic.of(name, role)[path] for name in task.circuits)
         path = replace(path, wavelengths=int(wavelengths))
+    spare = f"detour round {', '.join(path.around)}" if path.around else "shared backup"
     for site in path.ends:
-        spare = f"detour round {', '.join(path.around)}" if path.around else "shared backup"
         card = _card(path, site)
         if task.kind == "light":
             text = f"Tune a free {card} to {_channel(path)}, and light it {_way(path, site)}."
@@ -88,6 +88,12 @@ class _ChangeWords:
 
     def _at(self, site: Site, off: list[Lightpath], onto: list[Lightpath]) -> WorkStep:
         action, text = self._instruction(site, _seen_from(site, off), _seen_from(site, onto))
+        if self._task.kind == "retune":
+            action = "tune"
+            text = (
+                f"Retune {_seen_from(site, off)}: set it to {_channel(onto[0])}, and light it "
+                f"{_way(onto[0], site)}. Its clients stay plugged in."
+            )
         switches = [c.circuit for c in self._task.changes if self._switches(c.circuit, site)]
         if switches and self._off and self._first.kind == "move":
             other = "backup" if self._first.role == "working" else "working path"
@@ -119,9 +125,11 @@ class _ChangeWords:
         if kind == "cease":
             return "recover", f"Disconnect {names} from {old}, for good."
         if kind == "reduce":
-            return "recover", f"Disconnect from {old} what {names} no longer needs."
+            return "recover", f"Disconnect what {names} no longer needs of {old}."
         if self._task.kind == "take-off":
-            return "move", f"Take {names} off {old}, to make room."
+            other = self._task.makes_room_for
+            whom = "its own new path" if other in self._circuits else other
+            return "move", f"Take {names} off {old}, to make way for {whom}."
         if is_end and not self._onto:
             return "move", f"Move what {names} has on {old} onto the trunk's other carriers."
         return "move", f"Take {names} off {old}."

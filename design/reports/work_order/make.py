@@ -9,11 +9,17 @@ from design.reports.work_order import instructions
 from design.reports.work_order.circuit_instructions import on_traffic
 from design.reports.work_order.lines import LineWork
 from design.reports.work_order.model import WorkOrder, WorkStep
-from design.reports.work_order.sequence import Task, tasks_in_order
+from design.reports.work_order.sequence import tasks_in_order
 from design.reports.work_order.stock import stock_of
+from design.reports.work_order.tasks import Task
 from design.reports.work_order.traffic import Traffic
 from inventory.model import Network
 from inventory.report import listed
+
+_WHILE = {
+    "cut-over": "while the line is dark",
+    "retune": "while the cards are retuned, as the new path could not be lit beside the old one",
+}
 
 Built = tuple[Network, Design]  # a design with its own inventory, in today's names
 
@@ -24,7 +30,7 @@ def make_work_order(today: Network, live: Built | None, new: Built) -> WorkOrder
     nothing = replace(design, demands=(), links=(), equipment=(), systems=(), trunks=())
     before, after = Traffic(*live or (network, nothing)), Traffic(network, design)
     live_id = live[1].id if live else None
-    if before.design is design or (design.id and design.id == live_id):
+    if live_id and design.id == live_id:
         return WorkOrder(design.id, live_id, ())
     stock = stock_of(today, before.design, design)
     lines = LineWork(before, after, stock)
@@ -48,8 +54,8 @@ def make_work_order(today: Network, live: Built | None, new: Built) -> WorkOrder
     numbered += _site_by_site(
         *instructions.unpatching(lines.to_unpatch),
         *instructions.recoveries(stock.to_recover),
-        *instructions.freed_fiber(design),
     )
+    numbered += _site_by_site(*instructions.freed_fiber(design))
     all_steps = (replace(one, step=n) for n, steps in enumerate(numbered, 1) for one in steps)
     notes = tuple(_notes(today, before, after, bool(stock.to_recover)))
     return WorkOrder(design.id, live_id, tuple(all_steps), notes)
@@ -65,19 +71,22 @@ def _site_by_site(*steps: WorkStep) -> list[list[WorkStep]]:
 
 def _with_impact(steps: list[WorkStep], task: Task, step_of: Mapping[Task, int]) -> list[WorkStep]:
     """Return a task's steps with what it does to traffic."""
-    # One that is back, with its backup, by the end of this step was only interrupted.
+    # If both end with this step, it is enough to say that the circuit is interrupted.
     unprotects = {
         name: until
         for name, until in task.unprotects.items()
         if until is not task or name not in task.interrupts
     }
-    briefly = "while the line is dark" if task.cut_over else "briefly, while it is patched over"
+    briefly = _WHILE.get(task.kind, "briefly, while it is patched over")
     sentences = [
         *_lasting("INTERRUPTS", task.interrupts, task, step_of, briefly),
         *_lasting("No backup for", unprotects, task, step_of, "during this step"),
     ]
-    if task.still_down:
-        sentences.append(f"Still down: {listed(list(task.still_down))}.")
+    back = [name for name in task.still_down if name in task.restores]
+    if back:
+        sentences.append(f"Down until this step is done: {listed(back)}.")
+    if others := [name for name in task.still_down if name not in back]:
+        sentences.append(f"Still down: {listed(others)}.")
     return [
         replace(
             step,

@@ -43,14 +43,17 @@ class Plant:
         for change in self.changes:
             for lightpath in change.off:
                 self._leavers[lightpath].append(change)
-        self._going = [lightpath for lightpath in live.lit if lightpath not in new.lit]
+        going = [lightpath for lightpath in live.lit if lightpath not in new.lit]
+        self._emptied = [lightpath for lightpath in going if not self._leavers[lightpath]]
+        # A change that lacks something is not looked at again until some of that is freed, or
+        # until another change lights one of its new lightpaths.
+        self._stuck: set[Change] = set()
+        self._waiting_for: defaultdict[Resource, list[Change]] = defaultdict(list)
         self._holders = _by_resource(live.lit)
         self._shared_holders = _by_resource(live.shared)
         # By cut-over: the lightpaths that must be off before it.
         self._in_the_way = {
-            cut: [
-                x for x in self._going if lines.crosses(x, cut.links) and not lines.outlasts(x, cut)
-            ]
+            cut: [x for x in going if lines.crosses(x, cut.links) and not lines.outlasts(x, cut)]
             for cut in lines.cut_overs
         }
         self._needed_cuts = {
@@ -79,17 +82,26 @@ class Plant:
 
     def can_make(self, change: Change) -> bool:
         """Return whether all that a change needs is free, while it still holds its old path."""
-        waits = self.cuts_before(change) or self._must_make_room(change)
-        return not waits and next(self._shortages(change), None) is None
+        if change in self._stuck or self.cuts_before(change) or self._must_make_room(change):
+            return False
+        for resource, _ in self._shortages(change):
+            self._stuck.add(change)
+            for awaited in (resource, *change.onto):
+                self._waiting_for[awaited].append(change)
+            return False
+        return True
 
     def can_cut(self, cut: CutOver) -> bool:
         """Return whether all that a cut-over would leave dark is off already."""
         return not any(lightpath in self.lit for lightpath in self._in_the_way[cut])
 
-    def emptied(self) -> list[Lightpath]:
-        """Return the lightpaths that the new design lacks, and that all circuits have left."""
-        self._going = [lightpath for lightpath in self._going if lightpath in self.lit]
-        return [lightpath for lightpath in self._going if not self._leavers[lightpath]]
+    def turn_off_emptied(self) -> list[Lightpath]:
+        """Free and return the lightpaths that the new design lacks, and that all have left."""
+        emptied, self._emptied = self._emptied, []
+        for lightpath in emptied:
+            del self.lit[lightpath]
+            self._take(dict.fromkeys(lit_by(lightpath), -1))
+        return emptied
 
     def blockers(self, change: Change) -> list[Change]:
         """Return changes whose old paths hold what this one needs, itself included."""
@@ -122,18 +134,16 @@ class Plant:
     def light(self, lightpath: Lightpath) -> list[str]:
         """Turn a lightpath on. Return the circuits whose shared backups that takes from."""
         self.lit[lightpath] = None
+        self._stuck.difference_update(self._waiting_for.pop(lightpath, ()))
         return self._take(dict.fromkeys(lit_by(lightpath), 1))
-
-    def turn_off(self, lightpath: Lightpath) -> None:
-        """Free a lightpath's cards and slots."""
-        del self.lit[lightpath]
-        self._take(dict.fromkeys(lit_by(lightpath), -1))
 
     def leave(self, change: Change) -> None:
         """Take a circuit off its old lightpaths."""
         self.taken_off.add(change.path)
         for lightpath in change.off:
             self._leavers[lightpath].remove(change)
+            if not self._leavers[lightpath] and lightpath not in self._new.lit:
+                self._emptied.append(lightpath)
         self._take({resource: -amount for resource, amount in _drawn(change.off).items()})
 
     def arrive(self, change: Change) -> list[str]:
@@ -146,6 +156,8 @@ class Plant:
         robbed = []
         for resource, amount in amounts.items():
             self._load[resource] += amount
+            if amount < 0:
+                self._stuck.difference_update(self._waiting_for.pop(resource, ()))
             holders = self._shared_holders.get(resource) if amount > 0 else None
             if holders and self._free(resource) < self._shared_spare(resource):
                 robbed += [name for one in holders for name in self._live.shared[one]]
@@ -160,7 +172,7 @@ class Plant:
             for resource in () if lightpath in self.lit else lit_by(lightpath):
                 needs[resource] += 1
         for resource, amount in needs.items():
-            if (short := amount - self._free(resource)) > _ROUNDING:
+            if amount > _ROUNDING and (short := amount - self._free(resource)) > _ROUNDING:
                 yield resource, short
 
     def _must_make_room(self, change: Change) -> list[Change]:

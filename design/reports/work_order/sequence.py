@@ -6,43 +6,16 @@ there, to break a ring of circuits that wait for each other.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import Literal
 
 from design.reports.work_order.changes import Change
-from design.reports.work_order.lines import CutOver, LineWork
+from design.reports.work_order.lines import LineWork
 from design.reports.work_order.model import Lightpath, Role
 from design.reports.work_order.plant import Plant
 from design.reports.work_order.stock import Stock
+from design.reports.work_order.tasks import Task, TaskKind, join_retunes
 from design.reports.work_order.traffic import Traffic
 
-TaskKind = Literal[
-    "swap-roles",  # of a 1+1 circuit's two paths
-    "light",
-    "change",
-    "take-off",  # the first half of a change
-    "put-back",  # its second half
-    "turn-off",
-    "cut-over",
-    "reserve",  # a shared backup or a detour
-    "release",
-]
 _LIT_ROLES: tuple[Role, ...] = ("working", "backup")
-
-
-@dataclass(eq=False)
-class Task:
-    """One step, before it is put into words for each site."""
-
-    kind: TaskKind
-    changes: list[Change] = field(default_factory=list)
-    lightpath: Lightpath | None = None
-    cut_over: CutOver | None = None
-    circuits: list[str] = field(default_factory=list)  # where it has no changes
-    # Each circuit with the task that ends this. None: it lasts for good.
-    interrupts: dict[str, "Task | None"] = field(default_factory=dict)
-    unprotects: dict[str, "Task | None"] = field(default_factory=dict)
-    still_down: tuple[str, ...] = ()
 
 
 def tasks_in_order(live: Traffic, new: Traffic, stock: Stock, lines: LineWork) -> list[Task]:
@@ -80,13 +53,15 @@ class _Sequence:
             pass
         for lightpath in [x for x in self._new.lit if x not in plant.lit]:  # nobody rides these
             self._light(lightpath)
+        joined = join_retunes(self._tasks)
+        self._without_spare = {x: joined.get(t, t) for x, t in self._without_spare.items()}
         self._set_shared_backups()
         return self._tasks
 
     def _advance(self) -> bool:
         """Do the most harmless thing that can be done. Return False when nothing is left."""
         return (
-            self._make_those_ready(self._moves, self._can_wait_no_better)
+            self._make_those_ready(self._moves, self._gains_nothing_by_waiting)
             or (not self._moves and self._make_those_ready(self._additions))
             or self._turn_off_emptied()
             or self._make_those_ready(self._endings)
@@ -95,7 +70,7 @@ class _Sequence:
             or self._break_a_ring()
         )
 
-    def _can_wait_no_better(self, change: Change) -> bool:
+    def _gains_nothing_by_waiting(self, change: Change) -> bool:
         """Return False for the last path of a 1+1 circuit, whose other path may yet come back."""
         return change.circuit not in self._on_one_path or change.path in self._plant.taken_off
 
@@ -125,6 +100,7 @@ class _Sequence:
         self._note_lost_spare(task, plant.arrive(change))
         if circuit in self._down and any(plant.is_up(circuit, role) for role in _LIT_ROLES):
             self._down.pop(circuit).interrupts[circuit] = task
+            task.restores.append(circuit)
         is_whole = plant.taken_off.isdisjoint((circuit, role) for role in _LIT_ROLES)
         if circuit in self._on_one_path and is_whole:
             self._on_one_path.pop(circuit).unprotects[circuit] = task
@@ -168,9 +144,8 @@ class _Sequence:
             self._note_lost_spare(self._add(task), robbed)
 
     def _turn_off_emptied(self) -> bool:
-        emptied = self._plant.emptied()
+        emptied = self._plant.turn_off_emptied()
         for lightpath in emptied:
-            self._plant.turn_off(lightpath)
             if lightpath.is_carrier:
                 self._add(Task("turn-off", lightpath=lightpath, circuits=self._live.lit[lightpath]))
         return bool(emptied)
@@ -210,6 +185,7 @@ class _Sequence:
             raise AssertionError(f"Circuit {first.circuit} waits for something that nobody holds.")
         for change in ring[first]:
             task = self._task_for("take-off", change)
+            task.makes_room_for = first.circuit
             if plant.has_other_path(change):
                 self._on_one_path[change.circuit] = task
             else:

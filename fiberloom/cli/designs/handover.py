@@ -103,7 +103,8 @@ def work_order(
     if file:
         require_choice("ending of a work order's file", file.suffix.lower(), (".csv", ".html"))
     found = fiberloom.work_order(design_id)
-    output.warn(found.notes)
+    for note in found.notes:
+        output.note(note)
     if file and file.suffix.lower() == ".csv":
         write_file(file, csv_bytes(WORK_COLUMNS, found.rows()))
     elif file:

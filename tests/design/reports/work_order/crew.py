@@ -118,15 +118,16 @@ class Crew:
         off, onto = ({_key(x): x for row in rows for x in getattr(row, f)} for f in ("off", "onto"))
         if first.action == "tune":
             assert self.lit.isdisjoint(onto)
-            self.lit.update(onto)
-            return
+            self.lit = self.lit - off.keys() | onto.keys()
+            if not off:  # or else it is retuned, and its circuits go with it
+                return
         if first.instruction.startswith("Turn off"):
             self.lit.remove(*off)
             assert not any(rides[key] for rides in self.rides.values() for key in off)
             return
         for name in first.circuits:
             rides, goal = self.rides[name, first.role], self.goal[name, first.role]
-            is_moved = off and any(row.action == "move" for row in rows)
+            is_moved = off and any(row.action in ("move", "tune") for row in rows)
             if is_moved and name in was_up and self._paths_up(name) == [first.role]:
                 assert name in first.interrupts, first
             for key in off:  # one that stays on a lightpath only has less of it

@@ -14,10 +14,10 @@ from design.reports.site_sheets import sheets_of
 from design.reports.work_order.make import make_work_order
 from inventory.circuit_sheets.reading import read_circuit_sheets
 from inventory.importing.reading import read_network
-from inventory.items import with_items, with_traffic_settled
+from inventory.items import demand_of, with_items, with_traffic_settled
 from inventory.model import Demand
 from tests.design.reports.work_order.crew import Crew
-from tests.support import random_network
+from tests.support import EXAMPLES, random_network
 
 LINKS = "name,from,to,length_km\nAB,A,B,60\nBC,B,C,60\nCD,C,D,60\nDA,D,A,60\nAC,A,C,70\n"
 HEADER = "Circuit ID,A End,Z End,Rate,Route,Frequency (THz),Protect route,Protect frequency (THz)\n"
@@ -60,10 +60,41 @@ def seeded_pair(seed, architecture):
     return today, (network, live), (today, new)
 
 
+def seeded_pair_with_cards(seed):
+    """Small circuits that share muxponders, and may change trunk at hubs."""
+    rng = random.Random(seed)
+    files = [
+        *(EXAMPLES / "nz" / f"{x}.csv" for x in ("nodes", "links")),
+        EXAMPLES / "prices/parts.csv",
+    ]
+    catalog = read_network(files, "nz").network.catalog
+    network = random_network(seed, nodes=5, links=7, demands=0, catalog=catalog)
+    rates = rng.choices([10, 10, 10, 100], k=16)
+    circuits = [
+        demand_of(f"c{n}", *rng.sample(list(network.nodes), 2), gbps=rate, client_gbps=rate)
+        for n, rate in enumerate(rates)
+    ]
+
+    def built(base, demands):
+        base = with_traffic_settled(with_items(base, "demand", demands))
+        protection = rng.choice(["none", "none", "dedicated", "path"])
+        grooms = protection != "dedicated" and rng.random() < 0.7
+        return base, designed(base, architecture="transparent", protection=protection, groom=grooms)
+
+    live = built(network, circuits[:12])
+    new = built(with_equipment_of(*live), circuits[3:])
+    return new[0], live, new
+
+
 @pytest.mark.parametrize("architecture", ["opaque", "transparent"])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_steps_lead_to_the_new_design(seed, architecture):
     assert carried_out(*seeded_pair(seed, architecture)).steps
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_steps_lead_to_the_new_cards_and_hubs(seed):
+    assert carried_out(*seeded_pair_with_cards(seed)).steps
 
 
 @pytest.fixture
@@ -102,10 +133,18 @@ def test_a_new_path_is_lit_before_the_old_one_is_freed(between):
     assert {(step.action, step.link) for step in last} == {("recover", "AC")}
 
 
-def test_a_card_that_must_be_retuned_keeps_its_circuit_down(between):
+def test_circuits_on_one_card_move_together(between):
+    before, after = ([f"{x},A,C,10G,A>C,{thz}" for x in "xyz"] for thz in (193.1, 193.2))
+    order = carried_out(*between(before, after, idle=1))
+    assert [step[:-1] for step in story(order)] == [
+        (x, *"xyz") for x in ("tune", "move", "recover")
+    ]
+
+
+def test_without_an_idle_card_the_circuits_own_is_retuned(between):
     order = carried_out(*between(["x,A,C,100G,A>C,193.1"], ["x,A,C,100G,A>C,193.2"]))
-    assert [action for action, *_ in story(order)] == ["move", "recover", "tune", "move"]
-    assert order.steps[0].warning == "INTERRUPTS x until step 4."
+    assert story(order) == [("tune", "x", 193.2)]
+    assert order.steps[0].warning.startswith("INTERRUPTS x while the cards are retuned")
 
 
 def test_one_waits_for_the_slots_of_another(between):
@@ -123,6 +162,8 @@ def test_only_one_of_a_ring_is_kept_down(between):
     order = carried_out(*between(before, after, idle=2))
     assert len({name for step in order.steps for name in step.still_down}) == 1
     assert order.interrupted == ["x", "y"]
+    (_, until) = order.steps[0].warning.removesuffix(".").split(" until step ")
+    assert int(until) == max(step.step for step in order.steps if step.still_down)
 
 
 def test_a_protected_circuit_moves_one_path_at_a_time(between):
