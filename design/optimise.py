@@ -84,9 +84,7 @@ def optimise_without_hubs(
         monitor.report("trying one route for each demand")
         part = monitor.part(monitor.remaining, lambda _: None)
         single = optimise(network, replace(options, routing="single"), part, start, pinned)
-        if single.objective < design.objective and serves_no_less(
-            single.routing(), design.routing()
-        ):
+        if single.objective < design.objective and _serves_as_well(single, design):
             return _in_place_of(design, single, monitor)
     return design
 
@@ -164,6 +162,12 @@ def _single_might_be_cheaper(design: Design, pinned: Routing | None) -> bool:
         return False
     kept = (*pinned.routes.values(), *pinned.detours.values()) if pinned else ()
     return all(len(paths) <= 1 for paths in kept)  # or a single-path design would move live ones
+
+
+def _serves_as_well(design: Design, other: Design) -> bool:
+    """Return whether no demand lacks a route, a backup or detours that it has in the `other`."""
+    short, short_in_other = ({plan.name for plan in each.short} for each in (design, other))
+    return short <= short_in_other and serves_no_less(design.routing(), other.routing())
 
 
 def _in_place_of(split: Design, single: Design, monitor: Monitor) -> Design:
