@@ -20,7 +20,7 @@ from design.model import (
 from design.technology.transparent.equipping import equip_trunks
 from inventory.editing.cutting import Cut, free_name, with_cut
 from inventory.identity import Identities
-from inventory.model import Network
+from inventory.model import Installed, Network
 
 
 def in_pieces(
@@ -262,7 +262,10 @@ class _Cutter:
     # What it buys
 
     def _equipment(self, lines: tuple[Placed, ...]) -> Iterator[Placed]:
-        for line, shares in zip(lines, self._cut.shares(lines), strict=True):
+        units = [
+            Installed("", x.kind, x.size, x.quantity, x.site, x.site_kind, x.link) for x in lines
+        ]
+        for line, shares in zip(lines, self._cut.shares(units), strict=True):
             if line.link != self._whole:
                 yield line
                 continue

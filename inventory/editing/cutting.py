@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from inventory.columns import columns_of
 from inventory.geo import Point, great_circle_km, line_km, point_of, without_repeats
@@ -16,23 +16,6 @@ from inventory.items import cut_columns, with_items
 from inventory.model import Demand, HutStop, Installed, Link, Network, Node, SiteKind
 
 _ONE_ON_EACH_SIDE = ("roadm_degree", "mux", "raman_pump")
-
-
-class Units(Protocol):
-    """Installed equipment, or a line of a bill."""
-
-    @property
-    def kind(self) -> str: ...
-    @property
-    def size(self) -> int: ...
-    @property
-    def quantity(self) -> int: ...
-    @property
-    def site(self) -> str: ...
-    @property
-    def site_kind(self) -> SiteKind: ...
-    @property
-    def link(self) -> str: ...
 
 
 class Share(NamedTuple):
@@ -77,7 +60,7 @@ class Cut:
     def is_its_hut(self, site: str, site_kind: SiteKind) -> bool:
         return (site, site_kind) == (self.hut, "hut")
 
-    def shares(self, equipment: Sequence[Units]) -> Iterator[list[Share]]:
+    def shares(self, equipment: Sequence[Installed]) -> Iterator[list[Share]]:
         """Yield, for each of these units, where it stands after the cut.
 
         What a hut has on each side, such as ROADM degrees, is dealt out between the two pieces.
@@ -96,7 +79,7 @@ class Cut:
                 counts = Counter(sides[(before + n) % len(sides)] for n in range(units.quantity))
                 yield [Share(self.node, "node", *count) for count in counts.items()]
 
-    def _sides_served(self, units: Units, on_link: Sequence[Units]) -> Sequence[str]:
+    def _sides_served(self, units: Installed, on_link: Sequence[Installed]) -> Sequence[str]:
         """Return the pieces against which units in the hut are to be listed."""
         if units.kind == "raman_pump":
             return self._pumped_pieces(on_link)
@@ -109,7 +92,7 @@ class Cut:
         )
         return self.pieces if on_each_side else self.pieces[:1]
 
-    def _pumped_pieces(self, on_link: Sequence[Units]) -> Sequence[str]:
+    def _pumped_pieces(self, on_link: Sequence[Installed]) -> Sequence[str]:
         """Return, for each Raman pump in the hut, the piece that it faces.
 
         The inventory does not say. But a span has as many pumps at one end as at the other, so that
