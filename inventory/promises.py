@@ -93,6 +93,14 @@ def with_promises_following(
     return replace(network, demands=demands)
 
 
+def only_follows_names(before: Mapping[str, Any], after: Mapping[str, Any]) -> bool:
+    """Return whether two records of a demand differ only in the names that its promise follows."""
+    old, new = read_promise(before.get("promise")), read_promise(after.get("promise"))
+    if not old or not new or replace(old, names=new.names) != new:
+        return False
+    return {**before, "promise": None} == {**after, "promise": None}
+
+
 def without_promises(network: Network, demands: Collection[str]) -> Network:
     """Return the network in which these demands, which are now built, hold no promise."""
     ended = {n: replace(d, promise=None) for n, d in network.demands.items() if d.promise}

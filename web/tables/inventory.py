@@ -25,6 +25,7 @@ from inventory.items import (
 )
 from inventory.model import Network
 from inventory.parts import DESIGNED_KINDS, Part
+from inventory.promises import promises_of
 from inventory.site_codes import names_by_code
 from web import formats
 from web.tables.links import item_url, to_design, to_item, to_network
@@ -229,6 +230,10 @@ def _add_related(network: Network, kind: str, columns: list[Column], rows: list[
             row.update(links=list(stops), km=list(stops.values()))
     elif kind == "demand":
         columns.append(Column("given", "Given in", _MEASURES.__getitem__))
+        columns.append(Column("sold_at", "Sold, not yet built, at", numeric=True, optional=True))
+        prices = {name: promise.price for name, promise in promises_of(network).items()}
+        for row in rows:
+            row.update(sold_at=prices.get(row["name"]))
     elif kind == "risk_group":
         columns.insert(1, Column("links", "Links", href=to_item(network.name, "link")))
         members = group_links(network)

@@ -30,6 +30,9 @@ def test_sales_are_kept_by_a_design_until_it_is_commissioned(live, cli, name):
     mill = fiberloom.sell(name, "A", "B", name="Mill", gbps=100, protection="none", avoid="AB,DDD")
     assert (mill.quote.working, mill.quote.pending_price) == (("AC", "CB"), quote["price"])
     assert promised(name) == ["Bank-1", "Bank-2", "Mill"]
+    for old, new in (("CB", "BC"), ("BC", "CB")):
+        fiberloom.edit_item(name, "link", old, {"name": new})
+        assert f'"CB":["{new}"]' in fiberloom.load_network(name).demands["Mill"].promise
 
     order = fiberloom.design(name, keep_routes=True, work_limit=0.02)
     working = {plan.name: list(plan.routes[0].working) for plan in order.demands}
