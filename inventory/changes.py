@@ -18,7 +18,7 @@ from inventory.items import (
     part_record,
 )
 from inventory.model import Network
-from inventory.promises import read_promise
+from inventory.promises import only_follows_names, read_promise
 
 Action = Literal["added", "changed", "deleted"]
 
@@ -85,7 +85,7 @@ def differences(old: Network | None, new: Network) -> list[Change]:
         for name in was | now:
             before = as_record(was[name], old_positions) if name in was else None
             after = as_record(now[name], new_positions) if name in now else None
-            if before != after:
+            if before != after and not only_follows_names(before or {}, after or {}):
                 found.append(Change(kind, name, before, after))
     listed_before, listed_now = (
         {part.name: part_record(part) for part in each.catalog.parts} for each in (old, new)

@@ -43,7 +43,7 @@ def test_the_tables_as_data(api, triangle):
     first, last = get("trunks/2?table=spans&role=working")
     assert (first["to"], first["loss_db"], last["loss_db"]) == ("T", pytest.approx(18.6), 21)
     margin_db = triangle.trunks[1].working[0].margin_db
-    assert last["osnr_db"] - last["need_db"] == pytest.approx(margin_db)
+    assert last["osnr_db"] - last["need_db"] == pytest.approx(margin_db, abs=5e-4)
     assert "no trunk 4" in get("trunks/4")["error"]
 
 

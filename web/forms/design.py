@@ -55,7 +55,8 @@ def options_in(values: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(DEFAULTS[name], tuple) and not option.repeats
     }
     sent = {**values, **lists}
-    given = (name for name in OPTIONS if sent.get(name) not in (None, "", [], ()))
+    unset = {name for name in OPTIONS if OPTIONS[name].repeats and sent.get(name) == []}
+    given = (name for name in OPTIONS if sent.get(name) not in (None, "") and name not in unset)
     return {name: _by_type(name)[1](sent, name) for name in given}
 
 

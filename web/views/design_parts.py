@@ -55,11 +55,11 @@ def demand(design: str, name: str) -> ResponseReturnValue:
         downtime=_downtime(planned),
         downtime_note=downtime_note(plan.design),
         trunks=plan.trunks.get(name, ()),
-        plots=[
-            plot
-            for _, of_trunk in groupby(legs, attrgetter("trunk"))
-            for plot in path_plots(plan.network.catalog, list(of_trunk))
-        ],
+        plots={
+            f"trunk {trunk} {role}" if planned.hubs else role: plot
+            for trunk, of_trunk in groupby(legs, attrgetter("trunk"))
+            for role, plot in path_plots(plan.network.catalog, list(of_trunk)).items()
+        },
         focus=plan.paths(name),
     )
 

@@ -22,7 +22,8 @@ def test_workbook_adds_up_and_names_stay_text(cli, put, save, name, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "d.xlsx")
     assert all(cell.data_type != "f" for sheet in book for row in sheet.rows for cell in row)
     for title in ("order", "bill of materials"):
-        assert sum(row[-1] for row in list(book[title].values)[1:]) == design.cost
+        header, *rows = book[title].values
+        assert sum(row[header.index("cost")] for row in rows) == design.cost
     assert dict(book["summary"].values)["cost"] == design.cost
     assert list(book["routes"].values)[2] == (
         "backup",

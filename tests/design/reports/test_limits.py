@@ -62,7 +62,7 @@ def test_leases_and_builds_are_in_every_total(cli, design, tmp_path):
         sum(kinds.values()),
         cli("bom", design.id, "--json").json["cost"],
         sum(float(line["cost"]) for line in lines),
-        sum(row[-1] for row in list(book["order"].values)[1:]),
+        sum(cost for *_, cost, _part in list(book["order"].values)[1:]),
         sum(f["properties"]["cost"] for f in features if f["properties"]["kind"] == "link"),
         *(
             sum(row["cost"] for row in fiberloom.query(query, {"design": design.id}).rows)
