@@ -72,7 +72,7 @@ def span_records(catalog: Catalog, leg: Leg) -> Iterator[Record]:
             "launch_dbm": reading.launch_dbm,
             "osnr_db": reading.osnr_db,
             "mode": leg.mode.name,
-            "need_db": leg.mode.osnr_db + catalog.margin_db,
+            "need_db": leg.mode.osnr_db + leg.crossing.penalty_db + catalog.margin_db,
         }
 
 
