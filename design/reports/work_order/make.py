@@ -12,7 +12,7 @@ from design.reports.work_order.model import WorkOrder, WorkStep
 from design.reports.work_order.sequence import tasks_in_order
 from design.reports.work_order.stock import stock_of
 from design.reports.work_order.tasks import Task
-from design.reports.work_order.traffic import Traffic
+from design.reports.work_order.traffic import Traffic, regenerating_huts
 from inventory.model import Network
 from inventory.report import listed
 
@@ -28,10 +28,12 @@ def make_work_order(today: Network, live: Built | None, new: Built) -> WorkOrder
     """Return the steps from the live design to a new one. With no live design, all is new."""
     network, design = new
     nothing = replace(design, demands=(), links=(), equipment=(), systems=(), trunks=())
-    before, after = Traffic(*live or (network, nothing)), Traffic(network, design)
     live_id = live[1].id if live else None
     if live_id and design.id == live_id:
         return WorkOrder(design.id, live_id, ())
+    live = live or (network, nothing)
+    huts = regenerating_huts(live[1], design)
+    before, after = Traffic(*live, huts), Traffic(*new, huts)
     stock = stock_of(today, before.design, design)
     lines = LineWork(before, after, stock)
     numbered = _site_by_site(

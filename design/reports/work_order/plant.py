@@ -15,7 +15,6 @@ from design.reports.work_order.traffic import (
     Slot,
     Traffic,
     drawn_on,
-    lit_by,
 )
 
 _ROUNDING = 1e-6
@@ -26,6 +25,7 @@ class Plant:
 
     def __init__(self, live: Traffic, new: Traffic, stock: Stock, lines: LineWork) -> None:
         self._live, self._new, self._stock, self._lines = live, new, stock, lines
+        self._holds = live.holds | new.holds
         self.turned = turned_round(live, new)
         self.paths = live_paths(live, self.turned)
         self.changes = changes_between(self.paths, live, new)
@@ -49,8 +49,8 @@ class Plant:
         # until another change lights one of its new lightpaths.
         self._stuck: set[Change] = set()
         self._waiting_for: defaultdict[Resource, list[Change]] = defaultdict(list)
-        self._holders = _by_resource(live.lit)
-        self._shared_holders = _by_resource(live.shared)
+        self._holders = self._by_resource(live.lit)
+        self._shared_holders = self._by_resource(live.shared)
         # By cut-over: the lightpaths that must be off before it.
         self._in_the_way = {
             cut: [x for x in going if lines.crosses(x, cut.links) and not lines.outlasts(x, cut)]
@@ -100,7 +100,7 @@ class Plant:
         emptied, self._emptied = self._emptied, []
         for lightpath in emptied:
             del self.lit[lightpath]
-            self._take(dict.fromkeys(lit_by(lightpath), -1))
+            self._take(dict.fromkeys(self._holds.get(lightpath, ()), -1))
         return emptied
 
     def blockers(self, change: Change) -> list[Change]:
@@ -135,7 +135,7 @@ class Plant:
         """Turn a lightpath on. Return the circuits whose shared backups that takes from."""
         self.lit[lightpath] = None
         self._stuck.difference_update(self._waiting_for.pop(lightpath, ()))
-        return self._take(dict.fromkeys(lit_by(lightpath), 1))
+        return self._take(dict.fromkeys(self._holds.get(lightpath, ()), 1))
 
     def leave(self, change: Change) -> None:
         """Take a circuit off its old lightpaths."""
@@ -151,6 +151,13 @@ class Plant:
         self.taken_off.remove(change.path)
         self.paths[change.path] = self._new.of(*change.path)
         return self._take(_drawn(change.onto))
+
+    def _by_resource(self, lightpaths: Iterable[Lightpath]) -> dict[Resource, list[Lightpath]]:
+        holders = defaultdict(list)
+        for lightpath in lightpaths:
+            for resource in (*self._holds.get(lightpath, ()), *drawn_on(lightpath)):
+                holders[resource].append(lightpath)
+        return dict(holders)
 
     def _take(self, amounts: dict[Resource, float]) -> list[str]:
         robbed = []
@@ -169,7 +176,7 @@ class Plant:
             for resource, amount in _drawn(change.off).items():
                 needs[resource] -= amount
         for lightpath in change.onto:
-            for resource in () if lightpath in self.lit else lit_by(lightpath):
+            for resource in () if lightpath in self.lit else self._holds.get(lightpath, ()):
                 needs[resource] += 1
         for resource, amount in needs.items():
             if amount > _ROUNDING and (short := amount - self._free(resource)) > _ROUNDING:
@@ -215,11 +222,3 @@ def _drawn(amounts: Amounts) -> defaultdict[Resource, float]:
         for resource in drawn_on(lightpath):
             drawn[resource] += amount
     return drawn
-
-
-def _by_resource(lightpaths: Iterable[Lightpath]) -> dict[Resource, list[Lightpath]]:
-    holders = defaultdict(list)
-    for lightpath in lightpaths:
-        for resource in (*lit_by(lightpath), *drawn_on(lightpath)):
-            holders[resource].append(lightpath)
-    return dict(holders)

@@ -43,7 +43,7 @@ def join_retunes(tasks: list[Task]) -> dict[Task, Task]:
 
     Return the retune that stands for each task that is gone from the list.
     """
-    joined = {}
+    joined: dict[Task, Task] = {}
     for first, *rest in zip(tasks, tasks[1:], tasks[2:], tasks[3:], strict=False):
         if _is_retune(first, *rest):
             first.kind = "retune"

@@ -1,8 +1,9 @@
 """Which lightpaths each circuit of a design rides, and what those take, in either technology."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from design.equipment import EquipmentPool
@@ -12,11 +13,16 @@ from design.reports.work_order.model import Lightpath, Role
 from design.technology.transparent.reports.segments import Leg, legs
 from inventory.model import Network
 
+# The part of a link between two neighbours among its ends and the huts where carriers end. Two
+# carriers may have the same slots on the two sides of such a hut.
+Stretch = frozenset[Site]
+
 
 class Slot(NamedTuple):
     """One slot of spectrum on one fiber pair."""
 
     link: str
+    stretch: Stretch
     pair: int
     slot: int
 
@@ -33,13 +39,16 @@ SOME_OF_EACH = 1e-3
 class Traffic:
     """A design's circuits on their lightpaths."""
 
-    def __init__(self, network: Network, design: Design) -> None:
+    def __init__(self, network: Network, design: Design, huts: Collection[str]) -> None:
+        """`huts` are the `regenerating_huts` of all the designs that will be compared."""
+        self._huts = huts
         self.network = network
         self.design = design
         # By circuit and role.
         self.rides: defaultdict[tuple[str, Role], Amounts] = defaultdict(dict)
         self.lit: dict[Lightpath, list[str]] = {}  # each with its circuits
         self.shared: dict[Lightpath, list[str]] = {}  # likewise, of shared backups and detours
+        self.holds: dict[Lightpath, tuple[Resource, ...]] = {}  # by carrier: its cards and slots
         self.carrier_gbps: dict[Lightpath, float] = {}
         self.terminals = set(design.terminals)
         self.unknown = [plan.name for plan in design.demands if plan.route_unknown]
@@ -58,7 +67,7 @@ class Traffic:
         """Return all that is taken while nothing has failed."""
         load: defaultdict[Resource, float] = defaultdict(float)
         for lightpath in self.lit:
-            for resource in lit_by(lightpath):
+            for resource in self.holds.get(lightpath, ()):
                 load[resource] += 1
         for (_, role), amounts in self.rides.items():
             for lightpath, amount in amounts.items() if role != "shared backup" else ():
@@ -75,13 +84,19 @@ class Traffic:
 
     def _read_trunks(self) -> None:
         trunks: dict[Role, defaultdict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
+        node = ""  # the last that the path has reached
         for leg in legs(self.network, self.design):
+            node = leg.start[1] if leg.start[0] == "node" else node
+            nodes = self.network.nodes_along(node, leg.segment.links)
+            stretches = list(self._stretches(leg, nodes))
+            node = nodes[-2 if leg.segment.to_hut else -1]
             role: Role = "shared backup" if leg.use == "shared backup" else leg.role
             names_clients = any(carrier.clients for carrier in leg.segment.carriers)
             for name in leg.demands:
                 trunks[role][name].add(leg.trunk)
             for carrier in leg.segment.carriers:
                 lightpath = carrier_on(leg, carrier)
+                self.holds[lightpath] = tuple(_held(leg, carrier, stretches))
                 self.carrier_gbps[lightpath] = leg.mode_of(carrier).gbps
                 if role != "shared backup":
                     self.lit.setdefault(lightpath, [])
@@ -91,6 +106,17 @@ class Traffic:
                     self._add(name, role, lightpath, SOME_OF_EACH)
         backed = trunks["backup"]
         self.one_plus_one = {name for name in backed if backed[name] == trunks["working"][name]}
+
+    def _stretches(self, leg: Leg, nodes: Sequence[str]) -> Iterator[list[Stretch]]:
+        """Yield, for each link of a leg between these nodes, the stretches that it crosses."""
+        for place, name in enumerate(leg.segment.links):
+            link = self.network.links[name]
+            huts: list[Site] = [("hut", stop.hut) for stop in link.huts if stop.hut in self._huts]
+            way = 1 if nodes[place] == link.source else -1
+            sites: list[Site] = [("node", nodes[place]), *huts[::way], ("node", nodes[place + 1])]
+            first = sites.index(leg.start) if place == 0 else 0
+            last = sites.index(leg.end) if place == len(nodes) - 2 else len(sites)
+            yield [frozenset(ends) for ends in pairwise(sites[first : last + 1])]
 
     def _read_routes(self) -> None:
         scheme = self.design.options.scheme
@@ -152,17 +178,21 @@ def carrier_on(leg: Leg, carrier: Carrier) -> Lightpath:
     )
 
 
-def lit_by(lightpath: Lightpath) -> Iterator[Resource]:
-    """Yield the cards and slots that a carrier holds for as long as it is lit."""
-    if lightpath.slot is None or lightpath.last_slot is None:
-        return
-    for end in (0, -1):
-        kind, site = lightpath.ends[end]
-        link = lightpath.links[end] if kind == "hut" else ""
-        yield EquipmentPool(site, kind, link, "coherent_transponder", 1, lightpath.cards[end])
-    for link, pair in zip(lightpath.links, lightpath.pairs, strict=True):
-        for slot in range(lightpath.slot, lightpath.last_slot + 1):
-            yield Slot(link, pair, slot)
+def regenerating_huts(*designs: Design) -> set[str]:
+    """Return the huts at which any of these designs ends a carrier."""
+    trunks = (trunk for design in designs for trunk in design.trunks)
+    return {one.to_hut for trunk in trunks for one in trunk.working + trunk.backup if one.to_hut}
+
+
+def _held(leg: Leg, carrier: Carrier, stretches: list[list[Stretch]]) -> Iterator[Resource]:
+    """Yield a carrier's cards, and its slots on the stretches of each of its links."""
+    links, parts = leg.segment.links, carrier.parts or ("", "")
+    for end, (kind, site) in ((0, leg.start), (-1, leg.end)):
+        link = links[end] if kind == "hut" else ""
+        yield EquipmentPool(site, kind, link, "coherent_transponder", 1, parts[end] or None)
+    slots = range(carrier.slot, carrier.slot + leg.mode_of(carrier).slots)
+    for link, pair, on_link in zip(links, carrier.pairs, stretches, strict=True):
+        yield from (Slot(link, stretch, pair, slot) for stretch in on_link for slot in slots)
 
 
 def drawn_on(lightpath: Lightpath) -> tuple[Resource, ...]:

@@ -23,15 +23,17 @@ from fiberloom_common.spreadsheets import csv_bytes
 
 app = typer.Typer()
 
+CsvOrHtml = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, or an .html to print."),
+]
+
 
 @app.command()
 def order(
     design_id: DesignId,
     totals: Annotated[bool, typer.Option("--totals", help="Leave out the lines by site.")] = False,
-    file: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, or an .html to print."),
-    ] = None,
+    file: CsvOrHtml = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List only what must be bought, with unit prices."""
@@ -93,10 +95,7 @@ def site_sheets(
 @app.command("work-order")
 def work_order(
     design_id: DesignId,
-    file: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, or an .html to print."),
-    ] = None,
+    file: CsvOrHtml = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List the steps from the live design to this one, and say which interrupt traffic."""

@@ -1,13 +1,14 @@
 """A field crew that carries out a work order to the letter, with no logic of the order's own."""
 
 from collections import Counter, defaultdict
-from itertools import groupby
+from itertools import combinations, groupby
 
 
-def carriers(network, design):
-    """Yield the lit carriers, each as its key, its role and its circuits."""
+def carriers(network, design, shared=False):
+    """Yield the key, role and circuits of each lit carrier, or of each of a shared backup."""
     for trunk in design.trunks:
-        for role in ("working", "backup") if trunk.dedicated else ("working",):
+        lit = {"working", "backup"} if trunk.dedicated else {"working"}
+        for role in {"working", "backup"} - lit if shared else lit:
             node = start = trunk.origin
             riders = [x for x in trunk.demands if role == "working" or x not in trunk.unprotected]
             for segment in getattr(trunk, role):
@@ -61,6 +62,8 @@ class Crew:
             self.units[unit.site, unit.part] += unit.quantity * (
                 unit.kind == "coherent_transponder"
             )
+        self.shared = list(carriers(*live, shared=True))
+        self.warned = set()
         self.in_service = {name for name, _ in self.rides}
 
     def carry_out(self, order):
@@ -77,6 +80,7 @@ class Crew:
 
     def _step(self, rows):
         first = rows[0]
+        self.warned.update(first.unprotects)
         was_up = {name for name in self.in_service if self._paths_up(name)}
         if first.circuits and not first.role and first.action == "move":
             (name,) = first.circuits
@@ -118,6 +122,7 @@ class Crew:
         off, onto = ({_key(x): x for row in rows for x in getattr(row, f)} for f in ("off", "onto"))
         if first.action == "tune":
             assert self.lit.isdisjoint(onto)
+            self._check_whose_spare_is_taken(onto, was_up - self.warned - {*first.interrupts})
             self.lit = self.lit - off.keys() | onto.keys()
             if not off:  # or else it is retuned, and its circuits go with it
                 return
@@ -136,6 +141,30 @@ class Crew:
             for key in onto:
                 assert key in self.lit or not self.transparent
                 rides[key] = goal[key]
+
+    def _check_whose_spare_is_taken(self, lit, unwarned):
+        for backup, _, circuits in self.shared:
+            if any(self._overlap(backup, key) for key in lit):
+                for name in unwarned.intersection(circuits):
+                    assert self._is_up(name, "backup") or not self.goal[name, "working"]
+
+    def _overlap(self, one, other):
+        """Carriers that end at huts may have the same slots on different parts of a link."""
+        for link in {link for link, _, _ in one[1] & other[1]}:
+            (a, b), (c, d) = (self._km_on(link, key) for key in (one, other))
+            if max(a, c) < min(b, d):
+                return True
+        return False
+
+    def _km_on(self, name, key):
+        links = self.live[0].links | self.new[0].links
+        link = links[name]
+        ends = {site for site, _ in key[0]}
+        others = [links[x] for x in {x for x, _, _ in key[1]} - {name}]
+        reached = ends | {node for x in others for node in (x.source, x.target)}
+        marks = [stop.km for stop in link.huts if stop.hut in ends]
+        marks += [km for x, km in ((link.source, 0), (link.target, link.length_km)) if x in reached]
+        return sorted(marks[:2])
 
     def _links(self, name, role):
         keys = +self.rides[name, role]
@@ -158,14 +187,7 @@ class Crew:
     def _check_nothing_is_used_twice(self):
         cards = Counter(card for ends, *_ in self.lit for card in ends)
         assert not cards - self.units
-        # The two sides of a regenerator in a hut are on one link, and may have the same slots.
-        holders = defaultdict(list)
-        for ends, slots, _ in self.lit:
-            for slot in slots:
-                holders[slot].append({site for site, _ in ends})
-        huts = self.live[0].huts.keys() | self.new[0].huts.keys()
-        for sharing in holders.values():
-            assert len(sharing) == 1 or all(ends & huts for ends in sharing)
+        assert not any(self._overlap(*pair) for pair in combinations(self.lit, 2))
         if not self.transparent:
             load = Counter()
             for rides in self.rides.values():
