@@ -101,6 +101,7 @@ def sell_and_order(kind, seed):
             kept = first_names(plan.routes) == first_names(quote.routes)
             kept &= [hub.rstrip("+") for hub in plan.hubs] == [h.rstrip("+") for h in quote.hubs]
             tally["kept" if kept else "moved"] += 1
+            tally["with hubs"] += bool(quote.hubs)
             if not kept:
                 assert rerouted or (repriced and quote.hubs), plan.moved_because
                 assert any(plan.moved_because in text and name in text for text in design.warnings)
@@ -123,3 +124,8 @@ def test_each_order_has_the_quoted_routes_and_price_or_says_why_not(kind, seed, 
     for module in ("quote", "trials"):  # a tiny network needs little of a quote's search
         monkeypatch.setattr(f"availability.quoting.{module}.WORK", 0.03)
     assert sell_and_order(kind, seed)["kept"]
+
+
+def test_a_sale_that_changes_trunk_at_a_hub_keeps_its_hubs():
+    tally = sell_and_order("groomed cards", 26)
+    assert tally["with hubs"] and not tally["moved"]
