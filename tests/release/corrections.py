@@ -70,3 +70,24 @@ CORRECTIONS += [
     )
     for answer, result in _ORDERS_AT_2006_PRICES.items()
 ]
+
+_ROWS_OF_TRANSPONDERS = {
+    "Coimbra": 1,
+    "Faro": 5,
+    "Guarda": 8,
+    "Lisboa": 13,
+    "Porto": 17,
+    "Sines": 20,
+    "Évora": 22,
+}
+CORRECTIONS += [
+    Correction(
+        release="schema-2",
+        answer="fiberloom list newtransparent equipment --json",
+        path=("json", row, field),
+        value=value,
+        why="A node's transponders were installed on one of its links, and deleted with that link.",
+    )
+    for node, row in _ROWS_OF_TRANSPONDERS.items()
+    for field, value in (("name", f"coherent_transponder at {node}"), ("link", ""))
+]
