@@ -5,12 +5,10 @@ import os
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
-from typing import get_args
 
 import pytest
 
 import fiberloom
-from design.model import BreachKind
 from inventory.changes import differences
 from inventory.importing.reading import read_network
 from tests.release import product, surface
@@ -168,7 +166,8 @@ class TestReadingOldData:
             for demand in product.result(f"show {summary.id}")["demands"]:
                 kinds.update(demand["breach_kinds"])
         had_limits = release.folder.name != "schema-1"
-        assert kinds == (set(get_args(BreachKind)) if had_limits else set())
+        of_that_release = {"latency", "stretch", "dedicated", "avoid", "fiber-pairs"}
+        assert kinds == (of_that_release if had_limits else set())
 
     def test_the_report_is_written_from_python(self, restored, tmp_path):
         from web.report import write_report

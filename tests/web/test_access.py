@@ -18,7 +18,8 @@ def every_route(app, method):
     values = {"plural": "nodes", "suffix": "xlsx", "filename": "js/map.js", "number": 1}
     for rule in app.url_map.iter_rules():
         if method in rule.methods and rule.endpoint not in ("session.login", "session.health"):
-            yield rule.build({key: values.get(key, "x") for key in rule.arguments})[1]
+            its = values | {"plural": "links"} if rule.endpoint.startswith("splitting.") else values
+            yield rule.build({key: its.get(key, "x") for key in rule.arguments})[1]
 
 
 @pytest.mark.parametrize("method", ["GET", "POST"])

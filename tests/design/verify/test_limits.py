@@ -117,7 +117,8 @@ def test_a_breach_is_known_by_its_kind_and_not_by_its_words(text, kind):
     for other in set(get_args(BreachKind)) - {kind}:
         mistaken = edited(design, "demands", "ab", breach_kinds=(other,))
         assert caught(network, mistaken, "no breach says so")
-        assert caught(network, mistaken, f"yet a breach says {other!r}")
+        says = "1 breaches say" if other == "diverse-from" else "a breach says"
+        assert caught(network, mistaken, f"yet {says} {other!r}")
     assert caught(network, edited(design, "demands", "ab", breach_kinds=()), "no breach says so")
     assert caught(network, edited(design, "demands", "ab", breaches=()), "0 `breaches`, and 1")
     twice = edited(design, "demands", "ab", breaches=("a", "b"), breach_kinds=(kind, kind))

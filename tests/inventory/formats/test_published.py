@@ -68,7 +68,12 @@ def test_gnpy_services_are_the_same_in_excel_and_json():
     paths = [public(f"gnpy/meshTopologyExampleV2{end}.json") for end in ("_services", "")]
     network, _ = read(*paths)
     assert len(excel.demands) == 8
-    assert network.demands == excel.demands
+    # The workbook names a pair in one of its rows, and the JSON file in a list of its own.
+    assert (
+        sorted(network.diverse_pairs()) == sorted(excel.diverse_pairs()) == [("1", "3"), ("4", "5")]
+    )
+    for name, demand in network.demands.items():
+        assert replace(demand, diverse_from=()) == replace(excel.demands[name], diverse_from=())
     for ours, theirs in ((network.nodes, excel.nodes), (network.huts, excel.huts)):
         # Only the workbook has the columns State and Country.
         assert {n: replace(site, custom=theirs[n].custom) for n, site in ours.items()} == theirs

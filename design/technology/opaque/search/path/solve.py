@@ -253,6 +253,7 @@ class _PathSearch:
         if split and self._schedules.is_lumpy:  # splitting only refines the best single paths
             return self._begin_chains(count, split, self._best), 1.0
         relaxation = self._relaxation
+        seconds = max(seconds, 0.0)  # the limit may have passed since the last look at the clock
         time_share = seconds / self._seconds_to_cool()
         if (
             time_share >= 1
