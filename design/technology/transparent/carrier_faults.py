@@ -5,8 +5,7 @@ A search never makes such a carrier. They come from routes that were given, and 
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from itertools import combinations
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from design.model import BreachKind, Carrier, Segment, Trunk
@@ -23,7 +22,7 @@ class LitPath(NamedTuple):
 
     trunk: Trunk
     is_backup: bool
-    activating: Collection[int] | None  # the failures that light a shared backup; else None
+    activating: frozenset[int] | None  # the failures that light a shared backup; else None
 
     @property
     def name(self) -> str:
@@ -40,7 +39,7 @@ class LitPath(NamedTuple):
         """Return whether two paths can be lit at once: all but backups that share their slots."""
         if self.activating is None or other.activating is None or self is other:
             return True
-        return not set(self.activating).isdisjoint(other.activating)
+        return not self.activating.isdisjoint(other.activating)
 
 
 class Strand(NamedTuple):
@@ -112,8 +111,8 @@ class CarrierFaults:
         clashes = defaultdict(lambda: defaultdict(dict))
         for strand, used_twice in self._used_twice.items():
             suspects = [tuned for tuned in self._on[strand] if tuned.slots & used_twice]
-            for first, second in combinations(suspects, 2):
-                if not (first.slots & second.slots and first.path.is_lit_with(second.path)):
+            for first, second in _overlapping(suspects):
+                if not first.path.is_lit_with(second.path):
                     continue
                 for one, other in ((first, second), (second, first)):
                     others = other.path.riders(other.carrier)
@@ -123,6 +122,16 @@ class CarrierFaults:
                         key = one.path.name, one.carrier.thz or 0.0, whose
                         clashes[name][key][strand.link] = None
         return dict(clashes)
+
+
+def _overlapping(carriers: list[_Tuned]) -> Iterator[tuple[_Tuned, _Tuned]]:
+    """Yield each two carriers of one strand that have a slot in common."""
+    in_order = sorted(carriers, key=lambda tuned: tuned.carrier.slot)
+    for number, first in enumerate(in_order, 1):
+        for second in in_order[number:]:
+            if not first.slots & second.slots:
+                break  # the rest begin still higher
+            yield first, second
 
 
 def _why_not_crossed(catalog: Catalog, mode: Mode, sections: Sequence[Section]) -> Iterator[str]:

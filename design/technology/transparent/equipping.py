@@ -150,7 +150,8 @@ class _Tally:
         if not trunk.dedicated:
             activating = sorted(self._failures_of(trunk.working) - self._failures_of(trunk.backup))
         working, held = self._measured_path(LitPath(trunk, False, None), trunk.working)
-        backup, spare = self._measured_path(LitPath(trunk, True, activating), trunk.backup)
+        backup_path = LitPath(trunk, True, None if activating is None else frozenset(activating))
+        backup, spare = self._measured_path(backup_path, trunk.backup)
         cards, spare_cards = (
             cards_taken(self._network, trunk.origin, s) for s in (working, backup)
         )
