@@ -63,7 +63,8 @@ def _bundled(name: str) -> Case:
 
 
 def _read(files: list[Path], name: str, hut_spacing_km: float | None = None) -> Network:
-    return read_network(files, name, hut_spacing_km=hut_spacing_km).network
+    network = read_network(files, name, hut_spacing_km=hut_spacing_km).network
+    return replace(network, catalog=network.catalog.without_penalties())
 
 
 def _eu_with_light_traffic() -> Network:
@@ -102,6 +103,7 @@ def main() -> None:
     headers = ["Problem", "Cost", "Gap", "On a bridge", "Seconds", "Peak MB"]
     note = (
         "Designs are opaque, with shared path protection, unless the row says otherwise. "
+        "The modes' penalties for dispersion and PMD are off. "
         f"The limit is {limit:g} s, and figures are from {of_seeds(flags.seeds)}. "
         "On a bridge counts the demands that must cross a link with no "
         "way round it, and so have a backup only for the rest of their route. Seconds include "
