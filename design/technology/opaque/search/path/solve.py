@@ -46,7 +46,8 @@ _LAST_CYCLE, _LATEST_CYCLE = 0.6, 0.8  # after which the last cycle begins: usua
 _SHORTEST_CYCLE, _FIRST_CYCLE_PER_DEMAND = 0.003, 2e-4  # seconds
 _GROWTH, _SLOW_GROWTH = 6, 1.2  # from one cycle to the next
 _MOVES_PER_DEMAND = 2500  # for each chain in a cycle; more time buys more chains
-_LUMPY_CHAINS_PER_THREAD = 4  # where cost is lumpy, more time buys more cycles instead
+# Where cost is lumpy, more time buys more cycles of so many chains, up to so many cycles.
+_LUMPY_CHAINS_PER_THREAD, _MOST_LUMPY_CYCLES = 4, 10
 _SETTLED_CYCLES = 3  # in a row, in which every chain ends on the best cost known
 _REHEATING = 1, 4, 16  # factors on the temperature, in turn, after each such cycle
 _LEAST_HEAT = 0.15  # the least such factor, where time is short
@@ -227,7 +228,8 @@ class _PathSearch:
         until = end if is_last else now + seconds
         if self._schedules.is_lumpy and not split:
             # A population settles early on which links to light, so several beat one large one.
-            enough = _LUMPY_CHAINS_PER_THREAD * self._seconds_to_cool()
+            for_chains = _LUMPY_CHAINS_PER_THREAD * self._seconds_to_cool()
+            enough = max(for_chains, end / _MOST_LUMPY_CYCLES)
             until = now + (until - now) / max((until - now) // enough, 1)
         per_thread = np.clip((until - now) / self._seconds_to_cool(), 1, MOST_MEMBERS // THREADS)
         count = THREADS * max(int(per_thread) // (1 + busy_threads), 1)
