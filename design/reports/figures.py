@@ -135,6 +135,8 @@ def gap_in_words(design: Design) -> str:
         return "Not known: the routes were given, so no cheaper ones were searched for."
     if design.lower_bound is None or design.gap is None:
         return "Not known: this run did not prove how cheap a design could be."
+    if design.objective == 0 and any(not plan.routes for plan in design.demands):
+        return "Nothing is bought, and some demands are not carried."
     if design.objective == 0:
         return "Optimal: nothing need be bought."
     of_value = _gap_of_value_in_words(design)
