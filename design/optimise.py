@@ -49,7 +49,8 @@ def optimise(
         monitor.report("keeping the backups that cannot be cured")
         part = monitor.part(max(monitor.remaining, _RETRY_SHARE * monitor.seconds), lambda _: None)
         as_live = optimise(network, options, part, design.routing(), without_cures(pinned, harmed))
-        if spared := [name for name in harmed if name not in harmed_by_cure(pinned, as_live)]:
+        still_harmed = harmed_by_cure(pinned, as_live)
+        if spared := [name for name in harmed if name not in still_harmed]:
             monitor.forget_cost()
             monitor.report(cost=as_live.objective)
             return replace(with_failed_cures(as_live, spared), seconds=monitor.elapsed)

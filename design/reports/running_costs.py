@@ -1,7 +1,5 @@
 """What a design costs to run, and the room and the power that it takes, in words."""
 
-from collections.abc import Iterable
-
 from design.equipment import yearly_price
 from design.model import Design, SiteLoad
 from design.prices import site_named
@@ -20,7 +18,7 @@ def running_costs_in_words(design: Design, network: Network) -> dict[str, str]:
         "Yearly": _yearly(design, network),
         "Total": _total(design, network.catalog.currency),
         "Power": _power(design, network),
-        "Room": _room(design.site_loads),
+        "Room": _room(design),
     }
     return {label: text for label, text in sentences.items() if text}
 
@@ -86,11 +84,11 @@ def _power(design: Design, network: Network) -> str | None:
     return text
 
 
-def _room(loads: Iterable[SiteLoad]) -> str | None:
-    loads = [load for load in loads if load.rack_units or load.watts]
+def _room(design: Design) -> str | None:
+    loads = [load for load in design.site_loads if load.rack_units or load.watts]
     if not loads:
         return None
-    rack_units = sum(load.rack_units for load in loads)
+    rack_units = rack_units_added(design)
     watts = sum(load.watts for load in loads)
     text = f"it adds {rack_units:,g} RU and {watts:,.0f} W at {count(len(loads), 'site')}"
     if over := [load.site for load in loads if load.is_over]:
