@@ -1,0 +1,74 @@
+"""The years ahead, as an optimiser sees them: each year's traffic, and what money is worth then."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from design.model import Design, Routing
+from design.monitor import Monitor
+from design.options import DesignOptions
+from inventory.model import Network
+
+Schedule = tuple[Routing, ...]
+"""A routing for each year. Each holds all of the one before it, and the first all that is live."""
+
+Designer = Callable[[Network, DesignOptions, Monitor, Routing | None, Routing | None], Design]
+"""Designs one network, given a routing to start from and one to keep. `optimise` is one."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a plan must carry in each year. Years are numbered from 0 here."""
+
+    # Today's fiber and equipment, with the demands of each year. A year has all the demands of the
+    # year before, unchanged, and its growth as further demands.
+    networks: tuple[Network, ...]
+    options: DesignOptions
+    live: Routing | None  # None until a design is commissioned
+    discount: float
+    erosion: float
+
+    @property
+    def years(self) -> range:
+        return range(len(self.networks))
+
+    def money_weight(self, year: int) -> float:
+        """Return the present value of 1 that is paid in a year. It is 0 after the last year."""
+        return (1 + self.discount) ** -year if year in self.years else 0.0
+
+    def equipment_weight(self, year: int) -> float:
+        """Return the present value of buying, in a year, equipment that costs 1 today."""
+        return self.money_weight(year) * (1 - self.erosion) ** year
+
+    def present_value(self, designs: Sequence[Design]) -> float:
+        """Return the present value of a design for each year, each built on the one before."""
+        return sum(self.present_value_of(year, design) for year, design in enumerate(designs))
+
+    def present_value_of(self, year: int, design: Design) -> float:
+        """Return the present value of what a year's design buys, and of running it that year."""
+        fiber = sum(item.cost for item in design.fiber)
+        equipment = self.equipment_weight(year) * (design.cost - fiber)
+        return equipment + self.money_weight(year) * (fiber + design.yearly_cost)
+
+
+@dataclass(frozen=True)
+class Groundwork:
+    """What is known when a technology begins to look ahead. Both have a design for each year."""
+
+    year_by_year: tuple[Design, ...]  # each keeps the one before it, and ignores those after it
+    # Each keeps only what is live, as if its year were the only one. Fiber has other prices in
+    # them, and running costs count, so read their routes and not their costs.
+    alone: tuple[Design, ...]
+
+
+class LookAhead(Protocol):
+    """A technology's search for the schedule with the least present value."""
+
+    def __call__(
+        self, outlook: Outlook, known: Groundwork, designer: Designer, monitor: Monitor
+    ) -> Iterator[Schedule]:
+        """Yield one schedule or a few, within the monitor's time or the options' work limit.
+
+        The caller builds each, and takes the cheapest that serves no less than `year_by_year`.
+        Demands that a routing lacks are then added by the usual search.
+        """

@@ -1,0 +1,1 @@
+"""Plans: what to buy in each year of a forecast. Start at `make.py`."""
