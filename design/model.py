@@ -187,6 +187,8 @@ class Routing:
     hubs: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by groomed demand, in order
     unknown_routes: tuple[str, ...] = ()  # the demands that are in service on a route not known
     faults: dict[str, KnownFaults] = field(default_factory=dict, compare=False)  # by demand
+    # Opaque, in a year of a plan: the systems to have, whose sites and modules suit later years.
+    planned_systems: tuple["System", ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
