@@ -36,13 +36,13 @@ def choose_year_column(detection: Detection) -> bool:
     if not periods:
         return False
     # Beside the rate of one circuit, the years count circuits. Any other amount competes with them.
-    has_rate = False
+    rate_columns = set()
     amount_columns = set()
     for index, meaning in likeliest.items():
         if meaning.period:
             continue
         if _is_circuit_rate(detection, index):
-            has_rate = True
+            rate_columns.add(index)
         elif (
             meaning.column.name in (*AMOUNTS, "quantity")
             and meaning.rank < Rank.VAGUE
@@ -56,8 +56,12 @@ def choose_year_column(detection: Detection) -> bool:
                 meanings[index] = ()
         elif meaning.period != chosen:
             meanings[index] = ()
-        elif has_rate and meaning.column.name == "traffic" and not meaning.unit:
+        elif rate_columns and meaning.column.name == "traffic" and not meaning.unit:
             meanings[index] = (replace(meaning, column=columns_read("demands")["quantity"]),)
+        elif meaning.column.name == "traffic":  # which the rate of one circuit must not replace
+            client = columns_read("demands")["client_gbps"]
+            for rate in rate_columns:
+                meanings[rate] = (replace(likeliest[rate], column=client),)
     return chosen is not None
 
 
