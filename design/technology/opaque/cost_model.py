@@ -113,7 +113,10 @@ class OpaqueCostModel(CostModel):
         working = ledger.working.tolist()
         spare = ledger.spare_with(routing.min_spare)
         loads = [sum(parts) for parts in zip(working, spare, strict=True)]
-        by_link = self._equip_sharing_rents(loads)
+        if planned := {system.links: system for system in routing.planned_systems}:
+            by_link = self._equip_links(loads, (), planned=planned)
+        else:
+            by_link = self._equip_sharing_rents(loads)
         # Each logical link fits its fiber alone. Those that overfill it together take fewer pairs.
         if overfilled := self._overfilled(by_link.values()):
             by_link = self._equip_sharing_rents(loads, overfilled)
@@ -319,11 +322,13 @@ class OpaqueCostModel(CostModel):
         short_of_pairs: Collection[str],
         rents: Rents | None = None,
         before: Mapping[int, list[Equipped]] | None = None,
+        planned: Mapping[Path, System] | None = None,
     ) -> _Rows:
         """Equip each logical link that has a load. The fullest has first choice of shared stock.
 
         Each pays these `rents`, if any are given. Otherwise a site is free if another link has
-        equipped it: in its turn, or else as it was `before`.
+        equipped it: in its turn, or else as it was `before`. A link takes its `planned` systems if
+        they hold its load.
         """
         equipped_sites = {link: _sites_of(row) for link, row in (before or {}).items()}
         users = Counter(site for sites in equipped_sites.values() for site in sites)
@@ -347,7 +352,8 @@ class OpaqueCostModel(CostModel):
                 costs = costs.with_stock(stock)
             if any(name in short_of_pairs for name in names):
                 costs = costs.with_fewest_pairs()
-            by_link[link] = costs.equip(loads[link])
+            as_planned = costs.as_planned(planned, loads[link]) if planned else None
+            by_link[link] = as_planned or costs.equip(loads[link])
             if self.rents.of_site:
                 users.update(_sites_of(by_link[link]))
             taken = [item for system in by_link[link] for item in system.equipment]

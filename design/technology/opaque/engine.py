@@ -10,13 +10,14 @@ from design.monitor import Monitor
 from design.options import DesignOptions
 from design.problem.repair import fit_new_backups, repair_live_routes
 from design.problem.requests import RequestMaker
+from design.result.assemble import assemble
 from design.technology.opaque.cost_model import OpaqueCostModel
 from design.technology.opaque.line_system import OPAQUE_LINE
 from design.technology.opaque.problem import OpaqueProblem, OpaqueTopology
 from design.technology.opaque.search import incremental
 from design.technology.opaque.search.run import run_search
 from design.technology.opaque.tidying.tidy import tidied
-from design.topology.backbone import Backbone
+from design.topology.backbone import Backbone, backbone_of_routes
 from design.topology.live_faults import with_standing_faults
 from design.topology.topology import Topology
 from inventory.model import Network
@@ -87,6 +88,20 @@ class OpaqueEngine(Engine[OpaqueProblem]):
 
     def tidied(self, routing: Routing, monitor: Monitor, start: Routing | None) -> Routing:
         return tidied(self.problem, routing, monitor, start)
+
+    def design_of(self, routing: Routing, monitor: Monitor) -> Design:
+        """In a year of a plan, build the planned systems, though others might cost less now."""
+        live, topology = self.problem.live, self.problem.topology
+        if not live.planned_systems:
+            return super().design_of(routing, monitor)
+        if routing.routes != live.routes:
+            planned = replace(routing, planned_systems=live.planned_systems)
+            return super().design_of(planned, monitor)
+        passed = topology.network.nodes.keys() - set(live.terminals)
+        backbone = backbone_of_routes(topology.survey, live, passed)
+        backbone = replace(backbone, short_rings=topology.backbone.short_rings)
+        as_planned = self.topology_over(topology.survey, topology.options, backbone)
+        return assemble(as_planned, replace(live, obstacles=routing.obstacles))
 
     def bound_over_sites(self, best: Design, monitor: Monitor) -> float | None:
         from design.technology.opaque.site_bound.solve import bound_over_sites

@@ -1,6 +1,6 @@
 """What a load costs on one logical link, as one system or as several in a row."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from itertools import pairwise
@@ -9,6 +9,7 @@ import numpy as np
 
 from design.arrays import Floats
 from design.fiber.logical_link import LogicalLink, logical_link_along, undirected
+from design.model import Path, System
 from design.technology.opaque.fiber import Fiber
 from design.technology.opaque.line_system import lit_line_along
 from design.technology.opaque.rented_huts import Rents, Site, avoidable_sites
@@ -139,6 +140,19 @@ class LogicalLinkCosts:
                     options.setdefault(round(sum(one.cost for one in equipped) + rent, 6), equipped)
             self._equipped[wavelengths] = options[min(options)]
         return self._equipped[wavelengths]
+
+    def as_planned(self, planned: Mapping[Path, System], load: int) -> list[Equipped] | None:
+        """Return the row of `planned` systems, by their links, if it has one that holds a load."""
+        for row in self.rows:
+            equipped = [
+                costs.as_built(replace(system, working=load, spare=0))
+                for costs in row
+                if (system := planned.get(costs.line.logical_link.links))
+                and sum(size * count for size, count in system.modules.items()) >= load
+            ]
+            if len(equipped) == len(row):
+                return equipped
+        return None
 
     @property
     def _systems(self) -> set[SystemCosts]:

@@ -153,14 +153,17 @@ class SystemCosts:
 
     def as_built(self, system: System) -> Equipped:
         """Return the equipment of a built system, at those of its sites that are still there."""
+        return self._equip(self.placement_of(system), system.working + system.spare, system.modules)
+
+    def placement_of(self, system: System) -> Placement:
+        """Return the placement of a system over this line."""
 
         def numbers_of(stops: tuple[Stop, ...]) -> tuple[int, ...]:
             return tuple(number for number, stop in enumerate(self.line.stops) if stop in stops)
 
-        placement = Placement(
+        return Placement(
             system.reach_km, numbers_of(system.amplifiers), numbers_of(system.regenerators)
         )
-        return self._equip(placement, system.working + system.spare, system.modules)
 
     def wavelength_needs(self, placement: Placement) -> list[Need]:
         """Return the TEs and regenerators that each wavelength needs."""
@@ -168,10 +171,15 @@ class SystemCosts:
 
     def module_needs(self, placement: Placement) -> Needs:
         """Return by size the amplifiers, MUX/DMUXes and fiber leases that each module needs."""
-        needs = {}
-        for size, leases in self._leases.items():
-            positions = self._module_positions(placement, size)
-            needs[size] = [self._need(position) for position in positions] + leases
+        needs = self.module_equipment(placement)
+        return {size: [*of_size, *self._leases[size]] for size, of_size in needs.items()}
+
+    def module_equipment(self, placement: Placement) -> Needs:
+        """Return the same without the leases."""
+        needs = {
+            size: [self._need(position) for position in self._module_positions(placement, size)]
+            for size in self._leases
+        }
         return {size: of_size for size, of_size in needs.items() if most_modules(of_size)}
 
     def sites_of(self, placement: Placement) -> list[Site]:
