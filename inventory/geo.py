@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 Point = tuple[float, float]
 EARTH_RADIUS_KM = 6371.0
+DEGREE_KM = radians(EARTH_RADIUS_KM)  # of latitude
 _MANY_POINTS = 500  # for which numpy is worth its import
 
 

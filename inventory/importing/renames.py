@@ -10,6 +10,7 @@ from inventory.importing.draft import Draft
 from inventory.items import items_of, with_items
 from inventory.model import Network
 from inventory.report import Report
+from inventory.resilience.gaps import IN_PIECES
 
 _MARKS = {
     "node": "Nodes taken as renamed, as they have the same code, position or links",
@@ -38,4 +39,6 @@ def assemble_following(
             stored = renamed(stored, kind, {old: now for old, now in names.items() if old != now})
     if renames:
         reading = assemble(draft, name, stored)
-    return replace(reading, warnings=(*report.warnings(), *reading.warnings)), renames
+    warnings = [*report.warnings(), *reading.warnings]
+    warnings.sort(key=lambda text: not text.startswith(IN_PIECES))
+    return replace(reading, warnings=tuple(warnings)), renames

@@ -5,7 +5,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from inventory.custom import combined
 from inventory.fiber_types import DEFAULT_FIBER, DISPERSION_SHIFTED, standard_of
@@ -58,6 +58,18 @@ class SketchLink:
     others: Record = field(default_factory=dict)  # further columns, by field
     may_cut: bool = False  # at sites along it, as its ends are only where its line ends
     assumed: bool = False  # a lateral, which no file draws
+    drawn_as: str = ""  # the name of the map's feature that it is a piece of, or else its number
+
+
+def as_one(first: SketchLink, second: SketchLink, report: Report) -> SketchLink:
+    """Return one link for two that state the same fiber. The longer and the worse count."""
+    longer = second if (second.length_km or 0) > (first.length_km or 0) else first
+    return replace(
+        longer,
+        dpmd=max((way.dpmd for way in (first, second) if way.dpmd is not None), default=None),
+        srlgs=(*first.srlgs, *second.srlgs),
+        others=agreed([first, second], report, in_a_row=False),
+    )
 
 
 def agreed(parts: Sequence[SketchLink], report: Report, in_a_row: bool = True) -> Record:

@@ -12,7 +12,7 @@ from inventory.formats.maps.joining.trenches import trenches
 from inventory.geo import Point, great_circle_km, line_km, on_earth, point_of, running_from
 from inventory.importing.draft import Draft, UniqueNames
 from inventory.importing.options import ImportOptions
-from inventory.importing.sketch import Sketch, SketchLink, SketchNode, agreed
+from inventory.importing.sketch import Sketch, SketchLink, SketchNode, as_one
 from inventory.importing.traffic import add_traffic
 from inventory.items import Record
 from inventory.model import Hut, Link, Node, RiskGroup
@@ -103,14 +103,9 @@ def _merged(links: list[SketchLink], report: Report) -> list[SketchLink]:
     for link in links:
         if link.one_way and (opposites := waiting[link.target, link.source]):
             index = opposites.popleft()
-            first = merged[index]
-            longer = link if (link.length_km or 0) > (first.length_km or 0) else first
-            dpmds = [way.dpmd for way in (first, link) if way.dpmd is not None]
-            srlgs, others = (*first.srlgs, *link.srlgs), agreed([first, link], report, False)
-            dpmd = max(dpmds, default=None)
-            merged[index] = replace(longer, dpmd=dpmd, srlgs=srlgs, others=others)
+            merged[index] = as_one(merged[index], link, report)
             text = "Links listed in both directions were merged, and the longer counts"
-            report.warn(text, _label(longer))
+            report.warn(text, _label(merged[index]))
             continue
         if link.one_way:
             waiting[link.source, link.target].append(len(merged))

@@ -5,8 +5,10 @@ from typing import Any
 
 from inventory.geo import Point, great_circle_km, in_space, line_km, on_map, point_of, walked
 from inventory.model import Network
+from inventory.report import listed
 
 LISTED = 20
+IN_PIECES = "The network is in"  # how that warning starts
 _STEP_KM = 0.1
 _MOST_STEPS = 50_000
 
@@ -31,10 +33,38 @@ class Gap:
 
 
 def pieces(network: Network) -> list[set[str]]:
-    """The largest first. A node without a link is a piece."""
-    import networkx as nx
+    """Return the nodes of each piece, the largest first. A node without a link is a piece."""
+    neighbours: dict[str, list[str]] = {name: [] for name in network.nodes}
+    for link in network.links.values():
+        neighbours[link.source].append(link.target)
+        neighbours[link.target].append(link.source)
+    found = []
+    for start in network.nodes:  # without networkx, whose import would slow every small import
+        piece, waiting = set(), [start] if start in neighbours else []
+        while waiting:
+            piece.add(node := waiting.pop())
+            waiting += neighbours.pop(node, ())
+        found.append(piece)
+    return sorted(filter(None, found), key=len, reverse=True)
 
-    return sorted(nx.connected_components(network.graph()), key=len, reverse=True)
+
+def pieces_warnings(network: Network) -> list[str]:
+    """Return what an import says first if the network is in pieces, or else nothing."""
+    parts = pieces(network)
+    if len(parts) < 2:
+        return []
+    outside = listed([name for name in network.nodes if name not in parts[0]])
+    return [
+        f"{_in_pieces(parts)} No route leads from there to {outside}. Add the links that are "
+        "missing, or check the network once it is imported, to see the gaps."
+    ]
+
+
+def _in_pieces(parts: list[set[str]]) -> str:
+    return (
+        f"{IN_PIECES} {len(parts):,} pieces that no link joins. The largest has "
+        f"{len(parts[0]):,} of its {sum(map(len, parts)):,} nodes."
+    )
 
 
 def gap_warnings(network: Network) -> list[tuple[str | None, str]]:
@@ -42,11 +72,7 @@ def gap_warnings(network: Network) -> list[tuple[str | None, str]]:
     parts = pieces(network)
     if len(parts) < 2:
         return []
-    found = gaps(network)
-    text = (
-        f"The network is in {len(parts):,} pieces that no link joins. The largest has "
-        f"{len(parts[0]):,} of its {len(network.nodes):,} nodes."
-    )
+    found, text = gaps(network), _in_pieces(parts)
     if len(found) > LISTED:
         text += f" These are the {LISTED} nearest gaps, and the map shows more."
     return [(None, text), *((gap.node, gap.message) for gap in found[:LISTED])]

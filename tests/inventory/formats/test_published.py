@@ -104,4 +104,4 @@ def test_a_drawn_map_is_connected_and_as_long_as_its_ofds_twin():
 def test_a_drawn_map_has_no_small_gap_left():
     network, _ = read(public("maps/mtn-ghana.kml"))
     assert all(gap.km > 0.5 for gap in gaps(network))
-    assert total_km(network) == pytest.approx(3_443, rel=0.01)
+    assert total_km(network) == pytest.approx(3_200, rel=0.01)  # 243 km are drawn twice

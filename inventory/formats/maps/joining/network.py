@@ -10,6 +10,7 @@ from inventory.formats.maps.joining.laterals import join_what_is_near
 from inventory.formats.maps.joining.nearness import Passing, Tolerance, TooDense
 from inventory.formats.maps.joining.rings import rings_among
 from inventory.formats.maps.joining.sites import Sites
+from inventory.formats.maps.joining.twins import without_twins
 from inventory.formats.maps.layers import require_rules_used
 from inventory.formats.maps.ofds import flat
 from inventory.formats.maps.shapes import Shape
@@ -76,12 +77,16 @@ def _spans(lines: list[Shape], sites: Sites, sketch: Sketch) -> list[SketchLink]
         for line, pair in zip(lines, ends, strict=True)
     ]
     lengths = stated_lengths(on_map, sketch, drawn=any(line.points for line in lines))
+    whole = [
+        _span(line, link_from(fields, start, end, km, map_km, name_keys(fields)), sites)
+        for line, (start, end), (fields, map_km), km in zip(
+            lines, ends, on_map, lengths, strict=True
+        )
+    ]
     keys, index = sites.located()
     spans = []
-    for line, pair, (fields, map_km), km in zip(lines, ends, on_map, lengths, strict=True):
-        span = _span(
-            line, link_from(fields, pair[0], pair[1], km, map_km, name_keys(fields)), sites
-        )
+    for span in without_twins(whole, sites.report):
+        pair = span.source, span.target
         stops: dict[str, Passing] = {}  # a site listed twice is passed once
         for at in index.along(span.geometry, sites.tolerance.same_km):
             key = keys[at.index_of_point]
@@ -95,6 +100,7 @@ def _spans(lines: list[Shape], sites: Sites, sketch: Sketch) -> list[SketchLink]
 def _span(line: Shape, span: SketchLink, sites: Sites) -> SketchLink:
     """The whole line, running from its source."""
     span.name, span.geometry = feature_name(line.fields), line.points
+    span.drawn_as = span.name or line.fields.subject
     span.may_cut = not line.ends or has_informal_ends(line.fields)
     if line.share != 1:
         span.others = cut_columns(span.others, line.share)

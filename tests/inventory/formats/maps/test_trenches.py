@@ -74,15 +74,16 @@ def test_a_trench_is_judged_whole_however_close_its_manholes(tmp_path, until, co
 def test_lines_end_to_end_and_groups_that_the_file_gives_add_nothing(tmp_path):
     holes = [point(f"M{n}", n * 0.0005, 0, type="manhole") for n in range(1, 99)]
     assert groups(read(drawn(tmp_path, A, B, TRUNK, *holes))[0]) == []
-    twins = [line([0, 0], [1, 0], srlg="duct 7") for _ in range(2)]
+    twins = [line([0, 0], [1, 0], name=name, srlg="duct 7") for name in "xy"]
     assert groups(read(drawn(tmp_path, A, B, *twins))[0]) == []
 
 
 def test_a_new_drawing_keeps_the_planners_groups_and_drops_its_old_ones(tmp_path):
     duct = line([0, 0], [0.5, 0.3], [1, 0], srlg="duct")
-    first, _ = read(drawn(tmp_path, A, B, TRUNK, TRUNK, duct))
+    beside = line([0, 0], [1, 0], name="beside")
+    first, _ = read(drawn(tmp_path, A, B, TRUNK, beside, duct))
     own = RiskGroup("duct", failures_per_year=0.1, repair_hours=8)
     stored = replace(first, risk_groups=first.risk_groups | {"duct": own})
-    again, _ = read(drawn(tmp_path, A, B, TRUNK, TRUNK, duct), stored=stored)
+    again, _ = read(drawn(tmp_path, A, B, TRUNK, beside, duct), stored=stored)
     assert again.risk_groups == stored.risk_groups
     assert read(drawn(tmp_path, A, B, TRUNK, duct), stored=stored)[0].risk_groups == {"duct": own}
