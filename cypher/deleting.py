@@ -27,7 +27,7 @@ UNWIND $rows AS row MATCH (n:Fiberloom {uid: row})
 WITH n, [label IN labels(n) WHERE label <> 'Fiberloom'] AS labels
 REMOVE n:$(labels)
 SET n:Deleted, n.deleted = $kind, n.network = $network, n.uid = 'deleted/' + randomUUID()
-WITH n MATCH (n)-[r:OF|RUNS|MADE|FOR]-() WHERE $kind <> 'network' DELETE r"""
+WITH n MATCH (n)-[r:OF|RUNS|MADE|FOR|HAS_YEAR]-() WHERE $kind <> 'network' DELETE r"""
 # The parts that each kind of tombstone leaves. The kinds are swept in this order.
 _PARTS = {
     "job": "MATCH (:Fiberloom {uid: $tombstone.uid})-[:TO_BUY]->(n)",
@@ -51,7 +51,7 @@ RETURN EXISTS {{ (:{switch.REPLACED_PART}) }} OR EXISTS {{ (:{switch.REPLACED}) 
 def hide(tx: Transaction, network: str, kind: str, uids: Iterable[str]) -> None:
     """Turn designs, jobs or a network into tombstones, so that nobody sees them any more.
 
-    Schedules count as jobs.
+    Schedules count as jobs. A plan counts as a design, and its years must be hidden with it.
     """
     tx.batch(_HIDE, uids, network=network, kind=kind)
 

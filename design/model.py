@@ -5,12 +5,12 @@ something else in each, its comment says what. The verifier imports this module,
 no optimiser.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from design.options import DesignOptions
-from inventory.model import EquipmentKind, Network, SiteKind
+from inventory.model import Demand, EquipmentKind, Installed, Network, SiteKind
 from inventory.parts import Part, with_new_list
 
 Path = tuple[str, ...]
@@ -420,6 +420,14 @@ class Design:
     # What vacating links frees. The `cost` of the installed units is 0.
     freed_leases: tuple[FreedLease, ...] = ()
     freed_equipment: tuple[Placed, ...] = ()
+    # Of a year of a plan.
+    plan: str | None = None  # the plan's id
+    year: int | None = None
+    year_before: str | None = None  # the id of the design that it builds on, after the first year
+    # What its network has beyond the inventory: the growth up to its year, and the records of
+    # equipment to which the years before it add, each with its whole quantity.
+    planned_demands: tuple[Demand, ...] = ()
+    planned_equipment: tuple[Installed, ...] = ()
 
     @property
     def objective(self) -> float:
@@ -496,6 +504,26 @@ class Design:
     def _has_protection(self, route: Route) -> bool:
         """Return whether a route has a backup, or is one that detours carry."""
         return bool(route.backup) or (self.options.scheme.has_detours and not route.without_detours)
+
+
+def network_of(inventory: Network, design: Design) -> Network:
+    """Return a design's own network, given the inventory that it was made from."""
+    network = with_price_list(inventory, design.price_list)
+    return with_planned(network, design.planned_demands, design.planned_equipment)
+
+
+def with_planned(
+    network: Network, demands: Iterable[Demand], equipment: Iterable[Installed] = ()
+) -> Network:
+    """Return the inventory with what a plan adds. What it has already is not added twice."""
+    growth = {demand.name: demand for demand in demands if demand.name not in network.demands}
+    bought = {}
+    for unit in equipment:
+        record = network.equipment.get(unit.name, unit)
+        bought[unit.name] = replace(record, quantity=max(record.quantity, unit.quantity))
+    if not (growth or bought):
+        return network
+    return replace(network, demands=network.demands | growth, equipment=network.equipment | bought)
 
 
 def with_price_list(network: Network, price_list: tuple[Part, ...]) -> Network:

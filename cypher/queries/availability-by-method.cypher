@@ -4,7 +4,7 @@
 // $limit = 10: how many rows to list
 
 MATCH (:Fiberloom:Design {id: $design})-[:ASSESSED_BY]->(run:Availability {method: $method})
-      -[rates:RATES]->(demand:Demand)
+      -[rates:RATES]->(demand)
 RETURN demand.name AS demand, coalesce(run.contention, run.series) AS variant,
        round(rates.minutes_per_year, 2) AS minutes_per_year,
        rates.unavailability AS unavailability, rates.low AS low, rates.high AS high

@@ -13,7 +13,7 @@ WHERE NOT EXISTS { (route)-[:PROTECTS]->(:Route)-[:USES]->(link) }
        AND EXISTS { (trunk)-[:HAS_SEGMENT]->({role: 'backup'})-[:CROSSES]->(link) }
        AND NOT EXISTS { (trunk)-[:HAS_SEGMENT]->({role: 'working'})-[:CROSSES]->(link) } }
 WITH DISTINCT route, link
-OPTIONAL MATCH (route)-[:CARRIES]->(demand:Demand)
+OPTIONAL MATCH (route)-[:CARRIES]->(demand)
 OPTIONAL MATCH (route)-[:PROTECTS]->(protected:Link)
 WITH link, route.role AS role, demand, protected, sum(route.wavelengths) AS wavelengths
 RETURN link.name AS link, role, demand.name AS demand, protected.name AS protects_link, wavelengths,

@@ -3,7 +3,7 @@
 // $demand: the name of a demand
 
 MATCH (:Fiberloom:Design {id: $design})-[:SETS_UP]->(trunk:Trunk)
-      -[:BUNDLES]->(:Demand {name: $demand}),
+      -[:BUNDLES]->({name: $demand}),
       (trunk)-[carrier:CARRIER]->(segment:Segment)
 // Without cards, a carrier names no demands, and any of its trunk's may ride it.
 WITH trunk, segment, carrier, coalesce(carrier.demands, COLLECT {

@@ -3,7 +3,7 @@
 // $demand: the name of a demand
 
 MATCH (design:Fiberloom:Design {id: $design})-[:SELECTS]->(route:Route)
-      -[:CARRIES]->(demand:Demand {name: $demand}),
+      -[:CARRIES]->(demand {name: $demand}),
       (route)-[uses:USES]->(link:Link)
 WITH design, demand, route, link ORDER BY uses.seq
 WITH design, demand, route, collect(link.name) AS links, sum(link.length_km) AS length_km

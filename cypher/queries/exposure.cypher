@@ -4,7 +4,7 @@
 MATCH (design:Fiberloom:Design {id: $design})
 CALL {
   WITH design
-  MATCH (design)-[serves:SERVES]->(demand:Demand)
+  MATCH (design)-[serves:SERVES]->(demand)
   UNWIND ['link', 'node', 'hut', 'srlg'] AS kind
   WITH demand, kind, serves['exposed_' + kind + 's'] AS names,
        serves['exposed_' + kind + 's_km'] AS km ORDER BY serves.seq

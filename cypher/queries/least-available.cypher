@@ -2,7 +2,7 @@
 // $design: the id of a design
 // $limit = 10: how many demands to list
 
-MATCH (:Fiberloom:Design {id: $design})-[serves:SERVES]->(demand:Demand)
+MATCH (:Fiberloom:Design {id: $design})-[serves:SERVES]->(demand)
 WITH serves, demand, serves.unavailability * 365.25 * 24 * 60 AS by_report
 RETURN demand.name AS demand, demand.origin AS origin, demand.destination AS destination,
        serves.status AS status, round(serves.expected_min, 2) AS expected_min,

@@ -29,13 +29,15 @@ _IN_SCOPE = """
     OPTIONAL MATCH (design:Fiberloom:Design {id: $design})
     MATCH (:Fiberloom:Network {name: coalesce(design.network, $network)})
         -[:CONTAINS|RETIRED]->(n)"""
+_SERVED = "MATCH (:Fiberloom:Design {id: $design})-[:SERVES]->(n) RETURN n.name AS name"
 _KNOWN_NAMES = {
     "design": "MATCH (n:Fiberloom:Design) RETURN n.id AS name",
+    "plan": "MATCH (n:Fiberloom:Plan) RETURN n.id AS name",
     "network": "MATCH (n:Fiberloom:Network) RETURN n.name AS name",
     "link": f"{_IN_SCOPE} WHERE n:Link RETURN n.name AS name",
     "hut": f"{_IN_SCOPE} WHERE n:Hut RETURN n.name AS name",
     "site": f"{_IN_SCOPE} WHERE n:Hut OR n:Node RETURN n.name AS name",
-    "demand": f"{_IN_SCOPE} WHERE n:Demand RETURN n.name AS name",
+    "demand": f"{_IN_SCOPE} WHERE n:Demand RETURN n.name AS name UNION {_SERVED}",
 }
 
 
@@ -96,7 +98,7 @@ def with_defaults(named: NamedQuery, given: Mapping[str, Any]) -> dict[str, Any]
 
 
 def _require_known(tx: Transaction, values: Mapping[str, Any]) -> None:
-    """Raise NotFound for a parameter that names no design, network or item.
+    """Raise NotFound for a parameter that names no design, plan, network or item.
 
     A misspelt name would otherwise look like an honest answer of no rows.
     """

@@ -45,6 +45,12 @@ def evaluate_routes(
     return replace(design, price_list=price_list, demands=tuple(plans))
 
 
+def with_given_prices(network: Network, data: Any) -> Network:
+    """Return the network with the file's `price_list`, if it has one that applies."""
+    is_priced = _architecture_of(data) == "transparent"
+    return with_price_list(network, _price_list(network, data) if is_priced else ())
+
+
 def _assumed(data: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
     """Return what the file says was assumed of each demand, in the adoption that it comes from."""
     return {

@@ -10,9 +10,10 @@ from typing import Any
 
 from cypher import deleting
 from cypher.database import Transaction
-from design.model import Design, with_price_list
+from design.model import Design, with_planned, with_price_list
 from design.protection import SCHEMES, Scheme
 from design.store.parts import DesignToWrite, design_uid
+from design.store.planned import label_as_demands, planned_equipment_from, read_planned_demands
 from design.store.read import DamagedDesign, price_list_from, read_design, stray_references
 from design.store.systems import terminal_faults
 from design.store.trunks import segment_faults
@@ -26,6 +27,7 @@ from inventory.store.networks import item_uids, load_network, network_uid
 __all__ = [
     "DesignSummary",
     "delete_design",
+    "design_before",
     "design_exists",
     "design_uid",
     "list_designs",
@@ -34,6 +36,8 @@ __all__ = [
     "load_design_network",
     "load_live_design",
     "load_with_network",
+    "new_id",
+    "now",
     "save_design",
     "set_live_design",
     "verify_stored",
@@ -62,23 +66,27 @@ class DesignSummary:
     live: bool  # it is the commissioned one
     name: str | None = None
     architecture: str = "opaque"
+    plan: str | None = None  # of which it is a year
+    year: int | None = None
 
     @property
     def scheme(self) -> Scheme:
         return SCHEMES[self.protection]
 
 
-def save_design(tx: Transaction, network: Network, design: Design) -> Design:
-    """Store a design against the revision that it was made from, and give it an id.
+def save_design(
+    tx: Transaction, network: Network, design: Design, design_id: str | None = None
+) -> Design:
+    """Store a design against the revision that it was made from, under this id or a new one.
 
-    If the design has a price list, `network` has those parts in its catalog.
+    `network` is the design's own: it has the design's price list, and all that is planned.
     """
     # Python verifies while the server writes. A fault undoes the transaction, and is also the
     # better account of a write that failed.
     with ThreadPoolExecutor(1) as pool:
         verdict = pool.submit(verify, network, design)
         try:
-            return _write(tx, network, design)
+            return _write(tx, network, design, design_id or new_id(tx, network.name))
         finally:
             _require_sound(verdict.result())
 
@@ -92,7 +100,7 @@ def _require_sound(faults: list[str]) -> None:
         )
 
 
-def _write(tx: Transaction, network: Network, design: Design) -> Design:
+def _write(tx: Transaction, network: Network, design: Design, design_id: str) -> Design:
     """Write a design, and return it with its id. It is stale if the network has changed since."""
     current = tx.rows(
         "MATCH (n:Fiberloom {uid: $uid}) WHERE n.network_id = $id RETURN n.revision AS revision",
@@ -106,8 +114,8 @@ def _write(tx: Transaction, network: Network, design: Design) -> Design:
         )
     stored = replace(
         design,
-        id=_new_id(tx, network.name),
-        created=_now(),
+        id=design_id,
+        created=now(),
         revision=network.revision,
         stale=current[0]["revision"] != network.revision,
     )
@@ -140,14 +148,22 @@ def _upgraded(
 
 
 def load_design_network(tx: Transaction, design_id: str) -> Network:
-    """Return the inventory as it was when the design was made, with the design's price list."""
+    """Return the inventory as it was when the design was made, with the design's price list.
+
+    A year of a plan also has its growth, and the equipment of the years before it.
+    """
     header = _header(tx, design_id)
     try:
         network = load_network(tx, header["network"], header["revision"])
     except (KeyError, TypeError, NotFound) as error:
         _header(tx, design_id)  # it may just have been deleted, which is no damage
         raise DamagedDesign(design_id, "Its network and revision are not stored.") from error
-    return with_price_list(network, price_list_from(header))
+    network = with_price_list(network, price_list_from(header))
+    try:
+        planned = read_planned_demands(tx, header), planned_equipment_from(header)
+    except (ValueError, TypeError) as error:
+        raise DamagedDesign(design_id, "What its plan adds cannot be read.") from error
+    return with_planned(network, *planned)
 
 
 def load_with_network(tx: Transaction, design_id: str) -> tuple[Network, Design]:
@@ -178,15 +194,23 @@ def design_exists(tx: Transaction, design_id: str) -> bool:
     return bool(tx.rows(query, uid=design_uid(design_id)))
 
 
-def list_designs(tx: Transaction, network: str | None = None) -> list[DesignSummary]:
-    """List the designs of one network, or of all, newest first."""
+def list_designs(
+    tx: Transaction, network: str | None = None, years: bool = False
+) -> list[DesignSummary]:
+    """List the designs of one network, or of all, newest first.
+
+    Without `years`, a year of a plan is among them only if it is live.
+    """
     rows = tx.rows(
-        """MATCH (d:Fiberloom:Design) WHERE $network IS NULL OR d.network = $network
+        """MATCH (d:Fiberloom:Design) WHERE ($network IS NULL OR d.network = $network)
+            AND ($years OR d.plan IS NULL OR EXISTS { (d)<-[:RUNS]-() })
         RETURN d {.id, .network, .revision, .created, .protection, .routing, .method, .cost, .gap,
-                  .bound_scope, .short, .stale, .name, live: EXISTS { (d)<-[:RUNS]-() },
+                  .bound_scope, .short, .stale, .name, .plan, .year,
+                  live: EXISTS { (d)<-[:RUNS]-() },
                   architecture: coalesce(d.option_architecture, 'opaque')} AS design
         ORDER BY d.created DESC, d.id""",
         network=network,
+        years=years,
     )
     return [DesignSummary(**row["design"]) for row in rows]
 
@@ -196,7 +220,13 @@ def delete_design(tx: Transaction, design_id: str, force: bool = False) -> str:
 
     The live design is deleted only by `force`.
     """
-    network = _header(tx, design_id)["network"]
+    header = _header(tx, design_id)
+    network = header["network"]
+    if plan := header.get("plan"):
+        raise Conflict(
+            f"Design {design_id} is the year {header['year']} of plan {plan}, and a plan is "
+            f"deleted whole. Nothing was deleted. To delete all its years, delete {plan}."
+        )
     if not force and live_design_id(tx, network) == design_id:
         raise Conflict(
             f"Design {design_id} is commissioned: it is the only record of the live routes of "
@@ -215,6 +245,17 @@ def live_design_id(tx: Transaction, network: str) -> str | None:
     return rows[0]["id"] if rows else None
 
 
+def design_before(tx: Transaction, design: Design) -> str | None:
+    """Return the id of the design that this one replaces, once it is built.
+
+    That is the live one. For a later year of a plan that is not live, it is the year before.
+    """
+    live = live_design_id(tx, design.network)
+    if design.year_before and live != design.id and design_exists(tx, design.year_before):
+        return design.year_before
+    return live
+
+
 def load_live_design(tx: Transaction, network: str) -> Design | None:
     """Return a network's commissioned design, if it has one."""
     design_id = live_design_id(tx, network)
@@ -231,10 +272,17 @@ def set_live_design(tx: Transaction, design: Design, who: str) -> None:
         CREATE (n)-[:RUNS {since: $now, who: $who}]->(d)
         SET d.stale = $stale""",
         uid=design_uid(design.id),
-        now=_now(),
+        now=now(),
         who=who,
         stale=design.stale,
     )
+    if design.planned_demands:
+        label_as_demands(tx, design.id)
+    if design.plan and not design.stale:  # nor the other years of its plan
+        query = (
+            "MATCH (:Fiberloom {uid: $uid})<-[:HAS_YEAR]-()-[:HAS_YEAR]->(d) SET d.stale = false"
+        )
+        tx.rows(query, uid=design_uid(design.id))
 
 
 def _header(tx: Transaction, design_id: str) -> dict[str, Any]:
@@ -242,10 +290,14 @@ def _header(tx: Transaction, design_id: str) -> dict[str, Any]:
     query = "MATCH (d:Fiberloom {uid: $uid}) RETURN properties(d) AS design"
     if rows := tx.rows(query, uid=design_uid(design_id)):
         return dict(rows[0]["design"])
-    summaries = list_designs(tx)
-    of_that_network = [summary.id for summary in summaries if summary.network == design_id]
-    if of_that_network:
-        hint = f"That is a network; its newest design is {of_that_network[0]}."
+    summaries = list_designs(tx, years=True)
+    if of_that_plan := sorted(summary.id for summary in summaries if summary.plan == design_id):
+        raise NotFound(
+            f"{design_id} is a plan, which has a design for each year. Give one of those: "
+            f"{', '.join(of_that_plan)}."
+        )
+    if of_that_network := list_designs(tx, design_id):
+        hint = f"That is a network; its newest design is {of_that_network[0].id}."
     else:
         hint = did_you_mean(design_id, (summary.id for summary in summaries))
     raise NotFound(
@@ -253,17 +305,20 @@ def _header(tx: Transaction, design_id: str) -> dict[str, Any]:
     )
 
 
-def _new_id(tx: Transaction, network: str) -> str:
-    """Return an unused id, such as `eu-7k3fq`.
+def new_id(tx: Transaction, network: str, kind: str = "design") -> str:
+    """Return an unused id, such as `eu-7k3fq` for a design or `eu-plan-7k3fq` for a plan.
 
     It is random, so that a deleted design's id does not come to mean another.
     """
     stem = re.sub(r"[^a-z0-9]+", "-", network.lower())[:16].strip("-") or "design"
+    if kind != "design":
+        stem += f"-{kind}"
     while True:
-        design_id = f"{stem}-{''.join(secrets.choice(_ID_LETTERS) for _ in range(5))}"
-        if not design_exists(tx, design_id):
-            return design_id
+        new = f"{stem}-{''.join(secrets.choice(_ID_LETTERS) for _ in range(5))}"
+        if not tx.rows("MATCH (n:Fiberloom {uid: $uid}) RETURN n.id", uid=f"{kind}:{new}"):
+            return new
 
 
-def _now() -> str:
+def now() -> str:
+    """Return the time, as it is stored."""
     return datetime.now(UTC).isoformat(timespec="milliseconds")

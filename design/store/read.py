@@ -19,6 +19,7 @@ from design.model import (
     SiteLoad,
 )
 from design.store.parts import design_uid
+from design.store.planned import read_planned_demands
 from design.store.properties import (
     EXPOSURE_KEYS,
     MODULE_KEYS,
@@ -70,9 +71,9 @@ RETURN collect([[key IN $keys | r[key]], site.name, site:Hut]) AS rows"""
 _REFERENCES = """
 MATCH (:Fiberloom {design_id: $id})
       -[:SERVES|LIGHTS|PAYS_FOR|USES|CARRIES|PROTECTS|AT|ON
-        |EQUIPS|ADDS_LOAD_AT|BUNDLES|CROSSES|TERMINATES_AT|AMPLIFIED_AT|REGENERATED_AT]
+        |EQUIPS|ADDS_LOAD_AT|BUNDLES|CROSSES|TERMINATES_AT|AMPLIFIED_AT|REGENERATED_AT|FROM|TO]
       ->(item)
-WHERE NOT item:Route
+WHERE NOT item:Route AND NOT (item:PlannedDemand AND item.design_id = $id)
 RETURN DISTINCT item.uid AS uid, item.name AS name"""
 
 _NETWORKS = """
@@ -146,6 +147,7 @@ def read_design(tx: Transaction, header: Stored) -> Design:
             trunks=[trunk_from(*row) for row in trunks],
             nodes=[_node(*row) for row in nodes],
             site_loads=[_site_load(*row) for row in site_loads],
+            planned_demands=read_planned_demands(tx, header),
             **_header_fields(header),
         )
         if stray := [*routes, *detours]:

@@ -10,6 +10,7 @@ from cypher.database import Transaction
 from design.model import DemandPlan, Design, Detour, LinkPlan, NodePlan, Path, Route
 from design.reports.figures import method_name
 from design.store.parts import DesignToWrite
+from design.store.planned import write_planned_demands
 from design.store.properties import exposure_lists, module_lists, part_lists, trace_lists
 from design.store.systems import write_systems
 from design.store.trunks import write_trunks
@@ -52,6 +53,7 @@ def write_design(tx: Transaction, source: DesignToWrite) -> None:
     design = source.design
     header = _header(design) | source.identity(source.uid)
     tx.rows(_DESIGN, network=network_uid(source.network.name), properties=header)
+    source = source._replace(item_uids=source.item_uids | write_planned_demands(tx, source))
 
     def relate(relationship: str, kind: str, items: Iterable[tuple[str, dict[str, Any]]]) -> None:
         """Relate the design to items of its inventory, each given by name with the properties."""
@@ -79,12 +81,13 @@ def _header(design: Design) -> dict[str, Any]:
         for name, value in to_properties(design.options).items()
     }
     return {
-        **to_properties(design, *_PARTS, "options", "given", "trace"),
+        **to_properties(design, *_PARTS, "options", "given", "trace", "planned_demands"),
         **options,
         **trace_lists(design.trace, TRACE_LISTS),
         "method": method_name(design),
         "gap": design.gap,
         "short": len(design.short),
+        "planned_demands": len(design.planned_demands),
     }
 
 

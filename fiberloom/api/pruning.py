@@ -7,14 +7,15 @@ from cypher.database import connect
 from fiberloom.jobs.store import pruning as store
 from fiberloom.jobs.store.pruning import Pruned
 from fiberloom_common.errors import InputError
+from fiberloom_common.plurals import count
 
 _MOST_KEPT = 10**9
 
 
 def prune(network: str, keep: int, *, dry_run: bool = False) -> Pruned:
-    """Delete all but the newest `keep` designs and ended jobs, and the revisions that none needs.
+    """Delete all but the newest `keep` designs, plans and ended jobs, and unneeded revisions.
 
-    The live design and those with a name stay, and so does the change log.
+    The live design stays, with its plan. So do those with a name, and the change log.
     """
     require_keep(keep, least=0)
     database, work = connect(), partial(store.prune, network=network, keep=keep, dry_run=dry_run)
@@ -37,6 +38,8 @@ def pruned_in_words(pruned: Pruned) -> str:
     designs, jobs, revisions = (
         f"{len(gone):,} {noun}{'s' * (len(gone) != 1)}" for noun, gone in counts.items()
     )
+    if pruned.plans:
+        designs += f", {count(len(pruned.plans), 'plan')}"
     return (
         f"{'Would delete' if pruned.dry_run else 'Deleted'} {designs}, {jobs} and {revisions} "
         f"of {pruned.network}. Designs that stay: {pruned.designs_kept:,}."

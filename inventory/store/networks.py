@@ -165,7 +165,8 @@ def list_networks(tx: Transaction) -> list[NetworkSummary]:
         """MATCH (n:Fiberloom:Network)
         RETURN n {.name, .revision, .created, .updated, .nodes, .links, .huts, .demands,
                   .equipment, .length_km, .wavelengths,
-                  designs: COUNT { (:Fiberloom:Design)-[:OF]->(n) }} AS summary
+                  designs: COUNT { (d:Fiberloom:Design)-[:OF]->(n)
+                                   WHERE d.plan IS NULL OR EXISTS { (n)-[:RUNS]->(d) } }} AS summary
         ORDER BY n.name"""
     )
     return [NetworkSummary(**row["summary"]) for row in rows]
@@ -207,7 +208,7 @@ def load_removals(tx: Transaction, network: str, after: int, until: int) -> list
 
 
 def delete_network(tx: Transaction, name: str) -> None:
-    """With its history, designs, jobs and schedules. The caller sweeps up."""
+    """With its history, designs, plans, jobs and schedules. The caller sweeps up."""
     network_head(tx, name)
     (heads,) = tx.rows(
         """MATCH (n:Fiberloom {uid: $uid})

@@ -60,7 +60,8 @@ def make_work_order(today: Network, live: Built | None, new: Built) -> WorkOrder
     numbered += _site_by_site(*instructions.freed_fiber(design))
     all_steps = (replace(one, step=n) for n, steps in enumerate(numbered, 1) for one in steps)
     notes = tuple(_notes(today, before, after, bool(stock.to_recover)))
-    return WorkOrder(design.id, live_id, tuple(all_steps), notes)
+    from_year_before = live_id is not None and live_id == design.year_before
+    return WorkOrder(design.id, live_id, tuple(all_steps), notes, from_year_before)
 
 
 def _site_by_site(*steps: WorkStep) -> list[list[WorkStep]]:

@@ -75,6 +75,7 @@ class WorkOrder:
     live_design: str | None  # None if there is none, so that everything is new
     steps: tuple[WorkStep, ...]  # in order
     notes: tuple[str, ...] = ()
+    from_year_before: bool = False  # `live_design` is the year before in a plan, live or not
 
     @property
     def interrupted(self) -> list[str]:
@@ -96,7 +97,8 @@ class WorkOrder:
         if harmful := {step.step for step in self.steps if step.interrupts}:
             circuits = count(len(self.interrupted), "circuit")
             harm = f"Traffic is interrupted in {count(len(harmful), 'step')}, on {circuits}."
-        return f"From the live design {self.live_design} to {self.design}: {size}. {harm}"
+        start = "the previous year's design" if self.from_year_before else "the live design"
+        return f"From {start} {self.live_design} to {self.design}: {size}. {harm}"
 
     def by_site(self) -> dict[tuple[str, Place], list[WorkStep]]:
         """Return each site's steps in order, under its name and kind."""

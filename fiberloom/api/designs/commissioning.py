@@ -7,6 +7,7 @@ from design.live.baseline import Baseline
 from design.live.catalog import with_parts_of
 from design.live.commission import installed
 from design.live.losses import Loss, losses, losses_in_words
+from design.live.planned import require_free_names, require_year_before
 from design.live.protection import weakening
 from design.live.vacating import with_links_closed
 from design.model import Design
@@ -17,7 +18,7 @@ from fiberloom_common.errors import FiberloomError
 from inventory.model import Network
 from inventory.promises import without_promises
 from inventory.report import listed
-from inventory.store.networks import save_network
+from inventory.store.networks import load_network, save_network
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,11 +33,13 @@ class Commissioned:
     parts_added: tuple[str, ...] = ()  # to the catalog, which lacked them
     losses: tuple[Loss, ...] = ()  # of circuits that were in service, or sold
     dry_run: bool = False  # nothing was changed
+    demands_added: tuple[str, ...] = ()  # to the inventory: the growth of a year of a plan
 
 
 def commission(design_id: str, who: str | None = None, *, dry_run: bool = False) -> Commissioned:
     """Record a design's equipment as installed, and its routes as the live ones.
 
+    A year of a plan also adds its growth to the demands. Its year before must be live.
     A `dry_run` changes nothing. Its `losses` name each circuit that would be dropped or weakened.
     """
 
@@ -54,12 +57,16 @@ def _commission(tx: Transaction, design_id: str, who: str, dry_run: bool) -> Com
             f"Design {design_id} does not verify, so it was not commissioned. {faults[0]}"
         )
     chosen = load_earlier(tx, design_id)
-    design, before, built = chosen.design, chosen.now, chosen.in_todays_names
+    design, built = chosen.design, chosen.in_todays_names
+    before = load_network(tx, design.network) if design.planned_demands else chosen.now
+    previous = store.live_design_id(tx, design.network)
+    require_year_before(design, previous)
+    if previous != design_id:
+        require_free_names(design, before, chosen.same.nodes)
     catalog = with_parts_of(design, chosen.then.catalog, before.catalog)
-    after = installed(replace(before, catalog=catalog), built)
+    after = installed(replace(chosen.now, catalog=catalog), built)
     after = without_promises(after, [plan.name for plan in built.demands if plan.routes])
     parts_added = [part.name for part in catalog.parts[len(before.catalog.parts) :]]
-    previous = store.live_design_id(tx, design.network)
     live = load_earlier(tx, previous, before) if previous else None
     lost = losses(live, chosen)
     warnings = losses_in_words(lost)
@@ -83,6 +90,7 @@ def _commission(tx: Transaction, design_id: str, who: str, dry_run: bool) -> Com
         parts_added=tuple(parts_added),
         losses=tuple(lost),
         dry_run=dry_run,
+        demands_added=tuple(name for name in after.demands if name not in before.demands),
     )
 
 

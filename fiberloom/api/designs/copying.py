@@ -26,7 +26,7 @@ class Copied:
 def copy_network(network: str, new: str, *, growth: float = 1.0, who: str | None = None) -> Copied:
     """Copy an inventory and its live design, with every demand times `growth`.
 
-    Other designs, the change log, jobs and schedules are not copied.
+    Other designs, plans, the change log, jobs and schedules are not copied.
     """
     from inventory.checks import require_network_name
     from inventory.editing.following import checked
@@ -56,7 +56,9 @@ def _copy_live(tx: Transaction, live: Baseline, today: Network, who: str) -> str
     """A design points at the inventory that it was made from, so that is the first revision."""
     store.save_network(tx, replace(live.then, name=today.name), who)
     then = store.load_network(tx, today.name)
-    design = design_store.save_design(tx, then, replace(live.design, network=today.name))
+    copy = replace(live.design, network=today.name, plan=None, year=None, year_before=None)
+    copy = replace(copy, planned_demands=(), planned_equipment=())  # they are in that revision
+    design = design_store.save_design(tx, then, copy)
     store.save_network(tx, today, who, then, live.same.renames())
     design_store.set_live_design(tx, replace(design, stale=live.design.stale), who)
     return design.id

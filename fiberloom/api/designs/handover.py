@@ -8,7 +8,7 @@ from design.reports.site_sheets import SiteSheet, sheets_of
 from design.reports.systems import Site
 from design.reports.work_order.make import Built, make_work_order
 from design.reports.work_order.model import WorkOrder
-from design.store.designs import live_design_id, load_with_network
+from design.store.designs import design_before, load_with_network
 from fiberloom.api.designs.live import load_earlier
 from fiberloom_common.errors import NotFound, did_you_mean
 from inventory.model import Network
@@ -29,11 +29,14 @@ def site_sheets(
 
 
 def work_order(design_id: str) -> WorkOrder:
-    """The steps from the live design to this one, in order, and in today's names."""
+    """The steps from the live design to this one, in order, and in today's names.
+
+    Those of a later year of a plan start from the year before it.
+    """
 
     def read(tx: Transaction) -> tuple[Baseline, Baseline | None]:
         new = load_earlier(tx, design_id)
-        live_id = live_design_id(tx, new.now.name)
+        live_id = design_before(tx, new.design)
         return new, load_earlier(tx, live_id, new.now) if live_id else None
 
     new, live = connect().read(read)
@@ -60,10 +63,10 @@ def chosen_sheets(
 
 
 def _live_beside(network: Network, design: Design) -> Built | None:
-    """Return the live design, if there is one, in the names of a design's own inventory."""
+    """Return the design that this one replaces, if any, in the names of its own inventory."""
 
     def read(tx: Transaction) -> Built | None:
-        live_id = live_design_id(tx, network.name)
+        live_id = design_before(tx, design)
         if live_id == design.id:
             return network, design
         return load_earlier(tx, live_id, network).restated() if live_id else None

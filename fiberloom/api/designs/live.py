@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from cypher.database import Transaction
 from design.live.baseline import Baseline
+from design.live.planned import with_growth_to_come
 from design.model import Design, Routing, with_price_list
 from design.options import DesignOptions
 from design.store import designs as store
@@ -35,6 +36,14 @@ def live_inputs(tx: Transaction, network: str) -> LiveInputs:
     return LiveInputs(today, load_earlier(tx, design_id, today) if design_id else None)
 
 
+def inputs_after(tx: Transaction, network: str, year_before: str | None) -> LiveInputs:
+    """As `live_inputs`, but as if this year of one of the network's plans were live."""
+    inputs = live_inputs(tx, network)
+    if year_before and any(one.id == year_before for one in store.list_designs(tx, network, True)):
+        return LiveInputs(inputs.network, load_earlier(tx, year_before, inputs.network))
+    return inputs
+
+
 def inputs_for(tx: Transaction, network: str, options: DesignOptions) -> LiveInputs:
     inputs = live_inputs(tx, network)
     for name in options.vacate:
@@ -63,10 +72,14 @@ def load_earlier(tx: Transaction, design_id: str, now: Network | None = None) ->
 
 
 def beside(tx: Transaction, design: Design, now: Network | None = None) -> Baseline:
-    """The same, for a design that is loaded."""
+    """The same, for a design that is loaded.
+
+    Beside a year of a plan, the inventory also has the growth that is still to come.
+    """
     now = now or load_network(tx, design.network)
-    if now.revision == design.revision:
+    if now.revision == design.revision and not (design.planned_demands or design.planned_equipment):
         return Baseline(design, with_price_list(now, design.price_list), now, identities(now, now))
     then = store.load_design_network(tx, design.id)
     removals = load_removals(tx, now.name, then.revision, now.revision)
+    now = with_growth_to_come(now, design, then, removals)
     return Baseline(design, then, now, identities(then, now, removals))

@@ -10,6 +10,7 @@ from typing import Any
 from cypher import deleting
 from cypher.database import NetworkOf, Transaction, connect
 from cypher.stalls import lock_timeout
+from design.live.planned import with_planned_items
 from design.live.succession import against_live
 from design.model import Design, Routing, with_price_list
 from design.monitor import Monitor, Progress
@@ -19,14 +20,18 @@ from design.store import designs as store
 from design.store.designs import DesignSummary
 from design.technology.registry import technology_of
 from fiberloom.api.designs.asking import chosen_options, design_name
-from fiberloom.api.designs.live import inputs_for, live_inputs
+from fiberloom.api.designs.live import inputs_after, inputs_for
 from fiberloom.api.designs.price_lists import PriceList
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from inventory.model import Network
 from inventory.site_codes import site_name
 from inventory.store.networks import load_network, network_head
 
-_STORING_LOCK_TIMEOUT_S = 600  # to give up would lose the design
+STORING_LOCK_TIMEOUT_S = 600  # to give up would lose the design
+_NOT_BOUGHT = (
+    "Its cost leaves out the equipment that the earlier years of its plan buy, which is not yet "
+    "installed."
+)
 
 
 def design(
@@ -62,7 +67,7 @@ def design(
     if price_list:
         made = price_list.recorded_in(made, inventory)
     monitor.report("verifying and storing")
-    with lock_timeout(_STORING_LOCK_TIMEOUT_S):
+    with lock_timeout(STORING_LOCK_TIMEOUT_S):
         return connect().write(lambda tx: store.save_design(tx, inventory, made), network)
 
 
@@ -98,22 +103,30 @@ def evaluate(
 ) -> Design:
     """Cost, verify and store given routes: a JSON file, or its content, as `design_json` gives.
 
-    Routes that break a limit are stored too, and their demands' `breaches` say which.
+    Routes that break a limit are stored too, and their demands' `breaches` say which. The JSON
+    of a plan's year brings its growth, and the equipment of the years before it.
     """
     from availability.planning import with_downtime
-    from design.given.evaluate import evaluate_routes
+    from design.given.evaluate import evaluate_routes, with_given_prices
+    from design.given.planned import Planned
     from design.given.routes import read_routes_file
 
     file = str(routes) if isinstance(routes, Path | str) else None
     data = routes if file is None else read_routes_file(Path(file))
-    inputs = connect().read(lambda tx: live_inputs(tx, network))
-    inventory, live = inputs.network, inputs.routing
+    planned = Planned.read(data)
+    inputs = connect().read(lambda tx: inputs_after(tx, network, planned.year_before))
+    live = inputs.routing
     started, built = time.monotonic(), live.systems if live else ()
-    made = evaluate_routes(inventory, data, survive, file, max_stretch, built)
-    inventory = with_price_list(inventory, made.price_list)
-    made = against_live(with_downtime(inventory, made), inputs.live)
+    own_network = planned.applied_to(with_given_prices(inputs.network, data))
+    made = evaluate_routes(own_network, data, survive, file, max_stretch, built)
+    own_network = with_price_list(own_network, made.price_list)
+    made = against_live(with_downtime(own_network, made), inputs.live)
     made = replace(made, seconds=time.monotonic() - started)
-    return connect().write(lambda tx: store.save_design(tx, inventory, made), network)
+    made = with_planned_items(made, own_network, inputs.network)
+    if made.planned_equipment:
+        year_before = planned.year_before if made.live_design == planned.year_before else None
+        made = replace(made, year_before=year_before, warnings=(_NOT_BOUGHT, *made.warnings))
+    return connect().write(lambda tx: store.save_design(tx, own_network, made), network)
 
 
 def show(design_id: str) -> Design:
@@ -122,17 +135,20 @@ def show(design_id: str) -> Design:
 
 
 def design_network(design_id: str) -> Network:
-    """The inventory as it was when the design was made."""
+    """The inventory as it was when the design was made, with all that its plan adds by then."""
     return connect().read(lambda tx: store.load_design_network(tx, design_id))
 
 
-def designs(network: str | None = None) -> list[DesignSummary]:
-    """The designs of one network or of all, newest first."""
+def designs(network: str | None = None, *, years: bool = False) -> list[DesignSummary]:
+    """The designs of one network or of all, newest first.
+
+    Without `years`, a year of a plan is among them only if it is live.
+    """
 
     def read(tx: Transaction) -> list[DesignSummary]:
         if network is not None:
             network_head(tx, network)  # an unknown name is an error, not an empty list
-        return store.list_designs(tx, network)
+        return store.list_designs(tx, network, years)
 
     return connect().read(read)
 

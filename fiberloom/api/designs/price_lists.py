@@ -16,6 +16,7 @@ class PriceList:
 
     parts: tuple[Part, ...]
     warnings: tuple[str, ...] = ()
+    file: str | None = None  # its name, without the folder
 
     @classmethod
     def read(cls, path: Path | str, network: Network, options: DesignOptions) -> "PriceList":
@@ -29,7 +30,7 @@ class PriceList:
             )
         reading = read_price_list(Path(path), network)
         sold = tuple(part for part in reading.network.catalog.parts if not part.discontinued)
-        return cls(sold, tuple(map(str, reading.warnings)))
+        return cls(sold, tuple(map(str, reading.warnings)), Path(path).name)
 
     def applied_to(self, network: Network) -> Network:
         """Return the network with this list. Its installed parts still serve, but are not sold."""

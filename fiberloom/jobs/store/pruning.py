@@ -1,4 +1,4 @@
-"""Which of a network's designs, jobs and revisions are old, and their deletion."""
+"""Which of a network's designs, plans, jobs and revisions are old, and their deletion."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ from cypher import deleting
 from cypher.database import Transaction
 from design.store.designs import design_uid, list_designs
 from fiberloom.jobs.store.jobs import job_uid
+from fiberloom.multiyear.store.plans import delete_plan, list_plans
 from inventory.store.networks import drop_revisions, network_uid, stored_revisions
 
 _JOBS = """
@@ -26,6 +27,7 @@ class Pruned:
     revisions: tuple[int, ...]
     designs_kept: int
     dry_run: bool
+    plans: tuple[str, ...] = ()
 
 
 def prune(
@@ -35,20 +37,30 @@ def prune(
     revisions = stored_revisions(tx, network)
     designs, jobs = list_designs(tx, network), tx.rows(_JOBS, uid=network_uid(network))
     own_jobs = [job for job in jobs if schedule in (None, job["schedule"])]
+    live = {design.plan for design in designs if design.live}
+    plans = list_plans(tx, network)
+    spent = () if schedule else plans[keep:]
+    old_plans = [plan.id for plan in spent if not (plan.id in live or plan.name)]
+    kept_plans = {plan.id: plan.revision for plan in plans if plan.id not in old_plans}
     made = {job["design"] for job in own_jobs}
     own = [design for design in designs if schedule is None or design.id in made]
+    own = [design for design in own if not design.plan]
     old = [design.id for design in own[keep:] if not (design.live or design.name)]
     kept = {design.id: design.revision for design in designs}
     for design_id in old:
         del kept[design_id]
     ended = [job for job in own_jobs if job["status"] not in ("queued", "running")]
-    old_jobs = [job["id"] for job in ended[keep:] if not (job["design"] in kept or job["last"])]
+    staying = kept | kept_plans
+    old_jobs = [job["id"] for job in ended[keep:] if not (job["design"] in staying or job["last"])]
     # A running job has read the revision at which it started, or a later one.
     first = min([revisions[-1], *(j["revision"] or 1 for j in jobs if j["status"] == "running")])
-    needed = set(kept.values())
+    needed = set(staying.values())
     old_revisions = [number for number in revisions if number < first and number not in needed]
     if not dry_run:
         deleting.hide(tx, network, "job", map(job_uid, old_jobs))
         deleting.hide(tx, network, "design", map(design_uid, old))
+        for plan_id in old_plans:
+            delete_plan(tx, plan_id)
         drop_revisions(tx, network, old_revisions)
-    return Pruned(network, tuple(old), tuple(old_jobs), tuple(old_revisions), len(kept), dry_run)
+    gone = tuple(old), tuple(old_jobs), tuple(old_revisions)
+    return Pruned(network, *gone, len(kept), dry_run, tuple(old_plans))

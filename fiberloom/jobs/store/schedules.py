@@ -93,6 +93,7 @@ def previous_design(tx: Transaction, job: Job, network_id: str) -> tuple[str | N
         """
         MATCH (design:Fiberloom:Design {network_id: $network_id}) USING SCAN design:Design
         WHERE design.protection = $protection AND design.routing = $routing
+            AND (design.plan IS NULL OR EXISTS { (design)<-[:RUNS]-() })
             AND coalesce(design.option_architecture, 'opaque') = $architecture
         RETURN design.id AS id,
             EXISTS { (design)<-[:MADE]-(:Fiberloom {schedule: $schedule}) } AS own

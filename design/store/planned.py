@@ -1,0 +1,56 @@
+"""What a year of a plan has beyond the inventory. It is part of that year's design."""
+
+from typing import Any
+
+import msgspec
+
+from cypher.database import Transaction
+from design.store.parts import DesignToWrite, ItemUids, design_uid
+from inventory.model import Demand, Installed
+from inventory.store.properties import item_properties, stored_item
+
+Stored = dict[str, Any]  # the properties of a design's own node
+
+_WRITE = """
+UNWIND $rows AS row
+MATCH (origin:Fiberloom {uid: row.origin}), (destination:Fiberloom {uid: row.destination})
+CREATE (origin)<-[:FROM]-(demand:Fiberloom:PlannedDemand)-[:TO]->(destination)
+SET demand = row.properties"""
+
+_OF_DESIGN = "MATCH (:Fiberloom {uid: $uid})-[:SERVES]->(demand:PlannedDemand)"
+
+
+def write_planned_demands(tx: Transaction, source: DesignToWrite) -> ItemUids:
+    """Write a node for each planned demand, and return their uids."""
+    uids = {}
+    rows = []
+    for seq, demand in enumerate(source.design.planned_demands):
+        uid = uids["demand", demand.name] = f"{source.uid}:demand:{seq}"
+        rows.append(
+            {
+                "origin": source.item_uids["node", demand.origin],
+                "destination": source.item_uids["node", demand.destination],
+                "properties": item_properties(demand) | source.identity(uid, seq=seq),
+            }
+        )
+    tx.batch(_WRITE, rows)
+    return uids
+
+
+def read_planned_demands(tx: Transaction, header: Stored) -> tuple[Demand, ...]:
+    """Return a design's planned demands. Raise a ValueError if one has been altered."""
+    if not header.get("planned_demands"):
+        return ()
+    query = f"{_OF_DESIGN} RETURN properties(demand) AS demand ORDER BY demand.seq"
+    items = (stored_item("demand", row["demand"], []) for row in tx.rows(query, uid=header["uid"]))
+    return tuple(item for item in items if isinstance(item, Demand))
+
+
+def planned_equipment_from(header: Stored) -> tuple[Installed, ...]:
+    """Return a design's planned equipment. Raise a ValueError if it has been altered."""
+    return msgspec.json.decode(header.get("planned_equipment", "[]"), type=tuple[Installed, ...])
+
+
+def label_as_demands(tx: Transaction, design_id: str) -> None:
+    """Let queries of a commissioned design find its planned demands as they find any other."""
+    tx.rows(f"{_OF_DESIGN} SET demand:Demand", uid=design_uid(design_id))

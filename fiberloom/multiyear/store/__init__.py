@@ -1,0 +1,1 @@
+"""Plans in Neo4j, and as JSON."""
