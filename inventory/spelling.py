@@ -1,5 +1,6 @@
 """The nearest known name, in a time that stays linear when thousands are misspelt."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -10,6 +11,7 @@ from inventory.report import Report
 
 _COMPARISONS = 50_000  # with every known name; after that, only slips of one letter are found
 _INDEXED_LENGTH = 40
+_WHOLE_NUMBER = re.compile(r"(-?\d+)[.,]00?")
 
 
 class Speller:
@@ -33,7 +35,9 @@ class Speller:
         if len(matches) != 1:
             return name
         if report:
-            report.warn("Names read despite their case or spacing", f"{name!r} as {matches[0]!r}")
+            is_number = _WHOLE_NUMBER.fullmatch(name) or _WHOLE_NUMBER.fullmatch(matches[0])
+            what = "decimals" if is_number else "case or spacing"
+            report.warn(f"Names read despite their {what}", f"{name!r} as {matches[0]!r}")
         return matches[0]
 
     def hint(self, name: str) -> str:
@@ -89,8 +93,14 @@ def speller_of(items: Mapping[str, object]) -> Speller:
     return Speller(items, {name: code for name, code in codes.items() if code})
 
 
+def without_zero_fraction(name: str) -> str:
+    """Return 6 for 6.0, which is how programs write a column of numbered sites that has a gap."""
+    whole = name.endswith("0") and _WHOLE_NUMBER.fullmatch(name)
+    return whole[1] if whole else name
+
+
 def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return without_zero_fraction(" ".join(unicodedata.normalize("NFKC", name).casefold().split()))
 
 
 def _slips(name: str) -> set[str]:

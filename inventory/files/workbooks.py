@@ -26,10 +26,25 @@ Rows = list[tuple[int, Cells]]  # by row number, without the empty ones
 _EXCEL_ROWS = 2**20
 _TAGS_A_CELL = 6
 _LAST_DAY = 2_950_000  # of the year 9999
-# Formulas with no saved value, which openpyxl gives as empty.
-_UNCALCULATED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*+><f[^<]*+</f>(?:<v ?/>|<v></v>)?</c>'
+# A cell with a formula: its attributes, and its saved value if that is missing, empty or 0.
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c(\s[^<>]*+)>\s*+<(?:\w+:)?f\b[^<>]*+>(?:[^<]*+</(?:\w+:)?f>)?\s*+"
+    rb"(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v>(0?)</(?:\w+:)?v>)?\s*+</(?:\w+:)?c>"
 )
+_REFERENCE = re.compile(rb"""\sr=["']([A-Z]{1,3}\d{1,7})["']""")
+_IS_TEXT = re.compile(rb"""\st=["']str["']""")
+# A program that cannot calculate asks for this, and may save 0 for each formula.
+_TO_BE_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+# The namespaces of a "Strict Open XML" workbook, and the usual ones that openpyxl knows.
+_STRICT = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": (
+        b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    ),
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": (
+        b"http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    ),
+}
+_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 # When it streams, openpyxl tells nothing of these.
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _HIDDEN = re.compile(
@@ -56,6 +71,8 @@ class Formatting:
     hidden_columns: list[range] = field(default_factory=list)
     struck: Counter[int] = field(default_factory=Counter)  # how many cells of each row
     merges: list[Merge] = field(default_factory=list)
+    # By row and column, the formulas that have no value, each with its address such as D3.
+    uncalculated: dict[tuple[int, int], str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -75,9 +92,16 @@ def read_xlsx(file: str, archive: zipfile.ZipFile, data: bytes, report: Report) 
 
     with _explained(file), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-        formattings = _inspect_parts(file, archive, report)
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        return _sheets(file, (_xlsx_grid(sheet, formattings) for sheet in book.worksheets))
+        formattings = _inspect_parts(file, archive)
+        is_strict = any(name in _part(archive, "xl/workbook.xml") for name in _STRICT)
+        content = _with_usual_namespaces(archive) if is_strict else io.BytesIO(data)
+        book = load_workbook(content, read_only=True, data_only=True, keep_links=False)
+        sheets = _sheets(file, (_xlsx_grid(sheet, formattings) for sheet in book.worksheets))
+    for sheet in sheets:
+        for address in sheet.formatting.uncalculated.values():
+            text = "formulas that were never calculated were read as empty cells"
+            report.warn(f"{sheet.file}: {text}", address)
+    return sheets
 
 
 def read_xls(file: str, data: bytes, report: Report) -> list[Sheet]:
@@ -96,14 +120,14 @@ def read_xls(file: str, data: bytes, report: Report) -> list[Sheet]:
 
 
 def filled_rows(file: str, grid: Iterable[tuple[int, Sequence[object]]]) -> Rows:
-    """Text is stripped of spaces, and rows of their empty ends."""
+    """Text is unescaped and stripped of spaces, and rows of their empty ends."""
     rows: Rows = []
     size = 0
     for number, row in grid:
         size += len(row)
         if len(rows) > limits.ROWS or number > _EXCEL_ROWS or size > limits.CELLS:
             raise too_many_rows(file)
-        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        cells = [_unescaped(cell).strip() if isinstance(cell, str) else cell for cell in row]
         while cells and cells[-1] == "":
             cells.pop()
         if len(cells) > limits.COLUMNS:
@@ -111,6 +135,20 @@ def filled_rows(file: str, grid: Iterable[tuple[int, Sequence[object]]]) -> Rows
         if cells:
             rows.append((number, cells))
     return rows
+
+
+def _unescaped(text: str) -> str:
+    """Return the text with each escape such as _x000D_ as its character.
+
+    Excel writes them for control characters, and they survive in CSV that programs make from a
+    workbook. No program escapes a letter or a digit, so _x0041_ is the user's own text.
+    """
+
+    def character(escape: re.Match[str]) -> str:
+        meant = chr(int(escape[1], 16))
+        return escape[0] if meant.isalnum() else meant
+
+    return re.sub("\r\n?", "\n", _ESCAPE.sub(character, text)) if "_x00" in text else text
 
 
 def too_many_rows(file: str) -> InputError:
@@ -149,7 +187,7 @@ def _xlsx_grid(sheet: Any, formattings: dict[str, Formatting]) -> _Grid:
 
     def shown(cell: Any) -> object:
         value = cell.value
-        if value is None:
+        if value is None or (not value and (cell.row, cell.column - 1) in formatting.uncalculated):
             return ""
         if cell._style_id not in styles:
             styled = cell.has_style
@@ -179,6 +217,8 @@ def _xls_grid(file: str, book: Any, index: int, report: Report) -> _Grid:
     def shown(cell: Any, number: int) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             report.warn(f"{file}: errors such as #REF! were read as empty cells", f"row {number}")
+        if cell.ctype == xlrd.XL_CELL_TEXT and cell.value == "":
+            report.warn(f"{file}: formulas without a value were read as empty", f"row {number}")
         if cell.ctype == xlrd.XL_CELL_ERROR or cell.value == "":
             return ""
         style = book.xf_list[cell.xf_index]
@@ -197,20 +237,54 @@ def _xls_grid(file: str, book: Any, index: int, report: Report) -> _Grid:
     return sheet.name, rows, formatting
 
 
-def _inspect_parts(file: str, archive: zipfile.ZipFile, report: Report) -> dict[str, Formatting]:
+def _part(archive: zipfile.ZipFile, name: str) -> bytes:
+    with archive.open(name) as part:
+        return part.read(archive.getinfo(name).file_size)
+
+
+def _with_usual_namespaces(archive: zipfile.ZipFile) -> io.BytesIO:
+    """Return a strict workbook as an ordinary one. Their cells are written alike."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            content = _part(archive, name)
+            for strict, usual in _STRICT.items():
+                content = content.replace(strict, usual)
+            copy.writestr(name, content)
+    return packed
+
+
+def _inspect_parts(file: str, archive: zipfile.ZipFile) -> dict[str, Formatting]:
     formattings = {}
-    for member in archive.infolist():
-        if member.filename.endswith((".xml", ".rels")):
-            with archive.open(member) as part:
-                content = part.read(member.file_size)
+    is_to_be_calculated = bool(_TO_BE_CALCULATED.search(_part(archive, "xl/workbook.xml")))
+    for name in dict.fromkeys(archive.namelist()):
+        if name.endswith((".xml", ".rels")):
+            content = _part(archive, name)
             if b"<!DOCTYPE" in content:
                 raise refusal(Place(file), "It declares XML entities, which Excel never does.")
-            _require_usual_size(file, member.filename, content)
-            for cell in _UNCALCULATED.findall(content):
-                text = f"{file}: formulas that were never calculated were read as empty cells"
-                report.warn(text, cell.decode())
-            formattings[member.filename] = _formatting(content)
+            _require_usual_size(file, name, content)
+            formattings[name] = _formatting(content)
+            formattings[name].uncalculated = _uncalculated(content, is_to_be_calculated)
     return formattings
+
+
+def _uncalculated(content: bytes, is_to_be_calculated: bool) -> dict[tuple[int, int], str]:
+    """Return the address of each formula without a true value, by its row and column.
+
+    A saved 0 or empty text is a true value, unless the workbook `is_to_be_calculated`.
+    """
+    from openpyxl.utils import coordinate_to_tuple
+
+    cells = {}
+    has_formulas = re.search(rb"[<:]f[ >]", content)
+    for formula in _FORMULA.finditer(content) if has_formulas else ():
+        attributes, zero = formula.groups()
+        reference = _REFERENCE.search(attributes)
+        if reference and (is_to_be_calculated or not (zero or _IS_TEXT.search(attributes))):
+            address = reference[1].decode()
+            row, column = coordinate_to_tuple(address)
+            cells[row, column - 1] = address
+    return cells
 
 
 def _require_usual_size(file: str, part: str, content: bytes) -> None:

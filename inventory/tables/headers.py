@@ -16,8 +16,8 @@ from inventory.parts import Part
 from inventory.tables.cells import key as key
 from inventory.tables.cells import unit_key
 from inventory.tables.usual_headers import USUAL, Usual
-from inventory.tables.values.currencies import without_currency
 from inventory.tables.values.measures import units_of
+from inventory.tables.values.prices import joined_unit, plain_price
 from inventory.tables.values.rates import RATES, gbps_of
 
 _STOP = (replace(ON_LINK, help="A link that passes the hut."), *columns_of(HutStop))
@@ -276,6 +276,8 @@ def _meanings_without_remarks(table: str, text: str) -> list[Meaning]:
     meanings = []
     for meaning in _meanings(table, bare):
         unit = unit_in(text, meaning.column)
+        if unit and meaning.column.money:
+            unit = joined_unit(unit, meaning.unit)
         if unit or meaning.column.value_type not in (int, float):
             rank = max(meaning.rank, Rank.WEAK)
             meanings.append(replace(meaning, unit=unit or meaning.unit, rank=rank))
@@ -287,8 +289,8 @@ def _usual_meaning(usual: Usual, column: Column, unit: str | None, word: str) ->
     vague = usual.vague and not (unit and column.units is RATES and _is_plainly_a_rate(unit))
     if usual.unit == "rtt" and unit and unit + "rtt" in units_of(column):
         unit += "rtt"
-    elif usual.unit == "month" and unit and unit + "month" in units_of(column):
-        unit += "month"  # as in "Monthly lease (k€)"
+    elif column.money and unit:
+        unit = joined_unit(unit, usual.unit)  # as in "Monthly lease (k€)"
     elif usual.unit == "availability" and unit == "percent":
         unit = usual.unit
     elif column.name.startswith("km_") and not unit and word.startswith("km"):
@@ -345,7 +347,7 @@ def _is_plainly_a_rate(unit: str) -> bool:
 
 
 def _without_currency(text: str, column: Column) -> str:
-    return without_currency(text.replace("_", " ")) if column.money else text
+    return plain_price(text.replace("_", " ")) if column.money else text
 
 
 def _label_key(label: object) -> str:
@@ -373,7 +375,7 @@ def _mapped_meaning(table: str, ours: str, theirs: str) -> Meaning | str | None:
         return meaning
     # "Length (mi)=length_km" names our column, and does not say that miles are km.
     stated = unit_in(theirs, meaning.column)
-    if stated in meaning.column.units:
+    if stated in meaning.column.units or (stated and meaning.column.money):
         return replace(meaning, unit=stated)
     unit = meaning.unit or ("km" if ours.startswith(("km", "length_km")) else None)
     return replace(meaning, unit=unit, unit_is_assumed=True)

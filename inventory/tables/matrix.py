@@ -23,7 +23,7 @@ from inventory.tables.cells import (
     says_nothing,
 )
 from inventory.tables.demands import SizeUnit
-from inventory.tables.detection.body import TOTALS, shown_rows
+from inventory.tables.detection.body import TOTALS, require_calculated, shown_rows
 from inventory.tables.detection.finding import default_marks, titles_of
 from inventory.tables.detection.header import HEADER_ROWS, header_of
 from inventory.tables.detection.state import ImportContext
@@ -151,6 +151,7 @@ def _entries(
     """Yield the two ends and the amount of each cell that holds traffic."""
     first = corner.column + 1  # the first column of numbers
     header_number, header = sheet.rows[corner.row]
+    _require_calculated(sheet, corner, body)
     body = [(number, cells) for number, cells in body if len(cells) > first]
     tops = [(Place(sheet.file, header_number), cell) for cell in header[first:]]
     sides = [(Place(sheet.file, number), cells[corner.column]) for number, cells in body]
@@ -188,6 +189,14 @@ def _entries(
                 raise refusal(place, f"It has more than the limit of {limits.ROWS:,} demands.")
             if amount.number:
                 yield entry, amount
+
+
+def _require_calculated(sheet: Sheet, corner: Corner, body: Rows) -> None:
+    """Refuse formulas without a value, but for those in a row or a column of totals."""
+    _, header = sheet.rows[corner.row]
+    columns = {i for i, cell in enumerate(header) if not TOTALS.search(str(cell))}
+    rows = {n for n, cells in body if not TOTALS.search(str(cell_at(cells, corner.column)))}
+    require_calculated(sheet, lambda row, column: row in rows and column in columns)
 
 
 def _fault(entry: Traffic, bad: BadCell, draft: Draft) -> None:

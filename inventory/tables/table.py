@@ -20,13 +20,13 @@ from inventory.tables.cells import (
     cell_at,
     decimal_marks,
     says_nothing,
-    unit_key,
 )
 from inventory.tables.headers import Meaning, key
 from inventory.tables.values.dates import as_date
-from inventory.tables.values.measures import Measure, measure, units_of
+from inventory.tables.values.measures import Measure, measure, unit_word, units_of
 from inventory.tables.values.measures import scaled as scaled
 from inventory.tables.values.ports import as_modes, as_ports
+from inventory.tables.values.prices import joined_unit
 
 # Stands for a number whose fault is already reported, so that checks pass over it.
 UNREAD = float("nan")
@@ -250,9 +250,13 @@ class Row:
         cell = cell_at(self.cells, self.table.unit_columns[name])
         if says_nothing(cell):
             return meaning.unit
-        if meaning.column.units and unit_key(cell) not in units_of(meaning.column):
+        column = meaning.column
+        unit = unit_word(cell, column)
+        if column.money and not unit:  # only a currency
+            return meaning.unit
+        if units_of(column) and unit not in units_of(column):
             raise BadCell(f"is in {quoted(cell)}, which is not one of its units")
-        return unit_key(cell)
+        return joined_unit(unit, meaning.unit) if column.money else unit
 
     def note_bare_length(self, link: str) -> None:
         """Record a length that has no unit, so that the map may settle the unit later.

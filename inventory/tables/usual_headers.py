@@ -41,6 +41,7 @@ _MILES = "(miles|mi|mileage)"
 _YEARLY = "(annual|yearly)"
 _A_YEAR = "((per|a)?(year|yr|annum)|pa|annual|yearly)"
 _A_MONTH = "((per|a)?(month|mo)|monthly)"
+_BY_THE_PERIOD = "(?=.*per(year|quarter|month))"  # in the unit that follows
 _MONEY = "(price|cost|fee|charge|rate)s?"
 _LEASE = f"(dark)?(fib(er|re))?(pair)?((lease|rent|rental)({_MONEY})?|(?<=pair){_MONEY})(perpair)?"
 _RENT = f"(site|hut|colo|colocation)?(rent|rental|lease|colo|colocation)({_MONEY})?"
@@ -123,6 +124,7 @@ USUAL: dict[str, list[Usual]] = {
         Usual("loss_db", f"{_SPAN}?(loss|attenuation)coef(f|ficient)?", "dbkm"),
         Usual("fiber_pairs", f"{_HOW_MANY}(available|usable|max)?(fib(er|re))?pairs(available)?"),
         Usual("pair_price", "(fib(er|re))?(pair)?(lease|iru)(price|cost|fee)(perpair)?"),
+        Usual("pair_price", "(price|cost)(?=per(pair|strand))|iru(?=.*per)"),
         Usual("build_price", "(build|construction)(price|cost|capex)"),
         Usual("failures_per_year", f"(annual|yearly){_SPAN}?{_CUT}(s|rate)"
                                    f"|{_SPAN}?{_CUT}(s|rate)(per|a)?(year|yr|annum)"),
@@ -135,6 +137,7 @@ USUAL: dict[str, list[Usual]] = {
         Usual("yearly_pair_price", f"monthly{_LEASE}|{_LEASE}{_A_MONTH}(perpair)?|mrc", "month"),
         Usual("yearly_pair_price", f"{_LEASE}(per)?km{_A_YEAR}", "km"),
         Usual("yearly_pair_price", f"{_LEASE}(per)?km{_A_MONTH}", "kmmonth"),
+        Usual("yearly_pair_price", f"({_LEASE}|{_MONEY}(?=per(pair|strand))){_BY_THE_PERIOD}"),
         Usual("lease_ends", "(lease|contract)(ends?|expiry|expires|expiration|until)(date|on)?"
                             "|endof(lease|contract)|leaseduntil"),
     ],

@@ -194,8 +194,8 @@ def test_workbook_faults_name_the_sheet_and_row(tmp_path):
 
 def test_a_formula_without_a_saved_value_is_reported(tmp_path):
     links = [["name", "from", "to", "km", "dpmd"], ["L", "A", "B", 1, "=1/4"]]
-    reading = read(workbook(tmp_path / "plan.xlsx", nodes=[["name"], ["A"], ["B"]], links=links))
-    assert mentions(reading.warnings, "never calculated", "E2")
+    found = faults(workbook(tmp_path / "plan.xlsx", nodes=[["name"], ["A"], ["B"]], links=links))
+    assert mentions(found, "sheet links, row 2", "never calculated", "E2")
 
 
 def test_old_excel_workbook():

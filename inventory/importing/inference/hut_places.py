@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from itertools import accumulate, pairwise
+from statistics import median_low
 
 from inventory.columns import LENGTH_UNITS
 from inventory.geo import Point, great_circle_km, point_of
@@ -24,6 +25,9 @@ _POSTS = (
     re.compile(f"(from|start|begin|a|aend){_POST}|{_POST}(from|start|begin|a)"),
     re.compile(f"(to|end|z|b|zend|bend){_POST}|{_POST}(to|end|z|b)"),
 )
+_FAR_OUT = 15  # times its link's length: a position beyond this is in a smaller unit
+# By the links' unit, those that positions of another magnitude may be in.
+_OTHER_SCALE = {"km": ["m"], "m": ["km"], "mi": ["ft", "m"], "ft": ["mi", "km"]}
 _MOST_TRIALS = 2_000_000  # of a hut against a stretch of line
 
 
@@ -60,14 +64,15 @@ class _Placer:
         for row in self.draft.hut_rows:
             if link := row.link or self.link_of(row):
                 by_link[self.link_name(link)].append(row._replace(link=link))
-        factor = self.bare_factor(by_link, link_unit)
+        unit = self.bare_unit(by_link, link_unit)
         self.question_positions(by_link)
         if self.measured in ("km_from_previous", "km_to_next"):
             self.report.warn(f"{self.file}: {quoted(self.header)} was added up in the rows' order.")
         placed = []
         for name, rows in by_link.items():
             if name in self.links and self.links[name].length_km > 0:
-                placed += self.along(self.links[name], rows, factor)
+                along = self.along(self.links[name], rows, LENGTH_UNITS[unit])
+                placed += [self.within_link(each, unit) for each in along]
             else:  # for the checks to name
                 placed += [Placed(row, name, UNREAD) for row in rows]
         return sorted(placed, key=lambda each: each.row.place.row or 0)
@@ -103,23 +108,55 @@ class _Placer:
         self.trials_left -= len(line) + 1
         return _nearest(line, point)[0] if len(line) > 1 else math.inf
 
-    def bare_factor(self, by_link: dict[str, list[HutRow]], link_unit: str) -> float:
-        """Positions without a unit take that of the links, or the first that is not absurd."""
-        shares = [
+    def bare_unit(self, by_link: dict[str, list[HutRow]], link_unit: str) -> str:
+        """Return the unit of positions that name none.
+
+        It is that of the links, unless most positions are out by orders of magnitude, as metres
+        are beside km. So a hut that is merely past its link's end is a fault, and changes no other.
+        """
+        shares = sorted(
             row.position.number / self.links[name].length_km
             for name, rows in by_link.items()
             if name in self.links and self.links[name].length_km > 0
             for row in rows
-            if row.position and not row.position.unit and row.position.number is not UNREAD
-        ]
+            if row.position and not row.position.unit and row.position.number > 0
+        )
         if not shares:
-            return 1
-        most = sorted(shares)[len(shares) * 9 // 10]
-        own = next((u for u in UNIT_NAMES if LENGTH_UNITS[u] == LENGTH_UNITS[link_unit]), "km")
-        unit = next((u for u in (own, "km", "m", "ft") if 0.1 < most * LENGTH_UNITS[u] <= 1), "km")
+            return "km"
+        unit = next(u for u in UNIT_NAMES if LENGTH_UNITS[u] == LENGTH_UNITS[link_unit])
+        typical = median_low(shares)
+        share = typical * LENGTH_UNITS[unit]
+        if share > _FAR_OUT if unit in ("km", "mi") else share < 1 / _FAR_OUT**2:
+            units = _OTHER_SCALE[unit]
+            unit, *rivals = [u for u in units if shares[-1] * LENGTH_UNITS[u] <= 1] or units[:1]
+            for rival in rivals:
+                self.report.fault(
+                    Place(self.file),
+                    f"{quoted(self.header)} has no unit, and fits the links both as "
+                    f"{UNIT_NAMES[unit]} and as {UNIT_NAMES[rival]}.",
+                    self.unit_remedy(),
+                )
         text = f"{quoted(self.header)} has no unit, and was read as {UNIT_NAMES[unit]}"
         self.report.warn(f"{self.file}: {text}. --length-unit gives another.")
-        return LENGTH_UNITS[unit]
+        return unit
+
+    def unit_remedy(self) -> str:
+        return f'Give its unit in its header, as in "{self.header} (km)", or with --length-unit.'
+
+    def within_link(self, each: Placed, unit: str) -> Placed:
+        """Report a position without a unit that lies past its link's end, in the file's terms."""
+        row, position, link = each.row, each.row.position, self.links[each.link]
+        if unit == "km" or not position or position.unit or self.measured != "km":
+            return each
+        if not position.number * LENGTH_UNITS[unit] > link.length_km + 1e-6:
+            return each
+        self.report.fault(
+            row.place,
+            f"Hut {quoted(row.hut.name)} is at {position.number:,.10g} {UNIT_NAMES[unit]}, beyond "
+            f"the end of link {quoted(link.name)} at {link.length_km / LENGTH_UNITS[unit]:,.7g}.",
+            f"Correct it. Or is {quoted(self.header)} in another unit? {self.unit_remedy()}",
+        )
+        return each._replace(km=UNREAD)
 
     def question_positions(self, by_link: dict[str, list[HutRow]]) -> None:
         """Under "Distance", huts that crowd into the start of every link are spans."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from inventory.importing.draft import Draft
 from inventory.model import Link, Network, Node
 from inventory.report import Place, quoted
-from inventory.spelling import Speller
+from inventory.spelling import Speller, without_zero_fraction
 from inventory.tables.cells import BadCell, key, says_nothing
 from inventory.tables.detection.state import folded
 from inventory.tables.headers import meanings_of
@@ -29,13 +29,16 @@ def add_span_ends(draft: Draft, stored: Network) -> None:
     is_open = all(node == Node(node.name) for node in nodes.values())
     details = {header: _detail(header) for header in draft.link_table.custom}
     details = {header: detail for header, detail in details.items() if detail}
+    ends = {end for link in links.values() for end in (link.source, link.target)}
     for link in links.values():
         place = draft.places["link", link.name]
         for side, written in (("from", link.source), ("to", link.target)):
             is_new = written and folded(written) not in spellings
             if is_new and (is_open or details) and not (stored.nodes and known.hint(written)):
-                nodes[written], spellings[folded(written)] = Node(written), written
-                draft.places["node", written] = place
+                whole = without_zero_fraction(written)
+                new = whole if whole in ends else written
+                nodes[new], spellings[folded(written)] = Node(new), new
+                draft.places["node", new] = place
             name = spellings.get(folded(written), "")
             if name in nodes and name not in stored.nodes:
                 own = {h: field for h, (end, field) in details.items() if end == side}  # type: ignore[misc]

@@ -4,13 +4,14 @@ import math
 import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from collections.abc import Callable
 from enum import Enum, auto
 from functools import cached_property
 
 from inventory import limits
 from inventory.custom import header_text
 from inventory.files.workbooks import Cells, Rows, Sheet, too_many_rows
-from inventory.report import Place, quoted
+from inventory.report import Place, listed, quoted, refusal
 from inventory.tables.cells import (
     NEVER_GROUPED,
     BadCell,
@@ -66,6 +67,44 @@ def shown_rows(sheet: Sheet, rows: Rows, context: ImportContext) -> Rows:
             context.report.warn(f"{sheet.file}: rows with a struck-out cell were read whole", case)
         shown.append((number, cells))
     return shown
+
+
+def require_calculated(sheet: Sheet, is_needed: Callable[[int, int], bool]) -> None:
+    """Refuse a sheet in which a formula has no value, if its row and column make it needed."""
+    cells = [(at, name) for at, name in sheet.formatting.uncalculated.items() if is_needed(*at)]
+    if cells:
+        (row, _), _ = cells[0]
+        raise refusal(
+            Place(sheet.file, row),
+            "Formulas were never calculated, so the workbook holds no value for "
+            f"{listed([name for _, name in cells])}.",
+            "Open it in Excel, and save it. In LibreOffice, choose Data > Calculate > "
+            "Recalculate Hard before you save.",
+        )
+
+
+def require_table_calculated(detection: Detection) -> None:
+    """Refuse formulas without a value in the columns that are read.
+
+    A row that is all such formulas looks empty, and is not in the body. Those in its names show
+    that it is data, and no total.
+    """
+    sheet = detection.sheet
+    if not sheet.formatting.uncalculated:
+        return
+    data = {number for number, _ in detection.body}
+    last_of_header, _ = sheet.rows[detection.header.last]
+    matches = detection.columns.values()
+    names = {match.index for match in matches if match.meaning.column.value_type is str}
+    skipped = sheet.formatting.hidden_rows if detection.context.options.skip_hidden else set()
+    skipped = skipped | {number for number, _ in detection.left_out}
+
+    def is_needed(row: int, column: int) -> bool:
+        if row in data:
+            return column in detection.used
+        return row > last_of_header and column in names and row not in skipped
+
+    require_calculated(sheet, is_needed)
 
 
 def fill_merged_cells(detection: Detection) -> None:

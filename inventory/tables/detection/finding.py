@@ -7,7 +7,12 @@ from inventory.files.workbooks import Sheet
 from inventory.report import Place, refusal
 from inventory.tables.cells import DECIMALS, Marks, row_text
 from inventory.tables.custom_columns import custom_columns
-from inventory.tables.detection.body import fill_merged_cells, keep_data_rows, shown_rows
+from inventory.tables.detection.body import (
+    fill_merged_cells,
+    keep_data_rows,
+    require_table_calculated,
+    shown_rows,
+)
 from inventory.tables.detection.forecasts import choose_year_column, choose_year_rows
 from inventory.tables.detection.header import header_of
 from inventory.tables.detection.matching import match_columns
@@ -65,6 +70,7 @@ def find_table(sheet: Sheet, kind: str, context: ImportContext, partial: bool = 
     match_columns(detection)
     find_unit_columns(detection)
     keep_data_rows(detection)
+    require_table_calculated(detection)
     choose_year_rows(detection)
     take_units_from_notes(detection)
     check_plausibility(detection)

@@ -7,6 +7,8 @@ from statistics import median
 from inventory.tables.cells import NEVER_GROUPED, BadCell, as_number, key
 from inventory.tables.detection.state import Detection
 from inventory.tables.headers import Rank
+from inventory.tables.table import ColumnMatch
+from inventory.tables.values.measures import units_of
 
 _BAND_NM = (1260, 1675)  # the O to U bands
 _CHANNELS_THZ = (184, 197)  # the L and C bands
@@ -32,6 +34,9 @@ def check_plausibility(detection: Detection) -> None:
             continue
         if numbers := _plain_numbers(detection, match.index):
             check(detection, match.index, numbers)
+    for match in detection.columns.values():
+        if match.meaning.unit == "m" and "perm" in units_of(match.meaning.column):
+            _check_millions(detection, match)
     for axis, word in (("lon", "longitude"), ("lat", "latitude")):
         match = detection.columns.get(axis)
         if match and match.meaning.rank == Rank.VAGUE:
@@ -102,11 +107,31 @@ def _check_downtime(detection: Detection, index: int, numbers: list[float]) -> N
 
 def _check_loss(detection: Detection, index: int, numbers: list[float]) -> None:
     """Read a loss without a unit in dB/km, if all its values are in fiber's range for that."""
-    unit = detection.columns["loss_db"].meaning.unit
-    if not unit and _all_within(map(abs, numbers), _DB_PER_KM):
+    if detection.columns["loss_db"].meaning.unit:
+        return
+    others = [number for number in numbers if not _all_within([abs(number)], _DB_PER_KM)]
+    if others and 2 * len(others) < len(numbers):
+        detection.fault(
+            f"{detection.quoted(index)} has no unit. Most of its values look like dB/km, "
+            f"but {others[0]:g} does not.",
+            f"Correct it, or give {detection.flag(index, 'loss_db_per_km')} "
+            f"or {detection.flag(index, 'loss_db')}.",
+        )
+    elif not others:
         detection.set_unit("loss_db", "dbkm")
         cause = f"{detection.quoted(index)} was read in dB/km, as its values are so small."
         detection.warn(f"{cause} {detection.flag(index, 'loss_db')} reads it from end to end.")
+
+
+def _check_millions(detection: Detection, match: ColumnMatch) -> None:
+    """Refuse a header such as cost_eur_m, whose m may be millions or a metre."""
+    if re.search(r"_m$|[(\[]m[)\]]", detection.label(match.index)):
+        millions, by_metre = (
+            detection.flag(match.index, f"{match.meaning.column.name}_{unit}")
+            for unit in ("millions", "per_m")
+        )
+        cause = f"{detection.quoted(match.index)} may be in millions, or for each metre."
+        detection.fault(cause, f"Give {millions} or {by_metre}.")
 
 
 def _check_free_power(detection: Detection, index: int, numbers: list[float]) -> None:

@@ -10,6 +10,7 @@ from inventory.custom import header_text
 from inventory.files.workbooks import Rows, Sheet
 from inventory.importing.options import ImportOptions
 from inventory.report import Place, Report, quoted
+from inventory.spelling import without_zero_fraction
 from inventory.tables.cells import cell_at, filled_count, says_nothing
 from inventory.tables.detection.header import Header
 from inventory.tables.headers import TABLES, HeaderMap
@@ -46,6 +47,7 @@ class ImportContext:
     sheets: dict[str, Sheet] = field(default_factory=dict)  # by table
     tables_found: list[FoundTable] = field(default_factory=list)
     year_was_used: bool = False
+    used_rules: set[str] = field(default_factory=set)  # of --leave-out
 
 
 @dataclass
@@ -64,6 +66,7 @@ class Detection:
     stand_ins: dict[str, list[ColumnMatch]] = field(default_factory=dict)  # to fill its gaps from
     unit_columns: dict[str, int] = field(default_factory=dict)  # the index of its units
     used: set[int] = field(default_factory=set)  # the columns that are not custom fields
+    left_out: Rows = field(default_factory=list)  # of the body, by their status or --leave-out
 
     @property
     def place(self) -> Place:
@@ -76,6 +79,12 @@ class Detection:
         """Whether the header is an export's or the template's. Then names are taken literally."""
         first = [column.name for column in TABLES[self.kind][:5]]
         return self.header.labels[: len(first)] == first
+
+    @cached_property
+    def has_all_our_columns(self) -> bool:
+        """Whether the header is the whole of an export's. Then rows are never joined or doubted."""
+        ours = [column.name for column in TABLES[self.kind]]
+        return self.header.labels[: len(ours)] == ours
 
     @cached_property
     def other_tables_cells(self) -> set[str]:
@@ -126,7 +135,8 @@ class Detection:
 
 def folded(cell: object) -> str:
     """Return the cell's text in lower case and with single spaces, to compare names."""
-    return " ".join((cell if isinstance(cell, str) else header_text(cell)).casefold().split())
+    text = " ".join((cell if isinstance(cell, str) else header_text(cell)).casefold().split())
+    return without_zero_fraction(text)
 
 
 def _cells(sheet: Sheet) -> Iterator[object]:

@@ -11,8 +11,10 @@ from inventory.report import Place, Report, quoted
 from inventory.tables.cells import cell_at, key, says_nothing, unit_key
 from inventory.tables.detection.state import Detection
 from inventory.tables.headers import AMOUNTS, UNIT_HEADER, Meaning, Rank, columns_read
+from inventory.tables.table import ColumnMatch
 from inventory.tables.values.currencies import CURRENCY, currency_in
-from inventory.tables.values.measures import Scale, units_of
+from inventory.tables.values.measures import Scale, unit_word, units_of
+from inventory.tables.values.prices import PRICE_UNITS, PriceUnit, joined_unit, plain_price
 from inventory.tables.values.rates import RATES
 
 _NO_UNIT = ("", "optional", "required", "number", "decimal", "text", "unit", "units")
@@ -28,6 +30,12 @@ _TOPICS = {
     "repair_hours": r"repair|mttr",
     "price": r"price|cost",
     "rent": r"\brents?\b",
+}
+# The words by which a note is about only some of a link's prices.
+_PRICED = {
+    "build_price": r"\b(build|construction) (price|cost)",
+    "pair_price": r"\b(lease|iru|pair) (price|cost|rate|fee)",
+    "yearly_pair_price": r"\b(lease|pair) (price|cost|rate|fee)|\bleases (are|in|per)\b",
 }
 _WORD = re.compile(r"[^\s()\[\],;:=]+")
 
@@ -80,6 +88,8 @@ def find_unit_columns(detection: Detection) -> None:
         topic = ""  # "length", for "Length unit" and for "Unit of length"
         if unit_header:
             topic = unit_header[1] + (unit_header[3] or "").removeprefix("of")
+        if any(_is_by_the_period(cell) for cell in detection.values(index)):
+            _read_pair_price_as_lease(detection)
         if name := _measure_for_units(detection, index, topic):
             detection.unit_columns[name] = index
             detection.used.add(index)
@@ -115,9 +125,15 @@ def _measure_for_units(detection: Detection, index: int, topic: str) -> str | No
 def take_units_from_notes(detection: Detection) -> None:
     """Give each column that still has no unit the one from --length-unit, or from the notes."""
     length_unit = detection.context.options.length_unit
+    if "pair_price" in detection.columns:
+        stated = units_in_notes(detection.notes, columns_read("links")["yearly_pair_price"])
+        if any(PRICE_UNITS[unit].period for unit, _ in stated):
+            _read_pair_price_as_lease(detection)
     for name, match in list(detection.columns.items()):
         meaning = match.meaning
-        if (meaning.unit and not meaning.unit_is_assumed) or name in detection.unit_columns:
+        is_only_monthly = meaning.column.money and meaning.unit == "month"
+        has_unit = meaning.unit and not (meaning.unit_is_assumed or is_only_monthly)
+        if has_unit or name in detection.unit_columns:
             continue
         if meaning.column.units is LENGTH_UNITS and length_unit:
             detection.set_unit(name, length_unit)
@@ -128,7 +144,24 @@ def take_units_from_notes(detection: Detection) -> None:
                 cause = f"The notes give {header} in {unit} and in {stated[1].unit}."
                 detection.fault(cause, "Put its unit in its header, in brackets.")
             detection.warn(f"{header} was read in {unit}, as {quoted(note)} says.")
-            detection.set_unit(name, unit)
+            detection.set_unit(name, joined_unit(unit, "month") if is_only_monthly else unit)
+
+
+def _is_by_the_period(cell: object) -> bool:
+    """Return whether the cell is a unit of price such as €/month."""
+    unit = _unit(cell, columns_read("links")["yearly_pair_price"])
+    return bool(PRICE_UNITS.get(unit, PriceUnit()).period)
+
+
+def _read_pair_price_as_lease(detection: Detection) -> None:
+    """Read a "Lease price" as paid each year, now that the file gives it a period."""
+    match = detection.columns.get("pair_price")
+    if match is None or "yearly_pair_price" in detection.columns:
+        return
+    if match.meaning.rank != Rank.MAPPED and "iru" not in key(detection.label(match.index)):
+        lease = replace(match.meaning, column=columns_read("links")["yearly_pair_price"])
+        detection.columns["yearly_pair_price"] = ColumnMatch(match.index, lease)
+        del detection.columns["pair_price"]
 
 
 def units_in_notes(notes: Iterable[str], column: Column) -> list[StatedUnit]:
@@ -145,7 +178,7 @@ def units_in_notes(notes: Iterable[str], column: Column) -> list[StatedUnit]:
             has_topic = re.search("|".join(_TOPICS.values()), clause.lower())
             if not is_about and (not is_main or has_topic):
                 continue
-            for word in _WORD.finditer(clause):
+            for word in _WORD.finditer(plain_price(clause) if column.money else clause):
                 unit = _unit(word[0], column)
                 if unit in scales and _is_meant_as_unit(word, unit, is_about):
                     stated.setdefault(scales[unit], StatedUnit(unit, note))
@@ -170,6 +203,9 @@ def _is_meant_as_unit(word: re.Match[str], unit: str, is_about_column: bool) -> 
 
 def _is_about(text: str, column: Column) -> bool:
     """Return whether the text mentions what the column measures."""
+    named = {name for name, words in _PRICED.items() if re.search(words, text.lower())}
+    if column.name in _PRICED and named:
+        return column.name in named
     if column.units is LENGTH_UNITS:
         topic = "length"
     elif column.units is RATES:
@@ -191,8 +227,7 @@ def _takes_units(column: Column) -> bool:
 
 def _unit(cell: object, column: Column) -> str:
     """Return the `unit_key` of a cell that is one of the column's units, or else ""."""
-    text = CURRENCY.sub("", str(cell)) if column.money else str(cell)
-    word = unit_key(re.sub(r"(?i)^\W*in ", "", text[:100]))
+    word = unit_word(re.sub(r"(?i)^\W*in ", "", str(cell)[:100]), column)
     units = (
         RATES if column.name in ("wavelengths", "quantity") and word in RATES else units_of(column)
     )
@@ -228,6 +263,14 @@ def _apply_row(detection: Detection, cells: Cells, place: Place) -> None:
         )
 
 
+def _add_to_each_other(inner: str, outer: str) -> bool:
+    """Return whether two units of price differ in nothing that the `outer` one states."""
+    if inner not in PRICE_UNITS or outer not in PRICE_UNITS:
+        return False
+    pairs = zip(PRICE_UNITS[joined_unit(inner, outer)], PRICE_UNITS[outer], strict=True)
+    return all(stated in (both, 1, "") for both, stated in pairs)
+
+
 def _with_unit(meaning: Meaning, cell: object, place: Place, report: Report) -> Meaning:
     """Return the meaning with the unit in the cell. Report one that is unknown or contradicts."""
     meaning = _reinterpreted(meaning, cell)
@@ -242,11 +285,14 @@ def _with_unit(meaning: Meaning, cell: object, place: Place, report: Report) -> 
             cause = f"{quoted(cell)} is no unit of {column.name}."
             report.fault(place, cause, "Correct it, or see --column.")
         return meaning
-    if meaning.rank == Rank.MAPPED and not (meaning.unit_is_assumed and unit in column.units):
+    is_a_factor = unit in column.units or column.money
+    if meaning.rank == Rank.MAPPED and not (meaning.unit_is_assumed and is_a_factor):
         return meaning
     if meaning.unit == "availability" and unit == "percent":
         return meaning
-    if meaning.unit == "rtt" and unit + "rtt" in scales:
+    if column.money and meaning.unit and _add_to_each_other(unit, meaning.unit):
+        unit = joined_unit(unit, meaning.unit)
+    elif meaning.unit == "rtt" and unit + "rtt" in scales:
         unit += "rtt"
     elif meaning.unit and not meaning.unit_is_assumed and scales[meaning.unit] != scales[unit]:
         cause = f"The header gives {column.name} in {meaning.unit}, but this row in {unit}."

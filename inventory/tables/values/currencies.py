@@ -37,11 +37,6 @@ def currency_in(text: str) -> str | None:
     return meanings.pop() if len(meanings) == 1 else surest.lower()
 
 
-def without_currency(text: str) -> str:
-    """Return a price or its header without the currency. EUR/m is by the metre, not in millions."""
-    return re.sub(r"/ ?m\b", " per m", CURRENCY.sub("", text))
-
-
 def may_be_same(one: str, other: str) -> bool:
     """Return whether two names may be of one currency, as $ and USD may."""
     return bool(_meanings(one) & _meanings(other))

@@ -24,7 +24,13 @@ from inventory.tables.cells import (
     unit_key,
 )
 from inventory.tables.values.coordinates import as_degrees
-from inventory.tables.values.currencies import CURRENCY, without_currency
+from inventory.tables.values.prices import (
+    MULTIPLIERS,
+    PRICE_UNITS,
+    PriceUnit,
+    joined_unit,
+    plain_price,
+)
 from inventory.tables.values.rates import gbps_of
 
 AVAILABILITY = "availability"  # as a unit of downtime: 99.99 or 0.9999
@@ -79,23 +85,17 @@ def _scales(units: Mapping[str, float]) -> dict[str, Scale]:
     return {unit: Scale(factor) for unit, factor in units.items()}
 
 
-_MONEY = {"k": 1e3, "thousand": 1e3, "thousands": 1e3, "000": 1e3, "000s": 1e3}
-_MONEY |= dict.fromkeys(["m", "mm", "mn", "mio", "million", "millions"], 1e6)
-_PRICES = _scales(_MONEY) | _per_length({"": 1, "k": 1e3})
-_PRICES |= dict.fromkeys(["perm", "permeter", "permetre"], Scale(1000, 1))
-_PRICES |= dict.fromkeys(["ft", "perft", "perfoot"], Scale(1 / LENGTH_UNITS["ft"], 1))
+def _prices(*lacking: str) -> dict[str, Scale]:
+    """Return the scale of each unit of price that has none of these parts."""
+    return {
+        name: Scale(unit.factor, 1 if unit.length else 0)
+        for name, unit in PRICE_UNITS.items()
+        if not any(getattr(unit, part) for part in lacking)
+    }
+
+
 _PERIODS = dict.fromkeys(("", "year", "yr", "y", "a", "pa", "peryear", "ayear", "perannum"), 1)
 _PERIODS |= dict.fromkeys(("month", "mo", "permonth", "amonth"), 12)
-_SHORT_PRICES = {"": Scale(1)} | {unit: _PRICES[unit] for unit in ("k", "m", "km", "perkm", "mi")}
-_YEARLY_MONEY = {
-    name: Scale(scale.factor * times, scale.km_power)
-    for unit, scale in _SHORT_PRICES.items()
-    for period, times in _PERIODS.items()
-    for name in (unit + period, period + unit)
-    if name
-}
-_YEARLY_MONEY |= _PRICES
-_YEARLY_MONEY |= {f"{u}month": s._replace(factor=12 * s.factor) for u, s in _PRICES.items()}
 _MINUTES = {unit: hours * 60 for unit, hours in HOUR_UNITS.items()} | {"minute": 1, "min": 1}
 _MINUTES |= dict.fromkeys(["s", "sec", "secs", "seconds"], 1 / 60)
 _ONE_WAY_SHARES = {"oneway": 1, "rtt": 0.5, "rtd": 0.5, "roundtrip": 0.5}
@@ -104,12 +104,12 @@ _OTHER_MEASURES: dict[str, dict[str, Scale]] = {
     "dpmd": dict.fromkeys(["ps", "psec", "picoseconds"], Scale(1, -0.5))
     | dict.fromkeys(["psperkm", "psperrootkm", "psvkm", "psrtkm"], Scale(1)),
     "loss_db": _per_length({"db": 1}),
-    "pair_price": _PRICES,
-    "build_price": _PRICES,
-    "yearly_pair_price": _YEARLY_MONEY,
-    "yearly_rent": {unit: scale for unit, scale in _YEARLY_MONEY.items() if not scale.km_power},
-    "price": _scales(_MONEY | {"each": 1, "ea": 1}),
-    "host_price": _scales(_MONEY),
+    "pair_price": _prices("period"),
+    "build_price": _prices("fiber", "period"),
+    "yearly_pair_price": _prices(),
+    "yearly_rent": _prices("fiber", "length"),
+    "price": _scales(MULTIPLIERS | {"each": 1, "ea": 1}),
+    "host_price": _scales(MULTIPLIERS),
     "fiber_pairs": _scales(
         dict.fromkeys(["pair", "pairs", "pr", "prs", "fp", "fiberpairs", "fibrepairs"], 1)
         | dict.fromkeys(["f", "fibers", "fibres", "strands", "cores"], 0.5)
@@ -142,6 +142,11 @@ def units_of(column: Column) -> dict[str, Scale]:
     return _OTHER_MEASURES.get(column.name, {}) | _scales(column.units)
 
 
+def unit_word(text: object, column: Column) -> str:
+    """Return the `unit_key` of text that stands for one of the column's units, such as €/m."""
+    return unit_key(plain_price(str(text)[:200]) if column.money else text)
+
+
 def measure(cell: object, column: Column, unit: str | None, marks: Marks) -> Measure:
     """Read a cell's number, and convert it to our unit for the column.
 
@@ -158,16 +163,15 @@ def measure(cell: object, column: Column, unit: str | None, marks: Marks) -> Mea
     is_percent = unit in (PERCENT, AVAILABILITY) or (isinstance(cell, str) and "%" in cell)
     number, cell_unit = as_number(cell, NEVER_GROUPED if is_percent else marks)
     if isinstance(cell, Measured) and not cell_unit:  # its number format may show a unit
-        shown = unit_key(CURRENCY.sub("", cell.unit))
-        if shown in units or (column.units is LENGTH_UNITS and not unit):
+        shown = unit_word(cell.unit, column)
+        is_per = column.money and re.search("/|per", cell.unit)
+        if shown in units or is_per or (column.units is LENGTH_UNITS and not unit):
             cell_unit = shown
     if cell_unit and cell_unit not in units:
         raise _unknown_unit(cell_unit, column)
     if cell_unit and unit and cell_unit in LATENCY_UNITS and re.search("rt[td]|roundtrip", unit):
         cell_unit += "rtt"  # "20 ms" under "RTT" is still a round trip
-    if column.money and cell_unit in _PRICES and unit and re.search("month|mo$", unit):
-        number *= _PERIODS["month"]  # "2k" under "Monthly lease" is still for a month
-    unit = cell_unit or unit
+    unit = joined_unit(cell_unit, unit) if column.money and cell_unit else cell_unit or unit
     if unit in (PERCENT, AVAILABILITY) and column.name == "max_downtime_min":
         return Measure(_downtime_min(number, unit, cell), unit)
     factor, km_power = units[unit] if unit else Scale(1)
@@ -176,6 +180,8 @@ def measure(cell: object, column: Column, unit: str | None, marks: Marks) -> Mea
 
 def _unknown_unit(unit: str, column: Column) -> BadCell:
     """Return the fault for a unit that the column does not take, which lists those that it does."""
+    if column.name == "pair_price" and PRICE_UNITS.get(unit, PriceUnit()).period:
+        return BadCell("is paid once, and not by the period", "Head a lease yearly_pair_price.")
     spellings = (_shortest_spelling(column.units, factor) for factor in column.units.values())
     known = ", ".join(dict.fromkeys(spellings))
     remedy = f"Give it in {known}." if known else "Give the number alone."
@@ -190,7 +196,7 @@ def scaled(number: float, factor: float) -> float:
 def _respelt(text: str, column: Column) -> object:
     """Rewrite a price, chainage, milepost, bound, "five nines" or duration as number and unit."""
     if column.money:
-        return re.sub(r"[.,][-–]$", "", without_currency(text[:100]).strip())  # as in 4.500,-
+        return re.sub(r"[.,][-–]$", "", plain_price(text[:100]).strip())  # as in 4.500,-
     if column.name == "client_gbps" and (gbps := gbps_of(text)):
         return Measured.of(gbps, "gbps")
     if column.name == "gain_db" and (gains := _RANGE.fullmatch(text)):
