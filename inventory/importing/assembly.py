@@ -32,6 +32,7 @@ from inventory.model import EQUIPMENT_KINDS, Demand, HutStop, Installed, Link, N
 from inventory.parts import DESIGNED_KINDS
 from inventory.promises import with_stored_promises
 from inventory.report import NOWHERE, Place, Report, quoted
+from inventory.resilience.gaps import pieces_warnings
 from inventory.spelling import speller_of
 
 
@@ -50,7 +51,8 @@ def assemble(draft: Draft, name: str, stored: Network | None = None) -> Reading:
     check(network, assembly.report, assembly.places, assembly.unreadable)
     assembly.report.raise_faults()
     _warn_of_gaps(network, assembly.stored, draft, assembly.report)
-    return Reading(network, assembly.report.warnings(), _replaced(draft, stored))
+    warnings = (*pieces_warnings(network), *assembly.report.warnings())
+    return Reading(network, warnings, _replaced(draft, stored))
 
 
 def repriced(draft: Draft, network: Network) -> Reading:
