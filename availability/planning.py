@@ -40,6 +40,19 @@ def plan(
 
     Sold demands keep the routes that they were promised, whether or not any others are `pinned`.
     """
+    design = plan_without_figures(network, options, monitor, start, pinned)
+    return with_figures(network, design, monitor)
+
+
+@one_costing_date()
+def plan_without_figures(
+    network: Network,
+    options: DesignOptions,
+    monitor: Monitor,
+    start: Routing | None,
+    pinned: Routing | None,
+) -> Design:
+    """Do as `plan` does, but for the downtime figures, which `with_figures` adds."""
     promises = None
     if promises_of(network):
         with monitor.compiling():
@@ -54,8 +67,11 @@ def plan(
         design = _plan_to_targets(network, options, monitor, start, pinned, cheapest)
     else:
         design = cheapest(options)
-    if promises:
-        design = _with_promises_told(promises, design)
+    return _with_promises_told(promises, design) if promises else design
+
+
+def with_figures(network: Network, design: Design, monitor: Monitor) -> Design:
+    """Return a design with its downtime figures, or only the quick ones if the run was stopped."""
     if monitor.stop.is_set():
         return without_headline(with_unavailability(network, with_not_counted(network, design)))
     monitor.report("working out downtime (the first run compiles it)")

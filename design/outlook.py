@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
+from design.equipment import yearly_price
 from design.model import Design, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
@@ -31,6 +33,18 @@ class Outlook:
     @property
     def years(self) -> range:
         return range(len(self.networks))
+
+    @cached_property
+    def has_running_costs(self) -> bool:
+        """Whether any lease, rent, support or power has a price."""
+        network = self.networks[0]
+        catalog = network.catalog
+        return (
+            any(link.yearly_pair_price for link in network.links.values())
+            or any(node.yearly_rent for node in network.nodes.values())
+            or any(hut.yearly_rent for hut in network.huts.values())
+            or any(yearly_price(catalog, "coherent_transponder", p.name) for p in catalog.parts)
+        )
 
     def money_weight(self, year: int) -> float:
         """Return the present value of 1 that is paid in a year. It is 0 after the last year."""

@@ -13,7 +13,7 @@ from functools import cached_property
 from design.equipment import parts_for, unit_price, yearly_price
 from inventory.model import EquipmentKind, Hut, Network, Node, SiteKind
 
-_DAYS_A_YEAR = 365.25
+DAYS_A_YEAR = 365.25
 _held_date = ContextVar[date | None]("costing_date", default=None)
 
 
@@ -85,7 +85,7 @@ class Prices:
         fiber = self.network.links[link]
         if not fiber.lease_ends or not fiber.yearly_pair_price:
             return 0.0
-        return max((date.fromisoformat(fiber.lease_ends) - self.today).days, 0) / _DAYS_A_YEAR
+        return max((date.fromisoformat(fiber.lease_ends) - self.today).days, 0) / DAYS_A_YEAR
 
     @cached_property
     def rents(self) -> Mapping[tuple[str, SiteKind], float]:

@@ -30,6 +30,24 @@ def with_running_costs(survey: FiberSurvey, design: Design) -> Design:
     return _with_figures(network, design, leases)
 
 
+def with_horizon(survey: FiberSurvey, design: Design, horizon: float | None) -> Design:
+    """Return a design with the running costs that it has under another horizon than its survey's.
+
+    What it buys stays as it was chosen.
+    """
+    used = {plan.name: sum(plan.modules.values()) for plan in design.links}
+    outdated = {
+        *_idle_lease_warnings(survey, used),
+        *_warnings_on_equipment(survey.network, design),
+    }
+    design = replace(
+        design,
+        options=replace(design.options, horizon=horizon),
+        warnings=tuple(warning for warning in design.warnings if warning not in outdated),
+    )
+    return with_running_costs(replace(survey, horizon=horizon), design)
+
+
 def with_equipment(network: Network, design: Design, equipment: Iterable[Placed]) -> Design:
     """Return an assembled design with another bill of equipment, on the same fiber pairs.
 

@@ -15,6 +15,7 @@ from inventory.model import EquipmentKind, Network
 
 if TYPE_CHECKING:
     from design.engine import Engine
+    from design.outlook import LookAhead
 
 ModelWriter = Callable[[Network, DesignOptions, Routing | None, Path], None]
 """Writes the integer program of a network, with these routes pinned, to a file."""
@@ -34,6 +35,7 @@ class Technology:
     allows_detours: bool  # whether traffic can be switched round one failed link
     # Imports the optimiser, which is too slow for commands that only read designs.
     load_engine: Callable[[], "type[Engine[Any]]"]
+    load_look_ahead: Callable[[], "LookAhead"]  # imports its search over several years
     write_model: ModelWriter | None = None  # None if it has no integer program
 
     @property

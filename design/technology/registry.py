@@ -15,6 +15,7 @@ from inventory.model import COHERENT_KINDS, OPAQUE_KINDS, Network
 
 if TYPE_CHECKING:
     from design.engine import Engine
+    from design.outlook import LookAhead
 
 
 def _opaque_reporting() -> Reporting:
@@ -27,6 +28,12 @@ def _opaque_engine() -> "type[Engine[Any]]":
     from design.technology.opaque.engine import OpaqueEngine
 
     return OpaqueEngine
+
+
+def _opaque_look_ahead() -> "LookAhead":
+    from design.technology.opaque.ahead import look_ahead
+
+    return look_ahead
 
 
 def _write_opaque_model(
@@ -56,6 +63,10 @@ def _transparent_engine() -> "type[Engine[Any]]":
     return TransparentEngine
 
 
+def _transparent_look_ahead() -> "LookAhead":
+    return lambda *_, **__: iter(())
+
+
 OPAQUE = Technology(
     name="opaque",
     labels=OPAQUE_LABELS,
@@ -64,6 +75,7 @@ OPAQUE = Technology(
     load_reporting=_opaque_reporting,
     allows_detours=True,
     load_engine=_opaque_engine,
+    load_look_ahead=_opaque_look_ahead,
     write_model=_write_opaque_model,
 )
 TRANSPARENT = Technology(
@@ -74,6 +86,7 @@ TRANSPARENT = Technology(
     load_reporting=_transparent_reporting,
     allows_detours=False,
     load_engine=_transparent_engine,
+    load_look_ahead=_transparent_look_ahead,
 )
 TECHNOLOGIES = {technology.name: technology for technology in (OPAQUE, TRANSPARENT)}
 DEFAULT_TECHNOLOGY = TECHNOLOGIES[DesignOptions().architecture]

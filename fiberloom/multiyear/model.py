@@ -39,6 +39,8 @@ class PlanYear:
     added_gbps: float  # more than the year before carried, or than is live
     unrouted_gbps: float = 0.0  # asked for, and not carried
     short: int = 0  # how many demands lack a route, their protection or their target
+    # The demands that must leave their route or carrier of the year before, or their live one.
+    moved: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
