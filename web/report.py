@@ -1,4 +1,4 @@
-"""A design, or a document about it, as an HTML file that needs no server or script."""
+"""A document about a design or a plan, as an HTML file that needs no server or script."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,6 +16,7 @@ from design.reports.site_sheets import SiteSheet
 from design.reports.systems import sites_along
 from design.reports.work_order.model import WorkOrder
 from fiberloom.api.designs.handover import order_of
+from fiberloom.multiyear.reports.one_page import OnePage
 from fiberloom_common.files import write_file
 from web import loading
 from web.maps.headroom import headroom_map
@@ -28,6 +29,7 @@ from web.tables.trunks import EXTRA_TABLES
 from web.templating import configure_templates
 
 _STYLES = Path(__file__).parent / "static" / "css"
+_USUAL_CSS = ("base", "components", "charts", "handover")
 _HANDOVER = "designs/handover_file.html"
 
 
@@ -87,13 +89,17 @@ def headroom_html(headroom: Headroom) -> str:
     return _rendered(_HANDOVER, title="Headroom", design=design, **shown)
 
 
+def one_page_html(page: OnePage) -> str:
+    return _rendered("designs/one_page_file.html", ("base", "one-page"), page=page)
+
+
 def _loaded(design_id: str) -> tuple[loading.Plan, Design]:
     summary, plan = loading.plan(design_id)
     return plan, replace(plan.design, stale=summary.stale)
 
 
-def _rendered(template: str, **context: object) -> str:
-    sheets = (_STYLES / f"{name}.css" for name in ("base", "components", "charts", "handover"))
+def _rendered(template: str, css: Sequence[str] = _USUAL_CSS, /, **context: object) -> str:
+    sheets = (_STYLES / f"{name}.css" for name in css)
     styles = Markup("\n".join(sheet.read_text(encoding="utf-8") for sheet in sheets))
     return _environment().get_template(template).render(styles=styles, **context)
 

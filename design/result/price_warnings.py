@@ -29,9 +29,7 @@ def price_warnings(catalog: Catalog, equipment: Sequence[Placed]) -> Iterator[st
         if catalog.parts and not item.reused and EQUIPMENT_TYPES[item.kind].part_kinds
     )
     yield from (_not_on_the_list(catalog, kind) for kind in unlisted)
-    if built_in := _at_built_in_prices(
-        catalog, (i for i in without_part if i.kind not in unlisted)
-    ):
+    if built_in := at_built_in_prices(catalog, (i for i in without_part if i.kind not in unlisted)):
         yield (
             f"The prices of {_articles(built_in)} are built-in examples, "
             f"and not {_own_prices(catalog)}. Set {_settings(built_in)} in the catalog."
@@ -61,7 +59,7 @@ def replaced_module_warnings(network: Network, design: Design) -> Iterator[str]:
 
 
 def _opaque_warnings(catalog: Catalog, equipment: Iterable[Placed]) -> Iterator[str]:
-    if built_in := _at_built_in_prices(catalog, equipment):
+    if built_in := at_built_in_prices(catalog, equipment):
         has_coherent_prices = catalog.parts or any(
             unit_price(catalog, kind) != unit_price(_DEFAULTS, kind)
             for kind in EQUIPMENT_TYPES.keys() - OPAQUE_KINDS
@@ -101,7 +99,7 @@ def _transponders_without_part(equipment: Iterable[Placed]) -> Iterator[str]:
         )
 
 
-def _at_built_in_prices(catalog: Catalog, equipment: Iterable[Placed]) -> list[EquipmentKind]:
+def at_built_in_prices(catalog: Catalog, equipment: Iterable[Placed]) -> list[EquipmentKind]:
     """Return the kinds among this equipment whose price the catalog leaves at its default."""
     kinds = {
         kind

@@ -1,0 +1,1 @@
+"""What is shown of a plan: the one page for whoever pays, and plans side by side."""
