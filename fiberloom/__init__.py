@@ -146,6 +146,13 @@ from fiberloom.api.jobs import remove_schedule as remove_schedule
 from fiberloom.api.jobs import run_worker as run_worker
 from fiberloom.api.jobs import show_job as show_job
 from fiberloom.api.jobs import submit_job as submit_job
+from fiberloom.api.plans.operations import delete_plan as delete_plan
+from fiberloom.api.plans.operations import is_plan as is_plan
+from fiberloom.api.plans.operations import load_plan as load_plan
+from fiberloom.api.plans.operations import plan as plan
+from fiberloom.api.plans.operations import plans as plans
+from fiberloom.api.plans.operations import show_plan as show_plan
+from fiberloom.api.plans.operations import verify_plan as verify_plan
 from fiberloom.api.pruning import prune as prune
 from fiberloom.api.quotes import NotMet as NotMet
 from fiberloom.api.quotes import Sale as Sale
@@ -169,6 +176,12 @@ from fiberloom.jobs.store.pruning import Pruned as Pruned
 from fiberloom.jobs.sweep import Sweep as Sweep
 from fiberloom.jobs.sweep import SweepPoint as SweepPoint
 from fiberloom.jobs.sweep_plot import sweep_svg as sweep_svg
+from fiberloom.multiyear.model import Plan as Plan
+from fiberloom.multiyear.model import PlanRates as PlanRates
+from fiberloom.multiyear.model import PlanWithDesigns as PlanWithDesigns
+from fiberloom.multiyear.model import PlanYear as PlanYear
+from fiberloom.multiyear.model import Shortage as Shortage
+from fiberloom.multiyear.store.as_json import plan_json as plan_json
 from fiberloom_common.errors import Conflict as Conflict
 from fiberloom_common.errors import DatabaseUnavailable as DatabaseUnavailable
 from fiberloom_common.errors import Fault as Fault
