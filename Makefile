@@ -33,6 +33,7 @@ bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks.operators $(ARGS)
 	$(BIN)/python -m benchmarks.transparent $(ARGS)
 	$(BIN)/python -m benchmarks.grooming $(ARGS)
+	$(BIN)/python -m benchmarks.plans $(ARGS)
 
 gnpy: dev
 	$(BIN)/python -m benchmarks.gnpy_verdicts $(ARGS)

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks import operators, run, study, transparent
+from benchmarks import operators, plans, run, study, transparent
 from benchmarks.page import write_section
 from benchmarks.trials import Result, Trial
 from design.options import DesignOptions
+from fiberloom.multiyear.model import Plan, PlanRates, PlanYear
 from fiberloom_common.errors import InputError
 from tests.support import make_network
 
@@ -107,3 +108,13 @@ def test_conclusions_follow_from_the_results(relaxed, faster, cheaper):
     holds = {claim: finding[0] for claim, finding in study.conclusions(results)}
     assert holds["Relaxed is faster than global"] is faster
     assert holds["Relaxed is cheaper than global on `us` and `na`"] is cheaper
+
+
+@pytest.mark.parametrize(
+    ("value", "short", "verdict"), [(89, 0, "met"), (91, 0, "missed"), (89, 1, "missed")]
+)
+def test_a_plan_meets_its_target_only_if_it_serves_every_demand(value, short, verdict):
+    year = PlanYear(2030, "", value, 0, value, value, 100, 100, short=short)
+    plan = Plan("n", 1, DesignOptions(), PlanRates(), "", (year,), value, year_by_year=100)
+    cells = plans.row(plans.Case("n", "opaque", 0.1, 50), [(plan, 1.0)])
+    assert cells[5] == f"10.0% or 50, {verdict}"
