@@ -13,6 +13,7 @@ from fiberloom_common.errors import InputError, require_choice
 from inventory.files.decoding import is_encoding
 
 ABOVE_0 = (lambda value: 0 < value < math.inf, "must be a number above 0")
+_USUAL_SNAP_KM = 5.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +94,7 @@ class ImportOptions:
         metavar="NAME",
     )
     crs: str | None = _option(
-        None, "Projection", "Of maps that state none, such as EPSG:32632.", metavar="CODE"
+        None, "Projection", "Of all maps, whatever they state: EPSG:32632.", metavar="CODE"
     )
     snap_km: float = _option(
         5.0,
@@ -138,6 +139,11 @@ class ImportOptions:
                 require_choice(option.label.lower(), value, option.choices)
         if self.encoding is not None and not is_encoding(self.encoding):
             raise InputError(f"Unknown encoding {self.encoding!r}. Try cp1252, cp1250 or cp1251.")
+
+    @property
+    def map_snap_km(self) -> float:
+        """How far apart things may be drawn on a map, and still be joined."""
+        return self.snap_km or _USUAL_SNAP_KM
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "ImportOptions":
