@@ -64,7 +64,9 @@ def _transparent_engine() -> "type[Engine[Any]]":
 
 
 def _transparent_look_ahead() -> "LookAhead":
-    return lambda *_, **__: iter(())
+    from design.technology.transparent.ahead import look_ahead
+
+    return look_ahead
 
 
 OPAQUE = Technology(

@@ -1,7 +1,7 @@
 """The problem as the transparent search sees it: trunks to light, and lines to carry them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 from design.model import System
@@ -10,6 +10,7 @@ from design.problem.problem import Problem
 from design.problem.request import Request
 from design.technology.transparent.cards.plans import CardPlanner
 from design.technology.transparent.configurations import LinkConfiguration, as_built
+from design.technology.transparent.growth import Growth
 from design.technology.transparent.noise import reach_figures
 from design.technology.transparent.stock import Stock
 from design.technology.transparent.trunks import (
@@ -17,7 +18,6 @@ from design.technology.transparent.trunks import (
     WORKING,
     TrunkRequest,
     carriers_for,
-    gbps_of,
 )
 from design.topology.live_faults import thinly_lit_links
 from design.topology.topology import Topology
@@ -36,6 +36,7 @@ class TrunkProblem:
     live_systems: tuple[System, ...]  # whose amplifiers stay where they are
     earlier_systems: tuple[System, ...]  # whose amplifiers the search begins with
     cards: CardPlanner | None = None  # if the catalog has any
+    growth: Growth = field(default_factory=Growth)  # the years of a plan
 
     @property
     def network(self) -> Network:
@@ -98,14 +99,17 @@ class TrunkProblem:
         for number, side in self.rows:
             trunk = self.trunks[number]
             ran = frozenset(segment.mode for segment in trunk.baseline_segments)
-            carriers.append(useful(gbps_of(trunk.demands_on(side)), ran))
+            carriers.append(useful(self.growth.gbps_by_year(trunk.demands_on(side)), ran))
         return carriers
 
 
-def _useful_carriers(catalog: Catalog, gbps: float, always: frozenset[str]) -> list[int]:
+def _useful_carriers(
+    catalog: Catalog, by_year: tuple[float, ...], always: frozenset[str]
+) -> list[int]:
     def drawbacks(mode: Mode) -> tuple[float, ...]:
         reach = reach_figures(catalog, mode)
-        return carriers_for(gbps, mode), mode.slots, *(-limit for limit in reach)
+        carriers = (carriers_for(gbps, mode) for gbps in by_year)
+        return *carriers, mode.slots, *(-limit for limit in reach)
 
     usable = {m: drawbacks(m) for m in catalog.modes if m.slots <= catalog.slots_per_pair}
 
@@ -116,4 +120,4 @@ def _useful_carriers(catalog: Catalog, gbps: float, always: frozenset[str]) -> l
         )
 
     useful = {mode for mode in usable if mode.name in always or not is_dominated(mode)}
-    return [carriers_for(gbps, mode) if mode in useful else 0 for mode in catalog.modes]
+    return [carriers_for(by_year[0], mode) if mode in useful else 0 for mode in catalog.modes]

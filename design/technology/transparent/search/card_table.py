@@ -80,6 +80,8 @@ class TrunkPlans:
         # By trunk and side: the plan of each segment of its baseline, which serves only there.
         self.earlier: dict[tuple[int, int], list[int]] = {}
         self._add_earlier_plans()
+        if problem.growth.has_earlier_years:
+            self._fill_in_turn()
 
         carriers = (carrier for plans in self.by_row for plan in plans for carrier in plan)
         sets = dict.fromkeys(names for carrier in carriers for names in carrier.cards)
@@ -158,6 +160,13 @@ class TrunkPlans:
                     self.earlier[number, side] = [len(plans) + n for n in range(len(path.plans))]
                     plans += path.plans
 
+    def _fill_in_turn(self) -> None:
+        problem = self._problem
+        live = set(problem.demand_problem.kept)
+        demands = problem.network.demands
+        for plans in self.by_row:
+            plans[:] = (problem.growth.filled_in_turn(plan, demands, live) for plan in plans)
+
     def _card_table(self) -> CardTable:
         problem = self._problem
         groups: list[tuple[int, ...]] = []
@@ -177,12 +186,13 @@ class TrunkPlans:
         ]
         pools = {stop: number for number, stop in enumerate(self._stops)}
         pool_of_site = np.array([pools[pool_stop(stop)] for stop in self._edges.stops], np.int64)
+        edge_resources = self._edges.edge_count * len(problem.growth.years)
         return CardTable(
             first_group=first_group,
             groups=np.array(groups, np.int64).reshape(-1, _COLUMNS),
             able=flag_rows(able, len(self.cards)),
             host=np.array(host, np.int64),
-            first_resource=self._edges.edge_count + len(self.units) * pool_of_site,
+            first_resource=edge_resources + len(self.units) * pool_of_site,
         )
 
     def _described(self, carrier: PlannedCarrier, ends: Sequence[str]) -> tuple[int, ...]:

@@ -46,6 +46,7 @@ from design.technology.transparent.search.routes import (
     read_paths,
 )
 from design.technology.transparent.search.state import UNROUTED, TrunkState, total_penalty
+from design.technology.transparent.search.years import draft_over_years
 from design.technology.transparent.trunks import BACKUP, WORKING
 
 _MOVE_SECONDS = 2e-6  # a first guess, to which each edge adds
@@ -76,6 +77,7 @@ class TrunkChain:
             freedom=np.full((len(trunks), 2), FREE),
             movable=np.arange(len(trunks)),
             penalty=penalties_for(numbering),
+            years=numbering.years,
         )
         # A slot too many is worse than leaving out any path that may be left out.
         optional = [(not trunk.kept, not trunk.kept or trunk.repaired) for trunk in trunks]
@@ -122,8 +124,19 @@ class TrunkChain:
     @property
     def slots_by_edge(self) -> Ints:
         """The slots that the design takes, working and spare."""
+        in_the_last_year: Ints = self.slots_by_year[0]
+        return in_the_last_year
+
+    @property
+    def slots_by_year(self) -> Ints:
+        """The same for each [year, edge] of a plan."""
         load: Ints = self.ledger.held + self.ledger.spare
-        return load[: self.numbering.edges.edge_count]
+        return load[: len(self.ledger.row)].reshape(len(self.instance.years.weights), -1)
+
+    @property
+    def _rows(self) -> Ints:
+        """By edge: its row of the `ConfigurationTable`."""
+        return self.ledger.row[: self.numbering.edges.edge_count]
 
     @property
     def transponder_cost(self) -> float:
@@ -138,9 +151,10 @@ class TrunkChain:
     def last_pairs_share(self) -> float:
         """The share of the design's cost that goes to the last lit pair of each line."""
         prices = self.numbering.prices
-        pairs = np.ceil(self.slots_by_edge * self.ledger.pairs_per_slot - 1e-9).astype(int)
+        per_slot = self.ledger.pairs_per_slot[: len(self._rows)]
+        pairs = np.ceil(self.slots_by_edge * per_slot - 1e-9).astype(int)
         pairs_by_line = {}
-        for row, its_pairs in zip(self.ledger.row.tolist(), pairs.tolist(), strict=True):
+        for row, its_pairs in zip(self._rows.tolist(), pairs.tolist(), strict=True):
             if its_pairs and (part_of := self.numbering.section_of(row)):
                 pairs_by_line[part_of.line] = its_pairs
         of_lines = prices.cost(pairs_by_line)
@@ -194,9 +208,7 @@ class TrunkChain:
     def snapshot(self) -> TrunkSnapshot:
         pool = self._pool
         in_use = np.arange(len(pool.size)), self._state.position
-        return TrunkSnapshot(
-            self.cost, pool.routes[in_use], pool.key[in_use], self.ledger.row.copy()
-        )
+        return TrunkSnapshot(self.cost, pool.routes[in_use], pool.key[in_use], self._rows.copy())
 
     def _set_pricing(self, lumpiness: float, overload_price: float) -> None:
         self.ledger.pricing[LUMPINESS] = lumpiness
@@ -209,7 +221,8 @@ class TrunkChain:
         """Give every edge its row of the `ConfigurationTable`. The ledger must be empty."""
         table = self.instance.configurations
         far_sites = self.instance.optical.graph.ends[:, 1]
-        self.ledger.row[:] = rows
+        years = np.arange(len(self.instance.years.weights))
+        self.ledger.row[:] = np.add.outer(years * len(table.noise), rows).ravel()
         self._state.lines.noise[:] = table.noise[rows]
         self._state.lines.site_role[far_sites] = table.site_role[rows]
 
@@ -230,7 +243,7 @@ class TrunkChain:
     def _allow_for_kept_load(self) -> Ints:
         """Make the ledger accept what the kept trunks take. Return their fewest pairs, by edge."""
         ledger = self.ledger
-        slots = self.slots_by_edge
+        slots = self.slots_by_year.ravel()
         pairs: Ints = -(-slots // self.numbering.problem.network.catalog.slots_per_pair)
         # The allowance for waste must not light a pair for carriers that do fit.
         tightest = np.where(slots > 0, pairs / np.maximum(slots, 1), np.inf)
@@ -242,7 +255,7 @@ class TrunkChain:
             self._restore(self.snapshot())  # which counts the joint items anew
             most = ledger.joint.terms[:, MOST]
             np.maximum(most, ledger.joint.taken, out=most)
-        return pairs
+        return pairs[: len(self._rows)]
 
     def _place(self, number: int, working_only: bool = False) -> None:
         """Put a trunk on its first paths: with its baseline's segments, or else with the cheapest.
@@ -304,6 +317,8 @@ class TrunkChain:
         instance = self.instance
         if self.numbering.plans:
             return draft_with_cards(instance, self._draft, self.ledger, trunk, working, backup)
+        if self.numbering.problem.growth.has_earlier_years:
+            return draft_over_years(instance, self._draft, trunk, working, backup)
         return draft_route(
             instance.optical, instance.traffic, self._draft, trunk, working, backup, 1.0
         )

@@ -6,12 +6,12 @@ from design.arrays import Floats, Links
 from design.search.pool import RoutePool
 from design.technology.transparent.search.card_table import NOT_SOLD
 from design.technology.transparent.search.hops import pack_hops
-from design.technology.transparent.search.instance import TrunkNumbering
-from design.technology.transparent.search.joint import make_joint_items
+from design.technology.transparent.search.instance import UNLIMITED, TrunkNumbering
+from design.technology.transparent.search.joint import JointItems, make_joint_items
 from design.technology.transparent.search.ledger import (
     SlotLedger,
 )
-from design.technology.transparent.search.prices import BUILD_PRICE
+from design.technology.transparent.search.prices import BUILD_PRICE, PRICE
 from design.technology.transparent.search.routes import (
     SHARED_RECORD,
     TrunkDraft,
@@ -33,34 +33,54 @@ _KEPT_PENALTY = 1000  # times that of a trunk which may be left out
 def empty_ledger(numbering: TrunkNumbering) -> SlotLedger:
     """Return a ledger with a problem's prices and limits, and no load."""
     catalog = numbering.problem.network.catalog
-    resources = len(numbering.limits)
     edges = numbering.edges
+    weights = numbering.years.weights
+    years = len(weights)
+    resources = years * len(numbering.limits)
+    edge_limits, site_limits = np.split(numbering.limits, [edges.edge_count])
+    # Fiber that holds the last year's traffic holds that of the years before.
+    no_limits = np.full((years - 1) * edges.edge_count, UNLIMITED)
+    site_prices = numbering.unit_prices[edges.edge_count :]
+    weighted = [np.where(site_prices < NOT_SOLD, w * site_prices, NOT_SOLD) for w in weights]
     usable_slots = catalog.slots_per_pair - catalog.slots_per_pair // _SLOTS_PER_WASTED
     return SlotLedger(
         held=np.zeros(resources, np.int64),
         need=np.zeros((resources, len(edges.optical.breaks)), np.int32),
         spare=np.zeros(resources, np.int64),
-        row=np.zeros(edges.edge_count, np.int64),
-        pair_costs=numbering.pair_costs,
-        pairs_per_slot=np.full(edges.edge_count, 1 / usable_slots),
-        limit=numbering.limits.copy(),
-        unit_price=numbering.unit_prices,
+        row=np.zeros(years * edges.edge_count, np.int64),
+        pair_costs=np.concatenate([weight * numbering.pair_costs for weight in weights]),
+        pairs_per_slot=np.full(years * edges.edge_count, 1 / usable_slots),
+        limit=np.concatenate([edge_limits, no_limits, *[site_limits] * years]),
+        unit_price=np.concatenate([np.zeros((years * edges.edge_count, 2)), *weighted]),
         transponder_price=numbering.transponder_price,
         slots_per_pair=catalog.slots_per_pair,
         pricing=np.zeros(2),
-        joint=make_joint_items(
-            numbering.prices.joint_terms, numbering.joint_uses, edges.edge_count
-        ),
+        joint=_joint_items(numbering),
     )
+
+
+def _joint_items(numbering: TrunkNumbering) -> JointItems:
+    """Return each joint item once for each year, at that year's weight."""
+    weights = numbering.years.weights
+    items = len(numbering.prices.joint_terms)
+    terms = np.tile(numbering.prices.joint_terms, (len(weights), 1))
+    terms[:, [PRICE, BUILD_PRICE]] *= np.repeat(weights, items).reshape(-1, 1)
+    uses = [
+        [(item + year * items, per_pair) for item, per_pair in of_row]
+        for year in range(len(weights))
+        for of_row in numbering.joint_uses
+    ]
+    return make_joint_items(terms, uses, len(weights) * numbering.edges.edge_count)
 
 
 def empty_draft(numbering: TrunkNumbering) -> TrunkDraft:
     """Return the space in which a problem's routes are made."""
     plans = numbering.plans
+    years = len(numbering.years.weights)
     if not plans:
-        return make_draft(numbering.edges.optical)
+        return make_draft(numbering.edges.optical, years=years)
     groups = int(np.diff(plans.table.first_group).max())
-    return make_draft(numbering.edges.optical, plans.width, len(plans.units), max(groups, 1))
+    return make_draft(numbering.edges.optical, plans.width, len(plans.units), max(groups, 1), years)
 
 
 def empty_pool(numbering: TrunkNumbering) -> RoutePool:
@@ -74,6 +94,7 @@ def empty_pool(numbering: TrunkNumbering) -> RoutePool:
         # An edge takes a hop, and a record each for its slots and for transponders.
         numbers = 5 * edges.count_edges(working) + 7 * edges.count_edges(backup)
         numbers += _numbers_for_cards(numbering, number, working + backup)
+        numbers *= int(numbering.years.lit_years[number])
         longest = max(longest, numbers + len(problem.topology.failures_on(working)))
     draft = empty_draft(numbering)
     ample = min(_SMALL_POOL_NUMBERS // (_MOST_ROUTES * len(problem.trunks)), len(draft.route))
@@ -121,11 +142,15 @@ def penalties_for(numbering: TrunkNumbering) -> Floats:
     dearest = prices[prices < NOT_SOLD].max() * (2 if numbering.plans else 1)  # with its host
     dearest_route = 4 * most_sites * most_carriers * dearest
     dearest_route += every_edge * (2 + 2 * most_pairs) + 1
+    dearest_route *= numbering.years.weights.sum()
 
-    demands = sum(len(trunk.demands) for trunk in trunks)
+    # In a plan, a demand counts once for each of its years.
+    start_of = numbering.problem.growth.start_of
+    counts = [sum(start_of(demand.name) + 1 for demand in trunk.demands) for trunk in trunks]
+    demands = sum(counts)
     penalty = np.zeros((len(trunks), 2))
     for number, trunk in enumerate(trunks):
-        weight = len(trunk.demands) * (_KEPT_PENALTY if trunk.kept else 1)
+        weight = counts[number] * (_KEPT_PENALTY if trunk.kept else 1)
         penalty[number, WORKING] = dearest_route * weight * (demands + 1)
         if numbering.traffic.protected[number]:
             # A repaired backup may be left out, like that of a new trunk.

@@ -51,6 +51,7 @@ from design.technology.transparent.search.routes import (
 )
 from design.technology.transparent.search.traffic import DESTINATION, ORIGIN
 from design.technology.transparent.search.weights import FIRST, SECOND
+from design.technology.transparent.search.years import add_years, has_earlier_years
 from fiberloom_common.kernels import folded, inline, lean_kernel, subroutine
 
 _BETWEEN = 2  # a place on a path, after ORIGIN and DESTINATION
@@ -92,6 +93,8 @@ def draft_with_cards(
     for site in traffic.ends[trunk]:
         for unit in range(units):
             retune(draft, cards.first_resource[site] + unit)
+    if fits and backup_fits and has_earlier_years(instance):
+        touched = add_years(instance, draft, trunk, working, backup, signed(1), touched)
     picks = scratch.picks[: scratch.picked[0]]
     key = write_draft(instance.optical, draft, working, backup, picks, touched, 1.0)
     return key if fits and backup_fits else NO_ROUTE

@@ -23,6 +23,7 @@ from design.technology.transparent.search.card_table import NEW, CardTable, Trun
 from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.search.prices import LinePrices, Use
 from design.technology.transparent.search.traffic import NO_MODE, TrunkTraffic, make_traffic
+from design.technology.transparent.search.year_table import YearTable, make_year_table
 
 # The values of `TrunkInstance.freedom`: what the search may do to a path.
 FIXED = 0  # nothing
@@ -56,6 +57,7 @@ class TrunkInstance(NamedTuple):
     freedom: Ints  # [trunk, WORKING | BACKUP]
     movable: Ints  # the trunks of which some path is not FIXED
     penalty: Floats  # [trunk, WORKING | BACKUP]: for a route that lacks this path first
+    years: YearTable
 
 
 class LineSection(NamedTuple):
@@ -152,6 +154,12 @@ class TrunkNumbering:
     def section_of(self, row: int) -> LineSection | None:
         """Return the section that a row's edge lies in, or None if its link is unlightable."""
         return self._rows[row].part_of
+
+    @cached_property
+    def years(self) -> YearTable:
+        plans = self.plans.by_row if self.plans else None
+        site_resources = len(self.limits) - self.edges.edge_count
+        return make_year_table(self.problem, plans, self.traffic.carriers.shape[1], site_resources)
 
     @cached_property
     def prices(self) -> LinePrices:

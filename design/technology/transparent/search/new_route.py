@@ -39,6 +39,12 @@ from design.technology.transparent.search.weights import (
     open_only,
 )
 from design.technology.transparent.search.work import count_resources
+from design.technology.transparent.search.years import (
+    draft_over_years,
+    has_earlier_years,
+    retune_earlier_years,
+    weigh_earlier_years,
+)
 from design.technology.transparent.trunks import BACKUP
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
@@ -109,6 +115,8 @@ def _draft(
 ) -> int:
     if len(instance.cards.host):
         return draft_with_cards(instance, draft, ledger, trunk, working, backup)
+    if has_earlier_years(instance):
+        return draft_over_years(instance, draft, trunk, working, backup)
     return draft_route(instance.optical, instance.traffic, draft, trunk, working, backup, 1.0)
 
 
@@ -170,6 +178,8 @@ def _find_backup(
         free = draft.weights.free_transponders
         free[traffic.ends[trunk, ORIGIN]] += traffic.carriers[trunk, mode_of(working[0])]
         free[traffic.ends[trunk, DESTINATION]] += traffic.carriers[trunk, mode_of(working[-1])]
+        if has_earlier_years(instance):
+            retune_earlier_years(instance, draft, trunk, working)
     return find_lightpath(optical, state.lines, traffic, draft, row, cutoff, YES, draft.backup)
 
 
@@ -211,13 +221,15 @@ def _set_marginal_weights(
         weights.least[edge] = least
     if len(instance.cards.host):
         weigh_cards(instance, draft, ledger, row, is_backup, failures)
-        return
-    for site in range(len(weights.transponder_price)):
-        resource = edges + site
-        in_stock = max(ledger.limit[resource] - load_on(ledger, resource), 0)
-        idle = idle_spare(ledger, resource, activating) if shares else 0
-        weights.transponder_price[site] = ledger.transponder_price
-        weights.free_transponders[site] = in_stock + idle
+    else:
+        for site in range(len(weights.transponder_price)):
+            resource = len(ledger.row) + site
+            in_stock = max(ledger.limit[resource] - load_on(ledger, resource), 0)
+            idle = idle_spare(ledger, resource, activating) if shares else 0
+            weights.transponder_price[site] = ledger.transponder_price
+            weights.free_transponders[site] = in_stock + idle
+    if has_earlier_years(instance):
+        weigh_earlier_years(instance, draft, ledger, row, failures)
 
 
 @folded

@@ -142,7 +142,10 @@ def _configure(instance: TrunkInstance, state: TrunkState, link: int, row: int) 
     table = instance.configurations
     for edge in range(table.first_edge[link], table.first_edge[link + 1]):
         far_site = instance.optical.graph.ends[edge, 1]
-        set_row(state.ledger, edge, row)
+        for year in range(len(instance.years.weights)):
+            set_row(
+                state.ledger, edge + year * len(state.lines.noise), row + year * len(table.noise)
+            )
         state.lines.noise[edge] = table.noise[row]
         state.lines.site_role[far_site] = table.site_role[row]
         row += 1

@@ -226,7 +226,8 @@ def _best_route(
         price = ledger.pair_costs[ledger.row[edge], 1] + _SQUEEZE_PRICE * ledger.transponder_price
         ledger.pricing[OVERLOAD_PRICE] = max(overload_price, price)
         ledger.limit[edge] = squeeze.limit
-    position = _cheapest_route(instance, pool, draft, state, trunk, cutoff, edge, age)
+    in_any_year = edge if edge == _NO_EDGE else edge % len(state.lines.noise)
+    position = _cheapest_route(instance, pool, draft, state, trunk, cutoff, in_any_year, age)
     ledger.pricing[OVERLOAD_PRICE] = overload_price
     ledger.limit[edge] = limit
     return position

@@ -75,13 +75,13 @@ class TrunkDraft(NamedTuple):
 
 
 def make_draft(
-    optical: OpticalGraph, modes: int | None = None, units: int = 0, groups: int = 0
+    optical: OpticalGraph, modes: int | None = None, units: int = 0, groups: int = 0, years: int = 1
 ) -> TrunkDraft:
     """With cards, a site has so many `units` as resources, and a plan up to so many `groups`."""
     modes = modes or len(optical.mode_slots)
     sites = len(optical.graph.first_arc) - 1
     failures = len(optical.breaks)
-    resources = len(optical.km) + sites * max(units, 1)
+    resources = years * (len(optical.km) + sites * max(units, 1))
     most_hops = 2 * sites
     most_picks = min(2 * most_hops * (groups + 2 * units) if groups else 0, _MOST_PICKS)
     numbers = (HELD_RECORD + SHARED_RECORD) * resources + failures + _FIRST_HOP + 2 * most_hops
@@ -95,7 +95,7 @@ def make_draft(
         parts=np.zeros((3, numbers), np.int64),
         seen=np.zeros(failures, np.bool_),
         activating=np.zeros(failures, np.int64),
-        weights=make_weights(optical, modes, has_cards=units > 0),
+        weights=make_weights(optical, modes, has_cards=units > 0, years=years),
         labels=make_label_store(optical, modes),
         cards=make_card_scratch(units, most_picks),
     )

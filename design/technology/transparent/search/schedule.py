@@ -46,6 +46,8 @@ class TrunkCooling:
         typical_carriers = np.where(carriers > 0, carriers, carriers.max()).min(axis=1).mean()
         share_of_pair = max(mode.slots for mode in catalog.modes) / catalog.slots_per_pair
         carrier_price = numbering.transponder_price + share_of_pair * pair_price
+        years = numbering.years
+        carrier_price *= float(years.weights.cumsum()[years.lit_years - 1].mean())
         self._temperature_unit = math.sqrt(typical_carriers) * carrier_price or 1.0
 
         at_stake = chain.last_pairs_share - _SAVED_ANYWAY

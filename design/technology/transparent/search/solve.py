@@ -72,7 +72,8 @@ class TransparentSearch:
         self._take_up(problem)
         self._chains[0].anneal(self._cooling.schedule()[0].moves, hot=1.0, cold=1.0, seconds=0.0)
         self.best = LitDesign(self._chains[0], self._start, run.rng)
-        if self._has_baseline and self.best.spectrum.may_improve:
+        is_plan = problem.growth.has_earlier_years  # whose baseline took no heed of the years
+        if self._has_baseline and self.best.spectrum.may_improve and not is_plan:
             as_before = LitDesign(self._chains[0], self._start, run.rng, as_before=True)
             self.best = min(self.best, as_before, key=_rank)
         self.best.spectrum.warm_up()
@@ -182,7 +183,7 @@ class TransparentSearch:
     def _improve_baseline(self) -> None:
         """Give the first design its best spectrum, and then a cycle that does not melt it."""
         run = self._run
-        self.best.spectrum.improve(run.clock, run.after(_SPECTRUM_SHARE))
+        self.best.improve_spectrum(run.clock, run.after(_SPECTRUM_SHARE))
         self._start_rank = self.best.rank
         enough = run.clock.now + self._seconds_for(_CHAIN_MOVES / 10)
         self._cycle(min(run.after(_BASELINE_SHARE), enough), _BASELINE_HEAT)
@@ -268,7 +269,7 @@ class TransparentSearch:
         run = self._run
         clock = Clock(replace(self._problem.options, work_limit=_NO_WORK_LIMIT), run.monitor)
         self._cooling.reconfigure_share = _INCREMENTAL_RECONFIGURE_SHARE
-        self.best.spectrum.improve(clock, _INCREMENTAL_SPECTRUM_WORK)
+        self.best.improve_spectrum(clock, _INCREMENTAL_SPECTRUM_WORK)
         heats = cycle(_HEATS)
         tried: set[bytes] = set()
         idle_cycles = 0
@@ -320,7 +321,7 @@ class TransparentSearch:
         chain.best = annealed
         best = min(attempts, key=_rank)
         if not best.spectrum.unplaced:
-            best.spectrum.improve(clock, until)
+            best.improve_spectrum(clock, until)
         return best
 
     def _learn_fragmentation(self, design: LitDesign) -> None:
@@ -334,7 +335,8 @@ class TransparentSearch:
         has_grown = (live_pairs > 0) & (pairs > live_pairs) & (slots > 1)
         # At this rate, the last of the slots is the first on the last of the pairs.
         observed = (pairs - 1) / np.maximum(slots - 1, 1)
-        self._pairs_per_slot[has_grown] = np.maximum(self._pairs_per_slot, observed)[has_grown]
+        for per_slot in self._pairs_per_slot.reshape(len(self._problem.growth.years), -1):
+            per_slot[has_grown] = np.maximum(per_slot, observed)[has_grown]
 
     # The bound, and progress
 

@@ -28,9 +28,12 @@ class EdgeWeights(NamedTuple):
     # A regenerator's SECOND side may find that its first has taken the cards that were free.
     card_cost: Floats  # [site, mode, FIRST | SECOND]: of one end of a segment. Else empty
     free_cards: Ints  # [site, mode]: a bit for each card that it takes where some are free
+    # Without cards, for the years of a plan before its last. Both are times the year's weight.
+    earlier_carriers: Floats  # [mode, year - 1]
+    earlier_free: Floats  # [site, year - 1]: transponders that cost nothing
 
 
-def make_weights(optical: OpticalGraph, modes: int, has_cards: bool) -> EdgeWeights:
+def make_weights(optical: OpticalGraph, modes: int, has_cards: bool, years: int = 1) -> EdgeWeights:
     edges = len(optical.km)
     sites = len(optical.graph.first_arc) - 1
     return EdgeWeights(
@@ -41,24 +44,30 @@ def make_weights(optical: OpticalGraph, modes: int, has_cards: bool) -> EdgeWeig
         closed_site=np.zeros(sites, np.bool_),
         card_cost=np.zeros((sites * has_cards, modes, 2)),
         free_cards=np.zeros((sites * has_cards, modes), np.int64),
+        earlier_carriers=np.zeros((modes, 0 if has_cards else years - 1)),
+        earlier_free=np.zeros((sites, 0 if has_cards else years - 1)),
     )
 
 
 @inline
-def transponder_cost(weights: EdgeWeights, site: int, transponders: float) -> float:
-    to_buy = max(transponders - weights.free_transponders[site], 0.0)
+def transponder_cost(weights: EdgeWeights, site: int, transponders: float, earlier: float) -> float:
+    """Return the cost of so many transponders, and of having bought some in `earlier` years."""
+    to_buy = max(transponders - weights.free_transponders[site], 0.0) + earlier
     return weights.transponder_price[site] * to_buy  # type: ignore[no-any-return]
 
 
-@inline
+@folded
 def end_cost(weights: EdgeWeights, carriers: Floats, site: int, mode: int) -> float:
     """Return the cost of the transponders at one end of a path."""
     if len(weights.card_cost):
         return weights.card_cost[site, mode, FIRST]  # type: ignore[no-any-return]
-    return transponder_cost(weights, site, carriers[mode])
+    earlier = 0.0
+    for year in range(weights.earlier_free.shape[1]):
+        earlier += max(weights.earlier_carriers[mode, year] - weights.earlier_free[site, year], 0.0)
+    return transponder_cost(weights, site, carriers[mode], earlier)
 
 
-@inline
+@folded
 def regenerator_cost(
     weights: EdgeWeights, carriers: Floats, site: int, arriving: int, leaving: int
 ) -> float:
@@ -67,7 +76,11 @@ def regenerator_cost(
         compete = weights.free_cards[site, arriving] & weights.free_cards[site, leaving]
         cost: float = weights.card_cost[site, leaving, SECOND if compete else FIRST]
         return cost + weights.card_cost[site, arriving, FIRST]  # type: ignore[no-any-return]
-    return transponder_cost(weights, site, carriers[arriving] + carriers[leaving])
+    earlier = 0.0
+    for year in range(weights.earlier_free.shape[1]):
+        lit = weights.earlier_carriers[arriving, year] + weights.earlier_carriers[leaving, year]
+        earlier += max(lit - weights.earlier_free[site, year], 0.0)
+    return transponder_cost(weights, site, carriers[arriving] + carriers[leaving], earlier)
 
 
 @folded

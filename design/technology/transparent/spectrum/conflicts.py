@@ -70,7 +70,8 @@ def weigh_conflicts(
         # ...and a running sum then gives the weight at every slot.
         for slot in range(np.uint64(slots)):
             least[slot] = IMMOVABLE
-        for pair in range(assignment.lit_pairs[section]):
+        usable_pairs = instance.usable_pairs[instance.year[segment], section]
+        for pair in range(min(assignment.lit_pairs[section], usable_pairs)):
             row = conflict[pair]
             total = 0
             for slot in range(np.uint64(slots)):

@@ -34,6 +34,7 @@ class SpectrumRequest:
     pins: tuple[PinnedCarrier, ...] = ()  # for its first carriers
     hints: tuple[PinnedCarrier, ...] = ()  # in place of pins: where they begin, if that is free
     may_clash: bool = False  # its pins hold whatever else is there, as they do in service
+    year: int = 0  # of a plan, counted back from its last: the first in which they are lit
 
 
 class SpectrumInstance(NamedTuple):
@@ -51,6 +52,8 @@ class SpectrumInstance(NamedTuple):
     crossings: Ints  # [crossing, SEGMENT | POSITION]
     pair_price: Floats  # by section: of one more pair, above 0
     most_pairs: Ints  # by section: how many can be lit
+    year: Ints  # by segment
+    usable_pairs: Ints  # [year, section]: the local search keeps that year's carriers to so many
 
 
 class SlotAssignment(NamedTuple):
@@ -74,7 +77,11 @@ class SpectrumScratch(NamedTuple):
 
 
 def make_instance(
-    requests: Sequence[SpectrumRequest], slots_per_pair: int, pair_price: Floats, most_pairs: Ints
+    requests: Sequence[SpectrumRequest],
+    slots_per_pair: int,
+    pair_price: Floats,
+    most_pairs: Ints,
+    years: int = 1,
 ) -> SpectrumInstance:
     """Flatten the requests. Segment `n` is the one of request `n`."""
     segments = np.arange(len(requests))
@@ -99,6 +106,8 @@ def make_instance(
         crossings=crossings,
         pair_price=pair_price,
         most_pairs=most_pairs,
+        year=np.array([request.year for request in requests], np.int64),
+        usable_pairs=np.full((years, len(most_pairs)), np.iinfo(np.int32).max),
     )
 
 

@@ -20,9 +20,9 @@ from design.technology.transparent.spectrum.instance import (
 )
 from design.technology.transparent.spectrum.local_search import FAILED, insert_waiting, put_out_pair
 
-_FIRST_STEPS = 150  # for one attempt to put out a pair. Later attempts get more
+FIRST_STEPS = 150  # for one attempt to put out a pair. Later attempts get more
 _SETUP_STEPS = 10  # what an attempt costs besides its steps
-_STEPS_BEFORE_TRADING = 2 * _FIRST_STEPS
+_STEPS_BEFORE_TRADING = 2 * FIRST_STEPS
 # Rough times, by which work is counted.
 _STEP_SECONDS = 2e-6
 _CELL_SECONDS = 2.5e-9
@@ -40,6 +40,7 @@ class Spectrum:
         pair_price: Floats,
         cost_of: Callable[[Ints], float],
         rng: np.random.Generator,
+        years: int = 1,
     ) -> None:
         """The three arrays are by section.
 
@@ -49,18 +50,18 @@ class Spectrum:
         """
         self._cost_of = cost_of
         self._rng = rng
-        self._instance = make_instance(
-            requests, slots_per_pair, np.maximum(pair_price, 1e-9), most_pairs.copy()
+        self.instance = make_instance(
+            requests, slots_per_pair, np.maximum(pair_price, 1e-9), most_pairs.copy(), years
         )
-        carriers = len(self._instance.segment)
-        self._assignment = SlotAssignment(
+        carriers = len(self.instance.segment)
+        self.assignment = SlotAssignment(
             slot=np.full(carriers, NO_SLOT),
-            pair=np.zeros(self._instance.first_pair[-1], np.int64),
+            pair=np.zeros(self.instance.first_pair[-1], np.int64),
             lit_pairs=np.minimum(target_pairs, most_pairs),
             pinned=np.zeros(carriers, np.bool_),
         )
         live_slot = self._pin(requests, [request.pins for request in requests])
-        self._target_pairs = self._assignment.lit_pairs.copy()
+        self._target_pairs = self.assignment.lit_pairs.copy()
         self._most_sections = max((len(request.sections) for request in requests), default=0)
         hinted = (max(hint.pairs) for request in requests for hint in request.hints)
         pairs = max(self._target_pairs.max(initial=0), max(hinted, default=0))
@@ -71,24 +72,24 @@ class Spectrum:
     @property
     def unplaced(self) -> list[int]:
         """The segments of which some carrier has no slots."""
-        segments: list[int] = np.unique(self._instance.segment[self._assignment.slot < 0]).tolist()
+        segments: list[int] = np.unique(self.instance.segment[self.assignment.slot < 0]).tolist()
         return segments
 
     @property
     def pairs_used(self) -> Ints:
         """By section: its pairs, up to the last that has a carrier."""
-        assignment = self._assignment
-        is_placed = np.repeat(assignment.slot >= 0, np.diff(self._instance.first_pair))
+        assignment = self.assignment
+        is_placed = np.repeat(assignment.slot >= 0, np.diff(self.instance.first_pair))
         pairs = np.zeros_like(assignment.lit_pairs)
         np.maximum.at(
-            pairs, self._section_of_pair_entry, np.where(is_placed, assignment.pair + 1, 0)
+            pairs, self.section_of_pair_entry, np.where(is_placed, assignment.pair + 1, 0)
         )
         return pairs
 
     @cached_property
-    def _section_of_pair_entry(self) -> Ints:
+    def section_of_pair_entry(self) -> Ints:
         """The section that each entry of `SlotAssignment.pair` is about."""
-        instance = self._instance
+        instance = self.instance
         shift = instance.first_section[instance.segment] - instance.first_pair[:-1]
         entries = np.arange(instance.first_pair[-1])
         sections: Ints = instance.section[np.repeat(shift, np.diff(instance.first_pair)) + entries]
@@ -101,32 +102,32 @@ class Spectrum:
 
     def carriers(self, segment: int) -> list[tuple[int, list[int]]]:
         """Return the first slot of each carrier of a segment, and its pair on each section."""
-        first, end = self._instance.first_carrier[segment : segment + 2].tolist()
-        first_pair = self._instance.first_pair
-        slots = self._assignment.slot[first:end]
-        pairs = self._assignment.pair[first_pair[first] : first_pair[end]].reshape(len(slots), -1)
+        first, end = self.instance.first_carrier[segment : segment + 2].tolist()
+        first_pair = self.instance.first_pair
+        slots = self.assignment.slot[first:end]
+        pairs = self.assignment.pair[first_pair[first] : first_pair[end]].reshape(len(slots), -1)
         return list(zip(slots.tolist(), pairs.tolist(), strict=True))
 
     def warm_up(self) -> None:
         """Compile the kernels of `improve`."""
-        throwaway = deepcopy(self._assignment)
+        throwaway = deepcopy(self.assignment)
         if len(throwaway.lit_pairs):
-            put_out_pair(self._instance, throwaway, 0)
-        insert_waiting(self._instance, throwaway, self._scratch, 0)
+            put_out_pair(self.instance, throwaway, 0)
+        insert_waiting(self.instance, throwaway, self._scratch, 0)
 
     def improve(self, clock: Clock, until: float) -> None:
         """Find room for the carriers that have none, and then put out pairs, the dearest first."""
-        steps = _FIRST_STEPS
+        steps = FIRST_STEPS
         while self.unplaced and not self._attempt(None, steps, clock):
             steps *= 2
             if not clock.before(until - steps * self.step_seconds):
                 return
 
-        steps = _FIRST_STEPS
+        steps = FIRST_STEPS
         sections = self._sections_over_target()
         while len(sections) and clock.before(until):
             jitter = self._rng.uniform(1, 2, len(sections))
-            for section in sections[np.argsort(-self._instance.pair_price[sections] * jitter)]:
+            for section in sections[np.argsort(-self.instance.pair_price[sections] * jitter)]:
                 if not clock.before(until):
                     break
                 affordable = int((until - clock.now) / self.step_seconds) + 1
@@ -136,18 +137,23 @@ class Spectrum:
                 steps *= 2
             sections = remaining
 
+    def find_room(self, steps: int, clock: Clock) -> bool:
+        """Return whether a fresh local search gives slots to the carriers that have none."""
+        self._scratch.weight[:] = 1
+        return self._insert_waiting(steps, clock)
+
     def _sections_over_target(self) -> Ints:
-        return np.flatnonzero(self._assignment.lit_pairs > self._target_pairs)
+        return np.flatnonzero(self.assignment.lit_pairs > self._target_pairs)
 
     def _attempt(self, section: int | None, steps: int, clock: Clock) -> bool:
         """Try to place every carrier, with one pair fewer on `section`. A failure is undone.
 
         Once attempts have grown long, one that fails goes on with a cheaper pair elsewhere.
         """
-        assignment = self._assignment
+        assignment = self.assignment
         saved = deepcopy(assignment)
         self._scratch.weight[:] = 1
-        if section is not None and not put_out_pair(self._instance, assignment, section):
+        if section is not None and not put_out_pair(self.instance, assignment, section):
             self._target_pairs[section] = assignment.lit_pairs[section]
             return False
         if self._insert_waiting(steps, clock):
@@ -162,7 +168,7 @@ class Spectrum:
 
     def _insert_waiting(self, steps: int, clock: Clock) -> bool:
         """Return whether so many steps of the local search give every carrier its slots."""
-        steps_taken = insert_waiting(self._instance, self._assignment, self._scratch, steps)
+        steps_taken = insert_waiting(self.instance, self.assignment, self._scratch, steps)
         has_failed = steps_taken == FAILED
         clock.spend(((steps if has_failed else steps_taken) + _SETUP_STEPS) * self.step_seconds)
         return not has_failed
@@ -173,10 +179,10 @@ class Spectrum:
         It goes on a section that is cheaper than the `emptied` one, and whose carriers have just
         been in each other's way a lot.
         """
-        instance = self._instance
-        lit_pairs = self._assignment.lit_pairs
+        instance = self.instance
+        lit_pairs = self.assignment.lit_pairs
         evictions = np.repeat(self._scratch.weight - 1, np.diff(instance.first_pair))
-        crowding = np.bincount(self._section_of_pair_entry, evictions, len(lit_pairs))
+        crowding = np.bincount(self.section_of_pair_entry, evictions, len(lit_pairs))
         has_room = lit_pairs < np.minimum(instance.most_pairs, self._scratch.conflict.shape[1])
         saving = np.maximum(instance.pair_price[emptied] - instance.pair_price, 0)
         promise = crowding * has_room * np.sqrt(saving)
@@ -189,9 +195,9 @@ class Spectrum:
         self, requests: Sequence[SpectrumRequest], pins: Sequence[Sequence[PinnedCarrier]]
     ) -> Ints:
         """Put carriers on the pairs of their `pins`, and light those. Return their slots."""
-        first_carrier = self._instance.first_carrier.tolist()
-        first_pair = self._instance.first_pair
-        assignment = self._assignment
+        first_carrier = self.instance.first_carrier.tolist()
+        first_pair = self.instance.first_pair
+        assignment = self.assignment
         slots = np.zeros(len(assignment.slot), np.int64)
         for segment, (request, its_pins) in enumerate(zip(requests, pins, strict=True)):
             for carrier, pin in enumerate(its_pins[: request.carriers], first_carrier[segment]):
@@ -206,24 +212,24 @@ class Spectrum:
         self, requests: Sequence[SpectrumRequest], live_slot: Ints, most_pairs: Ints
     ) -> None:
         """Place the live carriers, then the others of kept segments, and then all that are left."""
-        instance = self._instance
+        instance = self.instance
         order = sorted(range(len(requests)), key=lambda segment: _hardest_first(requests[segment]))
         clashing = np.array([request.may_clash for request in requests], bool)[instance.segment]
-        clashing &= self._assignment.pinned
-        self._assignment.slot[clashing] = live_slot[clashing]
+        clashing &= self.assignment.pinned
+        self.assignment.slot[clashing] = live_slot[clashing]
         to_pin = (n for n in order if requests[n].pins and not requests[n].may_clash)
         pinned = np.fromiter(to_pin, np.int64)
-        place_pinned(instance, self._assignment, self._scratch, pinned, live_slot)
+        place_pinned(instance, self.assignment, self._scratch, pinned, live_slot)
         instance.most_pairs[:] = np.iinfo(np.int32).max
         self._first_fit([segment for segment in order if requests[segment].kept])
-        instance.most_pairs[:] = np.maximum(most_pairs, self._assignment.lit_pairs)
+        instance.most_pairs[:] = np.maximum(most_pairs, self.assignment.lit_pairs)
         if any(request.hints for request in requests):
             self._follow_hints(requests)
         self._first_fit([segment for segment in order if not requests[segment].kept])
 
     def _follow_hints(self, requests: Sequence[SpectrumRequest]) -> None:
         """Place the carriers that have hints, where those are free and their pairs may be lit."""
-        most_pairs = self._instance.most_pairs
+        most_pairs = self.instance.most_pairs
         hints = [
             [
                 hint
@@ -232,25 +238,25 @@ class Spectrum:
             ]
             for request in requests
         ]
-        live = self._assignment.pinned.copy()
+        live = self.assignment.pinned.copy()
         slots = self._pin(requests, hints)
         hinted = np.flatnonzero([len(its_hints) for its_hints in hints])
-        place_pinned(self._instance, self._assignment, self._scratch, hinted, slots)
-        self._assignment.pinned[:] = live
+        place_pinned(self.instance, self.assignment, self._scratch, hinted, slots)
+        self.assignment.pinned[:] = live
 
     def _first_fit(self, segments: list[int]) -> None:
         """Run first fit, and again with more scratch space whenever that was the limit on pairs."""
         while True:
-            first_fit(self._instance, self._assignment, self._scratch, np.array(segments, np.int64))
+            first_fit(self.instance, self.assignment, self._scratch, np.array(segments, np.int64))
             pairs_in_scratch = self._scratch.conflict.shape[1]
-            is_full = self._assignment.lit_pairs >= pairs_in_scratch
-            if not (is_full & (self._instance.most_pairs > pairs_in_scratch)).any():
+            is_full = self.assignment.lit_pairs >= pairs_in_scratch
+            if not (is_full & (self.instance.most_pairs > pairs_in_scratch)).any():
                 return
             self._scratch = self._make_scratch(2 * pairs_in_scratch)
 
     def _make_scratch(self, pairs: int) -> SpectrumScratch:
-        carriers = len(self._assignment.slot)
-        slots = self._instance.slots_per_pair
+        carriers = len(self.assignment.slot)
+        slots = self.instance.slots_per_pair
         return SpectrumScratch(
             weight=np.ones(carriers, np.int64),
             conflict=np.zeros((self._most_sections, pairs, slots + 1), np.int64),
@@ -262,14 +268,17 @@ class Spectrum:
 
     def _estimate_step_seconds(self) -> float:
         """Estimate the time to insert one carrier, from the cells that `weigh_conflicts` visits."""
-        instance = self._instance
-        lit_pairs = self._assignment.lit_pairs
+        instance = self.instance
+        lit_pairs = self.assignment.lit_pairs
         sections_per_carrier = instance.first_pair[-1] / max(len(instance.segment), 1)
         cells = len(instance.crossings) + lit_pairs.sum() * instance.slots_per_pair / 2
         cells_per_section = cells / max(len(lit_pairs), 1)
         return float(_STEP_SECONDS + 4 * _CELL_SECONDS * sections_per_carrier * cells_per_section)
 
 
-def _hardest_first(request: SpectrumRequest) -> tuple[bool, int, int]:
-    """Sort wide, long carriers that share nothing to the front: they are the hardest to fit."""
-    return request.activating is not None, -request.width, -len(request.sections)
+def _hardest_first(request: SpectrumRequest) -> tuple[int, bool, int, int]:
+    """Sort wide, long carriers that share nothing to the front: they are the hardest to fit.
+
+    In a plan, those of earlier years go before all others.
+    """
+    return -request.year, request.activating is not None, -request.width, -len(request.sections)

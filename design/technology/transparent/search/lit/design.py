@@ -6,11 +6,13 @@ import numpy as np
 
 from design.arrays import Ints
 from design.model import Routing
+from design.search.clock import Clock
 from design.technology.transparent.search.chain import TrunkChain, TrunkSnapshot
 from design.technology.transparent.search.lit.pair_numbers import PairNumbers
 from design.technology.transparent.search.lit.routing import named_routing
 from design.technology.transparent.search.lit.sections import DesignSections
 from design.technology.transparent.search.lit.segments import SegmentPlanner
+from design.technology.transparent.spectrum.by_year import EarlyPairs
 from design.technology.transparent.spectrum.plan import Spectrum
 
 _SEGMENT_SECONDS = 3e-5  # the rough time to plan one
@@ -29,7 +31,7 @@ class DesignRank(NamedTuple):
 
 
 class LitDesign:
-    """A design whose carriers have slots and pairs. `spectrum.improve` makes it cheaper.
+    """A design whose carriers have slots and pairs. `improve_spectrum` makes it cheaper.
 
     A trunk for which the fiber has no slots loses its backup, or its route.
     """
@@ -69,7 +71,14 @@ class LitDesign:
             self._sections.pair_price,
             self._sections.cost,
             rng,
+            len(self.problem.growth.years),
         )
+        self._rng = rng
+        self._early_pairs = None
+        if self.problem.growth.has_earlier_years:
+            by_year = (DesignSections(numbering, snapshot.rows, s) for s in chain.slots_by_year)
+            targets = np.array([sections.target_pairs for sections in by_year])
+            self._early_pairs = EarlyPairs(self.spectrum, self.problem.growth.weights, targets)
         # An estimate of the time that all this has taken.
         self.seconds = len(self._segments) * (_SEGMENT_SECONDS + self.spectrum.step_seconds)
 
@@ -83,8 +92,17 @@ class LitDesign:
                 unprotected += demands
             else:
                 unrouted += demands
-        cost = self._sections.cost(self.spectrum.pairs_used) + self._transponder_cost
-        return DesignRank(unrouted, unprotected, round(float(cost), 6))
+        pairs = self._early_pairs.pairs_used if self._early_pairs else [self.spectrum.pairs_used]
+        by_year = zip(self.problem.growth.weights, pairs, strict=True)
+        cost = sum(weight * self._sections.cost(its_pairs) for weight, its_pairs in by_year)
+        return DesignRank(unrouted, unprotected, round(float(cost + self._transponder_cost), 6))
+
+    def improve_spectrum(self, clock: Clock, until: float) -> None:
+        """Find room for the carriers that have none, and then light fewer pairs, or later."""
+        if not self._early_pairs or self.spectrum.unplaced:
+            self.spectrum.improve(clock, until)
+        if self._early_pairs and not self.spectrum.unplaced:
+            self._early_pairs.improve(clock, until, self._rng)
 
     @property
     def short(self) -> dict[int, int]:
@@ -113,13 +131,16 @@ class LitDesign:
                 limits[edge] = limit
         return limits
 
-    def routing(self) -> Routing:
-        """Return the trunks by name, with the paths that they have, and the systems they cross."""
+    def routing(self, year: int = 0) -> Routing:
+        """Return the trunks by name, with the paths that they have, and the systems they cross.
+
+        Of a plan, it has the carriers that are lit in one year, and all their later demands too.
+        """
         path_counts = self._path_counts()
         placed = [
             (segment, self.spectrum.carriers(number))
             for number, segment in enumerate(self._segments)
-            if segment.side < path_counts[segment.trunk]
+            if segment.side < path_counts[segment.trunk] and segment.request.year >= year
         ]
         return named_routing(self.problem, self._sections, self._pair_numbers, placed)
 

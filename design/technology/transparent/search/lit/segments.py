@@ -138,8 +138,29 @@ class SegmentPlanner:
                         pins=tuple(pins),
                         may_clash="slot-clash" in trunk.faults,
                     )
-                    segments.append(PlannedSegment(number, side, course, request, mode, fitted))
+                    segment = PlannedSegment(number, side, course, request, mode, fitted)
+                    segments += self._by_year(rows[side], segment)
         return segments
+
+    def _by_year(self, row: int, segment: PlannedSegment) -> list[PlannedSegment]:
+        """Divide a segment's carriers by the year of a plan in which each is first lit."""
+        growth = self._numbering.problem.growth
+        if not growth.has_earlier_years:
+            return [segment]
+        request = segment.request
+        if segment.fitted:
+            lit_from = [growth.lit_from(one.planned) for one in segment.fitted]
+        else:
+            counts = self._numbering.years.carriers[row, segment.course.mode].tolist()
+            lit_from = [sum(count > n for count in counts) - 1 for n in range(request.carriers)]
+        parts = []
+        for year in dict.fromkeys(lit_from):
+            its = [number for number, first in enumerate(lit_from) if first == year]
+            pins = tuple(request.pins[number] for number in its if number < len(request.pins))
+            fitted = tuple(segment.fitted[number] for number in its if segment.fitted)
+            of_year = replace(request, carriers=len(its), pins=pins, year=year)
+            parts.append(replace(segment, request=of_year, fitted=fitted))
+        return parts
 
     def _carriers_by_mode(
         self, row: int, number: int, cards: Iterator[int]
