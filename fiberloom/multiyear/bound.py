@@ -11,7 +11,7 @@ from design.capacitated.service import serves_no_less
 from design.model import BoundScope, Design
 from design.monitor import Monitor
 from design.optimise import optimise
-from design.options import MAX_HORIZON
+from design.options import MAX_HORIZON, DesignOptions
 from design.outlook import Outlook
 from fiberloom.multiyear.years import Years, shares_of, survey_of
 from inventory.items import with_items
@@ -58,18 +58,53 @@ class YearsAlone:
 
 def design_years_alone(outlook: Outlook, monitor: Monitor) -> YearsAlone:
     """Design each year on top of what is live, at prices that make its objective its term."""
-    weights = _weights(outlook)
-    time_weights = [1.0] * (len(weights) - 1) + [_LAST_YEAR_WEIGHT]
-    designs = []
-    for year, part, options in shares_of(outlook, monitor, time_weights):
-        weight = weights[year]
-        money = outlook.money_weight(year)
-        fiber_factor = (money - outlook.money_weight(year + 1)) / weight if weight else 1.0
-        horizon = min(money / weight, MAX_HORIZON) if outlook.has_running_costs else None
-        options = replace(options, keep_routes=outlook.live is not None, horizon=horizon)
-        network = _repriced(outlook, outlook.networks[year], fiber_factor)
-        designs.append(optimise(network, options, part, outlook.live, outlook.live))
-    return YearsAlone(tuple(designs), tuple(weights))
+    time_weights = dict.fromkeys(outlook.years, 1.0) | {outlook.years[-1]: _LAST_YEAR_WEIGHT}
+    designs = (
+        _design_alone(outlook, year, outlook.networks[year], options, part)
+        for year, part, options in shares_of(outlook, monitor, time_weights)
+    )
+    return YearsAlone(tuple(designs), tuple(_weights(outlook)))
+
+
+def for_what_is_served(
+    alone: YearsAlone, years: Years, outlook: Outlook, monitor: Monitor
+) -> YearsAlone:
+    """Design again each year that serves what the plan does not, asking for no more than it serves.
+
+    That happens where fiber is short, and the two have left out different demands.
+    """
+    designs = list(alone.designs)
+    unlike = [y for y in outlook.years if not _serves_as_well(years.designs[y], designs[y])]
+    for year, part, options in shares_of(outlook, monitor, dict.fromkeys(unlike, 1.0)):
+        network = _as_served(outlook.networks[year], years.designs[year])
+        designs[year] = _design_alone(outlook, year, network, options, part)
+    return replace(alone, designs=tuple(designs))
+
+
+def _design_alone(
+    outlook: Outlook, year: int, network: Network, options: DesignOptions, monitor: Monitor
+) -> Design:
+    weight, money = _weights(outlook)[year], outlook.money_weight(year)
+    fiber_factor = (money - outlook.money_weight(year + 1)) / weight if weight else 1.0
+    horizon = min(money / weight, MAX_HORIZON) if outlook.has_running_costs else None
+    options = replace(options, keep_routes=outlook.live is not None, horizon=horizon)
+    network = _repriced(outlook, network, fiber_factor)
+    return optimise(network, options, monitor, outlook.live, outlook.live)
+
+
+def _as_served(network: Network, design: Design) -> Network:
+    """Return the network with the demands that a design carries, protected only where they are."""
+    carried = {plan.name: plan.status for plan in design.demands if plan.routes}
+    demands = (
+        replace(
+            demand,
+            protection=demand.protection if carried[name] == "protected" else "none",
+            diverse_from=tuple(other for other in demand.diverse_from if other in carried),
+        )
+        for name, demand in network.demands.items()
+        if name in carried
+    )
+    return with_items(network, "demand", demands)
 
 
 def _weights(outlook: Outlook) -> list[float]:

@@ -15,7 +15,7 @@ from design.options import DesignOptions
 from design.outlook import Groundwork, Outlook
 from design.prices import one_costing_date
 from design.technology.registry import technology_of
-from fiberloom.multiyear.bound import Bound, YearsAlone, design_years_alone
+from fiberloom.multiyear.bound import Bound, YearsAlone, design_years_alone, for_what_is_served
 from fiberloom.multiyear.model import Plan, PlanRates, PlanWithDesigns, PlanYear
 from fiberloom.multiyear.remarks import remarks_on
 from fiberloom.multiyear.shortages import shortages_of
@@ -29,6 +29,7 @@ _YEAR_BY_YEAR = 0.14
 _YEARS_ALONE = 0.32
 _LOOKING_AHEAD = 0.36
 _BUILDING = 0.10
+_BOUNDING_AGAIN = 0.06  # only where fiber is short
 
 
 @one_costing_date()
@@ -92,6 +93,8 @@ def _improved(as_it_comes: Years, monitor: Monitor) -> tuple[Years, Bound | None
                 best = built
                 monitor.forget_cost()  # it may serve more, and cost more
                 monitor.report(cost=best.present_value)
+    if monitor.remaining:
+        alone = for_what_is_served(alone, best, *_step(outlook, monitor, _BOUNDING_AGAIN))
     return best, alone.bound_on(best)
 
 

@@ -25,8 +25,7 @@ def remarks_on(
     if bound and bound.years_left_out:
         left_out = listed([str(labels[year]) for year in bound.years_left_out])
         yield (
-            f"Nothing was proven about {left_out}, so the lower bound is weaker than it need be. "
-            "A longer time limit may mend that."
+            f"Nothing was proven about {left_out}, so the lower bound is weaker than it need be."
         )
     if bound and bound.scope == "candidates":
         yield (

@@ -1,6 +1,6 @@
 """Builds a design for each year, on the equipment and the routes of the year before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
@@ -57,7 +57,7 @@ def build_years(outlook: Outlook, monitor: Monitor, schedule: Schedule | None = 
     designs: list[Design] = []
     before = outlook.live
     equipment = outlook.networks[0].equipment
-    for year, part, options in shares_of(outlook, monitor, [1.0] * len(outlook.years)):
+    for year, part, options in shares_of(outlook, monitor, dict.fromkeys(outlook.years, 1.0)):
         network = replace(outlook.networks[year], equipment=equipment)
         start = schedule[year] if schedule else before
         # Meeting a downtime target may have taken an earlier year off the schedule.
@@ -76,12 +76,14 @@ def build_years(outlook: Outlook, monitor: Monitor, schedule: Schedule | None = 
 
 
 def shares_of(
-    outlook: Outlook, monitor: Monitor, weights: list[float]
+    outlook: Outlook, monitor: Monitor, weights: Mapping[int, float]
 ) -> Iterator[tuple[int, Monitor, DesignOptions]]:
-    """Yield each year with its share of the limit. Time that one leaves goes to those after it."""
-    for year, weight in enumerate(weights):
-        part = monitor.part(monitor.remaining * weight / sum(weights[year:]), lambda _: None)
-        yield year, part, with_share(outlook.options, weight / sum(weights))
+    """Yield each of these years with its share of the limit. Time that one leaves is handed on."""
+    whole = left = sum(weights.values())
+    for year, weight in weights.items():
+        part = monitor.part(monitor.remaining * weight / left, lambda _: None)
+        yield year, part, with_share(outlook.options, weight / whole)
+        left -= weight
 
 
 def with_share(options: DesignOptions, share: float) -> DesignOptions:
