@@ -92,11 +92,12 @@ export class NetworkMap {
 
   /**
    * Draws paths of link names over a faded map, and returns their points.
-   * `partner`, `shared`, `way` and `rings` are of an audit's finding.
+   * `partner`, `shared`, `way` and `rings` are of an audit's finding. `guesses` are straight lines,
+   * each given as the names of two nodes.
    */
-  highlight({ working = [], backup = [], exposed = [], sites = [], regenerators = [], partner = [], shared = [], way = [], rings = [] }) {
+  highlight({ working = [], backup = [], exposed = [], sites = [], regenerators = [], partner = [], shared = [], way = [], rings = [], guesses = [] }) {
     this.routes.clearLayers();
-    this.container.classList.toggle("highlighting", working.length > 0);
+    this.container.classList.toggle("highlighting", working.length + backup.length + guesses.length > 0);
     this.container.classList.toggle("regenerating", this.data.regenerates_by_path);
     const points = [];
     const layers = [
@@ -109,6 +110,11 @@ export class NetworkMap {
         fiber(line, style, weight, { pane: "routes" }).addTo(this.routes);
         points.push(...line);
       }
+    }
+    for (const ends of guesses) {
+      const line = ends.map((name) => this.#places("node", name)[0]);
+      fiber(line, "way", 4.5, { pane: "routes" }).addTo(this.routes);
+      points.push(...line);
     }
     for (const at of sites.flatMap(([kind, name]) => this.#places(kind, name))) {
       site(at, "node", 10, { pane: "routes", interactive: false }).addTo(this.routes);
