@@ -104,7 +104,8 @@ def _table(table: str, records: list[Record]) -> tuple[Sequence[str], list[Seque
         [*(_cell(record, c) for c in TABLES[table]), *(record["custom"].get(h) for h in own)]
         for record in records
     ]
-    return [*_headers(table), *(exported_header(header, table) for header in own)], rows
+    marked = [exported_header(h, table, (r["custom"].get(h, "") for r in records)) for h in own]
+    return [*_headers(table), *marked], rows
 
 
 def _cell(record: Record, column: Column) -> object:

@@ -105,6 +105,7 @@ class _Reader:
         )
 
     def _read_table(self, table: Table) -> None:
+        self.not_running["ceased"] += [row.text("name", False) for row in table.rows_left_out()]
         rows = [row for row in table if self._is_running(row)]
         protect_rows = _protect_rows(rows)
         second = {id(row) for row in protect_rows.values()}

@@ -4,23 +4,20 @@ import re
 from typing import Literal
 
 from inventory.tables.cells import key
+from inventory.tables.values import statuses
 
 Status = Literal["live", "ceased", "planned"]
 Protection = Literal["none", "dedicated"]
 
-# Each is a pattern for a cell's `key`. A circuit that is only about to cease still runs.
-_STATUSES: dict[Status, str] = {
-    "live": "live|active|in(service|use|operation|production)|is|isnr|up|operational|working|lit"
-    "|running|provisioned|commissioned|installed|delivered|completed?|production|ok|yes|y|true|1"
-    "|aktiv|inbetrieb|actif|enservice|activo|idrift"
-    "|(pending|tobe|planned)(cease|disco|decom|cancel|terminat).*|(cease|disco|decom).*pending",
-    "ceased": "(ceased|cancell?ed|disconnected|decommissioned|terminated|retired|removed|deleted"
-    "|deactivated|withdrawn|expired)(on)?\\d*|cease|disco|decom|decomm|decommed|inactive|closed"
-    "|dead|notinservice|no|n|false|0|gekündigt|abgebaut|inaktiv|résilié|baja|avslutad|uppsagd",
-    "planned": "planned|planning|proposed|ordered|onorder|reserved|quoted|forecast|future|draft"
-    "|designed|indesign|pending(install|installation|activation)?|inprogress|inbuild|indelivery"
-    "|geplant|prévu|planerad",
+# A circuit that is only about to cease still runs.
+_STATUSES: dict[statuses.Status | None, Status] = {
+    "live": "live",
+    "leaving": "live",
+    "gone": "ceased",
+    "off": "ceased",
+    "planned": "planned",
 }
+# Each is a pattern for a cell's `key`.
 _PROTECTIONS: dict[Protection, str] = {
     "none": "(10)?(none|un|unprot|unprotected|no[nt]?protected|noprotection|unprotect)(10)?|10|0"
     "|no|n|false|u|np|single|singlepath|linear|simplex|ungeschützt|nein|nonprotégé|non|nej"
@@ -37,7 +34,7 @@ _ROLES = {
 
 def status_of(text: str) -> Status | None:
     """Return what a cell of the status column says, or None for a word that we do not know."""
-    return next((s for s, words in _STATUSES.items() if re.fullmatch(words, key(text))), None)
+    return _STATUSES.get(statuses.status_of(text, "demands"))
 
 
 def protection_of(text: str) -> Protection | None:

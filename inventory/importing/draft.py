@@ -39,6 +39,23 @@ class HutRow(NamedTuple):
     position: Measure | None
     shared: bool | None
     place: Place
+    is_left_out: bool = False  # and is here only because the next hut is measured from it
+
+
+class LeftOut(NamedTuple):
+    """A row that was left out for its status, or by --leave-out."""
+
+    kind: str
+    names: tuple[str, ...]  # by which other rows may refer to it
+    ends: tuple[str, ...]  # of a link or a demand
+    place: Place
+
+
+class OtherDirection(NamedTuple):
+    """The second row of a span that is listed once for each direction."""
+
+    link: str  # which the two rows became
+    is_reversed: bool
 
 
 class StatedCurrency(NamedTuple):
@@ -70,6 +87,9 @@ class Draft:
     # What `inference` settles, once the stored network is known too.
     map_is_guessed: bool = False  # from columns such as X and Y, which a diagram has too
     link_table: Table | None = None
+    has_list_of_nodes: bool = False
+    left_out: list[LeftOut] = field(default_factory=list)
+    other_directions: dict[str, OtherDirection] = field(default_factory=dict)  # by the row's name
     hut_rows: list[HutRow] = field(default_factory=list)
     huts_measured: tuple[str, str] = ("", "")  # the column of their positions: ours, and theirs
     wavelength_gbps: float | None = None  # in place of the catalog's

@@ -9,8 +9,9 @@ from inventory.columns import columns_of
 from inventory.importing.sketch import SketchLink, SketchNode
 from inventory.items import Record
 from inventory.model import Link, Node
-from inventory.report import Place, quoted
+from inventory.report import Place, Report, quoted
 from inventory.spelling import Speller
+from inventory.tables.headers import BY_DIRECTION
 from inventory.tables.table import Row, Table
 
 Sketched = TypeVar("Sketched", SketchNode, SketchLink)
@@ -21,6 +22,9 @@ def amend_nodes(nodes: list[SketchNode], table: Table) -> None:
 
     A row that gives one coordinate replaces both.
     """
+    for row in table.rows_left_out():
+        text = f"Nodes stay in the network's file, though {table.file} leaves out their rows"
+        table.report.warn(text, row.text("name"))
     for row, node in _match_by_name(nodes, "node", table):
         is_moved = row.cell("lat") != "" or row.cell("lon") != ""
         values = _filled_values(row, Node)
@@ -37,12 +41,11 @@ def amend_links(links: list[SketchLink], table: Table) -> None:
 
     A row finds its link by name or, in a table without names, by its two ends.
     """
-    if "name" not in table.columns and {"from", "to"} <= table.columns.keys():
-        matches = _match_by_ends(links, table)
-    else:
-        matches = _match_by_name(links, "link", table)
-    for row, link in matches:
+    amended: dict[int, Record] = {}
+    for row, link in _matches(links, table):
         values = _filled_values(row, Link)
+        first = amended.setdefault(id(link), dict(values))
+        values |= {n: max(first[n], values[n]) for n in BY_DIRECTION if n in first and n in values}
         row.note_bare_length(str(link.name))
         link.length_km = values.pop("length_km", link.length_km)
         link.dpmd = values.pop("dpmd", link.dpmd)
@@ -50,6 +53,21 @@ def amend_links(links: list[SketchLink], table: Table) -> None:
         link.others = link.others | values
         link.place = row.place
         table.report.warn(f"Links amended from {table.file}", link.name)
+    _remove_left_out(links, table)
+
+
+def _remove_left_out(links: list[SketchLink], table: Table) -> None:
+    """Remove the links whose rows were left out, as for a status of Decommissioned."""
+    gone = replace(table, body=table.left_out, report=Report())
+    kept = {id(link) for _, link in _matches(links, replace(table, report=Report()))}
+    removed = {id(link) for _, link in _matches(links, gone)} - kept
+    links[:] = [link for link in links if id(link) not in removed]
+
+
+def _matches(links: list[SketchLink], table: Table) -> Iterator[tuple[Row, SketchLink]]:
+    if "name" not in table.columns and {"from", "to"} <= table.columns.keys():
+        return _match_by_ends(links, table)
+    return _match_by_name(links, "link", table)
 
 
 def _filled_values(row: Row, item_type: type) -> Record:
@@ -82,13 +100,18 @@ def _match_by_name(
 
 
 def _match_by_ends(links: list[SketchLink], table: Table) -> Iterator[tuple[Row, SketchLink]]:
-    """Yield each row with the only link between its two ends, or else report a fault."""
+    """Yield each row with the only link between its two ends, or else report a fault.
+
+    A link may have a row for each direction.
+    """
+    seen = set()
     between = defaultdict(list)
     for link in links:
         between[frozenset([link.source, link.target])].append(link)
     for row in table:
         start, end = row.text("from"), row.text("to")
-        candidates = between.pop(frozenset([start, end]), [])
+        candidates = [] if (start, end) in seen else between[frozenset([start, end])]
+        seen.add((start, end))
         if len(candidates) == 1:
             yield row, candidates[0]
         elif start and end:

@@ -13,7 +13,9 @@ from inventory.tables.detection.forecasts import matching_periods
 from inventory.tables.detection.header import Header, header_of
 from inventory.tables.detection.preview import note_unknown_table
 from inventory.tables.detection.state import ImportContext
+from inventory.tables.headerless import headerless_refusal, is_headerless_list
 from inventory.tables.headers import (
+    AMOUNTS,
     SIGNATURES,
     TABLES,
     HeaderMap,
@@ -112,6 +114,9 @@ def tables_in(source: Source, context: ImportContext) -> dict[str, Sheet]:
         tables[kind] = _choose_sheet(best, kind, context)
     warn_of_unread_and_hidden(source, sheets, list(tables.values()))
     if not tables:
+        for sheet in sheets:
+            if is_headerless_list(sheet, context.headers):
+                raise headerless_refusal(sheet)
         raise source.refusal(
             "Its format is unknown, and it has none of the columns of an inventory.",
             "Name it nodes, links, huts, demands, equipment or parts, or give --format. "
@@ -187,6 +192,8 @@ def _classify(sheet: Sheet, file: str, headers: HeaderMap) -> tuple[str, _Eviden
         if named in ("equipment", "catalog") and _only_prices_parts(sheet, headers):
             return "parts", _Evidence.DECLARED
         return named, _Evidence.NAMED
+    if is_headerless_list(sheet, headers):
+        return None
     header_as = {kind: header_of(sheet, kind, headers) for kind in TABLES}
     mentioned = kind_by_name(sheet.title) or kind_by_name(file)
     hinted = kind_by_title(sheet.title) or mentioned
@@ -257,5 +264,7 @@ def _kind_with_missing_columns(
         return None
     if "traffic" in header_as["demands"].names(Rank.VAGUE) and hinted != "links":
         return "demands" if hinted or sheet.separator else None
+    if hinted == "links" and not header_as["demands"].names(Rank.USUAL) & {*AMOUNTS}:
+        return hinted  # whose lengths the map may give
     # A file of its own is meant to be read, so let its fault name the column that it lacks.
     return (hinted or "links") if sheet.separator else None

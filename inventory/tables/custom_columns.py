@@ -1,6 +1,6 @@
 """The columns that we do not know, which are kept as their items' custom fields."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from difflib import get_close_matches
 
 from inventory import limits
@@ -8,6 +8,7 @@ from inventory.custom import MARK, header_text
 from inventory.files.workbooks import Cells
 from inventory.items import KINDS
 from inventory.report import Report, quoted
+from inventory.tables.detection.leaving_out import would_leave_out
 from inventory.tables.headers import UNIT_HEADER, declared_meanings, key, meanings_of
 
 
@@ -56,9 +57,13 @@ def is_marked(header: object) -> bool:
     return str(header).lstrip().lower().startswith(MARK)
 
 
-def exported_header(name: str, table: str) -> str:
-    """Return a header that an import reads back as this custom field."""
-    is_read = meanings_of(table, name) or UNIT_HEADER.fullmatch(key(name))
+def exported_header(name: str, table: str, texts: Iterable[str] = ()) -> str:
+    """Return a header that an import reads back as this custom field, which holds these texts."""
+    is_read = (
+        meanings_of(table, name)
+        or UNIT_HEADER.fullmatch(key(name))
+        or would_leave_out(name, texts, table)
+    )
     return f"{MARK}{name}" if is_marked(name) or is_read or _resembled(name, table) else name
 
 

@@ -82,6 +82,14 @@ _PERIOD = re.compile(
     re.IGNORECASE,
 )
 _COUNT_WORDS = re.compile(r"\b(qty|quantity|count|number|num|no|of)\b|[#()\[\].]|^ ?[nx] ?x?\b")
+BY_DIRECTION = ("loss_db", "length_km", "dpmd")  # a link's columns that may have one for each
+_DIRECTION = re.compile(
+    r"(?<![a-z])(?:(?:from )?(?:[abzew]|east|west)(?: ?(?:[-–=]*>|[-–→/2]|to) ?| )(?:[abzew]|east|west)"
+    r"|(?:from ?(?:[-–=]*>|[-–→]) ?to|to ?(?:[-–=]*>|[-–→]) ?from)|from [abz](?:[- ]end)?"
+    r"|az|za|ab|ba|ew|we|eb|wb|(?:east|west|north|south|in|out)bound|east|west|tx|rx|transmit|receive"
+    r"|fwd|rev|bwd|forward|reverse|backward|return|dir(?:ection)? ?[12ab])(?![a-z])",
+    re.IGNORECASE,
+)
 _LONGEST_HEADER = 80  # of a header that can be one of ours
 
 
@@ -106,6 +114,7 @@ class Meaning:
     rank: Rank = Rank.SYNONYM
     period: str = ""  # of a forecast's column
     unit_is_assumed: bool = False  # so it yields to one that the file states
+    is_one_way: bool = False  # measured in one direction of a link, as "Loss A-Z" is
 
 
 Meanings = tuple[Meaning, ...]
@@ -261,7 +270,21 @@ def _meanings(table: str, text: str) -> Meanings:
             meanings.append(_usual_meaning(usual, column, match["unit"], word))
     if table == "demands" and not meanings:
         meanings = _forecast_meanings(text) or _circuit_meanings(text)
+    if table == "links" and not meanings:
+        meanings = _one_way_meanings(text)
     return tuple(meanings or _meanings_without_remarks(table, text))
+
+
+def _one_way_meanings(text: str) -> list[Meaning]:
+    """Return the meanings of a header such as "Loss A-Z (dB)" or "West loss"."""
+    rest = _DIRECTION.sub(" ", text.replace("_", " "), count=1)
+    if rest == text.replace("_", " "):
+        return []
+    return [
+        replace(meaning, rank=max(meaning.rank, Rank.USUAL), is_one_way=True)
+        for meaning in _meanings("links", rest.strip())
+        if meaning.column.name in BY_DIRECTION and not meaning.is_one_way
+    ]
 
 
 def _meanings_without_remarks(table: str, text: str) -> list[Meaning]:

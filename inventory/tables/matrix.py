@@ -28,6 +28,7 @@ from inventory.tables.detection.finding import default_marks, titles_of
 from inventory.tables.detection.header import HEADER_ROWS, header_of
 from inventory.tables.detection.state import ImportContext
 from inventory.tables.detection.units import units_in_notes
+from inventory.tables.headerless import is_headerless_list
 from inventory.tables.headers import HeaderMap, Rank, columns_read, key
 from inventory.tables.table import marks_from
 from inventory.tables.values.rates import Amount, as_amount, gbps_of
@@ -58,6 +59,8 @@ def matrix_corner(sheet: Sheet, headers: HeaderMap) -> Corner | None:
     header = header_of(sheet, "demands", headers)
     has_ends = {"origin", "destination"} <= header.names()
     if not sheet.rows or (has_ends and all(len(key(text)) > 1 for text in header.labels if text)):
+        return None
+    if is_headerless_list(sheet, headers):
         return None
     # "A" and "B" may head a list's ends, or be nodes: then all must stand down the side too.
     may_be_list = has_ends and header.names(Rank.VAGUE) & {"wavelengths", "traffic", "quantity"}

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from inventory.importing.draft import Draft, HutRow, UniqueNames
+from inventory.importing.draft import Draft, HutRow, LeftOut, OtherDirection, UniqueNames
 from inventory.items import ITEM_TYPES, KINDS, Item, equipment_name
 from inventory.model import SITE_KINDS, SIZED_KINDS, Hut, Installed, Link
 from inventory.tables.cells import key, says_nothing
 from inventory.tables.demands import demand_from, read_demands
+from inventory.tables.directions import as_one_link, is_reversed, paired_directions
 from inventory.tables.headers import HUT_POSITIONS, SHARED, Rank
 from inventory.tables.parts import note_currencies, read_parts
 from inventory.tables.table import UNREAD, Row, Table
@@ -22,7 +23,14 @@ def read_rows(name: str, table: Table, draft: Draft) -> None:
         "huts": _read_huts,
         "parts": read_parts,
     }
+    if table.is_unfilled:
+        if not draft.items.get(KINDS.get(name, name), True):
+            del draft.items[KINDS[name]]
+        return
     note_currencies(name, table, draft)
+    if table.left_out:
+        _note_left_out(KINDS[name], table, draft)
+    draft.has_list_of_nodes |= name == "nodes"
     if name in readers:
         readers[name](table, draft)
         return
@@ -45,16 +53,71 @@ def item_from(kind: str, row: Row, draft: Draft, unnamed: UniqueNames) -> Item:
     return row.item(ITEM_TYPES[kind])
 
 
+def _note_left_out(kind: str, table: Table, draft: Draft) -> None:
+    """Record the rows that were left out, since other tables may name them."""
+    for row in table.rows_left_out():
+        names = [row.text(name, required=False) for name in ("name", "code")]
+        ends = [row.text(name, required=False) for name in ("from", "to", "origin", "destination")]
+        ends = [*filter(None, ends)]
+        names = [*filter(None, names)] or ["-".join(ends)]
+        draft.left_out.append(LeftOut(kind, tuple(names), tuple(ends), row.place))
+
+
 def _read_links(table: Table, draft: Draft) -> None:
     """Add each row's link to the draft. One without a name is named after its ends."""
+    rows = list(table)
+    links = [_link(row) for row in rows]
+    pairs = dict(paired_directions(links, draft.report, str(table.file), table.is_literal))
+    seconds = set(pairs.values())
     unnamed = UniqueNames(taken=table.given_names())
-    for row in table:
-        link = row.item(Link, name=row.optional_name())
+    for index, (row, link) in enumerate(zip(rows, links, strict=True)):
+        if index in seconds:
+            continue
         if not link.name:
             link = replace(link, name=unnamed.take(f"{link.source}-{link.target}"))
             draft.report.warn("Links without names were named after their ends", link.name)
-        row.note_bare_length(link.name)
+        measured = row
+        if index in pairs:
+            second, second_row = links[pairs[index]], rows[pairs[index]]
+            if row.lacks_length != second_row.lacks_length:
+                measured = second_row if row.lacks_length else row
+                link, second = _with_length_of(measured, (link, row), (second, second_row))
+            link = _joined(link, second, row, second_row, draft)
+        if measured.lacks_length:
+            table.missing_lengths[link.name] = measured.km_powers
+        else:
+            measured.note_bare_length(link.name)
         draft.add(link, row.place)
+
+
+def _link(row: Row) -> Link:
+    """Return a row's link. One without a length has 1 km, until the map gives it one."""
+    row.lacks_length = says_nothing(row.cell("length_km"))
+    length = {"length_km": 1.0} if row.lacks_length else {}
+    return row.item(Link, name=row.optional_name(), **length)
+
+
+def _with_length_of(measured: Row, *ways: tuple[Link, Row]) -> list[Link]:
+    """Return the two directions of a span, both with the length that only one of them gives."""
+    km = measured.number("length_km")
+    links = []
+    for link, row in ways:
+        powers = {"length_km": 1, **row.km_powers} if row.lacks_length else {}
+        links.append(replace(link, **{f: getattr(link, f) * km**n for f, n in powers.items()}))
+    return links
+
+
+def _joined(link: Link, second: Link, row: Row, second_row: Row, draft: Draft) -> Link:
+    """Return one link for two directions, and record that the second row's name stands for it."""
+    draft.report.warn(
+        f"{row.place.file}: rows for the two directions of a span became one link, with the "
+        "greater length and loss; two cables need names of their own, and the same from and to",
+        f"{link.name} in rows {row.place.row} and {second_row.place.row}",
+    )
+    name = second.name or f"{second.source}-{second.target}"
+    if name != link.name:
+        draft.other_directions[name] = OtherDirection(link.name, is_reversed(link, second))
+    return as_one_link(link, second)
 
 
 def _read_huts(table: Table, draft: Draft) -> None:
@@ -62,12 +125,12 @@ def _read_huts(table: Table, draft: Draft) -> None:
     position_column = next((name for name in HUT_POSITIONS if name in table.columns), "")
     # Every hut of an export from before the column `shared` is one hut.
     is_export = table.labels == ["name", "link", "km", "lat", "lon", "generated"]
-    for row in table:
+    is_chain = position_column in ("km_from_previous", "km_to_next")
+    rows = sorted(table.body + table.left_out, key=lambda row: row[0]) if is_chain else table.body
+    left_out = {number for number, _ in table.left_out}
+    for row in replace(table, body=rows):
         hut = row.item(Hut)
-        may_lack_position = hut.lat is not None or position_column in (
-            "km_from_previous",
-            "km_to_next",
-        )
+        may_lack_position = hut.lat is not None or is_chain
         has_km = position_column and not (may_lack_position and row.is_empty(position_column))
         position = row.measure(position_column) if has_km else None
         has_ends = {"from", "to"} <= table.columns.keys()
@@ -76,7 +139,8 @@ def _read_huts(table: Table, draft: Draft) -> None:
         if hut.lat is None and "lat" in table.columns and not (position_column and (link or ends)):
             row.fault("lat", "is empty, and nothing else places the hut", "Give its link and km.")
         shared = True if is_export else row.value(SHARED)
-        draft.hut_rows.append(HutRow(hut, link, ends, position, shared, row.place))
+        is_left_out = row.place.row in left_out
+        draft.hut_rows.append(HutRow(hut, link, ends, position, shared, row.place, is_left_out))
     draft.huts_measured = (position_column, table.label(position_column) if position_column else "")
 
 

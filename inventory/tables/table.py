@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import MISSING, dataclass, field
+from dataclasses import MISSING, dataclass, field, replace
 from typing import Any, TypeVar
 
 from inventory.columns import Column, columns_of
@@ -72,11 +72,21 @@ class Table:
     header_row: int | None = None
     # By link, the fields that rest on a length without a unit, each with the power of that length.
     bare_lengths: dict[str, dict[str, float]] = field(default_factory=dict)
+    # Likewise for the links that have no length. Until the map gives one, they count as 1 km.
+    missing_lengths: dict[str, dict[str, float]] = field(default_factory=dict)
+    missing_columns: list[str] = field(default_factory=list)  # each is a fault already
+    left_out: Rows = field(default_factory=list)  # for their status, or by --leave-out
+    is_literal: bool = False  # it has an export's whole header, so no two rows are taken for one
+    is_unfilled: bool = False  # it is a template's, and says nothing: not even that there are none
     _names: Counter[str] | None = None
     _column_marks: dict[str, Marks] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, Place(self.file, number or None), cells) for number, cells in self.body)
+
+    def rows_left_out(self) -> list["Row"]:
+        """Return the rows that were left out. Their bad cells are reported to nobody."""
+        return list(replace(self, body=self.left_out, report=Report()))
 
     def label(self, name: str) -> str:
         """Return the file's own header for one of our columns."""
@@ -133,6 +143,7 @@ class Row:
     cells: Cells
     # By column, the power of the link's length that its value was multiplied by.
     km_powers: dict[str, float] = field(default_factory=dict)
+    lacks_length: bool = False  # it is a link whose length the map will give
 
     @classmethod
     def of(cls, cells: Mapping[Column, object], report: Report, place: Place) -> "Row":
@@ -210,9 +221,15 @@ class Row:
         except BadCell as bad:
             self.fault(name, bad.problem, bad.remedy)
             return ""
+        if "\n" in text and self.table.file and self._holds_a_name(name):
+            text = " ".join(text.split())
+            self.table.report.warn("Line breaks within names were read as spaces", quoted(text))
         if required and not text:
             self._missing(name)
         return text
+
+    def _holds_a_name(self, name: str) -> bool:
+        return name == "name" or bool(self.table.columns[name].meaning.column.refers_to)
 
     def optional_name(self) -> str:
         """Return the name of an item that needs none, or "" if the row gives none.
@@ -270,9 +287,9 @@ class Row:
 
     def _scale_by_link_length(self, name: str, value: Measure) -> Measure:
         """Convert a value whose unit involves the link's length, such as a loss in dB/km."""
-        if self.cell("length_km") == "":
+        if self.cell("length_km") == "" and not self.lacks_length:
             raise BadCell(f"is in {value.unit}, which needs the link's length", "Give that too.")
-        km = self.number("length_km")
+        km = 1 if self.lacks_length else self.number("length_km")
         self.km_powers[name] = value.km_power
         number = round(value.number * km**value.km_power, 6) if km > 0 else UNREAD
         return Measure(number, value.unit)

@@ -105,7 +105,7 @@ def test_a_number_in_doubt_is_refused_until_something_settles_it(tmp_path):
         ("name,from,to,lenght\nL1,Zürich,Bern,1\n", "Did you mean 'lenght'"),
         ("name,from,to,length_km\nL1,Zürich,Bern,12 furlongs\n", "'furlongs'"),
         ("name,from,to,length_km\nL1,Zürich,Bern,1.2.3\n", "not a number"),
-        ("name,from,to,length_km\nL1,Zürich,Bern,nan\n", "not a number"),
+        ("name,from,to,length_km\nL1,Zürich,Bern,inf\n", "not a number"),
         ("name,from,to,length_km\nL1,Zürich,Bern,1e999\n", "not a number"),
         ("name,from,to,length_km\nL1,Zürich,Bern,#REF!\n", "spreadsheet error"),
         ("L1,Zürich,Bern,120\n", "No header"),
@@ -194,8 +194,8 @@ def test_workbook_faults_name_the_sheet_and_row(tmp_path):
 
 def test_a_formula_without_a_saved_value_is_reported(tmp_path):
     links = [["name", "from", "to", "km", "dpmd"], ["L", "A", "B", 1, "=1/4"]]
-    found = faults(workbook(tmp_path / "plan.xlsx", nodes=[["name"], ["A"], ["B"]], links=links))
-    assert mentions(found, "sheet links, row 2", "never calculated", "E2")
+    reading = read(workbook(tmp_path / "plan.xlsx", nodes=[["name"], ["A"], ["B"]], links=links))
+    assert mentions(reading.warnings, "never calculated", "E2")
 
 
 def test_old_excel_workbook():

@@ -9,6 +9,7 @@ from statistics import median_low
 from inventory.columns import LENGTH_UNITS
 from inventory.geo import Point, great_circle_km, point_of
 from inventory.importing.draft import Draft, HutRow
+from inventory.importing.inference.directions import on_first_directions, other_directions_of
 from inventory.importing.inference.lengths import UNIT_NAMES
 from inventory.importing.inference.shared_huts import Placed, add_huts
 from inventory.items import items_of
@@ -34,13 +35,16 @@ _MOST_TRIALS = 2_000_000  # of a hut against a stretch of line
 def place_huts(draft: Draft, stored: Network, link_unit: str) -> None:
     if draft.hut_rows:
         placer = _Placer(draft, stored)
-        add_huts(placer.placed(link_unit), placer.links, placer.point, draft)
+        placed = [each for each in placer.placed(link_unit) if not each.row.is_left_out]
+        placed = on_first_directions(placed, placer.links, draft)
+        add_huts(placed, placer.links, placer.point, draft)
 
 
 class _Placer:
     def __init__(self, draft: Draft, stored: Network) -> None:
         self.draft, self.report = draft, draft.report
-        self.links: dict[str, Link] = draft.items.get("link", items_of(stored, "link"))
+        self.own_links: dict[str, Link] = draft.items.get("link", items_of(stored, "link"))
+        self.links = other_directions_of(self.own_links, draft) | self.own_links
         self.nodes = draft.items.get("node", stored.nodes)
         self.node_name = speller_of(self.nodes).resolve
         self.link_name = speller_of(self.links).resolve
@@ -49,7 +53,7 @@ class _Placer:
         self.measured, self.header = draft.huts_measured
         self.file = draft.hut_rows[0].place.file
         self.between = defaultdict(list)
-        for link in self.links.values():
+        for link in self.own_links.values():
             self.between[frozenset(self.ends(link))].append(link.name)
         self.trials_left = _MOST_TRIALS
 
@@ -90,7 +94,7 @@ class _Placer:
                     row.place, cause, f"Name the link of hut {hut}, in a column 'link'."
                 )
         elif point and not row.ends:
-            gaps = sorted((self.gap_km(link, point), link.name) for link in self.links.values())
+            gaps = sorted((self.gap_km(link, point), link.name) for link in self.own_links.values())
             (gap, name), (second, _) = [*gaps, (math.inf, ""), (math.inf, "")][:2]
             if name and gap < self.links[name].length_km / 5 and second > 3 * gap + 2:
                 self.report.warn("Huts were put on the link nearest to them", f"{hut} on {name}")

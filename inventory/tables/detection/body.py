@@ -38,6 +38,9 @@ _SECTION = re.compile(
     re.IGNORECASE,
 )
 _COUNTED_TOTAL = re.compile(r".*sub[- ]?total.*|totals?( \w+)?[ :=(]+\d+( \w+)?\)?", re.IGNORECASE)
+_TOTAL_LABEL = re.compile(
+    r"(\w+ )?(sub[- ]?|grand ?)?(totals?|totale|sum|summe|gesamt)( \(?[a-z]+\)?){0,2} ?:?", re.I
+)
 _DITTO = {'"', "''", "〃", "”", "ditto", "-do-", "same as above", "as above", "idem"}
 # The columns in which a row of data is expected to have a number.
 _MAIN_NUMBERS = (*AMOUNTS, *HUT_POSITIONS, "length_km", "quantity")
@@ -84,7 +87,7 @@ def require_calculated(sheet: Sheet, is_needed: Callable[[int, int], bool]) -> N
 
 
 def require_table_calculated(detection: Detection) -> None:
-    """Refuse formulas without a value in the columns that are read.
+    """Refuse formulas without a value in the columns without which a row cannot be read.
 
     A row that is all such formulas looks empty, and is not in the body. Those in its names show
     that it is data, and no total.
@@ -94,14 +97,20 @@ def require_table_calculated(detection: Detection) -> None:
         return
     data = {number for number, _ in detection.body}
     last_of_header, _ = sheet.rows[detection.header.last]
-    matches = detection.columns.values()
+    matches = [
+        match
+        for name, first in detection.columns.items()
+        for match in detection.parts.get(name, [first])
+        if first.meaning.column.required or name in _MAIN_NUMBERS
+    ]
+    needed = {match.index for match in matches}
     names = {match.index for match in matches if match.meaning.column.value_type is str}
     skipped = sheet.formatting.hidden_rows if detection.context.options.skip_hidden else set()
     skipped = skipped | {number for number, _ in detection.left_out}
 
     def is_needed(row: int, column: int) -> bool:
         if row in data:
-            return column in detection.used
+            return column in needed
         return row > last_of_header and column in names and row not in skipped
 
     require_calculated(sheet, is_needed)
@@ -282,6 +291,8 @@ class _RowClassifier:
         first_text = str(cells[first_filled(cells)])[:500]
         if len(references) == 1 and TOTALS.fullmatch(first_text) and self._is_sum(cells):
             return _RowKind.TOTALS
+        if has_all_references and self._is_total_with_references(first_text, cells, references):
+            return _RowKind.TOTALS
         if has_all_references and (
             has_amount or (not self.number_columns and any(map(_is_number, cells)))
         ):
@@ -307,6 +318,16 @@ class _RowClassifier:
         if has_number or (has_all_references and len(references) > 1):
             return _RowKind.DATA
         return _RowKind.NOTE
+
+    def _is_total_with_references(self, label: str, cells: Cells, references: Cells) -> bool:
+        """Return whether a row is a total though it fills every column, as "Total,-,-,450" does.
+
+        It is if it names no node or link that others name, or if it sums the rows above. A site or
+        a customer may be called Total, so the label alone is not enough.
+        """
+        if not _TOTAL_LABEL.fullmatch(label) or self.detection.has_all_our_columns:
+            return False
+        return not any(map(self._is_known, references)) or self._is_sum(cells)
 
     def _classify_without_references(self, number: int, cells: Cells) -> _RowKind:
         """Classify a row of a table where a name alone is a whole row, even the name "Total"."""

@@ -1,5 +1,6 @@
 """Turn a sheet into a Table, by running each step of detection in order."""
 
+import re
 from pathlib import Path
 
 from fiberloom_common.errors import did_you_mean
@@ -15,6 +16,7 @@ from inventory.tables.detection.body import (
 )
 from inventory.tables.detection.forecasts import choose_year_column, choose_year_rows
 from inventory.tables.detection.header import header_of
+from inventory.tables.detection.leaving_out import leave_out_rows
 from inventory.tables.detection.matching import match_columns
 from inventory.tables.detection.plausibility import check_plausibility
 from inventory.tables.detection.preview import note_columns, note_unknown_table
@@ -25,8 +27,14 @@ from inventory.tables.detection.units import (
     take_units_from_notes,
     take_units_row,
 )
+from inventory.tables.headerless import headerless_refusal, is_headerless_list
 from inventory.tables.headers import AMOUNTS, HUT_POSITIONS, TABLES, HeaderMap
 from inventory.tables.table import Table
+
+_LIKE_A_LENGTH = re.compile(
+    r"^(?!custom:).*(len[gt]|länge|dist(?!rict)|(?<![a-z/])(km|miles)\b)", re.I
+)
+_OF_LINKS = re.compile(r"link|span|segment|fib(er|re)|cable|edge|lat(itude)?\b", re.IGNORECASE)
 
 
 def default_marks(sheet: Sheet, decimal: str | None) -> Marks:
@@ -51,6 +59,8 @@ def find_table(sheet: Sheet, kind: str, context: ImportContext, partial: bool = 
 
     A `partial` table amends another file, and so needs no particular column.
     """
+    if kind in ("links", "demands") and is_headerless_list(sheet, context.headers):
+        raise headerless_refusal(sheet)
     header = header_of(sheet, kind, context.headers)
     if not header.score:
         note_unknown_table(sheet, kind, context)
@@ -70,6 +80,7 @@ def find_table(sheet: Sheet, kind: str, context: ImportContext, partial: bool = 
     match_columns(detection)
     find_unit_columns(detection)
     keep_data_rows(detection)
+    leave_out_rows(detection)
     require_table_calculated(detection)
     choose_year_rows(detection)
     take_units_from_notes(detection)
@@ -77,8 +88,8 @@ def find_table(sheet: Sheet, kind: str, context: ImportContext, partial: bool = 
     _settle_hut_columns(detection)
     note_columns(detection)
     reshape(detection)
-    if not partial:
-        _require_columns(detection)
+    missing = [] if partial else _missing_columns(detection)
+    _report_missing(detection, missing)
     decimal = context.options.decimal
     return Table(
         sheet.file,
@@ -93,7 +104,23 @@ def find_table(sheet: Sheet, kind: str, context: ImportContext, partial: bool = 
         is_forecast=is_forecast,
         notes=detection.notes[1:],  # the first is the sheet's name
         header_row=detection.place.row,
+        missing_columns=missing,
+        left_out=detection.left_out,
+        is_literal=detection.has_all_our_columns,
+        is_unfilled=_is_unfilled(detection),
     )
+
+
+def _is_unfilled(detection: Detection) -> bool:
+    """Return whether the table is one that a template's user has left empty.
+
+    A network has nodes and links. Its other tables may truly be empty, as in an export, but not
+    beside an empty table of links.
+    """
+    if detection.body or detection.left_out or detection.kind == "catalog":
+        return False
+    links = detection.context.sheets.get("links")
+    return detection.kind in ("nodes", "links") or (links is not None and len(links.rows) == 1)
 
 
 def _settle_hut_columns(detection: Detection) -> None:
@@ -133,13 +160,39 @@ def _custom_columns(detection: Detection) -> dict[str, int]:
     return custom_columns([*labels], used, detection.kind, detection.sheet.file, report)
 
 
-def _require_columns(detection: Detection) -> None:
-    """Report each required column that the table lacks and cannot derive from others."""
+def _unread_lengths(detection: Detection) -> bool:
+    """Return whether a column that is not read may hold lengths, going by its header."""
+    labels = enumerate(detection.header.labels)
+    unused = (label for index, label in labels if index not in detection.used)
+    unsaid = (label for label in unused if not detection.context.headers.mapped("links", label))
+    return any(_LIKE_A_LENGTH.search(label) for label in unsaid)
+
+
+def _may_lack_lengths(detection: Detection) -> bool:
+    """Return whether a table of links plainly gives no lengths, so that the map may give them.
+
+    It must not have a column that may hold them under a header that we do not know. And more than
+    its two ends must show that it lists links, or a list of demands could replace the links.
+    """
+    labels = detection.header.labels
+    if _unread_lengths(detection):
+        return False
+    return (
+        "nodes" in detection.context.sheets
+        or bool(detection.columns.keys() - {"name", "from", "to"})
+        or any(_OF_LINKS.search(text) for text in [detection.sheet.title, *labels])
+    )
+
+
+def _missing_columns(detection: Detection) -> list[str]:
+    """Return each required column that the table lacks and cannot derive from others."""
     given = set(detection.columns)
     if given & {*AMOUNTS}:
         given.add("wavelengths")
     if detection.kind == "links":
         given.add("name")  # made from the ends
+        if _may_lack_lengths(detection):
+            given.add("length_km")
     if detection.kind == "equipment" and "part" in given:
         given.add("kind")
     if detection.kind == "huts":
@@ -148,12 +201,17 @@ def _require_columns(detection: Detection) -> None:
             given.add("km")
         if is_placed or {"from", "to"} <= given:
             given.add("link")
+    return [c.name for c in TABLES[detection.kind] if c.required and c.name not in given]
+
+
+def _report_missing(detection: Detection, names: list[str]) -> None:
     labels = detection.header.labels
     unused_labels = [
         label for index, label in enumerate(labels[:300]) if label and index not in detection.used
     ]
-    for column in TABLES[detection.kind]:
-        if column.required and column.name not in given:
-            remedy = f'Add it to the header, or name yours with --column "THEIRS={column.name}".'
-            hint = did_you_mean(column.name, unused_labels)
-            detection.fault(f"There is no column {column.name!r}.", f"{hint} {remedy}".lstrip())
+    for name in names:
+        remedy = f'Add it to the header, or name yours with --column "THEIRS={name}".'
+        if name == "length_km" and not _unread_lengths(detection):
+            remedy += " To have lengths estimated from the nodes' coordinates, name it links.csv."
+        hint = did_you_mean(name, unused_labels)
+        detection.fault(f"There is no column {name!r}.", f"{hint} {remedy}".lstrip())

@@ -9,10 +9,17 @@ from datetime import date, time, timedelta
 from inventory.columns import LENGTH_UNITS
 from inventory.tables.cells import NEVER_GROUPED, BadCell, as_truth, cell_at, key
 from inventory.tables.detection.state import Detection, folded
-from inventory.tables.headers import AMOUNTS, HUT_POSITIONS, Meaning, Rank, columns_read
+from inventory.tables.headers import (
+    AMOUNTS,
+    BY_DIRECTION,
+    HUT_POSITIONS,
+    Meaning,
+    Rank,
+    columns_read,
+)
 from inventory.tables.table import ColumnMatch
 from inventory.tables.values.coordinates import as_point
-from inventory.tables.values.measures import measure
+from inventory.tables.values.measures import measure, units_of
 from inventory.tables.values.rates import as_amount
 
 Matches = list[ColumnMatch]
@@ -198,6 +205,11 @@ def _choose(
         detection.used.update(match.index for match in fitting)
         detection.columns[name] = fitting[0]
         return
+    if name in BY_DIRECTION and (ways := _directions(name, fitting)):
+        detection.parts[name] = ways
+        _accept(detection, name, ways[0])
+        detection.used.update(match.index for match in ways)
+        return
     chosen, *tied = _narrow(detection, name, fitting, candidates)
     _accept(detection, name, chosen)
     others = [match for match in fitting if match.index != chosen.index]
@@ -206,13 +218,34 @@ def _choose(
     header = detection.quoted(chosen.index)
     if tied:
         target = f"{name}_{chosen.meaning.unit}" if chosen.meaning.unit else name
-        detection.fault(
-            f"The columns {header} and {detection.quoted(tied[0].index)} both mean {name}.",
-            f"Choose one, as with {detection.flag(chosen.index, target.replace('_km_', '_'))}.",
-        )
+        remedy = f"Choose one, as with {detection.flag(chosen.index, target.replace('_km_', '_'))}."
+        if name == "loss_db":
+            remedy += " If each is for one direction, give that for both, and the larger counts."
+        cause = f"The columns {header} and {detection.quoted(tied[0].index)} both mean {name}."
+        detection.fault(cause, remedy)
     elif len(fitting) > 1 and not (detection.kind == "nodes" and name in ("name", "code")):
         passed_over = " or ".join(detection.quoted(match.index) for match in others)
         detection.warn(f"{name} was read from {header}, not {passed_over}. See --column.")
+
+
+def _directions(name: str, matches: Matches) -> Matches:
+    """Return the columns that give a value for each direction of a link, if there are several.
+
+    Any other column in the same unit, such as their mean, goes with them and fills their gaps.
+    """
+    ways = [
+        match
+        for match in matches
+        if match.meaning.is_one_way or (name == "loss_db" and match.meaning.rank == Rank.MAPPED)
+    ]
+    if not ways:
+        return []
+    scales = units_of(ways[0].meaning.column)
+    ways.sort(key=lambda match: not match.meaning.unit)
+    scale = scales.get(ways[0].meaning.unit or "")
+    every = dict.fromkeys(ways + matches)
+    alike = [match for match in every if scales.get(match.meaning.unit or "", scale) == scale]
+    return alike if len(alike) > 1 else []
 
 
 def _narrow(

@@ -1,5 +1,6 @@
 """Join the columns that are one of ours together, and split those that hold two of ours."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from inventory.report import Place, quoted
 from inventory.tables.cells import BadCell, cell_at, key, says_nothing
 from inventory.tables.detection.matching import fits, is_binding, number_in
 from inventory.tables.detection.state import Detection, folded
-from inventory.tables.headers import TABLES, Meaning, Rank, columns_read
+from inventory.tables.headers import BY_DIRECTION, TABLES, Meaning, Rank, columns_read
 from inventory.tables.table import ColumnMatch
 from inventory.tables.values.coordinates import AnglePair, as_point
 
@@ -21,6 +22,8 @@ _LIST_MARKS = re.compile(r"[,;]| [/+&] ")
 
 def reshape(detection: Detection) -> None:
     """Rewrite the body so that each of our columns is one column of cells."""
+    for name in [name for name in BY_DIRECTION if name in detection.parts]:
+        _take_larger(detection, name)
     for name, match in list(detection.columns.items()):
         column = match.meaning.column
         is_stored = column in TABLES[detection.kind] and match.meaning.rank != Rank.MAPPED
@@ -65,6 +68,28 @@ def _write_column(
 def _new_column_index(detection: Detection) -> int:
     """Return the index of the first column that neither the header nor any row has."""
     return max([len(detection.header.labels), *(len(cells) for _, cells in detection.body)])
+
+
+def _take_larger(detection: Detection, name: str) -> None:
+    """Read the larger of a link's values for its directions, and keep each as a custom field."""
+    parts = detection.parts[name]
+    meaning = detection.columns[name].meaning
+    headers = " and ".join(detection.quoted(part.index) for part in parts)
+    detection.warn(f"{name} is the larger of {headers}.")
+
+    def size(cell: object) -> float:
+        """A cell that is no number counts as the largest, so that it is reported."""
+        number = number_in(cell, meaning)
+        return math.inf if number is None else abs(number)
+
+    def larger(row: Cells) -> object:
+        cells = (cell_at(row, part.index) for part in parts)
+        return max((cell for cell in cells if not says_nothing(cell)), key=size, default="")
+
+    detection.used.difference_update(part.index for part in parts)
+    index = _new_column_index(detection)
+    _write_column(detection, name, index, larger, meaning.unit)
+    detection.columns[name] = ColumnMatch(index, replace(meaning, rank=Rank.MAPPED))
 
 
 def _set_misfits_aside(detection: Detection, name: str) -> None:
