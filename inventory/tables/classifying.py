@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from enum import IntEnum
-from pathlib import Path
+from pathlib import Path, PurePath
+from typing import TypeVar
 
 from inventory.files.source import Source
 from inventory.files.workbooks import Sheet
@@ -27,6 +28,7 @@ from inventory.tables.headers import (
 from inventory.tables.matrix import matrix_corner, matrix_titles
 from inventory.tables.usual_headers import TITLES
 
+_File = TypeVar("_File", bound=PurePath)
 INSTRUCTIONS = "read me"  # the sheet of the template that holds no data
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".txt")  # in a folder, the first one wins
 _TITLES = {key(name): kind for kind in TABLES for name in (kind, kind.removesuffix("s"))}
@@ -53,12 +55,15 @@ class _Evidence(IntEnum):
 
 
 def files_in(folder: Path) -> dict[str, list[Path]]:
-    """Return, by table, the folder's files that are named after it, with the one to read first.
+    return tables_among(sorted(path for path in folder.iterdir() if not path.is_dir()))
+
+
+def tables_among(paths: list[_File]) -> dict[str, list[_File]]:
+    """Return, by table, a folder's files that are named after it, with the one to read first.
 
     Names such as spans.csv count in a folder that lacks nodes or links under our own names.
     """
-    paths = sorted(path for path in folder.iterdir() if not path.is_dir())
-    files: dict[str, list[Path]] = {kind: [] for kind in TABLES}
+    files: dict[str, list[_File]] = {kind: [] for kind in TABLES}
     for kind in TABLES:
         suffixes = (".toml",) if kind == "catalog" else _SUFFIXES
         for suffix in suffixes:
@@ -67,15 +72,19 @@ def files_in(folder: Path) -> dict[str, list[Path]]:
     for path in paths:
         if path.suffix.lower() in _SUFFIXES:
             usual[_kind_by_usual_title(path.stem)].append(path)
-    usual["parts"] = price_lists_in(folder)
+    usual["parts"] = price_lists_among(paths)
     if (files["links"] or usual["links"]) and not (files["links"] and files["nodes"]):
         files = {kind: named or usual[kind] for kind, named in files.items()}
     return {kind: named for kind, named in files.items() if named}
 
 
 def price_lists_in(folder: Path) -> list[Path]:
-    """Return the folder's tables that have names such as prices-acme.csv."""
-    tables = (path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES[:-1])
+    return price_lists_among(sorted(folder.iterdir()))
+
+
+def price_lists_among(paths: list[_File]) -> list[_File]:
+    """Return the tables that have names such as prices-acme.csv."""
+    tables = (path for path in paths if path.suffix.lower() in _SUFFIXES[:-1])
     return [p for p in tables if kind_by_name(p.name) == "parts" and not p.name.startswith("~$")]
 
 

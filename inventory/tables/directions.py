@@ -64,7 +64,7 @@ def paired_directions(
 
 
 def as_one_link(first: Link, second: Link) -> Link:
-    """Return the link of two directions, with the first one's name. The worse of each value counts."""
+    """Return the link of two directions, named as the first. The worse of each value counts."""
     values = {}
     for column in columns_of(Link):
         given = [v for way in (first, second) if (v := getattr(way, column.attribute)) is not None]

@@ -83,11 +83,12 @@ _PERIOD = re.compile(
 )
 _COUNT_WORDS = re.compile(r"\b(qty|quantity|count|number|num|no|of)\b|[#()\[\].]|^ ?[nx] ?x?\b")
 BY_DIRECTION = ("loss_db", "length_km", "dpmd")  # a link's columns that may have one for each
+_END = "(?:[abzew]|east|west)"
 _DIRECTION = re.compile(
-    r"(?<![a-z])(?:(?:from )?(?:[abzew]|east|west)(?: ?(?:[-–=]*>|[-–→/2]|to) ?| )(?:[abzew]|east|west)"
+    rf"(?<![a-z])(?:(?:from )?{_END}(?: ?(?:[-–=]*>|[-–→/2]|to) ?| ){_END}"
     r"|(?:from ?(?:[-–=]*>|[-–→]) ?to|to ?(?:[-–=]*>|[-–→]) ?from)|from [abz](?:[- ]end)?"
-    r"|az|za|ab|ba|ew|we|eb|wb|(?:east|west|north|south|in|out)bound|east|west|tx|rx|transmit|receive"
-    r"|fwd|rev|bwd|forward|reverse|backward|return|dir(?:ection)? ?[12ab])(?![a-z])",
+    r"|az|za|ab|ba|ew|we|eb|wb|(?:east|west|north|south|in|out)bound|east|west|tx|rx"
+    r"|transmit|receive|fwd|rev|bwd|forward|reverse|backward|return|dir(?:ection)? ?[12ab])(?![a-z])",
     re.IGNORECASE,
 )
 _LONGEST_HEADER = 80  # of a header that can be one of ours

@@ -170,7 +170,7 @@ def _is_gone(detection: Detection, readers: dict[int, _Reader], cells: Cells, ca
 
 
 def _warn_of_doubt(detection: Detection, index: int, cells: Cells, case: str, outcome: str) -> None:
-    """Warn of a row that is read despite its status. Rows that differ only in a date go together."""
+    """Warn of a row that is read despite its status. Dates in it become a wildcard."""
     text = re.sub(r"\d.*", "*", header_text(cell_at(cells, index))[:60], count=1)
     if text == "*":
         text = header_text(cell_at(cells, index))[:60]
