@@ -20,7 +20,8 @@ from fiberloom_common.waiting import waiting
 
 _ROUNDS = 20  # of trying to take a snapshot
 _ROUNDS_OF_COPYING = 3  # after which new designs are copied with writers shut out
-_PART = "Route|Equipment|System|Trunk|Segment"  # the labels of a design's parts
+# The labels of a design's parts. Not its planned demands, which commissioning changes.
+_PART = "Route|Equipment|System|Trunk|Segment"
 
 _ALL = "MATCH (n:Fiberloom) WHERE n.uid <> $schema"
 _ALL_BUT_PARTS = f"MATCH (n:Fiberloom&!{_PART.replace('|', '&!')}) WHERE n.uid <> $schema"

@@ -11,6 +11,16 @@ from fiberloom_common.errors import InputError
 PRIVATE = 0o600
 
 
+def require_writable(path: Path) -> None:
+    """Refuse a path at which no file can be. Missing folders are made."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give the name of a file to write.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"{path.parent} is not a folder. Choose another place.") from None
+
+
 @contextmanager
 def replacing(path: Path | str, mode: int = 0o666) -> Iterator[Path]:
     """A temporary file that takes the place of `path` if the block ends without an error.
@@ -18,12 +28,7 @@ def replacing(path: Path | str, mode: int = 0o666) -> Iterator[Path]:
     Missing folders are made. The temporary name keeps the suffix, which some writers go by.
     """
     path = Path(path)
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the name of a file to write.")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except (FileExistsError, NotADirectoryError):
-        raise InputError(f"{path.parent} is not a folder. Choose another place.") from None
+    require_writable(path)
     temporary = path.with_name(f".{secrets.token_hex(6)}{path.suffix}")
     try:
         temporary.touch(mode, exist_ok=False)

@@ -7,7 +7,7 @@ from design.model import Design, with_planned
 from fiberloom_common.errors import Conflict, Fault
 from inventory.custom import NO_CUSTOM
 from inventory.identity import Removal, identities
-from inventory.model import Network
+from inventory.model import Demand, Network
 
 
 def with_planned_items(design: Design, network: Network, inventory: Network) -> Design:
@@ -26,14 +26,12 @@ def with_planned_items(design: Design, network: Network, inventory: Network) -> 
 
 
 def with_growth_to_come(
-    now: Network, design: Design, then: Network, removals: Sequence[Removal]
+    now: Network, to_come: Sequence[Demand], then: Network, removals: Sequence[Removal]
 ) -> Network:
-    """Return today's inventory with the design's planned demands that have yet to join it.
+    """Return today's inventory with planned demands of an earlier one, in today's names.
 
-    One that the change log knows has joined already, and has been renamed or deleted since.
+    One whose end is gone, or whose ends have become one node, is left out.
     """
-    joined = {removal.name for removal in removals if removal.kind == "demand"} | now.demands.keys()
-    to_come = [demand for demand in design.planned_demands if demand.name not in joined]
     if not to_come:
         return now
     same = identities(then, now, removals)
@@ -62,13 +60,13 @@ def require_year_before(design: Design, live_id: str | None) -> None:
         )
 
 
-def require_free_names(design: Design, today: Network, nodes: dict[str, str]) -> None:
+def require_free_names(to_come: Sequence[Demand], today: Network, nodes: dict[str, str]) -> None:
     """Refuse planned demands whose names the inventory has since given to other traffic.
 
-    `nodes` has today's name for each node of the design.
+    `nodes` has today's name for each node of the plan.
     """
     faults = []
-    for planned in design.planned_demands:
+    for planned in to_come:
         other = today.demands.get(planned.name)
         ends = {nodes.get(planned.origin), nodes.get(planned.destination)}
         if other and ({other.origin, other.destination}, other.gbps) != (ends, planned.gbps):
@@ -81,7 +79,7 @@ def require_free_names(design: Design, today: Network, nodes: dict[str, str]) ->
             )
     if faults:
         raise Conflict(
-            f"The inventory of {today.name!r} has other demands under names that design "
-            f"{design.id} gives to its growth. Nothing was commissioned. Make the plan again.",
+            f"The inventory of {today.name!r} has other demands under names that the plan gives to "
+            "its growth. Nothing was commissioned. Make the plan again, or rename those demands.",
             faults,
         )

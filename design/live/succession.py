@@ -45,9 +45,8 @@ def moves_in_words(design: Design) -> str | None:
         return None
     working = list(design.live_moved)
     backups = list(design.live_backups_moved)
-    text = (
-        f"moves {len(working):,} of the {design.live_demands:,} live routes of {design.live_design}"
-    )
+    routes = "routes" if design.year_before else "live routes"
+    text = f"moves {len(working):,} of the {design.live_demands:,} {routes} of {design.live_design}"
     if working:
         text += f" ({listed(working)})"
     if backups:

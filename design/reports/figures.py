@@ -131,6 +131,8 @@ def reuses_installed(design: Design) -> bool:
 
 def gap_in_words(design: Design) -> str:
     """Say how close to the cheapest a design is proven to be, and among which designs."""
+    if design.year is not None and design.lower_bound is None:
+        return "A year of a plan has no gap of its own: the plan's is for all its years together."
     if design.given and design.lower_bound is None:
         return "Not known: the routes were given, so no cheaper ones were searched for."
     if design.lower_bound is None or design.gap is None:
@@ -166,10 +168,15 @@ def narrow_scope(design: Design) -> str | None:
     """Name all that a design's bound holds for. None if that is any sites and routes."""
     if not design.lower_bound:  # nothing costs less than nothing
         return None
+    if design.bound_scope == "all-routes" and ENDS_AT_EVERY_NODE not in design.warnings:
+        return None
+    return choices_tried(design)
+
+
+def choices_tried(design: Design) -> str:
+    """Name what a design's search was confined to, where that was not any sites and routes."""
     if ENDS_AT_EVERY_NODE in design.warnings:
         return "designs with a terminal at every node"
-    if design.bound_scope == "all-routes":
-        return None
     if design.options.groom or any(plan.hubs for plan in design.demands):
         return "the grooming that the search chose"
     if not design.options.candidate_count:

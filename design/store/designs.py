@@ -13,7 +13,7 @@ from cypher.database import Transaction
 from design.model import Design, with_planned, with_price_list
 from design.protection import SCHEMES, Scheme
 from design.store.parts import DesignToWrite, design_uid
-from design.store.planned import label_as_demands, planned_equipment_from, read_planned_demands
+from design.store.planned import planned_equipment_from, read_planned_demands, record_as_joined
 from design.store.read import DamagedDesign, price_list_from, read_design, stray_references
 from design.store.systems import terminal_faults
 from design.store.trunks import segment_faults
@@ -277,7 +277,7 @@ def set_live_design(tx: Transaction, design: Design, who: str) -> None:
         stale=design.stale,
     )
     if design.planned_demands:
-        label_as_demands(tx, design.id)
+        record_as_joined(tx, design)
     if design.plan and not design.stale:  # nor the other years of its plan
         query = (
             "MATCH (:Fiberloom {uid: $uid})<-[:HAS_YEAR]-()-[:HAS_YEAR]->(d) SET d.stale = false"

@@ -5,6 +5,7 @@ from typing import Any
 import msgspec
 
 from cypher.database import Transaction
+from design.model import Design
 from design.store.parts import DesignToWrite, ItemUids, design_uid
 from inventory.model import Demand, Installed
 from inventory.store.properties import item_properties, stored_item
@@ -18,6 +19,12 @@ CREATE (origin)<-[:FROM]-(demand:Fiberloom:PlannedDemand)-[:TO]->(destination)
 SET demand = row.properties"""
 
 _OF_DESIGN = "MATCH (:Fiberloom {uid: $uid})-[:SERVES]->(demand:PlannedDemand)"
+
+_JOIN = """
+MATCH (design:Fiberloom {uid: $uid})
+UNWIND [design] + [(design)<-[:HAS_YEAR]-()-[:HAS_YEAR]->(other) | other] AS year
+MATCH (year)-[:SERVES]->(demand:PlannedDemand) WHERE demand.name IN $names
+SET demand:Demand"""
 
 
 def write_planned_demands(tx: Transaction, source: DesignToWrite) -> ItemUids:
@@ -51,6 +58,19 @@ def planned_equipment_from(header: Stored) -> tuple[Installed, ...]:
     return msgspec.json.decode(header.get("planned_equipment", "[]"), type=tuple[Installed, ...])
 
 
-def label_as_demands(tx: Transaction, design_id: str) -> None:
-    """Let queries of a commissioned design find its planned demands as they find any other."""
-    tx.rows(f"{_OF_DESIGN} SET demand:Demand", uid=design_uid(design_id))
+def record_as_joined(tx: Transaction, design: Design) -> None:
+    """Record that a design's planned demands have joined the inventory, in every year of its plan.
+
+    They get the label `Demand`, so that queries of the live design find them as any other.
+    """
+    names = [demand.name for demand in design.planned_demands]
+    tx.rows(_JOIN, uid=design_uid(design.id), names=names)
+
+
+def demands_to_come(tx: Transaction, design: Design) -> list[Demand]:
+    """Return those of a design's planned demands that have not joined the inventory."""
+    if not design.planned_demands:
+        return []
+    query = f"{_OF_DESIGN} WHERE demand:Demand RETURN demand.name AS name"
+    joined = {row["name"] for row in tx.rows(query, uid=design_uid(design.id))}
+    return [demand for demand in design.planned_demands if demand.name not in joined]

@@ -10,9 +10,13 @@ from cypher.database import NetworkOf, Transaction, connect
 from cypher.stalls import lock_timeout
 from design.options import DesignOptions
 from fiberloom.api.designs.asking import chosen_options, design_name
+from fiberloom.api.designs.live import inputs_for
 from fiberloom.api.designs.operations import is_design
 from fiberloom.api.designs.price_lists import PriceList
 from fiberloom.api.inventory.revising import current_user
+from fiberloom.api.plans.forecasts import ForecastRequest
+from fiberloom.api.plans.operations import USUAL_RATES, is_plan
+from fiberloom.api.plans.preparing import plan_options
 from fiberloom.api.pruning import require_keep
 from fiberloom.jobs import cron as cron_times
 from fiberloom.jobs.records import (
@@ -24,7 +28,9 @@ from fiberloom.jobs.store import jobs as store
 from fiberloom.jobs.store import schedules as store_schedules
 from fiberloom.jobs.store.claims import LEASE_SECONDS
 from fiberloom.jobs.store.shared import new_id
+from fiberloom.multiyear.model import PlanRates
 from fiberloom_common.errors import DatabaseBusy, InputError, require_choice
+from inventory.importing.options import ImportOptions
 from inventory.store.networks import load_network, network_head, network_uid
 
 
@@ -47,11 +53,54 @@ def submit_job(
     if parts is not None:
         inventory = connect().read(lambda tx: load_network(tx, network))
         price_list = PriceList.read(parts, inventory, chosen)
+    return _queue(network, chosen, who, name, price_list)
+
+
+def submit_plan(
+    network: str,
+    forecast: Path | str | float,
+    options: DesignOptions | None = None,
+    *,
+    discount: float = USUAL_RATES.discount,
+    erosion: float = USUAL_RATES.erosion,
+    added: bool = False,
+    years: int | None = None,
+    first_year: int | None = None,
+    reading: ImportOptions | None = None,
+    parts: Path | str | None = None,
+    name: str | None = None,
+    who: str | None = None,
+    **option_fields: Any,
+) -> Job:
+    """Queue a plan, with the arguments of `plan`.
+
+    The forecast and the price list are read and checked now, and the job keeps them. A worker
+    holds them against the inventory and the live design as they are when the job starts.
+    """
+    name, rates = design_name(name), PlanRates(discount, erosion)
+    chosen = plan_options(network, options, option_fields, parts is not None)
+    inputs = connect().read(lambda tx: inputs_for(tx, network, chosen))
+    price_list = None if parts is None else PriceList.read(parts, inputs.network, chosen)
+    request = ForecastRequest(str(forecast), added, years, first_year, reading).with_file_kept()
+    request.read(inputs, chosen)  # a fault is refused now, and not when the job runs
+    return _queue(network, chosen, who, name, price_list, (request, rates))
+
+
+def _queue(
+    network: str,
+    chosen: DesignOptions,
+    who: str | None,
+    name: str | None,
+    price_list: PriceList | None,
+    plan_request: tuple[ForecastRequest, PlanRates] | None = None,
+) -> Job:
     job_id, submitter = new_id("job"), who or current_user()
 
     def submit(tx: Transaction) -> Job:
         network_head(tx, network)
         store.create_job(tx, job_id, network_uid(network), chosen, submitter, name=name)
+        if plan_request:
+            store.save_plan_request(tx, job_id, *plan_request)
         if price_list:
             store.save_price_list(tx, job_id, price_list)
         return store.load_job(tx, job_id)
@@ -79,16 +128,17 @@ def list_jobs(
 def show_job(job_id: str) -> Job:
     """A job with its progress so far and its log."""
     job = connect().read(lambda tx: store.load_job(tx, job_id))
-    if job.status != "done" or job.skipped or (job.design and is_design(job.design)):
+    is_stored = (job.design and is_design(job.design)) or (job.plan and is_plan(job.plan))
+    if job.status != "done" or job.skipped or is_stored:
         return job
-    # Its design is deleted, or is being committed this moment. The lock waits for that.
+    # What it made is deleted, or is being committed this moment. The lock waits for that.
     with suppress(DatabaseBusy), lock_timeout(1):
         return connect().write(lambda tx: store.load_job(tx, job_id), job.network)
     return job
 
 
 def cancel_job(job_id: str, *, who: str | None = None) -> Job:
-    """Cancel a queued or running job. Its computation stops, and no design is stored."""
+    """Cancel a queued or running job. Its computation stops, and nothing is stored."""
 
     def cancel(tx: Transaction) -> Job:
         store.cancel(tx, job_id, who or current_user())

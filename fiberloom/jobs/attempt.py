@@ -11,6 +11,7 @@ from cypher.database import Transaction, connect
 from design.live.succession import against_live
 from design.model import Design
 from design.store.designs import design_uid, save_design
+from fiberloom.api.plans.preparing import store_plan
 from fiberloom.api.pruning import pruned_in_words
 from fiberloom.jobs.auditing import record_audit
 from fiberloom.jobs.preparation import Prepared, Unchanged, prepare
@@ -21,6 +22,8 @@ from fiberloom.jobs.store import jobs as store
 from fiberloom.jobs.store.claims import Claim, JobLost
 from fiberloom.jobs.store.pruning import prune
 from fiberloom.jobs.task import Executor, Failure, ProcessLost, Stopped, failure_of
+from fiberloom.multiyear.model import PlanWithDesigns
+from fiberloom.multiyear.store.plans import plan_uid
 from fiberloom_common.errors import DatabaseUnavailable, FiberloomError, InputError
 
 HEARTBEAT_SECONDS = 0.5
@@ -74,6 +77,8 @@ class Attempt:
             return self._failing(failure_of(error))
         if isinstance(result, Failure):
             return self._failing(result)
+        if isinstance(result, PlanWithDesigns):
+            return lambda tx: self._finish_plan(tx, prepared, result)
         return lambda tx: self._finish(tx, prepared, result)
 
     def _end(self, ending: Ending) -> str:
@@ -91,7 +96,7 @@ class Attempt:
         if prepared.price_list:
             design = prepared.price_list.recorded_in(design, prepared.task.network)
         design = save_design(tx, prepared.task.network, design)
-        store.link_design(tx, self.job.id, design_uid(design.id))
+        store.link_result(tx, self.job.id, design_uid(design.id))
         if self.job.schedule:
             store.save_difference(tx, self.job.id, redesign(prepared.previous, design))
         short = f" {len(design.short)} demands are short of what was asked." if design.short else ""
@@ -107,6 +112,24 @@ class Attempt:
         )
         self._prune(tx)
         return f"done, design {design.id}"
+
+    def _finish_plan(self, tx: Transaction, prepared: Prepared, made: PlanWithDesigns) -> str:
+        inventory, name = prepared.task.network, self.job.name
+        plan = store_plan(tx, inventory, made, prepared.live, prepared.price_list, name)
+        store.link_result(tx, self.job.id, plan_uid(plan.id))
+        stored = f"Stored plan {plan.id}, with a present value of {plan.present_value:,.0f}."
+        if short := max(year.short for year in plan.years):
+            stored += f" Demands short of what was asked, in its worst year: {short:,}."
+        store.end_job(
+            tx,
+            self.job.id,
+            "done",
+            *(f"Warning: {warning}" for warning in plan.warnings),
+            stored,
+            cost=plan.present_value,
+            lower_bound=plan.lower_bound,
+        )
+        return f"done, plan {plan.id}"
 
     def _skip(self, tx: Transaction, unchanged: Unchanged) -> str:
         reason = f"Skipped: the inventory has not changed since design {unchanged.since_design}."

@@ -1,7 +1,7 @@
 """From a claimed job to its task: the re-import, the audit, and the design to start from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from availability.audit.model import Audit
 from cypher.database import Transaction, connect
@@ -12,7 +12,7 @@ from fiberloom.api.designs.price_lists import PriceList
 from fiberloom.api.inventory.revising import import_network
 from fiberloom.jobs.records import Job
 from fiberloom.jobs.store.claims import Claim
-from fiberloom.jobs.store.jobs import load_price_list
+from fiberloom.jobs.store.jobs import load_plan_request, load_price_list
 from fiberloom.jobs.store.schedules import previous_design
 from fiberloom.jobs.task import Task, failure_of
 from fiberloom_common.errors import InputError
@@ -39,6 +39,8 @@ class Unchanged:
 def prepare(claim: Claim, log: Log, on_audit: Callable[[Audit], None]) -> Prepared | Unchanged:
     """A schedule's job audits first, so that its findings stand whatever becomes of its design."""
     job = claim.job
+    if job.kind == "plan":
+        return _prepare_plan(job, log)
     try:
         if job.folder:
             _reimport(job, job.folder, log)
@@ -58,6 +60,21 @@ def prepare(claim: Claim, log: Log, on_audit: Callable[[Audit], None]) -> Prepar
     log(f"Designing revision {network.revision} of {network.name}{start}.")
     task = Task(network, job.options, earlier.routing() if earlier else None, pinned)
     return Prepared(task, previous, inputs.live, price_list)
+
+
+def _prepare_plan(job: Job, log: Log) -> Prepared:
+    """Hold the forecast against the inventory and the live design as they are now."""
+    request, rates = connect().read(lambda tx: load_plan_request(tx, job.id))
+    options = replace(job.options, keep_routes=False)
+    inputs = connect().read(lambda tx: inputs_for(tx, job.network, options))
+    network, options = inputs.network, replace(options, keep_routes=inputs.live is not None)
+    if price_list := connect().read(lambda tx: load_price_list(tx, job.id)):
+        network = price_list.applied_to(network)
+    forecast = request.read(inputs, options)
+    years = f"{forecast.years[0].year} to {forecast.years[-1].year}"
+    log(f"Planning {years} on revision {network.revision} of {network.name}.")
+    task = Task(network, options, pinned=inputs.routing, forecast=forecast, rates=rates)
+    return Prepared(task, None, inputs.live, price_list)
 
 
 def _audit(job: Job, log: Log, on_audit: Callable[[Audit], None]) -> None:

@@ -76,6 +76,9 @@ class Job:
     # Of a schedule's job, once it has audited the live design.
     finding_count: int | None = None
     new_findings: tuple[AuditFinding, ...] = ()  # that the schedule's last audit did not have
+    # Of a job that makes a plan. Its `cost` is then a present value, and it has no `design`.
+    kind: Literal["design", "plan"] = "design"
+    plan: str | None = None  # None again once that plan is deleted
 
     @property
     def ended(self) -> bool:

@@ -170,6 +170,7 @@ def _verified_design(task: Task, slots: _Slots, stop: threading.Event) -> Design
             result = Failure(str(lost))
         else:
             break
+    assert isinstance(result, Design | Failure)  # a sweep's tasks have no forecast
     if isinstance(result, Design) and (faults := verify(task.network, result)):
         return Failure(f"The design does not verify: {faults[0]}")
     return result

@@ -4,7 +4,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Protocol
 
@@ -12,7 +12,9 @@ from design.model import Design, Routing
 from design.monitor import Monitor, Progress
 from design.options import DesignOptions
 from design.technology.registry import DEFAULT_TECHNOLOGY
+from fiberloom.multiyear.model import PlanRates, PlanWithDesigns
 from fiberloom_common.errors import FiberloomError
+from inventory.forecast import Forecast
 from inventory.model import Demand, Link, Network, Node
 
 OnProgress = Callable[[Progress], None]
@@ -24,6 +26,9 @@ class Task:
     options: DesignOptions
     start: Routing | None = None
     pinned: Routing | None = None
+    # With a forecast, the task is a plan that starts from the `pinned` routes.
+    forecast: Forecast | None = None
+    rates: PlanRates = field(default_factory=PlanRates)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +37,9 @@ class Failure:
 
     message: str
     traceback: str = ""  # only of a bug
+
+
+Result = Design | PlanWithDesigns | Failure
 
 
 class Stopped(Exception):
@@ -52,13 +60,13 @@ class Executor(Protocol):
     def slots(self) -> int:
         """How many tasks it can run side by side just now. Never waits, but raises `NoSlots`."""
 
-    def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Design | Failure:
+    def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Result:
         """Wait for the task's end. Raises `Stopped` or `ProcessLost`."""
 
     def close(self) -> None: ...
 
 
-def compute(task: Task, on_progress: OnProgress, stop: threading.Event) -> Design | Failure:
+def compute(task: Task, on_progress: OnProgress, stop: threading.Event) -> Result:
     try:
         from availability.planning import plan
 
@@ -66,6 +74,10 @@ def compute(task: Task, on_progress: OnProgress, stop: threading.Event) -> Desig
         asked = task.options
         warm_up(asked.protection, asked.routing, asked.method, asked.architecture)
         monitor = Monitor(task.options.seconds, on_progress, stop)
+        if task.forecast:
+            from fiberloom.multiyear.make import make_plan
+
+            return make_plan(task.network, task.forecast, asked, task.rates, monitor, task.pinned)
         return plan(task.network, task.options, monitor, task.start, task.pinned)
     except Exception as error:
         return failure_of(error)

@@ -65,6 +65,18 @@ def test_all_comes_back(raw, cli, tmp_path):
     assert {stat.S_IMODE(path.stat().st_mode) for path in (users, file)} == {0o600}
 
 
+def test_a_plan_comes_back_whole(raw, tmp_path):
+    fiberloom.import_network(write_ring(tmp_path / "ring"), "ring")
+    plan = fiberloom.plan("ring", "30%", years=2, **QUICK)
+    fiberloom.commission(plan.years[0].design)
+    before = everything(raw)
+    fiberloom.backup(tmp_path / "backup")
+    raw("MATCH (n) DETACH DELETE n")
+    fiberloom.restore(tmp_path / "backup")
+    assert everything(raw) == before
+    assert (fiberloom.show_plan(plan.id), fiberloom.verify_plan(plan.id)) == (plan, [])
+
+
 @pytest.mark.parametrize(("flags", "answer"), [([], "y\n"), (["--yes"], "")])
 def test_a_restore_with_consent_replaces_the_data(file, raw, cli, flags, answer):
     saved = everything(raw)

@@ -12,6 +12,7 @@ from design.live.protection import weakening
 from design.live.vacating import with_links_closed
 from design.model import Design
 from design.store import designs as store
+from design.store.planned import demands_to_come
 from fiberloom.api.designs.live import load_earlier
 from fiberloom.api.inventory.revising import current_user
 from fiberloom_common.errors import FiberloomError
@@ -61,8 +62,7 @@ def _commission(tx: Transaction, design_id: str, who: str, dry_run: bool) -> Com
     before = load_network(tx, design.network) if design.planned_demands else chosen.now
     previous = store.live_design_id(tx, design.network)
     require_year_before(design, previous)
-    if previous != design_id:
-        require_free_names(design, before, chosen.same.nodes)
+    require_free_names(demands_to_come(tx, design), before, chosen.same.nodes)
     catalog = with_parts_of(design, chosen.then.catalog, before.catalog)
     after = installed(replace(chosen.now, catalog=catalog), built)
     after = without_promises(after, [plan.name for plan in built.demands if plan.routes])

@@ -8,6 +8,7 @@ from design.live.planned import with_growth_to_come
 from design.model import Design, Routing, with_price_list
 from design.options import DesignOptions
 from design.store import designs as store
+from design.store.planned import demands_to_come
 from fiberloom_common.errors import InputError
 from inventory.identity import identities
 from inventory.items import find_item
@@ -81,5 +82,5 @@ def beside(tx: Transaction, design: Design, now: Network | None = None) -> Basel
         return Baseline(design, with_price_list(now, design.price_list), now, identities(now, now))
     then = store.load_design_network(tx, design.id)
     removals = load_removals(tx, now.name, then.revision, now.revision)
-    now = with_growth_to_come(now, design, then, removals)
+    now = with_growth_to_come(now, demands_to_come(tx, design), then, removals)
     return Baseline(design, then, now, identities(then, now, removals))

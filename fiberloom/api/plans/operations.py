@@ -17,6 +17,7 @@ from fiberloom.api.designs.operations import STORING_LOCK_TIMEOUT_S
 from fiberloom.api.designs.price_lists import PriceList
 from fiberloom.api.plans.forecasts import ForecastRequest
 from fiberloom.api.plans.preparing import plan_options, store_plan
+from fiberloom.multiyear.check import faults_between_years
 from fiberloom.multiyear.model import Plan, PlanRates, PlanWithDesigns
 from fiberloom.multiyear.store import plans as store
 from inventory.importing.options import ImportOptions
@@ -100,10 +101,15 @@ def verify_plan(plan_id: str) -> list[str]:
 
     def read(tx: Transaction) -> list[str]:
         try:
-            years = store.load_plan(tx, plan_id).years
+            stored = store.load_plan(tx, plan_id)
         except store.DamagedPlan as damage:
             return [damage.fault]
-        return [f"{one.year}: {fault}" for one in years for fault in verify_stored(tx, one.design)]
+        faults = [
+            f"In {year.year}: {fault}"
+            for year in stored.years
+            for fault in verify_stored(tx, year.design)
+        ]
+        return faults or faults_between_years(store.load_with_designs(tx, plan_id))
 
     return connect().read(read)
 

@@ -11,10 +11,14 @@ from design.options import DesignOptions
 from design.store.designs import live_design_id
 from fiberloom.api.designs.asking import chosen_options
 from fiberloom.api.designs.price_lists import PriceList
+from fiberloom.multiyear.check import faults_between_years
 from fiberloom.multiyear.model import Plan, PlanWithDesigns
 from fiberloom.multiyear.store.plans import save_plan
+from fiberloom_common.errors import FiberloomError
 from inventory.identity import identities
 from inventory.model import Network
+
+_USUAL_SECONDS = 60.0  # for all the years together
 
 
 def plan_options(
@@ -22,7 +26,10 @@ def plan_options(
 ) -> DesignOptions:
     """Return the options of a plan. It keeps the live routes, if there are any."""
     is_live = connect().read(lambda tx: live_design_id(tx, network)) is not None
-    return chosen_options(network, options, {**given, "keep_routes": is_live}, has_price_list)
+    chosen = chosen_options(network, options, {**given, "keep_routes": is_live}, has_price_list)
+    if chosen.time_limit or chosen.work_limit:
+        return chosen
+    return replace(chosen, time_limit=_USUAL_SECONDS)
 
 
 def store_plan(
@@ -35,8 +42,13 @@ def store_plan(
 ) -> Plan:
     """Check a plan and store it, with what each year does to the design before it.
 
-    `inventory` has the parts of the price list, if there is one.
+    `inventory` has the parts of the price list, if there is one. The store verifies each year.
     """
+    if faults := faults_between_years(made, live.routing() if live else None):
+        raise FiberloomError(
+            "The plan failed verification and was not stored. This is a bug in Fiberloom; another "
+            "--seed may avoid it." + "".join(f"\n  {fault}" for fault in faults)
+        )
     plan = replace(made.plan, name=name, live_design=live.design.id if live else None)
     designs = []
     for number, network in enumerate(made.networks):

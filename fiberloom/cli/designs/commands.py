@@ -26,6 +26,8 @@ from fiberloom.cli.designs.options import (
 )
 from fiberloom.cli.designs.progress import design_with_progress
 from fiberloom.cli.output import JsonFlag, YesFlag
+from fiberloom.cli.plans import text as plan_text
+from fiberloom.multiyear.reports.comparison import compare_plans, plan_comparison_json
 from fiberloom_common.errors import InputError
 from fiberloom_common.files import write_file
 from fiberloom_common.spreadsheets import csv_bytes, csv_text
@@ -34,6 +36,7 @@ app = typer.Typer()
 
 NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help="The name of a network.")]
 DesignId = Annotated[str, typer.Argument(metavar="DESIGN", help="The id of a design.")]
+AnyId = Annotated[str, typer.Argument(metavar="DESIGN | PLAN", help="The id of a design or plan.")]
 
 EXIT_SHORT = 3
 _WARNED = 5
@@ -85,7 +88,7 @@ def evaluate(
 
 @app.command()
 def show(
-    design_id: DesignId,
+    design_id: AnyId,
     routes: Annotated[bool, typer.Option("--routes", help="List every demand's routes.")] = False,
     links: Annotated[bool, typer.Option("--links", help="List every lit link.")] = False,
     systems: Annotated[
@@ -102,10 +105,14 @@ def show(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show a stored design."""
+    """Show a stored design or plan."""
+    has_listing = routes or links or systems or exposed or junctions or room
+    if not has_listing and fiberloom.is_plan(design_id):  # a listing is of one year
+        plan_text.report(fiberloom.load_plan(design_id), as_json)
+        return
     stored = fiberloom.show(design_id)
     _report(stored, as_json)
-    if as_json or not (routes or links or systems or exposed or junctions or room):
+    if as_json or not has_listing:
         return
     network = fiberloom.design_network(design_id)
     if routes:
@@ -133,13 +140,16 @@ def show(
 
 
 @app.command()
-def verify(design_id: DesignId, as_json: JsonFlag = False) -> None:
-    """Check a stored design and replay its failures. The exit status is 1 on a fault."""
-    faults = fiberloom.verify(design_id)
+def verify(design_id: AnyId, as_json: JsonFlag = False) -> None:
+    """Check a stored design or plan, and replay its failures. The exit status is 1 on a fault."""
+    kind = "plan" if fiberloom.is_plan(design_id) else "design"
+    faults = fiberloom.verify_plan(design_id) if kind == "plan" else fiberloom.verify(design_id)
     if as_json:
-        output.print_json({"design": design_id, "ok": not faults, "faults": faults})
+        output.print_json({kind: design_id, "ok": not faults, "faults": faults})
     elif faults:
-        output.say("\n  ".join([f"Design {design_id} does not verify:", *faults]))
+        output.say("\n  ".join([f"{kind.capitalize()} {design_id} does not verify:", *faults]))
+    elif kind == "plan":
+        output.say(f"Plan {design_id} verifies: each year, what it keeps, and the present value.")
     else:
         output.say(f"Design {design_id} verifies: routes, failures, spans, equipment and cost.")
     if faults:
@@ -178,10 +188,11 @@ def designs(
     network: Annotated[
         str | None, typer.Argument(metavar="[NETWORK]", help="Only this network's.")
     ] = None,
+    years: Annotated[bool, typer.Option("--years", help="List the years of plans too.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """List the stored designs, newest first."""
-    found = fiberloom.designs(network)
+    found = fiberloom.designs(network, years=years)
     if as_json:
         output.print_json([asdict(summary) for summary in found])
     elif found:
@@ -192,7 +203,7 @@ def designs(
 
 @app.command()
 def compare(
-    design_ids: Annotated[list[str], typer.Argument(metavar="DESIGN DESIGN...")],
+    design_ids: Annotated[list[str], typer.Argument(metavar="DESIGN DESIGN... | PLAN PLAN...")],
     routes: Annotated[bool, typer.Option("--routes", help="List all routes that differ.")] = False,
     horizon: Annotated[
         float | None,
@@ -204,7 +215,13 @@ def compare(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Set designs side by side: purchase, yearly cost and total, spare, downtime and routes."""
+    """Set designs side by side: purchase, yearly cost and total, spare, downtime and routes.
+
+    Plans are compared by their present value, their spend in each year and their risks.
+    """
+    if any(map(fiberloom.is_plan, design_ids)):
+        _compare_plans(design_ids, routes or horizon is not None, as_json)
+        return
     comparison = fiberloom.compare(design_ids, horizon)
     if as_json:
         output.print_json(fiberloom.comparison_json(comparison))
@@ -223,6 +240,8 @@ def commission(
 ) -> None:
     """Record a design as built: its equipment installed, its routes live.
 
+    A year of a plan also adds its growth to the demands. The year before it must be live.
+
     It first names each live or sold circuit that would be dropped or weakened. If there are any,
     and it is run at a terminal, it asks before it goes on.
     """
@@ -240,13 +259,30 @@ def commission(
     if dry_run:
         output.say(f"Circuits that it would drop or weaken: {len(done.losses):,}.")
         output.say(f"Units of equipment that it would add as installed: {done.added:,}.")
+        if done.demands_added:
+            output.say(f"Demands that it would add, as growth: {len(done.demands_added):,}.")
         output.say("Nothing was changed.")
         return
     output.say(f"Design {done.design} is live on {done.network}, now at revision {done.revision}.")
     output.say(f"Units of equipment added to the inventory as installed: {done.added:,}.")
+    if done.demands_added:
+        output.say(f"Demands added to the inventory, as growth: {len(done.demands_added):,}.")
     if done.idle:
         output.say(f"Installed units that this design leaves unused: {done.idle:,}.")
     output.say("Later designs reuse what is installed. With --keep-routes they keep these routes.")
+
+
+def _compare_plans(plan_ids: list[str], has_design_flags: bool, as_json: bool) -> None:
+    if has_design_flags or any(map(fiberloom.is_design, plan_ids)):
+        raise InputError(
+            "A plan is compared only with other plans, and without --routes or --horizon. To "
+            "compare one of its years with a design, give that year's id."
+        )
+    comparison = compare_plans([fiberloom.load_plan(plan_id) for plan_id in plan_ids])
+    if as_json:
+        output.print_json(plan_comparison_json(comparison))
+    else:
+        plan_text.print_comparison(comparison)
 
 
 def _is_at_terminal() -> bool:

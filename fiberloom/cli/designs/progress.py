@@ -26,15 +26,27 @@ _ECHO_SECONDS = 0.5  # wrappers such as `timeout` deliver one interrupt twice
 def design_with_progress(
     network: str, options: DesignOptions, name: str | None = None, parts: Path | None = None
 ) -> Design:
-    display = _live_bar(options.seconds) if sys.stderr.isatty() else _plain_lines()
-    with _stop_on_interrupt() as stop, display as listener:
-        made = fiberloom.design(
+    with watched(options, "design") as (listener, stop):
+        return fiberloom.design(
             network, options, on_progress=listener, stop=stop, name=name, parts=parts
         )
+
+
+@contextmanager
+def watched(
+    options: DesignOptions, what: str, stores: bool = True
+) -> Iterator[tuple[Listener, threading.Event]]:
+    """Give the listener and the stop button for one search, of a `design` or a `plan`.
+
+    A search that `stores` keeps its best result when it is stopped.
+    """
+    notice = f"Stopping to store the best {what}." if stores else "Stopping."
+    display = _live_bar(options.seconds) if sys.stderr.isatty() else _plain_lines()
+    with _stop_on_interrupt(notice) as stop, display as listener:
+        yield listener, stop
         interrupted = stop.is_set()
     if interrupted:
-        output.note("Stopped early. The best design so far is stored.")
-    return made
+        output.note("Stopped early." + f" The best {what} so far is stored." * stores)
 
 
 def progress_text(progress: Progress) -> str:
@@ -50,7 +62,7 @@ def progress_text(progress: Progress) -> str:
 
 
 @contextmanager
-def _stop_on_interrupt() -> Iterator[threading.Event]:
+def _stop_on_interrupt(notice: str) -> Iterator[threading.Event]:
     """The first Ctrl-C asks the search to stop; a second one gives up."""
     stop = threading.Event()
     if threading.current_thread() is not threading.main_thread():  # only it may handle signals
@@ -67,7 +79,7 @@ def _stop_on_interrupt() -> Iterator[threading.Event]:
             first = time.monotonic()
             stop.set()
             # Not `print`: the signal may have come in the middle of one.
-            os.write(2, b"\nStopping to store the best design. Ctrl-C again gives up.\n")
+            os.write(2, f"\n{notice} Ctrl-C again gives up.\n".encode())
 
     previous = signal.signal(signal.SIGINT, interrupt)
     try:

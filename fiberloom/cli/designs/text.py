@@ -13,7 +13,7 @@ from availability.summary.wording import (
 from design.live.succession import moves_in_words, reasons_in_words
 from design.live.vacating import freed_in_words
 from design.model import Design
-from design.options import remarks
+from design.options import DesignOptions, remarks
 from design.reports.bom import Bom, bill_of_materials
 from design.reports.exposure import cover, covers_in_words, exposed_km, km_text
 from design.reports.figures import KIND_NAMES, gap_in_words, gap_text
@@ -46,11 +46,14 @@ def print_summary(design: Design) -> None:
     network = design_network(design.id)
     named = f' "{design.name}"' if design.name else ""
     output.say(f"Design {design.id}{named} of network {design.network}")
+    if design.plan:
+        after = f" It builds on {design.year_before}." if design.year_before else ""
+        output.say(f"It is the year {design.year} of plan {design.plan}.{after}")
     if design.stale:
         output.say(f"Stale: the inventory has changed since revision {design.revision}.")
     output.say()
     lines = [
-        ("Scheme", _scheme(design)),
+        ("Scheme", scheme_in_words(design.options)),
         ("Cost", _cost(design, network.catalog.currency)),
         *running_costs_in_words(design, network).items(),
         ("Prices", prices_in_words(network, design)),
@@ -66,15 +69,20 @@ def print_summary(design: Design) -> None:
         ("Targets", _targets(design)),
         *limits_in_words(design, network).items(),
     ]
-    width = max(9, *(len(label) for label, text in lines if text))
-    for label, text in lines:
-        if text:
-            output.say(f"  {label:<{width}} {text}")
+    print_facts(lines)
     if design.equipment:
         output.say()
         _print_equipment(design, figures)
     _print_exposure(design, network)
     _print_short(design)
+
+
+def print_facts(lines: Sequence[tuple[str, str | None]]) -> None:
+    """Print each label that has a text, with the texts in one column."""
+    width = max(9, *(len(label) for label, text in lines if text))
+    for label, text in lines:
+        if text:
+            output.say(f"  {label:<{width}} {text}")
 
 
 def print_designs(designs: Sequence[DesignSummary]) -> None:
@@ -122,8 +130,7 @@ def _scheme_in_short(design: DesignSummary) -> str:
     return f"{design.protection}, {kind}"
 
 
-def _scheme(design: Design) -> str:
-    options = design.options
+def scheme_in_words(options: DesignOptions) -> str:
     parts = [options.scheme.words, f"{options.routing}-path"]
     if options.scheme.protects:
         parts.append(

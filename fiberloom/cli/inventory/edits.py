@@ -154,21 +154,27 @@ def copy(
 @app.command()
 def prune(
     network: str,
-    keep: Annotated[int, typer.Option(metavar="N", help="How many of the newest designs stay.")],
+    keep: Annotated[
+        int, typer.Option(metavar="N", help="How many of the newest designs and plans stay.")
+    ],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would go.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Delete old designs, jobs and revisions. The live design and those with a name stay."""
+    """Delete old designs, plans, jobs and revisions. What is live or has a name stays."""
     with waiting("Pruning"):
         pruned = fiberloom.prune(network, keep, dry_run=dry_run)
     output.print_result(as_json, asdict(pruned), pruned_in_words(pruned))
     if dry_run and pruned.designs and not as_json:
         output.say_names("The designs that would go:", pruned.designs)
+    if dry_run and pruned.plans and not as_json:
+        output.say_names("The plans that would go:", pruned.plans)
 
 
 @app.command()
 def delete(
-    words: Annotated[list[str], typer.Argument(metavar="NETWORK | DESIGN | KIND NETWORK NAME")],
+    words: Annotated[
+        list[str], typer.Argument(metavar="NETWORK | DESIGN | PLAN | KIND NETWORK NAME")
+    ],
     cascade: Annotated[
         bool, typer.Option("--cascade", help="With an item, delete all that depends on it.")
     ] = False,
@@ -182,7 +188,7 @@ def delete(
     yes: YesFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Delete a network, a design, or one node, link, hut, demand, equipment or risk group."""
+    """Delete a network, design or plan, or one node, link, hut, demand, equipment or risk group."""
     if len(words) == 3:
         kind, network, name = words
         result = fiberloom.delete_item(
@@ -195,11 +201,13 @@ def delete(
         )
         print_edit(result, as_json, dry_run)
     elif len(words) != 1:
-        raise InputError("Give a network, a design, or an item as in `delete link eu L01`.")
+        raise InputError("Give a network, a design, a plan, or an item as in `delete link eu L01`.")
     elif dry_run or expect_revision is not None:
         raise InputError(
             "--dry-run and --expect-revision are for single items. Nothing was deleted."
         )
+    elif _names_a_plan(words[0]):
+        _delete_plan(words[0], yes, as_json)
     else:
         _delete_whole(words[0], force, yes, as_json)
 
@@ -215,6 +223,19 @@ def names_a_design(name: str) -> bool:
     raise NotFound(f"There is no network or design {name!r}. {hint}")
 
 
+def _names_a_plan(name: str) -> bool:
+    return fiberloom.is_plan(name) and all(one.name != name for one in fiberloom.networks())
+
+
+def _delete_plan(plan_id: str, yes: bool, as_json: bool) -> None:
+    output.confirm(f"Delete plan {plan_id} for good, with its years?", yes)
+    live = fiberloom.delete_plan(plan_id)
+    text = f"Deleted plan {plan_id}."
+    if live:
+        text += f" Its year that is live stays, as design {live}."
+    output.print_result(as_json, {"deleted": "plan", "name": plan_id, "live_design": live}, text)
+
+
 def _delete_whole(name: str, force: bool, yes: bool, as_json: bool) -> None:
     if names_a_design(name):
         kind = "design"
@@ -223,7 +244,7 @@ def _delete_whole(name: str, force: bool, yes: bool, as_json: bool) -> None:
     else:
         kind = "network"
         count = sum(network.designs for network in fiberloom.networks() if network.name == name)
-        belongings = f"its {count} design{'s' * (count != 1)}, history, jobs and schedules"
+        belongings = f"its {count} design{'s' * (count != 1)}, plans, history, jobs and schedules"
         output.confirm(f"Delete network {name} for good, with {belongings}?", yes)
         with waiting("Deleting"):
             fiberloom.delete_network(name)

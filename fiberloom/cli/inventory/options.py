@@ -20,15 +20,19 @@ def with_import_options(command: Command) -> Command:
     return command
 
 
-def _parameter(name: str) -> inspect.Parameter:
-    option, repeats = OPTIONS[name], TYPES[name] is tuple
-    kind: Any = list[str] if repeats else TYPES[name]
+def import_option(name: str) -> Any:
+    """Return the flag of one option."""
+    option = OPTIONS[name]
     metavar = option.metavar or "|".join(option.choices) or None
+    return typer.Option(flag(name), metavar=metavar, help=option.help)
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    repeats = TYPES[name] is tuple
+    kind: Any = list[str] if repeats else TYPES[name]
     return inspect.Parameter(
         name,
         inspect.Parameter.KEYWORD_ONLY,
         default=None if repeats else DEFAULTS[name],
-        annotation=Annotated[
-            kind | None, typer.Option(flag(name), metavar=metavar, help=option.help)
-        ],
+        annotation=Annotated[kind | None, import_option(name)],
     )

@@ -20,7 +20,9 @@ from fiberloom.jobs.store.claims import LEASE_SECONDS
 from fiberloom_common.plurals import count
 
 app = typer.Typer()
-jobs = typer.Typer(help="Designs that a worker runs in the background.", no_args_is_help=True)
+jobs = typer.Typer(
+    help="Designs and plans that a worker runs in the background.", no_args_is_help=True
+)
 app.add_typer(jobs, name="jobs")
 app.add_typer(schedules.app, name="schedule")
 app.add_typer(sweep.app)
@@ -40,6 +42,10 @@ def submit(
 ) -> None:
     """Queue a design of a network."""
     job = fiberloom.submit_job(network, name=name, parts=parts, **options)
+    print_queued(job, as_json)
+
+
+def print_queued(job: fiberloom.Job, as_json: bool) -> None:
     if as_json:
         output.print_json(fiberloom.job_json(job))
         return
@@ -64,7 +70,7 @@ def list_(
         output.say("No jobs. `fiberloom jobs submit NETWORK` queues one.")
     else:
         output.print_table(
-            ["Job", "Network", "Protection", "Status", "Submitted", "By", "Cost", "Design"],
+            ["Job", "Network", "Protection", "Status", "Submitted", "By", "Cost", "Made"],
             map(_row, found),
         )
 
@@ -93,7 +99,7 @@ def show(job_id: JobArgument, as_json: JsonFlag = False) -> None:
 
 @jobs.command()
 def cancel(job_id: JobArgument, as_json: JsonFlag = False) -> None:
-    """Cancel a queued or running job. It stores no design."""
+    """Cancel a queued or running job. It stores nothing."""
     job = fiberloom.cancel_job(job_id)
     output.print_result(as_json, fiberloom.job_json(job), f"Cancelled {job.id}.")
 
@@ -149,7 +155,7 @@ def _to_the_second(time: str) -> str:
 
 def _row(job: fiberloom.Job) -> list[object]:
     what = [job.id, job.network, job.options.protection, _status(job)]
-    return [*what, _to_the_second(job.submitted), job.who, job.cost, job.design]
+    return [*what, _to_the_second(job.submitted), job.who, job.cost, job.design or job.plan]
 
 
 def _facts(job: fiberloom.Job) -> dict[str, str | None]:
@@ -160,9 +166,10 @@ def _facts(job: fiberloom.Job) -> dict[str, str | None]:
         "Options": ", ".join(flags),
         "Worker": job.worker,
         "Stage": job.stage,
-        "Cost": output.formatted(job.cost, ",.0f"),
+        "Present value" if job.kind == "plan" else "Cost": output.formatted(job.cost, ",.0f"),
         "Lower bound": output.formatted(job.lower_bound, ",.0f"),
         "Design": job.design,
+        "Plan": job.plan,
         "Error": job.error,
     }
 

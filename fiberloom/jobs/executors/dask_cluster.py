@@ -8,11 +8,10 @@ from typing import Any
 
 import msgspec
 
-from design.model import Design
 from design.monitor import Progress
 from fiberloom.jobs.executors import dask_task
 from fiberloom.jobs.executors.dask_survey import Survey, View
-from fiberloom.jobs.task import Failure, NoSlots, OnProgress, ProcessLost, Stopped, Task
+from fiberloom.jobs.task import Failure, NoSlots, OnProgress, ProcessLost, Result, Stopped, Task
 
 
 class DaskCluster:
@@ -29,7 +28,7 @@ class DaskCluster:
             raise NoSlots(view.why_none)
         return self._slots or sum(map(_designs_at_once, view.threads.values()))
 
-    def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Design | Failure:
+    def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Result:
         key, view = f"fiberloom-{uuid.uuid4().hex}", self._survey.view()
         if not view.threads:
             raise ProcessLost(view.why_none)
@@ -52,7 +51,7 @@ class DaskCluster:
             with self._lock:
                 del self._listeners[key], self._placed[key]
         outcome = msgspec.msgpack.decode(packed, type=dask_task.Outcome)
-        if result := outcome.design or outcome.failure:
+        if result := outcome.design or outcome.plan or outcome.failure:
             return result
         raise ProcessLost(outcome.lost)
 

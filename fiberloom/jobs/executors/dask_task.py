@@ -12,13 +12,21 @@ from design.model import Design
 from design.monitor import Progress
 from fiberloom.jobs.executors.pool import ProcessPool
 from fiberloom.jobs.task import Failure, ProcessLost, Stopped, Task
+from fiberloom.multiyear.model import PlanWithDesigns
 from fiberloom_common.packages import ROOT
 
 TOPIC = "fiberloom-progress"
 RESOURCE, THREADS = "fiberloom-threads", 2
 CHECK_SECONDS = 0.2
 
-_COMPUTING = ("availability", "design", "inventory", "fiberloom_common", "fiberloom/jobs")
+_COMPUTING = (
+    "availability",
+    "design",
+    "inventory",
+    "fiberloom_common",
+    "fiberloom/jobs",
+    "fiberloom/multiyear",
+)
 _pool = ProcessPool(1)
 
 
@@ -38,6 +46,7 @@ class Outcome(msgspec.Struct):
     design: Design | None = None
     failure: Failure | None = None
     lost: str | None = None
+    plan: PlanWithDesigns | None = None
 
 
 async def offer_threads(dask_worker: Any) -> None:
@@ -81,4 +90,6 @@ def _computed(task: Task, key: str) -> Outcome:
         return Outcome(lost="The Dask scheduler withdrew the task.")
     finally:
         stop.set()
+    if isinstance(result, PlanWithDesigns):
+        return Outcome(plan=result)
     return Outcome(failure=result) if isinstance(result, Failure) else Outcome(result)

@@ -7,9 +7,8 @@ caller's main script again in every process.
 import math
 import threading
 
-from design.model import Design
 from design.monitor import Progress
-from fiberloom.jobs.task import Failure, OnProgress, ProcessLost, Stopped, Task
+from fiberloom.jobs.task import OnProgress, ProcessLost, Result, Stopped, Task
 from fiberloom_common.children import ChildDied, Children
 from fiberloom_common.cores import usable_cores
 
@@ -23,8 +22,8 @@ class ProcessPool:
     def slots(self) -> int:
         return self._slots
 
-    def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Design | Failure:
-        result: Design | Failure | None = None
+    def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Result:
+        result: Result | None = None
         try:
             with self._processes.borrowed() as process:
                 for message in process.ask(lambda: task, lambda: 0 if stop.is_set() else math.inf):

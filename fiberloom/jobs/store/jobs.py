@@ -10,15 +10,18 @@ from cypher.database import Transaction
 from design.options import DesignOptions
 from design.store.properties import Trace, options_from, trace_from, trace_lists
 from fiberloom.api.designs.price_lists import PriceList
+from fiberloom.api.plans.forecasts import ForecastRequest
 from fiberloom.jobs.records import Job, JobStatus, LogLine, Purchase, Redesign
 from fiberloom.jobs.store.shared import create_once, database_time, stamp
+from fiberloom.multiyear.model import PlanRates
 from fiberloom_common.errors import Conflict, NotFound, did_you_mean
 from fiberloom_common.plurals import count
 from fiberloom_common.records import from_properties, known, to_properties
 
 _TRACE_LISTS = ("trace_seconds", "trace_costs", "trace_bounds")
 _RELATED = """
-    head([(job)-[:MADE]->(design:Fiberloom) | design.id]) AS design,
+    head([(job)-[:MADE]->(design:Design) | design.id]) AS design,
+    head([(job)-[:MADE]->(plan:Plan) | plan.id]) AS plan,
     [(job)-[:TO_BUY]->(item:Fiberloom) | properties(item)] AS to_buy
 """
 
@@ -63,7 +66,7 @@ def load_jobs(
             AND ($status IS NULL OR job.status = $status)
         WITH job ORDER BY job.submitted DESC LIMIT $limit
         RETURN job {{.*, trace_seconds: [], trace_costs: [], trace_bounds: [],
-            log_times: [], log_texts: []}} AS job, {_RELATED}
+            log_times: [], log_texts: [], plan_request: null}} AS job, {_RELATED}
         """,
         network=network,
         status=status,
@@ -100,6 +103,23 @@ def load_price_list(tx: Transaction, job_id: str) -> PriceList | None:
     return msgspec.json.decode(stored, type=PriceList) if stored else None
 
 
+def save_plan_request(
+    tx: Transaction, job_id: str, forecast: ForecastRequest, rates: PlanRates
+) -> None:
+    """Make a job one that plans for this forecast."""
+    line = f"It makes a plan, from the forecast {forecast.source}."
+    request = msgspec.json.encode((forecast, rates)).decode()
+    update_job(tx, job_id, line, kind="plan", plan_request=request)
+
+
+def load_plan_request(tx: Transaction, job_id: str) -> tuple[ForecastRequest, PlanRates]:
+    query = "MATCH (job:Fiberloom {uid: $uid}) RETURN job.plan_request AS stored"
+    rows = tx.rows(query, uid=job_uid(job_id))
+    if not rows:
+        raise NotFound(f"Job {job_id} has been deleted.")
+    return msgspec.json.decode(rows[0]["stored"], type=tuple[ForecastRequest, PlanRates])
+
+
 def end_job(tx: Transaction, job_id: str, status: JobStatus, *log: str, **properties: Any) -> None:
     ending = {"finished": stamp(database_time(tx)), "lease_until": None, "stage": None}
     update_job(tx, job_id, *log, status=status, **(properties | ending))
@@ -115,14 +135,15 @@ def cancel(tx: Transaction, job_id: str, who: str) -> None:
         raise Conflict(f"Job {job_id} cannot be cancelled: it has already ended ({job.status}).")
 
 
-def link_design(tx: Transaction, job_id: str, design_uid: str) -> None:
+def link_result(tx: Transaction, job_id: str, made_uid: str) -> None:
+    """Record the design or the plan that a job has made."""
     tx.rows(
         """
-        MATCH (job:Fiberloom {uid: $uid}), (design:Fiberloom {uid: $design_uid})
-        CREATE (job)-[:MADE]->(design)
+        MATCH (job:Fiberloom {uid: $uid}), (made:Fiberloom {uid: $made_uid})
+        CREATE (job)-[:MADE]->(made)
         """,
         uid=job_uid(job_id),
-        design_uid=design_uid,
+        made_uid=made_uid,
     )
 
 
@@ -153,7 +174,9 @@ def trace_properties(trace: Trace) -> dict[str, list[float]]:
     return trace_lists(trace, _TRACE_LISTS)
 
 
-def _job(job: Mapping[str, Any], design: str | None, to_buy: list[dict[str, Any]]) -> Job:
+def _job(
+    job: Mapping[str, Any], design: str | None, plan: str | None, to_buy: list[dict[str, Any]]
+) -> Job:
     bought = [Purchase(**known(Purchase, item)) for item in to_buy]
     bought.sort(key=lambda purchase: (purchase.kind, purchase.size, purchase.part or ""))
     compared = job["status"] == "done" and "routes_moved" in job
@@ -162,6 +185,7 @@ def _job(job: Mapping[str, Any], design: str | None, to_buy: list[dict[str, Any]
         **known(Job, {**job, "new_findings": findings}),
         options=options_from(job),
         design=design,
+        plan=plan,
         trace=trace_from(job, _TRACE_LISTS) if "trace_seconds" in job else (),
         log=tuple(map(LogLine, job["log_times"], job["log_texts"])),
         difference=from_properties(Redesign, job, job["id"], to_buy=bought) if compared else None,

@@ -90,7 +90,7 @@ def test_no_design_is_stored_without_the_end_of_its_job(network, monkeypatch):
     def broken(*_):
         raise RuntimeError("after the design was written")
 
-    monkeypatch.setattr(store, "link_design", broken)
+    monkeypatch.setattr(store, "link_result", broken)
     fiberloom.submit_job(network, **QUICK)
     job = run_claimed(claim())
     assert (job.status, fiberloom.designs(network)) == ("failed", [])

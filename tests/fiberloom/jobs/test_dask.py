@@ -134,6 +134,14 @@ def test_silence_is_not_waited_out(cluster, network, monkeypatch, suspended):
                 process.send_signal(signal.SIGCONT)
 
 
+def test_a_plan_is_made_on_dask(cluster, network):
+    job = fiberloom.submit_plan(network, "30%", years=2, **QUICK)
+    fiberloom.run_worker(dask=cluster.scheduler.address, until_idle=True)
+    plan = fiberloom.show_plan(job_when(job, lambda now: now.plan).plan)
+    assert (len(plan.years), fiberloom.verify_plan(plan.id)) == (2, [])
+    assert plan.years[1].gbps >= 4500 * 1.3**2
+
+
 @pytest.mark.parametrize("architecture", ["opaque", "transparent"])
 def test_plain_data_comes_back_as_it_was(architecture):
     network = replace(awkward(4), id="an id", revision=3)
