@@ -1,14 +1,16 @@
-"""Distances on the Earth. Points are (lon, lat) in degrees."""
+"""Distances on the Earth. Points are (lon, lat) in degrees.
+
+For many lines at once, see `inventory.lines`.
+"""
 
 from collections.abc import Sequence
-from itertools import groupby, pairwise
-from math import asin, atan2, ceil, cos, degrees, hypot, radians, sin, sqrt
-from typing import Any, NamedTuple, Protocol
+from itertools import groupby
+from math import asin, cos, radians, sin, sqrt
+from typing import Protocol
 
 Point = tuple[float, float]
 EARTH_RADIUS_KM = 6371.0
 DEGREE_KM = radians(EARTH_RADIUS_KM)  # of latitude
-_MANY_POINTS = 500  # for which numpy is worth its import
 
 
 class Site(Protocol):
@@ -19,15 +21,13 @@ class Site(Protocol):
 
 
 def great_circle_km(a: Point, b: Point) -> float:
-    lon_a, lat_a, lon_b, lat_b = map(radians, (*a, *b))
-    across = cos(lat_a) * cos(lat_b) * sin((lon_b - lon_a) / 2) ** 2
+    lat_a, lat_b = radians(a[1]), radians(b[1])
+    across = cos(lat_a) * cos(lat_b) * sin((radians(b[0]) - radians(a[0])) / 2) ** 2
     return 2 * EARTH_RADIUS_KM * asin(sqrt(min(1.0, sin((lat_b - lat_a) / 2) ** 2 + across)))
 
 
 def line_km(points: Sequence[Point]) -> float:
-    if len(points) > _MANY_POINTS:
-        return float(steps_km(points).sum())
-    return sum(great_circle_km(a, b) for a, b in pairwise(points))
+    return sum(map(great_circle_km, points, points[1:]))
 
 
 def on_earth(point: Point) -> bool:
@@ -53,59 +53,8 @@ def running_from(line: list[Point], start: Point | None, end: Point | None) -> l
     """The line, turned round if it is drawn from `end` to `start`."""
     if not (start and end and on_earth(line[0]) and on_earth(line[-1])):
         return line
+    if (line[0], line[-1]) == (start, end):
+        return line
     forward_km = great_circle_km(start, line[0]) + great_circle_km(end, line[-1])
     backward_km = great_circle_km(start, line[-1]) + great_circle_km(end, line[0])
     return line if forward_km <= backward_km else line[::-1]
-
-
-def in_space(points: Any) -> Any:
-    """A point, or an array of them, in km from the Earth's centre."""
-    import numpy as np
-
-    lon, lat = np.radians(np.asarray(points, float)).T
-    across = np.cos(lat)
-    return EARTH_RADIUS_KM * np.array([across * np.cos(lon), across * np.sin(lon), np.sin(lat)]).T
-
-
-def on_map(place: Sequence[float]) -> Point:
-    x, y, z = place
-    return degrees(atan2(y, x)), degrees(atan2(z, hypot(x, y)))
-
-
-def steps_km(line: Any) -> Any:
-    """From each point of an array to the next."""
-    import numpy as np
-
-    chords = np.sqrt((np.diff(in_space(line), axis=0) ** 2).sum(axis=1))
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1, chords / (2 * EARTH_RADIUS_KM)))
-
-
-class Steps(NamedTuple):
-    """Arrays with an entry for each step along some lines."""
-
-    lines: Any  # the number of its line
-    middles: Any  # in space
-    headings: Any  # unit vectors
-    km: Any
-
-
-def walked(lines: Sequence[Sequence[Point]], longest_km: float) -> Steps:
-    """Each line in equal steps. Lines are straight on the map, and may cross the antimeridian."""
-    import numpy as np
-
-    starts, ends, counts, kms = [np.empty((0, 2))], [np.empty((0, 2))], [], []
-    for line in lines:
-        corners = np.array(line, float)
-        corners[1:, 0] -= 360 * np.cumsum(np.round(np.diff(corners[:, 0]) / 360))
-        marks = np.concatenate([[0], np.cumsum(steps_km(corners))])
-        counts.append(max(1, ceil(marks[-1] / longest_km)))
-        kms.append(marks[-1] / counts[-1])
-        at = np.arange(counts[-1] + 1) * kms[-1]
-        points = np.array([np.interp(at, marks, axis) for axis in corners.T]).T
-        starts.append(points[:-1])
-        ends.append(points[1:])
-    start, end = np.vstack(starts), np.vstack(ends)
-    moves = in_space(end) - in_space(start)
-    headings = moves / np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), 1e-12)
-    numbers = np.repeat(np.arange(len(lines)), np.array(counts, int))
-    return Steps(numbers, in_space((start + end) / 2), headings, np.array(kms)[numbers])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from inventory.geo import Point, great_circle_km, in_space, line_km, on_map, point_of, walked
+from inventory.geo import Point, great_circle_km, point_of
 from inventory.model import Network
 from inventory.report import listed
 
@@ -83,14 +83,16 @@ def gaps(network: Network) -> list[Gap]:
     import numpy as np
     from networkx.utils import UnionFind
 
+    from inventory.lines import Lines, as_array, in_space, on_map
+
     piece_of = {node: number for number, piece in enumerate(pieces(network)) for node in piece}
     nodes = [(name, point) for name, node in network.nodes.items() if (point := point_of(node))]
     if len({piece_of[name] for name, _ in nodes}) < 2:
         return []
     links = [link for link in network.links.values() if link.geometry]
-    lines = [link.geometry for link in links]
-    steps = walked(lines, max(_STEP_KM, sum(map(line_km, lines)) / _MOST_STEPS))
-    places = np.vstack([in_space([point for _, point in nodes]), steps.middles])
+    lines = Lines([link.geometry for link in links])
+    steps = lines.walked(max(_STEP_KM, lines.km.sum() / _MOST_STEPS))
+    places = np.vstack([in_space(as_array([point for _, point in nodes])), steps.middles])
     owners = [name for name, _ in nodes] + [links[n].source for n in steps.lines]
 
     def gap(own: int, found: int) -> Gap:

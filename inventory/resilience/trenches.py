@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from inventory.formats.maps.joining.trenches import ever_coarser_steps, steps_side_by_side
-from inventory.geo import Point, Steps
+from inventory.formats.maps.joining.side_by_side import side_by_side
+from inventory.geo import Point
 from inventory.importing.options import ImportOptions
+from inventory.lines import Steps
 from inventory.model import Link, Network
 
 _MOST_HOPS = 4  # from line to line, across a trench of many
@@ -77,10 +78,8 @@ def _measured(
 
     Also return each link that is beside another at all, with each group that the two have.
     """
-    for steps in ever_coarser_steps([link.line for link in links]) if len(links) > 1 else ():
-        if (pairs := steps_side_by_side(steps, width_m / 1000)) is None:
-            continue
-        near, far, _ = pairs
+    lines = [link.line for link in links]
+    for steps, near, far, _ in side_by_side(lines, width_m / 1000) if len(links) > 1 else ():
         codes, code_of = np.unique(
             steps.lines[near] * len(links) + steps.lines[far], return_inverse=True
         )
@@ -123,7 +122,7 @@ def _by_links(links: Sequence[_DrawnLink], steps: Steps, leaders: _Numbers) -> l
     steps_in: defaultdict[frozenset[int], Counter[int]] = defaultdict(Counter)
     for lines in places.values():
         steps_in[frozenset(lines)].update(lines)
-    all_steps = np.bincount(steps.lines).tolist()  # by line; those of one line are equally long
+    all_steps = steps.counts.tolist()  # by line; those of one line are equally long
     stretches = []
     for counts in steps_in.values():
         groups = Counter(group for line in counts for group in links[line].groups)

@@ -1,14 +1,19 @@
 """What is drawn near a line without touching it: other pieces, loose ends, sites and huts."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
+
+import numpy as np
 
 from inventory.formats.maps.joining.cutting import APART_KM, Stop, cut, is_measured
-from inventory.formats.maps.joining.nearness import Passing, PointIndex, TooDense, between
+from inventory.formats.maps.joining.nearness import (
+    TooDense,
+    between,
+)
 from inventory.formats.maps.joining.sites import Sites
+from inventory.formats.maps.joining.span_index import Near, SpanIndex
 from inventory.geo import Point, great_circle_km, line_km, point_of
 from inventory.importing.sketch import SketchLink
 
@@ -16,18 +21,17 @@ _SHORTEST_KM = 0.001
 _HEADING_THERE = 1.7  # 2 if a line points straight at the place, and 1.41 if it runs alongside
 
 
-class _Near(NamedTuple):
-    off_km: float
-    site: str
-    span: int
-    at: Passing
+def join_what_is_near(
+    spans: list[SketchLink], sites: Sites, closes_rings: bool = True
+) -> list[SketchLink]:
+    """Lines that name their ends are taken at their word, and are never cut.
 
-
-def join_what_is_near(spans: list[SketchLink], sites: Sites) -> list[SketchLink]:
-    """Lines that name their ends are taken at their word, and are never cut."""
+    Unless it `closes_rings`, it joins only what no other route connects.
+    """
     joiner = _Joiner(spans, sites)
     try:
-        joiner.join_loose_ends()
+        if closes_rings:
+            joiner.join_loose_ends()
         for within_km in (sites.tolerance.same_km / 10, sites.tolerance.same_km):
             joiner.join_pieces(within_km)  # which leaves little to compare in a dense map
         joiner.join_pieces(sites.tolerance.snap_km)
@@ -42,51 +46,37 @@ def join_what_is_near(spans: list[SketchLink], sites: Sites) -> list[SketchLink]
 
 class _Joiner:
     def __init__(self, spans: list[SketchLink], sites: Sites) -> None:
-        self.spans, self.sites, self.tolerance = spans, sites, sites.tolerance
+        self.sites, self.tolerance = sites, sites.tolerance
+        self.index = SpanIndex(spans, sites)
 
-    def degrees(self) -> Counter[str]:
-        return Counter(end for span in self.spans for end in (span.source, span.target))
-
-    def cuttable(self) -> list[int]:
-        return [n for n, span in enumerate(self.spans) if span.may_cut and is_measured(span)]
-
-    def near(self, keys: Iterable[str], spans: list[int], within_km: float) -> Iterator[_Near]:
-        placed = [(key, point) for key in keys if (point := point_of(self.sites.nodes[key]))]
-        index = PointIndex([point for _, point in placed])
-        for number in spans if placed else ():
-            span = self.spans[number]
-            for at in index.along(span.geometry, within_km):
-                if (key := placed[at.index_of_point][0]) not in (span.source, span.target):
-                    yield _Near(at.off_km, key, number, at)
-
-    def nearest(self, keys: Iterable[str], spans: list[int], within_km: float) -> list[_Near]:
-        best: dict[str, _Near] = {}
-        for near in self.near(keys, spans, within_km):
-            best[near.site] = min(near, best.get(near.site, near))
-        return sorted(best.values())
+    @property
+    def spans(self) -> list[SketchLink]:
+        return self.index.spans
 
     def join_loose_ends(self) -> None:
         """A line that stops just short of another. This may close a ring, so it must head there."""
-        degrees, spans = self.degrees(), self.cuttable()
+        index = self.index
         tails, reaches = {}, {}
-        for span in (self.spans[number] for number in spans):
-            for key, line in ((span.source, span.geometry), (span.target, span.geometry[::-1])):
-                if degrees[key] == 1:
-                    tails[key], reaches[key] = line, self.tolerance.reach_km(line)
+        for number in np.flatnonzero(index.cuttable).tolist():
+            span = self.spans[number]
+            for key, way in ((span.source, 1), (span.target, -1)):
+                if index.degrees[key] == 1:
+                    tails[key] = span.geometry[::way]
+                    reaches[key] = self.tolerance.reach_at(index.lines.km[number])
                     if key not in self.sites.junctions:  # a line may well end at a site
                         reaches[key] = min(reaches[key], self.tolerance.same_km)
-        joins: list[_Near] = []
+        joins: list[Near] = []
         joined: set[tuple[str, str]] = set()
         low_km = 0.0
         for high_km in (self.tolerance.same_km, self.tolerance.snap_km):
-            keys = [key for key, km in reaches.items() if low_km < km <= high_km]
+            own = {key: km for key, km in reaches.items() if low_km < km <= high_km}
             low_km = high_km
-            for near in self.nearest(keys, spans, high_km):
+            for near in index.nearest(own, index.cuttable):
                 span = self.spans[near.span]
                 back_km = great_circle_km(_at(tails[near.site], near.off_km), near.at.foot)
                 heads_there = near.off_km < APART_KM or back_km > _HEADING_THERE * near.off_km
                 met = {(end, near.site) for end in (span.source, span.target)}
-                if near.off_km <= reaches[near.site] and heads_there and not met & joined:
+                if heads_there and not met & joined:
                     joins.append(near)  # of two ends that face each other, only one
                     joined |= {(near.site, end) for end in (span.source, span.target)}
         self.join(joins, "Lines that stop short of another were joined to it")
@@ -95,37 +85,37 @@ class _Joiner:
         """Each at one place only, so that no second route is made up."""
         from networkx.utils import UnionFind
 
-        pieces: UnionFind[str] = UnionFind()
-        for span in self.spans:
-            pieces.union(span.source, span.target)
-        keys, spans = list(self.degrees()), self.cuttable()
-        sizes = Counter(pieces[key] for key in keys)
-        if len(sizes) < 2:
+        index = self.index
+        if not index.pieces.any():
             return
-        main = max(sizes, key=sizes.__getitem__)
-        inside = {n for n in spans if pieces[self.spans[n].source] == main}
-        found = [
-            *self.near((key for key in keys if pieces[key] != main), sorted(inside), within_km),
-            *self.near(keys, [n for n in spans if n not in inside], within_km),
-        ]
-        joins = []
-        for near in sorted(found):
-            if pieces[near.site] != pieces[self.spans[near.span].source]:
-                pieces.union(near.site, self.spans[near.span].source)
-                joins.append(near)
-        self.join(joins, "Pieces of the network were joined where they come nearest")
+        joined: UnionFind[int] = UnionFind()
+        joins, notes = [], {}
+        for near in index.between_pieces(within_km):
+            span = self.spans[near.span]
+            own, other = (index.pieces[index.numbers[key]] for key in (near.site, span.source))
+            if joined[own] == joined[other]:
+                continue
+            cable = index.cables[near.site][0]
+            if index.only_passes(near):
+                self.sites.warn_of_crossing(near.site, cable, span.drawn_as)
+                continue
+            joined.union(own, other)
+            joins.append(near)
+            if cable and span.drawn_as:
+                notes[near] = f", between {cable} and {span.drawn_as}"
+        self.join(joins, "Pieces of the network were joined where they come nearest", notes)
 
     def join_lone_sites(self) -> None:
         for within_km in (self.tolerance.same_km, self.tolerance.snap_km):
-            linked = self.degrees()
-            lone = [k for k in self.sites.nodes if k not in linked and k not in self.sites.huts]
-            joins = self.nearest(lone, self.cuttable(), within_km)
+            lone = self.sites.nodes.keys() - self.index.degrees.keys() - self.sites.huts
+            joins = self.index.nearest(dict.fromkeys(lone, within_km), self.index.cuttable)
             self.join(joins, "Sites near a line were joined to it by a straight lateral")
 
     def place_huts(self) -> None:
-        placed = {hut.name for span in self.spans for hut in span.huts} | set(self.degrees())
-        spans = [n for n, span in enumerate(self.spans) if is_measured(span) and not span.assumed]
-        for near in self.nearest(sorted(self.sites.huts - placed), spans, self.tolerance.snap_km):
+        placed = {hut.name for span in self.spans for hut in span.huts} | set(self.index.degrees)
+        reaches = dict.fromkeys(self.sites.huts - placed, self.tolerance.snap_km)
+        drawn = np.array([is_measured(span) and not span.assumed for span in self.spans], bool)
+        for near in self.index.nearest(reaches, drawn):
             span = self.spans[near.span]
             km = round(near.at.km * (span.length_km or 0) / line_km(span.geometry), 3)
             if APART_KM < km < (span.length_km or 0) - APART_KM:
@@ -134,7 +124,10 @@ class _Joiner:
                 text = "Huts near a line were put on it, with no fiber added for the way there"
                 self.sites.report.warn(text, f"{near.site} ({near.off_km:.1f} km)")
 
-    def join(self, joins: list[_Near], warning: str) -> None:
+    def join(self, joins: list[Near], warning: str, notes: Mapping[Near, str] = {}) -> None:
+        """Cut the spans and add the laterals. `notes` are added to the cases of the warning."""
+        if not joins:
+            return
         stops: dict[int, list[Stop]] = defaultdict(list)
         laterals = []
         for near in sorted(joins, key=lambda near: (near.span, near.at)):
@@ -145,16 +138,17 @@ class _Joiner:
             if key != near.site:
                 laterals.append(self.lateral(key, near))
             km = laterals[-1].length_km if key != near.site else near.off_km
-            self.sites.report.warn(warning, f"{near.site} ({km:.2g} km)")
+            self.sites.report.warn(warning, f"{near.site} ({km:.2g} km{notes.get(near, '')})")
         pieces = (cut(s, stops[n]) if stops.get(n) else [s] for n, s in enumerate(self.spans))
-        self.spans = [piece for each in pieces for piece in each] + laterals
+        self.index = SpanIndex([piece for each in pieces for piece in each] + laterals, self.sites)
 
-    def meeting(self, near: _Near, stops: list[Stop]) -> str:
+    def meeting(self, near: Near, stops: list[Stop]) -> str:
         """The node on the line where the site meets it. A new one is added to `stops`."""
         span, is_on_line = self.spans[near.span], near.off_km <= self.tolerance.same_km
         before, mark_km = (stops[-1][0], stops[-1][1].km) if stops else (span.source, 0)
         km, key = min(
-            (near.at.km - mark_km, before), (line_km(span.geometry) - near.at.km, span.target)
+            (near.at.km - mark_km, before),
+            (self.index.lines.km[near.span] - near.at.km, span.target),
         )
         if km <= max(APART_KM, 0 if is_on_line else min(self.tolerance.same_km, near.off_km / 4)):
             return key
@@ -162,7 +156,7 @@ class _Joiner:
         stops.append((key, near.at))
         return key
 
-    def lateral(self, start: str, near: _Near) -> SketchLink:
+    def lateral(self, start: str, near: Near) -> SketchLink:
         nodes = self.sites.nodes
         line = [point_of(nodes[key]) or near.at.foot for key in (start, near.site)]
         km = max(_SHORTEST_KM, round(line_km(line), 3))

@@ -1,17 +1,20 @@
-"""Which of many points lie near a point or a line, without measuring to each of them."""
+"""Which of many points lie near other points or near lines, without measuring to each of them."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain
-from math import radians
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from inventory import limits
-from inventory.geo import EARTH_RADIUS_KM, Point, in_space, line_km, steps_km
+from inventory.geo import DEGREE_KM, Point, line_km
+from inventory.lines import Array, Boxes, Lines, as_array, east, first_of_each, in_space
 
-_DEGREE_KM = radians(EARTH_RADIUS_KM)
 _SNAP_SHARE = 0.25
-_PAIRS_AT_ONCE = 500_000
+_FEW = 16  # neighbours of a point, which are found for all points at once
 _PASSING_COST = 20  # in comparisons
+
+Wanted = Callable[[Array, Array], Array]  # of the numbers of points and lines, which pairs count
 
 
 class Tolerance(NamedTuple):
@@ -26,7 +29,11 @@ class Tolerance(NamedTuple):
 
     def reach_km(self, line: Sequence[Point]) -> float:
         """From a line's end, so that a short line keeps two ends."""
-        return min(self.snap_km, _SNAP_SHARE * line_km(line))
+        return self.reach_at(line_km(line))
+
+    def reach_at(self, length_km: float) -> float:
+        """As `reach_km`, for a line whose length is known."""
+        return min(self.snap_km, _SNAP_SHARE * length_km)
 
 
 class Passing(NamedTuple):
@@ -39,66 +46,28 @@ class Passing(NamedTuple):
     foot: Point  # on the line
 
 
+class Passings(NamedTuple):
+    """Arrays with an entry for each point and line that are near each other."""
+
+    points: Array
+    lines: Array
+    off_km: Array
+    segments: Array  # of all the lines: the one that comes closest
+    shares: Array  # of that segment, up to there
+
+    def only(self, chosen: Array) -> "Passings":
+        return Passings(*(column[chosen] for column in self))
+
+
 class TooDense(Exception):
     """So much lies within the tolerance that comparing it all would take minutes."""
 
 
-class PointIndex:
-    def __init__(self, points: Sequence[Point]) -> None:
-        import numpy as np
-        from scipy.spatial import KDTree
+class Budget:
+    """The comparisons that one search may still make."""
 
-        self._points = np.array(points, float).reshape(-1, 2)
-        self._tree = KDTree(in_space(self._points))
+    def __init__(self) -> None:
         self._left = limits.MAP_COMPARISONS
-
-    def nearest(self, point: Point, within_km: float) -> int | None:
-        km, index = self._tree.query(in_space(point))
-        return int(index) if km <= within_km else None
-
-    def around(self, point: Point, within_km: float) -> list[int]:
-        found = self._tree.query_ball_point(in_space(point), within_km)
-        self.spend(len(found))
-        return sorted(found)
-
-    def along(self, line: Sequence[Point], within_km: float) -> list[Passing]:
-        """In the order in which the line passes them."""
-        import numpy as np
-
-        if len(line) < 2 or not len(self._points):
-            return []
-        corners = np.array(line, float)
-        starts, moves = corners[:-1], np.diff(corners, axis=0)
-        moves[:, 0] = _east(moves[:, 0])
-        lengths_km = steps_km(corners)
-        marks_km = np.cumsum(lengths_km) - lengths_km
-        closest: dict[int, Passing] = {}
-        middles = in_space(starts + moves / 2)
-        for segments, indexes in self._pairs(middles, 0.7 * lengths_km + within_km):
-            shares, offs = _feet(self._points[indexes], starts[segments], moves[segments])
-            order = np.flatnonzero(offs <= within_km)
-            order = order[np.lexsort((-segments[order], offs[order]))]
-            firsts = order[np.unique(indexes[order], return_index=True)[1]]
-            self.spend(_PASSING_COST * len(firsts))
-            found = (each[firsts].tolist() for each in (indexes, segments, shares, offs))
-            for index, segment, share, off_km in zip(*found, strict=True):
-                if index not in closest or off_km <= closest[index].off_km:
-                    km = float(marks_km[segment] + share * lengths_km[segment])
-                    foot = between(line[segment], line[segment + 1], share)
-                    closest[index] = Passing(km, index, off_km, segment, foot)
-        return sorted(closest.values())
-
-    def _pairs(self, centres: Any, radii: Any) -> Iterator[tuple[Any, Any]]:
-        """Balls and the points in them, in batches that fit in memory."""
-        import numpy as np
-
-        counts = self._tree.query_ball_point(centres, radii, return_length=True)
-        self.spend(int(counts.sum()))
-        busy = np.flatnonzero(counts)
-        batches = np.cumsum(counts[busy]) // _PAIRS_AT_ONCE
-        for balls in np.split(busy, np.flatnonzero(np.diff(batches)) + 1) if len(busy) else ():
-            found = self._tree.query_ball_point(centres[balls], radii[balls], return_sorted=False)
-            yield np.repeat(balls, counts[balls]), np.fromiter(chain.from_iterable(found), int)
 
     def spend(self, comparisons: int) -> None:
         self._left -= comparisons
@@ -106,24 +75,110 @@ class PointIndex:
             raise TooDense
 
 
-def _east(degrees: Any) -> Any:
-    """The short way round, also across the antimeridian."""
-    return (degrees + 180) % 360 - 180
+class PointIndex:
+    """A tree in space, since shapely's has no nearest point on a sphere."""
+
+    def __init__(self, points: Sequence[Point]) -> None:
+        from scipy.spatial import KDTree
+
+        self.points, self.budget = points, Budget()
+        self._tree = KDTree(in_space(as_array(points)))
+
+    def nearest(self, point: Point, within_km: float) -> int | None:
+        return self.nearest_each([point], [within_km])[0]
+
+    def nearest_each(self, points: Sequence[Point], within_km: Sequence[float]) -> list[int | None]:
+        kms, found = (each.tolist() for each in self._tree.query(in_space(as_array(points))))
+        return [
+            n if km <= most else None for km, n, most in zip(kms, found, within_km, strict=True)
+        ]
+
+    def around(self, point: Point, within_km: float) -> list[int]:
+        found = self._tree.query_ball_point(in_space(as_array([point]))[0], within_km)
+        self.budget.spend(len(found))
+        return sorted(found)
+
+    def neighbours(self, within_km: Sequence[float]) -> Callable[[int], list[int]]:
+        """Return a function that gives the points around one of the index's own, by its number."""
+        places, radii = self._tree.data, np.array(within_km, float)
+        few = self._tree.query_ball_point(places, radii, return_length=True) <= _FEW
+        found = np.empty(len(places), object)
+        found[few] = self._tree.query_ball_point(places[few], radii[few])
+        return lambda n: found[n] or self.around(self.points[n], within_km[n])
+
+    def along(self, line: Sequence[Point], within_km: float) -> list[Passing]:
+        """In the order in which the line passes them."""
+        return LineIndex([line]).along(self.points, within_km).get(0, [])
+
+
+class LineIndex:
+    def __init__(self, lines: Sequence[Sequence[Point]]) -> None:
+        self._drawn, self._lines = lines, Lines(lines)
+        self.km: list[float] = self._lines.km.tolist()
+
+    def along(
+        self, points: Sequence[Point], within_km: Array | float, wanted: Wanted | None = None
+    ) -> dict[int, list[Passing]]:
+        """Return by the number of a line the points that it passes, in that order."""
+        budget = Budget()
+        found = self.passings(points, within_km, wanted, budget)
+        budget.spend(_PASSING_COST * len(found.points))
+        passed = defaultdict(list)
+        for line, at in self.listed(found):
+            passed[line].append(at)
+        return {line: sorted(passed[line]) for line in sorted(passed)}
+
+    def passings(
+        self,
+        points: Sequence[Point],
+        within_km: Array | float,
+        wanted: Wanted | None = None,
+        budget: Budget | None = None,
+    ) -> Passings:
+        """Return where each line comes closest to each point, if that is within its distance."""
+        lines, places, budget = self._lines, as_array(points), budget or Budget()
+        radii = np.broadcast_to(within_km, len(places))
+        batches = [Passings(*(np.empty(0, kind) for kind in (int, int, float, int, float)))]
+        for own, sections in lines.sections_in(Boxes(*places.T, *places.T).widened(radii)):
+            budget.spend(len(own))
+            if wanted:
+                kept = wanted(own, lines.line_of[lines.sections[sections]])
+                own, sections = own[kept], sections[kept]
+            pairs, segments = lines.segments_of(sections)
+            own = own[pairs]
+            budget.spend(len(own))
+            shares, offs = _feet(places[own], lines.starts[segments], lines.moves[segments])
+            near = Passings(own, lines.line_of[segments], offs, segments, shares)
+            near = near.only(offs <= radii[own])
+            pair = near.points * len(self.km) + near.lines
+            batches.append(near.only(first_of_each(pair, near.off_km, -near.segments)))
+        return Passings(*map(np.concatenate, zip(*batches, strict=True)))
+
+    def km_along(self, found: Passings) -> Array:
+        lines, segments = self._lines, found.segments
+        km: Array = lines.marks[segments] + found.shares * lines.segment_km[segments]
+        return km
+
+    def listed(self, found: Passings) -> Iterator[tuple[int, Passing]]:
+        """Yield each passing with the number of its line."""
+        own = found._replace(segments=found.segments - self._lines.first_segments[found.lines])
+        columns = (column.tolist() for column in (self.km_along(found), *own))
+        for km, point, line, off_km, segment, share in zip(*columns, strict=True):
+            foot = between(self._drawn[line][segment], self._drawn[line][segment + 1], share)
+            yield line, Passing(km, point, off_km, segment, foot)
 
 
 def between(a: Point, b: Point, share: float) -> Point:
     if share in (0, 1):
         return b if share else a
-    lon = _east(a[0] + share * _east(b[0] - a[0]))
+    lon = east(a[0] + share * east(b[0] - a[0]))
     return round(lon, 7), round(a[1] + share * (b[1] - a[1]), 7)
 
 
-def _feet(points: Any, starts: Any, moves: Any) -> tuple[Any, Any]:
+def _feet(points: Array, starts: Array, moves: Array) -> tuple[Array, Array]:
     """How far along each segment comes closest to its point, and the km that are left."""
-    import numpy as np
-
     squeeze = np.cos(np.radians(points[:, 1]))
-    x, y = _east(points[:, 0] - starts[:, 0]) * squeeze, points[:, 1] - starts[:, 1]
-    dx, dy = moves[:, 0] * squeeze, moves[:, 1]
+    x, y = east(points[:, 0] - starts[:, 0]) * squeeze, points[:, 1] - starts[:, 1]
+    dx, dy = east(moves[:, 0]) * squeeze, moves[:, 1]
     shares = np.clip((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-300), 0, 1)
-    return shares, np.hypot(x - shares * dx, y - shares * dy) * _DEGREE_KM
+    return shares, np.hypot(x - shares * dx, y - shares * dy) * DEGREE_KM

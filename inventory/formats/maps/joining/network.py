@@ -5,17 +5,17 @@ from dataclasses import replace
 from inventory.formats.attributes import link_from, stated_lengths
 from inventory.formats.chains import join_spans
 from inventory.formats.maps.drawing import feature_name, has_informal_ends, name_keys
-from inventory.formats.maps.joining.cutting import Stop, cut, is_measured
 from inventory.formats.maps.joining.laterals import join_what_is_near
-from inventory.formats.maps.joining.nearness import Passing, Tolerance, TooDense
+from inventory.formats.maps.joining.nearness import LineIndex, Tolerance, TooDense
 from inventory.formats.maps.joining.rings import rings_among
 from inventory.formats.maps.joining.sites import Sites
+from inventory.formats.maps.joining.stops import cut_at_sites
 from inventory.formats.maps.joining.twins import without_twins
 from inventory.formats.maps.layers import require_rules_used
 from inventory.formats.maps.ofds import flat
 from inventory.formats.maps.shapes import Shape
 from inventory.formats.topology import warn_of_stray_line
-from inventory.geo import apart_km, line_km, point_of, running_from
+from inventory.geo import apart_km, point_of, running_from
 from inventory.importing.sketch import Sketch, SketchHut, SketchLink
 from inventory.items import cut_columns
 from inventory.report import NOWHERE, refusal
@@ -40,7 +40,7 @@ def _connect(sketch: Sketch) -> None:
         for kind in ("point", "line", "area")
     )
     names_ends = any(line.ends for line in lines)
-    sites = Sites(points, Tolerance(sketch.options.snap_km), sketch.report, names_ends)
+    sites = Sites(points, Tolerance(sketch.options.map_snap_km), sketch.report, names_ends)
     spans = _spans([*lines, *rings_among(areas, sites)], sites, sketch)
     spans = join_what_is_near(spans, sites)
     unmeasured = {end for s in spans if s.length_km is None for end in (s.source, s.target)}
@@ -70,34 +70,28 @@ def _assumed(key: str, sites: Sites, ends_link: bool, on_link: bool) -> str:
 
 
 def _spans(lines: list[Shape], sites: Sites, sketch: Sketch) -> list[SketchLink]:
+    whole = without_twins(_whole_lines(lines, sites, sketch), sites.report)
+    return cut_at_sites([span for span in whole if span.source and span.target], sites)
+
+
+def _whole_lines(lines: list[Shape], sites: Sites, sketch: Sketch) -> list[SketchLink]:
     lines = sites.with_usable_ends(lines)
-    ends = sites.ends_of(lines)
+    drawn = LineIndex([line.points for line in lines])
+    ends = sites.ends_of(lines, drawn)
     on_map = [
-        (line.fields, line_km(line.points) / line.share or apart_km(*map(sites.nodes.get, pair)))
-        for line, pair in zip(lines, ends, strict=True)
+        (line.fields, km / line.share or apart_km(*map(sites.nodes.get, pair)))
+        for line, km, pair in zip(lines, drawn.km, ends, strict=True)
     ]
     lengths = stated_lengths(on_map, sketch, drawn=any(line.points for line in lines))
-    whole = [
-        _span(line, link_from(fields, start, end, km, map_km, name_keys(fields)), sites)
-        for line, (start, end), (fields, map_km), km in zip(
-            lines, ends, on_map, lengths, strict=True
-        )
-    ]
-    keys, index = sites.located()
     spans = []
-    for span in without_twins(whole, sites.report):
-        pair = span.source, span.target
-        stops: dict[str, Passing] = {}  # a site listed twice is passed once
-        for at in index.along(span.geometry, sites.tolerance.same_km):
-            key = keys[at.index_of_point]
-            if key not in pair and (key not in stops or at.off_km < stops[key].off_km):
-                stops[key] = at
-        if all(pair):
-            spans += _cut(span, sorted(stops.items(), key=lambda stop: stop[1]), sites)
+    for number, (line, (start, end)) in enumerate(zip(lines, ends, strict=True)):
+        fields, map_km = on_map[number]
+        span = link_from(fields, start, end, lengths[number], map_km, name_keys(fields))
+        spans.append(_span(line, drawn.km[number], span, sites))
     return spans
 
 
-def _span(line: Shape, span: SketchLink, sites: Sites) -> SketchLink:
+def _span(line: Shape, drawn_km: float, span: SketchLink, sites: Sites) -> SketchLink:
     """The whole line, running from its source."""
     span.name, span.geometry = feature_name(line.fields), line.points
     span.drawn_as = span.name or line.fields.subject
@@ -112,7 +106,7 @@ def _span(line: Shape, span: SketchLink, sites: Sites) -> SketchLink:
             warn_of_stray_line(line.points, nodes, label, sites.report)
         span.geometry = running_from(list(line.points), start, end)
     if span.length_km is None and line.points:
-        span.length_km = max(0.001, round(line_km(line.points), 3))
+        span.length_km = max(0.001, round(drawn_km, 3))
         text = "Links without a length were given the length of their line on the map"
         sites.report.warn(text, label)
     elif span.length_km is not None and span.length_km < 0:
@@ -121,23 +115,3 @@ def _span(line: Shape, span: SketchLink, sites: Sites) -> SketchLink:
     elif span.length_km and span.length_km is not UNREAD:
         span.length_km = round(span.length_km * line.share, 6)
     return span
-
-
-def _cut(span: SketchLink, stops: list[Stop], sites: Sites) -> list[SketchLink]:
-    """At the nodes on the line. Any that are too close to one another are left for later."""
-    if not stops or not is_measured(span):
-        return [span]
-    drawn_km, same_km = line_km(span.geometry), sites.tolerance.same_km
-    scale = (span.length_km or 0) / drawn_km
-    span.huts = [
-        sites.hut(key, at.km * scale)
-        for key, at in stops
-        if key in sites.huts and 0 < at.km < drawn_km - 1e-9
-    ]
-    cuts: list[Stop] = []
-    for key, at in stops if span.may_cut else ():
-        last_km = cuts[-1][1].km if cuts else 0
-        if key not in sites.huts and last_km + same_km < at.km < drawn_km - same_km:
-            cuts.append((key, at))
-            sites.report.warn("Lines were cut at the nodes that they pass", key)
-    return cut(span, cuts)

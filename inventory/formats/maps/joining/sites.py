@@ -1,17 +1,18 @@
 """The sites of a map, and which of them each line ends at."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from inventory.custom import combined, custom_of
 from inventory.formats.attributes import optional_values, site_type, text_of
 from inventory.formats.fields import Fields
 from inventory.formats.maps.drawing import feature_name, has_informal_ends, name_keys
-from inventory.formats.maps.joining.nearness import PointIndex, Tolerance
+from inventory.formats.maps.joining.nearness import LineIndex, PointIndex, Tolerance
 from inventory.formats.maps.layers import is_hut, role_in
 from inventory.formats.maps.shapes import Shape
 from inventory.formats.topology import to_an_end_km
-from inventory.geo import Point, great_circle_km, line_km, point_of
+from inventory.geo import Point, great_circle_km, point_of
 from inventory.importing.draft import UniqueNames
 from inventory.importing.sketch import SketchHut, SketchNode
 from inventory.items import Record
@@ -23,7 +24,7 @@ _ONE_SPOT_KM = 0.01
 _COMMON_NAME = 4  # points; such a name as "Manhole" tells no site from its neighbour
 
 
-@dataclass
+@dataclass(slots=True)
 class _Tip:
     line: int
     side: int  # 0 or -1
@@ -45,6 +46,7 @@ class Sites:
         self.references: dict[str, list[str]] = defaultdict(list)
         self._hut_columns: dict[str, Record] = {}
         self._places: list[tuple[str, Point]] = []  # a site listed twice has two
+        self._crossings: set[tuple[str, str]] = set()  # that were reported
         self._index: tuple[list[str], PointIndex] | None = None
         wanted = [feature_name(shape.fields) or text_of(shape.fields, "id") for shape in points]
         self.names = UniqueNames(set(wanted))
@@ -120,6 +122,16 @@ class Sites:
         self.junctions.add(key)
         return key
 
+    def is_branch(self, key: str, cables: Sequence[str]) -> bool:
+        """Return whether only one cable branches at a junction. `cables` has one for each arm."""
+        return key in self.junctions and len(cables) > 2 and len(set(cables)) == 1
+
+    def warn_of_crossing(self, key: str, branching: str, passing: str) -> None:
+        if (key, passing) not in self._crossings:
+            self._crossings.add((key, passing))
+            text = "Lines that only pass where another branches were not joined there"
+            self.report.warn(text, f"{branching} and {passing}, at {key}")
+
     def hut(self, key: str, km: float) -> SketchHut:
         node = self.nodes[key]
         return SketchHut(key, km, node.lat, node.lon, self._hut_columns[key])
@@ -150,54 +162,57 @@ class Sites:
             usable.append(line)
         return usable
 
-    def ends_of(self, lines: list[Shape]) -> list[list[str]]:
-        """Two keys for each line; an empty one after a fault."""
+    def ends_of(self, lines: list[Shape], drawn: LineIndex) -> list[list[str]]:
+        """Two keys for each line; an empty one after a fault. `drawn` has their points."""
         if not self.nodes:
             self.add_named_ends([(line.ends, line) for line in lines if line.ends])
         speller = Speller(self.references)
         keys, index = self.located()
         ends, tips = [], []
         for number, line in enumerate(lines):
-            ends.append([self.referred(name, line, speller) for name in line.ends or ("", "")])
             if line.ends:
+                ends.append([self.referred(name, line, speller) for name in line.ends])
                 continue
-            reach_km = self.tolerance.reach_km(line.points)
+            ends.append(["", ""])
+            reach_km = self.tolerance.reach_at(drawn.km[number])
             if line.points[0] == line.points[-1]:  # a ring does not stop short of anything
                 reach_km = min(reach_km, self.tolerance.same_km)
-            for side in (0, -1):
-                tips.append(_Tip(number, side, line.points[side], reach_km))
-                found = index.nearest(line.points[side], reach_km)
-                ends[-1][side] = "" if found is None else keys[found]
-        self.free_branches(tips, lines, ends)
+            tips += [_Tip(number, side, line.points[side], reach_km) for side in (0, -1)]
+        nearest = index.nearest_each([tip.point for tip in tips], [tip.reach_km for tip in tips])
+        for tip, found in zip(tips, nearest, strict=True):
+            ends[tip.line][tip.side] = "" if found is None else keys[found]
+        self.free_branches(tips, lines, drawn, ends)
         for tip in tips:
             if key := ends[tip.line][tip.side]:
                 self.snapped(key, tip.point)
         self.add_junctions([tip for tip in tips if not ends[tip.line][tip.side]], lines, ends)
         return ends
 
-    def free_branches(self, tips: list[_Tip], lines: list[Shape], ends: list[list[str]]) -> None:
+    def free_branches(
+        self, tips: list[_Tip], lines: list[Shape], drawn: LineIndex, ends: list[list[str]]
+    ) -> None:
         """A line that ends on another branches from it, though a site may be within reach."""
         same_km = self.tolerance.same_km
         short = [
             (tip, key, site)
             for tip in tips
             if (key := ends[tip.line][tip.side]) and (site := point_of(self.nodes[key]))
-            if great_circle_km(site, tip.point) > same_km
+            if site != tip.point and great_circle_km(site, tip.point) > same_km
         ]
-        index = PointIndex([point for tip, _, site in short for point in (tip.point, site)])
-        for number, line in enumerate(lines if short else ()):
-            passed = {at.index_of_point: at.km for at in index.along(line.points, same_km)}
-            for found, km in () if line.ends else passed.items():
+        points = [point for tip, _, site in short for point in (tip.point, site)]
+        for number, passings in drawn.along(points, same_km).items():
+            passed = {at.index_of_point: at.km for at in passings}
+            for found, km in () if lines[number].ends else passed.items():
                 tip, key, _ = short[found // 2]
                 stops_there = found | 1 in passed or key in ends[number]
-                midway = not stops_there and same_km < km < line_km(line.points) - same_km
+                midway = not stops_there and same_km < km < drawn.km[number] - same_km
                 if midway and tip.line != number:
                     ends[tip.line][tip.side] = ""
 
     def referred(self, name: str, line: Shape, speller: Speller) -> str:
         keys = self.references.get(speller.resolve(name), [])
         if len(keys) > 1:
-            self.located()[1].spend(20 * len(keys))
+            self.located()[1].budget.spend(20 * len(keys))
         if len(keys) > 1 and line.points:
             return min(keys, key=lambda key: to_an_end_km(point_of(self.nodes[key]), line.points))
         if len(keys) > 1:
@@ -210,8 +225,8 @@ class Sites:
         return keys[0] if keys else ""
 
     def snapped(self, key: str, end: Point) -> str:
-        gap_km = great_circle_km(end, point_of(self.nodes[key]) or end)
-        if gap_km > _EXACT_KM:
+        site = point_of(self.nodes[key]) or end
+        if site != end and (gap_km := great_circle_km(end, site)) > _EXACT_KM:
             text = "Lines that stop short of a site were taken to end there"
             self.report.warn(text, f"{gap_km:.1f} km from {key}")
         return key
@@ -237,15 +252,18 @@ class Sites:
         return min(choices, key=lambda p: sum(to_an_end_km(p, line.points) for *_, line in drawn))
 
     def add_junctions(self, loose: list[_Tip], lines: list[Shape], ends: list[list[str]]) -> None:
-        index = PointIndex([end.point for end in loose])
-        for end in loose:
+        within_km = [min(self.tolerance.same_km, end.reach_km) for end in loose]
+        around = PointIndex([end.point for end in loose]).neighbours(within_km)
+        for number, end in enumerate(loose):
             if ends[end.line][end.side]:
                 continue
             key = self.add_junction(lines[end.line].fields.place, end.point)
-            within_km = min(self.tolerance.same_km, end.reach_km)
-            for other in (loose[n] for n in index.around(end.point, within_km)):
-                close = great_circle_km(other.point, end.point) <= other.reach_km
-                if close and not ends[other.line][other.side]:
+            for other in (loose[n] for n in around(number)):
+                if ends[other.line][other.side]:
+                    continue
+                if other.point == end.point:
+                    ends[other.line][other.side] = key
+                elif great_circle_km(other.point, end.point) <= other.reach_km:
                     ends[other.line][other.side] = self.snapped(key, other.point)
 
 

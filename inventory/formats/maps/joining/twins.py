@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+import shapely
+
 from inventory.geo import DEGREE_KM, Point, line_km
 from inventory.importing.sketch import SketchLink, as_one
 from inventory.report import Report
@@ -68,8 +70,6 @@ def _on_one_route(one: SketchLink, other: SketchLink) -> bool:
 
 
 def _lies_on(line: Sequence[Point], other: Sequence[Point], within_km: float) -> bool:
-    import shapely
-
     route = shapely.linestrings(other)
     shapely.prepare(route)
     return bool(shapely.dwithin(route, shapely.points(line), within_km / DEGREE_KM).all())

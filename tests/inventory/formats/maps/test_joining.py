@@ -1,8 +1,13 @@
+import json
 import random
+from itertools import pairwise
 
 import networkx as nx
 import pytest
 
+from inventory.formats.maps.joining.nearness import LineIndex, between
+from inventory.geo import great_circle_km
+from inventory.resilience.gaps import pieces
 from tests.inventory.formats.drawn import CASES, drawn, is_connected, line, point, roles, total_km
 from tests.inventory.formats.helpers import DEGREE_KM, faults, lengths, read, stops
 
@@ -121,3 +126,38 @@ def test_random_drawings_lose_no_fiber_and_leave_no_site_within_reach(tmp_path, 
 def test_a_map_too_dense_to_compare_names_the_option(tmp_path, monkeypatch):
     monkeypatch.setattr("inventory.limits.MAP_COMPARISONS", 1)
     assert "Give a smaller --snap" in faults(drawn(tmp_path, A, B, TRUNK))
+
+
+def test_a_cable_that_passes_the_branch_of_another_is_not_joined_to_it(tmp_path):
+    path = CASES / "cables-joined-at-a-branch/map.geojson"
+    features = json.loads(path.read_text())["features"]
+    for each in (path, drawn(tmp_path, *features[::-1])):
+        network, warnings = read(each)
+        assert pieces(network) == [{"Alba", "Brio", "Cove", "Junction 1"}, {"Dale", "Elm"}]
+        assert "were not joined there (1): Cable One and Cable Two, at Junction 1" in warnings
+
+
+def test_a_cable_that_passes_where_others_meet_is_joined_and_named(tmp_path):
+    halves = [line([0, 0], [0.5, 0], name="West"), line([0.5, 0], [1, 0], name="East")]
+    network, warnings = read(drawn(tmp_path, *halves, line([0.5, -1], [0.5, 1], name="Over")))
+    assert is_connected(network)
+    assert "as another line ends there (1): Junction 2 (West, East, Over)" in warnings
+
+
+@pytest.mark.parametrize(("lon", "lat"), [(0, 0), (179.9, -17), (-30, 75)])
+def test_the_index_finds_what_measuring_to_every_line_finds(lon, lat):
+    rng = random.Random(1)
+
+    def place():
+        return (lon + rng.uniform(-0.3, 0.3) + 180) % 360 - 180, lat + rng.uniform(-0.1, 0.1)
+
+    lines = [[place() for _ in range(size)] for size in (2, 2, 3, 0, 15, 1, 2)]
+    points = [place() for _ in range(25)]
+    found = LineIndex(lines).along(points, 2)
+    assert found
+    for number, route in enumerate(lines):
+        samples = [between(a, b, n / 300) for a, b in pairwise(route) for n in range(301)]
+        offs = {at.index_of_point: at.off_km for at in found.get(number, ())}
+        for index, site in enumerate(points):
+            km = min((great_circle_km(site, sample) for sample in samples), default=99)
+            assert offs.get(index, 2) == pytest.approx(min(km, 2), abs=0.11)

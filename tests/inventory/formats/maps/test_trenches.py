@@ -1,9 +1,11 @@
+import math
 import random
 from dataclasses import replace
 
 import pytest
 
 from inventory.exporting import export
+from inventory.formats.maps.joining.side_by_side import side_by_side
 from inventory.model import RiskGroup
 from tests.inventory.formats.drawn import CASES, drawn, line, point
 from tests.inventory.formats.helpers import read
@@ -87,3 +89,43 @@ def test_a_new_drawing_keeps_the_planners_groups_and_drops_its_old_ones(tmp_path
     again, _ = read(drawn(tmp_path, A, B, TRUNK, beside, duct), stored=stored)
     assert again.risk_groups == stored.risk_groups
     assert read(drawn(tmp_path, A, B, TRUNK, duct), stored=stored)[0].risk_groups == {"duct": own}
+
+
+def test_distant_lines_change_no_trench(tmp_path):
+    near, far = (CASES / f"crossing-becomes-trench/{name}.geojson" for name in ("near", "far"))
+    assert groups(read(near, far)[0]) == []
+    other = line([0, 0], [0.3, 0.2], [0.4, 3e-4], [0.41, 3e-4], [0.5, 0.2], [1, 0], name="other")
+    assert groups(read(drawn(tmp_path, A, B, TRUNK, other), far)[0]) == [{"trunk", "other"}]
+
+
+@pytest.mark.parametrize("most_steps", [10, 30, 100, 300, 1000])
+def test_long_steps_make_no_trench_of_a_crossing(tmp_path, monkeypatch, most_steps):
+    monkeypatch.setattr("inventory.formats.maps.joining.side_by_side._MOST_STEPS", most_steps)
+    beside = line([0, 0], [0.01, 2e-4], [0.99, 2e-4], [1, 0], name="beside")
+    crossings = [
+        line([lon, 2 + n - rise], [lon + 1, 2 + n + rise], name=f"{n} {lon}")
+        for n, angle in enumerate([0.7, 1, 2, 5, 10, 30])
+        for lon, rise in ((0, 0), (0.013, math.tan(math.radians(angle)) / 2))
+    ]
+    network, warnings = read(drawn(tmp_path, A, B, TRUNK, beside, *crossings), snap_km=0.01)
+    assert groups(network) == [{"trunk", "beside"}]
+    assert "compared in steps of" in warnings
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_step_beside_another_line_is_skipped(monkeypatch, seed):
+    rng = random.Random(seed)
+    lon, lat = rng.choice([0, 179.98]), rng.choice([0, 70])
+    lines = [
+        [((lon + rng.uniform(0, 0.04) + 180) % 360 - 180, lat + rng.uniform(0, 0.02)) for _ in size]
+        for size in map(range, (2, 2, 3, 5, 14))
+    ]
+
+    def pairs():
+        steps, *ends, _ = next(side_by_side(lines, 0.05))
+        return set(zip(*(column[end] for end in ends for column in steps[:2]), strict=True))
+
+    found = pairs()
+    monkeypatch.setattr("inventory.limits.MAP_COMPARISONS", 0)  # so that all steps are walked
+    assert found
+    assert found == pairs()
