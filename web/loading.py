@@ -5,7 +5,7 @@ Each request still asks Neo4j what is current, and so notices edits, deletions a
 
 import threading
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from importlib import import_module
 from itertools import pairwise
@@ -13,7 +13,7 @@ from typing import Any
 
 import fiberloom
 from cypher.database import connect
-from design.model import DemandPlan, Design, LinkPlan, with_price_list
+from design.model import DemandPlan, Design, LinkPlan, network_of
 from design.reports.bom import Bom, BomLine, bill_of_materials, serves_whole_node
 from design.reports.exposure import Caveats
 from design.reports.risks import design_risks, main_risks
@@ -23,6 +23,7 @@ from design.technology.registry import technology_of
 from design.technology.transparent.reports.segments import Leg, legs
 from design.technology.transparent.trunk_routes import links_of
 from fiberloom.api.inventory.operations import check_loaded
+from fiberloom.multiyear.reports.comparison import MOST_PLANS
 from fiberloom_common.errors import FiberloomError, NotFound, did_you_mean
 from inventory.model import Network
 from inventory.resilience.gaps import Gap, gaps
@@ -69,7 +70,7 @@ class Plan:
 
     @cached_property
     def network(self) -> Network:
-        return with_price_list(self.inventory.network, self.design.price_list)
+        return network_of(self.inventory.network, self.design)
 
     @property
     def technology(self) -> Technology:
@@ -192,11 +193,29 @@ def plan(design_id: str) -> tuple[fiberloom.DesignSummary, Plan]:
 
 
 def design_summary(design_id: str) -> fiberloom.DesignSummary:
-    for summary in fiberloom.designs():
+    for summary in fiberloom.designs(years=True):
         if summary.id == design_id:
             return summary
     hint = did_you_mean(design_id, (summary.id for summary in fiberloom.designs()))
     raise NotFound(f"There is no design {design_id!r}. {hint}".rstrip())
+
+
+def plan_with_designs(plan_id: str) -> fiberloom.PlanWithDesigns:
+    """A plan of several years, which `Plan` here is not. Only whether it is stale can change."""
+    found = fiberloom.show_plan(plan_id)
+    return replace(_plan_with_designs(plan_id, found.created), plan=found)
+
+
+def design_before(multiyear_plan: fiberloom.Plan) -> Design | None:
+    """The design that was live when a plan was made, if there was one and it is still stored."""
+    if multiyear_plan.live_design:
+        with suppress(NotFound):
+            return plan(multiyear_plan.live_design)[1].design
+    return None
+
+
+def live_design_id(network: str) -> str | None:
+    return next((summary.id for summary in fiberloom.designs(network) if summary.live), None)
 
 
 def network_summary(name: str) -> fiberloom.NetworkSummary:
@@ -236,3 +255,8 @@ def _inventory(name: str, revision: int, stamp: str) -> Inventory:
 def _plan(design_id: str, created: str) -> Plan:
     design = fiberloom.show(design_id)
     return Plan(design, inventory(design.network, design.revision))
+
+
+@lru_cache(MOST_PLANS)
+def _plan_with_designs(plan_id: str, created: str) -> fiberloom.PlanWithDesigns:
+    return fiberloom.load_plan(plan_id)

@@ -16,6 +16,7 @@ from design.reports.site_sheets import SiteSheet
 from design.reports.systems import sites_along
 from design.reports.work_order.model import WorkOrder
 from fiberloom.api.designs.handover import order_of
+from fiberloom.api.plans.reports import one_page
 from fiberloom.multiyear.reports.one_page import OnePage
 from fiberloom_common.files import write_file
 from web import loading
@@ -87,6 +88,11 @@ def headroom_html(headroom: Headroom) -> str:
     design = _loaded(headroom.design)[1]
     shown = {"headroom": headroom, "map": headroom_map(headroom), "table": headroom_table(headroom)}
     return _rendered(_HANDOVER, title="Headroom", design=design, **shown)
+
+
+def write_one_page(plan_or_design_id: str, path: Path | str) -> None:
+    """Write the one page for whoever pays."""
+    write_file(path, one_page_html(one_page(plan_or_design_id)))
 
 
 def one_page_html(page: OnePage) -> str:

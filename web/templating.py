@@ -6,7 +6,7 @@ from design.reports.order import article, price_text, serves
 from design.reports.running_costs import load_in_words
 from design.technology.registry import TECHNOLOGIES, technology_of
 from design.technology.transparent.reports.carriers import thz_text
-from fiberloom.multiyear.reports.words import money, shortened
+from fiberloom.multiyear.reports.words import money, rate, shortened
 from inventory.items import noun
 from web import formats
 from web.spend_chart import density, spend_chart
@@ -18,7 +18,7 @@ def configure_templates(environment: Environment) -> None:
     environment.filters.update(formats.FILTERS, noun=noun)
     environment.filters.update(article=article, price=price_text, serves=serves)
     environment.filters.update(load_in_words=load_in_words, thz=thz_text)
-    environment.filters.update(money=money, shortened=shortened)
+    environment.filters.update(money=money, rate=rate, shortened=shortened)
     environment.filters.update(density=density, spend_chart=spend_chart)
     environment.globals.update(
         technologies=TECHNOLOGIES,

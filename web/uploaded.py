@@ -6,8 +6,8 @@ import secrets
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -15,7 +15,7 @@ from flask import request
 from werkzeug.datastructures import FileStorage
 
 from fiberloom_common import settings
-from fiberloom_common.errors import InputError, NotFound
+from fiberloom_common.errors import InputError, NotFound, require_choice
 
 _KEPT_SECONDS = 24 * 3600
 # On Windows these mean a device, a hidden stream or another file.
@@ -44,6 +44,34 @@ def uploaded_file(field: str) -> Iterator[Path | None]:
         path = Path(folder) / file_name(file.filename)
         file.save(path)
         yield path
+
+
+class HeldFiles(ExitStack):
+    """Holds the files of a form for one request, and for the next if the form is refused."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._paths: dict[str, Path | None] = {}
+
+    def take(self, fields: Sequence[str], values: Mapping[str, Any]) -> dict[str, Path | None]:
+        """Return the file of each field: a new one, or else the one that `kept_FIELD` names."""
+        for field in request.files:
+            require_choice("file field", field, fields)
+        for field in fields:
+            self._paths[field] = self.enter_context(uploaded_file(field))
+            if not self._paths[field] and (kept := values.get(f"kept_{field}")):
+                self._paths[field] = upload_files(upload_folder(str(kept)))[0]
+        return self._paths
+
+    def keep(self) -> dict[str, dict[str, str]]:
+        """Keep the files for a day. Return, by field, the `upload` and the `name` of each."""
+        kept = {}
+        for field, path in self._paths.items():
+            if path:
+                with path.open("rb") as content:
+                    folder = keep_upload([FileStorage(content, path.name)], {})
+                kept[field] = {"upload": folder.name, "name": path.name}
+        return kept
 
 
 def keep_upload(files: Sequence[FileStorage], values: dict[str, Any]) -> Path:

@@ -10,7 +10,7 @@ from flask.typing import RouteCallable
 from werkzeug.routing import BaseConverter
 
 API = "/api"
-_SUBJECT_ARGUMENTS = ("design", "fail", "method")  # they say what a page is about
+_SUBJECT_ARGUMENTS = ("design", "plan", "fail", "method")  # they say what a page is about
 
 
 class NameConverter(BaseConverter):

@@ -29,6 +29,10 @@ def to_design(design: str, row: Row) -> str:
     return url_for("designs.design", design=design)
 
 
+def to_plan(plan: str, row: Row) -> str:
+    return url_for("plans.plan", plan=plan)
+
+
 def to_job(job: str, row: Row) -> str:
     return url_for("jobs.job", job=job)
 

@@ -44,6 +44,7 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Row]
     empty: str = "There is nothing here."  # says what to do next
+    ticked_as: str = "design"  # the argument that takes the id of a ticked row
 
     def shown_columns(self) -> list[Column]:
         return [

@@ -77,16 +77,21 @@ def evaluate(network: str) -> ResponseReturnValue:
 @page_and_api(blueprint, f"{DESIGN}/commission", "GET", "POST")
 @needs_plan_role
 def commission(design: str) -> ResponseReturnValue:
-    page = url_for(".design", design=design)
+    summary = loading.design_summary(design)
+    page = url_for("designs.design", design=design)
+    if summary.plan:
+        page = url_for("plans.plan", plan=summary.plan)
     if request.method != "POST":
-        summary = loading.design_summary(design)
         trial = fiberloom.commission(design, dry_run=True)
         harmed = formats.count(len(trial.losses), "circuit")
+        growth = (
+            f" Its growth is added too, as {formats.count(len(trial.demands_added), 'demand')}."
+        )
         return confirmation(
             f"Commission {design}?",
             f"Its equipment is added to the inventory of {summary.network} as installed, and its "
             "routes become the ones in service. Later designs reuse that equipment, and count only "
-            "what must be bought.",
+            f"what must be bought.{growth if trial.demands_added else ''}",
             page,
             "Commission",
             warning=f"It would drop or weaken {harmed}." if trial.losses else None,

@@ -1,4 +1,4 @@
-"""Start a design as a job, watch it converge, cancel it."""
+"""Start a design as a job. Watch the job of a design or a plan converge, and cancel it."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -13,7 +13,7 @@ from web.access.guard import needs_plan_role, visitor
 from web.forms.design import OPTION_NAMES, option_fields, options_in
 from web.forms.form import submitted, text_in
 from web.responses import done, refused, respond
-from web.tables.links import to_design, to_job, to_network
+from web.tables.links import to_design, to_job, to_network, to_plan
 from web.tables.table import Column, Table, numbers
 from web.uploaded import uploaded_file
 from web.urls import page_and_api
@@ -89,6 +89,8 @@ def jobs_table(
         Column("design", "Design", href=to_design),
         Column("who", "By"),
         Column("submitted", "Submitted", formats.moment),
+        Column("kind", "Makes", str.capitalize, facet=True),
+        Column("plan", "Plan", href=to_plan, optional=True),
     ]
     rows = [
         fiberloom.job_json(job)

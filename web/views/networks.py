@@ -115,7 +115,7 @@ def delete(network: str) -> ResponseReturnValue:
         return confirmation(
             f"Delete the network {network}?",
             f"This deletes its inventory, its history, {formats.count(summary.designs, 'design')}, "
-            "and its jobs and schedules. It cannot be undone.",
+            "and its plans, jobs and schedules. It cannot be undone.",
             url_for(".network", network=network),
             type_to_confirm=network,
         )

@@ -17,7 +17,9 @@ from web.urls import is_api, page_and_api
 blueprint = Blueprint("pruning", __name__)
 
 _PAGE = "networks/prune.html"
-_FIELDS = (Field("keep", "Designs and jobs to keep", "number", "The newest.", required=True),)
+_FIELDS = (
+    Field("keep", "Designs, plans and jobs to keep", "number", "The newest.", required=True),
+)
 
 
 @blueprint.get("/networks/<name:network>/prune")

@@ -135,7 +135,7 @@ def _suggestions(parameter: str) -> dict[str, str]:
     if parameter == "network":
         return {network.name: network.name for network in fiberloom.networks()}
     if parameter == "design":
-        return {design.id: design.id for design in fiberloom.designs()}
+        return {design.id: design.id for design in fiberloom.designs(years=True)}
     return {}
 
 

@@ -1,7 +1,7 @@
 """What the figures of the one page rest on, in sentences that need no training."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from design.reports.figures import narrow_scope
@@ -37,8 +37,8 @@ def of_plan(plan: Plan, years: Sequence[YearOfService]) -> tuple[Assumption, ...
     asked = [f"{traffic(year.gbps(year.design.demands))}{year.when}" for year in (first, last)]
     texts = {
         "Traffic": f"The forecast ({shortened(plan.forecast, _SOURCE_WIDTH)}) asks for "
-        f"{' and '.join(dict.fromkeys(asked))}. Nothing is moved from one year to the next.",
-        "Moves": _moves(first),
+        f"{' and '.join(dict.fromkeys(asked))}.",
+        "Moves": _moves({*first.design.live_moved}.union(*(year.moved for year in plan.years))),
         "Rates": f"Equipment gets {rate(plan.rates.erosion)} cheaper each year. Present value is "
         f"as of {first.year}, with later years discounted at {rate(plan.rates.discount)} a year. "
         f"Nothing after {last.year} is counted.",
@@ -56,7 +56,7 @@ def of_design(year: YearOfService) -> tuple[Assumption, ...]:
     texts = {
         "Traffic": f"{traffic(year.gbps(design.demands))} is asked for, in "
         f"{count(len(design.demands), 'connection')}. No growth is allowed for.",
-        "Moves": _moves(year),
+        "Moves": _moves(design.live_moved),
         "Rates": "All amounts are at today's prices. Later years are not discounted.",
         "Prices": _prices([year], None),
         "Not priced": _not_priced(year),
@@ -84,11 +84,11 @@ def example_prices(years: Sequence[YearOfService]) -> str | None:
     )
 
 
-def _moves(year: YearOfService) -> str:
-    if not year.design.live_moved:
+def _moves(demands: Collection[str]) -> str:
+    if not demands:
         return ""
-    moved = count(len(year.design.live_moved), "connection")
-    return f"{moved} in service must be moved{year.when}. That work is not priced."
+    moved = count(len(demands), "connection")
+    return f"{moved} must be moved while in service. That work is not priced."
 
 
 def _prices(years: Sequence[YearOfService], price_list: str | None) -> str:

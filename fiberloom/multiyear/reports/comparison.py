@@ -44,6 +44,7 @@ class PlanFigures:
     worst_downtime_min: float | None
     first_shortage: int | None  # the year in which fiber, room or power first runs out
     years: tuple[PageYear, ...]
+    illustrative: bool = False  # some of its prices are the built-in examples
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,6 +106,7 @@ def _figures(made: PlanWithDesigns, cheapest: float | None) -> PlanFigures:
         worst_downtime_min=downtime.minutes if downtime else None,
         first_shortage=min((one.year for one in plan.shortages), default=None),
         years=page.years,
+        illustrative=page.illustrative,
     )
 
 

@@ -140,7 +140,7 @@ def of_design(network: Network, design: Design) -> OnePage:
         created=design.created,
         currency=currency,
         summary=_summary(design.cost, currency, f"carries {traffic(gbps)}", [served]),
-        cautions=_cautions(examples, design.stale, "design"),
+        cautions=(*_part_of_a_plan(design), *_cautions(examples, design.stale, "design")),
         years=years,
         purchases=design.cost,
         running=sum(year.running for year in years),
@@ -182,6 +182,14 @@ def _summary(purchases: float, currency: str, carried: str, years: Sequence[Year
 def _cautions(examples: str | None, is_stale: bool, kind: str) -> tuple[str, ...]:
     stale = f"The records of the network have changed since this {kind} was made."
     return tuple(filter(None, [examples, stale if is_stale else None]))
+
+
+def _part_of_a_plan(design: Design) -> list[str]:
+    if design.year:
+        return [f"This is only {design.year} of a plan. Its other years have their own purchases."]
+    if design.planned_equipment:
+        return ["It counts on equipment that is planned, and not yet bought."]
+    return []
 
 
 def _buys(designs: Iterable[tuple[Design, float]]) -> tuple[PagePurchase, ...]:

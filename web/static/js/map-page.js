@@ -2,6 +2,7 @@
 
 import { FailurePanel } from "./panel.js";
 import { NetworkMap, element, fetchJson } from "./map.js";
+import { stepThroughYears } from "./years.js";
 
 const container = document.getElementById("map");
 const aside = document.getElementById("panel");
@@ -15,6 +16,7 @@ async function start() {
     else if (item.href) location.assign(item.href);
   });
   if (aside) panel = new FailurePanel(aside, map);
+  if (data.years) stepThroughYears(document.getElementById("years"), map);
   if (container.dataset.focus) map.focus(JSON.parse(container.dataset.focus));
   for (const box of document.querySelectorAll("[data-hides]")) {
     box.addEventListener("change", () => container.classList.toggle(box.dataset.hides, !box.checked));

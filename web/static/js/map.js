@@ -45,6 +45,7 @@ function fiber(line, style, weight, options = {}) {
 
 export class NetworkMap {
   #ruler = document.createElement("canvas").getContext("2d");
+  #notes = []; // on the year that is shown, for tooltips
 
   /** `onPick(kind, item)` is called for a click on a link, node or hut. */
   constructor(container, data, onPick) {
@@ -132,6 +133,25 @@ export class NetworkMap {
     return points;
   }
 
+  /** Draws one of a plan's `years`. All its years share one scale, so that growth shows. */
+  showYear(year) {
+    this.routes.clearLayers();
+    const largest = (key, of) => this.data.years.flatMap((one) => one[of]).reduce((top, one) => Math.max(top, one[key]), 1);
+    const [mostLoad, mostCost] = [largest("load", "links"), largest("cost", "sites")];
+    const drawn = { pane: "routes", interactive: false };
+    for (const { name, load, change } of year.links) {
+      fiber(this.links.get(name).line, `year ${change}`, 2 + (8 * load) / mostLoad, drawn).addTo(this.routes);
+    }
+    for (const { kind, name, cost } of year.sites) {
+      const radius = (kind === "node" ? 7 : 3) + 15 * Math.sqrt(cost / mostCost);
+      for (const at of this.#places(kind, name)) site(at, "bought", radius, drawn).addTo(this.routes);
+    }
+    for (const at of year.shortages.flatMap(({ kind, name }) => this.#places(kind, name))) {
+      site(at, "ring", 11, { ...drawn, pane: "crosses" }).addTo(this.routes);
+    }
+    this.#notes = [...year.links, ...year.sites, ...year.shortages];
+  }
+
   /** Crosses out what was failed, and dashes the links that are down because of it. */
   showFailures(failed, linksDown) {
     this.failures.clearLayers();
@@ -154,7 +174,9 @@ export class NetworkMap {
   }
 
   #pickable(layer, kind, item) {
-    layer.bindTooltip(() => element("div", `${item.name}\n${item.about}`), { sticky: true });
+    const notes = () => this.#notes.filter((note) => note.kind === kind && note.name === item.name);
+    const lines = () => [item.name, ...[item, ...notes()].map((one) => one.about)];
+    layer.bindTooltip(() => element("div", lines().join("\n")), { sticky: true });
     layer.on("click", () => this.onPick(kind, item)).addTo(this.map);
     Object.assign(layer.getElement().dataset, { kind, name: item.name });
     layer.getElement().tabIndex = -1; // the panel and the tables are the way in by keyboard
