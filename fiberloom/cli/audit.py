@@ -1,6 +1,5 @@
 """`audit`: the live circuits against today's inventory, as a report."""
 
-import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -13,8 +12,6 @@ from fiberloom.cli import output
 from fiberloom.cli.output import JsonFlag
 
 app = typer.Typer()
-
-_WIDTH = 98
 
 
 @app.command()
@@ -35,9 +32,9 @@ def print_findings(findings: Sequence[AuditFinding]) -> None:
         output.say(f"\n{HEADINGS[kind]}")
         for number, finding in numbered:
             output.say()
-            _say_wrapped(finding.message, f"{number:>3}. ")
+            output.say_wrapped(finding.message, f"{number:>3}. ")
             for line in finding.circuits:
-                _say_wrapped(line, " " * 7)
+                output.say_wrapped(line, " " * 7)
 
 
 def _print_report(result: Audit) -> None:
@@ -51,12 +48,4 @@ def _print_report(result: Audit) -> None:
     print_findings(result.findings)
     for note in wording.notes(result):
         output.say()
-        _say_wrapped(note, "")
-
-
-def _say_wrapped(text: str, first: str) -> None:
-    """Names hold hyphens, so a line never breaks at one."""
-    wrapper = textwrap.TextWrapper(
-        _WIDTH, first, " " * len(first), break_long_words=False, break_on_hyphens=False
-    )
-    output.say(wrapper.fill(text))
+        output.say_wrapped(note)

@@ -3,6 +3,7 @@
 import io
 import json
 import sys
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated
 
@@ -20,6 +21,14 @@ _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11, 32), *ra
 
 def say(text: str = "") -> None:
     print(text.translate(_CONTROLS))
+
+
+def say_wrapped(text: str, first: str = "") -> None:
+    """Print a paragraph that begins with `first`. Names hold hyphens, so no line breaks at one."""
+    wrapper = textwrap.TextWrapper(
+        _WIDTH, first, " " * len(first), break_long_words=False, break_on_hyphens=False
+    )
+    say(wrapper.fill(text))
 
 
 def say_names(heading: str, names: Iterable[str]) -> None:
