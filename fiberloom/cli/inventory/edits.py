@@ -206,7 +206,7 @@ def delete(
         raise InputError(
             "--dry-run and --expect-revision are for single items. Nothing was deleted."
         )
-    elif _names_a_plan(words[0]):
+    elif names_a_plan(words[0]):
         _delete_plan(words[0], yes, as_json)
     else:
         _delete_whole(words[0], force, yes, as_json)
@@ -223,7 +223,7 @@ def names_a_design(name: str) -> bool:
     raise NotFound(f"There is no network or design {name!r}. {hint}")
 
 
-def _names_a_plan(name: str) -> bool:
+def names_a_plan(name: str) -> bool:
     return fiberloom.is_plan(name) and all(one.name != name for one in fiberloom.networks())
 
 
