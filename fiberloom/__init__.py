@@ -17,6 +17,11 @@ from availability.diagnosis.whatif import whatif_json as whatif_json
 from availability.methods.assessment import Availability as Availability
 from availability.methods.assessment import DemandAvailability as DemandAvailability
 from availability.methods.assessment import availability_json as availability_json
+from availability.offers.model import Offer as Offer
+from availability.offers.model import OfferFigures as OfferFigures
+from availability.offers.model import Offers as Offers
+from availability.offers.model import ProposedRoute as ProposedRoute
+from availability.offers.model import offers_json as offers_json
 from availability.quoting.model import Quote as Quote
 from availability.quoting.model import QuotedPath as QuotedPath
 from availability.quoting.model import Terms as Terms
@@ -146,6 +151,8 @@ from fiberloom.api.jobs import remove_schedule as remove_schedule
 from fiberloom.api.jobs import run_worker as run_worker
 from fiberloom.api.jobs import show_job as show_job
 from fiberloom.api.jobs import submit_job as submit_job
+from fiberloom.api.jobs import submit_plan as submit_plan
+from fiberloom.api.offers import offers as offers
 from fiberloom.api.plans.operations import delete_plan as delete_plan
 from fiberloom.api.plans.operations import is_plan as is_plan
 from fiberloom.api.plans.operations import load_plan as load_plan
@@ -153,6 +160,8 @@ from fiberloom.api.plans.operations import plan as plan
 from fiberloom.api.plans.operations import plans as plans
 from fiberloom.api.plans.operations import show_plan as show_plan
 from fiberloom.api.plans.operations import verify_plan as verify_plan
+from fiberloom.api.plans.reports import compare_plans as compare_plans
+from fiberloom.api.plans.reports import one_page as one_page
 from fiberloom.api.pruning import prune as prune
 from fiberloom.api.quotes import NotMet as NotMet
 from fiberloom.api.quotes import Sale as Sale
@@ -181,6 +190,10 @@ from fiberloom.multiyear.model import PlanRates as PlanRates
 from fiberloom.multiyear.model import PlanWithDesigns as PlanWithDesigns
 from fiberloom.multiyear.model import PlanYear as PlanYear
 from fiberloom.multiyear.model import Shortage as Shortage
+from fiberloom.multiyear.reports.comparison import PlanComparison as PlanComparison
+from fiberloom.multiyear.reports.comparison import plan_comparison_json as plan_comparison_json
+from fiberloom.multiyear.reports.one_page import OnePage as OnePage
+from fiberloom.multiyear.reports.one_page import one_page_json as one_page_json
 from fiberloom.multiyear.store.as_json import plan_json as plan_json
 from fiberloom_common.errors import Conflict as Conflict
 from fiberloom_common.errors import DatabaseUnavailable as DatabaseUnavailable

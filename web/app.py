@@ -31,6 +31,9 @@ from web.views import (
     maps,
     merging,
     networks,
+    offers,
+    one_page,
+    plans,
     pruning,
     query,
     quotes,
@@ -45,7 +48,8 @@ _WAIT_SECONDS, _MOST_WAITING = 5, 4
 _SUBJECTS = (
     *(session, networks, items, editing, merging, splitting, copying, pruning, uploads, maps),
     *(designs, design_parts, trunks, availability, compare),
-    *(adoption, audit, quotes, handover),
+    *(plans, one_page),
+    *(adoption, audit, quotes, offers, handover),
     *(jobs, schedules, query),
 )
 

@@ -18,6 +18,8 @@ from fiberloom.cli import (
     database,
     demo,
     first_run,
+    offers,
+    one_page,
     output,
     quotes,
     serve,
@@ -26,6 +28,7 @@ from fiberloom.cli.designs import commands as designs
 from fiberloom.cli.designs import handover
 from fiberloom.cli.inventory import commands as inventory
 from fiberloom.cli.jobs import commands as jobs
+from fiberloom.cli.plans import commands as plans
 from fiberloom_common.errors import FiberloomError
 
 app = typer.Typer(
@@ -40,8 +43,11 @@ for module in (
     adoption,
     audit,
     designs,
+    plans,
+    one_page,
     handover,
     quotes,
+    offers,
     availability,
     database,
     jobs,

@@ -5,6 +5,7 @@ The steps are in `docs/internals/plans.md`.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from availability.planning import with_figures
 from design.live.promises.keeping import Promises
@@ -16,6 +17,7 @@ from design.outlook import Groundwork, Outlook
 from design.prices import one_costing_date
 from design.technology.registry import technology_of
 from fiberloom.multiyear.bound import Bound, YearsAlone, design_years_alone, for_what_is_served
+from fiberloom.multiyear.legs import over_legs
 from fiberloom.multiyear.model import Plan, PlanRates, PlanWithDesigns, PlanYear
 from fiberloom.multiyear.remarks import remarks_on
 from fiberloom.multiyear.shortages import shortages_of
@@ -103,6 +105,8 @@ def _looking_ahead(
 ) -> Iterator[Years]:
     """Yield the years of each schedule that the technology finds."""
     look_ahead = technology_of(outlook.options).load_look_ahead()
+    if outlook.options.is_transparent:
+        look_ahead = partial(over_legs, look_ahead)
     known = Groundwork(as_it_comes.designs, alone.designs)
     within, part = _step(outlook, monitor, _LOOKING_AHEAD)
     schedules = list(look_ahead(within, known, optimise, part))
