@@ -15,7 +15,8 @@ from scipy.spatial.distance import cdist
 
 from availability.offers.model import ProposedRoute
 from design.arrays import Floats, Ints
-from inventory.geo import apart_km, in_space, point_of
+from inventory.geo import apart_km, point_of
+from inventory.lines import in_space
 from inventory.model import Link, Network
 from inventory.report import listed
 from inventory.resilience.cuts import Cuts
@@ -137,7 +138,7 @@ def _nearby(
 ) -> tuple[Ints, Floats]:
     """Return the pairs of sites that are near each other, by node number, and how far apart."""
     numbers = np.array([exposure.number[name] for name in sites])
-    places = in_space([point_of(network.nodes[name]) for name in sites])
+    places = in_space(np.array([point_of(network.nodes[name]) for name in sites]))
     is_start = np.isin(numbers, exposure.ends[exposure.exposed()]) | (len(sites) <= _MOST_SITES)
     km = cdist(places[is_start], places)  # through the Earth, which orders them as well
     longest_km = max(link.length_km for link in network.links.values())
