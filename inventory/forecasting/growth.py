@@ -1,11 +1,11 @@
 """The growth between two nodes: what a forecast asks beyond today's demands, in whole circuits."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from inventory.forecasting.figures import Terms
+from inventory.growth import rounded_up
 from inventory.model import Demand
 
 TOLERANCE_GBPS = 1e-6
@@ -89,7 +89,7 @@ class Growth:
 
 
 def _rounded_up(gbps: float, step: float) -> float:
-    return math.ceil(round(gbps / step, 6)) * step  # rounding first keeps 100 × 1.1 at 110
+    return rounded_up(gbps / step) * step
 
 
 def _usual_terms(demands: Sequence[Demand]) -> Terms:

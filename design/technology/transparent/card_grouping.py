@@ -22,6 +22,7 @@ from design.technology.transparent.cards.pools import OnHand, at_node
 from design.technology.transparent.configurations import LinkConfiguration
 from design.technology.transparent.earlier_plans import EarlierPlans, IdleCards
 from design.technology.transparent.path_sections import crossings_along, fewest_segments
+from design.technology.transparent.pooling import KeptTrunks, Pool
 from design.technology.transparent.sharing import (
     adds_to_limited_fiber,
     combined,
@@ -56,10 +57,8 @@ class CardGrouping:
         self._idle = self._earlier.idle_beside(kept)
         self._segments = cache(self._fewest_segments)
         self._known_prices: dict[object, float] = {}
-        self.kept = list(kept)
-        self._kept_between: defaultdict[frozenset[int], list[int]] = defaultdict(list)
-        for number, trunk in enumerate(kept):
-            self._kept_between[node_pair(trunk.request)].append(number)
+        self.kept = KeptTrunks(problem, kept)
+        self.kept.pool_the_grown(lambda trunk: self._growth(trunk)[0])
 
     def new_trunks(self, singles: Sequence[TrunkRequest]) -> list[TrunkRequest]:
         """Group the new demands between two nodes. Some join a trunk of `kept` instead."""
@@ -85,7 +84,7 @@ class CardGrouping:
         Estimates let every two nodes have all the idle cards, so they may favour trunks for which
         too few are left. Return None if the traffic has changed, or the cards are not installed.
         """
-        if self._kept_between.get(node_pair(singles[0].request)):
+        if self.kept.hosts(node_pair(singles[0].request)):
             return None
         members: defaultdict[Trunk | None, list[TrunkRequest]] = defaultdict(list)
         for single in sorted(singles, key=strictest_first):
@@ -124,14 +123,15 @@ class CardGrouping:
 
     def _joins_a_kept_trunk(self, single: TrunkRequest) -> bool:
         """Add a demand to the kept trunk where it costs least, if it costs more alone."""
-        best: tuple[int, TrunkRequest] | None = None
-        numbers = self._kept_between.get(node_pair(single.request), [])
-        least = self._price([single]) * (1 - _TIE) if numbers else 0
-        for number in numbers:
-            trunk = self.kept[number]
-            if not (joined := kept_with(self._problem, trunk, single, mixes=True)):
+        best: Pool | None = None
+        hosts = self.kept.hosts(node_pair(single.request))
+        least = self._price([single]) * (1 - _TIE) if hosts else 0
+        for pool in hosts:
+            if best and least <= 0 and len(pool.numbers) > 1:
+                break  # it rides for nothing already
+            if not (joined := kept_with(self._problem, pool.trunk, single, mixes=True)):
                 continue
-            before, added_before = self._growth(trunk)
+            before, added_before = self._growth(pool.trunk)
             after, added = self._growth(joined)
             sides = [side for side in (WORKING, BACKUP) if added[side] > added_before[side]]
             sides += [BACKUP] if joined.repaired else []
@@ -139,9 +139,9 @@ class CardGrouping:
                 continue
             if after - before < least or (after <= before and not best):
                 least = after - before
-                best = number, joined
+                best = Pool(pool.numbers, joined)
         if best:
-            self.kept[best[0]] = best[1]
+            self.kept.put(best)
         return best is not None
 
     def _growth(self, trunk: TrunkRequest) -> tuple[float, list[int]]:

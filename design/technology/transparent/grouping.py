@@ -1,6 +1,6 @@
 """Groups demands into trunks.
 
-Kept demands stay in the trunks that they have. A new demand joins one of those where that saves a
+Kept demands stay on the carriers that they have. A new demand joins those where that saves a
 carrier. The other demands between two nodes are merged, as far as their limits allow, and then
 split again wherever that takes no more carriers. Where the catalog has cards, `card_grouping`
 decides the same by their prices.
@@ -21,11 +21,10 @@ from design.problem.routes import carry_over
 from design.protection import SCHEMES
 from design.technology.transparent.card_grouping import CardGrouping
 from design.technology.transparent.cards.plans import CardPlanner
+from design.technology.transparent.carrier_joining import CarrierJoining
 from design.technology.transparent.configurations import LinkConfiguration
 from design.technology.transparent.sharing import (
-    adds_to_limited_fiber,
     combined,
-    kept_with,
     limits_of,
     mixes_protection,
     strictest_first,
@@ -61,33 +60,22 @@ def group_into_trunks(
         new = []
         for its in _by_node_pair(singles):
             new += (baselines and grouping.as_installed(its, baselines)) or grouping.new_trunks(its)
-        kept = grouping.kept
+        kept = grouping.kept.all()
     else:
-        new = _grouped_by_carriers(problem, kept, singles)
+        joining = CarrierJoining(problem, configurations, kept)
+        left = [single for single in singles if not joining.joins_a_kept_trunk(single)]
+        new = _grouped_by_carriers(problem, left)
+        kept = joining.kept.all()
     if start:
         new = [_starting_as_before(problem, trunk, start, baselines) for trunk in new]
     return kept + new
 
 
-def _grouped_by_carriers(
-    problem: Problem, kept: list[TrunkRequest], singles: Iterable[TrunkRequest]
-) -> list[TrunkRequest]:
-    """Return the new trunks where any transponder runs any mode. Some demands join `kept`."""
+def _grouped_by_carriers(problem: Problem, singles: Iterable[TrunkRequest]) -> list[TrunkRequest]:
+    """Return the new trunks where any transponder runs any mode."""
     mixes = mixes_protection(problem)
-    kept_between: defaultdict[frozenset[int], list[int]] = defaultdict(list)
-    for number, trunk in enumerate(kept):
-        kept_between[node_pair(trunk.request)].append(number)
-    left = []
-    for single in singles:
-        for number in kept_between.get(node_pair(single.request), ()):
-            joined = kept_with(problem, kept[number], single, mixes)
-            if joined and _joining_pays(problem, kept[number], joined):
-                kept[number] = joined
-                break
-        else:
-            left.append(single)
     modes = problem.network.catalog.modes
-    merged = (trunk for its in _by_node_pair(left) for trunk in _merged(problem, its, mixes))
+    merged = (trunk for its in _by_node_pair(singles) for trunk in _merged(problem, its, mixes))
     return [part for trunk in merged for part in _split_for_free(trunk, modes)]
 
 
@@ -221,35 +209,6 @@ def _with_limits(problem: Problem, trunk: TrunkRequest) -> TrunkRequest:
         max_km = max(max_km, topology.by_length.length(working))
     request = replace(trunk.request, banned=tuple(banned.difference(working)), max_km=max_km)
     return replace(trunk, request=request)
-
-
-def _joining_pays(problem: Problem, trunk: TrunkRequest, joined: TrunkRequest) -> bool:
-    """Return whether the last demand adds fewer carriers to a live trunk than it takes alone."""
-    network = problem.network
-    modes = {mode.name: mode for mode in network.catalog.modes}
-    demand = joined.demands[-1]
-    gbps = demand.gbps or 0
-    paths = (trunk.baseline.working, trunk.baseline.backup) if trunk.baseline else ()
-    carriers_added = 0
-    carriers_alone = 0
-    for side, segments in enumerate(paths):
-        if side == BACKUP and (demand.name in joined.unprotected or joined.repaired):
-            continue
-        before = gbps_of(trunk.demands_on(side))
-        for segment in segments:
-            mode = modes.get(segment.mode)
-            if not mode:
-                return False
-            added = carriers_for(before + gbps, mode) - carriers_for(before, mode)
-            limited = problem.topology.supply.free_pairs
-            if added and any(x not in network.links or x in limited for x in segment.links):
-                return False  # a kept trunk would get its slots even where there are none
-            carriers_added += added
-            carriers_alone += carriers_for(gbps, mode)
-    needs_new_backup = joined.repaired and demand.name not in joined.unprotected
-    if needs_new_backup and adds_to_limited_fiber(problem, joined, [BACKUP]):
-        return False
-    return carriers_added < carriers_alone
 
 
 # New trunks

@@ -11,6 +11,7 @@ from design.problem.requests import RequestMaker
 from design.technology.transparent.cards.card_list import CardList, takes
 from design.technology.transparent.cards.payload import Payload
 from design.technology.transparent.grouping import kept_trunks
+from design.technology.transparent.pooling import starting_at
 from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.search.lit.design import LitDesign
 from design.technology.transparent.trunk_routes import links_of, routes_of
@@ -95,7 +96,7 @@ def live_changes(problem: Problem, routing: Routing) -> Iterator[str]:
         live, now = group.baseline, trunk_of.get(group.demands[0].name)
         if not live or not now:
             continue
-        segments = list(_then_and_now(live, now))
+        segments = list(_then_and_now(live, starting_at(now, live.origin)))
         if any(not new or len(old.keys() & new) < min(len(old), len(new)) for old, new in segments):
             retuned += now.demands
         elif has_cards and any(

@@ -25,6 +25,7 @@ class TrunkRequest:
     repaired: bool = False  # kept, but its backup is new: that may move, and must fit the fiber
     unprotected: frozenset[str] = frozenset()  # those of its demands that its backup does not carry
     faults: frozenset[BreachKind] = frozenset()  # of its live carriers, which stay all the same
+    pooled: bool = False  # kept, and its baseline has the carriers of several live trunks
 
     @property
     def has_thin_margin(self) -> bool:

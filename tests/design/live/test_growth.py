@@ -1,119 +1,177 @@
-"""A redesign respects what is live: its protection, its routes and its equipment."""
+"""Growth fills the live carriers before it buys any, and leaves those as they are."""
+
+import random
+from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 import fiberloom
-from design.options import DesignOptions
-from tests.design.live.ring import QUICK, commissioned, paths, write
+from design.given.evaluate import evaluate_routes
+from design.live.commission import with_equipment_of
+from inventory.catalog import Catalog
+from inventory.growth import grown
+from inventory.parts import ClientPorts, Part
+from tests.design.grooming.circuits import circuit, designed, network_of, with_circuits
+from tests.support import CASES
 
-STRONG = {"protection": "dedicated", "survive": "links,nodes", "max_stretch": 3}
-KEEP = ("--keep-routes", "--work-limit", 0.02, "--json")
-
-
-def weakenings(result):
-    return [warning for warning in result.warnings if "weakens" in warning]
-
-
-def test_kept_routes_keep_their_protection_and_less_is_said(cli, name, tmp_path):
-    live = commissioned(name, tmp_path, **STRONG)
-    same = DesignOptions(**STRONG, keep_routes=True, **QUICK)
-    kept = fiberloom.show(cli("design", name, *KEEP, "--name", " Year  2 ").json["id"])
-    assert (kept.options, kept.cost, kept.warnings, kept.name) == (same, 0, (), "Year 2")
-    assert (kept.live_design, kept.live_demands, kept.live_moved) == (live.id, 4, ())
-    assert fiberloom.add_schedule(name, "0 0 1 1 *", keep_routes=True, **QUICK).options == same
-    job = fiberloom.submit_job(name, keep_routes=True, name="By a job", **QUICK)
-    assert (job.options, job.name) == (same, "By a job")
-    fiberloom.cancel_job(job.id)
-
-    # A flag that repeats the default is given too.
-    shared = fiberloom.show(cli("design", name, *KEEP, "--protection", "path").json["id"])
-    assert shared.options.survive == ("links", "nodes")
-    [warning] = weakenings(shared)
-    assert "shared path protection takes the place of dedicated" in warning
-    assert "a node" not in warning
-    plain = fiberloom.design(name, DesignOptions(keep_routes=True, **QUICK))
-    assert "the failure of a node" in weakenings(plain)[0]
-    assert weakenings(fiberloom.commission(plain.id)) == weakenings(plain)
-    assert not weakenings(fiberloom.commission(kept.id))
-
-    fiberloom.edit_item(name, "demand", "two", {"protection": "none"})
-    [warning] = weakenings(fiberloom.design(name, keep_routes=True, **QUICK))
-    assert warning.endswith("one failure can now break two.")
+TRIANGLE = [("AB", "A", "B", 60), ("BC", "B", "C", 60), ("AC", "A", "C", 60)]
+CARD = Part("CARD", "transponder", 1000, clients=(ClientPorts(8, 100), ClientPorts(10, 10)))
+CATALOGS = pytest.mark.parametrize(
+    "catalog", [Catalog(), Catalog(parts=(CARD,))], ids=["", "cards"]
+)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("protection", ["path", "link"])
-def test_live_routes_follow_edits_and_files_that_rename(name, tmp_path, protection):
-    live = commissioned(name, tmp_path, protection=protection)
-    # Two links swap names, and one is measured again, so only the log tells which is which.
-    for kind, old, changes in [
-        ("link", "AB", {"name": "spare"}),
-        ("link", "BC", {"name": "AB"}),
-        ("link", "spare", {"name": "BC", "length_km": 103}),
-        ("node", "C", {"name": "Colmar"}),
-        ("demand", "one", {"name": "first"}),
-        ("demand", "two", {"origin": "F", "destination": "B"}),
-        ("demand", "two", {"origin": "B", "destination": "F"}),
-    ]:
-        fiberloom.edit_item(name, kind, old, changes)
-    names = {"AB": "BC", "BC": "AB", "C": "Colmar", "one": "first"}
-    edited = fiberloom.design(name, keep_routes=True, **QUICK)
-    assert (paths(edited), edited.cost, edited.warnings) == (paths(live, names), 0, ())
-    [change] = fiberloom.compare([live.id, edited.id]).differences
-    assert not (change.routes_moved or change.demands_added or change.to_buy)
-
-    names |= {"CD": "L3", "FA": "L6", "E": "Epinal", "DE-hut": "Barn", "three": "third"}
-    imported = fiberloom.import_network(write(tmp_path, names), name, replace=True)
-    assert "CD is now L3" in "".join(imported.warnings)
-    again = fiberloom.design(name, keep_routes=True, **QUICK)
-    assert (paths(again), again.cost, again.live_moved) == (paths(live, names), 0, ())
-    assert "three is now third" in again.warnings[0]
-    assert fiberloom.commission(live.id).added == 0
+def bulk(name, gbps, ends="AB", **more):
+    return circuit(ends, gbps, name, client_gbps=None, **more)
 
 
-def test_routes_go_on_through_merged_nodes_and_moves_are_counted(cli, name, tmp_path):
-    live = paths(commissioned(name, tmp_path, protection="none"))
-    fiberloom.delete_item(name, "demand", "four")
-    fiberloom.add_item(name, fiberloom.Demand("other", "F", "B", 1))
-    fiberloom.delete_item(name, "demand", "two")
-    fiberloom.merge_nodes(name, ["B", "A"])
-    merged = fiberloom.design(name, keep_routes=True, **QUICK)
-    assert paths(merged)["one"][0][0] == [link for link in live["one"][0][0] if link != "AB"]
-    assert "count as new: two (now other)" in merged.warnings[0]
+def built(catalog, demands, mode="100G", protection="none", links=TRIANGLE):
+    """Return a network whose demands are live, each on a trunk of its own, and that design."""
+    network = network_of(links, *demands, catalog=catalog)
 
-    lost = live["three"][0][0][0]
-    fiberloom.delete_item(name, "link", lost, cascade=True)
-    moved = [demand for demand in ("one", "three") if lost in live[demand][0][0]]
-    summary = cli("design", name, *KEEP[:-1]).stdout
-    assert f"moves {len(moved)} of the 2 live routes" in summary
+    def trunk(demand):
+        way_round = ["AC", "BC"] if demand.origin == "A" else ["BC", "AC"]
+        is_protected = (demand.protection or protection) != "none"
+        return {
+            "demands": [demand.name],
+            "working": [{"links": ["AB"], "mode": mode}],
+            "backup": [{"links": way_round, "mode": mode}] if is_protected else [],
+        }
 
-
-def test_check_names_the_live_demands_that_a_new_group_exposes(cli, name, tmp_path):
-    live = paths(commissioned(name, tmp_path))
-    duct = {live["one"][0][0][0], live["one"][0][1][0]}
-    fiberloom.add_item(name, "risk_group", {"name": "duct", "links": "|".join(duct)})
-    exposed = [d for d, [(one, other)] in live.items() if duct & {*one} and duct & {*other}]
-    [finding] = [one for one in fiberloom.check_network(name).findings if one.kind == "live-risk"]
-    assert (finding.name, list(finding.demands)) == ("duct", exposed)
-    assert f"duct breaks both paths of {len(exposed)} live demand" in cli("check", name).stdout
+    design = evaluate_routes(network, {"protection": protection, "trunks": [*map(trunk, demands)]})
+    return with_equipment_of(network, design), design
 
 
-def test_a_copy_has_the_live_routes_and_compare_keeps_value_and_purchase_apart(cli, name, tmp_path):
-    live = commissioned(name, tmp_path, **STRONG)
-    fiberloom.edit_item(name, "link", "AB", {"name": "L1", "length_km": 103})
-    copy, before = f"{name}-more", fiberloom.load_network(name)
-    made = cli("copy", name, copy, "--growth", 1.2, "--json").json
-    assert "already a network" in cli("copy", name, copy).refusal
-    after = fiberloom.load_network(copy)
-    assert [demand.wavelengths for demand in after.demands.values()] == [9, 6, 11, 4]
-    assert (after.equipment, after.links) == (before.equipment, before.links)
-    assert fiberloom.load_network(name) == before
-    fiberloom.delete_network(name)
-    assert fiberloom.verify(made["live_design"]) == []
+def carriers(design):
+    """Count each carrier by its fiber, slot, mode and cards, whichever way its trunk runs."""
+    return Counter(
+        (frozenset(zip(s.links, c.pairs, strict=True)), c.slot, s.mode_of(c), frozenset(c.parts))
+        for trunk in design.trunks
+        for s in (*trunk.working, *trunk.backup)
+        for c in s.carriers
+    )
 
-    grown = fiberloom.design(copy, keep_routes=True, **QUICK)
-    assert paths(grown) == paths(live, {"AB": "L1"})
-    assert 0 < grown.cost < live.cost / 2
-    table = cli("compare", made["live_design"], grown.id).stdout
-    assert f"{grown.value / live.value - 1:+.2%}" in table
-    assert f"{grown.cost / live.cost - 1:+.2%}" not in table
+
+def carriers_added(network, live, groom=False):
+    """Redesign with the live routes kept, and count the carriers beyond the live ones."""
+    design = designed(network, live, protection=live.options.protection, groom=groom)
+    assert not design.short
+    assert carriers(live) <= carriers(design)
+    assert not [warning for warning in design.warnings if "Live carriers" in warning]
+    return (carriers(design) - carriers(live)).total()
+
+
+def test_a_copy_with_30_percent_more_buys_one_carrier_for_three_circuits(cli, name):
+    case = CASES / "growth-doubles-every-circuit"
+    fiberloom.import_network(case, name)
+    fiberloom.commission(fiberloom.evaluate(name, case / "routes.json").id)
+    copy = fiberloom.copy_network(name, f"{name} grown", growth=1.3)
+    design = fiberloom.design(copy.network, keep_routes=True, work_limit=0.05)
+    assert (design.cost, design.live_moved) == (2000, ())
+
+
+@CATALOGS
+@pytest.mark.parametrize("groom", [False, True])
+@pytest.mark.parametrize(("protection", "paths"), [("none", 1), ("path", 2), ("dedicated", 2)])
+def test_grown_demands_share_their_further_carrier(catalog, groom, protection, paths):
+    demands = [bulk("X1", 100), bulk("X2", 100, "BA"), bulk("X3", 100)]
+    network, live = built(catalog, demands, protection=protection)
+    more = (replace(demand, gbps=130) for demand in demands)
+    assert carriers_added(with_circuits(network, *more), live, groom) == paths
+
+
+def test_trunks_that_run_opposite_ways_share_their_regenerated_carriers():
+    links = [("AB", "A", "B", 2400), ("BC", "B", "C", 100)]
+    network = network_of(links, bulk("there", 100, "AC"), bulk("back", 100, "CA"))
+
+    def trunk(name, to_the_hut, onward):
+        first = {"links": to_the_hut, "mode": "100G", "to_hut": "AB-1200"}
+        return {"demands": [name], "working": [first, {"links": onward, "mode": "100G"}]}
+
+    trunks = [trunk("there", ["AB"], ["AB", "BC"]), trunk("back", ["BC", "AB"], ["AB"])]
+    live = evaluate_routes(network, {"protection": "none", "trunks": trunks})
+    assert not live.short and {trunk.origin for trunk in live.trunks} == {"A", "C"}
+    more = (replace(demand, gbps=130) for demand in network.demands.values())
+    assert carriers_added(with_circuits(with_equipment_of(network, live), *more), live) == 2
+
+
+@CATALOGS
+def test_a_grown_demand_takes_the_room_of_its_neighbour(catalog):
+    network, live = built(catalog, [bulk("full", 100), bulk("half", 50)])
+    assert carriers_added(with_circuits(network, bulk("full", 150)), live) == 0
+
+
+@CATALOGS
+@pytest.mark.parametrize("groom", [False, True])
+def test_a_new_demand_takes_the_room_of_several_trunks(catalog, groom):
+    network, live = built(catalog, [circuit("AB", 100, name) for name in "XY"], "200G", "dedicated")
+    more = circuit("BA", 200, "new", client_gbps=100)
+    assert carriers_added(with_circuits(network, more), live, groom) == 0
+
+
+def test_a_new_demand_joins_the_trunk_with_room_and_not_the_first():
+    network, live = built(Catalog(), [bulk("nearly", 170), bulk("half", 100)], "200G")
+    design = designed(
+        with_circuits(network, bulk("new", 100)), live, protection="none", groom=False
+    )
+    assert {trunk.demands for trunk in design.trunks} == {("nearly",), ("half", "new")}
+
+
+def test_a_new_demand_does_not_join_a_slow_trunk_where_one_fast_carrier_does():
+    network, live = built(Catalog(), [bulk("half", 50)])
+    assert carriers_added(with_circuits(network, bulk("new", 350)), live) == 1
+
+
+def test_unprotected_growth_takes_room_on_a_protected_card_and_none_on_its_backup():
+    demands = [bulk("plain", 100, protection="none"), bulk("safe", 50, protection="dedicated")]
+    network, live = built(Catalog(parts=(CARD,)), demands)
+    assert carriers_added(with_circuits(network, bulk("plain", 150, protection="none")), live) == 0
+
+
+@CATALOGS
+def test_trunks_stay_apart_where_joining_them_saves_nothing(catalog):
+    network, live = built(catalog, [bulk("X1", 30), bulk("X2", 30)])
+    design = designed(grown(network, 1.3), live, protection="none", groom=False)
+    assert {trunk.demands for trunk in design.trunks} == {("X1",), ("X2",)}
+
+
+@CATALOGS
+def test_a_diverse_pair_never_shares_a_trunk(catalog):
+    network, live = built(catalog, [bulk("X1", 100), bulk("X2", 100, diverse_from=("X1",))])
+    more = (replace(demand, gbps=130) for demand in network.demands.values())
+    design = designed(with_circuits(network, *more), live, protection="none", groom=False)
+    assert {trunk.demands for trunk in design.trunks} == {("X1",), ("X2",)}
+
+
+@CATALOGS
+def test_circuits_are_rounded_up_once_for_each_two_ends(catalog):
+    network = network_of(TRIANGLE, *(circuit("AB", 100, n) for n in "XYZ"), catalog=catalog)
+    assert sorted(d.gbps for d in grown(network, 1.3).demands.values()) == [100, 100, 200]
+
+
+@pytest.mark.parametrize("given", ["wavelengths", "gbps"])
+def test_wavelengths_are_rounded_up_once_for_each_two_ends(given):
+    demands = [replace(bulk(name, 100), wavelengths=1, given=given) for name in "VWXYZ"]
+    network = grown(network_of(TRIANGLE, *demands), 1.3)
+    assert sorted(demand.wavelengths for demand in network.demands.values()) == [1, 1, 1, 2, 2]
+    assert sum(d.gbps for d in network.demands.values()) == (650 if given == "gbps" else 700)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_grown_traffic_covers_the_factor_by_less_than_one_circuit(seed):
+    rng = random.Random(seed)
+    for _ in range(100):
+        rates = rng.choices([10, 100, 400], k=rng.randint(1, 6))
+        demands = [
+            circuit("AB", rate * rng.randint(1, 3), f"C{number}", client_gbps=rate)
+            for number, rate in enumerate(rates)
+        ]
+        network = network_of(TRIANGLE, *demands, catalog=Catalog(parts=(CARD,)))
+        factor = rng.uniform(1, 3)
+        after = grown(network, factor).demands
+        excess = sum(after[d.name].gbps - d.gbps * factor for d in demands)
+        assert -1e-3 <= excess < max(rates)
+        assert all(
+            d.gbps <= after[d.name].gbps and not after[d.name].gbps % d.client_gbps for d in demands
+        )

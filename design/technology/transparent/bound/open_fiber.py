@@ -122,7 +122,10 @@ def _unchanged_trunks(
     """Yield the live trunks whose segments and modes are still there in the best design."""
     trunk_of = {name: trunk for trunk in best.trunks for name in trunk.demands}
     faults = {id(trunk.baseline): trunk.faults for trunk in problem.trunks if trunk.kept}
-    for live in problem.demand_problem.live.trunks:
+    pools = [trunk.baseline for trunk in problem.trunks if trunk.pooled and trunk.baseline]
+    pooled = {name for pool in pools for name in pool.demands}
+    apart = (live for live in problem.demand_problem.live.trunks if pooled.isdisjoint(live.demands))
+    for live in (*apart, *pools):
         staying = [
             topology.network.demands[name]
             for name in live.demands
