@@ -30,7 +30,7 @@ def grown(network: Network, growth: float) -> Network:
     between: dict[frozenset[str], list[Demand]] = defaultdict(list)
     for demand in network.demands.values():
         between[frozenset((demand.origin, demand.destination))].append(demand)
-    scaled = {}
+    scaled: dict[str, Demand] = {}
     for demands in between.values():
         counted = [demand for demand in demands if _unit_gbps(demand, network.catalog)]
         scaled |= {d.name: _multiplied(d, growth, network.catalog) for d in demands}

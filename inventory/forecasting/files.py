@@ -16,12 +16,12 @@ from inventory.importing.draft import ROUNDED_UP
 from inventory.importing.options import ImportOptions
 from inventory.model import Demand, Network
 from inventory.report import Place, Report, listed, refusal
-from inventory.spelling import speller_of
 from inventory.tables.cells import says_nothing
 from inventory.tables.demands import read_demands
 from inventory.tables.table import Row
 
 _PLAIN_RATE = re.compile(r"[\d.,]+ ?[GT]", re.IGNORECASE)
+_DEMAND = re.compile(r"""^Demand (['"]).*?\1 (?=[a-z])""")  # as the checks call a row
 _AMOUNTS = ("traffic", "wavelengths", "quantity")
 # Warnings of an import that are untrue of a forecast, whose rows do not become demands.
 _OF_IMPORTS = re.compile(
@@ -103,10 +103,21 @@ def _entries(period: Period, network: Network, report: Report) -> Iterator[_Entr
     if any(demand.diverse_from for demand in written.values()):
         report.warn("A forecast's growth is not kept diverse, so diverse_from was not read.")
     rates = {demand.client_gbps for demand in written.values() if demand.client_gbps != demand.gbps}
+    read = {row.place for row in rows.values()}
+    without_traffic = {
+        f"row {row.place.row} without traffic": row
+        for row in period.table or ()
+        if row.place not in read and not _is_blank(row)
+    }
+    for name, row in without_traffic.items():  # whose sites are checked all the same
+        period.draft.add(Demand(name, row.text("origin"), row.text("destination"), 1), row.place)
     for name, demand in _checked(period, network, report).items():
-        row, rate = rows.get(name), written[name].client_gbps
+        if name in without_traffic:
+            yield _Entry(without_traffic[name].place, ends_of(demand), 0)
+            continue
+        own_row, rate = rows.get(name), written[name].client_gbps
         # In a forecast 400G is an amount. Only a count, as in 1x400G, names circuits.
-        if _is_plain_amount(row) if row else rate not in rates:
+        if _is_plain_amount(own_row) if own_row else rate not in rates:
             rate = None
         yield _Entry(
             period.draft.places["demand", name],
@@ -114,14 +125,8 @@ def _entries(period: Period, network: Network, report: Report) -> Iterator[_Entr
             demand.gbps or 0,
             Terms.of(demand)._replace(client_gbps=rate),
             demand.origin,
-            (row.optional_name(), *row.custom().values()) if row else (),
+            (own_row.optional_name(), *own_row.custom().values()) if own_row else (),
         )
-    read = {row.place for row in rows.values()}
-    nodes = speller_of(network.nodes)
-    for row in period.table or ():
-        if row.place not in read and not _is_blank(row):
-            first, second = sorted(nodes.resolve(row.text(e)) for e in ("origin", "destination"))
-            yield _Entry(row.place, (first, second), 0)
 
 
 def _checked(period: Period, network: Network, report: Report) -> dict[str, Demand]:
@@ -138,7 +143,9 @@ def _checked(period: Period, network: Network, report: Report) -> dict[str, Dema
         checked, found = with_demands_of(draft, replace(network, demands={}))
     except InputError as error:
         for fault in error.faults:
-            report.fault(Place(fault.file, fault.row), fault.cause, fault.remedy)
+            report.fault(
+                Place(fault.file, fault.row), _DEMAND.sub("The row ", fault.cause), fault.remedy
+            )
         return {}
     for text, cases in found.cases.items():
         report.cases.setdefault(text, []).extend(cases)

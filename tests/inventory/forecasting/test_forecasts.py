@@ -5,7 +5,6 @@ import random
 from dataclasses import replace
 from datetime import date
 
-import openpyxl
 import pytest
 
 from fiberloom_common.errors import InputError
@@ -17,6 +16,7 @@ from inventory.importing.reading import read_network
 from inventory.items import demand_of, with_items, with_traffic_settled
 from inventory.model import Node
 from tests.inventory.samples import mentions
+from tests.inventory.tables.helpers import book
 from tests.support import ROOT, make_network, public
 
 EMPTY = make_network([("AB", "A", "B"), ("BC", "B", "C"), ("CA", "C", "A")], [])
@@ -43,16 +43,11 @@ def read(tmp_path):
     """Read a CSV file whose lines are separated by " / ", or a workbook of such sheets."""
 
     def read(content, network=EMPTY, **more):
-        path = tmp_path / ("forecast.csv" if isinstance(content, str) else "forecast.xlsx")
         if isinstance(content, str):
+            path = tmp_path / "forecast.csv"
             path.write_text(content.replace(" / ", "\n"), encoding="utf-8")
         else:
-            book = openpyxl.Workbook(write_only=True)
-            for title, lines in content.items():
-                sheet = book.create_sheet(title)
-                for line in lines.split(" / "):
-                    sheet.append([int(c) if c.isdigit() else c or None for c in line.split(",")])
-            book.save(path)
+            path = book(tmp_path, **content)
         return read_forecast(path, network, **{"live": network.demands, "opaque": False, **more})
 
     return read
