@@ -19,14 +19,19 @@ Passed = Mapping[str, SketchHut | None]  # by key: the hut there, or None for a 
 
 def join_spans(spans: list[SketchLink], passed: Passed, report: Report) -> list[SketchLink]:
     """A site that cannot be passed, where other than two spans meet, is left as a link's end."""
+    return [joined(chain, passed, report) for chain in chains_of(spans, passed)]
+
+
+def chains_of(spans: list[SketchLink], passed: Passed) -> list[list[SketchLink]]:
+    """Return the spans of each link in a row, all turned the same way."""
     at: dict[str, list[int]] = defaultdict(list)
     for index, span in enumerate(spans):
         at[span.source].append(index)
         at[span.target].append(index)
     through = {site for site in passed if len(at[site]) == 2}
-    links, done = [], set()
+    chains, done = [], set()
     for index, span in enumerate(spans):
-        if index in done or {span.source, span.target} <= through:
+        if index in done or (span.source in through and span.target in through):
             continue
         chain = [turned(span) if span.source in through else span]
         done.add(index)
@@ -34,8 +39,8 @@ def join_spans(spans: list[SketchLink], passed: Passed, report: Report) -> list[
             index = next(other for other in at[site] if other != index)
             done.add(index)
             chain.append(spans[index] if spans[index].source == site else turned(spans[index]))
-        links.append(joined(chain, passed, report))
-    return links + [span for index, span in enumerate(spans) if index not in done]  # bare rings
+        chains.append(chain)
+    return chains + [[span] for index, span in enumerate(spans) if index not in done]  # bare rings
 
 
 def turned(span: SketchLink) -> SketchLink:

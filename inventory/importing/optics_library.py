@@ -13,6 +13,7 @@ class OpticsLibrary:
     modes: dict[str, Mode] = field(default_factory=dict)  # by name
     amplifiers: dict[float, Amplifier] = field(default_factory=dict)  # by greatest gain
     fiber_types: list[FiberType] = field(default_factory=list)
+    connectors_db: tuple[float, float] = (0, 0)  # in and out, of a fiber that states none
 
     def applied_to(self, catalog: Catalog) -> Catalog:
         """Return the catalog with these modes and amplifiers in place of its own, if there are any.

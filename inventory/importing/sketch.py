@@ -59,6 +59,7 @@ class SketchLink:
     may_cut: bool = False  # at sites along it, as its ends are only where its line ends
     assumed: bool = False  # a lateral, which no file draws
     drawn_as: str = ""  # the name of the map's feature that it is a piece of, or else its number
+    unstated_connectors: tuple[int, int] = (0, 0)  # in and out, which its loss_db still lacks
 
 
 def as_one(first: SketchLink, second: SketchLink, report: Report) -> SketchLink:
@@ -126,6 +127,7 @@ class Sketch:
     usual_per_wavelength: float | None = None  # assumed without --demand-per-wavelength
     headers: HeaderMap = field(default_factory=HeaderMap)
     library: OpticsLibrary | None = None
+    gnpy_sites: set[str] = field(default_factory=set)  # keys, which several files may share
     # What the readers of maps keep from one file to the next.
     ofds_rows: list[tuple[str, str, Fields]] = field(default_factory=list)  # by network and table
     counts: Counter[str] = field(default_factory=Counter)  # of all that has a limit

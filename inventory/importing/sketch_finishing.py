@@ -8,6 +8,7 @@ from itertools import count
 
 from inventory import limits
 from inventory.custom import custom_of
+from inventory.formats.gnpy.losses import add_usual_connectors
 from inventory.formats.maps.joining.trenches import trenches
 from inventory.geo import Point, great_circle_km, line_km, on_earth, point_of, running_from
 from inventory.importing.draft import Draft, UniqueNames
@@ -29,6 +30,7 @@ _NOMINAL_KM = 0.1  # for a link whose ends are at one point on the map
 def finish(sketch: Sketch, draft: Draft, amendments: dict[str, Table]) -> None:
     """Huts, demands and geometry that tables have already given win over the sketch's."""
     draft.library = sketch.library
+    add_usual_connectors(sketch)
     nodes = _named_nodes(sketch.nodes, draft.report)
     names = {key: str(node.name) for key, node in nodes.items()}
     name_of = _namer(names, draft.report)

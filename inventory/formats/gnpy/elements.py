@@ -10,7 +10,9 @@ from inventory.files.source import Source
 from inventory.formats.attributes import plain_text
 from inventory.formats.chains import joined
 from inventory.formats.fields import Fields, json_fields, json_keys
+from inventory.formats.gnpy.losses import Loss, read_fiber_loss, splice_loss, with_loss
 from inventory.formats.gnpy.services import read_requests, site_name
+from inventory.formats.gnpy.several import add_topology
 from inventory.formats.topology import (
     in_pairing_order,
     require_content,
@@ -68,14 +70,14 @@ class _Topology:
         walks = (self.walk(uid, step) for uid in ends for step in self.following[uid])
         chains = list(filter(None, walks))
         homes = self.homes(chains)
-        keys = self.add_nodes(ends, homes)
+        nodes, keys = self.nodes(ends, homes)
         links = [
             self.link(chain, keys[chain[0]], keys[chain[-1]])
             for chain in chains
             if keys[chain[0]] != keys[chain[-1]] or self.has_fiber(chain)
         ]
         self.compare_directions(links)
-        self.sketch.links += in_pairing_order(links)
+        add_topology(nodes, in_pairing_order(links), self.sketch)
         for uid, kind in self.types.items():
             if kind not in _ENDS and uid not in self.walked:
                 self.report.warn("Elements that no ROADM leads to were left out", uid)
@@ -134,8 +136,10 @@ class _Topology:
                 homes[by_type["Transceiver"]] = by_type["Roadm"]
         return homes
 
-    def add_nodes(self, ends: list[str], homes: dict[str, str]) -> dict[str, str]:
-        """Gives the node's key for each ROADM and transceiver."""
+    def nodes(
+        self, ends: list[str], homes: dict[str, str]
+    ) -> tuple[list[SketchNode], dict[str, str]]:
+        """Return the nodes, and the key of the node of each ROADM and transceiver."""
         sites = [uid for uid in ends if uid not in homes]
         wanted = Counter(map(site_name, sites))
         nodes = {}
@@ -145,8 +149,8 @@ class _Topology:
             nodes[uid] = SketchNode(key, self.document.place, city, lat, lon, others=self.kept(uid))
         for transceiver, roadm in homes.items():
             nodes[roadm].aliases = (*nodes[roadm].aliases, site_name(transceiver))
-        self.sketch.nodes += without_null_island(list(nodes.values()), self.report)
-        return {uid: nodes[homes.get(uid, uid)].key for uid in ends}
+        keys = {uid: nodes[homes.get(uid, uid)].key for uid in ends}
+        return without_null_island(list(nodes.values()), self.report), keys
 
     def location(self, uid: str) -> tuple[str, float | None, float | None]:
         location = self.elements[uid].child("metadata").child("location")
@@ -169,7 +173,14 @@ class _Topology:
         spans = [self.span(uid, end) for uid in inner]
         huts = {uid: self.hut(uid) for uid in inner if self.types[uid] in _AMPLIFIERS}
         link = joined([replace(link, length_km=0), *spans], huts, self.report)
-        return replace(link, huts=self.named_once(link))
+        losses = [self.loss(span) for span in spans if self.types[span.source] not in _AMPLIFIERS]
+        return with_loss(replace(link, huts=self.named_once(link)), losses, self.report)
+
+    def loss(self, span: SketchLink) -> Loss:
+        params = self.elements[span.source].child("params")
+        if self.types[span.source] in _FIBERS:
+            return read_fiber_loss(params, span.length_km or 0)
+        return splice_loss(params.number("loss"))
 
     def span(self, uid: str, end: str) -> SketchLink:
         """An element as a piece of its link. Only fiber has any length."""

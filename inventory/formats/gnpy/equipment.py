@@ -52,6 +52,7 @@ def read(source: Source, sketch: Sketch) -> None:
     _read_modes(document, library)
     _read_amplifiers(document, library)
     _read_fiber_types(document, library)
+    _read_connectors(document, library)
     _name_settings(document)
     for what, found, most in (
         ("modes", library.modes, limits.MODES),
@@ -196,6 +197,13 @@ def _effective_area_um2(entry: Fields) -> float:
     return (
         usual.effective_area_um2 * usual.gamma_per_w_km / (gamma_per_w_km or usual.gamma_per_w_km)
     )
+
+
+def _read_connectors(document: Fields, library: OpticsLibrary) -> None:
+    for span in document.children("Span", "Span")[:1]:
+        in_db, out_db = (span.number(name) or 0 for name in ("con_in", "con_out"))
+        if not math.isnan(in_db + out_db):  # or its fault is reported already
+            library.connectors_db = in_db, out_db
 
 
 def _name_settings(document: Fields) -> None:

@@ -7,13 +7,15 @@ from math import sqrt
 from inventory.custom import custom_of
 from inventory.files.source import Source
 from inventory.files.workbooks import Cells, Sheet
-from inventory.formats.chains import join_spans
+from inventory.formats.chains import Passed, chains_of, joined
 from inventory.formats.fields import Fields
+from inventory.formats.gnpy.losses import Loss, fiber_loss, not_below_zero, splice_loss, with_loss
 from inventory.formats.gnpy.services import add_service, site_name, warn_of_constraints
+from inventory.formats.gnpy.several import add_topology
 from inventory.formats.topology import require_content, without_null_island
 from inventory.importing.sketch import Sketch, SketchHut, SketchLink, SketchNode
 from inventory.items import Record
-from inventory.report import Place, quoted, refusal
+from inventory.report import Place, Report, quoted, refusal
 from inventory.spelling import Speller
 from inventory.tables.headers import key
 from inventory.tables.table import UNREAD
@@ -22,10 +24,14 @@ _BLANK_DISTANCE_KM = 80  # as GNPy has it
 _HEADER_ROWS = 20
 _WEST = " (west)"
 _KEPT = ("State", "Country", "Region")  # as custom fields
+_LOSSES = ("lineic att", "Con_in", "Con_out")
 # The columns that each sheet needs, and the others that are read.
 _COLUMNS = {
     "nodes": (["City"], ["Latitude", "Longitude", "Type", *_KEPT]),
-    "links": (["Node A", "Node Z", "Distance (km)"], ["PMD", "Cable id", "Fiber type", *_KEPT]),
+    "links": (
+        ["Node A", "Node Z", "Distance (km)"],
+        ["PMD", "Cable id", "Fiber type", *_LOSSES, *_KEPT],
+    ),
     "service": (
         ["route id", "Source", "Destination"],
         ["path bandwidth", "routing: path", "routing: disjoint from"],
@@ -111,9 +117,8 @@ def _read_topology(sheets: dict[str, Sheet], served: set[str], sketch: Sketch) -
     if not sites:
         raise refusal(Place(sheets["nodes"].file), "It lists no sites.", "Fill in the column City.")
     speller = Speller(sites)
-    spans = list(
-        filter(None, (_span(row, sites, speller) for row in _rows(sheets["links"], sketch)))
-    )
+    rows = {row.place: row for row in _rows(sheets["links"], sketch)}
+    spans = list(filter(None, (_span(row, sites, speller) for row in rows.values())))
     served = set(map(speller.resolve, served))
     passed = {
         city: None
@@ -122,7 +127,8 @@ def _read_topology(sheets: dict[str, Sheet], served: set[str], sketch: Sketch) -
         for city, site in sites.items()
         if types[city] != "ROADM" and city not in served
     }
-    links = join_spans(spans, passed, report)
+    links = [_link(chain, rows, passed, report) for chain in chains_of(spans, passed)]
+    nodes = []
     ends = {end for link in links for end in (link.source, link.target)}
     on_fiber = {end for span in spans for end in (span.source, span.target)}
     for city, site in sites.items():
@@ -130,14 +136,43 @@ def _read_topology(sheets: dict[str, Sheet], served: set[str], sketch: Sketch) -
             report.warn("Sites that are no ROADM and have no span were left out", city)
         elif city in ends or city not in on_fiber:
             role = {"role": "splice"} if types[city] == "FUSED" and city not in served else {}
-            sketch.nodes.append(replace(site, others=site.others | role))
+            nodes.append(replace(site, others=site.others | role))
             if types[city] in ("ILA", "FUSED"):
                 report.warn("ILA or FUSED sites where a link or a service ends became nodes", city)
         elif not types[city]:
             report.warn("Sites of no Type between two spans became huts, as in GNPy", city)
         elif types[city] == "FUSED":
             report.warn("FUSED sites are splices, and became part of their link", city)
-    sketch.links += _with_shared_cables(links, sketch)
+    add_topology(nodes, _with_shared_cables(links, sketch), sketch)
+
+
+def _link(
+    chain: list[SketchLink], rows: dict[Place, Fields], passed: Passed, report: Report
+) -> SketchLink:
+    losses: list[Loss] = []
+    for span in chain:
+        if losses and passed[span.source] is None:
+            losses.append(splice_loss())
+        losses.append(_loss(rows[span.place]))
+    return with_loss(joined(chain, passed, report), losses, report)
+
+
+def _loss(row: Fields) -> Loss:
+    """Return the loss of a span's worse direction. As in GNPy, a blank west is as the east."""
+    quiet = replace(row, report=Report())  # the faults of its distances are reported already
+    east_km = quiet.number("Distance (km)")
+    east_km = _BLANK_DISTANCE_KM if east_km is None else east_km
+    west_km = quiet.number("Distance (km)" + _WEST) or east_km
+    east, west = (
+        [not_below_zero(row, name + side, row.number(name + side)) for name in _LOSSES]
+        for side in ("", _WEST)
+    )
+    west = [own if own is not None else other for own, other in zip(west, east, strict=True)]
+    ways = [
+        fiber_loss(km, db_per_km, (con_in, con_out))
+        for km, (db_per_km, con_in, con_out) in ((east_km, east), (west_km, west))
+    ]
+    return replace(max(ways, key=lambda way: way.db), is_stated=ways[1].is_stated)
 
 
 def _read_sites(sheet: Sheet, sketch: Sketch) -> tuple[dict[str, SketchNode], dict[str, str]]:
