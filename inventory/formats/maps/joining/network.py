@@ -11,7 +11,6 @@ from inventory.formats.maps.joining.rings import rings_among
 from inventory.formats.maps.joining.sites import Sites
 from inventory.formats.maps.joining.stops import cut_at_sites
 from inventory.formats.maps.joining.twins import without_twins
-from inventory.formats.maps.layers import require_rules_used
 from inventory.formats.maps.ofds import flat
 from inventory.formats.maps.shapes import Shape
 from inventory.formats.topology import warn_of_stray_line
@@ -30,8 +29,6 @@ def connect_shapes(sketch: Sketch) -> None:
     except TooDense:
         remedy = "Give a smaller --snap, such as 0.1 for a city, or leave out some layers."
         raise refusal(NOWHERE, "Too many sites and lines lie close together.", remedy) from None
-    if not sketch.report.faults:
-        require_rules_used(sketch)
 
 
 def _connect(sketch: Sketch) -> None:
