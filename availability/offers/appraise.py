@@ -43,7 +43,10 @@ def appraise(
             result,
             without_any=designs.figures(weighing.none),
             best=designs.figures(weighing.all),
-            notes=(wording.EACH_ALONE if weighing.is_each_alone else wording.AMONG_OTHERS,),
+            notes=(
+                wording.EACH_ALONE if weighing.is_each_alone else wording.AMONG_OTHERS,
+                *(() if options.scheme.protects else (wording.UNPROTECTED,)),
+            ),
         )
         in_hand = in_hand if weighing.is_each_alone else fiber
     proposals = propose_routes(network, in_hand, usable)

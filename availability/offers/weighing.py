@@ -102,17 +102,19 @@ class Weighing:
                 paid = name if self._network.links[name].build_price else None
                 comparison = Comparison(Terms(others | {name}, paid), Terms(others - {name}))
             with_it, without_it = comparison
-            searches = 2 * (len(offers) - number)
-            each = max((end - self._clock.now) / searches - self._overrun, _LEAST_SEARCH)
+            each = (end - self._clock.now) / (2 * (len(offers) - number)) - self._overrun
             # The search with every offer has been made, and serves for a lease among them.
             needs_search = with_it != self.all
             takes_time = needs_search or name in designs.best(with_it).takes
-            if takes_time and not self._has_time_for(2 * (each + self._overrun) * (1 - 1e-6)):
+            # Only the design without any offer is there already.
+            searches = 1 if without_it == self.none else 2
+            if takes_time and not self._has_time_for(searches * (_LEAST_SEARCH + self._overrun)):
                 continue
             if needs_search and not designs.is_settled(with_it):
                 self._search(f"designing with {name}", with_it, designs.best(with_it), each)
             found = designs.best(with_it)
-            if name in found.takes and not designs.is_settled(without_it):
+            may_search = searches == 2 or self._has_time_for(_LEAST_SEARCH + self._overrun)
+            if may_search and name in found.takes and not designs.is_settled(without_it):
                 is_new = others is not None
                 start = found if is_new else designs.best(without_it)
                 self._search(f"designing without {name}", without_it, start, each)

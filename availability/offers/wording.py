@@ -1,7 +1,6 @@
 """What is said of offers, in the terminal and on the page alike."""
 
 from availability.offers.model import Offer, OfferFigures, Offers, ProposedRoute
-from design.technology.registry import technology_of
 from fiberloom_common.plurals import count
 from inventory.report import listed
 
@@ -15,6 +14,10 @@ NO_OFFERS = (
     "or a yearly_pair_price."
 )
 NOT_WEIGHED = "The limit left no time for it. Give a longer one."
+UNPROTECTED = (
+    "Only demands with a protection of their own get a backup here. To see what an offer could do "
+    "for the others, choose a protection."
+)
 EACH_ALONE = "Each offer is weighed against the network without any, unless it says otherwise."
 AMONG_OTHERS = (
     "The traffic cannot all be carried without offers, so each is weighed with the others still "
@@ -25,7 +28,7 @@ AMONG_OTHERS = (
 def basis(offers: Offers) -> str:
     """Say what kind of design the offers were weighed by."""
     options = offers.options
-    kind = technology_of(options).labels.qualified(options.scheme.words)
+    kind = f"{options.architecture}, {options.scheme.words}"
     routes = ["live routes kept"] if options.keep_routes else []
     counted = (
         f"with {options.horizon:g} years of running costs" if options.horizon else "purchase only"
