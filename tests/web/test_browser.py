@@ -239,3 +239,30 @@ def test_a_year_from_commissioning_to_the_next_order(page, name, tmp_path):
     expect(page.get_by_text(f"Out of the duct, {redesign.id}")).to_be_visible()
     expect(page.locator(".total")).to_contain_text(f"{redesign.cost:,.0f}")
     assert 0 < redesign.cost < redesign.value
+
+
+def test_from_a_forecast_to_a_plan_and_through_its_years(page, name, tmp_path):
+    fiberloom.import_network(ring.write(tmp_path / "ring"), name)
+    (tmp_path / "f.csv").write_text("from,to,2031 Gb/s,2032 Gb/s\nA,D,900,1500\nB,E,0,400\n")
+    page.goto(f"/networks/{name}/plans")
+    page.get_by_role("link", name="New plan").click()
+    page.get_by_label("Forecast", exact=True).set_input_files(tmp_path / "f.csv")
+    page.get_by_text("Method and limits").click()
+    page.get_by_label("Work limit").fill("0.02")
+    page.get_by_role("button", name="Start the plan").click()
+    page.get_by_role("link", name="Open the plan").click(timeout=COMPILING_MS)
+
+    (plan,) = fiberloom.plans(name)
+    expect(page.locator("#map[data-ready]")).to_be_visible()
+    page.get_by_role("radio", name="2031").press("ArrowRight")
+    expect(page.get_by_role("heading", name="New in")).to_have_text("New in 2032")
+    sites = {line.site for line in fiberloom.order(plan.years[1].design).lines}
+    expect(page.locator("#map .site.bought")).to_have_count(len(sites))
+    assert page.url.endswith("?year=2032")
+    page.get_by_role("button", name="Previous year").click()
+    expect(page.get_by_role("heading", name="New in")).to_have_text("New in 2031")
+
+    page.get_by_role("link", name="One page").click()
+    expect(page.get_by_role("heading", name="What that buys")).to_be_visible()
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) == 1
+    fiberloom.delete_network(name)

@@ -172,8 +172,10 @@ def export(
         typer.Option("--format", metavar="gnpy", help="A transparent design, as GNPy's files."),
     ] = None,
 ) -> None:
-    """Write a network or a design to files."""
-    if not inventory_edits.names_a_design(name):
+    """Write a network or a design to files, or a plan to its one page."""
+    if inventory_edits.names_a_plan(name):
+        _export_plan(name, path, has_options=revision is not None or form is not None)
+    elif not inventory_edits.names_a_design(name):
         if form is not None:
             raise InputError(f"--format is for designs, and {name!r} names none.")
         fiberloom.export_network(name, path, revision)
@@ -188,6 +190,17 @@ def export(
         from design.technology.transparent.gnpy.files import how_to_check
 
         output.say(how_to_check(path))
+
+
+def _export_plan(plan_id: str, path: Path, has_options: bool) -> None:
+    if has_options or path.suffix.lower() != ".html":
+        raise InputError(
+            "A plan exports only to its one page, a file whose name ends in .html. "
+            f"Each of its years exports as a design: `fiberloom show {plan_id}` lists them."
+        )
+    from web.report import write_one_page
+
+    write_one_page(plan_id, path)
 
 
 def _export_design(design_id: str, path: Path) -> None:
