@@ -67,8 +67,8 @@ def read_figures(
                        "as traffic that starts in its year and stays.")  # fmt: skip
             entries = _carried_forward(entries)
         else:
-            _require_every_year(by_year, found)
             _require_whole_rows(by_year, entries, running, found)
+            _require_every_year(by_year, entries, found)
     found.faults = list(dict.fromkeys(found.faults))  # each year's column repeats those of a row
     found.raise_faults("so the forecast was not used")
     gbps = {year: _summed(each, found) for year, each in entries.items()}
@@ -98,7 +98,7 @@ def _one_for_each_year(periods: list[Period], report: Report) -> dict[int, Perio
 
 def _entries(period: Period, network: Network, report: Report) -> Iterator[_Entry]:
     """Yield an entry for each row that has a figure in this period, even if that is 0."""
-    rows = dict(read_demands(period.table, period.draft)) if period.table else {}
+    rows = _rows_by_name(period, report)
     written: dict[str, Demand] = period.draft.hold("demand")
     if any(demand.diverse_from for demand in written.values()):
         report.warn("A forecast's growth is not kept diverse, so diverse_from was not read.")
@@ -127,6 +127,18 @@ def _entries(period: Period, network: Network, report: Report) -> Iterator[_Entr
             demand.origin,
             (own_row.optional_name(), *own_row.custom().values()) if own_row else (),
         )
+
+
+def _rows_by_name(period: Period, report: Report) -> dict[str, Row]:
+    """Read a period's rows into its draft. A fault in a row's traffic also names the year."""
+    known = len(report.faults)
+    rows = dict(read_demands(period.table, period.draft)) if period.table else {}
+    for number, fault in enumerate(report.faults[known:], known):
+        cause = re.sub(
+            "^(traffic|wavelengths|quantity) ", f"The traffic of {period.year} ", fault.cause
+        )
+        report.faults[number] = replace(fault, cause=cause)
+    return rows
 
 
 def _checked(period: Period, network: Network, report: Report) -> dict[str, Demand]:
@@ -177,7 +189,14 @@ def _carried_forward(entries: dict[int, list[_Entry]]) -> dict[int, list[_Entry]
     }
 
 
-def _require_every_year(by_year: dict[int, Period], report: Report) -> None:
+def _require_every_year(
+    by_year: dict[int, Period], entries: dict[int, list[_Entry]], report: Report
+) -> None:
+    """Report each year that is left out, or has no figure at all."""
+    is_named_by_rows = bool(report.faults)
+    for year in (year for year, each in entries.items() if not each and not is_named_by_rows):
+        cause = f"There is no figure for {year}."
+        report.fault(by_year[year].place, cause, "Fill that year in, or take it out.")
     for earlier, later in pairwise(by_year):
         if missing := [str(year) for year in range(earlier + 1, later)]:
             cause = f"The forecast goes from {earlier} to {later}, without {listed(missing)}."
@@ -206,7 +225,7 @@ def _require_whole_rows(
             place = known[max((year for year in known if year < missing[0]), default=start)].place
             cause = f"{'-'.join(ends)} has no traffic for {listed(list(map(str, missing)))}."
             report.fault(place, cause, "Give a figure for every year, even if it stays the same.")
-        elif lacking:
+        elif start > min(by_year):
             text = "Traffic that has no figure for the first years starts later"
             report.warn(text, f"{'-'.join(ends)} in {start}")
     if is_one_table and (table := by_year[min(by_year)].table):

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
@@ -24,11 +24,14 @@ from inventory.tables.detection.finding import find_table, titles_of
 from inventory.tables.detection.forecasts import ALL_YEARS
 from inventory.tables.detection.header import Header, header_of
 from inventory.tables.detection.state import ImportContext
-from inventory.tables.headers import AMOUNTS, HeaderMap, Meanings, Rank, period_in
+from inventory.tables.headers import AMOUNTS, HeaderMap, Meanings, Rank, meanings_of, period_in
 from inventory.tables.matrix import matrix_corner, matrix_titles, read_matrix
 from inventory.tables.table import ColumnMatch, Table
 
 Shape = Literal["columns", "rows", "sheet", "matrix"]
+_STANDING = re.compile(
+    r"(?i)\b(actuals?|budget|est|estimated?|expected|fcst|projected|target)\b\.?"
+)
 _HOW_TO_NAME_YEARS = (
     'Give columns such as "2027 Gb/s" and "2028 Gb/s", or a column "Year", '
     "or name each sheet of a workbook after its year."
@@ -48,11 +51,13 @@ class Period:
 
 
 class _ForecastHeaders(HeaderMap):
-    """Headers of which a year's stays that year's when --column gives its unit."""
+    """Reads a year's header despite a word such as "actual", or a unit that --column gives it."""
 
     def meanings(self, table: str, cell: object, label: str | None = None) -> Meanings:
         meanings = super().meanings(table, cell, label)
         period = period_in(header_text(cell))
+        if period and not meanings and not self.mapped(table, label or cell):
+            return meanings_of(table, _STANDING.sub("", header_text(cell)))
         if period and meanings and meanings[0].rank == Rank.MAPPED:
             is_amount = meanings[0].column.name in (*AMOUNTS, "quantity")
             return (replace(meanings[0], period=period[0]),) if is_amount else meanings
@@ -84,6 +89,8 @@ class PeriodFinder:
         dated = shown if shown or self.options.skip_hidden else dated
         if not dated:
             raise self._why_no_forecast(source, sheets)
+        if any(self._shape(sheet) in ("sheet", "matrix") for sheet in dated):
+            self._require_sheets_of_years(source.sheets if source.is_workbook else (), dated)
         classifying.warn_of_unread_and_hidden(source, sheets, dated)
         periods = [period for sheet in dated for period in self._periods(sheet)]
         labels = [label for sheet in dated for label in self._header(sheet).labels]
@@ -92,12 +99,32 @@ class PeriodFinder:
             self.report.fault(NOWHERE, cause, did_you_mean(theirs, labels))
         return periods
 
+    def _require_sheets_of_years(self, sheets: Iterable[Sheet], read: list[Sheet]) -> None:
+        """Report each sheet that is named just after a year, and has no table to read."""
+        for sheet in sheets:
+            period = period_in(sheet.title)
+            is_read = any(sheet is other for other in read)
+            if (
+                period
+                and period[0] == sheet.title.strip()
+                and not (is_read or sheet.formatting.hidden)
+            ):
+                cause = f"The sheet has no traffic for {period[0]} that can be read."
+                self.report.fault(Place(sheet.file), cause, "Lay it out as the other years.")
+
     def _why_no_forecast(self, source: Source, sheets: list[Sheet]) -> Exception:
         for sheet in sheets:
             header = self._header(sheet)
-            if {"origin", "destination"} <= header.names() or matrix_corner(sheet, self.headers):
-                place = Place(sheet.file, sheet.rows[header.first][0])
+            place = Place(sheet.file, sheet.rows[header.first][0])
+            lacking = [end for end in ("origin", "destination") if end not in header.names()]
+            if not lacking and "year" in header.names():
+                remedy = 'Head it "Gb/s", or name yours with --column "THEIRS=gbps".'
+                return refusal(place, "There is no column of traffic.", remedy)
+            if not lacking or matrix_corner(sheet, self.headers):
                 return refusal(place, "It names no year.", _HOW_TO_NAME_YEARS)
+            if len(lacking) == 1:
+                remedy = f'Add it, or name yours with --column "THEIRS={lacking[0]}".'
+                return refusal(place, f"There is no column {lacking[0]!r}.", remedy)
         return source.refusal(
             "It has no table of traffic between two sites.",
             'Head its columns origin, destination, "2027 Gb/s", "2028 Gb/s" and so on. '

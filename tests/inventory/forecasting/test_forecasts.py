@@ -7,6 +7,11 @@ from datetime import date
 
 import pytest
 
+from design.live.commission import with_equipment_of
+from design.monitor import Monitor
+from design.options import DesignOptions
+from fiberloom.multiyear.make import make_plan
+from fiberloom.multiyear.model import PlanRates
 from fiberloom_common.errors import InputError
 from inventory.catalog import Catalog
 from inventory.circuit_sheets.reading import read_circuit_sheets
@@ -15,6 +20,7 @@ from inventory.importing.options import ImportOptions
 from inventory.importing.reading import read_network
 from inventory.items import demand_of, with_items, with_traffic_settled
 from inventory.model import Node
+from tests.design.grooming.circuits import designed
 from tests.inventory.samples import mentions
 from tests.inventory.tables.helpers import book
 from tests.support import ROOT, make_network, public
@@ -70,7 +76,7 @@ def faults(read, *arguments, **more):
 
 FORMS = {
     "columns": f"{YEARS} / A,B,360,540,810 / B,C,120,180,270",
-    "with a base": "From,To,2026 (Gbps),2027 (Gbps),2028 (Gbps),2029 (Gbps)"
+    "with a base": "From,To,2026 actual (Gbps),2027 (Gbps),2028 (Gbps),2029 Gbps (est.)"
     " / C,B,80,120,180,270 / b,a,240,360,540,810",
     "a row of units": "From,To,FY27,FY28,FY29 / ,,Tbps,Tbps,Tbps"
     " / A,B,0.36,0.54,0.81 / B,C,0.12,0.18,0.27",
@@ -225,7 +231,10 @@ def test_falling_traffic_keeps_its_circuits(read):
         (f"{YEARS} / A,C,1,2,3 / A,C,1,,3", 3, "A-C has no traffic for 2028"),
         (f"{YEARS} / A,C,1,2,", 2, "A-C has no traffic for 2029"),
         (f"{YEARS} / A,C,1,2,3 / A,B,,300,400", 3, "A-B has no traffic for 2027"),
-        (f"{YEARS} / A,C,1,lots,3", 2, "'lots'"),
+        (f"{YEARS} / A,C,1,lots,3", 2, "traffic of 2028 is 'lots'"),
+        (f"{YEARS} / A,C,,2,3", 1, "no figure for 2027"),
+        ("From,2027 Gb/s / A,1", 1, "no column 'destination'"),
+        ({"2027": "From,Gbps / A,1", "2028": "From,To,Gbps / A,C,2"}, None, "no traffic for 2027"),
         (f"{YEARS} / A,C,1,-2,3", 2, "-2"),
         (f"{YEARS},protection / A,C,1,2,3,dedicatd", 2, "'dedicatd'"),
         ("From,To,2027 Gb/s,2029 Gb/s / A,C,1,2", 1, "without 2028"),
@@ -276,6 +285,23 @@ def test_a_rate_is_thirty_percent(rate, warns):
 def test_a_rate_in_doubt_is_refused(rate, network, words):
     with pytest.raises(InputError, match=words):
         read_forecast(rate, network)
+
+
+def test_the_same_growth_costs_the_same_in_a_plan(read):
+    options = DesignOptions(architecture="transparent", work_limit=0.02)
+    live = designed(TODAY, groom=False)
+    today = with_equipment_of(TODAY, live)
+    forecasts = [
+        read(FORMS["sheets"], today),
+        read(f"{YEARS} / B,C,40,100,190 / B,A,120,300,570", today, added=True),
+        read_forecast("50%", today, live=today.demands, years=3, opaque=False),
+    ]
+    plans = [
+        make_plan(today, f, options, PlanRates(), Monitor(options.seconds), live.routing()).plan
+        for f in forecasts
+    ]
+    [costs] = {tuple(year.cost for year in plan.years) for plan in plans}
+    assert sum(costs) > 0
 
 
 def test_a_benchmark_forecast_adds_up_to_its_last_year():
