@@ -28,14 +28,20 @@ _NOMINAL_KM = 0.1  # for a link whose ends are at one point on the map
 
 
 def finish(sketch: Sketch, draft: Draft, amendments: dict[str, Table]) -> None:
-    """Huts, demands and geometry that tables have already given win over the sketch's."""
+    """Huts, demands and geometry that tables have already given win over the sketch's.
+
+    The sketch is used up: its nodes and links are changed in place.
+    """
     draft.library = sketch.library
     add_usual_connectors(sketch)
     nodes = _named_nodes(sketch.nodes, draft.report)
     names = {key: str(node.name) for key, node in nodes.items()}
     name_of = _namer(names, draft.report)
-    links = [replace(k, source=name_of(k.source), target=name_of(k.target)) for k in sketch.links]
-    links = _named_links(_merged(_without_loops(links, draft.report), draft.report), draft.report)
+    for link in sketch.links:
+        link.source, link.target = name_of(link.source), name_of(link.target)
+    links = _merged(_without_loops(sketch.links, draft.report), draft.report)
+    for link, name in zip(links, _unique(list(map(_label, links)), draft.report), strict=True):
+        link.name = name
     if "nodes" in amendments:
         amend_nodes(list(nodes.values()), amendments["nodes"])
     if "links" in amendments:
@@ -79,16 +85,13 @@ def _named_nodes(nodes: list[SketchNode], report: Report) -> dict[str, SketchNod
         elif by_key.setdefault(node.key, node) is not node:
             report.fault(node.place, f"There is already a node {quoted(node.key)}.", "Remove one.")
     names = _unique([_clean(node.name) or _clean(key) for key, node in by_key.items()], report)
-    return {n.key: replace(n, name=name) for n, name in zip(by_key.values(), names, strict=True)}
+    for node, name in zip(by_key.values(), names, strict=True):
+        node.name = name
+    return by_key
 
 
 def _label(link: SketchLink) -> str:
     return _clean(link.name) or f"{link.source}-{link.target}"
-
-
-def _named_links(links: list[SketchLink], report: Report) -> list[SketchLink]:
-    names = _unique([_label(link) for link in links], report)
-    return [replace(link, name=name) for link, name in zip(links, names, strict=True)]
 
 
 def _without_loops(links: list[SketchLink], report: Report) -> list[SketchLink]:

@@ -1,7 +1,5 @@
 """The points and lines of all the maps of an import, as nodes, links and huts."""
 
-from dataclasses import replace
-
 from inventory.formats.attributes import link_from, stated_lengths
 from inventory.formats.chains import join_spans
 from inventory.formats.maps.drawing import feature_name, has_informal_ends, name_keys
@@ -49,7 +47,8 @@ def _connect(sketch: Sketch) -> None:
     on_links = {hut.name for link in links for hut in link.huts}
     for key, node in sites.nodes.items():
         if key in ends or not (key in sites.huts or key in sites.junctions):
-            sketch.nodes.append(replace(node, made_up=key in sites.junctions))
+            node.made_up = key in sites.junctions
+            sketch.nodes.append(node)
         if text := _assumed(key, sites, key in ends, key in on_links):
             sketch.report.warn(text, key)
 
