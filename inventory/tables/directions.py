@@ -143,9 +143,11 @@ def _is_stated(first: Link, second: Link, literal: bool) -> bool:
 
 
 def _differ_in_direction(one: str, other: str) -> bool:
-    """Return whether two names differ only in a word for the direction, and perhaps in order."""
+    """Return whether two names differ only in words for the direction, and perhaps in order."""
     first, second = (_words(name) for name in (one, other))
-    return len(first - second) == 1 and frozenset(first ^ second) in _OPPOSITES
+    differing = first ^ second
+    opposed = [pair for pair in _OPPOSITES if pair <= differing and len(pair & first) == 1]
+    return bool(opposed) and differing == {word for pair in opposed for word in pair}
 
 
 def _words(name: str) -> set[str]:

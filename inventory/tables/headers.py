@@ -88,7 +88,8 @@ _DIRECTION = re.compile(
     rf"(?<![a-z])(?:(?:from )?{_END}(?: ?(?:[-–=]*>|[-–→/2]|to) ?| ){_END}"
     r"|(?:from ?(?:[-–=]*>|[-–→]) ?to|to ?(?:[-–=]*>|[-–→]) ?from)|from [abz](?:[- ]end)?"
     r"|az|za|ab|ba|ew|we|eb|wb|(?:east|west|north|south|in|out)bound|east|west|tx|rx"
-    r"|transmit|receive|fwd|rev|bwd|forward|reverse|backward|return|dir(?:ection)? ?[12ab])(?![a-z])",
+    r"|transmit|receive|fwd|rev|bwd|forward|reverse|backward|return"
+    r"|dir(?:ection)? ?[12ab])(?![a-z])",
     re.IGNORECASE,
 )
 _LONGEST_HEADER = 80  # of a header that can be one of ours

@@ -227,6 +227,8 @@ def _takes_units(column: Column) -> bool:
 
 def _unit(cell: object, column: Column) -> str:
     """Return the `unit_key` of a cell that is one of the column's units, or else ""."""
+    if not column.money and CURRENCY.search(str(cell)[:100]):
+        return ""  # €/m is no unit of length
     word = unit_word(re.sub(r"(?i)^\W*in ", "", str(cell)[:100]), column)
     units = (
         RATES if column.name in ("wavelengths", "quantity") and word in RATES else units_of(column)

@@ -3,8 +3,8 @@
 import pytest
 
 from inventory.exporting import export
-from tests.inventory.samples import mentions, read
-from tests.inventory.tables.helpers import PLACED, files, network, reading, refusal, values
+from tests.inventory.samples import faults, mentions, read
+from tests.inventory.tables.helpers import CASES, PLACED, files, network, reading, refusal, values
 
 
 def kms(found):
@@ -113,3 +113,24 @@ def test_equipment_follows_its_links_hut(tmp_path):
     equipment = "kind,size,quantity,site,link / amp,40,1,ILA1,CA"
     found = network(tmp_path, huts="Hut,Link,km / ILA1,AB,9 / ILA1,CA,9", equipment=equipment)
     assert values(found.equipment, "site") == ["ILA1 (CA)"]
+
+
+def test_a_hut_past_the_end_is_named():
+    (fault,) = faults(CASES / "hut-past-the-end")
+    assert "row 4: Hut 'H3' is at 101 miles, beyond the end of link 'AB' at 100." in fault
+
+
+@pytest.mark.parametrize(
+    ("unit", "positions"),
+    [("km", (30_000, 60_000, 101_000)), ("km", (30, 60, 90_000)), ("miles", (105,))],
+)
+def test_one_wrong_hut_does_not_change_the_unit(tmp_path, unit, positions):
+    huts = " / ".join(["Hut,Link,Position", *(f"H{at},AB,{at}" for at in positions)])
+    fault = refusal(tmp_path, links=f"name,from,to,{unit} / AB,A,B,100", huts=huts)
+    assert f"H{positions[-1]}" in fault
+
+
+def test_positions_that_fit_as_feet_and_as_metres_are_refused(tmp_path):
+    tables = {"links": "name,from,to,miles / AB,A,B,100", "huts": "Hut,Link,Position / P,AB,52800"}
+    assert "both as feet and as metres" in refusal(tmp_path, **tables)
+    assert kms(network(tmp_path, {"length_unit": "ft"}, **tables)) == [16.09344]
