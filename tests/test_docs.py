@@ -53,7 +53,7 @@ def test_examples_run(page, eu_design, cli, tmp_path, monkeypatch):
                 # As a reader would: the id that was printed, under the name that the page gives it.
                 if named := re.search(r"#.*\$([A-Z]+)", line):
                     assert named[1] not in designs or named[1] == "DESIGN", line
-                    designs[named[1]] = re.match(r"Design (\S+) ", outcome.stdout)[1]
+                    designs[named[1]] = re.match(r"(?:Design|Plan) (\S+) ", outcome.stdout)[1]
                 elif words[0] == "design" and words[1] != "eu" and "DESIGN" in designs:
                     designs["DESIGN"] = fiberloom.designs(words[1])[0].id
     if page.stem == "tutorial":

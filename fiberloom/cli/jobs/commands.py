@@ -69,8 +69,9 @@ def list_(
     elif not found:
         output.say("No jobs. `fiberloom jobs submit NETWORK` queues one.")
     else:
+        made = "Design or plan" if any(job.plan for job in found) else "Design"
         output.print_table(
-            ["Job", "Network", "Protection", "Status", "Submitted", "By", "Cost", "Made"],
+            ["Job", "Network", "Protection", "Status", "Submitted", "By", "Cost", made],
             map(_row, found),
         )
 

@@ -35,26 +35,22 @@ def prune(
 ) -> Pruned:
     """With a `schedule`, only its own designs and jobs are counted, and only they go."""
     revisions = stored_revisions(tx, network)
-    designs, jobs = list_designs(tx, network), tx.rows(_JOBS, uid=network_uid(network))
+    designs, jobs = list_designs(tx, network, years=True), tx.rows(_JOBS, uid=network_uid(network))
     own_jobs = [job for job in jobs if schedule in (None, job["schedule"])]
-    live = {design.plan for design in designs if design.live}
-    plans = list_plans(tx, network)
-    spent = () if schedule else plans[keep:]
-    old_plans = [plan.id for plan in spent if not (plan.id in live or plan.name)]
-    kept_plans = {plan.id: plan.revision for plan in plans if plan.id not in old_plans}
     made = {job["design"] for job in own_jobs}
-    own = [design for design in designs if schedule is None or design.id in made]
-    own = [design for design in own if not design.plan]
+    own = [one for one in designs if not one.plan and (schedule is None or one.id in made)]
     old = [design.id for design in own[keep:] if not (design.live or design.name)]
-    kept = {design.id: design.revision for design in designs}
-    for design_id in old:
-        del kept[design_id]
+    live_plans = {design.plan for design in designs if design.live}
+    older_plans = [] if schedule else list_plans(tx, network)[keep:]
+    old_plans = [plan.id for plan in older_plans if not (plan.id in live_plans or plan.name)]
+    gone = {*old, *old_plans}
+    kept = [design for design in designs if (design.plan or design.id) not in gone]
+    kept_ids = {design.plan or design.id for design in kept}
     ended = [job for job in own_jobs if job["status"] not in ("queued", "running")]
-    staying = kept | kept_plans
-    old_jobs = [job["id"] for job in ended[keep:] if not (job["design"] in staying or job["last"])]
+    old_jobs = [job["id"] for job in ended[keep:] if not (job["design"] in kept_ids or job["last"])]
     # A running job has read the revision at which it started, or a later one.
     first = min([revisions[-1], *(j["revision"] or 1 for j in jobs if j["status"] == "running")])
-    needed = set(staying.values())
+    needed = {design.revision for design in kept}
     old_revisions = [number for number in revisions if number < first and number not in needed]
     if not dry_run:
         deleting.hide(tx, network, "job", map(job_uid, old_jobs))
@@ -62,5 +58,12 @@ def prune(
         for plan_id in old_plans:
             delete_plan(tx, plan_id)
         drop_revisions(tx, network, old_revisions)
-    gone = tuple(old), tuple(old_jobs), tuple(old_revisions)
-    return Pruned(network, *gone, len(kept), dry_run, tuple(old_plans))
+    return Pruned(
+        network,
+        tuple(old),
+        tuple(old_jobs),
+        tuple(old_revisions),
+        designs_kept=sum(design.live or not design.plan for design in kept),
+        dry_run=dry_run,
+        plans=tuple(old_plans),
+    )

@@ -128,3 +128,6 @@ def test_an_altered_plan_does_not_verify(network, tmp_path, database, cli):
     assert f"In {plan.years[0].year}: " in alter(more).stdout
     outcome = alter("MATCH (p)-[year:HAS_YEAR]->() WITH year LIMIT 1 DELETE year")
     assert (outcome.status, "has 1 of its 2 years" in outcome.stdout) == (1, True)
+
+    fiberloom.delete_network(network)
+    assert count("MATCH (n:Fiberloom {network: $name})", name=network) == 0
