@@ -299,7 +299,10 @@ def _header(tx: Transaction, design_id: str) -> dict[str, Any]:
     if of_that_network := list_designs(tx, design_id):
         hint = f"That is a network; its newest design is {of_that_network[0].id}."
     else:
-        hint = did_you_mean(design_id, (summary.id for summary in summaries))
+        hint = did_you_mean(
+            design_id,
+            [*{one.plan for one in summaries if one.plan}, *(one.id for one in summaries)],
+        )
     raise NotFound(
         f"There is no design {design_id!r}. {hint}".rstrip() + " `fiberloom designs` lists them."
     )

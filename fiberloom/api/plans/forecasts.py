@@ -1,6 +1,7 @@
 """The forecast that a plan is asked for: a file or a growth rate, and how to read it."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -50,16 +51,19 @@ class ForecastRequest:
         return replace(self, source=path.name, content=content)
 
     def _read(self, source: Path | str, inputs: LiveInputs, options: DesignOptions) -> Forecast:
-        from inventory.forecasting import read_forecast
+        from inventory.forecasting import is_growth_rate, read_forecast
 
-        live = inputs.routing
+        live, first_year = inputs.routing, self.first_year
+        built_year = inputs.live.design.year if inputs.live else None
+        if first_year is None and built_year and is_growth_rate(self.source):
+            first_year = max(built_year, date.today().year) + 1
         return read_forecast(
             source,
             inputs.network,
             live=[*live.routes, *live.unknown_routes] if live else (),
             added=self.added,
             years=self.years,
-            first_year=self.first_year,
+            first_year=first_year,
             options=self.reading,
             opaque=not options.is_transparent,
         )

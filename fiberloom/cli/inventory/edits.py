@@ -219,7 +219,8 @@ def names_a_design(name: str) -> bool:
         return False
     if fiberloom.is_design(name):
         return True
-    hint = did_you_mean(name, networks) or "`fiberloom networks` and `fiberloom designs` list them."
+    hint = did_you_mean(name, [*networks, *(plan.id for plan in fiberloom.plans())])
+    hint = hint or "`fiberloom networks` and `fiberloom designs` list them."
     raise NotFound(f"There is no network or design {name!r}. {hint}")
 
 

@@ -5,7 +5,10 @@ from dataclasses import replace
 import pytest
 
 import fiberloom
+from cypher.database import connect
 from design.store import designs as design_store
+from fiberloom.api.designs.live import live_inputs
+from fiberloom.api.plans.forecasts import ForecastRequest
 from tests.design.live import ring
 from tests.fiberloom.plans.growing import QUICK, TOTAL_GBPS, count, forecast_file, ids, planned
 
@@ -36,6 +39,10 @@ def test_the_years_are_commissioned_in_order_and_planned_again(network, tmp_path
     again = fiberloom.plan(network, forecast_file(tmp_path), **QUICK)
     assert [(year.year, year.gbps) for year in again.years] == [(2032, 3600), (2033, 5200)]
     assert fiberloom.show(again.years[0].design).live_moved == ()
+
+    live = connect().read(lambda tx: live_inputs(tx, network))
+    at_a_rate = ForecastRequest("10%", years=1).read(live, plan.options)
+    assert [year.year for year in at_a_rate.years] == [2032]
 
     copied = fiberloom.copy_network(network, f"{network}-copy")
     assert fiberloom.plans(copied.network) == []
