@@ -12,7 +12,7 @@ _HEADROOM = 15  # percent of the height, for the total over the highest bar
 _UNITS = ((1e12, "Trillions"), (1e9, "Billions"), (1e6, "Millions"), (1e3, "Thousands"))
 _MOST_DIGITS = 5
 # The most lines of text with which a page fits its sheet, at each size of type.
-_DENSITIES = ((29, ""), (39, "dense"))
+_DENSITIES = ((27.5, ""), (37, "dense"))
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,10 +42,14 @@ def troubled(years):
         ),
         years=tuple(replace(first, year=2027 + n) for n in range(years)),
         shortages=tuple(
-            Shortage(2028, kind, f"{LONG}{n}", "node", "", exceeded)
-            for kind in ("fiber", "room")
+            Shortage(2028, kind, name, place, "", exceeded)
+            for kind, place, names in (
+                ("fiber", "link", ("AB", "BC")),
+                ("room", "node", (LONG,)),
+                ("power", "node", ("B",)),
+            )
             for exceeded in (True, False)
-            for n in range(2)
+            for name in names
         ),
         warnings=tuple(f"Warning {n}: {LONG}" for n in range(500)),
         year_by_year=1e12,

@@ -99,23 +99,28 @@ def plan_arguments(values: Mapping[str, Any], files: Mapping[str, Path | None]) 
     }
 
 
-def in_the_forms_words(error: InputError) -> InputError:
-    """Return an error that names the form's fields, where it named flags."""
+def without_flags(text: str) -> str:
+    """Return a message that names the form's fields, where it named flags."""
 
     def label(found: re.Match[str]) -> str:
         return f"“{_LABELS[found[0]]}”" if found[0] in _LABELS else found[0]
 
-    def reworded(text: str) -> str:
-        return re.sub(r"--[a-z][a-z-]*", label, text)
+    return re.sub(r"--[a-z][a-z-]*", label, text)
 
-    faults = (replace(f, cause=reworded(f.cause), remedy=reworded(f.remedy)) for f in error.faults)
-    return type(error)(reworded(error.message), faults)
+
+def in_the_forms_words(error: InputError) -> InputError:
+    """Return an error whose message and faults are `without_flags`."""
+    faults = (
+        replace(fault, cause=without_flags(fault.cause), remedy=without_flags(fault.remedy))
+        for fault in error.faults
+    )
+    return type(error)(without_flags(error.message), faults)
 
 
 def _forecast(values: Mapping[str, Any], file: Path | None) -> Path | str:
     growth = "" if values.get("growth") is None else str(values["growth"]).strip()
     if file and growth:
-        raise InputError("Give a forecast file or a growth rate, not both.")
+        raise InputError("Give a forecast file or a growth rate. Leave out one of the two.")
     if not (file or growth):
         raise InputError("Choose a forecast file, or give a growth rate such as 30%.")
     if growth and not is_growth_rate(growth):  # other text would name a file of the server's

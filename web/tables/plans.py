@@ -28,7 +28,7 @@ def plans_table(plans: Iterable[Plan], empty: str, with_network: bool = True) ->
         numbers("present_value", "Present value", _whole),
         _GAP,
         numbers("short", "Demands short"),
-        Column("created", "Made", formats.moment),
+        Column("created", "Made", lambda created: created[:10]),
     ]
     rows = [
         {

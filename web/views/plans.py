@@ -4,7 +4,6 @@ from flask import Blueprint, jsonify, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 import fiberloom
-from fiberloom.api.jobs import submit_plan
 from fiberloom.multiyear.reports.comparison import MOST_PLANS, compare_plans, plan_comparison_json
 from fiberloom.multiyear.reports.one_page import of_plan
 from fiberloom_common.errors import InputError
@@ -12,7 +11,14 @@ from web import formats, loading
 from web.access.guard import needs_plan_role, visitor
 from web.forms.form import submitted
 from web.forms.import_options import repeated_options
-from web.forms.plan import FIELD_NAMES, FILES, in_the_forms_words, plan_arguments, plan_fields
+from web.forms.plan import (
+    FIELD_NAMES,
+    FILES,
+    in_the_forms_words,
+    plan_arguments,
+    plan_fields,
+    without_flags,
+)
 from web.maps.years import news_by_year, years_map
 from web.responses import confirmation, done, refused, respond
 from web.spend_chart import highest_total
@@ -58,7 +64,7 @@ def submit(network: str) -> ResponseReturnValue:
     with HeldFiles() as held:
         try:
             arguments = plan_arguments(values, held.take(FILES, values))
-            job = submit_plan(network, who=visitor().name, **arguments)
+            job = fiberloom.submit_plan(network, who=visitor().name, **arguments)
         except InputError as error:
             if is_api():
                 raise
@@ -98,7 +104,7 @@ def plan(plan: str) -> ResponseReturnValue:
         plan=made.plan,
         page=of_plan(made),
         news=news_by_year(made, loading.design_before(made.plan)),
-        warnings=list(dict.fromkeys([*made.plan.warnings, *made.designs[-1].warnings])),
+        warnings=_warnings(made),
         built=made.plan.years[:built],
         to_build=made.plan.years[built:],
     )
@@ -134,3 +140,10 @@ def delete(plan: str) -> ResponseReturnValue:
     message = f"Deleted {plan}." + (f" Its live year stays, as the design {kept}." if kept else "")
     page = url_for(".of_network", network=found.network)
     return done(message, page, {"deleted": plan, "kept": kept})
+
+
+def _warnings(made: fiberloom.PlanWithDesigns) -> list[str]:
+    """Return a plan's warnings and those of its last year, which has all the traffic."""
+    own, last = made.plan.warnings, made.designs[-1]
+    of_last = (f"In {last.year}: {text}" for text in last.warnings if text not in own)
+    return [without_flags(text) for text in (*own, *of_last)]

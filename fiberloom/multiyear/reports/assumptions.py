@@ -9,7 +9,7 @@ from design.reports.running_costs import yearly_cost_by_kind
 from design.result.price_warnings import at_built_in_prices
 from fiberloom.multiyear.model import Plan
 from fiberloom.multiyear.reports.risks import YearOfService
-from fiberloom.multiyear.reports.words import in_a_row, money, rate, shortened, traffic
+from fiberloom.multiyear.reports.words import in_a_row, money, rate, share, shortened, traffic
 from fiberloom_common.plurals import count
 
 _RUNNING_COSTS = {
@@ -36,8 +36,8 @@ def of_plan(plan: Plan, years: Sequence[YearOfService]) -> tuple[Assumption, ...
     first, last = years[0], years[-1]
     asked = [f"{traffic(year.gbps(year.design.demands))}{year.when}" for year in (first, last)]
     texts = {
-        "Traffic": f"The forecast ({shortened(plan.forecast, _SOURCE_WIDTH)}) asks for "
-        f"{' and '.join(dict.fromkeys(asked))}.",
+        "Traffic": f"The forecast ({shortened(plan.forecast, _SOURCE_WIDTH)}), rounded up to "
+        f"whole connections, comes to {' and '.join(dict.fromkeys(asked))}.{_no_backup(last)}",
         "Moves": _moves({*first.design.live_moved}.union(*(year.moved for year in plan.years))),
         "Rates": f"Equipment gets {rate(plan.rates.erosion)} cheaper each year. Present value is "
         f"as of {first.year}, with later years discounted at {rate(plan.rates.discount)} a year. "
@@ -55,7 +55,8 @@ def of_design(year: YearOfService) -> tuple[Assumption, ...]:
     design = year.design
     texts = {
         "Traffic": f"{traffic(year.gbps(design.demands))} is asked for, in "
-        f"{count(len(design.demands), 'connection')}. No growth is allowed for.",
+        f"{count(len(design.demands), 'connection')}. No growth is allowed for."
+        f"{_no_backup(year)}",
         "Moves": _moves(design.live_moved),
         "Rates": "All amounts are at today's prices. Later years are not discounted.",
         "Prices": _prices([year], None),
@@ -82,6 +83,15 @@ def example_prices(years: Sequence[YearOfService]) -> str | None:
         f"{'The' if is_all else 'Some'} equipment prices are only illustrative, and not a "
         "supplier's. Do not set a budget by these amounts."
     )
+
+
+def _no_backup(year: YearOfService) -> str:
+    """Return a sentence, after a space, if some traffic was never meant to survive a cut."""
+    demands = year.design.demands
+    bare = year.gbps(plan for plan in demands if not year.wants_backup(plan))
+    if not bare:
+        return ""
+    return f" No backup route was asked for {share(bare, year.gbps(demands))} of it."
 
 
 def _moves(demands: Collection[str]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from design.technology.registry import technology_of
-from fiberloom.multiyear.model import PlanWithDesigns
+from fiberloom.multiyear.model import Plan, PlanWithDesigns
 from fiberloom.multiyear.reports.one_page import PageYear, of_plan, years_of_service
 from fiberloom.multiyear.reports.words import in_a_row, rate, traffic
 from fiberloom_common.errors import InputError
@@ -69,7 +69,7 @@ def compare_plans(plans: Sequence[PlanWithDesigns]) -> PlanComparison:
         plans=tuple(_figures(made, cheapest) for made in plans),
         years=tuple(sorted({year.year for made in plans for year in made.plan.years})),
         comparable=not obstacles,
-        notes=(*obstacles, *_remarks(plans)),
+        notes=(*(obstacles or _doubts(plans)), *_remarks(plans)),
     )
 
 
@@ -144,12 +144,27 @@ def _remarks(plans: Sequence[PlanWithDesigns]) -> Iterator[str]:
         yield "The plans ask for different protection, so the cheaper may be the less safe."
     elif _differ([plan.years[-1].short for plan in heads]):
         yield "The plans leave different numbers of demands short of what was asked for."
-    for plan in heads:
-        if any(one.exceeded for one in plan.shortages):
-            yield (
-                f"{plan.name or plan.id} needs more fiber, room or power than there is. "
-                "Adding that is not priced."
-            )
+    if over := [_title(plan) for plan in heads if any(one.exceeded for one in plan.shortages)]:
+        yield (
+            f"There is too little fiber, room or power for {in_a_row(over)}. "
+            "Adding more is not priced."
+        )
+
+
+def _doubts(plans: Sequence[PlanWithDesigns]) -> Iterator[str]:
+    """Yield a note if a longer search might make a dearer plan the cheapest."""
+    heads = [made.plan for made in plans]
+    cheapest = min(plan.present_value for plan in heads)
+    rivals = [_title(p) for p in heads if (p.lower_bound or 0) < cheapest < p.present_value]
+    if rivals:
+        yield (
+            f"A longer search might make {in_a_row(rivals, 'or')} the cheapest: the gap is larger "
+            "than the difference, or not known."
+        )
+
+
+def _title(plan: Plan) -> str:
+    return plan.name or plan.id
 
 
 def _traffic_differs(plans: Sequence[PlanWithDesigns]) -> bool:

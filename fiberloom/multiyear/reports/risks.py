@@ -5,25 +5,19 @@ Each kind of risk gives one entry at most, however much is wrong, so that the pa
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from availability.summary.wording import left_out_of
 from availability.units import in_minutes
 from design.model import LIGHT_BREACHES, DemandPlan, Design
 from fiberloom.multiyear.model import Shortage
-from fiberloom.multiyear.reports.words import (
-    duration,
-    in_a_row,
-    share,
-    shortened,
-    some_of,
-    traffic,
-)
+from fiberloom.multiyear.reports.words import duration, in_a_row, share, shortened, traffic
 from fiberloom_common.plurals import count
 from inventory.model import Network
 
 PageRiskKind = Literal["not-carried", "one-cut", "below-order", "downtime", "runs-out"]
+_AT_SITES = (("room", "space"), ("power", "power"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +55,9 @@ class YearOfService:
         """The demands without a route, except those in service on one that is not known."""
         return [plan for plan in self.design.demands if not (plan.routes or plan.route_unknown)]
 
+    def wants_backup(self, plan: DemandPlan) -> bool:
+        return self.design.options.scheme_of(self.network.demands[plan.name]).protects
+
     def gbps(self, plans: Iterable[DemandPlan]) -> float:
         """Return the traffic of these demands."""
         return sum(self.network.demands[plan.name].gbps or 0.0 for plan in plans)
@@ -85,11 +82,14 @@ def shortages_of(network: Network, design: Design) -> Iterator[Shortage]:
     """Yield what a design on its own uses up or overfills. Their year is 0."""
     for lit in design.links:
         pairs = network.links[lit.name].fiber_pairs
-        if pairs is not None and lit.fiber_pairs >= pairs:
+        # To light a link's only pair is to start using it, which is no news.
+        if pairs is not None and (lit.fiber_pairs > pairs or lit.fiber_pairs == pairs > 1):
             yield Shortage(0, "fiber", lit.name, "link", "", exceeded=lit.fiber_pairs > pairs)
     for load in design.site_loads:
-        if load.is_over:
+        if replace(load, free_watts=None).is_over:
             yield Shortage(0, "room", load.site, load.site_kind, "", exceeded=True)
+        if replace(load, free_rack_units=None).is_over:
+            yield Shortage(0, "power", load.site, load.site_kind, "", exceeded=True)
 
 
 def _not_carried(years: Sequence[YearOfService]) -> PageRisk | None:
@@ -134,8 +134,7 @@ def _worst_cut(year: YearOfService, cut: tuple[str, str], gbps: float) -> str:
     kind, name = cut
     where = f"where cables run together at {shortened(name)}"
     if kind == "link":
-        link = year.network.links[name]
-        where = f"between {shortened(link.source)} and {shortened(link.target)}"
+        where = _between(year.network, name)
     carried = year.gbps(year.routed)
     exposed = year.gbps(
         plan for plan in year.routed if any(one.kind in ("link", "srlg") for one in plan.exposed)
@@ -177,13 +176,12 @@ def _below_order(year: YearOfService) -> PageRisk | None:
 
 def _cause(year: YearOfService, plan: DemandPlan) -> str:
     """Name the gravest of the things that a routed demand lacks."""
-    wants_backup = year.design.options.scheme_of(year.network.demands[plan.name]).protects
     if _has_weak_signal(plan):
         return "a signal that may fail"
-    if wants_backup and plan.status != "protected":
+    if year.wants_backup(plan) and plan.status != "protected":
         return "no fully separate backup"
     if "diverse-from" in plan.breach_kinds:
-        return "not kept apart as sold"
+        return "a shared route though sold as separate"
     return "too much downtime" if plan.target_met is False else "a route outside its limits"
 
 
@@ -211,15 +209,14 @@ def _runs_out(last: YearOfService, shortages: Sequence[Shortage]) -> PageRisk | 
         return None
     sentences = []
     for exceeded in (True, False):
-        places = [one for one in shortages if one.exceeded == exceeded]
-        links = [one for one in places if one.kind == "fiber"]
-        sites = [one for one in places if one.kind != "fiber"]
-        if links:
-            start = "There is too little fiber on" if exceeded else "The last free fiber is used on"
+        alike = [one for one in shortages if one.exceeded == exceeded]
+        if links := [one for one in alike if one.kind == "fiber"]:
+            start = "There is too little fiber" if exceeded else "The last free fiber is used"
             sentences.append(f"{start} {_places(last, links)}.")
-        if sites:
-            start = "There is too little" if exceeded else "Nothing is left of the"
-            sentences.append(f"{start} space or power at {_places(last, sites)}.")
+        if sites := [one for one in alike if one.kind != "fiber"]:
+            what = " or ".join(word for k, word in _AT_SITES if any(x.kind == k for x in sites))
+            start = f"There is too little {what}" if exceeded else f"The last free {what} is used"
+            sentences.append(f"{start} {_places(last, sites)}.")
     is_exceeded = any(one.exceeded for one in shortages)
     if is_exceeded:
         sentences.append("The cost of adding more is not in these figures.")
@@ -228,14 +225,19 @@ def _runs_out(last: YearOfService, shortages: Sequence[Shortage]) -> PageRisk | 
 
 
 def _places(last: YearOfService, shortages: Sequence[Shortage]) -> str:
-    """Name the places that run out, the earliest first, and in a plan the year of the first."""
-    ordered = sorted(shortages, key=lambda one: one.year)
-    names = list(dict.fromkeys(one.name for one in ordered))
-    if last.year is None:
-        return some_of(names)
-    first = f"{shortened(names[0])} in {ordered[0].year}"
-    if not names[1:]:
-        return first
-    latest = max(min(one.year for one in ordered if one.name == name) for name in names)
-    others = shortened(names[1]) if len(names) == 2 else f"{len(names) - 1:,} more"
-    return f"{first}, and {others} by {latest}"
+    """Name the place that runs out first, and count the others. In a plan, give their years."""
+    first = min(shortages, key=lambda one: one.year)
+    others = {one.name for one in shortages} - {first.name}
+    text, more = f"at {shortened(first.name)}", f"at {count(len(others), 'more site')}"
+    if first.place == "link":
+        text, more = _between(last.network, first.name), f"on {count(len(others), 'more cable')}"
+    if last.year is not None:
+        text += f" in {first.year}"
+        more += f" by {max(one.year for one in shortages)}"
+    return f"{text}, and {more}" if others else text
+
+
+def _between(network: Network, link_name: str) -> str:
+    """Name a link by its ends, since its own name is often a code."""
+    link = network.links[link_name]
+    return f"between {shortened(link.source)} and {shortened(link.target)}"

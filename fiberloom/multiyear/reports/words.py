@@ -23,12 +23,6 @@ def shortened(name: str, width: int = _NAME_WIDTH) -> str:
     return f"{name[: width - end - 1]}…{name[-end:]}"
 
 
-def some_of(names: Sequence[str]) -> str:
-    """Name the first two, and count the rest."""
-    shown = [shortened(name) for name in names[:2]]
-    return in_a_row([*shown, f"{len(names) - 2:,} more"] if names[2:] else shown)
-
-
 def in_a_row(words: Sequence[str], last: str = "and") -> str:
     """Return `a, b and c`."""
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if words[1:] else words[0]

@@ -6,7 +6,7 @@ import pytest
 
 from fiberloom.multiyear.reports.comparison import compare_plans
 from fiberloom_common.errors import InputError
-from tests.fiberloom.multiyear.reports.small_plans import OWN_PRICES, small_plan
+from tests.fiberloom.multiyear.reports.small_plans import OWN_PRICES, changed, small_plan
 
 GROWTH = "AB3 AD1", "BD2", "AB4"
 
@@ -14,7 +14,9 @@ GROWTH = "AB3 AD1", "BD2", "AB4"
 def test_two_vendors_are_comparable():
     dear = small_plan(*GROWTH, catalog=replace(OWN_PRICES, te_price=12000))
     cheap = small_plan(*GROWTH)
-    comparison = compare_plans([dear, cheap])
+    unsure = compare_plans([changed(dear, lower_bound=1.0, name="Dear"), cheap])
+    assert unsure.notes[0].startswith("A longer search might make Dear the cheapest")
+    comparison = compare_plans([changed(dear, lower_bound=dear.plan.present_value), cheap])
     assert (comparison.comparable, comparison.notes) == (True, ())
     difference = dear.plan.present_value - cheap.plan.present_value
     assert [one.above_cheapest for one in comparison.plans] == [difference, 0]
@@ -41,7 +43,7 @@ def test_each_obstacle_is_named(growth, more, reason):
 
 def test_less_protection_is_remarked_on():
     comparison = compare_plans([small_plan(*GROWTH), small_plan(*GROWTH, protection="none")])
-    assert "different protection" in comparison.notes[0]
+    assert "different protection" in comparison.notes[-1]
 
 
 def test_one_plan_is_refused():

@@ -49,6 +49,7 @@ def test_the_worst_cut_is_the_worst_of_all_cuts_replayed(protection):
     lost = (replay(network, design, [link]).names("lost") for link in network.links)
     worst = max(sum(network.demands[name].gbps for name in names) for names in lost)
     assert of_plan(made).risk("one-cut").gbps == worst > 0
+    assert ("No backup route was asked for 100%" in said(of_plan(made))) == (protection == "none")
 
 
 def test_traffic_that_is_not_carried_comes_first():
@@ -89,8 +90,9 @@ def test_what_runs_out_is_named_with_its_year():
     risk = of_plan(changed(small_plan(*GROWTH), shortages=shortages)).risks[-1]
     assert (risk.year, risk.serious) == (2027, True)
     assert risk.text == (
-        "There is too little space or power at A in 2028, and B by 2029. The last free fiber is "
-        "used on AB in 2027. The cost of adding more is not in these figures."
+        "There is too little space or power at A in 2028, and at 1 more site by 2029. The last "
+        "free fiber is used between A and B in 2027. "
+        "The cost of adding more is not in these figures."
     )
 
 
