@@ -208,6 +208,8 @@ class _Assembly:
                 remedy = f"Give {kind}s.csv, or a sheet '{kind}s', with at least one row."
                 if not self.stored.id and not self.draft.items.keys() & {"node", "link"}:
                     remedy += f" There is no network {self.stored.name!r} to add these files to."
+                if any(row.kind in (kind, "link") for row in self.draft.left_out):
+                    remedy = "Every row was left out, for its status or by --leave-out."
                 self.report.fault(NOWHERE, f"There are no {kind}s.", remedy)
 
     def resolve(self, kind: str, name: str) -> str:

@@ -3,6 +3,7 @@
 Read as two links, they would seem to protect each other.
 """
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -41,7 +42,7 @@ def paired_directions(
     """Return the pairs of rows that the table shows to be one span, and warn of doubtful ones.
 
     It shows that by their names, by a column of directions, or by listing every span both ways.
-    In a `literal` table, such as an export, rows that have names of their own are links.
+    A length that is not known is NaN. In a `literal` table, such as an export, rows that have names of their own are links.
     """
     candidates = list(_between_same_nodes(links))
     stated = _disjoint(pair for pair in candidates if _is_stated(*_both(links, pair), literal))
@@ -57,7 +58,7 @@ def paired_directions(
         report.warn(
             f"{file}: reversed rows of nearly one length may be the two directions of one span. "
             "They were read as two cables, which can protect each other; if they are one, give "
-            "both rows the same name",
+            "both rows the same name, or remove one",
             f"{_label(first)} and {_label(second)}",
         )
     return stated
@@ -74,6 +75,11 @@ def as_one_link(first: Link, second: Link) -> Link:
             values[column.attribute] = given[0]
     values["srlgs"] = tuple(dict.fromkeys(first.srlgs + second.srlgs))
     return replace(first, custom=combined([first.custom, second.custom]), **values)
+
+
+def are_opposite(one: object, other: object) -> bool:
+    """Return whether two cells name the two directions, as A-Z and Z-A do."""
+    return frozenset([key(one), key(other)]) in _OPPOSITES
 
 
 def is_reversed(first: Link, second: Link) -> bool:
@@ -110,7 +116,9 @@ def _disjoint(pairs: Iterator[Pair]) -> list[Pair]:
 
 
 def _km_apart(first: Link, second: Link) -> float:
-    return abs(first.length_km - second.length_km)
+    """Return how much the lengths differ, or 0 if one is not known."""
+    km = abs(first.length_km - second.length_km)
+    return 0 if math.isnan(km) else km
 
 
 def _is_near(first: Link, second: Link) -> bool:
@@ -132,12 +140,15 @@ def _is_stated(first: Link, second: Link, literal: bool) -> bool:
         return False
     if _differ_in_direction(first.name, second.name):
         return True
+    is_turned_round = first.name != second.name and _words(first.name) == _words(second.name)
+    if is_turned_round and _is_mirrored(first, second):  # Alba-Cove and Cove-Alba
+        return True
     for header, text in first.custom.items():
-        ways = frozenset([key(text), key(second.custom.get(header, text))])
-        is_direction = _DIRECTION.fullmatch(key(header)) and len(ways) == 2
-        if ways in _OPPOSITES and (is_same_name or _is_near(first, second)):
+        other = second.custom.get(header, text)
+        is_direction = _DIRECTION.fullmatch(key(header)) and key(text) != key(other)
+        if are_opposite(text, other) and (is_same_name or _is_near(first, second)):
             return True
-        if is_direction and _is_mirrored(first, second):
+        if is_direction and (is_same_name or _is_mirrored(first, second)):
             return True
     return False
 

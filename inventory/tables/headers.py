@@ -88,7 +88,7 @@ _DIRECTION = re.compile(
     rf"(?<![a-z])(?:(?:from )?{_END}(?: ?(?:[-–=]*>|[-–→/2]|to) ?| ){_END}"
     r"|(?:from ?(?:[-–=]*>|[-–→]) ?to|to ?(?:[-–=]*>|[-–→]) ?from)|from [abz](?:[- ]end)?"
     r"|az|za|ab|ba|ew|we|eb|wb|(?:east|west|north|south|in|out)bound|east|west|tx|rx"
-    r"|transmit|receive|fwd|rev|bwd|forward|reverse|backward|return"
+    r"|transmit|receive|fwd|rev|bwd|forward|reverse|backward"
     r"|dir(?:ection)? ?[12ab])(?![a-z])",
     re.IGNORECASE,
 )
@@ -240,6 +240,8 @@ def unit_in(text: str, column: Column) -> str | None:
     """
     scales = units_of(column)
     text = _without_currency(text[:200], column)
+    if column.money and re.search(r"/|\bper\b", text):
+        return None  # by something that we do not know, as in €/100 m
     bracketed = re.findall(r"[(\[]([^()\[\]]*)", text)
     last_word = re.split(r"[\s_]", text.strip())[-1]
     pieces = [*bracketed, last_word]
@@ -279,8 +281,9 @@ def _meanings(table: str, text: str) -> Meanings:
 
 def _one_way_meanings(text: str) -> list[Meaning]:
     """Return the meanings of a header such as "Loss A-Z (dB)" or "West loss"."""
-    rest = _DIRECTION.sub(" ", text.replace("_", " "), count=1)
-    if rest == text.replace("_", " "):
+    spaced = re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    rest = _DIRECTION.sub(" ", spaced, count=1)
+    if rest == spaced:
         return []
     return [
         replace(meaning, rank=max(meaning.rank, Rank.USUAL), is_one_way=True)

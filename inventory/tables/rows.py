@@ -67,7 +67,11 @@ def _read_links(table: Table, draft: Draft) -> None:
     """Add each row's link to the draft. One without a name is named after its ends."""
     rows = list(table)
     links = [_link(row) for row in rows]
-    pairs = dict(paired_directions(links, draft.report, str(table.file), table.is_literal))
+    as_given = [
+        replace(link, length_km=UNREAD) if row.lacks_length else link
+        for row, link in zip(rows, links, strict=True)
+    ]
+    pairs = dict(paired_directions(as_given, draft.report, str(table.file), table.is_literal))
     seconds = set(pairs.values())
     unnamed = UniqueNames(taken=table.given_names())
     for index, (row, link) in enumerate(zip(rows, links, strict=True)):

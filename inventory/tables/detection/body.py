@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from enum import Enum, auto
 from functools import cached_property
+from itertools import pairwise, zip_longest
 
 from inventory import limits
 from inventory.custom import header_text
@@ -23,6 +24,7 @@ from inventory.tables.cells import (
     says_nothing,
 )
 from inventory.tables.detection.state import Detection, ImportContext, folded
+from inventory.tables.directions import are_opposite
 from inventory.tables.headers import AMOUNTS, HUT_POSITIONS
 
 TOTALS = re.compile(
@@ -39,7 +41,8 @@ _SECTION = re.compile(
 )
 _COUNTED_TOTAL = re.compile(r".*sub[- ]?total.*|totals?( \w+)?[ :=(]+\d+( \w+)?\)?", re.IGNORECASE)
 _TOTAL_LABEL = re.compile(
-    r"(\w+ )?(sub[- ]?|grand ?)?(totals?|totale|sum|summe|gesamt)( \(?[a-z]+\)?){0,2} ?:?", re.I
+    r"(\w+ )?(sub[- ]?|grand ?)?(totals?|totale|sum|summe|gesamt|average)( \(?[a-z]+\)?){0,2} ?:?",
+    re.I,
 )
 _DITTO = {'"', "''", "〃", "”", "ditto", "-do-", "same as above", "as above", "idem"}
 # The columns in which a row of data is expected to have a number.
@@ -176,6 +179,22 @@ def _join_continuations(detection: Detection, body: Rows, inherited: dict[int, s
     return rows
 
 
+def fill_second_directions(detection: Detection) -> None:
+    """Give a link's name and ends to the row under it that only adds its other direction.
+
+    That is what is left of cells that were merged over both rows, once the sheet is saved as text.
+    """
+    if detection.kind != "links":
+        return
+    columns, body = detection.columns, detection.body
+    identity = [columns[name].index for name in ("name", "from", "to") if name in columns]
+    for index, ((_, above), (number, cells)) in enumerate(pairwise(body), 1):
+        is_bare = all(cell_at(cells, column) == "" for column in identity)
+        if is_bare and any(map(are_opposite, above, cells)):
+            filled = zip_longest(cells, above, fillvalue="")
+            body[index] = (number, [upper if own == "" else own for own, upper in filled])
+
+
 def keep_data_rows(detection: Detection) -> None:
     """Drop repeated headers, ruled lines, totals and notes from the body, and fill in dittos."""
     header = detection.header
@@ -291,7 +310,7 @@ class _RowClassifier:
         first_text = str(cells[first_filled(cells)])[:500]
         if len(references) == 1 and TOTALS.fullmatch(first_text) and self._is_sum(cells):
             return _RowKind.TOTALS
-        if has_all_references and self._is_total_with_references(first_text, cells, references):
+        if has_all_references and self._is_total_with_references(cells, references):
             return _RowKind.TOTALS
         if has_all_references and (
             has_amount or (not self.number_columns and any(map(_is_number, cells)))
@@ -319,15 +338,19 @@ class _RowClassifier:
             return _RowKind.DATA
         return _RowKind.NOTE
 
-    def _is_total_with_references(self, label: str, cells: Cells, references: Cells) -> bool:
+    def _is_total_with_references(self, cells: Cells, references: Cells) -> bool:
         """Return whether a row is a total though it fills every column, as "Total,-,-,450" does.
 
-        It is if it names no node or link that others name, or if it sums the rows above. A site or
+        It is if it names no node or link that others name, or if it sums the links above. A site or
         a customer may be called Total, so the label alone is not enough.
         """
-        if not _TOTAL_LABEL.fullmatch(label) or self.detection.has_all_our_columns:
+        name = "" if self.name_column is None else cell_at(cells, self.name_column)
+        labels = (str(cell)[:100] for cell in (cells[first_filled(cells)], name, *references))
+        if not any(map(_TOTAL_LABEL.fullmatch, labels)) or self.detection.has_all_our_columns:
             return False
-        return not any(map(self._is_known, references)) or self._is_sum(cells)
+        if not any(map(self._is_known, references)):
+            return True
+        return self.detection.kind == "links" and self._is_sum(cells)
 
     def _classify_without_references(self, number: int, cells: Cells) -> _RowKind:
         """Classify a row of a table where a name alone is a whole row, even the name "Total"."""
@@ -413,6 +436,7 @@ class _RowClassifier:
             for _, cells in self.detection.body
             if all(cell_at(cells, index) != "" for index in needed)
             and not TOTALS.search(str(cells[first_filled(cells)])[:100])
+            and not any(isinstance(cell, str) and TOTALS.fullmatch(cell) for cell in cells)
         ]
 
     @cached_property

@@ -10,6 +10,7 @@ from inventory.tables.cells import DECIMALS, Marks, row_text
 from inventory.tables.custom_columns import custom_columns
 from inventory.tables.detection.body import (
     fill_merged_cells,
+    fill_second_directions,
     keep_data_rows,
     require_table_calculated,
     shown_rows,
@@ -79,6 +80,7 @@ def find_table(sheet: Sheet, kind: str, context: ImportContext, partial: bool = 
     is_forecast = choose_year_column(detection)
     match_columns(detection)
     find_unit_columns(detection)
+    fill_second_directions(detection)
     keep_data_rows(detection)
     leave_out_rows(detection)
     require_table_calculated(detection)

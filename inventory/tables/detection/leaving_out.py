@@ -1,9 +1,11 @@
 """Leave out the rows whose status says that they are gone, and those that --leave-out names."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
 from fnmatch import fnmatchcase
+from typing import NamedTuple
 
 from inventory.custom import MARK, header_text
 from inventory.files.workbooks import Cells
@@ -31,34 +33,49 @@ _IS_GONE = re.compile(
     "(yn|on|date)?|(decommission(ing)?|decomm?|cease|disconnect(ion)?|retirement|removal)date"
 )
 _REMARKS = re.compile(".*status.*|notes?|remarks?|comments?")  # as "Survey status" is
+_VALUES_NAMED = 6  # each in a warning of its own
+
+
+class _Doubt(NamedTuple):
+    """A status that leaves no row out, though perhaps it should."""
+
+    header: str
+    value: str
+    outcome: str
 
 
 def leave_out_rows(detection: Detection) -> None:
     """Move such rows from the body to `left_out`. Warn of them, and of each doubtful status."""
-    if detection.kind not in _TABLES:
+    kind = detection.kind
+    if kind not in _TABLES:
         return
     labels = detection.header.labels
     headers = detection.context.headers
     own = [
         index
         for index, label in enumerate(labels)
-        if index not in detection.used and not headers.mapped(detection.kind, label)
+        if index not in detection.used and not headers.mapped(kind, label)
     ]
     readers = {index: reader for index in own if (reader := _reader_of(labels[index]))}
     remarks = [i for i in own if i not in readers and _REMARKS.fullmatch(_word(labels[i]))]
     if not (readers or remarks or detection.context.options.leave_out):
         return
     kept = []
+    doubts: dict[_Doubt, list[str]] = defaultdict(list)
     for number, cells in detection.body:
         case = _case(detection, number, cells)
-        if _is_named_by_rule(detection, cells, case) or _is_gone(detection, readers, cells, case):
+        texts = {index: header_text(cell_at(cells, index)) for index in [*readers, *remarks]}
+        statuses = {i: read(texts[i], kind) for i, read in readers.items() if key(texts[i])}
+        if _is_named_by_rule(detection, cells, case) or _is_gone(detection, statuses, texts, case):
             detection.left_out.append((number, cells))
             continue
         kept.append((number, cells))
-        for index in remarks:
-            if status_of(header_text(cell_at(cells, index)), detection.kind) == "gone":
-                _warn_of_doubt(detection, index, cells, case, "were read all the same")
+        statuses |= {i: "gone" for i in remarks if status_of(texts[i], kind) == "gone"}
+        for index, status in statuses.items():
+            if outcome := _doubtful_outcome(detection, status, cells):
+                doubts[_Doubt(labels[index], texts[index][:100], outcome)].append(case)
     detection.body = kept
+    _warn_of_doubts(detection, doubts)
 
 
 def would_leave_out(header: str, texts: Iterable[str], table: str) -> bool:
@@ -146,33 +163,37 @@ def _is_named_by_rule(detection: Detection, cells: Cells, case: str) -> bool:
     return is_named
 
 
-def _is_gone(detection: Detection, readers: dict[int, _Reader], cells: Cells, case: str) -> bool:
-    """Return whether the row's status leaves it out. Warn if it does, or if it is in doubt."""
-    kind = detection.kind
-    texts = {index: header_text(cell_at(cells, index)) for index in readers}
-    statuses = {i: readers[i](text, kind) for i, text in texts.items() if key(text)}
+def _is_gone(
+    detection: Detection, statuses: dict[int, Status | None], texts: dict[int, str], case: str
+) -> bool:
+    """Return whether one of the row's statuses, which are by column, leaves it out. Warn if so."""
     for index, status in statuses.items():
-        if _is_left_out(status, kind):
-            keep = detection.flag(index, f"{kind}.custom")
+        if _is_left_out(status, detection.kind):
+            keep = detection.flag(index, f"{detection.kind}.custom")
             text = f"rows were left out for their {detection.quoted(index)}; {keep} keeps them"
             detection.warn(text, f"{case} is {quoted(texts[index])}")
             return True
-    price = detection.columns.get("build_price")
-    is_offer = price and not says_nothing(cell_at(cells, price.index))
-    for index, status in statuses.items():
-        if status == "live" or (status == "planned" and (kind == "demands" or is_offer)):
-            continue
-        outcome = "were read as in service"
-        if status == "planned" and kind == "links":
-            outcome = "were read as fiber in the ground, until they have a build_price"
-        _warn_of_doubt(detection, index, cells, case, outcome)
     return False
 
 
-def _warn_of_doubt(detection: Detection, index: int, cells: Cells, case: str, outcome: str) -> None:
-    """Warn of a row that is read despite its status. Dates in it become a wildcard."""
-    text = re.sub(r"\d.*", "*", header_text(cell_at(cells, index))[:60], count=1)
-    if text == "*":
-        text = header_text(cell_at(cells, index))[:60]
-    rule = f"{detection.label(index)}={text}"
-    detection.warn(f'rows with {rule} {outcome}; --leave-out "{rule}" leaves them out', case)
+def _doubtful_outcome(detection: Detection, status: Status | None, cells: Cells) -> str:
+    """Return how a row of this status is read, or "" if that needs no warning."""
+    if status == "live" or (status == "planned" and detection.kind == "demands"):
+        return ""
+    if status != "planned" or detection.kind != "links":
+        return "were read as in service"
+    price = detection.columns.get("build_price")
+    is_offer = price and not says_nothing(cell_at(cells, price.index))
+    return "" if is_offer else "were read as fiber in the ground, until they have a build_price"
+
+
+def _warn_of_doubts(detection: Detection, doubts: dict[_Doubt, list[str]]) -> None:
+    """Warn of each doubtful status with the option that leaves it out, and of very many as one."""
+    for count, ((header, value, outcome), cases) in enumerate(doubts.items()):
+        rule = f"{header}={value}"
+        text = f'rows with {rule} {outcome}; --leave-out "{rule}" leaves them out'
+        if count >= _VALUES_NAMED:
+            text = f"rows with yet other values under {quoted(header)} {outcome}"
+            cases = [f"{case} is {quoted(value)}" for case in cases]
+        for case in cases:
+            detection.warn(text, case)

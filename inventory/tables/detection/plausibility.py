@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from statistics import median
 
+from inventory.files.number_formats import Measured
+from inventory.report import quoted
 from inventory.tables.cells import NEVER_GROUPED, BadCell, as_number, key
 from inventory.tables.detection.state import Detection
 from inventory.tables.headers import Rank
@@ -37,6 +39,8 @@ def check_plausibility(detection: Detection) -> None:
     for match in detection.columns.values():
         if match.meaning.unit == "m" and "perm" in units_of(match.meaning.column):
             _check_millions(detection, match)
+    for name in detection.columns.keys() & {"pair_price", "yearly_pair_price"}:
+        _check_month_or_metre(detection, detection.columns[name])
     for axis, word in (("lon", "longitude"), ("lat", "latitude")):
         match = detection.columns.get(axis)
         if match and match.meaning.rank == Rank.VAGUE:
@@ -132,6 +136,19 @@ def _check_millions(detection: Detection, match: ColumnMatch) -> None:
         )
         cause = f"{detection.quoted(match.index)} may be in millions, or for each metre."
         detection.fault(cause, f"Give {millions} or {by_metre}.")
+
+
+def _check_month_or_metre(detection: Detection, match: ColumnMatch) -> None:
+    """Refuse a lease such as 2000/m, unless its header shows that the m is no month."""
+    label = detection.label(match.index)
+    if match.meaning.rank == Rank.MAPPED or re.search(r"(?i)annual|year|\byr|\biru", label):
+        return
+    for cell in (label, *detection.values(match.index)):
+        text = cell.text if isinstance(cell, Measured) else str(cell)
+        if re.search(r"/ ?m\b(?! ?(/|per))", text):
+            cause = f"In the lease {quoted(text)}, m may be a month or a metre."
+            detection.fault(cause, "Write /month or /metre.")
+            return
 
 
 def _check_free_power(detection: Detection, index: int, numbers: list[float]) -> None:

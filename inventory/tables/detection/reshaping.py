@@ -89,7 +89,9 @@ def _take_larger(detection: Detection, name: str) -> None:
     detection.used.difference_update(part.index for part in parts)
     index = _new_column_index(detection)
     _write_column(detection, name, index, larger, meaning.unit)
-    detection.columns[name] = ColumnMatch(index, replace(meaning, rank=Rank.MAPPED))
+    detection.columns[name] = ColumnMatch(index, meaning)
+    labels = detection.header.labels
+    detection.made_from[index] = " or ".join(labels[part.index] for part in parts)
 
 
 def _set_misfits_aside(detection: Detection, name: str) -> None:

@@ -66,6 +66,7 @@ class Detection:
     stand_ins: dict[str, list[ColumnMatch]] = field(default_factory=dict)  # to fill its gaps from
     unit_columns: dict[str, int] = field(default_factory=dict)  # the index of its units
     used: set[int] = field(default_factory=set)  # the columns that are not custom fields
+    made_from: dict[int, str] = field(default_factory=dict)  # the headers behind a column we added
     left_out: Rows = field(default_factory=list)  # of the body, by their status or --leave-out
 
     @property
@@ -94,7 +95,8 @@ class Detection:
 
     def label(self, index: int) -> str:
         """Return a column's header, as the user would call it."""
-        return self.header.labels[index] if index < len(self.header.labels) else ""
+        labels = self.header.labels
+        return labels[index] if index < len(labels) else self.made_from.get(index, "")
 
     def quoted(self, index: int) -> str:
         """Return a column's header in quotes, for a message."""

@@ -22,6 +22,9 @@ def test_tx_and_rx_are_one_link():
         "S1,A,B,80,17, / S1,B,A,80.3,19,",
         "S1,A,B,,19, / S1,B,A,80.3,17,",
         "S1,A,B,80,17,A>Z / S1,A,B,80.3,19,Z>A",
+        "S1,A,B,80.3,17,A>Z / ,,,,19,Z>A",
+        "S1,A,B,80,17,E / S1,A,B,80.3,19,W",
+        "Alba-Brio,A,B,80,17, / Brio-Alba,B,A,80.3,19,",
         "F7,A,B,80,17,East / F8,B,A,80.3,19,West",
     ],
 )
@@ -75,6 +78,7 @@ def test_what_names_the_second_direction_follows_it(tmp_path):
         "loss_az_db,loss_za_db",
         "Span loss (A to Z),Span loss (Z to A)",
         "East loss [dB],West loss [dB]",
+        "LossAZ,LossZA",
         "Tx Loss,Rx Loss",
         "Attenuation fwd @1550nm (dB),Attenuation rev @1550nm (dB)",
         "Loss (dB),Reverse loss (dB)",
@@ -87,6 +91,11 @@ def test_of_two_columns_the_larger_loss_counts(tmp_path, header):
     assert values(found.links, "loss_db") == [19, 21, 16]
     export(found, tmp_path)
     assert read(tmp_path).network == found
+
+
+def test_return_loss_is_no_direction(tmp_path):
+    links = "From,To,km,Loss (dB),Return loss (dB) / A,B,80,17,32"
+    assert values(network(tmp_path, links=links).links, "loss_db") == [17]
 
 
 def test_two_columns_of_loss_that_name_no_direction_are_refused(tmp_path):

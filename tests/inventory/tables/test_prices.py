@@ -82,3 +82,13 @@ def test_an_m_that_may_be_millions_or_a_metre_is_refused(tmp_path, ours, price):
     entry = f"build_cost_eur_m=build_price_{ours}"
     assert entry in refusal(tmp_path, links=links)
     assert prices(network(tmp_path, {"columns": entry}, links=links)) == {"build_price": price}
+
+
+def test_a_lease_whose_m_may_be_a_month_is_refused(tmp_path):
+    links = "From,To,km,Monthly lease / A,B,100,€2000/m"
+    assert "a month or a metre" in refusal(tmp_path, links=links)
+    assert prices(network(tmp_path, links=f"{links}onth")) == {"yearly_pair_price": 24_000}
+
+
+def test_a_price_by_an_unknown_length_is_not_read_as_millions(tmp_path):
+    assert prices(network(tmp_path, links="From,To,km,Build cost (€/100 m) / A,B,100,45")) == {}
