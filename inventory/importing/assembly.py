@@ -8,6 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fiberloom_common.garbage import seldom_collecting
 from inventory.catalog import WAVELENGTH_GBPS, Catalog
 from inventory.checks import SAME_ENDS, Checks, check
 from inventory.custom import custom_of
@@ -43,6 +44,7 @@ class Reading:
     replaced: tuple[str, ...]  # the parts of the stored network that the files hold anew
 
 
+@seldom_collecting()
 def assemble(draft: Draft, name: str, stored: Network | None = None) -> Reading:
     """Raises an InputError with every fault. The draft is left as it is."""
     draft = completed(draft, stored or Network(name))
@@ -217,7 +219,8 @@ class _Assembly:
 
     def resolved(self, item: Any) -> Any:
         names = {field: self.resolve(*named) for field, named in pointers(item).items()}
-        return replace(item, **names)
+        is_exact = all(getattr(item, field) == name for field, name in names.items())
+        return item if is_exact else replace(item, **names)
 
     def known_link(self, name: str, subject: str, place: Place) -> str:
         link = self.resolve("link", name)
