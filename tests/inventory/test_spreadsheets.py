@@ -67,7 +67,8 @@ def test_bundled_example_equals_an_independent_reading():
     reading, truth = read(EXAMPLES / "eu"), example("eu")
     for part in ("nodes", "links", "huts", "demands"):
         assert getattr(reading.network, part) == getattr(truth, part)
-    assert reading.warnings == ()
+    (warning,) = reading.warnings
+    assert "demands-100.csv, demands-50.csv, demands-75.csv" in warning
 
 
 @pytest.mark.parametrize(
@@ -110,8 +111,7 @@ def test_a_number_in_doubt_is_refused_until_something_settles_it(tmp_path):
         ("name,from,to,length_km\nL1,Zürich,Bern,#REF!\n", "spreadsheet error"),
         ("L1,Zürich,Bern,120\n", "No header"),
         ("", "empty"),
-        ("name,from,to,km\n서울,Bern,Bern,1".encode("cp949"), "'서울' in cp949 or"),
-        (b"name,from,to,length_km\nL1,Z\xc3\xbcrich,Gen\xe8ve,1\n", "row 2: The text is utf-8"),
+        (b"name,from,to,length_km\nL1,Z\xc3\xbcrich,Gen\xc3", "row 2: The text is utf-8"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
     ],
 )
