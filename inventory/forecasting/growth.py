@@ -21,12 +21,15 @@ class Growth:
         self,
         today: Sequence[Demand],
         live: Collection[str],
-        added: bool,
+        included: Sequence[Demand],
         wavelength_gbps: float | None,
     ) -> None:
-        """`today` are the demands between the nodes. `wavelength_gbps` is of opaque designs."""
+        """`today` are the demands between the nodes, of which the figures have some `included`.
+
+        `wavelength_gbps` is given for an opaque design.
+        """
         self._today = today
-        self._counted = () if added else today  # those that the forecast's figures include
+        self._included = included
         self._wavelength_gbps = wavelength_gbps
         self._needed: dict[Terms, float] = defaultdict(float)  # by the terms that rows state
         self._given: dict[Terms, float] = defaultdict(float)  # by the terms of the new demands
@@ -46,7 +49,7 @@ class Growth:
 
     def _grow_to(self, asked: Mapping[Terms, float]) -> None:
         """Share out what the total lacks among the rows, by how much each of them lacks."""
-        there = sum(demand.gbps or 0 for demand in self._counted) + sum(self._needed.values())
+        there = sum(demand.gbps or 0 for demand in self._included) + sum(self._needed.values())
         shortfall = sum(asked.values()) - there
         if shortfall <= TOLERANCE_GBPS:
             return
@@ -57,7 +60,7 @@ class Growth:
     def _lacking(self, asked: Mapping[Terms, float]) -> dict[Terms, float]:
         """Return what each row asks beyond its growth so far and today's demands of its terms."""
         left: dict[Terms, float] = defaultdict(float)
-        for demand in self._counted:
+        for demand in self._included:
             left[Terms.of(demand)] += demand.gbps or 0
         lacking = {}
         # A row that states more terms chooses first, as fewer demands meet them.

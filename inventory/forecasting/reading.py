@@ -122,7 +122,10 @@ class _Today:
         A year that brings no growth was not built, and stays in the plan. So does the last year.
         """
         base: list[int] = []
-        included = {} if self.added else self.live_gbps
+        included = {
+            ends: sum(d.gbps or 0 for d in self._included(ends, figures) if d.name in self.live)
+            for ends in self.live_gbps
+        }
         for year in list(figures.gbps)[:-1]:
             totals = {ends: figures.total(year, ends) for ends in figures.gbps[year]}
             is_live = all(g <= included.get(e, 0) + TOLERANCE_GBPS for e, g in totals.items())
@@ -157,12 +160,21 @@ class _Today:
                     f"{name} has {there:,.10g} Gb/s today and {totals[planned[0]]:,.10g} "
                     f"in {planned[0]}",
                 )
-            for demand in self._earlier_growth(ends) if self.added else ():
-                text = "The added figures come on top of an earlier plan's growth too"
+            for demand in self._included(ends, figures) if self.added else ():
+                text = "The added figures include what an earlier plan built for their years"
                 self.report.warn(text, demand.name)
         for ends in sorted(self.demands.keys() - {*all_ends}) if not self.added else ():
             text = "Today's traffic that the forecast does not list stays as it is"
             self.report.warn(text, "-".join(ends))
+
+    def _included(self, ends: Ends, figures: Figures) -> list[Demand]:
+        """Return the demands between two nodes that are part of the figures.
+
+        Of added figures, those are only what an earlier plan built for one of the same years.
+        """
+        years = set(map(str, figures.gbps))
+        demands = self.demands[ends]
+        return [d for d in demands if not self.added or d.custom.get(FORECAST_YEAR) in years]
 
     def _earlier_growth(self, ends: Ends) -> list[Demand]:
         return [demand for demand in self.demands[ends] if FORECAST_YEAR in demand.custom]
@@ -182,7 +194,7 @@ class _Today:
         """Yield the new demands of each year."""
         each = self.network.catalog.wavelength_gbps if in_wavelengths else None
         growths = {
-            ends: Growth(self.demands[ends], self.live, self.added, each)
+            ends: Growth(self.demands[ends], self.live, self._included(ends, figures), each)
             for ends in figures.all_ends()
         }
         names = UniqueNames(taken=self.network.demands)

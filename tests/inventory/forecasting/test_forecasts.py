@@ -175,9 +175,12 @@ def test_demands_that_are_not_live_are_part_of_the_total_and_keep_their_year(rea
     assert mentions(forecast.warnings, "does not list", "A-B")
 
 
-def test_the_same_file_serves_again_once_its_first_year_is_built(read):
-    first = read(FORMS["with a base"], TODAY)
-    again = read(FORMS["with a base"], next(first.networks(TODAY)))
+@pytest.mark.parametrize(
+    ("content", "is_added"), [(FORMS["with a base"], False), (f"{YEARS} / A,B,120,300,570", True)]
+)
+def test_the_same_file_serves_again_once_its_first_year_is_built(read, content, is_added):
+    first = read(content, TODAY, added=is_added)
+    again = read(content, next(first.networks(TODAY)), added=is_added)
     assert again.years == first.years[1:]
     assert not mentions(again.warnings, "falls")
 
