@@ -42,7 +42,7 @@ study: .venv/.installed-bench
 	$(BIN)/python -m benchmarks.study $(ARGS)
 
 timings: .venv/.installed-bench
-	set -e; for name in commands inventory availability pages pickup quote adoption scale; do \
+	set -e; for name in commands inventory maps availability pages pickup quote adoption scale; do \
 		$(BIN)/python -m benchmarks.$$name; done
 
 faults: dev
