@@ -42,7 +42,8 @@ def paired_directions(
     """Return the pairs of rows that the table shows to be one span, and warn of doubtful ones.
 
     It shows that by their names, by a column of directions, or by listing every span both ways.
-    A length that is not known is NaN. In a `literal` table, such as an export, rows that have names of their own are links.
+    In a `literal` table, such as an export, rows that have names of their own are links. A length
+    that is not known is NaN.
     """
     candidates = list(_between_same_nodes(links))
     stated = _disjoint(pair for pair in candidates if _is_stated(*_both(links, pair), literal))

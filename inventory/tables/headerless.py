@@ -26,7 +26,8 @@ def is_headerless_list(sheet: Sheet, headers: HeaderMap) -> bool:
     meanings = (m for cell in first for m in headers.meanings("links", cell))
     is_header = any(not m.fallback or m.rank == Rank.MAPPED for m in meanings)
     is_joined = {key(cell) for cell in first[:2]} & (starts | ends)
-    return bool(is_joined) and not is_matrix and not is_header
+    has_corner = not _NUMBER.fullmatch(first[0]) and all(_NUMBER.fullmatch(r[0]) for r in others)
+    return bool(is_joined) and not (is_matrix or is_header or has_corner)
 
 
 def headerless_refusal(sheet: Sheet) -> InputError:
@@ -48,4 +49,5 @@ def headerless_refusal(sheet: Sheet) -> InputError:
 def _rows(sheet: Sheet) -> list[list[str]]:
     """Return the first rows as text, without comments. Spaces may separate their cells."""
     rows = [[header_text(cell) for cell in cells] for _, cells in sheet.rows[:_SAMPLE_ROWS]]
-    return [row if len(row) > 1 else row[0].split() for row in rows if not row[0].startswith("#")]
+    rows = [row for row in rows if len(row) > 1 or not row[0].startswith("#")]
+    return [row if len(row) > 1 else row[0].split() for row in rows]

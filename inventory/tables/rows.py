@@ -24,6 +24,7 @@ def read_rows(name: str, table: Table, draft: Draft) -> None:
         "parts": read_parts,
     }
     if table.is_unfilled:
+        draft.report.warn("Tables that have no rows were passed over", name)
         if not draft.items.get(KINDS.get(name, name), True):
             del draft.items[KINDS[name]]
         return

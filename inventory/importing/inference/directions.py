@@ -16,10 +16,12 @@ _ONE_HUT_KM = 2  # the two directions measure one hut's place less far apart
 
 def rename_other_directions(draft: Draft) -> None:
     """Rename the link in equipment, lines, demands' limits and risk groups. Huts come later."""
-    others = draft.other_directions
+    links = draft.items.get("link", {})
+    others = {name: way for name, way in draft.other_directions.items() if name not in links}
+    draft.other_directions = others
     if not others:
         return
-    resolve = Speller({*draft.items["link"], *others}).resolve
+    resolve = Speller({*links, *others}).resolve
 
     def renamed(name: str) -> str:
         other = others.get(resolve(name.strip()))

@@ -95,3 +95,9 @@ def test_one_odd_loss_does_not_change_the_unit_of_the_others(tmp_path):
     assert '"Loss=loss_db_per_km"' in refusal(tmp_path, links=links)
     found = network(tmp_path, {"columns": "Loss=loss_db_per_km"}, links=links)
     assert values(found.links, "loss_db") == [21, 22, 65]
+
+
+def test_tables_of_numbered_sites_are_not_taken_to_lack_a_header(tmp_path):
+    links = "#,from,to,km / 1,1,2,80 / 2,2,3,70"
+    found = network(tmp_path, nodes=None, links=links, demands="Gbps,1,2,3 / 1,0,40,50 / 2,40,0,60")
+    assert (len(found.links), values(found.demands, "gbps")) == (2, [40, 50, 60])
