@@ -27,7 +27,7 @@ def add_span_ends(draft: Draft, stored: Network) -> None:
         folded(name): name for node in nodes.values() for name in (node.code, node.name) if name
     }
     is_open = all(node == Node(node.name) for node in nodes.values())
-    details = {header: _detail(header) for header in draft.link_table.custom}
+    details = {header: detail_of(header) for header in draft.link_table.custom}
     details = {header: detail for header, detail in details.items() if detail}
     ends = {end for link in links.values() for end in (link.source, link.target)}
     for link in links.values():
@@ -51,7 +51,7 @@ def add_span_ends(draft: Draft, stored: Network) -> None:
         _warn_of_slips(made, links, draft)
 
 
-def _detail(header: str) -> tuple[str, str] | None:
+def detail_of(header: str) -> tuple[str, str] | None:
     """Of a header such as "A Lat" or "Z CLLI", the end and the node's field."""
     axis = _AXES.fullmatch(key(header))
     field = ("lat" if axis[2] else "lon") if axis else "code" if _CODE.search(key(header)) else ""

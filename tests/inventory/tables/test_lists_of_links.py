@@ -101,3 +101,11 @@ def test_tables_of_numbered_sites_are_not_taken_to_lack_a_header(tmp_path):
     links = "#,from,to,km / 1,1,2,80 / 2,2,3,70"
     found = network(tmp_path, nodes=None, links=links, demands="Gbps,1,2,3 / 1,0,40,50 / 2,40,0,60")
     assert (len(found.links), values(found.demands, "gbps")) == (2, [40, 50, 60])
+
+
+@pytest.mark.parametrize(("ours", "km"), [("length", 170.5), ("custom", AB_KM)])
+def test_a_column_that_may_hold_the_lengths_is_not_passed_over(tmp_path, ours, km):
+    tables = {"nodes": PLACED, "links": "from,to,Strecke,Cores / A,B,170.5,12"}
+    assert f'"Strecke={ours}"' in refusal(tmp_path, **tables)
+    found = network(tmp_path, {"columns": f"Strecke={ours}"}, **tables)
+    assert values(found.links, "length_km") == [km]
