@@ -124,7 +124,7 @@ def of_design(network: Network, design: Design) -> OnePage:
     """Return the page of a design, given the network that it was made from."""
     served = YearOfService(network, design)
     gbps = served.gbps(served.routed)
-    horizon = design.options.horizon or _YEARS_OF_A_DESIGN
+    horizon = 1 if design.year else design.options.horizon or _YEARS_OF_A_DESIGN
     years = tuple(
         PageYear(n + 1, 0.0 if n else design.cost, design.yearly_cost * min(1, horizon - n), gbps)
         for n in range(math.ceil(horizon))

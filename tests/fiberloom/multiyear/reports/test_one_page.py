@@ -121,6 +121,8 @@ def test_a_designs_cost_per_gbps_counts_what_is_installed():
     assert page.cost_per_gbps == design.value / 1000 > design.cost / 1000
     assert [year.purchases for year in page.years] == [design.cost, 0, 0]
     assert [year.running / design.yearly_cost for year in page.years] == [1, 1, 0.5]
+    of_year = of_design(made.networks[-1], replace(design, year=2029))
+    assert (len(of_year.years), "only 2029" in of_year.cautions[0]) == (1, True)
     assert "have changed" in page.cautions[0]
     assert not JARGON.findall(said(page))
 
