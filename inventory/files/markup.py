@@ -2,7 +2,7 @@
 
 import re
 from html.entities import html5
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers.expat import ErrorString
@@ -15,6 +15,7 @@ from inventory.report import Place, Report, refusal
 
 _JSON_TOKEN = re.compile(r'(?:"(?:[^"\\]++|\\.?)*+"?|[^",\[{]++)*+[,\[{]?', re.DOTALL)
 _ENDLESS_TAG = re.compile(r"<(?!!\[CDATA)[^<>]{5000000}")
+_CONTAINERS = {dict, list}
 _MOST_REPAIRS = 200_000
 _LOOSE = re.compile(
     r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)"  # where anything goes
@@ -96,13 +97,10 @@ def has_too_many_values(json_text: str) -> bool:
 
 def json_depth(document: object) -> int:
     depth, level = 0, [document]
-    while containers := [value for value in level if isinstance(value, dict | list)]:
+    while containers := [value for value in level if type(value) in _CONTAINERS]:
         depth += 1
-        level = [
-            child
-            for value in containers
-            for child in (value.values() if isinstance(value, dict) else value)
-        ]
+        inner: Any = (value.values() if isinstance(value, dict) else value for value in containers)
+        level = list(chain.from_iterable(inner))
     return depth
 
 

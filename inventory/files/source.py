@@ -28,9 +28,10 @@ class Source:
     data: bytes = field(repr=False)
     report: Report = field(repr=False)
     code_page: str | None = None  # the user's, for a file that is not Unicode
-    likely_code_pages: list[str] | None = None  # as guessed from all the files together
+    likely_code_page: str | None = None  # as guessed from all the files together
     # Gives the file of the same name with this other suffix, in the same folder or archive.
     beside: Callable[[str], "Source | None"] = field(default=lambda _: None, repr=False)
+    inside: dict[str, bytes] = field(default_factory=dict, repr=False)  # a geodatabase's files
 
     @classmethod
     def open(cls, path: Path, report: Report, code_page: str | None = None) -> "Source":
@@ -42,8 +43,6 @@ class Source:
             raise refusal(place, f"It cannot be opened: {error.strerror}.") from None
         if len(data) > limits.FILE_BYTES:
             raise refusal(place, f"It is larger than the limit of {limits.FILE_BYTES // 2**20} MB.")
-        if not data.strip():
-            raise refusal(place, "The file is empty.", "Save or export it again, or leave it out.")
 
         def beside(suffix: str) -> Source | None:
             for other in (path.with_suffix(each) for each in (suffix, suffix.upper())):
@@ -51,7 +50,13 @@ class Source:
                     return cls.open(other, report, code_page)
             return None
 
-        return cls(path.name, data, report, code_page, beside=beside)
+        return cls(path.name, data, report, code_page, beside=beside).filled()
+
+    def filled(self) -> "Source":
+        """Return this file, or refuse it if it is empty."""
+        if not self.data.strip():
+            raise self.refusal("The file is empty.", "Save or export it again, or leave it out.")
+        return self
 
     @property
     def suffix(self) -> str:
@@ -68,21 +73,23 @@ class Source:
         return self.data.startswith(b"\xd0\xcf\x11\xe0")
 
     @cached_property
-    def unicode_encoding(self) -> str | None:
-        return decoding.unicode_encoding(self.data)
+    def detected_encoding(self) -> str | None:
+        """None for a file that is no text."""
+        return decoding.encoding_of(self.data)
+
+    @property
+    def is_in_code_page(self) -> bool:
+        return bool(self.detected_encoding) and not decoding.is_unicode(self.detected_encoding)
 
     @cached_property
     def head(self) -> str:
         """The start of the text, to tell formats apart by. It never raises."""
-        return self.data[:16_384].decode(self.unicode_encoding or "latin-1", "replace").lstrip()
+        return self.data[:16_384].decode(self.detected_encoding or "latin-1", "replace").lstrip()
 
     @cached_property
     def text(self) -> str:
         """With line feeds for line ends."""
-        encoding = self.unicode_encoding or self.code_page or self._declared_encoding()
-        if b"\0" in self.data and not (encoding or "").startswith(("utf-16", "utf-32")):
-            raise self.refusal("This is not a text file.", "Save it as CSV or .xlsx.")
-        encoding = encoding or self.guessed_encoding()
+        encoding = self.encoding()
         try:
             text = self.data.decode(encoding)
         except UnicodeDecodeError as error:
@@ -91,6 +98,8 @@ class Source:
                 "Type that value again, and save the file as UTF-8.",
                 error.object.count(b"\n", 0, error.start) + 1,
             ) from None
+        if "\0" in text:
+            raise self._no_text()
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
     @cached_property
@@ -165,6 +174,11 @@ class Source:
     def _by_lower_case(self) -> dict[str, str]:
         return {m.filename.lower(): m.filename for m in self.archive.infolist() if m.file_size}
 
+    def forget_parsed(self) -> None:
+        """Free the memory of its text, JSON and XML. They are parsed again if asked for."""
+        for name in ("text", "json", "_parsed_xml"):
+            vars(self).pop(name, None)
+
     def place(self, at: Element | int | None = None) -> Place:
         """Of a line number, or of an element of `xml`."""
         return Place(self.name, self._parsed_xml[1].get(at) if isinstance(at, Element) else at)
@@ -176,19 +190,25 @@ class Source:
     def _parsed_xml(self) -> tuple[Element, dict[Element, int]]:
         return markup.parse_xml(self.name, self.text, self.report)
 
-    def guessed_encoding(self) -> str:
-        pages = self.likely_code_pages or decoding.likely_code_pages(self.data)
-        if len(pages) > 1:
-            words = (decoding.first_foreign_word(self.data.decode(p, "replace")) for p in pages)
-            readings = " or ".join(map("{!r} in {}".format, words, pages))
-            remedy = "Give --encoding, or save the file as UTF-8."
-            raise self.refusal(f"Its encoding is in doubt: it may say {readings}.", remedy)
-        word = decoding.first_foreign_word(self.data.decode(pages[0], "replace"))
+    def encoding(self) -> str:
+        """Return the file's encoding. A code page that nobody states comes with a warning."""
+        detected = self.detected_encoding
+        if detected and decoding.is_unicode(detected):
+            return detected
+        if stated := self.code_page or self._declared_encoding():
+            return stated
+        if detected is None:
+            raise self._no_text()
+        page = self.likely_code_page or detected
+        words = decoding.words_to_check(self.data.decode(page, "replace"))
         self.report.warn(
-            f"{self.name} does not say its encoding, and was read as {pages[0]}. If "
-            f"{word!r} looks wrong, give --encoding."
+            f"{self.name} does not say its encoding, and was read as {page}. If any of this "
+            f"looks wrong, give --encoding: {words}."
         )
-        return pages[0]
+        return page
+
+    def _no_text(self) -> InputError:
+        return self.refusal("This is not a text file.", "Save it as CSV or .xlsx.")
 
     def _declared_encoding(self) -> str | None:
         declared = _DECLARED.match(self.data)

@@ -18,7 +18,7 @@ from inventory.importing.site_types import role_of_type
 from inventory.importing.sketch import Sketch, SketchLink
 from inventory.items import Record
 from inventory.report import Report, quoted
-from inventory.tables.cells import says_nothing
+from inventory.tables.cells import BadCell, as_number, says_nothing
 from inventory.tables.headers import (
     TABLES,
     HeaderMap,
@@ -53,12 +53,23 @@ _OF_THE_DRAWING = re.compile(
 
 def text_of(fields: Fields, *names: str) -> str:
     """Of the first of these attributes that is filled in, however the file spells it."""
-    spelt = {key(name): name for name in fields.values if key(name) in names and fields.has(name)}
-    return next((fields.text(spelt[name]) for name in names if name in spelt), "")
+    for name in _spellings(tuple(fields.values), names):
+        if fields.has(name):
+            return fields.text(name)
+    return ""
+
+
+@lru_cache(maxsize=256)  # the features of a layer have the same attributes
+def _spellings(attributes: tuple[str, ...], keys: tuple[str, ...]) -> list[str]:
+    """Return the attributes with these keys, in the keys' order. Of two, the later is first."""
+    found = [name for name in reversed(attributes) if key(name) in keys]
+    return sorted(found, key=lambda name: keys.index(key(name)))
 
 
 def plain_text(value: object) -> str:
     """Of any value. A list is joined, and an object goes by its name."""
+    if isinstance(value, str):
+        return value.strip()
     if isinstance(value, dict):
         return plain_text(value.get("name") or value.get("id") or list(value.values()))
     if isinstance(value, list):
@@ -120,14 +131,35 @@ def is_informal(fields: Fields, name: str, heading: Meaning) -> bool:
     return name in fields.informal or heading.rank > Rank.SYNONYM
 
 
-def _columns(fields: Fields, table: str) -> dict[str, tuple[str, Meaning]]:
-    found: dict[str, tuple[str, Meaning]] = {}
-    for name in fields.values:
-        if (heading := _heading(table, name)) and fields.has(name):
-            rival = found.get(heading.column.name)
-            if not rival or _doubt(fields, name, heading) < _doubt(fields, *rival):
-                found[heading.column.name] = name, heading
+@lru_cache(maxsize=256)
+def _headings(table: str, attributes: tuple[str, ...]) -> dict[str, list[tuple[str, Meaning]]]:
+    """Return, by column, the attributes that may be it."""
+    found: dict[str, list[tuple[str, Meaning]]] = {}
+    for name in attributes:
+        if heading := _heading(table, name):
+            found.setdefault(heading.column.name, []).append((name, heading))
     return found
+
+
+def _columns(fields: Fields, table: str) -> dict[str, tuple[str, Meaning]]:
+    headings = _headings(table, tuple(fields.values)).items()
+    return {column: best for column, rivals in headings if (best := _surest(fields, rivals))}
+
+
+def _surest(fields: Fields, rivals: list[tuple[str, Meaning]]) -> tuple[str, Meaning] | None:
+    filled = [rival for rival in rivals if fields.has(rival[0])]
+    if len(filled) > 1 and all(heading.is_one_way for _, heading in filled):
+        return max(filled, key=lambda rival: _size(fields.values[rival[0]]))  # the worse direction
+    if len(filled) > 1:
+        return min(filled, key=lambda rival: _doubt(fields, *rival))
+    return filled[0] if filled else None
+
+
+def _size(cell: object) -> float:
+    try:
+        return as_number(cell, COMMA_IN_DOUBT)[0]
+    except BadCell:
+        return 0
 
 
 def _doubt(fields: Fields, name: str, heading: Meaning) -> tuple[bool, bool, Rank]:
@@ -136,7 +168,8 @@ def _doubt(fields: Fields, name: str, heading: Meaning) -> tuple[bool, bool, Ran
 
 def column_of(fields: Fields, table: str, column: str) -> tuple[str, Meaning] | None:
     """The attribute that a table would take for this column. One with a unit comes first."""
-    return _columns(fields, table).get(column)
+    rivals = _headings(table, tuple(fields.values)).get(column)
+    return _surest(fields, rivals) if rivals else None
 
 
 def degrees_of(fields: Fields, column: str) -> float | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from inventory.files.source import Source
@@ -14,7 +14,7 @@ COMMA_IN_DOUBT: Marks = {".": True}  # 1,200 may be either number
 _JSON_OBJECT = re.compile(r'\{\s*["}]')
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Fields:
     values: Mapping[str, object]
     subject: str  # for messages, such as "Span 'A-B'"; JSON has no rows to point at
@@ -88,7 +88,8 @@ class Fields:
 
     def called(self, name: str) -> "Fields":
         """With a name to find it by, in messages."""
-        return replace(self, subject=f"{self.subject} ({quoted(name)})") if name else self
+        subject = f"{self.subject} ({quoted(name)})" if name else self.subject
+        return Fields(self.values, subject, self.place, self.report, self.informal)
 
     def fault(self, problem: str, remedy: str = "") -> None:
         self.report.fault(self.place, f"{self.subject}: {problem}.", remedy)

@@ -96,10 +96,11 @@ class ImportOptions:
     crs: str | None = _option(
         None, "Projection", "Of all maps, whatever they state: EPSG:32632.", metavar="CODE"
     )
-    snap_km: float = _option(
-        5.0,
+    snap_km: float | None = _option(
+        None,
         "Snapping (km)",
-        "How far apart lines and sites may be drawn on a map, and still be joined.",
+        "How far apart lines and sites may be drawn, and still be joined. "
+        "By default 5 km, and 0.5 km between the pieces of an OFDS network.",
         metavar="KM",
         flag="--snap",
         check=(lambda km: 0.001 <= km <= 100, "must be from 0.001 to 100 km"),

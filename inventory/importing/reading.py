@@ -2,19 +2,24 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from fiberloom_common.errors import InputError, did_you_mean, require_choice
+from fiberloom_common.garbage import seldom_collecting
 from inventory.circuit_sheets.headers import point_to_adopt
-from inventory.files.decoding import likely_code_pages
+from inventory.files import bundles
+from inventory.files.decoding import encoding_of
 from inventory.files.source import Source
 from inventory.files.workbooks import Sheet
+from inventory.formats.maps import wkt_tables
 from inventory.formats.maps.joining.network import connect_shapes
+from inventory.formats.maps.layers import require_rules_used
+from inventory.formats.maps.ofds import flat
 from inventory.formats.registry import FORMATS, Format, detect_format
-from inventory.importing import catalog_file
+from inventory.importing import catalog_file, gathering
 from inventory.importing.assembly import Reading, assemble, repriced
 from inventory.importing.draft import Draft
 from inventory.importing.options import ImportOptions
@@ -33,6 +38,7 @@ from inventory.tables.table import Table
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 TABLE_FORMATS = ("csv", "xlsx", "xls")
+_WKT = next(format for format in FORMATS if format.name == "wkt")
 
 
 def read_network(
@@ -62,6 +68,7 @@ def tables_found(paths: Paths, options: ImportOptions) -> list[FoundTable]:
     return _read(paths, options).context.tables_found
 
 
+@seldom_collecting()
 def _read(paths: Paths, options: ImportOptions) -> "_Reader":
     if options.format is not None:
         require_choice("format", options.format, [*TABLE_FORMATS, *(f.name for f in FORMATS)])
@@ -94,25 +101,20 @@ class _Reader:
         self.sketch = Sketch(self.report, self.options, headers=self.context.headers)
         self.offers: dict[str, list[_Offer]] = {}
         self.given: list[Path] = []
+        self.named: list[Source] = []  # files that are known by their content
+        self.in_folders: list[Source] = []  # tables that are known by their names
 
     def read(self, paths: list[Path]) -> None:
         self.given = paths
-        named: list[Source] = []
-        in_folders: list[Source] = []
-        for path in (layer for given in paths for layer in _layers_or_itself(given)):
-            for file in self.files_of(path):
-                with self.noting_faults(classifying.kind_by_name(file.name)):
-                    source = Source.open(file, self.report, self.options.encoding)
-                    (named if file is path else in_folders).append(source)
-        self.share_code_page([*named, *in_folders])
-        for source, format in self.formats_of(named):
-            with self.noting_faults(None if format else classifying.kind_by_name(source.name)):
-                format.read(source, self.sketch) if format else self.offer(source, True)
+        for path in paths:
+            with self.noting_faults(classifying.kind_by_name(path.name) if path.suffix else None):
+                self.gather(path)
+        self.leave_out_other_ofds_tables()
+        self.share_code_page([*self.named, *self.in_folders])
+        self.read_sources()
         with self.noting_faults(None):
             connect_shapes(self.sketch)  # a map's points and lines may come in different files
-        for source in in_folders:
-            with self.noting_faults(classifying.kind_by_name(source.name)):
-                self.offer(source, False)
+            self.require_more_than_areas()
         amendments: dict[str, Table] = {}
         chosen = {kind: self.chosen(kind).content for kind in self.offers}
         self.context.sheets = {k: sheet for k, sheet in chosen.items() if isinstance(sheet, Sheet)}
@@ -141,6 +143,9 @@ class _Reader:
                 raise source.refusal("The price list has no parts.", "Give a row for each.")
 
     def report_unused_options(self) -> None:
+        if not self.report.faults:
+            self.sketch.used_rules |= self.context.used_rules
+            require_rules_used(self.sketch)
         headers = [column.header for table in self.context.tables_found for column in table.columns]
         for theirs in self.context.headers.unused.values() if not self.draft.unreadable else ():
             cause = f"--column names {theirs!r}, which heads no column of a table that has ours."
@@ -158,47 +163,86 @@ class _Reader:
                 self.report.fault(Place(fault.file, fault.row), fault.cause, fault.remedy)
             self.draft.unreadable.update([KINDS.get(table, table)] if table else PLURALS)
 
-    def files_of(self, path: Path) -> list[Path]:
-        with self.noting_faults(None):
-            try:
-                return self.folder_files(path) if path.is_dir() else [existing(path)]
-            except (OSError, ValueError) as error:
-                cause = getattr(error, "strerror", error)
-                raise refusal(Place(str(path)), f"It cannot be opened: {cause}.") from None
-        return []
+    def gather(self, path: Path) -> None:
+        """Open a file, or those to be read of a folder or a zip archive."""
+        try:
+            if bundles.is_folder(path):
+                self.gather_from(bundles.of_folder(path, self.report, self.options.encoding), path)
+            elif not gathering.is_part_of_another(existing(path), self.given):
+                source = bundles.open_path(path, self.report, self.options.encoding)
+                if source.is_zip and not source.is_workbook:
+                    self.gather_from(bundles.of_archive(source), path)
+                else:
+                    self.named.append(source)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", error)
+            raise refusal(Place(str(path)), f"It cannot be opened: {cause}.") from None
 
-    def folder_files(self, folder: Path) -> list[Path]:
-        found = classifying.files_in(folder)
-        if not found:
+    def gather_from(self, bundle: bundles.Bundle, path: Path) -> None:
+        def add(sources: list[Source], files: list[PurePosixPath]) -> None:
+            for file in files:
+                with self.noting_faults(classifying.kind_by_name(file.name)):
+                    sources.append(bundle.open(file))
+
+        given = {each.absolute() for each in self.given}
+        chosen = gathering.choose(bundle, lambda f: (path / f).absolute() in given, self.report)
+        if chosen.has_kml and bundle.archive:
+            self.named.append(bundle.archive)
+        add(self.named, chosen.others)
+        add(self.in_folders, chosen.tables)
+
+    def leave_out_other_ofds_tables(self) -> None:
+        """OFDS comes as a dozen CSV files, and a planner may well give them all."""
+        tables = [source for source in self.named if source.suffix == ".csv" and not source.is_zip]
+        others = [source for source in tables if flat.is_other_table(source)]
+        if others and any(flat.detect(source) for source in tables if source not in others):
+            self.named = [source for source in self.named if source not in others]
+            names = ", ".join(Path(source.name).name for source in others)
+            self.report.warn(f"Not read, as these tables of OFDS hold no nodes or spans: {names}.")
+
+    def read_sources(self) -> None:
+        """Read the files of other tools, and note which tables the rest offer."""
+        sources = [(*pair, True) for pair in self.formats_of(self.named)]
+        for source in self.in_folders:
+            with self.noting_faults(classifying.kind_by_name(source.name)):
+                is_drawn = self.options.format not in TABLE_FORMATS and _WKT.detect(source)
+                sources.append((source, _WKT if is_drawn else None, False))
+        has_wkt_lines = any(format is _WKT for _, format, _ in sources)
+        for source, format, named in sources:
+            with self.noting_faults(None if format else classifying.kind_by_name(source.name)):
+                if format is None and has_wkt_lines and wkt_tables.layers_in(source):
+                    format = _WKT  # its points are the sites of those lines
+                self.read_map_or_graph(source, format) if format else self.offer(source, named)
+
+    def read_map_or_graph(self, source: Source, format: Format) -> None:
+        format.read(source, self.sketch)
+        source.forget_parsed()  # a large map's take much of the memory that joining needs
+        if format is _WKT and source.is_workbook:  # its other sheets may be tables
+            drawn = {sheet.title for sheet in wkt_tables.layers_in(source)}
+            source.sheets = [sheet for sheet in source.sheets if sheet.title not in drawn]
+            if any(classifying.kind_by_title(sheet.title) for sheet in source.sheets):
+                self.offer(source, False)
+            else:
+                classifying.warn_of_unread_and_hidden(source, source.sheets, [])
+
+    def require_more_than_areas(self) -> None:
+        shapes = self.sketch.shapes
+        if shapes and not self.sketch.nodes and all(shape.kind == "area" for shape in shapes):
+            remedy = "Give a map of the fiber's lines. A ring of fiber needs 'ring' in its name."
             raise refusal(
-                Place(str(folder)),
-                "The folder has no nodes.csv, links.csv, huts.csv or demands.csv.",
-                "A workbook, or a file of another name, is imported by giving its own path.",
+                Place(shapes[0].fields.place.file), "It has only areas, no lines.", remedy
             )
-        files = []
-        for kind, (first, *others) in found.items():
-            files.append(first)
-            if kind == "parts" and first.stem.lower() != kind:
-                files += others  # nothing says which vendor's list is meant
-                continue
-            for other in others:
-                self.report.warn(f"{other.name} was not read, because {first.name} is there.")
-        for unread in classifying.price_lists_in(folder) if "parts" not in found else ():
-            if unread not in self.given:
-                text = f"{unread.name} was not read. If it is the price list, give its path too."
-                self.report.warn(text)
-        return [file for file in files if file not in self.given]
 
     def share_code_page(self, sources: list[Source]) -> None:
         """Files saved together share a code page, and more text tells it better."""
-        texts = [s for s in sources if b"\0" not in s.data[:4096] and s.unicode_encoding is None]
-        has_dbf = any(source.suffix in (".shp", ".zip") for source in sources)
-        if self.options.encoding and not texts and not has_dbf:
+        texts = [source for source in sources if source.is_in_code_page]
+        has_maps = any(source.suffix in (".shp", ".tab", ".zip", ".kmz") for source in sources)
+        if self.options.encoding and not texts and not has_maps:
             self.report.warn("--encoding was not used: the files are Unicode.")
         if len(texts) > 1 and not self.options.encoding:
-            code_pages = likely_code_pages(b"\n".join(source.data for source in texts))
+            code_page = encoding_of(b"\n".join(source.data for source in texts))
             for source in texts:
-                source.likely_code_pages = code_pages
+                source.likely_code_page = code_page
 
     def formats_of(self, sources: list[Source]) -> list[tuple[Source, Format | None]]:
         """--format goes to the files that look like it, or else to the first that is no table."""
@@ -265,16 +309,10 @@ class _Reader:
             if kind in ("nodes", "huts") and "name" not in table.columns:
                 self.draft.unreadable.add(KINDS[kind])
             read_rows(kind, table, self.draft)
-
-
-def _layers_or_itself(path: Path) -> list[Path]:
-    """A folder of shapefiles, as unpacked from a zip archive, stands for them."""
-    with suppress(OSError, ValueError):
-        if path.is_dir() and not classifying.files_in(path):
-            return sorted(file for file in path.iterdir() if file.suffix.lower() == ".shp") or [
-                path
-            ]
-    return [path]
+            if kind == "links":
+                wkt_tables.draw_links(
+                    self.draft, Source(content.file, b"", self.report), self.sketch
+                )
 
 
 def existing(path: Path) -> Path:

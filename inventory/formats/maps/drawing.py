@@ -1,6 +1,7 @@
 """One feature of a map as shapes, whichever file it came from."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import inf
 
 from inventory import limits
@@ -8,7 +9,7 @@ from inventory.formats.attributes import as_mapped, column_of, is_informal, key,
 from inventory.formats.fields import Fields
 from inventory.formats.maps.layers import as_fiber, is_left_out
 from inventory.formats.maps.shapes import Drawn, Shape, stitched
-from inventory.geo import line_km
+from inventory.geo import Point, great_circle_km, line_km
 from inventory.importing.sketch import Sketch
 from inventory.report import refusal
 
@@ -27,7 +28,7 @@ def add_feature(fields: Fields, drawn: Drawn, layers: Sequence[str], sketch: Ske
     is_site = drawn.points and not drawn.lines
     fields = as_mapped(fields, ["nodes", "huts"] if is_site else ["links"], sketch)
     label = feature_name(fields) or fields.subject
-    lines = [line for line in stitched(drawn.lines) if line_km(line) > 0]
+    lines = [line for line in stitched(drawn.lines) if _has_length(line)]
     ends = named_ends(fields) if drawn.lines or not (drawn.points or drawn.areas) else None
     if ends or lines:
         if (fiber := as_fiber(fields, layers, label)) is None:
@@ -37,13 +38,14 @@ def add_feature(fields: Fields, drawn: Drawn, layers: Sequence[str], sketch: Ske
         if len(lines) > 1:
             sketch.report.warn("Gaps in a line were closed with a straight stretch", label)
         sketch.shapes.append(Shape(fields, (stitched(lines, inf) or [[]])[0], "line", layers, ends))
-    elif lines:  # a point beside them only carries the label
-        if len(lines) > 1:
-            sketch.report.warn("Lines whose parts do not meet were read part by part", label)
-        whole_km = sum(map(line_km, lines))
-        for line in lines:
-            share = line_km(line) / whole_km
-            sketch.shapes.append(Shape(fields, line, "line", layers, share=share))
+    elif len(lines) == 1:  # a point beside it only carries the label
+        sketch.shapes.append(Shape(fields, lines[0], "line", layers))
+    elif lines:
+        sketch.report.warn("Lines whose parts do not meet were read part by part", label)
+        lengths = [line_km(line) for line in lines]
+        whole_km = sum(lengths)
+        for line, km in zip(lines, lengths, strict=True):
+            sketch.shapes.append(Shape(fields, line, "line", layers, share=km / whole_km))
     elif drawn.points:
         sketch.shapes += [Shape(fields, [point], "point", layers) for point in drawn.points]
     elif outlines := [outline for outline in drawn.areas if len(outline) > 2]:
@@ -54,6 +56,10 @@ def add_feature(fields: Fields, drawn: Drawn, layers: Sequence[str], sketch: Ske
         sketch.shapes.append(Shape(fields, [], "point", layers))
     else:
         sketch.report.warn("Features that are neither a point nor a line were left out", label)
+
+
+def _has_length(line: list[Point]) -> bool:
+    return any(great_circle_km(start, end) > 0 for start, end in pairwise(line))
 
 
 def count_feature(fields: Fields, drawn: Drawn, sketch: Sketch) -> None:
@@ -87,7 +93,8 @@ def name_keys(fields: Fields) -> list[str]:
 
 def named_ends(fields: Fields) -> tuple[str, str] | None:
     """The names or ids of a line's two ends, where its attributes give both."""
-    start, end = (column_of(fields, "links", side) for side in ("from", "to"))
+    start = column_of(fields, "links", "from")
+    end = start and column_of(fields, "links", "to")
     if start is None or end is None:
         return None
     if has_informal_ends(fields):

@@ -41,7 +41,7 @@ def read(source: Source, sketch: Sketch) -> None:
         for placemark, folders, hidden in _placemarks(document.xml, (file,), False):
             found = True
             fields = _fields(document, placemark, hidden, sketch)
-            add_feature(fields, _drawn(placemark, fields).in_degrees(fields, None), folders, sketch)
+            add_feature(fields, _drawn(placemark, fields).checked(fields), folders, sketch)
     if not found and links_on:
         raise source.refusal("It only links to other files.", "Export the places themselves.")
     require_content(source, found, "KML placemarks")

@@ -12,6 +12,7 @@ from inventory.importing.site_types import role_of_type
 from inventory.importing.sketch import Sketch
 from inventory.model import Network, Role
 from inventory.report import NOWHERE, Report, listed, quoted
+from inventory.tables.values.statuses import status_of
 
 _HUT = re.compile(r"(hut|ila|ola|amp|amplifier|repeater|regen|regenerator)s?")
 _NEUTRAL = re.compile(r"(site|location|point|station|shelter|in|line|inline|existing|phase|and)s?")
@@ -27,6 +28,7 @@ _GONE = re.compile(r"\b(decommissioned|abandoned|removed|retired|dismantled|canc
 _IDLE = re.compile(r"\b(inactive|out of service|disused)\b")
 _TELLING_LAYERS = 8
 _FLAGS = {"proposed", "planned", "isproposed", "isplanned"}
+_DESCRIBING = {"name", "type", "category", "layer", "description"}
 
 
 @lru_cache(maxsize=4096)
@@ -114,21 +116,22 @@ def require_rules_used(sketch: Sketch) -> None:
 def as_fiber(line: Fields, layers: Sequence[str], label: str) -> Fields | None:
     """None if it is left out. One that may not be in the ground is named, and gets a status."""
     report = line.report
-    values = {name: plain_text(v) for name, v in line.values.items() if line.has(name)}
-    media = [words(text) for name, text in values.items() if key(name) == "transmissionmedium"]
+    of_medium, of_status, of_marks = _telling(tuple(line.values))
+    media = [words(plain_text(line.values[name])) for name in of_medium]
     if any(media) and not re.search("fib(re|er)", " ".join(media)):
         report.warn("Spans that are not fiber were left out", label)
         return None
-    statuses = {name: text for name, text in values.items() if _STATUS.fullmatch(key(name))}
-    if any(_GONE.fullmatch(words(text)) for text in statuses.values()):
+    statuses = {name: text for name in of_status if (text := plain_text(line.values[name]))}
+    if any(map(_is_gone, statuses.values())):
         report.warn("Decommissioned spans were left out", label)
         return None
     marks = [(f"{name}={text}", text) for name, text in statuses.items()]
     marks += [(layer, layer) for layer in layers]
-    for name, text in values.items():
+    for name in of_marks:
+        text = plain_text(line.values[name])
         if key(name) in _FLAGS and key(text) in ("true", "yes", "y", "1"):
             marks.append((f"{name}={text}", "proposed"))
-        elif key(name) in ("name", "type", "category", "layer", "description"):
+        elif key(name) in _DESCRIBING:
             marks.append((f"{name}={text if len(text) < 40 else text[:40] + '*'}", text))
     rule, said = next((mark for mark in marks if is_unbuilt(mark[1])), ("", ""))
     if rule and not column_of(line, "links", "build_price"):
@@ -146,6 +149,22 @@ def as_fiber(line: Fields, layers: Sequence[str], label: str) -> Fields | None:
     return line
 
 
+@lru_cache(maxsize=4096)
+def _is_gone(status: str) -> bool:
+    said = status_of(status, "links")
+    return said == "gone" or (said != "leaving" and bool(_GONE.fullmatch(words(status))))
+
+
+@lru_cache(maxsize=256)  # the features of a layer have the same attributes
+def _telling(attributes: tuple[str, ...]) -> tuple[list[str], list[str], list[str]]:
+    """Return those that give a line's medium, its status, and other hints that it is unbuilt."""
+    return (
+        [name for name in attributes if key(name) == "transmissionmedium"],
+        [name for name in attributes if _STATUS.fullmatch(key(name))],
+        [name for name in attributes if key(name) in _FLAGS | _DESCRIBING],
+    )
+
+
 def warn_of_unbuilt(network: Network, report: Report) -> None:
     """For `check`, as the warnings of an import are seen only once."""
     for link in network.links.values():
@@ -158,6 +177,10 @@ def warn_of_unbuilt(network: Network, report: Report) -> None:
             report.warn(text, link.name)
 
 
-@lru_cache(maxsize=4096)
 def is_unbuilt(status: str) -> bool:
-    return any(pattern.search(words(status)) for pattern in (_UNBUILT, _GONE, _IDLE))
+    return _says_unbuilt(words(status))
+
+
+@lru_cache(maxsize=4096)  # names that differ only in their numbers have the same words
+def _says_unbuilt(text: str) -> bool:
+    return any(pattern.search(text) for pattern in (_UNBUILT, _GONE, _IDLE))

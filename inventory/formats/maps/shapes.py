@@ -3,15 +3,17 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Literal
 
 from inventory.formats.fields import Fields
 from inventory.geo import Point, great_circle_km, on_earth, without_repeats
 from inventory.report import quoted
 
-Projection = Callable[[list[Point]], list[Point]]  # from a file's own coordinates to degrees
+Projection = Callable[[list[Point]], list[Point]]
 
 _TOUCHING_KM = 0.05
+_PARTS_AHEAD = 30  # among which the next part of a line is looked for
 _NOT_DEGREES = (
     "Export it in degrees (WGS 84, EPSG:4326), with longitude before latitude, or name its "
     "projection with --crs."
@@ -26,12 +28,11 @@ class Drawn:
     lines: list[list[Point]] = field(default_factory=list)
     areas: list[list[Point]] = field(default_factory=list)  # their outlines
 
-    def in_degrees(self, owner: Fields, projection: Projection | None) -> "Drawn":
-        def placed(points: list[Point]) -> list[Point]:
-            return positions(projection(points) if projection and points else points, owner)
-
-        points = [point for each in self.points for point in placed([each])]
-        return Drawn(points, list(map(placed, self.lines)), list(map(placed, self.areas)))
+    def checked(self, owner: Fields) -> "Drawn":
+        """Return it without repeats. A point that is not on the Earth is the owner's fault."""
+        points = [point for each in self.points for point in positions([each], owner)]
+        lines, areas = ([positions(p, owner) for p in parts] for parts in (self.lines, self.areas))
+        return Drawn(points, lines, areas)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,24 +76,43 @@ def positions(coordinates: Iterable[Point], owner: Fields) -> list[Point]:
 
 
 def stitched(parts: Sequence[list[Point]], gap_km: float = _TOUCHING_KM) -> list[list[Point]]:
-    """Each part goes on from the one before, whichever way round, if they are within `gap_km`."""
-    if len(parts) == 1:
-        return list(filter(None, parts))
-    lines: list[deque[Point]] = []
-    for part in filter(None, parts):
-        if not lines:
-            lines.append(deque(part))
-            continue
+    """Join the parts of a line whose ends are within `gap_km`, in any order and direction."""
+    lines = list(filter(None, parts))
+    if len(lines) > 2:
+        # The file's order comes first: only it tells how a line that touches itself goes on.
+        lines = _chained(lines, _TOUCHING_KM, ahead=1)
+    if len(lines) > 2:
+        lines = _merged(lines)
+    return _chained(lines, gap_km, _PARTS_AHEAD) if len(lines) > 1 else lines
+
+
+def _merged(parts: list[list[Point]]) -> list[list[Point]]:
+    """Join the parts that meet exactly, two at a time."""
+    import shapely
+
+    drawn = [part for part in parts if len(part) > 1]
+    merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(drawn)))
+    return [list(line.coords) for line in merged] if len(merged) < len(drawn) else parts
+
+
+def _chained(parts: list[list[Point]], gap_km: float, ahead: int) -> list[list[Point]]:
+    """Lengthen each line by the nearest of the next few parts, while that is within `gap_km`."""
+    waiting = deque(parts)
+    lines = [deque(waiting.popleft())]
+    while waiting:
         line = lines[-1]
-        km, at_start, turn = min(
-            (great_circle_km(line[0 if at_start else -1], part[-1 if turn else 0]), at_start, turn)
-            for at_start in (False, True)
+        km, number, at_start, turn = min(
+            (great_circle_km(line[0 if start else -1], part[-1 if turn else 0]), n, start, turn)
+            for n, part in enumerate(islice(waiting, ahead))
+            for start in (False, True)
             for turn in (False, True)
         )
-        onward = part[::-1] if turn else part
         if km > gap_km:
-            lines.append(deque(part))
-        elif at_start:
+            lines.append(deque(waiting.popleft()))
+            continue
+        onward = waiting[number][::-1] if turn else waiting[number]
+        del waiting[number]
+        if at_start:
             line.extendleft(onward[km < 1e-6 :])
         else:
             line += onward[km < 1e-6 :]

@@ -201,4 +201,5 @@ def test_the_bundled_sheet_is_followed_whole_and_left_out_of_an_import(tmp_path)
     assert all(each.working.thz and not each.unfollowed for each in sheet.circuits)
     assert sheet.network.diverse_pairs() == [("NZ-101", "NZ-102"), ("NZ-103", "NZ-104")]
     (tmp_path / "nz" / "circuits.csv").unlink()
-    assert read_network(tmp_path / "nz", "nz") == reading
+    assert read_network(tmp_path / "nz", "nz").network == reading.network
+    assert "Not read from the folder nz: circuits.csv" in reading.warnings[0]

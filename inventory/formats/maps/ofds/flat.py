@@ -4,12 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from inventory.files.source import Source
 from inventory.files.workbooks import Sheet
 from inventory.formats.fields import Fields
-from inventory.formats.maps import well_known
+from inventory.formats.maps.geometries import drawn_by, from_text
 from inventory.formats.maps.ofds.network import add_network
 from inventory.formats.maps.shapes import Drawn, pairs
 from inventory.formats.topology import require_content
@@ -18,6 +19,11 @@ from inventory.report import Place, quoted
 from inventory.tables.delimited import read_sheet
 from inventory.tables.headers import key
 
+TABLES = ("nodes", "spans")
+# The standard's other tables, which hold no fiber. That of networks has no paths of its own.
+_OTHER_TABLE = re.compile(
+    r'"?id"?[,;\t]"?(links|phases|organisations|contracts|wayleaves)/0/', re.IGNORECASE
+)
 _ID = re.compile(r"\b(nodes|spans)/0/id\b", re.IGNORECASE)
 _PATH = re.compile(r"(nodes|spans)/0/(.+)", re.IGNORECASE)
 _HEADER_ROWS = 10
@@ -30,6 +36,11 @@ def detect(source: Source) -> bool:
     if source.is_workbook:
         return any(_header(sheet) is not None for sheet in source.sheets)
     return not source.head.startswith(("<", "{")) and bool(_ID.search(source.head[:4000]))
+
+
+def is_other_table(source: Source) -> bool:
+    """Return whether a CSV file beside OFDS's nodes and spans is another of its tables."""
+    return Path(source.name).name.lower() == "networks.csv" or bool(_OTHER_TABLE.match(source.head))
 
 
 def has_paths(names: Iterable[object]) -> bool:
@@ -76,20 +87,19 @@ def _geometry(item: Fields, name: str) -> Drawn | None:
     if listed := item.text(f"{name}/coordinates"):
         entries = [entry.split(",") for entry in listed.split(";")]
         if name == "route":
-            return Drawn(lines=[pairs(entries, item)]).in_degrees(item, None)
-        return Drawn(pairs([re.split("[;,]", listed)], item)).in_degrees(item, None)
+            return Drawn(lines=[pairs(entries, item)]).checked(item)
+        return Drawn(pairs([re.split("[;,]", listed)], item)).checked(item)
     if not (text := item.text(name)):
         return None
-    try:
-        return well_known.from_text(text).in_degrees(item, None)
-    except ValueError:
-        if len(text) in range(32_700, 32_768):  # all that a cell can hold
-            text = "Routes that the workbook cuts short were left out; the JSON has them whole"
-            item.report.warn(text, item.text("name") or item.text("id"))
-        else:
-            remedy = "Write it as POINT (lon lat) or LINESTRING (lon lat, lon lat)."
-            item.fault(f"{name} is {quoted(text)}, which cannot be read", remedy)
-        return Drawn()
+    if (geometry := from_text(text.removeprefix("SRID=4326;"))) is not None:
+        return drawn_by(geometry, item)
+    if len(text) in range(32_700, 32_768):  # all that a cell can hold
+        text = "Routes that the workbook cuts short were left out; the JSON has them whole"
+        item.report.warn(text, item.text("name") or item.text("id"))
+    else:
+        remedy = "Write it as POINT (lon lat) or LINESTRING (lon lat, lon lat)."
+        item.fault(f"{name} is {quoted(text)}, which cannot be read", remedy)
+    return Drawn()
 
 
 def add_rows(sketch: Sketch) -> None:

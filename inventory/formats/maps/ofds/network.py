@@ -10,10 +10,12 @@ from inventory.files.source import Source
 from inventory.formats.attributes import as_mapped, link_from, optional_values, plain_text
 from inventory.formats.fields import Fields, json_fields, json_keys
 from inventory.formats.maps.drawing import count_feature
-from inventory.formats.maps.geojson import drawn_by
+from inventory.formats.maps.geometries import drawn_by, from_json
 from inventory.formats.maps.joining.cutting import APART_KM, Stop, cut
-from inventory.formats.maps.joining.nearness import Passing, PointIndex, Tolerance
+from inventory.formats.maps.joining.nearness import LineIndex, Passing, PointIndex, Tolerance
+from inventory.formats.maps.joining.twins import without_twins
 from inventory.formats.maps.layers import as_fiber, is_left_out
+from inventory.formats.maps.ofds.pieces import in_one_piece
 from inventory.formats.maps.shapes import Drawn, stitched
 from inventory.formats.topology import in_pairing_order, require_content, warn_of_stray_line
 from inventory.geo import Point, apart_km, great_circle_km, line_km, point_of, running_from
@@ -51,14 +53,17 @@ def add_network(nodes: Iterable[Fields], spans: Iterable[Fields], sketch: Sketch
         network.add_node(node.called(node.text("name")))
     links = list(filter(None, (network.link(span.called(span.text("name"))) for span in spans)))
     junctions = network.junctions()
-    sketch.nodes += [*network.nodes.values(), *junctions]
-    sketch.links += in_pairing_order(network.branched(links, junctions) if junctions else links)
+    links = without_twins(links, sketch.report)
+    links = network.branched(links, junctions) if junctions else links
+    sites, links = in_one_piece([*network.nodes.values(), *junctions], links, sketch)
+    sketch.nodes += sites
+    sketch.links += in_pairing_order(links)
 
 
 class _Network:
     def __init__(self, sketch: Sketch) -> None:
         self.sketch, self.report = sketch, sketch.report
-        self.tolerance = Tolerance(sketch.options.snap_km)
+        self.tolerance = Tolerance(sketch.options.map_snap_km)
         self.scope = len(sketch.nodes)  # ids are unique only within a network
         self.nodes: dict[str, SketchNode] = {}  # by id
         self.loose: list[tuple[SketchLink, str, Point]] = []  # with "source" or "target"
@@ -66,7 +71,7 @@ class _Network:
     def drawn(self, item: Fields, name: str) -> Drawn:
         drawn = item.values.get(name)
         if not isinstance(drawn, Drawn):
-            drawn = drawn_by(item.child(name)).in_degrees(item, None)
+            drawn = drawn_by(from_json(item.child(name)), item)
         count_feature(item, drawn, self.sketch)
         return drawn
 
@@ -99,6 +104,7 @@ class _Network:
         attributes = as_mapped(_attributes(fiber), ["links"], self.sketch)
         link = link_from(attributes, "", "", length_km, line_km(route) or apart_km(start, end))
         link.name, link.one_way = span.text("name"), span.values.get("directed") is True
+        link.drawn_as = _label(span)
         if len(route) > 1:
             link.geometry = route
             warn_of_stray_line(route, (start, end), _label(span), self.report)
@@ -159,17 +165,23 @@ class _Network:
 
     def branched(self, links: list[SketchLink], junctions: list[SketchNode]) -> list[SketchLink]:
         """A loose end that lies on another span's route is a branch of that span."""
-        index = PointIndex([point for node in junctions if (point := point_of(node))])
         places = {node.key: point_of(node) for node in [*self.nodes.values(), *junctions]}
-        nearest: dict[str, tuple[float, int, Passing]] = {}
-        for number, link in enumerate(links):
-            if link.one_way or not link.geometry or link.length_km is UNREAD:
-                continue
+        numbers = [
+            number
+            for number, link in enumerate(links)
+            if link.geometry and not link.one_way and link.length_km is not UNREAD
+        ]
+        for link in (links[number] for number in numbers):
             ends = places[link.source], places[link.target]
             link.geometry = running_from(list(link.geometry), *ends)
-            for at in index.along(link.geometry, self.tolerance.same_km):
-                key, found = junctions[at.index_of_point].key, (at.off_km, number, at)
-                midway = APART_KM < at.km < line_km(link.geometry) - APART_KM
+        index = LineIndex([links[number].geometry for number in numbers])
+        tips = [point for node in junctions if (point := point_of(node))]
+        nearest: dict[str, tuple[float, int, Passing]] = {}
+        for line, passings in index.along(tips, self.tolerance.same_km).items() if numbers else ():
+            link = links[numbers[line]]
+            for at in passings:
+                key, found = junctions[at.index_of_point].key, (at.off_km, numbers[line], at)
+                midway = APART_KM < at.km < index.km[line] - APART_KM
                 if midway and key not in (link.source, link.target):
                     nearest[key] = min(found, nearest.get(key, found))
         stops: dict[int, list[Stop]] = defaultdict(list)

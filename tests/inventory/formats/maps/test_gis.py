@@ -1,5 +1,6 @@
 """Shapefiles and GeoPackage. Those in cases/gdal were written by GDAL, in two projections."""
 
+import math
 import random
 import sqlite3
 import struct
@@ -7,11 +8,11 @@ import zipfile
 from contextlib import closing
 
 import pytest
-import shapefile
 
 from fiberloom_common.errors import InputError
 from tests.inventory.formats.drawn import CASES, line, roles
-from tests.inventory.formats.helpers import faults, lengths, read, write
+from tests.inventory.formats.gis_files import write_layer
+from tests.inventory.formats.helpers import DEGREE_KM, faults, lengths, read, write
 
 
 @pytest.fixture
@@ -67,15 +68,15 @@ def test_geojson_in_a_projection(tmp_path):
 
 
 def test_deleted_rows_empty_shapes_and_a_code_page_that_nothing_states(tmp_path):
-    with shapefile.Writer(tmp_path / "ROUTES", shapefile.POLYLINEM, encoding="cp1251") as writer:
-        writer.field("NAME")
-        for name, lat in (("gone", 1), ("Москва - Тверь", 0)):
-            writer.linem([[[0, lat, 0], [1, lat, 5]]])
-            writer.record(name)
-        writer.null()
-        writer.record("empty")
-    (tmp_path / "ROUTES.cpg").unlink(missing_ok=True)
+    rows = {
+        "gone": "LINESTRING (0 1, 1 1)",
+        "Москва - Тверь": "LINESTRING Z (0 0 0, 1 0 5)",
+        "empty": None,
+    }
+    write_layer(tmp_path / "ROUTES.shp", rows, encoding="cp1251")
+    (tmp_path / "ROUTES.cpg").unlink()
     table = (tmp_path / "ROUTES.dbf").read_bytes().replace(b" gone", b"*gone")
+    table = table[:29] + b"\0" + table[30:]  # the language byte
     (tmp_path / "ROUTES.dbf").unlink()
     (tmp_path / "ROUTES.DBF").write_bytes(table)
     network, warnings = read(tmp_path / "ROUTES.shp")
@@ -100,15 +101,18 @@ def in_degrees(package, wkb):
     )
 
 
-def test_curves_and_either_byte_order(unpacked):
+def test_an_arc_is_followed_in_either_byte_order(unpacked):
     straight = struct.pack(">BII4d", 0, 2, 2, 0, 0, 0.5, 0)
-    arc = struct.pack("<BII12d", 1, 3008, 3, 0.5, 0, 1, 1, 0.7, 0, 1, 1, 1, 0, 1, 1)
-    curves = struct.pack("<BII", 1, 11, 1) + struct.pack("<BII", 1, 9, 2) + straight + arc
-    assert lengths(read(in_degrees(unpacked / "net.gpkg", curves))[0]) == {"west": 111.2}
+    half_circle = struct.pack("<BII6d", 1, 8, 3, 0.5, 0, 0.75, 0.25, 1, 0)
+    curves = struct.pack("<BII", 1, 11, 1) + struct.pack("<BII", 1, 9, 2) + straight + half_circle
+    link = read(in_degrees(unpacked / "net.gpkg", curves))[0].links["west"]
+    assert link.length_km == pytest.approx((0.5 + math.pi / 4) * DEGREE_KM, rel=0.001)
 
 
 @pytest.mark.parametrize(
-    "wkb", [struct.pack("<BII", 1, 7, 1) * 50_000, struct.pack("<BII", 1, 2, 2**32 - 1), b""]
+    "wkb",
+    [struct.pack("<BII", 1, 7, 1) * 50_000, struct.pack("<BII", 1, 2, 2**32 - 1), b""],
+    ids=["nested", "endless", "empty"],
 )
 def test_a_damaged_geometry_names_its_layer(unpacked, wkb):
     assert "layer cables:None: Feature 1: its geometry" in faults(

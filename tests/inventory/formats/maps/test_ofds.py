@@ -3,7 +3,7 @@ import sqlite3
 import struct
 from contextlib import closing
 
-from tests.inventory.formats.drawn import CASES, is_connected, roles
+from tests.inventory.formats.drawn import CASES, is_connected, roles, total_km
 from tests.inventory.formats.helpers import faults, lengths, read, workbook, write
 from tests.support import public
 
@@ -128,3 +128,58 @@ def test_a_length_typed_as_nothing_and_a_geometry_in_capitals(tmp_path):
     route = {"type": "LINESTRING", "coordinates": [[0, 0], [1, 0]]}
     path = ofds(tmp_path, span("L", start="A", end="B", fibreLength="n/a", route=route))
     assert lengths(read(path)[0]) == {"L": 111.2}
+
+
+def test_the_geopackage_of_version_0_4_says_what_its_json_does():
+    package, warnings = read(CASES / "ofds-0.4-geopackage/network.gpkg")
+    same, _ = read(CASES / "ofds-0.4-geopackage/same.json")
+    assert lengths(package) == lengths(same) == {"Alba-Brio": 120, "Brio-Cove": 130}
+    assert roles(package) == roles(same) == {"Cove": "splice"}
+    assert package.links["Alba-Brio"].custom["phase"] == "Phase 1"
+    assert "not fiber were left out (1): Cove-Alba" in warnings
+
+
+def test_a_list_in_the_geopackage_is_found_by_its_foreign_key(tmp_path):
+    path = shutil.copyfile(CASES / "ofds-0.4-geopackage/network.gpkg", tmp_path / "net.gpkg")
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript("""
+            CREATE TABLE kinds (id INTEGER PRIMARY KEY, code TEXT);
+            CREATE TABLE relation_nodes_type (base_id, related_id REFERENCES kinds);
+            INSERT INTO kinds VALUES (7, 'pop'), (8, 'dataCentre');
+            INSERT INTO relation_nodes_type VALUES (2, 7), (2, 8);
+        """)
+    assert read(path)[0].nodes["Brio"].custom["type"] == "pop, dataCentre"
+
+
+def test_pieces_that_nearly_touch_are_joined():
+    network, _ = read(CASES / "ofds-gap-snap-ignored/network.json", snap_km=20)
+    assert lengths(network) == {"Alba-Tee": 39.3, "Tee-Brio": 39.3, "Tee-Cove": 55.6}
+
+
+def test_a_wide_gap_needs_snap_and_no_ring_is_made_up(tmp_path):
+    nodes = [node("A", 0, 0), node("B", 1, 0), node("C", 0.5, 0.02), node("D", 0.5, 1)]
+    nodes.append(node("E", 0.9, 0.001))  # the end of a spur, 110 m from the trunk
+    spans = [
+        span("trunk", [0, 0], [1, 0], start="A", end="B"),
+        span("spur", [0, 0], [0.4, -0.5], [0.9, 0.001], start="A", end="E"),
+        span("apart", [0.5, 0.02], [0.5, 1], start="C", end="D"),
+    ]
+    path = write(tmp_path / "net.json", {"nodes": nodes, "spans": spans})
+    assert list(read(path)[0].links) == ["trunk", "spur", "apart"]
+    network, _ = read(path, snap_km=5)
+    assert is_connected(network) and len(network.links) == len(network.nodes) - 1
+    assert lengths(network)["Junction 1-C"] == 2.2
+
+
+def test_csv_files_in_a_folder_an_archive_or_all_given():
+    case = CASES / "ofds-csv-folder-or-zip"
+    for paths in ([case / "csv"], [case / "network.zip"], sorted((case / "csv").iterdir())):
+        network, warnings = read(*paths)
+        assert (list(network.nodes), lengths(network)) == (["Alba", "Cove"], {"North": 78.6})
+        assert "hold no nodes or spans: networks.csv" in warnings
+
+
+def test_published_networks_that_repeat_their_spans_have_gaps_or_are_zipped():
+    assert round(total_km(read(public("ofds/liquid-drc.json"))[0])) == 2613
+    assert is_connected(read(public("ofds/zesco.json"), snap_km=5)[0])
+    assert len(read(public("ofds/bcs-kenya-csv.zip"))[0].links) == 11
