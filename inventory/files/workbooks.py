@@ -141,12 +141,13 @@ def _unescaped(text: str) -> str:
     """Return the text with each escape such as _x000D_ as its character.
 
     Excel writes them for control characters, and they survive in CSV that programs make from a
-    workbook. No program escapes a letter or a digit, so _x0041_ is the user's own text.
+    workbook. A letter needs no escape, and openpyxl decodes that of an underscore, so _x0041_ and
+    _x005F_ are the user's own text.
     """
 
     def character(escape: re.Match[str]) -> str:
         meant = chr(int(escape[1], 16))
-        return escape[0] if meant.isalnum() else meant
+        return escape[0] if meant.isalnum() or meant == "_" else meant
 
     return re.sub("\r\n?", "\n", _ESCAPE.sub(character, text)) if "_x00" in text else text
 

@@ -98,8 +98,8 @@ def test_one_odd_loss_does_not_change_the_unit_of_the_others(tmp_path):
 
 
 def test_tables_of_numbered_sites_are_not_taken_to_lack_a_header(tmp_path):
-    links = "#,from,to,km / 1,1,2,80 / 2,2,3,70"
-    found = network(tmp_path, nodes=None, links=links, demands="Gbps,1,2,3 / 1,0,40,50 / 2,40,0,60")
+    links = "#,from,to,km / 1,4,5,80 / 2,5,6,70"
+    found = network(tmp_path, nodes=None, links=links, demands="Gbps,4,5,6 / 4,0,40,50 / 5,40,0,60")
     assert (len(found.links), values(found.demands, "gbps")) == (2, [40, 50, 60])
 
 
