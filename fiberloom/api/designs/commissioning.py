@@ -72,7 +72,8 @@ def _commission(tx: Transaction, design_id: str, who: str, dry_run: bool) -> Com
     warnings = losses_in_words(lost)
     if live and (weaker := weakening(live.restated()[1], chosen.restated()[1])):
         warnings.insert(0, weaker)
-    if previous != design_id:  # or a link that has been opened again would be closed once more
+    # Links are closed only once, or one that has been opened again would be closed once more.
+    if previous != design_id and not design.year_before:
         after, notes = with_links_closed(after, _vacated(chosen))
         warnings += notes
     revision = before.revision

@@ -1,12 +1,14 @@
 """What a plan starts from, and how a plan that has been made is checked and stored."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from cypher.database import Transaction, connect
 from design.live.baseline import Baseline
 from design.live.succession import against_live
+from design.model import Design
 from design.options import DesignOptions
 from design.store.designs import live_design_id
 from fiberloom.api.designs.asking import chosen_options
@@ -50,15 +52,19 @@ def store_plan(
             "--seed may avoid it." + "".join(f"\n  {fault}" for fault in faults)
         )
     plan = replace(made.plan, name=name, live_design=live.design.id if live else None)
-    designs = []
-    for number, network in enumerate(made.networks):
-        before = live
-        if number:
-            then = made.networks[number - 1]
-            before = Baseline(made.designs[number - 1], then, network, identities(then, network))
-        design = against_live(made.designs[number], before)
-        designs.append(price_list.recorded_in(design, inventory) if price_list else design)
+    designs = [against_live(made.designs[0], live), *_later_years(made)]
     if price_list:
+        designs = [price_list.recorded_in(design, inventory) for design in designs]
         warnings = (*price_list.warnings, *plan.warnings)
         plan = replace(plan, prices=price_list.file, warnings=warnings)
     return save_plan(tx, inventory, PlanWithDesigns(plan, tuple(designs), made.networks))
+
+
+def _later_years(made: PlanWithDesigns) -> Iterator[Design]:
+    """Yield the design of each year after the first, held against the year before it."""
+    for (then, earlier), (network, design) in pairwise(
+        zip(made.networks, made.designs, strict=True)
+    ):
+        before = Baseline(earlier, then, network, identities(then, network))
+        # What vacating a link frees belongs to the first year.
+        yield replace(against_live(design, before), freed_leases=(), freed_equipment=())

@@ -172,7 +172,7 @@ def _prices(made: PlanWithDesigns) -> str | None:
 def _saving(plan: Plan) -> str:
     saving = plan.year_by_year - plan.present_value
     if abs(saving) <= _ROUNDING * plan.present_value:
-        return "Designing each year as it comes costs the same: looking ahead found no saving."
+        return "The same: this run found nothing cheaper than designing each year as it comes."
     cost = f"Designing each year as it comes would cost {_money(plan.year_by_year, plan)}"
     if saving < 0:
         return f"{cost}, but would serve less."
