@@ -105,7 +105,8 @@ class _Reader:
         )
 
     def _read_table(self, table: Table) -> None:
-        self.not_running["ceased"] += [row.text("name", False) for row in table.rows_left_out()]
+        gone = (row for row in table.rows_left_out() if row.place.row in table.gone_rows)
+        self.not_running["ceased"] += [row.text("name", required=False) for row in gone]
         rows = [row for row in table if self._is_running(row)]
         protect_rows = _protect_rows(rows)
         second = {id(row) for row in protect_rows.values()}

@@ -76,6 +76,7 @@ class Table:
     missing_lengths: dict[str, dict[str, float]] = field(default_factory=dict)
     missing_columns: list[str] = field(default_factory=list)  # each is a fault already
     left_out: Rows = field(default_factory=list)  # for their status, or by --leave-out
+    gone_rows: set[int] = field(default_factory=set)  # the numbers of those left out by status
     is_literal: bool = False  # it has an export's whole header, so no two rows are taken for one
     is_unfilled: bool = False  # it is a template's, and says nothing: not even that there are none
     _names: Counter[str] | None = None

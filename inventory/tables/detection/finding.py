@@ -108,6 +108,7 @@ def find_table(sheet: Sheet, kind: str, context: ImportContext, partial: bool = 
         header_row=detection.place.row,
         missing_columns=missing,
         left_out=detection.left_out,
+        gone_rows=detection.gone_rows,
         is_literal=detection.has_all_our_columns,
         is_unfilled=_is_unfilled(detection),
     )

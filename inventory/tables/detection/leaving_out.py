@@ -66,7 +66,10 @@ def leave_out_rows(detection: Detection) -> None:
         case = _case(detection, number, cells)
         texts = {index: header_text(cell_at(cells, index)) for index in [*readers, *remarks]}
         statuses = {i: read(texts[i], kind) for i, read in readers.items() if key(texts[i])}
-        if _is_named_by_rule(detection, cells, case) or _is_gone(detection, statuses, texts, case):
+        is_named = _is_named_by_rule(detection, cells, case)
+        if not is_named and _is_gone(detection, statuses, texts, case):
+            detection.gone_rows.add(number)
+        if is_named or number in detection.gone_rows:
             detection.left_out.append((number, cells))
             continue
         kept.append((number, cells))
@@ -181,7 +184,7 @@ def _doubtful_outcome(detection: Detection, status: Status | None, cells: Cells)
     if status == "live" or (status == "planned" and detection.kind == "demands"):
         return ""
     if status != "planned" or detection.kind != "links":
-        return "were read as in service"
+        return "were read as demands" if detection.kind == "demands" else "were read as in service"
     price = detection.columns.get("build_price")
     is_offer = price and not says_nothing(cell_at(cells, price.index))
     return "" if is_offer else "were read as fiber in the ground, until they have a build_price"
@@ -191,7 +194,7 @@ def _warn_of_doubts(detection: Detection, doubts: dict[_Doubt, list[str]]) -> No
     """Warn of each doubtful status with the option that leaves it out, and of very many as one."""
     for count, ((header, value, outcome), cases) in enumerate(doubts.items()):
         rule = f"{header}={value}"
-        text = f'rows with {rule} {outcome}; --leave-out "{rule}" leaves them out'
+        text = f'rows with {rule} {outcome}; to omit them, import with --leave-out "{rule}"'
         if count >= _VALUES_NAMED:
             text = f"rows with yet other values under {quoted(header)} {outcome}"
             cases = [f"{case} is {quoted(value)}" for case in cases]

@@ -68,6 +68,7 @@ class Detection:
     used: set[int] = field(default_factory=set)  # the columns that are not custom fields
     made_from: dict[int, str] = field(default_factory=dict)  # the headers behind a column we added
     left_out: Rows = field(default_factory=list)  # of the body, by their status or --leave-out
+    gone_rows: set[int] = field(default_factory=set)  # the numbers of those left out by status
 
     @property
     def place(self) -> Place:

@@ -6,6 +6,7 @@ import pytest
 
 from inventory.circuit_sheets.reading import read_circuit_sheets
 from inventory.exporting import export
+from inventory.importing.options import ImportOptions
 from tests.inventory.samples import mentions, read, written
 from tests.inventory.tables.helpers import CASES, network, reading, refusal
 
@@ -147,3 +148,10 @@ def test_a_ceased_circuit_is_not_adopted(tmp_path):
     sheet = written(tmp_path / "running.txt", CIRCUITS.replace(" / ", "\n"))
     found = read_circuit_sheets(sheet, network(tmp_path))
     assert (list(found.network.demands), sorted(found.ceased)) == (["C1"], ["C2", "C4"])
+
+
+def test_a_circuit_that_is_only_left_out_of_a_sheet_does_not_cease(tmp_path):
+    stored = network(tmp_path, demands="name,from,to,gbps / C1,A,B,100 / C2,B,C,100")
+    options = ImportOptions(leave_out=("name=C2",))
+    found = read_circuit_sheets(tmp_path / "demands.csv", stored, options)
+    assert (len(found.circuits), list(found.network.demands), found.ceased) == (1, ["C1", "C2"], ())
