@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from inventory.custom import combined
 from inventory.fiber_types import DEFAULT_FIBER, DISPERSION_SHIFTED, standard_of
 from inventory.formats.fields import Fields
-from inventory.formats.maps.shapes import Projection, Shape
+from inventory.formats.maps.shapes import Shape
 from inventory.geo import Point
 from inventory.importing.optics_library import OpticsLibrary
 from inventory.importing.options import ImportOptions
@@ -133,7 +133,6 @@ class Sketch:
     counts: Counter[str] = field(default_factory=Counter)  # of all that has a limit
     layers: dict[str, None] = field(default_factory=dict)
     used_rules: set[str] = field(default_factory=set)  # of --leave-out
-    projections: dict[str, Projection] = field(default_factory=dict)
 
     def number(self, value: object, what: str, place: Place) -> float:
         """A number or its text. Anything else is a fault, and gives a NaN that checks pass over."""

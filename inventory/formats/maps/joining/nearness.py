@@ -106,10 +106,6 @@ class PointIndex:
         found[few] = self._tree.query_ball_point(places[few], radii[few])
         return lambda n: found[n] or self.around(self.points[n], within_km[n])
 
-    def along(self, line: Sequence[Point], within_km: float) -> list[Passing]:
-        """In the order in which the line passes them."""
-        return LineIndex([line]).along(self.points, within_km).get(0, [])
-
 
 class LineIndex:
     def __init__(self, lines: Sequence[Sequence[Point]]) -> None:
