@@ -1,19 +1,37 @@
 """Finds what is in service in one year, and in another place in the next."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable
 
 from design.model import Routing, Segment
 
 
 def moved(before: Routing, after: Routing) -> tuple[str, ...]:
-    """Return the demands of `before` that lose a path, a hub or a lit carrier in `after`.
+    """Return the demands of `before` that lose a path, a hub, a carrier or a module in `after`.
 
     A demand may gain a backup, and its trunk more carriers. Shared spare slots and detours carry
     nothing until a cut, so choosing them again moves nothing.
     """
     places_before, places_after = _places(before), _places(after)
-    return tuple(name for name in before.routes if not places_before[name] <= places_after[name])
+    swapped = _links_with_modules_swapped(before, after)
+    return tuple(
+        name
+        for name, routes in before.routes.items()
+        if not places_before[name] <= places_after[name]
+        or any(not swapped.isdisjoint(route.working) for route in routes)
+    )
+
+
+def _links_with_modules_swapped(before: Routing, after: Routing) -> set[str]:
+    """Return the links on which a module gives way to one of another size, with its wavelengths."""
+    gained: defaultdict[str, Counter[int]] = defaultdict(Counter)
+    for system in after.systems:
+        for link in system.links:
+            gained[link].update(system.modules)
+    for system in before.systems:
+        for link in system.links:
+            gained[link].subtract(system.modules)
+    return {link for link, by_size in gained.items() if +by_size and -by_size}
 
 
 def _places(routing: Routing) -> defaultdict[str, set[Hashable]]:

@@ -14,13 +14,18 @@ def remarks_on(
     for label, moves in zip(labels, best.moves, strict=True):
         if moves:
             yield (
-                f"In {label}, some circuits in service cannot stay on their routes or carriers: "
+                f"In {label}, some circuits in service cannot stay on their routes or equipment: "
                 f"{listed(list(moves))}. That year's work order says what changes."
             )
     if best.rank[:2] < as_it_comes.rank[:2]:
         yield (
             "Designing each year as it comes would leave more demands without a route, their "
             "protection or their target, so its present value buys less than the plan's."
+        )
+    elif best.present_value > as_it_comes.present_value:
+        yield (
+            "Designing each year as it comes has a lower present value, but only by moving "
+            "circuits that are in service."
         )
     if bound and bound.years_left_out:
         left_out = listed([str(labels[year]) for year in bound.years_left_out])

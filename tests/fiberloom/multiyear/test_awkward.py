@@ -50,4 +50,4 @@ def awkward_plan(seed):
 def test_an_awkward_plan_verifies_and_moves_nothing(seed):
     plan = awkward_plan(seed)
     assert [year.moved for year in plan.years] == [(), (), ()]
-    assert plan.present_value <= plan.year_by_year or "would leave more" in plan.warnings[0]
+    assert plan.present_value <= plan.year_by_year or "as it comes" in plan.warnings[0]
