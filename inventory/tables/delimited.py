@@ -80,6 +80,8 @@ def _records(source: Source, text: str, separator: str) -> Iterator[tuple[int, l
     """Yield the cells of each record, with the number of the line on which it starts."""
     # A quote that is left open would silently swallow the rest of the file. A NUL is added as a
     # last line to show that: it must come out as a record of its own.
+    # A line as WKT is longer than the default allows. The limit is the process's, and only grows.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text) + 2))
     reader = csv.reader(io.StringIO(text + "\n\0"), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
