@@ -100,7 +100,7 @@ class ImportOptions:
         None,
         "Snapping (km)",
         "How far apart lines and sites may be drawn, and still be joined. "
-        "By default 5 km, and 0.5 km between the pieces of an OFDS network.",
+        "By default 5 km, and 0.1 km between the pieces of an OFDS network.",
         metavar="KM",
         flag="--snap",
         check=(lambda km: 0.001 <= km <= 100, "must be from 0.001 to 100 km"),

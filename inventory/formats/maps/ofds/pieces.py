@@ -8,7 +8,7 @@ from inventory.formats.maps.joining.sites import Sites
 from inventory.geo import line_km, point_of, running_from
 from inventory.importing.sketch import Sketch, SketchLink, SketchNode
 
-_USUAL_SNAP_KM = 0.5  # less than on a map, since OFDS says itself what is connected
+_USUAL_SNAP_KM = 0.1  # less than on a map, since OFDS says itself what is connected
 
 
 def in_one_piece(
