@@ -22,6 +22,7 @@ class Report:
     faults: list[Fault] = field(default_factory=list)
     unlisted_faults: int = 0
     cases: dict[str, list[str]] = field(default_factory=dict)  # by the text of the warning
+    unread: list[str] = field(default_factory=list)  # the warnings that name files not read
 
     def fault(self, place: Place, cause: str, remedy: str = "") -> None:
         if len(self.faults) < limits.FAULTS:
@@ -56,6 +57,8 @@ class Report:
         message = f"{count:,} fault{'s' * (count > 1)} found, {outcome}."
         if self.unlisted_faults:
             message += f" These are the first {len(self.faults):,}."
+        if any(fault.file is None for fault in self.faults):  # what is missing may be in them
+            message = " ".join([message, *self.unread])
         faults = dict.fromkeys(sorted(self.faults, key=lambda f: (f.file or "", f.row or 0)))
         raise InputError(message, faults)
 

@@ -42,8 +42,9 @@ def choose(bundle: Bundle, is_given: Callable[[str], bool], report: Report) -> C
     found = _tables(bundle)
     chosen = Chosen()
     firsts = [files[0] for files in found.values()]
-    if any(_is(flat.detect, bundle, f) for f in bundle.files if f.stem.lower() in flat.TABLES):
-        chosen.others = [file for file in bundle.files if _is(_is_ofds, bundle, file, ".csv")]
+    csv_files = [file for file in bundle.files if _suffix(file) == ".csv"]
+    if any(_is(flat.detect, bundle, f) for f in csv_files if f.stem.lower() in flat.TABLES):
+        chosen.others = [file for file in csv_files if _is(_is_ofds, bundle, file)]
         found = {kind: files for kind, files in found.items() if kind not in ("nodes", "links")}
     elif not found or (bundle.archive and not {"nodes", "links"} <= found.keys()):
         chosen.others = _maps(bundle, but=firsts)
@@ -159,15 +160,12 @@ def _only_file(bundle: Bundle) -> list[PurePosixPath]:
     )
 
 
-def _is(
-    test: Callable[[Source], bool], bundle: Bundle, file: PurePosixPath, suffix: str = ""
-) -> bool:
-    """A file that cannot be opened is not chosen, and so is named as not read."""
+def _is(test: Callable[[Source], bool], bundle: Bundle, file: PurePosixPath) -> bool:
+    """Return whether a file passes a test. One that cannot be opened is named as not read."""
     with suppress(InputError):
-        if _suffix(file) == suffix or not suffix:
-            source = bundle.open(file)
-            source.report = Report()  # what it warns of is said when it is read
-            return test(source)
+        source = bundle.open(file)
+        source.report = Report()  # what it warns of is said when it is read
+        return test(source)
     return False
 
 
@@ -184,7 +182,8 @@ def _name_unread(
     if names:
         how = "unpack it, and give that file too" if bundle.archive else "give its path too"
         where = bundle.name if bundle.archive else f"the folder {Path(bundle.name).resolve().name}"
-        report.warn(f"Not read from {where}: {_all_of(names)}. To read one, {how}.")
+        report.unread.append(f"Not read from {where}: {_all_of(names)}. To read one, {how}.")
+        report.warn(report.unread[-1])
 
 
 def _all_of(names: Iterable[str]) -> str:

@@ -115,6 +115,8 @@ class _Reader:
         with self.noting_faults(None):
             connect_shapes(self.sketch)  # a map's points and lines may come in different files
             self.require_more_than_areas()
+        if self.report.faults and self.sketch.counts and not self.sketch.links:
+            self.draft.unreadable.update(PLURALS)  # a map has faults, and is not just missing
         amendments: dict[str, Table] = {}
         chosen = {kind: self.chosen(kind).content for kind in self.offers}
         self.context.sheets = {k: sheet for k, sheet in chosen.items() if isinstance(sheet, Sheet)}

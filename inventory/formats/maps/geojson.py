@@ -23,6 +23,7 @@ from inventory.formats.topology import require_content, require_size
 from inventory.importing.sketch import Sketch
 
 _ESRI_KINDS = {"x": "Point", "points": "Multipoint", "paths": "Polyline", "rings": "Polygon"}
+_ESRI_MEMBERS = (*_ESRI_KINDS, "curvePaths", "curveRings")
 _FIRST_ESRI_CODE = 32_768  # EPSG's codes are lower
 
 
@@ -57,6 +58,8 @@ def read(source: Source, sketch: Sketch) -> None:
 
 
 def read_esri(source: Source, sketch: Sketch) -> None:
+    import shapely
+
     document = json_fields(source)
     features = _features(document, source)
     require_content(source, features, "Esri features")
@@ -76,9 +79,9 @@ def read_esri(source: Source, sketch: Sketch) -> None:
             for number, geometry in zip(numbers, read, strict=True):
                 geometries[number] = geometry
     for fields, geometry, own in zip(attributes, geometries, drawn, strict=True):
-        if geometry is None and any(
-            map(own.values.get, ("curvePaths", "curveRings", *_ESRI_KINDS))
-        ):
+        paths = own.values.get("paths")
+        parts = len(paths) if isinstance(paths, list) else any(map(own.values.get, _ESRI_MEMBERS))
+        if shapely.get_num_geometries(geometry) < parts:
             fields.fault("its geometry is damaged, or has curves", "Export it without true curves.")
     stated = (each.child("spatialReference") for each in (document, *drawn))
     system = system_of(next(filter(None, map(_esri_system, stated)), ""), source, sketch)

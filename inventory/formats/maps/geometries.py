@@ -11,6 +11,9 @@ from inventory.formats.maps.shapes import Drawn, positions
 from inventory.report import quoted
 
 _POINT, _POLYGON, _FIRST_COLLECTION = 0, 3, 4  # of shapely's type ids
+_MULTI_LINE = b"\x01\x05\0\0\0"  # how its well-known binary starts, as GDAL writes it
+_MALFORMED = (ValueError, TypeError, LookupError, ArithmeticError, AttributeError)
+_HEAD_BYTES = 9  # the byte order, the type, and the count of parts or points
 
 
 class Drawings:
@@ -58,6 +61,9 @@ class Drawings:
 
 def drawn_by(geometry: Any, owner: Fields) -> Drawn:
     """Return what one geometry in degrees draws."""
+    if geometry is not None and geometry.geom_type in ("Point", "LineString"):  # as most are
+        points = positions((place[:2] for place in geometry.coords), owner)
+        return Drawn(points) if geometry.geom_type == "Point" else Drawn(lines=[points])
     source = Source(owner.place.file or "", b"", owner.report)
     return Drawings([geometry], "", source).drawn(0, owner)
 
@@ -68,7 +74,21 @@ def from_binary(geometries: Sequence[bytes | None]) -> Any:
     import shapely
 
     with np.errstate(invalid="ignore"):
-        return shapely.from_wkb(np.array(geometries, object), on_invalid="fix")
+        read = shapely.from_wkb(np.array(geometries, object), on_invalid="fix")
+        for number in np.flatnonzero(shapely.is_missing(read)).tolist():
+            if (binary := geometries[number]) and binary.startswith(_MULTI_LINE):
+                parts = shapely.from_wkb(_lines_of(binary), on_invalid="ignore")
+                read[number] = shapely.multilinestrings(parts)
+    return read
+
+
+def _lines_of(multi_line: bytes) -> list[bytes]:
+    """Return the parts of a MultiLineString. GEOS refuses them all if one has a single point."""
+    parts, start = [], _HEAD_BYTES
+    while start < len(multi_line):
+        points = int.from_bytes(multi_line[start + 5 : start + _HEAD_BYTES], "little")
+        parts.append(multi_line[start : (start := start + _HEAD_BYTES + 16 * points)])
+    return parts
 
 
 def from_text(text: str) -> Any:
@@ -94,24 +114,26 @@ def from_json(geometry: Fields) -> Any:
         return None
     try:
         with np.errstate(all="ignore"):
-            return shapely.geometry.shape(_in_two_dimensions(dict(geometry.values)))
-    except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, ArithmeticError):
-        pass
-    except AttributeError:  # its type is no text
+            return shapely.geometry.shape(_tidied(dict(geometry.values), ""))
+    except (shapely.errors.ShapelyError, *_MALFORMED):
         pass
     remedy = "Give a Point or a LineString, with a longitude and a latitude for each position."
     geometry.fault(f"its geometry {quoted(dict(geometry.values))} cannot be read", remedy)
     return None
 
 
-def _in_two_dimensions(value: Any) -> Any:
-    """Return GeoJSON without heights, which only some positions may have."""
+def _tidied(value: Any, kind: str) -> Any:
+    """Return GeoJSON as shapely needs it: no heights, and two positions or more in each line."""
     if isinstance(value, dict):
-        return {name: _in_two_dimensions(each) for name, each in value.items()}
+        kind = str(value.get("type")).lower()
+        own = {n: _tidied(value[n], kind) for n in ("coordinates", "geometries") if n in value}
+        return {"type": kind, **own}
     if not isinstance(value, list) or not value:
         return value
     if isinstance(value[0], list | dict):
-        return list(map(_in_two_dimensions, value))
+        parts = [_tidied(part, kind) for part in value if part != []]
+        is_one_position = len(parts) == 1 and isinstance(parts[0], tuple)
+        return parts * 2 if is_one_position and "line" in kind else parts
     if bool in map(type, value):
         raise TypeError(value)
     return float(value[0]), float(value[1])  # some write them as text

@@ -1,7 +1,7 @@
 """Points and lines on a map, whichever file gives them."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal
@@ -10,13 +10,11 @@ from inventory.formats.fields import Fields
 from inventory.geo import Point, great_circle_km, on_earth, without_repeats
 from inventory.report import quoted
 
-Projection = Callable[[list[Point]], list[Point]]
-
 _TOUCHING_KM = 0.05
 _PARTS_AHEAD = 30  # among which the next part of a line is looked for
 _NOT_DEGREES = (
-    "Export it in degrees (WGS 84, EPSG:4326), with longitude before latitude, or name its "
-    "projection with --crs."
+    "Export it in degrees (WGS 84, EPSG:4326), with longitude before latitude. Unless it is KML "
+    "or OFDS, you can name its projection with --crs instead."
 )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
+from inventory import limits
 from inventory.custom import custom_of, header_text
 from inventory.files.source import Source
 from inventory.files.workbooks import Sheet
@@ -46,7 +47,10 @@ def layers_in(source: Source) -> list[Sheet]:
     """Return the sheets with WKT, but for a table of links that is complete without it."""
 
     def is_complete(sheet: Sheet) -> bool:
-        return {"from", "to", "length_km"} <= header_of(sheet, "links", HeaderMap()).names()
+        columns = header_of(sheet, "links", HeaderMap()).names()
+        cells = (cell for _, cells in sheet.rows for cell in cells)
+        fits = (len(str(cell)) <= limits.CUSTOM_LENGTH for cell in cells)  # or it is refused there
+        return {"from", "to", "length_km"} <= columns and all(fits)
 
     is_table = source.head[:1] not in "<{" and source.suffix != ".toml"
     if not source.is_workbook and not (is_table and _WKT.search(source.head)):
@@ -90,7 +94,9 @@ def draw_links(draft: Draft, source: Source, sketch: Sketch) -> None:
 
 
 def _sheets(source: Source) -> list[Sheet]:
-    return source.sheets if source.is_workbook else [read_sheet(source, HeaderMap())]
+    if not source.is_workbook and "sheets" not in vars(source):
+        source.sheets = [read_sheet(source, HeaderMap())]  # kept, since several steps ask for it
+    return source.sheets
 
 
 def _column(sheet: Sheet) -> _Column | None:

@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 
+from fiberloom_common.errors import InputError
 from inventory.exporting import export
 from tests.inventory.formats.drawn import CASES, kml, placemark
 from tests.inventory.formats.gis_files import write_layer, zipped
@@ -94,3 +95,10 @@ def test_tables_in_two_folders_of_an_archive_are_not_guessed_at(tmp_path):
 def test_a_part_of_a_shapefile_that_is_not_given_is_not_passed_over(folder):
     routes, spur = (write_layer(folder / f"{name}.shp", ROUTE) for name in ("routes", "spur"))
     assert "spur.dbf:None: It is only a part" in faults(routes, spur.with_suffix(".dbf"))
+
+
+def test_a_refusal_for_want_of_links_names_the_map_that_was_not_read(folder):
+    write(folder / "nodes.csv", "name\nA\nB")
+    kml(folder, placemark("L", "8,45 9,45"))
+    with pytest.raises(InputError, match=r"Not read from the folder plant: map\.kml"):
+        read(folder)

@@ -3,12 +3,14 @@
 import json
 import random
 import shutil
+import struct
 from itertools import pairwise
 
 import numpy as np
 import pytest
 from pyproj import Transformer
 
+from inventory.formats.maps.geometries import from_binary
 from inventory.formats.maps.shapes import stitched
 from tests.inventory.formats.drawn import CASES, drawn, feature, line
 from tests.inventory.formats.gis_files import DRIVERS, write_layer, zipped
@@ -204,3 +206,39 @@ def test_the_larger_loss_of_two_directions_counts_and_a_ceased_line_is_left_out(
     ceased = line([0, 1], [1, 1], name="old", status="Ceased 2024")
     links = read(drawn(tmp_path, measured, ceased))[0].links
     assert {name: link.loss_db for name, link in links.items()} == {"L": 26}
+
+
+def test_a_part_of_one_point_costs_no_other_part(tmp_path):
+    route = feature("MultiLineString", [[[0, 0], [1, 0]], [[5, 5]]], name="L")
+    network, warnings = read(drawn(tmp_path, route, line([3, 3], name="dot")))
+    assert lengths(network) == {"L": 111.2}
+    assert "left out (1): dot" in warnings
+    parts = struct.pack("<BII4d", 1, 2, 2, 0, 0, 1, 0) + struct.pack("<BII2d", 1, 2, 1, 5, 5)
+    (kept,) = from_binary([struct.pack("<BII", 1, 5, 2) + parts])
+    assert kept.wkt == "MULTILINESTRING ((0 0, 1 0))"
+
+
+@pytest.mark.parametrize(
+    ("file", "options"),
+    [
+        ("a.shp", {"encoding": "cp1250"}),
+        ("a.tab", {"layer_options": {"ENCODING": "CP1250"}}),
+        ("a.mif", {"layer_options": {"ENCODING": "CP1250"}}),
+        ("a.gpkg", {"layer": "Łącza"}),
+        ("a.gdb", {"layer": "Łącza"}),
+    ],
+)
+def test_stated_encodings_of_names_attributes_and_layers(tmp_path, file, options):
+    columns = {"właść": np.array(["Gdańsk"], object)}
+    path = write_layer(tmp_path / file, {"Łódź": ALBA_BRIO}, columns=columns, **options)
+    network, warnings = read(path)
+    assert network.links["Łódź"].custom == {"właść": "Gdańsk"}
+    assert "encoding" not in warnings
+
+
+@pytest.mark.parametrize("more", ["", ",from,to,length_km"])
+def test_a_line_of_many_points_as_wkt(tmp_path, more):
+    points = ", ".join(f"{8 + n / 8000:.9f} 45.000000001" for n in range(8001))
+    cells = ",A,B,80" if more else ""
+    path = write(tmp_path / "long.csv", f'name,wkt{more}\nL,"LINESTRING ({points})"{cells}')
+    assert len(read(path)[0].links["L"].geometry) == 8001

@@ -139,6 +139,10 @@ def test_a_projection_that_names_a_file_is_not_used(tmp_path, listener):
         change = "UPDATE gpkg_spatial_ref_sys SET organization = 'NONE', definition = ?"
         database.execute(change, [wkt])
     assert "state no projection" in read(package)[1]
+    folder = write_layer(tmp_path / "map.gdb", ROUTE)
+    with (folder / "a00000009.gdbtable").open("ab") as table:
+        table.write(wkt.encode("utf-16-le"))
+    assert "names other files" in faults(folder)
     assert listener.asked == []
 
 
