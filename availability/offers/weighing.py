@@ -18,7 +18,9 @@ _FOR_NONE = 0.15
 _FOR_ALL = 0.25
 _FOR_FIRST_ROUND = 0.55
 _FOR_COMPANIONS = 0.4
-_LEAST_SEARCH = 0.05  # seconds, or units of work
+# The least for one search, in seconds or units of work. It is better to weigh only some offers.
+_LEAST_SEARCH = 0.05
+_LEAST_PER_DEMAND = 4e-4
 
 
 class Comparison(NamedTuple):
@@ -45,6 +47,7 @@ class Weighing:
         self._offers = offers
         self._monitor = monitor
         self._clock = Clock(options, monitor)
+        self._least_search = _LEAST_SEARCH + _LEAST_PER_DEMAND * len(network.demands)
         self._overrun = 0.0  # by which the latest search passed its time
         self._for_downtime = 0.0  # the time that one design's takes
         self.none = Terms(frozenset())
@@ -108,12 +111,12 @@ class Weighing:
             takes_time = needs_search or name in designs.best(with_it).takes
             # Only the design without any offer is there already.
             searches = 1 if without_it == self.none else 2
-            if takes_time and not self._has_time_for(searches * (_LEAST_SEARCH + self._overrun)):
+            if takes_time and not self._has_time_for(searches):
                 continue
             if needs_search and not designs.is_settled(with_it):
                 self._search(f"designing with {name}", with_it, designs.best(with_it), each)
             found = designs.best(with_it)
-            may_search = searches == 2 or self._has_time_for(_LEAST_SEARCH + self._overrun)
+            may_search = searches == 2 or self._has_time_for(1)
             if may_search and name in found.takes and not designs.is_settled(without_it):
                 is_new = others is not None
                 start = found if is_new else designs.best(without_it)
@@ -126,7 +129,8 @@ class Weighing:
         shown = {self._designs.best(t) for pair in self.comparisons.values() for t in pair}
         return self._clock.end - self._clock.now - self._for_downtime * (len(shown) + 1)
 
-    def _has_time_for(self, time: float) -> bool:
+    def _has_time_for(self, searches: int) -> bool:
+        time = searches * (self._least_search + self._overrun)
         return self._clock.before(math.inf) and time <= self._left
 
     def _time_downtime(self, found: Found) -> None:
@@ -138,7 +142,7 @@ class Weighing:
 
     def _search(self, stage: str, terms: Terms, start: Found | None, time: float) -> None:
         monitor, by_work = self._monitor, bool(self._options.work_limit)
-        time = max(time, _LEAST_SEARCH)
+        time = max(time, self._least_search)
         monitor.report(stage)
         began = self._clock.now
         part = monitor.part(monitor.remaining if by_work else time, lambda _: None)

@@ -45,9 +45,11 @@ def headline(offers: Offers) -> str:
         return f"Of {count(len(offers.offers), 'link')} on offer, none can be lit."
     if not best.takes:
         return f"The best design found takes none of the {count(len(offers.offers), 'offer')}."
-    costs = (_money(one.total_cost, offers.currency) for one in (best, without_any))
-    text = "The best design found takes {}. Its total cost is {}, against {} without any offer."
-    return f"{text.format(listed(list(best.takes)), *costs)} {_gain(best, without_any)}".rstrip()
+    cost, cost_without = (_money(one.total_cost, offers.currency) for one in (best, without_any))
+    text = f"The best design found takes {listed(list(best.takes))}. Its total cost is {cost}"
+    if (uncarried := without_any.unrouted_gbps - best.unrouted_gbps) > 0:
+        return f"{text}. Without any offer, {uncarried:,.10g} Gb/s of its traffic has no route."
+    return f"{text}, against {cost_without} without any offer. {_gain(best, without_any)}".rstrip()
 
 
 def message(offer: Offer, currency: str) -> str:
@@ -85,15 +87,15 @@ def proposal(route: ProposedRoute) -> str:
     )
     if not route.protected_gbps:
         return f"{text}."
-    return f"{text}, and lets {route.protected_gbps:,g} Gb/s more survive any one cut."
+    return f"{text}, and lets {route.protected_gbps:,.10g} Gb/s more survive any one cut."
 
 
 def _gain(better: OfferFigures, worse: OfferFigures) -> str:
     """Say what one design does that another does not, or nothing."""
     if (carried := worse.unrouted_gbps - better.unrouted_gbps) > 0:
-        return f"It carries {carried:,g} Gb/s more."
+        return f"It carries {carried:,.10g} Gb/s more."
     if (protected := worse.exposed_gbps - better.exposed_gbps) > 0:
-        return f"It leaves {protected:,g} Gb/s less exposed to one cut."
+        return f"It leaves {protected:,.10g} Gb/s less exposed to one cut."
     if (served := worse.short - better.short) > 0:
         return f"It leaves {count(served, 'demand')} fewer short of their protection or limits."
     if better.short and better.exposed_gbps_km < 0.995 * worse.exposed_gbps_km:

@@ -41,7 +41,8 @@ def _print_report(result: Offers) -> None:
         output.say()
         headers = ("Offer", "", "Total cost", "Exposed Gb/s", "Down, min a year", "Latency, ms")
         output.print_table(headers, (row for offer in result.offers for row in _rows(offer)))
-    for number, offer in enumerate(result.offers, 1):
+    weighed = (offer for offer in result.offers if offer.verdict != "not-weighed")
+    for number, offer in enumerate(weighed, 1):  # a warning has named the others
         output.say()
         ends = f"{offer.source} to {offer.target}, {offer.length_km:,g} km"
         output.say_wrapped(

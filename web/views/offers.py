@@ -3,6 +3,7 @@
 import threading
 from dataclasses import replace
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 from flask import Blueprint, render_template, request
@@ -21,6 +22,7 @@ from web import formats, loading
 from web.access.guard import needs_plan_role
 from web.forms.design import option_fields, options_in
 from web.forms.form import Field
+from web.forms.plan import in_the_forms_words
 from web.responses import refused, respond
 from web.tables.links import to_item
 from web.tables.table import Column, Table, numbers
@@ -40,8 +42,8 @@ _HELP = {
 _FIGURES = (  # with the label and the format of each
     ("total_cost", "Total cost", formats.number),
     ("exposed_gbps", "Exposed Gb/s", formats.number),
-    ("downtime_min", "Down, min a year", formats.tenths),
-    ("latency_ms", "Latency, ms", formats.hundredths),
+    ("downtime_min", "Min down a year", formats.tenths),
+    ("latency_ms", "Latency (ms)", formats.hundredths),
 )
 _OF_TABLES = ("table", "format", "search", "sort", "page", "per_page")
 _weighing = threading.Lock()  # two at once would each get half the search that they asked for
@@ -60,7 +62,7 @@ def offers(network: str) -> ResponseReturnValue:
         with _weighing:
             result = _weighed(inventory, live, options)
     except InputError as error:
-        return refused(error, _PAGE, **context)
+        return refused(error if is_api() else in_the_forms_words(error), _PAGE, **context)
     return respond(
         _PAGE,
         [_offers_table(result), _proposals_table(result)],
@@ -106,27 +108,19 @@ def _focus(result: Offers) -> dict[str, Any]:
 
 
 def _offers_table(result: Offers) -> Table:
-    """Return a row for each offer. On the page, a figure without it stands under that with it."""
     verdicts = {str(verdict): words for verdict, words in VERDICTS.items()}
     columns = [
         Column("link", "Offer", href=to_item(result.network, "link")),
         Column("verdict", "Verdict", verdicts.__getitem__),
     ]
     for key, label, show in _FIGURES:
-        columns.append(Column(f"{key}_with", label, show, numeric=True, note=f"{key}_note"))
-        columns.append(Column(f"{key}_without", label, on_page=False))
-    columns += [Column("saving", "Saving", on_page=False), Column("message", "Why")]
-    rows = []
-    for offer in result.offers:
-        row = to_json(offer)
-        for key, _, show in _FIGURES:
-            with_it, without_it = (
-                row[side] and row[side][key] for side in ("with_it", "without_it")
-            )
-            note = None if without_it is None else f"without: {show(without_it)}"
-            row |= {f"{key}_with": with_it, f"{key}_without": without_it, f"{key}_note": note}
-        rows.append(row)
-    return Table("offers", "With each offer, best first", columns, rows)
+        columns.append(numbers(f"{key}_with_it", f"{label} with\N{NO-BREAK SPACE}it", show))
+        columns.append(numbers(f"{key}_without_it", "without", show))
+    columns += [Column(key, key, on_page=False) for key in ("saving", "within_gap", "message")]
+    rows = [to_json(offer) for offer in result.offers]
+    for row, (key, _, _), side in product(rows, _FIGURES, ("with_it", "without_it")):
+        row[f"{key}_{side}"] = row[side] and row[side][key]
+    return Table("offers", "The offers, best first", columns, rows)
 
 
 def _proposals_table(result: Offers) -> Table:

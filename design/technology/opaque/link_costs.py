@@ -39,7 +39,7 @@ class LogicalLinkCosts:
         self._network = network
         self._logical_link = logical_link
         self._choices = choices
-        self._stock = stock
+        self.stock = stock
         self.fiber = fiber
 
         @cache  # choices have systems in common
@@ -69,7 +69,7 @@ class LogicalLinkCosts:
     def with_fewest_pairs(self) -> "LogicalLinkCosts":
         """Return a copy that lights as few fiber pairs as it can, where they are limited."""
         none_free = replace(self.fiber, free=dict.fromkeys(self.fiber.free, 0))
-        return self._copy_with(self._stock, none_free, self._rents)
+        return self._copy_with(self.stock, none_free, self._rents)
 
     def with_rents(self, rents: Rents) -> "LogicalLinkCosts":
         """Return these costs with other rents at the same sites."""
@@ -77,7 +77,7 @@ class LogicalLinkCosts:
             return self
         key = tuple(rents[site] for site in self._rents)
         if key not in self._with_other_rents:
-            self._with_other_rents[key] = self._copy_with(self._stock, self.fiber, rents)
+            self._with_other_rents[key] = self._copy_with(self.stock, self.fiber, rents)
         return self._with_other_rents[key]
 
     def anew(self) -> "LogicalLinkCosts":

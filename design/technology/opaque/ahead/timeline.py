@@ -9,11 +9,12 @@ from typing import TypeVar
 from design.capacity.link_ledger import LinkLedger
 from design.fiber.logical_link import logical_link_along
 from design.fiber.survey import FiberSurvey
-from design.model import Design, Detour, Routing, System
+from design.model import Design, Detour, Placed, Routing, System
 from design.outlook import Outlook, Schedule
 from design.technology.opaque.ahead.purchases import Purchases, best_purchases
 from design.technology.opaque.engine import OpaqueEngine
 from design.technology.opaque.problem import OpaqueTopology
+from design.technology.opaque.stock import shifted
 from design.topology.backbone import backbone_of_routes
 
 _Value = TypeVar("_Value")
@@ -133,15 +134,29 @@ class Timeline:
     def _purchases(
         self, loads: Sequence[Sequence[int]], short_of_pairs: Collection[str]
     ) -> Iterator[Purchases]:
-        """Yield the purchases of each system that is ever lit, from loads by [link][year]."""
+        """Yield the purchases of each system that is ever lit, from loads by [link][year].
+
+        Where links share fiber, the fullest has first choice of the equipment on it.
+        """
+        cost_model = self.topology.cost_model
         live = {system.links: system for system in self.live.systems}
-        for costs, by_year in zip(self.topology.cost_model.link_costs, loads, strict=True):
-            for system in costs.rows[0] if by_year[-1] else ():  # the backbone fixes all terminals
-                links = system.line.logical_link.links
-                saves_pairs = any(name in short_of_pairs for name in links)
-                yield best_purchases(
-                    self.outlook, system, costs.fiber.lit, by_year, live.get(links), saves_pairs
+        taken: list[Placed] = []
+        for link in sorted(range(len(loads)), key=lambda link: -loads[link][-1]):
+            costs, names = cost_model.link_costs[link], self.topology.logical_links[link].links
+            is_contested = not cost_model.reserved[link] and any(
+                name in costs.stock and self.topology.backbone.is_shared(name) for name in names
+            )
+            if is_contested:
+                costs = costs.with_stock(shifted(costs.stock, taken, -1))
+            saves_pairs = any(name in short_of_pairs for name in names)
+            for system in costs.rows[0] if loads[link][-1] else ():  # the terminals are all fixed
+                as_live = live.get(system.line.logical_link.links)
+                purchases = best_purchases(
+                    self.outlook, system, costs.fiber.lit, loads[link], as_live, saves_pairs
                 )
+                if is_contested and (last := purchases.systems[-1]):
+                    taken += system.as_built(last).equipment
+                yield purchases
 
     def _overfilled(self, purchases: Sequence[Purchases]) -> set[str]:
         """Return the inventory's links that have too few pairs in the last year."""
