@@ -36,7 +36,7 @@ app = typer.Typer()
 
 NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help="The name of a network.")]
 DesignId = Annotated[str, typer.Argument(metavar="DESIGN", help="The id of a design.")]
-AnyId = Annotated[str, typer.Argument(metavar="DESIGN | PLAN", help="The id of a design or plan.")]
+AnyId = Annotated[str, typer.Argument(metavar="DESIGN", help="The id of a design or plan.")]
 
 EXIT_SHORT = 3
 _WARNED = 5
@@ -203,7 +203,10 @@ def designs(
 
 @app.command()
 def compare(
-    design_ids: Annotated[list[str], typer.Argument(metavar="DESIGN DESIGN... | PLAN PLAN...")],
+    design_ids: Annotated[
+        list[str],
+        typer.Argument(metavar="DESIGN DESIGN...", help="The ids of designs, or of plans."),
+    ],
     routes: Annotated[bool, typer.Option("--routes", help="List all routes that differ.")] = False,
     horizon: Annotated[
         float | None,

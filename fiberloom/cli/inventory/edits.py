@@ -172,9 +172,7 @@ def prune(
 
 @app.command()
 def delete(
-    words: Annotated[
-        list[str], typer.Argument(metavar="NETWORK | DESIGN | PLAN | KIND NETWORK NAME")
-    ],
+    words: Annotated[list[str], typer.Argument(metavar="NETWORK | DESIGN | KIND NETWORK NAME")],
     cascade: Annotated[
         bool, typer.Option("--cascade", help="With an item, delete all that depends on it.")
     ] = False,
