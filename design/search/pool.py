@@ -51,6 +51,11 @@ def packed_path(path: Sequence[int]) -> Ints:
     return np.array(path, np.uint16)
 
 
+def route_length(route: Ints) -> int:
+    """Return how much of its row a route fills."""
+    return int(route[_BACKUP_END])
+
+
 def read_pair(route: Ints) -> Pair:
     """Return a route's working path and backup, for code outside kernels."""
     row = route[: route[_BACKUP_END]].tolist()

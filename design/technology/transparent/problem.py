@@ -1,8 +1,8 @@
 """The problem as the transparent search sees it: trunks to light, and lines to carry them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from design.model import System
 from design.options import DesignOptions
@@ -93,14 +93,18 @@ class TrunkProblem:
 
         There are 0 where another mode does as well in every way, unless the trunk ran that mode.
         """
-        catalog = self.network.catalog
-        useful = cache(lambda gbps, modes: _useful_carriers(catalog, gbps, modes))
         carriers = []
         for number, side in self.rows:
             trunk = self.trunks[number]
             ran = frozenset(segment.mode for segment in trunk.baseline_segments)
-            carriers.append(useful(self.growth.gbps_by_year(trunk.demands_on(side)), ran))
+            by_year = self.growth.gbps_by_year(trunk.demands_on(side))
+            carriers.append(self.useful_carriers(by_year, ran))
         return carriers
+
+    @cached_property
+    def useful_carriers(self) -> Callable[[tuple[float, ...], frozenset[str]], list[int]]:
+        """Gives one row of `carriers`, from each year's Gb/s and the modes that the trunk ran."""
+        return cache(partial(_useful_carriers, self.network.catalog))
 
 
 def _useful_carriers(

@@ -1,6 +1,7 @@
 """One annealing chain: its pool of routes, its current design and its best."""
 
 import math
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Self
@@ -8,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from design.arrays import Ints
-from design.search.pool import store_route, store_routes
+from design.search.pool import route_length, store_route, store_routes
 from design.search.random_numbers import kernel_rng
 from design.technology.transparent.optical_graph import MAY_END, LineState
 from design.technology.transparent.search.anneal import KINDS_OF_MOVE, TrunkMoves, anneal
@@ -118,7 +119,7 @@ class TrunkChain:
     @property
     def cost(self) -> float:
         """The cost with whole pairs, and with each slot too many at its full price."""
-        self._set_pricing(1.0, self.overload_price)
+        self.price_in_full()
         return self._cost_as_priced()
 
     @property
@@ -209,6 +210,35 @@ class TrunkChain:
         pool = self._pool
         in_use = np.arange(len(pool.size)), self._state.position
         return TrunkSnapshot(self.cost, pool.routes[in_use], pool.key[in_use], self._rows.copy())
+
+    def design_of(
+        self, routes: Sequence[Ints], keys: Sequence[int], rows: Ints
+    ) -> TrunkSnapshot | None:
+        """Take up the routes of another chain, by trunk. Return None if one is too long to store."""
+        table = np.zeros_like(self._pool.routes[:, UNROUTED])
+        for row, route in zip(table, routes, strict=True):
+            if (length := route_length(route)) > len(row):
+                return None
+            row[:length] = route[:length]
+        self.restart_from(TrunkSnapshot(math.inf, table, np.array(keys, np.int64), rows))
+        return self.snapshot()
+
+    def whole_route(
+        self, trunk: int, like: Ints, change: int, cutoff: float
+    ) -> tuple[Ints, int] | None:
+        """Return a route and its key for a trunk that is out of the ledger, as `new_route` does.
+
+        There is none if it would lack a path.
+        """
+        working, backup = map(pack_hops, read_paths(like))
+        key = new_route(
+            self.instance, self._draft, self._state, trunk, working, backup, change, REROUTE, cutoff
+        )
+        return (self._draft.route.copy(), key) if self._is_whole(trunk, key) else None
+
+    def price_in_full(self) -> None:
+        """Have the ledger charge for whole pairs, and the full price of each slot too many."""
+        self._set_pricing(1.0, self.overload_price)
 
     def _set_pricing(self, lumpiness: float, overload_price: float) -> None:
         self.ledger.pricing[LUMPINESS] = lumpiness
