@@ -7,17 +7,19 @@ import argparse
 import json
 import math
 import multiprocessing
+import os
 import random
-import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
+
+import psutil
 
 from benchmarks.page import publish, table
 from inventory import limits
@@ -28,6 +30,7 @@ from inventory.resilience.gaps import pieces
 SOUTH_WEST = (10.0, 35.0)
 BENDS = 9  # of each line
 MOST_SECONDS, MOST_MB = 30, 2048
+_SAMPLE_S = 0.1
 _Result = TypeVar("_Result")
 
 
@@ -180,8 +183,8 @@ def _write_with_gdal(features: list[Feature], path: Path) -> None:
         )
 
 
-def measure(layout: Layout, path: Path, drawn_km: float) -> tuple[list[str], float, float]:
-    """Read a map. Return the cells that describe its network, the seconds and the peak MB."""
+def measure(layout: Layout, path: Path, drawn_km: float) -> tuple[list[str], float]:
+    """Read a map. Return the cells that describe its network, and the seconds that it took."""
     started = time.perf_counter()
     network = read_network(path, "map", snap_km=layout.snap_km).network
     seconds = time.perf_counter() - started
@@ -189,19 +192,28 @@ def measure(layout: Layout, path: Path, drawn_km: float) -> tuple[list[str], flo
     if len(pieces(network)) > 1 or not math.isclose(km, drawn_km, rel_tol=0.01):
         found = f"{km:,.0f} km in {len(pieces(network))} pieces"
         raise AssertionError(f"{path.name} draws {drawn_km:,.0f} km in one piece, not {found}.")
-    # A reader may run in a child process, whose peak is added to ours.
-    peak = sum(
-        resource.getrusage(who).ru_maxrss
-        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
     counts = (km, len(network.nodes), len(network.links), len(network.risk_groups))
-    peak_mb = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    return [f"{count:,.0f}" for count in counts], seconds, peak_mb
+    return [f"{count:,.0f}" for count in counts], seconds
 
 
-def _in_new_process(function: Callable[..., _Result], *arguments: Any) -> _Result:
+def _watched(function: Callable[..., _Result], *arguments: Any) -> tuple[_Result, float, float]:
+    """Call a function in a new process. Also return its CPU seconds and its peak MB.
+
+    Both are sampled, so that they include the child process in which GDAL reads.
+    """
+    cpu_seconds: dict[int, float] = {}
+    peak_bytes = 0
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+        process = psutil.Process(pool.submit(os.getpid).result())
+        running = pool.submit(function, *arguments)
+        while not wait([running], _SAMPLE_S).done:
+            total_bytes = 0
+            for each in (process, *process.children(recursive=True)):
+                with suppress(psutil.NoSuchProcess):
+                    total_bytes += each.memory_info().rss
+                    cpu_seconds[each.pid] = sum(each.cpu_times()[:2])
+            peak_bytes = max(peak_bytes, total_bytes)
+        return running.result(), sum(cpu_seconds.values()), peak_bytes / 2**20
 
 
 def main() -> None:
@@ -214,13 +226,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="fiberloom-") as folder:
         for layout in LAYOUTS:
             path = Path(folder) / f"map{layout.suffix}"
-            lines, drawn_km = _in_new_process(write_map, layout, count, path)
-            cells, seconds, peak_mb = _in_new_process(measure, layout, path, drawn_km)
+            lines, drawn_km = write_map(layout, count, path)
+            (cells, seconds), cpu_seconds, peak_mb = _watched(measure, layout, path, drawn_km)
             within = "yes" if seconds < MOST_SECONDS and peak_mb < MOST_MB else "no"
             drawing = [f"{layout.name}, `{layout.suffix}`", f"{lines:,}", f"{count - lines:,}"]
-            rows.append([*drawing, *cells, f"{seconds:.1f}", f"{peak_mb:,.0f}", within])
-    headers = ["Map", "Lines", "Points", "km", "Nodes", "Links", "Trenches", "Seconds", "Peak MB"]
-    text = table([*headers, f"Within {MOST_SECONDS} s and {MOST_MB // 1024} GB"], rows)
+            figures = [f"{seconds:.1f}", f"{cpu_seconds:.1f}", f"{peak_mb:,.0f}"]
+            rows.append([*drawing, *cells, *figures, within])
+    headers = ["Map", "Lines", "Points", "km", "Nodes", "Links", "Trenches", "Seconds", "CPU s"]
+    text = table([*headers, "Peak MB", f"Within {MOST_SECONDS} s and {MOST_MB // 1024} GB"], rows)
     if count == limits.MAP_FEATURES:
         publish("maps", text)
     else:
