@@ -218,3 +218,4 @@ from inventory.resilience.risks import Risk as Risk
 from inventory.store.networks import NetworkSummary as NetworkSummary
 
 __version__ = "0.1.0"
+from inventory.importing.options import ImportOptions as ImportOptions
