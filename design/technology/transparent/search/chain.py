@@ -214,7 +214,7 @@ class TrunkChain:
     def design_of(
         self, routes: Sequence[Ints], keys: Sequence[int], rows: Ints
     ) -> TrunkSnapshot | None:
-        """Take up the routes of another chain, by trunk. Return None if one is too long to store."""
+        """Take up the routes of another chain, by trunk. Return None if one is too long."""
         table = np.zeros_like(self._pool.routes[:, UNROUTED])
         for row, route in zip(table, routes, strict=True):
             if (length := route_length(route)) > len(row):

@@ -31,14 +31,8 @@ from tests.fiberloom.multiyear.samples import planned, tiny
 from tests.support import make_network
 
 # Nodes A to E have traffic, and J is a junction without any.
-MESH = [
-    (a + b, a, b, km)
-    for (a, b), km in {
-        **{"AB": 300, "BC": 400, "CD": 500, "DE": 300, "EA": 600},
-        **{"AJ": 200, "CJ": 300, "DJ": 400},
-    }.items()
-]
-FEATURES = "cards", "live", "groom", "limited", "limits", "partners", "protection", "leases"
+KM = {"AB": 300, "BC": 400, "CD": 500, "DE": 300, "EA": 600, "AJ": 200, "CJ": 300, "DJ": 400}
+MESH = [(name, *name, km) for name, km in KM.items()]
 ENDLESS = 1e9  # seconds
 
 
