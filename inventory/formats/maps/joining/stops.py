@@ -8,6 +8,7 @@ from inventory.formats.maps.joining.cutting import Stop, cut, is_measured
 from inventory.formats.maps.joining.nearness import LineIndex, Passing
 from inventory.formats.maps.joining.sites import Sites
 from inventory.importing.sketch import SketchLink
+from inventory.lines import Array
 from inventory.report import listed
 
 
@@ -26,17 +27,22 @@ def cut_at_sites(spans: list[SketchLink], sites: Sites) -> list[SketchLink]:
 def _stops(
     spans: list[SketchLink], index: LineIndex, sites: Sites
 ) -> dict[int, dict[str, Passing]]:
-    """Return by the number of a span where it passes each site that is not one of its ends."""
+    """Return by the number of a span where it passes each hut, and each node that may cut it."""
     keys, located = sites.located()
     numbers = {key: number for number, key in enumerate(sites.nodes)}
     site = np.array([numbers[key] for key in keys], int)
     source = np.array([numbers[span.source] for span in spans], int)
     target = np.array([numbers[span.target] for span in spans], int)
-    passed = index.along(
-        located.points,
-        sites.tolerance.same_km,
-        lambda point, span: (site[point] != source[span]) & (site[point] != target[span]),
-    )
+    same_km = sites.tolerance.same_km
+    is_hut = np.array([key in sites.huts for key in keys], bool)
+    may_cut = np.array([span.may_cut for span in spans], bool) & (np.array(index.km) > 2 * same_km)
+
+    def matters(point: Array, span: Array) -> Array:
+        is_no_end = (site[point] != source[span]) & (site[point] != target[span])
+        wanted: Array = is_no_end & (is_hut[point] | may_cut[span])
+        return wanted
+
+    passed = index.along(located.points, same_km, matters)
     stops: dict[int, dict[str, Passing]] = defaultdict(dict)
     for number, passings in passed.items():
         for at in passings:
