@@ -9,9 +9,10 @@ from flask import flash, jsonify, make_response, redirect, render_template, requ
 from werkzeug import Response
 from werkzeug.exceptions import MethodNotAllowed
 
-from fiberloom_common.errors import InputError, require_choice
+from fiberloom_common.errors import Conflict, InputError, require_choice
 from fiberloom_common.spreadsheets import csv_bytes, flat
 from web.errors import status_of
+from web.forms.confirming import what_is_shown
 from web.tables.table import Table, paginate, select
 from web.urls import is_api
 
@@ -76,11 +77,21 @@ def refused(error: InputError, template: str, **context: object) -> Response:
 def confirmation(
     question: str, consequence: str, back: str, verb: str = "Delete", **context: object
 ) -> Response:
-    """The page that asks first, and then posts to its own address."""
+    """The page that asks first, and then posts to its own address.
+
+    The POST reaches the view only if this page would still be the same: see `forms/confirming`.
+    """
     if is_api():
         raise MethodNotAllowed(["POST"])
     context.update(question=question, consequence=consequence, back=back, verb=verb)
-    return make_response(render_template("confirm.html", **context))
+    shown, is_outdated = what_is_shown(context)
+    if is_outdated:
+        error = Conflict(
+            "Nothing was done, because something changed after you were asked. This is what would "
+            "happen now."
+        )
+        return refused(error, "confirm.html", shown=shown, **context)
+    return make_response(render_template("confirm.html", shown=shown, **context))
 
 
 def _table_data(table: Table) -> Response:

@@ -1,11 +1,11 @@
 """Files that a browser sends."""
 
 import json
+import os
 import re
 import secrets
 import shutil
 import tempfile
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PureWindowsPath
@@ -16,8 +16,9 @@ from werkzeug.datastructures import FileStorage
 
 from fiberloom_common import settings
 from fiberloom_common.errors import InputError, NotFound, require_choice
+from web.forms.form import whole_in
+from web.keeping import private_folder, remove_older
 
-_KEPT_SECONDS = 24 * 3600
 # On Windows these mean a device, a hidden stream or another file.
 _NOT_ON_WINDOWS = re.compile(
     r'^(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[0-9¹²³]) *(\.|$)|[<>:"|?*]|[. ]$|^$',
@@ -75,20 +76,13 @@ class HeldFiles(ExitStack):
 
 
 def keep_upload(files: Sequence[FileStorage], values: dict[str, Any]) -> Path:
-    """Hold files and a form's values in a folder until they are confirmed, or a day has passed."""
+    """Hold files and a form's values in a folder for a day, so that Back finds their preview."""
     named = {file_name(file.filename): file for file in files if file.filename}
     if not named:
         raise InputError("Choose at least one file to upload.")
     if len({name.casefold() for name in named}) < len(files):
         raise InputError("Two of the files have the same name. Rename one.")
-    uploads = settings.home() / "uploads"
-    for old in uploads.glob("*/values.json"):
-        if time.time() - old.stat().st_mtime > _KEPT_SECONDS:
-            shutil.rmtree(old.parent, ignore_errors=True)
-    folder = uploads / secrets.token_hex(16)
-    folder.mkdir(mode=0o700, parents=True)
-    (folder / "values.json").write_text(json.dumps(values))
-    (folder / "files").mkdir()
+    folder = _new_upload(values)
     for name, file in named.items():
         file.save(folder / "files" / name)
     return folder
@@ -98,7 +92,7 @@ def upload_folder(upload: str) -> Path:
     """Return the folder of a kept upload, by the name that its address has."""
     folder = settings.home() / "uploads" / upload
     if not re.fullmatch("[0-9a-f]{32}", upload) or not folder.is_dir():
-        raise NotFound("That upload was imported already, or has expired. Upload it again.")
+        raise NotFound("That upload has expired: one is kept for a day. Upload the files again.")
     return folder
 
 
@@ -110,8 +104,34 @@ def upload_files(folder: Path) -> list[Path]:
     return sorted((folder / "files").iterdir())
 
 
-def with_new_values(folder: Path, values: dict[str, Any]) -> Path:
-    """Move an upload to a new address, so that no older preview can confirm the new values."""
-    moved = folder.rename(folder.with_name(secrets.token_hex(16)))
-    (moved / "values.json").write_text(json.dumps(values))
-    return moved
+def as_on_screen(folder: Path, sent: Mapping[str, Any]) -> tuple[Path, int | None]:
+    """Return the upload with the choices that its preview sent, and the revision that it showed."""
+    values = {key: value for key, value in sent.items() if key != "revision"}
+    return _with_values(folder, values) if values else folder, whole_in(sent, "revision")
+
+
+def _with_values(folder: Path, values: dict[str, Any]) -> Path:
+    """Return an upload of the same files with these values. The earlier one stays as it was."""
+    if _settings(values) == _settings(upload_values(folder)):
+        return folder
+    os.utime(folder)  # it must not expire while its files are taken over
+    other = _new_upload(values)
+    for file in upload_files(folder):
+        try:
+            (other / "files" / file.name).hardlink_to(file)
+        except OSError:  # some file systems have no links
+            shutil.copyfile(file, other / "files" / file.name)
+    return other
+
+
+def _settings(values: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Return what a form's values say, without the empty fields and lines that a browser adds."""
+    lines = {key: [*filter(None, map(str.strip, str(v).splitlines()))] for key, v in values.items()}
+    return {key: given for key, given in lines.items() if given}
+
+
+def _new_upload(values: dict[str, Any]) -> Path:
+    remove_older(private_folder("uploads"))
+    folder = private_folder("uploads", secrets.token_hex(16), "files").parent
+    (folder / "values.json").write_text(json.dumps(values))
+    return folder

@@ -12,13 +12,15 @@ from fiberloom_common.plurals import count
 _MOST_KEPT = 10**9
 
 
-def prune(network: str, keep: int, *, dry_run: bool = False) -> Pruned:
+def prune(network: str, keep: int, *, dry_run: bool = False, only: Pruned | None = None) -> Pruned:
     """Delete all but the newest `keep` designs, plans and ended jobs, and unneeded revisions.
 
-    The live design stays, with its plan. So do those with a name, and the change log.
+    The live design stays, with its plan. So do those with a name, and the change log. Give a dry
+    run's result as `only`, and nothing goes that it did not list, whatever has been made since.
     """
     require_keep(keep, least=0)
-    database, work = connect(), partial(store.prune, network=network, keep=keep, dry_run=dry_run)
+    database = connect()
+    work = partial(store.prune, network=network, keep=keep, dry_run=dry_run, only=only)
     if dry_run:
         return database.read(work)
     pruned = database.write(work, network)

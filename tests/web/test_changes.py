@@ -19,7 +19,7 @@ def test_an_upload_is_previewed_and_stored_only_when_confirmed(planner, name):
     assert name not in [summary.name for summary in fiberloom.networks()]
     assert planner.post(preview, revision="0").location == f"/networks/{name}"
     assert len(fiberloom.load_network(name).links) == 6
-    assert planner.post(preview, revision="0").status_code == 404
+    assert "imported already" in planner.get(planner.post(preview, revision="0").location).text
 
 
 def test_a_faulty_upload_names_its_file_and_row_but_not_the_servers_folders(planner, name):

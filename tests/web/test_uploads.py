@@ -27,7 +27,7 @@ def test_columns_are_mapped_on_the_preview_without_a_second_upload(planner, name
     assert set(MAPPING) <= set(map(html.unescape, re.findall('option value="(.*?)"', page.text)))
     second = planner.post(f"{first}/options", network=name, columns=[*MAPPING, ""]).location
     assert len(re.findall(r'=links\.\w+" selected', planner.get(second).text)) == 3
-    assert planner.post(first, revision="0").status_code == 404
+    assert planner.post(first, revision="0").status_code == 400
     planner.post(second, revision="0")
     assert fiberloom.load_network(name).links["Suva-Apia"].length_km == 160.9344
 

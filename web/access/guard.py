@@ -1,15 +1,18 @@
 """What every request must pass: the Host check, a token or a login, CSRF, and the role."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar, cast
 from urllib.parse import quote, urlencode
 
-from flask import Flask, current_app, g, redirect, request, session
+from flask import Flask, current_app, g, redirect, request, session, url_for
 from flask.sessions import SecureCookieSessionInterface
 from werkzeug import Response
 from werkzeug.exceptions import BadRequest, Forbidden, Unauthorized
 
+from web.access import sessions
+from web.access.held import HELD, hold
 from web.access.policy import access, new_secret, same_secret
 from web.access.users import TOKEN_HOLDER, User, users
 from web.urls import is_api
@@ -94,8 +97,13 @@ def add_headers(response: Response) -> Response:
 
 def sign_in(user: User | None) -> None:
     """Start a session for a user, or for whoever holds the token."""
+    name = user and user.name
+    # Whoever signs in again keeps the forms that are open in other tabs, and one that waits.
+    is_the_same = _was_signed_in() and session["user"] == name
+    kept = {key: session[key] for key in ("csrf", HELD) if is_the_same and key in session}
+    stamp = user.stamp if user else sessions.token_stamp(access().token)
     session.clear()
-    session.update(id=new_secret(), user=user and user.name, stamp=user and user.stamp)
+    session.update(kept, id=new_secret(), user=name, stamp=stamp, started=int(time.time()))
 
 
 def csrf_token() -> str:
@@ -112,7 +120,7 @@ def _follow_link() -> Response:
     if not access().accepts_token(request.args["token"], request.remote_addr or ""):
         raise Unauthorized("That link's token is wrong. Use the link that `serve` last printed.")
     sign_in(None)
-    return redirect(this_page(), 303)
+    return redirect(session.pop(HELD, None) or this_page(), 303)
 
 
 def _bearer() -> Visitor | None:
@@ -124,16 +132,37 @@ def _bearer() -> Visitor | None:
     return Visitor(TOKEN_HOLDER, "plan")
 
 
+def _was_signed_in() -> bool:
+    return "id" in session and not sessions.is_signed_out(session["id"])
+
+
 def _signed_in() -> Visitor:
-    if "id" not in session or session["id"] in access().signed_out:
+    if not _was_signed_in():
         raise Unauthorized("Send the header `Authorization: Bearer TOKEN`." if is_api() else "")
     _check_csrf()
     if session["user"] is None:
-        return Visitor(TOKEN_HOLDER, "plan")
-    user = users().get(session["user"])
-    if user is None or user.stamp != session["stamp"]:
-        raise Unauthorized("Your account has changed. Sign in again.")
-    return Visitor(user.name, user.role, user.cypher)
+        found = Visitor(TOKEN_HOLDER, "plan")
+        if session["stamp"] != sessions.token_stamp(access().token):
+            raise _ended(
+                "The server was restarted with a new token. Open the link that it printed."
+            )
+    else:
+        user = users().get(session["user"])
+        if user is None or user.stamp != session["stamp"]:
+            raise Unauthorized("Your account has changed. Sign in again.")
+        found = Visitor(user.name, user.role, user.cypher)
+    if sessions.has_expired(session["started"]):
+        raise _ended("Your session has ended. Sign in again.")
+    return found
+
+
+def _ended(reason: str) -> Unauthorized:
+    """Return the refusal of a session that is over. A form that it sent is kept for later."""
+    is_form = _changes() and not is_api() and request.endpoint not in (None, "session.logout")
+    if is_form and (held := hold(this_page())):
+        session[HELD] = g.held = url_for("session.waiting", held=held)
+        reason += " Your form has been kept, and you can send it once you are signed in."
+    return Unauthorized(reason)
 
 
 def _changes() -> bool:
@@ -145,7 +174,10 @@ def _check_csrf() -> None:
         return
     given = request.headers.get("X-CSRF-Token") or request.form.get("csrf", "")
     if "csrf" not in session or not same_secret(given, session["csrf"]):
-        raise Forbidden("This form has expired, or came from another site. Reload it and retry.")
+        raise Forbidden(
+            "This form is from an earlier session, or from another site. Go back, reload it, and "
+            "send it again. What you typed is still there."
+        )
 
 
 def _check_role() -> None:

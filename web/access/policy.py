@@ -17,7 +17,6 @@ class Access:
     token: str = field(repr=False)
     host: str = "127.0.0.1"  # the address listened on
     allowed_hosts: tuple[str, ...] = ()
-    signed_out: set[str] = field(default_factory=set)
     token_attempts: Throttle = field(default_factory=lambda: Throttle(30))
     address_attempts: Throttle = field(default_factory=lambda: Throttle(30))
     name_attempts: Throttle = field(default_factory=lambda: Throttle(10))

@@ -1,5 +1,7 @@
 """The fields of a form, and what was sent: as a form, or as a JSON object."""
 
+import base64
+import json
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,6 +12,8 @@ from flask import request
 from fiberloom_common.errors import InputError, require_choice
 
 Control = Literal["text", "number", "select", "checkbox", "textarea"]
+# Fields that the shared code puts in a form, and reads: `submitted` leaves them out.
+BOOKKEEPING = ("csrf", "once", "shown", "opened", "held")
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,12 +25,14 @@ class Field:
     required: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)  # for a text, only suggestions
     default: str = ""
+    is_list: bool = False  # of entries separated by |, which two editors' forms merge one by one
+    value_mark: str = ""  # in such an entry, what parts its name from its value: the : of L01:40
 
 
 def submitted(known: Iterable[str], any_after: str | None = None) -> dict[str, Any]:
     """A key that is not known is refused, so that a misspelt one is never ignored."""
     if request.mimetype == "multipart/form-data" or "csrf" in request.form:
-        values: dict[str, Any] = {k: v for k, v in request.form.items() if k != "csrf"}
+        values: dict[str, Any] = {k: v for k, v in request.form.items() if k not in BOOKKEEPING}
     else:
         values = _json_object()
     names = list(known)
@@ -67,6 +73,21 @@ def flag_in(values: Mapping[str, Any], key: str) -> bool:
     if values.get(key) not in (True, False, None, "true", "false", ""):
         raise InputError(f"{key} must be true or false, not {values[key]!r}.")
     return values.get(key) in (True, "true")
+
+
+def packed(values: Mapping[str, Any]) -> str:
+    """Return values as the text of one hidden field, in which a browser changes no line break."""
+    return base64.urlsafe_b64encode(json.dumps(values).encode()).decode()
+
+
+def unpacked(text: str) -> dict[str, Any]:
+    try:
+        values = json.loads(base64.urlsafe_b64decode(text))
+    except (ValueError, RecursionError):
+        values = None
+    if not isinstance(values, dict):
+        raise InputError("This form is damaged. Open it again.")
+    return values
 
 
 def _json_object() -> dict[str, Any]:

@@ -7,7 +7,7 @@ from inventory.columns import RATE_UNITS, Column, columns_of
 from inventory.custom import MARK
 from inventory.items import ITEM_TYPES, custom_headers, find_item, items_of, records_of
 from inventory.model import Network
-from web.forms.form import Field
+from web.forms.form import Control, Field
 from web.tables.table import plain
 
 _STOPS_HELP = "From the link's From end: L01:40. On two links: L01:40|L02:12."
@@ -21,9 +21,12 @@ def item_fields(network: Network, kind: str) -> list[Field]:
     columns.sort(key=lambda column: (column.default is not MISSING, column.refers_to == "node"))
     fields = [_field(network, kind, column) for column in columns]
     if kind == "hut":
-        fields.insert(1, Field("links", "Link and km", help=_STOPS_HELP, required=True))
+        stops = Field(
+            "links", "Link and km", help=_STOPS_HELP, required=True, is_list=True, value_mark=":"
+        )
+        fields.insert(1, stops)
     if kind == "risk_group":
-        fields.insert(1, Field("links", "Links", help="Separated by |: L01|L02."))
+        fields.insert(1, Field("links", "Links", help="Separated by |: L01|L02.", is_list=True))
     items = items_of(network, kind).values()
     for header in custom_headers(items):
         has_lines = any("\n" in item.custom.get(header, "") for item in items)
@@ -50,7 +53,8 @@ def _field(network: Network, kind: str, column: Column) -> Field:
     numeric, required = column.value_type in (int, float), column.default is MISSING
     required &= name != "wavelengths" and (column.required or kind != "equipment")
     numeric &= column.units is not RATE_UNITS  # a rate may be typed as 4x10GE
-    return Field(name, label, "number" if numeric else "text", text, required, known)
+    control: Control = "number" if numeric else "text"
+    return Field(name, label, control, text, required, known, is_list=column.value_type is tuple)
 
 
 def _names_in_catalog(catalog: Catalog, field: str) -> list[str]:

@@ -12,10 +12,11 @@ from fiberloom_common.errors import InputError
 from web.access.guard import needs_plan_role, visitor
 from web.forms.form import Field, flag_in, submitted, text_in, whole_in
 from web.forms.import_options import OPTION_FIELDS, options_in, repeated_options
+from web.forms.once import repeatable
 from web.loading import network_summary
 from web.responses import done, refused, respond
 from web.tables.adoption import adoption_tables
-from web.uploaded import keep_upload, upload_files, upload_folder, upload_values, with_new_values
+from web.uploaded import as_on_screen, keep_upload, upload_files, upload_folder, upload_values
 from web.urls import page_and_api
 
 blueprint = Blueprint("adoption", __name__)
@@ -49,6 +50,7 @@ def form(network: str) -> ResponseReturnValue:
 
 
 @blueprint.post(_ADDRESS)
+@repeatable
 def upload(network: str) -> ResponseReturnValue:
     values = _submitted()
     context = _context(network, values)
@@ -86,24 +88,39 @@ def preview(network: str, upload: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{_ADDRESS}/<upload>/options")
+@repeatable
 def revise(network: str, upload: str) -> ResponseReturnValue:
-    moved = with_new_values(upload_folder(upload), _submitted())
-    return redirect(url_for(".preview", network=network, upload=moved.name), 303)
+    folder, _ = as_on_screen(upload_folder(upload), _submitted("revision"))
+    return redirect(url_for(".preview", network=network, upload=folder.name), 303)
 
 
 @blueprint.post(f"{_ADDRESS}/<upload>")
 def confirm(network: str, upload: str) -> ResponseReturnValue:
-    folder = upload_folder(upload)
-    revision = whole_in(submitted(["revision"]), "revision")
+    """Adopt the sheet as the page's options say, whether or not those were previewed."""
+    previewed = upload_folder(upload)
+    folder, revision = as_on_screen(previewed, _submitted("revision"))
+
+    def look_again(reason: str) -> ResponseReturnValue:
+        warning = f"Nothing was stored, as {reason}. Here is a new preview."
+        again = url_for(".preview", network=network, upload=folder.name)
+        return done("", again, None, warnings=[warning])
+
     try:
+        if folder != previewed and _taken_away(network, folder) - _taken_away(network, previewed):
+            return look_again("your new options would remove demands that the preview did not show")
         adoption = _adopt(network, folder, dry_run=False, revision=revision)
-    except fiberloom.Conflict:
-        changed = "Nothing was stored, as the network changed after the preview. Here is a new one."
-        again = url_for(".preview", network=network, upload=upload)
-        return done("", again, None, warnings=[changed])
-    shutil.rmtree(folder, ignore_errors=True)
+    except InputError:
+        if revision not in (None, network_summary(network).revision):
+            return look_again("the network changed after the preview")
+        return look_again("the sheet cannot be adopted with these options")
     page = url_for("designs.design", design=adoption.design.id)
     return done(f"Design {adoption.design.id} is now the live design of {network}.", page, None)
+
+
+def _taken_away(network: str, folder: Path) -> set[str]:
+    """Return the demands that adopting an upload would cease or remove."""
+    trial = _adopt(network, folder, dry_run=True)
+    return {*trial.ceased, *trial.removed}
 
 
 def _submitted(*more: str) -> dict[str, Any]:

@@ -1,5 +1,7 @@
-"""Add, edit and delete items. Each form carries the revision that it was made from."""
+"""Add, edit and delete items. An edit is merged with any that was made while its form was open."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
@@ -7,15 +9,17 @@ from flask.typing import ResponseReturnValue
 from werkzeug import Response
 
 import fiberloom
-from fiberloom_common.errors import Conflict, InputError
+from fiberloom.api.inventory.following import last_revision_with, name_now
+from fiberloom_common.errors import Conflict, InputError, NotFound
 from inventory.changes import summary
 from inventory.custom import MARK
 from inventory.items import KINDS, find_item, listed_items, noun
-from inventory.site_codes import site_name
+from inventory.model import Network
 from web import loading
 from web.access.guard import needs_plan_role, visitor
-from web.forms.form import flag_in, submitted, whole_in
+from web.forms.form import Field, flag_in, submitted, whole_in
 from web.forms.item import item_fields, item_text
+from web.forms.two_editors import Merged, merge_edits, opened_with
 from web.responses import confirmation, done, refused
 from web.tables.links import item_url
 from web.urls import is_api, page_and_api
@@ -31,47 +35,116 @@ _MOST_LISTED = 200
 @blueprint.get(ITEMS.replace(">/<any", ">/new/<any"))
 @needs_plan_role
 def new(network: str, plural: str) -> ResponseReturnValue:
-    return render_template(_FORM, **_form(network, plural, None, {}))
+    latest = loading.inventory(network).network
+    return render_template(_FORM, **_form(latest, KINDS[plural], None, request.args))
 
 
 @page_and_api(blueprint, ITEMS, "POST")
 def add(network: str, plural: str) -> ResponseReturnValue:
-    values, revision = _sent(network, plural)
+    kind, latest = KINDS[plural], loading.inventory(network).network
+    values, revision = _sent(latest, kind)
+    if not is_api():
+        name = values.get("name", "").strip()
+        is_outdated = revision is not None and revision < latest.revision
+        if kind == "risk_group" and is_outdated and name in listed_items(latest, kind):
+            return _save(latest, kind, name, {"name": name}, values, revision)  # both added it
+        revision = latest.revision if kind == "risk_group" else None  # no other add can undo one
     try:
         result = fiberloom.add_item(
-            network, KINDS[plural], values, who=visitor().name, expect_revision=revision
+            network, kind, values, who=visitor().name, expect_revision=revision
         )
     except InputError as error:
-        return _refused(error, network, plural, None, values, revision)
-    name = next(change.name for change in result.changes if change.kind == KINDS[plural])
-    return _done(f"Added {name}.", item_url(network, KINDS[plural], name), result, 201)
+        return refused(error, _FORM, **_form(latest, kind, None, values))
+    name = next(change.name for change in result.changes if change.kind == kind)
+    return _done(f"Added {name}.", item_url(network, kind, name), result, 201)
 
 
 @blueprint.get(f"{ITEMS}/<name:name>/edit")
 @needs_plan_role
 def form(network: str, plural: str, name: str) -> ResponseReturnValue:
-    values = item_text(loading.inventory(network).network, KINDS[plural], name)
-    return render_template(_FORM, **_form(network, plural, name, values))
+    kind, latest = KINDS[plural], loading.inventory(network).network
+    try:
+        name = find_item(latest, kind, name).name
+    except NotFound:
+        # A reload must still find a form, for what was typed to go back into.
+        if (revision := last_revision_with(latest, kind, name)) is None:
+            raise
+        if (renamed := name_now(latest, kind, name, revision)) is None:
+            values = _text_at(network, kind, name, revision) or {"name": name}
+            return _offer_to_add_again(latest, kind, name, values, revision, NotFound)
+        name = renamed
+    return render_template(_FORM, **_form(latest, kind, name, item_text(latest, kind, name)))
 
 
 @page_and_api(blueprint, f"{ITEMS}/<name:name>/edit", "POST")
 def edit(network: str, plural: str, name: str) -> ResponseReturnValue:
-    kind = KINDS[plural]
-    values, revision = _sent(network, plural)
-    if not is_api():
-        shown = item_text(loading.inventory(network, revision).network, kind, name)
-        values = {key: v for key, v in values.items() if _lines(v) != shown.get(key, "")}
-        if not values:
-            return done("Nothing was changed.", item_url(network, kind, name), None)
+    kind, latest = KINDS[plural], loading.inventory(network).network
+    values, revision = _sent(latest, kind)
+    if is_api():
+        return _store(network, kind, name, values, revision)
+    revision = latest.revision if revision is None else revision
+    opened = opened_with() or _text_at(network, kind, name, revision)
+    if opened is None:
+        opened = item_text(latest, kind, name)
+    return _save(latest, kind, opened.get("name", name), opened, values, revision)
+
+
+def _save(
+    latest: Network,
+    kind: str,
+    name: str,
+    opened: Mapping[str, str],
+    typed: Mapping[str, str],
+    revision: int | None,
+) -> Response:
+    """Store a form's changes. If the item has changed meanwhile, show both edits together first."""
+    now = name_now(latest, kind, name, revision or latest.revision)
+    if now is None:
+        return _offer_to_add_again(latest, kind, name, {**opened, **typed}, revision, Conflict)
+    stored = item_text(latest, kind, now)
+    merged = merge_edits(item_fields(latest, kind), opened, _own_fields_set(typed, stored), stored)
+    if not merged.changes:
+        page = item_url(latest.name, kind, now)
+        return done("Nothing was changed: what the form holds is stored already.", page, None)
+    context = _form(latest, kind, now, merged.values, merged)
+    if merged.needs_review:
+        subject = f"the {noun(kind)} {name}" + (f", which is now {now}," if now != name else "")
+        since = _changes_since(latest, kind, {name, now}, revision)
+        return refused(merged.conflict(subject), _FORM, since=since, **context)
     try:
-        result = fiberloom.edit_item(
-            network, kind, name, values, who=visitor().name, expect_revision=revision
-        )
+        return _store(latest.name, kind, now, merged.changes, latest.revision)
     except InputError as error:
-        return _refused(error, network, plural, name, values, revision)
+        newer = loading.inventory(latest.name).network
+        if newer.revision != latest.revision:  # someone saved in this very moment
+            return _save(newer, kind, name, opened, typed, revision)
+        return refused(error, _FORM, **context)
+
+
+def _store(
+    network: str, kind: str, name: str, changes: Mapping[str, Any], revision: int | None
+) -> Response:
+    result = fiberloom.edit_item(
+        network, kind, name, changes, who=visitor().name, expect_revision=revision
+    )
     added = (c.name for c in result.changes if c.kind == kind and c.action == "added")
     name = next(added, name)
     return _done(f"Saved {name}.", item_url(network, kind, name), result)
+
+
+def _offer_to_add_again(
+    latest: Network,
+    kind: str,
+    name: str,
+    values: Mapping[str, str],
+    revision: int | None,
+    refusal: type[InputError],
+) -> Response:
+    error = refusal(
+        f"The {noun(kind)} {name} has been deleted. Its form is still below, and saving adds it "
+        "again. What was deleted with it does not come back."
+    )
+    since = _changes_since(latest, kind, {name}, revision)
+    return refused(error, _FORM, since=since, **_form(latest, kind, None, values))
 
 
 @page_and_api(blueprint, f"{ITEMS}/<name:name>/delete", "GET", "POST")
@@ -107,56 +180,65 @@ def _ask_before_deleting(network: str, kind: str, name: str) -> Response:
     )
 
 
-def _sent(network: str, plural: str) -> tuple[dict[str, Any], int | None]:
-    fields = item_fields(loading.inventory(network).network, KINDS[plural])
-    values = submitted(["revision", *(field.name for field in fields)], any_after=MARK)
+def _sent(latest: Network, kind: str) -> tuple[dict[str, Any], int | None]:
+    names = [field.name for field in item_fields(latest, kind)]
+    values = submitted(["revision", *names], any_after=MARK)
     revision = whole_in(values, "revision")
     values.pop("revision", None)
     return values, revision
 
 
-def _lines(value: Any) -> Any:
-    """A browser sends line breaks as CR LF."""
-    return value.replace("\r\n", "\n") if isinstance(value, str) else value
+def _text_at(network: str, kind: str, name: str, revision: int) -> dict[str, str] | None:
+    """Return an item as its form showed it at a revision, unless that has been pruned."""
+    with suppress(NotFound):
+        return item_text(loading.inventory(network, revision).network, kind, name)
+    return None
 
 
-def _form(network: str, plural: str, name: str | None, values: dict[str, Any]) -> dict[str, Any]:
-    latest = loading.inventory(network).network
+def _own_fields_set(typed: Mapping[str, str], stored: Mapping[str, str]) -> dict[str, str]:
+    """Move each "new" custom field that exists by now into its own field, where it is merged."""
+    values, new = dict(typed), []
+    for line in typed.get("custom", "").splitlines():
+        header, is_set, text = (part.strip() for part in line.partition("="))
+        if is_set and MARK + header in stored:
+            values[MARK + header] = text
+        else:
+            new.append(line)
+    return values | {"custom": "\n".join(new)}
+
+
+def _changes_since(
+    latest: Network, kind: str, names: set[str], revision: int | None
+) -> list[fiberloom.Change]:
+    """Return the changes since a revision, those of the item first."""
+    log = fiberloom.changes(latest.name, limit=_MOST_LISTED)
+    since = [change for change in log if change.revision > (revision or latest.revision)]
+    return sorted(since, key=lambda change: change.kind != kind or change.name not in names)
+
+
+def _form(
+    latest: Network,
+    kind: str,
+    name: str | None,
+    values: Mapping[str, Any],
+    merged: Merged | None = None,
+) -> dict[str, Any]:
+    if is_api():
+        return {}
+    fields = item_fields(latest, kind)
+    known = {field.name for field in fields}
+    # A custom field that no item has any more must not take what was typed with it.
+    gone = [key for key in values if key.startswith(MARK) and key not in known and values[key]]
+    fields[-1:-1] = [Field(key, key.removeprefix(MARK)) for key in gone]
     return {
         "network": latest,
-        "kind": KINDS[plural],
+        "kind": kind,
         "name": name,
-        "fields": item_fields(latest, KINDS[plural]),
+        "fields": fields,
         "values": values,
+        "stored": item_text(latest, kind, name) if name else {},
+        "merged": merged,
     }
-
-
-def _refused(
-    error: InputError,
-    network: str,
-    plural: str,
-    name: str | None,
-    typed: dict[str, Any],
-    revision: int | None,
-) -> Response:
-    """The form at the latest revision, with what was typed on top: neither edit is lost."""
-    kind, latest = KINDS[plural], loading.inventory(network).network
-    if name is not None:
-        name = site_name(latest, name) if kind == "node" else name
-        base = (
-            latest
-            if name in listed_items(latest, kind)
-            else loading.inventory(network, revision).network
-        )
-        typed = item_text(base, kind, name) | typed
-    since = []
-    if revision is not None and revision < latest.revision and not is_api():
-        since = [c for c in fiberloom.changes(network, limit=_MOST_LISTED) if c.revision > revision]
-        error = Conflict(
-            "Not saved: the network changed after this form was opened. What you typed is still "
-            "below. Check it against these changes, and save again."
-        )
-    return refused(error, _FORM, since=since, **_form(network, plural, name, typed))
 
 
 def _done(message: str, page: str, result: fiberloom.EditResult, status: int = 200) -> Response:

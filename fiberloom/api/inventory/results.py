@@ -26,6 +26,7 @@ class ImportResult:
     warnings: tuple[str, ...]
     changes: tuple[Change, ...]
     parts: int = 0  # of the price list
+    needs_replace: bool = False  # of a dry run: as it was asked, it would be refused
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """Which of a network's designs, plans, jobs and revisions are old, and their deletion."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from cypher import deleting
 from cypher.database import Transaction
@@ -8,6 +10,8 @@ from design.store.designs import design_uid, list_designs
 from fiberloom.jobs.store.jobs import job_uid
 from fiberloom.multiyear.store.plans import delete_plan, list_plans
 from inventory.store.networks import drop_revisions, network_uid, stored_revisions
+
+Id = TypeVar("Id", str, int)
 
 _JOBS = """
 MATCH (:Fiberloom {uid: $uid})<-[:FOR]-(job:Job)
@@ -31,9 +35,17 @@ class Pruned:
 
 
 def prune(
-    tx: Transaction, network: str, keep: int, dry_run: bool = False, schedule: str | None = None
+    tx: Transaction,
+    network: str,
+    keep: int,
+    dry_run: bool = False,
+    schedule: str | None = None,
+    only: Pruned | None = None,
 ) -> Pruned:
-    """With a `schedule`, only its own designs and jobs are counted, and only they go."""
+    """With a `schedule`, only its own designs and jobs are counted, and only they go.
+
+    With `only`, nothing goes that it does not list, and what then stays keeps all that it needs.
+    """
     revisions = stored_revisions(tx, network)
     designs, jobs = list_designs(tx, network, years=True), tx.rows(_JOBS, uid=network_uid(network))
     own_jobs = [job for job in jobs if schedule in (None, job["schedule"])]
@@ -43,6 +55,8 @@ def prune(
     live_plans = {design.plan for design in designs if design.live}
     older_plans = [] if schedule else list_plans(tx, network)[keep:]
     old_plans = [plan.id for plan in older_plans if not (plan.id in live_plans or plan.name)]
+    if only:
+        old, old_plans = _among(old, only.designs), _among(old_plans, only.plans)
     gone = {*old, *old_plans}
     kept = [design for design in designs if (design.plan or design.id) not in gone]
     kept_ids = {design.plan or design.id for design in kept}
@@ -52,6 +66,8 @@ def prune(
     first = min([revisions[-1], *(j["revision"] or 1 for j in jobs if j["status"] == "running")])
     needed = {design.revision for design in kept}
     old_revisions = [number for number in revisions if number < first and number not in needed]
+    if only:
+        old_jobs, old_revisions = _among(old_jobs, only.jobs), _among(old_revisions, only.revisions)
     if not dry_run:
         deleting.hide(tx, network, "job", map(job_uid, old_jobs))
         deleting.hide(tx, network, "design", map(design_uid, old))
@@ -67,3 +83,8 @@ def prune(
         dry_run=dry_run,
         plans=tuple(old_plans),
     )
+
+
+def _among(old: list[Id], listed: Iterable[Id]) -> list[Id]:
+    allowed = set(listed)
+    return [one for one in old if one in allowed]

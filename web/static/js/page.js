@@ -1,5 +1,7 @@
 // What every page shares: live regions, menus and shortcuts.
 
+import "./forms.js";
+
 const REFRESH_MS = 1000;
 
 /** Keeps an element marked data-live fresh; once the server stops marking it, shows the new page. */
@@ -26,9 +28,6 @@ const live = document.querySelector("[data-live]");
 if (live) setTimeout(refresh, REFRESH_MS, live);
 
 document.addEventListener("click", (event) => closeMenus(event.target));
-document.addEventListener("submit", ({ submitter }) => {
-  if (submitter?.dataset.busy) Object.assign(submitter, { textContent: submitter.dataset.busy, disabled: true });
-});
 document.addEventListener("keydown", (event) => {
   const field = event.target.closest("input, textarea, select");
   const search = document.querySelector("input[type=search]");
