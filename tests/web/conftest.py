@@ -2,15 +2,18 @@ import re
 import uuid
 
 import pytest
+from playwright.sync_api import expect
 
 import fiberloom
 from tests.web.sample import ROUTES, write_files
+from tests.web.serving import Troubles, chromium, serving
 from web.access import users
 from web.access.policy import Access
 from web.app import create_app
 
 TOKEN = "the-token"
 PASSWORD = "correct horse"
+expect.set_options(timeout=60_000)
 
 
 def pytest_terminal_summary(terminalreporter):
@@ -93,3 +96,48 @@ def design(database, tmp_path_factory):
     fiberloom.import_network(write_files(tmp_path_factory.mktemp("sample")), name)
     yield fiberloom.evaluate(name, ROUTES)
     fiberloom.delete_network(name)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def link(browser, database):
+    """The link that signs in. The server ends with the module, as its worker takes any job."""
+    with serving() as printed:
+        yield printed
+
+
+@pytest.fixture
+def troubles():
+    """What went wrong in the browser. Anything that the test does not `allow` fails it."""
+    found = Troubles()
+    yield found
+    assert found.unexpected() == []
+
+
+@pytest.fixture
+def open_page(browser, link, troubles):
+    """Opens a signed-in page with cookies of its own. It takes the options of `new_context`."""
+    origin, contexts = link.partition("/?")[0], []
+
+    def opened(**options):
+        options = {"base_url": origin, "viewport": {"width": 1366, "height": 800}} | options
+        contexts.append(browser.new_context(**options))
+        troubles.watch(contexts[-1], origin)
+        page = contexts[-1].new_page()
+        page.goto(link)
+        assert page.url == f"{origin}/"
+        return page
+
+    yield opened
+    for context in contexts:
+        context.close()
+
+
+@pytest.fixture
+def page(open_page):
+    return open_page()

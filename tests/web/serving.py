@@ -39,3 +39,32 @@ def chromium():
 
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
+class Troubles:
+    """Collects script errors, console errors, dialogs and requests to other hosts."""
+
+    def __init__(self):
+        self.seen, self.allowed = [], []
+
+    def watch(self, context, origin):
+        """Watch every page of a browser context, those that it opens later too."""
+        note = self.seen.append
+        context.on("console", lambda line: line.type == "error" and note(line.text))
+        context.on("weberror", lambda thrown: note(f"Uncaught: {thrown.error}"))
+        context.on("dialog", lambda dialog: note(dialog.message) or dialog.dismiss())
+        context.on("request", lambda sent: sent.url.startswith(f"{origin}/") or note(sent.url))
+
+    def allow(self, *failures):
+        """Expect requests to fail, with a status such as 409 or a cause such as "ERR_FAILED".
+
+        Chromium logs each as a console error. A script's own errors cannot be allowed.
+        """
+        self.allowed += map(str, failures)
+
+    def unexpected(self):
+        return [text for text in self.seen if not self._is_allowed(text)]
+
+    def _is_allowed(self, text):
+        failed_request = text.startswith("Failed to load resource")
+        return failed_request and any(failure in text for failure in self.allowed)

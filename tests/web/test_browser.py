@@ -7,58 +7,11 @@ import fiberloom
 from tests.design.live import ring
 from tests.design.technology.transparent.stored import stored_triangle
 from tests.support import PATIENCE_SECONDS
+from tests.web.on_the_map import click_along, mark
 from tests.web.sample import SCRIPT, write_files
-from tests.web.serving import chromium, serving
 
 pytestmark = pytest.mark.browser
-expect.set_options(timeout=60_000)
 COMPILING_MS = 1000 * PATIENCE_SECONDS  # a first run compiles the search
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture(scope="module")
-def link(browser, database):
-    with serving() as printed:
-        yield printed
-
-
-@pytest.fixture
-def page(browser, link):
-    """Signed in. A console error, a dialog or a request to another host fails the test."""
-    origin = link.partition("/?")[0]
-    page = browser.new_page(base_url=origin, viewport={"width": 1366, "height": 800})
-    troubles = []
-    page.on("console", lambda line: line.type == "error" and troubles.append(line.text))
-    page.on("pageerror", troubles.append)
-    page.on("dialog", lambda dialog: troubles.append(dialog.message) or dialog.dismiss())
-    page.on("request", lambda sent: sent.url.startswith(f"{origin}/") or troubles.append(sent.url))
-    page.goto(link)
-    assert page.url == f"{origin}/"
-    yield page
-    page.close()
-    assert troubles == []
-
-
-def mark(page, kind, name):
-    expect(page.locator("#map[data-ready]")).to_be_visible()
-    return page.locator(f'#map [data-kind="{kind}"][data-name="{name}"]')
-
-
-def click_along(page, line, share):
-    at = line.evaluate(
-        """(path, share) => {
-            const point = path.getPointAtLength(share * path.getTotalLength());
-            const {x, y} = point.matrixTransform(path.getScreenCTM());
-            return {x, y};
-        }""",
-        share,
-    )
-    page.mouse.click(at["x"], at["y"])
 
 
 def test_from_upload_to_design_to_a_cut_to_a_query(page, name, tmp_path):

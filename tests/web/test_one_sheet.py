@@ -10,7 +10,6 @@ from fiberloom.multiyear.model import Shortage
 from fiberloom.multiyear.reports.one_page import PagePurchase, of_design, of_plan
 from inventory.catalog import Catalog
 from tests.fiberloom.multiyear.reports.small_plans import changed, small_plan
-from tests.web.serving import chromium
 from web.report import one_page_html
 from web.spend_chart import density
 
@@ -81,14 +80,13 @@ def trimmed(entries):
 
 
 @pytest.mark.browser
-def test_every_page_is_one_sheet_of_a4_and_of_letter():
+def test_every_page_is_one_sheet_of_a4_and_of_letter(browser):
     usual, fullest = small_plan("AB3 AD1", "BD2", "AB4"), fullest_pages()
     assert len(fullest) == 3
     assert len(troubled(10).risks) == 5
     design = replace(usual.designs[0], options=replace(usual.designs[0].options, horizon=100))
     pages = [of_plan(usual), of_design(usual.networks[0], design), troubled(30), *fullest.values()]
-    with chromium() as browser:
-        tab = browser.new_page(viewport={"width": 688, "height": 960})  # A4, within its margins
+    with browser.new_page(viewport={"width": 688, "height": 960}) as tab:  # A4, within its margins
         tab.emulate_media(media="print")
         asked = []
         tab.on("request", asked.append)
