@@ -25,12 +25,12 @@ from design.technology.transparent.trunk_routes import links_of
 from fiberloom.api.inventory.operations import check_loaded
 from fiberloom.multiyear.reports.comparison import MOST_PLANS
 from fiberloom_common.errors import FiberloomError, NotFound, did_you_mean
+from inventory.map_layout.drawing import Drawing, draw
 from inventory.model import Network
 from inventory.resilience.gaps import Gap, gaps
 from inventory.resilience.risks import Risk
 from web import store
 from web.maps.coast import countries
-from web.maps.drawing import Drawing, draw
 
 _KEPT = 12
 _SMALL_GRAPH = 200_000  # nodes

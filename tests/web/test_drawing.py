@@ -4,11 +4,11 @@ from itertools import combinations, pairwise
 
 import pytest
 
+from inventory.map_layout.drawing import draw
 from inventory.model import Network, Node
 from tests.support import make_network, random_network
 from web import charts
 from web.maps.coast import countries
-from web.maps.drawing import draw
 
 
 def placed(links, **positions):

@@ -1,12 +1,11 @@
 """Natural Earth's countries, decoded from the TopoJSON of the world-atlas package."""
 
 import json
-from collections.abc import Iterable
 from functools import cache
 from itertools import accumulate
 from pathlib import Path
 
-Point = tuple[float, float]  # (lat, lon)
+from inventory.map_layout.meridians import Point, unwrap
 
 _ATLAS = Path(__file__).parents[1] / "static" / "vendor" / "world-atlas" / "countries-50m.json"
 _ANTARCTICA_LAT = -60  # it winds round the pole, which a flat map cannot draw
@@ -24,20 +23,6 @@ def countries() -> list[list[Point]]:
             if ring[0][0] > _ANTARCTICA_LAT:
                 outlines.append(unwrap(ring, ring[0][1]))
     return outlines
-
-
-def nearest_turn(lon: float, near: float) -> float:
-    """The same meridian, written within 180° of another."""
-    return lon + 360 * round((near - lon) / 360)
-
-
-def unwrap(points: Iterable[Point], start_lon: float) -> list[Point]:
-    """A line that always goes the short way round, beyond ±180° if need be."""
-    line = []
-    for lat, lon in points:
-        start_lon = nearest_turn(lon, start_lon)
-        line.append((lat, start_lon))
-    return line
 
 
 def _decode(steps: list[list[int]], scale: list[float], translate: list[float]) -> list[Point]:

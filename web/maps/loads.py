@@ -6,10 +6,10 @@ from typing import Any
 from design.reports.limits import pairs_in_words
 from design.reports.systems import role_names
 from design.technology.transparent.reports.segments import regenerations
+from inventory.map_layout.drawing import middle
+from inventory.map_layout.meridians import nearest_turn
 from web import formats
 from web.loading import Inventory, Plan
-from web.maps.coast import nearest_turn
-from web.maps.drawing import middle
 
 Mark = dict[str, Any]
 _MOST_GAPS = 200

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from inventory.map_layout.drawing import mercator
+from inventory.map_layout.meridians import Point
 from web.loading import Plan
-from web.maps.coast import Point, countries
-from web.maps.drawing import mercator
+from web.maps.coast import countries
 from web.maps.loads import map_data
 
 _WIDTH, _HEIGHT, _MARGIN = 1080, 600, 45

@@ -4,8 +4,8 @@ import math
 from itertools import pairwise
 from statistics import fmean
 
+from inventory.map_layout.meridians import Point, nearest_turn
 from inventory.model import Network, Node
-from web.maps.coast import Point, nearest_turn
 
 _SCHEMATIC_DEGREES = 10  # near the equator, where the map's projection does not distort
 _MAX_SCALED_NODES = 400  # beyond this, a layout true to the lengths takes too long

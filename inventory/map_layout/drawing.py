@@ -1,4 +1,4 @@
-"""The lines and marks of a network's map, for the browser and for the report."""
+"""The lines and marks of a network's map, for the browser, the document and GeoJSON."""
 
 import math
 from bisect import bisect_left
@@ -6,9 +6,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+from inventory.map_layout.meridians import Point, nearest_turn, unwrap
+from inventory.map_layout.positions import is_geographic, node_positions
 from inventory.model import Link, Network
-from web.maps.coast import Point, nearest_turn, unwrap
-from web.maps.positions import is_geographic, node_positions
 
 _BOW = 0.12  # between parallel links, as a share of their length
 _BOW_POINTS = 17
