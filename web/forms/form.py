@@ -27,6 +27,7 @@ class Field:
     default: str = ""
     is_list: bool = False  # of entries separated by |, which two editors' forms merge one by one
     value_mark: str = ""  # in such an entry, what parts its name from its value: the : of L01:40
+    fault: str = ""  # what is wrong with the value that was sent, shown under the control
 
 
 def submitted(known: Iterable[str], any_after: str | None = None) -> dict[str, Any]:
