@@ -17,6 +17,8 @@ from inventory.importing.sketch import Sketch
 from inventory.tables.headers import key
 
 _MOST_MARKUP = 5_000_000
+_NUMBER = r"-?\d++(?:\.\d++)?"
+_AS_THE_STANDARD_SAYS = re.compile(rf"\s*+(?:{_NUMBER}(?:,{_NUMBER}){{1,2}}+(?:\s++|$))++")
 _TUPLE = re.compile(r"[^\s,]++(?:\s*+,\s*+[^\s,]++)*+")
 
 
@@ -116,6 +118,9 @@ def _drawn(placemark: Element, owner: Fields) -> Drawn:
 
 def _coordinates(geometry: Element, owner: Fields) -> list[Point]:
     text = geometry.findtext("coordinates", "")
+    if _AS_THE_STANDARD_SAYS.fullmatch(text):  # which is far quicker to read
+        positions = (position.split(",") for position in text.split())
+        return [(float(numbers[0]), float(numbers[1])) for numbers in positions]
     if re.search(r",\s", text) and re.fullmatch(r"(\s*+[^\s,]++(,[^\s,]++){1,2},?)++\s*", text):
         text = re.sub(r",\s", " ", text)  # a comma after each whole position
     return pairs((entry for found in _TUPLE.finditer(text) for entry in _entries(found[0])), owner)

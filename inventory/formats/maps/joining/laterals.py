@@ -8,10 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from inventory.formats.maps.joining.cutting import APART_KM, Stop, cut, is_measured
-from inventory.formats.maps.joining.nearness import (
-    TooDense,
-    between,
-)
+from inventory.formats.maps.joining.nearness import TooDense, between
 from inventory.formats.maps.joining.sites import Sites
 from inventory.formats.maps.joining.span_index import Near, SpanIndex
 from inventory.geo import Point, great_circle_km, line_km, point_of
