@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from design.live.baseline import Baseline
 from design.topology.failures import every_failure
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from inventory.model import Network
+from inventory.report import listed
 from inventory.site_codes import names_by_code
 
 
@@ -18,6 +19,7 @@ class FailedItem:
     kind: str  # link, node, hut or srlg
     name: str
     links: tuple[str, ...]  # those that it takes down
+    note: str | None = None  # what has become of it since the design was made
 
 
 _Items = dict[str, dict[str, FailedItem]]  # by kind and name
@@ -33,6 +35,7 @@ def failed_items(
     """
     items = _items_of(network)
     if today and today.now.revision != network.revision:
+        _note_what_changed(items, today)
         _add_new_names(items, today)
         _add_new_items_and_risks(items, today)
         _add_codes(items, today.now)
@@ -53,6 +56,31 @@ def _add_codes(items: _Items, network: Network) -> None:
     for code, name in names_by_code(network).items():
         if name in items["node"] and not any(code in by_name for by_name in items.values()):
             items["node"][code] = items["node"][name]
+
+
+def _note_what_changed(items: _Items, today: Baseline) -> None:
+    """Say of each of the design's links, nodes and huts what has become of it, if anything."""
+    same = today.same
+    as_nodes = {
+        hut: node
+        for split in same.splits.values()
+        for hut, node in zip(split.huts, split.nodes, strict=True)
+    }
+    for kind, names in (("link", same.links), ("node", same.nodes), ("hut", same.huts)):
+        sharing = Counter(names.values())
+        for name, item in items[kind].items():
+            if kind == "link" and name in same.splits:
+                fate = f"split into {listed(list(same.splits[name].links))}"
+            elif kind == "hut" and name in as_nodes:
+                fate = f"made the node {as_nodes[name]}"
+            elif name not in names:
+                fate = "deleted"
+            elif names[name] != name:
+                fate = f"{'merged into' if sharing[names[name]] > 1 else 'renamed'} {names[name]}"
+            else:
+                continue
+            note = f"{kind.capitalize()} {name} has been {fate} since this design was made."
+            items[kind][name] = replace(item, note=note)
 
 
 def _add_new_names(items: _Items, today: Baseline) -> None:
@@ -79,7 +107,14 @@ def _add_new_items_and_risks(items: _Items, today: Baseline) -> None:
                 links = {old_name[link] for link in item.links if link in old_name}
                 if before:
                     links.update(link for link in before.links if link not in surviving)
-                items[kind][name] = FailedItem(kind, name, tuple(sorted(links)))
+                note = before.note if before else _note_on_new(kind, name, sorted(links))
+                items[kind][name] = FailedItem(kind, name, tuple(sorted(links)), note)
+
+
+def _note_on_new(kind: str, name: str, links: list[str]) -> str:
+    what = "Risk group" if kind == "srlg" else kind.capitalize()
+    effect = f"In the design, it takes down {listed(links)}." if links else "No route uses it."
+    return f"{what} {name} was added after this design was made. {effect}"
 
 
 def _look_up(text: str, items: _Items, network: str) -> FailedItem:

@@ -124,6 +124,8 @@ def _print_whatif(result: fiberloom.WhatIf) -> None:
     for item in result.failed:
         links = f" (links: {', '.join(item.links) or 'none'})" if item.kind != "link" else ""
         output.say(f"Failed: {item.kind} {item.name}{links}")
+        if item.note:
+            output.say(item.note)
     lost, restored = result.names("lost"), result.names("restored")
     unaffected = result.names("unaffected")
     output.say(f"{len(lost)} lost, {len(restored)} restored, {len(unaffected)} unaffected.")

@@ -7,11 +7,11 @@ its designs is read against today's, so nothing here checks or warns.
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import NamedTuple
 
 from inventory.columns import columns_of
-from inventory.geo import Point, great_circle_km, line_km, point_of, without_repeats
+from inventory.editing.courses import course_of, point_at
+from inventory.geo import Point, point_of, without_repeats
 from inventory.items import cut_columns, with_items
 from inventory.model import Demand, HutStop, Installed, Link, Network, Node, SiteKind
 
@@ -177,29 +177,14 @@ def _line_and_point(network: Network, cut: Cut) -> tuple[_Lines, Point | None]:
     """Return the pieces' lines on the map, and where the node is. A hut keeps its own position."""
     link = cut.link
     known = point_of(network.nodes.get(cut.node) or network.huts.get(cut.hut or ""))
-    ends = [point_of(network.nodes[end]) for end in (link.source, link.target)]
-    line = list(link.geometry) or [end for end in ends if end]
-    if len(line) < 2:
+    line, course = link.geometry, course_of(network, link)
+    if not course:
         return ((), ()), known
-    corners, point = _point_along(line, cut.share)
-    if not link.geometry:
+    corners, point = point_at(course, cut.km)
+    if not line:
         return ((), ()), known or point
     before, after = [*line[:corners], point], [point, *line[corners:]]
     return (tuple(without_repeats(before)), tuple(without_repeats(after))), known or point
-
-
-def _point_along(line: Sequence[Point], share: float) -> tuple[int, Point]:
-    """Return how many of a line's corners come before a share of its length, and that point."""
-    left_km = share * line_km(line)
-    for corners, (near, far) in enumerate(pairwise(line), 1):
-        step_km = great_circle_km(near, far)
-        if step_km and left_km <= step_km:
-            part = left_km / step_km
-            east = (far[0] - near[0] + 180) % 360 - 180  # the short way, over the antimeridian too
-            lon = (near[0] + part * east + 180) % 360 - 180
-            return corners, (round(lon, 6), round(near[1] + part * (far[1] - near[1]), 6))
-        left_km -= step_km
-    return len(line) - 1, line[-1]
 
 
 def _avoiding_both(demand: Demand, cut: Cut, network: Network) -> Demand:

@@ -159,6 +159,7 @@ def whatif(design: str) -> ResponseReturnValue:
         **form,
         fields=_fields(result.custom_headers),
         by=result.by,
+        failed=result.failed,
         note=f"Where there is not enough shared spare for all, it goes to {ORDER}. An exposed "
         "demand is up, but one more cut would now lose it.",
     )
