@@ -11,7 +11,9 @@ from cypher.stalls import lock_timeout
 from inventory.changes import summary
 from web import errors
 from web.access import guard
-from web.access.policy import Access, new_secret
+from web.access.policy import Access
+from web.access.sessions import signing_key
+from web.forms.sending import protect_forms
 from web.tables.inventory import design_state
 from web.tables.links import item_url
 from web.templating import configure_templates
@@ -62,7 +64,7 @@ def create_app(access: Access) -> Flask:
     app = Flask("web")
     app.config.update(
         ACCESS=access,
-        SECRET_KEY=new_secret(),  # so a restart ends every session
+        SECRET_KEY=signing_key(),
         SESSION_COOKIE_SAMESITE="Lax",
         MAX_CONTENT_LENGTH=errors.MAX_UPLOAD_MB * 2**20,
     )
@@ -84,6 +86,7 @@ def create_app(access: Access) -> Flask:
     app.jinja_env.tests["leads_to"] = lambda href, path: path.startswith(f"{href}/")
     for subject in _SUBJECTS:
         app.register_blueprint(subject.blueprint)
+    protect_forms(app)
     app.wsgi_app = _impatient(app.wsgi_app)  # type: ignore[method-assign, assignment]
     return app
 
