@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from inventory.custom import MARK
@@ -20,7 +20,15 @@ from inventory.items import (
 from inventory.model import Network
 from inventory.promises import only_follows_names, read_promise
 
-Action = Literal["added", "changed", "deleted"]
+Action = Literal["added", "changed", "deleted", "renamed"]
+# The field that tells the entries of each of the catalog's lists apart.
+_ENTRY_KEYS = {
+    "modules": "size",
+    "reaches": "km",
+    "modes": "name",
+    "amplifiers": "max_gain_db",
+    "fiber_types": "name",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,16 +43,23 @@ class Change:
     revision: int = 0
     at: str = ""  # ISO 8601, UTC
     who: str = ""
+    # A rename is two changes, until `with_renames_joined` makes one of them.
+    renamed_from: str | None = None  # what the item of `after` was called
+    renamed_to: str | None = None  # what the item of `before` is called now
 
     @property
     def action(self) -> Action:
         if self.before is None:
             return "added"
-        return "deleted" if self.after is None else "changed"
+        if self.after is None:
+            return "deleted"
+        return "changed" if self.before.get("name") == self.after.get("name") else "renamed"
 
     @property
     def detail(self) -> str:
         """In a line, the values that changed, or else those that came or went."""
+        if self.kind == "catalog" and self.before and self.after:
+            return ", ".join(_catalog_details(self.before, self.after))
         quiet = _implied(self.before) & _implied(self.after)
         before, after = _flat(self.before), _flat(self.after)
         if self.before is None or self.after is None:
@@ -60,6 +75,63 @@ class Change:
             for key in after | before
             if after.get(key) != before.get(key) and key not in quiet
         )
+
+
+def with_renames_joined(changes: Iterable[Change]) -> list[Change]:
+    """Return changes as they are shown: each rename is one, whose action is "renamed"."""
+    changes = list(changes)
+    earlier = {(c.revision, c.kind, c.name): c.before for c in changes if c.renamed_to}
+    arrived = {(c.revision, c.kind, c.renamed_from) for c in changes}
+    joined = []
+    for change in changes:
+        alone = replace(change, renamed_from=None, renamed_to=None)
+        if change.action == "renamed":
+            joined.append(change)
+        elif old := change.renamed_from:
+            if change.before and not change.renamed_to:  # the item that had this name is gone
+                joined.append(replace(alone, after=None))
+            before = earlier.get((change.revision, change.kind, old))
+            before = before or (change.after or {}) | {"name": old}
+            joined.append(replace(change, before=before, renamed_to=None))
+        elif not change.renamed_to:
+            joined.append(change)
+        elif change.after:  # a new item under the name that was given up
+            joined.append(replace(alone, before=None))
+        elif (change.revision, change.kind, change.name) not in arrived:  # the list was cut short
+            after = (change.before or {}) | {"name": change.renamed_to}
+            joined.append(
+                replace(alone, name=change.renamed_to, after=after, renamed_from=change.name)
+            )
+    return joined
+
+
+def _catalog_details(before: Record, after: Record) -> list[str]:
+    """Return each setting that changed, and each entry of a list that came, went or changed."""
+    details = []
+    for key in after:
+        was, now = before.get(key), after[key]
+        if key in _ENTRY_KEYS:
+            details += _entry_details(key, was or [], now)
+        elif isinstance(now, dict):
+            details += [f"{key}.{detail}" for detail in _catalog_details(was or {}, now)]
+        elif was != now:
+            details.append(f"{key} {shown(key, was)} -> {shown(key, now)}")
+    return details
+
+
+def _entry_details(plural: str, before: list[Record], after: list[Record]) -> list[str]:
+    key = _ENTRY_KEYS[plural]
+    was, now = ({shown(key, entry[key]): entry for entry in side} for side in (before, after))
+    gone, come = [name for name in was if name not in now], [n for n in now if n not in was]
+    if len(gone) == len(come) == 1:  # one entry, under another name or size
+        now[gone.pop()] = now.pop(come.pop())
+    details = [f"{name} deleted" for name in gone]
+    for name, entry in now.items():
+        if name in come:
+            details.append(f"added {shown('', entry)}")
+        elif changed := _catalog_details(was[name], entry):
+            details.append(f"{name} ({', '.join(changed)})")
+    return [f"{noun(plural)}: {detail}" for detail in details]
 
 
 def _flat(record: Record | None) -> Record:
@@ -101,7 +173,7 @@ def differences(old: Network | None, new: Network) -> list[Change]:
 
 def summary(changes: Iterable[Change]) -> str:
     """Such as "1 link changed, 20 demands added"."""
-    tally = Counter((change.kind, change.action) for change in changes)
+    tally = Counter((change.kind, change.action) for change in with_renames_joined(changes))
     return ", ".join(
         f"{count:,} {noun(kind if count == 1 else PLURALS.get(kind, f'{kind}s'))} {action}"
         for (kind, action), count in tally.items()

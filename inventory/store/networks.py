@@ -5,17 +5,23 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from itertools import groupby
 
 from cypher import deleting
 from cypher.database import Transaction
 from fiberloom_common.errors import Conflict, NotFound, did_you_mean
 from inventory.changes import Change, differences
+from inventory.history import history_of, with_renames_marked
 from inventory.identity import Removal
-from inventory.items import counts, with_traffic_settled
-from inventory.model import Network
+from inventory.items import Record, as_record, counts, with_traffic_settled
+from inventory.model import Network, RiskGroup
 from inventory.store import versions as store_versions
 
 Renames = Mapping[tuple[str, str], str]  # by kind and name, the name that an item has now
+
+_CHANGE = """c.kind AS kind, c.name AS name, c.before AS before, c.after AS after,
+    c.revision AS revision, c.at AS at, c.who AS who"""
+_NO_LIMIT = 2**31 - 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,7 +143,7 @@ def save_network(
     """
     live = live or find_network(tx, network.name)
     network = with_traffic_settled(network)
-    found = differences(live, network)
+    found = changes_between(live, network, renames or {})
     if live and not found:
         return Saved(live.revision, ())
     now = datetime.now(UTC).isoformat(timespec="seconds")
@@ -149,6 +155,15 @@ def save_network(
     changes = tuple(replace(change, revision=new.revision, at=now, who=who) for change in found)
     _write_changes(tx, new, changes, renames or {})
     return Saved(new.revision, changes)
+
+
+def changes_between(live: Network | None, new: Network, renames: Renames) -> list[Change]:
+    """Return the records that saving `new` would add to the change log."""
+    found = differences(live, new)
+    for kind, name in renames:
+        if live and kind == "risk_group" and name not in live.risk_groups:  # only links named it
+            found.append(Change(kind, name, as_record(RiskGroup(name), {}), None))
+    return with_renames_marked(found, renames) if renames else found
 
 
 def item_uids(tx: Transaction, network: Network) -> dict[tuple[str, str], str]:
@@ -175,22 +190,63 @@ def list_networks(tx: Transaction) -> list[NetworkSummary]:
 def load_changes(
     tx: Transaction, network: str, kind: str | None, name: str | None, limit: int | None
 ) -> list[Change]:
-    """The latest revision first."""
+    """The latest revision first. With a `name`, that item's changes under all its names."""
     network_head(tx, network)
+    renames = _load_renames(tx, network)
+    names = None if name is None else _names_linked_to(name, renames)
     rows = tx.rows(
-        """MATCH (:Fiberloom {uid: $uid})-[:LOGGED]->(c)
-        WHERE ($kind IS NULL OR c.kind = $kind) AND ($name IS NULL OR c.name = $name)
-        RETURN c.kind AS kind, c.name AS name, c.before AS before, c.after AS after,
-               c.revision AS revision, c.at AS at, c.who AS who
-        ORDER BY c.revision DESC, c.seq LIMIT $limit""",
+        f"""MATCH (:Fiberloom {{uid: $uid}})-[:LOGGED]->(c)
+        WHERE ($kind IS NULL OR c.kind = $kind) AND ($names IS NULL OR c.name IN $names)
+        RETURN {_CHANGE} ORDER BY c.revision DESC, c.seq LIMIT $limit""",
         uid=network_uid(network),
         kind=kind,
-        name=name,
-        limit=min(limit or 2**31 - 1, 2**31 - 1),
+        names=names,
+        limit=min(limit or _NO_LIMIT, _NO_LIMIT) if name is None else _NO_LIMIT,
     )
-    for row in rows:
-        row.update({side: json.loads(row[side] or "null") for side in ("before", "after")})
-    return [Change(**row) for row in rows]
+    marked = {(change.revision, change.kind, change.name): change for change in renames}
+    log = [marked.get((row["revision"], row["kind"], row["name"])) or _change(row) for row in rows]
+    if name is None:
+        return log
+    own = [
+        change
+        for each in dict.fromkeys(change.kind for change in log)
+        for change in history_of([change for change in log if change.kind == each], name)
+    ]
+    return sorted(own, key=lambda change: -change.revision)[:limit]
+
+
+def _load_renames(tx: Transaction, network: str) -> list[Change]:
+    """Return both halves of every rename, those that earlier releases did not record included."""
+    rows = tx.rows(
+        f"""MATCH (:Fiberloom {{uid: $uid}})-[:LOGGED]->(c)
+        WITH c.revision AS revision, collect(c) AS records
+        WITH records, [c IN records WHERE c.action = 'added'] AS added,
+            size([c IN records WHERE c.action = 'deleted']) AS deleted
+        WHERE any(c IN records WHERE c.renamed_to IS NOT NULL)
+            OR (size(added) = 1 AND (deleted = 1 OR added[0].kind = 'risk_group'))
+        UNWIND records AS c
+        RETURN {_CHANGE}, c.renamed_to AS heir ORDER BY c.revision, c.seq""",
+        uid=network_uid(network),
+    )
+    found = []
+    for _, group in groupby(rows, lambda row: row["revision"]):
+        records = list(group)
+        heirs = {(r["kind"], r["name"]): heir for r in records if (heir := r.pop("heir"))}
+        found += with_renames_marked([_change(row) for row in records], heirs)
+    return [change for change in found if change.renamed_from or change.renamed_to]
+
+
+def _names_linked_to(name: str, renames: list[Change]) -> list[str]:
+    """Return the name, and all that renames lead to from it, forwards or backwards."""
+    names = {name}
+    pairs = [{change.name, change.renamed_from} for change in renames if change.renamed_from]
+    while more := {other for pair in pairs if pair & names for other in pair} - names:
+        names |= more
+    return sorted(names)
+
+
+def _change(row: Record) -> Change:
+    return Change(**row | {side: json.loads(row[side] or "null") for side in ("before", "after")})
 
 
 def load_removals(tx: Transaction, network: str, after: int, until: int) -> list[Removal]:

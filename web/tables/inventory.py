@@ -7,9 +7,11 @@ from dataclasses import asdict, replace
 import fiberloom
 from design.reports.figures import SCOPE_NAMES
 from inventory.catalog import Catalog
+from inventory.changes import with_renames_joined
 from inventory.columns import Column as ItemColumn
 from inventory.columns import columns_of
 from inventory.custom import MARK
+from inventory.history import names_today
 from inventory.items import (
     ITEM_TYPES,
     PLURALS,
@@ -66,10 +68,12 @@ def items_table(network: Network, kind: str, names: Iterable[str] | None = None)
 
 def changes_table(changes: Sequence[fiberloom.Change], network: Network | None = None) -> Table:
     """With a network, the changes are stored ones, and lead to the items that still exist."""
+    changes = with_renames_joined(changes)
 
     def href(name: str, row: Row) -> str | None:
-        if network and row["kind"] in PLURALS and name in items_of(network, row["kind"]):
-            return item_url(network.name, row["kind"], name)
+        kind, today = row["kind"], row["name_today"]
+        if network and kind in PLURALS and today in items_of(network, kind):
+            return item_url(network.name, kind, today)
         return None
 
     stored = [
@@ -85,6 +89,8 @@ def changes_table(changes: Sequence[fiberloom.Change], network: Network | None =
         Column("detail", "Detail", lambda detail: detail.replace(" -> ", " → ")),
     ]
     rows = [{column.key: getattr(change, column.key) for column in columns} for change in changes]
+    for row, today in zip(rows, names_today(changes), strict=True):
+        row["name_today"] = today
     return Table("changes", "Changes", columns, rows, "No changes since the first import.")
 
 

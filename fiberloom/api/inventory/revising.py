@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from cypher.database import Transaction, connect
 from fiberloom.api.inventory.results import EditResult, ImportResult
 from fiberloom_common.errors import Conflict, InputError
-from inventory.changes import differences, summary
+from inventory.changes import Change, summary
 from inventory.items import Item, counts, field_values, kind_named, kind_of
 from inventory.model import Network
 from inventory.store import networks as store
@@ -68,10 +68,10 @@ def import_network(
         new, warnings = reading.network, reading.warnings
         if reading.replaced and not replace:
             if not dry_run:
-                raise Conflict(_taken(reading, live))
+                raise Conflict(_taken(reading, store.changes_between(live, new, renames)))
             warnings += ("The network is already there, so this import will need --replace.",)
         if dry_run:
-            saved = store.Saved(revision, tuple(differences(live, new)))
+            saved = store.Saved(revision, tuple(store.changes_between(live, new, renames)))
         else:
             saved = store.save_network(tx, new, who or current_user(), live, renames)
         return ImportResult(
@@ -204,7 +204,8 @@ def _apply(
         store.require_revision(network, live.revision, expect_revision)
         edited = change(live)
         if dry_run:
-            saved = store.Saved(live.revision, tuple(differences(live, edited.network)))
+            changes = store.changes_between(live, edited.network, edited.renames)
+            saved = store.Saved(live.revision, tuple(changes))
         else:
             saved = store.save_network(
                 tx, edited.network, who or current_user(), live, edited.renames
@@ -214,8 +215,8 @@ def _apply(
     return connect().read(work) if dry_run else connect().write(work, network)
 
 
-def _taken(reading: "Reading", live: Network | None) -> str:
-    effect = summary(differences(live, reading.network)) or "no change"
+def _taken(reading: "Reading", changes: Iterable[Change]) -> str:
+    effect = summary(changes) or "no change"
     return (
         f"Network {reading.network.name!r} already has {', '.join(reading.replaced)}, so nothing "
         f"was stored. With --replace the result would be: {effect}. --dry-run lists the changes; "

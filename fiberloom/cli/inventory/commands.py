@@ -14,7 +14,7 @@ from fiberloom.cli.inventory.options import with_import_options
 from fiberloom.cli.inventory.text import NetworkName, Revision, print_changes
 from fiberloom.cli.output import JsonFlag
 from fiberloom_common.errors import InputError, require_choice
-from inventory.changes import shown
+from inventory.changes import shown, with_renames_joined
 from inventory.custom import MARK
 from inventory.items import kind_named
 
@@ -141,15 +141,18 @@ def check(network: NetworkName, as_json: JsonFlag = False) -> None:
 def changes(
     network: NetworkName,
     kind: Annotated[str | None, typer.Option(help="Only this kind of item.")] = None,
-    name: Annotated[str | None, typer.Option(help="Only the item of this name.")] = None,
+    name: Annotated[str | None, typer.Option(help="Only this item, under all its names.")] = None,
     limit: Annotated[int | None, typer.Option(help="Only this many.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show the change log of a network, latest first."""
-    log = fiberloom.changes(network, kind=kind and kind_named(kind), name=name, limit=limit)
+    # A line of the table may be a rename, which is two records.
+    records = 2 * limit if limit and limit > 0 and not as_json else limit
+    log = fiberloom.changes(network, kind=kind and kind_named(kind), name=name, limit=records)
     if as_json:
         output.print_json(fiberloom.inventory_json(log))
     else:
+        log = with_renames_joined(log)[:limit]
         output.print_table(
             ["revision", "when", "who", "action", "kind", "name", "values"],
             ((c.revision, c.at, c.who, c.action, c.kind, c.name, c.detail) for c in log),

@@ -7,7 +7,7 @@ import typer
 
 import fiberloom
 from fiberloom.cli import output
-from inventory.changes import Change, summary
+from inventory.changes import Change, summary, with_renames_joined
 from inventory.items import noun
 
 NetworkName = Annotated[str, typer.Argument(metavar="NETWORK")]
@@ -26,6 +26,7 @@ def print_edit(result: fiberloom.EditResult, as_json: bool, dry_run: bool = Fals
 
 def print_changes(changes: Sequence[Change], revision: int, dry_run: bool) -> None:
     """A dry run lists them all, since the change log will not have them."""
+    changes = with_renames_joined(changes)
     listed = changes if dry_run else changes[:_LISTED_CHANGES]
     for change in listed:
         detail = f": {change.detail}" if change.detail else ""
