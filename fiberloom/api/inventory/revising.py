@@ -83,6 +83,7 @@ def import_network(
             warnings=warnings,
             changes=saved.changes,
             parts=len(new.catalog.parts),
+            needs_replace=bool(reading.replaced) and not replace,
         )
 
     return connect().read(work) if dry_run else connect().write(work, network)
