@@ -96,6 +96,7 @@ def add_item(
     *,
     who: str | None = None,
     expect_revision: int | None = None,
+    dry_run: bool = False,
 ) -> EditResult:
     """Add a Node, Link, Hut, Demand, Installed or RiskGroup; or give the kind, and `values`.
 
@@ -108,7 +109,36 @@ def add_item(
     if measures := [name for name in ("wavelengths", "gbps") if given and name in (values or {})]:
         given["given"] = measures[0] if len(measures) == 1 else "both"
     given.update(values or {})
-    return _apply(network, lambda live: editing.add(live, kind, given), who, expect_revision)
+
+    def change(live: Network) -> "Edited":
+        return editing.add(live, kind, given)
+
+    return _apply(network, change, who, expect_revision, dry_run)
+
+
+def draw_link(
+    network: str,
+    source: str,
+    target: str,
+    *,
+    bends: Sequence[tuple[float, float]] = (),
+    name: str | None = None,
+    length_km: float | None = None,
+    dry_run: bool = False,
+    who: str | None = None,
+    expect_revision: int | None = None,
+) -> EditResult:
+    """Add a link through `bends`, each (lon, lat). Without `length_km`, it is as long as its line.
+
+    An end that is a hut becomes a node. A `target` of `link:NAME` splits that link at its nearest
+    point. Without a `name`, the link is named after its ends.
+    """
+    from inventory import editing
+
+    def change(live: Network) -> "Edited":
+        return editing.draw_link(live, source, target, bends, name, length_km)
+
+    return _apply(network, change, who, expect_revision, dry_run)
 
 
 def edit_item(
