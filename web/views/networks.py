@@ -17,8 +17,9 @@ from web.access.guard import needs_plan_role
 from web.forms.form import submitted, text_in
 from web.loading import network_summary
 from web.responses import confirmation, done, download, respond
+from web.tables.catalog import catalog_tables
 from web.tables.design import risk_columns
-from web.tables.inventory import catalog_tables, changes_table, designs_table
+from web.tables.inventory import changes_table, designs_table
 from web.tables.links import to_item, to_network
 from web.tables.table import Column, Table, numbers
 from web.urls import page_and_api
@@ -57,7 +58,7 @@ def catalog(network: str) -> ResponseReturnValue:
     inventory = loading.inventory(network).network
     return respond(
         "networks/catalog.html",
-        catalog_tables(inventory.catalog),
+        catalog_tables(inventory),
         lambda: catalog_record(inventory.catalog),
         summary=network_summary(network),
         catalog=inventory.catalog,
