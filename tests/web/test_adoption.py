@@ -6,6 +6,7 @@ import pytest
 
 import fiberloom
 from tests.design.adoption.sheets import sheet_text, write_inventory
+from tests.web.forms.filling import Form
 
 ONE, ODD = "ONE,A,B,100G,A > B,193.1,TXP", "<b>ODD</b>,B,C,100G,B > <i>X</i> > C"
 
@@ -43,3 +44,15 @@ def test_a_preview_offers_to_cease_circuits_only_once_that_is_ticked(api, planne
     assert api.get(f"/api{preview}").json["ceased"] == ["<b>ODD</b>"]
     planner.post(preview, revision="2")
     assert list(fiberloom.load_network(fiber).demands) == ["ONE"]
+
+
+def test_options_count_without_a_second_preview_unless_they_remove_more(planner, fiber):
+    planned = {"name": "planned", "origin": "A", "destination": "C", "wavelengths": 1}
+    fiberloom.add_item(fiber, "demand", planned)
+    preview = planner.post(f"/networks/{fiber}/adopt", files=upload("TWO,A,B,100G,A > B")).location
+    form = Form(planner, preview)
+    assert "would remove demands" in form.arrive(preview, replace="true")
+    assert fiberloom.live_design(fiber) is None
+    for architecture in ("opaque", "transparent"):
+        Form(planner, preview).send(preview, architecture=architecture)
+        assert fiberloom.live_design(fiber).options.architecture == architecture

@@ -29,6 +29,7 @@ blueprint = Blueprint("editing", __name__)
 
 _FORM = "items/form.html"
 _MOST_LISTED = 200
+_TRAFFIC = ("wavelengths", "gbps")
 
 
 # Not under the list's own address, where "new" could be an item's name.
@@ -45,9 +46,8 @@ def add(network: str, plural: str) -> ResponseReturnValue:
     values, revision = _sent(latest, kind)
     if not is_api():
         name = values.get("name", "").strip()
-        is_outdated = revision is not None and revision < latest.revision
-        if kind == "risk_group" and is_outdated and name in listed_items(latest, kind):
-            return _save(latest, kind, name, {"name": name}, values, revision)  # both added it
+        if kind == "risk_group" and name in listed_items(latest, kind):
+            return _join_group(latest, name, values)
         revision = latest.revision if kind == "risk_group" else None  # no other add can undo one
     try:
         result = fiberloom.add_item(
@@ -57,6 +57,17 @@ def add(network: str, plural: str) -> ResponseReturnValue:
         return refused(error, _FORM, **_form(latest, kind, None, values))
     name = next(change.name for change in result.changes if change.kind == kind)
     return _done(f"Added {name}.", item_url(network, kind, name), result, 201)
+
+
+def _join_group(latest: Network, name: str, typed: Mapping[str, str]) -> Response:
+    """Return the form of a group that exists, with what was typed for a new one merged into it."""
+    stored = item_text(latest, "risk_group", name)
+    merged = merge_edits(item_fields(latest, "risk_group"), {}, typed, stored)
+    error = Conflict(
+        f"Not saved yet: there is a risk group {name} already. This is its form, with what you "
+        "typed added. Save again to keep both, or go back and give another name."
+    )
+    return refused(error, _FORM, **_form(latest, "risk_group", name, merged.values, merged))
 
 
 @blueprint.get(f"{ITEMS}/<name:name>/edit")
@@ -95,12 +106,16 @@ def _save(
     name: str,
     opened: Mapping[str, str],
     typed: Mapping[str, str],
-    revision: int | None,
+    revision: int,
 ) -> Response:
     """Store a form's changes. If the item has changed meanwhile, show both edits together first."""
-    now = name_now(latest, kind, name, revision or latest.revision)
+    now = name_now(latest, kind, name, revision)
     if now is None:
-        return _offer_to_add_again(latest, kind, name, {**opened, **typed}, revision, Conflict)
+        values = {**opened, **typed}
+        untouched = [key for key in _TRAFFIC if values.get(key) == opened.get(key)]
+        if len(untouched) == 1:  # it would contradict the measure that was changed
+            values[untouched[0]] = ""
+        return _offer_to_add_again(latest, kind, name, values, revision, Conflict)
     stored = item_text(latest, kind, now)
     merged = merge_edits(item_fields(latest, kind), opened, _own_fields_set(typed, stored), stored)
     if not merged.changes:
