@@ -18,6 +18,7 @@ _HEAT = 0.45  # times the usual first temperature
 _ROUNDS = 0.0, 0.6, 0.82, 1.0  # as shares of the cooling. Each begins by dealing the trunks anew
 # Shares of the time.
 _REGROUPING_SHARE = 0.07  # at most, each time
+_FIRST_REGROUPING_SHARE = 0.2  # at most, where the usual cycles follow
 _SPECTRUM_SHARE = 0.01  # after each round but the last
 _LAST_SPECTRUM_SHARE = 0.05
 
@@ -47,6 +48,7 @@ class PlanSearch(TransparentSearch):
         if not self._is_tiny and (self.best.rank.serves_all or not self._fiber_is_limited):
             self._cool_once()
             return
+        self._regroup(run.after(_FIRST_REGROUPING_SHARE))
         super()._search_in_cycles()
         while run.going(run.end) and self._regroup(run.end):
             super()._search_in_cycles()

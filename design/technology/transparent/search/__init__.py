@@ -11,6 +11,7 @@ From the top down:
 - `lightpath` finds the cheapest path with its regenerators and modes, as a row of `hops`.
 - `routes` works out what two paths take, and `ledger` adds that up and prices it.
 - With cards, `card_table` has each trunk's plans, and `fitting` chooses their parts as `picks`.
+- In a plan, `year_table` has what each trunk takes in each year, and `years` adds that to routes.
 - `prices` says what a line costs, and `joint` counts what lines over one fiber pay for together.
 - `lit` gives a design its spectrum, its true cost, and its names.
 

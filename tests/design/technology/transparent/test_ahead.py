@@ -3,6 +3,7 @@
 import random
 import threading
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 
@@ -64,11 +65,11 @@ def sample(seed, features):
     if "leases" in features:
         columns |= {"pair_price": 900, "yearly_pair_price": 400}
     network = with_items(network, "link", [replace(x, **columns) for x in network.links.values()])
-    pairs = [rng.sample("ABCDE", 2) for _ in range(5)]
+    pairs = rng.sample(list(combinations("ABCDE", 2)), 10 if "groom" in features else 5)
 
     def added(year):
         for number, ends in enumerate(rng.sample(pairs, 4)):
-            gbps = rng.choice([20, 50, 100] if "groom" in features else [100, 300, 700, 1500])
+            gbps = rng.choice([10, 20] if "groom" in features else [100, 300, 700, 1500])
             fields = {"client_gbps": rng.choice([None, 10, 100 if gbps >= 100 else 10])}
             if "protection" in features:
                 fields["protection"] = rng.choice([None, "none", "dedicated"])
@@ -77,9 +78,6 @@ def sample(seed, features):
             if fields["client_gbps"] == 10:
                 gbps = min(gbps, 100)
             yield demand(f"{year}.{number}", ends, gbps, **fields)
-        if "partners" in features and year != "live":
-            yield demand(f"{year}.one", "AC", 100, protection="none")
-            yield demand(f"{year}.two", "AC", 100, protection="none", diverse_from=(f"{year}.one",))
 
     live = None
     if "live" in features:
@@ -133,12 +131,20 @@ def check_schedule(outlook):
     [
         ("live", "protection", "limited"),
         ("cards", "live", "leases"),
-        ("groom", "partners", "limits"),
+        ("groom", "limits"),
     ],
     ids=" ".join,
 )
 def test_a_schedule_is_built_as_it_is_and_moves_nothing(features):
-    check_schedule(sample(0, features))
+    last = check_schedule(sample(0, features)).designs[-1]
+    assert bool(last.routing().hubs) == ("groom" in features)
+
+
+def test_new_partners_stay_apart():
+    network = make_network([("AB", "A", "B"), ("BC", "B", "C"), ("CA", "C", "A")], [])
+    growth = [[demand("one", "AB", 100)], [demand("two", "AB", 100, diverse_from=("one",))]]
+    last = check_schedule(outlook_of(network, growth, protection="none")).designs[-1]
+    assert sorted(plan.routes[0].working for plan in last.demands) == [("AB",), ("CA", "BC")]
 
 
 @pytest.mark.parametrize("features", [(), ("cards", "protection")], ids=" ".join)
@@ -167,12 +173,16 @@ def test_the_first_year_takes_the_mode_that_its_growth_fills():
 
 
 def test_growth_gets_a_trunk_of_its_own_where_that_saves_a_regenerator():
-    """800G must be regenerated at B. The 100G more gets to C without."""
+    """The fast modes must be regenerated at B, and 100G need not."""
     usual = Catalog().without_penalties()
-    catalog = replace(usual, modes=(usual.mode("100G"), replace(usual.mode("800G"), max_km=500)))
-    network = make_network([("AB", "A", "B", 400), ("BC", "B", "C", 400)], [], catalog)
+    fast = (replace(usual.mode(name), max_km=100) for name in ("600G", "800G"))
+    catalog = replace(usual, modes=(usual.mode("100G"), *fast))
+    network = make_network([("AB", "A", "B", 80), ("BC", "B", "C", 80)], [], catalog)
     growth = [[demand("now", "AC", 800), demand("near", "AB", 100)], [demand("later", "AC", 100)]]
-    _, second = check_schedule(outlook_of(network, growth, protection="none")).designs
+    outlook = outlook_of(network, growth, protection="none")
+    assert len(groundwork_of(outlook).alone[-1].trunks) == 2
+    _, second = check_schedule(outlook).designs
+    assert ("later",) in [trunk.demands for trunk in second.trunks]
     assert second.cost == 2 * catalog.transponder_price
 
 
