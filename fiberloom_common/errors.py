@@ -4,11 +4,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from fiberloom_common.remedies import Remedy, remedies_in
+
 
 class FiberloomError(Exception):
     """Something failed; the message gives the cause and the remedy."""
 
     exit_status = 1
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        """What the message and its faults advise, as data."""
+        return remedies_in(*str(self).splitlines())
 
 
 class DatabaseUnavailable(FiberloomError):

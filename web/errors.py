@@ -16,6 +16,7 @@ from fiberloom_common.errors import (
     InputError,
     NotFound,
 )
+from fiberloom_common.remedies import remedies_in
 from web.urls import is_api
 from web.views.session import login_page
 
@@ -74,7 +75,9 @@ def _http(error: HTTPException) -> Response:
 
 def _answer(status: int, title: str, message: str, faults: tuple[Fault, ...] = ()) -> Response:
     if is_api():
-        return make_response(jsonify(error=message, faults=[asdict(f) for f in faults]), status)
+        remedies = remedies_in(message, *map(str, faults))
+        body = {"faults": [*map(asdict, faults)], "remedies": [*map(asdict, remedies)]}
+        return make_response(jsonify(error=message, **body), status)
     page = render_template(
         "error.html",
         layout="layout.html" if "visitor" in g else "bare.html",

@@ -1,12 +1,9 @@
 """How values are written on pages."""
 
 import math
-import re
 from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
-
-from markupsafe import Markup, escape
 
 from availability.summary.wording import downtime_lines, left_out_of
 from design.live.succession import moves_in_words
@@ -87,11 +84,6 @@ def traffic(amount: float, unit: TrafficUnit) -> str:
     return f"{number(amount)} {unit.noun if amount == 1 else unit.plural}"
 
 
-def with_commands(sentence: str) -> Markup:
-    """A sentence of the command line, with the commands that it quotes set as code."""
-    return Markup(re.sub(r"`(fiberloom [^`]*)`", r"<code>\1</code>", escape(sentence)))
-
-
 def text(value: object) -> str:
     if value is None or value in ("", (), []):
         return MISSING
@@ -112,7 +104,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "gap": gap,
     "signed": signed,
     "moment": moment,
-    "with_commands": with_commands,
     "counted": count,
     "text": text,
     "local_moment": local_moment,

@@ -7,11 +7,15 @@ from inventory.items import PLURALS, noun
 from inventory.tables.detection.state import FoundColumn, FoundTable
 from inventory.tables.headers import SHARED, TABLES, HeaderMap, key
 
+MENUS_TITLE = "How the files were read"
 _LENGTHS = {"km": "km", "mi": "miles", "m": "metres", "ft": "feet"}
 # What `--column` may name beside our own columns, or in their place, each with its label.
 _OTHER_WAYS: dict[str, dict[str, str]] = {
     "lon": {"lat_lon": "Latitude, longitude", "lon_lat": "Longitude, latitude"},
-    "length_km": {f"length_{unit}": f"Length ({name})" for unit, name in _LENGTHS.items()},
+    "length_km": {
+        "length": "Length",
+        **{f"length_{unit}": f"Length ({name})" for unit, name in _LENGTHS.items()},
+    },
     "km": {
         "km": "Position (km)",
         "position_mi": "Position (miles)",
@@ -20,7 +24,7 @@ _OTHER_WAYS: dict[str, dict[str, str]] = {
         "miles_from_previous": "From the hut before (miles)",
     },
     "dpmd": {"pmd_ps": "PMD of the whole link (ps)"},
-    "loss_db": {"loss_db_km": "Loss (dB/km)"},
+    "loss_db": {"loss_db_per_km": "Loss (dB/km)"},
     "gbps": {"mbps": "Mb/s", "tbps": "Tb/s", "quantity": "Number of circuits", "year": "Year"},
     "max_downtime_min": {"availability": "Availability (%)"},
     "yearly_pair_price": {"monthly_lease": "Monthly pair price"},
@@ -59,6 +63,13 @@ def column_menus(found: Sequence[FoundTable], entries: Sequence[str]) -> list[Ta
     ]
 
 
+def label_of_meaning(meaning: str, table: str | None = None) -> str:
+    """Return what the menus call the `ours` of THEIRS=ours."""
+    ours = meaning.rpartition(".")[2]
+    ways = (dict(_ways(each)) for each in [*([table] if table in TABLES else []), *TABLES])
+    return next((labels[ours] for labels in (_UNREAD, *ways) if ours in labels), ours)
+
+
 def _menu(column: FoundColumn, kind: str | None, entries: Sequence[str]) -> Menu:
     header = column.header
     groups = {
@@ -90,4 +101,7 @@ def _ways(table: str) -> list[tuple[str, str]]:
         ways[column.name] = "Shared" if column is SHARED else column.label or column.name.title()
         if table != "geometry":
             ways |= _OTHER_WAYS.get(column.name, {})
+        if table == "links" and column.money:
+            ways[f"{column.name}_millions"] = f"{column.label}, in millions"
+            ways[f"{column.name}_per_m"] = f"{column.label}, for each metre"
     return list(ways.items())

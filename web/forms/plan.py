@@ -1,17 +1,15 @@
 """What a plan is asked for, as its form and the HTTP API take it."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from design.options import OPTIONS, flag
+from design.options import OPTIONS
 from fiberloom.multiyear.model import PlanRates
 from fiberloom.multiyear.reports.words import rate
 from fiberloom_common.errors import InputError
 from inventory.forecasting import is_growth_rate
-from inventory.importing.options import OPTIONS as IMPORT_OPTIONS
 from inventory.importing.options import ImportOptions
 from web.forms import design, import_options
 from web.forms.form import Field, flag_in, text_in, whole_in
@@ -53,13 +51,6 @@ FIELD_NAMES = (
     *(name for name in OPTIONS if name not in _NOT_ASKED),
     *(f"kept_{name}" for name in FILES),
 )
-# By flag: how the form names it.
-_LABELS = {
-    **{flag(name): option.label for name, option in OPTIONS.items()},
-    **{option.flag or flag(name): option.label for name, option in IMPORT_OPTIONS.items()},
-    **{flag(field.name): field.label for field in (*_TRAFFIC_FIELDS, *_RATE_FIELDS)},
-    "--parts": "Another price list",
-}
 
 
 def plan_fields() -> dict[str, list[Field]]:
@@ -97,24 +88,6 @@ def plan_arguments(values: Mapping[str, Any], files: Mapping[str, Path | None]) 
         **{field.name: _rate_in(values, field) for field in _RATE_FIELDS},
         **design.options_in(values),
     }
-
-
-def without_flags(text: str) -> str:
-    """Return a message that names the form's fields, where it named flags."""
-
-    def label(found: re.Match[str]) -> str:
-        return f"“{_LABELS[found[0]]}”" if found[0] in _LABELS else found[0]
-
-    return re.sub(r"--[a-z][a-z-]*", label, text)
-
-
-def in_the_forms_words(error: InputError) -> InputError:
-    """Return an error whose message and faults are `without_flags`."""
-    faults = (
-        replace(fault, cause=without_flags(fault.cause), remedy=without_flags(fault.remedy))
-        for fault in error.faults
-    )
-    return type(error)(without_flags(error.message), faults)
 
 
 def _forecast(values: Mapping[str, Any], file: Path | None) -> Path | str:

@@ -22,7 +22,6 @@ from web import formats, loading
 from web.access.guard import needs_plan_role
 from web.forms.design import option_fields, options_in
 from web.forms.form import Field
-from web.forms.plan import in_the_forms_words
 from web.responses import refused, respond
 from web.tables.links import to_item
 from web.tables.table import Column, Table, numbers
@@ -62,7 +61,7 @@ def offers(network: str) -> ResponseReturnValue:
         with _weighing:
             result = _weighed(inventory, live, options)
     except InputError as error:
-        return refused(error if is_api() else in_the_forms_words(error), _PAGE, **context)
+        return refused(error, _PAGE, **context)
     return respond(
         _PAGE,
         [_offers_table(result), _proposals_table(result)],

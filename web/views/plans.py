@@ -14,10 +14,8 @@ from web.forms.import_options import repeated_options
 from web.forms.plan import (
     FIELD_NAMES,
     FILES,
-    in_the_forms_words,
     plan_arguments,
     plan_fields,
-    without_flags,
 )
 from web.maps.years import news_by_year, years_map
 from web.responses import confirmation, done, refused, respond
@@ -69,7 +67,7 @@ def submit(network: str) -> ResponseReturnValue:
             if is_api():
                 raise
             shown = {"summary": summary, "values": values, "fields": plan_fields()}
-            return refused(in_the_forms_words(error), _FORM, kept=held.keep(), **shown)
+            return refused(error, _FORM, kept=held.keep(), **shown)
     return done("", url_for("jobs.job", job=job.id), fiberloom.job_json(job), 202)
 
 
@@ -146,4 +144,4 @@ def _warnings(made: fiberloom.PlanWithDesigns) -> list[str]:
     """Return a plan's warnings and those of its last year, which has all the traffic."""
     own, last = made.plan.warnings, made.designs[-1]
     of_last = (f"In {last.year}: {text}" for text in last.warnings if text not in own)
-    return [without_flags(text) for text in (*own, *of_last)]
+    return [*own, *of_last]
