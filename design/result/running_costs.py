@@ -85,9 +85,18 @@ def _with_figures(network: Network, design: Design, yearly_leases: float) -> Des
 
 def _yearly_cost_of(network: Network, equipment: Sequence[Placed]) -> float:
     """Add up a year's support and power for this equipment, and the rent of its sites."""
+    return yearly_rent(network, equipment) + yearly_cost_of_parts(network, equipment)
+
+
+def yearly_rent(network: Network, equipment: Iterable[Placed]) -> float:
+    """Add up a year's rent of the sites at which this equipment stands."""
     sites = dict.fromkeys((item.site, item.site_kind) for item in equipment)
-    rent = sum(site_named(network, *site).yearly_rent or 0 for site in sites)
-    return rent + sum(
+    return sum(site_named(network, *site).yearly_rent or 0 for site in sites)
+
+
+def yearly_cost_of_parts(network: Network, equipment: Iterable[Placed]) -> float:
+    """Add up a year's support and power for this equipment."""
+    return sum(
         count * yearly_price(network.catalog, kind, part)
         for (kind, part), count in _parts_among(equipment).items()
     )

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from design.technology.registry import technology_of
@@ -45,11 +45,12 @@ class PlanFigures:
     first_shortage: int | None  # the year in which fiber, room or power first runs out
     years: tuple[PageYear, ...]
     illustrative: bool = False  # some of its prices are the built-in examples
+    above_baseline: float | None = None  # in present value, against the first plan, if comparable
 
 
 @dataclass(frozen=True, slots=True)
 class PlanComparison:
-    """Two plans or more, in the order in which they were given."""
+    """Two plans or more, in the order in which they were given. The first is the baseline."""
 
     plans: tuple[PlanFigures, ...]
     years: tuple[int, ...]  # that any of them has
@@ -65,8 +66,12 @@ def compare_plans(plans: Sequence[PlanWithDesigns]) -> PlanComparison:
         f"The present values are not comparable: {obstacle}." for obstacle in _obstacles(plans)
     ]
     cheapest = None if obstacles else min(made.plan.present_value for made in plans)
+    figures = [_figures(made, cheapest) for made in plans]
+    if not obstacles:
+        baseline = figures[0].present_value
+        figures[1:] = [replace(f, above_baseline=f.present_value - baseline) for f in figures[1:]]
     return PlanComparison(
-        plans=tuple(_figures(made, cheapest) for made in plans),
+        plans=tuple(figures),
         years=tuple(sorted({year.year for made in plans for year in made.plan.years})),
         comparable=not obstacles,
         notes=(*(obstacles or _doubts(plans)), *_remarks(plans)),
