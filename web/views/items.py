@@ -13,11 +13,17 @@ from web import loading, store
 from web.responses import respond
 from web.tables.inventory import changes_table, designs_table, items_table
 from web.tables.table import Table
-from web.urls import page_and_api
+from web.urls import is_api, page_and_api
 
 blueprint = Blueprint("items", __name__)
 
 ITEMS = f"/networks/<name:network>/<any({','.join(KINDS)}):plural>"
+# A program can always ask for the table of these kinds. A page leaves out those that are empty.
+_REFERRERS = {
+    "node": ("link", "demand", "equipment"),
+    "link": ("equipment",),
+    "hut": ("link", "equipment"),
+}
 
 
 @page_and_api(blueprint, ITEMS)
@@ -68,7 +74,7 @@ def _neighbours(network: Network, kind: str, found: Item) -> list[Table]:
     for other in PLURALS:
         candidates = getattr(network, PLURALS[other]).values()
         names = [one.name for one in candidates if (kind, found.name) in references(one)]
-        if names:
+        if names or (is_api() and other in _REFERRERS.get(kind, ())):
             tables.append(items_table(network, other, names))
     return tables
 

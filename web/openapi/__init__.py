@@ -1,0 +1,1 @@
+"""The OpenAPI description of the HTTP API. Start at `operations.py`."""
