@@ -92,7 +92,7 @@ def upload_folder(upload: str) -> Path:
     """Return the folder of a kept upload, by the name that its address has."""
     folder = settings.home() / "uploads" / upload
     if not re.fullmatch("[0-9a-f]{32}", upload) or not folder.is_dir():
-        raise NotFound("That upload has expired: one is kept for a day. Upload the files again.")
+        raise NotFound("That upload has expired: one is kept for a day. Upload it again.")
     return folder
 
 

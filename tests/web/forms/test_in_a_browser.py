@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 import fiberloom
 from tests.web.sample import ROUTES
+from web.urls import NameConverter
 
 pytestmark = pytest.mark.browser
 
@@ -79,6 +80,15 @@ def test_back_and_reload_lose_neither_my_edit_nor_theirs(page, network, troubles
     page.get_by_role("link", name="Start afresh").click()
     expect(wavelengths).to_have_value("11")
     expect(page.get_by_text(RESTORED)).to_have_count(0)
+
+
+def test_back_from_a_question_finds_its_form_filled_in(page, design):
+    page.goto(f"/networks/{NameConverter.to_url(None, design.network)}/nodes/Suva/merge")
+    page.get_by_label("Nodes to merge").fill("Labasa")
+    press(page, "Show what changes")
+    expect(page.get_by_role("button", name="Merge", exact=True)).to_be_visible()
+    page.go_back()
+    expect(page.get_by_label("Nodes to merge")).to_have_value("Labasa")
 
 
 def test_a_quote_is_not_sold_beside_another_request(page, network):

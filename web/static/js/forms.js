@@ -1,11 +1,8 @@
 // What every form shares: what was typed outlasts Back and reload, and a page that no longer
 // matches its fields says so.
 
-const forms = [...document.querySelectorAll("main form")].filter((form) => control(form, "once"));
-
-function control(form, name) {
-  return form.querySelector(`input[name="${name}"]`);
-}
+// Forms that post, and those that ask something. A table's search and filters are in the address.
+const forms = [...document.querySelectorAll("main form")].filter((form) => form.querySelector("[name=once], .fields, textarea"));
 
 /** The controls that a user fills in. A browser lets no script fill in a file. */
 function typedIn(form) {
@@ -44,6 +41,10 @@ function keepDraft(form, address) {
   }
 }
 
+function dropDrafts() {
+  if (history.state?.drafts) history.replaceState({ ...history.state, drafts: null }, "");
+}
+
 function restoreDraft(form) {
   const draft = history.state?.drafts?.[forms.indexOf(form)];
   if (!draft) return;
@@ -64,7 +65,7 @@ function restoredNotice() {
   const afresh = Object.assign(document.createElement("a"), { href: "", textContent: "Start afresh" });
   afresh.addEventListener("click", (event) => {
     event.preventDefault();
-    history.replaceState({ ...history.state, drafts: {} }, "");
+    dropDrafts();
     location.replace(location.pathname + location.search);
   });
   const words = document.createElement("span");
@@ -74,10 +75,10 @@ function restoredNotice() {
 }
 
 /** A refused form is the answer to a POST, which Back cannot show. It takes the form's address. */
-function leaveThePost(refused) {
+function leaveThePost() {
   if (!document.referrer.startsWith(`${location.origin}/`)) return;
   for (const form of forms) form.setAttribute("action", form.getAttribute("action") ?? location.href);
-  for (const form of refused) keepDraft(form, document.referrer);
+  for (const form of forms.filter((one) => typedIn(one).length)) keepDraft(form, document.referrer);
 }
 
 /** Shows each element marked data-when-changed="ID" while that form differs from the page. */
@@ -100,8 +101,7 @@ function onChange({ target }) {
   showChanges();
 }
 
-const refused = forms.filter((form) => control(form, "once").hasAttribute("data-answers-post") && typedIn(form).length);
-if (refused.length) leaveThePost(refused);
+if (document.querySelector("[data-answers-post]")) leaveThePost();
 else forms.forEach(restoreDraft);
 
 document.addEventListener("input", onChange);
@@ -123,7 +123,9 @@ document.addEventListener("submit", (event) => {
     asked.querySelector("button").focus();
     return;
   }
-  if (forms.includes(form) && typedIn(form).length) keepDraft(form);
+  // Back to an answer, such as a quote, must show the question that it answered.
+  if (form.method === "get" && location.search) dropDrafts();
+  else if (forms.includes(form) && typedIn(form).length) keepDraft(form);
   if (submitter?.dataset.busy) {
     submitter.dataset.idle = submitter.textContent;
     Object.assign(submitter, { textContent: submitter.dataset.busy, disabled: true });
