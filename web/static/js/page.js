@@ -1,5 +1,6 @@
 // What every page shares: live regions, menus and shortcuts.
 
+import "./remedies.js";
 import "./forms.js";
 
 const REFRESH_MS = 1000;
