@@ -39,6 +39,7 @@ from web.views import (
     pruning,
     query,
     quotes,
+    reference,
     schedules,
     session,
     splitting,
@@ -52,7 +53,7 @@ _SUBJECTS = (
     *(designs, design_parts, trunks, availability, compare),
     *(plans, one_page),
     *(adoption, audit, quotes, offers, handover),
-    *(jobs, schedules, query),
+    *(jobs, schedules, query, reference),
 )
 
 
