@@ -198,6 +198,24 @@ def test_each_fiber_pair_is_lit_when_it_is_first_needed():
     assert pairs == [[1, 1], [2, 2], [3, 3]]
 
 
+def test_lines_that_share_fiber_keep_their_pairs():
+    """ROADMs are so dear that light passes the junction."""
+    links = [("AJ", "A", "J", 30), ("BJ", "B", "J", 30), ("CJ", "C", "J", 30)]
+    network = make_network(links, [], Catalog(roadm_degree_price=50_000))
+    network = with_items(
+        network, "link", [replace(x, pair_price=9) for x in network.links.values()]
+    )
+    growth = [
+        [demand("AC 0", "AC", 800 * 20)],
+        [demand("AB 1", "AB", 800 * 20)],
+        [demand("AC 2", "AC", 800 * 20)],
+    ]
+    designs = check_schedule(outlook_of(network, growth, protection="none")).designs
+    assert "J" not in designs[-1].terminals
+    assert [max(link.fiber_pairs for link in design.links) for design in designs] == [1, 2, 3]
+    assert [sum(item.cost for item in design.fiber) for design in designs] == [18, 18, 18]
+
+
 def test_early_demands_keep_their_place_when_the_fiber_runs_out():
     network = make_network([("AB", "A", "B", 80)], [])
     network = with_items(network, "link", [replace(network.links["AB"], fiber_pairs=1)])
