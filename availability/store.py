@@ -55,6 +55,6 @@ def load_availability(tx: Transaction, design_id: str) -> list[Availability]:
     for row in tx.rows(_READ, design=design_uid(design_id)):
         demands = tuple(DemandAvailability(**known(DemandAvailability, d)) for d in row["demands"])
         header = known(Availability, row["header"])
-        header["warnings"] = tuple(header.get("warnings", ()))
+        header |= {key: tuple(header.get(key, ())) for key in ("warnings", "not_carried")}
         results.append(Availability(**header, demands=demands))
     return results

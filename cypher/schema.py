@@ -119,9 +119,29 @@ def _narrow_bounds_at_junctions(tx: Transaction) -> bool:
     return len(designs) >= BATCH_NODES
 
 
+# Version 2 had no horizon, and no demand in service on an unknown route. Version 1 had no value.
+_SUM_UP_DESIGNS = """
+MATCH (d:Fiberloom:Design) WHERE d.not_carried IS NULL WITH d LIMIT $limit
+WITH d, [(d)-[:SERVES {status: 'unrouted'}]->(demand) | demand.gbps] AS missing
+SET d.not_carried = size(missing),
+    d.not_carried_gbps = reduce(total = 0.0, gbps IN missing | total + gbps),
+    d.gap_of_value = CASE WHEN d.value > 0 THEN toFloat(d.cost - d.lower_bound) / d.value
+                          WHEN d.value = 0 AND d.lower_bound IS NOT NULL THEN 0.0 END
+FOREACH (job IN [(made:Job)-[:MADE]->(d) | made] |
+    SET job.not_carried = d.not_carried, job.not_carried_gbps = d.not_carried_gbps,
+        job.gap_of_value = d.gap_of_value)
+RETURN count(*) AS count"""
+
+
+def _sum_up_designs(tx: Transaction) -> bool:
+    """Give a batch of designs and their jobs what lists show. Return whether more may remain."""
+    return bool(tx.rows(_SUM_UP_DESIGNS, limit=BATCH_NODES)[0]["count"] == BATCH_NODES)
+
+
 _STEPS_TO_VERSION_3: tuple[Migration, ...] = (
     _give_breaches_their_kinds,
     _narrow_bounds_at_junctions,
+    _sum_up_designs,
 )
 """Each is called again for every batch of those after it, so it must skip what it has done."""
 

@@ -244,6 +244,11 @@ class DemandPlan:
     moved_because: str | None = None  # why it has left its live or its promised route or backup
     not_diverse: bool = False  # its two paths share a link or a node that there is a way round
 
+    @property
+    def is_carried(self) -> bool:
+        """Whether it is in service, on a route that is known or not."""
+        return bool(self.routes) or self.route_unknown
+
 
 @dataclass(frozen=True, slots=True)
 class LinkPlan:
@@ -252,7 +257,7 @@ class LinkPlan:
     name: str
     working: int  # the sum over its systems: wavelengths if opaque, slots if transparent
     spare: int  # likewise
-    reach_km: float  # the least of its systems'
+    reach_km: float  # opaque: the least of its systems' reaches. Transparent: their longest span
     # In order from the link's `source`.
     amplifier_huts: tuple[str, ...]  # those that amplify, and where no system regenerates
     regenerator_huts: tuple[str, ...]
@@ -452,11 +457,21 @@ class Design:
         return tuple(demand for demand in self.demands if demand.reason)
 
     @property
+    def not_carried(self) -> tuple[DemandPlan, ...]:
+        """The demands that are not in service. They are among the `short` ones."""
+        return tuple(demand for demand in self.demands if not demand.is_carried)
+
+    @property
+    def whole_value(self) -> float:
+        """The `objective`, had it also to buy the installed equipment that it uses."""
+        return self.value + self.objective - self.cost
+
+    @property
     def gap_of_value(self) -> float | None:
         """What could be saved, as a share of the whole network and not just of what is bought."""
         if self.lower_bound is None:
             return None
-        whole = self.value + self.objective - self.cost
+        whole = self.whole_value
         return (self.objective - self.lower_bound) / whole if whole else 0.0
 
     @property

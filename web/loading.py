@@ -8,20 +8,21 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from importlib import import_module
-from itertools import pairwise
 from typing import Any
 
 import fiberloom
 from cypher.database import connect
 from design.model import DemandPlan, Design, LinkPlan, network_of
-from design.reports.bom import Bom, BomLine, bill_of_materials, serves_whole_node
+from design.reports.bom import Bom, BomLine, bill_of_materials
 from design.reports.exposure import Caveats
 from design.reports.risks import design_risks, main_risks
 from design.reports.systems import Site, SiteRole, site_roles
 from design.technology.interface import Technology
 from design.technology.registry import technology_of
+from design.technology.reporting import Record
 from design.technology.transparent.reports.segments import Leg, legs
-from design.technology.transparent.trunk_routes import links_of
+from design.technology.transparent.trunk_routes import links_of, trunk_places
+from fiberloom.api.designs.sheets import link_records
 from fiberloom.api.inventory.operations import check_loaded
 from fiberloom.multiyear.reports.comparison import MOST_PLANS
 from fiberloom_common.errors import FiberloomError, NotFound, did_you_mean
@@ -89,9 +90,12 @@ class Plan:
         return bill_of_materials(self.design)
 
     @cached_property
-    def link_lines(self) -> list[BomLine]:
-        """The lines of the bill that belong to one link, and not to the pool of a whole node."""
-        return [line for line in self.bom.lines if not serves_whole_node(line)]
+    def link_lines(self) -> dict[str, list[BomLine]]:
+        return dict(self.bom.lines_by_link())
+
+    @cached_property
+    def link_records(self) -> dict[str, Record]:
+        return {record["name"]: record for record in link_records(self.network, self.design)}
 
     @cached_property
     def caveats(self) -> Caveats:
@@ -116,16 +120,8 @@ class Plan:
     @cached_property
     def trunks(self) -> dict[str, list[int]]:
         """The numbers of each demand's trunks, in order from its origin."""
-        by_ends = {
-            (name, frozenset((trunk.origin, trunk.destination))): number
-            for number, trunk in enumerate(self.design.trunks, 1)
-            for name in trunk.demands
-        }
-        return {
-            plan.name: [by_ends[plan.name, frozenset(ends)] for ends in pairwise(self._stops(plan))]
-            for plan in self.design.demands
-            if plan.routes and by_ends
-        }
+        places = trunk_places(self.design, self.network.demands.values())
+        return {name: [place + 1 for place in own] for name, own in places.items() if own}
 
     def _stops(self, plan: DemandPlan) -> tuple[str, ...]:
         demand = self.network.demands[plan.name]

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from design.live.succession import reasons_in_words
 from design.live.vacating import freed_in_words
 from design.model import Design
+from design.reports.carried import not_carried_in_words
 from design.reports.exposure import covers_in_words
-from design.reports.figures import gap_in_words, narrow_scope
+from design.reports.figures import gap_in_words, leading_gap, narrow_scope
 from design.reports.grooming import grooming_in_words
 from design.reports.junctions import sites_in_words
 from design.reports.limits import limits_in_words
@@ -26,7 +27,9 @@ def overview(
     trace = design.trace and (*design.trace, (design.seconds, design.objective, design.lower_bound))
     return {
         "design": design,
-        "figures": design_figures(design),
+        "figures": design_figures(network, design),
+        "not_carried": not_carried_in_words(network, design),
+        "leading_gap": leading_gap(design.gap, design.gap_of_value),
         "covers": covers_in_words(design),
         "move_reasons": reasons_in_words(design),
         "freed": freed_in_words(design, network.catalog.currency),

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from availability.summary.unrated import not_counted
 from availability.summary.wording import downtime_lines, downtime_note
 from design.model import Design
+from design.reports.carried import not_carried_in_words
 from design.reports.headroom import Headroom
 from design.reports.site_sheets import SiteSheet
 from design.reports.systems import sites_along
@@ -73,21 +74,20 @@ def order_html(design_id: str) -> str:
     plan, design = _loaded(design_id)
     order = order_of(plan.network, design)
     tables = {table.key: table for table in order_tables(order.lines, order.currency)}
-    return _rendered(_HANDOVER, title="Order", design=design, order=order, tables=tables)
+    return _handover(design_id, "Order", order=order, tables=tables)
 
 
 def site_sheets_html(design_id: str, sheets: Sequence[SiteSheet]) -> str:
-    return _rendered(_HANDOVER, title="Site sheets", design=_loaded(design_id)[1], sheets=sheets)
+    return _handover(design_id, "Site sheets", sheets=sheets)
 
 
 def work_order_html(work: WorkOrder) -> str:
-    return _rendered(_HANDOVER, title="Work order", design=_loaded(work.design)[1], work=work)
+    return _handover(work.design, "Work order", work=work)
 
 
 def headroom_html(headroom: Headroom) -> str:
-    design = _loaded(headroom.design)[1]
     shown = {"headroom": headroom, "map": headroom_map(headroom), "table": headroom_table(headroom)}
-    return _rendered(_HANDOVER, title="Headroom", design=design, **shown)
+    return _handover(headroom.design, "Headroom", **shown)
 
 
 def write_one_page(plan_or_design_id: str, path: Path | str) -> None:
@@ -97,6 +97,12 @@ def write_one_page(plan_or_design_id: str, path: Path | str) -> None:
 
 def one_page_html(page: OnePage) -> str:
     return _rendered("designs/one_page_file.html", ("base", "one-page"), page=page)
+
+
+def _handover(design_id: str, title: str, **context: object) -> str:
+    plan, design = _loaded(design_id)
+    missing = not_carried_in_words(plan.network, design)
+    return _rendered(_HANDOVER, title=title, design=design, not_carried=missing, **context)
 
 
 def _loaded(design_id: str) -> tuple[loading.Plan, Design]:

@@ -76,6 +76,7 @@ def assess(
         seed=seed,
         contention=contention,
         warnings=(*not_counted(network, design, only), *_left_out(unknown)),
+        not_carried=tuple(plan.name for plan in design.not_carried if plan.name in names),
     )
 
 

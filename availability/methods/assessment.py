@@ -109,10 +109,12 @@ class Availability:
     seed: int | None = None  # these two for `simulate` and `estimate`
     contention: str | None = None
     warnings: tuple[str, ...] = ()  # what the figures leave out
+    not_carried: tuple[str, ...] = ()  # those of its demands that are down all year for that reason
 
 
 def availability_json(result: Availability) -> dict[str, Any]:
     """Return what `availability --json` prints."""
     fields = asdict(result)
     demands = list(fields.pop("demands"))
-    return fields | {"warnings": list(result.warnings), "demands": demands}
+    lists = {"warnings": list(result.warnings), "not_carried": list(result.not_carried)}
+    return fields | lists | {"demands": demands}

@@ -1,14 +1,15 @@
 """How every summary, page and export states a design's downtime."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from statistics import fmean
 
 from availability.units import in_minutes
 from design.model import DemandPlan, Design
+from design.reports.figures import minutes_spread
 from inventory.report import listed
 from inventory.resilience.risks import named
 
 EXPECTED = "Expected downtime"
+DOWN_ALL_YEAR = "Down all year"
 AT_MOST = "Downtime at most"
 BY_THE_REPORT = "Downtime by Birkan and Kennington's approximation"
 
@@ -33,10 +34,12 @@ CONTENTION_WORDS = {
 
 
 def downtime_lines(design: Design) -> list[tuple[str, str]]:
-    """Return labels and texts on the routed demands' downtime, the figure to lead with first."""
+    """Return labels and texts on a design's downtime, the one to lead with first."""
     routed = [plan for plan in design.demands if plan.routes]
+    missing = down_all_year([plan.name for plan in design.not_carried])
+    lines = [(DOWN_ALL_YEAR, missing)] if missing else []
     if not routed:
-        return []
+        return lines
     expected = _mean_and_worst({plan.name: plan.expected_min for plan in routed})
     at_most = _mean_and_worst({plan.name: plan.at_most_min for plan in routed})
     approximate = _mean_and_worst({plan.name: in_minutes(plan.unavailability) for plan in routed})
@@ -48,13 +51,22 @@ def downtime_lines(design: Design) -> list[tuple[str, str]]:
             figure and f"{figure}, {caveat}" for figure in (expected, at_most, approximate)
         )
     estimate_command, exact_command = _commands(design)
-    lines = [
+    lines += [
         (EXPECTED, expected or f"not computed; {estimate_command} gives it"),
         (AT_MOST, at_most or f"not computed; {exact_command} gives it"),
     ]
     if approximate:
         lines.append((BY_THE_REPORT, approximate))
     return lines
+
+
+def down_all_year(not_carried: Sequence[str]) -> str | None:
+    """Return the words that go before any mean or worst downtime that leaves these demands out."""
+    if not not_carried:
+        return None
+    are, them = ("are", "them") if len(not_carried) > 1 else ("is", "it")
+    names = listed(list(not_carried))
+    return f"{names}, which {are} not carried. The mean and the worst leave {them} out"
 
 
 def downtime_note(design: Design) -> str:
@@ -112,11 +124,11 @@ def target_price_words(design: Design) -> str | None:
 
 def _mean_and_worst(minutes: Mapping[str, float | None]) -> str | None:
     """Sum up one figure over some demands, or return None unless each of them has it."""
-    known = {name: value for name, value in minutes.items() if value is not None}
-    if len(known) < len(minutes):
+    spread = minutes_spread(minutes.values())
+    if spread is None:
         return None
-    worst = max(known, key=lambda name: known[name])
-    return f"mean {fmean(known.values()):,.1f} min a year, worst {known[worst]:,.1f} ({worst})"
+    worst = next(name for name, value in minutes.items() if value == spread.worst)
+    return f"mean {spread.mean:,.1f} min a year, worst {spread.worst:,.1f} ({worst})"
 
 
 def _commands(design: Design) -> tuple[str, str]:

@@ -7,5 +7,7 @@ RETURN design.id AS design, design.created AS created, design.revision AS revisi
        design.protection AS protection, design.cost AS cost, design.gap AS gap,
        design.stale AS stale, design.name AS name,
        coalesce(design.option_architecture, 'opaque') AS architecture,
-       design.yearly_cost AS yearly_cost, design.total_cost AS total_cost
+       design.yearly_cost AS yearly_cost, design.total_cost AS total_cost,
+       design.not_carried AS not_carried, design.not_carried_gbps AS not_carried_gbps,
+       design.gap_of_value AS gap_of_value
 ORDER BY created DESC, design

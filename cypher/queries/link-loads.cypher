@@ -1,8 +1,10 @@
-// The lit links, the busiest first, with their cost.
+// The lit links, the busiest first, with their cost. What serves a whole node is left out.
 // $design: the id of a design
 
 MATCH (design:Fiberloom:Design {id: $design})-[lights:LIGHTS]->(link:Link)
 OPTIONAL MATCH (link)<-[:ON]-(item:Equipment {design_id: $design})
+WHERE NOT (item.kind IN ['coherent_transponder', 'pluggable_host', 'grooming']
+           AND EXISTS { (item)-[:AT]->(:Node) })
 WITH design, link, lights, sum(item.cost) AS equipment
 WITH design, link, lights, equipment,
      [(design)-[pays:PAYS_FOR]->(link) | pays.cost] AS fiber

@@ -38,6 +38,10 @@ class LineSystem(ABC):
     def why_unlightable(self, network: Network, logical_link: LogicalLink) -> str | None:
         """Name a gap that light cannot cross, even with a regenerator at each side of it."""
 
+    def reach_of_link(self, reaches_km: Iterable[float]) -> float:
+        """Return a link's `reach_km`, given that of each system that crosses it."""
+        return min(reaches_km)
+
     def warnings(self, network: Network, lit_links: Iterable[str]) -> Iterator[str]:
         """Yield what a design must say of the fiber that it lights."""
         yield from ()

@@ -17,6 +17,7 @@ from design.model import (
     Stop,
     System,
 )
+from design.technology.registry import technology_of
 from design.technology.transparent.equipping import equip_trunks
 from inventory.editing.cutting import Cut, free_name, with_cut
 from inventory.identity import Identities
@@ -55,11 +56,12 @@ def in_pieces(
 def _counted_again(network: Network, design: Design) -> Design:
     """Return a transparent design with the loads and cards that its divided systems have."""
     equipped = equip_trunks(network, design.options, design.routing())
+    line_system = technology_of(design.options).line_system
     links = []
     for plan in design.links:
         crossing = [system for system in equipped.systems if plan.name in system.links]
         working, spare = sum(one.working for one in crossing), sum(one.spare for one in crossing)
-        reach_km = min((system.reach_km for system in crossing), default=plan.reach_km)
+        reach_km = line_system.reach_of_link([one.reach_km for one in crossing] or [plan.reach_km])
         links.append(replace(plan, working=working, spare=spare, reach_km=reach_km))
     return replace(design, links=tuple(links), systems=equipped.systems, nodes=equipped.nodes)
 

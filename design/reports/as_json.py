@@ -16,6 +16,7 @@ def design_json(design: Design) -> dict[str, Any]:
         "routing": design.options.routing,
         "survive": list(design.options.survive),
         "method": method_name(design),
+        "not_carried": [demand.name for demand in design.not_carried],
         **to_json(design, "given", "equipment", "trace", "demands", "links", "systems", "trunks"),
         "seconds": round(design.seconds, 3),
         "cost": plain(design.cost),

@@ -104,6 +104,14 @@ class Bom:
         terminals = {line.site for line in at_nodes if line.kind in _KINDS_THAT_END_LIGHT}
         return {line.site for line in at_nodes} - terminals
 
+    def lines_by_link(self) -> defaultdict[str, list[BomLine]]:
+        """Return the lines that make up each link's cost. What serves a whole node is in none."""
+        by_link = defaultdict(list)
+        for line in self.lines:
+            if not serves_whole_node(line):
+                by_link[line.link].append(line)
+        return by_link
+
     def rows(self) -> list[tuple[Any, ...]]:
         """Return the lines as rows under `BOM_COLUMNS`."""
         return [astuple(line) for line in self.lines]

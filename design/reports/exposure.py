@@ -11,11 +11,11 @@ from inventory.resilience.risks import RISK_KINDS, named
 Cover = Literal["protected", "shared risk", "in part", "unprotected", "unrouted", "unknown"]
 
 _COVER_WORDS: dict[Cover, str] = {
+    "unrouted": "unrouted",
     "protected": "protected",
     "shared risk": "protected except where both paths share a hut or risk group",
     "in part": "unprotected on part of the route",
     "unprotected": "unprotected",
-    "unrouted": "unrouted",
     "unknown": "in service on a route that is not known",
 }
 _LIGHT_WORDS: dict[BreachKind, str] = {
@@ -44,7 +44,7 @@ def cover(plan: DemandPlan) -> Cover:
 
 
 def covers_in_words(design: Design) -> str:
-    """Count a design's demands by their cover, such as `6 protected, 1 unrouted`."""
+    """Count a design's demands by their cover, such as `1 unrouted, 6 protected`."""
     counts = Counter(cover(plan) for plan in design.demands)
     parts = [f"{counts[key]:,} {words}" for key, words in _COVER_WORDS.items() if counts[key]]
     return ", ".join(parts) or "none"

@@ -110,6 +110,20 @@ def unavailability_spread(design: Design) -> Spread | None:
     return Spread(min(values), fmean(values), max(values)) if values else None
 
 
+def minutes_spread(minutes: Iterable[float | None]) -> Spread | None:
+    """Return the spread of one figure of some demands, or None unless each of them has it."""
+    asked = list(minutes)
+    known = [value for value in asked if value is not None]
+    if not known or len(known) < len(asked):
+        return None
+    return Spread(min(known), fmean(known), max(known))
+
+
+def expected_spread(design: Design) -> Spread | None:
+    """Return the spread of the routed demands' expected downtime, in minutes a year."""
+    return minutes_spread(plan.expected_min for plan in design.demands if plan.routes)
+
+
 def gap_text(gap: float | None, scope: str | None = None) -> str | None:
     """Return a gap as a percentage. One of 100% comes from a bound of 0, which says nothing."""
     if gap is None:
@@ -117,6 +131,29 @@ def gap_text(gap: float | None, scope: str | None = None) -> str | None:
     if gap >= 1:
         return "unknown"
     return f"{gap:.2%}, for {SCOPE_NAMES[scope]}" if scope == "candidates" else f"{gap:.2%}"
+
+
+def leading_gap(
+    gap: float | None, gap_of_value: float | None, scope: str | None = None
+) -> tuple[float | None, str | None]:
+    """Return the gap that a list or a headline shows, and the words that must stand beside it.
+
+    A redesign buys little, so its gap is given as a share of the whole network's value.
+    """
+    is_of_value = gap is not None and gap_of_value is not None and gap_of_value < gap - _ROUNDING
+    notes = ["of the value"] * is_of_value
+    notes += [f"for {SCOPE_NAMES['candidates']}"] * (scope == "candidates")
+    return gap_of_value if is_of_value else gap, ", ".join(notes) or None
+
+
+def leading_gap_text(
+    gap: float | None, gap_of_value: float | None, scope: str | None = None
+) -> str | None:
+    """Return the `leading_gap` with its words, for one cell of a table."""
+    shown, note = leading_gap(gap, gap_of_value, scope)
+    if note and shown is not None and shown < 1:
+        return f"{gap_text(shown)}{',' * note.startswith('for')} {note}"
+    return gap_text(shown)
 
 
 def scope_name(architecture: str, scope: str | None) -> str | None:
@@ -137,7 +174,7 @@ def gap_in_words(design: Design) -> str:
         return "Not known: the routes were given, so no cheaper ones were searched for."
     if design.lower_bound is None or design.gap is None:
         return "Not known: this run did not prove how cheap a design could be."
-    if design.objective == 0 and any(not plan.routes for plan in design.demands):
+    if design.objective == 0 and design.not_carried:
         return "Nothing is bought, and some demands are not carried."
     if design.objective == 0:
         return "Optimal: nothing need be bought."
@@ -160,7 +197,7 @@ def gap_in_words(design: Design) -> str:
         proof = f"among the choices that were tried, every {rivals} costs {bound} or more{in_all}"
     saving = f"{max(design.gap, _LEAST_GAP_SHOWN):.2%} could be saved: {proof}.{caveat}"
     if of_value:
-        return f"{of_value} Of what it buys, at most {saving}"
+        return f"{of_value} Of what it {'spends' if in_all else 'buys'}, at most {saving}"
     return f"At most {saving}"
 
 
@@ -186,12 +223,13 @@ def choices_tried(design: Design) -> str:
 
 def _gap_of_value_in_words(design: Design) -> str | None:
     """State the gap against the whole network. A redesign buys little, so its own gap is large."""
-    if design.options.horizon or not reuses_installed(design) or not design.gap_of_value:
+    if not reuses_installed(design) or not design.gap_of_value:
         return None
     best = "the best of the choices tried" if narrow_scope(design) else "the best"
+    running = " and running costs" if design.whole_value > design.value * (1 + _ROUNDING) else ""
     return (
         f"Within {max(design.gap_of_value, _LEAST_GAP_SHOWN):.2%} of {best}, as a share of the "
-        f"whole network's value of {design.value:,.0f}."
+        f"whole network's value{running} of {design.whole_value:,.0f}."
     )
 
 

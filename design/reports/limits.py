@@ -5,8 +5,9 @@ from collections import Counter, defaultdict
 from design.model import DemandPlan, Design, LinkPlan
 from design.reports.asking import Medium
 from design.reports.backups import backups_in_words, stretch_in_words
+from design.topology.route_limits import ROUNDING
 from fiberloom_common.plurals import count
-from inventory.model import Link, Network
+from inventory.model import Demand, Link, Network
 from inventory.report import listed
 
 
@@ -32,6 +33,22 @@ def worst_ms(*plans: DemandPlan) -> float | None:
         for route in plan.routes:
             latencies += [ms for ms in (route.working_ms, route.backup_ms) if ms]
     return max(latencies, default=None)
+
+
+def is_latency_met(demand: Demand, plan: DemandPlan) -> bool | None:
+    """Return whether all of a demand's paths keep its latency limit.
+
+    None if it has no limit, or its route is not known. A demand that is not carried misses it.
+    """
+    if demand.max_latency_ms is None or plan.route_unknown:
+        return None
+    ms = worst_ms(plan)
+    return ms is not None and ms <= demand.max_latency_ms * ROUNDING + 1e-6
+
+
+def verdict(is_met: bool | None) -> str | None:
+    """Return the word for a target or a limit that is met or not. None if there is none."""
+    return None if is_met is None else "met" if is_met else "missed"
 
 
 def pairs_in_words(link: Link, plan: LinkPlan) -> str:

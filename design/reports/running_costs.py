@@ -1,9 +1,8 @@
 """What a design costs to run, and the room and the power that it takes, in words."""
 
-from design.equipment import yearly_price
 from design.model import Design, SiteLoad
-from design.prices import site_named
 from design.reports.order import price_text
+from design.result.running_costs import yearly_cost_of_parts, yearly_rent
 from fiberloom_common.plurals import count
 from inventory.model import Network
 from inventory.parts import KWH_A_YEAR_PER_WATT
@@ -25,11 +24,9 @@ def running_costs_in_words(design: Design, network: Network) -> dict[str, str]:
 
 def yearly_cost_by_kind(design: Design, network: Network) -> dict[str, float]:
     """Split the yearly cost into leases, rent, support and power, leaving out what is 0."""
-    catalog = network.catalog
-    sites = {(item.site, item.site_kind) for item in design.equipment}
-    rent = sum(site_named(network, *site).yearly_rent or 0 for site in sites)
-    of_parts = sum(i.quantity * yearly_price(catalog, i.kind, i.part) for i in design.equipment)
-    power = design.watts * KWH_A_YEAR_PER_WATT * catalog.price_per_kwh
+    rent = yearly_rent(network, design.equipment)
+    of_parts = yearly_cost_of_parts(network, design.equipment)
+    power = design.watts * KWH_A_YEAR_PER_WATT * network.catalog.price_per_kwh
     amounts = {
         "leases": design.yearly_cost - rent - of_parts,
         "rent": rent,

@@ -78,7 +78,7 @@ def _link_plans(
             name,
             working=sum(system.working for system in on_link),
             spare=sum(system.spare for system in on_link),
-            reach_km=min(system.reach_km for system in on_link),
+            reach_km=survey.line_system.reach_of_link(system.reach_km for system in on_link),
             amplifier_huts=_huts_among(link, amplifiers),
             regenerator_huts=_huts_among(link, regenerators),
             modules=dict(modules),

@@ -1,5 +1,6 @@
 """Saves, loads, lists and deletes designs, and records which one is live."""
 
+import math
 import re
 import secrets
 from collections.abc import Callable
@@ -18,7 +19,7 @@ from design.store.read import DamagedDesign, price_list_from, read_design, stray
 from design.store.systems import terminal_faults
 from design.store.trunks import segment_faults
 from design.store.upgrade import with_frequencies_and_newer_findings, with_systems_and_exposure
-from design.store.write import write_design
+from design.store.write import summary_properties, write_design
 from design.verify import verify
 from fiberloom_common.errors import Conflict, FiberloomError, NotFound, did_you_mean
 from inventory.model import Network
@@ -68,6 +69,9 @@ class DesignSummary:
     architecture: str = "opaque"
     plan: str | None = None  # of which it is a year
     year: int | None = None
+    not_carried: int = 0  # of the short demands, those that are not in service at all
+    not_carried_gbps: float = 0.0
+    gap_of_value: float | None = None
 
     @property
     def scheme(self) -> Scheme:
@@ -180,13 +184,22 @@ def verify_stored(tx: Transaction, design_id: str) -> list[str]:
         return [damage.fault]
     faults = stray_references(tx, design_id, item_uids(tx, network).values())
     header = _header(tx, design_id)
-    for name, value in (("gap", design.gap), ("short", len(design.short))):  # kept for queries
-        if header.get(name) != value:
+    for name, value in summary_properties(network, design).items():
+        if name == "gap_of_value" and "value" not in header:  # schema 1 stored neither
+            continue
+        if not _is_same(header.get(name), value):
             faults.append(f"Its property {name!r} is {header.get(name)}, and should be {value}.")
     if unsound := verify(network, design):
         return faults + unsound
     uid = design_uid(design_id)
     return faults + terminal_faults(tx, network, uid) + segment_faults(tx, network, design, uid)
+
+
+def _is_same(stored: object, value: object) -> bool:
+    """Allow for rounding, since a migration adds up in Cypher."""
+    if isinstance(stored, float) and isinstance(value, float):
+        return math.isclose(stored, value, abs_tol=1e-6)
+    return stored == value
 
 
 def design_exists(tx: Transaction, design_id: str) -> bool:
@@ -205,7 +218,9 @@ def list_designs(
         """MATCH (d:Fiberloom:Design) WHERE ($network IS NULL OR d.network = $network)
             AND ($years OR d.plan IS NULL OR EXISTS { (d)<-[:RUNS]-() })
         RETURN d {.id, .network, .revision, .created, .protection, .routing, .method, .cost, .gap,
-                  .bound_scope, .short, .stale, .name, .plan, .year,
+                  .bound_scope, .short, .stale, .name, .plan, .year, .gap_of_value,
+                  not_carried: coalesce(d.not_carried, 0),
+                  not_carried_gbps: coalesce(d.not_carried_gbps, 0.0),
                   live: EXISTS { (d)<-[:RUNS]-() },
                   architecture: coalesce(d.option_architecture, 'opaque')} AS design
         ORDER BY d.created DESC, d.id""",

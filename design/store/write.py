@@ -8,6 +8,7 @@ from typing import Any
 
 from cypher.database import Transaction
 from design.model import DemandPlan, Design, Detour, LinkPlan, NodePlan, Path, Route
+from design.reports.carried import not_carried_gbps
 from design.reports.figures import method_name
 from design.store.parts import DesignToWrite
 from design.store.planned import write_planned_demands
@@ -15,6 +16,7 @@ from design.store.properties import exposure_lists, module_lists, part_lists, tr
 from design.store.systems import write_systems
 from design.store.trunks import write_trunks
 from fiberloom_common.records import to_properties
+from inventory.model import Network
 from inventory.store.networks import network_uid
 
 TRACE_LISTS = ("trace_seconds", "trace_cost", "trace_bound")
@@ -51,7 +53,7 @@ CREATE (item)-[:AT]->(site), (item)-[:ON]->(link)"""
 def write_design(tx: Transaction, source: DesignToWrite) -> None:
     """Write a design's own node, and then all its parts."""
     design = source.design
-    header = _header(design) | source.identity(source.uid)
+    header = _header(source.network, design) | source.identity(source.uid)
     tx.rows(_DESIGN, network=network_uid(source.network.name), properties=header)
     source = source._replace(item_uids=source.item_uids | write_planned_demands(tx, source))
 
@@ -74,8 +76,19 @@ def write_design(tx: Transaction, source: DesignToWrite) -> None:
     _write_equipment(tx, source)
 
 
-def _header(design: Design) -> dict[str, Any]:
-    """Return the properties of a design's own node. `gap` and `short` are only for queries."""
+def summary_properties(network: Network, design: Design) -> dict[str, Any]:
+    """Return the figures that a design's node repeats from its parts, for lists and queries."""
+    return {
+        "gap": design.gap,
+        "gap_of_value": design.gap_of_value,
+        "short": len(design.short),
+        "not_carried": len(design.not_carried),
+        "not_carried_gbps": not_carried_gbps(network, design),
+    }
+
+
+def _header(network: Network, design: Design) -> dict[str, Any]:
+    """Return the properties of a design's own node."""
     options = {
         name if name in UNPREFIXED_OPTIONS else f"option_{name}": value
         for name, value in to_properties(design.options).items()
@@ -85,8 +98,7 @@ def _header(design: Design) -> dict[str, Any]:
         **options,
         **trace_lists(design.trace, TRACE_LISTS),
         "method": method_name(design),
-        "gap": design.gap,
-        "short": len(design.short),
+        **summary_properties(network, design),
         "planned_demands": len(design.planned_demands),
     }
 

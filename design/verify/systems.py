@@ -76,7 +76,7 @@ def summary_faults(network: Network, design: Design) -> Iterator[str]:
     for link in sorted(systems_on.keys() - {plan.name for plan in design.links}):
         yield f"Link {link} has a system, but is not lit."
     for plan in design.links:
-        yield from _link_faults(plan, systems_on[plan.name])
+        yield from _link_faults(plan, systems_on[plan.name], design.options.is_transparent)
 
 
 def _passed_through_faults(network: Network, design: Design) -> Iterator[str]:
@@ -91,7 +91,7 @@ def _passed_through_faults(network: Network, design: Design) -> Iterator[str]:
         yield f"Node {node}: its systems and `passed_through` disagree on whether light ends there."
 
 
-def _link_faults(plan: LinkPlan, systems: Sequence[System]) -> Iterator[str]:
+def _link_faults(plan: LinkPlan, systems: Sequence[System], is_transparent: bool) -> Iterator[str]:
     """Compare what a design says of a link with the systems that cross it."""
 
     def huts_among(stops: Iterable[Stop]) -> set[str]:
@@ -102,10 +102,12 @@ def _link_faults(plan: LinkPlan, systems: Sequence[System]) -> Iterator[str]:
     sizes = set(plan.modules).union(*(system.modules for system in systems))
     stated_modules = {size: plan.modules.get(size, 0) for size in sizes}
     modules = {size: sum(system.modules.get(size, 0) for system in systems) for size in sizes}
+    of_reaches = max if is_transparent else min  # a transparent system's is its longest span
+    reach_km = of_reaches((system.reach_km for system in systems), default=None)
     for what, stated, summed in (
         ("working wavelengths", plan.working, sum(system.working for system in systems)),
         ("spare wavelengths", plan.spare, sum(system.spare for system in systems)),
-        ("reach", plan.reach_km, min((system.reach_km for system in systems), default=None)),
+        ("reach", plan.reach_km, reach_km),
         ("amplifier huts", sorted(plan.amplifier_huts), sorted(amplifying)),
         ("regenerator huts", sorted(plan.regenerator_huts), sorted(regenerating)),
         ("modules", stated_modules, modules),

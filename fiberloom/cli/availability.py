@@ -12,8 +12,9 @@ import typer
 import fiberloom
 from availability.diagnosis import notice
 from availability.diagnosis.whatif import ORDER
-from availability.summary.wording import CONTENTION_WORDS
+from availability.summary.wording import CONTENTION_WORDS, DOWN_ALL_YEAR, down_all_year
 from availability.units import in_minutes
+from design.reports.figures import minutes_spread
 from fiberloom.cli import output
 from fiberloom.cli.output import JsonFlag, formatted
 from fiberloom_common.errors import InputError
@@ -186,11 +187,16 @@ def _print_availability(result: fiberloom.Availability) -> None:
     if not result.demands:
         output.say("It has no demands.")
         return
-    minutes = [demand.minutes_per_year for demand in result.demands]
-    least, mean, worst = min(minutes), statistics.fmean(minutes), max(minutes)
+    if missing := down_all_year(result.not_carried):
+        output.say(f"{DOWN_ALL_YEAR}: {missing}.")
     if result.contention:
         output.say(CONTENTION_WORDS[result.contention])
-    output.say(f"Over all demands: least {least:,.1f}, mean {mean:,.1f}, worst {worst:,.1f}.")
+    carried = (d.minutes_per_year for d in result.demands if d.name not in result.not_carried)
+    if spread := minutes_spread(carried):
+        output.say(
+            f"Over {'the other' if missing else 'all'} demands: least {spread.least:,.1f}, "
+            f"mean {spread.mean:,.1f}, worst {spread.worst:,.1f}."
+        )
     if widths := [d.width for d in result.demands if d.width is not None]:
         output.say(f"For the median demand, High is {statistics.median(widths):.1%} above Low.")
     _print_left_out(result.warnings)

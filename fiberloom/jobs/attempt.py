@@ -10,6 +10,7 @@ from availability.audit.model import Audit
 from cypher.database import Transaction, connect
 from design.live.succession import against_live
 from design.model import Design
+from design.reports.carried import NOT_CARRIED, not_carried_gbps, not_carried_in_words
 from design.store.designs import design_uid, save_design
 from fiberloom.api.plans.preparing import store_plan
 from fiberloom.api.pruning import pruned_in_words
@@ -100,14 +101,19 @@ class Attempt:
         if self.job.schedule:
             store.save_difference(tx, self.job.id, redesign(prepared.previous, design))
         short = f" {len(design.short)} demands are short of what was asked." if design.short else ""
+        missing = not_carried_in_words(prepared.task.network, design)
         store.end_job(
             tx,
             self.job.id,
             "done",
             *(f"Warning: {warning}" for warning in design.warnings),
+            *([f"{NOT_CARRIED}: {missing}"] if missing else []),
             f"Stored design {design.id}, at a cost of {design.cost:,.0f}.{short}",
             cost=design.objective,
             lower_bound=design.lower_bound,
+            gap_of_value=design.gap_of_value,
+            not_carried=len(design.not_carried),
+            not_carried_gbps=not_carried_gbps(prepared.task.network, design),
             **store.trace_properties(downsampled(design.trace)),
         )
         self._prune(tx)
@@ -120,6 +126,10 @@ class Attempt:
         stored = f"Stored plan {plan.id}, with a present value of {plan.present_value:,.0f}."
         if short := max(year.short for year in plan.years):
             stored += f" Demands short of what was asked, in its worst year: {short:,}."
+        missing_gbps, missing = max(
+            (year.unrouted_gbps, len(design.not_carried))
+            for year, design in zip(plan.years, made.designs, strict=True)
+        )
         store.end_job(
             tx,
             self.job.id,
@@ -128,6 +138,8 @@ class Attempt:
             stored,
             cost=plan.present_value,
             lower_bound=plan.lower_bound,
+            not_carried=missing,
+            not_carried_gbps=missing_gbps,
         )
         return f"done, plan {plan.id}"
 

@@ -79,6 +79,10 @@ class Job:
     # Of a job that makes a plan. Its `cost` is then a present value, and it has no `design`.
     kind: Literal["design", "plan"] = "design"
     plan: str | None = None  # None again once that plan is deleted
+    # Of what it stored. A plan's are those of the year in which most is not carried.
+    not_carried: int | None = None  # demands
+    not_carried_gbps: float | None = None
+    gap_of_value: float | None = None  # of a design
 
     @property
     def ended(self) -> bool:

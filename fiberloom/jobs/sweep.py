@@ -10,7 +10,8 @@ from availability.units import MINUTES_PER_YEAR
 from design.live.protection import weakening
 from design.model import Design
 from design.options import DesignOptions
-from design.reports.figures import spare_ratio, unavailability_spread
+from design.reports.carried import not_carried_gbps
+from design.reports.figures import expected_spread, spare_ratio, unavailability_spread
 from design.technology.registry import TECHNOLOGIES
 from design.verify import verify
 from fiberloom.jobs.store.claims import MAX_TAKEOVERS
@@ -45,6 +46,9 @@ class SweepPoint:
     bound_scope: str | None = None  # the designs for which `lower_bound` and `gap` hold
     yearly_cost: float | None = None
     total_cost: float | None = None  # with a horizon, when `lower_bound` and `gap` are of this
+    not_carried: int | None = None  # demands, which its cost and its downtime leave out
+    not_carried_gbps: float | None = None
+    gap_of_value: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +142,7 @@ def _point(
     design = _verified_design(task, slots, stop)
     if isinstance(design, Failure):
         return replace(point, error=design.message)
-    expected = [plan.expected_min for plan in design.demands if plan.expected_min is not None]
+    expected = expected_spread(design)
     not_counted = {risk for plan in design.demands for risk in plan.not_counted or ()}
     spread = unavailability_spread(design)
     return replace(
@@ -153,9 +157,12 @@ def _point(
         worst_downtime_min=spread.worst * MINUTES_PER_YEAR if spread else None,
         short=len(design.short),
         value=design.value,
-        worst_expected_min=max(expected, default=None),
+        worst_expected_min=expected.worst if expected else None,
         weakening=weakening(live, design) if live else None,
         not_counted=tuple(sorted(not_counted)),
+        not_carried=len(design.not_carried),
+        not_carried_gbps=not_carried_gbps(task.network, design),
+        gap_of_value=design.gap_of_value,
     )
 
 

@@ -3,9 +3,10 @@
 from itertools import cycle
 
 from design.options import PROTECTIONS
+from design.reports.carried import not_carried_text
 from design.reports.figures import price_lists_differ
 from design.technology.registry import TECHNOLOGIES
-from fiberloom.jobs.sweep import Sweep, scheme_name
+from fiberloom.jobs.sweep import Sweep, SweepPoint, scheme_name
 from fiberloom_common.plots import LEFT, TOP, Axis, Plot, Series, round_ticks
 
 # Colours that the colour-blind can tell apart; the dashes differ too.
@@ -28,12 +29,18 @@ def sweep_svg(sweep: Sweep) -> str:
     ]
     for name, (colour, dashes) in zip(names, cycle(_STROKES)):
         dots = [
-            (x.at(p.growth), y.at(cost), f"{name}, ×{p.growth:g}: {cost:,.0f}", bool(p.short))
+            (x.at(p.growth), y.at(cost), _about(p), bool(p.short))
             for p, cost in designed
             if scheme_name(p) == name
         ]
+        # A line through a design that carries less would show growth as cheaper than it is.
+        corners = [
+            f"{x.at(p.growth)},{y.at(cost)}"
+            for p, cost in designed
+            if scheme_name(p) == name and not p.not_carried
+        ]
         if dots:
-            path = "M" + "L".join(f"{left},{top}" for left, top, *_ in dots)
+            path = "M" + "L".join(corners) if corners else ""
             series.append(
                 Series(name.replace(" ", "-"), name, path, colour=colour, dashes=dashes, dots=dots)
             )
@@ -42,4 +49,12 @@ def sweep_svg(sweep: Sweep) -> str:
     if price_lists_differ(sweep.points):
         note = f"Opaque and transparent designs have different price lists. {note}".strip()
     title = f"{sweep.network}: cost by protection and traffic growth"
+    if any(point.not_carried for point in sweep.points):
+        note = f"Designs that do not carry all the traffic are off the lines. {note}"
     return Plot(title, x, y, series, note).svg(as_file=True)
+
+
+def _about(point: SweepPoint) -> str:
+    missing = not_carried_text(point.not_carried, point.not_carried_gbps)
+    without = f", without {missing}" if missing else ""
+    return f"{scheme_name(point)}, ×{point.growth:g}: {point.cost:,.0f}{without}"

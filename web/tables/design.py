@@ -1,6 +1,5 @@
 """The tables of a design, for its pages and its report."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 
@@ -8,6 +7,8 @@ from design.model import DemandPlan, Design
 from design.reports.bom import BOM_COLUMNS, BomLine
 from design.reports.figures import cost_by_kind
 from design.reports.junctions import junction_records
+from design.reports.limits import verdict
+from design.reports.order import price_text
 from design.reports.systems import role_names
 from design.technology.transparent.labels import GBPS
 from fiberloom.api.designs.sheets import (
@@ -25,6 +26,7 @@ from web.tables.table import Column, Row, Table, numbers
 
 EQUIPMENT = Column("kind", "Equipment", formats.component, facet=True)
 _PART = Column("part", "Part", facet=True, optional=True)
+_SUMMED_COST = Column("cost", "Cost", price_text, numeric=True, summed=True)
 
 
 def role_column(plan: Plan) -> Column:
@@ -37,7 +39,7 @@ def _if_it_applies(plan: Plan, column: Column) -> Column:
 
 
 def _amounts(plan: Plan) -> list[Column]:
-    counts = [numbers("new", "To buy"), numbers("reused", "Reused"), numbers("cost", "Cost")]
+    counts = [numbers("new", "To buy"), numbers("reused", "Reused"), _SUMMED_COST]
     return [_if_it_applies(plan, numbers("size", "Size")), *counts]
 
 
@@ -64,10 +66,9 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         record = demand_record(plan.network, planned, plan.caveats)
         return record | {
             "minutes_per_year": record["downtime_min"],
-            "expected_min": planned.expected_min,
-            "at_most_min": planned.at_most_min,
+            "target": verdict(record["target_met"]),
+            "limit": verdict(record["latency_met"]),
             "moved_because": planned.moved_because,
-            "gbps": plan.network.demands[planned.name].gbps,
             "trunk": next(iter(plan.trunks.get(planned.name, ())), None),
         }
 
@@ -80,6 +81,8 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         Column("status", "Status", facet=True, badge=True, note="exposure"),
         numbers("expected_min", "Expected down (min a year)", formats.tenths, optional=True),
         numbers("at_most_min", "At most", formats.tenths, optional=True),
+        numbers("max_downtime_min", "Target (min a year)", optional=True),
+        Column("target", "Target is", facet=True, badge=True, optional=True),
         numbers(
             "minutes_per_year",
             "Birkan and Kennington's approximation",
@@ -95,13 +98,16 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         numbers("working_km", "Working (km)"),
         numbers("backup_km", "Backup (km)", optional=True),
         numbers("worst_ms", "Worst (ms)"),
-        Column("max_latency_ms", "Limit (ms)", numeric=True, on_page=False),
+        numbers("max_latency_ms", "Limit (ms)", optional=True),
+        Column("limit", "Limit is", facet=True, badge=True, optional=True),
         Column("breaches", "Breaches", on_page=False),
         _if_it_applies(plan, Column("trunk", "Trunk", href=to_trunk(plan.design.id))),
         Column("hubs", "Changes trunk at", optional=True),
         Column("moved_because", "Moved because", optional=True),
+        Column("carried", "Carried", on_page=False),
     ]
-    return Table("demands", title, columns, list(map(row, demands)), "None.")
+    rows = list(map(row, demands))
+    return Table("demands", title, columns, rows, "None.", leads=lambda row: not row["carried"])
 
 
 def routes_table(plan: Plan, demand: DemandPlan) -> Table:
@@ -141,23 +147,13 @@ def table_of_routes(plan: Plan, rows: list[Row]) -> Table:
 
 
 def links_table(plan: Plan) -> Table:
-    costs: dict[str, float] = defaultdict(float)
-    for line in plan.link_lines:
-        costs[line.link] += line.cost
     rows = [
-        {
-            "name": lit.name,
-            "source": (link := plan.network.links[lit.name]).source,
-            "target": link.target,
-            "length_km": link.length_km,
-            "working": lit.working,
-            "spare": lit.spare,
-            "reach_km": lit.reach_km,
+        plan.link_records[lit.name]
+        | {
+            "source": plan.network.links[lit.name].source,
+            "target": plan.network.links[lit.name].target,
             "amplifier_huts": len(lit.amplifier_huts),
             "regenerator_huts": len(lit.regenerator_huts),
-            "cost": costs[lit.name],
-            "pairs_lit": lit.fiber_pairs,
-            "fiber_pairs": link.fiber_pairs,
         }
         for lit in plan.design.links
     ]
@@ -198,7 +194,7 @@ def systems_table(plan: Plan, link: str | None = None, title: str = "Systems") -
 
 
 def sites_table(plan: Plan) -> Table:
-    columns = [*_site_columns(plan.design.id), role_column(plan), numbers("cost", "Cost")]
+    columns = [*_site_columns(plan.design.id), role_column(plan), _SUMMED_COST]
     return Table("sites", "Sites", columns, site_records(plan.network, plan.design))
 
 

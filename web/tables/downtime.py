@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from availability.methods.assessment import Availability, DemandAvailability
 from availability.units import in_minutes
+from design.reports.limits import verdict
 from web import charts, formats
 from web.loading import Plan
 from web.tables.links import to_planned
@@ -100,5 +101,5 @@ def _row(plan: Plan, figure: DemandAvailability) -> Row:
         "expected_min": planned.expected_min,
         "at_most_min": planned.at_most_min,
         "proven_min": planned.downtime_high_min,
-        "target": {True: "met", False: "missed", None: None}[planned.target_met],
+        "target": verdict(planned.target_met),
     }

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 
 import fiberloom
-from design.reports.figures import SCOPE_NAMES
 from inventory.changes import with_renames_joined
 from inventory.columns import Column as ItemColumn
 from inventory.columns import columns_of
@@ -27,6 +26,7 @@ from inventory.model import Network
 from inventory.promises import promises_of
 from inventory.site_codes import names_by_code
 from web import formats
+from web.tables.figures import GAP_COLUMNS, NOT_CARRIED_COLUMNS, gap_cells, not_carried_cells
 from web.tables.links import item_url, to_design, to_item, to_network
 from web.tables.table import Column, Row, Table, numbers
 
@@ -99,14 +99,19 @@ def designs_table(designs: Iterable[fiberloom.DesignSummary], empty: str = _NO_D
         Column("protection", "Protection", formats.protection, facet=True),
         Column("architecture", "Architecture", str.capitalize, facet=True),
         Column("method", "Method"),
+        *NOT_CARRIED_COLUMNS,
         numbers("cost", "Cost"),
-        Column("gap", "Gap", formats.gap, numeric=True, note="gap_note"),
+        *GAP_COLUMNS,
         numbers("short", "Demands short"),
         Column("created", "Made", formats.moment),
     ]
-    gap_notes: dict[str | None, str] = {"candidates": f"for {SCOPE_NAMES['candidates']}"}
     rows = [
-        asdict(one) | {"state": design_state(one), "gap_note": gap_notes.get(one.bound_scope)}
+        {
+            **asdict(one),
+            **not_carried_cells(one.not_carried, one.not_carried_gbps),
+            **gap_cells(one.gap, one.gap_of_value, one.bound_scope),
+            "state": design_state(one),
+        }
         for one in designs
     ]
     return Table("designs", "Designs", columns, rows, empty)

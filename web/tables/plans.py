@@ -10,10 +10,12 @@ from fiberloom.multiyear.model import Plan
 from fiberloom.multiyear.reports.comparison import PlanComparison
 from fiberloom.multiyear.reports.words import rate
 from web import formats
+from web.tables.figures import missing_gbps
 from web.tables.links import to_design, to_network, to_plan
 from web.tables.table import Column, Row, Table, numbers
 
 _GAP = Column("gap", "Gap", formats.gap, numeric=True, note="gap_note")
+_NOT_CARRIED = Column("not_carried_gbps", "Not carried, at worst", missing_gbps, numeric=True)
 
 
 def plans_table(plans: Iterable[Plan], empty: str, with_network: bool = True) -> Table:
@@ -25,6 +27,7 @@ def plans_table(plans: Iterable[Plan], empty: str, with_network: bool = True) ->
         Column("forecast", "Forecast"),
         Column("prices", "Price list", optional=True),
         Column("years", "Years"),
+        _NOT_CARRIED,
         numbers("present_value", "Present value", _whole),
         _GAP,
         numbers("short", "Demands short"),
@@ -42,7 +45,8 @@ def plans_table(plans: Iterable[Plan], empty: str, with_network: bool = True) ->
             "present_value": plan.present_value,
             "gap": plan.gap,
             "gap_note": _gap_note(plan.bound_scope),
-            "short": plan.years[-1].short,
+            "not_carried_gbps": max(year.unrouted_gbps for year in plan.years),
+            "short": max(year.short for year in plan.years),
             "created": plan.created,
         }
         for plan in plans
@@ -58,13 +62,13 @@ def years_table(plan: Plan, live_design: str | None) -> Table:
         Column("year", "Year", str),
         Column("design", "Design", href=to_design),
         Column("state", "State", badge=True, optional=True),
+        numbers("unrouted_gbps", "Gb/s not carried", optional=True),
         Column("cost", "Order, at today's prices", _whole, to_order, numeric=True),
         numbers("spend", "At that year's prices", _whole),
         numbers("yearly_cost", "Running costs", _whole),
         numbers("present_value", "Present value", _whole),
         numbers("gbps", "Gb/s carried"),
         numbers("added_gbps", "Gb/s added"),
-        numbers("unrouted_gbps", "Gb/s without a route", optional=True),
         numbers("short", "Demands short", optional=True),
         Column("moved", "Demands moved", optional=True),
     ]
@@ -98,6 +102,7 @@ def comparison_tables(comparison: PlanComparison) -> list[Table]:
     columns = [
         Column("id", "Plan", href=to_plan),
         Column("name", "Name"),
+        _NOT_CARRIED,
         Column("network", "Network", href=to_network),
         Column("forecast", "Forecast"),
         Column("prices", "Price list", note="prices_note"),
@@ -108,12 +113,12 @@ def comparison_tables(comparison: PlanComparison) -> list[Table]:
         Column("currency", "Currency"),
         numbers("present_value", "Present value", _whole),
         numbers("above_cheapest", "More than the cheapest", _whole),
+        numbers("above_baseline", "Against the baseline", lambda more: formats.signed(round(more))),
         _GAP,
         numbers("purchases", "Purchases, all years", _whole),
         numbers("running", "Running costs, all years", _whole),
         numbers("cost_per_gbps", "Purchases per Gb/s added"),
         numbers("gbps", "Gb/s carried in the last year"),
-        numbers("not_carried_gbps", "Gb/s not carried"),
         numbers("short", "Demands short"),
         numbers("worst_cut_gbps", "Gb/s lost in the worst cut"),
         numbers("worst_downtime_min", "Worst expected downtime (min a year)", formats.tenths),

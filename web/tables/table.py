@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fiberloom_common.errors import InputError, require_choice
@@ -29,6 +29,7 @@ class Column:
     on_page: bool = True  # or only in the JSON and the CSV
     note: str | None = None  # the key of words that must stand beside the value
     aliases: Mapping[str, str] = field(default_factory=dict)  # what a filter may call a value
+    summed: bool = False  # pages give its total under the rows
 
 
 def numbers(
@@ -45,6 +46,14 @@ class Table:
     rows: Sequence[Row]
     empty: str = "There is nothing here."  # says what to do next
     ticked_as: str = "design"  # the argument that takes the id of a ticked row
+    leads: Callable[[Row], bool] | None = None  # whether a row goes at the head, on a page
+
+    def as_shown(self) -> "Table":
+        """Return it with its rows in the order of a page. JSON and CSV keep theirs."""
+        leads = self.leads
+        if leads is None:
+            return self
+        return replace(self, rows=sorted(self.rows, key=lambda row: not leads(row)))
 
     def shown_columns(self) -> list[Column]:
         return [

@@ -11,12 +11,19 @@ import fiberloom
 from availability.summary.wording import ASSUMES
 from design.protection import SCHEMES
 from design.reports.figures import FIBER_KINDS, scope_name
-from fiberloom.api.designs.comparison import compare_loaded, parts_in_words, value_against
+from fiberloom.api.designs.comparison import (
+    baseline_first,
+    compare_loaded,
+    parts_in_words,
+    traffic_against,
+    value_against,
+)
 from fiberloom_common.errors import InputError
 from inventory.model import EQUIPMENT_KINDS
 from web import formats, loading
 from web.forms.form import number_in
 from web.responses import respond
+from web.tables.figures import GAP_COLUMNS, NOT_CARRIED_COLUMNS, gap_cells, not_carried_cells
 from web.tables.links import planned_url, to_design
 from web.tables.table import Column, Table, numbers
 from web.urls import page_and_api
@@ -42,15 +49,22 @@ def compare() -> ResponseReturnValue:
         raise InputError(
             f"Choose 2 to {_MOST} designs to compare. Tick them in the list of designs."
         )
-    designs = (replace(p.design, stale=s.stale) for s, p in map(loading.plan, chosen))
-    comparison = compare_loaded(*designs, horizon=number_in(request.args, "horizon"))
+    in_order = baseline_first(chosen, request.args.get("baseline"))
+    loaded = [
+        (plan.network, replace(plan.design, stale=summary.stale))
+        for summary, plan in map(loading.plan, in_order)
+    ]
+    comparison = compare_loaded(loaded, number_in(request.args, "horizon"))
     return respond(
         "designs/compare.html",
         [_figures_table(comparison.designs, comparison.horizon), _moves_table(comparison)],
         lambda: fiberloom.comparison_json(comparison),
+        cautions=comparison.cautions,
         notes=comparison.notes,
         assumes=ASSUMES,
         chosen=chosen,
+        baseline=in_order[0],
+        names={one.id: one.name for one in comparison.designs},
         horizon=comparison.horizon,
     )
 
@@ -60,6 +74,8 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures], horizon: float | 
     columns = [
         Column("id", "Design", href=to_design),
         Column("name", "Name"),
+        *NOT_CARRIED_COLUMNS,
+        numbers("carried_gbps", "Gb/s carried"),
         Column("network", "Network"),
         Column("state", "State", badge=True),
         Column("architecture", "Architecture", str.capitalize),
@@ -68,25 +84,24 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures], horizon: float | 
         Column("routing", "Routing"),
         Column("method", "Method"),
         numbers("value", "Value, installed or new"),
-        numbers("value_change", "Value, against the first", formats.signed),
+        _change("value_change", "Value, against the baseline"),
         numbers("cost", "Cost, to buy"),
-        numbers("cost_change", "Cost, against the first", formats.signed),
+        _change("cost_change", "Cost, against the baseline"),
         *(_running_costs(horizon) if horizon else ()),
-        numbers("gap", "Gap, as a share of the cost", formats.gap),
+        *GAP_COLUMNS,
         *(numbers(f"{kind}_cost", f"{own.label} cost") for kind, own in EQUIPMENT_KINDS.items()),
         numbers("spare_ratio", "Spare, as a share of working", formats.percent),
         numbers("protected", "Demands protected"),
         numbers("sharing_a_risk", "Of those, whose paths share a hut or risk group"),
         numbers("protected_in_part", "Demands unprotected on part of the route"),
         numbers("short", "Demands short of what was asked"),
-        numbers("mean_expected_min", "Mean expected downtime (min a year)", formats.tenths),
-        numbers("worst_expected_min", "Worst expected downtime (min a year)", formats.tenths),
-        numbers("worst_at_most_min", "Downtime at most (min a year)", formats.tenths),
+        _downtime("mean_expected_min", "Mean expected downtime (min a year)"),
+        _downtime("worst_expected_min", "Worst expected downtime (min a year)"),
+        _downtime("worst_at_most_min", "Downtime at most (min a year)"),
         *(
-            numbers(
+            _downtime(
                 f"{which}_downtime_min",
                 f"{which.title()} downtime, by Birkan and Kennington's approximation",
-                formats.tenths,
             )
             for which in ("least", "mean", "worst")
         ),
@@ -101,7 +116,6 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures], horizon: float | 
         ),
         numbers("transponders", "Transponders"),
         numbers("thinnest_margin_db", "Thinnest margin (dB)"),
-        numbers("gap_of_value", "Gap, as a share of the value", formats.gap),
         numbers("max_stretch", "Stretch limit"),
         numbers("worst_ms", "Worst latency (ms)"),
         numbers("breaching", "Demands that break a limit"),
@@ -110,6 +124,16 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures], horizon: float | 
     ]
     rows = [_row(design, designs[0], [column.key for column in columns]) for design in designs]
     return Table("figures", "Figures", columns, rows)
+
+
+def _change(key: str, label: str) -> Column:
+    return Column(key, label, formats.signed, numeric=True, note="traffic_note")
+
+
+def _downtime(key: str, label: str) -> Column:
+    """Return a column of downtime. A worst figure says that what is not carried is worse."""
+    note = "downtime_note" if key.startswith("worst") else None
+    return Column(key, label, formats.tenths, numeric=True, note=note)
 
 
 def _running_costs(horizon: float) -> list[Column]:
@@ -133,6 +157,11 @@ def _row(
     row["value_change"] = design.value - first.value if comparable else None
     row["survive"] = design.survive if SCHEMES[design.protection].protects else None
     row["gap_against"] = scope_name(design.architecture, design.bound_scope)
+    row |= not_carried_cells(design.not_carried, design.not_carried_gbps)
+    row |= gap_cells(design.gap, design.gap_of_value)
+    row["traffic_note"] = traffic_against(first, design)
+    missing = formats.count(design.not_carried, "demand")
+    row["downtime_note"] = f"without {missing} down all year" if design.not_carried else None
     row["parts"] = parts_in_words(design)
     row["state"] = "stale" if design.stale else "current"
     row["cost_change"] = None if design is first else design.cost - first.cost
@@ -155,12 +184,12 @@ def _moves_table(comparison: fiberloom.Comparison) -> Table:
         Column("kind", "Kind"),
         Column("name", "Name", href=lambda name, row: planned_url(row["id"], row["kind"], name)),
         Column("role", "Route", str.capitalize, facet=True),
-        Column("before", "In the first design", _in_short),
+        Column("before", "In the baseline", _in_short),
         Column("after", "In this one", _in_short),
     ]
     keyed = [dict(zip((column.key for column in columns), row, strict=True)) for row in rows]
     empty = "No route differs, or the designs are of different networks."
-    return Table("moves", "Routes that differ from the first design", columns, keyed, empty)
+    return Table("moves", "Routes that differ from the baseline", columns, keyed, empty)
 
 
 def _in_short(paths: str) -> str:

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 import fiberloom
 from availability.summary.wording import AT_MOST, EXPECTED, downtime_note
 from availability.units import in_minutes
-from design.reports.limits import ms_text, worst_ms
+from design.reports.limits import is_latency_met, ms_text, verdict, worst_ms
 from design.reports.systems import sites_along
 from design.technology.transparent.reports.spectrum import carriers_on
 from fiberloom_common.errors import NotFound
@@ -51,6 +51,7 @@ def demand(design: str, name: str) -> ResponseReturnValue:
         in_inventory=name in loading.inventory(summary.network).network.demands,
         planned=planned,
         limits=_limits(plan.network.demands[name], planned),
+        target=verdict(planned.target_met),
         caveat=plan.caveats.of(planned),
         downtime=_downtime(planned),
         downtime_note=downtime_note(plan.design),
@@ -74,7 +75,7 @@ def links(design: str) -> ResponseReturnValue:
 def link(design: str, name: str) -> ResponseReturnValue:
     summary, plan = loading.plan(design)
     found = find_item(plan.network, "link", name)
-    lines = [line for line in plan.link_lines if line.link == name]
+    lines = plan.link_lines.get(name, [])
     crossing = [d for d in plan.design.demands if any(name in route.working for route in d.routes)]
     held = sorted(carriers_on(plan.legs, name), key=lambda one: (one.pair, one.slot))
     tables = [
@@ -94,7 +95,7 @@ def link(design: str, name: str) -> ResponseReturnValue:
         systems=[sites_along(plan.network, s) for s in plan.design.systems if name in s.links],
         spectrum=spectrum(held),
         slots=plan.network.catalog.slots_per_pair,
-        cost=sum(line.cost for line in lines),
+        record=plan.link_records.get(name),
     )
 
 
@@ -177,15 +178,18 @@ def _downtime(planned: fiberloom.DemandPlan) -> list[tuple[str, str]]:
         AT_MOST: at_most,
         "Birkan and Kennington's approximation": in_minutes(planned.unavailability),
     }
+    if not planned.is_carried:
+        return [("Downtime", "All year: it is not carried")]
     return [(label, f"{x:,.1f} min a year") for label, x in minutes.items() if x is not None]
 
 
 def _limits(demand: fiberloom.Demand, planned: fiberloom.DemandPlan) -> list[tuple[str, str]]:
     ms, limit_ms, limit_km = worst_ms(planned), demand.max_latency_ms, planned.max_km
+    kept = verdict(is_latency_met(demand, planned))
     facts = {
         "Own protection setting": demand.protection and formats.protection(demand.protection),
         "Worst latency": ms and ms_text(ms),
-        "Latency limit": limit_ms and ms_text(limit_ms),
+        "Latency limit": limit_ms and ", ".join(filter(None, [f"{limit_ms:,g} ms", kept])),
         "Longest path allowed": limit_km and f"{formats.number(limit_km)} km",
         "Avoids": ", ".join(demand.avoid),
     }

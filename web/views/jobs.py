@@ -7,12 +7,14 @@ from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 import fiberloom
+from design.reports.figures import leading_gap
 from fiberloom_common.errors import InputError
 from web import charts, formats
 from web.access.guard import needs_plan_role, visitor
 from web.forms.design import OPTION_NAMES, option_fields, options_in
 from web.forms.form import submitted, text_in
 from web.responses import done, refused, respond
+from web.tables.figures import NOT_CARRIED_COLUMNS, not_carried_cells
 from web.tables.links import to_design, to_job, to_network, to_plan
 from web.tables.table import Column, Table, numbers
 from web.uploaded import uploaded_file
@@ -59,6 +61,7 @@ def job(job: str) -> ResponseReturnValue:
     gap = None
     if found.cost and found.lower_bound is not None:
         gap = 1 - found.lower_bound / found.cost
+    gap, gap_note = leading_gap(gap, found.gap_of_value)
     new_findings = findings_table(found.network, found.new_findings)
     return respond(
         "jobs/job.html",
@@ -66,6 +69,7 @@ def job(job: str) -> ResponseReturnValue:
         lambda: fiberloom.job_json(found),
         job=found,
         gap=gap,
+        gap_note=gap_note,
         plot=charts.convergence(found.trace, found.options.time_limit or 0, right=700),
     )
 
@@ -84,6 +88,7 @@ def jobs_table(
         Column("network", "Network", href=to_network, facet=True),
         Column("status", "Status", facet=True, badge=True),
         Column("protection", "Protection", formats.protection),
+        *NOT_CARRIED_COLUMNS,
         numbers("cost", "Cost"),
         numbers("new_finding_count", "New findings", optional=True),
         Column("design", "Design", href=to_design),
@@ -95,6 +100,7 @@ def jobs_table(
     rows = [
         fiberloom.job_json(job)
         | {"protection": job.options.protection, "new_finding_count": len(job.new_findings) or None}
+        | dict(not_carried_cells(job.not_carried, job.not_carried_gbps))
         for job in found
     ]
     return Table("jobs", "Jobs", columns, rows, empty)

@@ -4,6 +4,7 @@ from flask import Blueprint, jsonify, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 import fiberloom
+from fiberloom.api.designs.comparison import baseline_first
 from fiberloom.multiyear.reports.comparison import MOST_PLANS, compare_plans, plan_comparison_json
 from fiberloom.multiyear.reports.one_page import of_plan
 from fiberloom_common.errors import InputError
@@ -78,13 +79,16 @@ def compare() -> ResponseReturnValue:
         raise InputError(
             f"Choose 2 to {MOST_PLANS} plans to compare. Tick them in a list of plans."
         )
-    comparison = compare_plans([loading.plan_with_designs(plan) for plan in chosen])
+    in_order = baseline_first(chosen, request.args.get("baseline"))
+    comparison = compare_plans([loading.plan_with_designs(plan) for plan in in_order])
     same_money = len({plan.currency for plan in comparison.plans}) == 1
     return respond(
         "plans/compare.html",
         comparison_tables(comparison),
         lambda: plan_comparison_json(comparison),
         comparison=comparison,
+        chosen=chosen,
+        names={plan.id: plan.name for plan in comparison.plans},
         highest=max(highest_total(plan.years) for plan in comparison.plans) if same_money else 0,
     )
 

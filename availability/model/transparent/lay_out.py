@@ -4,7 +4,6 @@ Where all the demands of a trunk fail together, the trunk stands for them under 
 demands of any other trunk are its riders.
 """
 
-from collections import defaultdict
 from collections.abc import Collection
 
 from availability.model.layout import Layout, ProtectionDomain, allotment_order
@@ -12,6 +11,7 @@ from availability.model.transparent.needs import carries
 from availability.model.transparent.plant import Plant
 from availability.model.transparent.riders import Riders, protected_demands
 from design.model import Design, Trunk
+from design.technology.transparent.trunk_routes import trunk_places
 from inventory.model import Demand, Network
 
 
@@ -72,35 +72,19 @@ def lay_out_trunks(network: Network, design: Design) -> Layout:
 
 def trunks_ridden(design: Design, demand: Demand) -> list[Trunk]:
     """Return the trunks of one demand, in order from its origin."""
-    hubs = next(plan.hubs for plan in design.demands if plan.name == demand.name)
-    trunks = [trunk for trunk in design.trunks if demand.name in trunk.demands]
-    return sorted(trunks, key=lambda trunk: _place_along(trunk, demand, hubs))
+    return [design.trunks[place] for place in trunk_places(design, [demand])[demand.name]]
 
 
 def _numbered_trunks(
     design: Design, in_order: list[Demand]
 ) -> tuple[dict[int, Trunk], dict[str, list[int]]]:
     """Number the trunks as their demands come. Return them, and each demand's from its origin."""
-    places: defaultdict[str, list[int]] = defaultdict(list)
-    for place, trunk in enumerate(design.trunks):
-        for name in trunk.demands:
-            places[name].append(place)
-    hubs = {plan.name: plan.hubs for plan in design.demands}
     numbers: dict[int, int] = {}  # by place in the design
-    ridden = {}
-    for demand in in_order:
-        along = {
-            _place_along(design.trunks[place], demand, hubs[demand.name]): place
-            for place in places[demand.name]
-        }
-        ridden[demand.name] = [numbers.setdefault(along[n], len(numbers)) for n in sorted(along)]
+    ridden = {
+        name: [numbers.setdefault(place, len(numbers)) for place in places]
+        for name, places in trunk_places(design, in_order).items()
+    }
     return {number: design.trunks[place] for place, number in numbers.items()}, ridden
-
-
-def _place_along(trunk: Trunk, demand: Demand, hubs: tuple[str, ...]) -> int:
-    """Return how many trunks a demand rides before this one."""
-    stops = (demand.origin, *hubs, demand.destination)
-    return min(stops.index(trunk.origin), stops.index(trunk.destination))
 
 
 def _fails_as_one(trunk: Trunk, groomed: Collection[str]) -> bool:

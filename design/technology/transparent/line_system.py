@@ -41,6 +41,9 @@ class TransparentLineSystem(LineSystem):
     def pairs_of(self, catalog: Catalog, modules: Mapping[int, int]) -> PairsBySize:
         return Counter({catalog.slots_per_pair: sum(modules.values())})
 
+    def reach_of_link(self, reaches_km: Iterable[float]) -> float:
+        return max(reaches_km)  # each is its system's longest span
+
     def amplified_pairs(self, network: Network) -> dict[str, PairsBySize]:
         # The two kinds do not add up: an amplifier stays, idle, where a ROADM has taken its place.
         units = Counter[tuple[str, str, SiteKind, str]]()  # by link, site and kind

@@ -1,13 +1,13 @@
 """The paths that trunks take, and the routes that they give their demands."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from design.model import Carrier, Path, Route, Segment, Trunk
+from design.model import Carrier, Design, Path, Route, Segment, Trunk
 from design.options import DesignOptions
 from design.topology.flow import Flow
 from inventory.catalog import Catalog, Mode
-from inventory.model import Network
+from inventory.model import Demand, Network
 
 
 def links_of(segments: Iterable[Segment]) -> Path:
@@ -54,6 +54,26 @@ def routes_of(
                 route = Route(demand.wavelengths, working[::step], backup[::step], dedicated)
             routes[name] = (route,)
     return routes
+
+
+def trunk_places(design: Design, demands: Iterable[Demand]) -> dict[str, list[int]]:
+    """Return the trunks of each demand, in order from its origin, as places in `design.trunks`."""
+    places: defaultdict[str, list[int]] = defaultdict(list)
+    for place, trunk in enumerate(design.trunks):
+        for name in trunk.demands:
+            places[name].append(place)
+    hubs = {plan.name: plan.hubs for plan in design.demands}
+
+    def in_order(demand: Demand) -> list[int]:
+        stops = (demand.origin, *hubs[demand.name], demand.destination)
+
+        def trunks_before(place: int) -> int:
+            trunk = design.trunks[place]
+            return min(stops.index(trunk.origin), stops.index(trunk.destination))
+
+        return sorted(places[demand.name], key=trunks_before)
+
+    return {demand.name: in_order(demand) for demand in demands}
 
 
 def flow_of(network: Network, trunk: Trunk) -> Flow:

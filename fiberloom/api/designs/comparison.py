@@ -1,9 +1,8 @@
 """Designs side by side: the report's Tables 19 and 20, and the routes that differ."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from statistics import fmean
 from typing import Any
 
 from availability.summary.wording import left_out_of
@@ -12,6 +11,7 @@ from cypher.database import connect
 from design.model import Design
 from design.options import DesignOptions
 from design.reports.as_json import plain
+from design.reports.carried import carried_gbps, gbps_text, not_carried_gbps, not_carried_in_words
 from design.reports.difference import (
     Difference,
     difference,
@@ -22,18 +22,21 @@ from design.reports.figures import (
     Spread,
     capacity,
     cost_by_kind,
+    expected_spread,
     method_name,
+    minutes_spread,
     price_lists_differ,
     spare_ratio,
     unavailability_spread,
 )
 from design.reports.limits import worst_ms
 from design.reports.running_costs import rack_units_added
-from design.store.designs import load_design, load_design_network
+from design.store.designs import load_design_network, load_with_network
 from design.technology.registry import technology_of
 from fiberloom.api.designs.live import beside
 from fiberloom_common.errors import InputError
 from fiberloom_common.records import to_json
+from inventory.model import Network
 from inventory.report import listed
 
 USUAL_HORIZON = 5  # years, for the totals of designs that were made for none
@@ -93,31 +96,53 @@ class DesignFigures:
     sites_over_room: int = 0
     groomed: int = 0  # demands that change trunk at a hub
     parts: dict[str, int] = field(default_factory=dict)  # how many of each it buys
+    not_carried: int = 0  # demands. Its costs and its downtime leave them out
+    not_carried_gbps: float = 0.0
+    carried_gbps: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
-    designs: tuple[DesignFigures, ...]
+    designs: tuple[DesignFigures, ...]  # the baseline first
     differences: tuple[Difference, ...]  # from the first design to each other of its network
     notes: tuple[str, ...] = ()  # why some figures cannot be held against each other
     horizon: float | None = None  # the years in each `total_cost`. None if nothing costs to run
+    cautions: tuple[str, ...] = ()  # which designs carry less, to be read before any cost
 
 
-def compare(design_ids: Sequence[str], horizon: float | None = None) -> Comparison:
+def compare(
+    design_ids: Sequence[str], horizon: float | None = None, *, baseline: str | None = None
+) -> Comparison:
     """Set two or more designs side by side. They may be of different networks.
 
+    The others are held against the `baseline`, which is the first unless one of them is named.
     Their totals are over `horizon` years, or the first horizon that one was made for, or 5.
     """
     if isinstance(design_ids, str) or len(design_ids) < 2:
         raise InputError("Give two or more designs to compare. `fiberloom designs` lists them.")
-    designs = connect().read(lambda tx: [load_design(tx, one) for one in design_ids])
-    return compare_loaded(*designs, horizon=horizon)
+    in_order = baseline_first(design_ids, baseline)
+    loaded = connect().read(lambda tx: [load_with_network(tx, one) for one in in_order])
+    return compare_loaded(loaded, horizon)
 
 
-def compare_loaded(first: Design, *others: Design, horizon: float | None = None) -> Comparison:
+def baseline_first(ids: Sequence[str], baseline: str | None) -> list[str]:
+    """Return the ids to compare, with the baseline moved to the head."""
+    if baseline and baseline not in ids:
+        raise InputError(
+            f"The baseline {baseline!r} is not among those compared. "
+            f"Choose one of {', '.join(ids)}."
+        )
+    return sorted(ids, key=lambda one: one != baseline)
+
+
+def compare_loaded(
+    loaded: Sequence[tuple[Network, Design]], horizon: float | None = None
+) -> Comparison:
+    """Compare designs, each given after its own network. The first is the baseline."""
     DesignOptions(horizon=horizon)  # refuses one that makes no sense
+    first, *others = (design for _, design in loaded)
     alike = [other for other in others if other.network == first.network]
-    figures = tuple(design_figures(design) for design in (first, *others))
+    figures = tuple(design_figures(network, design) for network, design in loaded)
     notes = [PRICE_LISTS_DIFFER] if price_lists_differ(figures) else []
     horizon = horizon or _common_horizon(figures)
     if horizon:
@@ -130,7 +155,37 @@ def compare_loaded(first: Design, *others: Design, horizon: float | None = None)
         if caveat := left_out_of(design.demands):
             notes.append(f"The downtime of {design.id} is given {caveat}.")
     differences = tuple(difference(*_named_alike(first, other)) for other in alike)
-    return Comparison(figures, differences, tuple(notes), horizon)
+    return Comparison(
+        figures, differences, tuple(notes), horizon, tuple(_cautions(loaded, figures))
+    )
+
+
+def _cautions(
+    loaded: Sequence[tuple[Network, Design]], figures: Sequence[DesignFigures]
+) -> Iterator[str]:
+    """Name the designs that leave traffic out, and then those that were asked for less."""
+    for network, design in loaded:
+        if missing := not_carried_in_words(network, design):
+            yield f"{design.id} does not carry {missing}"
+    most = max(figures, key=_asked_gbps)
+    for one in figures:
+        if _asked_gbps(one) < _asked_gbps(most):
+            yield (
+                f"{one.id} was made for less traffic than {most.id}: "
+                f"{gbps_text(_asked_gbps(one))} against {gbps_text(_asked_gbps(most))}."
+            )
+
+
+def _asked_gbps(figures: DesignFigures) -> float:
+    return round(figures.carried_gbps + figures.not_carried_gbps, 6)
+
+
+def traffic_against(baseline: DesignFigures, other: DesignFigures) -> str | None:
+    """Return the words that must stand beside a difference in cost, if the traffic differs."""
+    change = round(other.carried_gbps - baseline.carried_gbps, 6)
+    if change:
+        return f"carries {gbps_text(abs(change))} {'more' if change > 0 else 'less'}"
+    return None
 
 
 def _common_horizon(designs: Sequence[DesignFigures]) -> float | None:
@@ -170,10 +225,11 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
         "differences": [difference_json(change) for change in comparison.differences],
         "notes": list(comparison.notes),
         "horizon": comparison.horizon,
+        "cautions": list(comparison.cautions),
     }
 
 
-def design_figures(design: Design) -> DesignFigures:
+def design_figures(network: Network, design: Design) -> DesignFigures:
     spread = unavailability_spread(design)
     working, spare = capacity(design)
     covers = Counter(map(cover, design.demands))
@@ -212,8 +268,8 @@ def design_figures(design: Design) -> DesignFigures:
         breaching=sum(bool(demand.breaches) for demand in design.demands),
         name=design.name,
         architecture=design.options.architecture,
-        expected_min=_spread([plan.expected_min for plan in design.demands if plan.routes]),
-        at_most_min=_spread([plan.at_most_min for plan in design.demands if plan.routes]),
+        expected_min=expected_spread(design),
+        at_most_min=minutes_spread(plan.at_most_min for plan in design.demands if plan.routes),
         yearly_cost=plain(round(design.yearly_cost, 2)),
         total_cost=design.total_cost,
         horizon=design.options.horizon,
@@ -222,6 +278,9 @@ def design_figures(design: Design) -> DesignFigures:
         sites_over_room=sum(load.is_over for load in design.site_loads),
         groomed=sum(bool(plan.hubs) for plan in design.demands),
         parts=_parts_bought(design),
+        not_carried=len(design.not_carried),
+        not_carried_gbps=plain(not_carried_gbps(network, design)),
+        carried_gbps=plain(carried_gbps(network, design)),
         **technology_of(design.options).reporting.comparison_fields(design),
     )
 
@@ -237,8 +296,3 @@ def _parts_bought(design: Design) -> dict[str, int]:
 def parts_in_words(figures: DesignFigures) -> str | None:
     """Return the parts that a design buys, such as `4 x ZR-400, 2 x ILA`, or None."""
     return ", ".join(f"{number:,} x {part}" for part, number in figures.parts.items()) or None
-
-
-def _spread(minutes: Sequence[float | None]) -> Spread | None:
-    known = [value for value in minutes if value is not None]
-    return Spread(min(known), fmean(known), max(known)) if known else None

@@ -4,7 +4,6 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, chain, groupby, pairwise
-from typing import Any
 
 from design.model import Design
 from design.reports.bom import BomLine, bom_lines
@@ -13,26 +12,28 @@ from design.technology.registry import technology_of
 from design.technology.reporting import Record
 from design.technology.transparent.reports.records import segment_record
 from design.technology.transparent.reports.segments import legs
-from fiberloom.api.designs.sheets import link_record
+from fiberloom.api.designs.sheets import link_records
 from inventory.geo import great_circle_km
+from inventory.map_layout.drawing import draw
+from inventory.map_layout.meridians import nearest_turn
+from inventory.map_layout.positions import is_geographic
 from inventory.model import Hut, Link, Network, Node
 
 Position = tuple[float, float]  # lon, lat
 
 
 def design_geojson(network: Network, design: Design) -> Record:
-    """What has no coordinates is kept, with a null geometry."""
+    """A hut stands where the map puts it. What has no place is kept, with a null geometry."""
     at_site: dict[tuple[str, str], list[BomLine]] = defaultdict(list)
-    link_costs: dict[str, float] = defaultdict(float)
     for line in bom_lines(design.equipment, design.fiber):
         at_site[line.site_kind, line.site].append(line)
-        link_costs[line.link] += line.cost
     roles, lost, systems = site_roles(network, design), _lost(network, design), defaultdict(list)
     for number, system in enumerate(design.systems, 1):
         for name in system.links:
             systems[name].append(str(number))
     technology = technology_of(design.options)
     node_properties = technology.reporting.node_properties(design)
+    estimated = _estimated_huts(network, design)
     features = []
     for (kind, name), role in roles.items():
         if kind == "hut" and (kind, name) not in at_site:
@@ -41,22 +42,49 @@ def design_geojson(network: Network, design: Design) -> Record:
         more: Record = {"role": role, "exposed_wavelengths": lost[kind, name]}
         for key, by_node in node_properties.items():
             more[key] = by_node.get(name) if kind == "node" else None
-        features.append(_site(kind, site, at_site[kind, name], technology.equipment_kinds, **more))
-    for plan in design.links:
+        position = _position(site)
+        more["position_estimated"] = not position and kind == "hut" and name in estimated
+        if more["position_estimated"]:
+            position = estimated[name]
+        units = _units(at_site[kind, name], technology.equipment_kinds)
+        point = position and {"type": "Point", "coordinates": position}
+        features.append(_feature(point, {"kind": kind, "name": name, **units, **more}))
+    for plan, record in zip(design.links, link_records(network, design), strict=True):
         link = network.links[plan.name]
         shared = [("srlg", group) for group in link.srlgs] + [("hut", s.hut) for s in link.huts]
         shared = [key for key in shared if lost[key] > lost["link", plan.name]]
         properties = {
             "kind": "link",
-            **link_record(network, design, plan),
-            "cost": link_costs[plan.name],
+            **record,
             "systems": "|".join(systems[plan.name]),
             "exposed_wavelengths": lost["link", plan.name],
             "shared_risks": "|".join(name for _, name in shared),
         }
         features.append(_feature(_line(_course(network, link)), properties))
     features += _segments(network, design)
-    return {"type": "FeatureCollection", "name": design.id, "features": features}
+    return {
+        "type": "FeatureCollection",
+        "name": design.id,
+        "not_carried": [plan.name for plan in design.not_carried],
+        "features": features,
+    }
+
+
+def _estimated_huts(network: Network, design: Design) -> dict[str, Position]:
+    """Return where the map puts each equipped hut, on the first link for which it is equipped.
+
+    A diagram has no real places, and nor has a link whose course is not known.
+    """
+    if not is_geographic(network):
+        return {}
+    by_link = draw(network).huts
+    places: dict[str, Position] = {}
+    for item in design.equipment:
+        if item.site_kind == "hut" and item.site not in places:
+            point = by_link[item.link].get(item.site)
+            if point and _course(network, network.links[item.link]):
+                places[item.site] = round(nearest_turn(point[1], 0), 5), point[0]
+    return places
 
 
 def _lost(network: Network, design: Design) -> Counter[tuple[str, str]]:
@@ -105,23 +133,17 @@ def _part(course: list[Position], start: float, end: float) -> list[Position]:
     return course[first : len(course) if end == 1 else last + 1]
 
 
-def _site(
-    kind: str, site: Node | Hut, lines: list[BomLine], kinds: tuple[str, ...], **more: object
-) -> Record:
+def _units(lines: list[BomLine], kinds: tuple[str, ...]) -> Record:
+    """Count the equipment of one site, and add up its cost."""
     units = dict.fromkeys(kinds, 0)
     for line in lines:
         units[line.kind] += line.new + line.reused
-    properties: dict[str, Any] = {
-        "kind": kind,
-        "name": site.name,
+    return {
         **units,
         "new": sum(line.new for line in lines),
         "reused": sum(line.reused for line in lines),
         "cost": sum(line.cost for line in lines),
-        **more,
     }
-    position = _position(site)
-    return _feature(position and {"type": "Point", "coordinates": position}, properties)
 
 
 def _position(site: Node | Hut) -> Position | None:

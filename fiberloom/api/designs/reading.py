@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from availability.summary.wording import downtime_lines, downtime_note, target_price_words
 from availability.units import in_minutes
 from design.model import Design
+from design.reports.carried import NOT_CARRIED, not_carried_first, not_carried_in_words
 from design.reports.exposure import Caveats, covers_in_words
 from design.reports.figures import gap_in_words
 from design.reports.grooming import grooming_in_words
 from design.reports.junctions import junction_records, sites_in_words
-from design.reports.limits import limits_in_words, worst_ms
+from design.reports.limits import is_latency_met, limits_in_words, verdict, worst_ms
 from design.reports.order import (
     OrderLine,
     OrderTotal,
@@ -39,6 +40,7 @@ def reading_sheets(network: Network, design: Design) -> Sheets:
         (line.site, line.site_kind.capitalize(), serves(line), *_amounts(line)) for line in lines
     ]
     total = ("Total", None, None, round(design.cost, 2))
+    by_site.append(("Total", *[None] * 5, total[-1]))
     paths = [
         (p["demand"], p["role"], p["wavelengths"], round(p["km"], 1), round(p["ms"], 2), p["sites"])
         for p in path_records(network, design)
@@ -96,6 +98,7 @@ def _overview(network: Network, design: Design) -> Iterator[tuple[str, object]]:
     currency, options = network.catalog.currency, design.options
     technology = technology_of(options)
     facts: dict[str, object] = {
+        NOT_CARRIED: not_carried_in_words(network, design),
         "Design": ", ".join(filter(None, [design.name, design.id])),
         "Network": f"{design.network}, revision {design.revision}"
         + "; the inventory has changed since" * design.stale,
@@ -123,7 +126,7 @@ def _overview(network: Network, design: Design) -> Iterator[tuple[str, object]]:
 
 def _circuits(network: Network, design: Design) -> Iterator[Record]:
     caveats = Caveats(network)
-    for plan in design.demands:
+    for plan in not_carried_first(design.demands):
         demand = network.demands[plan.name]
         yield {
             "Demand": plan.name,
@@ -135,10 +138,13 @@ def _circuits(network: Network, design: Design) -> Iterator[Record]:
             "Expected downtime (min a year)": _rounded(plan.expected_min),
             "Downtime at most (min a year)": _rounded(plan.at_most_min),
             "Target (min a year)": demand.max_downtime_min,
+            "Target is": verdict(plan.target_met),
             "Birkan and Kennington's approximation (min a year)": _rounded(
                 in_minutes(plan.unavailability)
             ),
             "Worst latency (ms)": _rounded(worst_ms(plan), 2),
+            "Latency limit (ms)": demand.max_latency_ms,
+            "Limit is": verdict(is_latency_met(demand, plan)),
             "Short because": plan.reason,
             "Not counted in downtime": ", ".join(plan.not_counted or ()) or None,
             "Changes trunk at": ", ".join(plan.hubs) or None,

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, fields
-from statistics import fmean
 from typing import Any
 
 from availability.summary.wording import downtime_note
@@ -12,12 +11,12 @@ from design.model import DemandPlan, Design, LinkPlan, Path
 from design.reports.bom import BOM_COLUMNS, BomTotal, bill_of_materials
 from design.reports.exposure import Caveats, covers_in_words, exposed_km
 from design.reports.figures import gap_in_words
-from design.reports.limits import limits_in_words, worst_ms
+from design.reports.limits import is_latency_met, limits_in_words, worst_ms
 from design.reports.risks import design_risks
 from design.reports.systems import detours_once, site_roles, sites_along
 from design.technology.registry import technology_of
 from design.technology.reporting import Record
-from fiberloom.api.designs.comparison import design_figures
+from fiberloom.api.designs.comparison import DesignFigures, design_figures
 from fiberloom_common.records import to_json
 from fiberloom_common.spreadsheets import Rows, Sheets
 from inventory.model import Network
@@ -45,7 +44,7 @@ def design_sheets(network: Network, design: Design) -> Sheets:
         "bill of materials": (BOM_COLUMNS, bom.rows()),
         "demands": _sheet([demand_record(network, plan, caveats) for plan in design.demands]),
         "routes": (_ROUTE_COLUMNS, _routes(network, design)),
-        "links": _sheet([link_record(network, design, plan) for plan in design.links]),
+        "links": _sheet(link_records(network, design)),
         "systems": _sheet(system_records(network, design)),
         "sites": _sheet(site_records(network, design)),
         "exposed": _sheet(list(map(risk_record, design_risks(network, design)))),
@@ -86,6 +85,8 @@ def demand_record(network: Network, plan: DemandPlan, caveats: Caveats) -> Recor
         "not_counted": plan.not_counted or (),
         "client_gbps": demand.client_gbps,
         "hubs": plan.hubs,
+        "carried": plan.is_carried,
+        "latency_met": is_latency_met(demand, plan),
     }
 
 
@@ -93,7 +94,17 @@ def _longest(lengths: Iterable[float | None]) -> float | None:
     return max(filter(None, lengths), default=None)
 
 
-def link_record(network: Network, design: Design, plan: LinkPlan) -> Record:
+def link_records(network: Network, design: Design) -> list[Record]:
+    """Return the figures of each lit link, for pages, workbooks and GeoJSON alike."""
+    lines = bill_of_materials(design).lines_by_link()
+    return [
+        _link_record(network, design, plan)
+        | {"cost": sum((line.cost for line in lines[plan.name]), 0.0)}
+        for plan in design.links
+    ]
+
+
+def _link_record(network: Network, design: Design, plan: LinkPlan) -> Record:
     link = network.links[plan.name]
     return {
         "name": plan.name,
@@ -181,7 +192,7 @@ def _cell(value: object) -> object:
 
 
 def _summary(network: Network, design: Design) -> list[tuple[str, object]]:
-    figures = design_figures(design)
+    figures = design_figures(network, design)
     downtime = figures.downtime_min
     return [
         ("design", design.id),
@@ -193,6 +204,8 @@ def _summary(network: Network, design: Design) -> list[tuple[str, object]]:
         ("routing", figures.routing),
         ("method", figures.method),
         ("survive", ",".join(figures.survive)),
+        ("not_carried", figures.not_carried),
+        ("not_carried_gbps", figures.not_carried_gbps),
         ("cost", design.cost),
         *((f"cost_{kind}", cost) for kind, cost in figures.cost_by_kind.items()),
         ("target_price", design.target_price),
@@ -203,7 +216,8 @@ def _summary(network: Network, design: Design) -> list[tuple[str, object]]:
         ("demands", figures.demands),
         ("protected", figures.protected),
         ("short", figures.short),
-        *_headline(design),
+        *_headline(figures),
+        ("downtime_note", downtime_note(design)),
         ("least_downtime_min", downtime and downtime.least),
         ("mean_downtime_min", downtime and downtime.mean),
         ("worst_downtime_min", downtime and downtime.worst),
@@ -229,13 +243,11 @@ def _summary(network: Network, design: Design) -> list[tuple[str, object]]:
     ]
 
 
-def _headline(design: Design) -> Iterator[tuple[str, object]]:
+def _headline(figures: DesignFigures) -> Iterator[tuple[str, object]]:
     for field in ("expected_min", "at_most_min"):
-        minutes = [getattr(plan, field) for plan in design.demands if plan.routes]
-        known = minutes and None not in minutes
-        yield f"mean_{field}", fmean(minutes) if known else None
-        yield f"worst_{field}", max(minutes) if known else None
-    yield "downtime_note", downtime_note(design)
+        spread = getattr(figures, field)
+        yield f"mean_{field}", spread and spread.mean
+        yield f"worst_{field}", spread and spread.worst
 
 
 def _routes(network: Network, design: Design) -> Iterator[tuple[object, ...]]:

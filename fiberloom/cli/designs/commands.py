@@ -12,7 +12,7 @@ from design.model import Design
 from design.reports.bom import BOM_COLUMNS
 from design.reports.risks import design_risks
 from fiberloom.api.designs.asking import chosen_options
-from fiberloom.api.designs.comparison import USUAL_HORIZON
+from fiberloom.api.designs.comparison import USUAL_HORIZON, baseline_first
 from fiberloom.cli import output
 from fiberloom.cli.designs import listings
 from fiberloom.cli.designs import text as design_text
@@ -172,6 +172,7 @@ def bom(
     if as_json + totals + bool(as_csv or file) > 1:
         raise InputError("Choose one of --json, --totals, and CSV (--csv or --output).")
     bill = fiberloom.bom(design_id, site)
+    design_text.warn_of_traffic_not_carried(design_id)
     if file:
         write_file(file, csv_bytes(BOM_COLUMNS, bill.rows()))
         output.say(f"Wrote {file}.")
@@ -216,12 +217,17 @@ def compare(
             f"[default: those that a design was made for, or else {USUAL_HORIZON}]",
         ),
     ] = None,
+    baseline: Annotated[
+        str | None,
+        typer.Option(metavar="ID", help="Hold the others against this one. [default: the first]"),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Set designs side by side: purchase, yearly cost and total, spare, downtime and routes.
 
     Plans are compared by their present value, their spend in each year and their risks.
     """
+    design_ids = baseline_first(design_ids, baseline)
     if any(map(fiberloom.is_plan, design_ids)):
         _compare_plans(design_ids, routes or horizon is not None, as_json)
         return

@@ -3,6 +3,7 @@
 from availability.summary.wording import ASSUMES
 from design.model import Route
 from design.protection import SCHEMES
+from design.reports.carried import NOT_CARRIED, not_carried_text
 from design.reports.difference import Difference
 from design.reports.figures import KIND_NAMES, gap_text, scope_name
 from design.reports.routes import by_links
@@ -10,6 +11,7 @@ from fiberloom.api.designs.comparison import (
     Comparison,
     DesignFigures,
     parts_in_words,
+    traffic_against,
     value_against,
 )
 from fiberloom.cli import output
@@ -24,6 +26,8 @@ def print_comparison(comparison: Comparison, all_routes: bool) -> None:
     kinds = [k for k in KIND_NAMES if any(k in one.cost_by_kind for one in comparison.designs)]
     columns = [_column(figures, first, kinds, comparison.horizon) for figures in comparison.designs]
     labels = [label for label in columns[0] if any(one[label] is not None for one in columns)]
+    for caution in comparison.cautions:
+        output.say(f"{caution}\n")
     output.print_table(
         ["", *(figures.id for figures in comparison.designs)],
         [[label, *(column[label] for column in columns)] for label in labels],
@@ -45,6 +49,8 @@ def _column(
     return {
         "Name": figures.name,
         "Network": figures.network + (" (stale)" if figures.stale else ""),
+        NOT_CARRIED: not_carried_text(figures.not_carried, figures.not_carried_gbps),
+        "Gb/s carried": figures.carried_gbps,
         "Architecture": figures.architecture,
         "Protection": figures.protection,
         "Routing": figures.routing,
@@ -53,15 +59,15 @@ def _column(
         if SCHEMES[figures.protection].protects
         else None,
         "Value, installed or new": money(figures.value),
-        "  against the first": output.formatted(value_against(first, figures), "+.2%"),
+        "  against the baseline": _change(value_against(first, figures), first, figures),
         "Cost, to buy": money(figures.cost),
         **{f"  {KIND_NAMES[kind]}": money(figures.cost_by_kind.get(kind, 0)) for kind in kinds},
         **(_running_costs(figures, first, horizon) if horizon else {}),
         "Power, W": figures.watts or None,
         "Rack units added": figures.rack_units or None,
         "Sites without the room or the power": figures.sites_over_room or None,
-        "Gap, as a share of the cost": gap_text(figures.gap),
-        "  as a share of the value": gap_text(figures.gap_of_value),
+        "Gap, as a share of the value": gap_text(figures.gap_of_value),
+        "  as a share of the cost": gap_text(figures.gap),
         "  against": scope_name(figures.architecture, figures.bound_scope),
         "Limit on path length (--max-stretch)": figures.max_stretch,
         "Worst latency, ms": output.formatted(figures.worst_ms, ",.2f"),
@@ -78,6 +84,7 @@ def _column(
         "Fiber where one cut loses a demand, km": f"{figures.exposed_km:,.1f}",
         "Demands short of what was asked": figures.short,
         "  that break a limit": figures.breaching,
+        "Demands down all year, as not carried": figures.not_carried or None,
         "Expected downtime, mean": expected and f"{expected.mean:,.1f}",
         "Expected downtime, worst": expected and f"{expected.worst:,.1f}",
         "Downtime at most, worst": most and f"{most.worst:,.1f}",
@@ -85,6 +92,12 @@ def _column(
         "  mean": down and f"{down.mean:,.1f}",
         "  worst": down and f"{down.worst:,.1f}",
     }
+
+
+def _change(share: float | None, first: DesignFigures, figures: DesignFigures) -> str | None:
+    if share is None:
+        return None
+    return ", ".join(filter(None, [f"{share:+.2%}", traffic_against(first, figures)]))
 
 
 def _running_costs(
@@ -95,7 +108,7 @@ def _running_costs(
     return {
         "Yearly cost": f"{figures.yearly_cost:,.0f}",
         f"Total over {horizon:g} years": f"{total:,.0f}",
-        "  against the first total": output.formatted(change, "+.2%"),
+        "  against the baseline's total": _change(change, first, figures),
         "Designed for a horizon of, years": figures.horizon,
     }
 

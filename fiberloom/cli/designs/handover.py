@@ -16,6 +16,7 @@ from design.technology.transparent.reports.carriers import thz_text
 from fiberloom.cli import output
 from fiberloom.cli.designs import listings
 from fiberloom.cli.designs.commands import DesignId
+from fiberloom.cli.designs.text import warn_of_traffic_not_carried
 from fiberloom.cli.output import JsonFlag
 from fiberloom_common.errors import require_choice
 from fiberloom_common.files import write_file
@@ -40,6 +41,7 @@ def order(
     if file:
         require_choice("ending of an order's file", file.suffix.lower(), (".csv", ".html"))
     found = fiberloom.order(design_id)
+    warn_of_traffic_not_carried(design_id)
     output.warn(filter(None, [found.note]))
     if file and file.suffix.lower() == ".csv":
         write_file(file, csv_bytes(ORDER_COLUMNS, found.rows()))

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from availability.summary.wording import downtime_note
 from availability.units import in_minutes
 from design.model import DemandPlan, Design, LinkPlan, Route, SiteLoad
+from design.reports.carried import not_carried_first
 from design.reports.exposure import Caveats
 from design.reports.junctions import junction_records
-from design.reports.limits import pairs_in_words
+from design.reports.limits import is_latency_met, pairs_in_words, verdict
 from design.reports.order import OrderLine, OrderTotal, article, order_totals, price_text, serves
 from design.reports.routes import MOST_LINKS_IN_FULL, by_links, by_sites
 from design.reports.systems import role_names, sites_along
@@ -37,7 +38,7 @@ def print_routes(network: Network, design: Design) -> None:
             formatted(in_minutes(plan.unavailability), ",.1f"),
             *_route_cells(network, passed, network.demands[plan.name].origin, route),
         ]
-        for plan in design.demands
+        for plan in not_carried_first(design.demands)
         for route in plan.routes or [None]
     ]
     output.print_table(headers, rows)
@@ -176,10 +177,14 @@ def _amounts(lines: Sequence[OrderLine | OrderTotal], currency: str) -> dict[str
 
 
 def _terms(network: Network, plan: DemandPlan) -> str:
-    """Say whether a demand has a protection setting of its own, is groomed, or breaks a limit."""
-    terms = []
-    if protection := network.demands[plan.name].protection:
-        terms.append(f"protection set to {protection}")
+    """Say what a demand asks for of its own and whether it gets that, and where it is groomed."""
+    demand, terms = network.demands[plan.name], []
+    if demand.protection:
+        terms.append(f"protection set to {demand.protection}")
+    if target := verdict(plan.target_met):
+        terms.append(f"target of {demand.max_downtime_min:,g} min {target}")
+    if limit := verdict(is_latency_met(demand, plan)):
+        terms.append(f"limit of {demand.max_latency_ms:,g} ms {limit}")
     if plan.hubs:
         terms.append(f"groomed at {' and '.join(plan.hubs)}")
     if plan.breaches:

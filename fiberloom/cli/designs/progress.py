@@ -56,7 +56,7 @@ def progress_text(progress: Progress) -> str:
         parts.append(f"cost {cost:,.0f}")
     if bound is not None:
         parts.append(f"bound {bound:,.0f}")
-    if cost and bound is not None:
+    if cost and bound:  # a bound of 0 says nothing
         parts.append(f"gap {max(0, cost - bound) / cost:.2%}")
     return "  ".join([*parts, progress.stage])
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from availability.summary.wording import (
     AT_MOST,
     BY_THE_REPORT,
+    DOWN_ALL_YEAR,
     EXPECTED,
     downtime_lines,
     left_out_of,
@@ -15,8 +16,14 @@ from design.live.vacating import freed_in_words
 from design.model import Design
 from design.options import DesignOptions, remarks
 from design.reports.bom import Bom, bill_of_materials
+from design.reports.carried import (
+    NOT_CARRIED,
+    not_carried_first,
+    not_carried_in_words,
+    not_carried_text,
+)
 from design.reports.exposure import cover, covers_in_words, exposed_km, km_text
-from design.reports.figures import KIND_NAMES, gap_in_words, gap_text
+from design.reports.figures import KIND_NAMES, gap_in_words, leading_gap_text
 from design.reports.grooming import grooming_in_words
 from design.reports.junctions import sites_in_words
 from design.reports.limits import limits_in_words
@@ -26,7 +33,7 @@ from design.reports.running_costs import running_costs_in_words
 from design.store.designs import DesignSummary
 from design.technology.registry import TECHNOLOGIES, technology_of
 from fiberloom.api.designs.comparison import DesignFigures, design_figures
-from fiberloom.api.designs.operations import design_network
+from fiberloom.api.designs.operations import design_network, designs
 from fiberloom.cli import output
 from fiberloom.cli.designs.listings import print_risks
 from inventory.model import Network
@@ -34,6 +41,7 @@ from inventory.model import Network
 _FAILURES = {"links": "link", "nodes": "node", "srlgs": "shared-risk group"}
 _SHOWN = 10
 _DOWNTIME_WORDS = {
+    DOWN_ALL_YEAR: "all year",
     EXPECTED: "expected",
     AT_MOST: "at most",
     BY_THE_REPORT: "Birkan and Kennington's approximation",
@@ -41,9 +49,9 @@ _DOWNTIME_WORDS = {
 
 
 def print_summary(design: Design) -> None:
-    figures = design_figures(design)
     reporting = technology_of(design.options).reporting
     network = design_network(design.id)
+    figures = design_figures(network, design)
     named = f' "{design.name}"' if design.name else ""
     output.say(f"Design {design.id}{named} of network {design.network}")
     if design.plan:
@@ -53,6 +61,7 @@ def print_summary(design: Design) -> None:
         output.say(f"Stale: the inventory has changed since revision {design.revision}.")
     output.say()
     lines = [
+        (NOT_CARRIED, not_carried_in_words(network, design)),
         ("Scheme", scheme_in_words(design.options)),
         ("Cost", _cost(design, network.catalog.currency)),
         *running_costs_in_words(design, network).items(),
@@ -77,6 +86,14 @@ def print_summary(design: Design) -> None:
     _print_short(design)
 
 
+def warn_of_traffic_not_carried(design_id: str) -> None:
+    """Warn before a bill or an order, whose total is for only the traffic that is carried."""
+    for one in designs(years=True):
+        missing = not_carried_text(one.not_carried, one.not_carried_gbps)
+        if one.id == design_id and missing:
+            output.warn([f"{design_id} does not carry {missing}. The total leaves that out."])
+
+
 def print_facts(lines: Sequence[tuple[str, str | None]]) -> None:
     """Print each label that has a text, with the texts in one column."""
     width = max(9, *(len(label) for label, text in lines if text))
@@ -86,6 +103,7 @@ def print_facts(lines: Sequence[tuple[str, str | None]]) -> None:
 
 
 def print_designs(designs: Sequence[DesignSummary]) -> None:
+    missing = [not_carried_text(one.not_carried, one.not_carried_gbps) for one in designs]
     names = {"Name": [one.name for one in designs]} if any(one.name for one in designs) else {}
     output.print_columns(
         {
@@ -95,8 +113,11 @@ def print_designs(designs: Sequence[DesignSummary]) -> None:
             "Made (UTC)": [one.created[:16].replace("T", " ") for one in designs],
             "Scheme": list(map(_scheme_in_short, designs)),
             "Method": [one.method for one in designs],
+            **({NOT_CARRIED: missing} if any(missing) else {}),
             "Cost": [money(one.cost) for one in designs],
-            "Gap": [gap_text(one.gap, one.bound_scope) for one in designs],
+            "Gap": [
+                leading_gap_text(one.gap, one.gap_of_value, one.bound_scope) for one in designs
+            ],
             "Demands short": [one.short for one in designs],
             "State": [", ".join(["live"] * one.live + ["stale"] * one.stale) for one in designs],
         }
@@ -225,7 +246,7 @@ def _print_equipment(design: Design, figures: DesignFigures) -> None:
 
 
 def _print_short(design: Design) -> None:
-    if short := design.short:
+    if short := not_carried_first(design.short):
         output.say("\nDemands that did not get what was asked for:")
     for demand in short[:_SHOWN]:
         status: str = demand.status

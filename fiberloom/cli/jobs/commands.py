@@ -10,6 +10,7 @@ import typer
 
 import fiberloom
 from design.options import as_typed, changed
+from design.reports.carried import gbps_text
 from fiberloom.cli import output
 from fiberloom.cli.audit import print_findings
 from fiberloom.cli.designs.options import Given, NameOption, PartsOption, with_design_options
@@ -146,6 +147,8 @@ def worker(
 
 def _status(job: fiberloom.Job) -> str:
     status = f"{job.status} (skipped)" if job.skipped else job.status
+    if job.not_carried:
+        status += f", {gbps_text(job.not_carried_gbps or 0)} not carried"
     new = len(job.new_findings)
     return f"{status}, {count(new, 'new finding')}" if new else status
 

@@ -9,7 +9,8 @@ import typer
 
 import fiberloom
 from availability.summary.wording import not_counting
-from design.reports.figures import gap_text, price_lists_differ
+from design.reports.carried import NOT_CARRIED, not_carried_text
+from design.reports.figures import leading_gap_text, price_lists_differ
 from fiberloom.api.designs.comparison import PRICE_LISTS_DIFFER
 from fiberloom.api.sweeps import UNSAID
 from fiberloom.cli import output
@@ -105,17 +106,21 @@ def _check_files(plot: Path, csv: Path | None) -> None:
 
 def _note(point: fiberloom.SweepPoint) -> None:
     outcome = f"failed: {point.error}" if point.error else f"{point.cost:,.0f}"
+    if missing := not_carried_text(point.not_carried, point.not_carried_gbps):
+        outcome = f"does not carry {missing}; the rest costs {outcome}"
     output.note(f"{scheme_name(point)} ×{point.growth:g}: {outcome}")
 
 
 def _print_table(points: Sequence[fiberloom.SweepPoint]) -> None:
+    missing = [not_carried_text(p.not_carried, p.not_carried_gbps) for p in points]
     output.print_columns(
         {
             "Protection": [scheme_name(p) for p in points],
             "Growth": [p.growth for p in points],
             "Wavelengths": [p.wavelengths for p in points],
+            **({NOT_CARRIED: missing} if any(missing) else {}),
             "Cost": ["failed" if p.error else p.cost for p in points],
-            "Gap": [gap_text(p.gap, p.bound_scope) for p in points],
+            "Gap": [leading_gap_text(p.gap, p.gap_of_value, p.bound_scope) for p in points],
             "Spare ratio": [formatted(p.spare_ratio, ".2f") for p in points],
             "Worst expected downtime (min/year)": [
                 formatted(p.worst_expected_min, ",.1f") for p in points
@@ -126,6 +131,8 @@ def _print_table(points: Sequence[fiberloom.SweepPoint]) -> None:
             "Demands short": [p.short for p in points],
         }
     )
+    if any(missing):
+        output.say("\nCost and downtime leave out what is not carried, which is down all year.")
     if caveat := not_counting(sorted({risk for point in points for risk in point.not_counted})):
         output.say(f"\nDowntime is given {caveat}.")
     if price_lists_differ(points):

@@ -59,6 +59,7 @@ def print_plans(plans: Sequence[Plan]) -> None:
         "Years": list(map(_span, plans)),
         "Forecast": [one.forecast for one in plans],
         "Prices": [one.prices for one in plans],
+        "Gb/s not carried": [max(year.unrouted_gbps for year in one.years) for one in plans],
         "Present value": [round(one.present_value) for one in plans],
         "Gap": [gap_text(one.gap, one.bound_scope) for one in plans],
         "Demands short": [max(year.short for year in one.years) for one in plans],
@@ -67,7 +68,7 @@ def print_plans(plans: Sequence[Plan]) -> None:
             for one in plans
         ],
     }
-    output.print_columns(_filled(columns, "Name", "Prices"))
+    output.print_columns(_filled(columns, "Name", "Prices", "Gb/s not carried"))
 
 
 def print_comparison(comparison: PlanComparison) -> None:
@@ -194,6 +195,7 @@ def _column(figures: PlanFigures, years: Sequence[int]) -> dict[str, object]:
         "Currency": figures.currency or None,
         "Present value": round(figures.present_value),
         "  above the cheapest": output.formatted(figures.above_cheapest, "+,.0f"),
+        "  against the baseline": output.formatted(figures.above_baseline, "+,.0f"),
         "Gap": gap_text(figures.gap, figures.bound_scope),
         "Spend, in all": round(figures.purchases),
         **{f"  {year}": spend.get(year) for year in years},
