@@ -1,21 +1,24 @@
 """A link that is drawn on the map: from a site, through some bends, to a site or another link."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 
 from fiberloom_common.errors import InputError
 from inventory.editing.courses import course_of, nearest_km
 from inventory.editing.cutting import free_name
-from inventory.editing.following import Edited
+from inventory.editing.following import Edited, checked
 from inventory.editing.single import add
 from inventory.editing.splitting import split
 from inventory.geo import Point, line_km, on_earth, point_of, without_repeats
+from inventory.importing.generated_huts import with_generated_huts
 from inventory.items import find_item, hut_positions
 from inventory.model import Network
-from inventory.report import quoted
+from inventory.report import Report, quoted
 from inventory.site_codes import site_name
 
 _LEAST_KM = 0.1  # for a link whose ends are at one point on the map
+_LEAST_SPACING_KM = 1
 _AT_A_SITE_KM = 0.05  # a link that is met this near to one of its sites is met there
 
 
@@ -26,8 +29,9 @@ def draw_link(
     bends: Sequence[Point],
     name: str | None,
     length_km: float | None,
+    hut_spacing_km: float | None = None,
 ) -> Edited:
-    """Add a link. An end that is a hut, or a point of another link, is first made a node."""
+    """Add a link, as the network's last. An end at a hut or on a link is first made a node."""
     corners = _points(bends)
     first, source = _with_node_at(Edited(network, ()), source, None)
     before_target = corners[-1] if corners else point_of(first.network.nodes[source])
@@ -56,7 +60,20 @@ def draw_link(
         "length_km": length_km,
         "geometry": line if corners and len(line) > 1 else (),
     }
-    return _then(ready, add(ready.network, "link", values), *notes)
+    drawn = _then(ready, add(ready.network, "link", values), *notes)
+    if hut_spacing_km is None:
+        return drawn
+    return _then(drawn, _with_huts_on_last_link(drawn.network, hut_spacing_km))
+
+
+def _with_huts_on_last_link(network: Network, spacing_km: float) -> Edited:
+    link = [*network.links.values()][-1]
+    if not spacing_km >= _LEAST_SPACING_KM:
+        raise InputError(f"Put the huts at least {_LEAST_SPACING_KM} km apart. 80 is usual.")
+    if link.length_km <= spacing_km:
+        return Edited(network, ())
+    alone = with_generated_huts(replace(network, links={link.name: link}), spacing_km, Report())
+    return checked(network, replace(alone, links=network.links | alone.links), Report())
 
 
 def _points(bends: Sequence[Point]) -> list[Point]:

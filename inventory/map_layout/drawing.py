@@ -75,12 +75,24 @@ def _bowed(line: list[Point], bow: float) -> list[Point]:
 
 def _huts(network: Network, link: Link, line: list[Point], geographic: bool) -> dict[str, Point]:
     points = _along(line, [stop.km / link.length_km for stop in link.huts])
-    huts = {}
-    for stop, point in zip(link.huts, points, strict=True):
-        if geographic and (real := _surveyed(network, stop.hut)):
-            point = (real[0], nearest_turn(real[1], point[1]))
-        huts[stop.hut] = _rounded(point)
-    return huts
+    surveyed = {
+        stop: (real[0], nearest_turn(real[1], point[1]))
+        for stop, point in zip(link.huts, points, strict=True)
+        if geographic and (real := _surveyed(network, stop.hut))
+    }
+    if surveyed and not link.geometry:  # the line runs through these, so the rest lie between them
+        known = [(0.0, line[0]), *((s.km, at) for s, at in surveyed.items())]
+        points = [_between([*known, (link.length_km, line[-1])], stop.km) for stop in link.huts]
+    return {
+        stop.hut: _rounded(surveyed.get(stop, point))
+        for stop, point in zip(link.huts, points, strict=True)
+    }
+
+
+def _between(known: list[tuple[float, Point]], km: float) -> Point:
+    """The point at a km, from the points on either side of it whose km are known."""
+    (near_km, near), (far_km, far) = next(pair for pair in pairwise(known) if km <= pair[1][0])
+    return _along([near, far], [(km - near_km) / (far_km - near_km or 1)])[0]
 
 
 def middle(line: list[Point]) -> Point:
