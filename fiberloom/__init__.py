@@ -138,6 +138,7 @@ from fiberloom.api.inventory.results import ImportResult as ImportResult
 from fiberloom.api.inventory.results import inventory_json as inventory_json
 from fiberloom.api.inventory.revising import add_item as add_item
 from fiberloom.api.inventory.revising import delete_item as delete_item
+from fiberloom.api.inventory.revising import draw_link as draw_link
 from fiberloom.api.inventory.revising import edit_item as edit_item
 from fiberloom.api.inventory.revising import import_network as import_network
 from fiberloom.api.inventory.revising import merge_nodes as merge_nodes

@@ -26,6 +26,7 @@ from web.views import (
     copying,
     design_parts,
     designs,
+    drawing,
     editing,
     handover,
     items,
@@ -51,7 +52,7 @@ _WAIT_SECONDS, _MOST_WAITING = 5, 4
 _SUBJECTS = (
     *(session, networks, items, editing, merging, splitting, copying, pruning, uploads, maps),
     *(designs, design_parts, trunks, availability, compare),
-    *(plans, one_page),
+    *(plans, one_page, drawing),
     *(adoption, audit, quotes, offers, handover),
     *(jobs, schedules, query, reference),
 )

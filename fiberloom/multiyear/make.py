@@ -15,6 +15,7 @@ from design.optimise import optimise
 from design.options import DesignOptions
 from design.outlook import Groundwork, Outlook
 from design.prices import one_costing_date
+from design.reports.carried import carried_gbps, not_carried_gbps
 from design.technology.registry import technology_of
 from fiberloom.multiyear.bound import Bound, YearsAlone, design_years_alone, for_what_is_served
 from fiberloom.multiyear.legs import over_legs
@@ -134,12 +135,11 @@ def _with_sales_live(outlook: Outlook) -> Outlook:
 def _plan_years(years: Years, labels: list[int]) -> Iterator[PlanYear]:
     outlook = years.outlook
     demands = outlook.networks[-1].demands
-    live = outlook.live.routes if outlook.live else {}
+    live = {*outlook.live.routes, *outlook.live.unknown_routes} if outlook.live else set()
     carried_before = sum(demand.gbps or 0.0 for name, demand in demands.items() if name in live)
     for number, design in enumerate(years.designs):
         fiber = sum(item.cost for item in design.fiber)
-        carried = sum(demands[plan.name].gbps or 0.0 for plan in design.demands if plan.routes)
-        unrouted = sum(demands[plan.name].gbps or 0.0 for plan in design.demands if not plan.routes)
+        carried = carried_gbps(outlook.networks[-1], design)
         yield PlanYear(
             year=labels[number],
             design="",
@@ -149,7 +149,7 @@ def _plan_years(years: Years, labels: list[int]) -> Iterator[PlanYear]:
             present_value=outlook.present_value_of(number, design),
             gbps=carried,
             added_gbps=carried - carried_before,
-            unrouted_gbps=unrouted,
+            unrouted_gbps=not_carried_gbps(outlook.networks[-1], design),
             short=len(design.short),
             moved=years.moves[number],
         )

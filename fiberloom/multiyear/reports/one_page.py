@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from design.model import Design
+from design.reports.carried import carried_gbps
 from design.reports.figures import reuses_installed
 from design.reports.order import to_buy
 from fiberloom.multiyear.model import PlanWithDesigns
@@ -123,7 +124,7 @@ def of_plan(made: PlanWithDesigns) -> OnePage:
 def of_design(network: Network, design: Design) -> OnePage:
     """Return the page of a design, given the network that it was made from."""
     served = YearOfService(network, design)
-    gbps = served.gbps(served.routed)
+    gbps = carried_gbps(network, design)
     horizon = 1 if design.year else design.options.horizon or _YEARS_OF_A_DESIGN
     years = tuple(
         PageYear(n + 1, 0.0 if n else design.cost, design.yearly_cost * min(1, horizon - n), gbps)
@@ -169,7 +170,7 @@ def _summary(purchases: float, currency: str, carried: str, years: Sequence[Year
     start = f"For {money(purchases, currency)} of purchases" if purchases else "With no purchases"
     sentences = [f"{start}, the network {carried}."]
     if any(year.not_carried for year in years):
-        sentences.append("That is not all the traffic that was asked for.")
+        sentences.insert(0, "What is carried is not all the traffic that was asked for.")
     last = years[-1]
     if names := assumptions.running_cost_names(last):
         sentences.append(

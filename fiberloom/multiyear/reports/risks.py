@@ -11,6 +11,7 @@ from typing import Literal
 from availability.summary.wording import left_out_of
 from availability.units import in_minutes
 from design.model import LIGHT_BREACHES, DemandPlan, Design
+from design.reports.carried import gbps_of
 from fiberloom.multiyear.model import Shortage
 from fiberloom.multiyear.reports.words import duration, in_a_row, share, shortened, traffic
 from fiberloom_common.plurals import count
@@ -53,14 +54,14 @@ class YearOfService:
     @property
     def not_carried(self) -> list[DemandPlan]:
         """The demands without a route, except those in service on one that is not known."""
-        return [plan for plan in self.design.demands if not (plan.routes or plan.route_unknown)]
+        return list(self.design.not_carried)
 
     def wants_backup(self, plan: DemandPlan) -> bool:
         return self.design.options.scheme_of(self.network.demands[plan.name]).protects
 
     def gbps(self, plans: Iterable[DemandPlan]) -> float:
         """Return the traffic of these demands."""
-        return sum(self.network.demands[plan.name].gbps or 0.0 for plan in plans)
+        return gbps_of(self.network, plans)
 
 
 def largest_risks(
@@ -196,7 +197,8 @@ def _downtime(year: YearOfService) -> PageRisk | None:
     if len(known) < len(minutes):
         return PageRisk("downtime", "Downtime", "It has not been estimated.")
     text = (
-        f"A connection is estimated to be down for {duration(sum(known) / len(known))} a year on "
+        f"A connection{' that is carried' * bool(year.not_carried)} "
+        f"is estimated to be down for {duration(sum(known) / len(known))} a year on "
         f"average, and the worst for {duration(max(known))}."
     )
     if left_out_of(year.routed):
