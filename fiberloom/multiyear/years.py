@@ -20,6 +20,8 @@ from fiberloom.multiyear.moves import moved
 from inventory.model import Network
 from inventory.promises import without_promises
 
+_BRIEF = 0.1  # seconds, or units of work
+
 
 @dataclass(frozen=True)
 class Years:
@@ -110,6 +112,8 @@ def _design_year(
     """Design one year. Running costs count to the plan's end, unless a horizon was asked for."""
     horizon = options.horizon or _years_of_running(outlook, year)
     options = replace(options, keep_routes=pinned is not None, horizon=horizon)
+    if pinned and pinned.routes.keys() >= network.demands.keys() and not has_targets(network):
+        options, monitor = _briefly(options, monitor)
     # The first year builds what was sold, and after it those are live routes like any other.
     designed = without_promises(network, network.demands) if year else network
     design = plan_without_figures(designed, options, monitor, start, pinned)
@@ -124,6 +128,13 @@ def _design_year(
         bound_scope=None,
         trace=(),
     )
+
+
+def _briefly(options: DesignOptions, monitor: Monitor) -> tuple[DesignOptions, Monitor]:
+    """Cut the limit of a year that has nothing to route, lest the search for sites use it up."""
+    if options.work_limit:
+        return replace(options, work_limit=min(options.work_limit, _BRIEF)), monitor
+    return options, monitor.part(min(monitor.remaining, _BRIEF), lambda _: None)
 
 
 def _years_of_running(outlook: Outlook, year: int) -> float | None:
