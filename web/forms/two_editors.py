@@ -51,7 +51,9 @@ class Merged:
 
 def opened_with() -> dict[str, str] | None:
     """Return the values that the form of this request was opened with, if it says."""
-    return unpacked(request.form["opened"]) if "opened" in request.form else None
+    if "opened" not in request.form:
+        return None
+    return {name: str(text) for name, text in unpacked(request.form["opened"]).items()}
 
 
 def merge_edits(fields: Iterable[Field], opened: Texts, mine: Texts, theirs: Texts) -> Merged:

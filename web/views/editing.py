@@ -11,7 +11,7 @@ from werkzeug import Response
 import fiberloom
 from fiberloom.api.inventory.following import last_revision_with, name_now
 from fiberloom_common.errors import Conflict, InputError, NotFound
-from inventory.changes import summary
+from inventory.changes import summary, with_renames_joined
 from inventory.custom import MARK
 from inventory.items import KINDS, find_item, listed_items, noun
 from inventory.model import Network
@@ -226,7 +226,7 @@ def _changes_since(
     latest: Network, kind: str, names: set[str], revision: int | None
 ) -> list[fiberloom.Change]:
     """Return the changes since a revision, those of the item first."""
-    log = fiberloom.changes(latest.name, limit=_MOST_LISTED)
+    log = with_renames_joined(fiberloom.changes(latest.name, limit=_MOST_LISTED))
     since = [change for change in log if change.revision > (revision or latest.revision)]
     return sorted(since, key=lambda change: change.kind != kind or change.name not in names)
 
