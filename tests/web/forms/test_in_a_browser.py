@@ -47,7 +47,8 @@ def test_confirm_stores_what_the_menus_say(page, name, tmp_path):
     assert (stored.links["A-B"].length_km, stored.revision) == (160.9344, 1)
     page.go_back()
     expect(page.get_by_label("The meaning of length")).to_have_value("length=links.length_mi")
-    expect(page.get_by_text("there is nothing to import")).to_be_visible()
+    press(page, "Confirm the import")
+    expect(page.get_by_text("carried out only once")).to_be_visible()
     fiberloom.delete_network(name)
 
 
