@@ -35,10 +35,9 @@ def overview(
         "freed": freed_in_words(design, network.catalog.currency),
         "gap_in_words": gap_in_words(design),
         "gap_is_narrow": bool(narrow_scope(design)),
-        "sites": sites_in_words(design, network, "page"),
-        "limits": limits_in_words(design, network, "page"),
-        "optics": optics_in_words(network, design, found)
-        | grooming_in_words(design, network, "page"),
+        "sites": sites_in_words(design, network),
+        "limits": limits_in_words(design, network),
+        "optics": optics_in_words(network, design, found) | grooming_in_words(design, network),
         "running_costs": running_costs_in_words(design, network),
         "prices": technology_of(design.options).reporting.price_caveat(network.catalog),
         "convergence": charts.convergence(trace, design.seconds),

@@ -21,7 +21,7 @@ def configure_templates(environment: Environment) -> None:
     environment.filters.update(load_in_words=load_in_words, thz=thz_text)
     environment.filters.update(money=money, rate=rate, shortened=shortened)
     environment.filters.update(density=density, spend_chart=spend_chart)
-    environment.filters.update(worded=worded, with_commands=worded)
+    environment.filters.update(worded=worded)
     environment.globals.update(
         MESSAGE_KEYS=MESSAGE_KEYS,
         remedy_link=remedy_link,

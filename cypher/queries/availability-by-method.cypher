@@ -1,4 +1,4 @@
-// The demands with the most downtime, by a method that `availability` has been run with.
+// The demands with the most downtime, by a method whose result is stored.
 // $design: the id of a design
 // $method = exact: report, exact, estimate or simulate
 // $limit = 10: how many rows to list

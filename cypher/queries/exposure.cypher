@@ -16,7 +16,7 @@ CALL {
   // No rows would read as nothing exposed.
   WITH design
   WITH design WHERE design.passed_through IS NULL
-  RETURN 'unknown' AS kind, 'Release 0.1 did not store it: `fiberloom show` works it out.' AS name,
+  RETURN 'unknown' AS kind, 'Release 0.1 did not store it: show the design to have it worked out.' AS name,
          null AS km, null AS wavelengths, [] AS demands, null AS gbps
 }
 RETURN kind, name, km, wavelengths, demands, gbps

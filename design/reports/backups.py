@@ -4,7 +4,6 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from design.model import DemandPlan, Design, Route
-from design.reports.asking import Medium, how_to_ask
 from design.reports.exposure import km_text
 from design.technology.registry import technology_of
 from inventory.model import Link, Network
@@ -34,7 +33,7 @@ def stretch_in_words(design: Design) -> str | None:
     )
 
 
-def backups_in_words(design: Design, network: Network, medium: Medium) -> str | None:
+def backups_in_words(design: Design, network: Network) -> str | None:
     """Name the backup that adds most km, or one that is far longer than need be, with a remedy.
 
     Demands whose length is limited are left out, since their backups are as short as was asked.
@@ -57,7 +56,7 @@ def backups_in_words(design: Design, network: Network, medium: Medium) -> str | 
                 f"the backup of {backup.plan.name} is {km_text(backup.km)} long, though its "
                 f"working path is {km_text(backup.working_km)} and there is another of "
                 f"{km_text(shortest_km)}. A stretch limit prevents that, and may cost more: design "
-                f"with {how_to_ask('max_stretch', f'{_FAR_LONGER:g}', medium)} to keep every path "
+                f"with --max-stretch {_FAR_LONGER:g} to keep every path "
                 f"within {_FAR_LONGER:g} times {_WHAT_STRETCH_IS}. To limit one demand, set its "
                 "max_latency_ms"
             )

@@ -3,7 +3,6 @@
 from collections import Counter
 
 from design.model import Design, Trunk
-from design.reports.asking import Medium, how_to_ask
 from fiberloom_common.plurals import count
 from inventory.model import Network
 
@@ -14,9 +13,9 @@ _MANY_TRUNKS, _MANY_SHARE = 3, 0.2
 _HUBS_NAMED = 5
 
 
-def grooming_in_words(design: Design, network: Network, medium: Medium) -> dict[str, str]:
+def grooming_in_words(design: Design, network: Network, medium: str = "") -> dict[str, str]:
     """Return, by label, the sentence on a design's hubs, or on why it might have some."""
-    text = _hubs(design) or _empty_carriers(design, network, medium)
+    text = _hubs(design) or _empty_carriers(design, network)
     return {"Grooming": text} if text else {}
 
 
@@ -33,7 +32,7 @@ def _hubs(design: Design) -> str | None:
     )
 
 
-def _empty_carriers(design: Design, network: Network, medium: Medium) -> str | None:
+def _empty_carriers(design: Design, network: Network) -> str | None:
     nearly_empty = [trunk for trunk in design.trunks if _is_nearly_empty(network, trunk)]
     if len(nearly_empty) < max(_MANY_TRUNKS, _MANY_SHARE * len(design.trunks)):
         return None
@@ -43,8 +42,7 @@ def _empty_carriers(design: Design, network: Network, medium: Medium) -> str | N
     )
     if "nodes" in design.options.survive or all(trunk.dedicated for trunk in nearly_empty):
         return text  # a hub would take away the protection that was asked for
-    asked = how_to_ask("groom", "", medium)
-    return f"{text}. To let small circuits share carriers, design with {asked}"
+    return f"{text}. To let small circuits share carriers, design with --groom"
 
 
 def _is_nearly_empty(network: Network, trunk: Trunk) -> bool:

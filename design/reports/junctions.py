@@ -10,7 +10,6 @@ from itertools import pairwise
 
 from design.fiber.logical_link import logical_link_along
 from design.model import Design
-from design.reports.asking import Medium, how_to_ask
 from design.reports.systems import SiteRole, site_roles
 from design.technology.reporting import Record
 from fiberloom_common.plurals import count
@@ -93,11 +92,11 @@ def junction_records(network: Network, design: Design) -> Iterator[Record]:
             }
 
 
-def sites_in_words(design: Design, network: Network, medium: Medium) -> dict[str, str]:
+def sites_in_words(design: Design, network: Network, medium: str = "") -> dict[str, str]:
     """Return, by label, the sentences on where light ends that have something to say."""
     sentences = {
         "Junctions": _junctions(network, design),
-        "Transit": _transit(network, design, medium),
+        "Transit": _transit(network, design),
     }
     return {label: text for label, text in sentences.items() if text}
 
@@ -123,7 +122,7 @@ def _junctions(network: Network, design: Design) -> str | None:
     return f"{text} ({', '.join(parts)})" if parts else text
 
 
-def _transit(network: Network, design: Design, medium: Medium) -> str | None:
+def _transit(network: Network, design: Design) -> str | None:
     """Point to a transparent design, if most wavelengths must end at nodes that they only pass."""
     if design.options.is_transparent:
         return None
@@ -138,7 +137,7 @@ def _transit(network: Network, design: Design, medium: Medium) -> str | None:
     return (
         f"{wavelengths[True] / wavelengths.total():.0%} of the wavelengths only pass through some "
         "node with traffic, where an opaque design must end all light. ROADMs would let them "
-        f"pass: to compare, design with {how_to_ask('architecture', 'transparent', medium)}"
+        "pass: to compare, design with --architecture transparent"
     )
 
 

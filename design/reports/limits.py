@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 
 from design.model import DemandPlan, Design, LinkPlan
-from design.reports.asking import Medium
 from design.reports.backups import backups_in_words, stretch_in_words
 from design.topology.route_limits import ROUNDING
 from fiberloom_common.plurals import count
@@ -11,12 +10,12 @@ from inventory.model import Demand, Link, Network
 from inventory.report import listed
 
 
-def limits_in_words(design: Design, network: Network, medium: Medium = "command") -> dict[str, str]:
+def limits_in_words(design: Design, network: Network, medium: str = "") -> dict[str, str]:
     """Return, by label, the sentences on a design's limits that have something to say."""
     sentences = {
         "Latency": _latency(design),
         "Stretch": stretch_in_words(design),
-        "Backups": backups_in_words(design, network, medium),
+        "Backups": backups_in_words(design, network),
         "Classes": _classes(network),
         "Fiber": _fiber(network, design),
         "Offers": _offers(network, design),

@@ -38,7 +38,8 @@ _ANY_TEXT = r"[^\n]{1,300}?"
 _SENTENCE_START = r"(?:^|(?<=[.?:;] )|(?<=^ )|(?<=^  ))"
 _PLACEHOLDER = re.compile(r"\{(\w+)(?::([^}]*))?\}")
 _MENTION = re.compile(r"\[([^\]]*)\]\(([^)]*)\)")
-_SIGN = re.compile(r"--[a-z]|`|with (?:exit )?status|pip install")  # every phrase has one
+# Every phrase has one of these. Most messages have none, and need no closer look.
+SIGN = re.compile(r"--[a-z]|`|\{(?:flag|settings)|with (?:exit )?status| flag |\.toml|FIBERLOOM_")
 _FROM_A_FILE = re.compile(r"(?<!\w)'[^'\n]*'(?!\w)")  # as messages quote a user's text
 
 
@@ -48,7 +49,7 @@ def reworded(message: str) -> tuple[Piece, ...]:
 
     Only whole phrases count. So a link that is named --survive stays as it is.
     """
-    if not _SIGN.search(message):
+    if not SIGN.search(message):
         return (message,)
     quotations = [found.span() for found in _FROM_A_FILE.finditer(message)]
     matches = [
@@ -121,7 +122,10 @@ def _remedy(command: str, given: Mapping[str, str]) -> Remedy:
                 action = action or [FLAGS[flag].action]
                 options[FLAGS[flag].option] = value
         elif name == "command":
-            arguments += _shell_words(token.format_map(given))
+            words = _shell_words(token.format_map(given))
+            if words[-2:-1] == ["--at"]:
+                *words, _, options["at"] = words
+            arguments += words
         elif token.startswith("{"):
             arguments.append(token.format_map(given))
         else:

@@ -107,11 +107,11 @@ FLAGS = {
             "discount": _NUMBER,
             "erosion": _NUMBER,
             "first_year": _NUMBER,
-            "growth": _NUMBER,
             "years": _NUMBER,
         },
     ),
     **_flags("availability", {"contention": "worst-case|first-come|priority", "effort": _NUMBER}),
     **_flags("quote", {"client_gbps": _NUMBER}),
+    **_flags("copy", {"growth": _NUMBER}),
     **_flags("prune", {"keep": _NUMBER}),
 }

@@ -92,13 +92,20 @@ _DESIGN = {
     ),
     "--max-stretch {number}": "the [<name>](?--max-stretch) limit of {number}",
     "and --max-stretch allows": "and the [<name>](?--max-stretch) limit allows",
-    "the solver ended early, with status {status}.": "the solver ended early.",
+    "that flag keeps": "that choice keeps",
     "give their rate (--client-gbps)": "give their [<name>](--client-gbps)",
     "--keep is how many designs stay": "[<name>](?--keep) is how many designs stay",
     "--keep would delete nothing: --name names": (
         "[<name>](?--keep) would delete nothing: a [<name>](?--name) names"
     ),
     "as `show --json` prints it": "as a design's exported routes have it",
+}
+
+# Only designs of earlier releases have these.
+_NO_LONGER_WRITTEN = {
+    "--keep-routes holds it to": "[<name>](?--keep-routes) holds it to",
+    "a longer --time-limit may": "a longer [<name>](--time-limit) may",
+    "design again with {settings}": "[design again with <state>]({settings})",
 }
 
 _AVAILABILITY = {
@@ -223,6 +230,7 @@ _ACTIONS = {
     "`fiberloom design --parts FILE` prices a design from {other:another list|another}": (
         "to price a design from {other}, give it as [<name>](--parts) on a new design"
     ),
+    "{what:the currency|the modes} in catalog.toml": "{what} in [the catalog](catalog)",
     "or delete them too with --cascade": "or delete them too",
     ", or delete it with --force, which keeps the installed equipment": "",
     "`fiberloom designs` lists them": "[see all designs](designs)",
@@ -258,6 +266,19 @@ _AT_THE_SERVER = {
         "the server's disk is full. An administrator must free some space, and "
         "[restart Neo4j](db stop)"
     ),
+    "Neo4j cannot start in {details}. FIBERLOOM_HOME and FIBERLOOM_CACHE must name {rest}": (
+        "Neo4j cannot start. An administrator must check that the server's folders can be written "
+        "to, and have space to spare."
+    ),
+    "^{path} holds a Neo4j that is not Fiberloom's, and was left alone. Set "
+    "FIBERLOOM_HOME {rest}": (
+        "the server's folder holds a Neo4j that is not Fiberloom's. An administrator must choose "
+        "another folder."
+    ),
+    "start some with `dask worker ADDRESS`": "an administrator must start some",
+    "check the address, or start one with `dask scheduler`": "an administrator must start one",
+    "ended early, with status {status}.": "ended early.",
+    "died with exit status {status}.": "died.",
     "try again shortly; `fiberloom db status` shows who is writing": "try again shortly",
     "start it with `fiberloom serve --allow-host NAME`": (
         "an administrator can [allow the name](serve), when starting the server"
@@ -276,4 +297,6 @@ _AT_THE_SERVER = {
     "the link that `serve` last printed": "the link that the server printed when it last started",
 }
 
-PHRASES = _ANY_OPTION | _DESIGN | _AVAILABILITY | _COLUMNS | _IMPORT | _ACTIONS | _AT_THE_SERVER
+PHRASES = (
+    _ANY_OPTION | _DESIGN | _NO_LONGER_WRITTEN | _AVAILABILITY | _COLUMNS | _IMPORT | _ACTIONS
+) | _AT_THE_SERVER

@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("availability", "cypher", "design", "fiberloom", "fiberloom_common", "inventory", "web")
-COMMAND_LINE = re.compile(r"(?<![\w-])--[a-z]|\bfiberloom [a-z]|`serve`|pip install")
+COMMAND_LINE = re.compile(r"(?<![\w-])--[a-z]|\bfiberloom [a-z]|`serve`|pip install|exit status")
 
 # By the end of the text before a gap, or else by its expression.
 _AFTER = {
@@ -17,7 +17,7 @@ _AFTER = {
     "--": "seed",
 }
 _BY_EXPRESSION = {
-    r"^detection\.flag\(|^(keep|swap|millions|by_metre)$": '--column "Rate=gbps"',
+    r"^detection\.flag\(|^(swap|millions|by_metre)$": '--column "Rate=gbps"',
     r"^flag\(": "--gap",
     r"^(survive_flag|SURVIVE_SHARED|' '\.join\(flags\))$": "--survive links,srlgs",
     r"^' and '\.join\((flags|differing)\)$": "--protection and --survive",
@@ -26,6 +26,10 @@ _BY_EXPRESSION = {
 # Names that hold a flag in one file only.
 _IN_FILE = {
     ("shortfalls.py", "flag"): "--survive links,srlgs",
+    ("leaving_out.py", "keep"): '--column "Status=links.custom"',
+    ("options.py", "rule"): "must be above 0",
+    ("options.py", "option.check[1]"): "must be above 0",
+    ("risks.py", "exception"): "",
     ("demands.py", "flag"): '--column "Count=custom"',
     ("checks.py", "command"): "fiberloom split na L1 --at H1",
     ("wording.py", "estimate_command"): (
@@ -39,7 +43,7 @@ def messages(paths=None):
     """Yield each file's path and line, and a text."""
     for path in paths or (path for top in PACKAGES for path in sorted((ROOT / top).rglob("*.py"))):
         source = path.read_text(encoding="utf-8")
-        if re.search(r"--|fiberloom [a-z]|flag|SURVIVE|pip ", source):
+        if re.search(r"--|fiberloom [a-z]|flag|SURVIVE|pip |exit status", source):
             for node in _texts(ast.parse(source)):
                 text = _filled(node, path.name)
                 if COMMAND_LINE.search(text):

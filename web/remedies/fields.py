@@ -19,7 +19,6 @@ _OTHER_FIELDS = {
     "plan": (
         Field("discount", "Discount rate"),
         Field("erosion", "Fall in equipment prices"),
-        Field("growth", "Growth rate"),
     ),
 }
 

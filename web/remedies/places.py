@@ -1,13 +1,15 @@
 """Where a remedy leads: its form, filled in for the network, design or job that the page shows."""
 
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from flask import g, request, url_for
 
 import fiberloom
 from design.options import OPTIONS, DesignOptions, as_typed, changed
+from fiberloom.multiyear.reports.words import rate
 from fiberloom_common.errors import FiberloomError
 from fiberloom_common.remedies import Remedy
 from web import loading
@@ -21,7 +23,7 @@ _LISTS = {
     "queries": "query.console",
     "template": "uploads.template",
 }
-_FOR_PLANNERS = ("design", "plan", "import", "adopt", "merge", "split", "prune")
+_FOR_PLANNERS = ("design", "plan", "import", "adopt", "merge", "split")
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +33,7 @@ class Subject:
     network: str | None = None
     options: DesignOptions | None = None  # of its design, plan or job
     is_plan: bool = False
+    of_plan: Mapping[str, str] = field(default_factory=dict)  # what its form had, beside options
 
 
 def remedy_url(remedy: Remedy) -> str | None:
@@ -56,14 +59,25 @@ def _subject() -> Subject:
 def _subject_of(address: Mapping[str, Any]) -> Subject:
     if "design" in address:
         summary, plan = loading.plan(address["design"])
-        return Subject(summary.network, plan.design.options, summary.plan is not None)
+        if summary.plan:
+            return _subject_of({"plan": summary.plan})
+        return Subject(summary.network, plan.design.options)
     if "plan" in address:
         multiyear = loading.plan_with_designs(address["plan"]).plan
-        return Subject(multiyear.network, multiyear.options, is_plan=True)
+        return Subject(multiyear.network, multiyear.options, True, _as_asked_for(multiyear))
     if "job" in address:
         job = fiberloom.show_job(address["job"])
         return Subject(job.network, job.options, job.kind == "plan")
-    return Subject(address.get("network"))
+    return Subject(address.get("network") or request.values.get("network"))
+
+
+def _as_asked_for(plan: fiberloom.Plan) -> dict[str, str]:
+    """Return what a plan's form had. A forecast file must be chosen again."""
+    values = {"discount": rate(plan.rates.discount), "erosion": rate(plan.rates.erosion)}
+    values |= {"first_year": str(plan.years[0].year), "years": str(len(plan.years))}
+    if growth := re.fullmatch(r"([\d.]+%) (more|less) each year", plan.forecast):
+        values["growth"] = growth[1] if growth[2] == "more" else f"-{growth[1]}"
+    return values
 
 
 def _form_url(endpoint: str, remedy: Remedy, **filled: Any) -> str:
@@ -95,7 +109,7 @@ def _design(remedy: Remedy, subject: Subject) -> str:
         remedy = Remedy(remedy.action, {**remedy.options, "survive": kinds})
     is_for_plan = remedy.action == "plan" or subject.is_plan
     if is_for_plan and subject.network and remedy.options.get("keep_routes") is not False:
-        return _form_url("plans.new", remedy, network=subject.network, **before)
+        return _form_url("plans.new", remedy, network=subject.network, **before, **subject.of_plan)
     return _form_url("jobs.new", remedy, network=subject.network, **before)
 
 
@@ -120,10 +134,9 @@ def _merge(remedy: Remedy, subject: Subject) -> str | None:
 
 
 def _split(remedy: Remedy, subject: Subject) -> str | None:
-    """Its last argument is the hut. An upload's hut is not there until it is imported."""
-    if not (subject.network and remedy.arguments):
+    hut = remedy.options.get("at")
+    if not (subject.network and hut) or request.blueprint == "uploads":  # its hut is not yet there
         return None
-    hut = remedy.arguments[-1]
     return url_for("splitting.split", network=subject.network, plural="huts", name=hut)
 
 
@@ -140,6 +153,7 @@ _PLACES: dict[str, Callable[[Remedy, Subject], str | None]] = {
     "import": _import,
     "adopt": _on_network("adoption.form"),
     "quote": _on_network("quotes.quote"),
+    "catalog": _on_network("networks.catalog"),
     "commission": _on_network("designs.designs"),
     "merge": _merge,
     "split": _split,

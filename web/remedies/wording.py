@@ -25,7 +25,8 @@ _LINK_OR_TAG = re.compile(r"(<a\b.*?</a>|<[^>]*>)", re.DOTALL)
 # The name of a column or a field, unless it is quoted from a file or is part of a longer name.
 _NAME = re.compile(
     r"""(?<!\w)'[^'\n]*'(?!\w)|"[^"\n]*"|“[^”\n]*”"""
-    r"|(?<![\w./=-])`?([a-z]+(?:_[a-z]+)+|^[a-z]+(?= must ))`?(?![\w/=-]|\.\w)"
+    r"|(?<![\w./=-])`?([a-z]+(?:_[a-z]+)+|^[a-z]+(?= must )|(?<=`)[a-z]+(?=`))`?"
+    r"(?![\w/=-]|\.\w)"
 )
 # On these pages, a column's name is what its header in the user's file must be.
 _ABOUT_FILES = ("uploads", "adoption")
@@ -149,7 +150,7 @@ def _label_for_name(found: re.Match[str]) -> str:
         return f"“{field.label}”"
     is_about_files = has_request_context() and request.blueprint in _ABOUT_FILES
     label = None if is_about_files else _column_labels().get(name)
-    return f"“{label}”" if label else found[0]
+    return f"“{label or name}”" if label or found[0].startswith("`") else found[0]
 
 
 @cache

@@ -116,8 +116,8 @@ def _overview(network: Network, design: Design) -> Iterator[tuple[str, object]]:
         "About downtime": downtime_note(design),
         "Downtime targets": target_price_words(design),
         **optics_in_words(network, design, legs(network, design)),
-        **grooming_in_words(design, network, "command"),
-        **sites_in_words(design, network, "command"),
+        **grooming_in_words(design, network),
+        **sites_in_words(design, network),
         **limits_in_words(design, network),
     }
     yield from ((label, value) for label, value in facts.items() if value not in (None, ""))

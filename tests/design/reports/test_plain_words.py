@@ -65,14 +65,10 @@ class TestLongBackups:
         words = limits_in_words(designed(square()), square())["Backups"]
         assert "of ad is 3,400 km long" not in words  # its only other way is by B, and longer
         network = self.with_shortcut()
-        command, page = (
-            limits_in_words(designed(network), network, medium)["Backups"]
-            for medium in ("command", "page")
-        )
+        command = limits_in_words(designed(network), network)["Backups"]
         assert "ad is 3,400 km long, though its working path is 100 km" in command
         assert "another of 150 km" in command
         assert "design with --max-stretch 1.5 to keep every path within 1.5 times" in command
-        assert '"Longest path" set to 1.5' in page and "--" not in page
 
     def test_a_way_that_shares_a_duct_with_the_working_path_is_no_shorter_backup(self):
         network = self.with_shortcut(DA=["duct"])
@@ -97,12 +93,11 @@ def test_a_summary_points_to_transparent_where_most_wavelengths_only_pass(throug
     network = make_network(links, [("ac", "A", "C", through), ("ab", "A", "B", 5)])
     routes = {"ac": (Route(through, ("AB", "BC")),), "ab": (Route(5, ("AB",)),)}
     design = designed(network, "none", Routing(routes))
-    command, page = (sites_in_words(design, network, one) for one in ("command", "page"))
-    assert bool(command) == bool(page) == points
+    command = sites_in_words(design, network)
+    assert bool(command) == points
     if points:
         assert command["Transit"].startswith("55% of the wavelengths")
         assert command["Transit"].endswith("--architecture transparent")
-        assert '"Architecture" set to' in page["Transit"] and "--" not in page["Transit"]
 
 
 def three_junctions(name="junctions"):
@@ -122,7 +117,7 @@ def across(network):
 def test_each_junction_says_what_it_got_and_what_to_patch():
     network = three_junctions()
     design = across(network)
-    assert sites_in_words(design, network, "command") == {
+    assert sites_in_words(design, network) == {
         "Junctions": "light reaches 3 junctions without traffic: it ends at 1, and passes 2 "
         "(1 patched straight through, 1 with an amplifier)"
     }
