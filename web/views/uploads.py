@@ -103,6 +103,8 @@ def confirm(upload: str) -> ResponseReturnValue:
             return _not_imported(folder, revision, error)
     try:
         shown, now = _import(previewed, dry_run=True), _import(folder, dry_run=True)
+        if not now.changes:
+            return _imported_already(now)
         if not (reason := _reason_to_look_again(shown, now, revision)):
             result = _import(folder, dry_run=False, revision=now.revision)
             return _imported(result, [w for w in result.warnings if w not in shown.warnings])
@@ -140,14 +142,18 @@ def _imported(result: fiberloom.ImportResult, unseen: Sequence[str] = ()) -> Res
     return done(message, page, None, warnings=warnings)
 
 
+def _imported_already(trial: fiberloom.ImportResult) -> Response:
+    page = url_for("networks.network", network=trial.network)
+    return done(f"These files are imported already: {trial.network} matches them.", page, None)
+
+
 def _not_imported(folder: Path, revision: int | None, error: InputError) -> ResponseReturnValue:
     try:
         now = _import(folder, dry_run=True)
     except InputError as faults:
         return refused(faults, "networks/import.html", **_form(), **_reading(folder))
     if not now.changes:
-        page = url_for("networks.network", network=now.network)
-        return done(f"These files are imported already: {now.network} matches them.", page, None)
+        return _imported_already(now)
     if revision is not None and now.revision != revision:
         error = Conflict("The network changed after the preview. Here is a new one.")
     elif now.needs_replace:

@@ -48,7 +48,7 @@ def test_confirm_stores_what_the_menus_say(page, name, tmp_path):
     page.go_back()
     expect(page.get_by_label("The meaning of length")).to_have_value("length=links.length_mi")
     press(page, "Confirm the import")
-    expect(page.get_by_text("carried out only once")).to_be_visible()
+    expect(page.get_by_text("imported already")).to_be_visible()
     fiberloom.delete_network(name)
 
 
