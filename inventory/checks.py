@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 from fiberloom_common.errors import InputError, did_you_mean
+from fiberloom_common.rounding import rounded_up
 from inventory import limits
 from inventory.columns import Column, columns_of
 from inventory.geo import apart_km, on_earth
@@ -354,7 +355,8 @@ class Checks:
         if demand.max_latency_ms < (least_ms := km * self.network.catalog.latency_ms_per_km):
             self.report.warn(
                 "Latency limits that not even a straight fiber meets; check the unit",
-                f"{demand.name} has {demand.max_latency_ms:g} ms, and needs {least_ms:.3g}",
+                f"{demand.name} has {demand.max_latency_ms:g} ms, and needs "
+                f"{rounded_up(least_ms, 3):g}",
             )
 
     def equipment(self, unit: Installed) -> None:

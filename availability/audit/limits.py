@@ -9,6 +9,7 @@ from availability.audit.live import LiveCircuits
 from availability.audit.model import AuditFinding, SharedRisk
 from availability.units import MINUTES_PER_YEAR
 from design.live.baseline import Baseline
+from design.topology.route_limits import latency_in_words
 from fiberloom_common.plurals import count
 from inventory.report import listed
 
@@ -25,8 +26,10 @@ def broken_limits(live: LiveCircuits, missed: dict[str, str]) -> Iterator[AuditF
             routes = [live.lengths.measured(demand, route) for route in plan.routes]
             km = max(km or 0 for route in routes for km in (route.working_km, route.backup_km))
             if km > ms / catalog.latency_ms_per_km * _ROUNDING + 1e-6:
-                taken = f"{km * catalog.latency_ms_per_km:.4g} ms ({km:,.0f} km)"
-                broken["latency"] = f"It takes up to {taken}, and its latency limit is {ms:g} ms."
+                taken = latency_in_words(catalog, km)
+                broken["latency"] = (
+                    f"It takes up to {taken}, and its latency limit is {ms:.10g} ms."
+                )
         if demand.avoid:
             paths = live.lengths.every_path(demand, plan.routes)
             passed = {item for path in paths for item in (*path.links, *path.nodes)}

@@ -11,6 +11,7 @@ from design.fiber.line import line_along
 from design.fiber.logical_link import logical_link_along, pieces, undirected
 from design.model import Design, Path, System
 from design.verify.opaque_loss import allowed_loss_db
+from fiberloom_common.rounding import rounded_down, rounded_up
 from inventory.model import Network
 from inventory.report import listed
 
@@ -22,7 +23,7 @@ def thin_margin(name: str, short_db: float, sentences: str) -> AuditFinding:
     if short_db <= 0:
         message = f"{name} runs beyond the catalog's limits. {sentences}"
         return AuditFinding("thin-margin", (name,), message)
-    short_db = math.ceil(round(short_db * 100, 6)) / 100  # up, so that it never reads as 0
+    short_db = rounded_up(short_db, decimals=2)
     message = f"{name} is {short_db:g} dB short of margin. {sentences}"
     return AuditFinding("thin-margin", (name,), message, short_db=short_db)
 
@@ -56,9 +57,11 @@ def _system_faults(network: Network, system: System) -> Iterator[tuple[float, st
     for near, far in pairwise(sorted(converting + amplifying)):
         if (lost_db := loss_db[far] - loss_db[near]) > allowed_db * _ROUNDING:
             span = f"the span from {line.stops[near].site} to {line.stops[far].site}"
-            yield lost_db - allowed_db, f"{span} loses {lost_db:.4g} dB of {allowed_db:.4g} allowed"
+            loss = f"{rounded_up(lost_db):g} dB of {rounded_down(allowed_db):g} allowed"
+            yield lost_db - allowed_db, f"{span} loses {loss}"
     for near, far in pairwise(converting):
         pmd_ps = math.sqrt(line.pmd_ps2[far] - line.pmd_ps2[near])
         if pmd_ps > catalog.pmd_limit_ps * _ROUNDING:
             section = f"the section from {line.stops[near].site} to {line.stops[far].site}"
-            yield 0.0, f"{section} has {pmd_ps:.4g} ps of PMD of {catalog.pmd_limit_ps:g} allowed"
+            pmd = f"{rounded_up(pmd_ps):g} ps of PMD of {catalog.pmd_limit_ps:g} allowed"
+            yield 0.0, f"{section} has {pmd}"

@@ -2,6 +2,7 @@
 
 from availability.offers.model import Offer, OfferFigures, Offers, ProposedRoute
 from fiberloom_common.plurals import count
+from fiberloom_common.rounding import rounded_down
 from inventory.report import listed
 
 GUESSES = (
@@ -70,7 +71,7 @@ def message(offer: Offer, currency: str) -> str:
     if offer.within_gap:
         sentences.append("That is within what a longer search might change.")
     if offer.verdict in ("pays", "too-dear") and offer.build_price:
-        most = _money(offer.build_price + saving, currency)
+        most = _money(rounded_down(offer.build_price + saving, decimals=0), currency)
         sentences.append(f"It breaks even at a build price of about {most}.")
     if instead := [name for name in without_it.takes if name not in with_it.takes]:
         sentences.append(f"Without it, the design takes {listed(instead)}.")

@@ -8,6 +8,7 @@ from design.model import Path, Route, Status, Trunk
 from design.protection import SCHEMES
 from design.reports.order import OrderLine
 from fiberloom_common.records import to_json
+from fiberloom_common.rounding import rounded_up
 
 _FAILING = {
     "links": "a cut",
@@ -136,7 +137,7 @@ class Quote:
         if self.expected_min is None or self.at_most_min is None:
             return "not computed"
         expected = f"{self.expected_min:,.1f} minutes a year expected"
-        at_most = f"at most {self.at_most_min:,.1f}"
+        at_most = f"at most {rounded_up(self.at_most_min, decimals=1):,.1f}"
         if not self.offered or SCHEMES[self.offered.protection].shares:
             expected = f"{expected}, {IF_STRICTEST_FIRST}"
             at_most = f"{at_most}, {IF_OTHERS_FIRST}"

@@ -1,11 +1,11 @@
 """Finds, for a request that cannot be met, the least that must be given up."""
 
-import math
 from dataclasses import replace
 
 from availability.quoting.trials import ServiceLevel, TrialSale, TrialSales
 from design.problem.requests import least_km
 from design.technology.registry import technology_of
+from fiberloom_common.rounding import rounded_up
 from inventory.model import Demand
 
 _LATENCY_STEPS = 5
@@ -49,7 +49,7 @@ def with_provable_target(sale: TrialSale) -> Demand:
     """
     proven_min = max(plan.downtime_high_min or 0 for plan in sale.plans)
     if proven_min > (sale.demand.max_downtime_min or 0):
-        return replace(sale.demand, max_downtime_min=_rounded_up(proven_min))
+        return replace(sale.demand, max_downtime_min=rounded_up(proven_min))
     return replace(sale.demand, max_downtime_min=None)
 
 
@@ -74,20 +74,20 @@ def _with_least_latency(sales: TrialSales, demand: Demand, service: ServiceLevel
     The least that the fiber allows is tried first. Detours and full links may call for more, which
     is found by bisection.
     """
-    enough = _rounded_up(sales.cheapest(replace(demand, max_latency_ms=None)).worst_ms)
+    enough = rounded_up(sales.cheapest(replace(demand, max_latency_ms=None)).worst_ms)
     too_low = demand.max_latency_ms or 0.0
-    least = _rounded_up(_least_ms(sales, demand))
+    least = rounded_up(_least_ms(sales, demand))
     limit = least
     for _ in range(_LATENCY_STEPS):
         if too_low < limit < enough:
             sale = sales.cheapest(replace(demand, max_latency_ms=limit))
             if sale.service >= service:
-                enough = min(_rounded_up(sale.worst_ms), limit)
+                enough = min(rounded_up(sale.worst_ms), limit)
             else:
                 too_low = limit
         if enough <= least:
             break
-        limit = _rounded_up((max(too_low, least) + enough) / 2)
+        limit = rounded_up((max(too_low, least) + enough) / 2)
     return replace(demand, max_latency_ms=enough)
 
 
@@ -99,10 +99,3 @@ def _least_ms(sales: TrialSales, demand: Demand) -> float:
     problem = technology_of(options).load_engine().for_network(network, options, None, None).problem
     km = min((least_km(problem.topology, request) for request in problem.requests), default=0.0)
     return km * network.catalog.latency_ms_per_km
-
-
-def _rounded_up(value: float) -> float:
-    """Round up to four significant digits, as a contract would."""
-    decimals = 3 - math.floor(math.log10(value or 1))
-    scaled = round(value * 10.0**decimals, 6)  # so that an error in the last bit is not rounded up
-    return round(math.ceil(scaled) / 10.0**decimals, max(decimals, 0))

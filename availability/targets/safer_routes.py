@@ -92,14 +92,14 @@ class SaferRoutes:
         if max_km == np.inf and not demand.avoid:
             return True
         for route in routes:
-            longest_km, links = self._extent(route, detours)
+            longest_km, links = self.extent(route, detours)
             if longest_km > max_km:
                 return False
             if any(avoided_on(demand, topology.logical_links[link]) for link in links):
                 return False
         return True
 
-    def _extent(self, route: Route, detours: Detours) -> tuple[float, set[int]]:
+    def extent(self, route: Route, detours: Detours) -> tuple[float, set[int]]:
         """Return the longest that a route gets after any one cut, and all the links it may use."""
         length = self._topology.by_length.length
         working = self._topology.numbered_path(route.working)
@@ -139,25 +139,33 @@ class SaferRoutes:
 
         They are judged over the given detours, or over the `safest` ones.
         """
+        if safest:
+            detours = self.safest_detours(demand.wavelengths)
+        others = self.routes_over_detours(demand, current, detours)
+        allowed = (routes for routes in others if self.keeps_limits(demand, routes, detours))
+        return [self.judge(routes, detours) for routes in (current, *allowed)]
+
+    def safest_detours(self, wavelengths: int) -> Detours:
+        """Return every link's safest detour."""
+        links = range(len(self._topology.logical_links))
+        return {link: [(wavelengths, self.safest_detour(link, wavelengths))] for link in links}
+
+    def routes_over_detours(
+        self, demand: Demand, current: tuple[Route, ...], detours: Detours
+    ) -> list[tuple[Route, ...]]:
+        """Return working paths for a demand, from the safest on these detours to the cheapest."""
         topology = self._topology
         wavelengths = demand.wavelengths
         origin, destination = self._ends(demand)
         links = range(len(topology.logical_links))
-        if safest:
-            detours = {k: [(wavelengths, self.safest_detour(k, wavelengths))] for k in links}
         protected = [ProtectedPath(wavelengths, (k,), self._detours_of(k, detours)) for k in links]
         risks = np.array([self.risk.upper_bound([path]) for path in protected])
         barriers = np.array([self.detour_shares_unrated(link, detours) for link in links], float)
         closed = self._less_protected_links(current)
         closed += avoided_links(demand, topology.logical_links)
         routers = self._blended_routers(risks - self.risk.switch_hazard, barriers)
-        choices = [self.judge(current, detours)]
-        for path in dict.fromkeys(r.shortest(origin, destination, closed) for r in routers):
-            if path:
-                routes = (Route(wavelengths, topology.named_path(path, origin)),)
-                if self.keeps_limits(demand, routes, detours):
-                    choices.append(self.judge(routes, detours))
-        return choices
+        paths = dict.fromkeys(router.shortest(origin, destination, closed) for router in routers)
+        return [(Route(wavelengths, topology.named_path(path, origin)),) for path in paths if path]
 
     def fit_detours(self, routes: Iterable[Route], detours: Detours) -> Detours:
         """Return detours for the traffic that each link now has, in the old proportions."""
@@ -221,10 +229,11 @@ class SaferRoutes:
 
     def _choices(self, demand: Demand, goal: float) -> list[RouteChoice]:
         """Return routes for a demand that are within its limits. It looks harder to meet `goal`."""
-        choices = self._choices_ignoring_length(demand, goal)
+        choices = self.choices_ignoring_length(demand, goal)
         return [choice for choice in choices if self.keeps_limits(demand, choice.routes, {})]
 
-    def _choices_ignoring_length(self, demand: Demand, goal: float) -> list[RouteChoice]:
+    def choices_ignoring_length(self, demand: Demand, goal: float) -> list[RouteChoice]:
+        """Return routes for a demand that keep off what it avoids, however long they are."""
         ends = self._ends(demand)
         avoided = avoided_links(demand, self._topology.logical_links)
         topology = self._topology.avoiding(avoided)

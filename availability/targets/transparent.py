@@ -14,6 +14,7 @@ from availability.model.components import Part
 from availability.model.transparent.riders import protected_demands
 from availability.summary.unrated import UnratedRisks
 from availability.targets import reasons
+from availability.targets.barred_routes import Candidate, Candidates
 from availability.targets.budget import ProvingDeadline, optimise_aside
 from availability.targets.proof import WORK_PER_SECOND, DowntimeProver, routed_goals, tightened
 from availability.targets.safer_routes import SaferRoutes
@@ -28,6 +29,7 @@ from design.monitor import Monitor
 from design.search.clock import Clock
 from design.technology.registry import technology_of
 from design.topology.cost_model import SiteCounts
+from design.topology.topology import Topology
 from inventory.catalog import Catalog
 from inventory.model import Network
 from inventory.report import listed
@@ -48,7 +50,6 @@ class _ProvenDesign(NamedTuple):
     design: Design
     highs: dict[str, float]
     unmet: list[str]
-    why_missed: dict[str, str]
 
 
 def meet_targets(
@@ -81,10 +82,10 @@ def meet_targets(
     highs = best.highs
     if not search.overdue():
         highs = tightened(network, design, highs, search.overdue)
-    why_missed = dict.fromkeys(best.unmet, reasons.OUT_OF_TIME) | best.why_missed
-    why_risk_shared = dict.fromkeys(best.unmet, reasons.RISK_UNAVOIDED)
-    if live:
-        why_risk_shared |= dict.fromkeys(live.routes, reasons.RISK_KEPT)
+    goals = routed_goals(network, design)
+    missed = [name for name in best.unmet if highs[name] > goals.get(name, 1.0)]
+    why_missed = search.why_missed(design, missed)
+    why_risk_shared = search.why_risk_shared(design)
     design = with_cures_told(design, cheapest)
     return with_verdicts(network, design, highs, why_missed, why_risk_shared)
 
@@ -109,6 +110,7 @@ class _TrunkTargetSearch:
         self._goals = routed_goals(network, cheapest)
         self._partners = Partners(network)
         self._unrated = UnratedRisks(network)
+        self._was_cut_short = False
 
     def repair(self, design: Design, fix_others: bool) -> _ProvenDesign:
         """Ungroom, dedicate and reroute the demands that miss their targets, round by round.
@@ -118,10 +120,10 @@ class _TrunkTargetSearch:
         """
         demands = dict(self._network.demands)  # as the optimiser is asked for them
         rerouted: _RoutesByDemand = {}
-        why_missed: dict[str, str] = {}
         highs, unmet = self._prove(design)
         for _ in range(_ROUNDS):
             if self.overdue():
+                self._was_cut_short = True
                 break
             routing = design.routing()
             routes = routing.routes
@@ -139,8 +141,6 @@ class _TrunkTargetSearch:
                 elif name not in rerouted and (safer := self._safer(name, routes | rerouted)):
                     rerouted[name] = safer
                     changed.add(name)
-                else:
-                    why_missed[name] = self._why_missed(name, routes[name])
             if not changed:
                 break
             network = replace(self._network, demands=dict(demands))
@@ -151,12 +151,11 @@ class _TrunkTargetSearch:
             else:
                 repaired = self.optimise(network, start, self._live_and(rerouted), _SEARCH_SHARE)
             if not self.serves_as_well(repaired):
-                why_missed |= dict.fromkeys(changed, reasons.LIMITS)
                 break
             design = repaired
             fix_others = True
             highs, unmet = self._prove(design)
-        return _ProvenDesign(design, highs, unmet, why_missed)
+        return _ProvenDesign(design, highs, unmet)
 
     def optimise(
         self, network: Network, start: Routing, pinned: Routing | None, share: float
@@ -245,20 +244,112 @@ class _TrunkTargetSearch:
         return (Route(demand.wavelengths, best.routes[0].working, best.routes[0].backup),)
 
     @cached_property
-    def _finder(self) -> SaferRoutes:
+    def _topology(self) -> Topology:
         options = self._cheapest.options
-        engine = technology_of(options).load_engine()
-        topology = engine.topology_for(self._network, options, Routing())
-        return SaferRoutes(self._cheapest, topology, _ranking_equipment)
+        return technology_of(options).load_engine().topology_for(self._network, options, Routing())
 
-    def _why_missed(self, name: str, routes: tuple[Route, ...]) -> str:
-        if self._is_live(name):
-            return reasons.KEPT
-        if name in self._partners.of:
-            return reasons.DIVERSE
-        demand = self._network.demands[name]
-        limited = demand.avoid or demand.max_latency_ms or self._cheapest.options.max_stretch
-        return reasons.out_of_reach(protected=bool(routes[0].backup), limited=bool(limited))
+    @cached_property
+    def _finder(self) -> SaferRoutes:
+        return SaferRoutes(self._cheapest, self._topology, _ranking_equipment)
+
+    def why_risk_shared(self, design: Design) -> dict[str, str]:
+        """Say, by demand with a target, why both its paths pass a risk that has no rate."""
+        causes = {}
+        routes = design.routing().routes
+        for name in self._unrated.barring_targets(design):
+            if self._is_live(name):
+                causes[name] = reasons.RISK_KEPT
+            elif self.overdue():
+                causes[name] = reasons.cause_unknown(self._cheapest.options)
+            else:
+                candidates = Candidates(self._topology, self._finder, routes, {})
+                causes[name] = candidates.why_risk_shared(name, 0.0) or reasons.RISK_UNAVOIDED
+        return causes
+
+    def why_missed(self, design: Design, names: list[str]) -> dict[str, str]:
+        """Say why each of these demands misses its target, by trying the routes that it lacks.
+
+        Those that the fewest limits bar are tried first, so that no limit is blamed needlessly.
+        """
+        if not names:
+            return {}
+        routing, options = design.routing(), self._cheapest.options
+        sharing = set(_backed_up_demands(routing, dedicated=False)).union(routing.hubs)
+        candidates = Candidates(self._topology, self._finder, routing.routes, {})
+        causes = dict.fromkeys(names, reasons.cause_unknown(options))
+        untried = {
+            name: self._worth_trying(candidates.of(name, 0.0), name in sharing)
+            for name in names
+            if not self.overdue()
+        }
+        while untried and not self.overdue():
+            tried = {name: waiting.pop(0) for name, waiting in untried.items() if waiting}
+            found = self._causes_among(design, tried) if tried else {}
+            for name in list(untried):
+                if name in found or not untried[name]:
+                    routes = tried[name].choice.routes if name in tried else routing.routes[name]
+                    causes[name] = found.get(name) or reasons.out_of_reach(bool(routes[0].backup))
+                    del untried[name]
+        return causes
+
+    def _worth_trying(self, candidates: list[Candidate], shares: bool) -> list[Candidate]:
+        """Return the safest candidate for each count of bars, if it is safer than those before.
+
+        The demand's own routes are the first candidate, and count if it `shares` a backup or a hub.
+        """
+        own = candidates[0]
+        worth = [own] if shares else []
+        safest = own.choice.uncontested
+        for one in sorted(candidates, key=lambda one: (len(one.bars), one.choice.uncontested)):
+            if one.choice.uncontested < safest * (1 - 1e-9):
+                worth.append(one)
+                safest = one.choice.uncontested
+        return worth
+
+    def _causes_among(self, design: Design, tried: dict[str, Candidate]) -> dict[str, str]:
+        """Put demands on these routes, and say what bars each that then meets its target."""
+        demands = dict(self._network.demands)
+        moved: _RoutesByDemand = {}
+        for name, candidate in tried.items():
+            route = candidate.choice.routes[0]
+            moved[name] = (Route(demands[name].wavelengths, route.working, route.backup),)
+            if route.backup:
+                demands[name] = replace(demands[name], protection="dedicated")
+        others = without(design.routing(), set(tried))
+        pinned = replace(others, routes=others.routes | moved)
+        # With fiber for everything, the trial shows how many pairs it takes.
+        links = {
+            name: replace(x, fiber_pairs=x.fiber_pairs and None)
+            for name, x in self._network.links.items()
+        }
+        network = replace(self._network, demands=demands, links=links)
+        trial = self.optimise(network, pinned, pinned, _REPAIR_SHARE)
+        goals = {name: self._goals[name] for name in tried}
+        highs = DowntimeProver(network, trial).highs(goals, WORK_PER_DEMAND, self.overdue)
+        return {
+            name: self._what_bars(name, candidate, design, trial)
+            for name, candidate in tried.items()
+            if highs[name] <= goals[name]
+        }
+
+    def _what_bars(self, name: str, candidate: Candidate, design: Design, trial: Design) -> str:
+        """Say why a design lacks the routes on which a demand met its target in a trial."""
+        options, links = self._cheapest.options, self._network.links
+        route, had = candidate.choice.routes[0], design.routing().routes[name][0]
+        full = [
+            plan.name
+            for plan in trial.links
+            if plan.name in route.working + route.backup
+            and plan.fiber_pairs > (links[plan.name].fiber_pairs or plan.fiber_pairs)
+        ]
+        must_move = self._is_live(name) and (route != had or name in design.routing().hubs)
+        sentences = [
+            reasons.may_not_move(self._network.demands[name], options) if must_move else "",
+            candidate.why_barred(),
+            reasons.no_room(full) if full else "",
+        ]
+        otherwise = reasons.out_of_time(options) if self._was_cut_short else reasons.NOT_FOUND
+        return " ".join(filter(None, sentences)) or otherwise
 
     def _is_live(self, name: str) -> bool:
         return self._live is not None and name in self._live.routes

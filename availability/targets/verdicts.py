@@ -9,6 +9,7 @@ from availability.targets.proof import goals_of
 from availability.units import MINUTES_PER_YEAR
 from design.model import DemandPlan, Design
 from design.topology.failures import Failure
+from fiberloom_common.rounding import rounded_up
 from inventory.model import Network
 from inventory.report import listed
 
@@ -39,7 +40,8 @@ def with_verdicts(
         sentences = [plan.reason]
         if high_min > target:
             sentences.append(
-                f"It may be down {high_min:,.2f} minutes a year, above its target of {target:g}."
+                f"It may be down {rounded_up(high_min, decimals=2):,.2f} minutes a year, "
+                f"above its target of {target:.10g}."
             )
             sentences.append(_why_impossible(network, design, target) or why_missed.get(plan.name))
         if plan.name in unrated:
@@ -60,7 +62,7 @@ def _why_impossible(network: Network, design: Design, target: float) -> str | No
     switches = architecture_of(design.options).switches
     return (
         f"No design can meet it: its two end {switches} alone are down "
-        f"{ends_min:,.2f} minutes a year."
+        f"{rounded_up(ends_min, decimals=2):,.2f} minutes a year."
     )
 
 

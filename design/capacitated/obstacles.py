@@ -129,7 +129,14 @@ def _without_remedy(
             f"No room was found {aim}: kept routes leave none on {listed(overfull)}. "
             "Raise their fiber_pairs, or design without --keep-routes."
         )
-    if packing.problem.options.scheme.has_detours:
+    problem = packing.problem
+    has_limits = problem.topology.length_limits or any(x.avoided for x in problem.wanted)
+    if problem.options.scheme.has_detours and not has_limits:
+        return (
+            f"No route was found {aim} whose detours fit the fiber_pairs. Raise those, or give it "
+            "`dedicated` protection."
+        )
+    if problem.options.scheme.has_detours:
         return (
             f"No route was found {aim} whose detours fit the fiber_pairs and keep the limits of "
             "all that use them. Ease those, or give it `dedicated` protection."

@@ -11,6 +11,7 @@ from design.model import DemandPlan, Design, Exposure, Path
 from design.result.partners import fatal_to_both
 from design.technology.registry import technology_of
 from design.topology.sharing import Risks, in_words
+from fiberloom_common.rounding import rounded_down, rounded_up
 from inventory.model import Demand
 
 
@@ -123,7 +124,8 @@ class _Reasons:
         paths = (path for route in live.routes for path in (route.working, route.backup))
         km = max(sum(today[name].length_km for name in path if name in today) for path in paths)
         if plan.max_km is not None and km > plan.max_km + 1e-6:
-            yield f"a live path is {km:,.0f} km long, and its limits allow {plan.max_km:,.0f} km"
+            km, most_km = rounded_up(km, decimals=0), rounded_down(plan.max_km, decimals=0)
+            yield f"a live path is {km:,.0f} km long, and its limits allow {most_km:,.0f} km"
 
     def _other_protection(
         self, demand: Demand, live: DemandPlan, plan: DemandPlan, beside: str

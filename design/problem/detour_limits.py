@@ -72,6 +72,12 @@ class DetourLimits:
                 return path
         return ()
 
+    def longest_km(self, path: Links) -> float:
+        """Return the longest that a route gets after any one cut."""
+        length = self._topology.by_length.length
+        added = (length(self._detours[link]) - length((link,)) for link in path)
+        return length(path) + max(0.0, *added)
+
     def _shortest(self, link: int, avoided: frozenset[int]) -> Links:
         topology = self._topology
         best = self._protections[link]

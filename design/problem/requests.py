@@ -19,7 +19,13 @@ from design.problem.protectable import (
 )
 from design.problem.request import Request
 from design.protection import SCHEMES, Scheme
-from design.topology.route_limits import ROUNDING, LengthLimit, avoided_links
+from design.topology.route_limits import (
+    ROUNDING,
+    LengthLimit,
+    avoided_links,
+    how_to_allow,
+    latency_in_words,
+)
 from design.topology.topology import Topology
 from inventory.model import Demand
 from inventory.report import listed
@@ -92,16 +98,26 @@ class RequestMaker:
         ends = request.origin, request.destination
         if path := limits.route(*ends, request.max_km, request.banned, request.avoided):
             return request.starting_on(path, request.best.backup)
-        causes = []
-        if request.max_km < math.inf:
-            causes.append(self.topology.length_limits[request.name].cause)
-        if request.avoided:
-            causes.append("its `avoid`")
-        self.obstacles[request.name] = (
-            f"No route was found whose detours all keep {' and '.join(causes)}, so it uses none. "
-            "Ease that, or give it `dedicated` protection."
-        )
+        self.obstacles[request.name] = self._why_no_detours(request, limits.copy())
         return request.unprotected()
+
+    def _why_no_detours(self, request: Request, trial: DetourLimits) -> str:
+        """Name the limit that rules detours out, by trying them without the one on length."""
+        topology = self.topology
+        demand = topology.network.demands[request.name]
+        limit = topology.length_limits.get(request.name)
+        ends = request.origin, request.destination
+        path = trial.route(*ends, math.inf, request.banned, request.avoided)
+        if limit and path:
+            km = trial.longest_km(path)
+            cause = limit.cause
+            cure = how_to_allow(topology.network.catalog, topology.options, demand, limit, km)
+        else:
+            cause, cure = "its `avoid`" if demand.avoid else "off fiber that cannot be lit", ""
+        return (
+            f"No route was found whose detours all keep {cause}, so it uses none. "
+            f"To protect it, {cure or 'ease that'}, or give it `dedicated` protection."
+        )
 
     def _avoided_by(self, demand: Demand) -> Links:
         """Return the links that a demand's `avoid` rules out, and those that cannot be lit."""
@@ -168,17 +184,21 @@ class RequestMaker:
         def fits(*paths: Links) -> bool:
             return all(router.length(path) <= limit.km * ROUNDING for path in paths)
 
-        def latency(*paths: Links) -> str:
+        def what_it_takes(*paths: Links) -> tuple[str, str]:
+            """Return the latency of the longer path, and how to allow it."""
             km = max(router.length(path) for path in paths)
-            return f"{km * topology.network.catalog.latency_ms_per_km:.4g} ms ({km:,.0f} km)"
+            catalog, demand = topology.network.catalog, topology.network.demands[request.name]
+            cure = how_to_allow(catalog, topology.options, demand, limit, km)
+            return latency_in_words(catalog, km), cure
 
         if fits(*request.first):
             return request
         shortest = router.shortest(*ends)
         if not fits(shortest):
+            latency, cure = what_it_takes(shortest)
             self.obstacles[request.name] = (
-                f"It is impossible within {limit.cause}: its shortest route takes "
-                f"{latency(shortest)}."
+                f"It is impossible within {limit.cause}: its shortest route takes {latency}. "
+                f"To carry it, {cure}."
             )
             return None
         if not request.best.backup:
@@ -194,8 +214,9 @@ class RequestMaker:
             verdict = "Full protection is impossible"
         else:
             verdict = "No full protection was found"
+        latency, cure = what_it_takes(*pair)
         self.obstacles[request.name] = (
-            f"{verdict} within {limit.cause}. A limit that allows {latency(*pair)} would give it."
+            f"{verdict} within {limit.cause}. A limit that allows {latency} would give it: {cure}."
         )
         if groups := topology.failures.groups:  # a backup in the same duct is better than none
             lenient = replace(request.best, unavoidable=request.best.unavoidable | groups)

@@ -6,6 +6,7 @@ from design.model import DemandPlan, Design, LinkPlan
 from design.reports.backups import backups_in_words, stretch_in_words
 from design.topology.route_limits import ROUNDING
 from fiberloom_common.plurals import count
+from fiberloom_common.rounding import rounded_up
 from inventory.model import Demand, Link, Network
 from inventory.report import listed
 
@@ -58,8 +59,11 @@ def pairs_in_words(link: Link, plan: LinkPlan) -> str:
 
 
 def ms_text(ms: float) -> str:
-    """Return a latency to a tenth of a millisecond, or to three digits if it is below 10 ms."""
-    return f"{ms:,.1f} ms" if ms >= 10 else f"{ms:.3g} ms"
+    """Return a latency to a tenth of a millisecond, or to three digits if it is below 10 ms.
+
+    It is rounded up, so that it can be made a limit.
+    """
+    return f"{rounded_up(ms, decimals=1):,.1f} ms" if ms >= 10 else f"{rounded_up(ms, 3):g} ms"
 
 
 def _latency(design: Design) -> str | None:

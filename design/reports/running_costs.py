@@ -4,6 +4,7 @@ from design.model import Design, SiteLoad
 from design.reports.order import price_text
 from design.result.running_costs import yearly_cost_of_parts, yearly_rent
 from fiberloom_common.plurals import count
+from fiberloom_common.rounding import rounded_up
 from inventory.model import Network
 from inventory.parts import KWH_A_YEAR_PER_WATT
 from inventory.report import listed
@@ -45,7 +46,7 @@ def load_in_words(load: SiteLoad) -> str:
     """Say what the new equipment takes at a site, against what is free there."""
     amounts = (load.rack_units, load.free_rack_units, "RU"), (load.watts, load.free_watts, "W")
     taken = " and ".join(
-        f"{added:,g} {unit}" + ("" if free is None else f" of {free:,g} free")
+        f"{rounded_up(added, 6):,.10g} {unit}" + ("" if free is None else f" of {free:,g} free")
         for added, free, unit in amounts
     )
     return f"The new equipment takes {taken}." + " That does not fit." * load.is_over
@@ -85,8 +86,8 @@ def _room(design: Design) -> str | None:
     loads = [load for load in design.site_loads if load.rack_units or load.watts]
     if not loads:
         return None
-    rack_units = rack_units_added(design)
-    watts = sum(load.watts for load in loads)
+    rack_units = rounded_up(rack_units_added(design), 6)
+    watts = rounded_up(sum(load.watts for load in loads), decimals=0)
     text = f"it adds {rack_units:,g} RU and {watts:,.0f} W at {count(len(loads), 'site')}"
     if over := [load.site for load in loads if load.is_over]:
         text += f"; that is more than is free at {listed(over)}"

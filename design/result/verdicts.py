@@ -11,7 +11,7 @@ from design.result.exposure import Exposures
 from design.result.latency import Lengths
 from design.result.shortfalls import MOST_WARNINGS_OF_A_KIND, Shortfalls
 from design.topology.failures import Failure, is_asked
-from design.topology.route_limits import ROUNDING, LengthLimit, avoided_on
+from design.topology.route_limits import ROUNDING, LengthLimit, avoided_on, latency_in_words
 from design.topology.topology import Topology
 from inventory.catalog import Catalog
 from inventory.model import Demand
@@ -34,8 +34,7 @@ class Breach(NamedTuple):
 def length_breach(catalog: Catalog, km: float, limit: LengthLimit | None) -> Iterator[Breach]:
     """Yield the breach of a demand's limit on length, if its longest way has too many km."""
     if limit and km > limit.km * ROUNDING + 1e-6:
-        ms = km * catalog.latency_ms_per_km
-        sentence = f"It takes up to {ms:.4g} ms ({km:,.0f} km), which breaks {limit.cause}."
+        sentence = f"It takes up to {latency_in_words(catalog, km)}, which breaks {limit.cause}."
         yield Breach(limit.kind, sentence)
 
 

@@ -8,6 +8,8 @@ from design.fiber.logical_link import LogicalLink
 from design.fiber.survey import FiberSurvey
 from design.options import DesignOptions
 from design.topology.stretch import StretchReference
+from fiberloom_common.rounding import rounded_up
+from inventory.catalog import Catalog
 from inventory.model import Demand
 
 ROUNDING = 1 + 1e-9  # a length may be this much over its limit, since it is a sum of decimals
@@ -19,6 +21,7 @@ class LengthLimit(NamedTuple):
     km: float = math.inf
     cause: str = ""  # the limit that sets it, for a sentence
     kind: Literal["latency", "stretch"] = "latency"
+    reference_km: float = math.inf  # what a limit on stretch multiplies, if there is one
 
 
 def length_limits(survey: FiberSurvey, options: DesignOptions) -> dict[str, LengthLimit]:
@@ -29,15 +32,35 @@ def length_limits(survey: FiberSurvey, options: DesignOptions) -> dict[str, Leng
     tightest = {}
     for demand in network.demands.values():
         limits = []
+        reference_km = math.inf
         if ms := demand.max_latency_ms:
             km = ms / network.catalog.latency_ms_per_km
-            limits.append(LengthLimit(km, f"its max_latency_ms of {ms:g}", "latency"))
+            limits.append(LengthLimit(km, f"its max_latency_ms of {ms:.10g}", "latency"))
         if stretch and reference:
-            km = stretch * reference.km(demand.origin, demand.destination)
-            limits.append(LengthLimit(km, f"--max-stretch {stretch:g}", "stretch"))
+            reference_km = reference.km(demand.origin, demand.destination)
+            km = stretch * reference_km
+            limits.append(LengthLimit(km, f"--max-stretch {stretch:.10g}", "stretch"))
         if limits and min(limits).km < math.inf:
-            tightest[demand.name] = min(limits)
+            tightest[demand.name] = min(limits)._replace(reference_km=reference_km)
     return tightest
+
+
+def latency_in_words(catalog: Catalog, km: float) -> str:
+    """Return what a path takes, such that a limit of that latency allows it."""
+    return f"{rounded_up(km * catalog.latency_ms_per_km):.10g} ms ({km:,.0f} km)"
+
+
+def how_to_allow(
+    catalog: Catalog, options: DesignOptions, demand: Demand, limit: LengthLimit, km: float
+) -> str:
+    """Say how to raise each of a demand's limits that a path of so many km breaks."""
+    steps = []
+    ms, stretch = km * catalog.latency_ms_per_km, km / limit.reference_km
+    if demand.max_latency_ms and ms > demand.max_latency_ms * ROUNDING:
+        steps.append(f"set its max_latency_ms to {rounded_up(ms):.10g}")
+    if options.max_stretch and stretch > options.max_stretch * ROUNDING:
+        steps.append(f"design with --max-stretch {rounded_up(stretch, decimals=2):.10g}")
+    return ", and ".join(steps)
 
 
 def avoided_on(demand: Demand, logical_link: LogicalLink) -> list[str]:

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from fiberloom_common.rounding import rounded_up
 from inventory.catalog import Catalog, FiberType, Mode
 from inventory.model import Link
 from inventory.parts import Part
@@ -79,15 +80,18 @@ class Impairments(NamedTuple):
         """Yield each reason why a mode cannot be received after these impairments."""
         margin_db = self.margin_db(catalog, mode)
         if margin_db < -_ROUNDING:
-            yield f"its OSNR is {-margin_db:.3g} dB short of what {mode.name} needs, with margin"
+            short_db = rounded_up(-margin_db, 3)
+            yield f"its OSNR is {short_db:g} dB short of what {mode.name} needs, with margin"
         if self.ps_per_nm / STANDARD_PS_PER_NM_KM > mode.max_km + _ROUNDING:
+            ps_per_nm = rounded_up(self.ps_per_nm, decimals=0)
             yield (
-                f"it has {self.ps_per_nm:,.0f} ps/nm of dispersion, and {mode.name} allows "
+                f"it has {ps_per_nm:,.0f} ps/nm of dispersion, and {mode.name} allows "
                 f"{mode.max_km * STANDARD_PS_PER_NM_KM:,.0f}"
             )
         pmd_ps = math.sqrt(self.pmd_ps2)
         if pmd_ps > mode.max_pmd_ps + _ROUNDING:
-            yield f"it has {pmd_ps:.4g} ps of PMD, and {mode.name} allows {mode.max_pmd_ps:g}"
+            pmd_ps = rounded_up(pmd_ps)
+            yield f"it has {pmd_ps:g} ps of PMD, and {mode.name} allows {mode.max_pmd_ps:g}"
         if mode.slots > catalog.slots_per_pair:
             yield f"{mode.name} is wider than the band"
 

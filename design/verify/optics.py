@@ -7,6 +7,7 @@ from design.model import System
 from design.verify.opaque_loss import allowed_loss_db, db_per_km
 from design.verify.paths import walk_run
 from design.verify.systems import SiteOnLine, site_faults, sites_of, system_name
+from fiberloom_common.rounding import rounded_down, rounded_up
 from inventory.catalog import Catalog
 from inventory.model import Network
 
@@ -82,8 +83,9 @@ def _loss_faults(
         is_in_reach = far.km - start.km <= system.reach_km * _ROUNDING
         if loss_db > allowed_db * _ROUNDING and is_in_reach and (start, far) not in excused:
             yield (
-                f"the span from {start.stop.site} to {far.stop.site} loses {loss_db:.4g} dB, "
-                f"and its reach of {system.reach_km:g} km allows {allowed_db:.4g} dB"
+                f"the span from {start.stop.site} to {far.stop.site} loses "
+                f"{rounded_up(loss_db):g} dB, and its reach of {system.reach_km:g} km allows "
+                f"{rounded_down(allowed_db):g} dB"
             )
         start = far
         loss_db = 0.0
@@ -119,7 +121,7 @@ def _span_faults(
         pmd_ps = (far.pmd_ps2 - near.pmd_ps2) ** 0.5
         if pmd_ps > catalog.pmd_limit_ps * _ROUNDING and (near, far) not in excused:
             yield (
-                f"{section} has {pmd_ps:.4g} ps of PMD, "
+                f"{section} has {rounded_up(pmd_ps):g} ps of PMD, "
                 f"over the limit of {catalog.pmd_limit_ps:g} ps"
             )
 

@@ -17,6 +17,7 @@ from fiberloom.cli.designs.listings import print_order_lines
 from fiberloom.cli.output import JsonFlag
 from fiberloom_common.errors import require_choice
 from fiberloom_common.files import write_file
+from fiberloom_common.rounding import rounded_up
 
 app = typer.Typer()
 
@@ -284,7 +285,8 @@ def _print_facts(facts: Iterable[tuple[str, object]]) -> None:
 
 
 def _path_lines(path: QuotedPath, split: bool) -> list[tuple[str, str]]:
-    length = f"{path.wavelengths:,} wavelengths, " * split + f"{path.km:,.0f} km, {path.ms:,.2f} ms"
+    ms = rounded_up(path.ms, decimals=2)
+    length = f"{path.wavelengths:,} wavelengths, " * split + f"{path.km:,.0f} km, {ms:,.2f} ms"
     return [
         (path.role.capitalize(), f"{length}: {path.way}"),
         *(("", f"  {s}") for s in path.segments),

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from availability.model.opaque import system_equipment
-from availability.targets import reasons
 from availability.targets.budget import ProvingDeadline
 from availability.targets.opaque.capacity import TargetLedger
 from availability.targets.proof import routed_goals
@@ -42,8 +41,7 @@ class TargetProblem:
         self.most_spare = 2 * sum(demand.wavelengths for demand in network.demands.values())
         self.targets = routed_goals(network, cheapest)
         self.goals = dict(self.targets)
-        self.why_missed: dict[str, str] = {}
-        self.why_risk_shared: dict[str, str] = {}  # why both paths pass a risk that has no rate
+        self.hindered: set[str] = set()  # the demands for which something better was ruled out
         self._short_in_cheapest = {plan.name: plan for plan in cheapest.short}
         self._sharing_in_cheapest = self.finder.partners.sharing_in(cheapest)
 
@@ -57,7 +55,7 @@ class TargetProblem:
     def ease(self, name: str) -> None:
         """Relax a demand's goal, because no amount of spare was proven enough for it."""
         self.goals[name] *= DETOUR_MARGIN
-        self.why_missed.setdefault(name, reasons.NO_SPARE_IS_ENOUGH)
+        self.hindered.add(name)
 
     def design(self, routing: Routing) -> Design:
         """Assemble a routing.

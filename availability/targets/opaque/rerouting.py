@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from itertools import chain
 
-from availability.targets import reasons
 from availability.targets.opaque.capacity import TargetLedger
 from availability.targets.opaque.problem import DETOUR_MARGIN, TargetProblem, with_dedicated
 from availability.targets.safer_routes import Detours, RouteChoice
@@ -41,7 +40,7 @@ def reroute(problem: TargetProblem, routing: Routing, margin: float) -> Routing:
                     choice = moved
                     detours = new_detours
                 else:
-                    problem.why_missed.setdefault(name, reasons.LIMITS)
+                    problem.hindered.add(name)
             else:
                 choice = mover.to_safer_routes(goal)
             ledger.add_wavelengths(choice.routes)
@@ -53,34 +52,14 @@ def reroute(problem: TargetProblem, routing: Routing, margin: float) -> Routing:
 
 
 def _record_reach(problem: TargetProblem, name: str, choice: RouteChoice) -> None:
-    """Set a demand's goal to what its routes allow, and note why if that is short of its target."""
+    """Set a demand's goal to what its routes allow, and note it if that is short of its target."""
     target = problem.targets[name]
     if choice.uncontested <= target:
         problem.goals[name] = target
     else:
         margin = DETOUR_MARGIN if problem.options.scheme.has_detours else _BACKUP_MARGIN
         problem.goals[name] = choice.uncontested * margin
-        problem.why_missed.setdefault(name, _why_missed(problem, name, choice.routes[0]))
-    if choice.shares_unrated:
-        problem.why_risk_shared.setdefault(name, _why_risk_shared(problem, name))
-
-
-def _why_missed(problem: TargetProblem, name: str, route: Route) -> str:
-    if problem.is_pinned(name):
-        return reasons.KEPT
-    if not problem.in_time():
-        return reasons.OUT_OF_TIME
-    if name in problem.finder.partners.of:
-        return reasons.DIVERSE
-    uses_detours = problem.options.scheme.has_detours and not route.without_detours
-    limited = bool(problem.network.demands[name].avoid) or name in problem.topology.length_limits
-    return reasons.out_of_reach(protected=bool(route.backup) or uses_detours, limited=limited)
-
-
-def _why_risk_shared(problem: TargetProblem, name: str) -> str:
-    if problem.is_pinned(name):
-        return reasons.RISK_KEPT
-    return reasons.RISK_UNAVOIDED if problem.in_time() else reasons.OUT_OF_TIME
+        problem.hindered.add(name)
 
 
 def _keeps_all_limits(
@@ -213,7 +192,7 @@ class DemandMover:
             routes = self._with_own_protection(routes)
         if self._ledger.cost_of_adding(routes) < math.inf:
             return choice._replace(routes=routes)
-        self._problem.why_missed.setdefault(self._name, reasons.LIMITS)
+        self._problem.hindered.add(self._name)
         return self._finder.judge(self._current, {})
 
     def _keeps_apart(self, routes: tuple[Route, ...]) -> bool:

@@ -10,8 +10,8 @@ starts from the best that meets them, and is repaired in its turn. Each gains wh
 
 from dataclasses import replace
 
-from availability.targets import reasons
 from availability.targets.budget import optimise_aside
+from availability.targets.opaque.missed import Causes
 from availability.targets.opaque.problem import TargetProblem
 from availability.targets.opaque.repair import better_of, repair, strategies_for
 from availability.targets.proof import tightened
@@ -129,9 +129,11 @@ class _RouteTargetSearch:
             warnings=(*design.warnings, *self._warnings_on_request()),
             target_price=max(0.0, design.objective - self._least_cost),
         )
-        out_of_time = dict.fromkeys(problem.goals, reasons.OUT_OF_TIME)
-        why_missed = out_of_time | problem.why_missed
-        why_risk_shared = out_of_time | problem.why_risk_shared
+        missed = [name for name, target in problem.targets.items() if highs.get(name, 1) > target]
+        unproven = sorted(problem.barred_by_unrated(design).intersection(problem.targets))
+        causes = Causes(problem, design.routing())
+        why_missed = {name: causes.why_missed(name) for name in missed}
+        why_risk_shared = {name: causes.why_risk_shared(name) for name in unproven}
         return with_verdicts(problem.network, design, highs, why_missed, why_risk_shared)
 
     def _warnings_on_request(self) -> list[str]:

@@ -109,7 +109,7 @@ class SpareTuner:
             is_dedicated = any(route.dedicated for route in self._routes[name])
             must_stay = (
                 problem.is_pinned(name)
-                or name in problem.why_missed
+                or name in problem.hindered
                 or problem.network.demands[name].protection == "dedicated"
             )
             if is_dedicated and not must_stay and self.in_time():

@@ -10,6 +10,7 @@ from design.fiber.line import Line, line_along
 from design.fiber.line_system import LineSystem, PairsBySize
 from design.fiber.logical_link import LogicalLink
 from design.technology.opaque.stock import installed_stock
+from fiberloom_common.rounding import rounded_down, rounded_up
 from inventory.catalog import Catalog
 from inventory.model import OPAQUE_KINDS, Network
 
@@ -81,20 +82,20 @@ def gap_beyond_reach(network: Network, logical_link: LogicalLink) -> str | None:
             limit = f"the longest reach is {longest_km:g} km"
         elif gap.loss_db > most_db + SLACK:
             limit = (
-                f"it loses {gap.loss_db:.4g} dB, where the longest reach, {longest_km:g} km, "
-                f"allows {most_db:.4g} dB"
+                f"it loses {rounded_up(gap.loss_db):g} dB, where the longest reach, "
+                f"{longest_km:g} km, allows {rounded_down(most_db):g} dB"
             )
         elif gap.pmd_ps2 > most_pmd_ps2(catalog):
             dpmd = (gap.pmd_ps2 / gap.km) ** 0.5
             section_km = (catalog.pmd_limit_ps / dpmd) ** 2
-            limit = f"PMD of {dpmd:g} ps/√km allows a section of {section_km:.4g} km"
+            limit = f"PMD of {dpmd:g} ps/√km allows a section of {rounded_down(section_km):g} km"
         else:
             continue
         has_splice = any(network.nodes[node].role == "splice" for node in logical_link.inner_nodes)
         spliced = " (a splice holds no equipment)" if has_splice else ""
         return (
             f"the gap between {gap.near} and {gap.far} "
-            f"is {gap.km:.6g} km without a hut{spliced}, and {limit}"
+            f"is {rounded_up(gap.km, 6):g} km without a hut{spliced}, and {limit}"
         )
     return None
 

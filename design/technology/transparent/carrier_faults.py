@@ -11,6 +11,7 @@ from typing import NamedTuple
 from design.model import BreachKind, Carrier, Segment, Trunk
 from design.technology.transparent import noise
 from design.technology.transparent.lines import Section, gathered, least_margin_db
+from fiberloom_common.rounding import rounded_down, rounded_up
 from inventory.catalog import STANDARD_PS_PER_NM_KM, Catalog, Mode
 from inventory.report import listed
 
@@ -144,29 +145,25 @@ def _why_not_crossed(catalog: Catalog, mode: Mode, sections: Sequence[Section]) 
     _, dispersion_km, pmd_ps2 = gathered(sections)
     margin_db = least_margin_db(catalog, sections, [mode], digits=12)
     if margin_db < -_ROUNDING:
-        left_db = margin_db + catalog.margin_db
+        left_db = rounded_down(margin_db + catalog.margin_db, decimals=2)
         asked = f"the catalog asks for a margin of {catalog.margin_db:g} dB"
         if left_db >= 0:
-            yield f"{mode.name} has {_cut_to_hundredths(left_db):g} dB of margin, and {asked}"
+            yield f"{mode.name} has {left_db:g} dB of margin, and {asked}"
         else:
-            short_db = -_cut_to_hundredths(left_db)
-            yield f"{mode.name} has an estimated OSNR {short_db:g} dB below its need, and {asked}"
+            yield f"{mode.name} has an estimated OSNR {-left_db:g} dB below its need, and {asked}"
     if dispersion_km > mode.max_km + _ROUNDING:
+        ps_per_nm = rounded_up(dispersion_km * STANDARD_PS_PER_NM_KM, decimals=0)
         yield (
-            f"{mode.name} meets {dispersion_km * STANDARD_PS_PER_NM_KM:,.0f} ps/nm of dispersion, "
+            f"{mode.name} meets {ps_per_nm:,.0f} ps/nm of dispersion, "
             f"and allows {mode.max_km * STANDARD_PS_PER_NM_KM:,.0f}"
         )
     if (pmd_ps := math.sqrt(pmd_ps2)) > mode.max_pmd_ps + _ROUNDING:
-        yield f"{mode.name} meets {pmd_ps:.4g} ps of PMD, and allows {mode.max_pmd_ps:g}"
-
-
-def _cut_to_hundredths(db: float) -> float:
-    """Round down, so that a margin which is just too thin never reads as enough."""
-    return math.floor(db * 100) / 100
+        yield f"{mode.name} meets {rounded_up(pmd_ps):g} ps of PMD, and allows {mode.max_pmd_ps:g}"
 
 
 def _what_ails(catalog: Catalog, span: noise.Span) -> str:
     if noise.can_amplify(catalog, span.loss_db, span.pump):
         return "is G.653 fiber, whose noise cannot be told"
     most_db = noise.max_loss_db(catalog, span.pump)
-    return f"loses {span.loss_db:.4g} dB, and the catalog's amplifiers make up {most_db:g} dB"
+    loss_db = rounded_up(span.loss_db)
+    return f"loses {loss_db:g} dB, and the catalog's amplifiers make up {most_db:g} dB"

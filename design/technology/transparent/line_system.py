@@ -10,6 +10,7 @@ from design.fiber.line_system import LineSystem, PairsBySize
 from design.fiber.logical_link import LogicalLink, logical_link_along
 from design.technology.transparent import noise
 from design.technology.transparent.lines import LineSites, Section, is_crossed
+from fiberloom_common.rounding import rounded_up
 from inventory.catalog import STANDARD_PS_PER_NM_KM, Catalog
 from inventory.model import COHERENT_KINDS, Network, SiteKind
 from inventory.report import listed, quoted
@@ -111,7 +112,8 @@ class TransparentLineSystem(LineSystem):
         gap = max(uncrossed, key=lambda gap: gap.spans[0].loss_db)
         return (
             f"{logical_link.in_words} cannot be lit: the gap between {gap.start.site} and "
-            f"{gap.end.site} is {gap.km:.6g} km without a hut, and {_obstacle(catalog, gap)}"
+            f"{gap.end.site} is {rounded_up(gap.km, 6):g} km without a hut, "
+            f"and {_obstacle(catalog, gap)}"
         )
 
 
@@ -133,8 +135,9 @@ def _with_best_pump(network: Network, sites: LineSites, ends: tuple[int, int]) -
 def _obstacle(catalog: Catalog, gap: Section) -> str:
     """Say why no mode crosses a gap."""
     (span,) = gap.spans
+    loss_db = rounded_up(span.loss_db)
     if math.isinf(gap.noise):
-        limit = f"it loses {span.loss_db:.4g} dB, and the most that an amplifier gains is "
+        limit = f"it loses {loss_db:g} dB, and the most that an amplifier gains is "
         limit += f"{noise.max_gain_db(catalog):g} dB"
         if span.pump:
             return f"{limit}, or {noise.max_loss_db(catalog, span.pump):g} dB with a Raman pump"
@@ -144,11 +147,12 @@ def _obstacle(catalog: Catalog, gap: Section) -> str:
             return f"{limit}. A Raman pump would light it, and the price list has none"
         return limit
     if any(noise.crosses(catalog, mode, gap.noise, gap.dispersion_km, 0) for mode in catalog.modes):
-        return f"its PMD of {math.sqrt(gap.pmd_ps2):.3g} ps is too much for any mode that reaches"
+        pmd_ps = rounded_up(math.sqrt(gap.pmd_ps2), 3)
+        return f"its PMD of {pmd_ps:g} ps is too much for any mode that reaches"
     if any(noise.crosses(catalog, mode, gap.noise, 0, 0) for mode in catalog.modes):
-        ps_per_nm = gap.dispersion_km * STANDARD_PS_PER_NM_KM
+        ps_per_nm = rounded_up(gap.dispersion_km * STANDARD_PS_PER_NM_KM, decimals=0)
         return f"its dispersion of {ps_per_nm:,.0f} ps/nm is too much for any mode that reaches"
-    return f"no mode of the catalog crosses it, with its loss of {span.loss_db:.4g} dB"
+    return f"no mode of the catalog crosses it, with its loss of {loss_db:g} dB"
 
 
 TRANSPARENT_LINE = TransparentLineSystem()

@@ -10,6 +10,7 @@ from design.prices import Prices
 from design.technology.transparent.line_parts import LineParts, Need
 from design.technology.transparent.lines import LineDesign
 from fiberloom_common.errors import InputError
+from fiberloom_common.rounding import rounded_up
 from inventory.model import COHERENT_KINDS, EquipmentKind, Network
 
 
@@ -103,8 +104,8 @@ class Stock:
         if not offer:
             raise InputError(
                 f"Link {stop.link} needs more {EQUIPMENT_TYPES[kind].articles} with a gain of "
-                f"{need.gain_db:.4g} dB at {stop.site}, and the price list sells none that will "
-                "do. Add such a part to the list."
+                f"{rounded_up(need.gain_db):g} dB at {stop.site}, and the price list sells none "
+                "that will do. Add such a part to the list."
             )
         cost = quantity * unit_price(self._catalog, kind, part=offer.part)
         yield Placed(kind, 1, quantity, cost, *site, stop.link, part=offer.part)

@@ -11,6 +11,7 @@ from design.verify.light import LossySpan, amplifier_gain_db, is_made_up, pump_f
 from design.verify.paths import walk_run
 from design.verify.systems import sites_of
 from design.verify.transparent.lines import spans_of
+from fiberloom_common.rounding import rounded_up
 from inventory.model import Network
 from inventory.parts import Part
 
@@ -66,7 +67,8 @@ def line_part_faults(network: Network, design: Design) -> Iterator[str]:
         elif unmet := _first_unmet(needs, units):
             what = "Raman pump" if is_pump else "line amplifier"
             noise = f" and a noise figure of {unmet.noise_figure_db:g} dB" if is_pump else ""
-            yield f"{place} needs a {what} with a gain of {unmet.gain_db:.4g} dB{noise}."
+            gain_db = rounded_up(unmet.gain_db)
+            yield f"{place} needs a {what} with a gain of {gain_db:g} dB{noise}."
 
 
 def _needs(network: Network, design: Design) -> Iterator[tuple[_Place, _Figures, int]]:

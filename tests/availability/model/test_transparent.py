@@ -206,7 +206,7 @@ def test_targets_buy_a_dedicated_backup_or_safer_routes_and_a_missed_one_says_wh
     design = planned(targeted(network, minutes), architecture="transparent", work_limit=0.4)
     met, far, never = design.demands[:3]
     assert met.target_met and met.routes[0].dedicated and design.target_price > 0
-    assert out_of_reach(protected=True, limited=False) in far.reason
+    assert out_of_reach(protected=True) in far.reason
     assert far.routes[0].dedicated
     assert "two end ROADMs alone" in never.reason
 

@@ -92,7 +92,7 @@ def test_without_protection_a_target_buys_a_safer_route():
     assert working(1000) == (("AB", "BC"), True, None)
     path, met, reason = working(100)
     assert (path, met) == (("AB", "BC"), False)
-    assert out_of_reach(protected=False, limited=False) in reason
+    assert out_of_reach(protected=False) in reason
 
 
 @pytest.mark.parametrize("protection", ["path", "link", "dedicated"])
@@ -102,7 +102,7 @@ def test_out_of_reach_gets_the_safest_design_and_the_reason(protection):
     design = planned(network, protection)
     zero, near = design.short
     assert "two end OXCs alone are down 4.14" in zero.reason
-    assert out_of_reach(protected=True, limited=False) in near.reason
+    assert out_of_reach(protected=True) in near.reason
     assert 4.2 < near.downtime_high_min < 5.1
     assert all(route.working + route.backup != ("long",) for route in near.routes)
 
