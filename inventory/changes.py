@@ -77,6 +77,18 @@ class Change:
         )
 
 
+@dataclass(frozen=True, slots=True)
+class ClearedValue:
+    """A stored value for which the files of an import give none."""
+
+    kind: str  # of item; or part, or catalog
+    name: str  # of the stored item
+    field: str  # as files name it; a custom field is custom:HEADER
+    label: str
+    value: str
+    why_not_kept: str = ""  # if `keep_values` cannot keep it
+
+
 def with_renames_joined(changes: Iterable[Change]) -> list[Change]:
     """Return changes as they are shown: each rename is one, whose action is "renamed"."""
     changes = list(changes)
