@@ -1,5 +1,6 @@
 """Importing and editing. Each call is one transaction, and at most one new revision."""
 
+import dataclasses
 import getpass
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
@@ -124,6 +125,7 @@ def draw_link(
     bends: Sequence[tuple[float, float]] = (),
     name: str | None = None,
     length_km: float | None = None,
+    hut_spacing_km: float | None = None,
     dry_run: bool = False,
     who: str | None = None,
     expect_revision: int | None = None,
@@ -131,12 +133,17 @@ def draw_link(
     """Add a link through `bends`, each (lon, lat). Without `length_km`, it is as long as its line.
 
     An end that is a hut becomes a node. A `target` of `link:NAME` splits that link at its nearest
-    point. Without a `name`, the link is named after its ends.
+    point. Without a `name`, the link is named after its ends. `hut_spacing_km` generates huts.
     """
+    from fiberloom.api.inventory.dark_links import dark_findings
     from inventory import editing
 
     def change(live: Network) -> "Edited":
-        return editing.draw_link(live, source, target, bends, name, length_km)
+        drawn = editing.draw_link(live, source, target, bends, name, length_km, hut_spacing_km)
+        link = [*drawn.network.links.values()][-1]
+        alone = dataclasses.replace(drawn.network, links={link.name: link})
+        dark = [f"{found.name}: {found.message}" for found in dark_findings(alone) if found.name]
+        return dataclasses.replace(drawn, warnings=(*dark, *drawn.warnings))
 
     return _apply(network, change, who, expect_revision, dry_run)
 
