@@ -12,6 +12,7 @@ from design.reports.systems import SiteRole
 from fiberloom.jobs import records as jobs
 from fiberloom.multiyear import model as plans
 from fiberloom_common.errors import Fault
+from fiberloom_common.remedies import Remedy
 from inventory import catalog, parts
 from inventory import model as inventory
 from inventory.changes import Action
@@ -27,6 +28,7 @@ class Error(TypedDict):
 
     error: str  # in words for a person
     faults: list[Fault]  # each thing that is wrong with the input, and where it is
+    remedies: list[Remedy]  # what the message advises, as data
 
 
 # The inventory
