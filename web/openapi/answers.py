@@ -188,6 +188,7 @@ class Design(TypedDict):
     gap_of_value: float | None  # that saving as a share of its `value`
     cost_by_kind: dict[str, float]  # of what it must buy
     spare_ratio: float | None  # spare capacity as a share of working capacity
+    not_carried: list[str]  # the demands that it does not carry, and that its cost leaves out
     terminals: list[str]  # the nodes at which light ends
     site_loads: list[DesignSiteLoad]  # of the sites to which it adds parts
     systems: list[System]
@@ -284,6 +285,7 @@ class SiteProperties(TypedDict):
     cost: float
     role: SiteRole
     exposed_wavelengths: int  # that its failure alone loses
+    position_estimated: bool  # it has no coordinates, and stands where the map puts it
     spare_transponders: NotRequired[int | None]  # if the design is transparent
 
 
@@ -345,6 +347,7 @@ class DesignGeoJson(TypedDict):
 
     type: Literal["FeatureCollection"]
     name: str  # the design's id
+    not_carried: list[str]  # the demands that it does not carry
     features: list[Feature]
 
 

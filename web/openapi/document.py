@@ -94,7 +94,7 @@ def describe(app: Flask) -> Json:
     routes, shapes = api_routes(app), _Shapes()
     paths: dict[str, Json] = {}
     for subject, operations in SUBJECTS.items():
-        for operation in operations:
+        for operation in (one for one in operations if one.route in routes):
             described = _operation(operation, routes[operation.route], shapes)
             by_method = paths.setdefault(API + operation.path, {})
             by_method[operation.method.lower()] = {"tags": [subject], **described}
@@ -146,6 +146,10 @@ def _operation(operation: Operation, route: Route, shapes: _Shapes) -> Json:
         str(status): {"$ref": f"#/components/responses/{_ERRORS[status][0]}"}
         for status in _errors(operation, route)
     }
+    answers_by_status = {str(operation.status): _answer(operation, shapes)}
+    if operation.dry_run_status:
+        of_dry_run = _answer(operation, shapes) | {"description": "The answer to a dry run."}
+        answers_by_status[str(operation.dry_run_status)] = of_dry_run
     described = {
         "operationId": operation.name,
         "summary": operation.summary,
@@ -153,7 +157,7 @@ def _operation(operation: Operation, route: Route, shapes: _Shapes) -> Json:
         "x-role": role,
         "parameters": [*_parameters(operation, route, shapes)],
         "requestBody": _body(operation, shapes),
-        "responses": {str(operation.status): _answer(operation, shapes), **errors},
+        "responses": answers_by_status | errors,
         "x-tables": {table.key: shapes.schema(table.shape) for table in operation.tables},
     }
     return {key: value for key, value in described.items() if value}

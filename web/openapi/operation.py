@@ -28,6 +28,7 @@ class Operation:
     body: Fields | None = None  # as a JSON object
     form: Fields | None = None  # as multipart/form-data, which can hold files
     status: int = 200
+    dry_run_status: int | None = None  # if it is another
     media: str = JSON  # of its answer
     csv: bool = False  # it has no `tables`, but takes `format=csv`
     headers: Mapping[str, str] = field(default_factory=dict)  # of its answer, each in words

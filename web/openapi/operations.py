@@ -16,6 +16,9 @@ from web.openapi.shapes import either, list_of, noted, one_of
 _NETWORK = "/networks/{network}"
 _DESIGN = "/designs/{design}"
 _PLAN = "/plans/{plan}"
+_BASELINE = {
+    "baseline": noted(str, "The id that the others are held against. By default the first.")
+}
 _POLL = "Get the job until its `status` is done, failed or cancelled."
 
 _NETWORKS = (
@@ -96,6 +99,14 @@ _ITEMS = (
                     **_NEW_NODE, **DRY_RUN, **REVISION}),
     Operation(f"POST {_NETWORK}/huts/{{name}}/split", "split_at_hut", "Make a hut into a node",
               answers.EditResult, body=_NEW_NODE | DRY_RUN | REVISION),
+    Operation(f"POST {_NETWORK}/draw-link", "draw_link", "Add a link along a line on the map",
+              answers.EditResult, status=201, dry_run_status=200,
+              body={"source": needed(str, "A node, or a hut, which becomes a node."),
+                    "target": needed(str, "Likewise, or link:NAME to split that link and join it."),
+                    "bends": noted(list[tuple[float, float]], "Each a longitude and a latitude."),
+                    "name": noted(str, "By default it is named after its ends."),
+                    "length_km": noted(float, "By default the length of its line."),
+                    **DRY_RUN, **REVISION}),
 )  # fmt: skip
 
 
@@ -116,6 +127,7 @@ _DESIGNS = (
     Operation("GET /compare", "compare_designs", "Compare designs", answers.Comparison,
               tables=rows.COMPARISON,
               arguments={"design": needed(list[str], "Give this once for each design's id."),
+                         **_BASELINE,
                          "horizon": noted(float, "Count this many years of running costs.")}),
     _table("demands", "list_design_demands", "List what it does for each demand", rows.DEMANDS),
     _table("demands/{name}", "get_design_demand", "List a demand's routes",
@@ -236,7 +248,8 @@ _PLANS = (
     Operation(f"GET {_PLAN}", "get_plan", "Get a plan", answers.Plan, tables=rows.PLAN),
     Operation("GET /plans/compare", "compare_plans", "Compare plans", PlanComparison,
               tables=rows.PLAN_COMPARISON,
-              arguments={"plan": needed(list[str], "Give this once for each plan's id.")}),
+              arguments={"plan": needed(list[str], "Give this once for each plan's id."),
+                         **_BASELINE}),
     Operation(f"GET {_PLAN}/one-page", "get_plan_one_page", "Get a plan's page for whoever pays",
               OnePage),
     Operation(f"GET {_PLAN}/one-page.html", "export_plan_one_page",

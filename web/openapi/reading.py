@@ -91,7 +91,7 @@ def _call(method: str, path: str, operation: Json, schemas: Json, origin: str) -
     bodies = {media: schemas[name] for media, name in _bodies(operation).items()}
     for media, schema in bodies.items():
         inputs[f"In the body, as {media}"] = _fields(schema, is_sent=True)
-    (status, answer), *errors = operation["responses"].items()
+    (status, answer), *others = operation["responses"].items()
     media, content = next(iter(answer["content"].items()))
     tables = {key: _kind(rows) for key, rows in operation.get("x-tables", {}).items()}
     usual = content["schema"].get("anyOf", [None])[0] if tables else None
@@ -107,7 +107,7 @@ def _call(method: str, path: str, operation: Json, schemas: Json, origin: str) -
         status,
         [(f"a file, as {media}", False)] if is_file else _kind(usual or content["schema"]),
         tables,
-        [status for status, _ in errors],
+        [status for status, response in others if "$ref" in response],
     )
 
 

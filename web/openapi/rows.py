@@ -37,6 +37,7 @@ from web.views.jobs import jobs_table
 _CUSTOM_FIELDS = {f"^{MARK}": {"type": ["string", "null"]}}
 
 _Names = list[str]
+_Verdict = Literal["met", "missed"] | None
 _Path = Literal["working", "backup"]
 
 
@@ -183,6 +184,9 @@ DEMANDS = rows(
     destination=str,
     wavelengths=int,
     breaches=str | None,
+    carried=bool,
+    target=_Verdict,
+    limit=_Verdict,
     trunk=int | None,
 )
 ROUTES = rows(
@@ -298,7 +302,7 @@ DOWNTIME = rows(
     downtime.report_table(_DESIGN),
     fiberloom.DemandAvailability,
     status=designs.Status,
-    target=Literal["met", "missed"] | None,
+    target=_Verdict,
 )
 CAUSES = rows("CauseRow", _listed("causes", "kind name role share"), fiberloom.Cause)
 _NO_FAILURE = fiberloom.WhatIf("", (), (), {})

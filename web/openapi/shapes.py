@@ -135,9 +135,10 @@ def _plain(value: Any) -> Any:
     schema = {key: _plain(one) for key, one in value.items()}
     if isinstance(schema.get("enum"), list) and all(isinstance(x, str) for x in schema["enum"]):
         schema["type"] = "string"
-    places = schema.get("prefixItems")
-    if places and all(place == places[0] for place in places):
-        schema["items"] = schema.pop("prefixItems")[0]
+    if places := schema.get("prefixItems"):
+        schema.pop("items", None)  # `maxItems` says the same
+        if all(place == places[0] for place in places):
+            schema["items"] = schema.pop("prefixItems")[0]
     return schema
 
 

@@ -4,16 +4,21 @@ import csv
 import io
 import json
 import re
+import sys
 import zipfile
 from functools import cache
+from typing import ClassVar
 
+from flask import Request, request
 from jsonschema import Draft202012Validator
 from jsonschema.exceptions import best_match
+from werkzeug.datastructures import ImmutableMultiDict
 
 from web.urls import NameConverter
 
 _OPEN = ("ApiDescription",)  # its fields are those of the standard
-_OF_PAGES = ("kept_", "custom:")  # how a form sends a file again, and sets a custom field
+_OF_PAGES = {"finding"}  # arguments that change only what a page shows
+_OF_FORMS = ("kept_", "custom:")  # how a form sends a file again, and sets a custom field
 
 
 def operations_of(description):
@@ -27,6 +32,29 @@ def operations_of(description):
 
 def name_of(schema):
     return schema["$ref"].rpartition("/")[2]
+
+
+class _NotedArguments(ImmutableMultiDict):
+    """The arguments of an address, which note the names that a view asks for."""
+
+    read: ClassVar[set] = set()
+
+    def _note(self, key):
+        caller = sys._getframe(2).f_globals["__name__"]
+        if self is request.args and caller.startswith(("web.views", "web.forms")):
+            self.read.add(key)
+
+    def get(self, key, *more, **named):
+        self._note(key)
+        return super().get(key, *more, **named)
+
+    def getlist(self, key):
+        self._note(key)
+        return super().getlist(key)
+
+
+class NotingRequest(Request):
+    parameter_storage_class = _NotedArguments
 
 
 class DescribedClient:
@@ -66,6 +94,7 @@ class DescribedClient:
                 self._note(name, address, self._unknown_fields(operation, address))
         for group in ("filters", "params"):
             arguments |= arguments.pop(group, {})
+        _NotedArguments.read.clear()
         response = self.client.open(
             address,
             method=operation["method"],
@@ -74,8 +103,10 @@ class DescribedClient:
             **({"json": body} if body is not None else {}),
             **({"data": _as_form(form), "content_type": "multipart/form-data"} if form else {}),
         )
-        expected = expect or [int(min(operation["responses"]))]
+        expected = expect or [int(next(iter(operation["responses"])))]
         assert response.status_code in expected, f"{name} {arguments}: {response.text}"
+        for unknown in _NotedArguments.read - self._arguments(operation).keys() - _OF_PAGES:
+            self._note(name, address, [f"the argument {unknown} is read but not described"])
         self.answered.add((name, response.status_code))
         self._note(name, address, self._answer_faults(operation, response, arguments.get("table")))
         return response.json if response.is_json else response
@@ -96,10 +127,13 @@ class DescribedClient:
         for fault in faults:
             self.faults.setdefault(f"{name}: {fault}", address)
 
-    def _request_faults(self, operation, arguments, body, form):
+    def _arguments(self, operation):
         shared = self.description["components"]["parameters"]
         listed = (shared[name_of(p)] if "$ref" in p else p for p in operation.get("parameters", ()))
-        parameters = {p["name"]: p for p in listed if p["in"] == "query"}
+        return {p["name"]: p for p in listed if p["in"] == "query"}
+
+    def _request_faults(self, operation, arguments, body, form):
+        parameters = self._arguments(operation)
         schema = {
             "properties": {name: parameter["schema"] for name, parameter in parameters.items()},
             "required": [name for name, parameter in parameters.items() if parameter["required"]],
@@ -122,7 +156,7 @@ class DescribedClient:
             }
         error = self.client.post(address, json={"?": 1}).json["error"]
         taken = set(error.partition("Choose from: ")[2].rstrip(".").split(", "))
-        if differing := {x for x in taken ^ described if not x.startswith(_OF_PAGES)}:
+        if differing := {x for x in taken ^ described if not x.startswith(_OF_FORMS)}:
             yield f"{sorted(differing)} are taken but not described, or the other way round"
 
     def _answer_faults(self, operation, response, table):

@@ -2,13 +2,17 @@
 
 import io
 import re
+from datetime import datetime
 
 import pytest
 
 import fiberloom
+from cypher.database import connect
+from fiberloom.jobs.store.schedules import fire_due
 from inventory.items import PLURALS
 from tests.design.adoption.sheets import sheet_text
-from tests.web.openapi.client import DescribedClient, name_of
+from tests.fiberloom.jobs.helpers import claim, run_claimed
+from tests.web.openapi.client import DescribedClient, NotingRequest, name_of
 
 QUICK = {"work_limit": 0.02}
 # A ring with a chord and a spur. B is a junction, and EC is on offer.
@@ -39,7 +43,8 @@ NOWHERE["number"] = 1
 
 
 @pytest.fixture
-def described(api):
+def described(api, app, monkeypatch):
+    monkeypatch.setattr(app, "request_class", NotingRequest)
     return DescribedClient(api, api.get("/api/openapi.json").json)
 
 
@@ -109,7 +114,7 @@ def design_and_read(api, network, architecture):
     api.read_all("get_design", {"design": other.id})
     api.read_all("get_design_link", {"design": other.id, "name": other.links[0].name})
     api.read_all("compare_designs", design=[first.id, other.id])
-    api.read_all("compare_designs", design=[first.id, other.id], horizon=5)
+    api.read_all("compare_designs", design=[first.id, other.id], horizon=5, baseline=other.id)
     api.call("store_availability", {"design": first.id}, body={"method": "exact"})
     api.call("get_availability", {"design": first.id}, method="exact", table="downtime")
     return first, other
@@ -117,14 +122,15 @@ def design_and_read(api, network, architecture):
 
 def run_the_network(api, network, designs):
     first, other = ({"design": design.id} for design in designs)
+    api.read_all("weigh_offers", network, **QUICK)
     api.call("commission_design", first)
     api.call("commission_design", other, body={"dry_run": True}, expect=[200, 409])
     api.call("delete_design", first, expect=[409])
     api.call("get_work_order", other, expect=[200, 409])
     api.call("get_work_order", first, format="csv")
+    api.call("add_risk_group", network, body={"name": "into C", "links": ["BC", "CD"]})
     api.read_all("audit_network", network)
     api.read_all("check_network", network)
-    api.read_all("weigh_offers", network, **QUICK)
     circuit = {"origin": "A", "destination": "D", "gbps": 100}
     api.read_all("quote_circuit", network, **circuit, diverse_pair=True)
     assert not api.call("quote_circuit", network, **circuit, max_latency_ms=0.1)["met"]
@@ -160,11 +166,13 @@ def run_jobs(api, network, folder):
     ):
         api.call("cancel_job", {"job": api.call(name, place, **sent)["id"]})
     api.call("edit_demand", network | {"name": "two"}, body={"gbps": 2000})
-    job = api.call("start_design", body={**network, **QUICK, "keep_routes": True, "vacate": []})
-    fiberloom.run_worker(until_idle=True)
-    assert api.read_all("get_job", {"job": job["id"]})["status"] == "done"
+    options = {**network, **QUICK, "keep_routes": True, "vacate": []}
+    api.call("cancel_job", {"job": api.call("start_design", body=options)["id"]})
+    added = api.call("add_schedule", body={**options, "cron": "0 2 * * MON", "keep": 3})
+    due, name = datetime.fromisoformat(added["next_runs"][0]), network["network"]
+    connect().write(lambda tx: fire_due(tx, due, name), name)
+    assert api.read_all("get_job", {"job": run_claimed(claim()).id})["status"] == "done"
     api.read_all("list_jobs")
-    added = api.call("add_schedule", body={**network, "cron": "0 2 * * MON", "keep": 3})
     api.read_all("list_schedules")
     api.read_all("get_schedule", {"schedule": added["id"]})
     api.call("delete_schedule", {"schedule": added["id"]})
@@ -218,11 +226,14 @@ def edit(api, original, name):
         api.call(f"edit_{kind}", item, body={"custom": {"Owner": None, "Note": "new"}})
         api.read_all(f"list_{PLURALS[kind]}", network)
         api.read_all(f"get_{kind}", item)
+    line = {"source": "F", "target": "link:AB", "bends": [[8.5, 48.9]]}
+    api.call("draw_link", network, body={**line, "dry_run": True}, expect=[200])
     api.call("split_link", network | {"name": "FB"}, body={"km": 20, "name": "G", "dry_run": True})
     api.call("split_at_hut", network | {"name": "H7"}, body={"dry_run": True})
     api.call("merge_nodes", network | {"name": "E/1"}, body={"nodes": ["F"], "dry_run": True})
     for kind, fields in reversed(NEW_ITEMS.items()):
         api.call(f"delete_{kind}", network | {"name": fields["name"]}, body={"cascade": True})
+    api.call("draw_link", network, body={"source": "A", "target": "C"})
     listed = api.call("prune_network", original, body={"keep": 1, "dry_run": True})
     once = {"Idempotency-Key": name}
     for _ in range(2):

@@ -7,6 +7,7 @@ from tests.web.openapi.client import operations_of
 from web.access.policy import Access
 from web.app import create_app
 from web.openapi.document import describe
+from web.openapi.operations import SUBJECTS
 from web.openapi.routes import api_routes
 
 # What a query takes and gives depends on the query.
@@ -40,6 +41,8 @@ def test_it_is_valid_openapi(description):
 def test_every_route_is_described(description):
     app = create_app(Access("token"))
     assert undescribed(app, description) == [], "Add these to web/openapi/operations.py."
+    written = [operation.name for operations in SUBJECTS.values() for operation in operations]
+    assert sorted(written) == sorted(operations_of(description)), "One has no route, or a twin."
     app.add_url_rule("/api/<any(a,b):word>/<int:number>", view_func=lambda: "", endpoint="new")
     assert undescribed(app, description) == ["GET /a/{number}", "GET /b/{number}"]
 
