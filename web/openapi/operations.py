@@ -17,7 +17,7 @@ _NETWORK = "/networks/{network}"
 _DESIGN = "/designs/{design}"
 _PLAN = "/plans/{plan}"
 _BASELINE = {
-    "baseline": noted(str, "The id that the others are held against. By default the first.")
+    "baseline": noted(str, "The id to hold the others against. By default the first.")
 }
 _POLL = "Get the job until its `status` is done, failed or cancelled."
 
