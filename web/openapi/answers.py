@@ -4,6 +4,7 @@ Each says only how its `*_json` function departs from the dataclass, so a new fi
 is described without a change here.
 """
 
+from dataclasses import fields
 from typing import Any, Literal, NotRequired, TypedDict
 
 import fiberloom
@@ -18,9 +19,7 @@ from inventory import model as inventory
 from inventory.changes import Action
 from web.openapi.shapes import Shape, either, extends, members_of, noted, optional, record
 
-_RATES = [
-    name for name, kind in catalog.Catalog.__annotations__.items() if kind is catalog.Reliability
-]
+_RATES = [f.name for f in fields(catalog.Catalog) if isinstance(f.default, catalog.Reliability)]
 
 
 class Error(TypedDict):

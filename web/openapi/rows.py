@@ -151,12 +151,12 @@ AUDIT_FINDINGS = rows(
 _WEIGHED: dict[str, Shape] = {
     f"{figure}_{side}": float | None
     for figure in ("total_cost", "exposed_gbps", "downtime_min", "latency_ms")
-    for side in ("with", "without")
+    for side in ("with_it", "without_it")
 }
 OFFERS = (
     rows(
         "OfferRow",
-        _listed("offers", f"link verdict {' '.join(_WEIGHED)} saving message"),
+        _listed("offers", f"link verdict {' '.join(_WEIGHED)} saving within_gap message"),
         fiberloom.Offer,
         **_WEIGHED,
     ),

@@ -72,6 +72,7 @@ def test_every_operation_answers_as_it_is_described(described, planner, names, t
         designs = design_and_read(api, network, architecture)
         run_the_network(api, network, designs)
         plan(api, network)
+        sell(api, network, architecture)
     run_jobs(api, network, tmp_path)
     for operation in ("get_overview", "list_networks", "list_designs", "get_graph_schema"):
         api.read_all(operation)
@@ -131,10 +132,16 @@ def run_the_network(api, network, designs):
     api.call("add_risk_group", network, body={"name": "into C", "links": ["BC", "CD"]})
     api.read_all("audit_network", network)
     api.read_all("check_network", network)
+
+
+def sell(api, network, architecture):
     circuit = {"origin": "A", "destination": "D", "gbps": 100}
-    api.read_all("quote_circuit", network, **circuit, diverse_pair=True)
-    assert not api.call("quote_circuit", network, **circuit, max_latency_ms=0.1)["met"]
-    quote = api.read_all("quote_circuit", network, **circuit)
+    if architecture == "opaque":  # where quotes are quicker
+        assert not api.call("quote_circuit", network, **circuit, max_latency_ms=0.1)["met"]
+        quote = api.read_all("quote_circuit", network, **circuit)
+    else:
+        assert api.call("quote_circuit", network, **circuit, diverse_pair=True)["partner"]
+        quote = api.call("quote_circuit", network, **circuit)
     quoted = {"revision": quote["revision"], "design": quote["design"], **quote["demand"]}
     api.call("sell_circuit", network, body={"name": "as quoted", **quoted})
     api.call("sell_circuit", network, body={"name": "too late", **quoted}, expect=[409])
