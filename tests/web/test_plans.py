@@ -101,7 +101,7 @@ def test_a_refused_form_keeps_what_was_typed_and_uploaded(network, planner):
     assert all(f'value="{value}"' in page.text for value in typed.values())
 
     page = planner.post(address, forecast=upload(FORECAST), groom="true", **typed)
-    assert "“Groom small circuits” does not apply" in page.text
+    assert "“Groom small circuits”</a> does not apply" in page.text
     assert fiberloom.list_jobs(network) == []
     kept = re.search(r'name="kept_forecast" value="(\w+)" checked', page.text)[1]
     job = planner.post(address, kept_forecast=kept, **typed).location
