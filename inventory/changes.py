@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from inventory.catalog_settings import LISTS
 from inventory.custom import MARK
 from inventory.items import (
     PLURALS,
@@ -21,14 +22,7 @@ from inventory.model import Network
 from inventory.promises import only_follows_names, read_promise
 
 Action = Literal["added", "changed", "deleted", "renamed"]
-# The field that tells the entries of each of the catalog's lists apart.
-_ENTRY_KEYS = {
-    "modules": "size",
-    "reaches": "km",
-    "modes": "name",
-    "amplifiers": "max_gain_db",
-    "fiber_types": "name",
-}
+_ENTRY_KEYS = {each.plural: each.key for each in LISTS.values()}
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,18 +126,27 @@ def _catalog_details(before: Record, after: Record) -> list[str]:
 
 
 def _entry_details(plural: str, before: list[Record], after: list[Record]) -> list[str]:
-    key = _ENTRY_KEYS[plural]
-    was, now = ({shown(key, entry[key]): entry for entry in side} for side in (before, after))
-    gone, come = [name for name in was if name not in now], [n for n in now if n not in was]
-    if len(gone) == len(come) == 1:  # one entry, under another name or size
-        now[gone.pop()] = now.pop(come.pop())
-    details = [f"{name} deleted" for name in gone]
+    was, now = _by_name(plural, before), _by_name(plural, after)
+    for old, new in renamed_entries(plural, before, after).items():
+        now[old] = now.pop(new)
+    details = [f"{name} deleted" for name in was if name not in now]
     for name, entry in now.items():
-        if name in come:
+        if name not in was:
             details.append(f"added {shown('', entry)}")
         elif changed := _catalog_details(was[name], entry):
             details.append(f"{name} ({', '.join(changed)})")
     return [f"{noun(plural)}: {detail}" for detail in details]
+
+
+def renamed_entries(plural: str, before: list[Record], after: list[Record]) -> dict[str, str]:
+    """Return the new name or size of a list's entry, if just one went and one came."""
+    was, now = _by_name(plural, before).keys(), _by_name(plural, after).keys()
+    gone, come = was - now, now - was
+    return {gone.pop(): come.pop()} if len(gone) == len(come) == 1 else {}
+
+
+def _by_name(plural: str, entries: list[Record]) -> dict[str, Record]:
+    return {shown("", entry[_ENTRY_KEYS[plural]]): entry for entry in entries}
 
 
 def _flat(record: Record | None) -> Record:

@@ -69,7 +69,7 @@ def _check_card(part: Part, catalog: Catalog, report: Report, place: Place) -> N
             report.warn(text, f"{name} of {part.name}")
         return
     for name in unknown:
-        remedy = f"Choose from: {', '.join(known)}. Or add it to the modes in catalog.toml."
+        remedy = f"Choose from: {', '.join(known)}. Or add it to the catalog's modes."
         if place == NOWHERE:
             remedy = "Keep that mode in the catalog, or import a new price list with the catalog."
         cause = f"Part {quoted(part.name)} names an unknown mode, {quoted(name)}."

@@ -10,8 +10,10 @@ from typing import Any
 
 from fiberloom_common.garbage import seldom_collecting
 from inventory.catalog import WAVELENGTH_GBPS, Catalog
+from inventory.changes import ClearedValue
 from inventory.checks import SAME_ENDS, Checks, check
 from inventory.custom import custom_of
+from inventory.importing.clearing import Clearing
 from inventory.importing.draft import Draft, Places
 from inventory.importing.generated_huts import with_generated_huts
 from inventory.importing.inference.completion import completed
@@ -42,6 +44,7 @@ class Reading:
     network: Network
     warnings: tuple[str, ...]
     replaced: tuple[str, ...]  # the parts of the stored network that the files hold anew
+    cleared: tuple[ClearedValue, ...] = ()
 
 
 @seldom_collecting()
@@ -54,7 +57,7 @@ def assemble(draft: Draft, name: str, stored: Network | None = None) -> Reading:
     assembly.report.raise_faults()
     _warn_of_gaps(network, assembly.stored, draft, assembly.report)
     warnings = (*pieces_warnings(network), *assembly.report.warnings())
-    return Reading(network, warnings, _replaced(draft, stored))
+    return Reading(network, warnings, _replaced(draft, stored), tuple(assembly.clearing.cleared))
 
 
 def repriced(draft: Draft, network: Network) -> Reading:
@@ -99,6 +102,7 @@ class _Assembly:
     def __init__(self, draft: Draft, stored: Network) -> None:
         self.draft, self.stored = draft, stored
         self.report = draft.report
+        self.clearing = Clearing(draft, stored)
         self.places: Places = dict(draft.places)
         self.unreadable = set(draft.unreadable)
         self.noted: set[tuple[str, str, bool]] = set()
@@ -126,7 +130,7 @@ class _Assembly:
             nodes=dict(self.part("node")),
             links=links,
             huts={name: hut for name, hut in self.part("hut").items() if held or name in passed},
-            catalog=catalog_of(self.draft, self.stored.catalog),
+            catalog=self.clearing.of_settings(catalog_of(self.draft, self.stored.catalog)),
         )
         if (gbps := self.draft.wavelength_gbps) and gbps != network.catalog.wavelength_gbps:
             self.report.warn(f"The catalog's wavelength_gbps is now {gbps:g}.")
@@ -141,12 +145,14 @@ class _Assembly:
             reach_km = _longest_reach_km(network) if self.draft.huts_are_complete else 0
             network = with_generated_huts(network, spacing_km, self.report, reach_km)
         network = with_traffic_settled(with_items(network, "demand", self.demands(network)))
+        network = self.clearing.of_items(network, ["demand"])  # before their terms are compared
         network = with_stored_promises(self.stored, network, self.report)
         if "demand" not in self.draft.items:
             network = without_lost_partners(without_lost_avoids(network, self.report), self.report)
         network = with_items(network, "equipment", self.equipment(network))
         network = with_discontinued(network, self.draft)
-        return self.with_risk_groups(self.with_roles(network))
+        network = self.clearing.of_parts(self.with_risk_groups(self.with_roles(network)))
+        return self.clearing.of_items(network, [kind for kind in PLURALS if kind != "demand"])
 
     def with_roles(self, network: Network) -> Network:
         if "node" not in self.draft.items:

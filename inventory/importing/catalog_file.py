@@ -4,6 +4,8 @@ import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import MISSING, fields, replace
+from functools import reduce
+from operator import getitem
 from typing import Any, NamedTuple, get_args
 
 from fiberloom_common.errors import did_you_mean
@@ -18,11 +20,11 @@ from inventory.catalog import (
     FiberType,
     Mode,
     Module,
-    Range,
     Reach,
     Reliability,
     centred_band_start_thz,
 )
+from inventory.catalog_settings import LISTS, PS_PER_NM
 from inventory.fiber_types import DEFAULT_FIBER, spelling_key, usual_name
 from inventory.files.source import Source
 from inventory.items import Record, catalog_record
@@ -33,31 +35,25 @@ Path = tuple[str, ...]  # such as ("modules", "2", "size")
 Settings = dict[Path, tuple[object, Place]]
 
 _DEFAULTS = catalog_record(Catalog())
-_PS_PER_NM = "max_ps_per_nm"  # a mode's limit on dispersion, which may be given in place of max_km
+_PS_PER_NM = PS_PER_NM.key
 _DEFAULTS["modes"][0][_PS_PER_NM] = Catalog().modes[0].max_ps_per_nm
 _OPTIONAL = {_PS_PER_NM, *(field.name for field in fields(Mode) if field.default is not MISSING)}
 _GRID_STEP_THZ = SLOT_GHZ / 2000  # of ITU-T G.694.1
 _MOST_ABOVE_C_BAND_THZ = 0.5  # beyond that, the noise model would promise too much
-_LISTS = {
-    "modules": limits.MODULE_SIZES,
-    "reaches": limits.REACHES,
-    "modes": limits.MODES,
-    "amplifiers": limits.AMPLIFIERS,
-    "fiber_types": limits.FIBER_TYPES,
-}
+_LISTS = {each.plural: each for each in LISTS.values()}
 # By last key: the setting's type and its Range.
 _DECLARED = {
-    field.name: get_args(field.type)
+    field.name: get_args(field.type)[:2]
     for part in (Catalog, Module, Reach, Reliability, Mode, Amplifier, FiberType)
     for field in fields(part)
-} | {_PS_PER_NM: (float, Range(1, 10_000_000))}
+} | {PS_PER_NM.key: (PS_PER_NM.value_type, PS_PER_NM.range)}
 
 
 class CatalogFile(NamedTuple):
     """A catalog as it was read, and the settings and lists that its file gave."""
 
     catalog: Catalog
-    stated: frozenset[str]
+    stated: frozenset[str]  # such as "te_price", "modes" and "failures.fiber.repair_hours"
 
     def in_place_of(self, stored: Catalog) -> Catalog:
         """Return the catalog, with an earlier release's band and modes unless it states its own.
@@ -113,6 +109,21 @@ def table_file(table: Table) -> CatalogFile:
     return _catalog(settings, table.report)
 
 
+def with_settings(catalog: Catalog, values: Record, report: Report) -> Catalog:
+    """Return the catalog with these settings and lists, read as a file that states them all.
+
+    The place of a fault is the key of its setting.
+    """
+    record = catalog_record(catalog)
+    for key, value in values.items():
+        *parents, last = key.split(".")
+        reduce(getitem, parents, record)[last] = value
+    settings: Settings = {}
+    for path, value in _flattened(record):
+        _set(settings, path, value, Place(".".join(path)), report)
+    return replace(_catalog(settings, report).catalog, parts=catalog.parts)
+
+
 def _flattened(value: object, path: Path = ()) -> Iterator[tuple[Path, object]]:
     if isinstance(value, dict) and (value or not path or path[0] == "failures"):
         for name, part in value.items():
@@ -147,16 +158,22 @@ def _set(settings: Settings, written: Path, value: object, place: Place, report:
     if problem := _unknown(path):
         report.fault(place, f"{name} is not a setting.", problem)
         return
-    number_type, (least, most, inclusive) = _DECLARED[path[-1]]
     if path in settings:
         report.fault(place, f"{name} is set twice.", "Remove one.")
-    elif value is UNREAD:
+    else:
+        settings[path] = (checked_setting(name, path[-1], value, place, report), place)
+
+
+def checked_setting(name: str, key: str, value: object, place: Place, report: Report) -> object:
+    """Return the value as the catalog holds it, or UNREAD after a fault that calls it `name`."""
+    number_type, (least, most, inclusive) = _DECLARED[key]
+    if value is UNREAD:
         pass
     elif number_type is str:
         if isinstance(value, str) and least <= len(value.strip()) <= most and value.isprintable():
-            settings[path] = (value.strip(), place)
-            return
-        remedy = f"Give text in quotes, on one line, of {least} to {most} characters."
+            return value.strip()
+        quotes = "" if isinstance(value, str) else " in quotes,"
+        remedy = f"Give text{quotes} on one line, of {least} to {most} characters."
         report.fault(place, f"{name} is {quoted(value)}.", remedy)
     elif isinstance(value, bool) or not isinstance(value, int | float):
         report.fault(place, f"{name} is {quoted(value)}.", "Give a number, without quotes.")
@@ -166,9 +183,8 @@ def _set(settings: Settings, written: Path, value: object, place: Place, report:
     elif number_type is int and value != int(value):
         report.fault(place, f"{name} is {value}.", "Give a whole number.")
     else:
-        settings[path] = (int(value) if value == int(value) else value, place)
-        return
-    settings.setdefault(path, (UNREAD, place))
+        return int(value) if value == int(value) else value
+    return UNREAD
 
 
 def _unknown(path: Path) -> str:
@@ -199,13 +215,13 @@ def _catalog(settings: Settings, report: Report) -> CatalogFile:
     for component, default in _DEFAULTS["failures"].items():
         given = {p[2]: v for p, (v, _) in settings.items() if p[:2] == ("failures", component)}
         values[component] = Reliability(**(default | given))
-    if modules := _entries("modules", "size", settings, report):
+    if modules := _entries("modules", settings, report):
         values["modules"] = tuple(sorted((Module(**m) for m in modules), key=lambda m: m.size))
-    if reaches := _entries("reaches", "km", settings, report):
+    if reaches := _entries("reaches", settings, report):
         values["reaches"] = tuple(sorted((Reach(**r) for r in reaches), key=lambda r: -r.km))
-    if modes := _entries("modes", "name", settings, report):
+    if modes := _entries("modes", settings, report):
         values["modes"] = tuple(Mode(**mode) for mode in modes)
-    if amplifiers := _entries("amplifiers", "max_gain_db", settings, report):
+    if amplifiers := _entries("amplifiers", settings, report):
         amplifiers.sort(key=lambda amplifier: amplifier["max_gain_db"])
         values["amplifiers"] = tuple(Amplifier(**amplifier) for amplifier in amplifiers)
     if isinstance(given_slots := values.get("slots_per_pair"), int):
@@ -220,7 +236,8 @@ def _catalog(settings: Settings, report: Report) -> CatalogFile:
         and min(m.slots for m in catalog.modes) > catalog.slots_per_pair
     ):
         report.fault(place, f"No mode fits in {slots} slots.", f"A slot is {SLOT_GHZ} GHz.")
-    return CatalogFile(catalog, frozenset(path[0] for path in settings))
+    stated = frozenset(".".join(path) if path[0] == "failures" else path[0] for path in settings)
+    return CatalogFile(catalog, stated)
 
 
 def _check_band(settings: Settings, report: Report) -> None:
@@ -243,7 +260,7 @@ def _check_band(settings: Settings, report: Report) -> None:
 
 def _fiber_types(settings: Settings, report: Report) -> list[FiberType]:
     """Return the types that are listed. Unlike other lists, they are added to the default ones."""
-    types = [FiberType(**entry) for entry in _entries("fiber_types", "name", settings, report)]
+    types = [FiberType(**entry) for entry in _entries("fiber_types", settings, report)]
     if any(usual_name(fiber.name) == DEFAULT_FIBER for fiber in types):
         for name in ("fiber_beta2_ps2_per_km", "fiber_gamma_per_w_km"):
             value, place = settings.get((name,), (UNREAD, None))
@@ -253,19 +270,21 @@ def _fiber_types(settings: Settings, report: Report) -> list[FiberType]:
     return types
 
 
-def _contradiction(entry: Record) -> tuple[str, str] | None:
-    """Between the figures of one mode or amplifier: the cause and the remedy."""
+def contradiction(entry: Record) -> tuple[str, str, str] | None:
+    """Between the figures of one mode or amplifier: the cause, the remedy and the key to mend."""
     if "gbaud" in entry and entry["gbaud"] > entry["slots"] * SLOT_GHZ:
         cause = f"{entry['gbaud']} GBd does not fit in {entry['slots']} slots"
-        return cause, f"A slot is {SLOT_GHZ} GHz."
+        return cause, f"A slot is {SLOT_GHZ} GHz.", "slots"
     if _PS_PER_NM in entry:
-        return f"both max_km and {_PS_PER_NM} are given", "They are one limit: remove one."
+        cause = f"both max_km and {_PS_PER_NM} are given"
+        return cause, "They are one limit: remove one.", _PS_PER_NM
     if "gbaud" in entry and (wrong := _penalty_without_room(Mode(**entry))):
-        return wrong, "A penalty rises from the first of these to the second."
+        return wrong, "A penalty rises from the first of these to the second.", wrong.split()[0]
     if "min_gain_db" in entry and entry["min_gain_db"] > entry["max_gain_db"]:
-        return "min_gain_db is above max_gain_db", "Are they swapped?"
+        return "min_gain_db is above max_gain_db", "Are they swapped?", "min_gain_db"
     if "min_gain_db" in entry and entry["nf_at_min_gain_db"] < entry["nf_at_max_gain_db"]:
-        return "the noise figure is lower at the least gain than at the most", "Are they swapped?"
+        cause = "the noise figure is lower at the least gain than at the most"
+        return cause, "Are they swapped?", "nf_at_min_gain_db"
     return None
 
 
@@ -277,15 +296,16 @@ def _penalty_without_room(mode: Mode) -> str | None:
     return None
 
 
-def _entries(name: str, unique: str, settings: Settings, report: Report) -> list[Record]:
+def _entries(name: str, settings: Settings, report: Report) -> list[Record]:
     """A list that is given takes the place of the whole default list."""
+    unique = _LISTS[name].key
     entries: dict[str, tuple[Record, Place]] = {}
     for path, (value, place) in settings.items():
         if path[0] == name:
             entries.setdefault(path[1], ({}, place))[0][path[2]] = value
     complete: dict[object, Record] = {}
     for count, (number, (entry, place)) in enumerate(entries.items()):
-        if count == _LISTS[name]:
+        if count == _LISTS[name].most:
             report.fault(place, f"There are more than the limit of {count} {name}.")
         if _PS_PER_NM in entry and "max_km" not in entry:
             limit = entry.pop(_PS_PER_NM)
@@ -299,7 +319,7 @@ def _entries(name: str, unique: str, settings: Settings, report: Report) -> list
             report.fault(place, f"Two {name} have {unique} {entry[unique]}.", "Remove one.")
         elif UNREAD in entry.values():
             pass
-        elif wrong := _contradiction(entry):
+        elif wrong := contradiction(entry):
             report.fault(place, f"In entry {number} of {name}, {wrong[0]}.", wrong[1])
         else:
             complete[key] = entry

@@ -129,6 +129,11 @@ class ImportOptions:
         flag="--trench-approach",
         check=(lambda km: 0 <= km < math.inf, "must be 0 or more"),
     )
+    keep_values: bool = _option(
+        False,
+        "Keep stored values",
+        "Keep each stored value, such as a demand's limit, for which the files give none.",
+    )
 
     def __post_init__(self) -> None:
         for name, option in OPTIONS.items():

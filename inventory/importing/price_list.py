@@ -87,7 +87,7 @@ def _currency(draft: Draft, catalog: Catalog, stored: Catalog) -> str:
         elif currency and not _agree(stated, currency):
             cause = f"Prices here are in {stated}, but {whose} in {currency}."
             if table == "parts":
-                remedy = f"Convert them to {currency}, or set the currency in catalog.toml."
+                remedy = f"Convert them to {currency}, or change the catalog's currency."
                 report.fault(place, cause, remedy)
             else:
                 report.warn(

@@ -168,11 +168,11 @@ def _with_codes_resolved(item: Item, network: Network) -> Item:
 
 def _row(kind: str, values: Record, report: Report) -> Row:
     """Return the values as a row of the table that holds this kind of item."""
-    cells = {c: _cell(values.get(c.attribute), c) for c in TABLES[PLURALS[kind]]}
+    cells = {c: cell_of(values.get(c.attribute), c) for c in TABLES[PLURALS[kind]]}
     return Row.of(cells, report, NOWHERE)
 
 
-def _cell(value: object, column: Column) -> object:
+def cell_of(value: object, column: Column) -> object:
     """Return a Python value as the cell that a table would hold for it."""
     if column.value_type is tuple and isinstance(value, list | tuple | set | frozenset):
         if any("|" in str(name) for name in value):

@@ -1,6 +1,7 @@
 """Read a vendor's price list, and note the currencies that a table names."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 from inventory import limits
@@ -29,8 +30,7 @@ def read_parts(table: Table, draft: Draft) -> None:
             text = "Parts that have no price and are never designed were left out"
             draft.report.warn(text, f"{row.text('name')} in row {row.place.row}")
             continue
-        part = Part(**{name: row.value(column) for name, column in _COLUMNS.items()})
-        part = replace(part, kind=_kind_of_card(part) or part.kind)
+        part = part_from(dict.fromkeys(_COLUMNS, row))
         if part.name in draft.parts:
             first = draft.places["part", part.name].row
             cause = f"There is already a part {quoted(part.name)} in row {first}."
@@ -38,6 +38,12 @@ def read_parts(table: Table, draft: Draft) -> None:
         elif part.name:
             draft.parts[part.name] = part
             draft.places["part", part.name] = row.place
+
+
+def part_from(rows: Mapping[str, Row]) -> Part:
+    """Return a part, with each column read from the row that holds it."""
+    part = Part(**{name: rows[name].value(column) for name, column in _COLUMNS.items()})
+    return replace(part, kind=_kind_of_card(part) or part.kind)
 
 
 def _kind_of_card(part: Part) -> str | None:

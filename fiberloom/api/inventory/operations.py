@@ -1,6 +1,6 @@
 """Networks: import, read, change, check, export and delete them."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from cypher import deleting
@@ -15,6 +15,7 @@ from fiberloom.api.inventory.results import (
     Finding,
 )
 from fiberloom_common.errors import InputError, require_choice
+from inventory.catalog_settings import list_named
 from inventory.changes import Change
 from inventory.items import PLURALS, kind_named, listed_items, part_record, records_of
 from inventory.model import Network
@@ -34,10 +35,11 @@ def load_network(name: str, revision: int | None = None) -> Network:
 
 
 def list_items(network: Network | str, kind: str) -> list[dict[str, Any]]:
-    """The nodes, links, huts, demands, equipment, risk groups or parts as JSON records."""
+    """The items of a kind, such as links, parts or modes, as JSON records."""
     inventory = load_network(network) if isinstance(network, str) else network
-    if kind in ("part", "parts"):
-        return [part_record(part) for part in inventory.catalog.parts]
+    if entries := list_named(kind):
+        record = part_record if entries.kind == "part" else asdict
+        return list(map(record, entries.entries(inventory.catalog).values()))
     return records_of(inventory, listed_items(inventory, kind_named(kind)).values())
 
 

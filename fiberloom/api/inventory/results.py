@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from inventory.changes import Change
+from inventory.changes import Change, ClearedValue
 from inventory.resilience.risks import Risk
 from inventory.store.networks import NetworkSummary
 
@@ -27,6 +27,7 @@ class ImportResult:
     changes: tuple[Change, ...]
     parts: int = 0  # of the price list
     needs_replace: bool = False  # of a dry run: as it was asked, it would be refused
+    cleared: tuple[ClearedValue, ...] = ()  # stored values for which the files give none
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,16 @@ class CheckResult:
         return not any(finding.fault for finding in self.findings)
 
 
-Result = ImportResult | EditResult | CheckResult | Finding | Risk | Change | NetworkSummary
+Result = (
+    ImportResult
+    | EditResult
+    | CheckResult
+    | Finding
+    | Risk
+    | Change
+    | NetworkSummary
+    | ClearedValue
+)
 _DERIVED = {Change: "action", Finding: "fault", CheckResult: "ok"}
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cypher.database import Transaction, connect
 from fiberloom.api.inventory.results import EditResult, ImportResult
 from fiberloom_common.errors import Conflict, InputError
+from inventory.catalog_settings import list_named
 from inventory.changes import Change, summary
 from inventory.items import Item, counts, field_values, kind_named, kind_of
 from inventory.model import Network
@@ -50,6 +51,7 @@ def import_network(
     """
     from inventory.checks import require_network_name
     from inventory.importing.assembly import assemble
+    from inventory.importing.clearing import clearing_warnings
     from inventory.importing.options import ImportOptions
     from inventory.importing.reading import read_files
     from inventory.importing.renames import assemble_following
@@ -66,7 +68,7 @@ def import_network(
         revision = live.revision if live else 0
         store.require_revision(network, revision, expect_revision)
         reading, renames = assemble_following(draft, network, live)
-        new, warnings = reading.network, reading.warnings
+        new, warnings = reading.network, (*clearing_warnings(reading.cleared), *reading.warnings)
         if reading.replaced and not replace:
             if not dry_run:
                 raise Conflict(_taken(reading, store.changes_between(live, new, renames)))
@@ -85,6 +87,7 @@ def import_network(
             changes=saved.changes,
             parts=len(new.catalog.parts),
             needs_replace=bool(reading.replaced) and not replace,
+            cleared=reading.cleared,
         )
 
     return connect().read(work) if dry_run else connect().write(work, network)
@@ -101,9 +104,11 @@ def add_item(
 ) -> EditResult:
     """Add a Node, Link, Hut, Demand, Installed or RiskGroup; or give the kind, and `values`.
 
-    A hut needs `link` and `km` in `values`. A value may be text, as a form gives it.
+    A hut needs `link` and `km` in `values`. A value may be text, as a form gives it. The kinds
+    part, module, reach, mode, amplifier and fiber_type are entries of the catalog's lists.
     """
     from inventory import editing
+    from inventory.editing.catalog import add_entry
 
     kind = kind_named(item) if isinstance(item, str) else kind_of(item)
     given = {} if isinstance(item, str) else field_values(item)
@@ -112,7 +117,8 @@ def add_item(
     given.update(values or {})
 
     def change(live: Network) -> "Edited":
-        return editing.add(live, kind, given)
+        listed = list_named(kind)
+        return add_entry(live, listed, given) if listed else editing.add(live, kind, given)
 
     return _apply(network, change, who, expect_revision, dry_run)
 
@@ -162,15 +168,35 @@ def edit_item(
     `custom` is a mapping of the custom fields to set or clear; the others stay.
     """
     from inventory import editing
+    from inventory.editing.catalog import edit_entry
+
+    def change(live: Network) -> "Edited":
+        if listed := list_named(kind):
+            return edit_entry(live, listed, str(name), changes)
+        return editing.edit(live, kind_named(kind), name, changes)
 
     if not changes:
         raise InputError("Say what to change.")
-    return _apply(
-        network,
-        lambda live: editing.edit(live, kind_named(kind), name, changes),
-        who,
-        expect_revision,
-    )
+    return _apply(network, change, who, expect_revision)
+
+
+def edit_catalog(
+    network: str,
+    changes: Mapping[str, object],
+    *,
+    who: str | None = None,
+    expect_revision: int | None = None,
+) -> EditResult:
+    """Set some settings of the catalog, such as `te_price` or `failures.fiber.repair_hours`.
+
+    None or "" puts one back to its default. A list, such as `modes`, takes the place of the whole
+    stored list.
+    """
+    from inventory.editing.catalog import edit_settings
+
+    if not changes:
+        raise InputError("Say what to change.")
+    return _apply(network, lambda live: edit_settings(live, changes), who, expect_revision)
 
 
 def delete_item(
@@ -183,10 +209,16 @@ def delete_item(
     who: str | None = None,
     expect_revision: int | None = None,
 ) -> EditResult:
-    """Delete an item and, with `cascade`, the links, demands and equipment that depend on it."""
+    """Delete an item and, with `cascade`, the links, demands and equipment that depend on it.
+
+    A part that is installed stays on the price list, as discontinued.
+    """
     from inventory import editing
+    from inventory.editing.catalog import delete_entry
 
     def change(live: Network) -> "Edited":
+        if listed := list_named(kind):
+            return delete_entry(live, listed, str(name))
         return editing.delete(live, kind_named(kind), name, cascade)
 
     return _apply(network, change, who, expect_revision, dry_run)
@@ -241,6 +273,10 @@ def _apply(
         live = store.load_network(tx, network)
         store.require_revision(network, live.revision, expect_revision)
         edited = change(live)
+        if edited.network.catalog != live.catalog:
+            from fiberloom.api.inventory.live_catalog import held_against_live
+
+            edited = held_against_live(tx, live, edited)
         if dry_run:
             changes = store.changes_between(live, edited.network, edited.renames)
             saved = store.Saved(live.revision, tuple(changes))
@@ -254,9 +290,12 @@ def _apply(
 
 
 def _taken(reading: "Reading", changes: Iterable[Change]) -> str:
+    from inventory.importing.clearing import clearing_warnings
+
     effect = summary(changes) or "no change"
-    return (
+    refusal = (
         f"Network {reading.network.name!r} already has {', '.join(reading.replaced)}, so nothing "
         f"was stored. With --replace the result would be: {effect}. --dry-run lists the changes; "
         "or choose another name."
     )
+    return " ".join([refusal, *clearing_warnings(reading.cleared)])

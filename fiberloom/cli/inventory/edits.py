@@ -10,20 +10,18 @@ import typer
 import fiberloom
 from fiberloom.api.pruning import pruned_in_words
 from fiberloom.cli import output
+from fiberloom.cli.inventory.catalog import entry_options, setting_options
 from fiberloom.cli.inventory.text import NetworkName, print_edit
 from fiberloom.cli.output import JsonFlag, YesFlag
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from fiberloom_common.waiting import waiting
+from inventory.catalog_settings import LISTS
 from inventory.items import PLURALS, noun
 from inventory.tables.headers import TABLES
 
 app = typer.Typer()
-_add = typer.Typer(
-    help="Add a node, link, hut, demand, equipment or risk group.", no_args_is_help=True
-)
-_edit = typer.Typer(
-    help="Change a node, link, hut, demand, equipment or risk group.", no_args_is_help=True
-)
+_add = typer.Typer(help="Add an item, such as a link, a demand or a part.", no_args_is_help=True)
+_edit = typer.Typer(help="Change an item, or the catalog's settings.", no_args_is_help=True)
 app.add_typer(_add, name="add")
 app.add_typer(_edit, name="edit")
 
@@ -49,34 +47,42 @@ def _options(table: str) -> dict[str, str]:
     return options
 
 
-def _command(kind: str, options: dict[str, str], editing: bool) -> Callable[..., None]:
-    """Typer reads a command's options from its signature, so one is made for each kind."""
+def _command(
+    kind: str, options: dict[str, str], editing: bool, key: str = "name"
+) -> Callable[..., None]:
+    """Typer reads a command's options from its signature, so one is made for each kind.
 
-    def command(
-        network: str, item: str, expect_revision: int | None, as_json: bool, **given: Any
-    ) -> None:
-        values = {key.removesuffix("_"): v for key, v in given.items() if v not in (None, [])}
-        if editing:
+    `key` is the field that names an item of the kind. The catalog needs no name.
+    """
+    keys = {f"{column.replace('.', '_')}_": column for column in options}
+
+    def command(network: str, expect_revision: int | None, as_json: bool, **given: Any) -> None:
+        item = given.pop("item", "")
+        values = {keys.get(name, name): v for name, v in given.items() if v not in (None, [])}
+        if kind == "catalog":
+            result = fiberloom.edit_catalog(network, values, expect_revision=expect_revision)
+        elif editing:
             result = fiberloom.edit_item(
                 network, kind, item, values, expect_revision=expect_revision
             )
         else:
-            values["name"] = item
+            values[key] = item
             result = fiberloom.add_item(network, kind, values, expect_revision=expect_revision)
         print_edit(result, as_json)
 
     def parameter(name: str, annotation: Any, default: object = Parameter.empty) -> Parameter:
         return Parameter(name, Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
 
-    def option(column: str, text: str) -> Parameter:
-        flag = typer.Option(f"--{column.replace('_', '-')}", metavar="VALUE", help=text)
-        return parameter(f"{column}_", Annotated[str | None, flag], None)
+    def option(name: str, text: str) -> Parameter:
+        flag = typer.Option(f"--{name[:-1].replace('_', '-')}", metavar="VALUE", help=text)
+        return parameter(name, Annotated[str | None, flag], None)
 
+    item = parameter("item", Annotated[str, typer.Argument(metavar=key.upper())])
     parameters = [
         parameter("network", NetworkName),
-        parameter("item", Annotated[str, typer.Argument(metavar="NAME")]),
-        *(option(column, text) for column, text in options.items()),
-        parameter("custom", CustomFields, None),
+        *([] if kind == "catalog" else [item]),
+        *(option(name, options[column]) for name, column in keys.items()),
+        *([parameter("custom", CustomFields, None)] if kind in PLURALS else []),
         parameter("expect_revision", ExpectRevision, None),
         parameter("as_json", JsonFlag, False),
     ]
@@ -85,15 +91,23 @@ def _command(kind: str, options: dict[str, str], editing: bool) -> Callable[...,
     return command
 
 
+def _register(kind: str, what: str, options: dict[str, str], key: str = "name") -> None:
+    """`options` are those of `edit`. `add` takes the `key` as its argument instead."""
+    others = {column: text for column, text in options.items() if column != key}
+    adding, editing = _command(kind, others, False, key), _command(kind, options, True, key)
+    for word in dict.fromkeys([kind.replace("_", "-"), kind]):
+        _add.command(word, help=f"Add {what}.", hidden="_" in word)(adding)
+        text = f"Change {what}. An empty value, '', clears a field."
+        _edit.command(word, help=text, hidden="_" in word)(editing)
+
+
 for _kind, _table in PLURALS.items():
-    _flags = _options(_table)
-    _adding = _command(_kind, _flags, editing=False)
-    _editing = _command(_kind, {"name": "A new name.", **_flags}, editing=True)
-    for _word in dict.fromkeys([_kind.replace("_", "-"), _kind]):
-        _one, _hidden = f"one {noun(_kind)} record", "_" in _word
-        _add.command(_word, help=f"Add {_one}.", hidden=_hidden)(_adding)
-        _help = f"Change {_one}. An empty value, '', clears a field."
-        _edit.command(_word, help=_help, hidden=_hidden)(_editing)
+    _register(_kind, f"one {noun(_kind)} record", {"name": "A new name.", **_options(_table)})
+_edit.command("catalog", help="Change settings. An empty value, '', puts back the default.")(
+    _command("catalog", setting_options(), editing=True)
+)
+for _kind, _listed in LISTS.items():
+    _register(_kind, f"one {noun(_kind)} of the catalog", entry_options(_listed), _listed.key)
 
 
 @app.command()
@@ -186,7 +200,7 @@ def delete(
     yes: YesFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Delete a network, design or plan, or one node, link, hut, demand, equipment or risk group."""
+    """Delete a network, design or plan, or one item, such as a link, a demand or a part."""
     if len(words) == 3:
         kind, network, name = words
         result = fiberloom.delete_item(
