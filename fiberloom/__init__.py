@@ -139,6 +139,7 @@ from fiberloom.api.inventory.results import inventory_json as inventory_json
 from fiberloom.api.inventory.revising import add_item as add_item
 from fiberloom.api.inventory.revising import delete_item as delete_item
 from fiberloom.api.inventory.revising import draw_link as draw_link
+from fiberloom.api.inventory.revising import edit_catalog as edit_catalog
 from fiberloom.api.inventory.revising import edit_item as edit_item
 from fiberloom.api.inventory.revising import import_network as import_network
 from fiberloom.api.inventory.revising import merge_nodes as merge_nodes
@@ -207,6 +208,7 @@ from inventory.catalog import Module as Module
 from inventory.catalog import Reach as Reach
 from inventory.catalog import Reliability as Reliability
 from inventory.changes import Change as Change
+from inventory.changes import ClearedValue as ClearedValue
 from inventory.model import Demand as Demand
 from inventory.model import Hut as Hut
 from inventory.model import HutStop as HutStop

@@ -22,6 +22,7 @@ from web.views import (
     adoption,
     audit,
     availability,
+    catalog,
     compare,
     copying,
     design_parts,
@@ -52,7 +53,7 @@ _WAIT_SECONDS, _MOST_WAITING = 5, 4
 _SUBJECTS = (
     *(session, networks, items, editing, merging, splitting, copying, pruning, uploads, maps),
     *(designs, design_parts, trunks, availability, compare),
-    *(plans, one_page, drawing),
+    *(plans, one_page, drawing, catalog),
     *(adoption, audit, quotes, offers, handover),
     *(jobs, schedules, query, reference),
 )
