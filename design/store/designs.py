@@ -27,6 +27,7 @@ from inventory.store.networks import item_uids, load_network, network_uid
 
 __all__ = [
     "DesignSummary",
+    "FailedVerification",
     "delete_design",
     "design_before",
     "design_exists",
@@ -46,6 +47,10 @@ __all__ = [
 
 _ID_LETTERS = "23456789abcdefghjkmnpqrstuvwxyz"  # none that is mistaken for another
 _MOST_FAULTS_SHOWN = 20
+
+
+class FailedVerification(FiberloomError):
+    """What was made is unsound, so it is neither stored nor kept in a file."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +103,7 @@ def save_design(
 def _require_sound(faults: list[str]) -> None:
     if faults:
         listed = "".join(f"\n  {fault}" for fault in faults[:_MOST_FAULTS_SHOWN])
-        raise FiberloomError(
+        raise FailedVerification(
             f"The design failed verification and was not stored. This is a bug in Fiberloom; "
             f"another --seed or --method may avoid it.{listed}"
         )
@@ -114,7 +119,7 @@ def _write(tx: Transaction, network: Network, design: Design, design_id: str) ->
     if not current:
         raise FiberloomError(
             f"Network {network.name!r} was deleted while it was being designed, so the design "
-            "was not stored. Import the network and design it again."
+            "was not stored. Import the network again."
         )
     stored = replace(
         design,

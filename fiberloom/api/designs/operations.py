@@ -9,7 +9,6 @@ from typing import Any
 
 from cypher import deleting
 from cypher.database import NetworkOf, Transaction, connect
-from cypher.stalls import lock_timeout
 from design.live.planned import with_planned_items
 from design.live.succession import against_live
 from design.model import Design, Routing, with_price_list
@@ -22,12 +21,12 @@ from design.technology.registry import technology_of
 from fiberloom.api.designs.asking import chosen_options, design_name
 from fiberloom.api.designs.live import inputs_after, inputs_for
 from fiberloom.api.designs.price_lists import PriceList
+from fiberloom.api.designs.storing import store_design
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from inventory.model import Network
 from inventory.site_codes import site_name
 from inventory.store.networks import load_network, network_head
 
-STORING_LOCK_TIMEOUT_S = 600  # to give up would lose the design
 _NOT_BOUGHT = (
     "Its cost leaves out the equipment that the earlier years of its plan buy, which is not yet "
     "installed."
@@ -50,7 +49,8 @@ def design(
     With `keep_routes=True` and no `options`, the live design supplies the protection, routing,
     survive, architecture, max_stretch and groom that are not given. `name` is a label of your own.
     `parts` is the file of a price list, to use in place of the inventory's.
-    Setting `stop` ends the search early; its best design so far is stored.
+    Setting `stop` ends the search early; its best design so far is stored. A design that cannot
+    be stored is written to a file that `evaluate` takes, and `NotStored` names that.
     """
     name = design_name(name)
     asked = chosen_options(network, options, option_fields, has_price_list=parts is not None)
@@ -67,8 +67,7 @@ def design(
     if price_list:
         made = price_list.recorded_in(made, inventory)
     monitor.report("verifying and storing")
-    with lock_timeout(STORING_LOCK_TIMEOUT_S):
-        return connect().write(lambda tx: store.save_design(tx, inventory, made), network)
+    return store_design(inventory, made)
 
 
 def design_inputs(network: str, options: DesignOptions) -> tuple[Network, Routing | None]:

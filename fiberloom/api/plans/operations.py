@@ -7,16 +7,15 @@ from typing import Any
 
 from cypher import deleting
 from cypher.database import NetworkOf, Transaction, connect
-from cypher.stalls import lock_timeout
 from design.monitor import Monitor, Progress
 from design.options import DesignOptions
 from design.store.designs import verify_stored
 from fiberloom.api.designs.asking import design_name
 from fiberloom.api.designs.live import inputs_for
-from fiberloom.api.designs.operations import STORING_LOCK_TIMEOUT_S
 from fiberloom.api.designs.price_lists import PriceList
+from fiberloom.api.designs.storing import Finished
 from fiberloom.api.plans.forecasts import ForecastRequest
-from fiberloom.api.plans.preparing import plan_options, store_plan
+from fiberloom.api.plans.preparing import plan_options, store_plan, years_for_files
 from fiberloom.multiyear.check import faults_between_years
 from fiberloom.multiyear.model import Plan, PlanRates, PlanWithDesigns
 from fiberloom.multiyear.store import plans as store
@@ -65,10 +64,12 @@ def plan(
     monitor = Monitor(asked.seconds, on_progress, stop)
     made = make_plan(inventory, growth, asked, rates, monitor, inputs.routing)
     monitor.report("verifying and storing")
-    with lock_timeout(STORING_LOCK_TIMEOUT_S):
-        return connect().write(
-            lambda tx: store_plan(tx, inventory, made, inputs.live, price_list, name), network
-        )
+    return Finished(
+        network,
+        save=lambda tx: store_plan(tx, inventory, made, inputs.live, price_list, name),
+        is_stored=lambda tx, saved: store.plan_exists(tx, saved.id),
+        designs=lambda: years_for_files(inventory, made, price_list),
+    ).store()
 
 
 def plans(network: str | None = None) -> list[Plan]:

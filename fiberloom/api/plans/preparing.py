@@ -7,16 +7,16 @@ from typing import Any
 
 from cypher.database import Transaction, connect
 from design.live.baseline import Baseline
+from design.live.planned import with_planned_items
 from design.live.succession import against_live
 from design.model import Design
 from design.options import DesignOptions
-from design.store.designs import live_design_id
+from design.store.designs import FailedVerification, live_design_id
 from fiberloom.api.designs.asking import chosen_options
 from fiberloom.api.designs.price_lists import PriceList
 from fiberloom.multiyear.check import faults_between_years
 from fiberloom.multiyear.model import Plan, PlanWithDesigns
 from fiberloom.multiyear.store.plans import save_plan
-from fiberloom_common.errors import FiberloomError
 from inventory.identity import identities
 from inventory.model import Network
 
@@ -47,7 +47,7 @@ def store_plan(
     `inventory` has the parts of the price list, if there is one. The store verifies each year.
     """
     if faults := faults_between_years(made, live.routing() if live else None):
-        raise FiberloomError(
+        raise FailedVerification(
             "The plan failed verification and was not stored. This is a bug in Fiberloom; another "
             "--seed may avoid it." + "".join(f"\n  {fault}" for fault in faults)
         )
@@ -58,6 +58,17 @@ def store_plan(
         warnings = (*price_list.warnings, *plan.warnings)
         plan = replace(plan, prices=price_list.file, warnings=warnings)
     return save_plan(tx, inventory, PlanWithDesigns(plan, tuple(designs), made.networks))
+
+
+def years_for_files(
+    inventory: Network, made: PlanWithDesigns, price_list: PriceList | None
+) -> list[Design]:
+    """Return each year's design with all that `evaluate` needs beyond the inventory."""
+    designs = [
+        replace(with_planned_items(design, network, inventory), year=year.year)
+        for year, network, design in zip(made.plan.years, made.networks, made.designs, strict=True)
+    ]
+    return [price_list.recorded_in(one, inventory) for one in designs] if price_list else designs
 
 
 def _later_years(made: PlanWithDesigns) -> Iterator[Design]:
