@@ -67,7 +67,8 @@ def _part_field(column: Column, catalog: Catalog) -> Field:
     label = column.label + (f" ({catalog.currency})" if column.money and catalog.currency else "")
     field = Field(column.name, label, "text", column.help, column.required)
     if column.value_type is bool:  # a box that is not ticked would not be sent
-        return replace(field, control="select", choices={"false": "No", "true": "Yes"})
+        text = column.help.replace("true if", "Yes if")
+        return replace(field, control="select", help=text, choices={"false": "No", "true": "Yes"})
     if column.name == "modes":
         names = [mode.name for mode in catalog.modes]
         text = f"{column.help} It has {', '.join(names)}."

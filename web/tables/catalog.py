@@ -1,61 +1,106 @@
-"""The tables of a catalog and its price list."""
+"""The tables of a catalog and its price list, made from their declarations."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-from inventory.catalog import Catalog
+from flask import g, url_for
+
+from inventory.catalog import Catalog, Mode, Reliability
+from inventory.catalog_settings import (
+    COMPONENTS,
+    LISTS,
+    SETTINGS,
+    CatalogList,
+    entry_settings,
+    settings_of,
+)
 from inventory.columns import columns_of
 from inventory.items import part_record
 from inventory.model import Network
 from inventory.parts import DESIGNED_KINDS, Part
 from web import formats
-from web.tables.table import Column, Table, numbers
+from web.tables.table import Column, Row, Table, numbers, plain
 
-_NO_PARTS = "No price list yet. Import a vendor's into this network, as a CSV file or a workbook."
+_NO_PARTS = "No price list yet. Add parts here, or import a vendor's CSV file or workbook."
 
 
 def catalog_tables(network: Network) -> list[Table]:
+    """For a planner, the first column of each list leads to that entry's form."""
     catalog = network.catalog
-    prices = [numbers("amplifier_price", "Amplifier"), numbers("mux_price", "MUX/DMUX")]
-    reach = [numbers("km", "Longest span (km)"), numbers("max_spans", "Spans before a regenerator")]
-    failures = [
-        Column("component", "Component", formats.component),
-        numbers("rate_per_hour", "Failures an hour (fiber: per km)"),
-        numbers("repair_hours", "Hours to repair"),
+    tables = []
+    for listed in LISTS.values():
+        table = _parts_table(catalog) if listed.kind == "part" else _list_table(catalog, listed)
+        tables.append(
+            replace(table, columns=_leading_to_forms(table.columns, network.name, listed))
+        )
+    return [*tables, _failures_table(network), _settings_table(catalog)]
+
+
+def _leading_to_forms(columns: Sequence[Column], network: str, listed: CatalogList) -> list[Column]:
+    def href(value: object, row: Row) -> str | None:
+        if not g.visitor.can_plan:
+            return None
+        name = plain(row[listed.key])
+        return url_for("catalog.entry_form", network=network, plural=listed.plural, name=name)
+
+    return [replace(columns[0], href=href), *columns[1:]]
+
+
+def _list_table(catalog: Catalog, listed: CatalogList) -> Table:
+    columns = [
+        Column(key, setting.label())
+        if setting.value_type is str
+        else numbers(key, setting.label(catalog.currency))
+        for key, setting in entry_settings(listed).items()
     ]
-    rates = [{"component": key, **asdict(getattr(catalog, key))} for key in formats.COMPONENTS]
-    modules = list(map(asdict, catalog.modules))
-    modes = [
-        Column("name", "Mode"),
-        *map(numbers, ("gbps", "gbaud", "slots"), ("Gb/s", "GBd", "Slots")),
-        numbers("osnr_db", "OSNR needed (dB)"),
-        numbers("max_ps_per_nm", "Dispersion limit (ps/nm)"),
-        numbers("max_km", "As km of G.652", lambda km: formats.number(round(km))),
-        numbers("dispersion_penalty_db", "Penalty there (dB)"),
-        numbers("max_pmd_ps", "PMD limit (ps)"),
-        numbers("pmd_penalty_db", "Penalty there (dB)"),
+    rows = [
+        asdict(one) | ({"max_ps_per_nm": round(one.max_ps_per_nm)} if isinstance(one, Mode) else {})
+        for one in listed.entries(catalog).values()
     ]
-    mode_rows = [asdict(m) | {"max_ps_per_nm": round(m.max_ps_per_nm)} for m in catalog.modes]
-    fibers = [
-        Column("name", "Fiber type"),
-        numbers("dispersion_ps_per_nm_km", "Dispersion (ps/nm/km)"),
-        numbers("effective_area_um2", "Effective area (µm²)"),
+    return Table(listed.plural, listed.title, columns, rows)
+
+
+def _failures_table(network: Network) -> Table:
+    def href(component: str, row: Row) -> str | None:
+        if not g.visitor.can_plan:
+            return None
+        field = f"field-failures.{component}.rate_per_hour"
+        return url_for("catalog.settings_form", network=network.name, _anchor=field)
+
+    catalog = network.catalog
+    columns = [
+        Column("component", "Component", lambda key: COMPONENTS[key].label, href),
+        *(numbers(key, setting.label()) for key, setting in settings_of(Reliability).items()),
     ]
-    fiber_types = dict.fromkeys([catalog.default_fiber, *catalog.fiber_types])
-    amplifiers = [
-        numbers("min_gain_db", "Least gain (dB)"),
-        numbers("max_gain_db", "Most gain (dB)"),
-        numbers("nf_at_min_gain_db", "Noise figure at the least (dB)"),
-        numbers("nf_at_max_gain_db", "Noise figure at the most (dB)"),
+    rows = [{"component": key, **asdict(getattr(catalog, key))} for key in formats.COMPONENTS]
+    return Table("failures", "Failure rates", columns, rows)
+
+
+def _settings_table(catalog: Catalog) -> Table:
+    columns = [
+        Column("section", "Section", facet=True),
+        Column("setting", "Key"),
+        Column("label", "Setting"),
+        Column("value", "Value", _in_full),
+        Column("unit", "Unit"),
     ]
-    return [
-        Table("modules", "Module prices", [numbers("size", "Wavelengths"), *prices], modules),
-        Table("reaches", "Reach", reach, list(map(asdict, catalog.reaches))),
-        Table("failures", "Failure rates", failures, rates),
-        Table("modes", "Transponder modes", modes, mode_rows),
-        Table("amplifiers", "Amplifiers", amplifiers, list(map(asdict, catalog.amplifiers))),
-        Table("fiber_types", "Fiber types", fibers, list(map(asdict, fiber_types))),
-        _parts_table(catalog),
+    rows = [
+        {
+            "section": setting.words.section,
+            "setting": key,
+            "label": setting.words.label,
+            "value": setting.value_in(catalog),
+            "unit": setting.unit(catalog.currency),
+        }
+        for key, setting in SETTINGS.items()
+        if "." not in key
     ]
+    return Table("settings", "Settings", columns, rows)
+
+
+def _in_full(value: float | str) -> str:
+    """A setting is not rounded: 191.325 THz is not 191.3."""
+    return (value or formats.MISSING) if isinstance(value, str) else f"{value:,.10g}"
 
 
 def _parts_table(catalog: Catalog) -> Table:
@@ -76,7 +121,7 @@ def _parts_table(catalog: Catalog) -> Table:
         Column("discontinued", "Discontinued", on_page=False),
     ]
     rows = [part_record(part) | {"caveat": _caveat(part)} for part in catalog.parts]
-    return Table("parts", "Price list", columns, rows, _NO_PARTS)
+    return Table("parts", LISTS["part"].title, columns, rows, _NO_PARTS)
 
 
 def _caveat(part: Part) -> str | None:
