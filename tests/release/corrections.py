@@ -9,7 +9,7 @@ Correction(
 )
 """
 
-from tests.release.comparison import WORDS, Correction
+from tests.release.comparison import ANY, WORDS, Correction
 
 CORRECTIONS: list[Correction] = [
     Correction(
@@ -90,4 +90,50 @@ CORRECTIONS += [
     )
     for node, row in _ROWS_OF_TRANSPONDERS.items()
     for field, value in (("name", f"coherent_transponder at {node}"), ("link", ""))
+]
+
+_FEATURES_OF_UNSURVEYED_HUTS = {
+    ("schema-1", "alps-qsykf design.geojson"): range(8, 17),
+    ("schema-2", "alps-nj5cf design.geojson"): range(8, 17),
+    ("schema-2", "coast-7ga96 opaque.geojson"): range(9, 19),
+    ("schema-2", "coherent-kfdqh transparent.geojson"): range(9, 22),
+}
+CORRECTIONS += [
+    Correction(
+        release=release,
+        answer=f"fiberloom export {exported} --json",
+        path=("file", "features", feature, "geometry"),
+        value=ANY,
+        why="A hut without coordinates had no place, though the map gave it one.",
+    )
+    for (release, exported), features in _FEATURES_OF_UNSURVEYED_HUTS.items()
+    for feature in features
+]
+
+# Of each link: its row in the query, its feature in the GeoJSON, and the cost on its page.
+_COSTS_OF_LINKS = [
+    (0, 28, 4275),
+    (2, 25, 1800),
+    (4, 32, 2000),
+    (5, 26, 2400),
+    (7, 23, 700),
+    (8, 22, 500),
+    (9, 31, 4600),
+]
+CORRECTIONS += [
+    Correction(
+        release="schema-2",
+        answer=answer,
+        path=path,
+        value=cost,
+        why="A node's transponders serve all its links, and were in the cost of one of them.",
+    )
+    for row, feature, cost in _COSTS_OF_LINKS
+    for answer, path in (
+        ("fiberloom query link-loads --param design=coherent-kfdqh --json", ("json", row, "cost")),
+        (
+            "fiberloom export coherent-kfdqh transparent.geojson --json",
+            ("file", "features", feature, "properties", "cost"),
+        ),
+    )
 ]
