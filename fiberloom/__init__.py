@@ -120,6 +120,7 @@ from fiberloom.api.designs.operations import live_design as live_design
 from fiberloom.api.designs.operations import show as show
 from fiberloom.api.designs.operations import verify as verify
 from fiberloom.api.designs.operations import write_model as write_model
+from fiberloom.api.designs.storing import NotStored as NotStored
 from fiberloom.api.inventory.files import example_path as example_path
 from fiberloom.api.inventory.files import examples as examples
 from fiberloom.api.inventory.files import export_network as export_network
