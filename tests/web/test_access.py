@@ -15,7 +15,7 @@ from web.access.throttle import WINDOW_SECONDS, Throttle
 
 
 def every_route(app, method):
-    values = {"plural": "nodes", "suffix": "xlsx", "filename": "js/map.js", "number": 1}
+    values = {"plural": "nodes", "suffix": "xlsx", "filename": "js/map-page.js", "number": 1}
     for rule in app.url_map.iter_rules():
         if method in rule.methods and rule.endpoint not in ("session.login", "session.health"):
             its = values | {"plural": "links"} if rule.endpoint.startswith("splitting.") else values

@@ -19,8 +19,15 @@ _FIRST = {"added": 0, "deleted": 1}  # what only follows from these comes after 
 def in_words(changes: Sequence[Change]) -> list[str]:
     """Return a sentence for each change. Of many, the rest are only counted."""
     ordered = sorted(changes, key=lambda change: _FIRST.get(change.action, 2))
-    rest = ordered[_MOST_LISTED:]
-    return [*map(_sentence, ordered[:_MOST_LISTED]), *([f"And {summary(rest)}."] if rest else [])]
+    generated = [c for c in ordered if c.after and not c.before and c.after.get("generated")]
+    names = {hut.name for hut in generated}
+    others = [change for change in ordered if change.kind != "hut" or change.name not in names]
+    sentences = [*map(_sentence, others[:_MOST_LISTED])]
+    if generated:
+        sentences.append(f"Adds {count(len(generated), 'generated hut')}, evenly spaced.")
+    if rest := others[_MOST_LISTED:]:
+        sentences.append(f"And {summary(rest)}.")
+    return sentences
 
 
 def refusal_in_words(error: InputError) -> list[str]:

@@ -20,10 +20,14 @@ def headroom_map(headroom: fiberloom.Headroom) -> dict[str, Any] | None:
     # The drawing has the design's names, and the headroom today's.
     same = connect().read(lambda tx: load_earlier(tx, headroom.design)).same
     rooms, limits = {room.link: room for room in headroom.links}, _limits(headroom)
+    order = {name: place for place, name in enumerate(rooms)}
     for link in drawn["links"]:
-        link["name"] = next(iter(same.links_of(link["name"])), link["name"])
-        link["style"], link["about"] = "dark", "Dark"
-        if room := rooms.get(link["name"]):
+        today = same.links_of(link["name"])
+        # Of the pieces of a link that was split, the one that fills first speaks for it.
+        link["name"] = min(today, key=lambda name: order.get(name, math.inf), default=link["name"])
+        link["style"] = "dark"
+        link["about"] = "Dark" if today else "Deleted since this design was made"
+        if today and (room := rooms.get(link["name"])):
             full = growth_text(room.growth)
             link["style"] = _style(room, limits)
             link["about"] = f"{room.free:,} {headroom.unit} free, full at {full}"

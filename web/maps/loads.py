@@ -43,7 +43,10 @@ def _gaps(inventory: Inventory) -> list[Mark]:
     for gap in inventory.gaps[:_MOST_GAPS]:
         start, (lon, lat) = inventory.drawing.nodes[gap.node], gap.line[1]
         line = [start, (lat, nearest_turn(lon, start[1]))]
-        marks.append({"name": gap.node, "line": line, "about": gap.message.replace(". ", ".\n")})
+        apart = f"{gap.km * 1000:.0f} m" if gap.km < 1 else f"{gap.km:,.1f} km"
+        about = f"Gap of {apart}, to {gap.kind} {gap.other}"
+        between = {"node": gap.node, "kind": gap.kind, "other": gap.other, "km": gap.km}
+        marks.append({"name": gap.node, "at": start, "line": line, "about": about} | between)
     return marks
 
 
@@ -83,6 +86,8 @@ def _link(inventory: Inventory, plan: Plan | None, name: str) -> Mark:
     return {
         "name": name,
         "line": inventory.drawing.links[name],
+        "ends": [link.source, link.target],
+        "km": link.length_km,
         "working": lit.working if lit else 0,
         "spare": lit.spare if lit else 0,
         "about": about,
@@ -96,10 +101,11 @@ def _huts(inventory: Inventory, plan: Plan | None) -> list[Mark]:
         lit = plan.links.get(link) if plan else None
         roles = dict.fromkeys(lit.amplifier_huts if lit else (), "amplifier")
         roles |= dict.fromkeys(lit.regenerator_huts if lit else (), "regenerator")
-        for name, at in points.items():
-            role = roles.get(name, "hut")
+        for stop in inventory.network.links[link].huts:
+            role = roles.get(stop.hut, "hut")
+            place = {"at": points[stop.hut], "link": link, "km": stop.km}
             huts.append(
-                {"name": name, "at": at, "role": role, "about": f"{role.title()} on {link}"}
+                {"name": stop.hut, "role": role, "about": f"{role.title()} on {link}"} | place
             )
     return huts
 

@@ -78,10 +78,8 @@ def _link(network: str, values: Values, **how: Any) -> fiberloom.EditResult:
     if not (source and target):
         raise InputError("Give the link's source and its target.")
     bends, name = values.get("bends") or (), text_in(values, "name")
-    length_km = number_in(values, "length_km")
-    return fiberloom.draw_link(
-        network, source, target, bends=bends, name=name, length_km=length_km, **how
-    )
+    how |= {field: number_in(values, field) for field in ("length_km", "hut_spacing_km")}
+    return fiberloom.draw_link(network, source, target, bends=bends, name=name, **how)
 
 
 def _split(network: str, values: Values, **how: Any) -> fiberloom.EditResult:
@@ -98,7 +96,7 @@ def _merge(network: str, values: Values, **how: Any) -> fiberloom.EditResult:
 _TOOLS: dict[str, tuple[Callable[..., fiberloom.EditResult], tuple[str, ...]]] = {
     "node": (_node, ("name", "lat", "lon", "role")),
     "hut": (_hut, ("name", "link", "km")),
-    "link": (_link, ("source", "target", "bends", "name", "length_km")),
+    "link": (_link, ("source", "target", "bends", "name", "length_km", "hut_spacing_km")),
     "split": (_split, ("link", "at", "km", "name")),
     "merge": (_merge, ("node", "into")),
 }

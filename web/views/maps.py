@@ -2,15 +2,18 @@
 
 import json
 from functools import cache
+from typing import Any
 
 from flask import Blueprint, Response, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from inventory.items import find_item
+from inventory.resilience.gaps import pieces
 from web import loading
 from web.formats import count, number, traffic
 from web.maps.coast import countries
 from web.maps.loads import map_data
+from web.remedies.wording import in_plain_words
 from web.tables.design import routes_table
 from web.tables.links import item_url, planned_url
 
@@ -25,7 +28,14 @@ def land() -> ResponseReturnValue:
 
 @blueprint.get("/networks/<name:network>/map")
 def network(network: str) -> ResponseReturnValue:
-    data = map_data(loading.inventory(network))
+    inventory = loading.inventory(network)
+    nodes = inventory.network.nodes
+    data: dict[str, Any] = map_data(inventory) | {
+        "revision": inventory.revision,
+        "pieces": len(pieces(inventory.network)),
+        "unplaced": [name for name, node in nodes.items() if node.lat is None],
+    }
+    data["geographic"] |= not nodes  # the first node is drawn on the map of the world
     for kind in ("node", "link", "hut"):
         for mark in data[f"{kind}s"]:
             mark["href"] = item_url(network, kind, mark["name"])
@@ -52,10 +62,11 @@ def routes(design: str) -> ResponseReturnValue:
         if row["regenerators"]:
             about[-1] += f", regenerated at {', '.join(row['regenerators'])}"
     status, caveat = planned.status.capitalize(), plan.caveats.of(planned)
+    remarks = filter(None, [caveat and f"{status}, {caveat}.", planned.reason])
     return jsonify(
         **plan.paths(name),
         href=planned_url(design, "demand", name),
-        about=about + list(filter(None, [caveat and f"{status}, {caveat}.", planned.reason])),
+        about=[*about, *map(in_plain_words, remarks)],
     )
 
 

@@ -148,7 +148,7 @@ def draw_link(
         drawn = editing.draw_link(live, source, target, bends, name, length_km, hut_spacing_km)
         link = [*drawn.network.links.values()][-1]
         alone = dataclasses.replace(drawn.network, links={link.name: link})
-        dark = [f"{found.name}: {found.message}" for found in dark_findings(alone) if found.name]
+        dark = [found.message for found in dark_findings(alone) if found.name]
         return dataclasses.replace(drawn, warnings=(*dark, *drawn.warnings))
 
     return _apply(network, change, who, expect_revision, dry_run)

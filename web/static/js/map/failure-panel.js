@@ -1,44 +1,34 @@
 // Beside a design's map: fail things, see what is restored and lost, and follow one demand.
 // The address holds the state, so it can be shared.
 
-import { element, fetchJson } from "./map.js";
+import { asked, rememberArguments } from "./address.js";
+import { button, element, link, notice, suggest } from "./elements.js";
+import { highlight, showFailures } from "./overlays.js";
+import { failureNotice, fetchJson } from "./server.js";
 
 const MOST_LISTED = 60;
+const NOT_DONE = { routes: "The demand cannot be shown.", outcome: "That failure was not tried." };
 const byId = (id) => document.getElementById(id);
-
-function button(text, className, onClick) {
-  const made = element("button", text, className);
-  made.addEventListener("click", onClick);
-  return made;
-}
-
-function link(text, href) {
-  return Object.assign(element("a", text), { href });
-}
-
-function offer(listId, names) {
-  for (const name of names) byId(listId).append(new Option("", name));
-}
 
 export class FailurePanel {
   #asked = { outcome: 0, routes: 0 };
 
   constructor(aside, map) {
     const { data } = map;
-    const address = new URLSearchParams(location.search);
-    Object.assign(this, { urls: aside.dataset, map, failed: address.getAll("fail"), demand: "" });
-    offer("demands", data.demands);
-    offer("failable", new Set([...[data.links, data.nodes, data.huts].flat().map((one) => one.name), ...data.srlgs]));
-    byId("demand-form").addEventListener("submit", (event) => {
-      event.preventDefault();
-      this.showDemand(byId("demand").value);
-    });
+    const address = asked();
+    Object.assign(this, { urls: aside.dataset, map, failed: address.getAll("fail"), demand: address.get("demand") ?? "" });
+    suggest("demands", data.demands);
+    suggest("failable", [...[data.links, data.nodes, data.huts].flat().map((one) => one.name), ...data.srlgs]);
+    map.onPoint = (pointer) => {
+      const { kind, item } = pointer.meant() ?? {};
+      if (item) this.toggle(`${kind}:${item.name}`);
+    };
+    byId("demand-form").addEventListener("submit", () => this.showDemand(byId("demand").value));
     byId("fail-form").addEventListener("submit", (event) => {
-      event.preventDefault();
       this.#fail([...this.failed, byId("fail").value]);
       event.target.reset();
     });
-    this.showDemand(address.get("demand") ?? "");
+    this.showDemand(this.demand);
     this.#fail(this.failed);
   }
 
@@ -50,9 +40,9 @@ export class FailurePanel {
   async showDemand(name) {
     byId("demand").value = name;
     const url = name && `${this.urls.routes}?${new URLSearchParams({ demand: name })}`;
-    await this.#ask("routes", url, (routes) => {
+    await this.#ask("routes", url, () => this.showDemand(name), (routes) => {
       this.demand = name;
-      this.map.highlight(routes ?? {});
+      highlight(this.map, routes ?? {});
       if (!routes) return [];
       const actions = element("div", "", "row");
       actions.append(button("Hide", "button small", () => this.showDemand("")), link("Open the demand", routes.href));
@@ -64,7 +54,7 @@ export class FailurePanel {
     const query = new URLSearchParams(names.map((name) => ["fail", name]));
     const before = this.failed;
     this.failed = names;
-    const accepted = await this.#ask("outcome", names.length && `/api${this.urls.whatif}?${query}`, (result) => {
+    const accepted = await this.#ask("outcome", names.length && `/api${this.urls.whatif}?${query}`, () => this.#fail(names), (result) => {
       this.#showFailed(result?.failed ?? []);
       if (result) return this.#outcome(result, `${this.urls.whatif}?${query}`);
       return [element("p", "Click links, nodes or huts on the map to fail them, and again to mend them.", "muted")];
@@ -73,7 +63,7 @@ export class FailurePanel {
   }
 
   /** Fills a region from the server's answer, unless a later question has overtaken it. */
-  async #ask(region, url, render) {
+  async #ask(region, url, retry, render) {
     const turn = ++this.#asked[region];
     try {
       const answer = url ? await fetchJson(url) : null;
@@ -83,15 +73,15 @@ export class FailurePanel {
       return true;
     } catch (error) {
       if (turn !== this.#asked[region]) return true;
-      byId(region).querySelector(".notice")?.remove();
-      byId(region).prepend(element("p", error.message, "notice bad"));
+      byId(region).querySelector(".notice.bad")?.remove();
+      byId(region).prepend(failureNotice(NOT_DONE[region], error, retry));
       return false;
     }
   }
 
   #showFailed(failed) {
     this.failed = failed.map(({ kind, name }) => `${kind}:${name}`);
-    this.map.showFailures(failed.map(({ kind, name }) => [kind, name]), failed.flatMap((one) => one.links));
+    showFailures(this.map, failed);
     const chips = failed.map(({ kind, name }) => {
       const chip = button(`${kind} ${name} ×`, "button small danger", () => {
         byId("fail").focus();
@@ -124,12 +114,13 @@ export class FailurePanel {
       entry.append(button(name, "", () => this.showDemand(name)), " exposed", element("small", `A cut of ${cuts} would now lose it: ${exposed_because}.`));
       list.append(entry);
     }
-    return [tally, link("All demands, as a table", page), list];
+    const notes = result.failed.filter((one) => one.note).map((one) => notice("", one.note));
+    return [...notes, tally, link("All demands, as a table", page), list];
   }
 
   #remember() {
     const query = new URLSearchParams(this.failed.map((name) => ["fail", name]));
     if (this.demand) query.set("demand", this.demand);
-    history.replaceState(null, "", location.pathname + (query.size ? `?${query}` : ""));
+    rememberArguments(query);
   }
 }
