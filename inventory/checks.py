@@ -5,7 +5,7 @@ A fault is something impossible, and stops the change. A warning is something un
 
 import re
 import shlex
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -40,7 +40,7 @@ from inventory.model import (
 )
 from inventory.part_checks import check_price_list
 from inventory.parts import Part
-from inventory.report import NOWHERE, Place, Report, quoted
+from inventory.report import NOWHERE, Place, Report, Subject, quoted
 from inventory.spelling import Speller, speller_of
 from inventory.tables.table import UNREAD
 
@@ -91,6 +91,7 @@ class Checks:
         self.links_of_hut = hut_positions(network)
         self.place: Place = NOWHERE
         self.subject = ""
+        self.item = "", ""  # the kind and name of the one that is being checked
         self.broken: set[str] = set()
 
     def run(self) -> None:
@@ -106,6 +107,7 @@ class Checks:
             for name, item in items_of(self.network, kind).items():
                 self.place = self.places.get((kind, name), NOWHERE)
                 self.subject = f"{noun(kind).capitalize()} {quoted(name)}"
+                self.item = kind, name
                 self.name(name)
                 self.columns(item)
                 self.custom_fields(item)
@@ -131,6 +133,14 @@ class Checks:
 
     def fault(self, problem: str, remedy: str = "", place: Place | None = None) -> None:
         self.report.fault(place or self.place, f"{self.subject} {problem}.", remedy)
+
+    def warn(self, column: str, text: str, case: str | None = None) -> None:
+        """Doubt one column of the item that is being checked. The case is by default its name."""
+        kind, name = self.item
+        self.report.warn(text, case or name, Subject(kind, (name,), column))
+
+    def warn_of_twins(self, kind: str, text: str, names: Sequence[str], column: str = "") -> None:
+        self.report.warn(text, " and ".join(names), Subject(kind, tuple(names), column))
 
     def name(self, name: str) -> None:
         if _UNPRINTABLE.search(name):
@@ -218,7 +228,9 @@ class Checks:
             remedy = "Give repair_hours too, such as 12, or leave failures_per_year empty."
             self.fault("has a failure rate but no repair time", remedy)
         elif item.failures_per_year is None and item.repair_hours is not None:
-            self.report.warn("Repair times that do not count without failures_per_year", item.name)
+            self.warn(
+                "failures_per_year", "Repair times that do not count without failures_per_year"
+            )
 
     def link(self, link: Link) -> None:
         self.ends(link.source, link.target)
@@ -227,18 +239,19 @@ class Checks:
             self.stops(link)
             self.loss(link)
         if link.fiber_pairs == 0:
-            self.report.warn("Links that cannot be lit, as they have no fiber pairs", link.name)
+            self.warn("fiber_pairs", "Links that cannot be lit, as they have no fiber pairs")
         self.pmd(link)
         if link.fiber_type:
             self.name(link.fiber_type)
         if self.network.catalog.is_unknown_fiber(link.fiber_type):
-            self.report.warn(
+            self.warn(
+                "fiber_type",
                 "Unknown fiber types are taken as G.652; correct them, or add them to the "
                 "catalog's fiber_types",
                 f"{link.name} has {quoted(link.fiber_type)}",
             )
         if link.lease_ends and link.yearly_pair_price is None:
-            self.report.warn("Lease ends that do not count without yearly_pair_price", link.name)
+            self.warn("yearly_pair_price", "Lease ends that do not count without yearly_pair_price")
         if len(link.geometry) == 1 or not all(map(on_earth, link.geometry)):
             remedy = "Give two or more points, in degrees of longitude and latitude."
             place = self.places.get(("geometry", link.name))
@@ -250,7 +263,8 @@ class Checks:
             return
         shortest_km = 0.9 * map_km - _MAP_SLACK_KM
         if not shortest_km <= link.length_km <= _LONGEST_DETOUR * (map_km + _MAP_SLACK_KM):
-            self.report.warn(
+            self.warn(
+                "length_km",
                 "Lengths far from the distance on the map; check units and coordinates",
                 f"{link.name} is {link.length_km:,.0f} km, its ends {map_km:,.0f} km apart",
             )
@@ -258,7 +272,8 @@ class Checks:
     def stops(self, link: Link) -> None:
         for stop in link.huts:
             if stop.km in (0, link.length_km):
-                self.report.warn("Huts at the very end of their link", stop.hut)
+                about = Subject("hut", (stop.hut,))
+                self.report.warn("Huts at the very end of their link", stop.hut, about)
             elif not 0 < stop.km < link.length_km and stop.km is not UNREAD:
                 where = "before the start" if stop.km < 0 else "beyond the end"
                 self.report.fault(
@@ -269,8 +284,8 @@ class Checks:
                 )
         for first, second in pairwise(link.huts):
             if first.km == second.km:
-                case = f"{first.hut} and {second.hut}"
-                self.report.warn("Huts at the same place, which may be duplicates", case)
+                text = "Huts at the same place, which may be duplicates"
+                self.warn_of_twins("hut", text, (first.hut, second.hut))
 
     def loss(self, link: Link) -> None:
         if link.loss_db is None or "loss_db" in self.broken:
@@ -278,31 +293,31 @@ class Checks:
         least, most = (db * link.length_km for db in _USUAL_DB_PER_KM)
         if not least <= link.loss_db <= most + _CONNECTORS_DB:
             text = "Unusual loss; check that it is in dB from end to end, and not in dB/km"
-            self.report.warn(text, f"{link.name} has {link.loss_db:g} dB in {link.length_km:g} km")
+            self.warn(
+                "loss_db", text, f"{link.name} has {link.loss_db:g} dB in {link.length_km:g} km"
+            )
 
     def pmd(self, link: Link) -> None:
         if link.dpmd is None:
             default = self.network.catalog.default_dpmd
-            self.report.warn(
-                f"Links without a dpmd take the default, {default:g} ps/√km", link.name
-            )
+            self.warn("dpmd", f"Links without a dpmd take the default, {default:g} ps/√km")
         elif link.dpmd == 0 or "dpmd" in self.broken:
             return
         elif not _USUAL_DPMD[0] <= link.dpmd <= _USUAL_DPMD[1]:
             text = "Unusual dpmd; check that the unit of PMD is ps/√km"
-            self.report.warn(text, f"{link.name} has {link.dpmd:g}")
+            self.warn("dpmd", text, f"{link.name} has {link.dpmd:g}")
 
     def demand(self, demand: Demand) -> None:
         self.ends(demand.origin, demand.destination)
         if demand.wavelengths > _USUAL_WAVELENGTHS and "wavelengths" not in self.broken:
             text = f"Demands of over {_USUAL_WAVELENGTHS:,} wavelengths; check the unit"
-            self.report.warn(text, demand.name)
+            self.warn("wavelengths", text)
         for end in (demand.origin, demand.destination):
             self.no_splice(end, "ends at", "end the demand at another node")
         carried = demand.wavelengths * self.network.catalog.wavelength_gbps
         if demand.given == "both" and not self.broken and (demand.gbps or 0) > carried:
             text = "Demands whose gbps is more than their wavelengths carry; see wavelength_gbps"
-            self.report.warn(text, demand.name)
+            self.warn("gbps", text)
         self.whole_circuits(demand)
         self.avoided(demand)
         self.partners(demand)
@@ -332,7 +347,7 @@ class Checks:
             if name in (demand.origin, demand.destination):
                 self.fault(f"avoids its own end, {quoted(name)}", "Take it out of avoid.")
             elif is_node and is_link:
-                self.report.warn("Avoided both as a node and as a link", name)
+                self.warn("avoid", "Avoided both as a node and as a link", name)
             elif not (is_node or is_link or {"node", "link"} & set(self.unreadable)):
                 remedy = f"{self.avoidable.hint(name)} Separate nodes and links by |.".lstrip()
                 self.fault(f"avoids {quoted(name)}, which is no node or link", remedy)
@@ -353,7 +368,8 @@ class Checks:
             return
         km = apart_km(*map(self.network.nodes.get, (demand.origin, demand.destination))) or 0
         if demand.max_latency_ms < (least_ms := km * self.network.catalog.latency_ms_per_km):
-            self.report.warn(
+            self.warn(
+                "max_latency_ms",
                 "Latency limits that not even a straight fiber meets; check the unit",
                 f"{demand.name} has {demand.max_latency_ms:g} ms, and needs "
                 f"{rounded_up(least_ms, 3):g}",
@@ -366,9 +382,9 @@ class Checks:
             remedy = f"{why}: give a quantity." if single else "Give wavelengths."
             self.fault(f"has a size of {unit.size:,}", remedy)
         elif not single and all(unit.size != m.size for m in self.network.catalog.modules):
-            self.report.warn(
+            self.warn(
+                "size",
                 "Equipment of a size that is not in the catalog, so that no more can be bought",
-                unit.name,
             )
         if unit.part:
             self.name(unit.part)
@@ -391,13 +407,14 @@ class Checks:
         elif unit.site_kind == "node":
             self.no_splice(unit.site, "is at", "move or delete the equipment")
         elif unit.kind == "te":
-            self.report.warn("No design uses a TE at a hut", unit.name)
+            self.warn("site", "No design uses a TE at a hut")
 
     def risk_groups(self) -> None:
         groups, members = self.network.risk_groups, group_links(self.network)
         for name in groups:
             if name not in members:
-                self.report.warn("Risk groups that no link names in srlgs", name)
+                about = Subject("risk_group", (name,))
+                self.report.warn("Risk groups that no link names in srlgs", name, about)
         for names in spellings(group_names(self.network)):
             recorded = [name for name in names if name in groups]
             if len(recorded) > 1:
@@ -406,7 +423,8 @@ class Checks:
                 self.report.fault(place, cause, "Keep one of them.")
             else:  # as an earlier release stored them
                 text = "Spellings of one risk group that count as several; rename one to the other"
-                self.report.warn(text, " and ".join(map(quoted, names)))
+                about = Subject("risk_group", tuple(names), "name")
+                self.report.warn(text, " and ".join(map(quoted, names)), about)
 
     def whole_network(self) -> None:
         asked = [demand.wavelengths for demand in self.network.demands.values()]
@@ -419,14 +437,14 @@ class Checks:
         linked = {end for link in self.network.links.values() for end in (link.source, link.target)}
         for name in self.network.nodes:
             if name not in linked:
-                self.report.warn("Nodes without a link", name)
+                self.report.warn("Nodes without a link", name, Subject("node", (name,)))
 
     def likely_duplicates(self) -> None:
         for kind, speller in self.spellers.items():
             for names in speller.sharing_a_code():
-                self.report.warn("Nodes that have the same code", " and ".join(names))
+                self.warn_of_twins(kind, "Nodes that have the same code", names)
             for names in speller.alike() if kind != "risk_group" else ():
-                self.report.warn("Names that differ only in case or spacing", " and ".join(names))
+                self.warn_of_twins(kind, "Names that differ only in case or spacing", names, "name")
         first: dict[object, str] = {}
         for link in self.network.links.values():
             twin = first.setdefault(
@@ -434,9 +452,9 @@ class Checks:
             )
             if twin != link.name:
                 text = "Links with the same ends and length, taken as parallel fibers"
-                self.report.warn(text, f"{twin} and {link.name}")
+                self.warn_of_twins("link", text, (twin, link.name))
         paired = {name for pair in self.network.diverse_pairs() for name in pair}
         for demand in (d for d in self.network.demands.values() if d.name not in paired):
             twin = first.setdefault(frozenset([demand.origin, demand.destination]), demand.name)
             if twin != demand.name:
-                self.report.warn(SAME_ENDS, f"{twin} and {demand.name}")
+                self.warn_of_twins("demand", SAME_ENDS, (twin, demand.name))

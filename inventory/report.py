@@ -17,12 +17,21 @@ class Place(NamedTuple):
 NOWHERE = Place()
 
 
+class Subject(NamedTuple):
+    """What one case of a warning is about: an item, or several that are alike."""
+
+    kind: str
+    names: tuple[str, ...]
+    column: str = ""  # that is in doubt
+
+
 @dataclass
 class Report:
     faults: list[Fault] = field(default_factory=list)
     unlisted_faults: int = 0
     cases: dict[str, list[str]] = field(default_factory=dict)  # by the text of the warning
     unread: list[str] = field(default_factory=list)  # the warnings that name files not read
+    subjects: dict[str, list[Subject]] = field(default_factory=dict)  # as `cases`, where known
 
     def fault(self, place: Place, cause: str, remedy: str = "") -> None:
         if len(self.faults) < limits.FAULTS:
@@ -30,9 +39,11 @@ class Report:
         else:
             self.unlisted_faults += 1
 
-    def warn(self, text: str, case: str | None = None) -> None:
+    def warn(self, text: str, case: str | None = None, about: Subject | None = None) -> None:
         """Warnings with the same text become one, which counts its cases and names a few."""
         self.cases.setdefault(text, []).extend([] if case is None else [case])
+        if about:
+            self.subjects.setdefault(text, []).append(about)
 
     def warnings(self) -> tuple[str, ...]:
         return tuple(

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from fiberloom_common.rounding import rounded_up
 from inventory.geo import Point, great_circle_km, point_of
 from inventory.model import Network
 from inventory.report import listed
 
-LISTED = 20
 IN_PIECES = "The network is in"  # how that warning starts
 _STEP_KM = 0.1
 _MOST_STEPS = 50_000
@@ -23,7 +23,9 @@ class Gap:
 
     @property
     def message(self) -> str:
-        distance = f"{self.km * 1000:.0f} m" if self.km < 1 else f"{self.km:,.1f} km"
+        """The distance is rounded up, so that a --snap of so much closes the gap."""
+        metres, km = rounded_up(self.km * 1000, decimals=0), rounded_up(self.km, decimals=1)
+        distance = f"{metres:.0f} m" if metres < 1000 else f"{km:,.1f} km"
         remedy = (
             "If they are one site, `fiberloom merge` joins them; or add a link."
             if self.kind == "node"
@@ -55,27 +57,17 @@ def pieces_warnings(network: Network) -> list[str]:
         return []
     outside = listed([name for name in network.nodes if name not in parts[0]])
     return [
-        f"{_in_pieces(parts)} No route leads from there to {outside}. Add the links that are "
+        f"{in_pieces(parts)} No route leads from there to {outside}. Add the links that are "
         "missing, or check the network once it is imported, to see the gaps."
     ]
 
 
-def _in_pieces(parts: list[set[str]]) -> str:
+def in_pieces(parts: list[set[str]]) -> str:
+    """Say how many pieces there are, and how large the largest is."""
     return (
         f"{IN_PIECES} {len(parts):,} pieces that no link joins. The largest has "
         f"{len(parts[0]):,} of its {sum(map(len, parts)):,} nodes."
     )
-
-
-def gap_warnings(network: Network) -> list[tuple[str | None, str]]:
-    """Each with the node that it is about. The first says how many pieces there are."""
-    parts = pieces(network)
-    if len(parts) < 2:
-        return []
-    found, text = gaps(network), _in_pieces(parts)
-    if len(found) > LISTED:
-        text += f" These are the {LISTED} nearest gaps, and the map shows more."
-    return [(None, text), *((gap.node, gap.message) for gap in found[:LISTED])]
 
 
 def gaps(network: Network) -> list[Gap]:

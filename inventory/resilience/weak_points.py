@@ -7,7 +7,7 @@ from functools import cached_property
 
 import networkx as nx
 
-from inventory.model import Link, Network
+from inventory.model import Demand, Link, Network
 from inventory.report import listed
 from inventory.resilience.cuts import Cuts
 from inventory.resilience.risks import NO_WAY_ROUND, SURVIVE_SHARED, Risk, RiskKind
@@ -18,6 +18,8 @@ class WeakPoint:
     kind: str  # bridge, cut-node, no-route or shared-risk
     name: str
     message: str
+    item_kind: str = "link"  # of what `name` names
+    way_round: tuple[str, str] | None = None  # two nodes: a link between them avoids it
 
 
 class Weaknesses:
@@ -59,17 +61,45 @@ class Weaknesses:
         ]
         found += [(self._crossing[x], "cut-node", x, _falls_apart(x)) for x in self._cut_nodes]
         for demands, kind, name, what in sorted(found, key=lambda one: -self._traffic(one[0])):
-            yield WeakPoint(kind, name, f"{what}. {_effect(demands)}")
+            message = f"{what}. {_effect(demands)}"
+            if kind == "bridge":
+                yield WeakPoint(kind, name, message, "link", _ends(self._lit[name]))
+            else:
+                yield WeakPoint(kind, name, message, "node", self._either_side_of(name))
         for name, demand in self._stranded.items():
             what = f"Demand {name} has no route from {demand.origin} to {demand.destination}"
-            yield WeakPoint("no-route", name, f"{what}{self._among}.")
+            ends = demand.origin, demand.destination
+            yield WeakPoint("no-route", name, f"{what}{self._among}.", "demand", ends)
         for risk in self.ranked:
             if risk.shared:
                 what = f"One failure, of {risk.label}, cuts {listed(list(risk.links))} at once"
                 effect = "can break both paths of a demand" if risk.flag else "splits the network"
                 if risk.demands:
                     effect = f"breaks both paths of {listed(list(risk.demands))}"
-                yield WeakPoint("shared-risk", risk.name, f"{what}, and {effect}. {risk.remedy}")
+                yield WeakPoint(
+                    "shared-risk",
+                    risk.name,
+                    f"{what}, and {effect}. {risk.remedy}",
+                    "risk_group" if risk.kind == "srlg" else risk.kind,
+                    self._ends_of_largest(risk.demands),
+                )
+
+    def _either_side_of(self, cut_node: str) -> tuple[str, str]:
+        """Return two neighbours that a cut node's failure parts: for its largest demand, if any."""
+        blocks = list(self._tree[cut_node])
+        if ends := self._ends_of_largest(self._crossing[cut_node]):
+            path = nx.bidirectional_shortest_path(self._tree, *ends)
+            at = path.index(cut_node)
+            blocks = [path[at - 1], path[at + 1]]
+        near, far = (
+            next(node for node in self._graph[cut_node] if node in self._tree[block])
+            for block in blocks[:2]
+        )
+        return near, far
+
+    def _ends_of_largest(self, demands: Sequence[str]) -> tuple[str, str] | None:
+        largest = max(map(self._network.demands.__getitem__, demands), key=_size, default=None)
+        return largest and (largest.origin, largest.destination)
 
     @cached_property
     def ranked(self) -> tuple[Risk, ...]:
@@ -178,6 +208,10 @@ def weak_points(network: Network, dark_links: Collection[str]) -> Iterator[WeakP
 
 def _ends(link: Link) -> tuple[str, str]:
     return link.source, link.target
+
+
+def _size(demand: Demand) -> int:
+    return demand.wavelengths
 
 
 def _falls_apart(node: str) -> str:

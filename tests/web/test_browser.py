@@ -150,7 +150,7 @@ def test_a_year_from_commissioning_to_the_next_order(page, name, tmp_path):
     press(page, "Save")
     page.goto(f"/networks/{name}/check")
     row = page.locator("#live-risks").get_by_role("row", name="Canal duct")
-    assert set(row.get_by_role("link").all_inner_texts()) == exposed
+    assert set(row.get_by_role("cell").nth(2).get_by_role("link").all_inner_texts()) == exposed
     page.goto(f"/designs/{built.id}")
     expect(page.locator("#map[data-ready]")).to_be_visible()
     page.get_by_label("Cut a fiber").fill("Canal duct")

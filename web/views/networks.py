@@ -8,7 +8,6 @@ from flask import Blueprint, request, url_for
 from flask.typing import ResponseReturnValue
 
 import fiberloom
-from fiberloom.api.designs.sheets import risk_record
 from fiberloom.api.inventory.operations import with_live_risks
 from fiberloom_common.errors import InputError
 from inventory.items import catalog_record
@@ -18,9 +17,9 @@ from web.forms.form import submitted, text_in
 from web.loading import network_summary
 from web.responses import confirmation, done, download, respond
 from web.tables.catalog import catalog_tables
-from web.tables.design import risk_columns
+from web.tables.check import findings_table, live_risks_table, risks_table, topic_tables
 from web.tables.inventory import changes_table, designs_table
-from web.tables.links import to_item, to_network
+from web.tables.links import to_network
 from web.tables.table import Column, Table, numbers
 from web.urls import page_and_api
 from web.views.jobs import jobs_table
@@ -69,29 +68,16 @@ def catalog(network: str) -> ResponseReturnValue:
 def check(network: str) -> ResponseReturnValue:
     inventory = loading.inventory(network)
     result = with_live_risks(inventory.findings, inventory.network)
-    columns = [
-        Column("level", "Level", facet=True, badge=True),
-        Column("kind", "Kind", facet=True),
-        Column("name", "Name"),
-        Column("message", "Finding"),
+    tables = [
+        table_of(inventory.network, result)
+        for table_of in (findings_table, risks_table, live_risks_table)
     ]
-    rows = [
-        {**asdict(finding), "level": "fault" if finding.fault else "warning"}
-        for finding in result.findings
-        if finding.kind != "shared-risk"  # the other table has these
-    ]
-    empty = "No bridge, no cut node, and every link can be lit."
-    ranked = [
-        Column("what", "One failure of"),
-        *risk_columns(to_item(network, "demand"), to_item(network, "link")),
-    ]
-    risks = Table("risks", "Weak points", ranked, list(map(risk_record, result.risks)))
-    live = _live_risks_table(result)
     return respond(
         "networks/check.html",
-        [Table("findings", "Findings", columns, rows, empty), risks, live],
+        tables,
         lambda: fiberloom.inventory_json(result),
         summary=network_summary(network),
+        topics=topic_tables(*tables),
     )
 
 
@@ -124,20 +110,6 @@ def delete(network: str) -> ResponseReturnValue:
         raise InputError(f"Nothing was deleted: to confirm, give the name {network!r} exactly.")
     fiberloom.delete_network(network)
     return done(f"Deleted {network}.", url_for(".networks"), {"deleted": network})
-
-
-def _live_risks_table(result: fiberloom.CheckResult) -> Table:
-    columns = [
-        Column("name", "One failure of"),
-        numbers("count", "Live demands"),
-        Column("demands", "Which", href=to_item(result.network, "demand")),
-    ]
-    rows = [
-        {"name": one.name, "count": len(one.demands), "demands": list(one.demands)}
-        for one in result.findings
-        if one.kind == "live-risk"
-    ]
-    return Table("live_risks", "Shared risks that break both paths of live demands", columns, rows)
 
 
 def _networks_table() -> Table:

@@ -1,14 +1,17 @@
 """What `check` says of the fiber that one architecture, or each, cannot light."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
 
 from design.fiber.line_system import LineSystem
 from design.fiber.logical_link import logical_link_along
 from design.model import Path
 from design.technology.registry import DEFAULT_TECHNOLOGY, TECHNOLOGIES
-from fiberloom.api.inventory.results import Finding
-from inventory.model import Network
+from fiberloom.api.inventory.results import Finding, ItemName
+from fiberloom_common.remedies import Remedy
+from inventory.model import Link, Network
 from inventory.report import listed
 
 DARK_LINK = "dark-link"
@@ -28,7 +31,9 @@ def dark_findings(network: Network) -> list[Finding]:
     for link in network.links:
         if reasons := {name: links[link] for name, links in dark.items() if link in links}:
             kind = DARK_LINK if default in reasons else DARK_IF_TRANSPARENT
-            findings.append(_finding(kind, link, reasons, judged))
+            remedy = _remedy(network, network.links[link], reasons)
+            finding = _finding(kind, link, reasons, judged)
+            findings.append(_about(finding, [link], remedy))
     return [*findings, *_dark_ways(network, dark)]
 
 
@@ -40,6 +45,29 @@ def _finding(
     others = (_DESIGNS[other] for other in judged if other not in reasons)
     sentences += [f"It can be lit in {design}." for design in others]
     return Finding(kind, name, " ".join(sentences), architectures=tuple(reasons))
+
+
+def _about(finding: Finding, links: Iterable[str], *remedies: Remedy) -> Finding:
+    """Return a finding with its topic, its links and its remedies."""
+    topic = DARK_IF_TRANSPARENT if finding.kind == DARK_IF_TRANSPARENT else "dark"
+    items = tuple(ItemName("link", link) for link in links)
+    return replace(finding, topic=topic, items=items, remedies=remedies)
+
+
+def _remedy(network: Network, link: Link, architectures: Collection[str]) -> Remedy:
+    """Return the next step towards lighting a link: a hut in its widest gap, or another fiber.
+
+    A gap that needs several huts gets the first of them, as if they were evenly spaced.
+    """
+    catalog = network.catalog
+    if "opaque" not in architectures and not catalog.fiber_type(link.fiber_type):
+        return Remedy("edit", {"fiber_type": None}, ("link", link.name))
+    marks = [0.0, *(stop.km for stop in link.huts), link.length_km]
+    near, far = max(pairwise(marks), key=lambda ends: ends[1] - ends[0])
+    reach_km = max(reach.km for reach in catalog.reaches)
+    spans = max(2, math.ceil((far - near) / reach_km))
+    km = round(near + (far - near) / spans, 3)
+    return Remedy("add", {"link": link.name, "km": f"{km:.10g}"}, ("hut",))
 
 
 def _dark_ways(network: Network, dark: Mapping[str, Collection[str]]) -> Iterator[Finding]:
@@ -67,14 +95,16 @@ def _dark_ways(network: Network, dark: Mapping[str, Collection[str]]) -> Iterato
             if not settled.issuperset(way):
                 settled.update(way)
                 reasons.setdefault(way, {})[name] = why
-    for of_way in reasons.values():
-        yield _finding("dark-way", None, of_way)
+    for way, of_way in reasons.items():
+        on_it = logical_link_along(network, way).inner_nodes
+        roles = (Remedy("edit", {"role": None}, ("node", n)) for n in on_it if n in splices)
+        yield _about(_finding("dark-way", None, of_way), way, *roles)
     if undecided:
         message = (
             "There are too many ways through the splices to try them all, and none that was tried "
             f"lights {listed(sorted(undecided))}."
         )
-        yield Finding("dark-way", None, message)
+        yield _about(Finding("dark-way", None, message), sorted(undecided))
 
 
 def _faults(network: Network, line_system: LineSystem, ways: Collection[Path]) -> dict[Path, str]:

@@ -13,8 +13,11 @@ from fiberloom.api.inventory.dark_links import DARK_IF_TRANSPARENT, DARK_LINK, d
 from fiberloom.api.inventory.results import (
     CheckResult,
     Finding,
+    ItemName,
 )
+from fiberloom.api.inventory.topics import in_order
 from fiberloom_common.errors import InputError, require_choice
+from fiberloom_common.remedies import remedies_in
 from inventory.catalog_settings import list_named
 from inventory.changes import Change
 from inventory.items import PLURALS, kind_named, listed_items, part_record, records_of
@@ -63,7 +66,10 @@ def changes(
 
 
 def check_network(name: str) -> CheckResult:
-    """What will keep a design from routing or protecting demands, and what looks doubtful."""
+    """What will keep a design from routing or protecting demands, and what looks doubtful.
+
+    The findings that matter most come first.
+    """
     network = load_network(name)
     return with_live_risks(check_loaded(network), network)
 
@@ -81,29 +87,36 @@ def with_live_risks(result: CheckResult, network: Network) -> CheckResult:
     if (live := connect().read(read)) is None:
         return result
     survive = ",".join(dict.fromkeys([*live.design.options.survive, "srlgs"]))
-    found = [
-        Finding(
-            "live-risk",
-            name,
+    found = []
+    for kind, name, demands in shared_risks(live, result.risks):
+        message = (
             f"{'Shared-risk group' if kind == 'srlg' else 'Hut'} {name} breaks both paths of "
             f"{len(demands):,} live demand{'s' * (len(demands) > 1)}: "
             f"{listed(demands)}. Design with --keep-routes "
-            f"--survive {survive} to route round it where there is fiber.",
-            tuple(demands),
+            f"--survive {survive} to route round it where there is fiber."
         )
-        for kind, name, demands in shared_risks(live, result.risks)
-    ]
+        found.append(
+            Finding(
+                "live-risk",
+                name,
+                message,
+                tuple(demands),
+                topic="live-risk",
+                items=(ItemName("risk_group" if kind == "srlg" else kind, name),),
+                remedies=tuple(remedies_in(message)),
+            )
+        )
     architecture = live.design.options.architecture
     for finding in result.findings:
         is_dark = finding.kind == DARK_IF_TRANSPARENT and architecture in finding.architectures
-        found.append(replace(finding, kind=DARK_LINK) if is_dark else finding)
-    return replace(result, findings=tuple(found))
+        found.append(replace(finding, kind=DARK_LINK, topic="dark") if is_dark else finding)
+    return replace(result, findings=in_order(found))
 
 
 def check_loaded(network: Network) -> CheckResult:
+    from fiberloom.api.inventory.findings import doubts, piece_findings, weak_point_finding
     from inventory.checks import check
     from inventory.formats.maps.layers import warn_of_unbuilt
-    from inventory.resilience.gaps import gap_warnings
     from inventory.resilience.weak_points import Weaknesses
 
     report = Report()
@@ -112,10 +125,10 @@ def check_loaded(network: Network) -> CheckResult:
     findings = dark_findings(network)
     all_lightable = not findings and all(link.fiber_pairs != 0 for link in network.links.values())
     weak = Weaknesses(network, {one.name for one in findings if one.name and one.fault})
-    findings += [Finding(point.kind, point.name, point.message) for point in weak.points()]
-    findings += [Finding("warning", node, text) for node, text in gap_warnings(network)]
-    findings += [Finding("warning", None, warning) for warning in report.warnings()]
-    return CheckResult(network.name, network.revision, tuple(findings), weak.ranked, all_lightable)
+    findings += map(weak_point_finding, weak.points())
+    findings += [*piece_findings(network), *doubts(report)]
+    ordered = in_order(findings)
+    return CheckResult(network.name, network.revision, ordered, weak.ranked, all_lightable)
 
 
 def delete_network(name: str) -> None:

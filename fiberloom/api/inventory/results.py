@@ -1,8 +1,9 @@
 """What the inventory's functions return, and the same as JSON."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
+from fiberloom_common.remedies import Remedy
 from inventory.changes import Change, ClearedValue
 from inventory.resilience.risks import Risk
 from inventory.store.networks import NetworkSummary
@@ -39,12 +40,23 @@ class EditResult:
 
 
 @dataclass(frozen=True)
+class ItemName:
+    """An item of the inventory."""
+
+    kind: str  # node, link, hut, demand, equipment or risk_group
+    name: str
+
+
+@dataclass(frozen=True)
 class Finding:
     kind: str  # dark-link, bridge, cut-node, no-route: faults. others are not faults
     name: str | None  # of the link, node, demand, hut or group
     message: str
     demands: tuple[str, ...] = ()  # of a live-risk: the live demands that it exposes
     architectures: tuple[str, ...] = ()  # of fiber that cannot be lit: those that cannot light it
+    topic: str = "doubt"  # by which findings are ordered and grouped: see `topics.TOPICS`
+    items: tuple[ItemName, ...] = ()  # that it is about
+    remedies: tuple[Remedy, ...] = field(default=(), hash=False)
 
     @property
     def fault(self) -> bool:
@@ -55,7 +67,7 @@ class Finding:
 class CheckResult:
     network: str
     revision: int
-    findings: tuple[Finding, ...]
+    findings: tuple[Finding, ...]  # those that matter most first
     risks: tuple[Risk, ...] = ()  # those that lose most traffic first
     all_lightable: bool = True  # every link can be lit, in each architecture
 
@@ -83,7 +95,7 @@ def inventory_json(result: Result | list[Any] | tuple[Any, ...]) -> Any:
         return [part if isinstance(part, str) else inventory_json(part) for part in result]
     if isinstance(result, NetworkSummary):
         return asdict(result)
-    names = [field.name for field in fields(result)]
+    names = [one.name for one in fields(result)]
     names += [_DERIVED[type(result)]] if type(result) in _DERIVED else []
     values = {name: getattr(result, name) for name in names}
     return {k: inventory_json(v) if isinstance(v, tuple) else v for k, v in values.items()}

@@ -2,23 +2,41 @@
 
 from collections.abc import Sequence
 
-from fiberloom.api.inventory.results import CheckResult
+from fiberloom.api.inventory.results import CheckResult, Finding
+from fiberloom.api.inventory.topics import by_topic
 from fiberloom.cli import output
 from inventory.report import listed
 from inventory.resilience.risks import SURVIVE_SHARED, Risk
 
-_RANKED = ("bridge", "cut-node", "shared-risk", "live-risk")
+_OF_A_TOPIC = 10
 _ROWS = 25
 _IDLE_NAMES = 20
 
 
 def print_check(result: CheckResult) -> None:
-    others = [finding for finding in result.findings if finding.kind not in _RANKED]
-    output.warn(finding.message for finding in others if not finding.fault)
-    for finding in others:
+    """Print what matters most first, and only the start of a long list."""
+    topics = by_topic(result.findings)
+    for topic in ("pieces", "gap", "no-route", "dark"):
+        _print_some(topics.get(topic, []), result.network)
+    _print_weak_points(result)
+    _print_some(topics.get("dark-if-transparent", []), result.network)
+    output.warn(finding.message for finding in topics.get("doubt", []))
+
+
+def _print_some(findings: Sequence[Finding], network: str) -> None:
+    for finding in findings[:_OF_A_TOPIC]:
         if finding.fault:
             output.say(finding.message)
-    if result.ok and result.all_lightable:
+        else:
+            output.warn([finding.message])
+    if more := findings[_OF_A_TOPIC:]:
+        tell = output.say if more[0].fault else output.note
+        tell(f"and {len(more):,} more, which `fiberloom check {network} --json` lists.")
+
+
+def _print_weak_points(result: CheckResult) -> None:
+    in_pieces = any(finding.topic == "pieces" for finding in result.findings)
+    if result.ok and result.all_lightable and not in_pieces:
         but = "no one link or node splits the network, but links share huts or risk groups"
         verdict = but if result.risks else "no one failure splits the network"
         output.say(f"{result.network}: every link can be lit, and {verdict}.")

@@ -11,7 +11,7 @@ from inventory.formats.fields import Fields
 from inventory.importing.site_types import role_of_type
 from inventory.importing.sketch import Sketch
 from inventory.model import Network, Role
-from inventory.report import NOWHERE, Report, listed, quoted
+from inventory.report import NOWHERE, Report, Subject, listed, quoted
 from inventory.tables.values.statuses import status_of
 
 _HUT = re.compile(r"(hut|ila|ola|amp|amplifier|repeater|regen|regenerator)s?")
@@ -174,7 +174,7 @@ def warn_of_unbuilt(network: Network, report: Report) -> None:
                 "Links that are proposed or not operational count as fiber in the ground; give "
                 "them a build_price, or remove them"
             )
-            report.warn(text, link.name)
+            report.warn(text, link.name, Subject("link", (link.name,), "build_price"))
 
 
 def is_unbuilt(status: str) -> bool:
