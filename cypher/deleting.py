@@ -15,6 +15,7 @@ from typing import Any
 
 from cypher import schema, switch
 from cypher.database import Database, Shared
+from cypher.gone import note_gone
 from cypher.stalls import current_wait_limits
 from cypher.transaction import BATCH_NODES, Transaction
 from fiberloom_common.errors import DatabaseBusy
@@ -53,6 +54,8 @@ def hide(tx: Transaction, network: str, kind: str, uids: Iterable[str]) -> None:
 
     Schedules count as jobs. A plan counts as a design, and its years must be hidden with it.
     """
+    uids = list(uids)
+    note_gone(tx, network, uids)
     tx.batch(_HIDE, uids, network=network, kind=kind)
 
 

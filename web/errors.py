@@ -1,5 +1,7 @@
 """Every failure becomes a page, or JSON under /api, with the right status."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 
 from flask import Flask, g, jsonify, make_response, render_template
@@ -17,6 +19,7 @@ from fiberloom_common.errors import (
     NotFound,
 )
 from fiberloom_common.remedies import remedies_in
+from web.gone import Link, explained
 from web.urls import is_api
 from web.views.session import login_page
 
@@ -46,6 +49,10 @@ def _kind(error: FiberloomError) -> tuple[int, str]:
 
 
 def _ours(error: FiberloomError) -> Response:
+    if isinstance(error, NotFound) and "visitor" in g:
+        with suppress(DatabaseUnavailable):
+            message, ways_on = explained(error)
+            return _answer(*_kind(error), message, error.faults, ways_on)
     if isinstance(error, InputError):
         return _answer(*_kind(error), error.message, error.faults)
     response = _answer(*_kind(error), str(error))
@@ -73,7 +80,13 @@ def _http(error: HTTPException) -> Response:
     return response
 
 
-def _answer(status: int, title: str, message: str, faults: tuple[Fault, ...] = ()) -> Response:
+def _answer(
+    status: int,
+    title: str,
+    message: str,
+    faults: tuple[Fault, ...] = (),
+    ways_on: Sequence[Link] = (),
+) -> Response:
     if is_api():
         remedies = remedies_in(message, *map(str, faults))
         body = {"faults": [*map(asdict, faults)], "remedies": [*map(asdict, remedies)]}
@@ -85,5 +98,6 @@ def _answer(status: int, title: str, message: str, faults: tuple[Fault, ...] = (
         title=title,
         message=message,
         faults=faults,
+        ways_on=ways_on,
     )
     return make_response(page, status)

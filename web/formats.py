@@ -12,6 +12,7 @@ from design.protection import SCHEMES
 from design.reports.figures import FIBER_KINDS, gap_text, reuses_installed
 from design.technology.labels import TrafficUnit
 from fiberloom_common.plurals import count as count
+from fiberloom_common.rounding import rounded_up
 from inventory.model import EQUIPMENT_KINDS, OPAQUE_KINDS
 
 MISSING = "–"
@@ -34,6 +35,16 @@ def number(value: float | None) -> str:
 
 def tenths(value: float | None) -> str:
     return MISSING if value is None else f"{value:,.1f}"
+
+
+def number_up(value: float | None) -> str:
+    """As `number`, but rounded up: a latency that is made a limit must keep that limit."""
+    return MISSING if value is None else number(rounded_up(value))
+
+
+def tenths_up(value: float | None) -> str:
+    """As `tenths`, but rounded up: a bound on downtime must stay a bound."""
+    return MISSING if value is None else tenths(rounded_up(value, decimals=1))
 
 
 def hundredths(value: float | None) -> str:
@@ -98,7 +109,9 @@ def text(value: object) -> str:
 
 FILTERS: dict[str, Callable[..., Any]] = {
     "number": number,
+    "number_up": number_up,
     "tenths": tenths,
+    "tenths_up": tenths_up,
     "hundredths": hundredths,
     "percent": percent,
     "gap": gap,

@@ -7,8 +7,13 @@ from dataclasses import replace
 import pytest
 
 from availability.planning import plan
+from availability.quoting.quote import make_quote
+from design.live.commission import installed
+from design.model import SiteLoad
 from design.monitor import Monitor
 from design.options import DesignOptions
+from design.reports.limits import ms_text
+from design.reports.running_costs import load_in_words
 from inventory.model import Demand, HutStop, RiskGroup
 from tests.support import make_network, random_network
 
@@ -221,3 +226,26 @@ def follow_random_target(seed):
 def test_random_targets_are_met_once_their_cause_is_removed(seed):
     causes = [follow_random_target(5 * seed + n) for n in range(5)]
     assert any(causes)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bound_that_a_quote_states_can_be_asked_for(seed):
+    network = uneven(seed)
+    options = options_of("opaque", "dedicated")
+    live = plan(network, options, Monitor(options.seconds))
+    network, asked = installed(network, live), Demand("new", "N0", "N2", 1)
+    quote = make_quote(network, live, asked)
+    minutes = figure("at most #", quote.downtime_in_words())
+    assert make_quote(network, live, replace(asked, max_downtime_min=minutes)).met
+    ms = figure("# ms", ms_text(max(quote.working_ms, quote.backup_ms)))
+    assert make_quote(network, live, replace(asked, max_latency_ms=ms)).price <= quote.price
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_room_and_power_that_are_stated_are_enough(seed):
+    rng = random.Random(seed)
+    for _ in range(20):
+        load = SiteLoad("A", "node", rng.uniform(1, 90), rng.uniform(100, 2e6), 0, 0)
+        words = load_in_words(load)
+        free = {"free_rack_units": figure("# RU", words), "free_watts": figure("# W", words)}
+        assert load.is_over and not replace(load, **free).is_over

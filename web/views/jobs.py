@@ -13,6 +13,7 @@ from web import charts, formats
 from web.access.guard import needs_plan_role, visitor
 from web.forms.design import OPTION_NAMES, option_fields, options_in
 from web.forms.form import submitted, text_in
+from web.gone import is_stored, link_unless_gone
 from web.responses import done, refused, respond
 from web.tables.figures import NOT_CARRIED_COLUMNS, not_carried_cells
 from web.tables.links import to_design, to_job, to_network, to_plan
@@ -22,6 +23,8 @@ from web.urls import page_and_api
 from web.views.audit import findings_table
 
 blueprint = Blueprint("jobs", __name__)
+blueprint.add_app_template_global(is_stored)
+blueprint.add_app_template_global(link_unless_gone)
 
 
 @page_and_api(blueprint, "/jobs")
@@ -80,6 +83,12 @@ def cancel(job: str) -> ResponseReturnValue:
     return done("", url_for(".job", job=job), fiberloom.job_json(cancelled))
 
 
+@blueprint.app_template_global()
+def has_lost_its_result(job: fiberloom.Job) -> bool:
+    """Return whether a job made a design or a plan that has since been deleted or pruned."""
+    return job.status == "done" and not (job.skipped or job.design or job.plan)
+
+
 def jobs_table(
     found: Sequence[fiberloom.Job], empty: str = "No job has run yet. “New design” starts one."
 ) -> Table:
@@ -91,7 +100,7 @@ def jobs_table(
         *NOT_CARRIED_COLUMNS,
         numbers("cost", "Cost"),
         numbers("new_finding_count", "New findings", optional=True),
-        Column("design", "Design", href=to_design),
+        Column("design", "Design", href=to_design, note="result_note"),
         Column("who", "By"),
         Column("submitted", "Submitted", formats.moment),
         Column("kind", "Makes", str.capitalize, facet=True),
@@ -100,6 +109,7 @@ def jobs_table(
     rows = [
         fiberloom.job_json(job)
         | {"protection": job.options.protection, "new_finding_count": len(job.new_findings) or None}
+        | {"result_note": f"its {job.kind} is gone" if has_lost_its_result(job) else None}
         | dict(not_carried_cells(job.not_carried, job.not_carried_gbps))
         for job in found
     ]

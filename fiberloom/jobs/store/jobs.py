@@ -7,6 +7,7 @@ import msgspec
 
 from availability.audit.model import AuditFinding
 from cypher.database import Transaction
+from cypher.gone import fate_of
 from design.options import DesignOptions
 from design.store.properties import Trace, options_from, trace_from, trace_lists
 from fiberloom.api.designs.price_lists import PriceList
@@ -48,7 +49,8 @@ def load_job(tx: Transaction, job_id: str) -> Job:
         uid=job_uid(job_id),
     )
     if not rows:
-        hint = did_you_mean(job_id, [job.id for job in load_jobs(tx, None, None, 200)])
+        known = [job.id for job in load_jobs(tx, None, None, 200)]
+        hint = fate_of(tx, job_uid(job_id)) or did_you_mean(job_id, known)
         raise NotFound(
             f"There is no job {job_id!r}. {hint}".rstrip() + " `fiberloom jobs list` lists them."
         )

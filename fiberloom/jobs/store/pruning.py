@@ -6,9 +6,10 @@ from typing import TypeVar
 
 from cypher import deleting
 from cypher.database import Transaction
+from cypher.gone import note_gone
 from design.store.designs import design_uid, list_designs
 from fiberloom.jobs.store.jobs import job_uid
-from fiberloom.multiyear.store.plans import delete_plan, list_plans
+from fiberloom.multiyear.store.plans import delete_plan, list_plans, plan_uid
 from inventory.store.networks import drop_revisions, network_uid, stored_revisions
 
 Id = TypeVar("Id", str, int)
@@ -69,6 +70,9 @@ def prune(
     if only:
         old_jobs, old_revisions = _among(old_jobs, only.jobs), _among(old_revisions, only.revisions)
     if not dry_run:
+        old_designs = [design.id for design in designs if (design.plan or design.id) in gone]
+        uids = [*map(job_uid, old_jobs), *map(design_uid, old_designs), *map(plan_uid, old_plans)]
+        note_gone(tx, network, uids, "pruned")
         deleting.hide(tx, network, "job", map(job_uid, old_jobs))
         deleting.hide(tx, network, "design", map(design_uid, old))
         for plan_id in old_plans:

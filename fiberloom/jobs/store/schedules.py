@@ -6,6 +6,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from cypher.database import Transaction
+from cypher.gone import fate_of, note_gone
 from design.options import DesignOptions
 from design.store.properties import options_from
 from fiberloom.jobs import cron
@@ -40,8 +41,9 @@ def load_schedules(tx: Transaction) -> list[Schedule]:
 def load_schedule(tx: Transaction, schedule_id: str) -> Schedule:
     schedules = {schedule.id: schedule for schedule in load_schedules(tx)}
     if schedule_id not in schedules:
+        hint = fate_of(tx, schedule_uid(schedule_id)) or did_you_mean(schedule_id, schedules)
         raise NotFound(
-            f"There is no schedule {schedule_id!r}. {did_you_mean(schedule_id, schedules)}".rstrip()
+            f"There is no schedule {schedule_id!r}. {hint}".rstrip()
             + " `fiberloom schedule list` lists them."
         )
     return schedules[schedule_id]
@@ -50,6 +52,7 @@ def load_schedule(tx: Transaction, schedule_id: str) -> Schedule:
 def delete_schedule(tx: Transaction, schedule_id: str) -> Schedule:
     """Its jobs and designs stay."""
     schedule = load_schedule(tx, schedule_id)
+    note_gone(tx, schedule.network, [schedule_uid(schedule_id)])
     tx.rows("MATCH (s:Fiberloom {uid: $uid}) DETACH DELETE s", uid=schedule_uid(schedule_id))
     return schedule
 

@@ -48,5 +48,5 @@ def test_check_lists_gaps_and_proposed_links_and_finds_no_fault_in_them():
     assert result.ok
     assert "in 4 pieces" in text
     assert "Gap of 334 m, from node B to node C. If they are one site, `fiberloom merge`" in text
-    assert "Gap of 11.1 km, from node D to link L1." in text
+    assert "Gap of 11.2 km, from node D to link L1." in text
     assert "build_price, or remove them (1): L2." in text
