@@ -5,6 +5,7 @@ from typing import Any
 
 from cypher import deleting
 from cypher.database import Transaction
+from cypher.gone import fate_of
 from design.live.planned import with_planned_items
 from design.model import network_of
 from design.store import designs as design_store
@@ -136,7 +137,7 @@ def _row(tx: Transaction, plan_id: str) -> dict[str, Any]:
     ):
         return rows[0]
     ids = [row["id"] for row in tx.rows("MATCH (plan:Fiberloom:Plan) RETURN plan.id AS id")]
-    hint = did_you_mean(plan_id, ids)
+    hint = fate_of(tx, plan_uid(plan_id)) or did_you_mean(plan_id, ids)
     raise NotFound(
         f"There is no plan {plan_id!r}. {hint}".rstrip() + " `fiberloom plans` lists them."
     )
