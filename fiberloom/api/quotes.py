@@ -185,7 +185,12 @@ def store_sale(
 
 def sale_json(sale: Sale) -> dict[str, Any]:
     """Return what `sell --json` prints."""
-    return {**to_json(sale, "quote"), "price": sale.quote.price, "quote": quote_json(sale.quote)}
+    return {
+        **to_json(sale, "quote"),
+        "changes": [to_json(change) | {"action": change.action} for change in sale.changes],
+        "price": sale.quote.price,
+        "quote": quote_json(sale.quote),
+    }
 
 
 def headroom(design_id: str) -> Headroom:

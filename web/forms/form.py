@@ -37,6 +37,8 @@ def submitted(known: Iterable[str], any_after: str | None = None) -> dict[str, A
     else:
         values = _json_object()
     names = list(known)
+    if values and not (names or any_after):
+        raise InputError(f"This takes no field, so nothing was done. Leave out {min(values)!r}.")
     for key in values:
         if not (any_after and key.startswith(any_after)):
             require_choice("field", key, names)
@@ -71,9 +73,12 @@ def whole_in(values: Mapping[str, Any], key: str) -> int | None:
 
 
 def flag_in(values: Mapping[str, Any], key: str) -> bool:
-    if values.get(key) not in (True, False, None, "true", "false", ""):
+    value = values.get(key)
+    if isinstance(value, str):
+        value = value.lower()  # Python's HTTP clients write True in a form
+    if value not in (True, False, None, "true", "false", ""):
         raise InputError(f"{key} must be true or false, not {values[key]!r}.")
-    return values.get(key) in (True, "true")
+    return value in (True, "true")
 
 
 def packed(values: Mapping[str, Any]) -> str:

@@ -138,6 +138,7 @@ def delete(plan: str) -> ResponseReturnValue:
             "live stays, as a design of its own. It cannot be undone.",
             url_for(".plan", plan=plan),
         )
+    submitted(())  # so that a field such as dry_run is refused, and not ignored
     kept = fiberloom.delete_plan(plan)
     message = f"Deleted {plan}." + (f" Its live year stays, as the design {kept}." if kept else "")
     page = url_for(".of_network", network=found.network)

@@ -99,6 +99,7 @@ def delete(schedule: str) -> ResponseReturnValue:
             "Its jobs and designs stay.",
             url_for(".schedule", schedule=schedule),
         )
+    submitted(())  # so that a field such as dry_run is refused, and not ignored
     removed = fiberloom.schedule_json(fiberloom.remove_schedule(schedule))
     return done("The schedule is deleted.", url_for(".schedules"), removed)
 
