@@ -17,7 +17,7 @@ from fiberloom_common.remedies import Remedy
 from inventory import catalog, parts
 from inventory import model as inventory
 from inventory.changes import Action
-from web.openapi.shapes import Shape, either, extends, members_of, noted, optional, record
+from web.openapi.shapes import Shape, either, extends, noted, optional, record
 
 _RATES = [f.name for f in fields(catalog.Catalog) if isinstance(f.default, catalog.Reliability)]
 
@@ -104,7 +104,7 @@ _Changed: Shape = either(
 class Change(TypedDict):
     before: _Changed  # a record of that `kind`, or null if it was added
     after: _Changed  # null if it was deleted
-    action: NotRequired[Action]  # left out in a `Sale`
+    action: Action
 
 
 @extends(fiberloom.EditResult)
@@ -194,12 +194,12 @@ class Design(TypedDict):
     trunks: list[DesignTrunk]  # empty if it is opaque
 
 
-_ADOPTED = members_of(Design) | members_of(fiberloom.Adoption, but="design revision")
-Adoption = record(
-    "Adoption",
-    "The running network as a design, and what adopting it changed.",
-    _ADOPTED | {"moved": noted(list[str], "The circuits that have one of the `moves`.")},
-)
+@extends(Design, fiberloom.Adoption, but="design")
+class Adoption(TypedDict):
+    """The running network as a design, and what adopting it changed."""
+
+    moved: list[str]  # the circuits that have one of the `moves`
+    warnings: list[str]  # those on the files, and then the design's own
 
 
 @extends(fiberloom.Bom)
@@ -391,10 +391,7 @@ class Sale(TypedDict):
 # Plans and jobs
 
 
-_PLANNED = members_of(plans.Plan, but="rates") | members_of(plans.PlanRates)
-
-
-@extends(record("Planned", "", _PLANNED))
+@extends(plans.Plan, plans.PlanRates, but="rates")
 class Plan(TypedDict):
     """What to buy in each year of a forecast. Each year is a design."""
 

@@ -8,7 +8,7 @@ from flask import Flask
 import fiberloom
 from web.errors import MAX_UPLOAD_MB
 from web.openapi import answers, inputs
-from web.openapi.operation import CSV, JSON, Operation
+from web.openapi.operation import CSV, HTML, JSON, Operation
 from web.openapi.operations import SUBJECTS
 from web.openapi.routes import Route, api_routes
 from web.openapi.shapes import (
@@ -64,8 +64,8 @@ _ERRORS = {
     503: ("Unavailable", "Neo4j is down, or another writer is in the way. Try again later."),
 }
 _IN_PATH = {
-    "network": "The network's name.",
-    "name": "The item's name.",
+    "network": "The network's name, with `~2F` for any `/`.",
+    "name": "The item's name, with `~2F` for any `/`.",
     "design": "The design's id.",
     "plan": "The plan's id.",
     "job": "The job's id.",
@@ -98,10 +98,13 @@ def describe(app: Flask) -> Json:
             described = _operation(operation, routes[operation.route], shapes)
             by_method = paths.setdefault(API + operation.path, {})
             by_method[operation.method.lower()] = {"tags": [subject], **described}
-    errors = {
+    errors: dict[str, Json] = {
         name: {"description": text, "content": {JSON: {"schema": shapes.schema(answers.Error)}}}
         for name, text in _ERRORS.values()
     }
+    wait = {"description": "The seconds to wait, if that is known.", "schema": {"type": "integer"}}
+    for name in ("TooMany", "Unavailable"):
+        errors[name]["headers"] = {"Retry-After": wait}
     return {
         "openapi": "3.1.0",
         "info": {"title": "Fiberloom", "version": fiberloom.__version__, "description": _ABOUT},
@@ -228,8 +231,8 @@ def _answer(operation: Operation, shapes: _Shapes) -> Json:
     kinds = [operation.answer] if operation.answer else []
     kinds += [list_of(table.shape) for table in operation.tables]
     if not kinds:
-        file = {"schema": {"type": "string", "format": "binary"}}
-        return {"description": "The file.", "content": {operation.media: file}}
+        file = {"type": "string"} | ({} if operation.media == HTML else {"format": "binary"})
+        return {"description": "The file.", "content": {operation.media: {"schema": file}}}
     schemas = [shapes.schema(kind) for kind in kinds]
     content = {operation.media: {"schema": {"anyOf": schemas} if kinds[1:] else schemas[0]}}
     about = "The answer."

@@ -9,6 +9,7 @@ from fiberloom.multiyear.reports.one_page import OnePage
 from inventory.items import PLURALS, noun
 from inventory.model import Demand, Installed
 from web.openapi import answers, inputs, rows
+from web.openapi.catalog import CATALOG_EDITS
 from web.openapi.inputs import DRY_RUN, NAME, NETWORK, REVISION, design_fields, needed, only
 from web.openapi.operation import HTML, XLSX, ZIP, Operation
 from web.openapi.shapes import either, list_of, noted, one_of
@@ -16,9 +17,7 @@ from web.openapi.shapes import either, list_of, noted, one_of
 _NETWORK = "/networks/{network}"
 _DESIGN = "/designs/{design}"
 _PLAN = "/plans/{plan}"
-_BASELINE = {
-    "baseline": noted(str, "The id to hold the others against. By default the first.")
-}
+_BASELINE = {"baseline": noted(str, "The id to hold the others against. By default the first.")}
 _POLL = "Get the job until its `status` is done, failed or cancelled."
 
 _NETWORKS = (
@@ -89,6 +88,7 @@ def _of_items(kind: str) -> Iterator[Operation]:
 _NEW_NODE = {"name": noted(str, "Of the new node. By default that of the hut.")}
 _ITEMS = (
     *(operation for kind in PLURALS for operation in _of_items(kind)),
+    *CATALOG_EDITS,
     Operation(f"POST {_NETWORK}/nodes/{{name}}/merge", "merge_nodes", "Merge other nodes into one",
               answers.EditResult,
               body={"nodes": needed(list[str], "Those to merge into it."), **DRY_RUN, **REVISION}),

@@ -95,7 +95,7 @@ def _call(method: str, path: str, operation: Json, schemas: Json, origin: str) -
     media, content = next(iter(answer["content"].items()))
     tables = {key: _kind(rows) for key, rows in operation.get("x-tables", {}).items()}
     usual = content["schema"].get("anyOf", [None])[0] if tables else None
-    is_file = content["schema"].get("format") == "binary"
+    is_file = content["schema"].get("type") == "string"
     return Call(
         operation["operationId"],
         method,
@@ -130,7 +130,7 @@ def _example(method: str, address: str, parameters: list[Json], bodies: Json, is
         lines += [f"-F {x}={'@FILE' if x == 'files' else x.upper()}" for x in fields]
     elif method == "POST":
         values = {name: _placeholder(name, schema) for name, schema in fields.items()}
-        lines.append(f"--json '{json.dumps(values)}'")
+        lines.append(f"-H 'Content-Type: application/json' -d '{json.dumps(values)}'")
     return " \\\n  ".join(lines + ["-OJ"] * is_file)
 
 

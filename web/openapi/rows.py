@@ -123,6 +123,7 @@ CATALOG = (
     rows("AmplifierRow", _CATALOG["amplifiers"], catalog.Amplifier),
     rows("FiberTypeRow", _CATALOG["fiber_types"], catalog.FiberType),
     rows("PartRow", _CATALOG["parts"], answers.PriceListPart),
+    rows("SettingRow", _CATALOG["settings"], value=float | str),
 )
 CHECK = (
     rows(

@@ -6,6 +6,7 @@ comment at the end of a field's line becomes its description, and a field `from_
 
 import ast
 import inspect
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
@@ -75,12 +76,13 @@ def one_of(words: Iterable[str]) -> Shape:
     return cast(Any, Literal)[tuple(words)]
 
 
-def extends(base: Shape, but: str = "", **keywords: Any) -> Callable[[Any], Any]:
-    """Give a `TypedDict` all the fields of `base` too, except those that `but` names."""
+def extends(*bases: Shape, but: str = "", **keywords: Any) -> Callable[[Any], Any]:
+    """Give a `TypedDict` all the fields of `bases` too, except those that `but` names."""
 
     def extended(own: Any) -> Any:
-        members = members_of(base, but) | members_of(own)
-        made = record(own.__name__, own.__doc__ or base.__doc__, members, **keywords)
+        members = {name: kind for base in bases for name, kind in members_of(base, but).items()}
+        members |= members_of(own)
+        made = record(own.__name__, own.__doc__ or bases[0].__doc__, members, **keywords)
         made.__module__ = own.__module__  # where a type that is written in quotes is looked up
         return made
 
@@ -120,6 +122,8 @@ def _complete(schema: Schema, kind: Shape) -> None:
         schema["required"] = [*schema["properties"]]
         for member in schema["properties"].values():
             member.pop("default", None)
+    if "description" in schema:
+        schema["description"] = _in_json_words(schema["description"])
     order = [name for name in _hints(kind) if name in schema["properties"]]
     schema["properties"] = {name.removesuffix("_"): schema["properties"][name] for name in order}
     schema["required"] = [name.removesuffix("_") for name in order if name in schema["required"]]
@@ -163,7 +167,7 @@ def _notes(kind: Shape) -> dict[str, str]:
     """Return what is said of each field: by its column, by its option, or in a comment."""
     notes = dict(_comments(kind.__module__).get(kind.__name__, {}))
     if isinstance(kind, type) and is_dataclass(kind):
-        notes |= {column.attribute: column.help for column in columns_of(kind)}
+        notes |= {c.attribute: _in_json_words(c.help) for c in columns_of(kind)}
         options = ((field.name, field.metadata.get("option")) for field in fields(kind))
         notes |= {name: option.help for name, option in options if option}
     return {name: note for name, note in notes.items() if note}
@@ -178,6 +182,16 @@ def _comments(module: str) -> dict[str, dict[str, str]]:
     for kind in (node for node in ast.parse(source).body if isinstance(node, ast.ClassDef)):
         for field in (node for node in kind.body if isinstance(node, ast.AnnAssign)):
             if text := lines[field.lineno - 1].partition("  # ")[2]:
-                sentence = text[0].upper() + text[1:].rstrip(".") + "."
-                comments.setdefault(kind.name, {})[ast.unparse(field.target)] = sentence
+                comments.setdefault(kind.name, {})[ast.unparse(field.target)] = _sentence(text)
     return comments
+
+
+def _sentence(comment: str) -> str:
+    """Return a comment as a description. A list of values, such as "node, hut", keeps its case."""
+    text = _in_json_words(comment).rstrip(".") + "."
+    return text if text.split()[0].endswith(",") else text[0].upper() + text[1:]
+
+
+def _in_json_words(text: str) -> str:
+    """Reword what was written for Python or for a file's cell. JSON has null, and has lists."""
+    return re.sub(r"\bNone\b", "null", text).replace(", separated by |", "")

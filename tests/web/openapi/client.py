@@ -90,7 +90,7 @@ class DescribedClient:
         address = operation["path"].format(**quoted)
         if expect is None:
             self._note(name, address, self._request_faults(operation, arguments, body, form))
-            if "requestBody" in operation:
+            if operation["method"] == "POST":
                 self._note(name, address, self._unknown_fields(operation, address))
         for group in ("filters", "params"):
             arguments |= arguments.pop(group, {})
@@ -98,7 +98,7 @@ class DescribedClient:
         response = self.client.open(
             address,
             method=operation["method"],
-            query_string={key: _as_text(value) for key, value in arguments.items()},
+            query_string=arguments,
             headers=dict(headers),
             **({"json": body} if body is not None else {}),
             **({"data": _as_form(form), "content_type": "multipart/form-data"} if form else {}),
@@ -149,13 +149,13 @@ class DescribedClient:
     def _unknown_fields(self, operation, address):
         """Compare the fields of a body with those that the server lists as it refuses another."""
         described = set()
-        for body in operation["requestBody"]["content"].values():
+        for body in operation.get("requestBody", {}).get("content", {}).values():
             schema = self.description["components"]["schemas"][name_of(body["schema"])]
             described |= {
                 x for x, field in schema["properties"].items() if "binary" not in str(field)
             }
         error = self.client.post(address, json={"?": 1}).json["error"]
-        taken = set(error.partition("Choose from: ")[2].rstrip(".").split(", "))
+        taken = set(error.partition("Choose from: ")[2].rstrip(".").split(", ")) - {""}
         if differing := {x for x in taken ^ described if not x.startswith(_OF_FORMS)}:
             yield f"{sorted(differing)} are taken but not described, or the other way round"
 
@@ -180,10 +180,6 @@ class DescribedClient:
         return self.errors(schema, response.json)
 
 
-def _as_text(value):
-    return str(value).lower() if isinstance(value, bool) else value
-
-
 def _as_form(form):
     """Return a form's fields as Flask's client takes them. A `Path` is a file to upload."""
 
@@ -191,6 +187,6 @@ def _as_form(form):
         if isinstance(value, list):
             return [field(one) for one in value]
         is_file = hasattr(value, "read_bytes")
-        return (io.BytesIO(value.read_bytes()), value.name) if is_file else _as_text(value)
+        return (io.BytesIO(value.read_bytes()), value.name) if is_file else str(value)
 
     return {key: field(value) for key, value in form.items()}

@@ -12,6 +12,7 @@ from fiberloom.jobs.store.schedules import fire_due
 from inventory.items import PLURALS
 from tests.design.adoption.sheets import sheet_text
 from tests.fiberloom.jobs.helpers import claim, run_claimed
+from tests.web.openapi.catalog import edit_catalog
 from tests.web.openapi.client import DescribedClient, NotingRequest, name_of
 
 QUICK = {"work_limit": 0.02}
@@ -241,6 +242,7 @@ def edit(api, original, name):
     for kind, fields in reversed(NEW_ITEMS.items()):
         api.call(f"delete_{kind}", network | {"name": fields["name"]}, body={"cascade": True})
     api.call("draw_link", network, body={"source": "A", "target": "C"})
+    edit_catalog(api, network)
     listed = api.call("prune_network", original, body={"keep": 1, "dry_run": True})
     once = {"Idempotency-Key": name}
     for _ in range(2):

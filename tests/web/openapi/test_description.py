@@ -72,7 +72,7 @@ def test_the_page_is_searched_and_followed_on_a_phone(open_page):
     page.get_by_label("Search the API").fill("POST cron")
     assert [entry.get_attribute("id") for entry in shown.all()] == ["add_schedule"]
     shown.locator("summary").click()
-    assert '--json \'{"network": "NETWORK", "cron": "CRON"}\'' in shown.locator("pre").inner_text()
+    assert '-d \'{"network": "NETWORK", "cron": "CRON"}\'' in shown.locator("pre").inner_text()
     shown.get_by_role("link", name="Schedule", exact=True).click()
     page.locator("#Schedule").get_by_text("next_runs").wait_for()
     page.get_by_label("Search the API").fill("")
