@@ -9,6 +9,7 @@ from design.technology.transparent.reports.carriers import thz_text
 from fiberloom.multiyear.reports.words import money, rate, shortened
 from inventory.items import noun
 from web import formats
+from web.remedies.labels import change_in_words
 from web.remedies.wording import MESSAGE_KEYS, remedy_link, worded
 from web.spend_chart import density, spend_chart
 from web.tables import table as tables
@@ -21,7 +22,7 @@ def configure_templates(environment: Environment) -> None:
     environment.filters.update(load_in_words=load_in_words, thz=thz_text)
     environment.filters.update(money=money, rate=rate, shortened=shortened)
     environment.filters.update(density=density, spend_chart=spend_chart)
-    environment.filters.update(worded=worded)
+    environment.filters.update(worded=worded, change_in_words=change_in_words)
     environment.globals.update(
         MESSAGE_KEYS=MESSAGE_KEYS,
         remedy_link=remedy_link,

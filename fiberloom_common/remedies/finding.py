@@ -39,7 +39,7 @@ _SENTENCE_START = r"(?:^|(?<=[.?:;] )|(?<=^ )|(?<=^  ))"
 _PLACEHOLDER = re.compile(r"\{(\w+)(?::([^}]*))?\}")
 _MENTION = re.compile(r"\[([^\]]*)\]\(([^)]*)\)")
 # Every phrase has one of these. Most messages have none, and need no closer look.
-SIGN = re.compile(r"--[a-z]|`|\{(?:flag|settings)|with (?:exit )?status| flag |\.toml|FIBERLOOM_")
+SIGN = re.compile(r"--[a-z]|`|\{(?:flag|settings)|with (?:exit )?status| flag |FIBERLOOM_")
 _FROM_A_FILE = re.compile(r"(?<!\w)'[^'\n]*'(?!\w)")  # as messages quote a user's text
 
 

@@ -88,6 +88,7 @@ FLAGS = {
             "encoding": r"cp\d+",
             "format": _QUOTED,
             "hut_spacing=hut_spacing_km": _NUMBER,
+            "keep_values": None,
             "leave_out": rf"{_QUOTED}|visibility=0",
             "length_unit": "km|mi|m|ft",
             "replace": None,

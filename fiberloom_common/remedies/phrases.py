@@ -198,7 +198,7 @@ _IMPORT = {
     "as in --crs EPSG:32632": "such as EPSG:32632, under [<name>](--crs)",
     "name its projection with --crs": "give its [<name>](--crs)",
     "--crs took the place": "the [<name>](?--crs) that you gave took the place",
-    "to omit them, import with {settings}": "to omit them, [<do>]({settings})",
+    "import with {settings}": "[<do>]({settings})",
     "--leave-out visibility=0 omits them": "to omit them, [<do>](--leave-out=visibility=0)",
     "a build_price, or --leave-out '{text}'": "a build_price, or [<do>](--leave-out={text})",
     'a build_price, or --leave-out "{text}"': "a build_price, or [<do>](--leave-out={text})",
@@ -230,7 +230,6 @@ _ACTIONS = {
     "`fiberloom design --parts FILE` prices a design from {other:another list|another}": (
         "to price a design from {other}, give it as [<name>](--parts) on a new design"
     ),
-    "{what:the currency|the modes} in catalog.toml": "{what} in [the catalog](catalog)",
     "or delete them too with --cascade": "or delete them too",
     ", or delete it with --force, which keeps the installed equipment": "",
     "`fiberloom designs` lists them": "[see all designs](designs)",
@@ -275,6 +274,7 @@ _AT_THE_SERVER = {
         "the server's folder holds a Neo4j that is not Fiberloom's. An administrator must choose "
         "another folder."
     ),
+    "run `fiberloom evaluate {command}`": "an administrator must evaluate the file, at the server",
     "start some with `dask worker ADDRESS`": "an administrator must start some",
     "check the address, or start one with `dask scheduler`": "an administrator must start one",
     "ended early, with status {status}.": "ended early.",

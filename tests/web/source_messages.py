@@ -18,6 +18,7 @@ _AFTER = {
 }
 _BY_EXPRESSION = {
     r"^detection\.flag\(|^(swap|millions|by_metre)$": '--column "Rate=gbps"',
+    r"^flag\('keep_values'\)": "--keep-values",
     r"^flag\(": "--gap",
     r"^(survive_flag|SURVIVE_SHARED|' '\.join\(flags\))$": "--survive links,srlgs",
     r"^' and '\.join\((flags|differing)\)$": "--protection and --survive",

@@ -43,11 +43,11 @@ def test_each_decimal_mark_that_the_upload_offers_is_accepted(planner, name):
 def test_a_preview_that_is_outdated_is_shown_anew(planner, network):
     files = uploads(demands=FILES["demands.csv"].replace(",30,", ",35,"))
     preview = planner.post("/import", network=network, replace="true", files=files).location
-    assert "wavelengths 30 → 35" in planner.get(preview).text
+    assert "Wavelengths 30 → 35" in planner.get(preview).text
     fiberloom.edit_item(network, "demand", "across", {"wavelengths": 31})
     page = planner.post(preview, revision="1")
     assert page.status_code == 409
-    assert "wavelengths 31 → 35" in page.text
+    assert "Wavelengths 31 → 35" in page.text
     assert fiberloom.load_network(network).demands["across"].wavelengths == 31
 
 

@@ -80,13 +80,14 @@ def test_no_page_or_document_shows_a_flag_or_a_command(planner, awkward):
     while waiting:
         address = waiting.pop()
         response = planner.get(address)
-        assert response.status_code == 200, address
+        assert response.status_code in (200, 409), address  # 409 says why not
         if found := command_line_in(response.text):
             shown[address] = found
         remedies |= set(remedy_links(response.text).values())
         for href in map(html.unescape, re.findall(r'<a [^>]*href="(/[^"]*)"', response.text)):
             path = urlsplit(href).path
             kind = re.sub(r"/(nodes|links|huts|systems)/[^/]+", r"/\1/one", path)
+            kind = re.sub(r"/catalog/.+/", "/catalog/one/", kind)
             is_page = not re.search(r"\.(xlsx|zip|json|geojson)$", path)
             if path.startswith(ours) and is_page and kind not in seen:
                 seen.add(kind)
@@ -137,6 +138,11 @@ def test_the_users_own_text_stays_as_it_is(planner, awkward):
     on_network = f"/networks/{awkward.network}"
     assert "Use --groom" in words_of(planner.get(f"{on_network}/demands/ac").text)
     assert "--survive" in words_of(planner.get(f"{on_network}/links").text)
+
+
+def test_a_change_names_a_column_as_its_form_does(planner, network):
+    fiberloom.edit_item(network, "link", "L1", {"fiber_pairs": 4})
+    assert "Fiber pairs none → 4" in planner.get(f"/networks/{network}/changes").text
 
 
 def test_a_remedy_on_a_design_opens_the_form_for_that_design_but_for_the_remedy(planner, awkward):

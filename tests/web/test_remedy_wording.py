@@ -30,9 +30,9 @@ NOT_FOR_PAGES = (
     "web/refresh_vendor.py",
     "web/server.py",
 )
-NEVER_ON_A_PAGE = re.compile(
+NEVER_ON_A_PAGE = re.compile(  # the last two are in patterns
     r"^--(home-dir|write-model|limit|lease|dask|at$)|Stop it with `fiberloom db stop`"
-    r"|gnpy-path-request|pip install gnpy|Only `fiberloom verify`|fiberloom import THIS|\\S\+"
+    r"|gnpy-path-request|pip install gnpy|Only `fiberloom verify`|fiberloom import THIS|\\S\+|\.\*"
 )
 # A flag alone is put into sentences, which are tried with a sample of it.
 PART_OF_A_SENTENCE = re.compile(r"(--[a-z-]+)( \S+)?|fiberloom availability X --method|`X .*`")
@@ -104,6 +104,7 @@ def test_each_flag_is_one_that_its_command_takes():
             "“Snapping (km)” must be from 0.001 to 100 km.",
             [],
         ),
+        ("Shorten `avoid`.", "Shorten “Avoid”.", []),
         (
             "Neo4j was stopped. Run `fiberloom db start`.",
             "Neo4j was stopped. An administrator must start it, at the server.",

@@ -67,7 +67,8 @@ def label_of_meaning(meaning: str, table: str | None = None) -> str:
     """Return what the menus call the `ours` of THEIRS=ours."""
     ours = meaning.rpartition(".")[2]
     ways = (dict(_ways(each)) for each in [*([table] if table in TABLES else []), *TABLES])
-    return next((labels[ours] for labels in (_UNREAD, *ways) if ours in labels), ours)
+    found = (labels[ours] for labels in (_UNREAD, *ways) if ours in labels)
+    return next(found, ours.replace("_", " ").capitalize())
 
 
 def _menu(column: FoundColumn, kind: str | None, entries: Sequence[str]) -> Menu:
@@ -86,10 +87,11 @@ def _menu(column: FoundColumn, kind: str | None, entries: Sequence[str]) -> Menu
             chosen = entry
     if chosen and not any(chosen in group for group in groups.values()):
         groups["Other"][chosen] = chosen.rpartition("=")[2]
-    unit = f" ({column.unit})" if column.unit and not column.meaning.endswith(column.unit) else ""
-    if column.meaning == "support_percent":  # it has one unit, in many spellings
-        unit = ""
-    read_as = _UNREAD.get(column.meaning, column.meaning + unit)
+    read_as = label_of_meaning(column.meaning, kind)
+    has_one_unit = column.meaning == "support_percent"  # in many spellings
+    if column.unit and not column.meaning.endswith(column.unit) and not has_one_unit:
+        name = "Traffic" if column.meaning == "gbps" else read_as.partition(" (")[0]
+        read_as = f"{name} ({_LENGTHS.get(column.unit, column.unit)})"
     if kind == "parts" and column.meaning == HeaderMap.KEPT:  # parts have no custom fields
         read_as = _UNREAD[HeaderMap.IGNORED]
     return Menu(header, column.examples, read_as, groups, chosen)

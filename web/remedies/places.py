@@ -23,7 +23,7 @@ _LISTS = {
     "queries": "query.console",
     "template": "uploads.template",
 }
-_FOR_PLANNERS = ("design", "plan", "import", "adopt", "merge", "split")
+_FOR_PLANNERS = ("design", "plan", "import", "adopt", "merge", "split", "catalog edit")
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,6 +154,7 @@ _PLACES: dict[str, Callable[[Remedy, Subject], str | None]] = {
     "adopt": _on_network("adoption.form"),
     "quote": _on_network("quotes.quote"),
     "catalog": _on_network("networks.catalog"),
+    "catalog edit": _on_network("catalog.settings_form"),
     "commission": _on_network("designs.designs"),
     "merge": _merge,
     "split": _split,

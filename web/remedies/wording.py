@@ -3,33 +3,24 @@
 import html
 import json
 import re
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Iterator
 
-from flask import has_request_context, request
+from flask import has_request_context
 from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
 from fiberloom_common.remedies import Mention, Remedy, reworded
 from fiberloom_common.remedies.model import Value
-from inventory.tables.headers import TABLES
 from web.forms.column_choices import MENUS_TITLE, label_of_meaning
 from web.forms.form import Field
 from web.remedies.fields import field_of, fields_here, has_column_menus
+from web.remedies.labels import with_labels
 from web.remedies.places import remedy_url
 
 # The columns of tables that hold Fiberloom's own sentences. The others may hold a user's text.
 MESSAGE_KEYS = ("message", "reason", "remedy", "text", "next_step", "cure")
 _LINK_OR_TAG = re.compile(r"(<a\b.*?</a>|<[^>]*>)", re.DOTALL)
-# The name of a column or a field, unless it is quoted from a file or is part of a longer name.
-_NAME = re.compile(
-    r"""(?<!\w)'[^'\n]*'(?!\w)|"[^"\n]*"|“[^”\n]*”"""
-    r"|(?<![\w./=-])`?([a-z]+(?:_[a-z]+)+|^[a-z]+(?= must )|(?<=`)[a-z]+(?=`))`?"
-    r"(?![\w/=-]|\.\w)"
-)
-# On these pages, a column's name is what its header in the user's file must be.
-_ABOUT_FILES = ("uploads", "adoption")
 
 
 @pass_context
@@ -70,7 +61,7 @@ def _as_html(message: str, with_links: bool) -> Markup:
 def _phrases(message: str) -> Iterator[tuple[str, Remedy | None]]:
     for piece in reworded(message):
         if isinstance(piece, str):
-            yield _NAME.sub(_label_for_name, piece), None
+            yield from with_labels(piece)
         else:
             leads_somewhere = piece.advised or _is_on_this_page(piece.remedy)
             yield _words(piece), _to_follow(piece) if leads_somewhere else None
@@ -83,8 +74,15 @@ def _to_follow(mention: Mention) -> Remedy:
 
 
 def _is_on_this_page(remedy: Remedy) -> bool:
-    here = {*fields_here(), *(["columns"] if has_column_menus() else [])}
-    return bool(remedy.options) and not remedy.arguments and here >= remedy.options.keys()
+    settings = remedy.options.items()
+    return bool(settings) and not remedy.arguments and all(_can_be_set(*one) for one in settings)
+
+
+def _can_be_set(name: str, value: Value) -> bool:
+    field = fields_here().get(name)
+    if field is None:
+        return name == "columns" and has_column_menus()
+    return field.control != "select" or value in (None, *field.choices)
 
 
 def _words(mention: Mention) -> str:
@@ -142,18 +140,3 @@ def _read_column_as(header: str, meaning: str) -> str:
 
 
 _FORMS = {"name": _name, "value": _value, "state": _state, "do": _do}
-
-
-def _label_for_name(found: re.Match[str]) -> str:
-    name = found[1]
-    if field := fields_here().get(name):
-        return f"“{field.label}”"
-    is_about_files = has_request_context() and request.blueprint in _ABOUT_FILES
-    label = None if is_about_files else _column_labels().get(name)
-    return f"“{label or name}”" if label or found[0].startswith("`") else found[0]
-
-
-@cache
-def _column_labels() -> Mapping[str, str]:
-    columns = (column for table in TABLES.values() for column in table)
-    return {column.name: column.label for column in columns if column.label}

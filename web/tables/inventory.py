@@ -26,6 +26,7 @@ from inventory.model import Network
 from inventory.promises import promises_of
 from inventory.site_codes import names_by_code
 from web import formats
+from web.remedies.labels import change_in_words
 from web.tables.figures import GAP_COLUMNS, NOT_CARRIED_COLUMNS, gap_cells, not_carried_cells
 from web.tables.links import item_url, to_design, to_item, to_network
 from web.tables.table import Column, Row, Table, numbers
@@ -82,7 +83,7 @@ def changes_table(changes: Sequence[fiberloom.Change], network: Network | None =
         Column("action", "Action", facet=True, badge=True),
         Column("kind", "Kind", noun, facet=True),
         Column("name", "Name", href=href),
-        Column("detail", "Detail", lambda detail: detail.replace(" -> ", " → ")),
+        Column("detail", "Detail", change_in_words),
     ]
     rows = [{column.key: getattr(change, column.key) for column in columns} for change in changes]
     for row, today in zip(rows, names_today(changes), strict=True):
