@@ -112,7 +112,8 @@ def test_a_groomed_design_names_its_hub_and_its_total(groomed, cli, tmp_path):
     assert "Optimal" not in text
     fiberloom.export_design(groomed.id, tmp_path / "d.xlsx")
     book = openpyxl.load_workbook(tmp_path / "d.xlsx")
-    assert [row[-1] for row in book["demands"].values] == ["hubs", None, None, "B", None]
+    hubs = next(cells for cells in zip(*book["demands"].values, strict=True) if cells[0] == "hubs")
+    assert hubs == ("hubs", None, None, "B", None)
 
 
 def test_two_vendors_side_by_side(plain, vendor, other_vendor, cli):
