@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from availability.units import in_minutes
 from design.model import DemandPlan, Design
 from design.reports.figures import minutes_spread
+from fiberloom_common.rounding import rounded_up
 from inventory.report import listed
 from inventory.resilience.risks import named
 
@@ -41,7 +42,7 @@ def downtime_lines(design: Design) -> list[tuple[str, str]]:
     if not routed:
         return lines
     expected = _mean_and_worst({plan.name: plan.expected_min for plan in routed})
-    at_most = _mean_and_worst({plan.name: plan.at_most_min for plan in routed})
+    at_most = _mean_and_worst({plan.name: plan.at_most_min for plan in routed}, is_bound=True)
     approximate = _mean_and_worst({plan.name: in_minutes(plan.unavailability) for plan in routed})
     if design.options.scheme.shares:
         expected = expected and f"{expected}, {IF_STRICTEST_FIRST}"
@@ -122,13 +123,14 @@ def target_price_words(design: Design) -> str | None:
     return f"they add an estimated {design.target_price:,.0f} to the cost"
 
 
-def _mean_and_worst(minutes: Mapping[str, float | None]) -> str | None:
+def _mean_and_worst(minutes: Mapping[str, float | None], is_bound: bool = False) -> str | None:
     """Sum up one figure over some demands, or return None unless each of them has it."""
     spread = minutes_spread(minutes.values())
     if spread is None:
         return None
     worst = next(name for name, value in minutes.items() if value == spread.worst)
-    return f"mean {spread.mean:,.1f} min a year, worst {spread.worst:,.1f} ({worst})"
+    mean, most = (rounded_up(x, decimals=1) if is_bound else x for x in (spread.mean, spread.worst))
+    return f"mean {mean:,.1f} min a year, worst {most:,.1f} ({worst})"
 
 
 def _commands(design: Design) -> tuple[str, str]:

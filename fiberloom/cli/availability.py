@@ -16,7 +16,7 @@ from availability.summary.wording import CONTENTION_WORDS, DOWN_ALL_YEAR, down_a
 from availability.units import in_minutes
 from design.reports.figures import minutes_spread
 from fiberloom.cli import output
-from fiberloom.cli.output import JsonFlag, formatted
+from fiberloom.cli.output import JsonFlag, formatted, formatted_up
 from fiberloom_common.errors import InputError
 from fiberloom_common.spreadsheets import csv_text
 from inventory.custom import MARK
@@ -230,7 +230,7 @@ def _print_demands(demands: Sequence[fiberloom.DemandAvailability]) -> None:
         "Availability": [f"{1 - d.unavailability:.5%}" for d in demands],
         "Minutes": [formatted(d.minutes_per_year, ",.2f") for d in demands],
         "Low": [formatted(in_minutes(d.low), ",.2f") for d in demands],
-        "High": [formatted(in_minutes(d.high), ",.2f") for d in demands],
+        "High": [formatted_up(in_minutes(d.high), 2) for d in demands],
         "Outages a year": [formatted(d.outages_per_year, ".3f") for d in demands],
         "Target": [formatted(d.max_downtime_min, ",.2f") for d in demands],
         "Years over target": [formatted(d.chance_over_target, ".1%") for d in demands],

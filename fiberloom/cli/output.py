@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from fiberloom_common.errors import InputError
+from fiberloom_common.rounding import rounded_up
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 YesFlag = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
@@ -72,6 +73,11 @@ def print_result(as_json: bool, record: object, text: str) -> None:
 def formatted(value: float | None, form: str) -> str | None:
     """None stays None, which a table shows as a dash."""
     return None if value is None else format(value, form)
+
+
+def formatted_up(value: float | None, decimals: int) -> str | None:
+    """As `formatted`, but rounded up, for a figure that may be made a limit or a target."""
+    return None if value is None else f"{rounded_up(value, decimals=decimals):,.{decimals}f}"
 
 
 def print_columns(columns: Mapping[str, Sequence[object]]) -> None:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import networkx as nx
 
-from inventory.model import Demand, Link, Network
+from inventory.model import Link, Network
 from inventory.report import listed
 from inventory.resilience.cuts import Cuts
 from inventory.resilience.risks import NO_WAY_ROUND, SURVIVE_SHARED, Risk, RiskKind
@@ -81,14 +81,21 @@ class Weaknesses:
                     risk.name,
                     f"{what}, and {effect}. {risk.remedy}",
                     "risk_group" if risk.kind == "srlg" else risk.kind,
-                    self._ends_of_largest(risk.demands),
+                    self._parted_by(risk.links),
                 )
+
+    def _parted_by(self, links: Sequence[str]) -> tuple[str, str] | None:
+        """Return the ends of one of these links that no way joins once they all fail."""
+        cuts = self._cuts.among(links)
+        each = (_ends(self._lit[name]) for name in links)
+        return next((ends for ends in each if self._cuts.part(cuts, *ends)), None)
 
     def _either_side_of(self, cut_node: str) -> tuple[str, str]:
         """Return two neighbours that a cut node's failure parts: for its largest demand, if any."""
         blocks = list(self._tree[cut_node])
-        if ends := self._ends_of_largest(self._crossing[cut_node]):
-            path = nx.bidirectional_shortest_path(self._tree, *ends)
+        if crossing := [self._network.demands[name] for name in self._crossing[cut_node]]:
+            largest = max(crossing, key=lambda demand: demand.wavelengths)
+            path = nx.bidirectional_shortest_path(self._tree, largest.origin, largest.destination)
             at = path.index(cut_node)
             blocks = [path[at - 1], path[at + 1]]
         near, far = (
@@ -96,10 +103,6 @@ class Weaknesses:
             for block in blocks[:2]
         )
         return near, far
-
-    def _ends_of_largest(self, demands: Sequence[str]) -> tuple[str, str] | None:
-        largest = max(map(self._network.demands.__getitem__, demands), key=_size, default=None)
-        return largest and (largest.origin, largest.destination)
 
     @cached_property
     def ranked(self) -> tuple[Risk, ...]:
@@ -208,10 +211,6 @@ def weak_points(network: Network, dark_links: Collection[str]) -> Iterator[WeakP
 
 def _ends(link: Link) -> tuple[str, str]:
     return link.source, link.target
-
-
-def _size(demand: Demand) -> int:
-    return demand.wavelengths
 
 
 def _falls_apart(node: str) -> str:

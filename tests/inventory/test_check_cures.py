@@ -39,15 +39,18 @@ def cured(network, remedy):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_following_the_first_cure_again_and_again_leaves_no_fault(seed):
-    network = random_network(seed, nodes=9, links=7, demands=4, ring=False)
+    network = random_network(seed, nodes=9, links=7, demands=4, groups=2, ring=False)
     for _ in range(60):
         result = check_loaded(network)
         order = [list(TOPICS).index(one.topic) for one in result.findings]
         assert order == sorted(order)
         assert all(one.items and one.remedies for one in result.findings)
-        if result.ok and len(pieces(network)) == 1:
+        cures = [cure for one in result.findings for cure in one.remedies if cure.action == "add"]
+        if not cures:
+            assert result.ok and len(pieces(network)) == 1
+            assert not any(risk.demands for risk in result.risks)
             return
-        network = cured(network, result.findings[0].remedies[0])
+        network = cured(network, cures[0])
     pytest.fail(f"Still at fault: {result.findings[0]}")
 
 

@@ -50,7 +50,7 @@ def findings_table(network: Network, result: CheckResult) -> Table:
 
 def topic_tables(findings: Table, risks: Table, live_risks: Table) -> dict[str, Table]:
     """Return a table for each topic that has findings, the most important first."""
-    columns = [column for column in findings.columns if column.key != "topic"]
+    columns = [column for column in findings.columns if column.key not in ("level", "topic")]
     tables = {
         topic: replace(
             findings,
@@ -60,7 +60,8 @@ def topic_tables(findings: Table, risks: Table, live_risks: Table) -> dict[str, 
         )
         for topic, title in TOPICS.items()
     }
-    tables |= {"weak-point": risks, "live-risk": live_risks}
+    briefly = [column for column in risks.columns if column.key != "remedy"]  # the cure says it
+    tables |= {"weak-point": replace(risks, columns=briefly), "live-risk": live_risks}
     return {topic: table for topic, table in tables.items() if table.rows}
 
 
@@ -79,12 +80,13 @@ def risks_table(network: Network, result: CheckResult) -> Table:
     def to_what(label: str, row: Row) -> str:
         return item_url(network.name, *row["item_names"][0])
 
-    items, *map_and_cures = _leading_on(network.name)
+    cures, on_map, _ = _leading_on(network.name)
+    of_risk = risk_columns(to_item(network.name, "demand"), to_item(network.name, "link"))
     columns = [
         Column("what", "One failure of", href=to_what),
-        *risk_columns(to_item(network.name, "demand"), to_item(network.name, "link")),
-        replace(items, on_page=False),
-        *map_and_cures,
+        *(replace(one, on_page=False) if one.key == "links" else one for one in of_risk),
+        cures,
+        on_map,
     ]
     return Table("risks", TOPICS["weak-point"], columns, list(map(row, result.risks)))
 
@@ -94,12 +96,13 @@ def live_risks_table(network: Network, result: CheckResult) -> Table:
         demands = {"count": len(finding.demands), "demands": list(finding.demands)}
         return {"name": finding.name} | demands | _leads(network, finding.items, finding.remedies)
 
-    items, *map_and_cures = _leading_on(network.name)
+    cures, on_map, items = _leading_on(network.name)
     columns = [
         Column("name", "One failure of", href=items.href),
         numbers("count", "Live demands"),
         Column("demands", "Which", href=to_item(network.name, "demand")),
-        *map_and_cures,
+        cures,
+        on_map,
     ]
     rows = [row(one) for one in result.findings if one.topic == "live-risk"]
     return Table("live_risks", TOPICS["live-risk"], columns, rows)
@@ -118,9 +121,9 @@ def _leading_on(network: str) -> list[Column]:
         return _cure_url(network, row["cure_remedies"][words])
 
     return [
-        Column("items", "Where", href=to_named, optional=True),
-        Column("map", "Map", lambda place: "Show", to_map, optional=True),
         Column("cures", "Cure", href=to_cure, optional=True),
+        Column("map", "Map", lambda place: "Show", to_map, optional=True),
+        Column("items", "Where", href=to_named, optional=True),
     ]
 
 
@@ -131,7 +134,11 @@ def _leads(
     links: Iterable[str] = (),
 ) -> dict[str, Any]:
     """`links` stand for an item that has no place of its own on the map."""
-    cures = {_in_words(remedy): remedy for remedy in remedies[:_MOST_CURES]}
+    cures = {}
+    for remedy in remedies[:_MOST_CURES]:
+        words = _in_words(remedy)
+        is_alternative = remedy.action != remedies[0].action
+        cures[f"or {words[0].lower()}{words[1:]}" if is_alternative else words] = remedy
     return {
         "items": [item.name for item in items],
         "map": _place_of(network, items[0], links) if items else None,
@@ -158,6 +165,8 @@ def _in_words(remedy: Remedy) -> str:
     match remedy.action, remedy.arguments, remedy.options:
         case "merge", (stays, *others), _:
             return f"Merge {' and '.join(others)} into {stays}"
+        case "join", (), _:
+            return "Join the gaps on the map"
         case "join", (node, link), _:
             return f"Join {node} to {link}"
         case "add", ("link",), {"from": source, "to": target}:
@@ -180,6 +189,8 @@ def _cure_url(network: str, remedy: Remedy) -> str | None:
     if not g.visitor.can_plan:
         return None
     match remedy.action, remedy.arguments:
+        case "join", ():
+            return on_map("join")
         case "join", (node, link):
             return on_map("join", node=node, to=f"link:{link}")
         case "add", (kind,):

@@ -80,7 +80,7 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         _if_it_applies(plan, numbers("gbps", "Gb/s")),
         Column("status", "Status", facet=True, badge=True, note="exposure"),
         numbers("expected_min", "Expected down (min a year)", formats.tenths, optional=True),
-        numbers("at_most_min", "At most", formats.tenths, optional=True),
+        numbers("at_most_min", "At most", formats.tenths_up, optional=True),
         numbers("max_downtime_min", "Target (min a year)", optional=True),
         Column("target", "Target is", facet=True, badge=True, optional=True),
         numbers(
@@ -97,7 +97,7 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         ),
         numbers("working_km", "Working (km)"),
         numbers("backup_km", "Backup (km)", optional=True),
-        numbers("worst_ms", "Worst (ms)"),
+        numbers("worst_ms", "Worst (ms)", formats.number_up),
         numbers("max_latency_ms", "Limit (ms)", optional=True),
         Column("limit", "Limit is", facet=True, badge=True, optional=True),
         Column("breaches", "Breaches", on_page=False),
@@ -140,7 +140,7 @@ def table_of_routes(plan: Plan, rows: list[Row]) -> Table:
         numbers("length_km", "Length (km)"),
         Column("links", "Links", href=to_planned(plan.design.id, "link")),
         Column("nodes", "Nodes"),
-        numbers("latency_ms", "Latency (ms)"),
+        numbers("latency_ms", "Latency (ms)", formats.number_up),
         _if_it_applies(plan, Column("regenerators", "Regenerated at")),
     ]
     return Table("routes", "Routes", columns, rows, "It has no route.")

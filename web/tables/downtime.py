@@ -37,7 +37,7 @@ def downtime_table(plan: Plan, result: Availability | None = None) -> Table:
     columns = [
         *_names(plan),
         numbers("expected_min", "Expected (min a year)", formats.tenths),
-        numbers("at_most_min", "At most", formats.tenths),
+        numbers("at_most_min", "At most", formats.tenths_up),
         numbers("max_downtime_min", "Target", optional=True),
         _VERDICT,
         numbers("minutes_per_year", "Birkan and Kennington's approximation", formats.tenths),
@@ -57,7 +57,7 @@ def _method_table(plan: Plan, figures: Sequence[DemandAvailability]) -> Table:
         numbers("unavailability", "Unavailability", "{:.2e}".format),
         numbers("minutes_per_year", "Minutes a year", formats.tenths),
         numbers("low_min", "Low", optional=True),
-        numbers("high_min", "High", optional=True),
+        numbers("high_min", "High", formats.number_up, optional=True),
         numbers("outages_per_year", "Outages a year", optional=True),
         numbers("max_downtime_min", "Target", optional=True),
         numbers("proven_min", "Proven at most", optional=True),

@@ -117,7 +117,7 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures], horizon: float | 
         numbers("transponders", "Transponders"),
         numbers("thinnest_margin_db", "Thinnest margin (dB)"),
         numbers("max_stretch", "Stretch limit"),
-        numbers("worst_ms", "Worst latency (ms)"),
+        numbers("worst_ms", "Worst latency (ms)", formats.number_up),
         numbers("breaching", "Demands that break a limit"),
         Column("gap_against", "The gap is against"),
         *(column for column in _IF_ANY if any(getattr(design, column.key) for design in designs)),
@@ -133,7 +133,8 @@ def _change(key: str, label: str) -> Column:
 def _downtime(key: str, label: str) -> Column:
     """Return a column of downtime. A worst figure says that what is not carried is worse."""
     note = "downtime_note" if key.startswith("worst") else None
-    return Column(key, label, formats.tenths, numeric=True, note=note)
+    show = formats.tenths_up if "at_most" in key else formats.tenths
+    return Column(key, label, show, numeric=True, note=note)
 
 
 def _running_costs(horizon: float) -> list[Column]:

@@ -14,6 +14,7 @@ from design.reports.limits import is_latency_met, ms_text, verdict, worst_ms
 from design.reports.systems import sites_along
 from design.technology.transparent.reports.spectrum import carriers_on
 from fiberloom_common.errors import NotFound
+from fiberloom_common.rounding import rounded_up
 from inventory.items import find_item
 from web import formats, loading
 from web.optics import path_plots, spectrum
@@ -175,7 +176,7 @@ def _downtime(planned: fiberloom.DemandPlan) -> list[tuple[str, str]]:
     at_most = planned.downtime_high_min if planned.at_most_min is None else planned.at_most_min
     minutes = {
         EXPECTED: planned.expected_min,
-        AT_MOST: at_most,
+        AT_MOST: at_most and rounded_up(at_most, decimals=1),
         "Birkan and Kennington's approximation": in_minutes(planned.unavailability),
     }
     if not planned.is_carried:

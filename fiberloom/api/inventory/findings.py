@@ -31,7 +31,7 @@ def piece_findings(network: Network) -> Iterator[Finding]:
         in_pieces(parts),
         topic="pieces",
         items=tuple(ItemName("node", node) for node in others),
-        remedies=_closing(found[0]) if found else (new_link(others[0], largest),),
+        remedies=(Remedy("join") if found else new_link(others[0], largest),),
     )
     for gap in found:
         items = ItemName("node", gap.node), ItemName(gap.kind, gap.other)

@@ -17,7 +17,7 @@ from design.technology.registry import technology_of
 from design.technology.transparent.reports.carriers import segment_in_words
 from design.technology.transparent.reports.segments import legs
 from fiberloom.cli import output
-from fiberloom.cli.output import formatted
+from fiberloom.cli.output import formatted, formatted_up
 from inventory.model import Network
 from inventory.resilience.risks import Risk
 
@@ -34,7 +34,7 @@ def print_routes(network: Network, design: Design) -> None:
             plan.name,
             ", ".join(filter(None, [plan.status, notes[plan.name], _terms(network, plan)])),
             formatted(plan.expected_min, ",.1f"),
-            formatted(plan.at_most_min, ",.1f"),
+            formatted_up(plan.at_most_min, 1),
             formatted(in_minutes(plan.unavailability), ",.1f"),
             *_route_cells(network, passed, network.demands[plan.name].origin, route),
         ]
@@ -201,9 +201,9 @@ def _route_cells(
     working, backup = (by_sites(network, origin, path, passed) for path in paths)
     backup += " (dedicated)" * route.dedicated
     lengths = (
-        formatted(value, form)
+        text
         for km, ms in ((route.working_km, route.working_ms), (route.backup_km, route.backup_ms))
-        for value, form in ((km, ",.1f"), (ms, ",.2f"))
+        for text in (formatted(km, ",.1f"), formatted_up(ms, 2))
     )
     return (
         route.wavelengths,
