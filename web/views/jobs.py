@@ -79,6 +79,7 @@ def job(job: str) -> ResponseReturnValue:
 
 @page_and_api(blueprint, "/jobs/<name:job>/cancel", "POST")
 def cancel(job: str) -> ResponseReturnValue:
+    submitted(())  # so that a field such as dry_run is refused, and not ignored
     cancelled = fiberloom.cancel_job(job, who=visitor().name)
     return done("", url_for(".job", job=job), fiberloom.job_json(cancelled))
 
