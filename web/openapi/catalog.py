@@ -3,17 +3,28 @@
 from collections.abc import Iterator
 from dataclasses import MISSING
 
-from inventory.catalog_settings import LISTS, SETTINGS, CatalogList, Setting, entry_settings
+from inventory.catalog_settings import (
+    LISTS,
+    SETTINGS,
+    WHOLE_LISTS,
+    CatalogList,
+    Setting,
+    entry_settings,
+)
 from inventory.columns import columns_of
 from inventory.items import noun
 from inventory.parts import Part
 from web.openapi import answers
-from web.openapi.inputs import REVISION, Fields, needed
+from web.openapi.inputs import REVISION, Fields, needed, only
 from web.openapi.operation import Operation
 from web.openapi.shapes import Shape, members_of, noted
 
 _CATALOG = "POST /networks/{network}/catalog"
 _ONLY_CHANGES = "Send only the fields that change. Null puts one back to its default."
+_WHOLE = {
+    key: noted(kind, "All of them, as the catalog gives them, in place of those stored.")
+    for key, kind in only(members_of(answers.Catalog), " ".join(["failures", *WHOLE_LISTS])).items()
+}
 
 
 def _shape(setting: Setting, is_new: bool = False) -> Shape:
@@ -52,6 +63,7 @@ def _of_list(listed: CatalogList) -> Iterator[Operation]:
 CATALOG_EDITS = (
     Operation(f"{_CATALOG}/edit", "edit_catalog", "Change the catalog's settings",
               answers.EditResult, about=_ONLY_CHANGES,
-              body={key: _shape(setting) for key, setting in SETTINGS.items()} | REVISION),
+              body={**{key: _shape(setting) for key, setting in SETTINGS.items()},
+                    **_WHOLE, **REVISION}),
     *(operation for listed in LISTS.values() for operation in _of_list(listed)),
 )  # fmt: skip
