@@ -50,7 +50,7 @@ class Troubles:
     def watch(self, context, origin):
         """Watch every page of a browser context, those that it opens later too."""
         note = self.seen.append
-        context.on("console", lambda line: line.type == "error" and note(line.text))
+        context.on("console", lambda line: line.type == "error" and note(_with_source(line)))
         context.on("weberror", lambda thrown: note(f"Uncaught: {thrown.error}"))
         context.on("dialog", lambda dialog: note(dialog.message) or dialog.dismiss())
         context.on("request", lambda sent: sent.url.startswith(f"{origin}/") or note(sent.url))
@@ -66,5 +66,10 @@ class Troubles:
         return [text for text in self.seen if not self._is_allowed(text)]
 
     def _is_allowed(self, text):
-        failed_request = text.startswith("Failed to load resource")
-        return failed_request and any(failure in text for failure in self.allowed)
+        cause = text.partition(" at http")[0]  # an address may hold any number
+        failed_request = cause.startswith("Failed to load resource")
+        return failed_request and any(failure in cause for failure in self.allowed)
+
+
+def _with_source(line):
+    return f"{line.text} at {line.location['url']}"

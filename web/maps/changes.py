@@ -9,6 +9,7 @@ from inventory.changes import Change, summary
 from inventory.geo import line_km
 from inventory.items import noun
 from web.formats import count
+from web.remedies.labels import change_in_words
 from web.remedies.wording import in_plain_words
 from web.tables.links import item_url
 
@@ -63,7 +64,7 @@ def _sentence(change: Change) -> str:
         return f"Adds {item}{f', {place}' if place else ''}."
     if place and place != _place(change.kind, change.before):
         return f"Puts {item} {place}."
-    return f"Changes {item}: {change.detail}."
+    return f"Changes {item}: {change_in_words(change.detail)}."
 
 
 def _place(kind: str, record: Mapping[str, Any]) -> str:
