@@ -106,6 +106,7 @@ def test_from_a_regenerator_to_a_spectrum_to_a_path(page, database):
         expect(page.get_by_role("heading", name="Trunk 3")).to_be_visible()
         expect(page.locator(".osnr").first.locator("circle")).to_have_count(2)
         expect(page.locator(".osnr").last).to_contain_text("H1600")
+        expect(page.locator("#map[data-ready]")).to_be_visible()  # before its network is deleted
 
 
 def follow(page, name):
