@@ -5,6 +5,8 @@ x-fiberloom: &fiberloom
   build: .
   init: true
   restart: unless-stopped
+  # A worker, the dashboard's too, takes up to 10 s to hand its jobs back: all of Docker's default.
+  stop_grace_period: 1m
   depends_on:
     neo4j:
       condition: service_healthy
@@ -42,20 +44,22 @@ services:
 
   dashboard:
     <<: *fiberloom
-    command: [serve, --host, 0.0.0.0, --port, "8000"]
+    # The port is the same inside and outside, so that the printed link is right on the host.
+    command: [serve, --host, 0.0.0.0, --port, "${FIBERLOOM_PORT:-8000}"]
     environment:
       <<: *database
       FIBERLOOM_TOKEN: "${FIBERLOOM_TOKEN:?Set FIBERLOOM_TOKEN in .env, to a long random text}"
       FIBERLOOM_ALLOWED_HOSTS: "${FIBERLOOM_ALLOWED_HOSTS:-}"
       FIBERLOOM_TRUSTED_PROXY: "${FIBERLOOM_TRUSTED_PROXY:-}"
     ports:
-      - "127.0.0.1:${FIBERLOOM_PORT:-8000}:8000"
+      - "127.0.0.1:${FIBERLOOM_PORT:-8000}:${FIBERLOOM_PORT:-8000}"
     healthcheck:
       test:
         - CMD
         - python
         - -c
-        - import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz', timeout=5)
+        - import sys, urllib.request; urllib.request.urlopen(sys.argv[1], timeout=5)
+        - "http://127.0.0.1:${FIBERLOOM_PORT:-8000}/healthz"
       interval: 15s
       timeout: 10s
       start_period: 1m

@@ -16,7 +16,7 @@ from cypher.location import Location
 from cypher.locks import NetworkOf, Shared
 from cypher.stalls import LockWaitFailed, WaitLimits, Watchdog, current_wait_limits
 from cypher.transaction import Transaction
-from fiberloom_common.errors import DatabaseBusy, DatabaseUnavailable, InputError
+from fiberloom_common.errors import DatabaseBusy, DatabaseUnavailable, FiberloomError, InputError
 from fiberloom_common.waiting import waiting
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ _RETRY_DELAYS_S = (0.0, 0.2, 0.5, 1.0)
 _TURN_S = 1.0  # the longest wait that may hold up other writers, or a web request
 _CONNECT_TIMEOUT_S = 3
 _LOGIN_TIMEOUT_S = 15
+_SETTLING = "Finishing a restore or an upgrade of the database"
 
 _databases: dict[tuple[int, Location], "Database"] = {}
 _respecting_stop_tokens: list[object] = []
@@ -47,6 +48,10 @@ _respecting_stop_tokens: list[object] = []
 
 class _Unsettled(Exception):
     """A restore or a migration must be finished first."""
+
+
+class _NoConstraint(Exception):
+    """The constraint on the uids is missing, so a write would hold no lock."""
 
 
 def connect() -> "Database":
@@ -140,7 +145,7 @@ class Database:
         if version != self._latest:
             schema.refuse_newer(version or 0, self.migrations)
             self.declare_indexes()
-            self.settle()
+            self.settle("Preparing the new database" if version is None else _SETTLING)
         self._prepared = True
 
     def declare_indexes(self) -> None:
@@ -149,10 +154,36 @@ class Database:
             self._write_within_timeout(
                 methodcaller("rows", statement), "the indexes", in_turns=True
             )
-        self.read_unchecked(methodcaller("rows", "CALL db.awaitIndex('fiberloom_uid')"))
+        self.read_unchecked(
+            lambda tx: tx.rows("CALL db.awaitIndex($name)", name=schema.uid_index(tx) or "")
+        )
 
-    def settle(self) -> None:
-        """Finish a restore that is past its point of no return, and then the migrations."""
+    def require_constraint(self) -> None:
+        """Make the indexes again if the constraint on the uids is gone, or raise an error.
+
+        The write locks need it, and `neo4j-admin database copy` leaves it out.
+        """
+        if self.read_unchecked(schema.uid_index):
+            return
+        missing = "The database lacks the constraint fiberloom_uid, which keeps writers apart"
+        try:
+            with waiting(f"{missing}. Making it again"):
+                self.declare_indexes()
+        except DatabaseUnavailable:
+            raise
+        except FiberloomError as error:
+            uid = self.read_unchecked(schema.repeated_uid)
+            cause = f"Several nodes have the uid {uid!r}." if uid else str(error)
+            raise FiberloomError(
+                f"{missing}, and it cannot be made again. Nothing was changed. {cause} Remove what "
+                "is in its way, or restore a backup into an empty database."
+            ) from error
+
+    def settle(self, doing: str = _SETTLING) -> None:
+        """Finish a restore that is past its point of no return, and then the migrations.
+
+        `doing` is what the user is told if it takes long.
+        """
 
         def advance(tx: Transaction, state: dict[str, Any]) -> bool:
             if switch.under_way(state):
@@ -163,7 +194,7 @@ class Database:
                 return False
             return True
 
-        with waiting("Finishing a restore or an upgrade of the database"):
+        with waiting(doing):
             while self._locked(advance, Shared.DATABASE):
                 pass
 
@@ -205,11 +236,18 @@ class Database:
         """Call `work` with the schema's state, in a write that holds the lock of `scope`."""
 
         def locked(tx: Transaction) -> Result:
+            if not schema.uid_index(tx):  # asked each time: it costs no more than `RETURN 1`
+                raise _NoConstraint
             state = locks.take(tx, scope, self._latest)
             schema.refuse_newer(state["version"], self.migrations)
             return work(tx, state)
 
-        return self._write_within_timeout(locked, locks.described(scope), scope is Shared.DATABASE)
+        writes = locks.described(scope)
+        while True:
+            try:
+                return self._write_within_timeout(locked, writes, scope is Shared.DATABASE)
+            except _NoConstraint:
+                self.require_constraint()
 
     def _write_within_timeout(self, work: Work[Result], writes: str, in_turns: bool) -> Result:
         """Run a write, or raise DatabaseBusy if it waits longer than this thread's lock timeout.

@@ -73,7 +73,10 @@ def explain(error: Exception, location: Location) -> FiberloomError:
     logs = "See the server's log." if location.uri else restart
     if connection_lost(error, location) or isinstance(error, exceptions.DriverError):
         return DatabaseUnavailable(f"Neo4j does not answer: {detail.rstrip('.')}. {logs}")
-    return FiberloomError(f"Neo4j failed: {detail.rstrip('.')} ({_code(error)}). {logs}")
+    # A cluster that has no leader just now answers with an error that will pass.
+    may_pass = isinstance(error, exceptions.Neo4jError) and is_transient(error)
+    kind = DatabaseUnavailable if may_pass else FiberloomError
+    return kind(f"Neo4j failed: {detail.rstrip('.')} ({_code(error)}). {logs}")
 
 
 def _wrong_setting(error: Exception, location: Location, detail: str) -> str | None:

@@ -167,6 +167,31 @@ INDEXES = (
 )
 
 
+_UID_INDEX = """
+SHOW CONSTRAINTS YIELD entityType, labelsOrTypes, properties, ownedIndex
+WHERE entityType = 'NODE' AND labelsOrTypes = ['Fiberloom'] AND properties = ['uid']
+    AND ownedIndex IS NOT NULL
+RETURN ownedIndex"""
+
+
+def uid_index(tx: Transaction) -> str | None:
+    """Return the name of the index that keeps uids unique, or None if that constraint is missing.
+
+    It is found by what it does, since someone may have made it again under another name.
+    """
+    rows = tx.rows(_UID_INDEX)
+    return rows[0]["ownedIndex"] if rows else None
+
+
+def repeated_uid(tx: Transaction) -> str | None:
+    """Return a uid that several nodes have, as they can only while the constraint is missing."""
+    rows = tx.rows(
+        """MATCH (n:Fiberloom) WHERE n.uid IS NOT NULL
+        WITH n.uid AS uid, count(*) AS nodes WHERE nodes > 1 RETURN uid LIMIT 1"""
+    )
+    return rows[0]["uid"] if rows else None
+
+
 def latest_version(migrations: Sequence[Migration]) -> int:
     """Return the version that the last of these migrations reaches."""
     return 1 + len(migrations)

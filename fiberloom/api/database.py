@@ -72,7 +72,7 @@ def start_database() -> DatabaseStatus:
     location = Location.from_environment()
     if location.uri is None:
         ManagedServer(location.home).start()
-    connect()
+    connect().require_constraint()
     return status(location)
 
 

@@ -11,8 +11,9 @@ from cypher.database import Transaction, connect
 from design.live.succession import against_live
 from design.model import Design
 from design.reports.carried import NOT_CARRIED, not_carried_gbps, not_carried_in_words
-from design.store.designs import design_uid, save_design
-from fiberloom.api.plans.preparing import store_plan
+from design.store.designs import FailedVerification, design_uid, save_design
+from fiberloom.api.designs.storing import Finished
+from fiberloom.api.plans.preparing import store_plan, years_for_files
 from fiberloom.api.pruning import pruned_in_words
 from fiberloom.jobs.auditing import record_audit
 from fiberloom.jobs.preparation import Prepared, Unchanged, prepare
@@ -46,11 +47,13 @@ class Attempt:
         self._say = say
         self._progress = ProgressBuffer()
         self._logged_stages = 0
+        self._finished: Finished[str] | None = None  # from the computation's end until it is stored
 
     def run(self) -> None:
         threading.Thread(target=self._keep_lease, daemon=True).start()
         try:
-            outcome = self._end(self._work())
+            ending = self._work()
+            outcome = self._store(ending) if isinstance(ending, Finished) else self._end(ending)
         except JobLost:
             outcome = "no longer this worker's (cancelled, deleted or taken over)"
         except Stopped:
@@ -59,9 +62,18 @@ class Attempt:
             outcome = f"left until its lease ends, as its end cannot be stored: {error}"
         finally:
             self.stop.set()
-        self._say(f"Job {self.job.id}: {outcome}")
+        self._tell(outcome)
+        self.keep_result()
 
-    def _work(self) -> Ending:
+    def keep_result(self) -> None:
+        """Write a result that is finished and not stored to files, and say where they are."""
+        if finished := self._finished:
+            self._tell(finished.keep())
+
+    def _tell(self, text: str) -> None:
+        self._say(f"Job {self.job.id}: {text}")
+
+    def _work(self) -> Ending | Finished[str]:
         try:
             prepared = self._with_retries(lambda: prepare(self._claim, self._log, self._audited))
             if isinstance(prepared, Unchanged):
@@ -78,25 +90,62 @@ class Attempt:
             return self._failing(failure_of(error))
         if isinstance(result, Failure):
             return self._failing(result)
-        if isinstance(result, PlanWithDesigns):
-            return lambda tx: self._finish_plan(tx, prepared, result)
-        return lambda tx: self._finish(tx, prepared, result)
+        return self._to_store(prepared, result)
+
+    def _to_store(self, prepared: Prepared, result: Design | PlanWithDesigns) -> Finished[str]:
+        def save(tx: Transaction) -> str:
+            store_claims.renew(tx, self.job, self._lease_seconds)
+            if isinstance(result, PlanWithDesigns):
+                return self._finish_plan(tx, prepared, result)
+            return self._finish(tx, prepared, result)
+
+        def designs() -> list[Design]:
+            if isinstance(result, PlanWithDesigns):
+                return years_for_files(prepared.task.network, result, prepared.price_list)
+            return [self._completed(prepared, result)]
+
+        return Finished(
+            self.job.network, save, lambda tx, _: store_claims.is_done(tx, self.job), designs
+        )
+
+    def _store(self, finished: Finished[str]) -> str:
+        """Wait for Neo4j as long as it takes. If it refuses the result, fail and name its file."""
+        self._finished = finished
+        try:
+            outcome = finished.keep_trying(self._tell, until=self.stop)
+        except JobLost:
+            raise
+        except DatabaseUnavailable:
+            raise Stopped from None
+        except Exception as error:
+            self._finished = None
+            failure = failure_of(error)
+            if not isinstance(error, FailedVerification):
+                failure = replace(failure, message=f"{failure.message} {finished.keep()}")
+                self._tell(failure.message)  # Neo4j may not take the job's end either
+            return self._end(self._failing(failure))
+        self._finished = None
+        return outcome
 
     def _end(self, ending: Ending) -> str:
         try:
             return self._with_retries(lambda: self._write(ending))
         except (JobLost, Stopped):
             raise
-        except Exception as error:  # such as a design that does not verify
+        except Exception as error:
             failing = self._failing(failure_of(error))
             return self._with_retries(lambda: self._write(failing))
 
-    def _finish(self, tx: Transaction, prepared: Prepared, design: Design) -> str:
-        """The design and the job's end are one transaction: both are stored, or neither."""
+    def _completed(self, prepared: Prepared, design: Design) -> Design:
+        """Return a design with the job's name and price list, held against the live design."""
         design = replace(against_live(design, prepared.live), name=self.job.name)
         if prepared.price_list:
             design = prepared.price_list.recorded_in(design, prepared.task.network)
-        design = save_design(tx, prepared.task.network, design)
+        return design
+
+    def _finish(self, tx: Transaction, prepared: Prepared, design: Design) -> str:
+        """The design and the job's end are one transaction: both are stored, or neither."""
+        design = save_design(tx, prepared.task.network, self._completed(prepared, design))
         store.link_result(tx, self.job.id, design_uid(design.id))
         if self.job.schedule:
             store.save_difference(tx, self.job.id, redesign(prepared.previous, design))
@@ -202,7 +251,7 @@ class Attempt:
         return connect().write(fenced, self.job.network)
 
     def _with_retries(self, work: Callable[[], Result]) -> Result:
-        """Try until Neo4j is back, so that an outage costs no finished design."""
+        """Try until Neo4j is back, or raise `Stopped`."""
         retried = False
         while True:
             try:

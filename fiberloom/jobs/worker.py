@@ -131,8 +131,10 @@ class Worker:
         for attempt in self._running:
             attempt.stop.set()
         deadline = time.monotonic() + HAND_BACK_SECONDS
-        for thread in self._running.values():
+        for attempt, thread in self._running.items():
             thread.join(max(0.0, deadline - time.monotonic()))
+            if thread.is_alive():  # it may be storing, and ends with the process
+                attempt.keep_result()
 
 
 def _unless_busy(database: Database, work: Work[Result], network: str) -> Result | None:

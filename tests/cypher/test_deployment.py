@@ -11,15 +11,17 @@ import yaml
 import fiberloom
 from cypher.server.jars import NEO4J_VERSION
 from cypher.server.managed import free_port
+from fiberloom.jobs.worker import HAND_BACK_SECONDS
 from tests.support import PATIENCE_SECONDS, ROOT, eventually
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+PORT = "${FIBERLOOM_PORT:-8000}"
 PROGRAMS = {"fiberloom": [sys.executable, "-m", "fiberloom"], "python": [sys.executable]}
 
 
 def on_this_machine(words, port, folder):
     words = (word.replace("/tmp/", f"{folder}/") for word in words)
-    program, *arguments = (w.replace("8000", port).replace("0.0.0.0", "127.0.0.1") for w in words)
+    program, *arguments = (w.replace(PORT, port).replace("0.0.0.0", "127.0.0.1") for w in words)
     return [*PROGRAMS[program], *arguments]
 
 
@@ -84,6 +86,17 @@ def test_no_secret_has_a_default_and_only_the_dashboard_is_published():
         assert re.fullmatch(r"(neo4j/)?\$\{\w+:\?.*\}", value)
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["dashboard"]
     assert SERVICES["neo4j"]["image"] == f"neo4j:{NEO4J_VERSION}-community"
+
+
+def test_the_dashboard_is_published_on_the_port_that_its_link_names():
+    assert SERVICES["dashboard"]["command"][-2:] == ["--port", PORT]
+    assert SERVICES["dashboard"]["ports"] == [f"127.0.0.1:{PORT}:{PORT}"]
+
+
+def test_a_worker_has_time_to_hand_its_jobs_back():
+    for service in ("dashboard", "worker"):
+        minutes = int(SERVICES[service]["stop_grace_period"].removesuffix("m"))
+        assert 60 * minutes > 2 * HAND_BACK_SECONDS
 
 
 def test_the_image_is_built_from_every_package():

@@ -1,7 +1,7 @@
 """The schema's version, migrations, and the write lock."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 import pytest
 
@@ -9,7 +9,8 @@ from cypher import backup, schema
 from cypher.database import Database, Shared, connect
 from cypher.location import Location
 from cypher.restore import restore
-from fiberloom_common.errors import FiberloomError
+from cypher.stalls import lock_timeout
+from fiberloom_common.errors import DatabaseBusy, FiberloomError
 
 NOW = schema.latest_version(schema.MIGRATIONS)
 STATE = "MATCH (s:Schema), (t {uid: 'trail'}) RETURN s.version AS version, t.steps AS steps"
@@ -157,3 +158,52 @@ def test_writes_to_the_same_are_serial(old, raw, scopes):
     with ThreadPoolExecutor(6) as pool:
         list(pool.map(old.write, [read_then_write] * 30, (scopes * 30)[:30]))
     assert raw(STATE)[0]["steps"] == list(range(30))
+
+
+@pytest.fixture
+def copied(old, raw):
+    """A database as `neo4j-admin database copy` leaves it, under a process that is connected."""
+    raw("DROP CONSTRAINT fiberloom_uid")
+    raw("DROP INDEX fiberloom_design_id")
+    yield old
+    raw("MATCH (n) DETACH DELETE n")
+    raw("DROP CONSTRAINT theirs IF EXISTS")
+    old.declare_indexes()
+
+
+def test_a_write_makes_a_missing_constraint_again_and_holds_its_lock(copied, raw):
+    def second_writer():
+        with lock_timeout(0), pytest.raises(DatabaseBusy):
+            copied.write(lambda _: None, "eu")
+
+    with ThreadPoolExecutor() as pool:
+        copied.write(lambda _: pool.submit(second_writer).result(), "eu")
+    assert len(raw("SHOW INDEXES WHERE name STARTS WITH 'fiberloom'")) == len(schema.INDEXES)
+
+
+def test_db_start_makes_the_constraint_again_or_says_why_it_cannot(copied, raw, cli):
+    raw("CREATE (:Fiberloom:Twin {uid: 'trail'})")
+    refused = cli("db", "start")
+    assert refused.status == 1
+    assert "fiberloom_uid" in refused.stderr
+    assert "'trail'" in refused.stderr
+    with pytest.raises(FiberloomError, match="cannot be made again"):
+        copied.write(step("a"), "eu")
+    raw("MATCH (n:Twin) DELETE n")
+    assert cli("db", "start").status == 0
+    assert raw("SHOW CONSTRAINTS WHERE name = 'fiberloom_uid'")
+    assert raw(STATE) == [{"version": NOW, "steps": []}]
+
+
+def test_the_constraint_may_have_another_name(copied, raw):
+    raw("CREATE CONSTRAINT theirs FOR (n:Fiberloom) REQUIRE n.uid IS UNIQUE")
+    prepare(step("a"))
+    assert raw(STATE) == [{"version": NOW + 1, "steps": ["a"]}]
+
+
+def test_a_new_database_is_not_said_to_be_restored(raw, monkeypatch):
+    said = []
+    monkeypatch.setattr("cypher.database.waiting", lambda text: nullcontext(said.append(text)))
+    prepare()
+    prepare(step("a"))
+    assert [text.split()[0] for text in said] == ["Preparing", "Finishing"]

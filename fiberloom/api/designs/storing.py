@@ -63,107 +63,116 @@ class Finished(Generic[Stored]):
     save: Callable[[Transaction], Stored]
     is_stored: Callable[[Transaction, Stored], bool]  # whether the `save` that gave this committed
     designs: Callable[[], Sequence[Design]]  # for the files
-    files: tuple[Path, ...] = field(default=(), init=False)
-    _saved: list[Stored] = field(default_factory=list, init=False)
+    _files: tuple[Path, ...] = field(default=(), init=False)
+    _unconfirmed: Stored | None = field(default=None, init=False)  # its commit got no answer
 
     def store(self) -> Stored:
         """Store it, or raise `NotStored`. An outage is waited out for `OUTAGE_S`."""
         with ExitStack() as stack:
             try:
-                return self.store_within(OUTAGE_S, lambda text: stack.enter_context(waiting(text)))
+                return self.keep_trying(lambda text: stack.enter_context(waiting(text)))
             except store.FailedVerification:
                 raise
-            except FiberloomError as error:
-                raise self.not_stored(error) from error
+            except FiberloomError as cause:
+                is_outage = isinstance(cause, DatabaseUnavailable)
+                error = (_NotStoredInOutage if is_outage else NotStored)(f"{cause}\n{self.keep()}")
+                error.files = self._files
+                raise error from cause
+            except Exception as bug:
+                bug.add_note(self.keep())
+                raise
 
-    def store_within(
-        self, outage_s: float, say: Callable[[str], object], stop: threading.Event | None = None
+    def keep_trying(
+        self, say: Callable[[str], object], until: threading.Event | None = None
     ) -> Stored:
-        """Try until it is stored, or raise the last error. `say` is told once that it waits.
+        """Store it, or raise the last error. `say` is told once that it has to wait.
 
-        The files are written before the wait, so that to end the process then loses nothing.
+        It waits for Neo4j `until` that event, or without one for `OUTAGE_S`. The files are written
+        before the wait, so that to end the process then loses nothing.
         """
-        stop = stop or threading.Event()
-        deadline = None
+        first_failure = None
         other_errors = 0
         while True:
+            is_last_try = until is not None and until.is_set()
             try:
                 with lock_timeout(_LOCK_TIMEOUT_S):
                     stored = connect().write(self._save_once, self.network)
-            except (store.FailedVerification, DatabaseBusy):
+            except store.FailedVerification:
                 raise
             except FiberloomError as error:
-                if deadline is None:
-                    deadline = time.monotonic() + outage_s
+                if first_failure is None:
+                    first_failure = time.monotonic()
                     self._write_files()
-                    kept = f". Meanwhile the work is in {self._place()}" if self.files else ""
+                    kept = f", and keeping it in {self._place()} meanwhile" if self._files else ""
                     say(f"Waiting for Neo4j to store the result{kept}")
-                # A server that is going down may fail a transaction with any error.
+                if until is None:
+                    is_late = time.monotonic() - first_failure >= OUTAGE_S
+                    is_last_try = is_late or isinstance(error, DatabaseBusy)
+                # A server that is going down may fail one transaction with any error.
                 other_errors += not isinstance(error, DatabaseUnavailable)
-                if other_errors > 1 or time.monotonic() >= deadline or stop.wait(RETRY_S):
+                if is_last_try or other_errors > 1:
                     raise
+                time.sleep(RETRY_S)
             else:
-                self._remove_files()
+                _remove(self._files)
                 return stored
 
-    def not_stored(self, cause: Exception) -> NotStored:
-        """Write the files if need be, and return the error that gives the cause and names them."""
+    def keep(self) -> str:
+        """Write the files if they are not written yet. Return where they are, and what to do."""
         self._write_files()
-        kind = _NotStoredInOutage if isinstance(cause, DatabaseUnavailable) else NotStored
-        error = kind(f"{cause}\n{self.whereabouts()}")
-        error.files = self.files
-        return error
-
-    def whereabouts(self) -> str:
-        """Say where the work is, and how to store it from there."""
-        if not self.files:
-            return f"Nor could the work be written to a file, in {settings.home()} or elsewhere."
-        arguments = shlex.join([self.network, str(self.files[0])])
+        if not self._files:
+            return f"No file of it could be written either, in {settings.home()} or elsewhere."
+        arguments = shlex.join([self.network, str(self._files[0])])
         run = f"run `fiberloom evaluate {arguments}`"
-        if len(self.files) == 1:
-            return f"The design is kept in {self._place()}. To store it later, {run}."
-        return (
-            f"The plan's years are kept in {self._place()}, a file each. Each can be stored later "
-            f"as a design. For the first, {run}."
-        )
+        if len(self._files) == 1:
+            text = f"The design is kept in {self._place()}. To store it later, {run}."
+        else:
+            text = (
+                f"The plan's years are kept in {self._place()}, a file each. Each can be stored "
+                f"later as a design. For the first, {run}."
+            )
+        if self._unconfirmed is not None:
+            text += " Look first whether it is stored after all: Neo4j did not confirm its commit."
+        return text
 
     def _save_once(self, tx: Transaction) -> Stored:
-        """Save it, unless an earlier try did commit and only the answer was lost.
+        """Save it, unless the try before did commit and only the answer was lost.
 
-        That commit held the network's lock, which this transaction now has, so it is over.
+        That try held the network's lock, which this one has now, so its commit is over.
         """
-        for saved in self._saved:
-            if self.is_stored(tx, saved):
-                return saved
-        self._saved.append(self.save(tx))
-        return self._saved[-1]
+        if self._unconfirmed is None or not self.is_stored(tx, self._unconfirmed):
+            self._unconfirmed = None  # in case `save` fails
+            self._unconfirmed = self.save(tx)
+        return self._unconfirmed
 
     def _place(self) -> Path:
-        return self.files[0] if len(self.files) == 1 else self.files[0].parent
+        return self._files[0] if len(self._files) == 1 else self._files[0].parent
 
     def _write_files(self) -> None:
         """Write the designs to the first folder that takes them. The home's disk may be full."""
-        if self.files:
+        if self._files:
             return
         designs = self.designs()
         stem = re.sub(r"[^a-z0-9]+", "-", self.network.lower())[:16].strip("-") or "design"
         stem += f"-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}"
+        names = [f"{stem}/{one.year}.json" for one in designs] if designs[1:] else [f"{stem}.json"]
         for find_folder in (lambda: settings.home() / "unstored", Path.cwd, tempfile.gettempdir):
+            paths: tuple[Path, ...] = ()
             try:
-                for design in designs:
-                    name = f"{stem}/{design.year}.json" if len(designs) > 1 else f"{stem}.json"
-                    path = Path(find_folder(), name)
+                paths = tuple(Path(find_folder(), name) for name in names)
+                for path, design in zip(paths, designs, strict=True):
                     write_file(path, json.dumps(design_json(design)), PRIVATE)
-                    self.files += (path,)
             except (OSError, FiberloomError):
-                self._remove_files()
+                _remove(paths)
             else:
+                self._files = paths
                 return
 
-    def _remove_files(self) -> None:
-        with suppress(OSError):
-            for path in self.files:
-                path.unlink()
-            if len(self.files) > 1:
-                self._place().rmdir()
-        self.files = ()
+
+def _remove(files: Sequence[Path]) -> None:
+    """Remove a design's file, or the files of a plan's years with their folder."""
+    with suppress(OSError):
+        for path in files:
+            path.unlink(missing_ok=True)
+        if len(files) > 1:
+            files[0].parent.rmdir()

@@ -101,6 +101,12 @@ def renew(tx: Transaction, job: Job, lease_seconds: float) -> None:
         raise JobLost
 
 
+def is_done(tx: Transaction, job: Job) -> bool:
+    """Whether this very attempt has stored the job's result."""
+    query = "MATCH (job:Fiberloom {uid: $uid, status: 'done', attempt: $attempt}) RETURN job.id"
+    return bool(tx.rows(query, uid=store.job_uid(job.id), attempt=job.attempt))
+
+
 def release_overdue(tx: Transaction, job_ids: Collection[str]) -> None:
     """Take these jobs from their workers, unless a lease has been renewed meanwhile."""
     for job_id in backlog(tx).overdue:

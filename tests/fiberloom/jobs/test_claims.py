@@ -9,7 +9,6 @@ import pytest
 import fiberloom
 from cypher.database import Shared
 from design.monitor import Progress
-from fiberloom.jobs import attempt
 from fiberloom.jobs.progress import MAX_TRACE_POINTS, ProgressBuffer
 from fiberloom.jobs.store import claims as store_claims
 from fiberloom.jobs.store import jobs as store
@@ -98,12 +97,12 @@ def test_no_design_is_stored_without_the_end_of_its_job(network, monkeypatch):
     assert "Traceback" in log_of(job)
 
 
-def test_a_design_that_does_not_verify_fails_its_job(network, monkeypatch):
-    monkeypatch.setattr(attempt, "RETRY_SECONDS", 0)
+def test_a_design_that_does_not_verify_fails_its_job(network):
     fiberloom.submit_job(network, **QUICK)
     job = run_claimed(claim(), InProcess(lambda design: replace(design, equipment=())))
     assert (job.status, fiberloom.designs(network)) == ("failed", [])
     assert "verification" in job.error
+    assert "kept in" not in job.error
 
 
 def test_an_edit_during_the_job_leaves_a_stale_design_of_what_it_read(network):

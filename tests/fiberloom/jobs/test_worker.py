@@ -1,21 +1,16 @@
 """Real workers with real pool processes, which are cancelled, stopped, killed and cut off."""
 
-import os
-import socket
 import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from urllib.parse import urlsplit
 
 import fiberloom
 from cypher.database import Database, Shared
-from cypher.server.managed import ManagedServer
 from fiberloom.jobs.store import claims as store_claims
 from fiberloom.jobs.store import jobs as store
 from fiberloom.jobs.worker import Worker
-from fiberloom_common import settings
 from tests.fiberloom.jobs.helpers import ENDLESS, QUICK, InProcess, job_when, log_of, make_it_eu
+from tests.relay import Relay
 from tests.support import PATIENCE_SECONDS, alive, computing_processes, eventually
 
 
@@ -116,15 +111,15 @@ def test_a_worker_keeps_its_design_through_an_outage(database, network, monkeypa
 
     def unplug(design):
         attempts.append(threading.current_thread())
-        plugged.clear()
+        relay.plugged.clear()
         eventually(lambda: len(refused) >= 2 or stop.is_set())  # the loop and the heartbeat
         return design
 
     executor = InProcess(unplug)
-    with relay() as (environment, plugged), monkeypatch.context() as patch:
+    with Relay() as relay, monkeypatch.context() as patch:
         for method in ("read_unchecked", "write"):
             patch.setattr(Database, method, watched(getattr(Database, method)))
-        for variable, value in environment.items():
+        for variable, value in relay.environment.items():
             patch.setenv(variable, value)
         with ThreadPoolExecutor() as threads:
             worker = threads.submit(Worker(executor, 2, said.append).run, stop, until_idle=True)
@@ -133,7 +128,7 @@ def test_a_worker_keeps_its_design_through_an_outage(database, network, monkeypa
                 eventually(lambda: refused[attempt] >= 2 or not attempt.is_alive())
                 eventually(lambda: job.id in database.read(store_claims.backlog).overdue)
                 assert attempt.is_alive(), said
-                plugged.set()
+                relay.plugged.set()
                 worker.result(PATIENCE_SECONDS)
             finally:
                 stop.set()
@@ -142,34 +137,3 @@ def test_a_worker_keeps_its_design_through_an_outage(database, network, monkeypa
     assert any("keeps trying" in line for line in said)
     assert [design.id for design in fiberloom.designs(network)] == [job.design]
     assert fiberloom.verify(job.design) == []
-
-
-@contextmanager
-def relay():
-    """A way to the tests' Neo4j that can be unplugged, without restarting it for everyone."""
-    server = ManagedServer(settings.home())
-    target = urlsplit(os.environ.get("NEO4J_URI") or server.running().uri)
-    plugged = threading.Event()
-    plugged.set()
-
-    def copy(source, sink):
-        with suppress(OSError):
-            while (data := source.recv(65536)) and plugged.is_set():
-                sink.sendall(data)
-        with suppress(OSError):
-            sink.shutdown(socket.SHUT_RDWR)
-        source.close()
-
-    def accept(listener):
-        with suppress(OSError):
-            while True:
-                near = listener.accept()[0]
-                far = socket.create_connection((target.hostname, target.port))
-                for ends in ((near, far), (far, near)):
-                    threading.Thread(target=copy, args=ends, daemon=True).start()
-
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        threading.Thread(target=accept, args=[listener], daemon=True).start()
-        password = os.environ.get("NEO4J_PASSWORD") or server.password()
-        uri = f"bolt://127.0.0.1:{listener.getsockname()[1]}"
-        yield {"NEO4J_URI": uri, "NEO4J_PASSWORD": password}, plugged
