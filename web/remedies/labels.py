@@ -29,7 +29,8 @@ def with_labels(text: str) -> Iterator[tuple[str, Remedy | None]]:
     for found in _NAME.finditer(text):
         label, remedy = _label_of(found[1]) if found[1] else (None, None)
         if label or found[0].startswith("`"):
-            yield text[done : found.start()], None
+            before = text[done : found.start()]
+            yield before + "value for " * before.endswith(" has no "), None
             yield f"“{label or found[1]}”", remedy
             done = found.end()
     yield text[done:], None
