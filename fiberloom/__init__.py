@@ -204,6 +204,8 @@ from fiberloom_common.errors import Fault as Fault
 from fiberloom_common.errors import FiberloomError as FiberloomError
 from fiberloom_common.errors import InputError as InputError
 from fiberloom_common.errors import NotFound as NotFound
+from fiberloom_common.remedies import Remedy as Remedy
+from fiberloom_common.remedies import remedies_in as remedies_in
 from inventory.catalog import Catalog as Catalog
 from inventory.catalog import Module as Module
 from inventory.catalog import Reach as Reach
