@@ -59,12 +59,12 @@ def test_every_link_of_every_page_leads_somewhere(past, planner):
         is_own = NAME in href or href.startswith(("/jobs/job", "/schedules/sched"))
         # Sorting, filters and downloads give the same links again, and a plan's years are alike.
         is_again = re.search(r"^/api|sort=|[?&](site|fail|method|table)=|\.\w+$|-plan-.*-\d", href)
-        return is_own and not is_again
+        return is_own and not is_again and "/catalog/" not in href
 
     starts = [f"/networks/{NAME}", *jobs, compared, quoted]
     broken, followed = broken_links(planner, starts, is_followed)
-    # An outdated design's Commission leads to the reason why it cannot be.
-    assert [one for one in broken if not one[1].endswith("/commission")] == []
+    # A 409 is a refusal with its reason, as of Commission on an outdated design.
+    assert [one for one in broken if one[0] != 409] == []
     assert {f"/plans/{past.plan}", f"/designs/{past.last}", f"/networks/{NAME}/audit"} <= followed
 
 

@@ -173,7 +173,7 @@ def test_a_system_is_checked_across_the_nodes_that_it_passes():
         nodes = network.nodes | {"B": replace(network.nodes["B"], role=role)}
         assert caught(replace(network, nodes=nodes), design, fault)
     poor = network.links | {"b": replace(network.links["b"], dpmd=3.17)}
-    assert caught(replace(network, links=poor), design, "30.1 ps of PMD")
+    assert caught(replace(network, links=poor), design, "30.11 ps of PMD")
 
 
 def test_dedicated_spare_is_not_shared():
