@@ -11,6 +11,7 @@ from typing import Any
 
 from cypher import deleting
 from cypher.database import Transaction
+from cypher.gone import fate_of
 from design.model import Design, with_planned, with_price_list
 from design.protection import SCHEMES, Scheme
 from design.store.parts import DesignToWrite, design_uid
@@ -316,7 +317,9 @@ def _header(tx: Transaction, design_id: str) -> dict[str, Any]:
             f"{design_id} is a plan, which has a design for each year. Give one of those: "
             f"{', '.join(of_that_plan)}."
         )
-    if of_that_network := list_designs(tx, design_id):
+    if fate := fate_of(tx, design_uid(design_id)):
+        hint = str(fate)
+    elif of_that_network := list_designs(tx, design_id):
         hint = f"That is a network; its newest design is {of_that_network[0].id}."
     else:
         hint = did_you_mean(
