@@ -106,6 +106,7 @@ _ITEMS = (
                     "bends": noted(list[tuple[float, float]], "Each a longitude and a latitude."),
                     "name": noted(str, "By default it is named after its ends."),
                     "length_km": noted(float, "By default the length of its line."),
+                    "hut_spacing_km": noted(float, "Generate huts along it, this far apart."),
                     **DRY_RUN, **REVISION}),
 )  # fmt: skip
 

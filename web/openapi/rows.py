@@ -24,8 +24,8 @@ from inventory.model import Network, SiteKind
 from web import loading
 from web.openapi import answers
 from web.openapi.shapes import Shape, members_of, noted, optional, record
+from web.tables import check, downtime, handover, notice, trunks
 from web.tables import design as of_design
-from web.tables import downtime, handover, notice, trunks
 from web.tables import inventory as of_inventory
 from web.tables import plans as of_plans
 from web.tables.catalog import catalog_tables
@@ -125,25 +125,23 @@ CATALOG = (
     rows("PartRow", _CATALOG["parts"], answers.PriceListPart),
     rows("SettingRow", _CATALOG["settings"], value=float | str),
 )
+_NO_FINDING = fiberloom.CheckResult("", 0, ())
 CHECK = (
     rows(
         "FindingRow",
-        _listed("findings", "level kind name message"),
-        fiberloom.Finding,
+        check.findings_table(_NETWORK, _NO_FINDING),
+        answers.Finding,
         level=Literal["fault", "warning"],
+        cures=_Names,
+        items=_Names,
     ),
-    rows(
-        "RiskRow",
-        _listed("risks", "what kind name km wavelengths demands links flag remedy"),
-        fiberloom.Risk,
-        what=str,
-    ),
+    rows("RiskRow", check.risks_table(_NETWORK, _NO_FINDING), fiberloom.Risk, cures=_Names),
     rows(
         "LiveRiskRow",
-        _listed("live_risks", "name count demands"),
-        name=str,
+        check.live_risks_table(_NETWORK, _NO_FINDING),
         count=int,
         demands=_Names,
+        cures=_Names,
     ),
 )
 AUDIT_FINDINGS = rows(

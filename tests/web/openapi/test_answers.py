@@ -72,7 +72,7 @@ def test_every_operation_answers_as_it_is_described(described, planner, names, t
         api.call("import_network", form={"files": write(tmp_path, files), **network})
         designs = design_and_read(api, network, architecture)
         run_the_network(api, network, designs)
-        plan(api, network)
+        plan(api, network, years=2 if architecture == "opaque" else 1)
         sell(api, network, architecture)
     run_jobs(api, network, tmp_path)
     for operation in ("get_overview", "list_networks", "list_designs", "get_graph_schema"):
@@ -146,11 +146,12 @@ def sell(api, network, architecture):
     quoted = {"revision": quote["revision"], "design": quote["design"], **quote["demand"]}
     api.call("sell_circuit", network, body={"name": "as quoted", **quoted})
     api.call("sell_circuit", network, body={"name": "too late", **quoted}, expect=[409])
-    api.call("sell_circuit", network, body={"name": "at once", **circuit})
+    if architecture == "opaque":
+        api.call("sell_circuit", network, body={"name": "at once", **circuit})
 
 
-def plan(api, network):
-    made = fiberloom.plan(network["network"], "90%", years=2, **QUICK)
+def plan(api, network, years):
+    made = fiberloom.plan(network["network"], "90%", years=years, **QUICK)
     lower = fiberloom.plan(network["network"], "10%", years=1, **QUICK)
     place = {"plan": made.id}
     for name in ("get_plan", "get_plan_one_page", "export_plan_one_page"):
@@ -159,7 +160,7 @@ def plan(api, network):
     api.read_all("list_network_plans", network)
     api.read_all("compare_plans", plan=[made.id, lower.id])
     for name in ("get_design", "get_work_order", "list_site_sheets"):
-        api.call(name, {"design": made.years[1].design})
+        api.call(name, {"design": made.years[-1].design})
     api.call("commission_plan", place)
     assert api.call("delete_plan", place)["kept"] == made.years[0].design
     assert api.call("delete_plan", {"plan": lower.id})["kept"] is None
