@@ -4,7 +4,7 @@ import math
 import re
 import secrets
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
@@ -85,16 +85,21 @@ class DesignSummary:
 
 
 def save_design(
-    tx: Transaction, network: Network, design: Design, design_id: str | None = None
+    tx: Transaction,
+    network: Network,
+    design: Design,
+    design_id: str | None = None,
+    verdict: Future[list[str]] | None = None,
 ) -> Design:
     """Store a design against the revision that it was made from, under this id or a new one.
 
     `network` is the design's own: it has the design's price list, and all that is planned.
+    `verdict` is that of `verify` on these two, if the caller has begun it already.
     """
     # Python verifies while the server writes. A fault undoes the transaction, and is also the
     # better account of a write that failed.
     with ThreadPoolExecutor(1) as pool:
-        verdict = pool.submit(verify, network, design)
+        verdict = verdict or pool.submit(verify, network, design)
         try:
             return _write(tx, network, design, design_id or new_id(tx, network.name))
         finally:
