@@ -67,6 +67,7 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         return record | {
             "minutes_per_year": record["downtime_min"],
             "target": verdict(record["target_met"]),
+            "limit_ms": record["max_latency_ms"],  # whose own column must keep its place
             "limit": verdict(record["latency_met"]),
             "moved_because": planned.moved_because,
             "trunk": next(iter(plan.trunks.get(planned.name, ())), None),
@@ -83,6 +84,8 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         numbers("at_most_min", "At most", formats.tenths_up, optional=True),
         numbers("max_downtime_min", "Target (min a year)", optional=True),
         Column("target", "Target is", facet=True, badge=True, optional=True),
+        numbers("limit_ms", "Limit (ms)", optional=True),
+        Column("limit", "Limit is", facet=True, badge=True, optional=True),
         numbers(
             "minutes_per_year",
             "Birkan and Kennington's approximation",
@@ -98,8 +101,7 @@ def demands_table(plan: Plan, demands: Iterable[DemandPlan], title: str = "Deman
         numbers("working_km", "Working (km)"),
         numbers("backup_km", "Backup (km)", optional=True),
         numbers("worst_ms", "Worst (ms)", formats.number_up),
-        numbers("max_latency_ms", "Limit (ms)", optional=True),
-        Column("limit", "Limit is", facet=True, badge=True, optional=True),
+        Column("max_latency_ms", "Limit (ms)", numeric=True, on_page=False),
         Column("breaches", "Breaches", on_page=False),
         _if_it_applies(plan, Column("trunk", "Trunk", href=to_trunk(plan.design.id))),
         Column("hubs", "Changes trunk at", optional=True),

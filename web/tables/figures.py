@@ -1,5 +1,7 @@
 """The columns by which every list of designs, plans and jobs states what is missing, and a gap."""
 
+from dataclasses import replace
+
 from design.reports.carried import gbps_text
 from design.reports.figures import leading_gap
 from fiberloom_common.plurals import count
@@ -11,17 +13,15 @@ def missing_gbps(gbps: float) -> str:
     return gbps_text(gbps) if gbps else formats.MISSING
 
 
-# Each goes before the cost. A row has 0 where all is carried, and None where nothing was stored.
-NOT_CARRIED_COLUMNS = (
-    Column(
-        "not_carried_gbps",
-        "Not carried",
-        missing_gbps,
-        numeric=True,
-        note="not_carried_note",
-    ),
-    Column("not_carried", "Demands not carried", numeric=True, on_page=False),
-)
+def not_carried_columns(any_missing: bool) -> list[Column]:
+    """Return the columns that go before any cost. Pages leave them out if all is carried."""
+    gbps = Column("not_carried_gbps", "Not carried", missing_gbps, numeric=True)
+    return [
+        replace(gbps, note="not_carried_note", on_page=any_missing),
+        Column("not_carried", "Demands not carried", numeric=True, on_page=False),
+    ]
+
+
 GAP_COLUMNS = (
     Column("leading_gap", "Gap", formats.gap, numeric=True, note="gap_note"),
     Column("gap", "Gap, as a share of the cost", numeric=True, on_page=False),

@@ -27,7 +27,7 @@ from inventory.promises import promises_of
 from inventory.site_codes import names_by_code
 from web import formats
 from web.remedies.labels import change_in_words
-from web.tables.figures import GAP_COLUMNS, NOT_CARRIED_COLUMNS, gap_cells, not_carried_cells
+from web.tables.figures import GAP_COLUMNS, gap_cells, not_carried_cells, not_carried_columns
 from web.tables.links import item_url, to_design, to_item, to_network
 from web.tables.table import Column, Row, Table, numbers
 
@@ -91,16 +91,16 @@ def changes_table(changes: Sequence[fiberloom.Change], network: Network | None =
     return Table("changes", "Changes", columns, rows, "No changes since the first import.")
 
 
-def designs_table(designs: Iterable[fiberloom.DesignSummary], empty: str = _NO_DESIGN) -> Table:
+def designs_table(designs: Sequence[fiberloom.DesignSummary], empty: str = _NO_DESIGN) -> Table:
     columns = [
         Column("id", "Design", href=to_design),
         Column("name", "Name"),
+        *not_carried_columns(any(one.not_carried for one in designs)),
         Column("network", "Network", href=to_network, facet=True),
         Column("state", "State", facet=True, badge=True),
         Column("protection", "Protection", formats.protection, facet=True),
         Column("architecture", "Architecture", str.capitalize, facet=True),
         Column("method", "Method"),
-        *NOT_CARRIED_COLUMNS,
         numbers("cost", "Cost"),
         *GAP_COLUMNS,
         numbers("short", "Demands short"),

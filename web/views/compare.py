@@ -23,7 +23,7 @@ from inventory.model import EQUIPMENT_KINDS
 from web import formats, loading
 from web.forms.form import number_in
 from web.responses import respond
-from web.tables.figures import GAP_COLUMNS, NOT_CARRIED_COLUMNS, gap_cells, not_carried_cells
+from web.tables.figures import GAP_COLUMNS, gap_cells, not_carried_cells, not_carried_columns
 from web.tables.links import planned_url, to_design
 from web.tables.table import Column, Table, numbers
 from web.urls import page_and_api
@@ -74,7 +74,7 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures], horizon: float | 
     columns = [
         Column("id", "Design", href=to_design),
         Column("name", "Name"),
-        *NOT_CARRIED_COLUMNS,
+        *not_carried_columns(any(design.not_carried for design in designs)),
         numbers("carried_gbps", "Gb/s carried"),
         Column("network", "Network"),
         Column("state", "State", badge=True),

@@ -15,7 +15,7 @@ from web.forms.design import OPTION_NAMES, option_fields, options_in
 from web.forms.form import submitted, text_in
 from web.gone import is_stored, link_unless_gone
 from web.responses import done, refused, respond
-from web.tables.figures import NOT_CARRIED_COLUMNS, not_carried_cells
+from web.tables.figures import not_carried_cells, not_carried_columns
 from web.tables.links import to_design, to_job, to_network, to_plan
 from web.tables.table import Column, Table, numbers
 from web.uploaded import uploaded_file
@@ -98,7 +98,7 @@ def jobs_table(
         Column("network", "Network", href=to_network, facet=True),
         Column("status", "Status", facet=True, badge=True),
         Column("protection", "Protection", formats.protection),
-        *NOT_CARRIED_COLUMNS,
+        *not_carried_columns(any(job.not_carried for job in found)),
         numbers("cost", "Cost"),
         numbers("new_finding_count", "New findings", optional=True),
         Column("design", "Design", href=to_design, note="result_note"),

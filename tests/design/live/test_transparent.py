@@ -43,7 +43,7 @@ def test_live_carriers_keep_their_slots_through_renames_growth_and_a_job(cli, na
 
     opaque = fiberloom.design(name, **QUICK)
     mixed = cli("compare", grown.id, opaque.id).stdout
-    assert "price lists differ" in mixed and "against the first" not in mixed
+    assert "price lists differ" in mixed and "against the baseline" not in mixed
     assert fiberloom.compare([same.id, grown.id]).notes == ()
 
 
