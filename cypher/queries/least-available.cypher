@@ -9,6 +9,5 @@ RETURN demand.name AS demand, demand.origin AS origin, demand.destination AS des
        round(serves.at_most_min, 2) AS at_most_min, serves.unavailability AS unavailability,
        round(by_report, 2) AS minutes_per_year, demand.max_downtime_min AS max_downtime_min,
        serves.not_counted AS not_counted
-// A demand whose route is not known has no figure, and comes last.
-ORDER BY coalesce(serves.expected_min, by_report, -1) DESC, demand
+ORDER BY coalesce(serves.expected_min, by_report) DESC, demand
 LIMIT toInteger($limit)

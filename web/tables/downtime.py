@@ -60,7 +60,7 @@ def _method_table(plan: Plan, figures: Sequence[DemandAvailability]) -> Table:
         numbers("high_min", "High", formats.number_up, optional=True),
         numbers("outages_per_year", "Outages a year", optional=True),
         numbers("max_downtime_min", "Target", optional=True),
-        numbers("proven_min", "Proven at most", optional=True),
+        numbers("proven_min", "Proven at most", formats.tenths_up, optional=True),
         numbers("chance_over_target", "Years over it", formats.percent, optional=True),
         _VERDICT,
         Column("expected_min", "Expected (min a year)", numeric=True, on_page=False),

@@ -97,7 +97,9 @@ def _figures_table(designs: Sequence[fiberloom.DesignFigures], horizon: float | 
         numbers("short", "Demands short of what was asked"),
         _downtime("mean_expected_min", "Mean expected downtime (min a year)"),
         _downtime("worst_expected_min", "Worst expected downtime (min a year)"),
-        _downtime("worst_at_most_min", "Downtime at most (min a year)"),
+        replace(
+            _downtime("worst_at_most_min", "Downtime at most (min a year)"), show=formats.tenths_up
+        ),
         *(
             _downtime(
                 f"{which}_downtime_min",

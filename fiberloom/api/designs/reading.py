@@ -29,6 +29,7 @@ from design.technology.reporting import Record
 from design.technology.transparent.reports.records import trunk_records
 from design.technology.transparent.reports.segments import legs
 from design.technology.transparent.reports.summary import optics_in_words
+from fiberloom_common.rounding import rounded_up
 from fiberloom_common.spreadsheets import Sheets
 from inventory.model import Network
 
@@ -136,13 +137,13 @@ def _circuits(network: Network, design: Design) -> Iterator[Record]:
             "Gb/s": demand.gbps,
             "Status": ", ".join(filter(None, [plan.status.capitalize(), caveats.of(plan)])),
             "Expected downtime (min a year)": _rounded(plan.expected_min),
-            "Downtime at most (min a year)": _rounded(plan.at_most_min),
+            "Downtime at most (min a year)": _bound(plan.at_most_min, 1),
             "Target (min a year)": demand.max_downtime_min,
             "Target is": verdict(plan.target_met),
             "Birkan and Kennington's approximation (min a year)": _rounded(
                 in_minutes(plan.unavailability)
             ),
-            "Worst latency (ms)": _rounded(worst_ms(plan), 2),
+            "Worst latency (ms)": _bound(worst_ms(plan), 2),
             "Latency limit (ms)": demand.max_latency_ms,
             "Limit is": verdict(is_latency_met(demand, plan)),
             "Short because": plan.reason,
@@ -210,6 +211,11 @@ def _amounts(line: OrderLine | OrderTotal) -> tuple[object, ...]:
 
 def _rounded(value: float | None, digits: int = 1) -> float | None:
     return None if value is None else round(value, digits)
+
+
+def _bound(value: float | None, decimals: int) -> float | None:
+    """Round up, as pages do, so that a worst case stays one."""
+    return None if value is None else rounded_up(value, decimals=decimals)
 
 
 def _sheet(records: Sequence[Mapping[str, object]]) -> tuple[list[str], list[list[object]]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
 _VOID = {"input", "meta", "link", "br", "img", "hr"}
+_ROUNDED_UP = {"at_most_min", "worst_ms", "latency_ms"}
 _NUMBER = re.compile(r"[-+]?\d[\d,]*(?:\.(\d+))?(?:e([-+]\d+))?(%?)")
 
 
@@ -79,8 +80,11 @@ class Page(HTMLParser):
         return found
 
 
-def shows(text, value):
-    """Whether the first number in a text is this value, to the digits that it has."""
+def shows(text, value, field=""):
+    """Whether the first number in a text is this value, to the digits that it has.
+
+    The fields that are worst cases are rounded up.
+    """
     number = _NUMBER.search(text)
     if number is None or value in (None, ""):
         return number is None and not value
@@ -88,4 +92,6 @@ def shows(text, value):
     scale = 0.01 if percent else 1
     step = 10 ** (int(exponent or 0) - len(decimals or "")) * scale
     shown = float(number[0].replace(",", "").rstrip("%")) * scale
+    if field in _ROUNDED_UP:
+        return -1e-6 <= shown - float(value) < step
     return abs(shown - float(value)) <= step / 2 + 1e-9

@@ -83,7 +83,7 @@ def hold(page_rows, heading, records, key, **headings):
     for record in records:
         for field, shown_as in headings.items():
             text = by_name[str(record[key])][shown_as]
-            assert shows(text, record[field]), (record[key], field, record[field], text)
+            assert shows(text, record[field], field), (record[key], field, record[field], text)
 
 
 def tables_on(app, views, path):
@@ -130,7 +130,8 @@ def test_each_table_has_the_same_cells_as_json_and_as_csv(views, app):
                 records.sort(key=lambda record: record.get("carried") not in (False, "false"))
                 for row, record in zip(shown, records, strict=True):
                     for column in filter(lambda column: column.numeric, table.shown_columns()):
-                        assert shows(row[column.label], record[column.key]), (path, column, record)
+                        cell, value = row[column.label], record[column.key]
+                        assert shows(cell, value, column.key), (path, column, record)
                         compared += 1
     assert compared > 500
 
@@ -206,6 +207,13 @@ def test_demands(views):
     hold(rows, "Demand", of_api, "name", **minutes)
     lengths = {"working_km": "Working (km)", "worst_ms": "Worst (ms)"}
     hold(rows, "Demand", views.sheet("demands"), "name", **minutes, **target, **lengths)
+    hold(
+        rows,
+        "Demand",
+        views.sheet("Circuits"),
+        "Demand",
+        **{"Downtime at most (min a year)": "At most"},
+    )
     words = {row["Demand"]: (row["Target is"], row["Limit is"]) for row in rows}
     assert (words["lost"], words["a"]) == (("Missed", "Missed"), ("–", "–"))
     assert (words["AKL-WLG"], words["NPE-WLG"]) == (("–", "Met"), ("Met", "–"))
@@ -263,6 +271,20 @@ def test_trunks_segments_hubs_and_parts(views):
         costs[row["kind"], row["part"]] += row["cost"]
     totals = views.api("/bom").json["totals"]
     assert costs == Counter({(t["kind"], t["part"]): t["cost"] for t in totals if t["part"]})
+
+
+def test_compare_has_the_figures_of_each_designs_own_pages(samples, planner):
+    ids = [samples[name].id for name in SAMPLES]
+    rows = Page(planner.get("/compare", query_string={"design": ids}).text).sideways("Figures")
+    for column, design in enumerate(ids):
+        facts = Page(planner.get(f"/designs/{design}").text).facts()
+        cost = next(text for label, text in facts.items() if label.startswith("Cost"))
+        assert rows["Cost, to buy"][column].split()[0] == cost.split()[0]
+        for compared, own in (
+            ("Worst expected downtime (min a year)", "Expected downtime"),
+            ("Downtime at most (min a year)", "Downtime at most"),
+        ):
+            assert f"worst {rows[compared][column].split()[0]} " in facts[own]
 
 
 def test_a_plans_years(samples, planner):
