@@ -9,7 +9,7 @@ from cypher.transaction import Transaction
 # Labels that mark a node of some other kind.
 _MARKS = frozenset({"Fiberloom", "Retired", "Unfinished"})
 # Most of a design. All of one type have the same ends and properties, so one stands for all.
-_UNIFORM = ("USES", "SELECTS", "CARRIES", "PLACES", "CARRIER")
+_UNIFORM = ("USES", "SELECTS", "PLACES")
 
 _Row = dict[str, Any]
 
