@@ -1,227 +1,235 @@
 """Fiber inventory and survivable DWDM backbone design. This is the only supported import."""
 
-import fiberloom_common as _common  # noqa: F401  (first, as it claims our packages' names)
-from availability.audit.model import Audit as Audit
-from availability.audit.model import AuditFinding as AuditFinding
-from availability.audit.model import CircuitPath as CircuitPath
-from availability.audit.model import SharedRisk as SharedRisk
-from availability.audit.model import audit_json as audit_json
-from availability.diagnosis.causes import Cause as Cause
-from availability.diagnosis.causes import DowntimeCauses as DowntimeCauses
-from availability.diagnosis.causes import causes_json as causes_json
-from availability.diagnosis.failed_items import FailedItem as FailedItem
-from availability.diagnosis.notice import NoticeGroup as NoticeGroup
-from availability.diagnosis.whatif import DemandFate as DemandFate
-from availability.diagnosis.whatif import WhatIf as WhatIf
-from availability.diagnosis.whatif import whatif_json as whatif_json
-from availability.methods.assessment import Availability as Availability
-from availability.methods.assessment import DemandAvailability as DemandAvailability
-from availability.methods.assessment import availability_json as availability_json
-from availability.offers.model import Offer as Offer
-from availability.offers.model import OfferFigures as OfferFigures
-from availability.offers.model import Offers as Offers
-from availability.offers.model import ProposedRoute as ProposedRoute
-from availability.offers.model import offers_json as offers_json
-from availability.quoting.model import Quote as Quote
-from availability.quoting.model import QuotedPath as QuotedPath
-from availability.quoting.model import Terms as Terms
-from availability.quoting.model import quote_json as quote_json
-from availability.units import MINUTES_PER_YEAR as MINUTES_PER_YEAR
-from cypher.backup import BackupSummary as BackupSummary
-from cypher.querying.named import NamedQuery as NamedQuery
-from cypher.querying.named import QueryParameter as QueryParameter
-from cypher.querying.named import named_queries as named_queries
-from cypher.querying.outline import GraphSchema as GraphSchema
-from cypher.querying.outline import LabelSchema as LabelSchema
-from cypher.querying.outline import RelationshipSchema as RelationshipSchema
-from cypher.querying.user_query import QueryResult as QueryResult
-from cypher.server.status import DatabaseStatus as DatabaseStatus
-from design.adoption.changes import CircuitMove as CircuitMove
-from design.adoption.equipment import Units as Units
-from design.adoption.remarks import RowNote as RowNote
-from design.model import Carrier as Carrier
-from design.model import DemandPlan as DemandPlan
-from design.model import Design as Design
-from design.model import Detour as Detour
-from design.model import Exposure as Exposure
-from design.model import LinkPlan as LinkPlan
-from design.model import NodePlan as NodePlan
-from design.model import Placed as Placed
-from design.model import Route as Route
-from design.model import Routing as Routing
-from design.model import Segment as Segment
-from design.model import Stop as Stop
-from design.model import System as System
-from design.model import Trunk as Trunk
-from design.monitor import Progress as Progress
-from design.options import DesignOptions as DesignOptions
-from design.reports.as_json import design_json as design_json
-from design.reports.bom import Bom as Bom
-from design.reports.bom import BomLine as BomLine
-from design.reports.bom import BomTotal as BomTotal
-from design.reports.bom import bom_json as bom_json
-from design.reports.difference import DetourChange as DetourChange
-from design.reports.difference import Difference as Difference
-from design.reports.difference import RouteChange as RouteChange
-from design.reports.headroom import Headroom as Headroom
-from design.reports.headroom import LinkHeadroom as LinkHeadroom
-from design.reports.headroom import headroom_json as headroom_json
-from design.reports.order import Order as Order
-from design.reports.order import OrderLine as OrderLine
-from design.reports.order import OrderTotal as OrderTotal
-from design.reports.order import order_json as order_json
-from design.reports.site_sheets import Channel as Channel
-from design.reports.site_sheets import Direction as Direction
-from design.reports.site_sheets import HutAhead as HutAhead
-from design.reports.site_sheets import SiteSheet as SiteSheet
-from design.reports.site_sheets import site_sheet_json as site_sheet_json
-from design.reports.work_order.model import Lightpath as Lightpath
-from design.reports.work_order.model import WorkOrder as WorkOrder
-from design.reports.work_order.model import WorkStep as WorkStep
-from design.reports.work_order.model import work_order_json as work_order_json
-from design.store.designs import DesignSummary as DesignSummary
-from fiberloom.api.adoption import Adoption as Adoption
-from fiberloom.api.adoption import adopt as adopt
-from fiberloom.api.adoption import adoption_json as adoption_json
-from fiberloom.api.audit import audit as audit
-from fiberloom.api.availability import availability as availability
-from fiberloom.api.availability import downtime_causes as downtime_causes
-from fiberloom.api.availability import stored_availability as stored_availability
-from fiberloom.api.availability import whatif as whatif
-from fiberloom.api.database import backup as backup
-from fiberloom.api.database import database_status as database_status
-from fiberloom.api.database import graph_schema as graph_schema
-from fiberloom.api.database import query as query
-from fiberloom.api.database import query_json as query_json
-from fiberloom.api.database import restore as restore
-from fiberloom.api.database import start_database as start_database
-from fiberloom.api.database import stop_database as stop_database
-from fiberloom.api.designs.commissioning import Commissioned as Commissioned
-from fiberloom.api.designs.commissioning import commission as commission
-from fiberloom.api.designs.comparison import Comparison as Comparison
-from fiberloom.api.designs.comparison import DesignFigures as DesignFigures
-from fiberloom.api.designs.comparison import compare as compare
-from fiberloom.api.designs.comparison import comparison_json as comparison_json
-from fiberloom.api.designs.copying import Copied as Copied
-from fiberloom.api.designs.copying import copy_network as copy_network
-from fiberloom.api.designs.export import export_design as export_design
-from fiberloom.api.designs.handover import order as order
-from fiberloom.api.designs.handover import site_sheets as site_sheets
-from fiberloom.api.designs.handover import work_order as work_order
-from fiberloom.api.designs.operations import bom as bom
-from fiberloom.api.designs.operations import delete_design as delete_design
-from fiberloom.api.designs.operations import design as design
-from fiberloom.api.designs.operations import design_inputs as design_inputs
-from fiberloom.api.designs.operations import design_network as design_network
-from fiberloom.api.designs.operations import designs as designs
-from fiberloom.api.designs.operations import evaluate as evaluate
-from fiberloom.api.designs.operations import is_design as is_design
-from fiberloom.api.designs.operations import live_design as live_design
-from fiberloom.api.designs.operations import show as show
-from fiberloom.api.designs.operations import verify as verify
-from fiberloom.api.designs.operations import write_model as write_model
-from fiberloom.api.designs.storing import NotStored as NotStored
-from fiberloom.api.inventory.files import example_path as example_path
-from fiberloom.api.inventory.files import examples as examples
-from fiberloom.api.inventory.files import export_network as export_network
-from fiberloom.api.inventory.files import write_example as write_example
-from fiberloom.api.inventory.files import write_template as write_template
-from fiberloom.api.inventory.operations import changes as changes
-from fiberloom.api.inventory.operations import check_network as check_network
-from fiberloom.api.inventory.operations import delete_network as delete_network
-from fiberloom.api.inventory.operations import list_items as list_items
-from fiberloom.api.inventory.operations import load_network as load_network
-from fiberloom.api.inventory.operations import networks as networks
-from fiberloom.api.inventory.results import CheckResult as CheckResult
-from fiberloom.api.inventory.results import EditResult as EditResult
-from fiberloom.api.inventory.results import Finding as Finding
-from fiberloom.api.inventory.results import ImportResult as ImportResult
-from fiberloom.api.inventory.results import inventory_json as inventory_json
-from fiberloom.api.inventory.revising import add_item as add_item
-from fiberloom.api.inventory.revising import delete_item as delete_item
-from fiberloom.api.inventory.revising import draw_link as draw_link
-from fiberloom.api.inventory.revising import edit_catalog as edit_catalog
-from fiberloom.api.inventory.revising import edit_item as edit_item
-from fiberloom.api.inventory.revising import import_network as import_network
-from fiberloom.api.inventory.revising import merge_nodes as merge_nodes
-from fiberloom.api.inventory.revising import split as split
-from fiberloom.api.jobs import add_schedule as add_schedule
-from fiberloom.api.jobs import background_worker as background_worker
-from fiberloom.api.jobs import cancel_job as cancel_job
-from fiberloom.api.jobs import list_jobs as list_jobs
-from fiberloom.api.jobs import list_schedules as list_schedules
-from fiberloom.api.jobs import remove_schedule as remove_schedule
-from fiberloom.api.jobs import run_worker as run_worker
-from fiberloom.api.jobs import show_job as show_job
-from fiberloom.api.jobs import submit_job as submit_job
-from fiberloom.api.jobs import submit_plan as submit_plan
-from fiberloom.api.offers import offers as offers
-from fiberloom.api.plans.operations import delete_plan as delete_plan
-from fiberloom.api.plans.operations import is_plan as is_plan
-from fiberloom.api.plans.operations import load_plan as load_plan
-from fiberloom.api.plans.operations import plan as plan
-from fiberloom.api.plans.operations import plans as plans
-from fiberloom.api.plans.operations import show_plan as show_plan
-from fiberloom.api.plans.operations import verify_plan as verify_plan
-from fiberloom.api.plans.reports import compare_plans as compare_plans
-from fiberloom.api.plans.reports import one_page as one_page
-from fiberloom.api.pruning import prune as prune
-from fiberloom.api.quotes import NotMet as NotMet
-from fiberloom.api.quotes import Sale as Sale
-from fiberloom.api.quotes import headroom as headroom
-from fiberloom.api.quotes import quote as quote
-from fiberloom.api.quotes import sale_json as sale_json
-from fiberloom.api.quotes import sell as sell
-from fiberloom.api.subgraphs import design_subgraph as design_subgraph
-from fiberloom.api.subgraphs import network_subgraph as network_subgraph
-from fiberloom.api.sweeps import sweep as sweep
-from fiberloom.api.sweeps import sweep_csv as sweep_csv
-from fiberloom.api.sweeps import sweep_json as sweep_json
-from fiberloom.jobs.records import Job as Job
-from fiberloom.jobs.records import LogLine as LogLine
-from fiberloom.jobs.records import Purchase as Purchase
-from fiberloom.jobs.records import Redesign as Redesign
-from fiberloom.jobs.records import Schedule as Schedule
-from fiberloom.jobs.records import job_json as job_json
-from fiberloom.jobs.records import schedule_json as schedule_json
-from fiberloom.jobs.store.pruning import Pruned as Pruned
-from fiberloom.jobs.sweep import Sweep as Sweep
-from fiberloom.jobs.sweep import SweepPoint as SweepPoint
-from fiberloom.jobs.sweep_plot import sweep_svg as sweep_svg
-from fiberloom.multiyear.model import Plan as Plan
-from fiberloom.multiyear.model import PlanRates as PlanRates
-from fiberloom.multiyear.model import PlanWithDesigns as PlanWithDesigns
-from fiberloom.multiyear.model import PlanYear as PlanYear
-from fiberloom.multiyear.model import Shortage as Shortage
-from fiberloom.multiyear.reports.comparison import PlanComparison as PlanComparison
-from fiberloom.multiyear.reports.comparison import plan_comparison_json as plan_comparison_json
-from fiberloom.multiyear.reports.one_page import OnePage as OnePage
-from fiberloom.multiyear.reports.one_page import one_page_json as one_page_json
-from fiberloom.multiyear.store.as_json import plan_json as plan_json
-from fiberloom_common.errors import Conflict as Conflict
-from fiberloom_common.errors import DatabaseUnavailable as DatabaseUnavailable
-from fiberloom_common.errors import Fault as Fault
-from fiberloom_common.errors import FiberloomError as FiberloomError
-from fiberloom_common.errors import InputError as InputError
-from fiberloom_common.errors import NotFound as NotFound
-from fiberloom_common.remedies import Remedy as Remedy
-from fiberloom_common.remedies import remedies_in as remedies_in
-from inventory.catalog import Catalog as Catalog
-from inventory.catalog import Module as Module
-from inventory.catalog import Reach as Reach
-from inventory.catalog import Reliability as Reliability
-from inventory.changes import Change as Change
-from inventory.changes import ClearedValue as ClearedValue
-from inventory.model import Demand as Demand
-from inventory.model import Hut as Hut
-from inventory.model import HutStop as HutStop
-from inventory.model import Installed as Installed
-from inventory.model import Link as Link
-from inventory.model import Network as Network
-from inventory.model import Node as Node
-from inventory.model import RiskGroup as RiskGroup
-from inventory.resilience.risks import Risk as Risk
-from inventory.store.networks import NetworkSummary as NetworkSummary
+import typing as _typing
+
+from fiberloom_common import lazy_names as _lazy_names  # this claims our packages' names, too
 
 __version__ = "0.1.0"
-from inventory.importing.options import ImportOptions as ImportOptions
+
+# Importing all of these takes longer than most commands do. So each is imported when it is first
+# used, by `lazy_names`, which reads these lines. To make a name public, add its line.
+if _typing.TYPE_CHECKING:
+    from availability.audit.model import Audit as Audit
+    from availability.audit.model import AuditFinding as AuditFinding
+    from availability.audit.model import CircuitPath as CircuitPath
+    from availability.audit.model import SharedRisk as SharedRisk
+    from availability.audit.model import audit_json as audit_json
+    from availability.diagnosis.causes import Cause as Cause
+    from availability.diagnosis.causes import DowntimeCauses as DowntimeCauses
+    from availability.diagnosis.causes import causes_json as causes_json
+    from availability.diagnosis.failed_items import FailedItem as FailedItem
+    from availability.diagnosis.notice import NoticeGroup as NoticeGroup
+    from availability.diagnosis.whatif import DemandFate as DemandFate
+    from availability.diagnosis.whatif import WhatIf as WhatIf
+    from availability.diagnosis.whatif import whatif_json as whatif_json
+    from availability.methods.assessment import Availability as Availability
+    from availability.methods.assessment import DemandAvailability as DemandAvailability
+    from availability.methods.assessment import availability_json as availability_json
+    from availability.offers.model import Offer as Offer
+    from availability.offers.model import OfferFigures as OfferFigures
+    from availability.offers.model import Offers as Offers
+    from availability.offers.model import ProposedRoute as ProposedRoute
+    from availability.offers.model import offers_json as offers_json
+    from availability.quoting.model import Quote as Quote
+    from availability.quoting.model import QuotedPath as QuotedPath
+    from availability.quoting.model import Terms as Terms
+    from availability.quoting.model import quote_json as quote_json
+    from availability.units import MINUTES_PER_YEAR as MINUTES_PER_YEAR
+    from cypher.backup import BackupSummary as BackupSummary
+    from cypher.querying.named import NamedQuery as NamedQuery
+    from cypher.querying.named import QueryParameter as QueryParameter
+    from cypher.querying.named import named_queries as named_queries
+    from cypher.querying.outline import GraphSchema as GraphSchema
+    from cypher.querying.outline import LabelSchema as LabelSchema
+    from cypher.querying.outline import RelationshipSchema as RelationshipSchema
+    from cypher.querying.user_query import QueryResult as QueryResult
+    from cypher.server.status import DatabaseStatus as DatabaseStatus
+    from design.adoption.changes import CircuitMove as CircuitMove
+    from design.adoption.equipment import Units as Units
+    from design.adoption.remarks import RowNote as RowNote
+    from design.model import Carrier as Carrier
+    from design.model import DemandPlan as DemandPlan
+    from design.model import Design as Design
+    from design.model import Detour as Detour
+    from design.model import Exposure as Exposure
+    from design.model import LinkPlan as LinkPlan
+    from design.model import NodePlan as NodePlan
+    from design.model import Placed as Placed
+    from design.model import Route as Route
+    from design.model import Routing as Routing
+    from design.model import Segment as Segment
+    from design.model import Stop as Stop
+    from design.model import System as System
+    from design.model import Trunk as Trunk
+    from design.monitor import Progress as Progress
+    from design.options import DesignOptions as DesignOptions
+    from design.reports.as_json import design_json as design_json
+    from design.reports.bom import Bom as Bom
+    from design.reports.bom import BomLine as BomLine
+    from design.reports.bom import BomTotal as BomTotal
+    from design.reports.bom import bom_json as bom_json
+    from design.reports.difference import DetourChange as DetourChange
+    from design.reports.difference import Difference as Difference
+    from design.reports.difference import RouteChange as RouteChange
+    from design.reports.headroom import Headroom as Headroom
+    from design.reports.headroom import LinkHeadroom as LinkHeadroom
+    from design.reports.headroom import headroom_json as headroom_json
+    from design.reports.order import Order as Order
+    from design.reports.order import OrderLine as OrderLine
+    from design.reports.order import OrderTotal as OrderTotal
+    from design.reports.order import order_json as order_json
+    from design.reports.site_sheets import Channel as Channel
+    from design.reports.site_sheets import Direction as Direction
+    from design.reports.site_sheets import HutAhead as HutAhead
+    from design.reports.site_sheets import SiteSheet as SiteSheet
+    from design.reports.site_sheets import site_sheet_json as site_sheet_json
+    from design.reports.work_order.model import Lightpath as Lightpath
+    from design.reports.work_order.model import WorkOrder as WorkOrder
+    from design.reports.work_order.model import WorkStep as WorkStep
+    from design.reports.work_order.model import work_order_json as work_order_json
+    from design.store.designs import DesignSummary as DesignSummary
+    from fiberloom.api.adoption import Adoption as Adoption
+    from fiberloom.api.adoption import adopt as adopt
+    from fiberloom.api.adoption import adoption_json as adoption_json
+    from fiberloom.api.audit import audit as audit
+    from fiberloom.api.availability import availability as availability
+    from fiberloom.api.availability import downtime_causes as downtime_causes
+    from fiberloom.api.availability import stored_availability as stored_availability
+    from fiberloom.api.availability import whatif as whatif
+    from fiberloom.api.database import backup as backup
+    from fiberloom.api.database import database_status as database_status
+    from fiberloom.api.database import graph_schema as graph_schema
+    from fiberloom.api.database import query as query
+    from fiberloom.api.database import query_json as query_json
+    from fiberloom.api.database import restore as restore
+    from fiberloom.api.database import start_database as start_database
+    from fiberloom.api.database import stop_database as stop_database
+    from fiberloom.api.designs.commissioning import Commissioned as Commissioned
+    from fiberloom.api.designs.commissioning import commission as commission
+    from fiberloom.api.designs.comparison import Comparison as Comparison
+    from fiberloom.api.designs.comparison import DesignFigures as DesignFigures
+    from fiberloom.api.designs.comparison import compare as compare
+    from fiberloom.api.designs.comparison import comparison_json as comparison_json
+    from fiberloom.api.designs.copying import Copied as Copied
+    from fiberloom.api.designs.copying import copy_network as copy_network
+    from fiberloom.api.designs.export import export_design as export_design
+    from fiberloom.api.designs.handover import order as order
+    from fiberloom.api.designs.handover import site_sheets as site_sheets
+    from fiberloom.api.designs.handover import work_order as work_order
+    from fiberloom.api.designs.operations import bom as bom
+    from fiberloom.api.designs.operations import delete_design as delete_design
+    from fiberloom.api.designs.operations import design as design
+    from fiberloom.api.designs.operations import design_inputs as design_inputs
+    from fiberloom.api.designs.operations import design_network as design_network
+    from fiberloom.api.designs.operations import designs as designs
+    from fiberloom.api.designs.operations import evaluate as evaluate
+    from fiberloom.api.designs.operations import is_design as is_design
+    from fiberloom.api.designs.operations import live_design as live_design
+    from fiberloom.api.designs.operations import show as show
+    from fiberloom.api.designs.operations import verify as verify
+    from fiberloom.api.designs.operations import write_model as write_model
+    from fiberloom.api.designs.storing import NotStored as NotStored
+    from fiberloom.api.inventory.files import example_path as example_path
+    from fiberloom.api.inventory.files import examples as examples
+    from fiberloom.api.inventory.files import export_network as export_network
+    from fiberloom.api.inventory.files import write_example as write_example
+    from fiberloom.api.inventory.files import write_template as write_template
+    from fiberloom.api.inventory.operations import changes as changes
+    from fiberloom.api.inventory.operations import check_network as check_network
+    from fiberloom.api.inventory.operations import delete_network as delete_network
+    from fiberloom.api.inventory.operations import list_items as list_items
+    from fiberloom.api.inventory.operations import load_network as load_network
+    from fiberloom.api.inventory.operations import networks as networks
+    from fiberloom.api.inventory.results import CheckResult as CheckResult
+    from fiberloom.api.inventory.results import EditResult as EditResult
+    from fiberloom.api.inventory.results import Finding as Finding
+    from fiberloom.api.inventory.results import ImportResult as ImportResult
+    from fiberloom.api.inventory.results import inventory_json as inventory_json
+    from fiberloom.api.inventory.revising import add_item as add_item
+    from fiberloom.api.inventory.revising import delete_item as delete_item
+    from fiberloom.api.inventory.revising import draw_link as draw_link
+    from fiberloom.api.inventory.revising import edit_catalog as edit_catalog
+    from fiberloom.api.inventory.revising import edit_item as edit_item
+    from fiberloom.api.inventory.revising import import_network as import_network
+    from fiberloom.api.inventory.revising import merge_nodes as merge_nodes
+    from fiberloom.api.inventory.revising import split as split
+    from fiberloom.api.jobs import add_schedule as add_schedule
+    from fiberloom.api.jobs import background_worker as background_worker
+    from fiberloom.api.jobs import cancel_job as cancel_job
+    from fiberloom.api.jobs import list_jobs as list_jobs
+    from fiberloom.api.jobs import list_schedules as list_schedules
+    from fiberloom.api.jobs import remove_schedule as remove_schedule
+    from fiberloom.api.jobs import run_worker as run_worker
+    from fiberloom.api.jobs import show_job as show_job
+    from fiberloom.api.jobs import submit_job as submit_job
+    from fiberloom.api.jobs import submit_plan as submit_plan
+    from fiberloom.api.offers import offers as offers
+    from fiberloom.api.plans.operations import delete_plan as delete_plan
+    from fiberloom.api.plans.operations import is_plan as is_plan
+    from fiberloom.api.plans.operations import load_plan as load_plan
+    from fiberloom.api.plans.operations import plan as plan
+    from fiberloom.api.plans.operations import plans as plans
+    from fiberloom.api.plans.operations import show_plan as show_plan
+    from fiberloom.api.plans.operations import verify_plan as verify_plan
+    from fiberloom.api.plans.reports import compare_plans as compare_plans
+    from fiberloom.api.plans.reports import one_page as one_page
+    from fiberloom.api.pruning import prune as prune
+    from fiberloom.api.quotes import NotMet as NotMet
+    from fiberloom.api.quotes import Sale as Sale
+    from fiberloom.api.quotes import headroom as headroom
+    from fiberloom.api.quotes import quote as quote
+    from fiberloom.api.quotes import sale_json as sale_json
+    from fiberloom.api.quotes import sell as sell
+    from fiberloom.api.subgraphs import design_subgraph as design_subgraph
+    from fiberloom.api.subgraphs import network_subgraph as network_subgraph
+    from fiberloom.api.sweeps import sweep as sweep
+    from fiberloom.api.sweeps import sweep_csv as sweep_csv
+    from fiberloom.api.sweeps import sweep_json as sweep_json
+    from fiberloom.jobs.records import Job as Job
+    from fiberloom.jobs.records import LogLine as LogLine
+    from fiberloom.jobs.records import Purchase as Purchase
+    from fiberloom.jobs.records import Redesign as Redesign
+    from fiberloom.jobs.records import Schedule as Schedule
+    from fiberloom.jobs.records import job_json as job_json
+    from fiberloom.jobs.records import schedule_json as schedule_json
+    from fiberloom.jobs.store.pruning import Pruned as Pruned
+    from fiberloom.jobs.sweep import Sweep as Sweep
+    from fiberloom.jobs.sweep import SweepPoint as SweepPoint
+    from fiberloom.jobs.sweep_plot import sweep_svg as sweep_svg
+    from fiberloom.multiyear.model import Plan as Plan
+    from fiberloom.multiyear.model import PlanRates as PlanRates
+    from fiberloom.multiyear.model import PlanWithDesigns as PlanWithDesigns
+    from fiberloom.multiyear.model import PlanYear as PlanYear
+    from fiberloom.multiyear.model import Shortage as Shortage
+    from fiberloom.multiyear.reports.comparison import PlanComparison as PlanComparison
+    from fiberloom.multiyear.reports.comparison import plan_comparison_json as plan_comparison_json
+    from fiberloom.multiyear.reports.one_page import OnePage as OnePage
+    from fiberloom.multiyear.reports.one_page import one_page_json as one_page_json
+    from fiberloom.multiyear.store.as_json import plan_json as plan_json
+    from fiberloom_common.errors import Conflict as Conflict
+    from fiberloom_common.errors import DatabaseUnavailable as DatabaseUnavailable
+    from fiberloom_common.errors import Fault as Fault
+    from fiberloom_common.errors import FiberloomError as FiberloomError
+    from fiberloom_common.errors import InputError as InputError
+    from fiberloom_common.errors import NotFound as NotFound
+    from fiberloom_common.remedies import Remedy as Remedy
+    from fiberloom_common.remedies import remedies_in as remedies_in
+    from inventory.catalog import Catalog as Catalog
+    from inventory.catalog import Module as Module
+    from inventory.catalog import Reach as Reach
+    from inventory.catalog import Reliability as Reliability
+    from inventory.changes import Change as Change
+    from inventory.changes import ClearedValue as ClearedValue
+    from inventory.importing.options import ImportOptions as ImportOptions
+    from inventory.model import Demand as Demand
+    from inventory.model import Hut as Hut
+    from inventory.model import HutStop as HutStop
+    from inventory.model import Installed as Installed
+    from inventory.model import Link as Link
+    from inventory.model import Network as Network
+    from inventory.model import Node as Node
+    from inventory.model import RiskGroup as RiskGroup
+    from inventory.resilience.risks import Risk as Risk
+    from inventory.store.networks import NetworkSummary as NetworkSummary
+else:
+    __getattr__, __dir__, __all__ = _lazy_names.attach(globals())

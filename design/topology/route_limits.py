@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 from design.fiber.logical_link import LogicalLink
 from design.fiber.survey import FiberSurvey
 from design.options import DesignOptions
-from design.topology.stretch import StretchReference
 from fiberloom_common.rounding import rounded_up
 from inventory.catalog import Catalog
 from inventory.model import Demand
@@ -26,6 +25,8 @@ class LengthLimit(NamedTuple):
 
 def length_limits(survey: FiberSurvey, options: DesignOptions) -> dict[str, LengthLimit]:
     """Return, for each demand that has a limit on latency or on stretch, the tighter of them."""
+    from design.topology.stretch import StretchReference  # here, since it imports numba
+
     network = survey.network
     stretch = options.max_stretch
     reference = StretchReference(survey.lightable) if stretch else None

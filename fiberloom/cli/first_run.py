@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
 
-from design.options import DesignOptions
-from fiberloom.jobs.task import warm_up
 from fiberloom_common import settings
 from fiberloom_common.children import Child, ChildDied
 from fiberloom_common.waiting import waiting
@@ -39,6 +37,9 @@ def _compile() -> None:
 
 
 def serve(requests: Iterator[object], tell: object) -> None:
+    from design.options import DesignOptions
+    from fiberloom.jobs.task import warm_up
+
     for _ in requests:
         options = DesignOptions()
         warm_up(options.protection, options.routing, options.method)

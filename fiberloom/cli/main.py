@@ -5,55 +5,27 @@ import gc
 import io
 import os
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from cypher.database import spare_the_driver_pandas
 from cypher.server.managed import ManagedServer
-from fiberloom.cli import (
-    adoption,
-    audit,
-    availability,
-    database,
-    demo,
-    first_run,
-    offers,
-    one_page,
-    output,
-    quotes,
-    serve,
-)
-from fiberloom.cli.designs import commands as designs
-from fiberloom.cli.designs import handover
-from fiberloom.cli.inventory import commands as inventory
-from fiberloom.cli.jobs import commands as jobs
-from fiberloom.cli.plans import commands as plans
+from fiberloom.cli import first_run, output
+from fiberloom.cli.commands import LazyGroup
 from fiberloom_common.errors import FiberloomError
 
+# These commands compute nothing, so they send Neo4j no numbers of numpy's.
+_WITHOUT_NUMPY = {"networks", "list", "changes", "query", "schema"}
+
 app = typer.Typer(
+    cls=LazyGroup,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (
-    demo,
-    inventory,
-    adoption,
-    audit,
-    designs,
-    plans,
-    one_page,
-    handover,
-    quotes,
-    offers,
-    availability,
-    database,
-    jobs,
-    serve,
-):
-    app.add_typer(module.app)
 
 
 def _print_version(asked: bool) -> None:
@@ -66,11 +38,25 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
     """Fiber inventory and survivable DWDM backbone design."""
+    if context.invoked_subcommand in _WITHOUT_NUMPY:
+        _import_driver_without_numpy()
+
+
+def _import_driver_without_numpy() -> None:
+    """The driver imports numpy if it can, to take its numbers as parameters. That takes 0.1 s."""
+    if sys.modules.keys() & {"neo4j", "numpy"}:
+        return
+    sys.modules["numpy"] = None  # type: ignore[assignment]
+    try:
+        import_module("neo4j")
+    finally:
+        del sys.modules["numpy"]
 
 
 def main() -> None:

@@ -5,11 +5,6 @@ from typing import Any
 
 from cypher import deleting
 from cypher.database import Transaction, connect
-from design.live.baseline import Baseline
-from design.live.succession import shared_risks
-from design.store.designs import live_design_id
-from fiberloom.api.designs.live import load_earlier
-from fiberloom.api.inventory.dark_links import DARK_IF_TRANSPARENT, DARK_LINK, dark_findings
 from fiberloom.api.inventory.results import (
     CheckResult,
     Finding,
@@ -79,6 +74,11 @@ def with_live_risks(result: CheckResult, network: Network) -> CheckResult:
 
     A link that the live design's architecture cannot light becomes a fault.
     """
+    from design.live.baseline import Baseline
+    from design.live.succession import shared_risks
+    from design.store.designs import live_design_id
+    from fiberloom.api.designs.live import load_earlier
+    from fiberloom.api.inventory.dark_links import DARK_IF_TRANSPARENT, DARK_LINK
 
     def read(tx: Transaction) -> Baseline | None:
         design_id = live_design_id(tx, network.name)
@@ -114,6 +114,7 @@ def with_live_risks(result: CheckResult, network: Network) -> CheckResult:
 
 
 def check_loaded(network: Network) -> CheckResult:
+    from fiberloom.api.inventory.dark_links import dark_findings
     from fiberloom.api.inventory.findings import doubts, piece_findings, weak_point_finding
     from inventory.checks import check
     from inventory.formats.maps.layers import warn_of_unbuilt

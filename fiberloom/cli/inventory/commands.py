@@ -6,9 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import fiberloom
-from fiberloom.api.designs.export import SUFFIXES
 from fiberloom.cli import output
-from fiberloom.cli.inventory import edits as inventory_edits
 from fiberloom.cli.inventory.check_text import print_check
 from fiberloom.cli.inventory.options import with_import_options
 from fiberloom.cli.inventory.text import NetworkName, Revision, print_changes
@@ -176,9 +174,11 @@ def export(
     ] = None,
 ) -> None:
     """Write a network or a design to files, or a plan to its one page."""
-    if inventory_edits.names_a_plan(name):
+    from fiberloom.cli.inventory.edits import names_a_design, names_a_plan
+
+    if names_a_plan(name):
         _export_plan(name, path, has_options=revision is not None or form is not None)
-    elif not inventory_edits.names_a_design(name):
+    elif not names_a_design(name):
         if form is not None:
             raise InputError(f"--format is for designs, and {name!r} names none.")
         fiberloom.export_network(name, path, revision)
@@ -207,6 +207,8 @@ def _export_plan(plan_id: str, path: Path, has_options: bool) -> None:
 
 
 def _export_design(design_id: str, path: Path) -> None:
+    from fiberloom.api.designs.export import SUFFIXES
+
     suffix = path.suffix.lower()
     require_choice("ending of a design's file", suffix, (*SUFFIXES, ".html"))
     if suffix == ".html":
@@ -240,6 +242,3 @@ def example(
 
 def _wrote(path: Path, as_json: bool) -> None:
     output.print_result(as_json, {"path": str(path)}, f"Wrote {path}.")
-
-
-app.add_typer(inventory_edits.app)
