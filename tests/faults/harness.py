@@ -1,6 +1,6 @@
 """Kill or suspend the client, the worker or the server while they write, and check what is left.
 
-python -m tests.faults.harness --kills N [--seed S]
+python -m tests.faults.harness --kills N [--seed S] [--only OPERATION...]
 """
 
 import argparse
@@ -26,40 +26,53 @@ from tests.faults.killer import PHASES, Killer
 from tests.faults.ledger import Ledger
 from tests.faults.operations import KEPT_BY_PRUNE, NETWORK, Operations
 from tests.faults.processes import PATIENCE_SECONDS, Actor
+from tests.faults.running import RUNNING
 
-# Of every 20 kills: (victim, who writes, what). A restart of the server costs the most time.
+# Of every 25 kills: (victim, who writes, what). A restart of the server costs the most time.
 SHARES = {
-    ("client", "client", "import"): 2,
-    ("client", "client", "edit"): 2,
-    ("client", "client", "write-back"): 2,
+    ("client", "client", "import"): 1,
+    ("client", "client", "edit"): 1,
+    ("client", "client", "write-back"): 1,
     ("client", "client", "restore"): 2,
-    ("client", "client", "prune"): 2,
+    ("client", "client", "prune"): 1,
+    ("client", "client", "adopt"): 2,
+    ("client", "client", "sell"): 1,
+    ("client", "client", "plan"): 1,
+    ("client", "client", "commission"): 2,
     ("worker", "worker", "import"): 1,
-    ("worker", "worker", "write-back"): 2,
+    ("worker", "worker", "write-back"): 1,
+    ("worker", "worker", "plan"): 1,
     ("server", "client", "import"): 1,
+    ("server", "client", "write-back"): 1,
     ("server", "client", "restore"): 1,
     ("server", "client", "prune"): 1,
+    ("server", "client", "adopt"): 1,
+    ("server", "client", "plan"): 1,
     ("server", "worker", "write-back"): 1,
     ("suspended", "client", "import"): 1,
-    ("suspended", "client", "edit"): 1,
+    ("suspended", "client", "sell"): 1,
     ("suspended", "worker", "write-back"): 1,
 }
+ON_RUNNING = ("adopt", "sell", "plan", "commission")
+NEVER_REFUSED = ("write-back", "plan")  # a finished design outlasts a restart of the server
 OPENING = [
     ("client", "client", "edit"),
     ("worker", "worker", "write-back"),
     ("server", "client", "import"),
 ]
 # Everything is checked after every kill, so older things are deleted, and must then stay away.
-DESIGNS_KEPT, NETWORKS_KEPT = 6, 3
+DESIGNS_KEPT, OTHER_NETWORKS_KEPT = 6, 2
 _ALL_WELL = "Nothing lost, nothing partial, nobody stalled, and every design verifies."
 
 
-def kill_plan(kills, random):
-    """The opening has each victim and each operation once, so that a short run covers them."""
-    deck = list((Counter(SHARES) - Counter(OPENING)).elements())
-    plan = OPENING + random.sample(deck, len(deck))
+def kill_plan(kills, random, only=None):
+    """The opening kills the client, the worker and the server, so that a short run covers them."""
+    shares = Counter({kind: n for kind, n in SHARES.items() if not only or kind[2] in only})
+    opening = [kind for kind in OPENING if kind in shares]
+    deck = list((shares - Counter(opening)).elements())
+    plan = opening + random.sample(deck, len(deck))
     while len(plan) < kills:
-        plan += random.sample(deck + OPENING, len(deck + OPENING))
+        plan += random.sample(deck + opening, len(deck + opening))
     return plan[:kills]
 
 
@@ -75,9 +88,9 @@ class Harness:
         self._waits = []
         self._killer = Killer(random)
 
-    def run(self, kills):
+    def run(self, kills, only=None):
         """The faults found. It stops at the first kill that leaves any."""
-        plan = kill_plan(kills, self._random)
+        plan = kill_plan(kills, self._random, only)
         connect()
         self._operate("client", "import")
         for number, (victim, role, operation) in enumerate(plan, 1):
@@ -101,19 +114,27 @@ class Harness:
     def _operate(self, role, operation, victim=None):
         while operation == "prune" and len(self.ledger.designs) <= KEPT_BY_PRUNE + 1:
             self._operate("client", "write-back")
+        if operation in ON_RUNNING[1:] and not (self.ledger.running and self.ledger.running.live):
+            self._operate("client", "adopt")
+        if operation == "commission" and not self.ledger.next_year():
+            self._operate("client", "plan")
         actor = self._actor(role)
         actor.forget_events()
         started = getattr(self._operations, f"{role}_{operation.replace('-', '_')}")(actor)
         if victim:
             pid = self._server.running().pid if victim == "server" else actor.process.pid
-            strike = partial(self._suspend if victim == "suspended" else _kill, pid)
+            network = RUNNING if operation in ON_RUNNING else NETWORK
+            suspends = victim == "suspended"
+            strike = partial(self._suspend, pid, network) if suspends else partial(_kill, pid)
             self.tally[victim, operation][self._killer.kill(strike, actor, operation)] += 1
         if started.job:
             return self._waits or self._settle_job(started, victim)
-        self._settle_call(started, actor)
+        answer = self._settle_call(started, actor)
+        if answer.get("event") == "refused" and operation in NEVER_REFUSED:
+            return [f"lost: a finished {operation}: {answer['error']}"]
         return self.ledger.faults(every_revision=True) if started.keep else self._waits
 
-    def _suspend(self, pid):
+    def _suspend(self, pid, network):
         """Another network must not wait at all, and a backup or this network not for long."""
         backs_up = self._random.random() < 0.5
         os.kill(pid, signal.SIGSTOP)
@@ -123,7 +144,7 @@ class Harness:
             with lock_timeout(3 * SILENCE_S):
                 if backs_up:
                     fiberloom.backup(settings.home() / "meanwhile")
-                connect().write(lambda _: None, NETWORK)
+                connect().write(lambda _: None, network)
         except DatabaseBusy as error:
             self._waits.append(f"stalled: {error}")
         finally:
@@ -135,6 +156,8 @@ class Harness:
         acknowledged = answer.get("event") == "acknowledged"
         if started.inventory:
             self.ledger.enter_inventory(started.inventory, acknowledged)
+        elif started.change:
+            self.ledger.running.enter(started.change, acknowledged, self.ledger)
         elif started.keep:
             self.ledger.enter_prune(NETWORK, started.keep, acknowledged)
         elif started.backed_up:
@@ -142,6 +165,7 @@ class Harness:
                 vars(self.ledger).update(vars(started.backed_up))
         else:
             self.ledger.enter_design(answer.get("design"))
+        return answer
 
     def _settle_job(self, started, victim):
         """Check what a dead worker has left, then have the job seen through."""
@@ -158,6 +182,8 @@ class Harness:
     def _enter_job(self, started, job):
         if started.inventory and started.inventory != self.ledger.revisions[NETWORK][-1]:
             self.ledger.enter_inventory(started.inventory, job.status == "done")
+        if job.plan and job.plan not in self.ledger.running.plans:
+            self.ledger.running.enter(started.change, True, self.ledger)
         if job.design and job.design not in self.ledger.designs:
             self.ledger.enter_design(job.design)
 
@@ -167,10 +193,15 @@ class Harness:
             made_it = {job.id for job in fiberloom.list_jobs() if job.design == design}
             self.ledger.jobs = [job for job in self.ledger.jobs if job not in made_it]
             fiberloom.delete_design(design)
-        if len(self.ledger.revisions) > NETWORKS_KEPT:
-            oldest = next(name for name in self.ledger.revisions if name != NETWORK)
-            fiberloom.delete_network(oldest)
-            del self.ledger.revisions[oldest]
+        others = [name for name in self.ledger.revisions if name not in (NETWORK, RUNNING)]
+        if len(others) > OTHER_NETWORKS_KEPT:
+            fiberloom.delete_network(others[0])
+            del self.ledger.revisions[others[0]]
+        if running := self.ledger.running:
+            plans = {job.id: job.plan for job in fiberloom.list_jobs() if job.plan}
+            running.forget_old()
+            gone = {job for job, plan in plans.items() if plan not in running.plans}
+            self.ledger.jobs = [job for job in self.ledger.jobs if job not in gone]
 
 
 def _kill(pid):
@@ -205,6 +236,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--kills", type=int, required=True)
     parser.add_argument("--seed", type=int, default=0)
+    operations = sorted({operation for *_, operation in SHARES})
+    parser.add_argument("--only", nargs="+", choices=operations, help="the operations to interrupt")
     arguments = parser.parse_args()
     if arguments.kills < 1:
         parser.error("--kills must be 1 or more")
@@ -217,7 +250,7 @@ def main():
     with (home / "actors.log").open("w") as log:
         harness = Harness(Random(arguments.seed), home / "forecast", log)
         try:
-            faults = harness.run(arguments.kills)
+            faults = harness.run(arguments.kills, arguments.only)
         finally:
             harness.close()
     print_summary(harness.tally, faults)

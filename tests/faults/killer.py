@@ -10,7 +10,7 @@ from collections import defaultdict
 WRITING, COMMITTING, COMMITTED = PHASES = ("Mid-write", "Mid-commit", "Just after")
 AIMS = {WRITING: 55, COMMITTING: 35, COMMITTED: 10}
 STATEMENT_SECONDS = 0.002
-PACKAGES = {"write-back": "design", "restore": "upkeep", "prune": "upkeep"}
+PACKAGES = {"write-back": "design", "plan": "design", "restore": "upkeep", "prune": "upkeep"}
 _EVENTS = ("statement", "commit", "end")
 
 
@@ -18,7 +18,9 @@ class Killer:
     def __init__(self, random):
         self._random = random
         # By operation: guesses, until one has been seen to run that far.
-        self._statements = defaultdict(lambda: 4, restore=25, prune=10)
+        self._statements = defaultdict(
+            lambda: 4, restore=25, prune=10, adopt=25, plan=30, commission=12
+        )
         self._commit_seconds = defaultdict(lambda: 0.005, restore=0.6, prune=0.2)
 
     def kill(self, strike, actor, operation):

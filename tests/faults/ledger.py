@@ -7,6 +7,7 @@ import fiberloom
 from cypher import deleting
 from cypher.database import connect
 from inventory.changes import differences
+from tests.faults.running import Running
 
 STRAYS = """
     MATCH (part:Fiberloom) WHERE part.network_id IS NOT NULL
@@ -34,6 +35,7 @@ class Ledger:
     designs: list = field(default_factory=list)
     jobs: list = field(default_factory=list)
     pruned: set = field(default_factory=set)  # (network, revision)
+    running: Running | None = None  # which answers for the designs of its network
 
     def enter_prune(self, network, keep, acknowledged):
         stored = self._stored_designs()
@@ -57,6 +59,9 @@ class Ledger:
         new = [design_id for design_id in self._stored_designs() if design_id not in self.designs]
         self.designs += [acknowledged_id] if acknowledged_id else new[:1]
 
+    def next_year(self):
+        return self.running.next_year(len(self.revisions[self.running.name]))
+
     def faults(self, every_revision=False):
         """Everything that is lost, partial or unsound. Empty when all is well."""
         return [
@@ -64,6 +69,7 @@ class Ledger:
             *self._design_faults(),
             *self._job_faults(),
             *self._strays(),
+            *(self.running.faults(len(self.revisions[self.running.name])) if self.running else ()),
         ]
 
     def _strays(self):
@@ -75,7 +81,8 @@ class Ledger:
         return {n.name: n.revision for n in fiberloom.networks() if n.name.startswith(self.prefix)}
 
     def _stored_designs(self):
-        return {d.id: d for d in fiberloom.designs() if d.network.startswith(self.prefix)}
+        ours = (d for d in fiberloom.designs() if d.network.startswith(self.prefix))
+        return {d.id: d for d in ours if not (self.running and d.network == self.running.name)}
 
     def _inventory_faults(self, every_revision):
         stored = self._stored_revisions()
@@ -113,8 +120,8 @@ class Ledger:
                 yield f"lost: job {job_id}"
             elif job.status == "failed":
                 yield f"lost: job {job_id} failed: {job.error}"
-            elif (job.status == "done") != (job.design is not None):
-                yield f"partial: job {job_id} is {job.status}, with design {job.design}"
+            elif (job.status == "done") != bool(made := job.design or job.plan):
+                yield f"partial: job {job_id} is {job.status}, with the result {made}"
 
 
 def _stored(name, revision):

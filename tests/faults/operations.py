@@ -13,6 +13,17 @@ from inventory.importing.reading import read_network
 from inventory.items import with_traffic_settled
 from inventory.model import Network
 from tests.faults.ledger import Ledger
+from tests.faults.running import (
+    PATHS,
+    PLAN,
+    RUNNING,
+    Change,
+    Running,
+    adoption,
+    commissioning,
+    traffic_of,
+)
+from tests.fiberloom.jobs.helpers import write_ring
 
 NETWORK = "backbone"
 DEMANDS = 50
@@ -26,6 +37,7 @@ class Started:
     job: str | None = None
     backed_up: Ledger | None = None  # what a restore is to bring back
     keep: int | None = None  # designs, by a prune
+    change: Change | None = None  # to the running network
 
 
 class Operations:
@@ -72,6 +84,38 @@ class Operations:
     def client_prune(self, client):
         client.call("prune", NETWORK, KEPT_BY_PRUNE)
         return Started(keep=KEPT_BY_PRUNE)
+
+    def client_adopt(self, client):
+        """The first makes the network, whose live design the other operations need."""
+        if not self._ledger.running:
+            fiberloom.import_network(write_ring(self._folder.with_name("ring")), RUNNING)
+            network = fiberloom.load_network(RUNNING)
+            self._ledger.enter_inventory(network, acknowledged=True)
+            self._ledger.running = Running(traffic=traffic_of(network.demands.values()))
+        sheet = self._folder.with_name("circuits.csv")
+        change = adoption(self._random, self._ledger.revisions[RUNNING][-1], sheet)
+        client.call("adopt", RUNNING, str(sheet), replace=True)
+        return Started(change=change)
+
+    def client_sell(self, client):
+        """A diverse pair, of which both must be sold or neither."""
+        name, ends = f"S{self._random.getrandbits(32):08x}", self._random.choice(list(PATHS))
+        terms = {"wavelengths": 2, "protection": "none", "diverse_pair": True}
+        client.call("sell", RUNNING, *ends, name=name, **terms)
+        sold = {f"{name}-{number}": (*ends, 2) for number in (1, 2)}
+        return Started(change=Change(self._ledger.running.traffic | sold))
+
+    def client_plan(self, client):
+        client.call("plan", RUNNING, **PLAN)
+        return Started(change=Change(is_plan=True))
+
+    def client_commission(self, client):
+        """The next year of a plan."""
+        client.call("commission", year := self._ledger.next_year())
+        return Started(change=commissioning(self._ledger.running, year))
+
+    def worker_plan(self, _worker):
+        return Started(job=fiberloom.submit_plan(RUNNING, **PLAN).id, change=Change(is_plan=True))
 
     def worker_write_back(self, _worker):
         return Started(job=fiberloom.submit_job(NETWORK, **QUICK_DESIGN).id)

@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -12,6 +13,7 @@ import fiberloom
 from tests.faults.harness import SHARES, kill_plan
 from tests.faults.ledger import Ledger
 from tests.faults.processes import CHECKOUT
+from tests.faults.running import PLAN, Change, Running, adoption, commissioning
 from tests.fiberloom.jobs.helpers import QUICK, claim, run_claimed, write_ring
 
 OF_NETWORK = "MATCH (n:Fiberloom {network_id: $id}) WHERE "
@@ -38,7 +40,7 @@ def test_three_kills():
 
 
 def test_a_hundred_kills_are_shared_out_as_stated():
-    assert Counter(kill_plan(100, Random(1))) == {kind: 5 * n for kind, n in SHARES.items()}
+    assert Counter(kill_plan(100, Random(1))) == {kind: 4 * n for kind, n in SHARES.items()}
 
 
 @pytest.fixture
@@ -68,3 +70,43 @@ def test_the_checks_catch_planted_damage(database, name, ledger, damage):
 def test_the_checks_catch_a_second_result(name, ledger):
     second = fiberloom.design(name, **QUICK)
     assert ledger.faults() == [f"unexpected: design {second.id}"]
+
+
+# Each is done on top of those before it.
+RUNNING_DAMAGE = {
+    "n:InstalledEquipment AND n.since = 3 SET n.quantity = 1": "not all installed",
+    "n:PlannedDemand REMOVE n:Demand": "has joined",
+    "n:Demand AND n.since = 3 WITH n LIMIT 1 SET n.wavelengths = 999": "the demands of",
+    "n:Design AND n.plan IS NOT NULL SET n.stale = true": "wrong stale mark",
+    "n:Plan DETACH DELETE n": "lost: plan",
+    "n:Network MATCH (n)-[runs:RUNS]->() DELETE runs": "the live design is None",
+}
+
+
+def test_the_checks_catch_damage_to_a_running_network(database, name, tmp_path):
+    ledger, sheet = Ledger(prefix=name, running=Running(name)), tmp_path / "circuits.csv"
+    running = ledger.running
+    fiberloom.import_network(write_ring(tmp_path), name)
+    ledger.enter_inventory(network := fiberloom.load_network(name), acknowledged=True)
+
+    change = adoption(Random(1), network, sheet)
+    fiberloom.adopt(name, sheet, replace=True)
+    running.enter(change, False, ledger)  # it shows, so all of it must be there
+    swapped = replace(running, routes={key: paths[::-1] for key, paths in change.routes.items()})
+    assert list(swapped.faults(2)) == [
+        f"partial: {running.live} does not have the routes of its sheet"
+    ]
+
+    fiberloom.plan(name, **PLAN)
+    running.enter(Change(is_plan=True), True, ledger)
+    change = commissioning(running, ledger.next_year())
+    fiberloom.commission(change.year)
+    running.enter(change, True, ledger)
+    assert ledger.faults() == []
+
+    found = ""
+    for damage, fault in RUNNING_DAMAGE.items():
+        assert fault not in found
+        database.write(lambda tx, damage=damage: tx.rows(OF_NETWORK + damage, id=network.id), name)
+        assert fault in (found := "\n".join(running.faults(3)))
+    fiberloom.delete_network(name)
