@@ -8,6 +8,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,7 @@ from cypher.stalls import lock_timeout
 from design.model import Design
 from design.reports.as_json import design_json
 from design.store import designs as store
+from design.verify import verify
 from fiberloom_common import settings
 from fiberloom_common.errors import DatabaseBusy, DatabaseUnavailable, FiberloomError
 from fiberloom_common.files import PRIVATE, write_file
@@ -45,14 +47,28 @@ class _NotStoredInOutage(NotStored, DatabaseUnavailable):
     """Still a `DatabaseUnavailable`, for the programs that catch that."""
 
 
-def store_design(network: Network, design: Design) -> Design:
-    """Verify and store a design, and return it with its id. Raise `NotStored` if that fails."""
-    return Finished(
-        network.name,
-        save=lambda tx: store.save_design(tx, network, design),
-        is_stored=lambda tx, saved: store.design_exists(tx, saved.id),
-        designs=lambda: [design],
-    ).store()
+def store_design(
+    network: Network,
+    design: Design,
+    design_id: str | None = None,
+    on_verified: Callable[[], object] = lambda: None,
+) -> Design:
+    """Verify and store a design, and return it with its id. Raise `NotStored` if that fails.
+
+    `on_verified` is called on another thread while the design is written. So it cannot hold up
+    the commit, and its error is raised only once the design is stored.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        verdict = pool.submit(verify, network, design)
+        told = pool.submit(lambda: None if verdict.result() else on_verified())
+        stored = Finished(
+            network.name,
+            save=lambda tx: store.save_design(tx, network, design, design_id, verdict),
+            is_stored=lambda tx, saved: store.design_exists(tx, saved.id),
+            designs=lambda: [design],
+        ).store()
+    told.result()
+    return stored
 
 
 @dataclass(slots=True)
