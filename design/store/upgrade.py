@@ -56,6 +56,8 @@ def with_frequencies_and_newer_findings(network: Network, design: Design) -> Des
         replace(t, working=tuple(map(tuned, t.working)), backup=tuple(map(tuned, t.backup)))
         for t in design.trunks
     )
+    links = tuple(_with_longest_span(plan, design.systems) for plan in design.links)
+    design = replace(design, links=links)
     as_made = replace(design, trunks=trunks, earlier_rules=True)
     known = _light_faults(network, as_made)
     newer = [
@@ -64,6 +66,12 @@ def with_frequencies_and_newer_findings(network: Network, design: Design) -> Des
         if fault not in known
     ]
     return replace(as_made, warnings=(*design.warnings, *newer))
+
+
+def _with_longest_span(plan: LinkPlan, systems: tuple[System, ...]) -> LinkPlan:
+    """Correct a link that several systems cross. Schema 2 gave it the least of their spans."""
+    spans = (system.reach_km for system in systems if plan.name in system.links)
+    return replace(plan, reach_km=max(spans, default=plan.reach_km))
 
 
 def _light_faults(network: Network, design: Design) -> list[str]:
