@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import codegen, compiler, serialize, sigutils
+from numba.core.runtime import rtsys
 
 from fiberloom_common import settings
 from fiberloom_common.errors import InputError
@@ -18,6 +19,7 @@ from fiberloom_common.kernel_key import kernel_key
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CHECKSUM_BYTES = 32
+_HASH_SECRET = b"_numba_hashsecret"
 
 
 def kernel(function: Function) -> Function:
@@ -112,7 +114,6 @@ class _KernelCache:
         return settings.cache() / "kernels"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         file = self._file(signature)
         try:
             content = file.read_bytes()
@@ -121,6 +122,11 @@ class _KernelCache:
         checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
         if checksum != _checksum(file, payload):
             return None
+        # Numba's own cache first imports all that numba can compile, which takes 0.3 s. Machine
+        # code needs only the runtime and, if it hashes texts, Python's secret for that.
+        rtsys.initialize(context)
+        if _HASH_SECRET in payload:
+            context.refresh()
         return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

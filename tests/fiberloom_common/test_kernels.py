@@ -89,3 +89,25 @@ def test_an_unusable_folder_caches_nothing_elsewhere(program):
     before = set(program.rglob("*"))
     assert [run(program), run(program)] == ["102.0 compiled"] * 2
     assert set(program.rglob("*")) == before
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("body", "loads_compiler"),
+    [("np.arange(4).sum() == 6", False), ("hash(text) == its_hash", True)],
+)
+def test_a_kept_kernel_runs_without_the_rest_of_numba_unless_it_hashes_text(
+    tmp_path, body, loads_compiler
+):
+    (tmp_path / "main.py").write_text(f"""
+import sys
+import numpy as np
+from fiberloom_common.kernels import kernel
+@kernel
+def run(text, its_hash):
+    return {body}
+is_right = run("a text", hash("a text"))
+print(is_right, bool(run.stats.cache_hits), "numba.np.polynomial" in sys.modules)
+""")
+    assert run(tmp_path) == "True False True"
+    assert run(tmp_path) == f"True True {loads_compiler}"
