@@ -1,51 +1,38 @@
 """A segment's carriers as the properties of their relationships, and back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from design.model import Carrier, Client, Segment, Trunk
+from design.model import Carrier, Client, Segment
 from fiberloom_common.records import from_properties
 from inventory.catalog import Catalog
-
-_KEYS_OF_ALL = ("slot", "pairs", "thz")
-# `gbps` and `slots` are those of a carrier's own `mode`, and are stored only for queries.
-_KEYS_OF_SOME = ("mode", "gbps", "slots", "parts", "demands", "demand_gbps")
 
 # The row of a carrier `c`. Most carriers have no mode or parts, and so a short row.
 ROW = """[c.slot, c.pairs, c.thz] + CASE WHEN coalesce(c.mode, c.parts, c.demands) IS NULL THEN []
     ELSE [c.mode, c.parts, c.demands, c.demand_gbps] END"""
 
 
-def carrier_properties(trunks: Iterable[Trunk]) -> str:
-    """Return Cypher for the properties of carrier `seq`, from a segment's `part.carriers`.
-
-    Even a null takes time to write, so trunks without cards or mixed modes get the short form.
-    """
-    segments = (segment for trunk in trunks for segment in trunk.working + trunk.backup)
-    has_more = any(one.mode or one.parts for segment in segments for one in segment.carriers)
-    keys = _KEYS_OF_ALL + _KEYS_OF_SOME if has_more else _KEYS_OF_ALL
-    return ", ".join(["seq: seq", *(f"{key}: part.carriers.{key}[seq]" for key in keys)])
-
-
-def carrier_columns(catalog: Catalog, segment: Segment) -> dict[str, list[Any]]:
-    """Return a list for each property that any of a segment's carriers has."""
-    carriers = segment.carriers
-    columns: dict[str, list[Any]] = {
-        "slot": [carrier.slot for carrier in carriers],
-        "pairs": [carrier.pairs for carrier in carriers],
-        "thz": [carrier.thz for carrier in carriers],
-    }
-    if any(carrier.mode for carrier in carriers):
-        modes = [catalog.mode(carrier.mode) if carrier.mode else None for carrier in carriers]
-        columns["mode"] = [mode and mode.name for mode in modes]
-        columns["gbps"] = [mode and mode.gbps for mode in modes]
-        columns["slots"] = [mode and mode.slots for mode in modes]
-    if any(carrier.parts for carrier in carriers):
-        clients = [carrier.clients for carrier in carriers]
-        columns["parts"] = [carrier.parts for carrier in carriers]
-        columns["demands"] = [[client.demand for client in held] for held in clients]
-        columns["demand_gbps"] = [[float(client.gbps) for client in held] for held in clients]
-    return columns
+def carrier_properties(catalog: Catalog, segment: Segment) -> Iterator[dict[str, Any]]:
+    """Yield the properties of each of a segment's carriers."""
+    has_cards = any(carrier.parts for carrier in segment.carriers)
+    for seq, carrier in enumerate(segment.carriers):
+        properties: dict[str, Any] = {
+            "seq": seq,
+            "slot": carrier.slot,
+            "pairs": carrier.pairs,
+            "thz": carrier.thz,
+        }
+        if carrier.mode:
+            mode = catalog.mode(carrier.mode)
+            # `gbps` and `slots` follow from the mode, and are stored only for queries.
+            properties |= {"mode": mode.name, "gbps": mode.gbps, "slots": mode.slots}
+        if has_cards:
+            properties |= {
+                "parts": carrier.parts,
+                "demands": [client.demand for client in carrier.clients],
+                "demand_gbps": [float(client.gbps) for client in carrier.clients],
+            }
+        yield properties
 
 
 def carrier_from(row: Sequence[Any], trunk: str) -> Carrier:

@@ -1,8 +1,10 @@
 """What the writers of a design's parts share: uids, and the properties that every part has."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from design.model import Design
+from design.model import Design, Path
+from design.store.writer import GraphWriter, Properties
 from inventory.model import Network
 
 ItemUids = dict[tuple[str, str], str]  # by the kind and name of an item of the inventory
@@ -27,12 +29,21 @@ class DesignToWrite(NamedTuple):
         """Return the properties that say which node this is, and whose."""
         return {"uid": uid, "network_id": self.network.id, "design_id": self.design.id, **more}
 
-    def link_positions(self) -> dict[str, int]:
-        """Return each lit link's place among them.
+    def part_uid(self, label: str, seq: int) -> str:
+        return f"{self.uid}:{label.lower()}:{seq}"
 
-        A path is written as such places, which saves an index search at every hop.
-        """
-        return {link.name: seq for seq, link in enumerate(self.design.links)}
+    def link_uids(self, path: Path) -> list[str]:
+        return [self.item_uids["link", name] for name in path]
+
+    def add_parts(
+        self, graph: GraphWriter, relationship: str, label: str, parts: Sequence[Properties]
+    ) -> list[str]:
+        """Create a node for each part, relate the design to it, and return their uids in order."""
+        uids = [self.part_uid(label, seq) for seq in range(len(parts))]
+        nodes = ({**part, **self.identity(uids[seq], seq=seq)} for seq, part in enumerate(parts))
+        graph.create(label, nodes)
+        graph.relate(relationship, ((self.uid, uid, {}) for uid in uids))
+        return uids
 
 
 def related_names(start: str, relationship: str) -> str:

@@ -7,16 +7,11 @@ import msgspec
 from cypher.database import Transaction
 from design.model import Design
 from design.store.parts import DesignToWrite, ItemUids, design_uid
+from design.store.writer import GraphWriter
 from inventory.model import Demand, Installed
 from inventory.store.properties import item_properties, stored_item
 
 Stored = dict[str, Any]  # the properties of a design's own node
-
-_WRITE = """
-UNWIND $rows AS row
-MATCH (origin:Fiberloom {uid: row.origin}), (destination:Fiberloom {uid: row.destination})
-CREATE (origin)<-[:FROM]-(demand:Fiberloom:PlannedDemand)-[:TO]->(destination)
-SET demand = row.properties"""
 
 _OF_DESIGN = "MATCH (:Fiberloom {uid: $uid})-[:SERVES]->(demand:PlannedDemand)"
 
@@ -27,21 +22,18 @@ MATCH (year)-[:SERVES]->(demand:PlannedDemand) WHERE demand.name IN $names
 SET demand:Demand"""
 
 
-def write_planned_demands(tx: Transaction, source: DesignToWrite) -> ItemUids:
+def write_planned_demands(graph: GraphWriter, source: DesignToWrite) -> ItemUids:
     """Write a node for each planned demand, and return their uids."""
-    uids = {}
-    rows = []
-    for seq, demand in enumerate(source.design.planned_demands):
-        uid = uids["demand", demand.name] = f"{source.uid}:demand:{seq}"
-        rows.append(
-            {
-                "origin": source.item_uids["node", demand.origin],
-                "destination": source.item_uids["node", demand.destination],
-                "properties": item_properties(demand) | source.identity(uid, seq=seq),
-            }
-        )
-    tx.batch(_WRITE, rows)
-    return uids
+    demands, items = source.design.planned_demands, source.item_uids
+    planned = [(source.part_uid("Demand", seq), demand) for seq, demand in enumerate(demands)]
+    nodes = (
+        item_properties(demand) | source.identity(uid, seq=seq)
+        for seq, (uid, demand) in enumerate(planned)
+    )
+    graph.create("PlannedDemand", nodes)
+    graph.relate("FROM", ((uid, items["node", demand.origin], {}) for uid, demand in planned))
+    graph.relate("TO", ((uid, items["node", demand.destination], {}) for uid, demand in planned))
+    return {("demand", demand.name): uid for uid, demand in planned}
 
 
 def read_planned_demands(tx: Transaction, header: Stored) -> tuple[Demand, ...]:

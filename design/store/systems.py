@@ -1,5 +1,6 @@
 """Stores a design's systems as nodes, related to their links, their terminals and their sites."""
 
+from collections.abc import Callable
 from typing import Any
 
 from cypher.database import Transaction
@@ -7,30 +8,12 @@ from design.fiber.logical_link import logical_link_along
 from design.model import Path, Stop, System
 from design.store.parts import DesignToWrite, related_names
 from design.store.properties import MODULE_KEYS, module_lists, modules_from
+from design.store.writer import GraphWriter
 from fiberloom_common.records import field_names, from_properties, to_properties
 from inventory.model import Network
 
 _NOT_PROPERTIES = ("links", "amplifiers", "regenerators", "modules")
 SYSTEM_KEYS = [*field_names(System, *_NOT_PROPERTIES), "seq", *MODULE_KEYS]
-
-# A row has a list for each type of relationship. An entry is the uid of the item, and, for a stop,
-# the link on which the light gets there.
-_RELATE = """
-CALL {{ WITH system, row
-    UNWIND range(0, size(row.{type}) - 1) AS seq
-    WITH system, seq, row.{type}[seq] AS entry
-    MATCH (item:Fiberloom {{uid: entry[0]}})
-    CREATE (system)-[:{type} {{seq: seq, link: entry[1]}}]->(item) }}"""
-
-_WRITE = f"""
-UNWIND $rows AS row
-MATCH (d:Fiberloom {{uid: $design}})
-CREATE (d)-[:OPERATES]->(system:Fiberloom:System) SET system = row.properties
-WITH system, row
-{_RELATE.format(type="CROSSES")}
-{_RELATE.format(type="TERMINATES_AT")}
-{_RELATE.format(type="AMPLIFIED_AT")}
-{_RELATE.format(type="REGENERATED_AT")}"""
 
 _STOPS = """
 COLLECT {{ MATCH (s)-[x:{type}]->(site) RETURN [site.name, site:Hut, x.link] ORDER BY x.seq }}"""
@@ -49,26 +32,32 @@ MATCH (:Fiberloom {{uid: $uid}})-[:OPERATES]->(s)
 RETURN {related_names("s", "CROSSES")} AS links, {related_names("s", "TERMINATES_AT")} AS ends"""
 
 
-def write_systems(tx: Transaction, source: DesignToWrite) -> None:
+def write_systems(graph: GraphWriter, source: DesignToWrite) -> None:
     """Write the systems of a design whose own node exists."""
-    rows = (_row(source, seq, system) for seq, system in enumerate(source.design.systems))
-    tx.batch(_WRITE, rows, design=source.uid)
+    items, systems = source.item_uids, source.design.systems
+    parts = [to_properties(one, *_NOT_PROPERTIES) | module_lists(one.modules) for one in systems]
+    by_uid = dict(zip(source.add_parts(graph, "OPERATES", "System", parts), systems, strict=True))
 
+    def terminals(system: System) -> list[str]:
+        return [items["node", name] for name in _ends(source.network, system.links)]
 
-def _row(source: DesignToWrite, seq: int, system: System) -> dict[str, Any]:
-    uids = source.item_uids
+    def relate_stops(relationship: str, stops_of: Callable[[System], tuple[Stop, ...]]) -> None:
+        """Relate systems to their stops, each with the link on which the light gets there."""
+        rows = (
+            (uid, items[stop.site_kind, stop.site], {"seq": seq, "link": stop.link})
+            for uid, system in by_uid.items()
+            for seq, stop in enumerate(stops_of(system))
+        )
+        graph.relate(relationship, rows)
 
-    def entries(stops: tuple[Stop, ...]) -> list[list[str]]:
-        return [[uids[stop.site_kind, stop.site], stop.link] for stop in stops]
-
-    properties = to_properties(system, *_NOT_PROPERTIES) | module_lists(system.modules)
-    return {
-        "properties": properties | source.identity(f"{source.uid}:system:{seq}", seq=seq),
-        "CROSSES": [[uids["link", name]] for name in system.links],
-        "TERMINATES_AT": [[uids["node", name]] for name in _ends(source.network, system.links)],
-        "AMPLIFIED_AT": entries(system.amplifiers),
-        "REGENERATED_AT": entries(system.regenerators),
-    }
+    graph.relate_in_order(
+        "CROSSES", ((uid, source.link_uids(system.links)) for uid, system in by_uid.items())
+    )
+    graph.relate_in_order(
+        "TERMINATES_AT", ((uid, terminals(system)) for uid, system in by_uid.items())
+    )
+    relate_stops("AMPLIFIED_AT", lambda system: system.amplifiers)
+    relate_stops("REGENERATED_AT", lambda system: system.regenerators)
 
 
 def system_from(

@@ -3,13 +3,13 @@
 Carriers are most of a large design, and a node takes several times as long to write.
 """
 
-from collections import defaultdict
 from typing import Any
 
 from cypher.database import Transaction
 from design.model import Design, Segment, Trunk
 from design.store import carriers
 from design.store.parts import DesignToWrite, related_names
+from design.store.writer import GraphWriter
 from design.technology.transparent.reports.segments import ROLES, Leg, legs
 from fiberloom_common.records import field_names, from_properties, to_properties
 from inventory.model import Network
@@ -18,33 +18,6 @@ _TRUNK_RELATED = ("demands", "origin", "destination", *ROLES)
 _SEGMENT_RELATED = ("links", "carriers", "to_hut")
 TRUNK_KEYS = [*field_names(Trunk, *_TRUNK_RELATED), "seq"]
 SEGMENT_KEYS = [*field_names(Segment, *_SEGMENT_RELATED), "role"]
-_TRUNKS_AT_ONCE = 250  # each may bring hundreds of carriers
-
-_RELATE_ENDS = """
-CALL {{ WITH {node}, {row}
-    UNWIND [0, 1] AS seq
-    MATCH (site:Fiberloom {{uid: {row}.ends[seq]}})
-    CREATE ({node})-[:TERMINATES_AT {{seq: seq}}]->(site) }}"""
-
-_WRITE = f"""
-MATCH (d:Fiberloom {{uid: $design}})
-WITH d, COLLECT {{ MATCH (d)-[lights:LIGHTS]->(link) RETURN link ORDER BY lights.seq }} AS lit
-UNWIND $rows AS row
-CREATE (d)-[:SETS_UP]->(trunk:Fiberloom:Trunk) SET trunk = row.properties
-WITH lit, row, trunk {_RELATE_ENDS.format(node="trunk", row="row")}
-CALL {{ WITH trunk, row
-    UNWIND range(0, size(row.demands) - 1) AS seq
-    MATCH (demand:Fiberloom {{uid: row.demands[seq]}})
-    CREATE (trunk)-[:BUNDLES {{seq: seq}}]->(demand) }}
-UNWIND row.segments AS part
-CREATE (trunk)-[:HAS_SEGMENT]->(segment:Fiberloom:Segment) SET segment = part.properties
-WITH lit, trunk, part, segment {_RELATE_ENDS.format(node="segment", row="part")}
-FOREACH (seq IN range(0, size(part.links) - 1) |
-    FOREACH (link IN [lit[part.links[seq]]] | CREATE (segment)-[:CROSSES {{seq: seq}}]->(link)))"""
-
-_WRITE_CARRIERS = """
-FOREACH (seq IN range(0, size(part.carriers.slot) - 1) |
-    CREATE (trunk)-[:CARRIER {{{properties}}}]->(segment))"""
 
 TRUNKS = f"""
 MATCH (:Fiberloom {{uid: $uid}})-[:SETS_UP]->(t)
@@ -69,38 +42,46 @@ RETURN [key IN $keys | s[key]] AS values, {related_names("s", "TERMINATES_AT")} 
 ORDER BY t.seq, s.role DESC, s.seq"""
 
 
-def write_trunks(tx: Transaction, source: DesignToWrite) -> None:
-    """Write the trunks of a design whose lit links are written. An opaque design has none."""
-    uids = source.item_uids
-    link_positions = source.link_positions()
-    legs_by_trunk = defaultdict(list)
-    for leg in legs(source.network, source.design):
-        legs_by_trunk[leg.trunk - 1].append(leg)
+def write_trunks(graph: GraphWriter, source: DesignToWrite) -> None:
+    """Write the trunks of a design whose own node exists. An opaque design has none."""
+    items, trunks = source.item_uids, source.design.trunks
+    parts = [to_properties(trunk, *_TRUNK_RELATED) for trunk in trunks]
+    uids = source.add_parts(graph, "SETS_UP", "Trunk", parts)
+    ends = ([items["node", trunk.origin], items["node", trunk.destination]] for trunk in trunks)
+    graph.relate_in_order("TERMINATES_AT", zip(uids, ends, strict=True))
+    demands = ([items["demand", name] for name in trunk.demands] for trunk in trunks)
+    graph.relate_in_order("BUNDLES", zip(uids, demands, strict=True))
+    _write_segments(graph, source, uids)
 
-    def segment_row(trunk_uid: str, leg: Leg) -> dict[str, Any]:
-        segment = leg.segment
-        seq = leg.number - 1
-        identity = source.identity(f"{trunk_uid}:{leg.role}:{seq}", role=leg.role, seq=seq)
-        return {
-            "properties": to_properties(segment, *_SEGMENT_RELATED) | _derived(leg) | identity,
-            "ends": [uids[leg.start], uids[leg.end]],
-            "links": [link_positions[name] for name in segment.links],
-            "carriers": carriers.carrier_columns(source.network.catalog, segment),
-        }
 
-    def trunk_row(seq: int, trunk: Trunk) -> dict[str, Any]:
-        uid = f"{source.uid}:trunk:{seq}"
-        return {
-            "properties": to_properties(trunk, *_TRUNK_RELATED) | source.identity(uid, seq=seq),
-            "ends": [uids["node", trunk.origin], uids["node", trunk.destination]],
-            "demands": [uids["demand", name] for name in trunk.demands],
-            "segments": [segment_row(uid, leg) for leg in legs_by_trunk[seq]],
-        }
-
-    rows = (trunk_row(seq, trunk) for seq, trunk in enumerate(source.design.trunks))
-    properties = carriers.carrier_properties(source.design.trunks)
-    query = _WRITE + _WRITE_CARRIERS.format(properties=properties)
-    tx.batch(query, rows, _TRUNKS_AT_ONCE, design=source.uid)
+def _write_segments(graph: GraphWriter, source: DesignToWrite, trunk_uids: list[str]) -> None:
+    items = source.item_uids
+    by_uid = {
+        f"{trunk_uids[leg.trunk - 1]}:{leg.role}:{leg.number - 1}": leg
+        for leg in legs(source.network, source.design)
+    }
+    segments = by_uid.items()
+    nodes = (
+        to_properties(leg.segment, *_SEGMENT_RELATED)
+        | _derived(leg)
+        | source.identity(uid, role=leg.role, seq=leg.number - 1)
+        for uid, leg in segments
+    )
+    graph.create("Segment", nodes)
+    graph.relate("HAS_SEGMENT", ((trunk_uids[leg.trunk - 1], uid, {}) for uid, leg in segments))
+    graph.relate_in_order(
+        "TERMINATES_AT", ((uid, [items[leg.start], items[leg.end]]) for uid, leg in segments)
+    )
+    graph.relate_in_order(
+        "CROSSES", ((uid, source.link_uids(leg.segment.links)) for uid, leg in segments)
+    )
+    catalog = source.network.catalog
+    rows = (
+        (trunk_uids[leg.trunk - 1], uid, properties)
+        for uid, leg in segments
+        for properties in carriers.carrier_properties(catalog, leg.segment)
+    )
+    graph.relate("CARRIER", rows)
 
 
 def _derived(leg: Leg) -> dict[str, Any]:

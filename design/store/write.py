@@ -15,6 +15,7 @@ from design.store.planned import write_planned_demands
 from design.store.properties import exposure_lists, module_lists, part_lists, trace_lists
 from design.store.systems import write_systems
 from design.store.trunks import write_trunks
+from design.store.writer import GraphWriter, Properties
 from fiberloom_common.records import to_properties
 from inventory.model import Network
 from inventory.store.networks import network_uid
@@ -24,56 +25,33 @@ UNPREFIXED_OPTIONS = ("protection", "routing", "survive")  # the others are stor
 # The fields of a design that become nodes or relationships of their own.
 _PARTS = ("demands", "links", "systems", "equipment", "fiber", "trunks", "nodes", "site_loads")
 
-_DESIGN = """
-MATCH (network:Fiberloom {uid: $network})
-CREATE (d:Fiberloom:Design)-[:OF]->(network) SET d = $properties"""
-
-# Each row is the uid of the start, that of the end, and the properties.
-_RELATE = """
-UNWIND $rows AS row
-MATCH (start:Fiberloom {{uid: row[0]}}), (end:Fiberloom {{uid: row[1]}})
-CREATE (start)-[r:{}]->(end) SET r = row[2]"""
-
-_ROUTES = """
-MATCH (d:Fiberloom {uid: $design})
-WITH d, COLLECT { MATCH (d)-[lights:LIGHTS]->(link) RETURN link ORDER BY lights.seq } AS lit
-UNWIND $rows AS row
-CREATE (d)-[:SELECTS]->(route:Fiberloom:Route) SET route = row.properties
-FOREACH (seq IN range(0, size(row.path) - 1) |
-    FOREACH (link IN [lit[row.path[seq]]] | CREATE (route)-[:USES {seq: seq}]->(link)))"""
-
-_EQUIPMENT = """
-UNWIND $rows AS row
-MATCH (d:Fiberloom {uid: $design}), (site:Fiberloom {uid: row.site}),
-      (link:Fiberloom {uid: row.link})
-CREATE (d)-[:PLACES]->(item:Fiberloom:Equipment) SET item = row.properties
-CREATE (item)-[:AT]->(site), (item)-[:ON]->(link)"""
-
 
 def write_design(tx: Transaction, source: DesignToWrite) -> None:
     """Write a design's own node, and then all its parts."""
     design = source.design
     header = _header(source.network, design) | source.identity(source.uid)
-    tx.rows(_DESIGN, network=network_uid(source.network.name), properties=header)
-    source = source._replace(item_uids=source.item_uids | write_planned_demands(tx, source))
+    graph = GraphWriter(tx)
+    graph.create("Design", [header])
+    graph.relate("OF", [(source.uid, network_uid(source.network.name), {})])
+    source = source._replace(item_uids=source.item_uids | write_planned_demands(graph, source))
 
     def relate(relationship: str, kind: str, items: Iterable[tuple[str, dict[str, Any]]]) -> None:
         """Relate the design to items of its inventory, each given by name with the properties."""
         rows = (
-            [source.uid, source.item_uids[kind, name], properties | {"seq": seq}]
+            (source.uid, source.item_uids[kind, name], properties | {"seq": seq})
             for seq, (name, properties) in enumerate(items)
         )
-        tx.batch(_RELATE.format(relationship), rows)
+        graph.relate(relationship, rows)
 
     relate("SERVES", "demand", ((plan.name, _serves(plan)) for plan in design.demands))
     relate("LIGHTS", "link", ((plan.name, _lights(plan)) for plan in design.links))
     relate("PAYS_FOR", "link", ((item.link, to_properties(item, "link")) for item in design.fiber))
     relate("EQUIPS", "node", ((plan.name, _equips(plan)) for plan in design.nodes))
-    _write_site_loads(tx, source)
-    _RouteRows(source).write(tx)
-    write_trunks(tx, source)
-    write_systems(tx, source)
-    _write_equipment(tx, source)
+    _write_site_loads(graph, source)
+    _RouteRows(source).write(graph)
+    write_trunks(graph, source)
+    write_systems(graph, source)
+    _write_equipment(graph, source)
 
 
 def summary_properties(network: Network, design: Design) -> dict[str, Any]:
@@ -115,29 +93,25 @@ def _equips(plan: NodePlan) -> dict[str, Any]:
     return to_properties(plan, "name", "parts", "spare_parts") | part_lists(plan)
 
 
-def _write_site_loads(tx: Transaction, source: DesignToWrite) -> None:
+def _write_site_loads(graph: GraphWriter, source: DesignToWrite) -> None:
     rows = (
-        [
+        (
             source.uid,
             source.item_uids[load.site_kind, load.site],
             to_properties(load, "site", "site_kind") | {"seq": seq},
-        ]
+        )
         for seq, load in enumerate(source.design.site_loads)
     )
-    tx.batch(_RELATE.format("ADDS_LOAD_AT"), rows)
+    graph.relate("ADDS_LOAD_AT", rows)
 
 
-def _write_equipment(tx: Transaction, source: DesignToWrite) -> None:
-    rows = (
-        {
-            "site": source.item_uids[item.site_kind, item.site],
-            "link": source.item_uids["link", item.link],
-            "properties": to_properties(item, "site", "site_kind", "link")
-            | source.identity(f"{source.uid}:equipment:{seq}", seq=seq),
-        }
-        for seq, item in enumerate(source.design.equipment)
-    )
-    tx.batch(_EQUIPMENT, rows, design=source.uid)
+def _write_equipment(graph: GraphWriter, source: DesignToWrite) -> None:
+    equipment, items = source.design.equipment, source.item_uids
+    parts = [to_properties(unit, "site", "site_kind", "link") for unit in equipment]
+    uids = source.add_parts(graph, "PLACES", "Equipment", parts)
+    placed = list(zip(uids, equipment, strict=True))
+    graph.relate("AT", ((uid, items[unit.site_kind, unit.site], {}) for uid, unit in placed))
+    graph.relate("ON", ((uid, items["link", unit.link], {}) for uid, unit in placed))
 
 
 class _RouteRows:
@@ -145,10 +119,10 @@ class _RouteRows:
 
     def __init__(self, source: DesignToWrite) -> None:
         self._source = source
-        self._link_positions = source.link_positions()
-        self._nodes: list[dict[str, Any]] = []
-        self._carries: list[list[Any]] = []
-        self._protects: list[list[Any]] = []
+        self._nodes: list[Properties] = []
+        self._uses: list[tuple[str, list[str]]] = []
+        self._carries: list[tuple[str, str, Properties]] = []
+        self._protects: list[tuple[str, str, Properties]] = []
         # By a detour, and by how many equal ones come before it in a link's list: its uid.
         self._detour_uids: dict[tuple[Detour, int], str] = {}
         for demand in source.design.demands:
@@ -157,20 +131,21 @@ class _RouteRows:
         for link in source.design.links:
             self._add_detours(link)
 
-    def write(self, tx: Transaction) -> None:
-        tx.batch(_ROUTES, self._nodes, design=self._source.uid)
-        tx.batch(_RELATE.format("CARRIES"), self._carries)
-        tx.batch(_RELATE.format("PROTECTS"), self._protects)
+    def write(self, graph: GraphWriter) -> None:
+        self._source.add_parts(graph, "SELECTS", "Route", self._nodes)
+        graph.relate_in_order("USES", self._uses)
+        graph.relate("CARRIES", self._carries)
+        graph.relate("PROTECTS", self._protects)
 
     def _add_route(self, demand: str, route: Route) -> None:
         demand_uid = self._source.item_uids["demand", demand]
         properties = to_properties(route, "working", "backup")
         working_uid = self._add_node("working", route.working, properties)
-        self._carries.append([working_uid, demand_uid, {}])
+        self._carries.append((working_uid, demand_uid, {}))
         if route.backup:
             backup_uid = self._add_node("backup", route.backup, properties)
-            self._carries.append([backup_uid, demand_uid, {}])
-            self._protects.append([backup_uid, working_uid, {}])
+            self._carries.append((backup_uid, demand_uid, {}))
+            self._protects.append((backup_uid, working_uid, {}))
 
     def _add_detours(self, link: LinkPlan) -> None:
         """Add a link's detours. One node protects all the links that its detour goes around."""
@@ -180,16 +155,11 @@ class _RouteRows:
             if not detour.around or key not in self._detour_uids:
                 properties = to_properties(detour, "path") | {"dedicated": False}
                 self._detour_uids[key] = self._add_node("backup", detour.path, properties)
-            self._protects.append([self._detour_uids[key], link_uid, {"seq": seq}])
+            self._protects.append((self._detour_uids[key], link_uid, {"seq": seq}))
 
     def _add_node(self, role: str, path: Path, properties: dict[str, Any]) -> str:
         """Add the node of one path, and return its uid."""
-        seq = len(self._nodes)
-        uid = f"{self._source.uid}:route:{seq}"
-        self._nodes.append(
-            {
-                "properties": properties | self._source.identity(uid, seq=seq, role=role),
-                "path": [self._link_positions[name] for name in path],
-            }
-        )
+        uid = self._source.part_uid("Route", len(self._nodes))
+        self._nodes.append(properties | {"role": role})
+        self._uses.append((uid, self._source.link_uids(path)))
         return uid
