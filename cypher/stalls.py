@@ -28,6 +28,7 @@ SILENCE_S = 10.0  # after which a writer that is in the way is ended
 STALL_S = 2.5  # after which a write counts as slow, and a silent one as stalled
 _POLL_S = 0.2
 _POLL_WITH_LOCK_S = 1.0
+_RESTS_PER_POLL = 20  # a write at work goes unpolled for this many times as long as a poll took
 _POLLS_TO_BE_SURE = 3  # a list of transactions is not of one moment, and may miss a heartbeat
 
 _TRANSACTIONS = """
@@ -170,6 +171,7 @@ class Watchdog:
         from cypher.failures import DRIVER_ERRORS
 
         heartbeat = ExitStack()
+        rest_until = 0.0
         with self._while_blocked:
             while not self._done.is_set():
                 previous = heartbeat  # closed only once the next is open, so that there is no gap
@@ -178,7 +180,15 @@ class Watchdog:
                     session = heartbeat.enter_context(self._driver.session(database=self._database))
                     poll = session.begin_transaction(metadata={"fiberloom_alive": self._token})
                     heartbeat.callback(poll.close)
-                    self._poll(Transaction(poll))
+                    began = time.monotonic()
+                    if self._is_at_work() and began < rest_until:
+                        Transaction(poll).rows("RETURN 1")  # only the heartbeat
+                    else:
+                        # Neo4j reads every lock to list transactions, and a large write holds one
+                        # for each relationship. Without a rest, the polls would take a whole core.
+                        self._poll(Transaction(poll))
+                        rest_s = (time.monotonic() - began) * _RESTS_PER_POLL
+                        rest_until = time.monotonic() + (rest_s if self._is_at_work() else 0)
                 self._wait_for_next_poll()
         with suppress(*DRIVER_ERRORS):
             heartbeat.close()
@@ -190,8 +200,12 @@ class Watchdog:
         """
         if self._done.wait(_POLL_S):
             return True
-        at_work = self.transaction and self.transaction.holds_lock and self._blocked_since is None
-        return self._done.wait(_POLL_WITH_LOCK_S - _POLL_S if at_work else 0)
+        return self._done.wait(_POLL_WITH_LOCK_S - _POLL_S if self._is_at_work() else 0)
+
+    def _is_at_work(self) -> bool:
+        """Return whether the write has its lock, and was not blocked at the last poll."""
+        has_lock = self.transaction is not None and self.transaction.holds_lock
+        return has_lock and self._blocked_since is None
 
     def _poll(self, tx: Transaction) -> None:
         """Find out whether the write is blocked and, if so, deal with its blockers or give up."""

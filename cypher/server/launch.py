@@ -39,9 +39,15 @@ server.memory.pagecache.size=256m
 """
 
 _JAVA_OPTIONS = (
-    # An import or a design is one transaction, held in the heap, which grows only as needed.
-    "-Xms128m",
+    # An import or a design is one transaction, held in the heap.
+    # Java collects all garbage each time before the heap or the space for classes grows, so both
+    # start large. The memory is not taken until it is used.
+    "-Xms1g",
+    "-XX:MetaspaceSize=192m",
     "-XX:MaxRAMPercentage=50",
+    # What outlives one collection is mostly a transaction's, and is not worth copying again.
+    "-Xmn128m",
+    "-XX:MaxTenuringThreshold=1",
     "-XX:+UseSerialGC",
     "-XX:+ExitOnOutOfMemoryError",
     # The optimising compiler would take a core from the design search, for little in return.
