@@ -41,6 +41,7 @@ def design(
     stop: threading.Event | None = None,
     name: str | None = None,
     parts: Path | str | None = None,
+    on_verified: Callable[[Network, Design], None] | None = None,
     **option_fields: Any,
 ) -> Design:
     """Design a network, verify the result and store it.
@@ -51,10 +52,15 @@ def design(
     `parts` is the file of a price list, to use in place of the inventory's.
     Setting `stop` ends the search early; its best design so far is stored. A design that cannot
     be stored is written to a file that `evaluate` takes, and `NotStored` names that.
+    `on_verified` gets the inventory and the verified design, on another thread, while the design
+    is being stored. It has its id, under which it is found only once this call has returned.
     """
     name = design_name(name)
     asked = chosen_options(network, options, option_fields, has_price_list=parts is not None)
-    inputs = connect().read(lambda tx: inputs_for(tx, network, asked))
+    # The id is chosen now, so that an outage after the search cannot keep the result from showing.
+    inputs, design_id = connect().read(
+        lambda tx: (inputs_for(tx, network, asked), store.new_id(tx, network))
+    )
     inventory, live = inputs.network, inputs.routing
     price_list = None if parts is None else PriceList.read(parts, inventory, asked)
     if price_list:
@@ -67,7 +73,10 @@ def design(
     if price_list:
         made = price_list.recorded_in(made, inventory)
     monitor.report("verifying and storing")
-    return store_design(inventory, made)
+    if on_verified is None:
+        return store_design(inventory, made, design_id)
+    early = replace(made, id=design_id, revision=inventory.revision)
+    return store_design(inventory, made, design_id, lambda: on_verified(inventory, early))
 
 
 def design_inputs(network: str, options: DesignOptions) -> tuple[Network, Routing | None]:

@@ -1,6 +1,7 @@
 """The commands that make, read, compare and commission designs."""
 
 import sys
+from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ import typer
 
 import fiberloom
 from design.model import Design
+from design.options import DesignOptions
 from design.reports.bom import BOM_COLUMNS
 from design.reports.risks import design_risks
 from fiberloom.api.designs.asking import chosen_options
@@ -31,6 +33,8 @@ from fiberloom.multiyear.reports.comparison import compare_plans, plan_compariso
 from fiberloom_common.errors import InputError
 from fiberloom_common.files import write_file
 from fiberloom_common.spreadsheets import csv_bytes, csv_text
+from fiberloom_common.waiting import waiting
+from inventory.model import Network
 
 app = typer.Typer()
 
@@ -62,7 +66,10 @@ def design(
     """
     chosen = chosen_options(network, None, options, has_price_list=parts is not None)
     if write_model is None:
-        _report_new(design_with_progress(network, chosen, name, parts), as_json)
+        if as_json:
+            _report_new(design_with_progress(network, chosen, name, parts), as_json)
+        else:
+            _design_and_show_early(network, chosen, name, parts)
         return
     if parts:
         raise InputError("The report's models take no price list. Leave out --parts.")
@@ -299,7 +306,32 @@ def _is_at_terminal() -> bool:
     return sys.stdin.isatty() and sys.stderr.isatty()
 
 
-def _report(stored: Design, as_json: bool) -> None:
+def _design_and_show_early(
+    network: str, options: DesignOptions, name: str | None, parts: Path | None
+) -> None:
+    """Design a network, print the result while it is being stored, and then say that it is."""
+    shown: list[str] = []
+    with ExitStack() as while_storing:
+
+        def show(inventory: Network, verified: Design) -> None:
+            _report(verified, False, inventory)
+            sys.stdout.flush()
+            shown.append(verified.id)
+            while_storing.enter_context(waiting(f"Storing design {verified.id}"))
+
+        try:
+            stored = design_with_progress(network, options, name, parts, show)
+        except BaseException:
+            if shown:
+                output.note(f"\nStoring design {shown[0]} did not finish.")
+            raise
+    stale = f" It is stale: the inventory has changed since revision {stored.revision}."
+    output.say(f"\nDesign {stored.id} is stored.{stale * stored.stale}")
+    if stored.short:
+        raise typer.Exit(EXIT_SHORT)
+
+
+def _report(stored: Design, as_json: bool, network: Network | None = None) -> None:
     # The summary names each shared hut and group, so hundreds need not scroll by twice.
     shared = [] if as_json else [w for w in stored.warnings if w.startswith("One failure, of ")]
     folded = set(shared[_WARNED:])
@@ -309,7 +341,7 @@ def _report(stored: Design, as_json: bool) -> None:
     if as_json:
         output.print_json(fiberloom.design_json(stored))
     else:
-        design_text.print_summary(stored)
+        design_text.print_summary(stored, network)
 
 
 def _report_new(stored: Design, as_json: bool) -> None:

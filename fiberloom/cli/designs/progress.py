@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import fiberloom
@@ -16,6 +16,7 @@ from design.monitor import Progress
 from design.options import DesignOptions
 from fiberloom.cli import output
 from fiberloom_common.waiting import waiting
+from inventory.model import Network
 
 Listener = Callable[[Progress], None]
 
@@ -24,26 +25,45 @@ _ECHO_SECONDS = 0.5  # wrappers such as `timeout` deliver one interrupt twice
 
 
 def design_with_progress(
-    network: str, options: DesignOptions, name: str | None = None, parts: Path | None = None
+    network: str,
+    options: DesignOptions,
+    name: str | None = None,
+    parts: Path | None = None,
+    show: Callable[[Network, Design], None] | None = None,
 ) -> Design:
-    with watched(options, "design") as (listener, stop):
+    """Design a network and store the result, which `show` prints while it is being stored."""
+    display = ExitStack()
+
+    def show_in_place_of_progress(inventory: Network, verified: Design) -> None:
+        if show:
+            display.close()
+            show(inventory, verified)
+
+    with watched(options, "design", display=display) as (listener, stop):
         return fiberloom.design(
-            network, options, on_progress=listener, stop=stop, name=name, parts=parts
+            network,
+            options,
+            on_progress=listener,
+            stop=stop,
+            name=name,
+            parts=parts,
+            on_verified=show_in_place_of_progress,
         )
 
 
 @contextmanager
 def watched(
-    options: DesignOptions, what: str, stores: bool = True
+    options: DesignOptions, what: str, stores: bool = True, display: ExitStack | None = None
 ) -> Iterator[tuple[Listener, threading.Event]]:
     """Give the listener and the stop button for one search, of a `design` or a `plan`.
 
-    A search that `stores` keeps its best result when it is stopped.
+    A search that `stores` keeps its best result when it is stopped. Closing `display` takes the
+    progress off the screen early.
     """
     notice = f"Stopping to store the best {what}." if stores else "Stopping."
-    display = _live_bar(options.seconds) if sys.stderr.isatty() else _plain_lines()
-    with _stop_on_interrupt(notice) as stop, display as listener:
-        yield listener, stop
+    progress = _live_bar(options.seconds) if sys.stderr.isatty() else _plain_lines()
+    with _stop_on_interrupt(notice) as stop, display or ExitStack() as stack:
+        yield stack.enter_context(progress), stop
         interrupted = stop.is_set()
     if interrupted:
         output.note("Stopped early." + f" The best {what} so far is stored." * stores)

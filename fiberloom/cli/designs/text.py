@@ -48,9 +48,10 @@ _DOWNTIME_WORDS = {
 }
 
 
-def print_summary(design: Design) -> None:
+def print_summary(design: Design, network: Network | None = None) -> None:
+    """Print what a planner first asks of a design. Its `network` is loaded if it is not given."""
     reporting = technology_of(design.options).reporting
-    network = design_network(design.id)
+    network = network or design_network(design.id)
     figures = design_figures(network, design)
     named = f' "{design.name}"' if design.name else ""
     output.say(f"Design {design.id}{named} of network {design.network}")
