@@ -93,8 +93,17 @@ def _wrong_setting(error: Exception, location: Location, detail: str) -> str | N
         return (
             f"{server} cannot be reached: {detail.rstrip('.:')}. Check that it runs and that "
             "NEO4J_URI is right, or unset NEO4J_URI to use Fiberloom's own server."
+            f"{_about_tls(location)}"
         )
     return None
+
+
+def _about_tls(location: Location) -> str:
+    """Return what else to check, since the driver reports a failed handshake as no connection."""
+    scheme = location.shown_uri.partition("://")[0]
+    if scheme.endswith("+s"):
+        return " Its certificate must name that host, and be trusted here or in SSL_CERT_FILE."
+    return "" if "+" in scheme else f" If it requires TLS, the address starts with {scheme}+s://."
 
 
 def _is_refused_login(error: Exception) -> bool:

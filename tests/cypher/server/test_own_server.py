@@ -46,6 +46,15 @@ def test_a_wrong_setting_is_named(raw, cli, monkeypatch, variable, value):
     assert "s3cret" not in result.stderr
 
 
+@pytest.mark.parametrize(("scheme", "hint"), [("bolt", "bolt+s://"), ("bolt+s", "SSL_CERT_FILE")])
+def test_no_connection_may_be_a_matter_of_tls(cli, monkeypatch, scheme, hint):
+    monkeypatch.setattr("cypher.database._RETRY_DELAYS_S", ())
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("NEO4J_URI", f"{scheme}://127.0.0.1:{deaf.getsockname()[1]}")
+        assert hint in cli("networks").stderr
+
+
 @pytest.mark.parametrize(
     "uri", ["bolt://127.0.0.1:{}", "http://127.0.0.1:{}", "bolt://me:s3cret@127.0.0.1:{}"]
 )
