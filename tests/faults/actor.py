@@ -18,7 +18,6 @@ from contextlib import contextmanager, nullcontext
 
 import fiberloom
 from cypher.database import Database, Transaction
-from fiberloom.api.designs.storing import NotStored
 
 LEASE_SECONDS = 2
 UPKEEP = ("restore", "prune")
@@ -89,7 +88,7 @@ def client():
         try:
             with _watching_upkeep() if function in UPKEEP else nullcontext():
                 result = getattr(fiberloom, function)(*args, **keywords)
-        except (fiberloom.DatabaseUnavailable, NotStored) as error:
+        except (fiberloom.DatabaseUnavailable, fiberloom.NotStored) as error:
             tell("refused", error=str(error))
         else:
             tell("acknowledged", design=getattr(result, "id", None))

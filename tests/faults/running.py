@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import fiberloom
 from cypher.database import connect
+from fiberloom_common.errors import Conflict
 
 RUNNING = "running"
 YEARS = 2
@@ -105,7 +106,7 @@ class Running:
         if (live := self._live()) != self.live:
             yield f"lost: the live design is {live}, not {self.live}"
         elif live and not fiberloom.verify(live):
-            if fiberloom.commission(live, dry_run=True).added:
+            if not _is_installed(live):
                 yield f"partial: the equipment of {live} is not all installed"
             routes = {
                 demand.name: (route.working, route.backup)
@@ -132,6 +133,13 @@ class Running:
 
     def _live(self):
         return next((design.id for design in self._stored() if design.live), None)
+
+
+def _is_installed(design):
+    try:
+        return fiberloom.commission(design, dry_run=True).added == 0
+    except Conflict:  # what it reuses is not there
+        return False
 
 
 def traffic_of(demands):

@@ -9,7 +9,6 @@ import pytest
 import fiberloom
 from cypher import database as connection
 from fiberloom.api.designs import storing
-from fiberloom.api.designs.storing import NotStored
 from fiberloom.jobs.attempt import Attempt
 from fiberloom.jobs.store import jobs as job_store
 from fiberloom_common import settings
@@ -106,7 +105,7 @@ def test_a_commit_without_an_answer_stores_it_once(kind, arrives, network, relay
 def test_a_commit_that_is_never_confirmed_is_not_called_lost(network, relay, monkeypatch):
     monkeypatch.setattr(storing, "OUTAGE_S", 0)
     relay.cut_commit(after=b"SERVES", arrives=True)
-    with pytest.raises(NotStored, match="Look first whether it is stored"):
+    with pytest.raises(fiberloom.NotStored, match="Look first whether it is stored"):
         fiberloom.design(network, **QUICK)
     assert len(stored(network)) == 1
 
