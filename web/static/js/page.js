@@ -1,4 +1,4 @@
-// What every page shares: live regions, menus and shortcuts.
+// What every page shares: live regions and shortcuts.
 
 import "./remedies.js";
 import "./forms.js";
@@ -19,22 +19,13 @@ async function refresh(live) {
   setTimeout(refresh, REFRESH_MS, live);
 }
 
-function closeMenus(except) {
-  for (const menu of document.querySelectorAll(".menu[open]")) {
-    if (!menu.contains(except)) menu.open = false;
-  }
-}
-
 const live = document.querySelector("[data-live]");
 if (live) setTimeout(refresh, REFRESH_MS, live);
 
-document.addEventListener("click", (event) => closeMenus(event.target));
 document.addEventListener("keydown", (event) => {
   const field = event.target.closest("input, textarea, select");
   const search = document.querySelector("input[type=search]");
-  if (event.key === "Escape") {
-    closeMenus(null);
-  } else if (event.key === "/" && search && !field) {
+  if (event.key === "/" && search && !field) {
     event.preventDefault();
     search.focus();
   } else if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
