@@ -62,6 +62,13 @@ function focusOnFault() {
   fault.focus({ focusVisible: true });
 }
 
+/** On a phone, the form that asked can fill the screen and hide its answer. */
+function showAnswer() {
+  const answer = document.querySelector("form[data-answered] + *");
+  const isNew = performance.getEntriesByType("navigation")[0]?.type === "navigate";
+  if (isNew && answer?.getBoundingClientRect().top > innerHeight) answer.scrollIntoView();
+}
+
 for (const row of document.querySelectorAll(".heading > .row")) foldToFit(row, "More actions", "button");
 for (const row of document.querySelectorAll(".tabs")) foldToFit(row, "More sections", "");
 
@@ -77,3 +84,4 @@ document.addEventListener("keyup", ({ key, target }) => {
 });
 
 if (!location.hash.startsWith("#field-")) focusOnFault();
+if (!location.hash) showAnswer();
