@@ -21,10 +21,13 @@ RULES = [
     *("label", "select-name", "button-name", "link-name", "svg-img-alt", "page-has-heading-one"),
 ]
 FAULTS = """async (rules) => {
-  const all = (selector) => [...document.querySelectorAll(selector)].filter((one) => one.checkVisibility());
+  const all = (selector) => [...document.querySelectorAll(selector)]
+    .filter((one) => one.checkVisibility());
   const higher = (selector, most) => all(selector).filter((one) => one.offsetHeight > most);
-  const controls = ".button, .tabs > a, .sidebar button, select, input:not([type=checkbox], [type=radio])";
-  const { violations } = await axe.run({ runOnly: rules, resultTypes: ["violations"], preload: false });
+  const controls = ".button, .tabs > a, .sidebar button, select, "
+    + "input:not([type=checkbox], [type=radio])";
+  const options = { runOnly: rules, resultTypes: ["violations"], preload: false };
+  const { violations } = await axe.run(options);
   return [
     ...(document.documentElement.scrollWidth > 360 ? ["the page scrolls sideways"] : []),
     ...higher(".sidebar, .tabs", 50).map((one) => `.${one.className} is more than one line`),
@@ -38,7 +41,8 @@ CONTRASTS = """(marks) => marks.map(([selector, paint]) => {
     .map((part) => (part <= 0.04045 ? part / 12.92 : ((part + 0.055) / 1.055) ** 2.4))
     .reduce((sum, part, i) => sum + part * [0.2126, 0.7152, 0.0722][i], 0.05);
   const mark = document.querySelector(selector);
-  const ratio = light(getComputedStyle(mark)[paint]) / light(getComputedStyle(mark.closest(".card")).backgroundColor);
+  const card = getComputedStyle(mark.closest(".card")).backgroundColor;
+  const ratio = light(getComputedStyle(mark)[paint]) / light(card);
   return Math.max(ratio, 1 / ratio);
 })"""
 COLOURS = "getComputedStyle(document.body).color"
