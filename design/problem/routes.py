@@ -49,6 +49,8 @@ def carry_over(topology: Topology, request: Request, routes: Sequence[Route]) ->
     pairs = [_with_sound_backup(topology, request, route) for route in routes]
     if not pairs or not all(pair[0] and request.allows(topology, pair) for pair in pairs):
         return []
+    if len(pairs) == 1:
+        return [(request.load, pairs[0])]
     loads = apportion(request.load, [route.wavelengths for route in routes]).tolist()
     return list(zip(loads, pairs, strict=True))
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import pairwise
-
-import networkx as nx
+from typing import TYPE_CHECKING
 
 from design.fiber.logical_link import LogicalLink
 from design.fiber.survey import FiberSurvey
@@ -12,6 +11,9 @@ from design.topology.failures import Failure
 from inventory.model import Demand
 from inventory.report import listed
 from inventory.resilience.cuts import Cuts
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 MOST_WARNINGS_OF_A_KIND = 3  # more are counted in one
 _UNLIGHTABLE_KM = 1e9  # so that a path with fewer links that cannot be lit is always the shorter
@@ -140,6 +142,8 @@ class Shortfalls:
         def hop_weight(_near: str, _far: str, parallel: Mapping[str, object]) -> float | None:
             link = best_of(parallel)
             return None if link is None else weight(link)
+
+        import networkx as nx  # slow to import, and most designs never get here
 
         try:
             nodes = nx.shortest_path(self._graph, demand.origin, demand.destination, hop_weight)

@@ -11,8 +11,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
 
-import networkx as nx
-
 from design.fiber.logical_link import (
     LogicalLink,
     bypassed,
@@ -162,9 +160,11 @@ def splices_of(network: Network) -> set[str]:
 
 def _links_between(nodes: set[str], links: list[Link]) -> list[Link]:
     """Return the links that lie on some path between two of these nodes."""
-    graph: nx.Graph[str] = nx.Graph((link.source, link.target) for link in links)
-    if nodes.issuperset(graph):
+    if all(link.source in nodes and link.target in nodes for link in links):
         return links
+    import networkx as nx  # slow to import, and not needed where every node has traffic
+
+    graph: nx.Graph[str] = nx.Graph((link.source, link.target) for link in links)
     blocks = [frozenset(cast(set[str], block)) for block in nx.biconnected_components(graph)]
     # Blocks and their nodes form a forest. Prune the leaves that are not among our nodes.
     forest: nx.Graph[object] = nx.Graph((block, node) for block in blocks for node in block)
@@ -194,11 +194,12 @@ def _has_useful_spur(
     splices = splices_of(survey.network)
     reached = {node for link in in_use for node in (link.source, link.target)}
     names = {link.name for link in in_use}
-    spurs: nx.Graph[str] = nx.Graph(
-        (link.source, link.target)
-        for link in survey.lightable
-        if link.name not in names and link.fiber_pairs != 0
-    )
+    unused = [link for link in survey.lightable if link.name not in names and link.fiber_pairs != 0]
+    if not unused:
+        return False
+    import networkx as nx
+
+    spurs: nx.Graph[str] = nx.Graph((link.source, link.target) for link in unused)
     for nodes in nx.connected_components(spurs):
         tops, sites = nodes & reached, nodes - reached - splices
         if sites and any(top in splices or top in open_sites for top in tops):

@@ -9,8 +9,6 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-import networkx as nx
-
 from design.paths.router import router_over
 from inventory.model import Link
 from inventory.report import listed
@@ -38,6 +36,8 @@ def short_rings(
     links: Sequence[Link], demand_ends: Iterable[tuple[str, str]], terminals: Collection[str]
 ) -> dict[tuple[str, str], ShortRings]:
     """Return the ends of such demands. Light ends at the `terminals` in any design."""
+    import networkx as nx  # slow to import, and most designs never get here
+
     graph: nx.MultiGraph[str] = nx.MultiGraph((link.source, link.target) for link in links)
     bridges = {frozenset(ends) for ends in nx.bridges(graph)}
     if not bridges:

@@ -208,13 +208,16 @@ class Topology:
         """Return the inventory's links along a path from a junction."""
         here = self.junctions[start]
         names: list[str] = []
-        for link in path:
-            names += self.logical_links[link].links_from(here)
-            here = self.logical_links[link].other_end(here)
+        for logical_link in map(self.logical_links.__getitem__, path):
+            names += logical_link.links_from(here)
+            here = logical_link.other_end(here)
         return tuple(names)
 
     def numbered_path(self, path: Path) -> Links:
         """Return the logical links of a path, or nothing if it is not made of whole ones."""
+        whole = self._whole_links
+        if all(map(whole.__contains__, path)):  # the usual case, and several times as quick
+            return tuple(map(whole.__getitem__, path))
         numbers = []
         first = 0
         for end in range(1, len(path) + 1):
@@ -224,12 +227,23 @@ class Topology:
                 first = end
         return tuple(numbers) if first == len(path) else ()
 
+    @cached_property
+    def _whole_links(self) -> dict[str, int]:
+        """The number of each of the inventory's links that is a logical link on its own."""
+        return {links[0]: number for links, number in self.link_index.items() if len(links) == 1}
+
+    @cached_property
+    def _ends(self) -> list[list[int]]:
+        """The graph's `ends` as a list, which is quicker to index from Python."""
+        ends: list[list[int]] = self.graph.ends.tolist()
+        return ends
+
     def numbered_path_between(self, path: Path, start: int, end: int) -> Links:
         """As `numbered_path`, but only for a path from `start` to `end` without a loop."""
         numbers = self.numbered_path(path)
         nodes = [start]
         for link in numbers:
-            source, target = self.graph.ends[link].tolist()
+            source, target = self._ends[link]
             if nodes[-1] not in (source, target):
                 return ()
             nodes.append(target if nodes[-1] == source else source)

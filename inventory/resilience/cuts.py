@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-import networkx as nx
-
 from inventory.model import Link
 
 
@@ -15,6 +13,8 @@ class Cuts:
     """
 
     def __init__(self, links: Iterable[Link]) -> None:
+        import networkx as nx  # slow to import, and most designs need no cuts
+
         ends = {link.name: (link.source, link.target) for link in links}
         self._bits = {name: 1 << number for number, name in enumerate(ends)}
         graph: nx.Graph[str] = nx.Graph(list(ends.values()))

@@ -10,6 +10,7 @@ Loads are counted in steps. A step is the largest number of wavelengths that div
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -168,18 +169,29 @@ def _further_modules(
     Each adds no less than the last, so they can be offered as if they were independent.
     """
     costs = _costs_of_one_size(needs, size, steps)
-    added_costs = np.diff(costs).round(9).tolist()
-    added_pairs = np.diff(_free_pairs_taken(pairs, size, len(costs))).tolist()
-    return Counter(zip(added_costs, added_pairs, strict=True))
+    taken = _free_pairs_taken(pairs, size, len(costs))
+    added_costs = (costs[1:] - costs[:-1]).round(9)
+    added_pairs = taken[1:] - taken[:-1]
+    # Thousands in a row add the same, so they are counted by the run.
+    differs = (added_costs[1:] != added_costs[:-1]) | (added_pairs[1:] != added_pairs[:-1])
+    edges = [0, *(differs.nonzero()[0] + 1).tolist(), len(added_costs)]
+    counts: Counter[tuple[float, int]] = Counter()
+    for first, end in pairwise(edges):
+        if first < end:
+            counts[float(added_costs[first]), int(added_pairs[first])] += end - first
+    return counts
 
 
 def _offer_batch(table: Floats, steps_held: int, pairs_taken: int, price: float) -> None:
     """Lower each cost of a table where one more batch of modules makes a cheaper cover."""
     rows, columns = table.shape
     if pairs_taken < rows:
-        steps_left = np.maximum(np.arange(columns) - steps_held, 0)
-        with_batch = table[: rows - pairs_taken, steps_left] + price
-        np.minimum(table[pairs_taken:], with_batch, out=table[pairs_taken:])
+        held = min(steps_held, columns)
+        with_batch = table[: rows - pairs_taken, : max(columns - held, 1)] + price
+        # The batch alone holds the least loads. Each greater one leaves some to other modules.
+        least, greater = table[pairs_taken:, :held], table[pairs_taken:, held:]
+        np.minimum(least, with_batch[:, :1], out=least)
+        np.minimum(greater, with_batch[:, : columns - held], out=greater)
 
 
 def _binary_parts(count: int) -> Iterator[int]:
