@@ -102,5 +102,6 @@ def checked(old: Network, new: Network, report: Report) -> Edited:
     check(new, report)
     report.raise_faults()
     known = Report()
-    check(old, known)
+    if report.cases:  # only to tell which of the warnings are new
+        check(old, known)
     return Edited(new, report.beyond(known).warnings())
