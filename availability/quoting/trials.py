@@ -103,10 +103,8 @@ class TrialSales:
         self._designs: dict[tuple[object, ...], tuple[Design, Design | None]] = {}
         is_sold = bool(promises_of(network))
         if live.stale or live.given or is_sold:
-            kept = (
-                Promises.hold(network, options, self.routing).routing if is_sold else self.routing
-            )
-            live = catching_up(network, options, kept)
+            catch_up = _catching_up_with_sales if is_sold else catching_up
+            live = catch_up(network, options, self.routing)
             network = _with_equipment_of(network, live)
             self.routing = live.routing()
             self.pending_price = live.cost
@@ -171,6 +169,18 @@ def catching_up(network: Network, options: DesignOptions, kept: Routing) -> Desi
     """Return a quick design that keeps these routes, and has all else that the network asks for."""
     options = replace(options, method="auto", candidates=None, time_limit=None, work_limit=WORK)
     return _meeting_targets(network, extend(network, options, kept), kept)
+
+
+def _catching_up_with_sales(network: Network, options: DesignOptions, kept: Routing) -> Design:
+    """Do as `catching_up` does, and also keep the routes that were sold."""
+    names = network.demands.keys()
+    if not names <= kept.routes.keys() | promises_of(network).keys():
+        return catching_up(network, options, Promises.hold(network, options, kept).routing)
+    # If every demand has routes, the trial of the promises is the very design that is wanted.
+    promises = Promises.hold(network, options, kept, WORK)
+    if names <= promises.routing.routes.keys():
+        return _meeting_targets(network, promises.trial, promises.routing)
+    return catching_up(network, options, promises.routing)
 
 
 def _meeting_targets(network: Network, design: Design, kept: Routing) -> Design:

@@ -10,7 +10,7 @@ from design.model import Design
 from design.options import PROTECTIONS, DesignOptions
 from design.reports.headroom import Headroom, headroom_of
 from design.store.designs import live_design_id, load_live_design
-from fiberloom.api.designs.live import load_earlier
+from fiberloom.api.designs.live import beside, load_earlier
 from fiberloom.api.inventory.results import EditResult
 from fiberloom.api.inventory.revising import current_user
 from fiberloom_common.errors import Conflict, Fault, InputError, require_choice
@@ -212,7 +212,7 @@ def _live(tx: Transaction, network: str) -> tuple[Network, Design | None]:
     """Only a stale design needs its own revision, to follow the names that have changed since."""
     inventory, live = load_network(tx, network), load_live_design(tx, network)
     if live and live.stale:
-        live = load_earlier(tx, live.id, inventory).followed
+        live = beside(tx, live, inventory).followed
     return inventory, live
 
 

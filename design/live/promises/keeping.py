@@ -26,6 +26,7 @@ class Promises:
     network: Network
     options: DesignOptions
     live: Routing | None
+    work: float = _TRIAL_WORK  # for the trial
     # Set by `hold`.
     routing: Routing = field(init=False)  # the live routes, and the sold ones that can stay
     trial: Design = field(init=False)  # of just those routes
@@ -33,13 +34,19 @@ class Promises:
     _without_slots: set[str] = field(default_factory=set, init=False)
 
     @classmethod
-    def hold(cls, network: Network, options: DesignOptions, live: Routing | None) -> Self:
+    def hold(
+        cls,
+        network: Network,
+        options: DesignOptions,
+        live: Routing | None,
+        work: float = _TRIAL_WORK,
+    ) -> Self:
         """Return the network's promises, held against today's inventory.
 
         A live route stays even where it breaks a limit. A sold one is not built yet, so it gives
         way, the latest sale first: its slots if that may help, and otherwise its route.
         """
-        promises = cls(network, options, live)
+        promises = cls(network, options, live, work)
         while True:
             promises.routing = promises._merged()
             promises.trial = promises._design_of(promises.routing)
@@ -161,7 +168,7 @@ class Promises:
     def _design_of(self, routing: Routing) -> Design:
         demands = {name: d for name, d in self.network.demands.items() if name in routing.routes}
         quickly = replace(
-            self.options, method="auto", candidates=None, time_limit=None, work_limit=_TRIAL_WORK
+            self.options, method="auto", candidates=None, time_limit=None, work_limit=self.work
         )
         return extend(replace(self.network, demands=demands), quickly, routing)
 

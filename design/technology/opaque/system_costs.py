@@ -99,6 +99,7 @@ class SystemCosts:
         self._uses_of_owed_pairs = fiber.uses_of_owed_pairs(links, self._sizes)
         self._rent_at = rents_along(line, rents)  # by stop
         self._avoidable = avoidable_sites(line, self.catalog, rents) if rents else []
+        self._priced_needs: dict[Placement, list[Needs]] = {}  # every table and bill asks again
 
         self.placements = placements(line, self.catalog)
         # Nothing is cheaper per wavelength, bought new: the price that bounds are proved with.
@@ -204,8 +205,12 @@ class SystemCosts:
 
     def _priced(self, placement: Placement) -> list[Needs]:
         """Return a module's needs in full, for each way to use the pairs whose lease is owed."""
-        needs = self.module_needs(placement)
-        return [{s: [*needs[s], *use[s]] for s in needs} for use in self._uses_of_owed_pairs]
+        if placement not in self._priced_needs:
+            needs = self.module_needs(placement)
+            self._priced_needs[placement] = [
+                {s: [*needs[s], *use[s]] for s in needs} for use in self._uses_of_owed_pairs
+            ]
+        return self._priced_needs[placement]
 
     def _rent_of(self, placement: Placement) -> float:
         return sum(self._rent_at[stop] for stop in placement.amplifiers + placement.regenerators)

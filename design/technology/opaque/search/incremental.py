@@ -70,7 +70,8 @@ def _cheapest_routing(problem: OpaqueProblem, request: Request) -> PricedRouting
 
 def _with_obstacles(engine: Engine[OpaqueProblem], result: PricedRouting) -> Design:
     """Return a routing's design, with the reasons why it falls short of what was asked."""
-    return priced(engine.problem, explained(engine, result)).design
+    routing = explained(engine, result)
+    return result.design if routing == result.routing else priced(engine.problem, routing).design
 
 
 class _PairSearch:
