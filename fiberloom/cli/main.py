@@ -5,7 +5,6 @@ import gc
 import io
 import os
 import sys
-from importlib import import_module
 from typing import Annotated
 
 import typer
@@ -54,7 +53,7 @@ def _import_driver_without_numpy() -> None:
         return
     sys.modules["numpy"] = None  # type: ignore[assignment]
     try:
-        import_module("neo4j")
+        import neo4j  # noqa: F401
     finally:
         del sys.modules["numpy"]
 
