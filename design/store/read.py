@@ -34,6 +34,7 @@ from design.store.systems import SYSTEM_KEYS, SYSTEMS, system_from
 from design.store.trunks import SEGMENT_KEYS, TRUNK_KEYS, TRUNKS, trunk_from
 from design.store.write import TRACE_LISTS, UNPREFIXED_OPTIONS
 from fiberloom_common.errors import FiberloomError, InputError
+from fiberloom_common.garbage import seldom_collecting
 from fiberloom_common.records import field_names, from_properties
 from inventory.parts import Part
 
@@ -67,6 +68,8 @@ _SITE_LOADS = """
 MATCH (:Fiberloom {uid: $uid})-[r:ADDS_LOAD_AT]->(site)
 WITH r, site ORDER BY r.seq
 RETURN collect([[key IN $keys | r[key]], site.name, site:Hut]) AS rows"""
+
+_ANY_TRUNK = "MATCH (:Fiberloom {uid: $uid})-[:SETS_UP]->() RETURN true LIMIT 1"
 
 _REFERENCES = """
 MATCH (:Fiberloom {design_id: $id})
@@ -113,6 +116,7 @@ class _RouteNode(NamedTuple):
         return bool(self.protects) and all(isinstance(entry, list) for entry in self.protects)
 
 
+@seldom_collecting()
 def read_design(tx: Transaction, header: Stored) -> Design:
     """Return the design whose own node has these properties, or raise `DamagedDesign`."""
 
@@ -129,7 +133,9 @@ def read_design(tx: Transaction, header: Stored) -> Design:
     equipment = rows(_EQUIPMENT, field_names(Placed, "site", "site_kind", "link"))
     systems = rows(SYSTEMS, SYSTEM_KEYS)
     fiber = rows(_RELATED_ITEMS.format("PAYS_FOR"), field_names(FiberCost, "link"))
-    trunks = rows(TRUNKS, TRUNK_KEYS, segment_keys=SEGMENT_KEYS)
+    # An opaque design has no trunks, and Neo4j takes half a second to plan their query.
+    has_trunks = tx.rows(_ANY_TRUNK, uid=header["uid"])
+    trunks = rows(TRUNKS, TRUNK_KEYS, segment_keys=SEGMENT_KEYS) if has_trunks else []
     nodes = rows(_RELATED_ITEMS.format("EQUIPS"), _NODE_KEYS)
     site_loads = rows(_SITE_LOADS, field_names(SiteLoad, "site", "site_kind"))
     try:

@@ -16,6 +16,7 @@ from design.store.properties import exposure_lists, module_lists, part_lists, tr
 from design.store.systems import write_systems
 from design.store.trunks import write_trunks
 from design.store.writer import GraphWriter, Properties
+from fiberloom_common.garbage import seldom_collecting
 from fiberloom_common.records import to_properties
 from inventory.model import Network
 from inventory.store.networks import network_uid
@@ -26,6 +27,7 @@ UNPREFIXED_OPTIONS = ("protection", "routing", "survive")  # the others are stor
 _PARTS = ("demands", "links", "systems", "equipment", "fiber", "trunks", "nodes", "site_loads")
 
 
+@seldom_collecting()
 def write_design(tx: Transaction, source: DesignToWrite) -> None:
     """Write a design's own node, and then all its parts."""
     design = source.design
