@@ -65,9 +65,10 @@ def design(
     price_list = None if parts is None else PriceList.read(parts, inventory, asked)
     if price_list:
         inventory = price_list.applied_to(inventory)
-    from availability.planning import plan
-
     monitor = Monitor(asked.seconds, on_progress, stop)
+    with monitor.compiling():  # importing the search is part of the set-up that the limit covers
+        from availability.planning import plan
+
     made = plan(inventory, asked, monitor, live, live if asked.keep_routes else None)
     made = replace(against_live(made, inputs.live), name=name)
     if price_list:
