@@ -44,6 +44,8 @@ class Relay:
             while True:
                 near = self._listener.accept()[0]
                 far = socket.create_connection((self._target.hostname, self._target.port))
+                for end in (near, far):  # or each small packet may be held back for 40 ms
+                    end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 muted = threading.Event()
                 for ends in ((near, far, self._requests), (far, near, self._answers)):
                     threading.Thread(target=self._copy, args=(*ends, muted), daemon=True).start()
