@@ -82,6 +82,6 @@ def test_the_readme_lists_every_page():
 
 def test_the_api_page_names_every_function():
     page = (ROOT / "docs" / "reference" / "python-api.md").read_text("utf-8")
-    functions = [name for name in dir(fiberloom) if inspect.isroutine(getattr(fiberloom, name))]
+    functions = [name for name in fiberloom.__all__ if inspect.isroutine(getattr(fiberloom, name))]
     assert len(functions) > 50
     assert [name for name in functions if f"`{name}`" not in page] == []

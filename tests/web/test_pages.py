@@ -26,7 +26,9 @@ def test_every_link_leads_somewhere_and_names_stay_text(planner, design):
     while waiting:
         address = waiting.pop()
         response = planner.get(address)
-        assert response.status_code == 200, address
+        # The page that would delete a row of the catalog may say instead why it must stay.
+        may_refuse = "/catalog/" in address and address.endswith("/delete")
+        assert response.status_code == 200 or (may_refuse and response.status_code == 409), address
         if response.mimetype != "text/html":
             continue
         page = response.text

@@ -40,10 +40,11 @@ def test_the_summary_and_the_report_say_the_same(cli, design):
         "2 of 5 pairs are lit. Full: AB (1 lit, limit 1)",
         "pays for: AB (built, 1 pair). On offer, and not used: offer",
         "the given routes of ab break a limit",
-        "which breaks its max_latency_ms of 2",
         "Leased pairs",
     ):
         assert words in text and words in page
+    assert "which breaks its max_latency_ms of 2" in text
+    assert "which breaks its “Latency limit (ms)” of 2" in page
     row = next(line for line in text.splitlines() if line.startswith("ab "))
     assert "breaks a limit" in row and "300.0 1.47 600.0 2.94" in " ".join(row.split())
     assert "protection set to none" in text and "1 of 4" in text
