@@ -18,7 +18,8 @@ def every_route(app, method):
     values = {"plural": "nodes", "suffix": "xlsx", "filename": "js/map-page.js", "number": 1}
     for rule in app.url_map.iter_rules():
         if method in rule.methods and rule.endpoint not in ("session.login", "session.health"):
-            its = values | {"plural": "links"} if rule.endpoint.startswith("splitting.") else values
+            choices = re.findall(r"<any\((\w+)[^)]*\):(\w+)>", rule.rule)
+            its = values | {argument: first for first, argument in choices}
             yield rule.build({key: its.get(key, "x") for key in rule.arguments})[1]
 
 
