@@ -53,6 +53,7 @@ def awkward(database, tmp_path_factory):
 def words_of(page):
     """Its text, with its tooltips, and without what is typed in its fields."""
     tips = re.findall(r'\s(?:title|aria-label|placeholder)="([^"]*)"', page)
+    page = re.sub(r'(?s)<select\b[^>]*name="network".*?</select>', "", page)  # other tests' names
     text = re.sub(r"(?s)<(style|textarea)\b.*?</\1>|<[^>]*>", "", page)
     return " ".join(html.unescape(" ".join([text, *tips])).split())
 

@@ -21,7 +21,13 @@ from design.reports.as_json import design_json
 from design.store import designs as store
 from design.verify import verify
 from fiberloom_common import settings
-from fiberloom_common.errors import DatabaseBusy, DatabaseUnavailable, FiberloomError
+from fiberloom_common.errors import (
+    Conflict,
+    DatabaseBusy,
+    DatabaseUnavailable,
+    FiberloomError,
+    NotFound,
+)
 from fiberloom_common.files import PRIVATE, write_file
 from fiberloom_common.waiting import waiting
 from inventory.model import Network
@@ -43,8 +49,22 @@ class NotStored(FiberloomError):
     files: tuple[Path, ...] = ()
 
 
-class _NotStoredInOutage(NotStored, DatabaseUnavailable):
-    """Still a `DatabaseUnavailable`, for the programs that catch that."""
+class _InOutage(NotStored, DatabaseUnavailable):
+    """Neo4j stayed away."""
+
+
+class _ForWhatIsGone(NotStored, NotFound):
+    """The network was deleted meanwhile, or its revision pruned."""
+
+
+class _InConflict(NotStored, Conflict):
+    """The network was replaced by another of its name."""
+
+
+def _not_stored(cause: FiberloomError, message: str) -> NotStored:
+    """Return an error that is also of the cause's kind, for the programs that catch that."""
+    kinds = ((DatabaseUnavailable, _InOutage), (NotFound, _ForWhatIsGone), (Conflict, _InConflict))
+    return next((both for kind, both in kinds if isinstance(cause, kind)), NotStored)(message)
 
 
 def store_design(
@@ -90,8 +110,7 @@ class Finished(Generic[Stored]):
             except store.FailedVerification:
                 raise
             except FiberloomError as cause:
-                is_outage = isinstance(cause, DatabaseUnavailable)
-                error = (_NotStoredInOutage if is_outage else NotStored)(f"{cause}\n{self.keep()}")
+                error = _not_stored(cause, f"{cause}\n{self.keep()}")
                 error.files = self._files
                 raise error from cause
             except Exception as bug:

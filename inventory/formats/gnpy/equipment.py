@@ -235,7 +235,7 @@ def _needed(entry: Fields, name: str) -> float:
 def _is_in_range(made: Mode | Amplifier | FiberType, entry: Fields) -> bool:
     """Return whether the catalog allows each figure, and report the first that it does not."""
     for field in fields_of(made):
-        _, (least, most, inclusive) = get_args(field.type)
+        least, most, inclusive = get_args(field.type)[1]
         value = getattr(made, field.name)
         if isinstance(value, str):
             if len(value) > most or not value.isprintable():
