@@ -27,7 +27,7 @@ _ANY_OPTION = {
     "the design was given another {flags}": "the design was given another [<name>](?{flags})",
     "^{flag} {verb:must be|is a fraction|takes factors}": "[<name>](?{flag}) {verb}",
     "^{flag} {verb:takes the names|was not used|does not apply}": "[<name>](?{flag}) {verb}",
-    "^--groom does not apply": "[<name>](?--groom) does not apply",
+    "^--groom does not apply to": "[<name>](?--groom) does not apply to",
     "^{settings} does not apply": "[<state>](?{settings}) does not apply",
     "^{flag} {verb:gives another|changes that}.": "to change that, use [<name>]({flag}).",
 }

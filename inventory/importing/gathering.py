@@ -60,7 +60,7 @@ def choose(bundle: Bundle, is_given: Callable[[str], bool], report: Report) -> C
             report.warn(f"{rival.name} was not read, because {first.name} is there.")
         explained += rivals
     if not (chosen.tables or chosen.others):
-        chosen.others = _only_file(bundle)
+        chosen.others = _gnpy_files(bundle) or _only_file(bundle)
     read = [*chosen.tables, *chosen.others]
     rest = _without_parts(bundle.files, read, explained)
     _name_unread(bundle, [file for file in rest if not is_given(str(file))], is_given, report)
@@ -138,6 +138,16 @@ def _maps(bundle: Bundle, but: list[PurePosixPath]) -> list[PurePosixPath]:
     if chosen <= {*but}:  # they are read as tables, and their WKT is found then
         return []
     return [file for file in bundle.files if file in chosen]
+
+
+def _gnpy_files(bundle: Bundle) -> list[PurePosixPath]:
+    """Return GNPy's topologies and libraries. An operator may keep a file for each line."""
+
+    def is_gnpy(source: Source) -> bool:
+        format = detect_format(source)
+        return format is not None and format.name == "gnpy"
+
+    return [f for f in sorted(bundle.files) if _suffix(f) == ".json" and _is(is_gnpy, bundle, f)]
 
 
 def _only_file(bundle: Bundle) -> list[PurePosixPath]:

@@ -95,6 +95,7 @@ def test_the_library_gives_connectors_that_state_no_loss(tmp_path):
     library = {"Fiber": [{"type_variety": "SSMF", "dispersion": 1.67e-5}]}
     library = write(tmp_path / "e.json", library | {"Span": [{"con_in": 0.5, "con_out": 0.75}]})
     assert losses(path, library) == losses(library, path) == [16.85]
+    assert losses(tmp_path) == [16.85]  # the folder that holds both
     assert "were given 0 dB" in read(path)[1]
 
 
