@@ -16,7 +16,7 @@ from design.live.promises.price import price_warning
 from design.model import Design, Routing
 from design.monitor import Monitor
 from design.optimise import optimise
-from design.options import DesignOptions
+from design.options import DesignOptions, with_share
 from design.prices import one_costing_date
 from design.search.clock import Clock
 from inventory.model import Network
@@ -144,12 +144,12 @@ def _cheapest_design(
 ) -> Design:
     """Optimise without regard to the targets, within that step's share of the time or work."""
     share = _SEARCH_SHARE if options.method == "auto" else _MODEL_SHARE
-    work = options.work_limit * share if options.work_limit else None
+    within = with_share(options, share)
     all_seconds = monitor.seconds
     monitor.seconds = all_seconds * share
     try:
-        design = search(replace(options, work_limit=work))
+        design = search(within)
     finally:
         monitor.seconds = all_seconds
-    clock.spend(work or 0.0)
+    clock.spend(within.work_limit or 0.0)
     return replace(design, options=options)

@@ -5,7 +5,7 @@ Flags, forms, JSON and stored properties all follow from the fields of `DesignOp
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from design.protection import SCHEMES, Scheme
@@ -301,6 +301,11 @@ def _check_value(name: str, value: Any) -> None:
         is_valid, rule = option.check
         if not is_valid(value):
             raise InputError(f"{flag(name)} {rule}, not {value}.")
+
+
+def with_share(options: DesignOptions, share: float) -> DesignOptions:
+    """Return options with a share of their work limit, if they have one."""
+    return replace(options, work_limit=options.work_limit and options.work_limit * share)
 
 
 def may_split_demands(architecture: str) -> bool:

@@ -1,10 +1,11 @@
 """The years ahead, as an optimiser sees them: each year's traffic, and what money is worth then."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
+from design.designer import Designer
 from design.equipment import yearly_price
 from design.model import Design, Routing
 from design.monitor import Monitor
@@ -13,9 +14,6 @@ from inventory.model import Network
 
 Schedule = tuple[Routing, ...]
 """A routing for each year. Each holds all of the one before it, and the first all that is live."""
-
-Designer = Callable[[Network, DesignOptions, Monitor, Routing | None, Routing | None], Design]
-"""Designs one network, given a routing to start from and one to keep. `optimise` is one."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +51,18 @@ class Outlook:
     def equipment_weight(self, year: int) -> float:
         """Return the present value of buying, in a year, equipment that costs 1 today."""
         return self.money_weight(year) * (1 - self.erosion) ** year
+
+    def running_weight(self, first_year: int) -> float:
+        """Return the present value of paying 1 in each year, from this one to the last."""
+        return sum(map(self.money_weight, self.years[first_year:]))
+
+    def equipment_holding_weight(self, year: int) -> float:
+        """Return what is lost by having equipment in a year, against buying it a year later."""
+        return self.equipment_weight(year) - self.equipment_weight(year + 1)
+
+    def fiber_holding_weight(self, year: int) -> float:
+        """Return the same for builds and pairs, which get no cheaper."""
+        return self.money_weight(year) - self.money_weight(year + 1)
 
     def present_value(self, designs: Sequence[Design]) -> float:
         """Return the present value of a design for each year, each built on the one before."""

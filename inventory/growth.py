@@ -40,7 +40,7 @@ def grown(network: Network, growth: float) -> Network:
     return with_traffic_settled(with_items(network, "demand", demands))
 
 
-def rounded_up(amount: float) -> int:
+def next_whole(amount: float) -> int:
     """Return the next whole number. Rounding first keeps 100 × 1.1 from becoming 111."""
     return math.ceil(round(amount, 6))
 
@@ -50,7 +50,7 @@ def _multiplied(demand: Demand, growth: float, catalog: Catalog) -> Demand:
 
     Without cards its circuits do not count, and part of one makes it bulk traffic.
     """
-    wavelengths = max(1, rounded_up(demand.wavelengths * growth))
+    wavelengths = max(1, next_whole(demand.wavelengths * growth))
     gbps = round((demand.gbps or 0) * growth, 6)
     if demand.given == "wavelengths":
         gbps = round(float(wavelengths * catalog.wavelength_gbps), 6)
@@ -91,7 +91,7 @@ def _shared_out(demands: list[Demand], growth: float, catalog: Catalog) -> Itera
         alike[demand.protection, unit[demand.name]].append(demand)
     usual = max(alike.values(), key=lambda its: sum(demand.gbps or 0 for demand in its))
     lacking_gbps = sum((exact[name] - count[name]) * unit[name] for name in count)
-    lacking = max(0, rounded_up(lacking_gbps / unit[usual[0].name]))
+    lacking = max(0, next_whole(lacking_gbps / unit[usual[0].name]))
     usual.sort(key=lambda d: count[d.name] - exact[d.name])  # those rounded down most come first
     for place, demand in enumerate(usual):
         count[demand.name] += len(range(place, lacking, len(usual)))
@@ -105,6 +105,6 @@ def _shared_out(demands: list[Demand], growth: float, catalog: Catalog) -> Itera
         yield replace(
             demand,
             gbps=round(whole - unfilled if demand is last else whole, 6),
-            wavelengths=rounded_up(demand.wavelengths * whole / (demand.gbps or whole)),
+            wavelengths=next_whole(demand.wavelengths * whole / (demand.gbps or whole)),
             given="gbps" if is_counted_in_circuits else demand.given,
         )

@@ -12,7 +12,7 @@ from design.model import Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
 from design.prices import one_costing_date
-from design.technology.registry import technology_of
+from design.technology.survey import survey_of
 from inventory.model import Link, Network
 from inventory.report import listed
 
@@ -22,14 +22,14 @@ def appraise(
     network: Network, options: DesignOptions, monitor: Monitor, live: Routing | None = None
 ) -> Offers:
     """Weigh each link on offer within the limit, and propose new routes."""
-    line_system = technology_of(options).line_system
-    survey = FiberSurvey(network, line_system, live.systems if live else (), vacated=options.vacate)
+    survey = survey_of(network, options, live)
     on_offer = _on_offer(survey, live)
     unusable = {link.name: why for link in on_offer if (why := _why_unusable(survey, link))}
     usable = [link for link in on_offer if link.name not in unusable]
     names = [link.name for link in usable]
     fiber = [link for link in survey.lightable if link.fiber_pairs != 0]
-    in_hand = [link for link in fiber if link.name not in set(names)]
+    offered = set(names)
+    in_hand = [link for link in fiber if link.name not in offered]
 
     offers = [_bare(network.links[name], "unusable", why) for name, why in unusable.items()]
     result = Offers(network.name, network.revision, options, network.catalog.currency, (), ())

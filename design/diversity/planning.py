@@ -9,12 +9,12 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
+from design.designer import Designer
 from design.diversity.choice import Choice, Chooser
 from design.diversity.holds import Holds, fence_round, without
 from design.diversity.partners import Partners, Routes, Sharing, links_taken
 from design.diversity.service import Service, blamed_links, service_of, service_of_all
 from design.diversity.wording import Explainer
-from design.grooming.lighting import Designer
 from design.model import Design, Routing
 from design.monitor import Monitor
 from design.options import FAILURE_KINDS, DesignOptions

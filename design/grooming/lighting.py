@@ -1,21 +1,18 @@
 """Designs a network over hubs that have been chosen."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from design.designer import Designer
 from design.grooming.joining import joined, stranded
 from design.grooming.leg_network import LegNetwork
 from design.grooming.rules import Hubs
 from design.grooming.trunk_paths import TrunkPaths
 from design.model import Design, Routing
 from design.monitor import Monitor
-from design.options import DesignOptions
+from design.options import DesignOptions, with_share
 from design.problem.repair import tells_of_a_move
 from inventory.model import Network
-
-Designer = Callable[[Network, DesignOptions, Monitor, Routing | None, Routing | None], Design]
-"""Makes a design from a `start` and `pinned` routes, as `optimise_without_hubs` does."""
 
 _REPAIR_SHARE = 0.1  # of a run's limit, for the few demands that are taken off their hubs
 
@@ -62,9 +59,8 @@ class Lighting:
             routes={name: routes for name, routes in routing.routes.items() if name in staying},
             trunks=tuple(trunk for trunk in trunks if trunk.demands),
         )
-        work = options.work_limit and _REPAIR_SHARE * options.work_limit
         part = monitor.part(_REPAIR_SHARE * monitor.seconds, lambda _: None)
-        after = self.designer(network, replace(options, work_limit=work), part, rest, rest)
+        after = self.designer(network, with_share(options, _REPAIR_SHARE), part, rest, rest)
         warnings = (*after.warnings, *filter(tells_of_a_move, before.warnings))
         # Its bound is only on the designs that keep the other routes.
         return replace(after, lower_bound=None, bound_scope=None, trace=(), warnings=warnings)

@@ -13,7 +13,8 @@ from design.monitor import Monitor
 from design.optimise import optimise
 from design.options import MAX_HORIZON, DesignOptions
 from design.outlook import Outlook
-from fiberloom.multiyear.years import Years, shares_of, survey_of
+from design.technology.survey import survey_of
+from fiberloom.multiyear.years import Years, shares_of
 from inventory.items import with_items
 from inventory.model import Link, Network
 
@@ -85,7 +86,7 @@ def _design_alone(
     outlook: Outlook, year: int, network: Network, options: DesignOptions, monitor: Monitor
 ) -> Design:
     weight, money = _weights(outlook)[year], outlook.money_weight(year)
-    fiber_factor = (money - outlook.money_weight(year + 1)) / weight if weight else 1.0
+    fiber_factor = outlook.fiber_holding_weight(year) / weight if weight else 1.0
     horizon = min(money / weight, MAX_HORIZON) if outlook.has_running_costs else None
     options = replace(options, keep_routes=outlook.live is not None, horizon=horizon)
     network = _repriced(outlook, network, fiber_factor)
@@ -114,11 +115,10 @@ def _weights(outlook: Outlook) -> list[float]:
     With little discount and erosion that would pass the longest horizon, so an early year borrows
     weight from the last. That keeps the bound valid, since the last year has all that it has.
     """
-    worth = outlook.equipment_weight
     *early, last = outlook.years
-    weights = [worth(year) - worth(year + 1) for year in early]
+    weights = [outlook.equipment_holding_weight(year) for year in early]
     if outlook.has_running_costs:
-        most_borrowed = worth(last) / (2 * len(outlook.years))
+        most_borrowed = outlook.equipment_weight(last) / (2 * len(outlook.years))
         weights = [
             min(max(weight, outlook.money_weight(year) / MAX_HORIZON), weight + most_borrowed)
             for year, weight in enumerate(weights)

@@ -8,12 +8,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from design.capacitated.service import serves_no_less
+from design.designer import Designer
 from design.diversity.holds import Holds, fence_round
 from design.diversity.partners import Partners
 from design.grooming.leg_network import LegNetwork
 from design.model import DemandPlan, Design, Route, Routing
 from design.monitor import Monitor
-from design.outlook import Designer, Groundwork, LookAhead, Outlook, Schedule
+from design.outlook import Groundwork, LookAhead, Outlook, Schedule
 from inventory.model import Network
 
 

@@ -12,7 +12,7 @@ from design.live.promises.keeping import Promises
 from design.model import Routing
 from design.monitor import Monitor
 from design.optimise import optimise
-from design.options import DesignOptions
+from design.options import DesignOptions, with_share
 from design.outlook import Groundwork, Outlook
 from design.prices import one_costing_date
 from design.reports.carried import carried_gbps, not_carried_gbps
@@ -22,7 +22,7 @@ from fiberloom.multiyear.legs import over_legs
 from fiberloom.multiyear.model import Plan, PlanRates, PlanWithDesigns, PlanYear
 from fiberloom.multiyear.remarks import remarks_on
 from fiberloom.multiyear.shortages import shortages_of
-from fiberloom.multiyear.years import Years, build_years, with_share
+from fiberloom.multiyear.years import Years, build_years
 from inventory.forecast import Forecast
 from inventory.model import Network
 from inventory.promises import promises_of

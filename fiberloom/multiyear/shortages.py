@@ -7,8 +7,9 @@ from typing import Literal
 
 from design.model import Design
 from design.reports.headroom import LinkHeadroom, headroom_of
+from design.technology.survey import survey_of
 from fiberloom.multiyear.model import Shortage
-from fiberloom.multiyear.years import Years, survey_of
+from fiberloom.multiyear.years import Years
 from fiberloom_common.plurals import count
 from inventory.model import Link, SiteKind
 from inventory.report import listed

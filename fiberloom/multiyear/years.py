@@ -7,15 +7,14 @@ from functools import cached_property
 
 from availability.planning import plan_without_figures
 from availability.targets.proof import has_targets
-from design.fiber.survey import FiberSurvey
 from design.live.commission import with_equipment_of
 from design.model import Design, Routing
 from design.monitor import Monitor
-from design.options import MAX_HORIZON, DesignOptions
+from design.options import MAX_HORIZON, DesignOptions, with_share
 from design.outlook import Outlook, Schedule
 from design.prices import DAYS_A_YEAR, costing_date, one_costing_date
 from design.result.running_costs import with_horizon
-from design.technology.registry import technology_of
+from design.technology.survey import survey_of
 from fiberloom.multiyear.moves import moved
 from inventory.model import Network
 from inventory.promises import without_promises
@@ -67,7 +66,7 @@ def build_years(outlook: Outlook, monitor: Monitor, schedule: Schedule | None = 
         pinned = before if has_left_schedule else start
         with one_costing_date(costing_date() + timedelta(round(year * DAYS_A_YEAR))):
             design = _design_year(outlook, year, network, options, part, start, pinned)
-            if schedule and has_targets(network) and _misses_targets(design) and pinned != before:
+            if schedule and _misses_targets(design) and pinned != before:
                 again = _design_year(outlook, year, network, options, part, start, before)
                 design = min(design, again, key=lambda each: len(each.short))
         networks.append(network)
@@ -86,18 +85,6 @@ def shares_of(
         part = monitor.part(monitor.remaining * weight / left, lambda _: None)
         yield year, part, with_share(outlook.options, weight / whole)
         left -= weight
-
-
-def with_share(options: DesignOptions, share: float) -> DesignOptions:
-    """Return options with a share of their work limit, if they have one."""
-    return replace(options, work_limit=options.work_limit and options.work_limit * share)
-
-
-def survey_of(network: Network, options: DesignOptions, live: Routing | None) -> FiberSurvey:
-    """Return the state of a network's fiber, for a design with these options."""
-    systems = live.systems if live else ()
-    line_system = technology_of(options).line_system
-    return FiberSurvey(network, line_system, systems, options.horizon, vacated=options.vacate)
 
 
 def _design_year(
@@ -141,8 +128,7 @@ def _years_of_running(outlook: Outlook, year: int) -> float | None:
     """Return what a yearly cost of 1, from a year on, is worth in that year's equipment."""
     if not outlook.has_running_costs:
         return None
-    running = sum(outlook.money_weight(later) for later in outlook.years[year:])
-    return min(running / outlook.equipment_weight(year), MAX_HORIZON)
+    return min(outlook.running_weight(year) / outlook.equipment_weight(year), MAX_HORIZON)
 
 
 def _misses_targets(design: Design) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from inventory.forecasting.figures import Terms
-from inventory.growth import rounded_up
+from inventory.growth import next_whole
 from inventory.model import Demand
 
 TOLERANCE_GBPS = 1e-6
@@ -92,7 +92,7 @@ class Growth:
 
 
 def _rounded_up(gbps: float, step: float) -> float:
-    return rounded_up(gbps / step) * step
+    return next_whole(gbps / step) * step
 
 
 def _usual_terms(demands: Sequence[Demand]) -> Terms:

@@ -54,10 +54,6 @@ class _Evidence(IntEnum):
     HINTED = 3  # it has only some of the columns
 
 
-def files_in(folder: Path) -> dict[str, list[Path]]:
-    return tables_among(sorted(path for path in folder.iterdir() if not path.is_dir()))
-
-
 def tables_among(paths: list[_File]) -> dict[str, list[_File]]:
     """Return, by table, a folder's files that are named after it, with the one to read first.
 

@@ -104,8 +104,8 @@ def _costs_by_year(timeline: Timeline) -> Floats:
     builds = np.outer(topology.build_price, np.arange(purchase.shape[1]) > 0)
     cost = np.array(
         [
-            (outlook.equipment_weight(y) - outlook.equipment_weight(y + 1)) * (purchase - builds)
-            + (outlook.money_weight(y) - outlook.money_weight(y + 1)) * builds
+            outlook.equipment_holding_weight(y) * (purchase - builds)
+            + outlook.fiber_holding_weight(y) * builds
             + outlook.money_weight(y) * yearly
             for y in outlook.years
         ]

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from design.designer import Designer
 from design.model import Design
 from design.monitor import Monitor
-from design.outlook import Designer, Groundwork, Outlook, Schedule
+from design.options import with_share
+from design.outlook import Groundwork, Outlook, Schedule
 from design.search.clock import Clock
 from design.technology.opaque.ahead.anneal import Annealer
 from design.technology.opaque.ahead.choices import Choices
@@ -76,9 +78,9 @@ def _grown_from_earlier_years(
         sequences = [[year, last] for year in sorted({last // 2, last - 1}) if 0 <= year < last]
     steps = sum(len(years) - 1 for years in sequences)
     share = _FOR_DESIGNS / max(steps, 1)
-    work = outlook.options.work_limit and outlook.options.work_limit * share
-    horizon = sum(map(outlook.money_weight, outlook.years))
-    options = replace(outlook.options, keep_routes=True, work_limit=work, horizon=horizon)
+    options = replace(
+        with_share(outlook.options, share), keep_routes=True, horizon=outlook.running_weight(0)
+    )
     for first, *later in sequences:
         designs = [known.alone[first]]
         for year in later:
@@ -89,7 +91,7 @@ def _grown_from_earlier_years(
             start = replace(hint, routes=hint.routes | kept.routes)
             part = monitor.part(min(share * monitor.seconds, monitor.remaining), lambda _: None)
             designs.append(designer(outlook.networks[year], options, part, start, kept))
-            clock.spend(work or 0.0)
+            clock.spend(options.work_limit or 0.0)
         yield designs
 
 

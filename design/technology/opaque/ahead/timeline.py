@@ -43,7 +43,7 @@ class Timeline:
             name: year for year in outlook.years[::-1] for name in outlook.networks[year].demands
         }
         # The horizon only brings in the placements that save rent.
-        self.topology = self.topology_with(sum(map(outlook.money_weight, outlook.years)))
+        self.topology = self.topology_with(outlook.running_weight(0))
 
     def topology_with(self, horizon: float | None) -> OpaqueTopology:
         """Price the backbone with today's equipment, and so many years of running costs."""

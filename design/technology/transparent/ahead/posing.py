@@ -34,8 +34,8 @@ def year_weights(outlook: Outlook, designs: Sequence[Design]) -> tuple[float, ..
     fiber = sum(item.cost for design in designs for item in design.fiber)
     equipment = max(designs[-1].value - fiber, 1.0)
     weights = [
-        equipment * (outlook.equipment_weight(year) - outlook.equipment_weight(year + 1))
-        + fiber * (outlook.money_weight(year) - outlook.money_weight(year + 1))
+        equipment * outlook.equipment_holding_weight(year)
+        + fiber * outlook.fiber_holding_weight(year)
         + designs[-1].yearly_cost * outlook.money_weight(year)
         for year in reversed(outlook.years)
     ]
@@ -44,7 +44,7 @@ def year_weights(outlook: Outlook, designs: Sequence[Design]) -> tuple[float, ..
 
 def _engine_over_sites(outlook: Outlook, start: Routing) -> TransparentEngine:
     """Return the engine whose backbone ends light at the junctions where `start` does."""
-    horizon = min(sum(map(outlook.money_weight, outlook.years)), MAX_HORIZON)
+    horizon = min(outlook.running_weight(0), MAX_HORIZON)
     options = replace(
         outlook.options,
         horizon=horizon if outlook.has_running_costs else None,

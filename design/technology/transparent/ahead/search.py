@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from design.designer import Designer
 from design.monitor import Monitor
-from design.outlook import Designer, Groundwork, Outlook, Schedule
+from design.outlook import Groundwork, Outlook, Schedule
 from design.search.cooling import portion
 from design.search.population import cool_together
 from design.search.run import THREADS, Run
