@@ -38,6 +38,7 @@ def alive(process):
 def computing_processes(pid=None):
     """The solvers and pool processes that a process has started, whatever they are called."""
     others = ("--home-dir=", "tests.janitor", "resource_tracker", "cypher.querying", ".gdal.child")
+    others += ("playwright/driver",)  # the browser that earlier tests of this process share
     found = []
     for child in psutil.Process(pid).children():
         with suppress(psutil.NoSuchProcess):
