@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from design.protection import SCHEMES, Scheme
+from fiberloom_common.cores import cores_for_one_design
 from fiberloom_common.errors import InputError, require_choice
 from inventory.model import Demand
 
@@ -18,6 +19,8 @@ REPORT_CANDIDATES = 6
 MAX_CANDIDATES = 1000
 MAX_HORIZON = 100
 DEFAULT_SECONDS = 10.0
+LEAST_THREADS = 2  # one searches while another proves the bound
+MOST_THREADS = 32  # each holds a design of its own, with its pool of routes
 
 _ABOVE_0 = (lambda limit: 0 < limit < math.inf, "must be a number above 0")
 
@@ -178,6 +181,18 @@ class DesignOptions:
         words="{} vacated",
         repeats=True,
     )
+    threads: int | None = _option(
+        None,
+        "Threads",
+        "How many threads search. A work limit repeats its design for the same number.",
+        metavar="N",
+        check=(
+            lambda count: LEAST_THREADS <= count <= MOST_THREADS,
+            f"must be {LEAST_THREADS} to {MOST_THREADS}",
+        ),
+        unset=f"one for each core; {LEAST_THREADS} under a work limit",
+        advanced=True,
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "survive", _failure_kinds(self.survive))
@@ -207,6 +222,16 @@ class DesignOptions:
     def seconds(self) -> float:
         """The time limit in force. With only a work limit, it is infinite."""
         return self.time_limit or (math.inf if self.work_limit else DEFAULT_SECONDS)
+
+    @property
+    def thread_count(self) -> int:
+        """How many threads search.
+
+        Under a work limit the design depends on their number, so it must not follow the machine.
+        """
+        if self.threads or self.work_limit:
+            return self.threads or LEAST_THREADS
+        return min(max(cores_for_one_design(), LEAST_THREADS), MOST_THREADS)
 
     @property
     def candidate_count(self) -> int | None:

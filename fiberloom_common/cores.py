@@ -6,6 +6,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+_allotted: int | None = None
+
+
+def allot_cores(count: int | None) -> None:
+    """Keep this process's designs to so many cores, since others run beside it. None is all."""
+    global _allotted
+    _allotted = count
+
+
+def cores_for_one_design() -> int:
+    """Return how many cores a design in this process may keep busy."""
+    return _allotted or max(int(usable_cores()), 1)
+
 
 def usable_cores(root: Path = Path("/")) -> float:
     """A container sees all of its host's cores, and is held to a quota of their time."""

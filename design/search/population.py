@@ -9,7 +9,7 @@ import numpy as np
 
 from design.search.clock import Clock
 from design.search.cooling import AnnealingChain, CoolingSchedule, cool, portion
-from design.search.run import THREADS, Run, Task
+from design.search.run import Run, Task
 
 MOST_MEMBERS = 64  # of any population
 
@@ -63,7 +63,7 @@ def cool_together(
     for number in range(rounds):
         stages = portion(schedule, number / rounds, (number + 1) / rounds)
         tasks = other_tasks()
-        free_threads = THREADS - len(tasks)
+        free_threads = run.threads - len(tasks)
         for thread in range(free_threads):
             tasks.append(partial(_cool_in_turn, chains[thread::free_threads], stages))
         run.round(tasks, began + (until - began) * (number + 1) / rounds)
@@ -133,12 +133,12 @@ class Breeding(Generic[Member]):
         self._began = run.clock.now
         self._seconds = max(until - self._began, 1e-9)
         self._members: list[Member] = []
-        children = THREADS * self._seconds / schedules.child_seconds
+        children = run.threads * self._seconds / schedules.child_seconds
         if children >= _LEAST_BREEDING_TIME:
             affordable_founders = _FOUNDING_SHARE * children / _LEAST_FOUNDER_TIME
             size = min(0.6 * math.sqrt(children), affordable_founders)
             self._size = min(int(size), most, MOST_MEMBERS)
-            self._founder_seconds = _FOUNDING_SHARE * THREADS * self._seconds / self._size
+            self._founder_seconds = _FOUNDING_SHARE * run.threads * self._seconds / self._size
         else:
             # Where time is short, one long anneal beats several short ones and their children.
             self._size = 1
@@ -148,7 +148,7 @@ class Breeding(Generic[Member]):
     def generation(self, other_tasks: list[Task]) -> None:
         """Anneal one new chain on each thread that the other tasks leave, and let them compete."""
         run, schedules = self._run, self._schedules
-        free_threads = range(THREADS - len(other_tasks))
+        free_threads = range(run.threads - len(other_tasks))
         progress = (run.clock.now - self._began) / self._seconds
         wants_founders = len(self._members) < self._size and progress < _LATEST_FOUNDING
         founding = False

@@ -1,4 +1,4 @@
-"""One run of a search: its two threads, its seed, its progress, and when it ends.
+"""One run of a search: its threads, its seed, its progress, and when it ends.
 
 The threads work in rounds and meet only between them, so that a work limit gives one result.
 """
@@ -16,7 +16,6 @@ from design.monitor import Monitor
 from design.options import DesignOptions
 from design.search.clock import Clock
 
-THREADS = 2
 _GAP_TOLERANCE = 1e-8
 
 Task = Callable[[Clock, float], None]  # works until a moment of its own clock
@@ -32,7 +31,8 @@ class Run:
         self.rng = np.random.default_rng(options.seed)  # for use between rounds
         self.bound = 0.0  # on what must be bought
         self.attainable = 0.0  # no routes that the search may choose cost less
-        self._threads = ThreadPoolExecutor(THREADS)
+        self.threads = options.thread_count
+        self._pool = ThreadPoolExecutor(self.threads)
         self._exits = ExitStack()
 
     def __enter__(self) -> Self:
@@ -40,7 +40,7 @@ class Run:
 
     def __exit__(self, *_: object) -> None:
         with self._exits:
-            self._threads.shutdown()
+            self._pool.shutdown()
 
     def at_exit(self, close: Callable[[], None]) -> None:
         """Have a function called when the run ends, after its threads have stopped."""
@@ -71,8 +71,7 @@ class Run:
         until = min(until, self.end)
         clocks = [copy(self.clock) for _ in tasks]
         running = [
-            self._threads.submit(task, clock, until)
-            for task, clock in zip(tasks, clocks, strict=True)
+            self._pool.submit(task, clock, until) for task, clock in zip(tasks, clocks, strict=True)
         ]
         for future in running:
             future.result()

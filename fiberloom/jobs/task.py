@@ -13,6 +13,7 @@ from design.monitor import Monitor, Progress
 from design.options import DesignOptions
 from design.technology.registry import DEFAULT_TECHNOLOGY
 from fiberloom.multiyear.model import PlanRates, PlanWithDesigns
+from fiberloom_common.cores import allot_cores
 from fiberloom_common.errors import FiberloomError
 from inventory.forecast import Forecast
 from inventory.model import Demand, Link, Network, Node
@@ -29,6 +30,7 @@ class Task:
     # With a forecast, the task is a plan that starts from the `pinned` routes.
     forecast: Forecast | None = None
     rates: PlanRates = field(default_factory=PlanRates)
+    cores: int | None = None  # its share of the machine that runs it; None is all of it
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +73,7 @@ def compute(task: Task, on_progress: OnProgress, stop: threading.Event) -> Resul
         from availability.planning import plan
 
         on_progress(Progress("loading the search (the first run compiles it)", 0.0, None, None))
+        allot_cores(task.cores)
         asked = task.options
         warm_up(asked.protection, asked.routing, asked.method, asked.architecture)
         monitor = Monitor(task.options.seconds, on_progress, stop)

@@ -20,7 +20,7 @@ from design.grooming.search.trunk_prices import AT_ROUTER, WORKING
 from design.search.cooling import CoolingStage
 from design.search.population import cool_together
 from design.search.random_numbers import kernel_rng
-from design.search.run import THREADS, Run
+from design.search.run import Run
 
 _WORK_IN_A_SECOND = 5e7
 _HOT, _COLD, _FROZEN = 0.5, 0.04, 1e-6  # temperatures, in times the price of the cheapest carrier
@@ -72,7 +72,7 @@ class HubChain:
 
 def cooled(run: Run, problem: HubProblem, hubs: Ints, heat: float) -> HubChain:
     """Anneal from these hubs until the run ends, and return the best chain."""
-    chains = [HubChain(problem, hubs, run.rng) for _ in range(THREADS)]
+    chains = [HubChain(problem, hubs, run.rng) for _ in range(run.threads)]
     scale = max(float(problem.costs.price[:, AT_ROUTER, WORKING].min()), 1e-6)
     schedule = [
         CoolingStage(None, heat * _HOT * scale, _COLD * scale, ends=0.95),

@@ -27,7 +27,7 @@ _COMPUTING = (
     "fiberloom/jobs",
     "fiberloom/multiyear",
 )
-_pool = ProcessPool(1)
+_pool = ProcessPool(1, cores=THREADS)
 
 
 def _digest() -> str:

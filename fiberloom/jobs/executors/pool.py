@@ -6,23 +6,28 @@ caller's main script again in every process.
 
 import math
 import threading
+from dataclasses import replace
 
 from design.monitor import Progress
+from design.options import LEAST_THREADS
 from fiberloom.jobs.task import OnProgress, ProcessLost, Result, Stopped, Task
 from fiberloom_common.children import ChildDied, Children
 from fiberloom_common.cores import usable_cores
 
 
 class ProcessPool:
-    def __init__(self, processes: int | None = None) -> None:
-        # One search keeps two cores busy.
-        self._slots = processes or max(1, int(usable_cores() / 2))
+    def __init__(self, processes: int | None = None, cores: int | None = None) -> None:
+        """Share so many `cores`, or all of the machine's, evenly among the processes."""
+        cores = cores or int(usable_cores())
+        self._slots = processes or max(1, cores // LEAST_THREADS)
+        self._cores_each = max(1, cores // self._slots)
         self._processes = Children("fiberloom.jobs.executors.pool_process")
 
     def slots(self) -> int:
         return self._slots
 
     def run(self, task: Task, on_progress: OnProgress, stop: threading.Event) -> Result:
+        task = replace(task, cores=self._cores_each)
         result: Result | None = None
         try:
             with self._processes.borrowed() as process:

@@ -9,7 +9,7 @@ from design.monitor import Monitor
 from design.outlook import Groundwork, Outlook, Schedule
 from design.search.cooling import portion
 from design.search.population import cool_together
-from design.search.run import THREADS, Run
+from design.search.run import Run
 from design.technology.transparent.ahead.posing import problem_of
 from design.technology.transparent.ahead.regrouping import Regrouping, can_regroup
 from design.technology.transparent.ahead.schedule import schedule_of
@@ -64,7 +64,7 @@ class PlanSearch(TransparentSearch):
                 return
             until = run.after((last - first) / (1 - first))
             spectrum_seconds = seconds * (_SPECTRUM_SHARE if last < 1 else _LAST_SPECTRUM_SHARE)
-            chains = self._restarted_chains(THREADS)
+            chains = self._restarted_chains(run.threads)
             stages = portion(self._cooling.schedule(_HEAT), first, last)
             cool_together(run, chains, stages, max(until - spectrum_seconds, run.clock.now))
             chains.sort(key=lambda chain: chain.best.cost)

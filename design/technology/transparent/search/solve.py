@@ -14,7 +14,7 @@ import numpy as np
 from design.search.clock import Clock
 from design.search.cooling import cool, portion
 from design.search.population import cool_together
-from design.search.run import THREADS, Run, Task
+from design.search.run import Run, Task
 from design.technology.transparent.bound.relaxation import TransparentRelaxation
 from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.search.chain import TrunkChain, TrunkSnapshot
@@ -202,8 +202,9 @@ class TransparentSearch:
         spectrum_seconds = max(share * seconds, min(self.best.seconds, seconds / 2))
         cooling_seconds = seconds - spectrum_seconds
         affordable = cooling_seconds / self._seconds_for(_CHAIN_MOVES)
-        chains_per_thread = int(np.clip(affordable, 1, _MOST_CHAINS // THREADS))
-        chains = self._restarted_chains(THREADS * chains_per_thread)
+        threads = self._run.threads
+        chains_per_thread = int(np.clip(affordable, 1, max(_MOST_CHAINS // threads, 1)))
+        chains = self._restarted_chains(threads * chains_per_thread)
         schedule = self._cooling.schedule(heat)
         cool_together(self._run, chains, schedule, now + cooling_seconds, self._bound_tasks)
         self._light_best(sorted(chains, key=lambda chain: chain.best.cost), until)
@@ -222,14 +223,15 @@ class TransparentSearch:
 
     def _light_best(self, ranked: list[TrunkChain], until: float) -> None:
         """Give the designs of the first chains their spectrum, one on each thread."""
-        rngs = self._run.rng.spawn(THREADS)
+        threads = range(self._run.threads)
+        rngs = self._run.rng.spawn(len(threads))
         by_thread: dict[int, LitDesign] = {}
 
         def light(thread: int, clock: Clock, end: float) -> None:
             by_thread[thread] = self._fit_spectrum(ranked[thread], rngs[thread], clock, end)
 
-        self._run.round([partial(light, thread) for thread in range(THREADS)], until)
-        design = min((by_thread[thread] for thread in range(THREADS)), key=_rank)
+        self._run.round([partial(light, thread) for thread in threads], until)
+        design = min((by_thread[thread] for thread in threads), key=_rank)
         self._learn_fragmentation(design)
         self._latest_cost = design.snapshot.cost
         self._lost_to_fragmentation = 1 - design.snapshot.cost / max(design.rank.cost, 1e-9)

@@ -10,7 +10,6 @@ from functools import partial
 from design.model import BoundScope, Outcome, Routing
 from design.search.cooling import CoolingStage, cool
 from design.search.population import Breeding
-from design.search.run import THREADS
 from design.technology.opaque.search.bound import Bounding
 from design.technology.opaque.search.link.bound.relaxation import LinkRelaxation
 from design.technology.opaque.search.link.chains import SplitChain, single_chain, split_chain
@@ -144,7 +143,7 @@ class _LinkSearch:
         run.report_cost(best.cost, "splitting")
         while run.going(run.clock.end):
             tasks = self._bounding.tasks()
-            chains = [best.copy() for _ in range(THREADS - len(tasks))]
+            chains = [best.copy() for _ in range(run.threads - len(tasks))]
             # Mostly just warm, but at times hot enough to light or free whole modules.
             draws = run.rng.random(len(chains)) ** 2
             temperatures = _SPLIT_HOT * rate * most_heating**draws

@@ -21,7 +21,7 @@ from design.problem.candidates import route_candidates
 from design.problem.routes import carry_over
 from design.search.cooling import cool
 from design.search.population import MOST_MEMBERS, cool_together
-from design.search.run import THREADS, Task
+from design.search.run import Task
 from design.technology.opaque.search.bound import Bounding
 from design.technology.opaque.search.path.chain import PathChain, PathSnapshot, snapshot
 from design.technology.opaque.search.path.instance import (
@@ -162,7 +162,7 @@ class _PathSearch:
         run = self._run
         stage = "searching" if self._problem.known_pairs else "improving the earlier design"
         run.report_cost(self._best.cost, stage)
-        chains = self._begin_chains(THREADS, split=False, design=self._best)
+        chains = self._begin_chains(run.threads, split=False, design=self._best)
         until = min(run.after(_NEAR_SHARE), run.clock.now + self._seconds_to_cool())
         cool_together(run, chains, self._schedules.near_baseline(split), until)
         self._keep_best(chains)
@@ -210,13 +210,15 @@ class _PathSearch:
     def _cycle_beside_relaxation(
         self, bound_tasks: list[Task], split: bool, heat: float, seconds: float, end: float
     ) -> list[PathChain]:
-        """Cool one chain while the relaxation works on the other thread, and return the chain."""
+        """Cool a chain on each thread that the relaxation leaves, and return the chains."""
         now = self._run.clock.now
         is_last = self._is_last_cycle(now / end, end - now)
         until = end if is_last else min(now + seconds, end)
-        chains, heat_share = self._begin_cycle(1, split, until - now, brief=until < end)
+        count = self._run.threads - len(bound_tasks)
+        chains, heat_share = self._begin_cycle(count, split, until - now, brief=until < end)
         schedule = self._schedules.cycle(split, heat * heat_share)
-        self._run.round([*bound_tasks, partial(cool, chains[0], schedule)], until)
+        coolings: list[Task] = [partial(cool, chain, schedule) for chain in chains]
+        self._run.round([*bound_tasks, *coolings], until)
         return chains
 
     def _cycle_of_population(
@@ -231,8 +233,9 @@ class _PathSearch:
             for_chains = _LUMPY_CHAINS_PER_THREAD * self._seconds_to_cool()
             enough = max(for_chains, end / _MOST_LUMPY_CYCLES)
             until = now + (until - now) / max((until - now) // enough, 1)
-        per_thread = np.clip((until - now) / self._seconds_to_cool(), 1, MOST_MEMBERS // THREADS)
-        count = THREADS * max(int(per_thread) // (1 + busy_threads), 1)
+        threads = self._run.threads
+        per_thread = np.clip((until - now) / self._seconds_to_cool(), 1, MOST_MEMBERS // threads)
+        count = threads * max(int(per_thread) * (threads - busy_threads) // threads, 1)
         chains, heat_share = self._begin_cycle(count, split, until - now)
         schedule = self._schedules.cycle(split, heat * heat_share)
         cool_together(self._run, chains, schedule, until, self._bound_tasks)
