@@ -11,12 +11,18 @@ DESIGNS = [
     ("us", "path", 2),
     ("na", "path", 2),
     ("na", "link", 2),
-    ("xl", "path", 30),
+    ("xl", "path", 10),
+    ("xl", "transparent", 10),
 ]
+FLAGS = {
+    "path": ["--protection", "path"],
+    "link": ["--protection", "link"],
+    "transparent": ["--architecture", "transparent"],
+}
 
 
-def measure(network: str, protection: str, limit: float) -> list[str]:
-    made = timed("design", network, "--protection", protection, "--time-limit", limit, "--json")
+def measure(network: str, kind: str, limit: float) -> list[str]:
+    made = timed("design", network, *FLAGS[kind], "--time-limit", limit, "--json")
     design = json.loads(made.output)
     reads = [
         timed("show", design["id"]),
@@ -24,7 +30,7 @@ def measure(network: str, protection: str, limit: float) -> list[str]:
         timed("query", "least-available", "--param", f"design={design['id']}"),
     ]
     return [
-        f"`{network}-{protection}`, {limit} s",
+        f"`{network}-{kind}`, {limit} s",
         f"{design['cost']:,.0f} ({design['gap']:.1%})",
         f"{made.seconds - limit:.1f}",
         f"{made.peak_mb:.0f}",
@@ -36,8 +42,8 @@ def main() -> None:
     with temporary_home():
         for network in dict.fromkeys(network for network, _, _ in DESIGNS):
             timed("import", example_path(network), "--network", network)
-        for protection in ("path", "link"):  # compiles the kernels
-            timed("design", "eu", "--protection", protection, "--time-limit", 0.5)
+        for flags in FLAGS.values():  # compiles the kernels
+            timed("design", "eu", *flags, "--time-limit", 0.5)
         rows = [measure(*design) for design in DESIGNS]
     headers = ["`design`", "Cost (gap)", "Over limit, s", "Peak MB"]
     publish("commands", table([*headers, "`show`, s", "`show --json`, s", "`query`, s"], rows))

@@ -1,6 +1,8 @@
 """Whole commands, timed against a server of their own."""
 
+import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -29,6 +31,14 @@ def temporary_home() -> Iterator[Path]:
             yield Path(folder)
         finally:
             timed("db", "stop")
+
+
+def server_peak_mb() -> float:
+    """Return the most memory that the running Neo4j has held. Only Linux keeps that figure."""
+    pid = json.loads(timed("db", "status", "--json").output)["pid"]
+    status = Path(f"/proc/{pid}/status").read_text(encoding="utf-8")
+    (peak_kb,) = re.findall(r"VmHWM:\s*(\d+)", status)
+    return int(peak_kb) / 1024
 
 
 def timed(*arguments: object, statuses: Collection[int] = (0,)) -> Timed:

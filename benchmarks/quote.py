@@ -37,11 +37,13 @@ CASES: dict[str, tuple[str, dict[str, Any]]] = {
     "nz-link": ("nz", {"protection": "link"}),
     "eu-transparent": ("eu", {"architecture": "transparent"}),
 }
+ENDS = {"na": ("Seattle", "Miami"), "xl": ("N011", "N104")}
 TIMED = {
-    "10 wavelengths": ["--wavelengths", 10],
-    "400 Gb/s, dedicated": ["--gbps", 400, "--protection", "dedicated"],
-    "within 30 ms": ["--wavelengths", 10, "--max-latency-ms", 30],
-    "down at most 200 minutes": ["--wavelengths", 10, "--max-downtime-min", 200],
+    ("na", "10 wavelengths"): ["--wavelengths", 10],
+    ("na", "400 Gb/s, dedicated"): ["--gbps", 400, "--protection", "dedicated"],
+    ("na", "within 30 ms"): ["--wavelengths", 10, "--max-latency-ms", 30],
+    ("na", "down at most 200 minutes"): ["--wavelengths", 10, "--max-downtime-min", 200],
+    ("xl", "10 wavelengths"): ["--wavelengths", 10],
 }
 WITHIN = 0.02
 
@@ -94,11 +96,13 @@ def _designed(network: Network, options: DesignOptions, live: Design | None = No
 
 def command_seconds() -> Iterator[list[str]]:
     with temporary_home():
-        timed("import", example_path("na"), "--network", "na")
-        made = timed("design", "na", "--time-limit", 2).output
-        timed("commission", made.split()[1])
-        for label, flags in TIMED.items():
-            _, *runs = (timed("quote", "na", "Seattle", "Miami", *flags).seconds for _ in range(6))
+        for network in ENDS:
+            timed("import", example_path(network), "--network", network)
+            made = timed("design", network, "--time-limit", 2).output
+            timed("commission", made.split()[1])
+        for (network, request), flags in TIMED.items():
+            _, *runs = (timed("quote", network, *ENDS[network], *flags).seconds for _ in range(6))
+            label = f"`{network}`, {request}"
             yield [label, f"{statistics.median(runs):.2f}", f"{max(runs):.2f}"]
 
 
@@ -118,7 +122,7 @@ def main() -> None:
     if flags.only:
         print(agreement)
         return
-    times = table(["`quote na Seattle Miami`", "Median of 5, s", "Slowest, s"], command_seconds())
+    times = table(["`quote`", "Median of 5, s", "Slowest, s"], command_seconds())
     method = (
         "Random requests, against the cost of adding what was quoted and designing with "
         f"`--keep-routes --work-limit {flags.seconds:g}`:"

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from benchmarks.page import publish, table
-from benchmarks.process import temporary_home, timed
+from benchmarks.process import server_peak_mb, temporary_home, timed
 from fiberloom import example_path
 from inventory.exporting import export
 from inventory.model import Demand, Hut, HutStop, Link, Network, Node
@@ -76,14 +76,20 @@ def main() -> None:
         timed("import", example_path("eu"), "--network", "eu")
         timed("design", "eu", "--time-limit", 0.5)  # compiles the kernels
         imported = timed("import", home / "large", "--network", "large")
-        made = timed("design", "large", "--time-limit", SECONDS, "--json")
-    design = json.loads(made.output)
+        after_import_mb = server_peak_mb()
+        made = timed("design", "large", "--time-limit", SECONDS)
+        after_design_mb = server_peak_mb()
+        design = json.loads(timed("designs", "large", "--json").output)[0]
     result = f"{design['cost']:,.0f} ({design['gap']:.1%})"
     rows = [
-        ["`import`", f"{imported.seconds:.0f}", f"{imported.peak_mb:,.0f}", size],
-        [f"`design --time-limit {SECONDS}`", f"{made.seconds:.0f}", f"{made.peak_mb:,.0f}", result],
+        [f"`{command}`", f"{run.seconds:.0f}", f"{run.peak_mb:,.0f}", f"{server_mb:,.0f}", outcome]
+        for command, run, server_mb, outcome in [
+            ("import", imported, after_import_mb, size),
+            (f"design --time-limit {SECONDS}", made, after_design_mb, result),
+        ]
     ]
-    publish("scale", table(["Command", "Seconds", "Peak MB", "Result"], rows))
+    headers = ["Command", "Seconds", "Its own peak MB", "Neo4j's peak MB", "Result"]
+    publish("scale", table(headers, rows))
 
 
 if __name__ == "__main__":
