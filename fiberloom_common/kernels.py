@@ -14,6 +14,7 @@ from numba.core.runtime import rtsys
 from fiberloom_common import settings
 from fiberloom_common.errors import InputError
 from fiberloom_common.files import write_file
+from fiberloom_common.garbage import seldom_collecting
 from fiberloom_common.kernel_key import kernel_key
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -97,6 +98,8 @@ def _cached(function: Function, **options: bool) -> Function:
     dispatcher = compile_later(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = _KernelCache(dispatcher)
+        # Collecting the compiler's millions of small objects takes an eighth of its time.
+        dispatcher.compile = seldom_collecting()(dispatcher.compile)
     return cast(Function, dispatcher)
 
 
