@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 
 _GRACE_SECONDS = 0.7  # the most that one run gets back of its time spent loading compiled kernels
+_MOST_LOADING_SHARE = 0.1  # of the limit
 PROBING_SHARE = 1 / 3  # of its time, after which an optimiser that has no design that fits gives up
 
 
@@ -50,6 +51,13 @@ class Monitor:
     def remaining(self) -> float:
         """The seconds that are left, which are none once the run is stopped."""
         return 0.0 if self.stop.is_set() else max(0.0, self.seconds - self.elapsed)
+
+    def count_loading(self, seconds: float) -> None:
+        """Count the time that loading the network took, before this monitor was made.
+
+        Only so much counts that a slow or restarting database leaves the search most of its time.
+        """
+        self._started -= min(seconds, _MOST_LOADING_SHARE * self.seconds)
 
     def part(self, seconds: float, on_progress: Callable[[Progress], None]) -> "Monitor":
         """Return a monitor for one of several optimisers in a row, with its own cost and bound."""

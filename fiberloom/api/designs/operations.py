@@ -57,8 +57,10 @@ def design(
     """
     name = design_name(name)
     asked = chosen_options(network, options, option_fields, has_price_list=parts is not None)
+    database = connect()
+    began = time.monotonic()
     # The id is chosen now, so that an outage after the search cannot keep the result from showing.
-    inputs, design_id = connect().read(
+    inputs, design_id = database.read(
         lambda tx: (inputs_for(tx, network, asked), store.new_id(tx, network))
     )
     inventory, live = inputs.network, inputs.routing
@@ -66,6 +68,7 @@ def design(
     if price_list:
         inventory = price_list.applied_to(inventory)
     monitor = Monitor(asked.seconds, on_progress, stop)
+    monitor.count_loading(time.monotonic() - began)
     with monitor.compiling():  # importing the search is part of the set-up that the limit covers
         from availability.planning import plan
 
