@@ -5,9 +5,12 @@ A search never makes such a carrier. They come from routes that were given, and 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from design.arrays import Ints
 from design.model import BreachKind, Carrier, Segment, Trunk
 from design.technology.transparent import noise
 from design.technology.transparent.lines import Section, gathered, least_margin_db
@@ -43,20 +46,20 @@ class LitPath(NamedTuple):
         return not self.activating.isdisjoint(other.activating)
 
 
-class Strand(NamedTuple):
-    """One fiber pair through one section, named by one of its links."""
+class _Crossing(NamedTuple):
+    """The carriers of one segment, in one of its sections."""
 
-    section: object
-    link: str
-    pair: int
+    path: LitPath
+    carriers: Sequence[Carrier]
+    section: int
+    link: str  # by which the section's fiber pairs are numbered
 
 
 class _Tuned(NamedTuple):
-    """A carrier on a strand."""
+    """One carrier of a `_Crossing`."""
 
-    slots: int  # a bit for each that it takes
+    crossing: _Crossing
     carrier: Carrier
-    path: LitPath
 
 
 class CarrierFaults:
@@ -65,16 +68,18 @@ class CarrierFaults:
     def __init__(self, catalog: Catalog) -> None:
         self._catalog = catalog
         self._thin: defaultdict[str, dict[str, None]] = defaultdict(dict)  # sentences by demand
-        self._on: defaultdict[Strand, list[_Tuned]] = defaultdict(list)
-        self._taken: defaultdict[Strand, int] = defaultdict(int)
-        self._used_twice: defaultdict[Strand, int] = defaultdict(int)
+        self._crossings: list[_Crossing] = []
+        # These are by carrier, for one crossing after another.
+        self._slots: list[int] = []
+        self._widths: list[int] = []
+        self._pairs: list[int] = []
 
     def add_light(
         self, path: LitPath, segment: Segment, mode: Mode, sections: Sequence[Section]
-    ) -> None:
-        """Note whether the segment's carriers of one mode get over its sections."""
+    ) -> bool:
+        """Note whether the segment's carriers of one mode get over its sections, and return it."""
         if noise.crosses(self._catalog, mode, *gathered(sections)):
-            return
+            return True
         if causes := list(_why_not_crossed(self._catalog, mode, sections)):
             is_whole = len(path.trunk.backup if path.is_backup else path.trunk.working) == 1
             where = "" if is_whole else f" over {listed(list(segment.links))}"
@@ -83,14 +88,26 @@ class CarrierFaults:
                 if segment.mode_of(carrier) == mode.name:
                     for name in path.riders(carrier):
                         self._thin[name][sentence] = None
+        return not causes
 
-    def add_slots(self, path: LitPath, carrier: Carrier, mode: Mode, strand: Strand) -> None:
-        """Note the slots that a carrier takes on one strand."""
-        slots = (2**mode.slots - 1) << carrier.slot
-        if twice := self._taken[strand] & slots:
-            self._used_twice[strand] |= twice
-        self._taken[strand] |= slots
-        self._on[strand].append(_Tuned(slots, carrier, path))
+    def add_slots(
+        self,
+        path: LitPath,
+        carriers: Sequence[Carrier],
+        widths: Sequence[int],
+        crossed: Iterable[tuple[int, str, Sequence[int]]],
+    ) -> None:
+        """Note the slots that a segment's carriers take.
+
+        Each section that it has `crossed` is given as a number, one of its links, and the pair
+        that each carrier has on that link.
+        """
+        slots = [carrier.slot for carrier in carriers]
+        for section, link, pairs in crossed:
+            self._crossings.append(_Crossing(path, carriers, section, link))
+            self._slots += slots
+            self._widths += widths
+            self._pairs += pairs
 
     def breaches(self) -> dict[str, list[tuple[BreachKind, str]]]:
         """Return, by demand, at most one breach of each kind, with its sentences."""
@@ -110,29 +127,58 @@ class CarrierFaults:
         """Return the links of each clash: by demand, then by its path, THz and the other side."""
         clashes: defaultdict[str, defaultdict[tuple[str, float, str], dict[str, None]]]
         clashes = defaultdict(lambda: defaultdict(dict))
-        for strand, used_twice in self._used_twice.items():
-            suspects = [tuned for tuned in self._on[strand] if tuned.slots & used_twice]
-            for first, second in _overlapping(suspects):
-                if not first.path.is_lit_with(second.path):
-                    continue
-                for one, other in ((first, second), (second, first)):
-                    others = other.path.riders(other.carrier)
-                    for name in one.path.riders(one.carrier):
-                        whose = "another of its own" if name in others else None
-                        whose = whose or f"that of {listed(others)}"
-                        key = one.path.name, one.carrier.thz or 0.0, whose
-                        clashes[name][key][strand.link] = None
+        for first, second in self._clashing():
+            for (crossing, carrier), other in ((first, second), (second, first)):
+                others = other.crossing.path.riders(other.carrier)
+                for name in crossing.path.riders(carrier):
+                    whose = "another of its own" if name in others else f"that of {listed(others)}"
+                    key = crossing.path.name, carrier.thz or 0.0, whose
+                    clashes[name][key][crossing.link] = None
         return dict(clashes)
 
+    def _clashing(self) -> Iterator[tuple[_Tuned, _Tuned]]:
+        """Yield each two carriers that overlap on a fiber pair, and can be lit at once."""
+        if not self._slots:
+            return
+        crossings = self._crossings
+        counts = np.array([len(crossing.carriers) for crossing in crossings])
+        crossing_of = np.repeat(np.arange(len(crossings)), counts)
+        place_in_crossing = np.arange(len(crossing_of)) - (counts.cumsum() - counts)[crossing_of]
+        sections = np.array([crossing.section for crossing in crossings])[crossing_of]
+        slots, widths, pairs = map(np.array, (self._slots, self._widths, self._pairs))
+        # Lay the bands of all fiber pairs of all sections end to end.
+        starts = (sections * (pairs.max() + 1) + pairs) * (slots + widths).max() + slots
+        overlapping = _overlapping(starts, starts + widths)
 
-def _overlapping(carriers: list[_Tuned]) -> Iterator[tuple[_Tuned, _Tuned]]:
-    """Yield each two carriers of one strand that have a slot in common."""
-    in_order = sorted(carriers, key=lambda tuned: tuned.carrier.slot)
-    for number, first in enumerate(in_order, 1):
-        for second in in_order[number:]:
-            if not first.slots & second.slots:
-                break  # the rest begin still higher
-            yield first, second
+        # Shared backups overlap by the hundred thousand, so each two paths are asked about once.
+        paths = list({id(crossing.path): crossing.path for crossing in crossings}.values())
+        numbers = {id(path): number for number, path in enumerate(paths)}
+        path_of = np.array([numbers[id(crossing.path)] for crossing in crossings])[crossing_of]
+        both, which = np.unique(path_of[overlapping] @ [len(paths), 1], return_inverse=True)
+        asked = zip(*(its.tolist() for its in np.divmod(both, len(paths))), strict=True)
+        lit_together = np.array([paths[one].is_lit_with(paths[two]) for one, two in asked], bool)
+
+        def tuned(entry: int) -> _Tuned:
+            crossing = crossings[crossing_of[entry]]
+            return _Tuned(crossing, crossing.carriers[place_in_crossing[entry]])
+
+        for first, second in overlapping[lit_together[which]].tolist():
+            yield tuned(first), tuned(second)
+
+
+def _overlapping(starts: Ints, ends: Ints) -> Ints:
+    """Return a row with the positions of each two of these intervals that overlap."""
+    order = np.argsort(starts)
+    starts, ends = starts[order], ends[order]
+    found = []
+    firsts = np.arange(len(order))
+    apart = 0
+    while len(firsts):  # one that ends before some later one begins also ends before the rest
+        apart += 1
+        firsts = firsts[firsts + apart < len(order)]
+        firsts = firsts[starts[firsts + apart] < ends[firsts]]
+        found.append(np.column_stack([order[firsts], order[firsts + apart]]))
+    return np.concatenate(found)
 
 
 def _why_not_crossed(catalog: Catalog, mode: Mode, sections: Sequence[Section]) -> Iterator[str]:

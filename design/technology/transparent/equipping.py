@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from design.capacity.ledger import Draw, Footprint, Ledger
-from design.model import NodePlan, Path, Routing, Segment, Stop, System, Trunk
+from design.model import Carrier, NodePlan, Path, Routing, Segment, Stop, System, Trunk
 from design.options import DesignOptions
 from design.prices import Prices
 from design.technology.transparent.cards.pools import (
@@ -15,11 +15,11 @@ from design.technology.transparent.cards.pools import (
     cards_taken,
     spare_taken,
 )
-from design.technology.transparent.carrier_faults import CarrierFaults, LitPath, Strand
+from design.technology.transparent.carrier_faults import CarrierFaults, LitPath
 from design.technology.transparent.line_system import as_modules
 from design.technology.transparent.lines import LineDesign, Section, least_margin_db, line_design_of
 from design.technology.transparent.stock import line_equipment
-from design.technology.transparent.trunk_routes import carriers_by_mode, links_of, routes_of
+from design.technology.transparent.trunk_routes import frequencies, links_of, routes_of
 from design.topology.cost_model import EquippedRouting
 from design.topology.failures import every_failure, is_asked
 from inventory.model import Network
@@ -64,14 +64,12 @@ def unlit_system(links: Path, amplifiers: Iterable[Stop], regenerators: Iterable
     return System(links, 0, 0, 0, tuple(amplifiers), tuple(regenerators), as_modules(1))
 
 
-class _Spectrum(NamedTuple):
-    """The slots of one section of one system."""
+class _Step(NamedTuple):
+    """One section of one system, as a path crosses it."""
 
+    resource: int  # of its slots in the ledger. It is the same from either direction
+    section: Section
     system: int
-    section: int
-
-
-_Resource = _Spectrum | CardPool
 
 
 class _Tally:
@@ -80,15 +78,26 @@ class _Tally:
     def __init__(self, network: Network, options: DesignOptions, routing: Routing) -> None:
         self._network = network
         self._line_designs = [line_design_of(network, system) for system in routing.systems]
+        self._modes = {mode.name: mode for mode in network.catalog.modes}
+        self._thz = frequencies(network.catalog)
         self._system_over: dict[Path, int] = {}
-        for number, system in enumerate(routing.systems):
-            self._system_over[system.links] = self._system_over[system.links[::-1]] = number
+        # The ledger's first resources are the slots of the sections, and the pools follow them.
+        self._steps: list[list[_Step]] = []  # by system, from its start
+        self._sections = 0
+        for number, line_design in enumerate(self._line_designs):
+            links = routing.systems[number].links
+            self._system_over[links] = self._system_over[links[::-1]] = number
+            numbered = enumerate(line_design.sections, self._sections)
+            self._steps.append([_Step(*its, number) for its in numbered])
+            self._sections += len(line_design.sections)
+        self._pools: dict[CardPool, int] = {}
+        # By sections, and modes that all get across them. Many segments are alike in that.
+        self._sound_margins_db: dict[tuple[tuple[int, ...], tuple[str, ...]], float] = {}
         asked = [f for f in every_failure(network) if is_asked(f, options.survive)]
         self._failures_on: defaultdict[str, set[int]] = defaultdict(set)
         for number, failure in enumerate(asked):
             for link in failure.links:
                 self._failures_on[link].add(number)
-        self._resources: dict[_Resource, int] = {}
         self._pairs: defaultdict[tuple[int, str], set[int]] = defaultdict(set)  # by system and link
         self.a_link_at: dict[str, str] = {}  # by node: the link to list its transponders against
         self.faults = CarrierFaults(network.catalog)
@@ -96,7 +105,7 @@ class _Tally:
         measured = [self._measured(trunk) for trunk in routing.trunks]
         self.trunks = tuple(trunk for trunk, _ in measured)  # with their margins
         self._footprints = [footprint for _, footprint in measured]
-        self._ledger = Ledger(len(self._resources), len(asked))
+        self._ledger = Ledger(self._sections + len(self._pools), len(asked))
         for footprint in self._footprints:
             self._ledger.add(footprint)
         self._working: list[int] = self._ledger.working.tolist()
@@ -115,8 +124,8 @@ class _Tally:
                 pairs = max(max(numbers) + 1 for numbers in pairs_used)
             else:
                 pairs = max(len(numbers) for numbers in pairs_used)
-            sections = range(len(line_design.sections))
-            working, spare = max((self._load(_Spectrum(number, n)) for n in sections), key=sum)
+            loads = (self._load(step.resource) for step in self._steps[number])
+            working, spare = max(loads, key=sum)
             longest_km = max(span.km for section in line_design.sections for span in section.spans)
             system = replace(
                 line_design.unlit_system(self._network),
@@ -135,14 +144,13 @@ class _Tally:
             *(footprint.spare for footprint in footprints if footprint.activating is None),
             *(footprint.spare for footprint in footprints),
         ]
-        resources = list(self._resources)
+        pools = list(self._pools)
         for number in dict.fromkeys(number for draw in draws for number in draw.resources):
-            if isinstance(pool := resources[number], CardPool):
-                yield pool, *self._load(pool)
+            if number >= self._sections:
+                yield pools[number - self._sections], *self._load(number)
 
-    def _load(self, resource: _Resource) -> tuple[int, int]:
-        number = self._resources.get(resource)
-        return (0, 0) if number is None else (self._working[number], self._spare[number])
+    def _load(self, resource: int) -> tuple[int, int]:
+        return self._working[resource], self._spare[resource]
 
     def _measured(self, trunk: Trunk) -> tuple[Trunk, Footprint]:
         """Return a trunk with its margins, and what it takes."""
@@ -157,67 +165,87 @@ class _Tally:
         )
         if not trunk.dedicated:
             spare_cards = spare_taken(cards, spare_cards, (trunk.origin, trunk.destination))
-        held.update(dict(cards.items()))
-        spare.update(dict(spare_cards.items()))
-        footprint = Footprint(self._draw(held), self._draw(spare), activating)
+        footprint = Footprint(self._draw(held, cards), self._draw(spare, spare_cards), activating)
         return replace(trunk, working=working, backup=backup), footprint
 
-    def _draw(self, amounts: Counter[_Resource]) -> Draw:
-        numbers = self._resources
-        return Draw.of({numbers.setdefault(r, len(numbers)): n for r, n in amounts.items()})
+    def _draw(self, slots: dict[int, int], cards: Counter[CardPool]) -> Draw:
+        pools = self._pools
+        by_number = {pools.setdefault(p, self._sections + len(pools)): n for p, n in cards.items()}
+        return Draw.of(slots | by_number)
 
     def _failures_of(self, segments: Iterable[Segment]) -> set[int]:
         return {failure for link in links_of(segments) for failure in self._failures_on[link]}
 
     def _measured_path(
         self, path: LitPath, segments: Sequence[Segment]
-    ) -> tuple[tuple[Segment, ...], Counter[_Resource]]:
+    ) -> tuple[tuple[Segment, ...], dict[int, int]]:
         """Return a path's segments with their margins, and frequencies, and the slots they take."""
-        catalog = self._network.catalog
         measured = []
-        taken = Counter[_Resource]()
-        sections = self._sections_along(path.trunk.origin, links_of(segments))
+        taken: dict[int, int] = {}  # by resource
+        ahead = iter(self._steps_along(path.trunk.origin, links_of(segments)))
         for segment in segments:
-            modes = carriers_by_mode(catalog, segment)
-            slots = sum(mode.slots * count for mode, count in modes.items())
-            named = {mode.name: mode for mode in modes}
-            carriers = tuple(
-                replace(one, thz=catalog.centre_thz(one.slot, named[segment.mode_of(one)]))
-                for one in segment.carriers
-            )
-            its_sections = []
-            crossed = 0  # of the segment's links
-            while crossed < len(segment.links):
-                spectrum, section = next(sections)
-                its_sections.append(section)
-                taken[spectrum] += slots
-                for position in range(crossed, crossed + len(section.links)):
-                    pairs = (carrier.pairs[position] for carrier in segment.carriers)
-                    self._pairs[spectrum.system, segment.links[position]].update(pairs)
-                first = segment.links.index(section.links[0], crossed)
-                for one in carriers:
-                    strand = Strand(spectrum, section.links[0], one.pairs[first])
-                    self.faults.add_slots(path, one, named[segment.mode_of(one)], strand)
-                crossed += len(section.links)
-            for mode in modes:
-                self.faults.add_light(path, segment, mode, its_sections)
-            margin_db = least_margin_db(catalog, its_sections, modes)
-            measured.append(replace(segment, margin_db=margin_db, carriers=carriers))
+            links = segment.links
+            modes = [carrier.mode or segment.mode for carrier in segment.carriers]
+            widths = [self._modes[mode].slots for mode in modes]
+            carriers = self._with_frequencies(segment.carriers, modes)
+            pairs_by_link = list(zip(*[carrier.pairs for carrier in carriers], strict=True))
+            pairs_by_link = pairs_by_link or [()] * len(links)
+            steps = []
+            crossed = []
+            first = 0  # of the segment's links
+            while first < len(links):
+                resource, section, system = step = next(ahead)
+                steps.append(step)
+                taken[resource] = taken.get(resource, 0) + sum(widths)
+                end = first + len(section.links)
+                for position in range(first, end):
+                    self._pairs[system, links[position]].update(pairs_by_link[position])
+                link = section.links[0]
+                crossed.append((resource, link, pairs_by_link[links.index(link, first)]))
+                first = end
+            self.faults.add_slots(path, carriers, widths, crossed)
+            margin_db = self._margin_db(path, segment, steps, modes or [segment.mode])
+            measured.append(Segment(links, segment.mode, margin_db, carriers, segment.to_hut))
         return tuple(measured), taken
 
-    def _sections_along(self, here: str, path: Path) -> Iterator[tuple[_Spectrum, Section]]:
-        """Yield the sections of a path in order, each with its resource."""
+    def _with_frequencies(
+        self, carriers: tuple[Carrier, ...], modes: Sequence[str]
+    ) -> tuple[Carrier, ...]:
+        """Return carriers of these modes with their `thz`. Those of a search have it already."""
+        due = list(map(self._thz, [carrier.slot for carrier in carriers], modes))
+        if due == [carrier.thz for carrier in carriers]:
+            return carriers
+        return tuple(replace(one, thz=thz) for one, thz in zip(carriers, due, strict=True))
+
+    def _margin_db(
+        self, path: LitPath, segment: Segment, steps: Sequence[_Step], modes: Iterable[str]
+    ) -> float:
+        """Return a segment's margin, and note the faults of any mode that does not get across."""
+        names = tuple(dict.fromkeys(modes))
+        key = tuple([step.resource for step in steps]), names
+        if key in self._sound_margins_db:
+            return self._sound_margins_db[key]
+        sections = [step.section for step in steps]
+        its_modes = [self._modes[name] for name in names]
+        margin_db = least_margin_db(self._network.catalog, sections, its_modes)
+        crossing = [self.faults.add_light(path, segment, mode, sections) for mode in its_modes]
+        if all(crossing):
+            self._sound_margins_db[key] = margin_db
+        return margin_db
+
+    def _steps_along(self, here: str, path: Path) -> list[_Step]:
+        """Return the sections of a path in order."""
+        steps = []
         first = 0
         for end in range(1, len(path) + 1):
             system = self._system_over.get(path[first:end])
             if system is None:
                 continue
             logical_link = self._line_designs[system].logical_link
-            self.a_link_at.setdefault(logical_link.nodes[0], logical_link.links[0])
-            self.a_link_at.setdefault(logical_link.nodes[-1], logical_link.links[-1])
-            forward = here == logical_link.nodes[0]
-            numbered = list(enumerate(self._line_designs[system].sections))
-            for number, section in numbered if forward else reversed(numbered):
-                yield _Spectrum(system, number), section
+            start, *_, far_end = logical_link.nodes
+            self.a_link_at.setdefault(start, logical_link.links[0])
+            self.a_link_at.setdefault(far_end, logical_link.links[-1])
+            steps += self._steps[system] if here == start else self._steps[system][::-1]
             first = end
-            here = logical_link.other_end(here)
+            here = far_end if here == start else start
+        return steps

@@ -1,13 +1,22 @@
 """The paths that trunks take, and the routes that they give their demands."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 
 from design.model import Carrier, Design, Path, Route, Segment, Trunk
 from design.options import DesignOptions
 from design.topology.flow import Flow
 from inventory.catalog import Catalog, Mode
 from inventory.model import Demand, Network
+
+Frequencies = Callable[[int, str], float]
+"""Gives a carrier's centre frequency, from its first slot and the name of its mode."""
+
+
+def frequencies(catalog: Catalog) -> Frequencies:
+    """Return `Catalog.centre_thz` with a memory, since many carriers have the same slot."""
+    return cache(lambda slot, mode: catalog.centre_thz(slot, catalog.mode(mode)))
 
 
 def links_of(segments: Iterable[Segment]) -> Path:

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from design.equipment import unit_price
@@ -13,6 +14,7 @@ from design.technology.transparent.cards.card_list import CardList, Unit, stands
 from inventory.model import Network
 
 _KINDS = "coherent_transponder", "pluggable_host"
+ANY_TRANSPONDER: Unit = "coherent_transponder", ""  # one that names no part
 
 
 class CardPool(NamedTuple):
@@ -22,6 +24,7 @@ class CardPool(NamedTuple):
     unit: Unit
 
 
+@lru_cache(maxsize=2**14)  # it is asked for at each end of every segment
 def at_node(name: str) -> Stop:
     """Return the stop that stands for a node's pools, which serve all its links."""
     return Stop(name, "node", "")
@@ -55,7 +58,12 @@ def cards_taken(network: Network, origin: str, segments: Sequence[Segment]) -> C
     stops = stops_along(network, origin, segments)
     taken = Counter[CardPool]()
     for number, segment in enumerate(segments):
+        names_parts = any([carrier.parts for carrier in segment.carriers])
         for end, stop in enumerate(stops[number : number + 2]):
+            if not names_parts and segment.carriers:
+                pool = CardPool(stop, ANY_TRANSPONDER)
+                taken[pool] = taken.get(pool, 0) + len(segment.carriers)
+                continue
             regenerates = 0 < number + end < len(segments)
             parts = [carrier.parts[end] if carrier.parts else "" for carrier in segment.carriers]
             for part, count in Counter(parts).items():

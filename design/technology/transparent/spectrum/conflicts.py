@@ -81,23 +81,16 @@ def weigh_conflicts(
                 least[slot] = lighter
 
 
-@subroutine
+@folded
 def cheapest_slot(
-    instance: SpectrumInstance,
-    assignment: SlotAssignment,
-    scratch: SpectrumScratch,
-    segment: int,
-    may_light: bool,
-    scan_from: int,
+    instance: SpectrumInstance, scratch: SpectrumScratch, segment: int, scan_from: int
 ) -> int:
     """Return the first slot with the least in its way, or NO_SLOT. Call `weigh_conflicts` first.
 
-    If `may_light`, a section on which the slot is taken costs the price of one more pair. Of equal
-    slots, the first from `scan_from` upwards wins, wrapping round at the end of the band.
+    Of equal slots, the first from `scan_from` upwards wins, wrapping round at the end of the band.
     """
     sections = sections_of(instance, segment)
     candidates = instance.slots_per_pair - instance.width[segment] + 1
-    pairs_in_scratch = scratch.conflict.shape[1]
     best_slot = NO_SLOT
     best_cost = np.inf
     for step in range(candidates):
@@ -106,16 +99,8 @@ def cheapest_slot(
             slot -= candidates
         cost = 0.0
         for position in range(len(sections)):
-            section = sections[position]
             weight = scratch.least_conflict[position, slot]
-            if weight < IMMOVABLE:
-                cost += weight
-            elif may_light and assignment.lit_pairs[section] < min(
-                instance.most_pairs[section], pairs_in_scratch
-            ):
-                cost += instance.pair_price[section]
-            else:
-                cost = np.inf
+            cost += weight if weight < IMMOVABLE else np.inf
         if cost < best_cost:
             best_slot = slot
             best_cost = cost

@@ -1,7 +1,6 @@
 """Spectrum requests, and the arrays in which the kernels read and answer them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +21,7 @@ class PinnedCarrier(NamedTuple):
     pairs: tuple[int, ...]  # on each section of its segment
 
 
-@dataclass(frozen=True, slots=True)
-class SpectrumRequest:
+class SpectrumRequest(NamedTuple):
     """The carriers that one segment asks for."""
 
     sections: tuple[int, ...]
@@ -71,7 +69,6 @@ class SpectrumScratch(NamedTuple):
     weight: Ints  # by carrier: how often it has had to move
     conflict: Ints  # [position, pair, first slot]: the weight of the carriers in the way
     least_conflict: Ints  # [position, first slot]: of any pair
-    lowest_free: Ints  # [position, first slot]: no lower pair is free
     waiting: Ints  # the carriers that have no slots
     rng: Ints
 
@@ -123,6 +120,12 @@ def _failure_bits(requests: Sequence[SpectrumRequest]) -> Ints:
 def _starts(counts: Ints) -> Ints:
     """Return where rows of these lengths begin when laid end to end, and where the last ends."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+@inline
+def shares_nothing(instance: SpectrumInstance, segment: int) -> bool:
+    """Return whether a segment is always lit. No failure has the last bit of `activating`."""
+    return bool(instance.activating[segment, instance.activating.shape[1] - 1] < 0)
 
 
 @inline

@@ -11,7 +11,7 @@ import numpy as np
 
 from design.arrays import signed
 from design.search.random_numbers import below
-from design.technology.transparent.optical_graph import NO, YES
+from design.technology.transparent.optical_graph import YES
 from design.technology.transparent.spectrum.conflicts import (
     cheapest_slot,
     in_conflict,
@@ -111,9 +111,7 @@ def insert_waiting(
         scan_from = signed(0)
         if below(scratch.rng, 2):
             scan_from = below(scratch.rng, instance.slots_per_pair - instance.width[segment] + 1)
-        first_slot = cheapest_slot(
-            instance, assignment, scratch, segment, may_light=NO, scan_from=scan_from
-        )
+        first_slot = cheapest_slot(instance, scratch, segment, scan_from)
         if first_slot == NO_SLOT:
             return FAILED
         waiting_count = _insert(instance, assignment, scratch, carrier, first_slot, waiting_count)

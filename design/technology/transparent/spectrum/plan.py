@@ -3,13 +3,18 @@
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from design.arrays import Floats, Ints
 from design.search.clock import Clock
 from design.search.random_numbers import kernel_rng
-from design.technology.transparent.spectrum.first_fit import first_fit, place_pinned
+from design.technology.transparent.spectrum.first_fit import (
+    first_fit,
+    no_slots_taken,
+    place_pinned,
+)
 from design.technology.transparent.spectrum.instance import (
     NO_SLOT,
     PinnedCarrier,
@@ -26,6 +31,8 @@ _STEPS_BEFORE_TRADING = 2 * FIRST_STEPS
 # Rough times, by which work is counted.
 _STEP_SECONDS = 2e-6
 _CELL_SECONDS = 2.5e-9
+
+Place = tuple[int, tuple[int, ...]]  # a carrier's first slot, and its pair on each section
 
 
 class Spectrum:
@@ -100,13 +107,13 @@ class Spectrum:
         """Whether a carrier has no slots, or more pairs are lit than the slots alone need."""
         return bool(self.unplaced or len(self._sections_over_target()))
 
-    def carriers(self, segment: int) -> list[tuple[int, list[int]]]:
-        """Return the first slot of each carrier of a segment, and its pair on each section."""
-        first, end = self.instance.first_carrier[segment : segment + 2].tolist()
-        first_pair = self.instance.first_pair
-        slots = self.assignment.slot[first:end]
-        pairs = self.assignment.pair[first_pair[first] : first_pair[end]].reshape(len(slots), -1)
-        return list(zip(slots.tolist(), pairs.tolist(), strict=True))
+    def places(self) -> list[list[Place]]:
+        """Return, by segment, where each of its carriers is."""
+        instance = self.instance
+        all_pairs = tuple(self.assignment.pair.tolist())
+        pairs = [all_pairs[first:end] for first, end in pairwise(instance.first_pair.tolist())]
+        places = list(zip(self.assignment.slot.tolist(), pairs, strict=True))
+        return [places[first:end] for first, end in pairwise(instance.first_carrier.tolist())]
 
     def warm_up(self) -> None:
         """Compile the kernels of `improve`."""
@@ -247,8 +254,9 @@ class Spectrum:
     def _first_fit(self, segments: list[int]) -> None:
         """Run first fit, and again with more scratch space whenever that was the limit on pairs."""
         while True:
-            first_fit(self.instance, self.assignment, self._scratch, np.array(segments, np.int64))
             pairs_in_scratch = self._scratch.conflict.shape[1]
+            taken = no_slots_taken(self.instance, self._most_sections, pairs_in_scratch)
+            first_fit(self.instance, self.assignment, taken, np.array(segments, np.int64))
             is_full = self.assignment.lit_pairs >= pairs_in_scratch
             if not (is_full & (self.instance.most_pairs > pairs_in_scratch)).any():
                 return
@@ -261,7 +269,6 @@ class Spectrum:
             weight=np.ones(carriers, np.int64),
             conflict=np.zeros((self._most_sections, pairs, slots + 1), np.int64),
             least_conflict=np.zeros((self._most_sections, slots), np.int64),
-            lowest_free=np.zeros((self._most_sections, slots), np.int64),
             waiting=np.zeros(carriers, np.int64),
             rng=kernel_rng(self._rng),
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from design.capacity.ledger import Draw, Footprint, Ledger
 from design.model import Stop, Trunk
-from design.technology.transparent.cards.card_list import Unit, units_of
+from design.technology.transparent.cards.card_list import units_of
 from design.technology.transparent.cards.plans import (
     END,
     START,
@@ -18,6 +18,7 @@ from design.technology.transparent.cards.plans import (
     as_client,
 )
 from design.technology.transparent.cards.pools import (
+    ANY_TRANSPONDER,
     CardPool,
     InstalledCards,
     OnHand,
@@ -29,8 +30,6 @@ from design.technology.transparent.trunks import carriers_for, gbps_of
 from design.topology.topology import Topology
 from inventory.catalog import Catalog
 from inventory.model import Demand
-
-_ANY_TRANSPONDER: Unit = "coherent_transponder", ""
 
 
 class Fitting(Protocol):
@@ -59,7 +58,7 @@ class TransponderPools:
     ) -> None:
         self._network = topology.network
         self._planner = planner
-        self._units = [_ANY_TRANSPONDER]
+        self._units = [ANY_TRANSPONDER]
         prices = [(1.0, 0.0)]
         if planner:
             cards = planner.cards

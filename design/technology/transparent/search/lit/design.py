@@ -138,8 +138,8 @@ class LitDesign:
         """
         path_counts = self._path_counts()
         placed = [
-            (segment, self.spectrum.carriers(number))
-            for number, segment in enumerate(self._segments)
+            (segment, places)
+            for segment, places in zip(self._segments, self.spectrum.places(), strict=True)
             if segment.side < path_counts[segment.trunk] and segment.request.year >= year
         ]
         return named_routing(self.problem, self._sections, self._pair_numbers, placed)

@@ -3,18 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby, zip_longest
+from operator import itemgetter
 
 from design.model import Carrier, Routing, Segment, System, Trunk
 from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.search.lit.pair_numbers import PairNumbers
 from design.technology.transparent.search.lit.sections import DesignSections
 from design.technology.transparent.search.lit.segments import PlannedSegment, SegmentCourse
-from design.technology.transparent.trunk_routes import segment_of
+from design.technology.transparent.spectrum.plan import Place
+from design.technology.transparent.trunk_routes import Frequencies, frequencies
 from design.technology.transparent.trunks import BACKUP, WORKING, TrunkRequest
 from inventory.model import Network
 
-PlacedSegment = tuple[PlannedSegment, list[tuple[int, list[int]]]]
-"""A segment with the first slot of each carrier, and that carrier's pair on each section."""
+PlacedSegment = tuple[PlannedSegment, list[Place]]
+"""A segment, and where each of its carriers is."""
 
 
 def named_routing(
@@ -25,9 +27,9 @@ def named_routing(
 ) -> Routing:
     """Return the routing of these segments. Trunks come in the order of the network's demands."""
     paths: defaultdict[tuple[int, int], list[Segment]] = defaultdict(list)  # by trunk and side
+    thz = frequencies(problem.network.catalog)
     for (number, side, course), by_mode in groupby(placed, key=_segment_of):
-        carriers = _carriers(sections, pair_numbers, course, by_mode)
-        paths[number, side].append(segment_of(course.links, carriers, course.to_hut))
+        paths[number, side].append(_named_segment(sections, pair_numbers, thz, course, by_mode))
 
     demand_order = {name: number for number, name in enumerate(problem.network.demands)}
     trunks = []
@@ -45,32 +47,41 @@ def _segment_of(placed: PlacedSegment) -> tuple[int, int, SegmentCourse]:
     return planned.trunk, planned.side, planned.course
 
 
-def _carriers(
+def _named_segment(
     sections: DesignSections,
     pair_numbers: PairNumbers,
+    thz: Frequencies,
     course: SegmentCourse,
     by_mode: Iterable[PlacedSegment],
-) -> list[Carrier]:
-    """Return a segment's carriers in order of slot, each with its mode and its pairs."""
-    line_designs = [sections.line_designs[section] for section in course.sections]
-    is_on_shared_fiber = any(pair_numbers.is_shared(design) for design in line_designs)
-    carriers = []
-    unordered = [
+) -> Segment:
+    """Return a segment without its margin. Its carriers are in order of slot.
+
+    They are made whole, with their frequencies, so that assembly need not make them again.
+    """
+    in_order = [
         (place, planned.mode.name, fitted)
         for planned, places in by_mode
         for place, fitted in zip_longest(places, planned.fitted)
     ]
-    for (slot, pair_by_section), mode, fitted in sorted(unordered, key=lambda one: one[0]):
-        pairs = [pair_by_section[position] for position in course.position_of_link]
+    in_order.sort(key=itemgetter(0))
+    _, first_mode, _ = in_order[0]
+    line_designs = [sections.line_designs[section] for section in course.sections]
+    is_on_shared_fiber = pair_numbers.any_shared and any(map(pair_numbers.is_shared, line_designs))
+    has_long_section = len(course.links) > len(course.sections)
+    carriers = []
+    for (slot, pairs), mode, fitted in in_order:
+        if has_long_section:
+            pairs = tuple([pairs[position] for position in course.position_of_link])
         if is_on_shared_fiber:
             on_links = zip(course.links, course.position_of_link, pairs, strict=True)
-            pairs = [
+            pairs = tuple(
                 pair_numbers.number_on_link(line_designs[position], link, pair)
                 for link, position, pair in on_links
-            ]
-        cards = (fitted.parts, fitted.planned.clients) if fitted else ((), ())
-        carriers.append(Carrier(slot, tuple(pairs), mode, *cards))
-    return carriers
+            )
+        parts, clients = (fitted.parts, fitted.planned.clients) if fitted else ((), ())
+        own_mode = None if mode == first_mode else mode
+        carriers.append(Carrier(slot, pairs, own_mode, parts, clients, thz(slot, mode)))
+    return Segment(course.links, first_mode, 0.0, tuple(carriers), course.to_hut)
 
 
 def _named_trunk(

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from design.arrays import Ints
@@ -39,8 +38,7 @@ class Fitted(NamedTuple):
     parts: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
-class PlannedSegment:
+class PlannedSegment(NamedTuple):
     """A segment's carriers of one mode, which have no slots yet. Its other modes follow it."""
 
     trunk: int
@@ -63,6 +61,9 @@ class SegmentPlanner:
         self._sections = sections
         self._section_of_edge: list[int] = sections.of_edge.tolist()
         self._pair_numbers = pair_numbers
+        self._carriers: list[list[int]] = numbering.traffic.carriers.astype(int).tolist()
+        # Many trunks have the same segment. By the site at which it starts, and its hops:
+        self._known_courses: dict[tuple[int, tuple[Hop, ...]], tuple[SegmentCourse, int]] = {}
 
     def plan(self, routes: Ints) -> list[PlannedSegment]:
         """Return the segments of every trunk in order, those of its working path first."""
@@ -109,44 +110,43 @@ class SegmentPlanner:
             if self._trunks[segment.trunk].kept:
                 hinted.append(segment)
             else:
-                request = replace(segment.request, hints=tuple(hints))
-                hinted.append(replace(segment, request=request))
+                request = segment.request._replace(hints=tuple(hints))
+                hinted.append(segment._replace(request=request))
         return hinted
 
     def _segments_of(self, number: int, route: Ints) -> list[PlannedSegment]:
         trunk = self._trunks[number]
-        rows = number, self._numbering.problem.backup_rows[number]
-        cards = iter(read_cards(route))
+        problem = self._numbering.problem
+        rows = number, problem.backup_rows[number]
+        cards = iter(read_cards(route) if self._numbering.plans else ())
+        is_plan = problem.growth.has_earlier_years
+        may_clash = "slot-clash" in trunk.faults
         segments = []
         for side, hops in zip((WORKING, BACKUP), read_paths(route), strict=True):
             activating = None
             if side == BACKUP and trunk.request.scheme.shares:
                 activating = sum(1 << failure for failure in read_activating_failures(route))
+            kept = trunk.kept and not (side == BACKUP and trunk.repaired)
             for course in self._courses(trunk.request.origin, hops):
                 for mode, count, fitted in self._carriers_by_mode(rows[side], course.mode, cards):
-                    live = self._earlier_carriers(trunk, side, course, mode) if trunk.kept else []
-                    live, fitted = _live_first(live, fitted)
-                    pins = [
-                        PinnedCarrier(c.slot, self._pairs_by_section(course, c.pairs)) for c in live
-                    ]
+                    pins: tuple[PinnedCarrier, ...] = ()
+                    if trunk.kept:
+                        live = self._earlier_carriers(trunk, side, course, mode)
+                        live, fitted = _live_first(live, fitted)
+                        pins = tuple(
+                            PinnedCarrier(one.slot, self._pairs_by_section(course, one.pairs))
+                            for one in live
+                        )
                     request = SpectrumRequest(
-                        sections=course.sections,
-                        width=mode.slots,
-                        carriers=count,
-                        activating=activating,
-                        kept=trunk.kept and not (side == BACKUP and trunk.repaired),
-                        pins=tuple(pins),
-                        may_clash="slot-clash" in trunk.faults,
+                        course.sections, mode.slots, count, activating, kept, pins, (), may_clash
                     )
                     segment = PlannedSegment(number, side, course, request, mode, fitted)
-                    segments += self._by_year(rows[side], segment)
+                    segments += self._by_year(rows[side], segment) if is_plan else [segment]
         return segments
 
     def _by_year(self, row: int, segment: PlannedSegment) -> list[PlannedSegment]:
         """Divide a segment's carriers by the year of a plan in which each is first lit."""
         growth = self._numbering.problem.growth
-        if not growth.has_earlier_years:
-            return [segment]
         request = segment.request
         if segment.fitted:
             lit_from = [growth.lit_from(one.planned) for one in segment.fitted]
@@ -158,8 +158,8 @@ class SegmentPlanner:
             its = [number for number, first in enumerate(lit_from) if first == year]
             pins = tuple(request.pins[number] for number in its if number < len(request.pins))
             fitted = tuple(segment.fitted[number] for number in its if segment.fitted)
-            of_year = replace(request, carriers=len(its), pins=pins, year=year)
-            parts.append(replace(segment, request=of_year, fitted=fitted))
+            of_year = request._replace(carriers=len(its), pins=pins, year=year)
+            parts.append(segment._replace(request=of_year, fitted=fitted))
         return parts
 
     def _carriers_by_mode(
@@ -168,11 +168,7 @@ class SegmentPlanner:
         """Yield each mode of a segment with its carriers, which take the next of `cards`."""
         plans = self._numbering.plans
         if not plans:
-            yield (
-                self._catalog.modes[number],
-                int(self._numbering.traffic.carriers[row, number]),
-                (),
-            )
+            yield self._catalog.modes[number], self._carriers[row][number], ()
             return
         plan = plans.by_row[row][number]
         at_start, at_end = ([plans.cards[next(cards)].name for _ in plan] for _ in range(2))
@@ -183,12 +179,24 @@ class SegmentPlanner:
 
     def _courses(self, origin: int, hops: Sequence[Hop]) -> Iterator[SegmentCourse]:
         """Yield the course of each segment of a path."""
-        edges = self._numbering.edges
         site = origin
+        first = 0
+        for end, (_, _, ends_segment) in enumerate(hops, 1):
+            if ends_segment:
+                key = site, tuple(hops[first:end])
+                if not (known := self._known_courses.get(key)):
+                    known = self._known_courses[key] = self._course(*key)
+                course, site = known
+                yield course
+                first = end
+
+    def _course(self, site: int, hops: Sequence[Hop]) -> tuple[SegmentCourse, int]:
+        """Return the course of one segment from a site, and the site at which it ends."""
+        edges = self._numbering.edges
         links: list[str] = []
         sections: list[int] = []
         positions: list[int] = []
-        for edge, mode, ends_segment in hops:
+        for edge, _, _ in hops:
             section = self._section_of_edge[edge]
             if not sections or sections[-1] != section:
                 sections.append(section)
@@ -198,12 +206,9 @@ class SegmentPlanner:
                 names = names[1:]
             links += names
             positions += [len(sections) - 1] * len(names)
-            if ends_segment:
-                to_hut = edges.hut_at(site)
-                yield SegmentCourse(mode, tuple(links), to_hut, tuple(sections), tuple(positions))
-                links = []
-                sections = []
-                positions = []
+        _, mode, _ = hops[-1]
+        to_hut = edges.hut_at(site)
+        return SegmentCourse(mode, tuple(links), to_hut, tuple(sections), tuple(positions)), site
 
     def _earlier_carriers(
         self, trunk: TrunkRequest, side: int, course: SegmentCourse, mode: Mode
