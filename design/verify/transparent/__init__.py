@@ -9,7 +9,6 @@ from design.verify.routes import route_faults
 from design.verify.systems import summary_faults
 from design.verify.transparent.line_parts import line_part_faults
 from design.verify.transparent.lines import LineSections
-from design.verify.transparent.replay import CarrierReplay
 from design.verify.transparent.trunks import TrunkChecks
 from inventory.model import Network
 
@@ -19,6 +18,9 @@ def transparent_faults(network: Network, design: Design) -> list[str]:
 
     Each step is taken only on what those before it found sound.
     """
+    # It needs numpy, which is slow to import, and every command imports the verifier.
+    from design.verify.transparent.replay import CarrierReplay
+
     lines = LineSections(network, design, as_stated=True)
     count_pairs = PairCounter(network).transparent_pairs
     faults = [*route_faults(network, design), *lines.faults, *summary_faults(network, design)]

@@ -49,7 +49,8 @@ class ClientChecks:
     def _rate_faults(self, segment: Segment, demands: Sequence[Demand]) -> Iterator[str]:
         """Check that the carriers' rates add up to the traffic, however it is divided."""
         gbps = math.fsum(demand.gbps or 0 for demand in demands)
-        capacity = math.fsum(self._modes[segment.mode_of(one)].gbps for one in segment.carriers)
+        modes = self._modes
+        capacity = math.fsum([modes[one.mode or segment.mode].gbps for one in segment.carriers])
         if capacity < gbps * (1 - 1e-9):
             yield f"its carriers hold {capacity:,g} Gb/s of {gbps:,g}"
 

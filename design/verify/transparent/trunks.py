@@ -11,7 +11,7 @@ from design.verify.light import Impairments, total
 from design.verify.paths import walk
 from design.verify.transparent.clients import ClientChecks
 from design.verify.transparent.lines import DirectedSection, LineSections
-from inventory.catalog import Mode
+from inventory.catalog import Catalog, Mode
 from inventory.model import Demand, Network
 
 _MARGIN_ROUNDING_DB = 0.0051  # a stated margin may be rounded to two decimals
@@ -44,6 +44,13 @@ class LitTrunk(NamedTuple):
     trunk: Trunk
     working: list[LitSegment]
     backup: list[LitSegment]
+
+
+class _Reception(NamedTuple):
+    """How a segment's light arrives."""
+
+    margin_db: float  # the least of its modes'
+    failing: dict[str, list[str]]  # by mode: why it cannot be received
 
 
 class TrunkChecks:
@@ -89,35 +96,30 @@ class TrunkChecks:
         `as_stated`: the network is the one that the margins were worked out on, so check them too.
         Otherwise the paths that cannot be laid are reported here.
         """
-        catalog = self._network.catalog
         faults = [] if as_stated else list(self._path_faults)
+        known: dict[object, _Reception] = {}  # many segments have the same sections and modes
         for trunk in self.lit:
             for lit in (*trunk.working, *trunk.backup):
-                impairments = lit.impairments()
-                modes = lit.modes.values()
-                reasons = list(
-                    dict.fromkeys(r for mode in modes for r in self._undeclared(lit, mode))
-                )
+                key = *[(one.system, one.number, one.backwards) for one in lit.sections], *lit.modes
+                if key not in known:
+                    known[key] = _reception(self._network.catalog, lit)
+                margin_db, failing = known[key]
+                reasons = list(dict.fromkeys(self._undeclared(lit, failing))) if failing else []
                 stated_db = lit.segment.margin_db
-                margin_db = min(impairments.margin_db(catalog, mode) for mode in modes)
                 if as_stated and not abs(stated_db - margin_db) <= _MARGIN_ROUNDING_DB:
                     reasons.append(f"its margin is {margin_db:.2f} dB, not {stated_db:.2f}")
-                faults += (f"In {lit.name}: {reason}." for reason in reasons)
+                faults += [f"In {lit.name}: {reason}." for reason in reasons]
         return faults
 
-    def _undeclared(self, lit: LitSegment, mode: Mode) -> list[str]:
-        """Return why a segment's carriers of one mode do not reach, unless that is declared."""
-        reasons = [
-            *(span for section in lit.sections for span in section.unlightable),
-            *lit.impairments().faults(self._network.catalog, mode),
-        ]
-        if not reasons:
-            return []
+    def _undeclared(self, lit: LitSegment, failing: dict[str, list[str]]) -> Iterator[str]:
+        """Yield why a segment's carriers of some modes do not reach, unless that is declared."""
         segment = lit.segment
-        carriers = [one for one in segment.carriers if (one.mode or segment.mode) == mode.name]
-        touched = [name for carrier in carriers for name in lit.riders(carrier)]
-        touched = touched or list(lit.demands)  # a draft may have no carriers yet
-        return [] if self.declared.excuse("thin-margin", touched) else reasons
+        for mode, reasons in failing.items():
+            carriers = [one for one in segment.carriers if (one.mode or segment.mode) == mode]
+            touched = [name for carrier in carriers for name in lit.riders(carrier)]
+            touched = touched or list(lit.demands)  # a draft may have no carriers yet
+            if not self.declared.excuse("thin-margin", touched):
+                yield from reasons
 
     def _lay(
         self, name: str, trunk: Trunk, segments: tuple[Segment, ...], demands: tuple[str, ...]
@@ -132,10 +134,11 @@ class TrunkChecks:
         start = Stop(trunk.origin, "node", path[0])
         for number, segment in enumerate(segments, 1):
             sections = _take_sections(ahead, segment)
-            if fault := self._segment_fault(segment, sections):
+            mode_names = _mode_names(segment)
+            if fault := self._segment_fault(segment, sections, mode_names):
                 self._path_faults.append(f"In {name} segment {number}: {fault}.")
                 return []
-            modes = {mode: self._modes[mode] for mode in _mode_names(segment)}
+            modes = {mode: self._modes[mode] for mode in mode_names}
             its_name = f"{name} segment {number}"
             lit.append(LitSegment(its_name, segment, modes, start, sections, demands))
             start = sections[-1].end
@@ -165,16 +168,18 @@ class TrunkChecks:
             first = last
         return sections, fault
 
-    def _segment_fault(self, segment: Segment, sections: list[DirectedSection]) -> str | None:
+    def _segment_fault(
+        self, segment: Segment, sections: list[DirectedSection], modes: list[str]
+    ) -> str | None:
         """Return why a segment is not one of known modes over just these sections."""
         if not sections:
             return "it crosses no fiber"
-        links = tuple(link for section in sections for link in section.links)
+        links = tuple([link for section in sections for link in section.links])
         end = sections[-1].end
         end_hut = end.site if end.site_kind == "hut" else None
         if segment.links != links or segment.to_hut != end_hut:
             return f"it does not end at {end.site_kind} {end.site}, where its fiber has a ROADM"
-        for mode in _mode_names(segment):
+        for mode in modes:
             if mode not in self._modes:
                 return f"the catalog has no mode {mode!r}"
         return None
@@ -247,8 +252,16 @@ class TrunkChecks:
                 yield f"a carrier from slot {carrier.slot} is at {thz:.5f} THz, not {carrier.thz}"
 
 
+def _reception(catalog: Catalog, lit: LitSegment) -> _Reception:
+    impairments = lit.impairments()
+    spans = [span for section in lit.sections for span in section.unlightable]
+    reasons = {name: [*spans, *impairments.faults(catalog, m)] for name, m in lit.modes.items()}
+    margin_db = min(impairments.margin_db(catalog, mode) for mode in lit.modes.values())
+    return _Reception(margin_db, {name: its for name, its in reasons.items() if its})
+
+
 def _mode_names(segment: Segment) -> list[str]:
-    own = (carrier.mode for carrier in segment.carriers if carrier.mode)
+    own = [carrier.mode for carrier in segment.carriers if carrier.mode]
     return list(dict.fromkeys((segment.mode, *own)))
 
 

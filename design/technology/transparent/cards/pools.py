@@ -58,7 +58,7 @@ def cards_taken(network: Network, origin: str, segments: Sequence[Segment]) -> C
     stops = stops_along(network, origin, segments)
     taken = Counter[CardPool]()
     for number, segment in enumerate(segments):
-        names_parts = any([carrier.parts for carrier in segment.carriers])
+        names_parts = any(carrier.parts for carrier in segment.carriers)
         for end, stop in enumerate(stops[number : number + 2]):
             if not names_parts and segment.carriers:
                 pool = CardPool(stop, ANY_TRANSPONDER)
