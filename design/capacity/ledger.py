@@ -10,7 +10,7 @@ their spare. This is the spare provision matrix of Liu, Tipper and Siripongwutik
 optimal spare capacity allocation by successive survivable routing", IEEE/ACM ToN 13(1), 2005.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from typing import NamedTuple, Self
 
@@ -70,6 +70,25 @@ class Ledger:
             self.dedicated[resources] += sign * spare.amounts
         elif activating:
             self._share(resources, sign * spare.amounts, activating, rising=sign > 0)
+
+    def add_all(self, footprints: Iterable[Footprint]) -> None:
+        """Do as `add` does for each. That is quicker, as the worst failures are found once."""
+        need = self.need.ravel()
+        shares = False
+        for working, spare, activating in footprints:
+            if working.resources:
+                self.working[np.array(working.resources)] += working.amounts
+            if not spare.resources:
+                continue
+            resources = np.array(spare.resources)
+            if activating is None:
+                self.dedicated[resources] += spare.amounts
+            elif activating:
+                cells = np.add.outer(activating, resources * self.need.shape[1])
+                need[cells] += spare.amounts
+                shares = True
+        if shares:
+            self.need.max(axis=1, out=self.shared)
 
     def need_under(self, failures: Sequence[int]) -> Ints:
         """Return the most shared spare that any one of these failures needs already."""

@@ -1,6 +1,7 @@
 """The ledger whose resources are the logical links of a topology."""
 
 from collections.abc import Iterable, Mapping
+from itertools import filterfalse
 from typing import Self
 
 from design.arrays import Links, Pair
@@ -11,8 +12,7 @@ from design.topology.topology import Topology
 
 def spare_links(working: Links, backup: Links) -> Links:
     """Return the links on which a backup needs spare. Traffic crosses one of both paths once."""
-    on_working = set(working)
-    return tuple(link for link in backup if link not in on_working)
+    return tuple(filterfalse(set(working).__contains__, backup))
 
 
 class LinkLedger(Ledger):
@@ -30,8 +30,11 @@ class LinkLedger(Ledger):
 
     def add_routing(self, routing: Routing) -> None:
         """Add every route, and the detours of each link that has working traffic."""
-        for name, routes in routing.routes.items():
-            self.add_routes(name, routes)
+        self.add_all(
+            self._footprint(route, self._load(name, route))
+            for name, routes in routing.routes.items()
+            for route in routes
+        )
         for link, detours in self.topology.numbered_detours(routing.detours).items():
             if self.working[link]:
                 for load, path in detours:
@@ -39,10 +42,7 @@ class LinkLedger(Ledger):
 
     def add_pair(self, load: int, pair: Pair, dedicated: bool, sign: int = 1) -> None:
         """Add a load on a working path and on its backup, which may be empty."""
-        working, backup = pair
-        activating = None if dedicated else self.topology.activating_failures(working, backup)
-        spare = Draw(spare_links(working, backup), load)
-        self.add(Footprint(Draw(working, load), spare, activating), sign)
+        self.add(self._footprint_on(load, pair, dedicated), sign)
 
     def add_detour(self, link: int, load: int, path: Links, sign: int = 1) -> None:
         activating = self.topology.activating_failures((link,), path)
@@ -50,8 +50,7 @@ class LinkLedger(Ledger):
         self.add(Footprint(spare=spare, activating=activating), sign)
 
     def add_route(self, route: Route, load: int, sign: int = 1) -> None:
-        dedicated = route.dedicated or self.topology.options.scheme.dedicates
-        self.add_pair(load, self._pair(route), dedicated, sign)
+        self.add(self._footprint(route, load), sign)
 
     def add_routes(self, demand: str, routes: Iterable[Route], sign: int = 1) -> None:
         """Add the routes of one demand."""
@@ -65,12 +64,11 @@ class LinkLedger(Ledger):
         spare on both of its paths.
         """
         for route in routes:
-            if route.without_detours:
-                working, backup = self._pair(route)
-                links = Draw(list({*working, *backup}), self._load(demand, route))
-                self.add(Footprint(spare=links), sign)
-            else:
-                self.add_routes(demand, [route], sign)
+            self.add(self._fixed_footprint(demand, route), sign)
+
+    def add_all_fixed(self, routes: Mapping[str, Iterable[Route]]) -> None:
+        """Do as `add_fixed_routes` does, for many demands."""
+        self.add_all(self._fixed_footprint(name, one) for name in routes for one in routes[name])
 
     def spare_with(self, min_spare: Mapping[str, int]) -> list[int]:
         """Return each link's spare, raised until every inventory link has its `min_spare`."""
@@ -95,6 +93,22 @@ class LinkLedger(Ledger):
                 wanted = lacking_all_along(link)
                 spare[link] += wanted if wanted > 0 else lacking(name)
         return spare
+
+    def _footprint_on(self, load: int, pair: Pair, dedicated: bool) -> Footprint:
+        working, backup = pair
+        activating = None if dedicated else self.topology.activating_failures(working, backup)
+        return Footprint(Draw(working, load), Draw(spare_links(working, backup), load), activating)
+
+    def _footprint(self, route: Route, load: int) -> Footprint:
+        dedicated = route.dedicated or self.topology.options.scheme.dedicates
+        return self._footprint_on(load, self._pair(route), dedicated)
+
+    def _fixed_footprint(self, demand: str, route: Route) -> Footprint:
+        load = self._load(demand, route)
+        if not route.without_detours:
+            return self._footprint(route, load)
+        working, backup = self._pair(route)
+        return Footprint(spare=Draw(list({*working, *backup}), load))
 
     def _pair(self, route: Route) -> Pair:
         numbered = self.topology.numbered_path

@@ -11,7 +11,7 @@ from design.arrays import Flags, Floats, Ints, signed
 from design.paths.dijkstra import Graph, sift_down, sift_up
 from fiberloom_common.kernels import folded, inline, kernel
 
-UNUSED = -1  # in place of the tail of a link that neither path crosses
+_UNUSED = -1  # in place of the tail of a link that neither path crosses
 _WITHIN_NODE = -1  # in place of the link of a step between a node's entry and its exit
 
 
@@ -44,14 +44,17 @@ def disjoint_pair(
     first: int,
     second: int,
     to_first: Floats,
-) -> Ints:
+    path: Ints,
+) -> tuple[int, int]:
     """Find two disjoint paths from `source`, to `first` and to `second`, of least total weight.
 
-    Return, for each link, the node from which a path crosses it, or `UNUSED`. The array is empty
-    if there is no pair. `first` and `second` may be the same node. No `closed` node is entered.
+    Write them into `path` as one way, from `first` over `source` to `second`. Return its count of
+    links as far as `source`, and in all. Both are 0 if there is no pair.
+
+    `first` and `second` may be the same node. No `closed` node is entered.
     `to_first` is a consistent lower bound on each node's distance to `first`, as in A*.
     """
-    tail_of = np.full(len(weight), UNUSED)
+    tail_of = np.full(len(weight), _UNUSED)  # by link: the node from which a path crosses it
     is_crossed = np.zeros(len(closed), np.bool_)  # by node
     vertex_count = 2 * len(closed)
     distance = np.empty(vertex_count)
@@ -97,7 +100,7 @@ def disjoint_pair(
                 else:
                     link = signed(graph.arc_link[arc])
                     head = signed(graph.arc_head[arc])
-                    if at_exit and tail_of[link] == UNUSED and not closed[head]:
+                    if at_exit and tail_of[link] == _UNUSED and not closed[head]:
                         step = weight[link]
                         following = _entry(head)
                     elif not at_exit and tail_of[link] == head:  # back along the first path
@@ -114,11 +117,16 @@ def disjoint_pair(
                     size += 1
                     sift_up(keys, heap, size, distance[following], following)
         if not size:
-            return tail_of[:0]
+            return 0, 0
         for vertex in range(vertex_count):
             potential[vertex] -= min(distance[vertex], distance[goal])
         _augment(tail_of, is_crossed, previous, via, start, goal)
-    return tail_of
+
+    middle = _walk_back(graph, tail_of, first, source, path, signed(0))
+    hops = _walk_back(graph, tail_of, second, source, path, middle)
+    for hop in range((hops - middle) // 2):  # the second is to run away from the source
+        path[middle + hop], path[hops - 1 - hop] = path[hops - 1 - hop], path[middle + hop]
+    return middle, hops
 
 
 @folded
@@ -132,7 +140,22 @@ def _augment(
         if link == _WITHIN_NODE:
             is_crossed[_node_of(vertex)] = _is_exit(vertex)
         elif _is_exit(vertex):
-            tail_of[link] = UNUSED
+            tail_of[link] = _UNUSED
         else:
             tail_of[link] = _node_of(previous[vertex])
         vertex = previous[vertex]
+
+
+@folded
+def _walk_back(graph: Graph, tail_of: Ints, node: int, source: int, path: Ints, hops: int) -> int:
+    """Move one path from the flow to `path[hops:]`, sink first. Return the new count of links."""
+    while node != source:
+        for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
+            link = graph.arc_link[arc]
+            if tail_of[link] == signed(graph.arc_head[arc]):
+                tail_of[link] = _UNUSED
+                path[hops] = link
+                hops += 1
+                node = signed(graph.arc_head[arc])
+                break
+    return hops

@@ -9,7 +9,7 @@ import numpy as np
 
 from design.arrays import Flags, Floats, Links, Pair
 from design.paths.dijkstra import Graph, make_graph, make_tree, search, shortest_path
-from design.paths.disjoint import UNUSED, disjoint_pair
+from design.paths.disjoint import disjoint_pair
 from inventory.model import Link
 
 _Completion = Callable[[Links, Links], Links]
@@ -47,8 +47,7 @@ class Router:
 
     def length(self, path: Links) -> float:
         """Return the sum of the weights of a path's links."""
-        weights = self._weights
-        return sum([weights[link] for link in path])
+        return sum(map(self._weights.__getitem__, path))
 
     def nodes(self, start: int, path: Links) -> list[int]:
         """Return the nodes of a path, both ends included."""
@@ -83,31 +82,28 @@ class Router:
         It repeats no node, unless `start` is `end`, and it avoids these links and nodes. Its two
         halves are the shortest disjoint pair from `via`.
         """
+        to_via, onward = self._halves(start, via, end, links, nodes)
+        return to_via + onward
+
+    def _halves(
+        self, start: int, via: int, end: int, links: Iterable[int], nodes: Iterable[int]
+    ) -> Pair:
+        """Return `shortest_via` in two parts: as far as `via`, and from there on."""
         weight, closed = self._blocking(links, nodes)
         to_start = self.distances_to(start)
-        tail_of = disjoint_pair(self.graph, weight, closed, via, start, end, to_start)
-        used = (tail_of != UNUSED).nonzero()[0]
-        if not len(used):
-            return ()
-        steps: list[tuple[int, int]] = list(zip(tail_of[used].tolist(), used.tolist(), strict=True))
-        link_from = dict(steps)
-
-        halves = []
-        for first_link in [link for tail, link in steps if tail == via]:
-            half = [first_link]
-            node = self._sum_of_ends[first_link] - via
-            while node != start and node != end:
-                link = link_from[node]
-                half.append(link)
-                node = self._sum_of_ends[link] - node
-            halves.append((node != start, half))
-        (_, half_to_start), (_, half_to_end) = sorted(halves)
-        return (*reversed(half_to_start), *half_to_end)
+        middle, hops = disjoint_pair(
+            self.graph, weight, closed, via, start, end, to_start, self._path
+        )
+        path = tuple(self._path[:hops].tolist())
+        if start == end and hops and path[middle - 1] > path[middle]:
+            # A cycle can be followed either way round. The links at `via` decide which.
+            path, middle = path[::-1], hops - middle
+        return path[:middle], path[middle:]
 
     def shortest_cycle(self, start: int, end: int) -> Pair | None:
         """Return the shorter and the longer side of the shortest cycle through both nodes."""
-        cycle = self.shortest_via(start, end, start)
-        return self._sides(start, end, cycle) if cycle else None
+        there, back = self._halves(start, end, start, (), ())
+        return self._shorter_first(there, back[::-1]) if there else None
 
     def shortest_pair(self, start: int, end: int) -> Pair | None:
         """Return the first of `pairs`, or None if nothing joins the nodes."""
@@ -231,9 +227,10 @@ class Router:
     def _sides(self, start: int, end: int, cycle: Links) -> Pair:
         """Split a cycle from `start` into its shorter and its longer path to `end`."""
         middle = self.nodes(start, cycle).index(end)
-        there = cycle[:middle]
-        back = cycle[middle:][::-1]
-        return (there, back) if self.length(there) <= self.length(back) else (back, there)
+        return self._shorter_first(cycle[:middle], cycle[middle:][::-1])
+
+    def _shorter_first(self, one: Links, other: Links) -> Pair:
+        return (one, other) if self.length(one) <= self.length(other) else (other, one)
 
     def _blocking(self, links: Iterable[int], nodes: Iterable[int]) -> tuple[Floats, Flags]:
         """Return the weights and the closed nodes that keep a search off these links and nodes."""

@@ -63,8 +63,7 @@ class Problem:
         if topology.options.scheme.has_detours:
             requests, link_protections, detour_limits = _suit_detours(maker, wanted, kept)
         kept_loads = LinkLedger(topology)
-        for name, routes in kept.routes.items():
-            kept_loads.add_fixed_routes(name, routes)
+        kept_loads.add_all_fixed(kept.routes)
         return cls(
             topology=topology,
             options=topology.options,

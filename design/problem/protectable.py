@@ -37,7 +37,9 @@ def protect_demand(topology: Topology, origin: int, destination: int) -> Protect
     shared = topology.failures_on(pair[0]) & topology.failures_on(pair[1])
     separating = separating_failures(topology, shared, origin, destination)
     # Where they share fiber, several logical links can lie wholly on fiber that no route avoids.
-    separating |= {link for link in pair[0] + pair[1] if topology.failures.cuts[link] <= separating}
+    if separating:
+        cuts = topology.failures.cuts
+        separating |= {link for link in pair[0] + pair[1] if cuts[link] <= separating}
     if separating.issuperset(pair[0]):
         return Protection(pair[0])
     first_transit, second_transit = (topology.by_price.nodes(origin, path)[1:-1] for path in pair)
@@ -122,9 +124,21 @@ def separating_failures(
     """Return those of the failures that leave no path at all between two junctions."""
     broken_by = topology.failures.links_broken_by
     shortest = topology.by_price.shortest
+    of_ends = _failures_of_ends(topology, start, end)  # which need no search
     return frozenset(
-        failure for failure in failures if not shortest(start, end, broken_by[failure])
+        failure
+        for failure in failures
+        if failure in of_ends or not shortest(start, end, broken_by[failure])
     )
+
+
+def wholly_diverse(topology: Topology, pair: Pair, start: int, end: int) -> Protection | None:
+    """Return two paths as a protection if they share only their ends, so that none is better."""
+    shared = topology.failures_on(pair[0]) & topology.failures_on(pair[1])
+    if not all(pair) or shared != _failures_of_ends(topology, start, end):
+        return None
+    first, second = (topology.by_price.nodes(start, path)[1:-1] for path in pair)
+    return Protection(*pair, frozenset(shared)) if set(first).isdisjoint(second) else None
 
 
 def known_pairs(topology: Topology, origin: int, destination: int) -> Iterator[Pair]:
@@ -147,6 +161,12 @@ def meet_on_the_way(topology: Topology, pair: Pair, origin: int) -> bool:
         for path in pair
     )
     return not first.isdisjoint(second)
+
+
+def _failures_of_ends(topology: Topology, start: int, end: int) -> set[int]:
+    """Return the failures of two junctions, which are none unless nodes are to be survived."""
+    of_junction, names = topology.failures.of_junction, topology.junctions
+    return {of_junction[names[start]], of_junction[names[end]]} if of_junction else set()
 
 
 def _first_pair(topology: Topology, origin: int, destination: int) -> Pair | None:

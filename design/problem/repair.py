@@ -38,14 +38,22 @@ class KeptRoutes:
 def repair_live_routes(maker: RequestMaker, live: Routing) -> KeptRoutes:
     """Return the live routes that can stay. The maker notes what leaves any of them short."""
     topology = maker.topology
-    kept = {}
+    kept: dict[str, tuple[Route, ...]] = {}
     requests = []
     moved: defaultdict[str, list[str]] = defaultdict(list)  # the demands, by cause
     built_without_backup = []
     weak_backups = WeakBackups(topology)
+    with_faults = {*live.faults, *live.unbacked}
     for demand in topology.network.demands.values():
         routes = live.routes.get(demand.name)
         if not routes:
+            continue
+        is_plain = len(routes) == 1 and demand.name not in with_faults
+        if is_plain and (request := maker.request_on(demand, routes[0])):
+            # Most live routes need no repair, and a quote has no time to search beside each.
+            load, pair = request.load, request.first
+            kept[demand.name] = (named_route(topology, request, load, pair, routes[0].dedicated),)
+            requests.append((request, [(load, pair)]))
             continue
         on_any_link = has_thin_margin(live, demand.name)
         request = maker.request_for(demand, within_limits=False, on_any_link=on_any_link)
@@ -136,8 +144,7 @@ def fit_new_backups(maker: RequestMaker, live: Routing, kept: KeptRoutes) -> Kep
             routes[request.name] = without_new_backups
             to_fit.append(request)
     ledger = LinkLedger(topology)
-    for name, demand_routes in routes.items():
-        ledger.add_fixed_routes(name, demand_routes)
+    ledger.add_all_fixed(routes)
     room = Room.of(topology, ledger.total)
 
     def keep_instead(name: str, other: Iterable[Route]) -> None:

@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from itertools import islice, takewhile
 
 from design.arrays import Links, Pair
+from design.model import Route
 from design.problem.detour_limits import DetourLimits
 from design.problem.protectable import (
     Protection,
@@ -16,6 +17,7 @@ from design.problem.protectable import (
     protect_demand,
     protect_link,
     separating_failures,
+    wholly_diverse,
 )
 from design.problem.request import Request
 from design.protection import SCHEMES, Scheme
@@ -78,6 +80,24 @@ class RequestMaker:
         if within_limits and demand.name in topology.length_limits:
             return self._within_length(request, topology.length_limits[demand.name])
         return request
+
+    def request_on(self, demand: Demand, route: Route) -> Request | None:
+        """Return the request of a demand without limits, if a route protects it as well as any can.
+
+        That takes no search, so it is much quicker than `request_for`.
+        """
+        topology = self.topology
+        index, scheme = topology.node_index, topology.options.scheme_of(demand)
+        is_limited = demand.avoid or demand.name in topology.length_limits or topology.unlightable
+        has_ends = demand.origin in index and demand.destination in index
+        if is_limited or not has_ends or not scheme.has_backups:
+            return None
+        ends = index[demand.origin], index[demand.destination]
+        working = topology.numbered_path_between(route.working, *ends)
+        backup = topology.numbered_path_between(route.backup, *ends)
+        best = wholly_diverse(topology, (working, backup), *ends)
+        load = topology.cost_model.load_of(demand, demand.wavelengths)
+        return Request(demand.name, *ends, load, best, scheme) if best else None
 
     def note_short_rings(self, demand: Demand) -> bool:
         """Return whether a demand's protection is not worth buying, and note that obstacle."""

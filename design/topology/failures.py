@@ -115,7 +115,8 @@ def number_failures(
     groups = set()
     passed_nodes = []  # what each breaks
     for failure in every_failure(network):
-        broken = numbering.over(failure.links) if failure.kind != "link" else ()
+        matters = failure.kind == "node" or is_asked(failure, options.survive)
+        broken = numbering.over(failure.links) if matters and failure.kind != "link" else ()
         if not broken:
             continue
         is_junction = failure.kind == "node" and failure.name in junctions

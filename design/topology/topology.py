@@ -4,10 +4,13 @@ From here down to the kernels, "link" with a number means a logical link, and a 
 such numbers. A `Routing` always has the inventory's names. `Topology` translates between the two.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -172,15 +175,18 @@ class Topology:
 
     def failures_on(self, path: Iterable[int]) -> set[int]:
         """Return the failures that break a path."""
-        of_link = self.failures.of_link
-        return {failure for link in path for failure in of_link[link]}
+        failures = self.failures
+        if len(failures.links_broken_by) == len(failures.of_link):  # only the links' own cuts
+            return set(path)
+        return set(chain.from_iterable(map(failures.of_link.__getitem__, path)))
 
     def activating_failures(self, protected: Links, backup: Links) -> list[int]:
         """Return the failures that put traffic on a backup: they break what it protects, not it."""
         if not backup:
             return []
         failures = self.failures_on(protected) - self.failures_on(backup)
-        return sorted(failure for failure in failures if failure < self.failures.needing_spare)
+        in_order = sorted(failures)
+        return in_order[: bisect_left(in_order, self.failures.needing_spare)]
 
     def failures_needing_spare(self, protected: Links, unavoidable: frozenset[int]) -> list[int]:
         """Return the failures that will activate a backup for this path, before one is chosen."""
@@ -204,8 +210,10 @@ class Topology:
 
     # Names and numbers
 
-    def named_path(self, path: Iterable[int], start: int) -> Path:
+    def named_path(self, path: Links, start: int) -> Path:
         """Return the inventory's links along a path from a junction."""
+        with suppress(KeyError):  # the usual case, and several times as quick
+            return tuple(map(self._whole_names.__getitem__, path))
         here = self.junctions[start]
         names: list[str] = []
         for logical_link in map(self.logical_links.__getitem__, path):
@@ -215,9 +223,8 @@ class Topology:
 
     def numbered_path(self, path: Path) -> Links:
         """Return the logical links of a path, or nothing if it is not made of whole ones."""
-        whole = self._whole_links
-        if all(map(whole.__contains__, path)):  # the usual case, and several times as quick
-            return tuple(map(whole.__getitem__, path))
+        with suppress(KeyError):  # the usual case, as above
+            return tuple(map(self._whole_links.__getitem__, path))
         numbers = []
         first = 0
         for end in range(1, len(path) + 1):
@@ -231,6 +238,11 @@ class Topology:
     def _whole_links(self) -> dict[str, int]:
         """The number of each of the inventory's links that is a logical link on its own."""
         return {links[0]: number for links, number in self.link_index.items() if len(links) == 1}
+
+    @cached_property
+    def _whole_names(self) -> dict[int, str]:
+        """The same, the other way round."""
+        return {number: name for name, number in self._whole_links.items()}
 
     @cached_property
     def _ends(self) -> list[list[int]]:

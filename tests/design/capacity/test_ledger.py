@@ -48,6 +48,10 @@ def test_the_total_is_the_most_that_any_one_failure_uses(seed):
             max(in_use(entered, resource, failure) for failure in range(FAILURES))
             for resource in range(RESOURCES)
         ]
+        at_once = Ledger(RESOURCES, FAILURES)
+        at_once.add_all(entered)
+        assert at_once.total.tolist() == ledger.total.tolist()
+        assert at_once.need.tolist() == ledger.need.tolist()
 
 
 @pytest.mark.parametrize(

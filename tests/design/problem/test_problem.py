@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import FrozenInstanceError, replace
+from itertools import product
 
 import pytest
 
@@ -9,9 +10,11 @@ from design.engine import Aim
 from design.model import Route, Routing
 from design.monitor import Monitor
 from design.options import DesignOptions
+from design.problem.protectable import is_diverse
+from design.problem.requests import RequestMaker
 from design.technology.registry import TECHNOLOGIES
 from inventory.items import with_traffic_settled
-from tests.support import make_network
+from tests.support import make_network, random_network
 
 LINKS = [("AB", "A", "B"), ("BC", "B", "C"), ("CA", "C", "A"), ("far", "A", "B", 900)]
 LIVE = Routing({"ab": (Route(2, ("AB",), ("CA", "BC")),)})
@@ -69,3 +72,24 @@ def test_a_moved_demand_is_told_which_link_cannot_be_lit(architecture):
     network = replace(network, links=network.links | {"AB": too_long})
     problem = engine_for(network, architecture).problem
     assert problem.warnings == ("Demand ab was moved, because link AB can no longer be lit.",)
+
+
+@pytest.mark.parametrize("survive", ["links", "links,nodes,srlgs"])
+def test_a_live_route_is_taken_without_a_search_only_if_no_other_shares_less(architecture, survive):
+    options = DesignOptions(architecture=architecture, survive=survive)
+    engine = TECHNOLOGIES[architecture].load_engine()
+    taken = 0
+    for seed in range(4):
+        network = with_traffic_settled(random_network(seed, demands=2, groups=2))
+        maker = RequestMaker(engine.topology_for(network, options, Routing()))
+        topology = maker.topology
+        for demand in network.demands.values():
+            searched = maker.request_for(demand)
+            paths = list(topology.by_length.paths(searched.origin, searched.destination))
+            for pair in product(paths[:6], repeat=2):
+                named = (topology.named_path(path, searched.origin) for path in pair)
+                if request := maker.request_on(demand, Route(demand.wavelengths, *named)):
+                    taken += 1
+                    assert is_diverse(topology, pair, searched.origin, searched.best)
+                    assert request == searched.starting_on(*pair)
+    assert taken
