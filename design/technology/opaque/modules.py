@@ -10,6 +10,7 @@ Loads are counted in steps. A step is the largest number of wavelengths that div
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
@@ -18,6 +19,9 @@ import numpy as np
 from design.arrays import Floats, Ints
 
 _Whole = TypeVar("_Whole", int, Ints)
+# Links with as many huts have the same prices, so their covers and tables are worth keeping.
+_REMEMBERED_COVERS, _REMEMBERED_TABLES = 1024, 128
+_CLEARLY_LESS = 1e-4  # between two prices of a wavelength, so that rounding makes no tie of it
 
 
 class Need(NamedTuple):
@@ -29,6 +33,7 @@ class Need(NamedTuple):
 
 
 Needs = Mapping[int, Sequence[Need]]  # by the size of a module
+_Prices = tuple[tuple[int, float], ...]  # each size, with the price of any one module of it
 
 
 class AvailablePairs(NamedTuple):
@@ -68,6 +73,21 @@ def cost_of(needs: Sequence[Need], counts: Ints) -> Floats:
     return cost
 
 
+def merged(needs: Sequence[Need]) -> list[Need]:
+    """Return fewer needs that cost the same. Most sites of a line have the same equipment."""
+    prices: dict[tuple[int, int], float] = {}  # by the units that each takes, and those installed
+    unsold = []
+    for need in needs:
+        each, price, installed = need
+        if price == math.inf:
+            unsold.append(need)
+        elif installed:
+            prices[each, installed] = prices.get((each, installed), 0) + price
+        else:
+            prices[1, 0] = prices.get((1, 0), 0) + each * price
+    return [*(Need(each, price, installed) for (each, installed), price in prices.items()), *unsold]
+
+
 def least_rate(needs: Needs) -> float:
     """Return the least cost of a wavelength, in full modules that are bought new."""
     return min(sum(need.each * need.price for need in needs[size]) / size for size in needs)
@@ -81,7 +101,10 @@ def cover_costs(needs: Needs, limit: int, pairs: AvailablePairs = NO_LIMIT) -> F
     step = math.gcd(*needs)
     steps_by_load = _divide_up(np.arange(limit + 1), step)
     most_steps = int(steps_by_load[-1])
-    costs = _costs_by_steps(needs, most_steps, NO_LIMIT)
+    if prices := _flat_prices(needs):
+        costs = _costs_at_flat_prices(prices, most_steps).copy()
+    else:
+        costs = _costs_by_steps(needs, most_steps, NO_LIMIT)
     if pairs.free is not None:
         fitting_steps = int(min(most_steps, pairs.capacity(needs) // step))
         costs[: fitting_steps + 1] = _costs_by_steps(needs, fitting_steps, pairs)
@@ -93,11 +116,55 @@ def cover(needs: Needs, wavelengths: int, pairs: AvailablePairs = NO_LIMIT) -> d
 
     If the pairs cannot hold the load, it takes as few more pairs as will.
     """
-    step = math.gcd(*needs)
-    steps = _divide_up(wavelengths, step)
-    lacking = wavelengths - pairs.capacity(needs)
-    if pairs.free is not None and lacking > 0:
+    steps = _divide_up(wavelengths, math.gcd(*needs))
+    if pairs.free is None and (prices := _flat_prices(needs)):
+        return _cover_at_flat_prices(prices, steps)
+    if pairs.free is not None and (lacking := wavelengths - pairs.capacity(needs)) > 0:
         pairs = AvailablePairs(pairs.lit, pairs.free + math.ceil(lacking / _largest_sold(needs)))
+    return _cover(needs, steps, pairs)
+
+
+def _flat_prices(needs: Needs) -> _Prices:
+    """Return the price of a module of each size, or nothing if some units are installed."""
+    if any(need.installed or need.price == math.inf for size in needs for need in needs[size]):
+        return ()
+    return tuple((size, sum(need.each * need.price for need in needs[size])) for size in needs)
+
+
+def _needs_at(prices: _Prices) -> Needs:
+    return {size: [Need(1, price)] for size, price in prices}
+
+
+@lru_cache(_REMEMBERED_TABLES)
+def _costs_at_flat_prices(prices: _Prices, steps: int) -> Floats:
+    return _costs_by_steps(_needs_at(prices), steps, NO_LIMIT)
+
+
+def _cover_at_flat_prices(prices: _Prices, steps: int) -> dict[int, int]:
+    """Return the cheapest cover. Most of a large load takes the best size, which needs no table.
+
+    Among any b modules, some hold a multiple of b steps between them. If the best size holds b
+    steps, it would hold those for less. So the cheapest cover has fewer than b other modules.
+    """
+    step = math.gcd(*(size for size, _ in prices))
+    (rate, best), *others = sorted((price / size, size) for size, price in prices)
+    sure = 0
+    if all(other_rate - rate > _CLEARLY_LESS for other_rate, _ in others):
+        most_in_others = (best // step - 1) * max((size // step for _, size in others), default=0)
+        sure = max(steps - most_in_others, 0) // (best // step)
+    modules = dict(_small_cover(prices, steps - sure * (best // step)))
+    modules[best] += sure
+    return modules
+
+
+@lru_cache(_REMEMBERED_COVERS)
+def _small_cover(prices: _Prices, steps: int) -> Mapping[int, int]:
+    return _cover(_needs_at(prices), steps, NO_LIMIT)
+
+
+def _cover(needs: Needs, steps: int, pairs: AvailablePairs) -> dict[int, int]:
+    """Return the cheapest cover of so many steps, which the pairs must be able to hold."""
+    step = math.gcd(*needs)
     tables = _cost_tables(needs, steps, pairs)
 
     # Go back through the sizes, each with the table of those before it.

@@ -23,6 +23,7 @@ from design.technology.opaque.modules import (
     cover,
     cover_costs,
     least_rate,
+    merged,
     most_modules,
 )
 from design.technology.opaque.rented_huts import (
@@ -99,6 +100,7 @@ class SystemCosts:
         self._uses_of_owed_pairs = fiber.uses_of_owed_pairs(links, self._sizes)
         self._rent_at = rents_along(line, rents)  # by stop
         self._avoidable = avoidable_sites(line, self.catalog, rents) if rents else []
+        self._needs: dict[Position, Need] = {}
         self._priced_needs: dict[Placement, list[Needs]] = {}  # every table and bill asks again
 
         self.placements = placements(line, self.catalog)
@@ -141,9 +143,12 @@ class SystemCosts:
 
         It can cost less than `table` says, since it also tries a placement made for just this load.
         """
-        options = [
-            self._equip(p, wavelengths) for p in self.placements if self._holds(p, wavelengths)
-        ]
+        options = []
+        for placement in self.placements:
+            if self._holds(placement, wavelengths):
+                options.append(self._equip(placement, wavelengths))
+                if not options[-1].cost:  # all is installed, as on most links of a quote
+                    break
         best = min(options, key=lambda equipped: equipped.cost)
         if best.cost and self.has_stock_between_ends:
             placement = self._placement_reusing(wavelengths, best.modules, weighs_rent=True)
@@ -208,7 +213,7 @@ class SystemCosts:
         if placement not in self._priced_needs:
             needs = self.module_needs(placement)
             self._priced_needs[placement] = [
-                {s: [*needs[s], *use[s]] for s in needs} for use in self._uses_of_owed_pairs
+                {s: merged([*needs[s], *use[s]]) for s in needs} for use in self._uses_of_owed_pairs
             ]
         return self._priced_needs[placement]
 
@@ -239,11 +244,16 @@ class SystemCosts:
         return positions
 
     def _need(self, position: Position) -> Need:
+        if need := self._needs.get(position):
+            return need
         installed = sum(self._installed(position).values()) if self._stock else 0
         price = unit_price(self.catalog, position.kind, position.size)
         if position.size in self.retired_sizes and position.kind in SIZED_KINDS:
             price = math.inf
-        return Need(position.each, price, installed)
+        need = Need(position.each, price, installed)
+        if self._stock:  # then it is asked for many times, in the search for what to reuse
+            self._needs[position] = need
+        return need
 
     def _rate(self, placement: Placement) -> float:
         """Return the cost of a wavelength, in full modules that are bought new."""
@@ -339,11 +349,12 @@ class SystemCosts:
         for position in self._wavelength_positions(placement):
             equipment += self._fill(position, wavelengths)
         for size in sorted(modules, reverse=True):
-            for position in self._module_positions(placement, size):
+            for position in self._module_positions(placement, size) if modules[size] else ():
                 equipment += self._fill(position, modules[size])
         lease = sum(
-            cost_of(self._leases.get(size, ()), np.array([count]))[0]
+            cost_of(leases, np.array([count]))[0]
             for size, count in modules.items()
+            if (leases := self._leases.get(size))
         )
         lease += self._fiber.beyond_owed(self._links, sum(modules.values()))
         rent = self._rent_of(placement)

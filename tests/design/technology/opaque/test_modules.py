@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from design.technology.opaque.modules import AvailablePairs, Need, cover, cover_costs
+from design.technology.opaque.modules import AvailablePairs, Need, cover, cover_costs, merged
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -39,6 +39,8 @@ def test_the_cover_is_the_cheapest_that_fits(seed):
     counts = product(*(range(24 // size + 1) for size in sizes))
     covers = [judged(dict(zip(sizes, each, strict=True))) for each in counts]
     costs = cover_costs(needs, 24, pairs)
+    fewer = {size: merged([*of_size, *of_size]) for size, of_size in needs.items()}
+    assert cover_costs(fewer, 24, pairs).tolist() == (2 * costs).tolist()
     for load in range(1, 25):
         lacking, least = min((lacks, cost) for holds, lacks, cost in covers if holds >= load)
         capacity, pairs_lacking, price = judged(cover(needs, load, pairs))
@@ -47,3 +49,18 @@ def test_the_cover_is_the_cheapest_that_fits(seed):
         assert (load > pairs.capacity(needs)) == bool(lacking)
         unlimited = min(cost for holds, _, cost in covers if holds >= load)
         assert costs[load] == (unlimited if lacking else least)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_large_load_of_new_modules_has_the_cheapest_cover(seed):
+    rng = random.Random(seed)
+    sizes = rng.sample([2, 3, 4, 6, 7, 12], rng.randint(1, 3))
+    prices = {size: rng.choice([0, 10 * size, 10 * size - 1, rng.randint(1, 90)]) for size in sizes}
+    needs = {size: [Need(1, price)] for size, price in prices.items()}
+    least = [0]
+    for load in range(1, 200):
+        least.append(min(price + least[max(load - size, 0)] for size, price in prices.items()))
+        modules = cover(needs, load)
+        assert sum(size * count for size, count in modules.items()) >= load
+        assert sum(prices[size] * count for size, count in modules.items()) == least[load]
+    assert cover_costs(needs, 199).tolist() == least
