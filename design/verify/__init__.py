@@ -6,9 +6,11 @@ Nothing here imports the code that makes designs: a mistake has to be made twice
 from design.model import Design
 from design.verify.opaque import opaque_faults, opaque_misfits
 from design.verify.transparent import transparent_faults, transparent_misfits
+from fiberloom_common.garbage import seldom_collecting
 from inventory.model import Network
 
 
+@seldom_collecting()
 def verify(network: Network, design: Design) -> list[str]:
     """Return all that is wrong with a design, in the planner's words. Empty when it is sound."""
     if design.options.is_transparent:

@@ -87,7 +87,7 @@ def _placed(network: Network, design: Design) -> Counter[_Position]:
     for item in design.equipment:
         if item.kind in _COUNTED_ELSEWHERE and design.options.is_transparent:
             continue
-        position = _position_of(item)._replace(part=None)
+        position = _Position(item.link, item.site_kind, item.site, item.kind, item.size)
         # A line amplifier at a junction can be patched between any two of its links.
         serves_any_link = item.kind == "line_amplifier" and item.site in passed
         if item.site_kind == "node" and (serves_any_link or (item.link, item.site) in inner_sides):
@@ -106,7 +106,7 @@ def _needed(network: Network, design: Design) -> Counter[_Position]:
             continue
         ends = [Stop(nodes[0], "node", system.links[0]), Stop(nodes[-1], "node", system.links[-1])]
         for stops, kind, size, quantity in needs_of(system, ends):
-            for stop in stops:
+            for stop in stops if quantity else ():
                 needed[_Position(stop.link, stop.site_kind, stop.site, kind, size)] += quantity
     return needed
 

@@ -59,6 +59,7 @@ class _LimitChecks:
         self._network = network
         self._design = design
         self._overfull = overfull
+        self._km_of_link = {name: link.length_km for name, link in network.links.items()}
         self._legs = Legs(network, design)
         self._passed_through = set(design.passed_through)
         # The nodes at which no detour starts: light passes them, or a detour goes around them.
@@ -204,7 +205,7 @@ class _LimitChecks:
         return [run for run in crossed if run in self._detours]
 
     def _km(self, path: Path) -> float:
-        return math.fsum(self._network.links[link].length_km for link in path)
+        return math.fsum(map(self._km_of_link.__getitem__, path))
 
 
 def _broken_length_limit(

@@ -33,21 +33,24 @@ def walk(
     visited = {start}
     if not path:
         return WalkedPath(nodes, "is empty")
+    links = network.links
+    here = start
     for name in path:
-        link = network.links.get(name)
+        link = links.get(name)
         if link is None:
             hint = did_you_mean(name, network.links)
             return WalkedPath(nodes, f"uses unknown link {name!r}" + (f" ({hint})" if hint else ""))
-        here = nodes[-1]
-        if here not in (link.source, link.target):
+        if here == link.source:
+            here = link.target
+        elif here == link.target:
+            here = link.source
+        else:
             fault = f"breaks at {here}: link {name} joins {link.source} and {link.target}"
             return WalkedPath(nodes, fault)
-        there = link.other_end(here)
-        is_loop = there in visited and not _may_come_back(there, nodes, passed_through)
-        nodes.append(there)
-        if is_loop:
-            return WalkedPath(nodes, f"comes back to {there}")
-        visited.add(there)
+        if here in visited and not _may_come_back(here, nodes, passed_through):
+            return WalkedPath([*nodes, here], f"comes back to {here}")
+        nodes.append(here)
+        visited.add(here)
     if end is not None and nodes[-1] != end:
         return WalkedPath(nodes, f"ends at {nodes[-1]}, not at {end}")
     return WalkedPath(nodes, None)
@@ -89,7 +92,7 @@ def cut_into_runs(
 ) -> list[Path]:
     """Cut a sound path wherever its light ends. Each run is `undirected`."""
     if not passed_through:
-        return [(link,) for link in path]
+        return list(zip(path))
     nodes = walk(network, start, None, path, passed_through).nodes
     cuts = [
         position

@@ -1,8 +1,9 @@
 """Fails everything in turn, to see what is lost and how much spare capacity is needed."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import count
 from typing import NamedTuple
 
 from design.model import LIGHT_BREACHES, DemandPlan, Design, Path
@@ -22,7 +23,7 @@ class _Backup(NamedTuple):
     working: Path  # a whole working path, or the run that a detour goes around
     wavelengths: int
     links: Path  # empty if there is no backup
-    shared_systems: list[Path]  # those whose shared spare it takes
+    shared_systems: list[int]  # those whose shared spare it takes, by number
 
 
 class _Peak(NamedTuple):
@@ -38,23 +39,23 @@ class _BackupIndex:
     def __init__(self, backups: list[_Backup]) -> None:
         self._backups = backups
         self._missing = {number for number, backup in enumerate(backups) if not backup.links}
-        self._needed_by: defaultdict[str, set[int]] = defaultdict(set)  # the failure of this link
-        self._crossing: defaultdict[str, set[int]] = defaultdict(set)
+        self._needed_by: defaultdict[str, list[int]] = defaultdict(list)  # when this link fails
+        self._crossing: defaultdict[str, list[int]] = defaultdict(list)
         for number, backup in enumerate(backups):
             for link in backup.working:
-                self._needed_by[link].add(number)
+                self._needed_by[link].append(number)
             for link in backup.links:
-                self._crossing[link].add(number)
+                self._crossing[link].append(number)
         self.broken = cache(self._broken)  # every hut of a link breaks the same ones
 
     def _working_and_broken(self, links: frozenset[str]) -> tuple[set[int], set[int]]:
         """Sort the backups that are needed when these links fail by whether they work."""
         needed: set[int] = set()
         for link in links:
-            needed |= self._needed_by[link]
+            needed.update(self._needed_by[link])
         broken = needed & self._missing
         for link in links:
-            broken |= needed & self._crossing[link]
+            broken |= needed.intersection(self._crossing[link])
         return needed - broken, broken
 
     def _broken(self, links: frozenset[str]) -> list[_Backup]:
@@ -62,18 +63,11 @@ class _BackupIndex:
         _, broken = self._working_and_broken(links)
         return [self._backups[number] for number in broken]
 
-    def peaks(self, failures: Iterable[SingleFailure]) -> dict[Path, _Peak]:
+    def peaks(self, failures: Iterable[SingleFailure], systems: list[Path]) -> dict[Path, _Peak]:
         """Return, by system, the most shared spare that one of these failures needs."""
         import numpy as np  # slow to import, and every command imports the verifier
 
-        systems = list(
-            dict.fromkeys(system for backup in self._backups for system in backup.shared_systems)
-        )
-        number_of = {system: number for number, system in enumerate(systems)}
-        systems_taken = [
-            np.array([number_of[system] for system in backup.shared_systems], np.intp)
-            for backup in self._backups
-        ]
+        systems_taken = [np.array(backup.shared_systems, np.intp) for backup in self._backups]
         system_counts = np.array([len(taken) for taken in systems_taken], np.intp)
         wavelengths = np.array([backup.wavelengths for backup in self._backups], float)
         most = np.zeros(len(systems))
@@ -82,9 +76,9 @@ class _BackupIndex:
             working, _ = self._working_and_broken(failure.links)
             if not working:
                 continue
-            active = list(working)
+            active = np.array(list(working))
             need = np.bincount(
-                np.concatenate([systems_taken[number] for number in active]),
+                np.concatenate([systems_taken[number] for number in working]),
                 weights=wavelengths[active].repeat(system_counts[active]),
                 minlength=len(systems),
             )
@@ -102,9 +96,13 @@ class FailureReplay:
         self._design = design
         self._passed_through = set(design.passed_through)
         self._failures = list(single_failures(network, design.options.survive))
+        # Numbers for the systems, and for those of one link by its name. A large design's paths
+        # cross millions, and a tuple for each crossing would take most of the time and the memory.
+        self._numbers: defaultdict[Path, int] = defaultdict(count().__next__)
+        self._of_link = {name: self._numbers[name,] for name in network.links}
         # Wavelengths by system.
-        self._working: Counter[Path] = Counter()
-        self._dedicated: Counter[Path] = Counter()
+        self._working: defaultdict[int, int] = defaultdict(int)
+        self._dedicated: defaultdict[int, int] = defaultdict(int)
         backups = self._add_routes()
         if design.options.scheme.has_detours:
             backups += self._detours()
@@ -112,17 +110,20 @@ class FailureReplay:
 
     def capacity_faults(self) -> Iterator[str]:
         """Yield the faults in the working and spare wavelengths of an opaque design's systems."""
-        peaks = self._index.peaks(failure for failure in self._failures if failure.asked)
+        runs = list(self._numbers)
+        peaks = self._index.peaks((failure for failure in self._failures if failure.asked), runs)
+        working_on = {runs[number]: load for number, load in self._working.items()}
+        dedicated_on = {runs[number]: load for number, load in self._dedicated.items()}
         systems = {undirected(system.links): system for system in self._design.systems}
-        for run in sorted({*self._working, *self._dedicated, *peaks} - systems.keys()):
+        for run in sorted({*working_on, *dedicated_on, *peaks} - systems.keys()):
             yield f"Link {', '.join(run)} is on a route, but is not lit."
         for run, system in systems.items():
             name = system_name(system)
-            working = self._working[run]
+            working = working_on.get(run, 0)
             if system.working != working:
                 yield f"{name} has {system.working} working wavelengths; routes need {working}."
             shared, failure = peaks.get(run, _Peak(0, None))
-            spare = shared + self._dedicated[run]
+            spare = shared + dedicated_on.get(run, 0)
             if system.spare < spare:
                 cause = (
                     f"the failure of {failure} needs" if failure else "its dedicated backups need"
@@ -172,16 +173,14 @@ class FailureReplay:
         for plan in self._design.demands:
             demand = self._network.demands[plan.name]
             for leg, route in legs.of(plan):
-                working_systems = self._systems_along(leg.origin, route.working)
-                spare_systems = [
-                    system
-                    for system in self._systems_along(leg.origin, route.backup)
-                    if system not in working_systems
-                ]
-                self._working.update(dict.fromkeys(working_systems, route.wavelengths))
+                working_systems = set(self._systems_along(leg.origin, route.working))
+                backup_systems = self._systems_along(leg.origin, route.backup)
+                spare_systems = [one for one in backup_systems if one not in working_systems]
+                for system in working_systems:
+                    self._working[system] += route.wavelengths
                 is_dedicated = route.dedicated or scheme.dedicates
-                if is_dedicated:
-                    self._dedicated.update(dict.fromkeys(spare_systems, route.wavelengths))
+                for system in set(spare_systems) if is_dedicated else ():
+                    self._dedicated[system] += route.wavelengths
                 if route.without_detours or not scheme.has_detours:
                     shared = [] if is_dedicated else spare_systems
                     backups.append(
@@ -227,8 +226,11 @@ class FailureReplay:
                     traffic[run].append((demand, route.wavelengths))
         return traffic
 
-    def _systems_along(self, start: str, path: Path) -> list[Path]:
-        return cut_into_runs(self._network, start, path, self._passed_through)
+    def _systems_along(self, start: str, path: Path) -> list[int]:
+        if not self._passed_through:
+            return list(map(self._of_link.__getitem__, path))
+        runs = cut_into_runs(self._network, start, path, self._passed_through)
+        return list(map(self._numbers.__getitem__, runs))
 
 
 def _status_faults(
