@@ -19,7 +19,8 @@ from design.sites.moving import with_systems_moved
 from design.sites.quotes import quick_design
 from design.sites.search import search_sites
 from design.technology.registry import technology_of
-from design.tidying.run import time_kept_for_tidying
+from design.tidying.run import time_kept_for_finishing
+from fiberloom_common.garbage import seldom_collecting
 from inventory.model import Network
 
 _TRACE_POINTS = 200
@@ -78,7 +79,7 @@ def optimise_without_hubs(
     pinned: Routing | None,
 ) -> Design:
     """Do as `optimise` does, with each demand going from end to end, as a leg of one does."""
-    with monitor.compiling():
+    with monitor.compiling(), seldom_collecting():
         engine = technology_of(options).load_engine().for_network(network, options, pinned, start)
     design = _optimise(engine, monitor, start)
     if _single_might_be_cheaper(design, pinned) and monitor.remaining > 0:
@@ -125,7 +126,7 @@ def _extend_without_hubs(
 
 
 def _optimise(full: Engine[Any], monitor: Monitor, start: Routing | None) -> Design:
-    with time_kept_for_tidying(monitor):
+    with time_kept_for_finishing(full.problem, monitor):
         engine, outcome = _search(full, monitor, start)
     routing = engine.tidied(outcome.routing, monitor, start)
     engine, routing = with_systems_moved(full, engine, routing, monitor, start)

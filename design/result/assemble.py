@@ -12,9 +12,11 @@ from design.result.running_costs import with_running_costs
 from design.result.value import value_of
 from design.result.verdicts import Judge
 from design.topology.topology import Topology
+from fiberloom_common.garbage import seldom_collecting
 from inventory.model import Link
 
 
+@seldom_collecting()
 def assemble(topology: Topology, routing: Routing) -> Design:
     """Return the design that follows from a routing, without a bound.
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import chain
 
 from design.fiber.logical_link import bypassed, detours_by_logical_link, pieces
 from design.model import Detour, Exposure, Path, Route
@@ -49,6 +50,12 @@ class Exposures:
 
     def of(self, demand: Demand, routes: Sequence[Route]) -> tuple[Exposure, ...]:
         """Return the same failures, each with the km of working fiber in it."""
+        return self.measured(self.failures(demand, routes), routes)
+
+    def measured(self, fatal: Sequence[Failure], routes: Sequence[Route]) -> tuple[Exposure, ...]:
+        """Do as `of` does, given the `failures` of these routes."""
+        if not fatal:
+            return ()
         working = {link for route in routes for link in route.working}
 
         def km_in(failure: Failure) -> float:
@@ -57,8 +64,7 @@ class Exposures:
             links = [self._network.links[name] for name in sorted(failure.links & working)]
             return round(sum((link.length_km for link in links), 0.0), 6)
 
-        failures = self.failures(demand, routes)
-        return tuple(Exposure(failure.kind, failure.name, km_in(failure)) for failure in failures)
+        return tuple(Exposure(failure.kind, failure.name, km_in(failure)) for failure in fatal)
 
     def _fatal_to(self, demand: Demand, route: Route) -> list[int]:
         if self._scheme.has_detours and not route.without_detours:
@@ -67,7 +73,10 @@ class Exposures:
             return [number for number in self._failures_on(route.working) if number in lost]
         fallback = set(route.backup or route.working)
         shared = self._shared_with_other_links
-        breaking_fallback = {number for link in fallback for number in shared[link]}
+        breaking_fallback = set(chain.from_iterable(map(shared.__getitem__, fallback)))
+        if fallback.isdisjoint(route.working):  # the usual case, without a loop in Python
+            on_working = chain.from_iterable(map(shared.__getitem__, route.working))
+            return list(filter(breaking_fallback.__contains__, on_working))
         fatal = []
         for link in route.working:
             if link in fallback:

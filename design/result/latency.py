@@ -24,6 +24,7 @@ class Lengths:
         passed_through: Collection[str],
     ) -> None:
         self._network = network
+        self._km_of_link = {name: link.length_km for name, link in network.links.items()}
         self._detours = detours_by_logical_link(detours)
         self._inner_nodes = {*passed_through, *bypassed(network, detours)}
         self._extra_km = {
@@ -64,4 +65,4 @@ class Lengths:
         return [run for run in runs if run in self._detours]
 
     def _km(self, path: Path) -> float:
-        return sum((self._network.links[link].length_km for link in path), 0.0)
+        return sum(map(self._km_of_link.__getitem__, path), 0.0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from design.fiber.logical_link import LogicalLink
-from design.model import BreachKind, DemandPlan, Exposure, LinkPlan, Route, Routing, Status
+from design.model import BreachKind, DemandPlan, LinkPlan, Route, Routing, Status
 from design.result.exposure import Exposures
 from design.result.latency import Lengths
 from design.result.shortfalls import MOST_WARNINGS_OF_A_KIND, Shortfalls
@@ -104,27 +104,28 @@ class Judge:
         if not routes:
             reason = obstacle or self._shortfalls.why_unrouted(demand)
             return DemandPlan(demand.name, "unrouted", reason=reason, max_km=max_km)
-        status, weakness = self._status(demand, routes, obstacle)
+        fatal = self._exposures.failures(demand, routes)
+        status, weakness = self._status(demand, routes, fatal, obstacle)
         of_light = [Breach(*breach) for breach in self._light_breaches.get(demand.name, ())]
         if of_light:
             status = "unprotected"
-        exposed = self._exposures.of(demand, routes)
+        exposed = self._exposures.measured(fatal, routes)
         plan = DemandPlan(demand.name, status, routes, weakness, exposed=exposed, max_km=max_km)
-        if not obstacle and (shared := self._shared_needlessly(demand, routes, exposed)):
+        if not obstacle and (shared := self._shared_needlessly(demand, routes, fatal)):
             self._not_diverse.append(f"{demand.name} (both pass {' and '.join(shared)})")
             plan = replace(plan, not_diverse=True)
         breaches = [*self._breaches(demand, routes, limit), *of_light]
         return with_breaches(plan, breaches) if breaches else plan
 
     def _shared_needlessly(
-        self, demand: Demand, routes: Sequence[Route], exposed: Sequence[Exposure]
+        self, demand: Demand, routes: Sequence[Route], fatal: Sequence[Failure]
     ) -> list[str]:
         """Name the links and nodes on both of a demand's paths that there is a way round."""
-        if not exposed or not all(route.backup for route in routes):
+        if not fatal or not all(route.backup for route in routes):
             return []
         return [
             str(failure)
-            for failure in self._exposures.failures(demand, routes)
+            for failure in fatal
             if failure.kind in ("link", "node") and not self._shortfalls.separates(failure, demand)
         ]
 
@@ -200,10 +201,13 @@ class Judge:
             )
 
     def _status(
-        self, demand: Demand, routes: Sequence[Route], obstacle: str | None
+        self,
+        demand: Demand,
+        routes: Sequence[Route],
+        fatal: Sequence[Failure],
+        obstacle: str | None,
     ) -> tuple[Status, str | None]:
         """Return a routed demand's status, and why it lacks the protection that it asked for."""
-        fatal = self._exposures.failures(demand, routes)
         not_survived = [failure for failure in fatal if is_asked(failure, self._options.survive)]
         if not self._options.scheme_of(demand).protects:
             return "unprotected" if not_survived else "protected", None

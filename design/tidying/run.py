@@ -1,5 +1,6 @@
 """One run of tidying: its share of the limit, and the check that it made nothing worse."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -7,7 +8,7 @@ from dataclasses import replace
 from design.model import DemandPlan, Routing
 from design.monitor import Monitor
 from design.problem.problem import Problem
-from design.result.priced_routing import PricedRouting, priced
+from design.result.priced_routing import PricedRouting, priced, seconds_to_assemble
 from design.search.clock import Clock
 
 _SHARE = 0.03  # of a run's time or work
@@ -15,16 +16,21 @@ _LEAST_WORK = 0.1  # units, which a small network needs however low its work lim
 _SPARE_SECONDS = 0.5  # that it may take of the time that a search did not need
 # Reading and pricing the routes takes so many seconds, or units of work, for each demand. Where
 # that alone would take more than this share of the limit, they stay as they are.
-_OVERHEAD_PER_DEMAND = 3e-4
+_OVERHEAD_PER_DEMAND = 2e-4
 _MOST_OVERHEAD = 0.1
+_MOST_KEPT = 0.5  # of the time that is left. A limit that is too short is overrun, not spent idle
 COST_ROUNDING = 1e-6
 
 
 @contextmanager
-def time_kept_for_tidying(monitor: Monitor) -> Iterator[None]:
-    """Return a context in which a search ends early enough to leave tidying its share."""
+def time_kept_for_finishing(problem: Problem, monitor: Monitor) -> Iterator[None]:
+    """Return a context in which a search ends early enough to tidy and assemble in time."""
     all_seconds = monitor.seconds
-    monitor.seconds = all_seconds * (1 - _SHARE)
+    if all_seconds < math.inf:
+        to_assemble = kept = seconds_to_assemble(problem)
+        if _is_worth_tidying(problem, len(problem.requests) + len(problem.kept), monitor):
+            kept += to_assemble + _SHARE * all_seconds  # it assembles both, to compare them
+        monitor.seconds -= min(kept, _MOST_KEPT * monitor.remaining)
     try:
         yield
     finally:
@@ -34,27 +40,35 @@ def time_kept_for_tidying(monitor: Monitor) -> Iterator[None]:
 def tidied_by(
     tidy: Callable[[Clock], Routing], problem: Problem, routing: Routing, monitor: Monitor
 ) -> Routing:
-    """Return the routing that `tidy` makes of this one, unless it is dearer or serves less.
-
-    Routes that were chosen among candidates stay, since their bound holds for no others.
-    """
+    """Return the routing that `tidy` makes of this one, unless it is dearer or serves less."""
     options = problem.options
     # A search ends a little late, so tidying may too. One that ends very late leaves it no time.
-    seconds_left = monitor.seconds * (1 + _SHARE) - monitor.elapsed
-    if options.candidate_count or monitor.stop.is_set() or seconds_left <= 0:
+    to_compare = 2 * seconds_to_assemble(problem)
+    seconds_left = monitor.seconds * (1 + _SHARE) - monitor.elapsed - to_compare
+    if monitor.stop.is_set() or seconds_left <= 0:
         return routing
-    limit = options.work_limit or monitor.seconds
-    if _OVERHEAD_PER_DEMAND * len(routing.routes) > max(_MOST_OVERHEAD * limit, _LEAST_WORK):
+    if not _is_worth_tidying(problem, len(routing.routes), monitor):
         return routing
     if options.work_limit:
         options = replace(options, work_limit=max(_SHARE * options.work_limit, _LEAST_WORK))
-    seconds = max(_SHARE * monitor.seconds, min(monitor.remaining, _SPARE_SECONDS))
+    seconds = max(_SHARE * monitor.seconds, min(monitor.remaining - to_compare, _SPARE_SECONDS))
     part = monitor.part(min(seconds, seconds_left), lambda _: None)
     tidy_routing = tidy(Clock(options, part))
     if tidy_routing == routing:
         return routing
     is_as_good = is_no_worse(priced(problem, tidy_routing), priced(problem, routing))
     return tidy_routing if is_as_good else routing
+
+
+def _is_worth_tidying(problem: Problem, demands: int, monitor: Monitor) -> bool:
+    """Return whether routes may move, and reading and pricing them leaves the time for that.
+
+    Routes that were chosen among candidates stay, since their bound holds for no others.
+    """
+    options = problem.options
+    overhead = max(_OVERHEAD_PER_DEMAND * demands, 2 * seconds_to_assemble(problem))
+    affordable = max(_MOST_OVERHEAD * (options.work_limit or monitor.seconds), _LEAST_WORK)
+    return not options.candidate_count and overhead <= affordable
 
 
 def is_no_worse(after: PricedRouting, before: PricedRouting) -> bool:

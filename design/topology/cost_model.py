@@ -85,6 +85,10 @@ class CostModel(ABC):
     def equip(self, topology: "Topology", routing: Routing) -> EquippedRouting:
         """Choose the systems and equipment for a sound routing, and reuse what is installed."""
 
+    def seconds_to_equip(self) -> float:
+        """Estimate how long `equip` takes, beyond the reading of routes that any design needs."""
+        return 0.0
+
 
 def fewest_spans(km: Sequence[float], longest_km: float) -> int | None:
     """Count the spans between stops at these km, or return None if a gap is longer than any."""

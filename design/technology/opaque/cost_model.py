@@ -38,6 +38,7 @@ from inventory.model import Demand
 
 _FEW_TOWNS = 3  # on a logical link with a choice of rents, among which every choice is priced
 _FEW_SHARED_SITES = 3  # that cost rent, of which every choice is tried
+_SECONDS_PER_LINK = 2e-4  # to choose its modules, and list its equipment
 
 _Item = TypeVar("_Item")
 
@@ -131,6 +132,9 @@ class OpaqueCostModel(CostModel):
         routing = replace(routing, detours=topology.named_detours(in_use), trunks=())
         breaches = self._light_breaches(routing, by_link)
         return EquippedRouting(routing, tuple(systems), tuple(equipment), light_breaches=breaches)
+
+    def seconds_to_equip(self) -> float:
+        return _SECONDS_PER_LINK * len(self.link_costs)
 
     def _light_breaches(
         self, routing: Routing, lit: Collection[int]

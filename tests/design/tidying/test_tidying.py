@@ -14,7 +14,7 @@ from design.model import Detour, Route, Routing
 from design.monitor import Monitor
 from design.optimise import optimise
 from design.options import DesignOptions
-from design.result.priced_routing import priced
+from design.result.priced_routing import priced, seconds_to_assemble
 from design.technology.registry import technology_of
 from design.tidying import run
 from design.tidying.overlap import Overlaps
@@ -131,6 +131,23 @@ def test_routes_stay_where_reading_them_would_take_much_of_the_limit(monkeypatch
     engine = posed(three_ways())
     monkeypatch.setattr(run, "_OVERHEAD_PER_DEMAND", 10.0)
     assert paths_of_ab(tidied(engine, routed(engine, DIRECT, FAR))) == (DIRECT, FAR)
+
+
+def test_a_search_leaves_time_to_tidy_and_assemble_but_keeps_half_of_a_short_limit():
+    problem = posed(three_ways(), work_limit=None).problem
+    to_assemble = seconds_to_assemble(problem)
+    ample, short = Monitor(100.0), Monitor(to_assemble)
+    with run.time_kept_for_finishing(problem, ample), run.time_kept_for_finishing(problem, short):
+        assert ample.seconds == pytest.approx(97 - 2 * to_assemble, abs=1e-9)
+        assert short.seconds >= to_assemble / 2 > 0
+    assert (ample.seconds, short.seconds) == (100, to_assemble)
+
+
+def test_the_routing_that_tidying_has_priced_is_not_assembled_again(monkeypatch):
+    engine = posed(three_ways())
+    routing = engine.tidied(routed(engine, DIRECT, FAR), Monitor(math.inf), None)
+    monkeypatch.delattr("design.result.priced_routing.assemble")
+    assert paths_of_ab(engine.design_of(routing, Monitor(math.inf)).routing()) == (DIRECT, NEAR)
 
 
 def test_routes_stay_among_their_candidates():

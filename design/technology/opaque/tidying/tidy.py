@@ -78,12 +78,15 @@ def _with_paths(problem: Problem, routing: Routing, movable: Sequence[MovableRou
         request = moved.request
         working, backup = (problem.topology.named_path(p, request.origin) for p in moved.pair)
         route = routes[request.name][moved.position]
-        routes[request.name][moved.position] = replace(route, working=working, backup=backup)
+        if (working, backup) != (route.working, route.backup):
+            routes[request.name][moved.position] = replace(route, working=working, backup=backup)
     return replace(routing, routes={name: _merged(its) for name, its in routes.items()})
 
 
 def _merged(routes: Sequence[Route]) -> tuple[Route, ...]:
     """Make one route of the parts of a demand that take the same paths."""
+    if len(routes) == 1:
+        return tuple(routes)
     wavelengths = Counter[Route]()
     for route in routes:
         wavelengths[replace(route, wavelengths=0)] += route.wavelengths
