@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from design.model import Segment
@@ -38,6 +39,7 @@ class PathLighter:
     def __init__(self, catalog: Catalog, spectrum: LitSpectrum) -> None:
         self._spectrum = spectrum
         self._catalog = catalog
+        self._crossing = cache(self._modes_that_cross)  # the same stretches are tried many times
 
     def segments(
         self, steps: Sequence[Step], fitting: Fitting, activating: int, budget: float
@@ -87,6 +89,7 @@ class PathLighter:
         ways: list[dict[int | None, _Way]] = [{} for _ in range(len(steps) + 1)]
         ways[0][None] = _Way(0, 0, 0, ())
         modes = [{mode.name for mode in modes_of(plan)} for plan in fitting.plans]
+        plan_slots = list(map(slots_of, fitting.plans))
         for first in range(len(steps)):
             if not ways[first]:
                 continue
@@ -102,7 +105,7 @@ class PathLighter:
                 for end in ends if start.price <= budget else ():
                     if (cut := _Cut(first, end, number)) not in ruled_out:
                         transponders = start.transponders + 2 * len(plan)
-                        slots = start.slots + slots_of(plan) * (end - first)
+                        slots = start.slots + plan_slots[number] * (end - first)
                         longer = _Way(start.price, transponders, slots, (*start.cuts, cut))
                         ways[end][number] = min(longer, ways[end].get(number, longer))
         whole = [
@@ -113,7 +116,6 @@ class PathLighter:
 
     def _modes_from(self, steps: Sequence[Step], first: int) -> dict[int, set[str]]:
         """Return the modes that get from this step to each point at which a segment can end."""
-        catalog = self._catalog
         reaching: dict[int, set[str]] = {}
         total_noise = km = pmd_ps2 = 0.0
         for end, step in enumerate(steps[first:], first + 1):
@@ -121,11 +123,13 @@ class PathLighter:
             total_noise += section.noise
             km += section.dispersion_km
             pmd_ps2 += section.pmd_ps2
-            reaching[end] = {
-                mode.name
-                for mode in catalog.modes
-                if noise.crosses(catalog, mode, total_noise, km, pmd_ps2)
-            }
+            reaching[end] = self._crossing(total_noise, km, pmd_ps2)
             if not reaching[end] or not step.may_pass_end:
                 break
         return reaching
+
+    def _modes_that_cross(self, total_noise: float, km: float, pmd_ps2: float) -> set[str]:
+        catalog = self._catalog
+        return {
+            m.name for m in catalog.modes if noise.crosses(catalog, m, total_noise, km, pmd_ps2)
+        }

@@ -3,22 +3,20 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from itertools import groupby
+from operator import and_, or_
 from typing import NamedTuple
 
 from design.fiber.logical_link import logical_link_along
 from design.model import Carrier, Path, Routing, Segment, Stop
 from design.technology.transparent.lines import Section, line_design_of
-from design.technology.transparent.trunk_routes import carriers_by_mode
 from inventory.model import Network
 
 ALWAYS = -1  # in place of the failures that activate a carrier, if it is always lit
 
 FiberPair = tuple[int, ...]  # through a section: its number on each link, in the section's order
-
-
-class _Use(NamedTuple):
-    slots: int  # a bit for each
-    activating: int  # a bit for each failure, or ALWAYS
+_Use = tuple[int, int]  # a bit for each slot; and a bit for each activating failure, or ALWAYS
 
 
 @dataclass(eq=False)
@@ -35,9 +33,9 @@ class LitSection:
         taken = {}
         for pair, uses in self.uses.items():
             slots = 0
-            for use in uses.values():
-                if use.activating & activating or ALWAYS in (use.activating, activating):
-                    slots |= use.slots
+            for its_slots, its_activating in uses.values():
+                if its_activating & activating or ALWAYS in (its_activating, activating):
+                    slots |= its_slots
             taken[pair] = slots
         return taken
 
@@ -66,7 +64,8 @@ class LitSpectrum:
     """Keeps the slots of a routing's paths. No pair is lit but those that the routing uses."""
 
     def __init__(self, network: Network, routing: Routing) -> None:
-        self._catalog = network.catalog
+        self._band: int = 2**network.catalog.slots_per_pair - 1  # a bit for each slot
+        self._lowest_slots = {mode.name: 2**mode.slots - 1 for mode in network.catalog.modes}
         self._held: dict[Hashable, list[tuple[LitSection, FiberPair]]] = {}
         # By the node at one end of a system, and its links from there: its steps and its far end.
         self._systems: dict[tuple[str, Path], tuple[list[Step], str]] = {}
@@ -101,18 +100,20 @@ class LitSpectrum:
         """Record the slots of one path under the name of its `user`."""
         held = self._held[user] = []
         for segment, crossed in with_steps(segments, steps):
-            widths = {mode.name: mode.slots for mode in carriers_by_mode(self._catalog, segment)}
+            carriers = segment.carriers
+            slots = [self._lowest_slots[one.mode or segment.mode] << one.slot for one in carriers]
+            pairs_by_link = list(zip(*[one.pairs for one in carriers], strict=True))
             first = 0
-            for step in crossed:
-                end = first + len(step.lit.section.links)
-                for carrier in segment.carriers:
-                    pair = carrier.pairs[first:end][:: 1 if step.forward else -1]
-                    uses = step.lit.uses.setdefault(pair, {})
-                    if user not in uses:
-                        held.append((step.lit, pair))
-                    slots = uses[user].slots if user in uses else 0
-                    all_slots = 2 ** widths[segment.mode_of(carrier)] - 1
-                    uses[user] = _Use(slots | all_slots << carrier.slot, activating)
+            for lit, forward in crossed:
+                end = first + len(lit.section.links)
+                pairs = zip(*pairs_by_link[first:end][:: 1 if forward else -1], strict=True)
+                for pair, its_slots in zip(pairs, slots, strict=True):
+                    uses = lit.uses.get(pair) or lit.uses.setdefault(pair, {})
+                    if user in uses:
+                        its_slots |= uses[user][0]
+                    else:
+                        held.append((lit, pair))
+                    uses[user] = its_slots, activating
                 first = end
 
     def release(self, user: Hashable) -> list[tuple[LitSection, FiberPair]]:
@@ -128,34 +129,34 @@ class LitSpectrum:
         """Return a carrier of each width on the lowest slots that are free all along, or none."""
         taken = [step.lit.taken(activating) for step in steps]
         carriers = []
-        for width in widths:
+        for width, alike in groupby(widths):
+            # By step: its pairs that have room, from the lowest, each with its free first slots.
             starts = [
-                {pair: self._free_starts(slots, width) for pair, slots in by_pair.items()}
+                {p: free for p in sorted(by_pair) if (free := self._free_starts(by_pair[p], width))}
                 for by_pair in taken
             ]
-            common = ~0
-            for by_pair in starts:
-                on_any_pair = 0
-                for free in by_pair.values():
-                    on_any_pair |= free
-                common &= on_any_pair
-            if not common:
-                return ()
-            slot = (common & -common).bit_length() - 1
-            pairs: list[int] = []
-            for step, free_on, taken_on in zip(steps, starts, taken, strict=True):
-                pair = min(pair for pair, free in free_on.items() if free >> slot & 1)
-                taken_on[pair] |= (2**width - 1) << slot
-                pairs += pair if step.forward else pair[::-1]
-            carriers.append(Carrier(slot, tuple(pairs)))
+            for _ in alike:
+                common = reduce(and_, (reduce(or_, free_on.values(), 0) for free_on in starts))
+                if not common:
+                    return ()
+                lowest = common & -common
+                pairs: list[int] = []
+                for step, free_on, taken_on in zip(steps, starts, taken, strict=True):
+                    pair = next(pair for pair, free in free_on.items() if free & lowest)
+                    taken_on[pair] |= (2**width - 1) * lowest
+                    free_on[pair] = self._free_starts(taken_on[pair], width)
+                    pairs += pair if step.forward else pair[::-1]
+                carriers.append(Carrier(lowest.bit_length() - 1, tuple(pairs)))
         return tuple(carriers)
 
     def _free_starts(self, taken: int, width: int) -> int:
         """Return a bit for each slot from which so many are free."""
-        free: int = ~taken & (2**self._catalog.slots_per_pair - 1)
-        starts = free
-        for offset in range(1, width):
-            starts &= free >> offset
+        starts = ~taken & self._band
+        run = 1  # of slots that are free from each of the `starts`. It doubles with each step
+        while starts and run < width:
+            step = min(run, width - run)
+            starts &= starts >> step
+            run += step
         return starts
 
 
