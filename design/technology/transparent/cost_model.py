@@ -9,6 +9,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
@@ -34,6 +35,10 @@ from design.topology.cost_model import (
 )
 from design.topology.topology import Topology
 from inventory.model import Demand, Network
+
+# A path across a mesh has about so many links, for the square root of all that the mesh has.
+_HOPS_PER_ROOT = 0.65
+_DEMAND_SECONDS, _CARRIER_SECONDS = 1e-5, 1e-6  # to equip one, for each link that it crosses
 
 
 class TransparentCostModel(CostModel):
@@ -89,6 +94,14 @@ class TransparentCostModel(CostModel):
 
     def equip(self, topology: Topology, routing: Routing) -> EquippedRouting:
         return equip_trunks(topology.network, topology.options, routing)
+
+    def seconds_to_equip(self) -> float:
+        """Estimate it from the links that paths cross, and the carriers that cross them."""
+        network = self._survey.network
+        links_crossed = 2 * _HOPS_PER_ROOT * math.sqrt(len(self._logical_links))  # on two paths
+        carriers = gbps_of(network.demands.values()) / median(m.gbps for m in network.catalog.modes)
+        per_link = _DEMAND_SECONDS * len(network.demands) + _CARRIER_SECONDS * carriers
+        return links_crossed * per_link
 
     def _fewest_amplifiers(self, km: Sequence[float]) -> int:
         """Count the amplifiers between a line's ends, if each span is as long as it may be."""

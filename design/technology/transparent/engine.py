@@ -142,6 +142,8 @@ class TransparentEngine(Engine[Problem]):
         with Run(problem.options, monitor) as run:
             with monitor.compiling():
                 search = TransparentSearch(run, self.trunk_problem(problem, start))
+                if not problem.options.work_limit:  # naming the carriers is within the time limit
+                    run.clock.end -= min(search.best.naming_seconds, run.clock.end / 2)
                 relaxation = None if aim is Aim.IMPROVE else search.with_bound()
             best = search.best_design()
         routing = routing_of(best)

@@ -15,7 +15,10 @@ from design.technology.transparent.search.lit.segments import SegmentPlanner
 from design.technology.transparent.spectrum.by_year import EarlyPairs
 from design.technology.transparent.spectrum.plan import Spectrum
 
-_SEGMENT_SECONDS = 3e-5  # the rough time to plan one
+# Rough times. A crossing is one carrier in one section.
+_SEGMENT_SECONDS = 2.5e-5  # to plan one, and to find what is in its way
+_CROSSING_SECONDS = 2e-7  # in first fit
+_NAMING_SECONDS = 3.5e-6  # for each carrier of a `routing`
 
 
 class DesignRank(NamedTuple):
@@ -79,8 +82,10 @@ class LitDesign:
             by_year = (DesignSections(numbering, snapshot.rows, s) for s in chain.slots_by_year)
             targets = np.array([sections.target_pairs for sections in by_year])
             self._early_pairs = EarlyPairs(self.spectrum, self.problem.growth.weights, targets)
-        # An estimate of the time that all this has taken.
-        self.seconds = len(self._segments) * (_SEGMENT_SECONDS + self.spectrum.step_seconds)
+        # Estimates of the time that all this has taken, and of that which `routing` will take.
+        slots, pairs, _, _ = self.spectrum.assignment
+        self.seconds = _SEGMENT_SECONDS * len(self._segments) + _CROSSING_SECONDS * len(pairs)
+        self.naming_seconds = _NAMING_SECONDS * len(slots)
 
     @property
     def rank(self) -> DesignRank:
