@@ -11,6 +11,7 @@ from design.problem.request import Split
 from design.search.pool import RoutePool, copy_routes, read_pair, store_routes
 from design.search.random_numbers import kernel_rng
 from design.technology.opaque.search.path.anneal import PathMoves, PathState, anneal
+from design.technology.opaque.search.path.ejection import anneal_with_ejections
 from design.technology.opaque.search.path.instance import PathInstance, make_draft
 from design.technology.opaque.search.path.loads import PathLedger, load_routes, total_cost
 from design.technology.opaque.search.path.ruin import RuinWork, make_ruin, ruin_and_recreate
@@ -40,6 +41,7 @@ class StageMoves(NamedTuple):
     single: PathMoves
     ruin: RuinMoves | None = None
     table: Floats | None = None  # a rounded cost by [link, load], in place of the true one
+    ejects: bool = False  # whether most of the single moves give way to ejection chains
 
 
 @dataclass(frozen=True)
@@ -149,7 +151,8 @@ class PathChain:
                 self._ruin_work, ruin_seconds, moves.ruin.heat * temperature, self._age,
             )  # fmt: skip
             self._ruin_overrun = spent - ruin_seconds
-        anneal(instance, pool, draft, state, moves.single, count, temperature, self._age)
+        make_moves = anneal_with_ejections if moves.ejects else anneal
+        make_moves(instance, pool, draft, state, moves.single, count, temperature, self._age)
         self._costs.append(total_cost(state.ledger))
         cost = self.cost
         if cost < self.best.cost:

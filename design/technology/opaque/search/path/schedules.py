@@ -17,6 +17,8 @@ _HOT, _COLD, _FROZEN = 0.2, 0.025, 1e-12
 _SPLIT_HOT, _SPLIT_COLD, _SPLIT_PRICE = 0.015, 0.0005, 0.015
 _NEAR_HOT, _NEAR_COLD, _MOVE_PRICE = 0.07, 0.005, 0.05
 
+_MOST_EJECTING_DEMANDS = 1000  # among more, each is too small to leave much spare unused
+
 # Where cost is lumpy.
 _MOST_RUIN_SHARE = 0.6  # of the time, which it approaches as the steps grow
 _RUIN_HOT, _RUIN_COLD = 0.4, 0.02  # the temperatures of ruin and recreate, in mean steps
@@ -40,6 +42,8 @@ class PathSchedules:
         self.move_price = _MOVE_PRICE * self._unit  # of taking a demand off its baseline route
         self._ruin_share = _MOST_RUIN_SHARE * steps.lumpiness(self._unit)
         self.is_lumpy = self._ruin_share > 0
+        is_small = len(sizes) <= _MOST_EJECTING_DEMANDS
+        self._ejects = instance.any_shares and is_small and not self.is_lumpy
 
     def cycle(self, split: bool, heat: float) -> CoolingSchedule:
         """Return the schedule of one cycle, which starts at `heat` times the usual temperature."""
@@ -62,7 +66,7 @@ class PathSchedules:
 
     def _cooling(self, moves: PathMoves, hot: float, cold: float) -> CoolingSchedule:
         """Return a cooling on the true cost, and a quench."""
-        stage_moves = StageMoves(moves, self._ruin_moves(heat=1.0))
+        stage_moves = self._on_true_cost(moves)
         cooling = CoolingStage(stage_moves, hot * self._unit, cold * self._unit, ends=_QUENCH)
         return cooling, self._quench(moves)
 
@@ -86,7 +90,11 @@ class PathSchedules:
 
     def _quench(self, moves: PathMoves) -> CoolingStage:
         frozen = _FROZEN * self._unit
-        return CoolingStage(StageMoves(moves, self._ruin_moves(heat=1.0)), frozen, frozen)
+        return CoolingStage(self._on_true_cost(moves), frozen, frozen)
+
+    def _on_true_cost(self, moves: PathMoves) -> StageMoves:
+        ejects = self._ejects and not moves.split_price and not moves.move_price
+        return StageMoves(moves, self._ruin_moves(heat=1.0), ejects=ejects)
 
     def _ruin_moves(self, heat: float) -> RuinMoves | None:
         return RuinMoves(self._ruin_share, heat, self._steps.foot) if self.is_lumpy else None

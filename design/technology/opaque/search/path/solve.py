@@ -125,7 +125,7 @@ class _PathSearch:
         )
         self._schedules = PathSchedules(instance, steps, self._closed)
         # Every kernel is called here first, where compiling it is off the clock.
-        quench = self._schedules.near_baseline(split=False)[-1]
+        quench = self._schedules.cycle(split=False, heat=1.0)[-1]
         chain.anneal(quench.moves, quench.hot, quench.cold, seconds=0.0)
         # The relaxation is blind to steps. Where they are much of the cost, it is a poor guide.
         last_steps = steps.mean_height * len(chain.loads)
@@ -180,9 +180,12 @@ class _PathSearch:
         heats = itertools.cycle(_REHEATING)
         heat = next(heats)
         settled_cycles = 0
+        is_early = True
         while settled_cycles < most_settled and run.going(end):
             bound_tasks = self._bound_tasks()
-            if bound_tasks and self._bounding and self._bounding.relaxing:
+            # A cheaper design can give the relaxation a little more to do. No cycle waits for that.
+            is_early = is_early and bool(bound_tasks and self._bounding and self._bounding.relaxing)
+            if is_early:
                 chains = self._cycle_beside_relaxation(bound_tasks, split, heat, seconds, end)
                 seconds *= _SLOW_GROWTH
             else:
