@@ -6,7 +6,7 @@ such numbers. A `Routing` always has the inventory's names. `Topology` translate
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -154,17 +154,36 @@ class Topology:
         costs: Floats = table[np.arange(len(load)), listed] + (load - listed) * self.rate
         return costs
 
+    def costs_up_to(self, most: Ints) -> Callable[[Ints], Floats]:
+        """Return a function like `costs_of`, for loads that stay within each link's own `most`.
+
+        Most links carry far less than the fullest, so this takes a fraction of the whole table.
+        """
+        last = np.minimum(most, self._last_listed(int(most.max(initial=0))))
+        rows = [self.cost_model.load_costs(link, end) for link, end in enumerate(last.tolist())]
+        end_to_end, first = np.concatenate(rows), np.cumsum(last + 1) - (last + 1)
+
+        def costs_of(load: Ints) -> Floats:
+            listed = np.minimum(load, last)
+            costs = end_to_end[first + listed] + self.build_price * (listed > 0)
+            return np.asarray(costs + (load - listed) * self.rate)
+
+        return costs_of
+
     @cached_property
     def _cost_tables(self) -> dict[int, Floats]:
         return {}
 
-    def _make_cost_table(self, most: int) -> Floats:
-        count = len(self.logical_links)
+    def _last_listed(self, most: int) -> int:
+        """Return the greatest load, up to `most`, that a table of costs has the memory for."""
         capacity = self.supply.capacity
-        affordable = _TABLE_CELLS // max(count, 1)
+        affordable = _TABLE_CELLS // max(len(self.logical_links), 1)
         # It is worth more memory to show where each limited link is full.
         largest_capacity = int(capacity[capacity < most].max(initial=0))
-        last = min(most, max(affordable, min(largest_capacity + 1, 8 * affordable)))
+        return min(most, max(affordable, min(largest_capacity + 1, 8 * affordable)))
+
+    def _make_cost_table(self, most: int) -> Floats:
+        count, last = len(self.logical_links), self._last_listed(most)
         table = np.empty((count, last + 1))
         for link in range(count):
             table[link] = self.cost_model.load_costs(link, last)

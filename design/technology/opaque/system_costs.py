@@ -92,6 +92,7 @@ class SystemCosts:
         self.catalog = network.catalog
         self.pairs = fiber.pairs(line.logical_link.links)
         self._stock = stock
+        self._has_stock = any(link in stock for link in line.logical_link.links)
         self._end_stops = 0, len(line.stops) - 1
         self.retired_sizes = retired_sizes(self.catalog, stock, line.logical_link.links)
         self._sizes = [module.size for module in self.catalog.modules] + self.retired_sizes
@@ -246,12 +247,12 @@ class SystemCosts:
     def _need(self, position: Position) -> Need:
         if need := self._needs.get(position):
             return need
-        installed = sum(self._installed(position).values()) if self._stock else 0
+        installed = sum(self._installed(position).values()) if self._has_stock else 0
         price = unit_price(self.catalog, position.kind, position.size)
         if position.size in self.retired_sizes and position.kind in SIZED_KINDS:
             price = math.inf
         need = Need(position.each, price, installed)
-        if self._stock:  # then it is asked for many times, in the search for what to reuse
+        if self._has_stock:  # then it is asked for many times, in the search for what to reuse
             self._needs[position] = need
         return need
 

@@ -85,7 +85,8 @@ class _PairSearch:
         spare = np.array(kept.spare_with(problem.live.min_spare), np.int64)
         self._idle_spare = spare - kept.dedicated - kept.shared  # bought for downtime targets
         self._load = kept.working + spare
-        self._most_load = int(self._load.max()) + request.load
+        self._costs_of = self._topology.costs_up_to(self._load + request.load)
+        self._costs_today = self._costs_of(self._load)
         self._room_left = np.maximum(problem.room.left(self._load), 0)
         self._max_km = request.max_km * ROUNDING
         self._km = self._topology.by_length.weight
@@ -158,9 +159,7 @@ class _PairSearch:
 
     def _added_cost(self, more: Ints) -> Floats:
         """Return what so many more wavelengths cost on each link: infinity if they may not go."""
-        before = self._topology.costs_of(self._load, self._most_load)
-        after = self._topology.costs_of(self._load + more, self._most_load)
-        added = np.maximum(after - before, 0)
+        added = np.maximum(self._costs_of(self._load + more) - self._costs_today, 0)
         added += _PER_KM * self._km
         added += self._problem.junction_rents * ((self._load == 0) & (more > 0))
         added[(more > self._room_left) | self._problem.room.closed] = np.inf
