@@ -91,10 +91,11 @@ def rings(router: Router, pair: Pair, origin: int) -> list[Pair]:
     """Cut two paths at each node where they meet, and return the two sides of each ring."""
     first, second = pair
     first_nodes, second_nodes = (router.nodes(origin, path) for path in pair)
+    on_second = set(second_nodes)
     meetings = [
         (position, second_nodes.index(node))
         for position, node in enumerate(first_nodes)
-        if node in second_nodes
+        if node in on_second
     ]
     return [
         (first[first_start:first_end], second[second_start:second_end])
@@ -111,6 +112,8 @@ def shorter_working(topology: Topology, pair: Pair, origin: int) -> Pair:
     sides = [sorted(ring, key=router.length) for ring in rings(router, pair, origin)]
     working = tuple(link for shorter, _ in sides for link in shorter)
     backup = tuple(link for _, longer in sides for link in longer)
+    if len(sides) == 1:
+        return working, backup
     # A risk on one side of two rings would break both paths, if only one ring were turned.
     risks_before = topology.risks(pair[0]) & topology.risks(pair[1])
     if topology.risks(working) & topology.risks(backup) <= risks_before:

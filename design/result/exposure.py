@@ -6,7 +6,7 @@ from functools import cache
 from itertools import chain
 
 from design.fiber.logical_link import bypassed, detours_by_logical_link, pieces
-from design.model import Detour, Exposure, Path, Route
+from design.model import Detour, Exposure, FailureKind, Path, Route
 from design.protection import Scheme
 from design.topology.failures import Failure, every_failure
 from inventory.model import Demand, Network
@@ -25,6 +25,7 @@ class Exposures:
         self._network = network
         self._scheme = scheme
         self._failures = every_failure(network)
+        self._of_node = {one.name: n for n, one in enumerate(self._failures) if one.kind == "node"}
         self._of_link: defaultdict[str, list[int]] = defaultdict(list)
         for number, failure in enumerate(self._failures):
             for link in failure.links:
@@ -37,16 +38,17 @@ class Exposures:
         self._detours = detours_by_logical_link(detours)
         self._inner_nodes = {*passed_through, *bypassed(network, detours)}
         self._not_restored = cache(self._not_restored_by_detours)
+        self._exposure = cache(self._exposure_to)  # unprotected demands have millions between them
 
     def failures(self, demand: Demand, routes: Sequence[Route]) -> list[Failure]:
         """List the failures that lose any of a demand's routes, in order along its working paths.
 
         Its own ends are left out, since no design survives their failure.
         """
-        numbers = dict.fromkeys(n for route in routes for n in self._fatal_to(demand, route))
-        ends = ("node", demand.origin), ("node", demand.destination)
-        failures = [self._failures[number] for number in numbers]
-        return [failure for failure in failures if (failure.kind, failure.name) not in ends]
+        numbers = dict.fromkeys(chain.from_iterable(self._fatal_to(demand, one) for one in routes))
+        for end in (demand.origin, demand.destination):
+            numbers.pop(self._of_node.get(end, -1), None)
+        return [self._failures[number] for number in numbers]
 
     def of(self, demand: Demand, routes: Sequence[Route]) -> tuple[Exposure, ...]:
         """Return the same failures, each with the km of working fiber in it."""
@@ -59,12 +61,20 @@ class Exposures:
         working = {link for route in routes for link in route.working}
 
         def km_in(failure: Failure) -> float:
-            if failure.kind not in ("link", "srlg"):
-                return 0.0
             links = [self._network.links[name] for name in sorted(failure.links & working)]
             return round(sum((link.length_km for link in links), 0.0), 6)
 
-        return tuple(Exposure(failure.kind, failure.name, km_in(failure)) for failure in fatal)
+        return tuple(
+            self._exposure(failure.kind, failure.name)
+            if failure.kind != "srlg"
+            else Exposure(failure.kind, failure.name, km_in(failure))
+            for failure in fatal
+        )
+
+    def _exposure_to(self, kind: FailureKind, name: str) -> Exposure:
+        """Return the exposure to a link, a node or a hut, which is the same for every demand."""
+        km = self._network.links[name].length_km if kind == "link" else 0.0
+        return Exposure(kind, name, round(float(km), 6))
 
     def _fatal_to(self, demand: Demand, route: Route) -> list[int]:
         if self._scheme.has_detours and not route.without_detours:

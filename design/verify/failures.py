@@ -8,9 +8,9 @@ from design.model import FailureKind
 from inventory.model import Network
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class SingleFailure:
-    """The failure of one link, node, hut or risk group."""
+    """The failure of one link, node, hut or risk group. Each is made once, so it hashes quickly."""
 
     kind: FailureKind
     name: str

@@ -136,11 +136,12 @@ class FailureReplay:
         unrated_risk: dict[str, SingleFailure] = {}
         for failure in self._failures:
             for backup in self._index.broken(failure.links):
+                is_unrated_risk = self._is_unrated_risk(failure, backup)
                 for demand in backup.demands:
                     ends = demand.origin, demand.destination
                     if failure.kind != "node" or failure.name not in ends:
                         fatal[demand.name][failure] = None
-                    if self._is_unrated_risk(failure, backup):
+                    if is_unrated_risk:
                         unrated_risk.setdefault(demand.name, failure)
         for plan in self._design.demands:
             demand = self._network.demands[plan.name]

@@ -25,11 +25,10 @@ class _Hop(NamedTuple):
     km: float
 
 
-class _Gate(NamedTuple):
-    """One half of a node. Splitting nodes in two makes disjoint nodes a matter of disjoint arcs."""
-
-    node: str
-    is_exit: bool  # a path enters a node at one gate, and leaves at the other
+# One half of a node: a path comes in by its entry, and leaves by its exit. So disjoint nodes are a
+# matter of disjoint arcs. It is a plain tuple, since a large network's searches make millions.
+_Gate = tuple[str, bool]
+_ENTRY, _EXIT = False, True
 
 
 class _ShortestPathTree(NamedTuple):
@@ -111,8 +110,9 @@ class Reference:
         if not rise:
             return km[end]  # a bridge
 
-        def potential(node: str, is_exit: bool = False) -> float:
-            return km[node] + rise.get(_Gate(node, is_exit), 0.0)
+        @cache
+        def potential(node: str, side: bool = _ENTRY) -> float:
+            return km[node] + rise.get((node, side), 0.0)
 
         @cache
         def hops_down(node: str) -> list[_Hop]:
@@ -122,7 +122,7 @@ class Reference:
                 for hop in self._hops[node]
                 if hop.node != end
                 and potential(hop.node) < top
-                and potential(hop.node, is_exit=True) + hop.km <= top + _TIE_KM
+                and potential(hop.node, _EXIT) + hop.km <= top + _TIE_KM
             ]
 
         return _EvenPairSearch(start, potential, hops_down).longer_side_km(end)
@@ -136,9 +136,9 @@ class Reference:
         km = self._tree(start).km
         first_path = self._shortest_path(start, end)
         next_on_path = {hop.node: node for node, hop in first_path.items()}
-        source = _Gate(start, is_exit=True)
+        source = start, _EXIT
         settled: dict[_Gate, float] = {}  # the reduced cost from each gate to the end
-        heap = [(0.0, 0.0, _Gate(end, is_exit=False))]
+        heap = [(0.0, 0.0, (end, _ENTRY))]
         while heap:
             cost, _, gate = heapq.heappop(heap)
             if gate == source:
@@ -148,7 +148,7 @@ class Reference:
             settled[gate] = cost
             for arc_cost, earlier in self._residual_arcs_into(gate, km, first_path, next_on_path):
                 if earlier not in settled:
-                    heapq.heappush(heap, (cost + arc_cost, km[earlier.node], earlier))
+                    heapq.heappush(heap, (cost + arc_cost, km[earlier[0]], earlier))
         return {}
 
     def _residual_arcs_into(
@@ -159,16 +159,16 @@ class Reference:
         next_on_path: Mapping[str, str],
     ) -> Iterator[tuple[float, _Gate]]:
         """Yield the reduced cost and the tail of each arc by which a second path reaches a gate."""
-        node = gate.node
-        if gate.is_exit:
+        node, side = gate
+        if side == _EXIT:
             # Through the node, or, if the first path has taken it, backwards along that path.
-            yield 0.0, _Gate(next_on_path.get(node, node), is_exit=False)
+            yield 0.0, (next_on_path.get(node, node), _ENTRY)
             return
         if node in first_path:
-            yield 0.0, _Gate(node, is_exit=True)
+            yield 0.0, (node, _EXIT)
         for hop in self._hops[node]:
             if hop != first_path.get(node):
-                yield max(km[hop.node] + hop.km - km[node], 0.0), _Gate(hop.node, is_exit=True)
+                yield max(km[hop.node] + hop.km - km[node], 0.0), (hop.node, _EXIT)
 
 
 class _Walked(NamedTuple):
