@@ -119,9 +119,21 @@ def cover(needs: Needs, wavelengths: int, pairs: AvailablePairs = NO_LIMIT) -> d
     steps = _divide_up(wavelengths, math.gcd(*needs))
     if pairs.free is None and (prices := _flat_prices(needs)):
         return _cover_at_flat_prices(prices, steps)
+    if pairs.free is None and (modules := _installed_cover(needs, wavelengths)):
+        return modules
     if pairs.free is not None and (lacking := wavelengths - pairs.capacity(needs)) > 0:
         pairs = AvailablePairs(pairs.lit, pairs.free + math.ceil(lacking / _largest_sold(needs)))
     return _cover(needs, steps, pairs)
+
+
+def _installed_cover(needs: Needs, wavelengths: int) -> dict[int, int] | None:
+    """Return what `_cover` would, if that costs nothing, as on most links of a live network."""
+    modules = {}
+    for size in reversed(list(needs)):
+        paid_for = (need.installed // need.each for need in needs[size] if need.price)
+        modules[size] = min([_divide_up(max(wavelengths, 0), size), *paid_for])
+        wavelengths -= size * modules[size]
+    return dict(sorted(modules.items())) if wavelengths <= 0 else None
 
 
 def _flat_prices(needs: Needs) -> _Prices:
