@@ -93,7 +93,7 @@ def eject(
     """
     ledger, rng, slot = state.ledger, state.rng, ejections.slot
     for demand in range(len(slot)):
-        _index(ejections, pool.routes[demand, slot[demand]], demand, is_on=True)
+        _flip_flags(ejections, pool.routes[demand, slot[demand]], demand)
     while trials > 0:
         first = below(rng, len(slot))
         unit = ejections.mean_rate * wavelengths[first]
@@ -215,8 +215,8 @@ def _settle(
         target, amount = ejections.slot[demand], wavelengths[demand]
         old_route, new_route = pool.routes[demand, source], pool.routes[demand, target]
         if keep:
-            _index(ejections, old_route, demand, is_on=False)
-            _index(ejections, new_route, demand, is_on=True)
+            _flip_flags(ejections, old_route, demand)
+            _flip_flags(ejections, new_route, demand)
             state.amount[demand, source], state.amount[demand, target] = 0, amount
             pool.worth[demand, source], pool.worth[demand, target] = age, np.inf
         else:
@@ -226,9 +226,9 @@ def _settle(
 
 
 @folded
-def _index(ejections: Ejections, route: Ints, demand: int, is_on: bool) -> None:
-    """Note which spare a demand draws on, now that it is on a route or no longer on it."""
+def _flip_flags(ejections: Ejections, route: Ints, demand: int) -> None:
+    """Set a demand's flags for a route that it takes, or clear those of one that it leaves."""
     for link in shared_resources(route):
-        ejections.draws_on[link, demand] = is_on
+        ejections.draws_on[link, demand] ^= True
     for failure in activating_failures(route):
-        ejections.activated_by[failure, demand] = is_on
+        ejections.activated_by[failure, demand] ^= True
