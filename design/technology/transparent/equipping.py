@@ -106,8 +106,7 @@ class _Tally:
         self.trunks = tuple(trunk for trunk, _ in measured)  # with their margins
         self._footprints = [footprint for _, footprint in measured]
         self._ledger = Ledger(self._sections + len(self._pools), len(asked))
-        for footprint in self._footprints:
-            self._ledger.add(footprint)
+        self._ledger.add_all(self._footprints)
         self._working: list[int] = self._ledger.working.tolist()
         self._spare: list[int] = self._ledger.spare.tolist()
 
