@@ -21,6 +21,7 @@ from design.paths.dijkstra import Graph, make_graph
 from design.technology.transparent import noise
 from design.technology.transparent.lines import LineSites
 from design.topology.topology import Topology
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, inline
 from inventory.catalog import Catalog
 
@@ -41,6 +42,7 @@ MUST_END = 2  # every carrier is regenerated there
 YES, NO = cast(tuple[bool, bool], (np.True_, np.False_))
 
 
+@by_reference
 class OpticalGraph(NamedTuple):
     """What holds of the sites, edges and modes, wherever amplifiers and ROADMs are put."""
 
@@ -58,6 +60,7 @@ class OpticalGraph(NamedTuple):
     passing_noise: Floats  # by site: what light that passes it gathers there. Only a bound has any
 
 
+@by_reference
 class LineState(NamedTuple):
     """What one choice of amplifiers and ROADMs makes of an `OpticalGraph`."""
 

@@ -20,12 +20,14 @@ from design.technology.transparent.spectrum.instance import (
     sections_of,
     shares_nothing,
 )
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 _PAIRS_IN_A_WORD = 63  # which leaves out the sign bit
 _ALL_PAIRS = (1 << _PAIRS_IN_A_WORD) - 1
 
 
+@by_reference
 class TakenSlots(NamedTuple):
     """First fit's working space. Each slot has a bit for each pair on which it is taken.
 

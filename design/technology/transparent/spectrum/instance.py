@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from design.arrays import Flags, Floats, Ints
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import inline
 
 NO_SLOT = -1
@@ -35,6 +36,7 @@ class SpectrumRequest(NamedTuple):
     year: int = 0  # of a plan, counted back from its last: the first in which they are lit
 
 
+@by_reference
 class SpectrumInstance(NamedTuple):
     """The requests as flat arrays. Each `first_` array has one more entry than it has owners."""
 
@@ -54,6 +56,7 @@ class SpectrumInstance(NamedTuple):
     usable_pairs: Ints  # [year, section]: the local search keeps that year's carriers to so many
 
 
+@by_reference
 class SlotAssignment(NamedTuple):
     """Where each carrier is."""
 
@@ -63,6 +66,7 @@ class SlotAssignment(NamedTuple):
     pinned: Flags  # by carrier: it is not to be moved
 
 
+@by_reference
 class SpectrumScratch(NamedTuple):
     """Working space. A position is that of a section along the segment that is being placed."""
 
