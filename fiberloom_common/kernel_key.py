@@ -15,6 +15,8 @@ import llvmlite
 import numba
 import numpy as np
 
+from fiberloom_common.by_reference import Reference
+
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, np.generic, np.dtype)
 _LIBRARIES = {"_heapq", "builtins", "math", "numba", "numpy"}  # their versions are in the key
 _NO_EFFECT_ON_CODE = {"NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS"}
@@ -53,6 +55,8 @@ def _describe(value: Any, names: frozenset[str], seen: set[int]) -> Iterator[obj
         if isinstance(value, numba.types.BaseTuple):
             members = (getattr(value, "instance_class", None), *value.types)
             yield from _describe(members, names, seen)
+        elif isinstance(value, Reference):
+            yield from _describe(value.tuple_type, names, seen)
     elif _library(value) in _LIBRARIES:
         yield _library(value), getattr(value, "__name__", None) or repr(value)
     elif isinstance(value, type) and issubclass(value, tuple):
