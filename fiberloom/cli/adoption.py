@@ -11,8 +11,8 @@ from design.adoption.equipment import Units
 from design.adoption.wording import article_of
 from fiberloom.api.adoption import Adoption
 from fiberloom.cli import output
+from fiberloom.cli.arguments import NetworkName
 from fiberloom.cli.inventory.options import with_import_options
-from fiberloom.cli.inventory.text import NetworkName
 from fiberloom.cli.output import JsonFlag
 
 app = typer.Typer()

@@ -16,6 +16,7 @@ from availability.summary.wording import CONTENTION_WORDS, DOWN_ALL_YEAR, down_a
 from availability.units import in_minutes
 from design.reports.figures import minutes_spread
 from fiberloom.cli import output
+from fiberloom.cli.arguments import DesignId
 from fiberloom.cli.output import JsonFlag, formatted, formatted_up
 from fiberloom_common.errors import InputError
 from fiberloom_common.spreadsheets import csv_text
@@ -24,7 +25,6 @@ from inventory.report import listed
 
 app = typer.Typer()
 
-DesignId = Annotated[str, typer.Argument(metavar="DESIGN", help="A design's id.")]
 _CAUSES_SHOWN = 20
 
 

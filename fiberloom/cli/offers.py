@@ -7,7 +7,7 @@ from availability.offers import wording
 from availability.offers.model import VERDICTS, Offer, Offers
 from fiberloom.api.offers import options_for_offers
 from fiberloom.cli import output
-from fiberloom.cli.designs.commands import NetworkName
+from fiberloom.cli.arguments import NetworkName
 from fiberloom.cli.designs.options import Given, PartsOption, with_design_options
 from fiberloom.cli.designs.progress import watched
 from fiberloom.cli.output import JsonFlag, formatted

@@ -15,6 +15,8 @@ from fiberloom_common.rounding import rounded_up
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 YesFlag = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
 
+EXIT_SHORT = 3  # the exit status when a demand lacks what was asked for
+
 _WIDTH = 98
 # A name must not be able to move the cursor or recolour the terminal.
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11, 32), *range(127, 160))}

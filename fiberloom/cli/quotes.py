@@ -12,9 +12,9 @@ from design.options import PROTECTIONS
 from design.reports.headroom import Headroom, growth_text
 from design.reports.order import price_text
 from fiberloom.cli import output
-from fiberloom.cli.designs.commands import EXIT_SHORT, DesignId, NetworkName
+from fiberloom.cli.arguments import DesignId, NetworkName
 from fiberloom.cli.designs.listings import print_order_lines
-from fiberloom.cli.output import JsonFlag
+from fiberloom.cli.output import EXIT_SHORT, JsonFlag
 from fiberloom_common.errors import require_choice
 from fiberloom_common.files import write_file
 from fiberloom_common.rounding import rounded_up

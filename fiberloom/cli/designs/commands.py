@@ -16,6 +16,7 @@ from design.reports.risks import design_risks
 from fiberloom.api.designs.asking import chosen_options
 from fiberloom.api.designs.comparison import USUAL_HORIZON, baseline_first
 from fiberloom.cli import output
+from fiberloom.cli.arguments import DesignId, NetworkName
 from fiberloom.cli.designs import listings
 from fiberloom.cli.designs import text as design_text
 from fiberloom.cli.designs.comparison_text import print_comparison
@@ -27,7 +28,7 @@ from fiberloom.cli.designs.options import (
     with_design_options,
 )
 from fiberloom.cli.designs.progress import design_with_progress
-from fiberloom.cli.output import JsonFlag, YesFlag
+from fiberloom.cli.output import EXIT_SHORT, JsonFlag, YesFlag
 from fiberloom.cli.plans import text as plan_text
 from fiberloom.multiyear.reports.comparison import compare_plans, plan_comparison_json
 from fiberloom_common.errors import InputError
@@ -38,11 +39,8 @@ from inventory.model import Network
 
 app = typer.Typer()
 
-NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help="The name of a network.")]
-DesignId = Annotated[str, typer.Argument(metavar="DESIGN", help="The id of a design.")]
 AnyId = Annotated[str, typer.Argument(metavar="DESIGN", help="The id of a design or plan.")]
 
-EXIT_SHORT = 3
 _WARNED = 5
 
 

@@ -14,8 +14,8 @@ from design.reports.site_sheets import Channel, SiteSheet
 from design.reports.work_order.model import WORK_COLUMNS, WorkOrder
 from design.technology.transparent.reports.carriers import thz_text
 from fiberloom.cli import output
+from fiberloom.cli.arguments import DesignId
 from fiberloom.cli.designs import listings
-from fiberloom.cli.designs.commands import DesignId
 from fiberloom.cli.designs.text import warn_of_traffic_not_carried
 from fiberloom.cli.output import JsonFlag
 from fiberloom_common.errors import require_choice

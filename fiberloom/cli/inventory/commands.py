@@ -7,9 +7,10 @@ import typer
 
 import fiberloom
 from fiberloom.cli import output
+from fiberloom.cli.arguments import NetworkName
 from fiberloom.cli.inventory.check_text import print_check
 from fiberloom.cli.inventory.options import with_import_options
-from fiberloom.cli.inventory.text import NetworkName, Revision, print_changes
+from fiberloom.cli.inventory.text import Revision, print_changes
 from fiberloom.cli.output import JsonFlag
 from fiberloom_common.errors import InputError, require_choice
 from inventory.changes import shown, with_renames_joined

@@ -10,8 +10,9 @@ import typer
 import fiberloom
 from fiberloom.api.pruning import pruned_in_words
 from fiberloom.cli import output
+from fiberloom.cli.arguments import NetworkName
 from fiberloom.cli.inventory.catalog import entry_options, setting_options
-from fiberloom.cli.inventory.text import NetworkName, print_edit
+from fiberloom.cli.inventory.text import print_edit
 from fiberloom.cli.output import JsonFlag, YesFlag
 from fiberloom_common.errors import InputError, NotFound, did_you_mean
 from fiberloom_common.waiting import waiting

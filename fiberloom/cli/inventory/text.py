@@ -10,7 +10,6 @@ from fiberloom.cli import output
 from inventory.changes import Change, summary, with_renames_joined
 from inventory.items import noun
 
-NetworkName = Annotated[str, typer.Argument(metavar="NETWORK")]
 Revision = Annotated[int | None, typer.Option(help="As the network was at this revision.")]
 
 _LISTED_CHANGES = 40

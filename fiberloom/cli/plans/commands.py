@@ -9,12 +9,12 @@ import fiberloom
 from fiberloom.api.plans.operations import USUAL_RATES
 from fiberloom.api.plans.preparing import plan_options
 from fiberloom.cli import output
-from fiberloom.cli.designs.commands import EXIT_SHORT, NetworkName
+from fiberloom.cli.arguments import NetworkName
 from fiberloom.cli.designs.options import Given, PartsOption, with_design_options
 from fiberloom.cli.designs.progress import watched
 from fiberloom.cli.inventory.options import import_option
 from fiberloom.cli.jobs.commands import print_queued
-from fiberloom.cli.output import JsonFlag
+from fiberloom.cli.output import EXIT_SHORT, JsonFlag
 from fiberloom.cli.plans import text as plan_text
 from fiberloom.multiyear.model import PlanWithDesigns
 from fiberloom_common.errors import InputError
