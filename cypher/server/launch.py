@@ -35,23 +35,40 @@ db.tx_log.preallocate=false
 db.tx_log.rotation.retention_policy=keep_none
 db.tx_log.rotation.size=32m
 db.transaction.monitor.check.interval=500ms
-server.memory.pagecache.size=256m
+server.memory.pagecache.size=512m
 """
 
 _JAVA_OPTIONS = (
-    # An import or a design is one transaction, held in the heap.
+    "-XX:+IgnoreUnrecognizedVMOptions",  # such as huge pages, anywhere but on Linux
+    # An import is one transaction, held in the heap.
     # Java collects all garbage each time before the heap or the space for classes grows, so both
     # start large. The memory is not taken until it is used.
     "-Xms1g",
     "-XX:MetaspaceSize=192m",
     "-XX:MaxRAMPercentage=50",
-    # What outlives one collection is mostly a transaction's, and is not worth copying again.
-    "-Xmn128m",
+    "-XX:+UseTransparentHugePages",
+    # Room for several pieces of a design, so that most have ended before they would be copied.
+    "-Xmn512m",
     "-XX:MaxTenuringThreshold=1",
-    "-XX:+UseSerialGC",
+    "-XX:+UseParallelGC",
+    "-XX:-UseAdaptiveSizePolicy",
     "-XX:+ExitOnOutOfMemoryError",
-    # The optimising compiler would take a core from the design search, for little in return.
-    "-XX:TieredStopAtLevel=1",
+    # The optimising compiler halves the time of a large write. Left to itself, it would also keep
+    # a core busy all through the start and the first commands. So it takes only what has run eight
+    # times as often as usual, and spends less on that. Other code counts less for its benefit.
+    "-XX:Tier4InvocationThreshold=40000",
+    "-XX:Tier4MinInvocationThreshold=5000",
+    "-XX:Tier4CompileThreshold=100000",
+    "-XX:Tier4BackEdgeThreshold=400000",
+    "-XX:MaxInlineLevel=5",
+    "-XX:FreqInlineSize=100",
+    "-XX:InlineSmallCode=1000",
+    "-XX:LoopOptsCount=5",
+    "-XX:LoopUnrollLimit=0",
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:-C1ProfileBranches",
+    "-XX:-C1ProfileCheckcasts",
+    "-XX:TypeProfileLevel=0",
     "-Dfile.encoding=UTF-8",
     "--add-opens=java.base/java.nio=ALL-UNNAMED",
     "--add-opens=java.base/java.io=ALL-UNNAMED",
