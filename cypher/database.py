@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from cypher import locks, schema, switch
 from cypher.location import Location
-from cypher.locks import NetworkOf, Shared
+from cypher.locks import NetworkOf, Scope, Shared
 from cypher.stalls import LockWaitFailed, WaitLimits, Watchdog, current_wait_limits
 from cypher.transaction import Transaction
 from fiberloom_common.errors import DatabaseBusy, DatabaseUnavailable, FiberloomError, InputError
@@ -121,7 +121,7 @@ class Database:
         """Call `work` as `read` does, but on the graph as it is, even during a restore."""
         return self._transact(work, None, WaitLimits(), settings)
 
-    def write(self, work: Work[Result], scope: str | NetworkOf | Shared) -> Result:
+    def write(self, work: Work[Result], scope: Scope | NetworkOf) -> Result:
         """Call `work` holding the lock of `scope`, and commit. It may be called more than once.
 
         `scope` is all that it may change: as a rule a network, by name. A wait that outlasts the
@@ -231,7 +231,7 @@ class Database:
                     ) from None
 
     def _locked(
-        self, work: Callable[[Transaction, dict[str, Any]], Result], scope: str | Shared
+        self, work: Callable[[Transaction, dict[str, Any]], Result], scope: Scope
     ) -> Result:
         """Call `work` with the schema's state, in a write that holds the lock of `scope`."""
 

@@ -2,23 +2,26 @@
 
 One transaction turns the top node of each thing that goes into a tombstone: a `:Deleted` node,
 which nothing reads. Its parts are then swept up in batches, by that command or by whichever comes
-later.
+later. A large design that was never finished leaves a tombstone too: see `design.store.pieces`.
 """
 
 import math
 import time
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
 from cypher import schema, switch
 from cypher.database import Database, Shared
 from cypher.gone import note_gone
+from cypher.locks import PieceOf
 from cypher.stalls import current_wait_limits
 from cypher.transaction import BATCH_NODES, Transaction
 from fiberloom_common.errors import DatabaseBusy
+from fiberloom_common.waiting import waiting
 
 ABANDONED_S = 300  # after which a restore that has loaded nothing more counts as killed
 
@@ -42,6 +45,17 @@ _NEXT_TOMBSTONES = """
 MATCH (n:Fiberloom:Deleted {network: $network})
 WITH n ORDER BY [i IN range(0, size($kinds) - 1) WHERE $kinds[i] = n.deleted][0] LIMIT 50
 RETURN n {.uid, .deleted, .network_id, .design_id, .before, .but} AS tombstone"""
+_OPEN = "open/"  # begins the uid of a tombstone to which the pieces of a design are being added
+# Takes the lock of that uid, which waits for the pieces under way. Later ones find it gone.
+_CLOSE = """
+MATCH (n:Fiberloom {uid: $uid}) SET n.uid = 'deleted/' + randomUUID()
+WITH n CREATE (lock:Fiberloom {uid: $uid}) DELETE lock"""
+_UNFINISHED = """
+MATCH (n:Fiberloom:Deleted {network: $network, unfinished: true}) USING SCAN n:Deleted
+RETURN n.design_id AS id"""
+_TOMBSTONE_OF = """
+MATCH (n:Fiberloom:Deleted {design_id: $id}) USING SCAN n:Deleted
+RETURN n {.uid, .deleted, .design_id} AS tombstone"""
 _RESTORE_LEFTOVERS = f"""
 OPTIONAL MATCH (s:Fiberloom {{uid: $schema}})
 RETURN EXISTS {{ (:{switch.REPLACED_PART}) }} OR EXISTS {{ (:{switch.REPLACED}) }} AS replaced,
@@ -75,6 +89,29 @@ def hide_revisions(
         "network_id": network_id,
     }
     tx.rows("CREATE (n:Fiberloom:Deleted) SET n = $tombstone", tombstone=tombstone)
+
+
+def unfinished_tombstone(design: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the properties that a design's node has until all its pieces are written."""
+    whose = {key: design[key] for key in ("network", "network_id", "design_id")}
+    return whose | {"uid": _OPEN + design["design_id"], "deleted": "design", "unfinished": True}
+
+
+def unfinished(tx: Transaction, network: str) -> list[str]:
+    """Return the ids of a network's designs of which only some pieces were written."""
+    return [row["id"] for row in tx.rows(_UNFINISHED, network=network)]
+
+
+def sweep_unfinished(database: Database, tx: Transaction, scope: PieceOf) -> None:
+    """Sweep up the designs of a network that were never finished. `tx` holds its lock."""
+
+    def sweep_some(design_id: str, own_tx: Transaction) -> bool:
+        return _sweep_first(own_tx, own_tx.rows(_TOMBSTONE_OF, id=design_id))
+
+    for design_id in unfinished(tx, scope.network):
+        with waiting("Removing a design that was never finished"):
+            while database.write(partial(sweep_some, design_id), scope):
+                pass
 
 
 def unswept(tx: Transaction) -> list[str]:
@@ -148,14 +185,21 @@ def delete_some(tx: Transaction, match: str, **params: Any) -> bool:
 
 
 def _sweep_some(tx: Transaction, network: str) -> bool:
-    """Sweep one batch in a network. Return whether it had any tombstone.
+    """Sweep one batch in a network. Return whether it had any tombstone."""
+    return _sweep_first(tx, tx.rows(_NEXT_TOMBSTONES, network=network, kinds=list(_PARTS)))
+
+
+def _sweep_first(tx: Transaction, rows: list[dict[str, Any]]) -> bool:
+    """Sweep one batch of the first of these tombstones. Return whether there is any.
 
     Jobs are small, so many go at once. Any other tombstone goes only when its parts are gone.
     """
-    rows = tx.rows(_NEXT_TOMBSTONES, network=network, kinds=list(_PARTS))
     tombstones = [row["tombstone"] for row in rows]
     jobs = [tombstone for tombstone in tombstones if tombstone["deleted"] == "job"]
     for tombstone in jobs or tombstones[:1]:
+        if tombstone["uid"].startswith(_OPEN):
+            tx.rows(_CLOSE, uid=tombstone["uid"])
+            continue
         had_parts = delete_some(tx, _PARTS[tombstone["deleted"]], tombstone=tombstone)
         if jobs or not had_parts:
             delete_some(tx, "MATCH (n:Fiberloom {uid: $uid})", uid=tombstone["uid"])

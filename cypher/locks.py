@@ -6,6 +6,7 @@ leave nothing in the graph, and end with their holder.
 """
 
 import hashlib
+import secrets
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -46,12 +47,27 @@ class NetworkOf:
         return (rows[0]["name"] or "") if rows else ""
 
 
-def described(scope: str | Shared) -> str:
+@dataclass(frozen=True, slots=True)
+class PieceOf:
+    """A piece of a large write, whose own transaction holds the lock of this network meanwhile.
+
+    Pieces do not wait for that lock, nor for each other: only for that of the whole database.
+    """
+
+    network: str
+
+
+Scope = str | Shared | PieceOf
+
+
+def described(scope: Scope) -> str:
     """Return the scope in words, for messages and for the transaction's metadata."""
+    if isinstance(scope, PieceOf):
+        return f"a piece of a design of {described(scope.network)}"
     return scope.value if isinstance(scope, Shared) else f"network {scope!r:.200}"
 
 
-def take(tx: Transaction, scope: str | Shared, latest: int) -> dict[str, Any]:
+def take(tx: Transaction, scope: Scope, latest: int) -> dict[str, Any]:
     """Lock the scope until the transaction ends, and return the schema node's properties.
 
     In an empty database, that node is created at the `latest` version.
@@ -59,6 +75,8 @@ def take(tx: Transaction, scope: str | Shared, latest: int) -> dict[str, Any]:
     lock = "lock/shared"
     if isinstance(scope, str):
         lock = f"lock/{hashlib.sha256(scope.encode(errors='replace')).hexdigest()}"
+    elif isinstance(scope, PieceOf):
+        lock = f"lock/{secrets.token_hex(32)}"
     (row,) = tx.rows(_TAKE, lock=lock, uid=schema.UID, latest=latest)
     if scope is Shared.DATABASE:
         (row,) = tx.rows(_SHUT_OUT, lock=lock, uid=schema.UID)

@@ -148,6 +148,7 @@ class Watchdog:
         self._blocked_since: float | None = None
         self._silent_polls: dict[str, int] = {}  # by blocker, the polls in a row it was silent at
         self._is_counted_as_waiter = False
+        self._statements = 0
         self._while_blocked = ExitStack()  # closed when the write is no longer blocked
         self.transaction: Transaction | None = None  # the write's, once it has begun
         self.gave_up: LockWaitFailed | None = None
@@ -181,7 +182,7 @@ class Watchdog:
                     poll = session.begin_transaction(metadata={"fiberloom_alive": self._token})
                     heartbeat.callback(poll.close)
                     began = time.monotonic()
-                    if self._is_at_work() and began < rest_until:
+                    if self._is_at_work() and (self._has_moved_on() or began < rest_until):
                         Transaction(poll).rows("RETURN 1")  # only the heartbeat
                     else:
                         # Neo4j reads every lock to list transactions, and a large write holds one
@@ -206,6 +207,12 @@ class Watchdog:
         """Return whether the write has its lock, and was not blocked at the last poll."""
         has_lock = self.transaction is not None and self.transaction.holds_lock
         return has_lock and self._blocked_since is None
+
+    def _has_moved_on(self) -> bool:
+        """Return whether the write has begun another statement since this was last asked."""
+        before = self._statements
+        self._statements = self.transaction.statements if self.transaction else 0
+        return self._statements > before
 
     def _poll(self, tx: Transaction) -> None:
         """Find out whether the write is blocked and, if so, deal with its blockers or give up."""

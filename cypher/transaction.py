@@ -17,6 +17,7 @@ class Transaction:
     def __init__(self, transaction: "neo4j.Transaction") -> None:
         self._transaction = transaction
         self.holds_lock = False
+        self.statements = 0  # begun so far
 
     def rows(self, cypher: str, /, **params: Any) -> list[dict[str, Any]]:
         """Run a statement and return its rows, keyed by column."""
@@ -34,4 +35,5 @@ class Transaction:
 
     def stream(self, cypher: str, params: Mapping[str, Any]) -> "neo4j.Result":
         """Run a statement, and fetch its records only as they are read."""
+        self.statements += 1
         return self._transaction.run(cypher, dict(params))

@@ -19,7 +19,7 @@ _encode = msgspec.json.Encoder(enc_hook=lambda numpy_scalar: numpy_scalar.item()
 
 
 def field_names(kind: Any, *but: str) -> list[str]:
-    return [field.name for field in fields(kind) if field.name not in but]
+    return list(_names(kind if isinstance(kind, type) else type(kind), but))
 
 
 def known(kind: Any, stored: Mapping[str, Any]) -> dict[str, Any]:
@@ -68,6 +68,11 @@ def _in_words(error: str, values: Mapping[str, Any], what: str) -> str:
         state = "missing" if values[wrong[2]] is None else f"{values[wrong[2]]!r:.80}, {fault}"
         return f"the property {wrong[2]!r} of {what} is {state}"
     return f"in {what}: {error}"
+
+
+@cache
+def _names(kind: Any, but: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind) if field.name not in but)
 
 
 @cache

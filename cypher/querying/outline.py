@@ -10,6 +10,8 @@ from cypher.transaction import Transaction
 _MARKS = frozenset({"Fiberloom", "Retired", "Unfinished"})
 # Most of a design. All of one type have the same ends and properties, so one stands for all.
 _UNIFORM = ("USES", "SELECTS", "PLACES")
+# The labels of the parts of a design that is being written in pieces, which does not count yet.
+_UNLABELLED = ["Fiberloom"]
 
 _Row = dict[str, Any]
 
@@ -48,6 +50,7 @@ def outline(tx: Transaction) -> GraphSchema:
         """MATCH (n:Fiberloom)
         RETURN null AS type, [labels(n)] AS labels, keys(n) AS keys, count(*) AS count"""
     )
+    nodes = [row for row in nodes if row["labels"] != [_UNLABELLED]]
     return GraphSchema(
         tuple(LabelSchema(kind[0], count, keys) for kind, count, keys in _tally(nodes)),
         tuple(
@@ -61,15 +64,18 @@ def _relationships(tx: Transaction) -> list[_Row]:
     """Return a count for each combination of type, end labels and property keys."""
     shape = "type(r) AS type, [labels(a), labels(b)] AS labels, keys(r) AS keys"
     types = [row["relationshipType"] for row in tx.rows("CALL db.relationshipTypes()")]
+    is_all_whole = not tx.rows("MATCH (n:Deleted {unfinished: true}) RETURN true LIMIT 1")
+    uniform = _UNIFORM if is_all_whole else ()
     queries = [
         # Neo4j keeps this count, so nothing is scanned.
         f"""CALL {{ MATCH (:Fiberloom)-[r:{type_}]->() RETURN count(r) AS count }}
         MATCH (a:Fiberloom)-[r:{type_}]->(b) RETURN {shape}, count LIMIT 1"""
-        for type_ in _UNIFORM
+        for type_ in uniform
     ]
-    if varied := [type_ for type_ in types if type_ not in _UNIFORM and type_.isidentifier()]:
+    if varied := [type_ for type_ in types if type_ not in uniform and type_.isidentifier()]:
         queries.append(
             f"""MATCH (a:Fiberloom)-[r:`{"`|`".join(varied)}`]->(b:Fiberloom)
+            {"" if is_all_whole else "WHERE size(labels(a)) > 1 AND a.unfinished IS NULL"}
             RETURN {shape}, count(*) AS count"""
         )
     return [row for query in queries for row in tx.rows(query)]

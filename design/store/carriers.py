@@ -1,9 +1,10 @@
 """A segment's carriers as the properties of their relationships, and back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from design.model import Carrier, Client, Segment
+from design.store.writer import GraphWriter
 from fiberloom_common.records import from_properties
 from inventory.catalog import Catalog
 
@@ -11,8 +12,28 @@ from inventory.catalog import Catalog
 ROW = """[c.slot, c.pairs, c.thz] + CASE WHEN coalesce(c.mode, c.parts, c.demands) IS NULL THEN []
     ELSE [c.mode, c.parts, c.demands, c.demand_gbps] END"""
 
+# Such carriers are most of a large design, and lists are far quicker to send than maps.
+_CREATE_PLAIN = """
+UNWIND range(0, size(given) - 1) AS seq
+WITH type, start, end, seq, given[seq] AS c
+CREATE (start)-[:$(type) {seq: seq, slot: c[0], pairs: c[1], thz: c[2]}]->(end)"""
 
-def carrier_properties(catalog: Catalog, segment: Segment) -> Iterator[dict[str, Any]]:
+
+def write_carriers(
+    graph: GraphWriter, catalog: Catalog, segments: Iterable[tuple[str, str, Segment]]
+) -> None:
+    """Write the carriers of segments, each of which is given after its trunk's uid and its own."""
+    plain, others = [], []
+    for trunk_uid, uid, segment in segments:
+        if any(carrier.mode or carrier.parts for carrier in segment.carriers):
+            others += [(trunk_uid, uid, one) for one in _properties(catalog, segment)]
+        else:
+            plain.append((trunk_uid, uid, [[c.slot, c.pairs, c.thz] for c in segment.carriers]))
+    graph.relate_by(_CREATE_PLAIN, "CARRIER", plain)
+    graph.relate("CARRIER", others)
+
+
+def _properties(catalog: Catalog, segment: Segment) -> Iterator[dict[str, Any]]:
     """Yield the properties of each of a segment's carriers."""
     has_cards = any(carrier.parts for carrier in segment.carriers)
     for seq, carrier in enumerate(segment.carriers):

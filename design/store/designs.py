@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from cypher import deleting
-from cypher.database import Transaction
+from cypher.database import Database, Transaction
 from cypher.gone import fate_of
 from design.model import Design, with_planned, with_price_list
 from design.protection import SCHEMES, Scheme
@@ -90,18 +90,23 @@ def save_design(
     design: Design,
     design_id: str | None = None,
     verdict: Future[list[str]] | None = None,
+    *,
+    database: Database | None = None,
 ) -> Design:
     """Store a design against the revision that it was made from, under this id or a new one.
 
     `network` is the design's own: it has the design's price list, and all that is planned.
     `verdict` is that of `verify` on these two, if the caller has begun it already.
+    Give the `database` of `tx` unless that has changed the inventory. A large design is then
+    written in pieces, which is far quicker. It is stored when `tx` commits, in either case.
     """
     # Python verifies while the server writes. A fault undoes the transaction, and is also the
     # better account of a write that failed.
     with ThreadPoolExecutor(1) as pool:
         verdict = verdict or pool.submit(verify, network, design)
         try:
-            return _write(tx, network, design, design_id or new_id(tx, network.name))
+            design_id = design_id or new_id(tx, network.name)
+            return write_unverified(tx, network, design, design_id, database)
         finally:
             _require_sound(verdict.result())
 
@@ -115,7 +120,13 @@ def _require_sound(faults: list[str]) -> None:
         )
 
 
-def _write(tx: Transaction, network: Network, design: Design, design_id: str) -> Design:
+def write_unverified(
+    tx: Transaction,
+    network: Network,
+    design: Design,
+    design_id: str,
+    database: Database | None = None,
+) -> Design:
     """Write a design, and return it with its id. It is stale if the network has changed since."""
     current = tx.rows(
         "MATCH (n:Fiberloom {uid: $uid}) WHERE n.network_id = $id RETURN n.revision AS revision",
@@ -134,7 +145,7 @@ def _write(tx: Transaction, network: Network, design: Design, design_id: str) ->
         revision=network.revision,
         stale=current[0]["revision"] != network.revision,
     )
-    write_design(tx, DesignToWrite(stored, network, item_uids(tx, network)))
+    write_design(tx, DesignToWrite(stored, network, item_uids(tx, network)), database)
     return stored
 
 

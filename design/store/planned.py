@@ -22,10 +22,16 @@ MATCH (year)-[:SERVES]->(demand:PlannedDemand) WHERE demand.name IN $names
 SET demand:Demand"""
 
 
-def write_planned_demands(graph: GraphWriter, source: DesignToWrite) -> ItemUids:
-    """Write a node for each planned demand, and return their uids."""
-    demands, items = source.design.planned_demands, source.item_uids
-    planned = [(source.part_uid("Demand", seq), demand) for seq, demand in enumerate(demands)]
+def planned_uids(source: DesignToWrite) -> ItemUids:
+    """Return the uids of a design's planned demands."""
+    demands = enumerate(source.design.planned_demands)
+    return {("demand", demand.name): source.part_uid("Demand", seq) for seq, demand in demands}
+
+
+def write_planned_demands(source: DesignToWrite, graph: GraphWriter) -> None:
+    """Write a node for each planned demand."""
+    items = source.item_uids
+    planned = [(items["demand", demand.name], demand) for demand in source.design.planned_demands]
     nodes = (
         item_properties(demand) | source.identity(uid, seq=seq)
         for seq, (uid, demand) in enumerate(planned)
@@ -33,7 +39,6 @@ def write_planned_demands(graph: GraphWriter, source: DesignToWrite) -> ItemUids
     graph.create("PlannedDemand", nodes)
     graph.relate("FROM", ((uid, items["node", demand.origin], {}) for uid, demand in planned))
     graph.relate("TO", ((uid, items["node", demand.destination], {}) for uid, demand in planned))
-    return {("demand", demand.name): uid for uid, demand in planned}
 
 
 def read_planned_demands(tx: Transaction, header: Stored) -> tuple[Demand, ...]:

@@ -1,12 +1,14 @@
 """Stores a design's systems as nodes, related to their links, their terminals and their sites."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from cypher.database import Transaction
 from design.fiber.logical_link import logical_link_along
 from design.model import Path, Stop, System
-from design.store.parts import DesignToWrite, related_names
+from design.store.parts import NODE_SIZE, DesignToWrite, in_pieces, related_names
+from design.store.pieces import Piece
 from design.store.properties import MODULE_KEYS, module_lists, modules_from
 from design.store.writer import GraphWriter
 from fiberloom_common.records import field_names, from_properties, to_properties
@@ -32,11 +34,17 @@ MATCH (:Fiberloom {{uid: $uid}})-[:OPERATES]->(s)
 RETURN {related_names("s", "CROSSES")} AS links, {related_names("s", "TERMINATES_AT")} AS ends"""
 
 
-def write_systems(graph: GraphWriter, source: DesignToWrite) -> None:
-    """Write the systems of a design whose own node exists."""
-    items, systems = source.item_uids, source.design.systems
+def system_pieces(source: DesignToWrite) -> Iterator[Piece]:
+    """Yield the pieces that write a design's systems."""
+    sizes = (2 * NODE_SIZE + len(one.links) + len(one.amplifiers) for one in source.design.systems)
+    return (partial(_write_systems, source, run) for run in in_pieces(sizes))
+
+
+def _write_systems(source: DesignToWrite, run: slice, graph: GraphWriter) -> None:
+    items, systems = source.item_uids, source.design.systems[run]
     parts = [to_properties(one, *_NOT_PROPERTIES) | module_lists(one.modules) for one in systems]
-    by_uid = dict(zip(source.add_parts(graph, "OPERATES", "System", parts), systems, strict=True))
+    uids = source.add_parts(graph, "OPERATES", "System", parts, run.start)
+    by_uid = dict(zip(uids, systems, strict=True))
 
     def terminals(system: System) -> list[str]:
         return [items["node", name] for name in _ends(source.network, system.links)]

@@ -3,12 +3,16 @@
 Carriers are most of a large design, and a node takes several times as long to write.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from cypher.database import Transaction
 from design.model import Design, Segment, Trunk
 from design.store import carriers
-from design.store.parts import DesignToWrite, related_names
+from design.store.parts import NODE_SIZE, DesignToWrite, in_pieces, related_names
+from design.store.pieces import Piece
 from design.store.writer import GraphWriter
 from design.technology.transparent.reports.segments import ROLES, Leg, legs
 from fiberloom_common.records import field_names, from_properties, to_properties
@@ -42,24 +46,39 @@ RETURN [key IN $keys | s[key]] AS values, {related_names("s", "TERMINATES_AT")} 
 ORDER BY t.seq, s.role DESC, s.seq"""
 
 
-def write_trunks(graph: GraphWriter, source: DesignToWrite) -> None:
-    """Write the trunks of a design whose own node exists. An opaque design has none."""
-    items, trunks = source.item_uids, source.design.trunks
+def trunk_pieces(source: DesignToWrite) -> Iterator[Piece]:
+    """Yield the pieces that write a design's trunks. An opaque design has none."""
+    legs_by_seq = defaultdict(list)
+    for leg in legs(source.network, source.design):
+        legs_by_seq[leg.trunk - 1].append(leg)
+    for run in in_pieces(map(_size, source.design.trunks)):
+        their_legs = [leg for seq in range(run.start, run.stop) for leg in legs_by_seq[seq]]
+        yield partial(_write_trunks, source, run, their_legs)
+
+
+def _size(trunk: Trunk) -> int:
+    segments = trunk.working + trunk.backup
+    return sum(2 * NODE_SIZE + len(one.links) + len(one.carriers) for one in segments)
+
+
+def _write_trunks(
+    source: DesignToWrite, run: slice, their_legs: list[Leg], graph: GraphWriter
+) -> None:
+    items, trunks = source.item_uids, source.design.trunks[run]
     parts = [to_properties(trunk, *_TRUNK_RELATED) for trunk in trunks]
-    uids = source.add_parts(graph, "SETS_UP", "Trunk", parts)
+    uids = source.add_parts(graph, "SETS_UP", "Trunk", parts, run.start)
     ends = ([items["node", trunk.origin], items["node", trunk.destination]] for trunk in trunks)
     graph.relate_in_order("TERMINATES_AT", zip(uids, ends, strict=True))
     demands = ([items["demand", name] for name in trunk.demands] for trunk in trunks)
     graph.relate_in_order("BUNDLES", zip(uids, demands, strict=True))
-    _write_segments(graph, source, uids)
+    _write_segments(graph, source, dict(enumerate(uids, run.start)), their_legs)
 
 
-def _write_segments(graph: GraphWriter, source: DesignToWrite, trunk_uids: list[str]) -> None:
+def _write_segments(
+    graph: GraphWriter, source: DesignToWrite, trunk_uids: dict[int, str], their_legs: list[Leg]
+) -> None:
     items = source.item_uids
-    by_uid = {
-        f"{trunk_uids[leg.trunk - 1]}:{leg.role}:{leg.number - 1}": leg
-        for leg in legs(source.network, source.design)
-    }
+    by_uid = {f"{trunk_uids[leg.trunk - 1]}:{leg.role}:{leg.number - 1}": leg for leg in their_legs}
     segments = by_uid.items()
     nodes = (
         to_properties(leg.segment, *_SEGMENT_RELATED)
@@ -75,13 +94,8 @@ def _write_segments(graph: GraphWriter, source: DesignToWrite, trunk_uids: list[
     graph.relate_in_order(
         "CROSSES", ((uid, source.link_uids(leg.segment.links)) for uid, leg in segments)
     )
-    catalog = source.network.catalog
-    rows = (
-        (trunk_uids[leg.trunk - 1], uid, properties)
-        for uid, leg in segments
-        for properties in carriers.carrier_properties(catalog, leg.segment)
-    )
-    graph.relate("CARRIER", rows)
+    placed = ((trunk_uids[leg.trunk - 1], uid, leg.segment) for uid, leg in segments)
+    carriers.write_carriers(graph, source.network.catalog, placed)
 
 
 def _derived(leg: Leg) -> dict[str, Any]:

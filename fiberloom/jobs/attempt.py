@@ -145,7 +145,8 @@ class Attempt:
 
     def _finish(self, tx: Transaction, prepared: Prepared, design: Design) -> str:
         """The design and the job's end are one transaction: both are stored, or neither."""
-        design = save_design(tx, prepared.task.network, self._completed(prepared, design))
+        design = self._completed(prepared, design)
+        design = save_design(tx, prepared.task.network, design, database=connect())
         store.link_result(tx, self.job.id, design_uid(design.id))
         if self.job.schedule:
             store.save_difference(tx, self.job.id, redesign(prepared.previous, design))

@@ -83,7 +83,9 @@ def store_design(
         told = pool.submit(lambda: None if verdict.result() else on_verified())
         stored = Finished(
             network.name,
-            save=lambda tx: store.save_design(tx, network, design, design_id, verdict),
+            save=lambda tx: store.save_design(
+                tx, network, design, design_id, verdict, database=connect()
+            ),
             is_stored=lambda tx, saved: store.design_exists(tx, saved.id),
             designs=lambda: [design],
         ).store()
