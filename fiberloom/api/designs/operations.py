@@ -17,6 +17,7 @@ from design.options import DesignOptions
 from design.reports.bom import Bom, bill_of_materials
 from design.store import designs as store
 from design.store.designs import DesignSummary
+from design.store.rehearsal import begin_rehearsal
 from design.technology.registry import technology_of
 from fiberloom.api.designs.asking import chosen_options, design_name
 from fiberloom.api.designs.live import inputs_after, inputs_for
@@ -27,6 +28,7 @@ from inventory.model import Network
 from inventory.site_codes import site_name
 from inventory.store.networks import load_network, network_head
 
+_REHEARSAL_S = 1.0  # a shorter search would be over before the rehearsal of its storing
 _NOT_BOUGHT = (
     "Its cost leaves out the equipment that the earlier years of its plan buy, which is not yet "
     "installed."
@@ -67,6 +69,8 @@ def design(
     price_list = None if parts is None else PriceList.read(parts, inventory, asked)
     if price_list:
         inventory = price_list.applied_to(inventory)
+    if asked.seconds >= _REHEARSAL_S and not asked.work_limit:
+        begin_rehearsal(database, inventory, asked)
     monitor = Monitor(asked.seconds, on_progress, stop)
     monitor.count_loading(time.monotonic() - began)
     with monitor.compiling():  # importing the search is part of the set-up that the limit covers
@@ -138,7 +142,10 @@ def evaluate(
     if made.planned_equipment:
         year_before = planned.year_before if made.live_design == planned.year_before else None
         made = replace(made, year_before=year_before, warnings=(_NOT_BOUGHT, *made.warnings))
-    return connect().write(lambda tx: store.save_design(tx, own_network, made), network)
+    database = connect()
+    return database.write(
+        lambda tx: store.save_design(tx, own_network, made, database=database), network
+    )
 
 
 def show(design_id: str) -> Design:
