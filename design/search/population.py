@@ -1,7 +1,7 @@
 """Searches with many chains, of which the cheapest survive: by cooling together, or breeding."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import Generic, Protocol, Self, TypeVar
 
@@ -27,6 +27,11 @@ _SELECTION_PRESSURE = 2.5  # how much more often the cheapest are parents: 1 is 
 # In multiples of the time of one child: the least for one founder, and for breeding at all.
 _LEAST_FOUNDER_TIME, _LEAST_BREEDING_TIME = 6, 200
 _FIRST_DESIGN_SECONDS = 0.05
+# Where there are guesses.
+_GUESSING_SHARE = 0.15  # of the time, at the start
+_LATEST_MELTING = 0.25  # the share of the time after which no founder is annealed from scratch
+_GUESSED_CHILDREN = 0.25  # the share of the later generations that are guessed from a parent
+_GUESS_TIME = 1.5  # for a guess and its annealing, in multiples of the time of one child
 
 
 class Replica(AnnealingChain, Protocol):
@@ -111,25 +116,36 @@ class Schedules(Protocol):
 
 
 Member = TypeVar("Member", bound=Parent)
+# Builds a chain by other means than annealing, from a part of a parent or from nothing. It draws
+# only from the generator that it is given, and yields its estimated seconds as it works.
+Guess = Callable[[Member | None, np.random.Generator], Generator[float, None, Member]]
 
 
 class Breeding(Generic[Member]):
     """A genetic algorithm in which every child is annealed before it competes.
 
     Founders are annealed from scratch, then the members are bred, and at the end the best design is
-    polished. The population shrinks as time runs out.
+    polished. The population shrinks as time runs out. If the search can guess designs, most
+    founders and some children begin as guesses.
 
     To keep the population diverse, a child competes only with the member most like it, as in Harik,
     "Finding multimodal solutions using restricted tournament selection", 1995.
     """
 
     def __init__(
-        self, run: Run, best: Member, schedules: Schedules, until: float, most: int
+        self,
+        run: Run,
+        best: Member,
+        schedules: Schedules,
+        until: float,
+        most: int,
+        guess: Guess[Member] | None = None,
     ) -> None:
         """Plan a population of at `most` so many members, for the time from now to `until`."""
         self.best = best
         self._run = run
         self._schedules = schedules
+        self._guess = guess
         self._began = run.clock.now
         self._seconds = max(until - self._began, 1e-9)
         self._members: list[Member] = []
@@ -139,6 +155,9 @@ class Breeding(Generic[Member]):
             size = min(0.6 * math.sqrt(children), affordable_founders)
             self._size = min(int(size), most, MOST_MEMBERS)
             self._founder_seconds = _FOUNDING_SHARE * run.threads * self._seconds / self._size
+        elif guess:
+            self._size = min(2 + int(0.6 * math.sqrt(children)), most)
+            self._founder_seconds = _LEAST_FOUNDER_TIME * schedules.child_seconds
         else:
             # Where time is short, one long anneal beats several short ones and their children.
             self._size = 1
@@ -151,8 +170,13 @@ class Breeding(Generic[Member]):
         free_threads = range(run.threads - len(other_tasks))
         progress = (run.clock.now - self._began) / self._seconds
         wants_founders = len(self._members) < self._size and progress < _LATEST_FOUNDING
+        if self._guess:
+            wants_founders = progress < _LATEST_MELTING
+            if parents := self._parents_of_guesses(progress, len(free_threads)):
+                self._guessed_generation(self._guess, parents, other_tasks)
+                return
         founding = False
-        if self._quick_seconds < self._founder_seconds / 8:
+        if not self._guess and self._quick_seconds < self._founder_seconds / 8:
             # Quick designs first, for whoever stops the search early.
             seconds = self._quick_seconds
             self._quick_seconds *= 4
@@ -174,6 +198,43 @@ class Breeding(Generic[Member]):
         for chain, _ in newcomers:
             self._admit(chain, founding)
 
+    def _parents_of_guesses(self, progress: float, count: int) -> list[Member | None]:
+        """Return a parent or None for each guess that is to be made now, if any are."""
+        if progress < _GUESSING_SHARE or not self._members:
+            return [None] * count
+        is_breeding = _LATEST_MELTING <= progress <= 1 - _POLISHING_SHARE
+        if not is_breeding or self._run.rng.random() > _GUESSED_CHILDREN:
+            return []
+        self._drop_dearest(progress)
+        return [self._members[self._rank_of_parent()] for _ in range(count)]
+
+    def _guessed_generation(
+        self, guess: Guess[Member], parents: list[Member | None], other_tasks: list[Task]
+    ) -> None:
+        """Make and anneal a guess from each parent, side by side, and let them compete."""
+        run, seconds = self._run, self._schedules.child_seconds
+        schedules = [self._schedules.warm(crossed=False) for _ in parents]
+        guesses = list(map(guess, parents, run.rng.spawn(len(parents))))
+        chains: dict[int, Member] = {}
+
+        def make(number: int, clock: Clock, until: float) -> None:
+            try:
+                while clock.before(clock.end):
+                    clock.spend(next(guesses[number]))
+            except StopIteration as done:
+                chains[number] = done.value
+                end = min(max(until, clock.now + seconds), clock.end)
+                cool(done.value, schedules[number], clock, end)
+
+        tasks = [partial(make, number) for number in range(len(parents))]
+        run.round([*other_tasks, *tasks], run.clock.now + _GUESS_TIME * seconds)
+        for number in sorted(chains):
+            self._admit(chains[number], not parents[number] and len(self._members) < self._size)
+
+    def _rank_of_parent(self) -> int:
+        """Draw a member's rank by cost, and more often a low one."""
+        return int(len(self._members) * self._run.rng.random() ** _SELECTION_PRESSURE)
+
     def _drop_dearest(self, progress: float) -> None:
         """Sort the members by cost, and keep a number in proportion to the time left."""
         self._members.sort(key=lambda member: member.cost)
@@ -184,7 +245,7 @@ class Breeding(Generic[Member]):
         """Return a new child and its schedule. The members must be sorted by cost."""
         rng = self._run.rng
         others = self._members.copy()
-        parent = others.pop(int(len(others) * rng.random() ** _SELECTION_PRESSURE))
+        parent = others.pop(self._rank_of_parent())
         mate = others[rng.integers(len(others))] if others else parent
         crossing = rng.random() < _CROSSING_SHARE
         child = parent.crossed(mate) if crossing else parent.copy()

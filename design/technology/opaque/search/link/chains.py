@@ -11,7 +11,7 @@ from design.search.pool import RoutePool, read_pair
 from design.technology.opaque.problem import OpaqueProblem
 from design.technology.opaque.search.link.anneal import DetourSettings, anneal
 from design.technology.opaque.search.link.demand_limits import refuse_breaches
-from design.technology.opaque.search.link.finder import make_finder, pool_of
+from design.technology.opaque.search.link.finder import cheapest_paths, make_finder, pool_of
 from design.technology.opaque.search.link.instance import LinkInstance
 from design.technology.opaque.search.link.loads import reprice
 from design.technology.opaque.search.link.shares import ItemPaths, ItemShares, in_wavelengths
@@ -71,6 +71,34 @@ class SingleChain:
         Independent anneals end in different arrangements of rings, which this mixes.
         """
         return self.with_paths_of(other, self._random_region())
+
+    def guided(self, weights: Floats, rng: np.random.Generator) -> "SingleChain":
+        """Return a new chain with each item's cheapest allowed path, by its row of weights."""
+        instance = self._instance
+        pool = _copy_pool(instance, self._pool)
+        entries = np.zeros(len(weights), np.int64)
+        finder = make_finder(instance)
+        cheapest_paths(instance, pool, finder, 0, weights, np.zeros(len(weights)), entries)
+        guided = SingleChain(instance, pool, np.where(entries < 0, self._chosen, entries), rng)
+        if not len(instance.limited):
+            return guided
+        # The copy draws from `rng`, and not from the generator that other threads share.
+        copy = SingleChain(instance, _copy_pool(instance, self._pool), self._chosen.copy(), rng)
+        return copy.with_paths_of(guided, np.ones(len(weights), np.bool_))
+
+    def random_structure(self, rng: np.random.Generator) -> Flags:
+        """Flag a connected piece of the links that have at least some random amount of spare."""
+        spare = self._state.loads.spare
+        ends = self._instance.resources.graph.ends
+        first = rng.choice(np.flatnonzero(spare >= spare.max() * rng.random()))
+        high_enough = spare >= spare[first] * rng.random()
+        piece: Flags = np.arange(len(spare)) == first
+        for _ in spare:
+            grown = high_enough & np.isin(ends, ends[piece]).any(axis=1)
+            if (grown == piece).all():
+                break
+            piece = grown
+        return piece
 
     def with_paths_of(self, other: "SingleChain", taken: Flags) -> "SingleChain":
         """Return a new chain in which the `taken` items have the other's paths, if limits allow.

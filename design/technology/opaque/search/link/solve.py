@@ -1,18 +1,27 @@
 """The plan of the search for link protection.
 
 It breeds single-path designs, while a linear relaxation proves a lower bound on another thread.
+Some of those designs begin as dives from the relaxation's structures.
 Under `--routing multi` it then rounds the relaxation's solution, and anneals the cheaper of that
 and the best single-path design with moves that split paths.
 """
 
+from collections.abc import Generator
 from functools import partial
+
+import numpy as np
 
 from design.model import BoundScope, Outcome, Routing
 from design.search.cooling import CoolingStage, cool
-from design.search.population import Breeding
+from design.search.population import Breeding, Guess
 from design.technology.opaque.search.bound import Bounding
 from design.technology.opaque.search.link.bound.relaxation import LinkRelaxation
-from design.technology.opaque.search.link.chains import SplitChain, single_chain, split_chain
+from design.technology.opaque.search.link.chains import (
+    SingleChain,
+    SplitChain,
+    single_chain,
+    split_chain,
+)
 from design.technology.opaque.search.link.instance import TINY, make_instance
 from design.technology.opaque.search.link.schedules import RingSchedules
 from design.technology.opaque.search.link.shares import (
@@ -100,6 +109,7 @@ class _LinkSearch:
 
     def _search_single(self, end: float) -> None:
         """Breed one population after another, each for longer than the last."""
+        self._await_structures(end)
         fruitless = 0
         while self._run.going(end) and not self._splitting_pays():
             cost_before = self._single.cost
@@ -109,12 +119,39 @@ class _LinkSearch:
                 return
             self._epoch_seconds *= _EPOCH_GROWTH
 
+    def _await_structures(self, end: float) -> None:
+        """Make quick designs while the first mix of structures, which dives need, is on its way."""
+        run, schedules = self._run, self._schedules
+        while run.going(end) and self._bounding.relaxing and self._relaxation.seeks_structures:
+            tasks = self._bounding.tasks()
+            chains = [self._single.copy() for _ in range(run.threads - len(tasks))]
+            tasks += [partial(cool, chain, schedules.melt()) for chain in chains]
+            run.round(tasks, run.clock.now + schedules.child_seconds)
+            self._single = min([self._single, *chains], key=lambda chain: chain.cost)
+            run.report_cost(self._single.cost)
+
+    def _guess(self) -> Guess[SingleChain] | None:
+        """Return how to guess a design by a dive, if the network's structures are known."""
+        structures = self._relaxation.structures
+        diver = structures.diver() if structures else None
+        if not diver:
+            return None
+        template = self._single
+
+        def guess(
+            parent: SingleChain | None, rng: np.random.Generator
+        ) -> Generator[float, None, SingleChain]:
+            weights = yield from diver.dive(rng, parent.random_structure(rng) if parent else None)
+            return template.guided(weights, rng)
+
+        return guess
+
     def _breed(self, end: float) -> None:
         """Breed one population until `end`, and take in the designs that the bound comes upon."""
         run = self._run
         nodes = len(run.problem.topology.node_index)
         most_members = 2 + _MOST_POOL_CELLS // (len(self._paths) * nodes)
-        population = Breeding(run, self._single, self._schedules, end, most_members)
+        population = Breeding(run, self._single, self._schedules, end, most_members, self._guess())
         while run.going(end) and not self._splitting_pays():
             was_relaxing = self._bounding.relaxing
             population.generation(self._bounding.tasks())

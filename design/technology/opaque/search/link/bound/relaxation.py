@@ -18,6 +18,9 @@ This is the Lagrangian bound of those rows, so it holds however rough the dual v
 `LinkPrices` turns L into a bound on what must be bought. Shortest paths also give the master its
 new columns, as in Ford and Fulkerson, "A suggested computation for maximal multi-commodity network
 flows", 1958.
+
+For a single-path design on a small network, the program of `structures` proves a higher L, and
+sooner. The master is then needed only for what that program ignores.
 """
 
 from collections.abc import Callable, Iterator
@@ -35,12 +38,19 @@ from design.technology.opaque.search.link.bound.master import LinkMaster
 from design.technology.opaque.search.link.finder import cheapest_paths, make_finder, pool_of
 from design.technology.opaque.search.link.instance import TINY, LinkInstance, item_limits
 from design.technology.opaque.search.link.shares import ItemPaths
+from design.technology.opaque.search.link.structures.relaxation import (
+    MOST_LINKS,
+    StructureRelaxation,
+)
 from design.technology.opaque.search.proof.prices import LinkPrices
 
 _STEPS_PER_ROUND = 150  # of the master, between two searches for paths and cuts
 _ROUNDS_WITHOUT_GAIN = 30  # after which it has converged
 _LEAST_GAIN = 1e-4  # of the network's worth: less than this is no gain
 _MOST_HOP_CHARGE = 0.005  # in prices, on each link of a new detour
+# The widest frontier of a diagram of structures, in nodes: for one that is made before all else,
+# and for one that is made only to branch. Each node more makes a diagram some ten times larger.
+_QUICK_FRONTIER, _WIDEST_FRONTIER = 5, 6
 
 # Work, in estimated seconds.
 _BOUND_WORK = 3e-4
@@ -76,6 +86,12 @@ class LinkRelaxation:
         for item, of_item in enumerate(paths):
             self._master.add_path(item, of_item[0])
 
+        self.structures: StructureRelaxation | None = None
+        if self._uses_cuts and problem.requests and self._links <= MOST_LINKS:
+            self.structures = StructureRelaxation(problem, instance, protected)
+        self.seeks_structures = bool(self.structures)  # until their first mix is found or given up
+        self._by_structures = False  # whether they have taken the master's place
+
     def shares(self) -> list[dict[Links, float]]:
         """Return, for each item, the wavelengths that the relaxation puts on its paths."""
         return self._master.shares()
@@ -86,9 +102,14 @@ class LinkRelaxation:
         list(self._master.solve(1))
         if self._uses_cuts:
             next(self._cuts.renew(self._master.loads))
+        if self.structures:
+            self.structures.compile()
 
     def steps(self) -> Iterator[float]:
         """Work for ever, and yield the estimated seconds of each short step."""
+        if self.structures and (yield from self.structures.build(_QUICK_FRONTIER)):
+            yield from self._structure_steps(self.structures)
+        self.seeks_structures = False
         while True:
             yield from self._prove_and_add_paths()
             if self._uses_cuts:
@@ -100,6 +121,8 @@ class LinkRelaxation:
 
     def converged(self, cost: float) -> bool:
         """Return whether the bound has stopped rising. The best design's cost plays no part."""
+        if self._by_structures and not self.prices.moving:
+            return bool(self._bounds)
         rounds = min(_ROUNDS_WITHOUT_GAIN, 2 + self._links)
         if self.prices.moving:
             rounds *= 2
@@ -110,20 +133,32 @@ class LinkRelaxation:
     def branching(
         self, cost: Callable[[], float], proved: Callable[[float], None]
     ) -> Iterator[float]:
-        """Yield the steps of a stronger bound, where there is one. It takes over the cuts.
+        """Yield the steps of a stronger bound at the best prices, where there is one.
 
-        `cost` gives the best design's cost, and `proved` is told each bound. The branching needs
-        links that are priced at their rates, and requests that may take any route and use detours.
+        `cost` gives the best design's cost, and `proved` is told each bound.
         """
-        problem = self._problem
-        applies = self._instance.any_path and not self.prices.moving and not problem.fixed_requests
-        if self._uses_cuts and applies and problem.requests:
-            # It is imported only now, since loading the solver is slow.
-            from design.technology.opaque.search.link.bound.branching import CutBranching
+        structures, prices = self.structures, self.prices
+        if not structures or not (yield from structures.build(_WIDEST_FRONTIER)):
+            return
+        price = prices.best.price
+        rebate = prices.best.least_worth - prices.bound
+        offset = self._least_worth_undetoured(price) - rebate  # from the structures' L to a bound
+        proved(offset + (yield from structures.solve(price)))
+        yield from structures.branching(lambda: cost() - offset, lambda of: proved(of + offset))
 
-            route_shares = self.shares()[self._links :]
-            branching = CutBranching(problem, self._cuts, route_shares, self.prices.bound, proved)
-            yield from branching.steps(cost)
+    def _structure_steps(self, structures: StructureRelaxation) -> Iterator[float]:
+        """Solve the structures' program: for ever if it takes the master's place, or else once."""
+        prices = self.prices
+        self._by_structures = _structures_see_all(self._problem, self._instance)
+        while True:
+            least_worth = yield from structures.solve(prices.price)
+            prices.record(least_worth + self._least_worth_undetoured(prices.price))
+            self.seeks_structures = False
+            if not self._by_structures:
+                return
+            self._bounds.append(prices.bound)
+            prices.move(structures.loads + self._problem.kept_loads.dedicated)
+            yield _BOUND_WORK
 
     def _prove_and_add_paths(self) -> Iterator[float]:
         """Prove a bound from the dual variables, and then add the paths that they favour."""
@@ -164,11 +199,11 @@ class LinkRelaxation:
         link_costs -= np.einsum("c,cl->l", cut_duals, on_working)
         route_costs, _ = self._cheapest(instance, self._route_items, link_costs[None])
         item_costs = np.concatenate([link_costs, route_costs])
-        return float((item_costs * instance.wavelengths).sum()) + self._least_worth_undetoured()
+        undetoured = self._least_worth_undetoured(self.prices.price)
+        return float((item_costs * instance.wavelengths).sum()) + undetoured
 
-    def _least_worth_undetoured(self) -> float:
-        """Return the least that the demands which use no detours can pay at the links' prices."""
-        price = self.prices.price
+    def _least_worth_undetoured(self, price: Floats) -> float:
+        """Return the least that the demands which use no detours can pay at these prices."""
         router = Router(self._problem.topology.graph, price)
         total = float(self._kept_undetoured @ price)
         for request in self._problem.fixed_requests:
@@ -201,6 +236,14 @@ class LinkRelaxation:
         entries = np.zeros(len(items), np.int64)
         cheapest_paths(instance, self._pool, self._finder, items.start, weights, lengths, entries)
         return lengths, entries.tolist()
+
+
+def _structures_see_all(problem: OpaqueProblem, instance: LinkInstance) -> bool:
+    """Return whether there are no candidates, limits or risk groups, which structures ignore."""
+    limits = instance.limits
+    has_groups = len(instance.resources.breaks) > len(instance.resources.rate)
+    has_limits = len(instance.limited) > 0 or bool(np.isfinite(limits.max_km).any())
+    return instance.any_path and not has_groups and not has_limits and not problem.detour_limits
 
 
 def _kept_undetoured(problem: OpaqueProblem) -> Floats:

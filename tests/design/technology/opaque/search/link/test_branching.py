@@ -1,13 +1,13 @@
-"""The bound that branches on where detours cross cutsets, against brute force."""
+"""The bound that branches on which link has more spare, against brute force."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import islice
 
 import pytest
 
 from design.monitor import Monitor
+from design.optimise import optimise
 from design.options import DesignOptions
 from design.technology.opaque.search.link.bound.relaxation import LinkRelaxation
 from design.technology.opaque.search.link.instance import make_instance
@@ -29,11 +29,7 @@ def bounds(network, options, rounds, steps):
     while relaxation.prices.records < rounds:
         next(relaxing)
     linear = relaxation.prices.bound
-    relaxation.prices.bound = 0.0
-    branching = islice(relaxation.branching(lambda: 10 * linear, proved.append), steps)
-    # On a new thread, as in a run: HiGHS refuses to change a thread's count of workers.
-    with ThreadPoolExecutor(1) as thread:
-        thread.submit(list, branching).result()
+    list(islice(relaxation.branching(lambda: linear, proved.append), steps))
     return linear, max(proved)
 
 
@@ -46,8 +42,9 @@ def test_it_is_never_above_brute_force(seed):
     assert 0.8 * least < bounds(network, options, 5, 2000)[1] <= least + 1e-6
 
 
-def test_it_lifts_the_bound_of_a_sparse_network():
+def test_it_lifts_the_bound_of_a_sparse_network_but_not_above_a_design():
     us = example("us")
     network = replace(us, demands=dict(islice(us.demands.items(), 0, None, 4)))
-    linear, branched = bounds(network, DesignOptions("link"), 40, 400)
-    assert branched > 1.005 * linear
+    options = DesignOptions("link", work_limit=0.2)
+    linear, branched = bounds(network, options, 1, 1500)
+    assert 1.02 * linear < branched < optimise(network, options, Monitor(math.inf)).cost
