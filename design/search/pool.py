@@ -119,6 +119,16 @@ def _append(route: Ints, end: int, part: Ints) -> int:
     return end
 
 
+@folded
+def copy_route(route: Ints, row: Ints) -> bool:
+    """Copy a route into another row, and return whether there was room."""
+    if route[_BACKUP_END] > len(row):
+        return False
+    for place in range(route[_BACKUP_END]):
+        row[place] = route[place]
+    return True
+
+
 @lean_kernel
 def store_route(pool: RoutePool, item: int, route: Ints, key: int, worth: float) -> int:
     """Put a route in an item's pool, and return its slot: -1 if there is no room.

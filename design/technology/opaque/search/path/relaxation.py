@@ -26,8 +26,9 @@ import numpy as np
 from design.arrays import Flags, Floats, Ints, flag_rows
 from design.paths.dijkstra import distances_from
 from design.rounding import apportion
-from design.search.pool import RoutePool
+from design.search.pool import RoutePool, store_routes
 from design.technology.opaque.problem import OpaqueProblem
+from design.technology.opaque.search.path.chain import PathSnapshot
 from design.technology.opaque.search.path.instance import DESTINATION, ORIGIN, PathInstance
 from design.technology.opaque.search.path.master import (
     PathMaster,
@@ -60,6 +61,7 @@ _MOST_STALLED_PROOFS = 40  # in a row, without gain
 _DAMPING, _MOVING_DAMPING = 1e-3, 1.6
 # Of its rate: what a free link weighs in quick pricing, so that the first backups do not wander.
 _FIRST_RATE_SHARE, _LAST_RATE_SHARE, _RATE_SHARE_DECAY = 0.2, 2e-4, 0.8
+_WARM_RATE_SHARE = 0.005  # the first, after `start_from`
 _FRESH_SHARE = 0.4  # of the demands: those that seek a pair unlike the ones that they have
 # The fractional design is settled once it gains less than this share of its cost in so many rounds.
 _SETTLED_GAIN, _SETTLING_ROUNDS = 1.5e-3, 5
@@ -153,6 +155,23 @@ class PathRelaxation:
                 instance, pool, pricer, tables, tables.by_failure,
                 price, no_demands, no_demands, no_prices, 0.0,
             )  # fmt: skip
+
+    def start_from(self, design: PathSnapshot, spare_shares: Floats) -> None:
+        """Before the first step: take a design, and each [link, failure]'s share of the price."""
+        master = self._master
+        slots = np.zeros_like(design.demand)
+        store_routes(self.pool, design.demand, design.routes, design.key, np.inf, slots)
+        master.flow[:] = 0.0
+        master.flow[design.demand, slots] = design.amount
+        master.need[:] = self._kept_need
+        for route, wavelengths in zip(design.routes, design.amount.astype(float), strict=True):
+            add_need(master.need, route, wavelengths)
+        shares = spare_shares * master.priceable
+        total = shares.sum(axis=1)
+        given = total > 0
+        master.price[given] = shares[given] * (self.prices.price[given] / total[given])[:, None]
+        master.mean_price[:] = master.price
+        self._rate_share = _WARM_RATE_SHARE
 
     def steps(self) -> Iterator[float]:
         """Work for ever, yielding the estimated seconds of each short step.
@@ -381,11 +400,21 @@ def _with_rate(instance: PathInstance, rate: Floats) -> PathInstance:
 
 def _first_pairs_are_cheapest(problem: OpaqueProblem, instance: PathInstance) -> bool:
     """Return whether, at the links' rates, no demand has a cheaper pair than its first."""
-    if problem.known_pairs or any(request.limited for request in problem.requests):
-        return False
     if not instance.has_backup.any():
-        return True
-    # The first pair is the cheapest dedicated one, where only links and nodes fail.
-    failures = problem.topology.failures
-    links_and_nodes = len(instance.resources.rate) + len(failures.of_junction)
-    return len(failures.links_broken_by) == links_and_nodes and not instance.any_shares
+        return _first_pairs_are_free(problem)
+    return not instance.any_shares and first_pairs_suit_dedicated(problem)
+
+
+def first_pairs_suit_dedicated(problem: OpaqueProblem) -> bool:
+    """Return whether, at the links' rates, each first pair is its demand's cheapest dedicated one.
+
+    That takes a network in which only links and nodes fail.
+    """
+    topology = problem.topology
+    links_and_nodes = len(topology.logical_links) + len(topology.failures.of_junction)
+    return len(topology.failures) == links_and_nodes and _first_pairs_are_free(problem)
+
+
+def _first_pairs_are_free(problem: OpaqueProblem) -> bool:
+    """Return whether the first pairs were chosen by rate alone, from all that there are."""
+    return not problem.known_pairs and not any(request.limited for request in problem.requests)

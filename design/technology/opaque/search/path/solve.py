@@ -30,6 +30,8 @@ from design.technology.opaque.search.path.instance import (
     make_draft,
     make_instance,
 )
+from design.technology.opaque.search.path.large.plan import LargeStage, is_large
+from design.technology.opaque.search.path.large.soft_spare import price_shares
 from design.technology.opaque.search.path.relaxation import PathRelaxation
 from design.technology.opaque.search.path.schedules import PathSchedules
 from design.technology.opaque.search.run import OpaqueRun
@@ -51,6 +53,7 @@ _LUMPY_CHAINS_PER_THREAD, _MOST_LUMPY_CYCLES = 4, 10
 _SETTLED_CYCLES = 3  # in a row, in which every chain ends on the best cost known
 _REHEATING = 1, 4, 16  # factors on the temperature, in turn, after each such cycle
 _LEAST_HEAT = 0.15  # the least such factor, where time is short
+_POLISHING_HEAT = 0.03  # the same, after rerouting
 _ROUNDING_SHARE, _BRIEF_ROUNDING_SHARE = 0.15, 0.03  # of a cycle
 _MOST_ROUNDING_PASSES = 40
 
@@ -127,6 +130,12 @@ class _PathSearch:
         # Every kernel is called here first, where compiling it is off the clock.
         quench = self._schedules.cycle(split=False, heat=1.0)[-1]
         chain.anneal(quench.moves, quench.hot, quench.cold, seconds=0.0)
+        self._large: LargeStage | None = None
+        if not (self._closed or self._schedules.is_lumpy) and is_large(problem, instance):
+            first_design = self._begin_chains(1, split=False)[0].best if baseline else self._best
+            self._large = LargeStage(run, instance, first_design)
+            if not self._large.leaves_time_to_relax:
+                return
         # The relaxation is blind to steps. Where they are much of the cost, it is a poor guide.
         last_steps = steps.mean_height * len(chain.loads)
         if not self.is_brief or last_steps < _MOSTLY_STEPS * chain.cost:
@@ -140,10 +149,15 @@ class _PathSearch:
         has_parts = bool((self._instance.wavelengths > 1).any())
         split = self._problem.options.routing == "multi" and has_parts
         near_baseline = self._improve_baseline(split) if self._baseline_key.any() else None
-        if split:
-            share = _LUMPY_SINGLE_SHARE if self._schedules.is_lumpy else _SINGLE_SHARE
-            self._run_cycles(share, split=False, most_settled=_SETTLED_CYCLES)
-        self._run_cycles(1.0, split, _BRIEF_SETTLED_CYCLES if self.is_brief else math.inf)
+        if self._large:
+            self._reroute(self._large)
+        if self._large and not self._relaxation:
+            self._polish(split)
+        else:
+            if split:
+                share = _LUMPY_SINGLE_SHARE if self._schedules.is_lumpy else _SINGLE_SHARE
+                self._run_cycles(share, split=False, most_settled=_SETTLED_CYCLES)
+            self._run_cycles(1.0, split, _BRIEF_SETTLED_CYCLES if self.is_brief else math.inf)
         problem = self._problem
         cheapest_wins = problem.options.gap or problem.known_pairs or not problem.start_is_baseline
         if near_baseline is None or cheapest_wins:
@@ -167,6 +181,24 @@ class _PathSearch:
         cool_together(run, chains, self._schedules.near_baseline(split), until)
         self._keep_best(chains)
         return self._best
+
+    def _reroute(self, stage: LargeStage) -> None:
+        """Run the first stage of a large network, and start any relaxation from where it ends."""
+        self._run.report_cost(self._best.cost, "searching")
+        design = stage.best_design()
+        if design.cost < self._best.cost:
+            self._best = design
+        self._run.report_cost(self._best.cost)
+        if self._relaxation and self._run.going(self._run.end):
+            self._relaxation.start_from(design, price_shares(stage.rerouting.spare))
+
+    def _polish(self, split: bool) -> None:
+        """Anneal the best design for the time that is left, too cool to undo it."""
+        run = self._run
+        if run.going(run.end):
+            (chain,) = self._begin_chains(1, split, self._best)
+            run.round([partial(cool, chain, self._schedules.cycle(split, _POLISHING_HEAT))], run.end)
+            self._keep_best([chain])
 
     def _run_cycles(self, share: float, split: bool, most_settled: float = math.inf) -> None:
         """Anneal in cycles for a share of the time left, or until so many in a row are settled.
