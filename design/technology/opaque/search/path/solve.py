@@ -197,7 +197,9 @@ class _PathSearch:
         run = self._run
         if run.going(run.end):
             (chain,) = self._begin_chains(1, split, self._best)
-            run.round([partial(cool, chain, self._schedules.cycle(split, _POLISHING_HEAT))], run.end)
+            run.round(
+                [partial(cool, chain, self._schedules.cycle(split, _POLISHING_HEAT))], run.end
+            )
             self._keep_best([chain])
 
     def _run_cycles(self, share: float, split: bool, most_settled: float = math.inf) -> None:

@@ -89,7 +89,7 @@ class CutBound:
         shares = instance.shares & instance.has_backup
         dedicated = ~instance.shares & instance.has_backup
         if first_pairs_suit_dedicated(problem):
-            for demand in np.flatnonzero(dedicated):
+            for demand in np.flatnonzero(dedicated).tolist():
                 working, backup = problem.requests[demand].first
                 shortest[demand] = rate[list({*working, *backup})].sum()
         elif dedicated.any():

@@ -40,7 +40,7 @@ from fiberloom_common.kernels import folded, lean_kernel
 _TUNINGS_PER_PASS, _STEPS_PER_TUNING = 4, 16
 # From the start to the end: the prices' width, as a share of a link's spare and the mean spare,
 # and the share of its rate that a backup pays for any link, so that it does not wander.
-_WIDTH, _TOLL = (2.5, 0.1), (0.01, 0.002)
+_WIDTH, _TOLL = (2.5, 0.1), (0.03, 0.012)
 _BOOST_SHARE, _BOOST_STEP, _PASSES_WITHOUT_BOOST = 0.7, 0.25, 2
 
 # A move's new working path is the cheapest that avoids its backup, or one that may take the
@@ -90,7 +90,7 @@ class Rerouting:
         self._move(no_demands, 0.0)
 
     def steps(self, now: Callable[[], float], end: float) -> Iterator[float]:
-        """Work for ever, yielding the seconds of each short step. Prices sharpen until the `end`."""
+        """Work for ever, yielding the seconds of each short step. Prices sharpen up to `end`."""
         began, passes = now(), 0
         _load_routes(self.spare, self._routes, self._instance.wavelengths)
         self._true_spare[:] = self.spare.need.max(axis=1)
@@ -216,7 +216,7 @@ def _weigh_working_links(
         weight[link] = spare.rate[link] + trust * price[link]
     if len(price) > len(weight):
         for link in range(len(weight)):
-            # A path meets a node by two links, so each carries half of its price; a group, likewise.
+            # A path meets a node by two links, so each carries half its price; a group, likewise.
             for failure in failures_of(instance.resources, link)[1:]:
                 weight[link] += trust * price[failure] / 2
     if case < _BESIDE_BACKUP:

@@ -57,7 +57,7 @@ def make_soft_spare(problem: OpaqueProblem) -> SoftSpare:
 
 
 @inline
-def _weight(need: int, floor: np.float32, scale: np.float32) -> np.float32:
+def _weight(need: int | np.int32, floor: np.float32, scale: np.float32) -> np.float32:
     height = max((np.float32(need) - floor) * scale, _LEAST_HEIGHT)
     height *= height
     height *= height

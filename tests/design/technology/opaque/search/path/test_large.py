@@ -21,9 +21,9 @@ from tests.support import ending_at_junctions, example, random_network
 
 
 def bounded(problem, work):
-    bound, done = CutBound(problem, make_instance(problem)), 0.0
-    for seconds in bound.steps(lambda: done, work):
-        done += seconds
+    bound, done = CutBound(problem, make_instance(problem)), [0.0]
+    for seconds in bound.steps(lambda: done[0], work):
+        done[0] += seconds
     return bound
 
 
