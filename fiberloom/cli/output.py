@@ -61,7 +61,13 @@ def print_csv(text: str) -> None:
 
 
 def print_json(value: object) -> None:
-    print(json.dumps(value, indent=2, allow_nan=False))
+    import msgspec
+
+    try:  # `json` takes five times as long if it indents
+        text = msgspec.json.format(json.dumps(value, allow_nan=False), indent=2)
+    except msgspec.DecodeError:  # half a surrogate pair, as from a file name that is not UTF-8
+        text = json.dumps(value, indent=2, allow_nan=False)
+    print(text)
 
 
 def print_result(as_json: bool, record: object, text: str) -> None:
