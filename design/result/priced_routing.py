@@ -9,7 +9,7 @@ from design.problem.problem import Problem
 from design.result.assemble import assemble
 
 # To name, add up, measure and judge a demand's routes: for each demand, and for each link on them.
-_SECONDS_PER_DEMAND, _SECONDS_PER_HOP = 5e-5, 1e-6
+_SECONDS_PER_DEMAND, _SECONDS_PER_HOP = 5e-5, 1.3e-6
 
 
 @dataclass(frozen=True, slots=True)
