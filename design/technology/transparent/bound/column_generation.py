@@ -4,7 +4,7 @@ A round takes some steps of the master problem, and prices new routes at its mea
 Once the master has nearly converged, each commodity's least price is proven, which gives L(y).
 """
 
-from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Sequence
 from itertools import compress, count, takewhile
 
 import numpy as np
@@ -35,6 +35,7 @@ from design.technology.transparent.bound.loads import make_loads
 from design.technology.transparent.bound.master import MasterIterate, iterate
 from design.technology.transparent.bound.pricing import CommodityPricing
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
+from design.technology.transparent.bound.tolls import Steps, TollBound
 from design.technology.transparent.bound.zones import coarse_to_fine
 from design.technology.transparent.optical_graph import EdgeMap
 from design.technology.transparent.search.routes import make_trunk_pool
@@ -65,9 +66,6 @@ _PARALLEL_EDGE_SECONDS = 5e-4  # of one more on every link, for each trunk and l
 _TERM_SECONDS = 6e-9  # of one term in a step of the master
 _ROUND_SECONDS = 5e-4  # of the rest of a round, however small
 
-Steps = Iterator[float]
-"""Work that pauses after each short step, and yields the estimated seconds of that step."""
-
 
 class ColumnGeneration:
     """Raises a lower bound whenever it is given time to `work`. Its `bound` always holds."""
@@ -79,10 +77,12 @@ class ColumnGeneration:
         commodities: Sequence[Commodity],
         seconds: float,
         other_bound: Callable[[Collection[str]], float] = lambda _: 0.0,
+        with_tolls: bool = False,
     ) -> None:
         """It will work for about `seconds` at most.
 
         It never gives less than the `other_bound` on equipment, for the demands that are short.
+        Where there are very many commodities, it should begin `with_tolls`.
         """
         self._other_bound = other_bound
         self._stages = coarse_to_fine(network)
@@ -99,6 +99,11 @@ class ColumnGeneration:
             else:
                 self._unfixed.append(number)
         self._master = self._iterate_at(first_duals(network, len(commodities)))
+        shares = loads.traffic.protected & loads.traffic.shares_spare & ~loads.retunes_all
+        sharing = [n for n in self._unfixed if shares[n] and np.isfinite(loads.takes[n]).any()]
+        self._tolls = None
+        if with_tolls and sharing:
+            self._tolls = TollBound(self._stages[-1], loads, edges.topology, self._pool, sharing)
 
         self._prices = LeastPrices(edges.topology)
         self.certain_cost = self._certain_for(commodities)
@@ -155,6 +160,8 @@ class ColumnGeneration:
         iterate(self._network, self._traffic, self._pool, throwaway, master.flow > 0, steps=0)
         if self._unfixed:
             self._pricing.prove(master.duals, self._unfixed[0], 0.0, most_branches=0)
+        if self._tolls:
+            self._tolls.warm_up()
 
     def work(self, clock: Clock, until: float) -> None:
         """Go on raising the bound, until a moment or until it is `done`."""
@@ -170,6 +177,9 @@ class ColumnGeneration:
         """Prove a quick bound. Then, if there is time, settle the duals of each stage in turn."""
         yield from self._first_bound()
         pass_seconds = self._budget - self._seconds_left
+        if self._tolls:
+            yield from self._toll_bound(self._tolls, pass_seconds)
+            self._budget = self._seconds_left
         if _LEAST_PASSES * pass_seconds > self._budget:
             return
         yield from self._first_routes()
@@ -252,6 +262,13 @@ class ColumnGeneration:
                 self._least_prices[commodity] = least
                 self._proven += least
             yield self._pricing.seconds_spent()
+
+    def _toll_bound(self, tolls: TollBound, pass_seconds: float) -> Steps:
+        """Raise the prices of the first bound by tolls for the spare."""
+        for seconds in tolls.steps(self._least_prices, pass_seconds, lambda: self._seconds_left):
+            self._least_prices = tolls.least_prices
+            self._proven = float(self._least_prices.sum())
+            yield seconds
 
     def _first_routes(self) -> Steps:
         """Give each commodity a route along its request's working path, with all its flow."""

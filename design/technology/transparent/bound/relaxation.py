@@ -18,12 +18,15 @@ from design.technology.transparent.search.chain import TrunkChain, TrunkSnapshot
 from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.search.instance import FIXED
 from design.technology.transparent.search.routes import read_paths
+from design.technology.transparent.search.segment_table import MOST_SITES
 
 
 class TransparentRelaxation(ColumnGeneration):
     """The bound that is worked out beside a search."""
 
-    def __init__(self, chain: TrunkChain, design: TrunkSnapshot, seconds: float) -> None:
+    def __init__(
+        self, chain: TrunkChain, design: TrunkSnapshot, seconds: float, with_tolls: bool = False
+    ) -> None:
         """`design` has the kept trunks in place. It will work for about `seconds` at most."""
         problem = chain.numbering.problem
         topology = problem.topology
@@ -43,7 +46,8 @@ class TransparentRelaxation(ColumnGeneration):
         fixed_paths = _fixed_paths(chain, design, network)
         requests = problem.demand_problem.requests
         commodities, by_part = posing.traffic(network, edges, problem.trunks, requests, fixed_paths)
-        super().__init__(network, edges, commodities, seconds, by_part)
+        with_tolls &= len(edges.stops) <= MOST_SITES
+        super().__init__(network, edges, commodities, seconds, by_part, with_tolls)
         self._survey = topology.survey
 
     def bound_without(self, short: Collection[str]) -> float:

@@ -135,6 +135,10 @@ class TrunkChain:
         return load[: len(self.ledger.row)].reshape(len(self.instance.years.weights), -1)
 
     @property
+    def lines(self) -> LineState:
+        return self._state.lines
+
+    @property
     def _rows(self) -> Ints:
         """By edge: its row of the `ConfigurationTable`."""
         return self.ledger.row[: self.numbering.edges.edge_count]
@@ -201,6 +205,12 @@ class TrunkChain:
         self._restore(design)
         self.best = replace(design, cost=math.inf)
         self._recent_costs = []
+
+    def move_to(self, design: TrunkSnapshot) -> None:
+        """Take up routes that were changed outside the chain. Their stated cost is ignored."""
+        self._restore(design)
+        if self.cost < self.best.cost:
+            self.best = self.snapshot()
 
     def become(self, other: Self) -> None:
         """Take up the current design of another chain."""

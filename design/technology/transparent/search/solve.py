@@ -5,6 +5,7 @@ One thread works on the lower bound for as long as that rises.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import cycle
@@ -17,6 +18,7 @@ from design.search.population import cool_together
 from design.search.run import Run, Task
 from design.technology.transparent.bound.relaxation import TransparentRelaxation
 from design.technology.transparent.problem import TrunkProblem
+from design.technology.transparent.search.balancing import Balancing, is_worth_balancing
 from design.technology.transparent.search.chain import TrunkChain, TrunkSnapshot
 from design.technology.transparent.search.instance import UNLIMITED, TrunkNumbering
 from design.technology.transparent.search.lit.design import DesignRank, LitDesign
@@ -39,6 +41,8 @@ _TINY_TRUNKS = 6  # tiny on a network of no more than _TINY_LINKS
 _TINY_LINKS = 10
 
 _BOUND_SHARE = 0.5  # of the time, on one thread
+_LIGHTING_MARGIN = 1.2  # times the estimate of its time
+_BALANCING_ROUND = 0.5  # seconds between two reports of the bound
 _SPECTRUM_SHARE = 0.05  # of a cycle
 _LIMITED_SPECTRUM_SHARE = 0.25  # the same, where pairs are limited
 _SHARE_PER_LOSS = 12  # the same, in times the share of the cost that fragmentation added last time
@@ -77,12 +81,17 @@ class TransparentSearch:
             as_before = LitDesign(self._chains[0], self._start, run.rng, as_before=True)
             self.best = min(self.best, as_before, key=_rank)
         self.best.spectrum.warm_up()
+        if self._balancings:
+            self._balancings[0].warm_up()
         self._report()
 
     def with_bound(self) -> TransparentRelaxation:
         """Work on a lower bound too from now on, and return the relaxation that holds it."""
-        seconds = _BOUND_SHARE * self._run.clock.end
-        self._relaxation = TransparentRelaxation(self._chains[0], self._start, seconds)
+        # Balancing gains little from a second thread, and tolls gain much from more time.
+        chain = self._chains[0]
+        with_tolls = bool(self._balancings and chain.numbering.traffic.shares_spare.any())
+        seconds = (1 if with_tolls else _BOUND_SHARE) * self._run.clock.end
+        self._relaxation = TransparentRelaxation(chain, self._start, seconds, with_tolls)
         self._relaxation.warm_up()
         return self._relaxation
 
@@ -92,6 +101,8 @@ class TransparentSearch:
         run.monitor.report("searching")
         if self._is_incremental:
             self._search_incrementally()
+        elif self._balancings:
+            self._balance_in_cycles()
         else:
             self._search_in_cycles()
         while run.going(run.clock.end) and (tasks := self._bound_tasks()):
@@ -116,6 +127,10 @@ class TransparentSearch:
         self._pairs_per_slot = chain.ledger.pairs_per_slot.copy()
         edge_limits = self._limits[: chain.numbering.edges.edge_count]
         self._fiber_is_limited = bool((edge_limits < UNLIMITED).any())
+        self._balancings: list[Balancing] = []  # one for each chain, if the problem is large
+        is_afresh = not self._has_baseline and not self._fiber_is_limited
+        if is_afresh and is_worth_balancing(chain, self._cooling):
+            self._balancings.append(Balancing(chain, self._cooling, self._run.rng))
 
     @property
     def _movable_trunks(self) -> int:
@@ -221,16 +236,18 @@ class TransparentSearch:
             chain.restart_from(self._start)
         return chains
 
-    def _light_best(self, ranked: list[TrunkChain], until: float) -> None:
+    def _light_best(
+        self, ranked: list[TrunkChain], until: float, beside: Sequence[Task] = ()
+    ) -> None:
         """Give the designs of the first chains their spectrum, one on each thread."""
-        threads = range(self._run.threads)
+        threads = range(min(self._run.threads, len(ranked)))
         rngs = self._run.rng.spawn(len(threads))
         by_thread: dict[int, LitDesign] = {}
 
         def light(thread: int, clock: Clock, end: float) -> None:
             by_thread[thread] = self._fit_spectrum(ranked[thread], rngs[thread], clock, end)
 
-        self._run.round([partial(light, thread) for thread in threads], until)
+        self._run.round([*beside, *(partial(light, thread) for thread in threads)], until)
         design = min((by_thread[thread] for thread in threads), key=_rank)
         self._learn_fragmentation(design)
         self._latest_cost = design.snapshot.cost
@@ -259,6 +276,38 @@ class TransparentSearch:
             return False
         self._take_up(replace(self._problem, trunks=trunks))
         return True
+
+    # The search among hundreds of trunks
+
+    def _balance_in_cycles(self) -> None:
+        """Balance in ever longer cycles. Lighting is slow here, so each lights only its best."""
+        run = self._run
+        seconds = self._balancings[0].first_cycle_seconds
+        lighting = _LIGHTING_MARGIN * self.best.seconds
+        while run.going(run.end - lighting):
+            is_last = run.clock.now + (1 + _GROWTH / 2) * seconds > run.end
+            chain = self._balance(run.end - lighting if is_last else run.clock.now + seconds)
+            until = run.clock.now + lighting
+            self._light_best([chain], until, self._bound_tasks())
+            if is_last:
+                break
+            seconds *= _GROWTH
+
+    def _balance(self, until: float) -> TrunkChain:
+        """Take a chain through a cycle on each thread that the bound leaves. Return the best."""
+        run = self._run
+        chains = self._restarted_chains(run.threads - len(self._bound_tasks()))
+        for chain in chains[len(self._balancings) :]:
+            self._balancings.append(Balancing(chain, self._cooling, run.rng))
+        balancings = self._balancings[: len(chains)]
+        for balancing in balancings:
+            balancing.begin(run.clock.now, until)
+        while run.going(until):
+            tasks = [*self._bound_tasks(), *(balancing.work for balancing in balancings)]
+            run.round(tasks, min(run.clock.now + _BALANCING_ROUND, until))
+        for balancing in balancings:
+            balancing.finish()
+        return min(chains, key=lambda chain: chain.best.cost)
 
     # The incremental search
 
