@@ -175,8 +175,9 @@ class ColumnGeneration:
 
     def _converge(self) -> Steps:
         """Prove a quick bound. Then, if there is time, settle the duals of each stage in turn."""
+        seconds_before = self._seconds_left
         yield from self._first_bound()
-        pass_seconds = self._budget - self._seconds_left
+        pass_seconds = seconds_before - self._seconds_left
         if self._tolls:
             yield from self._toll_bound(self._tolls, pass_seconds)
             self._budget = self._seconds_left
