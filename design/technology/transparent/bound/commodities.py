@@ -5,8 +5,9 @@ least as much as one route that carries it at that trunk's rate of carriers per 
 `card_shares` has a like argument, for each family of client rates.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import product
 from operator import le
 
@@ -59,12 +60,14 @@ def make_commodities(
     for trunk, route in (fixed for pair in pairs for fixed in pair.fixed):
         names = tuple(demand.name for demand in trunk.demands)
         yield Commodity(names, trunk.request, None, (0.0, 0.0), kept=route)
+    # Thousands of commodities have only a few sizes.
+    useful = cache(partial(_without_dominated, catalog))
     for pair in (pair for pair in pairs if pair.members):
         if cards:
             commodities = list(_on_cards(pair.members, cards, pair.live))
         else:
             headroom = sum(_headroom_gbps(trunk, catalog.modes) for trunk, _ in pair.fixed)
-            commodities = list(filter(None, [_merged(pair.members, catalog, headroom)]))
+            commodities = list(filter(None, [_merged(pair.members, catalog, headroom, useful)]))
         if mixes and any(map(has_idle_cards, pair.live)):
             commodities = [replace(commodity, retunes_all=True) for commodity in commodities]
         yield from commodities
@@ -104,7 +107,12 @@ def _at_least(members: list[Member], scheme: str) -> Group:
     return Group([m.demand for m in counted], _loosest([m.request for m in counted], scheme))
 
 
-def _merged(members: list[Member], catalog: Catalog, headroom_gbps: float) -> Commodity | None:
+def _merged(
+    members: list[Member],
+    catalog: Catalog,
+    headroom_gbps: float,
+    useful: Callable[[tuple[float, ...]], tuple[float, ...]],
+) -> Commodity | None:
     """Return one commodity for the demands between two nodes, unless they might cost nothing.
 
     A demand might ride for nothing with better protected ones. So only those of one scheme and the
@@ -123,14 +131,14 @@ def _merged(members: list[Member], catalog: Catalog, headroom_gbps: float) -> Co
         else 0.0
         for mode in catalog.modes
     )
-    carriers = _without_dominated(carriers, catalog)
+    carriers = useful(carriers)
     counts = np.array([count or np.inf for count in carriers])
     takes = np.column_stack([counts * [mode.slots for mode in catalog.modes], *[counts] * 3])
     fewest = min(filter(None, carriers), default=0.0)
     return Commodity(tuple(demand.name for demand in demands), request, takes, (fewest, fewest))
 
 
-def _without_dominated(carriers: tuple[float, ...], catalog: Catalog) -> tuple[float, ...]:
+def _without_dominated(catalog: Catalog, carriers: tuple[float, ...]) -> tuple[float, ...]:
     """Return the carriers by mode, with 0 where another mode does as well in every way."""
     drawbacks = [
         (count, count * mode.slots, *(-figure for figure in reach_figures(catalog, mode)))

@@ -13,12 +13,14 @@ from design.search.pool import RoutePool, activating_failures, held_resources, s
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.search.routes import AMOUNT, HELD_RECORD, RESOURCE, SHARED_RECORD
 from design.technology.transparent.search.traffic import TrunkTraffic
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, inline, lean_kernel, subroutine
 
 # A route's amounts are whole numbers, and a commodity's carriers are not. So they are scaled up.
 AMOUNT_SCALE = 64.0
 
 
+@by_reference
 class DualVariables(NamedTuple):
     """The weight y[a,k] of each cost constraint."""
 
@@ -26,6 +28,7 @@ class DualVariables(NamedTuple):
     over_failures: Floats  # by facility: the sum over its failures, which weighs what is held
 
 
+@by_reference
 class Spending(NamedTuple):
     """The money that routes spend under each cost constraint."""
 

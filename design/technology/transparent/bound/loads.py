@@ -33,9 +33,11 @@ from design.technology.transparent.search.traffic import (
     TrunkTraffic,
     make_traffic,
 )
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, subroutine
 
 
+@by_reference
 class Loads(NamedTuple):
     """What each commodity asks of its route. A class of segment stands in the place of a mode."""
 

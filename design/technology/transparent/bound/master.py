@@ -30,6 +30,7 @@ from design.technology.transparent.bound.constraints import (
 )
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.search.traffic import TrunkTraffic
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, lean_kernel
 
 _PRIMAL_WEIGHT = 0.3  # it divides the flows' steps, and multiplies those of the dual variables
@@ -38,6 +39,7 @@ _STEP_SAFETY = 0.9  # of the largest step size that the last step has shown to b
 _LEAST_STEP = 0.1
 
 
+@by_reference
 class MasterIterate(NamedTuple):
     """Where PDHG has got to."""
 

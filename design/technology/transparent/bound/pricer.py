@@ -25,6 +25,7 @@ from design.technology.transparent.search.routes import (
 )
 from design.technology.transparent.search.traffic import DESTINATION, ORIGIN
 from design.technology.transparent.search.weights import FIRST, open_all_but
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, subroutine
 
 # The values of `CommodityPricer.link_mark`, which describe a prefix of a working path.
@@ -37,6 +38,7 @@ PARENT, LAST_LINK, TIP = range(3)
 _MOST_BRANCHES = 20_000
 
 
+@by_reference
 class CommodityPricer(NamedTuple):
     """The relaxed problem, and scratch space for pricing one commodity at a time."""
 

@@ -18,10 +18,12 @@ from design.technology.transparent.bound.least_prices import LeastPrices
 from design.technology.transparent.lines import LineSites
 from design.technology.transparent.optical_graph import MAY_END, EdgeMap, LineState, OpticalGraph
 from design.topology.topology import Topology
+from fiberloom_common.by_reference import by_reference
 
 _MOST_RUNNING_SHARE = 0.999  # since the credit is divided by what is left
 
 
+@by_reference
 class RelaxedNetwork(NamedTuple):
     """The graph over which the bound routes, and its prices.
 

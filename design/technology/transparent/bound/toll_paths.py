@@ -17,11 +17,13 @@ from design.technology.transparent.search.segment_table import (
     make_chain_search,
 )
 from design.technology.transparent.search.traffic import DESTINATION, ORIGIN
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import lean_kernel
 
 _PATH_SECONDS = 6e-10  # roughly, for each segment of the table
 
 
+@by_reference
 class TollPaths(NamedTuple):
     """The working paths of some commodities, and what it takes to find them."""
 

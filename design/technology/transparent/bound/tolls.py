@@ -34,8 +34,8 @@ from design.topology.topology import Topology
 _END_SHARE = 0.4  # θ
 _USUAL_QUANTILE = 0.2  # of the working paths begin in a mode no faster than the usual one
 
-_MOST_FAILURES = 64  # those that break most traffic get dual variables
-_LEAST_WORTH = 0.003  # of the price of all spare. A failure with less is dropped
+_MOST_FAILURES = 48  # those that break most traffic get dual variables
+_LEAST_WORTH = 0.006  # of the price of all spare. A failure with less is dropped
 _ROUNDS_TO_SHOW_WORTH = 8
 _MOST_ROUNDS = 300
 _FIRST_STEP, _LAST_STEP = 0.4, 0.1  # in the logarithm of a dual, for a need as large as the spare

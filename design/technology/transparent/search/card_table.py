@@ -29,6 +29,7 @@ from design.technology.transparent.optical_graph import EdgeMap
 from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.search.hops import MOST_MODES
 from design.technology.transparent.search.traffic import NO_MODE, TrunkTraffic, make_traffic
+from fiberloom_common.by_reference import by_reference
 
 # The columns of `CardTable.groups`. ABLE and EARLIER are each for the segment's START, and the next
 # column for its END. HUB is for the trunk's ORIGIN, and the next for its DESTINATION.
@@ -46,6 +47,7 @@ NEW, INSTALLED = range(2)  # the columns of `SlotLedger.unit_price`
 NOT_SOLD = 1e30  # as a price. Infinity would make differences of costs meaningless
 
 
+@by_reference
 class CardTable(NamedTuple):
     """A plan is a list of groups of like carriers. All is empty where the catalog has no cards.
 

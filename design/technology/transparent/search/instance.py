@@ -24,6 +24,7 @@ from design.technology.transparent.search.hops import Hop
 from design.technology.transparent.search.prices import LinePrices, Use
 from design.technology.transparent.search.traffic import NO_MODE, TrunkTraffic, make_traffic
 from design.technology.transparent.search.year_table import YearTable, make_year_table
+from fiberloom_common.by_reference import by_reference
 
 # The values of `TrunkInstance.freedom`: what the search may do to a path.
 FIXED = 0  # nothing
@@ -33,6 +34,7 @@ FREE = 2  # anything
 UNLIMITED = 2**40  # slots or pairs
 
 
+@by_reference
 class ConfigurationTable(NamedTuple):
     """The configurations of every logical link.
 
@@ -47,6 +49,7 @@ class ConfigurationTable(NamedTuple):
     quietest: Ints  # by row: the first row of the quietest configuration with the same ROADMs
 
 
+@by_reference
 class TrunkInstance(NamedTuple):
     """All that the annealing kernels read and never change."""
 

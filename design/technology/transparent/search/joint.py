@@ -7,11 +7,13 @@ import numpy as np
 
 from design.arrays import Floats, Ints
 from design.technology.transparent.search.prices import BUILD_PRICE, MOST, OWNED, PRICE, Use
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, subroutine
 
 _ITEM, _PER_PAIR = range(2)  # the columns of `JointItems.uses`
 
 
+@by_reference
 class JointItems(NamedTuple):
     """The items that lines over the same fiber pay for together, and what they take of them."""
 

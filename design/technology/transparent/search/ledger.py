@@ -28,6 +28,7 @@ from design.technology.transparent.search.routes import (
     RESOURCE,
     SHARED_RECORD,
 )
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, inline, lean_kernel
 
 ADD = signed(1)
@@ -40,6 +41,7 @@ OVERLOAD_PRICE = 1  # of each slot beyond what the fiber holds
 _ROUNDING = 1e-9
 
 
+@by_reference
 class SlotLedger(NamedTuple):
     """The load on each resource, and its prices."""
 

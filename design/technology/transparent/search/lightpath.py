@@ -28,6 +28,7 @@ from design.technology.transparent.optical_graph import (
 from design.technology.transparent.search.hops import edge_of, ends_segment, make_hop, mode_of
 from design.technology.transparent.search.traffic import NO_MODE
 from design.technology.transparent.search.weights import EdgeWeights, end_cost, regenerator_cost
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, inline, lean_kernel, subroutine
 
 # The entries of `LabelStore.result`.
@@ -56,6 +57,7 @@ _LABELS_PER_ARC_AND_MODE = 12
 LABEL_SECONDS = 1.3e-7  # the rough time of one unit of WORK
 
 
+@by_reference
 class LabelStore(NamedTuple):
     """One thread's space for labels, and the `result` of its last search."""
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from design.arrays import Floats, Ints
 from design.technology.transparent.search.hops import in_python
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, inline
 
 _COUNT_SHIFT = 13
@@ -25,6 +26,7 @@ _CARD_MASK = _HOSTED_BIT - 1
 SPARE, IDLE, RETUNED = range(3)
 
 
+@by_reference
 class CardScratch(NamedTuple):
     """One thread's space for choosing cards. A unit is a card or a host, numbered at its site."""
 

@@ -40,6 +40,7 @@ from design.technology.transparent.search.lightpath import (
 from design.technology.transparent.search.picks import CardScratch, make_card_scratch, unpack_picks
 from design.technology.transparent.search.traffic import DESTINATION, ORIGIN, TrunkTraffic
 from design.technology.transparent.search.weights import EdgeWeights, make_weights
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, inline, lean_kernel, subroutine
 
 # The fields of a record. ALSO_HELD is how much of the same resource the route holds besides.
@@ -58,6 +59,7 @@ _LENGTH_MASK = (1 << _PICKS_SHIFT) - 1
 _MOST_PICKS = (1 << 15) - 1
 
 
+@by_reference
 class TrunkDraft(NamedTuple):
     """One thread's space for making a route."""
 

@@ -23,6 +23,7 @@ from design.technology.transparent.optical_graph import (
     within_reach,
 )
 from design.technology.transparent.search.hops import make_hop
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 MOST_SITES = 400  # for `costs_apart` and the like, whose time grows with the cube of their number
@@ -33,6 +34,7 @@ _TOP = 1  # of a heap
 _MOST_SLOWDOWN = 3
 
 
+@by_reference
 class SegmentTable(NamedTuple):
     """The segments from each site. Each is an earlier one from that site, and one more edge."""
 
@@ -46,6 +48,7 @@ class SegmentTable(NamedTuple):
     works: Flags  # [kind, mode]. No mode works for a segment that may not end where it does
 
 
+@by_reference
 class ChainSearch(NamedTuple):
     """What one path pays, and one thread's space for finding it."""
 

@@ -37,6 +37,7 @@ from design.technology.transparent.search.segment_table import (
 )
 from design.technology.transparent.search.traffic import DESTINATION, ORIGIN, TrunkTraffic
 from design.technology.transparent.search.weights import open_all_but
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, inline, lean_kernel, subroutine
 
 _NEW_WORKING_SHARE = 0.6  # of the moves. The others only seek a new backup
@@ -47,6 +48,7 @@ _MOST_EXPONENT = 30.0  # of one route's amount over the softness, so that nothin
 _route_length = inline(route_length)
 
 
+@by_reference
 class SoftPrices(NamedTuple):
     """The prices under which trunks are moved. All but the last three are by resource."""
 
@@ -61,6 +63,7 @@ class SoftPrices(NamedTuple):
     gbps: Floats  # by trunk
 
 
+@by_reference
 class SoftMover(NamedTuple):
     """All that a move needs, besides the prices and the routes."""
 

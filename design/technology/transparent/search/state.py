@@ -13,11 +13,13 @@ from design.technology.transparent.search.lightpath import is_feasible
 from design.technology.transparent.search.routes import backup_hops, working_hops
 from design.technology.transparent.search.traffic import ORIGIN
 from design.technology.transparent.trunks import BACKUP, WORKING
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, lean_kernel, subroutine
 
 UNROUTED = 0  # the position, in every trunk's pool, of the route that has no paths
 
 
+@by_reference
 class TrunkState(NamedTuple):
     """The route of each trunk, the configuration of each link, and what follows from them."""
 

@@ -9,11 +9,13 @@ from design.arrays import Flags, Floats, Ints, flag_rows
 from design.problem.request import Request
 from design.technology.transparent.optical_graph import EdgeMap
 from design.topology.route_limits import ROUNDING
+from fiberloom_common.by_reference import by_reference
 
 ORIGIN, DESTINATION = range(2)  # the columns of `TrunkTraffic.ends`
 NO_MODE = -1
 
 
+@by_reference
 class TrunkTraffic(NamedTuple):
     """Every array is by trunk. In the bound, commodities stand in the place of trunks.
 

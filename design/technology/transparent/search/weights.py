@@ -7,11 +7,13 @@ import numpy as np
 from design.arrays import Flags, Floats, Ints
 from design.technology.transparent.optical_graph import OpticalGraph
 from design.technology.transparent.search.hops import edge_of
+from fiberloom_common.by_reference import by_reference
 from fiberloom_common.kernels import folded, inline
 
 FIRST, SECOND = range(2)  # the last axis of `EdgeWeights.card_cost`
 
 
+@by_reference
 class EdgeWeights(NamedTuple):
     """What one trunk pays to cross each edge, and for transponders at each site.
 

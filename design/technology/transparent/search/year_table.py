@@ -13,8 +13,10 @@ from design.arrays import Floats, Ints
 from design.technology.transparent.cards.plans import Plan
 from design.technology.transparent.problem import TrunkProblem
 from design.technology.transparent.trunks import carriers_for
+from fiberloom_common.by_reference import by_reference
 
 
+@by_reference
 class YearTable(NamedTuple):
     """One design has one year, and then only `weights` and `lit_years` are read."""
 
