@@ -17,7 +17,7 @@ it is not blocked, and its trunk gets the spare.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import repeat
 from types import MappingProxyType
@@ -48,6 +48,11 @@ class Resource(ABC):
     """What working paths hold and backups claim, by the unit."""
 
     can_run_short = True
+
+    @property
+    def likeness(self) -> Hashable:
+        """What is the same for all resources whose `equipment` fails alike."""
+        return type(self)
 
     @abstractmethod
     def equipment(self, catalog: Catalog, amount: int) -> list[Part]:

@@ -1,7 +1,7 @@
 """Lays out an opaque design. Its resources are the systems, counted in wavelengths."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,6 +45,10 @@ class SystemWavelengths(Resource):
     """The wavelengths of one system."""
 
     system: System
+
+    @property
+    def likeness(self) -> Hashable:
+        return len(self.system.amplifiers), len(self.system.regenerators)
 
     def equipment(self, catalog: Catalog, amount: int) -> list[Part]:
         sites = SiteCounts(len(self.system.amplifiers), len(self.system.regenerators))
@@ -178,7 +182,10 @@ class _OpaquePlant:
         self._oxcs = {name: number for number, name in enumerate(sorted(nodes), len(systems))}
         self._parts: list[list[Part]] = [[] for _ in systems]
         self._parts += [[Part("oxc", name, network.catalog.oxc)] for name in self._oxcs]
-        self._common_causes: list[list[int]] = [[] for _ in systems]  # by system that they break
+        self._common_causes: dict[int, list[int]] = {}  # by system that they break
+        ends = [logical_link_along(network, links).ends for links in systems]
+        # By system: the exclusive or of the OXCs at its ends, which turns either into the other.
+        self._across = [self._oxcs[near] ^ self._oxcs[far] for near, far in ends]
         self._systems_on = {
             pair: (self._systems(pair.start, pair.working), self._systems(pair.start, pair.backup))
             for pair in pairs
@@ -191,11 +198,12 @@ class _OpaquePlant:
 
     def template_domains(self, pair: PathPair) -> list[_DomainTemplate]:
         """Return the domain of a pair of paths, and one more for the systems that both cross."""
-        end = self._network.nodes_along(pair.start, pair.working)[-1]
-        ends = self._oxcs[pair.start], self._oxcs[end]
+        start = self._oxcs[pair.start]
         working, backup = self._systems_on[pair]
-        working_others = self._other_elements(pair.start, pair.working, working)
-        backup_others = self._other_elements(pair.start, pair.backup, backup)
+        *transit, end = self._oxcs_after(start, working)
+        ends = start, end
+        working_others = (*transit, *self._causes_of(working))
+        backup_others = (*self._oxcs_after(start, backup)[:-1], *self._causes_of(backup))
         common = set(working + working_others).intersection(backup + backup_others)
         if common and common.issuperset(working):  # the backup protects nothing
             return [_DomainTemplate(ends, working, working_others, backup_links=pair.backup)]
@@ -209,7 +217,7 @@ class _OpaquePlant:
                 tuple(element for element in elements if element not in common)
                 for elements in (working, working_others, backup, backup_others)
             )
-        spare_links = tuple(link for system in backup for link in self.systems[system].links)
+        spare_links = tuple([link for system in backup for link in self.systems[system].links])
         protected = _DomainTemplate(
             ends, working, working_others, backup, backup_others, both, pair.backup, spare_links
         )
@@ -219,7 +227,7 @@ class _OpaquePlant:
 
     def _systems(self, start: str, path: Path) -> Numbers:
         runs = pieces(self._network, start, path, self._passed_through)
-        return tuple([self._numbers[links] for links in runs])
+        return tuple(map(self._numbers.__getitem__, runs))
 
     def _add_fibers_and_risks(self, paths: list[Path]) -> None:
         """Give each system what breaks it alone, and make elements of what breaks several.
@@ -235,12 +243,17 @@ class _OpaquePlant:
                 self._parts[broken[0]] = parts
                 continue
             for system in broken:
-                self._common_causes[system].append(len(self._parts))
+                self._common_causes.setdefault(system, []).append(len(self._parts))
             self._parts.append(parts)
 
-    def _other_elements(self, start: str, path: Path, systems: Numbers) -> Numbers:
-        """Return the OXCs on the way along a path, and the common causes that break its systems."""
-        transit = self._network.nodes_along(start, path)[1:-1]
-        elements = [self._oxcs[node] for node in transit if node not in self._passed_through]
-        causes = [cause for system in systems for cause in self._common_causes[system]]
-        return (*elements, *dict.fromkeys(causes))
+    def _oxcs_after(self, start: int, systems: Numbers) -> list[int]:
+        """Return the OXC at the far end of each system of a path that leaves from OXC `start`."""
+        across = self._across
+        return [start := start ^ across[system] for system in systems]
+
+    def _causes_of(self, systems: Numbers) -> Collection[int]:
+        """Return the common causes that break any of these systems."""
+        causes = self._common_causes
+        if causes.keys().isdisjoint(systems):
+            return ()
+        return dict.fromkeys(cause for system in systems for cause in causes.get(system, ()))

@@ -35,7 +35,8 @@ class SectionUse(NamedTuple):
 
     section: Section
     carriers: Sequence[Carrier]
-    pairs: list[int]  # by carrier: its fiber pair
+    pairs: Sequence[int]  # by carrier: its fiber pair
+    slots: list[int]  # by carrier: its first
     widths: list[int]  # by carrier, in slots
 
 
@@ -52,9 +53,14 @@ class PathNeeds(NamedTuple):
     links: Path
     systems: list[Path]
     roadms: list[str]  # the nodes on the way
-    cards: list[Card]
+    crossings: list[Crossing]
     pools: Counter[Pool]  # its cards, and their hosts
     sections: dict[SectionKey, SectionUse]
+
+    @property
+    def cards(self) -> list[Card]:
+        """Its transponders one by one. Most designs need only their counts, in `pools`."""
+        return _cards_of(self.crossings)
 
 
 class PathReader:
@@ -68,21 +74,22 @@ class PathReader:
         self._widths = {mode.name: mode.slots for mode in network.catalog.modes}
         self._hubs = {plan.name: plan.hubs for plan in design.demands}
         self._host_pools = {pool_of(i) for i in design.equipment if i.kind == "pluggable_host"}
+        # By the identity of a section, which the walker keeps: to hash one takes longer than this.
+        self._keys: dict[int, SectionKey] = {}
 
     def needs(self, trunk: Trunk, segments: Sequence[Segment]) -> PathNeeds:
         """Return what a trunk's `working` or its `backup` needs."""
         links = links_of(segments)
         transit = self._network.nodes_along(trunk.origin, links)[1:-1]
         crossings = self._walker.segments(trunk, segments)
-        cards = [card for crossing in crossings for card in _cards_of(crossing)]
-        pools = Counter(card.pool for card in cards)
+        pools = _count_cards(crossings)
         if self._host_pools:
-            pools.update(self._hosts(trunk, cards))
+            pools.update(self._hosts(trunk, _cards_of(crossings)))
         return PathNeeds(
             links=links,
             systems=list(pieces(self._network, trunk.origin, links, self._passed_through)),
             roadms=[node for node in transit if node not in self._passed_through],
-            cards=cards,
+            crossings=crossings,
             pools=pools,
             sections=dict(use for crossing in crossings for use in self._section_uses(crossing)),
         )
@@ -117,13 +124,16 @@ class PathReader:
     def _section_uses(self, crossing: Crossing) -> Iterator[tuple[SectionKey, SectionUse]]:
         segment = crossing.segment
         widths = [self._widths[segment.mode_of(carrier)] for carrier in segment.carriers]
+        slots = [carrier.slot for carrier in segment.carriers]
+        pairs_by_link = list(zip(*[carrier.pairs for carrier in segment.carriers], strict=True))
         links_before = 0  # counted, since a path may take a lateral down and up again
         for section in crossing.sections:
-            key = _section_key(section)
+            key = self._keys.get(id(section))
+            if key is None:
+                key = self._keys[id(section)] = _section_key(section)
             position = links_before + section.links.index(key.link)
             links_before += len(section.links)
-            pairs = [carrier.pairs[position] for carrier in segment.carriers]
-            yield key, SectionUse(section, segment.carriers, pairs, widths)
+            yield key, SectionUse(section, segment.carriers, pairs_by_link[position], slots, widths)
 
 
 def carries(carrier: Carrier, demand: str) -> bool:
@@ -141,15 +151,29 @@ def pool_of(item: Placed) -> Pool:
     return place._replace(part=item.part or "", of_hosts=item.kind == "pluggable_host")
 
 
-def _cards_of(crossing: Crossing) -> Iterator[Card]:
-    for end, stop in enumerate((crossing.start, crossing.end)):
-        place = _place(stop)
-        for carrier in crossing.segment.carriers:
-            yield Card(place._replace(part=carrier.parts[end]) if carrier.parts else place, carrier)
+def _cards_of(crossings: list[Crossing]) -> list[Card]:
+    return [
+        Card(_place(stop, carrier.parts[end] if carrier.parts else ""), carrier)
+        for crossing in crossings
+        for end, stop in enumerate((crossing.start, crossing.end))
+        for carrier in crossing.segment.carriers
+    ]
 
 
-def _place(stop: Stop) -> Pool:
-    return Pool(stop.site, "" if is_pooled("coherent_transponder", stop.site_kind) else stop.link)
+def _count_cards(crossings: list[Crossing]) -> Counter[Pool]:
+    """Count by pool what `_cards_of` lists, without making each card."""
+    pools: Counter[Pool] = Counter()
+    for crossing in crossings:
+        all_parts = [carrier.parts for carrier in crossing.segment.carriers]
+        for end, stop in enumerate((crossing.start, crossing.end)):
+            for parts in dict.fromkeys(all_parts):
+                pools[_place(stop, parts[end] if parts else "")] += all_parts.count(parts)
+    return pools
+
+
+def _place(stop: Stop, part: str = "") -> Pool:
+    link = "" if is_pooled("coherent_transponder", stop.site_kind) else stop.link
+    return Pool(stop.site, link, part)
 
 
 def _section_key(section: Section) -> SectionKey:

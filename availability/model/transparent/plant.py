@@ -57,6 +57,7 @@ class Plant:
             link: self._add_resource(LinkAmplifiers(link, "raman_pump"))
             for link in sorted({link for links in self._raman_links.values() for link in links})
         }
+        self._on_section: dict[int, list[int]] = {}  # by the identity of a section of those paths
         self._slots: defaultdict[int, list[int]] = defaultdict(list)  # by trunk, its resources
         for holders, link in slot_holders(self.backup, network.catalog.slots_per_pair):
             resource = self._add_resource(SharedSlots(link))
@@ -161,8 +162,10 @@ class Plant:
     def _equipment(self, path: PathNeeds) -> Counter[int]:
         """Count a path's transponders, hosts and amplifiers, by resource."""
         units = Counter({self.pools[pool]: count for pool, count in path.pools.items()})
+        amplifiers: list[int] = []
         for key, use in path.sections.items():
-            units.update(self.amplifiers_of(key, use.section) * len(set(use.pairs)))
+            amplifiers += self.amplifiers_of(key, use.section) * len(set(use.pairs))
+        units.update(amplifiers)
         return units
 
     def _equipment_in_common(self, number: int) -> Counter[int]:
@@ -189,8 +192,11 @@ class Plant:
 
         As in the report, there is an amplifier at each end, besides those between.
         """
-        pumps = [self._pumps[link] for link in self._raman_links.get(key, ())]
-        return [self._amplifiers[stop.link] for stop in section.stops] + pumps
+        if id(section) not in self._on_section:
+            pumps = [self._pumps[link] for link in self._raman_links.get(key, ())]
+            amplifiers = [self._amplifiers[stop.link] for stop in section.stops]
+            self._on_section[id(section)] = amplifiers + pumps
+        return self._on_section[id(section)]
 
     def shares(self, number: int) -> bool:
         """Return whether a trunk's backup, if it has one, is on shared spare."""

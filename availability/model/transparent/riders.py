@@ -129,7 +129,8 @@ class Riders:
         plant = self._plant
         trunk = plant.trunks[number]
         working = plant.working[number]
-        cards = {_Transponder(number, place): card for place, card in enumerate(working.cards)}
+        working_cards = working.cards
+        cards = {_Transponder(number, place): card for place, card in enumerate(working_cards)}
         units = {
             _Use(number, name, False): self._units(number, working, cards, name)
             for name in trunk.demands
@@ -137,9 +138,9 @@ class Riders:
         if not trunk.backup:
             return units
         backup = plant.backup[number]
-        retuned = _retuned(trunk, working.cards, backup.cards) if plant.shares(number) else {}
+        retuned = _retuned(trunk, working_cards, backup.cards) if plant.shares(number) else {}
         cards = {
-            _Transponder(number, retuned.get(place, len(working.cards) + place)): card
+            _Transponder(number, retuned.get(place, len(working_cards) + place)): card
             for place, card in enumerate(backup.cards)
         }
         causes_of_switching: list[_Unit] = []
