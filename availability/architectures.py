@@ -16,7 +16,6 @@ from design.technology.registry import OPAQUE, TRANSPARENT, technology_of
 from inventory.model import Network
 
 if TYPE_CHECKING:
-    from availability.methods.rivals import RivalTable
     from design.search.clock import Clock
 
 _EVERY_STRATEGY_WORK = 3.0  # enough to try every strategy, which mostly takes far less
@@ -33,8 +32,8 @@ class Architecture(ABC):
         """Number what can fail in a design, and say which demands depend on it."""
 
     @abstractmethod
-    def rival_table(self) -> "type[RivalTable]":
-        """Return how the report's method looks up who shares spare with whom."""
+    def layout_seconds(self, options: DesignOptions) -> float:
+        """Return about how long each demand takes to lay out, and to put through the formulas."""
 
     @abstractmethod
     def meet_targets(
@@ -73,10 +72,8 @@ class _Opaque(Architecture):
 
         return lay_out_routes(network, design)
 
-    def rival_table(self) -> "type[RivalTable]":
-        from availability.methods.rivals import DenseRivalTable
-
-        return DenseRivalTable
+    def layout_seconds(self, options: DesignOptions) -> float:
+        return 2.5e-4 if options.scheme.has_detours else 1.4e-4
 
     def meet_targets(
         self,
@@ -110,10 +107,8 @@ class _Transparent(Architecture):
 
         return lay_out_trunks(network, design)
 
-    def rival_table(self) -> "type[RivalTable]":
-        from availability.methods.rivals import SparseRivalTable
-
-        return SparseRivalTable
+    def layout_seconds(self, options: DesignOptions) -> float:
+        return 6e-4
 
     def meet_targets(
         self,

@@ -6,8 +6,10 @@ from dataclasses import replace
 from availability.architectures import architecture_of, lay_out
 from availability.methods.exact.bounds import compile_kernels
 from availability.methods.report import with_unavailability
+from availability.model.arrays import model_of
 from availability.quoting.trials import catching_up
 from availability.summary.headline import with_headline, without_headline
+from availability.summary.reserve import time_kept_for_figures
 from availability.summary.unrated import with_not_counted
 from availability.targets.proof import has_targets, tightened
 from availability.targets.verdicts import with_verdicts
@@ -40,7 +42,8 @@ def plan(
 
     Sold demands keep the routes that they were promised, whether or not any others are `pinned`.
     """
-    design = plan_without_figures(network, options, monitor, start, pinned)
+    with time_kept_for_figures(network, options, monitor):
+        design = plan_without_figures(network, options, monitor, start, pinned)
     return with_figures(network, design, monitor)
 
 
@@ -99,8 +102,8 @@ def _with_promises_told(promises: Promises, design: Design) -> Design:
 
 def _with_figures(network: Network, design: Design) -> Design:
     design = with_not_counted(network, design)
-    layout = lay_out(network, design)
-    return with_headline(network, with_unavailability(network, design, layout), layout)
+    model = model_of(network.catalog, lay_out(network, design))
+    return with_headline(with_unavailability(network, design, model), model)
 
 
 def _plan_to_targets(

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availability.model.arrays import Integers, LayoutArrays, tally
+from availability.methods.tally import tally
+from availability.model.arrays import LayoutArrays
+from availability.model.lists import Integers
 from design.arrays import Flags, Floats
 from fiberloom_common.kernels import folded, inline, lean_kernel
 

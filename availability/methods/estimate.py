@@ -31,9 +31,10 @@ from availability.methods.contention import (
     worst_case,
 )
 from availability.methods.sampling import NORMAL_95, AliasTable, alias_table, draw
-from availability.methods.threads import THREADS, on_both_cores
-from availability.methods.uncontested import Uncontested
-from availability.model.arrays import FailureOdds, Integers, LayoutArrays, hazards_of
+from availability.methods.threads import on_every_core
+from availability.methods.uncontested import uncontested
+from availability.model.arrays import FailureOdds, LayoutArrays, hazards_of
+from availability.model.lists import Integers
 from design.arrays import Flags, Floats, Ints
 from design.search.random_numbers import kernel_rng, uniform
 from fiberloom_common.kernels import folded, lean_kernel
@@ -41,6 +42,7 @@ from fiberloom_common.kernels import folded, lean_kernel
 _LEAST_STRIKES = 0.6  # on average in a sample: of elements, and again of working equipment
 _FIRST_ROUND_WORK = 500_000
 _BATCH_WORK = 20_000_000  # between two checks for Ctrl-C
+_LEAST_BATCHES = 2  # in a round, on any number of cores, so that a seed always gives the same
 _PRECISE_SHARE = 0.9  # of the demands, at which sampling stops
 
 # The steps of work that are counted for a strike, a domain that is hit, and a whole sample.
@@ -105,18 +107,17 @@ def estimates(
     on_progress: Callable[[float], None] | None = None,
 ) -> list[Estimate]:
     """Estimate each demand's unavailability. Where the formula is exact, so is the result."""
-    formula = Uncontested(arrays, odds)
+    formula = uncontested(arrays, odds)
     results = {}
     for demand in demands:
-        value = formula.unavailability(demand)
+        value = float(formula.unavailability[demand])
         results[demand] = Estimate(value, value, value)
-    sampled = [demand for demand in results if not formula.is_exact(demand)]
+    sampled = [demand for demand in results if not formula.is_exact[demand]]
     proposal = _proposal(arrays, odds, sampled)
     if proposal:
-        uncontested = np.array([results[demand].unavailability for demand in sampled])
-        most = np.array([formula.working_unavailability(demand) for demand in sampled])
+        least, most = formula.unavailability[sampled], formula.working_unavailability[sampled]
         for samples, sums in _rounds(arrays, proposal, contention, limits.work, seed, on_progress):
-            intervals = _intervals(uncontested, most, samples, sums[:, sampled])
+            intervals = _intervals(least, most, samples, sums[:, sampled])
             mean, low, high = intervals
             if np.mean(high - low <= 2 * limits.precision * mean) >= _PRECISE_SHARE:
                 break
@@ -155,9 +156,9 @@ def _rounds(
     done = 0
     while done < work:
         round_work = min(max(done, _FIRST_ROUND_WORK), work - done)
-        batches = THREADS * math.ceil(round_work / THREADS / _BATCH_WORK)
+        batches = _LEAST_BATCHES * math.ceil(round_work / _LEAST_BATCHES / _BATCH_WORK)
         batch_work = math.ceil(round_work / batches)
-        for count, sums in on_both_cores(partial(batch, done, batch_work), range(batches)):
+        for count, sums in on_every_core(partial(batch, done, batch_work), range(batches)):
             samples += count
             totals = totals + sums
             done += batch_work
@@ -166,13 +167,13 @@ def _rounds(
         yield samples, totals
 
 
-def _intervals(uncontested: Floats, most: Floats, samples: int, sums: Floats) -> Floats:
+def _intervals(by_formula: Floats, most: Floats, samples: int, sums: Floats) -> Floats:
     """Return three rows, by demand: the mean, and the low and the high end of its interval.
 
     The interval is the normal one, but its high end allows for one more loss than was seen, even if
     none was. No figure is above `most`.
     """
-    mean = uncontested + sums[_EXCESS] / samples
+    mean = by_formula + sums[_EXCESS] / samples
     variance = np.maximum(0.0, sums[_SQUARED_EXCESS] - sums[_EXCESS] ** 2 / samples) / samples**2
     # What one more loss would add: as much as those that were seen, or else one hit's share.
     unseen = np.divide(

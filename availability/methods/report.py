@@ -6,29 +6,37 @@ pieces, that piece's backup and all that shares spare with the backup are up. So
 failure calls for more spare than there is, by breaking rivals too, is not restored.
 """
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from availability.architectures import architecture_of, lay_out
+from availability.architectures import lay_out
 from availability.methods.rivals import RivalTable
-from availability.model.components import unavailability_of
-from availability.model.hazards import Hazards
-from availability.model.layout import Layout, Numbers, ProtectionDomain
+from availability.model.arrays import (
+    FailureModel,
+    common_entries,
+    hazards_of,
+    model_of,
+    shared_claims,
+    unavailabilities_of,
+)
+from availability.model.layout import Layout, Numbers
+from availability.model.lists import Integers, Sets, flatten, owners_of, sums_by
+from design.arrays import Floats
 from design.model import Design
 from inventory.model import Network
 
 
-def with_unavailability(network: Network, design: Design, layout: Layout | None = None) -> Design:
+def with_unavailability(
+    network: Network, design: Design, model: FailureModel | None = None
+) -> Design:
     """Return the design with each demand's unavailability filled in.
 
     An unrouted demand's is 1, or None if it is in service on a route that is not known.
     """
-    values = unavailabilities(network, design, layout=layout)
+    values = _by_name(design, model or model_of(network.catalog, lay_out(network, design)))
     plans = tuple(
         plan if plan.route_unknown else replace(plan, unavailability=values[plan.name])
         for plan in design.demands
@@ -40,141 +48,144 @@ def unavailabilities(
     network: Network, design: Design, series: str = "product", layout: Layout | None = None
 ) -> dict[str, float]:
     """Return each demand's unavailability by the approximation."""
-    layout = layout or lay_out(network, design)
-    approximation = _Approximation(
-        layout,
-        Hazards(network.catalog, layout, series),
-        architecture_of(design.options).rival_table(),
-        has_detours=design.options.scheme.has_detours,
-    )
-    values = {n: approximation.of_demand(layout.by_demand[n]) for n in set(layout.index.values())}
-    return {name: values[number] for name, number in layout.index.items()}
+    return _by_name(design, model_of(network.catalog, layout or lay_out(network, design), series))
 
 
-class _Sharers(NamedTuple):
-    """All that can claim the spare of some resources. The flags are a byte each."""
+def _by_name(design: Design, model: FailureModel) -> dict[str, float]:
+    values = _Approximation(model, design.options.scheme.has_detours).of_demands().tolist()
+    return {name: values[number] for name, number in model.layout.index.items()}
 
-    rivals: bytes
-    elements: bytes  # of their working paths
-    hazard: float  # of those elements and the rivals' equipment
+
+class _Pieces(NamedTuple):
+    """A piece of a working side is all that hits the same domains when it fails."""
+
+    side: Integers  # by piece: the working side that it is of
+    hazard: Floats
+    domains: Sets
 
 
 class _Approximation:
-    """The formula on one layout. Domains are given by number.
+    """The formula on one layout, for all its demands at once.
 
     A rival is a route with its own equipment or, as in Figure 9, a logical link with the equipment
-    of all its traffic.
+    of all its traffic. Elements that cannot fail are left out of every set.
     """
 
-    def __init__(
-        self, layout: Layout, hazards: Hazards, table: type[RivalTable], has_detours: bool
-    ) -> None:
-        self._domains = layout.domains
-        self._claimant_of = layout.claimant_of
-        self._hazards = hazards
+    def __init__(self, model: FailureModel, has_detours: bool) -> None:
+        arrays = self._arrays = model.arrays
         self._has_detours = has_detours
-        self._equipment = [hazards.of_equipment(domain.holds) for domain in self._domains]
-        if has_detours:
-            self._rival_of, self._rival_hazards = self._links_as_rivals()
-        else:
-            self._rival_of = list(range(len(self._domains)))
-            self._rival_hazards = self._equipment
-        self._rival_weights = np.array(self._rival_hazards)
-        self._element_weights = np.array(hazards.elements)
-        self._table = table(layout, self._rival_of)
-        self._known_sharers: dict[frozenset[int], _Sharers] = {}
+        self._hazards = model.element_hazards
+        self._equipment = hazards_of(model.odds.working_equipment)
+        domains = np.arange(len(arrays.demand))
+        on_working, on_backup = owners_of(arrays.working_start), owners_of(arrays.backup_start)
+        self._backup_equipment = sums_by(on_backup, model.odds.backup_hazard, len(domains))
+        self._backup_equipment[~arrays.has_backup] = np.inf
+        self._working = self._that_can_fail(on_working, arrays.working)
+        self._backup = self._that_can_fail(on_backup, arrays.backup)
 
-    def _links_as_rivals(self) -> tuple[list[int], list[float]]:
-        """Number the logical links. Return each domain's, and each one's equipment hazard."""
-        numbers: dict[Numbers, int] = {}
-        traffic: Counter[Numbers] = Counter()
-        rival_of = []
-        for domain in self._domains:
-            rival_of.append(numbers.setdefault(domain.working, len(numbers)))
-            if domain.shared:
-                traffic[domain.working] += domain.wavelengths
-        hazards = [
-            self._hazards.of_equipment((system, traffic[systems]) for system in systems)
-            for systems in numbers
-        ]
-        return rival_of, hazards
+        can_run_short = np.array([one.can_run_short for one in model.layout.resources], bool)
+        claims = shared_claims(arrays)
+        claims = claims.where(can_run_short[claims.resource])
+        self._claimed = Sets(*Sets(claims.domain, claims.resource).of(arrays.claimant))
+        rivals = _links_as_rivals(model) if has_detours else (domains, self._equipment)
+        self._rival_of = rivals[0]
+        self._table = RivalTable(model, claims, *rivals)
 
-    def of_demand(self, domains: Sequence[int]) -> float:
-        """Return the unavailability of the demand that has these domains."""
-        if not domains:
-            return 1.0
-        fatal = {element for n in domains for element in self._fatal_elements(self._domains[n])}
-        lost = self._chance_unrestored(domains, fatal)
-        if len(domains) > 1 and not self._has_detours:
+        # By demand: the elements whose failure alone loses it, in spite of its backups.
+        is_fatal = common_entries(arrays)
+        is_fatal |= self._table.overloads(self._claimed, on_working, arrays.working)
+        self._fatal = Sets(arrays.demand[on_working[is_fatal]], arrays.working[is_fatal])
+
+    def _that_can_fail(self, owners: Integers, elements: Integers) -> Sets:
+        can_fail = self._hazards[elements] > 0
+        return Sets(owners[can_fail], elements[can_fail])
+
+    def of_demands(self) -> Floats:
+        """Return each demand's unavailability."""
+        demand = self._arrays.demand
+        domain_counts = np.diff(self._arrays.first_domain)
+        demands = np.arange(len(domain_counts))
+        lost = self._chance_unrestored(np.arange(len(demand)), demand, demands)
+        of_several = np.flatnonzero(domain_counts[demand] > 1)
+        if len(of_several) and not self._has_detours:
             # Both overstate: the first where routes fail apart, and this where they overlap.
-            all_up = math.prod(1 - self._chance_unrestored([n], fatal) for n in domains)
-            lost = min(lost, 1 - all_up)
-        fatal_down = unavailability_of(self._hazards.of_elements(fatal))
-        return fatal_down + (1 - fatal_down) * lost
+            sides = np.arange(len(of_several))
+            alone = self._chance_unrestored(of_several, sides, demand[of_several])
+            apart = unavailabilities_of(sums_by(demand[of_several], hazards_of(alone), len(lost)))
+            lost = np.where(domain_counts > 1, np.minimum(lost, apart), lost)
+        fatal_down = unavailabilities_of(self._fatal.weigh(self._hazards, len(lost)))
+        return np.where(domain_counts > 0, fatal_down + (1 - fatal_down) * lost, 1.0)
 
-    def _fatal_elements(self, domain: ProtectionDomain) -> Numbers:
-        """Return the elements whose failure alone loses a domain, in spite of its backup."""
-        fatal = domain.ends + domain.both
-        claimant = self._claimant_of(domain)
-        if claimant.shared:
-            overloaded_by = self._table.overloaded_by
-            for element in domain.working + domain.working_others:
-                if element in overloaded_by and not overloaded_by[element].isdisjoint(
-                    claimant.backup
-                ):
-                    fatal += (element,)
-        return fatal
+    def _chance_unrestored(self, domains: Integers, side: Integers, demands: Integers) -> Floats:
+        """Return, by side, the chance that it is hit and not restored, if nothing fatal is down.
 
-    def _chance_unrestored(self, domains: Sequence[int], fatal: set[int]) -> float:
-        """Return the chance that a domain is hit and not restored, given that no fatal one is."""
-        hit_by: defaultdict[int, list[int]] = defaultdict(list)
-        for n in domains:
-            for element in {*self._domains[n].working_elements} - fatal:
-                hit_by[element].append(n)
-        # A piece of the working side is all that hits the same domains when it fails.
-        piece_hazards: defaultdict[Numbers, float] = defaultdict(float)
-        for element, hit in hit_by.items():
-            piece_hazards[tuple(hit)] += self._hazards.elements[element]
-        for n in domains:
-            piece_hazards[(n,)] += self._equipment[n]
-        counted_elements = fatal.union(hit_by)
-        counted_rivals = {self._rival_of[n] for n in domains}
-        working_hazard = sum(piece_hazards.values())
-        restored = 0.0
-        for piece, hazard in piece_hazards.items():
-            backup_hazard = self._restoration_hazard(piece, counted_elements, counted_rivals)
-            all_else_up = math.exp(hazard - working_hazard - backup_hazard)
-            restored += unavailability_of(hazard) * all_else_up
-        return max(0.0, unavailability_of(working_hazard) - restored)
-
-    def _restoration_hazard(
-        self, hit: Sequence[int], counted_elements: set[int], counted_rivals: set[int]
-    ) -> float:
-        """Return the hazard of the hit domains' backups and of their rivals' working paths.
-
-        Each element counts once, and what the demand's own working side has counted not at all.
+        Each of the `domains` is on one working `side`, and each side is of one of the `demands`.
         """
-        domains = [self._domains[n] for n in hit]
-        if not all(domain.has_backup for domain in domains):
-            return math.inf
-        hazards = self._hazards
-        backups = {e for d in domains for e in d.backup + d.backup_others} - counted_elements
-        claimants = [self._claimant_of(domain) for domain in domains]
-        sharers = self._sharers(frozenset(r for d in claimants if d.shared for r in d.backup))
-        return (
-            sum(hazards.of_equipment(domain.claims) for domain in domains)
-            + hazards.of_elements(e for e in backups if not sharers.elements[e])
-            + sharers.hazard
-            - hazards.of_elements(e for e in counted_elements if sharers.elements[e])
-            - sum(self._rival_hazards[rival] for rival in counted_rivals if sharers.rivals[rival])
+        places, elements = self._working.of(domains)
+        is_open = ~self._fatal.hold(demands[side[places]], elements)
+        pieces = self._pieces(domains, side, places[is_open], elements[is_open])
+        fatal_of, fatal = self._fatal.of(demands)
+        counted = Sets(np.append(side[places], fatal_of), np.append(elements, fatal))
+        backup = self._restoration_hazard(pieces, counted, Sets(side, self._rival_of[domains]))
+        working = sums_by(pieces.side, pieces.hazard, len(demands))
+        all_else_up = np.exp(pieces.hazard - working[pieces.side] - backup)
+        restored = unavailabilities_of(pieces.hazard) * all_else_up
+        unrestored = unavailabilities_of(working) - sums_by(pieces.side, restored, len(demands))
+        return np.maximum(0.0, unrestored)
+
+    def _pieces(
+        self, domains: Integers, side: Integers, places: Integers, elements: Integers
+    ) -> _Pieces:
+        """Divide the sides into pieces. Each of `elements` hits the domain at one of `places`.
+
+        Each domain has a piece, with its equipment. The elements that hit several make the others.
+        """
+        of_sides = Sets(side[places], elements)
+        numbers = of_sides.places(side[places], elements)
+        hits_one = np.bincount(numbers)[numbers] == 1
+        own = sums_by(places[hits_one], self._hazards[elements[hits_one]], len(domains))
+        hit_by: defaultdict[int, list[int]] = defaultdict(list)
+        for number, place in np.column_stack([numbers, places])[~hits_one].tolist():
+            hit_by[number].append(place)
+        joint: defaultdict[Numbers, float] = defaultdict(float)
+        for number, hit in hit_by.items():
+            joint[tuple(hit)] += self._hazards[of_sides.members[number]]
+        start, joint_places = flatten(list(joint))
+        owners = np.append(np.arange(len(domains)), len(domains) + owners_of(start))
+        return _Pieces(
+            side=np.append(side, side[joint_places[start[:-1]]]),
+            hazard=np.append(own + self._equipment[domains], list(joint.values())),
+            domains=Sets(owners, np.append(domains, domains[joint_places])),
         )
 
-    def _sharers(self, resources: frozenset[int]) -> _Sharers:
-        if resources in self._known_sharers:
-            return self._known_sharers[resources]
-        rivals, elements = self._table.rivals_for(list(resources))
-        hazard = (self._rival_weights * rivals).sum() + (self._element_weights * elements).sum()
-        sharers = _Sharers(rivals.tobytes(), elements.tobytes(), float(hazard))
-        if self._has_detours:  # all routes over a link have its detours; backups seldom repeat
-            self._known_sharers[resources] = sharers
-        return sharers
+    def _restoration_hazard(self, pieces: _Pieces, elements: Sets, rivals: Sets) -> Floats:
+        """Return, by piece, the hazard of its domains' backups and of their rivals' working paths.
+
+        Each element counts once, and the `elements` and `rivals` of its own side not at all.
+        """
+        count = len(pieces.side)
+
+        def of_pieces(by_domain: Sets) -> Sets:
+            places, members = by_domain.of(pieces.domains.members)
+            return Sets(pieces.domains.owners[places], members)
+
+        claimed, backups = of_pieces(self._claimed), of_pieces(self._backup)
+        table = self._table
+        return (
+            pieces.domains.weigh(self._backup_equipment, count)
+            + table.hazard_of_elements(claimed, count, backups, Sets(*elements.of(pieces.side)))
+            + table.hazard_of_equipment(claimed, count, Sets(*rivals.of(pieces.side)))
+        )
+
+
+def _links_as_rivals(model: FailureModel) -> tuple[Integers, Floats]:
+    """Number the logical links. Return each domain's, and each one's equipment hazard."""
+    domains = model.layout.domains
+    numbers: dict[Numbers, int] = {}
+    link_of = np.array([numbers.setdefault(d.working, len(numbers)) for d in domains], np.int64)
+    traffic = np.bincount(link_of, [d.wavelengths * d.shared for d in domains], len(numbers))
+    hazards = [
+        model.hazards.of_equipment((system, int(wavelengths)) for system in systems)
+        for systems, wavelengths in zip(numbers, traffic, strict=True)
+    ]
+    return link_of, np.array(hazards, float)

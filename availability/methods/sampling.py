@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availability.model.arrays import Integers
+from availability.model.lists import Integers
 from design.arrays import Floats
 from fiberloom_common.kernels import inline
 

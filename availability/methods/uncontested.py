@@ -1,77 +1,66 @@
 """The downtime that a demand would have with unlimited spare, by formula."""
 
-import math
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from availability.model.arrays import FailureOdds, LayoutArrays, hazards_of
-from availability.model.components import unavailability_of
+from availability.model.arrays import (
+    FailureOdds,
+    LayoutArrays,
+    common_entries,
+    hazards_of,
+    unavailabilities_of,
+)
+from availability.model.lists import Integers, Sets, owners_of, sums_by
+from design.arrays import Flags, Floats
 
 
-class Uncontested:
-    """Computes the mean of a count of losses, for the demands of one layout.
+class Uncontested(NamedTuple):
+    """By demand: the mean of a count of losses.
 
     The count is 1 if something fatal is down, which the demand has no backup for. Otherwise it is
     the number of its domains with both paths down. That is the report's equation 20 for what is in
     series, and equation 21 for each pair of paths. With several backups it overstates a little.
     """
 
-    def __init__(self, arrays: LayoutArrays, odds: FailureOdds) -> None:
-        self._arrays = arrays
-        self._element_hazards = hazards_of(odds.element).tolist()
-        self._working_hazards = hazards_of(odds.working_equipment)
-        self._backup_hazards = odds.backup_hazard
-        self._working_elements = [
-            arrays.working[start:end].tolist()
-            for start, end in pairwise(arrays.working_start.tolist())
-        ]
+    unavailability: Floats
+    is_exact: Flags  # the formula is the demand's whole downtime
+    working_unavailability: Floats  # the chance that any of its working paths is down
 
-    def is_exact(self, demand: int) -> bool:
-        """Return whether the formula is the demand's whole downtime."""
-        domains = self._domains(demand)
-        backups = int(np.count_nonzero(self._arrays.has_backup[domains]))
-        return not self._arrays.shared[self._arrays.claimant[domains]].any() and backups < 2
 
-    def working_unavailability(self, demand: int) -> float:
-        """Return the chance that any of a demand's working paths is down."""
-        domains = self._domains(demand)
-        elements = {element for domain in domains for element in self._working_elements[domain]}
-        equipment_hazard = float(self._working_hazards[domains].sum())
-        return unavailability_of(self._hazard(elements) + equipment_hazard)
+def uncontested(arrays: LayoutArrays, odds: FailureOdds) -> Uncontested:
+    """Return the formula's figures for every demand."""
+    demands, domains = len(arrays.target_rank), len(arrays.demand)
+    hazards = hazards_of(odds.element)
+    equipment = hazards_of(odds.working_equipment)
+    on_working, on_backup = owners_of(arrays.working_start), owners_of(arrays.backup_start)
+    is_fatal = fatal_entries(arrays)
+    fatal = Sets(arrays.demand[on_working[is_fatal]], arrays.working[is_fatal])
 
-    def unavailability(self, demand: int) -> float:
-        """Return the formula's figure for a demand."""
-        arrays = self._arrays
-        domains = self._domains(demand)
-        if not domains:
-            return 1.0
-        protected = [domain for domain in domains if arrays.has_backup[domain]]
-        unprotected = [domain for domain in domains if not arrays.has_backup[domain]]
-        fatal: set[int] = set()
-        for domain in protected:
-            fatal.update(self._working_elements[domain][-arrays.common_count[domain] :])
-        for domain in unprotected:
-            fatal.update(self._working_elements[domain])
-        fatal_equipment = sum(self._working_hazards[domain] for domain in unprotected)
-        fatal_down = unavailability_of(self._hazard(fatal) + fatal_equipment)
-        both_down = 0.0
-        for domain in protected:
-            both_down += self._chance_both_down(domain, fatal)
-        return fatal_down + (1 - fatal_down) * both_down
+    def by_demand(values: Floats | Flags) -> Floats:
+        return sums_by(arrays.demand, values.astype(float), demands)
 
-    def _chance_both_down(self, domain: int, fatal: set[int]) -> float:
-        """Return the chance that both paths of a domain are down, if nothing fatal is."""
-        arrays = self._arrays
-        entries = slice(arrays.backup_start[domain], arrays.backup_start[domain + 1])
-        working = self._hazard(set(self._working_elements[domain]) - fatal)
-        working += self._working_hazards[domain]
-        backup = self._hazard(set(arrays.backup[entries].tolist()) - fatal)
-        backup += self._backup_hazards[entries].sum()
-        return unavailability_of(working) * unavailability_of(backup)
+    def unless_fatal(owners: Integers, elements: Integers) -> Floats:
+        counts = ~fatal.hold(arrays.demand[owners], elements)
+        return Sets(owners[counts], elements[counts]).weigh(hazards, domains)
 
-    def _domains(self, demand: int) -> range:
-        return range(self._arrays.first_domain[demand], self._arrays.first_domain[demand + 1])
+    working = unless_fatal(on_working, arrays.working) + equipment
+    backup = unless_fatal(on_backup, arrays.backup) + sums_by(
+        on_backup, odds.backup_hazard, domains
+    )
+    both_down = unavailabilities_of(working) * unavailabilities_of(backup) * arrays.has_backup
+    fatal_hazard = fatal.weigh(hazards, demands) + by_demand(equipment * ~arrays.has_backup)
+    fatal_down = unavailabilities_of(fatal_hazard)
+    lost = fatal_down + (1 - fatal_down) * by_demand(both_down)
+    any_working = Sets(arrays.demand[on_working], arrays.working).weigh(hazards, demands)
+    shares = by_demand(arrays.shared[arrays.claimant]) > 0
+    return Uncontested(
+        unavailability=np.where(np.diff(arrays.first_domain) > 0, lost, 1.0),
+        is_exact=~shares & (by_demand(arrays.has_backup) < 2),
+        working_unavailability=unavailabilities_of(any_working + by_demand(equipment)),
+    )
 
-    def _hazard(self, elements: set[int]) -> float:
-        return math.fsum([self._element_hazards[element] for element in elements])
+
+def fatal_entries(arrays: LayoutArrays) -> Flags:
+    """Return, by entry of `working`, whether its domain has no backup for that element."""
+    return np.asarray(common_entries(arrays) | ~arrays.has_backup[owners_of(arrays.working_start)])

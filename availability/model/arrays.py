@@ -1,20 +1,24 @@
-"""A layout and its hazards as flat arrays, for the compiled loops of the methods."""
+"""A layout and its hazards as flat arrays, for the methods to work on."""
 
 import math
 from collections.abc import Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from availability.model.components import unavailability_of
 from availability.model.hazards import Hazards
-from availability.model.layout import Layout, allotment_order
+from availability.model.layout import Layout, Numbers, allotment_order
+from availability.model.lists import (
+    Integers,
+    flatten,
+    owners_of,
+    runs,
+    stable_order,
+    starts_of,
+    sums_by,
+)
 from design.arrays import Flags, Floats
-from fiberloom_common.kernels import inline
-
-Integers = NDArray[np.int64]
+from inventory.catalog import Catalog
 
 ALMOST_CERTAIN = math.nextafter(1, 0)  # the highest probability that has a finite hazard
 
@@ -60,18 +64,42 @@ class FailureOdds(NamedTuple):
     backup_hazard: Floats  # by entry of `LayoutArrays.backup`: the hazard of the equipment there
 
 
+class FailureModel(NamedTuple):
+    """A layout with its arrays, which several methods can share."""
+
+    layout: Layout
+    hazards: Hazards
+    element_hazards: Floats
+    arrays: LayoutArrays
+    odds: FailureOdds
+
+
+class Claims(NamedTuple):
+    """What shared backups claim, in the order of their domains. Each array is by claim."""
+
+    domain: Integers
+    resource: Integers
+    amount: Integers
+
+    def where(self, kept: Flags) -> "Claims":
+        return Claims(self.domain[kept], self.resource[kept], self.amount[kept])
+
+
+def model_of(catalog: Catalog, layout: Layout, series: str = "product") -> FailureModel:
+    """Flatten a layout and its hazards."""
+    hazards = Hazards(catalog, layout, series)
+    elements = np.array(hazards.elements, float)
+    return FailureModel(layout, hazards, elements, arrays_of(layout), odds_of(layout, hazards))
+
+
 def arrays_of(layout: Layout) -> LayoutArrays:
     """Flatten a layout."""
     domains = layout.domains
     element_count = len(layout.elements.parts)
-    working_start, working = _flatten([domain.working_elements for domain in domains])
-    backup_start, backup = _flatten([domain.backup_elements for domain in domains])
-    hits_start, hits = _invert(working_start, working, element_count)
-    blocks_start, blocks = _invert(backup_start, backup, element_count)
-    amount = np.array([d.wavelengths for d in domains], np.int64).repeat(np.diff(backup_start))
-    for start, domain in zip(backup_start.tolist(), domains, strict=False):
-        if domain.backup_amounts:
-            amount[start : start + len(domain.backup)] = domain.backup_amounts
+    working_start, working = flatten([domain.working_elements for domain in domains])
+    backup_start, backup = flatten([domain.backup_elements for domain in domains])
+    by_element = stable_order(backup)
+    amount = _amounts(layout, backup_start, [domain.backup_amounts for domain in domains])
     targets = [target for target, _ in map(allotment_order, layout.demands)]
     _, target_rank = np.unique(targets, return_inverse=True)
     first_domains = [numbers.start for numbers in layout.by_demand]
@@ -91,29 +119,65 @@ def arrays_of(layout: Layout) -> LayoutArrays:
         backup_start=backup_start,
         backup=backup,
         amount=amount,
-        hits_start=hits_start,
-        hits=hits,
-        blocks_start=blocks_start,
-        blocks=blocks,
-        blocks_amount=amount[np.argsort(backup, kind="stable")],
+        hits_start=starts_of(working, element_count),
+        hits=owners_of(working_start)[stable_order(working)],
+        blocks_start=starts_of(backup, element_count),
+        blocks=owners_of(backup_start)[by_element],
+        blocks_amount=amount[by_element],
         spare=np.array(layout.shared_spare, np.int64),
     )
 
 
 def odds_of(layout: Layout, hazards: Hazards) -> FailureOdds:
     """Flatten the hazards of a layout."""
-    element = np.array([min(unavailability_of(h), ALMOST_CERTAIN) for h in hazards.elements])
-    working = [unavailability_of(hazards.of_equipment(domain.holds)) for domain in layout.domains]
-    backup: list[float] = []
-    for domain in layout.domains:
-        equipment = [hazards.equipment(*claim) for claim in domain.backup_equipment]
-        backup += equipment + [0.0] * (len(domain.backup_elements) - len(equipment))
+    domains = layout.domains
+    element = np.minimum(unavailabilities_of(np.array(hazards.elements, float)), ALMOST_CERTAIN)
+    start, held = flatten([domain.working for domain in domains])
+    amounts = _amounts(layout, start, [domain.working_amounts for domain in domains])
+    working = sums_by(owners_of(start), hazards.of_each(held, amounts), len(domains))
+
+    start, claimed = flatten([d.backup if d.has_equipment else () for d in domains])
+    own_amounts = [d.backup_amounts if d.has_equipment else () for d in domains]
+    backup_start = np.cumsum([0, *(len(domain.backup_elements) for domain in domains)])
+    backup = np.zeros(backup_start[-1])
+    entries = runs(backup_start[:-1], np.diff(start))
+    backup[entries] = hazards.of_each(claimed, _amounts(layout, start, own_amounts))
     return FailureOdds(
         element=element,
         likeliest=np.argsort(-element, kind="stable").astype(np.int64),
-        working_equipment=np.array(working, float),
-        backup_hazard=np.array(backup, float),
+        working_equipment=unavailabilities_of(working),
+        backup_hazard=backup,
     )
+
+
+def _amounts(layout: Layout, start: Integers, own_amounts: Sequence[Numbers]) -> Integers:
+    """Return an amount for each entry: its domain's own amounts first, and else its wavelengths."""
+    amount = np.array([d.wavelengths for d in layout.domains], np.int64).repeat(np.diff(start))
+    own_start, own = flatten(own_amounts)
+    amount[runs(start[:-1], np.diff(own_start))] = own
+    return amount
+
+
+def shared_claims(arrays: LayoutArrays) -> Claims:
+    """Return the claims of all shared backups."""
+    counts = arrays.claim_count * arrays.shared
+    entries = runs(arrays.backup_start[:-1], counts)
+    domain = np.arange(len(counts)).repeat(counts)
+    return Claims(domain, arrays.backup[entries], arrays.amount[entries])
+
+
+def contested_claims(arrays: LayoutArrays) -> Claims:
+    """Return those of the claims that are on a resource with too little spare for all at once."""
+    claims = shared_claims(arrays)
+    wanted = sums_by(claims.resource, claims.amount.astype(float), len(arrays.spare))
+    return claims.where((wanted > arrays.spare)[claims.resource])
+
+
+def common_entries(arrays: LayoutArrays) -> Flags:
+    """Return, by entry of `working`, whether it is an end of its domain or on both its paths."""
+    is_common = np.zeros(len(arrays.working), bool)
+    is_common[runs(arrays.working_start[1:] - arrays.common_count, arrays.common_count)] = True
+    return is_common
 
 
 def hazards_of(unavailabilities: Floats) -> Floats:
@@ -121,22 +185,6 @@ def hazards_of(unavailabilities: Floats) -> Floats:
     return np.asarray(-np.log1p(-np.minimum(unavailabilities, ALMOST_CERTAIN)))
 
 
-@inline
-def tally(counts: Integers, start: Integers, lists: Integers, element: int, step: int) -> int:
-    """Add `step` to the count of each domain on an element's list, and return its length."""
-    for place in range(start[element], start[element + 1]):
-        counts[lists[place]] += step
-    return int(start[element + 1] - start[element])
-
-
-def _flatten(lists: Sequence[Sequence[int]]) -> tuple[Integers, Integers]:
-    """Return where each list starts, and the lists end to end."""
-    start = np.cumsum([0, *map(len, lists)], dtype=np.int64)
-    return start, np.fromiter(chain.from_iterable(lists), np.int64)
-
-
-def _invert(start: Integers, values: Integers, count: int) -> tuple[Integers, Integers]:
-    """Return, in the same flat form, the lists that each of `count` values is on."""
-    owners = np.repeat(np.arange(len(start) - 1, dtype=np.int64), np.diff(start))
-    inverse_start = np.cumsum([0, *np.bincount(values, minlength=count)], dtype=np.int64)
-    return inverse_start, owners[np.argsort(values, kind="stable")]
+def unavailabilities_of(hazards: Floats) -> Floats:
+    """Return the unavailability that each hazard stands for."""
+    return np.asarray(-np.expm1(-hazards))

@@ -26,6 +26,8 @@ ASSUMES = (
 _ASSUMES_WITHOUT_SHARING = (
     "Expected downtime is the long-run mean. Downtime at most is a proven upper bound on it."
 )
+# Only this leaves a design with the expected downtime and no bound.
+_TOO_LARGE = "A network of this size would take too long to bound with each design"
 CONTENTION_WORDS = {
     "worst-case": "Worst case: when shared spare runs short, other circuits get it first.",
     "first-come": "When shared spare runs short, the route that has waited longest gets it.",
@@ -52,9 +54,10 @@ def downtime_lines(design: Design) -> list[tuple[str, str]]:
             figure and f"{figure}, {caveat}" for figure in (expected, at_most, approximate)
         )
     estimate_command, exact_command = _commands(design)
+    why = f". {_TOO_LARGE}" if expected else ""
     lines += [
         (EXPECTED, expected or f"not computed; {estimate_command} gives it"),
-        (AT_MOST, at_most or f"not computed; {exact_command} gives it"),
+        (AT_MOST, at_most or f"not computed; {exact_command} gives it{why}"),
     ]
     if approximate:
         lines.append((BY_THE_REPORT, approximate))
@@ -72,10 +75,12 @@ def down_all_year(not_carried: Sequence[str]) -> str | None:
 
 def downtime_note(design: Design) -> str:
     """Return the note under a table of the two figures: what they assume, or how to get them."""
+    estimate_command, exact_command = _commands(design)
     if all(plan.expected_min is not None for plan in design.demands):
         note = ASSUMES if design.options.scheme.shares else _ASSUMES_WITHOUT_SHARING
+        if any(plan.at_most_min is None for plan in design.demands):
+            note += f" It was not computed; {exact_command} gives it. {_TOO_LARGE}."
     else:
-        estimate_command, exact_command = _commands(design)
         note = (
             "Expected and worst-case downtime were not computed with this design. "
             f"{estimate_command} gives the first, and {exact_command} the second."

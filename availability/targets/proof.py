@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 
 from availability.architectures import lay_out
 from availability.methods.exact.bounds import WORK_PER_DEMAND, Enumerator, in_parallel
-from availability.methods.threads import THREADS
 from availability.model.arrays import arrays_of, odds_of
 from availability.model.hazards import Hazards
 from availability.units import MINUTES_PER_YEAR
 from design.model import Design
+from design.options import LEAST_THREADS
 from inventory.model import Network
 
 WORK_PER_SECOND = 150_000_000  # steps of the exact method, in one unit of a `Clock`
@@ -73,7 +73,7 @@ class DowntimeProver:
     def highs(
         self, goals: Mapping[str, float | None], work: int, overdue: Callable[[], bool]
     ) -> dict[str, float]:
-        """Return the bounds of several demands, on two threads. No goal means all of the work.
+        """Return the bounds of several demands, side by side. No goal means all of the work.
 
         Once it is overdue, a demand that shares spare gets a bound that ignores its backup.
         """
@@ -87,7 +87,8 @@ class DowntimeProver:
             return bounds.high, enumerator.work - work_before
 
         results = list(in_parallel(self._arrays, self._odds, prove, list(goals)))
-        self.work += sum(done for _, done in results) // THREADS
+        # Not by the cores at hand, or a work limit would give another design on another machine.
+        self.work += sum(done for _, done in results) // LEAST_THREADS
         return {name: high for name, (high, _) in zip(goals, results, strict=True)}
 
     def _domains(self, name: str) -> slice:

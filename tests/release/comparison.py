@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 ANY = "<any>"  # recorded in place of a new id, a time of day or a duration
 WORDS = "<words>"  # recorded in place of a message, which may be reworded but must be there
+RESAMPLED = "<resampled>"  # corrects an estimate to any number near the one that was recorded
+_SAMPLING_ERROR = 0.03
 
 # A list is compared item by item, unless it stands under one of these keys.
 MAY_GROW = {"warnings", "findings", "field_paths", "allowed_methods", "attributes", "bases"}
@@ -22,6 +24,11 @@ class Correction:
     why: str
 
 
+@dataclass(frozen=True)
+class _Near:
+    recorded: float
+
+
 def corrected(answers, release, corrections):
     """The recorded answers, with the right values in place of the wrong ones."""
     answers = copy.deepcopy(answers)
@@ -32,7 +39,8 @@ def corrected(answers, release, corrections):
             for step in steps:
                 holder = holder[step]
             assert holder[last] != correction.value, f"{correction} corrects nothing"
-            holder[last] = correction.value
+            is_estimate = correction.value == RESAMPLED
+            holder[last] = _Near(holder[last]) if is_estimate else correction.value
     return answers
 
 
@@ -76,6 +84,9 @@ def _list_breaks(recorded, now, path):
 
 
 def _same(recorded, now):
+    if isinstance(recorded, _Near):
+        is_number = isinstance(now, float)
+        return is_number and math.isclose(recorded.recorded, now, rel_tol=_SAMPLING_ERROR)
     if {type(recorded), type(now)} <= {int, float}:
         # Sums may be taken in another order, and 1 - availability keeps few digits.
         return math.isclose(recorded, now, rel_tol=1e-8, abs_tol=1e-13)

@@ -9,7 +9,7 @@ Correction(
 )
 """
 
-from tests.release.comparison import ANY, WORDS, Correction
+from tests.release.comparison import ANY, RESAMPLED, WORDS, Correction
 
 CORRECTIONS: list[Correction] = [
     Correction(
@@ -136,4 +136,25 @@ CORRECTIONS += [
             ("file", "features", feature, "properties", "cost"),
         ),
     )
+]
+
+_DEMANDS_OF_EVALUATIONS = {
+    'POST /api/networks/coast/evaluate {"routes": {"protection": "path", "demands": [{"name": '
+    '"C-E", "routes": [{"wavelengths": 4, "working": ["CG", "GE"], "backup": ["CT", "TL", "LE"]}]}'
+    ']}, "max_stretch": 1.5}': 8,
+    "fiberloom evaluate copy routes.json --json": 5,
+    "fiberloom evaluate newopaque opaque-routes.json --json": 7,
+    "fiberloom evaluate newopaque opaque-routes.json --max-stretch 1.02 --json": 7,
+    "fiberloom evaluate newtransparent transparent-routes.json --json": 7,
+}
+CORRECTIONS += [
+    Correction(
+        release="schema-2",
+        answer=answer,
+        path=("json", "demands", demand, "expected_min"),
+        value=RESAMPLED,
+        why="The estimate of a new design draws other states of failure, within its precision.",
+    )
+    for answer, demands in _DEMANDS_OF_EVALUATIONS.items()
+    for demand in range(demands)
 ]

@@ -6,7 +6,7 @@ from typing import Annotated
 import pytest
 import typer
 
-from tests.release.comparison import ANY, WORDS, Correction, breaks, corrected
+from tests.release.comparison import ANY, RESAMPLED, WORDS, Correction, breaks, corrected
 from tests.release.surface import command_tree, describe
 
 ANSWER = {"cost": 10, "ok": True, "id": ANY, "path": ["A", "B"], "warnings": ["dark"]}
@@ -35,6 +35,13 @@ def test_an_answer_may_grow(change):
 def test_a_changed_value_is_named(change):
     [key] = change
     assert breaks(ANSWER, ANSWER | change)[0].startswith(f"('{key}',")
+
+
+def test_a_resampled_estimate_may_move_only_a_little():
+    correction = Correction("old", "asked", ("minutes",), RESAMPLED, "why")
+    recorded = corrected({"asked": {"minutes": 100.0}}, "old", [correction])["asked"]
+    kept = [not breaks(recorded, {"minutes": now}) for now in (102.0, 105.0, None)]
+    assert kept == [True, False, False]
 
 
 def test_a_field_of_any_value_must_still_be_there():

@@ -6,13 +6,15 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from availability.methods.exact.ceiling import empty_space
 from availability.methods.exact.contest import empty_contest
-from availability.methods.exact.state import empty_state
+from availability.methods.exact.state import empty_state, empty_tree
 from availability.methods.exact.working_side import enumerate_states
-from availability.methods.threads import THREADS, on_both_cores
+from availability.methods.threads import on_every_core
 from availability.model.arrays import FailureOdds, LayoutArrays, arrays_of, odds_of
 from availability.model.hazards import Hazards
 from availability.model.layout import Elements, Layout, ProtectionDomain
+from fiberloom_common.cores import cores_for_one_design
 
 WORK_PER_DEMAND = 3_000_000
 _SMALL_NETWORK_WORK = 300_000_000  # shared out, where that gives each demand more
@@ -45,6 +47,10 @@ class Enumerator:
         domains = len(arrays.demand)
         self._contest = empty_contest(domains, len(arrays.backup), len(arrays.spare))
         self._state = empty_state(domains, len(odds.element))
+        self._tree = empty_tree(len(odds.element) + domains)
+        self._rivals_tree = empty_tree(len(odds.element))
+        claims = np.bincount(arrays.demand, arrays.claim_count[arrays.claimant])
+        self._space = empty_space(odds, resources=int(claims.max(initial=0)))
 
     def bounds(
         self,
@@ -99,8 +105,9 @@ class Enumerator:
 
     def _pass(self, demand: int, cutoff: float, limit: int) -> tuple[float, float, int]:
         """Run `enumerate_states`, and clean up after it if it ran out of work."""
+        room = self._state, self._contest, self._tree, self._rivals_tree, self._space
         lost, undecided, work = enumerate_states(
-            self._arrays, self._odds, self._state, self._contest, demand, cutoff, limit
+            self._arrays, self._odds, *room, demand, cutoff, limit
         )
         self.work += work
         if work > limit:
@@ -154,10 +161,10 @@ def in_parallel(
     items: Sequence[Item],
 ) -> Iterator[Result]:
     """Yield the task's result for each item, in order. No two threads share an enumerator."""
-    size = min(_BATCH, len(items) // THREADS + 1)
+    size = min(_BATCH, len(items) // cores_for_one_design() + 1)
 
     def batch(start: int) -> list[Result]:
         enumerator = Enumerator(arrays, odds)
         return [task(enumerator, item) for item in items[start : start + size]]
 
-    return chain.from_iterable(on_both_cores(batch, range(0, len(items), size)))
+    return chain.from_iterable(on_every_core(batch, range(0, len(items), size)))

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availability.model.arrays import Integers
+from availability.methods.tally import ADD, REMOVE
+from availability.model.lists import Integers
 from design.arrays import Floats
-from fiberloom_common.kernels import inline, lean_kernel
+from fiberloom_common.kernels import folded
 
 # The columns of `Contest.sums`. First, over the rivals that are expected to claim, sums of the
 # chance that they stay away:
@@ -57,7 +58,7 @@ def empty_contest(rivals: int, claims: int, resources: int) -> Contest:
     )
 
 
-@lean_kernel
+@folded
 def shortage(
     contest: Contest, rivals: int, resources: int, mass: float, cutoff: float, allowed: int
 ) -> tuple[float, float, int]:
@@ -67,7 +68,7 @@ def shortage(
     """
     for rival in range(rivals):
         if contest.chance[rival] > 0.5:
-            _add_claims(contest, rival, 1)
+            _add_claims(contest, rival, ADD)
     lost = 0.0
     undecided = 0.0
     work = 0
@@ -88,7 +89,7 @@ def shortage(
                 lost += branch * low
                 undecided += branch * (high - low)
                 if depth >= 0:
-                    _add_surprise(contest, surprise, -1)
+                    _add_surprise(contest, surprise, REMOVE)
 
         # Where every later rival has been tried, what is left is the state with no more surprises.
         while depth >= 0 and contest.cursor[depth] == rivals:
@@ -96,7 +97,7 @@ def shortage(
                 lost += contest.mass[depth]
             depth -= 1
             if depth >= 0:
-                _add_surprise(contest, contest.cursor[depth] - 1, -1)
+                _add_surprise(contest, contest.cursor[depth] - 1, REMOVE)
         if depth < 0:
             break
 
@@ -106,11 +107,11 @@ def shortage(
         branch = contest.mass[depth] * surprise_chance
         contest.mass[depth] *= 1 - surprise_chance
         if branch > 0:
-            _add_surprise(contest, surprise, 1)
+            _add_surprise(contest, surprise, ADD)
     return lost, undecided, work
 
 
-@lean_kernel
+@folded
 def _shortage_bounds(
     contest: Contest, first: int, rivals: int, resources: int
 ) -> tuple[float, float]:
@@ -140,7 +141,7 @@ def _shortage_bounds(
     return low, high
 
 
-@inline
+@folded
 def _sum_expected_claims(contest: Contest, first: int, rivals: int, resources: int) -> None:
     """Clear the sums, and fill in the columns about expected claimants that stay away."""
     sums = contest.sums
@@ -158,7 +159,7 @@ def _sum_expected_claims(contest: Contest, first: int, rivals: int, resources: i
                     sums[resource, _AWAY_LARGE] += away
 
 
-@inline
+@folded
 def _sum_small_claims(contest: Contest, rival: int, chance: float) -> None:
     """Add to the sums a rival that is not expected, and would cause no shortage alone."""
     sums = contest.sums
@@ -172,7 +173,7 @@ def _sum_small_claims(contest: Contest, rival: int, chance: float) -> None:
         sums[resource, _SMALL_LARGEST] = max(sums[resource, _SMALL_LARGEST], size)
 
 
-@inline
+@folded
 def _relief_bound(contest: Contest, resources: int) -> float:
     """Bound the chance that enough expected claimants stay away to end every shortage.
 
@@ -190,7 +191,7 @@ def _relief_bound(contest: Contest, resources: int) -> float:
     return relief
 
 
-@inline
+@folded
 def _relief_bound_after(contest: Contest, rival: int) -> float:
     """Bound the chance that expected claimants stay away and make room for this rival.
 
@@ -206,7 +207,7 @@ def _relief_bound_after(contest: Contest, rival: int) -> float:
     return relief
 
 
-@inline
+@folded
 def _pile_up_bound(slack: int, sums: Floats, resource: int) -> float:
     """Bound the chance that several small claims together exceed a resource's slack.
 
@@ -233,7 +234,7 @@ def _pile_up_bound(slack: int, sums: Floats, resource: int) -> float:
     return float(min(bound, 1.0))
 
 
-@inline
+@folded
 def _is_short(contest: Contest, resources: int) -> bool:
     is_short = False
     for resource in range(resources):
@@ -241,13 +242,13 @@ def _is_short(contest: Contest, resources: int) -> bool:
     return is_short
 
 
-@inline
+@folded
 def _add_surprise(contest: Contest, rival: int, step: int) -> None:
     """Let a rival do what is not expected of it (`step` 1), or undo that (-1)."""
     _add_claims(contest, rival, -step if contest.chance[rival] > 0.5 else step)
 
 
-@inline
+@folded
 def _add_claims(contest: Contest, rival: int, step: int) -> None:
     for claim in range(contest.claims_start[rival], contest.claims_start[rival + 1]):
         contest.slack[contest.resource[claim]] -= step * contest.size[claim]

@@ -2,78 +2,62 @@
 
 import math
 
-import numpy as np
-
-from availability.methods.exact.ceiling import shortage_ceiling
+from availability.methods.exact.ceiling import CeilingSpace, shortage_ceiling
 from availability.methods.exact.contest import Contest, shortage
-from availability.methods.exact.state import EnumerationState, set_down
-from availability.model.arrays import FailureOdds, Integers, LayoutArrays
-from design.arrays import Flags
-from fiberloom_common.kernels import folded, inline, kernel
+from availability.methods.exact.state import EnumerationState, Tree, hit_chance, set_down
+from availability.methods.tally import ADD, REMOVE
+from availability.model.arrays import FailureOdds, LayoutArrays
+from fiberloom_common.kernels import folded
 
 _CEILING_ABOVE = 0.02  # the undecided share of a state from which the ceiling is worth its work
 _CONTEST_WORK = 40  # to set one contest up, besides a step for each rival
 _OWN_CLAIMS_TOO_LARGE = -1  # in place of a number of contested resources
 
 
-@kernel
+@folded
 def restore(
     arrays: LayoutArrays,
     odds: FailureOdds,
     state: EnumerationState,
     contest: Contest,
+    tree: Tree,
+    space: CeilingSpace,
     demand: int,
     mass: float,
     cutoff: float,
     allowed: int,
 ) -> tuple[float, float, int]:
     """Return how much of a state's `mass` is proven lost, how much is undecided, and the work."""
-    elements = len(odds.element)
-    on_backup = np.zeros(elements, np.bool_)
-    claimed = np.zeros(elements, np.int64)
-    hazard = _claim_backups(arrays, odds, state, demand, on_backup, claimed)
+    for element in range(len(odds.element)):
+        state.on_backup[element] = False
+        state.is_open[element] = False
+        state.claimed[element] = 0
+        state.contest_number[element] = 0
+    hazard = _claim_backups(arrays, odds, state, demand)
     lost = -mass * math.expm1(-hazard)
     mass = mass * math.exp(-hazard)  # from here on, the backups are up
 
-    contest_number = np.zeros(elements, np.int64)
-    slack = np.zeros(elements, np.int64)
-    rivals, contested, work = _list_rivals(arrays, state, demand, claimed, contest_number, slack)
+    rivals, contested, work = _list_rivals(arrays, state, demand)
     if contested == _OWN_CLAIMS_TOO_LARGE:
         return lost + mass, 0.0, work
     if contested == 0:
         return lost, 0.0, work
 
-    # An element is open if it touches a rival, and nothing so far says whether it is down.
-    is_open = np.zeros(elements, np.bool_)
-    work += _describe_rivals(arrays, odds, state, contest, rivals, claimed, contest_number, is_open)
-    open_elements = np.zeros(elements, np.int64)
+    work += _describe_rivals(arrays, odds, state, contest, rivals)
     count = 0
     for element in odds.likeliest:
-        is_open[element] &= not (on_backup[element] or state.on_working_side[element])
-        if is_open[element]:
-            open_elements[count] = element
+        state.is_open[element] &= not (state.on_backup[element] or state.on_working_side[element])
+        if state.is_open[element]:
+            tree.components[count] = element
             count += 1
     short, undecided, tree_work = _enumerate_open_elements(
-        arrays,
-        odds,
-        state,
-        contest,
-        open_elements[:count],
-        slack[:contested],
-        rivals,
-        mass,
-        cutoff,
-        allowed,
+        arrays, odds, state, contest, tree, int(count), contested, rivals, mass, cutoff, allowed
     )
     work += tree_work
 
     if undecided > _CEILING_ABOVE * mass and work <= allowed:
-        hit_chance = np.zeros(rivals)
-        for rival in range(rivals):
-            hit_chance[rival] = _hit_chance(odds, state, state.rival_domain[rival])
-        domains = state.rival_domain[:rivals]
         ceiling, ceiling_work = shortage_ceiling(
-            arrays, contest, domains, hit_chance, odds.element, is_open, slack[:contested]
+            arrays, odds, state, contest, space, rivals, contested
         )
         undecided = min(undecided, max(0.0, ceiling * mass - short))
         work += ceiling_work
@@ -82,17 +66,13 @@ def restore(
 
 @folded
 def _claim_backups(
-    arrays: LayoutArrays,
-    odds: FailureOdds,
-    state: EnumerationState,
-    demand: int,
-    on_backup: Flags,
-    claimed: Integers,
+    arrays: LayoutArrays, odds: FailureOdds, state: EnumerationState, demand: int
 ) -> float:
     """Return the hazard of the backups that a demand needs in this state.
 
     Their elements are flagged in `on_backup`, and the shared spare that they take is `claimed`.
     """
+    on_backup, claimed = state.on_backup, state.claimed
     hazard = 0.0
     for domain in range(arrays.first_domain[demand], arrays.first_domain[demand + 1]):
         if state.hit[domain] == 0:
@@ -111,20 +91,16 @@ def _claim_backups(
     return hazard
 
 
-@inline
+@folded
 def _list_rivals(
-    arrays: LayoutArrays,
-    state: EnumerationState,
-    demand: int,
-    claimed: Integers,
-    contest_number: Integers,
-    slack: Integers,
+    arrays: LayoutArrays, state: EnumerationState, demand: int
 ) -> tuple[int, int, int]:
     """Find the claimed resources that can run short, and list the rivals for them in `state`.
 
     Each such resource gets a `contest_number` from 1 up, and a place in `slack` from 0 up. Returns
     the number of rivals, that of contested resources or `_OWN_CLAIMS_TOO_LARGE`, and the work.
     """
+    claimed, contest_number, slack = state.claimed, state.contest_number, state.slack
     # `int(rivals)` below keeps numba from typing it as a literal 0, and compiling its users twice.
     rivals = 0
     contested = 0
@@ -159,18 +135,16 @@ def _list_rivals(
     return int(rivals), contested, work
 
 
-@inline
+@folded
 def _describe_rivals(
     arrays: LayoutArrays,
     odds: FailureOdds,
     state: EnumerationState,
     contest: Contest,
     rivals: int,
-    claimed: Integers,
-    contest_number: Integers,
-    touches_rival: Flags,
 ) -> int:
     """Enter the rivals' claims in the contest, flag their paths' elements, and return the work."""
+    claimed, contest_number, touches_rival = state.claimed, state.contest_number, state.is_open
     claims = 0
     work = 0
     for rival in range(rivals):
@@ -195,34 +169,28 @@ def _describe_rivals(
 
 
 @folded
-def _hit_chance(odds: FailureOdds, state: EnumerationState, domain: int) -> float:
-    """Return the chance that a domain is hit, if no further element fails."""
-    return 1.0 if state.hit[domain] > 0 else float(odds.working_equipment[domain])
-
-
-@kernel
 def _enumerate_open_elements(
     arrays: LayoutArrays,
     odds: FailureOdds,
     state: EnumerationState,
     contest: Contest,
-    elements: Integers,
-    slack: Integers,
+    tree: Tree,
+    count: int,
+    contested: int,
     rivals: int,
     whole_mass: float,
     cutoff: float,
     allowed: int,
 ) -> tuple[float, float, int]:
-    """Walk the failures of `elements`, the likeliest first, and hold a contest in each state.
+    """Walk the failures of the `count` elements in `tree`, and hold a contest in each state.
 
     Returns how much of the mass surely ends in a shortage, how much is undecided, and the work.
     """
-    count = len(elements)
-    log_all_up = np.zeros(count + 1)  # of the chance that all elements from here on are up
+    elements, log_all_up, cursor, mass = tree
+    log_all_up[count] = 0.0  # of the chance that all elements from here on are up
     for place in range(count - 1, -1, -1):
         log_all_up[place] = log_all_up[place + 1] + math.log1p(-odds.element[elements[place]])
-    cursor = np.zeros(count + 1, np.int64)
-    mass = np.zeros(count + 1)
+    cursor[0] = 0
     mass[0] = whole_mass
     lost = 0.0
     undecided = 0.0
@@ -236,25 +204,25 @@ def _enumerate_open_elements(
             cursor[depth + 1] = place + 1
             mass[depth + 1] = mass[depth] * odds.element[element]
             mass[depth] *= 1 - odds.element[element]
-            work += set_down(arrays, state, element, 1)
+            work += set_down(arrays, state, element, ADD)
             depth += 1
             continue
 
         # Any further failure is below the cutoff, and stays undecided. Decide the state with none.
-        for resource in range(len(slack)):
-            contest.slack[resource] = slack[resource]
+        for resource in range(contested):
+            contest.slack[resource] = state.slack[resource]
         for rival in range(rivals):
             domain = state.rival_domain[rival]
-            chance = _hit_chance(odds, state, domain) * state.rival_backup_up[rival]
+            chance = hit_chance(odds, state, domain) * state.rival_backup_up[rival]
             contest.chance[rival] = 0.0 if state.blocked[domain] > 0 else chance
         state_mass = mass[depth] * math.exp(log_all_up[place])
         short, still_open, contest_work = shortage(
-            contest, rivals, len(slack), state_mass, cutoff, allowed - work
+            contest, rivals, contested, state_mass, cutoff, allowed - work
         )
         lost += short
         undecided += still_open - mass[depth] * math.expm1(log_all_up[place])
         work += contest_work + rivals + _CONTEST_WORK
         depth -= 1
         if depth >= 0:
-            work += set_down(arrays, state, elements[cursor[depth] - 1], -1)
+            work += set_down(arrays, state, elements[cursor[depth] - 1], REMOVE)
     return lost, undecided, work

@@ -9,25 +9,28 @@ comes after those of its parent. At each depth, `cursor` is the next component t
 the probability of the failures so far with all other components before the cursor up.
 """
 
-import numpy as np
-
+from availability.methods.exact.ceiling import CeilingSpace
 from availability.methods.exact.contest import Contest
 from availability.methods.exact.restoration import restore
-from availability.methods.exact.state import EnumerationState, set_down
-from availability.model.arrays import FailureOdds, Integers, LayoutArrays
-from design.arrays import Floats
-from fiberloom_common.kernels import folded, inline, kernel
+from availability.methods.exact.state import EnumerationState, Tree, set_down
+from availability.methods.tally import ADD, REMOVE
+from availability.model.arrays import FailureOdds, LayoutArrays
+from availability.model.lists import Integers
+from fiberloom_common.kernels import folded, lean_kernel
 
 _STATE_COST = 4  # a state here takes as much work as so many states of the rivals' tree
 _NEGLIGIBLE = 64  # a state this far below the cutoff is not even checked for being lost outright
 
 
-@kernel
+@lean_kernel
 def enumerate_states(
     arrays: LayoutArrays,
     odds: FailureOdds,
     state: EnumerationState,
     contest: Contest,
+    tree: Tree,
+    rivals_tree: Tree,
+    space: CeilingSpace,
     demand: int,
     cutoff: float,
     allowed: int,
@@ -38,7 +41,8 @@ def enumerate_states(
     """
     first = arrays.first_domain[demand]
     end = arrays.first_domain[demand + 1]
-    components, chances = _working_components(arrays, odds, state, first, end)
+    count = _list_working_components(arrays, odds, state, tree, first, end)
+    components, chances, cursor, mass = tree
     # With one backup and no rivals, a second failure on its working side changes nothing unless
     # it is fatal: it breaks both paths of the first domain, or hits one of the others.
     only_fatal_matters = not arrays.shared[arrays.claimant[first]]
@@ -47,25 +51,34 @@ def enumerate_states(
     first_fatal = arrays.working_start[first + 1] - arrays.common_count[first]
     fatal = arrays.working[first_fatal : arrays.working_start[end]]
 
-    cursor = np.zeros(len(components) + 1, np.int64)
-    mass = np.ones(len(components) + 1)
+    cursor[0] = 0
+    mass[0] = 1.0
     lost = 0.0
     undecided = 0.0
     work = 0
     depth = 0
     while depth >= 0 and work <= allowed:
         place = cursor[depth]
-        if place == len(components):  # what is left is the state with no further failure
+        if place == count:  # what is left is the state with no further failure
             if depth > 0:
-                _block_own_trunks(arrays, state, first, end, 1)
+                _block_own_trunks(arrays, state, first, end, ADD)
                 more_lost, more_undecided, more_work = restore(
-                    arrays, odds, state, contest, demand, mass[depth], cutoff, allowed - work
+                    arrays,
+                    odds,
+                    state,
+                    contest,
+                    rivals_tree,
+                    space,
+                    demand,
+                    mass[depth],
+                    cutoff,
+                    allowed - work,
                 )
-                _block_own_trunks(arrays, state, first, end, -1)
+                _block_own_trunks(arrays, state, first, end, REMOVE)
                 lost += more_lost
                 undecided += more_undecided
                 work += more_work
-                work += set_down(arrays, state, components[cursor[depth - 1] - 1], -1)
+                work += set_down(arrays, state, components[cursor[depth - 1] - 1], REMOVE)
             depth -= 1
             continue
 
@@ -81,7 +94,7 @@ def enumerate_states(
             undecided += branch
             continue
 
-        work += set_down(arrays, state, component, 1)
+        work += set_down(arrays, state, component, ADD)
         if _is_beyond_restoring(arrays, state, first, end):
             lost += branch
         elif branch <= _STATE_COST * cutoff:
@@ -91,11 +104,11 @@ def enumerate_states(
             cursor[depth] = place + 1
             mass[depth] = branch
             continue
-        work += set_down(arrays, state, component, -1)
+        work += set_down(arrays, state, component, REMOVE)
     return lost, undecided, work
 
 
-@inline
+@folded
 def _block_own_trunks(
     arrays: LayoutArrays, state: EnumerationState, first: int, end: int, step: int
 ) -> None:
@@ -121,7 +134,7 @@ def _is_beyond_restoring(
     return is_lost
 
 
-@inline
+@folded
 def _contains(elements: Integers, element: int) -> bool:
     contains = False
     for other in elements:
@@ -129,30 +142,32 @@ def _contains(elements: Integers, element: int) -> bool:
     return contains
 
 
-@inline
-def _working_components(
-    arrays: LayoutArrays, odds: FailureOdds, state: EnumerationState, first: int, end: int
-) -> tuple[Integers, Floats]:
-    """Return the components of some domains' working paths, and the chance that each is down.
+@folded
+def _list_working_components(
+    arrays: LayoutArrays,
+    odds: FailureOdds,
+    state: EnumerationState,
+    tree: Tree,
+    first: int,
+    end: int,
+) -> int:
+    """List the components of some domains' working paths in `tree`, and return how many.
 
-    The elements come first, the likeliest ahead, and are flagged in `state.on_working_side`. Each
-    domain's equipment follows, as `~domain`.
+    Each one's figure is the chance that it is down. The elements come first, the likeliest ahead,
+    and are flagged in `state.on_working_side`. Each domain's equipment follows, as `~domain`.
     """
     for element in range(len(state.on_working_side)):
         state.on_working_side[element] = False
     for entry in range(arrays.working_start[first], arrays.working_start[end]):
         state.on_working_side[arrays.working[entry]] = True
-    most = arrays.working_start[end] - arrays.working_start[first] + end - first
-    components = np.zeros(most, np.int64)
-    chances = np.zeros(most)
     count = 0
     for element in odds.likeliest:
         if state.on_working_side[element]:
-            components[count] = element
-            chances[count] = odds.element[element]
+            tree.components[count] = element
+            tree.figures[count] = odds.element[element]
             count += 1
     for domain in range(first, end):
-        components[count] = ~domain
-        chances[count] = odds.working_equipment[domain]
+        tree.components[count] = ~domain
+        tree.figures[count] = odds.working_equipment[domain]
         count += 1
-    return components[:count], chances[:count]
+    return count

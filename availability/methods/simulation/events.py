@@ -22,7 +22,8 @@ from availability.methods.contention import (
     worst_case,
 )
 from availability.methods.sampling import AliasTable, draw
-from availability.model.arrays import Integers, LayoutArrays
+from availability.model.arrays import LayoutArrays
+from availability.model.lists import Integers
 from availability.units import HOURS_PER_YEAR
 from design.arrays import Flags, Floats, Ints
 from design.search.random_numbers import uniform

@@ -12,7 +12,7 @@ from scipy.special import gammaincinv, stdtrit
 from availability.methods.contention import BACKUP_EQUIPMENT, ELEMENT, WORKING_EQUIPMENT, all_up
 from availability.methods.sampling import NORMAL_95, alias_table
 from availability.methods.simulation.events import OutageTotals, UnitGroups, simulate_years
-from availability.methods.threads import THREADS, on_both_cores
+from availability.methods.threads import on_every_core
 from availability.model.arrays import LayoutArrays, arrays_of
 from availability.model.components import Part
 from availability.model.layout import Layout
@@ -27,6 +27,7 @@ _LEAST_DEFAULT_YEARS = 30
 _MOST_DEFAULT_YEARS = 100_000
 _DOMAINS_TO_DOUBLE = 1500  # with so many, a failure takes twice as long to simulate
 _FAILURES_PER_RUN = 200_000  # between two checks for Ctrl-C
+_LEAST_RUNS = 2  # on any number of cores, so that a seed always gives the same
 _WARM_UP_REPAIRS = 20  # times the longest mean repair
 
 
@@ -69,7 +70,7 @@ def simulate(
     groups = _unit_groups(network.catalog, layout, arrays)
     failures_a_year = max(1.0, groups.rate_per_hour * HOURS_PER_YEAR)
     years = years or _default_years(failures_a_year, len(layout.domains))
-    runs = min(years, max(THREADS, math.ceil(years * failures_a_year / _FAILURES_PER_RUN)))
+    runs = min(years, max(_LEAST_RUNS, math.ceil(years * failures_a_year / _FAILURES_PER_RUN)))
     longest_repair = float(groups.repair_hours.max(initial=0))
     targets = [demand.max_downtime_min for demand in layout.demands]
     target_hours = np.array([math.inf if t is None else t / 60 for t in targets], float)
@@ -94,7 +95,7 @@ def simulate(
         return sums
 
     totals = np.zeros(shape)
-    for done, sums in enumerate(on_both_cores(run, range(runs)), 1):
+    for done, sums in enumerate(on_every_core(run, range(runs)), 1):
         totals += sums
         if on_progress:
             on_progress(done / runs)

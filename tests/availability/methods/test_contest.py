@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from availability.methods.exact.contest import empty_contest, shortage
+from fiberloom_common.kernels import lean_kernel
 
 RIVALS, LINKS = 11, 3
 CLAIMANTS = (np.arange(2**RIVALS)[:, None] >> np.arange(RIVALS)) & 1
+
+shortage_from_python = lean_kernel(shortage.py_func)
 
 
 @pytest.mark.parametrize("surprise", [0.002, 0.05, 0.5])
@@ -26,7 +29,7 @@ def test_bounds_hold_at_every_cutoff_and_meet_at_none(surprise):
             contest.size[:], contest.chance[:], contest.slack[:] = sizes[uses], chances, slack
             contest.claims_start[1:] = uses.sum(axis=1).cumsum()
             contest.resource[:] = uses.nonzero()[1]
-            lost, undecided, _ = shortage(contest, RIVALS, LINKS, 1.0, cutoff, 10**9)
+            lost, undecided, _ = shortage_from_python(contest, RIVALS, LINKS, 1.0, cutoff, 10**9)
             assert lost * (1 - 1e-9) <= truth <= (lost + undecided) * (1 + 1e-9)
             open_bounds += undecided > 0
         assert undecided == 0

@@ -5,11 +5,12 @@ from itertools import count, islice
 
 import pytest
 
-from availability.planning import with_downtime
+from availability.planning import with_downtime, with_figures
 from availability.summary import headline
 from availability.summary.headline import downtime_of
-from availability.summary.wording import downtime_lines
+from availability.summary.wording import downtime_lines, downtime_note
 from availability.units import MINUTES_PER_YEAR
+from design.monitor import Monitor
 from inventory.catalog import Catalog
 from tests.availability.designs import FRAGILE, given, random_design
 from tests.availability.enumeration import TooLarge, enumerate_all
@@ -88,12 +89,38 @@ def test_a_design_leads_with_repeatable_figures_that_enumeration_confirms(protec
         assert downtime_of(network, design, plan.name) == pytest.approx(truth, rel=0.04)
 
 
-def test_where_the_figures_would_take_long_the_summary_says_how_to_get_them(monkeypatch):
+@pytest.mark.parametrize("protection", ["path", "link"])
+def test_a_design_too_large_to_enumerate_gets_a_wider_bound(protection, monkeypatch):
+    ((network, design, worst),) = enumerated(protection, False, 1, Catalog())
+    small = with_downtime(network, design)
+    monkeypatch.setattr(headline, "_MOST_DOMAINS", 0)
+    large = with_downtime(network, design)
+    assert large != small
+    for plan, tight in zip(large.demands, small.demands, strict=True):
+        assert plan.expected_min == pytest.approx(tight.expected_min, rel=0.01)
+        assert 1 - 1e-9 <= plan.at_most_min / (worst[plan.name] * MINUTES_PER_YEAR) < 2
+
+
+def test_where_a_bound_would_take_long_the_summary_says_why_and_how_to_get_it(monkeypatch):
     network, design = given("figure7")
     monkeypatch.setattr(headline, "_MOST_DOMAINS", 1)
+    monkeypatch.setattr(headline, "_MOST_QUICK_WORK", 1)
     found = with_downtime(with_targets(network, **{"1-2": 500}), design)
     judged, other = found.demands
-    assert (judged.expected_min, other.expected_min, other.at_most_min) == (None, None, None)
-    assert judged.at_most_min == judged.downtime_high_min > 0
+    assert other.expected_min > 0 and other.at_most_min is None
+    assert judged.at_most_min == judged.downtime_high_min > judged.expected_min
+    expected, at_most, _ = (text for _, text in downtime_lines(found))
+    assert expected.startswith("mean")
+    for text in at_most, downtime_note(found):
+        assert "too long" in text and "--method exact" in text
+
+
+def test_a_run_that_was_stopped_says_how_to_get_both_figures():
+    network, design = given("figure7")
+    monitor = Monitor(1)
+    monitor.stop.set()
+    found = with_figures(network, design, monitor)
+    assert {(plan.expected_min, plan.at_most_min) for plan in found.demands} == {(None, None)}
     expected, at_most, _ = (text for _, text in downtime_lines(found))
     assert "--method estimate --contention priority" in expected and "--method exact" in at_most
+    assert "too long" not in at_most

@@ -7,14 +7,14 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from availability.architectures import lay_out
 from availability.diagnosis.causes import find_causes
 from availability.diagnosis.whatif import replay
-from availability.summary.headline import with_headline
+from availability.planning import with_downtime
 from availability.units import MINUTES_PER_YEAR
 from inventory.catalog import Catalog, Reliability
 from tests.availability.circuit_enumeration import enumerate_circuits, lost_circuits
 from tests.availability.groomed_designs import groomed_design
+from tests.availability.methods.test_expected import hold_against
 from tests.availability.methods.test_methods import NEVER, rows
 
 # Under each, few enough things fail for the enumeration, and often enough for contention to show.
@@ -35,7 +35,7 @@ def cases(seed, protection):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_bounds_and_the_headline_agree_with_enumeration(seed, protection):
     for network, design, worst, _, left_out in cases(seed, protection):
-        headline = with_headline(network, design, lay_out(network, design))
+        headline = with_downtime(network, design)
         at_most = {plan.name: plan.at_most_min / MINUTES_PER_YEAR for plan in headline.demands}
         report = rows(network, design, "report")
         for name, row in rows(network, design, "exact").items():
@@ -52,6 +52,7 @@ def test_the_bounds_and_the_headline_agree_with_enumeration(seed, protection):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_estimate_and_the_simulation_agree_with_enumeration(seed):
     for network, design, worst, fair, _ in cases(seed, "path"):
+        hold_against(network, design, fair, {name: 0.9999 * one for name, one in worst.items()})
         for rule, truth in (("worst-case", worst), ("priority", fair)):
             estimated = rows(network, design, "estimate", contention=rule, effort=0.1)
             simulated = rows(network, design, "simulate", contention=rule, years=1000)

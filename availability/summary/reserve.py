@@ -1,0 +1,45 @@
+"""Keeps back, from a time limit, the time that a design's downtime figures will take.
+
+The figures do the same work however much time is left, so that the same routes always get the same.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from availability.architectures import architecture_of
+from availability.summary.headline import sampling_work
+from design.monitor import Monitor
+from design.options import DesignOptions
+from fiberloom_common.cores import cores_for_one_design
+from inventory.model import Network
+
+_MOST_SHARE = 0.2  # of the limit. The search keeps the rest, even if the figures then end late
+
+# Seconds on one core of an ordinary server
+_LOADING_SECONDS = 0.03
+_SECONDS_PER_SAMPLING_STEP = 2.5e-9
+_BOUNDING_SECONDS_PER_DEMAND = 2e-3
+_MOST_BOUNDING_SECONDS = 0.35
+
+
+@contextmanager
+def time_kept_for_figures(
+    network: Network, options: DesignOptions, monitor: Monitor
+) -> Iterator[None]:
+    """Return a context in which a design is made early enough to leave the figures their time."""
+    all_seconds = monitor.seconds
+    monitor.seconds -= min(_seconds_for_figures(network, options), _MOST_SHARE * all_seconds)
+    try:
+        yield
+    finally:
+        monitor.seconds = all_seconds
+
+
+def _seconds_for_figures(network: Network, options: DesignOptions) -> float:
+    demands = len(network.demands)
+    on_one_core = _LOADING_SECONDS + demands * architecture_of(options).layout_seconds(options)
+    if not options.scheme.shares:  # a formula then gives both figures
+        return on_one_core
+    sampling = sampling_work(demands) * _SECONDS_PER_SAMPLING_STEP
+    bounding = min(demands * _BOUNDING_SECONDS_PER_DEMAND, _MOST_BOUNDING_SECONDS)
+    return on_one_core + (sampling + bounding) / cores_for_one_design()
