@@ -57,7 +57,7 @@ def downtime_lines(design: Design) -> list[tuple[str, str]]:
     why = f". {_TOO_LARGE}" if expected else ""
     lines += [
         (EXPECTED, expected or f"not computed; {estimate_command} gives it"),
-        (AT_MOST, at_most or f"not computed; {exact_command} gives it{why}"),
+        (AT_MOST, at_most or f"not computed; {exact_command} gives it" + why),
     ]
     if approximate:
         lines.append((BY_THE_REPORT, approximate))
