@@ -3,9 +3,11 @@
 import sys
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from fiberloom_common.by_reference import by_reference
+from fiberloom_common.kernel_key import kernel_key
 from fiberloom_common.kernels import kernel, subroutine
 
 
@@ -45,3 +47,11 @@ def test_each_call_sees_its_own_fields_and_lets_go_of_them():
         held = sys.getrefcount(totals), sys.getrefcount(table)
         assert add_up(outer).tolist() == totals.tolist() == expected
         assert (sys.getrefcount(totals), sys.getrefcount(table)) == held
+
+
+def test_compiled_code_is_not_reused_for_another_order_of_fields():
+    keys = set()
+    for names in (("first", "second"), ("second", "first")):
+        pair = by_reference(NamedTuple("Pair", [(name, float) for name in names]))
+        keys.add(kernel_key(add_up, [numba.typeof(pair(1.0, 2.0))]))
+    assert len(keys) == 2
