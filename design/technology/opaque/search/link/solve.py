@@ -34,6 +34,7 @@ from design.technology.opaque.search.run import OpaqueRun
 from design.technology.opaque.search.steps import CostSteps
 
 _BOUND_SHARE = 0.7  # of the time, after which the relaxation gives up its thread
+_WAITING_SHARE = 0.2  # of the time: if structures take longer to solve, so would each dive
 _CLEARLY_CHEAPER = 0.97  # of the single-path cost: a split design below this will not be caught
 
 # An epoch is the life of one population.
@@ -109,7 +110,7 @@ class _LinkSearch:
 
     def _search_single(self, end: float) -> None:
         """Breed one population after another, each for longer than the last."""
-        self._await_structures(end)
+        self._await_structures(self._run.after(_WAITING_SHARE))
         fruitless = 0
         while self._run.going(end) and not self._splitting_pays():
             cost_before = self._single.cost
@@ -126,7 +127,7 @@ class _LinkSearch:
             tasks = self._bounding.tasks()
             chains = [self._single.copy() for _ in range(run.threads - len(tasks))]
             tasks += [partial(cool, chain, schedules.melt()) for chain in chains]
-            run.round(tasks, run.clock.now + schedules.child_seconds)
+            run.round(tasks, min(run.clock.now + schedules.child_seconds, end))
             self._single = min([self._single, *chains], key=lambda chain: chain.cost)
             run.report_cost(self._single.cost)
 

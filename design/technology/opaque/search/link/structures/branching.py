@@ -25,11 +25,12 @@ from design.technology.opaque.search.link.structures.diagram import RING, Diagra
 from design.technology.opaque.search.link.structures.program import Mix, StructureProgram
 from design.technology.opaque.search.link.structures.rules import lacking, order_rule, restricted
 
-_FIRST_NODES = 8  # they get more care, since their choices shape the whole tree
-_PAIRS_TRIED_AT_FIRST = 12  # of which such a node branches on the best
+_FIRST_NODES = 16  # they get more care, since their choices shape the whole tree
+_PAIRS_TRIED_AT_FIRST = 4  # of which such a node branches on the best
 _LEAST_GAIN_OF_CHILD = 1e-5  # of the bound: children that gain less count alike
 _MOST_REMEMBERED_ARCS = 2_000_000  # in the diagrams of recent nodes
-_FIRST_REVIEW = 1.0  # seconds of work
+# The work before the gains are first watched: a share of the run's time, and the least seconds.
+_UNWATCHED_SHARE, _LEAST_UNWATCHED = 0.08, 0.75
 _LEAST_GAIN = 0.02  # of the gap, for each doubling of the work
 
 _Orders = tuple[tuple[int, int], ...]  # in each, the first link has at least the second's spare
@@ -63,13 +64,14 @@ class OrderBranching:
         """What is proven so far."""
         return self._open[0].least_worth
 
-    def steps(self, best_worth: Callable[[], float]) -> Iterator[float]:
+    def steps(self, best_worth: Callable[[], float], seconds: float) -> Iterator[float]:
         """Branch, and yield the work, while each doubling of it closes enough of the gap.
 
-        `best_worth` gives the worth that would prove the best design optimal.
+        `best_worth` gives the worth that would prove the best design optimal. The whole run lasts
+        so many `seconds`.
         """
         total_work = 0.0
-        next_review = _FIRST_REVIEW / 2
+        next_review = max(_UNWATCHED_SHARE * seconds, _LEAST_UNWATCHED)
         reviewed = -math.inf
         for work in self._branch():
             yield work
@@ -87,7 +89,7 @@ class OrderBranching:
             mix: Mix = pickle.loads(zlib.decompress(node.packed_mix))
             options = []
             tries = _PAIRS_TRIED_AT_FIRST if nodes_done < _FIRST_NODES else 1
-            for pair in crossing_pairs(mix)[:tries].tolist():
+            for pair in _crossing_pairs(mix)[:tries].tolist():
                 children = []
                 for higher, lower in (pair, pair[::-1]):
                     child = yield from self._solve((*node.orders, (higher, lower)), mix, node)
@@ -98,6 +100,7 @@ class OrderBranching:
             if not options:
                 return
             _, (first, second) = max(options)
+            # The node stayed open until now, since its bound counts while a child is unsolved.
             heapq.heapreplace(self._open, first)
             heapq.heappush(self._open, second)
             yield 0.0
@@ -129,7 +132,7 @@ class OrderBranching:
         return diagram
 
 
-def crossing_pairs(mix: Mix) -> Ints:
+def _crossing_pairs(mix: Mix) -> Ints:
     """Return the pairs of links at which structures cross, by falling wavelengths on both sides."""
     roles, wavelengths = mix.structures()
     # By [link, other]: the wavelengths of the structures that have the link and lack the other.

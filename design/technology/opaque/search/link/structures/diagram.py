@@ -34,7 +34,7 @@ _FINISHED = -1  # in place of the touched nodes, once the structure is whole
 
 # Work, in estimated seconds.
 _LINK_WORK = 2e-4
-_CUT_WORK = 1e-8
+_CUT_WORK = 4e-9
 
 
 class Diagram(NamedTuple):

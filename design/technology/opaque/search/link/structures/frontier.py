@@ -9,7 +9,7 @@ from design.arrays import Ints
 
 _BEAM = 60  # partial orders that are kept at each step
 _GROWTH = 8.0  # about how many times more states a layer has, for each more node in its frontier
-_EXTENSION_WORK = 2.5e-6  # estimated seconds
+_EXTENSION_WORK = 5e-6  # estimated seconds
 
 
 class _Sweep(NamedTuple):

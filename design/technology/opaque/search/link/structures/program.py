@@ -55,9 +55,9 @@ _SAFETY = 1e-7  # of the bound, against rounding
 
 # Work, in estimated seconds.
 _STEP_WORK = 2e-3  # between two looks at the clock
-_SOLVE_WORK = 3e-4
+_SOLVE_WORK = 6e-4
 _ARC_WORK = 1.5e-9  # in each round
-_CELL_WORK = 8e-9  # in each round, for each cell of the inverse
+_CELL_WORK = 1e-8  # in each round, for each cell of the inverse
 _REQUEST_WORK = 5e-8  # in each round
 
 

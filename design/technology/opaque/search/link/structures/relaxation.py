@@ -30,6 +30,7 @@ class StructureRelaxation:
         """Prepare a problem. `protected` lists the links that have detours."""
         self._program = StructureProgram(problem, instance, protected)
         self._link_ends = instance.resources.graph.ends.astype(int)
+        self._seconds = problem.options.work_limit or problem.options.seconds
         self._diagram: Diagram | None = None
         self._price = instance.resources.rate.copy()  # of the last solve
         self.mix: Mix | None = None  # of the last solve
@@ -69,7 +70,7 @@ class StructureRelaxation:
         assert self._diagram
         assert self.mix
         tree = OrderBranching(self._program, self._diagram, self._price, self.mix)
-        for work in tree.steps(best_worth):
+        for work in tree.steps(best_worth, self._seconds):
             proved(tree.least_worth)
             yield work
 
