@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Ints
+from design.arrays import Flags, Ints, flag_rows
 from design.model import BreachKind, Carrier, Segment, Trunk
 from design.technology.transparent import noise
 from design.technology.transparent.lines import Section, gathered, least_margin_db
@@ -39,27 +39,32 @@ class LitPath(NamedTuple):
         left_out = self.trunk.unprotected if self.is_backup else ()
         return [name for name in self.trunk.demands if name not in left_out]
 
-    def is_lit_with(self, other: "LitPath") -> bool:
-        """Return whether two paths can be lit at once: all but backups that share their slots."""
-        if self.activating is None or other.activating is None or self is other:
-            return True
-        return not self.activating.isdisjoint(other.activating)
 
-
-class _Crossing(NamedTuple):
-    """The carriers of one segment, in one of its sections."""
+class _Tuned(NamedTuple):
+    """A carrier in one section."""
 
     path: LitPath
-    carriers: Sequence[Carrier]
-    section: int
+    carrier: Carrier
     link: str  # by which the section's fiber pairs are numbered
 
 
-class _Tuned(NamedTuple):
-    """One carrier of a `_Crossing`."""
+class _LitTogether:
+    """Tells which paths can be lit at once: all but backups that may share their slots."""
 
-    crossing: _Crossing
-    carrier: Carrier
+    def __init__(self, paths: Sequence[LitPath]) -> None:
+        activating = [path.activating or () for path in paths]
+        failures = max((max(its) + 1 for its in activating if its), default=0)
+        flags = flag_rows(activating, 64 * math.ceil(failures / 64))
+        # [word, path], with a bit for each failure.
+        self._words = np.packbits(flags, axis=1).view(np.uint64).T.copy()
+        self._is_always_lit = np.array([path.activating is None for path in paths])
+
+    def of(self, ones: Ints, others: Ints) -> Flags:
+        """Answer for many twos of paths, each given by its number."""
+        together: Flags = (ones == others) | self._is_always_lit[ones] | self._is_always_lit[others]
+        for word in self._words:
+            together |= (word[ones] & word[others]) != 0
+        return together
 
 
 class CarrierFaults:
@@ -68,11 +73,15 @@ class CarrierFaults:
     def __init__(self, catalog: Catalog) -> None:
         self._catalog = catalog
         self._thin: defaultdict[str, dict[str, None]] = defaultdict(dict)  # sentences by demand
-        self._crossings: list[_Crossing] = []
-        # These are by carrier, for one crossing after another.
-        self._slots: list[int] = []
+        self._paths: list[LitPath] = []
+        # These three are by carrier. A path is known by its place among those above.
+        self._carriers: list[Carrier] = []
         self._widths: list[int] = []
-        self._pairs: list[int] = []
+        self._path_numbers: list[int] = []
+        # For each section of each segment: its number, the segment's first carrier, and how many.
+        self._crossings: list[tuple[int, int, int]] = []
+        self._pairs: list[int] = []  # of the carriers of one crossing after another
+        self._links: dict[int, str] = {}  # by section
 
     def add_light(
         self, path: LitPath, segment: Segment, mode: Mode, sections: Sequence[Section]
@@ -97,17 +106,20 @@ class CarrierFaults:
         widths: Sequence[int],
         crossed: Iterable[tuple[int, str, Sequence[int]]],
     ) -> None:
-        """Note the slots that a segment's carriers take.
+        """Note the slots that a segment's carriers take. A path's segments must come in a row.
 
         Each section that it has `crossed` is given as a number, one of its links, and the pair
         that each carrier has on that link.
         """
-        slots = [carrier.slot for carrier in carriers]
+        if not self._paths or self._paths[-1] is not path:
+            self._paths.append(path)
         for section, link, pairs in crossed:
-            self._crossings.append(_Crossing(path, carriers, section, link))
-            self._slots += slots
-            self._widths += widths
+            self._crossings.append((section, len(self._carriers), len(carriers)))
+            self._links[section] = link
             self._pairs += pairs
+        self._carriers += carriers
+        self._widths += widths
+        self._path_numbers += [len(self._paths) - 1] * len(carriers)
 
     def breaches(self) -> dict[str, list[tuple[BreachKind, str]]]:
         """Return, by demand, at most one breach of each kind, with its sentences."""
@@ -128,57 +140,57 @@ class CarrierFaults:
         clashes: defaultdict[str, defaultdict[tuple[str, float, str], dict[str, None]]]
         clashes = defaultdict(lambda: defaultdict(dict))
         for first, second in self._clashing():
-            for (crossing, carrier), other in ((first, second), (second, first)):
-                others = other.crossing.path.riders(other.carrier)
-                for name in crossing.path.riders(carrier):
+            for one, other in ((first, second), (second, first)):
+                others = other.path.riders(other.carrier)
+                for name in one.path.riders(one.carrier):
                     whose = "another of its own" if name in others else f"that of {listed(others)}"
-                    key = crossing.path.name, carrier.thz or 0.0, whose
-                    clashes[name][key][crossing.link] = None
+                    key = one.path.name, one.carrier.thz or 0.0, whose
+                    clashes[name][key][one.link] = None
         return dict(clashes)
 
     def _clashing(self) -> Iterator[tuple[_Tuned, _Tuned]]:
-        """Yield each two carriers that overlap on a fiber pair, and can be lit at once."""
-        if not self._slots:
+        """Yield each two carriers that overlap on a fiber pair, and can be lit at once.
+
+        The shared backups of a large design overlap a million times, so this works on arrays.
+        They have an entry for each carrier in each section.
+        """
+        if not self._pairs:
             return
-        crossings = self._crossings
-        counts = np.array([len(crossing.carriers) for crossing in crossings])
-        crossing_of = np.repeat(np.arange(len(crossings)), counts)
-        place_in_crossing = np.arange(len(crossing_of)) - (counts.cumsum() - counts)[crossing_of]
-        sections = np.array([crossing.section for crossing in crossings])[crossing_of]
-        slots, widths, pairs = map(np.array, (self._slots, self._widths, self._pairs))
+        sections, first_carriers, counts = np.array(self._crossings).T
+        section = np.repeat(sections, counts)
+        first_entries = counts.cumsum() - counts
+        carrier = np.arange(len(section)) + np.repeat(first_carriers - first_entries, counts)
+        slot = np.array([one.slot for one in self._carriers])[carrier]
+        width = np.array(self._widths)[carrier]
+        pair = np.array(self._pairs)
         # Lay the bands of all fiber pairs of all sections end to end.
-        starts = (sections * (pairs.max() + 1) + pairs) * (slots + widths).max() + slots
-        overlapping = _overlapping(starts, starts + widths)
+        start = (section * (pair.max() + 1) + pair) * (slot + width).max() + slot
+        order = np.argsort(start)
+        path = np.array(self._path_numbers)[carrier[order]]
 
-        # Shared backups overlap by the hundred thousand, so each two paths are asked about once.
-        paths = list({id(crossing.path): crossing.path for crossing in crossings}.values())
-        numbers = {id(path): number for number, path in enumerate(paths)}
-        path_of = np.array([numbers[id(crossing.path)] for crossing in crossings])[crossing_of]
-        both, which = np.unique(path_of[overlapping] @ [len(paths), 1], return_inverse=True)
-        asked = zip(*(its.tolist() for its in np.divmod(both, len(paths))), strict=True)
-        lit_together = np.array([paths[one].is_lit_with(paths[two]) for one, two in asked], bool)
+        def tuned(position: int) -> _Tuned:
+            entry = order[position]
+            link = self._links[section[entry]]
+            return _Tuned(self._paths[path[position]], self._carriers[carrier[entry]], link)
 
-        def tuned(entry: int) -> _Tuned:
-            crossing = crossings[crossing_of[entry]]
-            return _Tuned(crossing, crossing.carriers[place_in_crossing[entry]])
-
-        for first, second in overlapping[lit_together[which]].tolist():
-            yield tuned(first), tuned(second)
+        lit_together = _LitTogether(self._paths)
+        for ones, others in _overlapping(start[order], (start + width)[order]):
+            clash = lit_together.of(path[ones], path[others])
+            yield from zip(map(tuned, ones[clash]), map(tuned, others[clash]), strict=True)
 
 
-def _overlapping(starts: Ints, ends: Ints) -> Ints:
-    """Return a row with the positions of each two of these intervals that overlap."""
-    order = np.argsort(starts)
-    starts, ends = starts[order], ends[order]
-    found = []
-    firsts = np.arange(len(order))
+def _overlapping(starts: Ints, ends: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """Yield the positions of the intervals that overlap: neighbours, then those two apart, etc.
+
+    The intervals must be in the order of their starts.
+    """
+    ones = np.arange(len(starts))
     apart = 0
-    while len(firsts):  # one that ends before some later one begins also ends before the rest
+    while len(ones):  # one that ends before some later one begins also ends before the rest
         apart += 1
-        firsts = firsts[firsts + apart < len(order)]
-        firsts = firsts[starts[firsts + apart] < ends[firsts]]
-        found.append(np.column_stack([order[firsts], order[firsts + apart]]))
-    return np.concatenate(found)
+        ones = ones[ones + apart < len(starts)]
+        ones = ones[starts[ones + apart] < ends[ones]]
+        yield ones, ones + apart
 
 
 def _why_not_crossed(catalog: Catalog, mode: Mode, sections: Sequence[Section]) -> Iterator[str]:

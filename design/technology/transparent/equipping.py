@@ -83,13 +83,13 @@ class _Tally:
         self._system_over: dict[Path, int] = {}
         # The ledger's first resources are the slots of the sections, and the pools follow them.
         self._steps: list[list[_Step]] = []  # by system, from its start
-        self._sections = 0
+        self._section_count = 0
         for number, line_design in enumerate(self._line_designs):
             links = routing.systems[number].links
             self._system_over[links] = self._system_over[links[::-1]] = number
-            numbered = enumerate(line_design.sections, self._sections)
+            numbered = enumerate(line_design.sections, self._section_count)
             self._steps.append([_Step(*its, number) for its in numbered])
-            self._sections += len(line_design.sections)
+            self._section_count += len(line_design.sections)
         self._pools: dict[CardPool, int] = {}
         # By sections, and modes that all get across them. Many segments are alike in that.
         self._sound_margins_db: dict[tuple[tuple[int, ...], tuple[str, ...]], float] = {}
@@ -105,7 +105,7 @@ class _Tally:
         measured = [self._measured(trunk) for trunk in routing.trunks]
         self.trunks = tuple(trunk for trunk, _ in measured)  # with their margins
         self._footprints = [footprint for _, footprint in measured]
-        self._ledger = Ledger(self._sections + len(self._pools), len(asked))
+        self._ledger = Ledger(self._section_count + len(self._pools), len(asked))
         self._ledger.add_all(self._footprints)
         self._working: list[int] = self._ledger.working.tolist()
         self._spare: list[int] = self._ledger.spare.tolist()
@@ -145,8 +145,8 @@ class _Tally:
         ]
         pools = list(self._pools)
         for number in dict.fromkeys(number for draw in draws for number in draw.resources):
-            if number >= self._sections:
-                yield pools[number - self._sections], *self._load(number)
+            if number >= self._section_count:
+                yield pools[number - self._section_count], *self._load(number)
 
     def _load(self, resource: int) -> tuple[int, int]:
         return self._working[resource], self._spare[resource]
@@ -169,7 +169,9 @@ class _Tally:
 
     def _draw(self, slots: dict[int, int], cards: Counter[CardPool]) -> Draw:
         pools = self._pools
-        by_number = {pools.setdefault(p, self._sections + len(pools)): n for p, n in cards.items()}
+        by_number = {
+            pools.setdefault(p, self._section_count + len(pools)): n for p, n in cards.items()
+        }
         return Draw.of(slots | by_number)
 
     def _failures_of(self, segments: Iterable[Segment]) -> set[int]:

@@ -53,9 +53,8 @@ class SlotRuns:
                 self._first_of_segment.append(len(strands))
                 carriers, mode = lit.segment.carriers, lit.segment.mode
                 slots += [one.slot for one in carriers] * len(lit.sections)
-                widths += [lit.modes[one.mode or mode].slots for one in carriers] * len(
-                    lit.sections
-                )
+                its_widths = [lit.modes[one.mode or mode].slots for one in carriers]
+                widths += its_widths * len(lit.sections)
                 pairs_by_link = list(zip(*[one.pairs for one in carriers], strict=True))
                 first = 0  # the section's first link, among those of the segment
                 for section in lit.sections:
@@ -98,18 +97,16 @@ class SlotRuns:
     def clashes_one_by_one(self, runs: _Numbers, beside: _Numbers) -> Iterator[Clash]:
         """Light each path among the `runs` by itself, `beside` others, and yield its clashes."""
         start, end = self._start[runs], self._end[runs]
+        # A run meets one of the others if more of those begin before its end than end by its start.
         begun = np.searchsorted(np.sort(self._start[beside]), end)
         ended = np.searchsorted(np.sort(self._end[beside]), start, side="right")
         # Each path gets a line of its own, on which its runs can meet only each other.
-        line = len(self.strands) * self._band
-        shift = self._path[runs] * line
-        twice = np.concatenate(
-            [(start + shift)[begun > ended], _used_twice(start + shift, end + shift)]
-        )
+        shift = self._path[runs] * len(self.strands) * self._band
+        start, end = start + shift, end + shift
+        twice = np.concatenate([start[begun > ended], _used_twice(start, end)])
         paths, strands = np.divmod(np.unique(twice // self._band), len(self.strands))
-        for path, strand, others in zip(
-            paths, strands, self._on_strands(beside, strands), strict=True
-        ):
+        others_by_strand = self._on_strands(beside, strands)
+        for path, strand, others in zip(paths, strands, others_by_strand, strict=True):
             its_runs = self._runs_by_path[path]
             own = its_runs[self._start[its_runs] // self._band == strand].tolist()
             yield self._clash(own, [*others, *own])
