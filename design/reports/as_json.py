@@ -4,9 +4,11 @@ from typing import Any
 
 from design.model import Design, Segment, System, Trunk
 from design.reports.figures import cost_by_kind, method_name, spare_ratio
+from fiberloom_common.garbage import seldom_collecting
 from fiberloom_common.records import to_json
 
 
+@seldom_collecting()
 def design_json(design: Design) -> dict[str, Any]:
     """Return a design as JSON: every field but its equipment and trace, and derived figures."""
     return {

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cypher.database import Transaction
+from fiberloom_common.garbage import seldom_collecting
 from inventory.items import ITEM_TYPES, Item, Record, items_of, references, with_items
 from inventory.model import Link, Network
 from inventory.store.properties import (
@@ -51,23 +52,25 @@ class Version(NamedTuple):
     seq: int  # keeps the order of the files, on which a seeded design depends
 
 
+@seldom_collecting()
 def load(tx: Transaction, network_uid: str, network: Network) -> Network:
     """Fill an empty network with the items of its revision."""
-    rows = tx.rows(
-        f"""{_AT_REVISION}
-        RETURN properties(item) AS properties,
-               CASE WHEN item:Link THEN [(item)-[p:PASSES]->(hut) | [hut.name, p.km]] END AS stops
-        ORDER BY item.seq""",
+    # One row, since the driver spends longer on each row than on what it holds.
+    (result,) = tx.rows(
+        f"""{_AT_REVISION} WITH item ORDER BY item.seq
+        RETURN collect([
+            properties(item),
+            CASE WHEN item:Link THEN [(item)-[p:PASSES]->(hut) | [hut.name, p.km]] END]) AS rows""",
         uid=network_uid,
         revision=network.revision,
     )
     items: dict[str, list[Item]] = defaultdict(list)
-    for row in rows:
-        kind, _ = _key(row["properties"]["uid"])
+    for properties, stops in result["rows"]:
+        kind, _ = _key(properties["uid"])
         if kind == "catalog":
-            network = replace(network, catalog=stored_catalog(row["properties"]))
+            network = replace(network, catalog=stored_catalog(properties))
         else:
-            items[kind].append(stored_item(kind, row["properties"], row["stops"]))
+            items[kind].append(stored_item(kind, properties, stops))
     for kind, found in items.items():
         network = with_items(network, kind, found)
     return network
