@@ -3,6 +3,7 @@
 On a server that has just started, planning them takes longer than storing a small design.
 """
 
+import atexit
 import secrets
 import threading
 from contextlib import suppress
@@ -20,6 +21,7 @@ from design.store.writer import GraphWriter
 from inventory.model import Network
 
 _MANY_DEMANDS = 1000  # the design is then likely to be written in pieces
+_WAIT_AT_EXIT_S = 5
 
 
 class _RollBack(Exception):
@@ -27,13 +29,19 @@ class _RollBack(Exception):
 
 
 def begin_rehearsal(database: Database, network: Network, options: DesignOptions) -> None:
-    """Begin a rehearsal on a thread that nothing waits for."""
+    """Begin a rehearsal on a thread that only the process's exit waits for."""
 
     def run() -> None:
         with suppress(Exception):  # whatever is wrong, storing the design will meet it and say so
             rehearse(database, network, options)
+        atexit.unregister(wait)
 
-    threading.Thread(target=run, name="store-rehearsal", daemon=True).start()
+    def wait() -> None:
+        thread.join(_WAIT_AT_EXIT_S)  # the driver must not be closed under it
+
+    thread = threading.Thread(target=run, name="store-rehearsal", daemon=True)
+    atexit.register(wait)
+    thread.start()
 
 
 def rehearse(database: Database, network: Network, options: DesignOptions) -> None:

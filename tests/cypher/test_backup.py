@@ -16,8 +16,10 @@ import fiberloom
 from cypher import backup, deleting, restore, switch
 from cypher.backup_file import BackupHeader, write_backup_file
 from cypher.database import Database, Shared, connect
+from design.store import parts, pieces, write
 from fiberloom_common import settings
 from tests.fiberloom.jobs.helpers import QUICK, write_ring
+from tests.support import PATIENCE_SECONDS
 
 ODD = {"name": "=1+1 `\\u0060 '\n東京", "whole": 1.0, "big": 2**62, "far": float("inf"), "none": []}
 NODE = ["node", ["Fiberloom"], {"uid": "a"}]
@@ -75,6 +77,35 @@ def test_a_plan_comes_back_whole(raw, tmp_path):
     fiberloom.restore(tmp_path / "backup")
     assert everything(raw) == before
     assert (fiberloom.show_plan(plan.id), fiberloom.verify_plan(plan.id)) == (plan, [])
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_a_backup_between_pieces_has_the_whole_design_or_none(
+    is_killed, raw, tmp_path, monkeypatch
+):
+    fiberloom.import_network(write_ring(tmp_path / "ring"), "ring")
+    found_pieces, backups = threading.Event(), []
+    sweep_network = deleting.sweep_network
+
+    def backed_up_meanwhile(*arguments):
+        pieces.write_in_pieces(*arguments)
+        backups.append(pool.submit(fiberloom.backup, tmp_path / "backup"))
+        assert found_pieces.wait(PATIENCE_SECONDS)
+        if is_killed:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(parts, "PIECE_SIZE", 30)
+    monkeypatch.setattr(write, "write_in_pieces", backed_up_meanwhile)
+    monkeypatch.setattr(
+        deleting, "sweep_network", lambda *both: found_pieces.set() or sweep_network(*both)
+    )
+    with ThreadPoolExecutor(1) as pool, suppress(KeyboardInterrupt):
+        fiberloom.design("ring", **QUICK)
+    assert backups[0].result().designs == (0 if is_killed else 1)
+    before = everything(raw)
+    fiberloom.restore(tmp_path / "backup", replace=True)
+    assert everything(raw) == before
+    assert bool(raw("MATCH (n) WHERE n.design_id IS NOT NULL RETURN n.uid")) != is_killed
 
 
 @pytest.mark.parametrize(("flags", "answer"), [([], "y\n"), (["--yes"], "")])

@@ -1,8 +1,9 @@
 """A client or a worker for the harness to kill: `python -m tests.faults.actor client|worker`.
 
-It is the product, watched but unchanged. Each line that it prints is an event. A transaction that
-writes an inventory or a design tells of each `statement` from its first write on, then of its
-`commit` and its `end`. The client adds `acknowledged` or `refused` when a call returns.
+It is the product, watched, and unchanged but that it writes some small designs in pieces. Each line
+that it prints is an event. A transaction that writes an inventory or a design tells of each
+`statement` from its first write on, those of its pieces too, then of its `commit` and its `end`.
+The client adds `acknowledged` or `refused` when a call returns.
 
 A restore or a prune has many transactions. Its `commit` is that after which it cannot be undone,
 and its `end` that of the call.
@@ -18,8 +19,11 @@ from contextlib import contextmanager, nullcontext
 
 import fiberloom
 from cypher.database import Database, Transaction
+from cypher.locks import PieceOf
+from design.store import designs, parts
 
 LEASE_SECONDS = 2
+SMALL_PIECE = 300
 UPKEEP = ("restore", "prune")
 _current = threading.local()
 
@@ -55,6 +59,8 @@ def watch_writes():
                 _tell_if_writing("commit")
             return result
 
+        if isinstance(scope, PieceOf):
+            return write(self, work, scope)
         if getattr(_current, "package", None) == "upkeep":
             return write(self, upkeep_work, scope)
 
@@ -70,6 +76,18 @@ def watch_writes():
             _current.package = None
 
     Transaction.stream, Database.write = watched_stream, watched_write
+
+
+def write_some_in_pieces():
+    """Two designs in three, by their seed, are written as a large one is."""
+    write_design, usual_size = designs.write_design, parts.PIECE_SIZE
+
+    def write(tx, source, database):
+        in_pieces = database and source.design.options.seed % 3
+        parts.PIECE_SIZE = SMALL_PIECE if in_pieces else usual_size
+        write_design(tx, source, database)
+
+    designs.write_design = write
 
 
 @contextmanager
@@ -102,4 +120,5 @@ def worker():
 
 if __name__ == "__main__":
     watch_writes()
+    write_some_in_pieces()
     {"client": client, "worker": worker}[sys.argv[1]]()

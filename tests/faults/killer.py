@@ -19,7 +19,7 @@ class Killer:
         self._random = random
         # By operation: guesses, until one has been seen to run that far.
         self._statements = defaultdict(
-            lambda: 4, restore=25, prune=10, adopt=25, plan=30, commission=12
+            lambda: 4, {"write-back": 60}, restore=25, prune=10, adopt=25, plan=30, commission=12
         )
         self._commit_seconds = defaultdict(lambda: 0.005, restore=0.6, prune=0.2)
 

@@ -19,6 +19,13 @@ STRAYS = """
     WITH * WHERE coalesce(network.name, '') STARTS WITH $prefix
     RETURN network_id, design_id, parts
 """
+LABELLED_PIECES = """
+    MATCH (unfinished:Fiberloom:Deleted {unfinished: true})
+    WHERE unfinished.network STARTS WITH $prefix
+    MATCH (part:Fiberloom {design_id: unfinished.design_id})
+    WHERE part <> unfinished AND size(labels(part)) > 1
+    RETURN part.design_id AS design_id, count(*) AS parts
+"""
 CHANGES = """
     MATCH (:Fiberloom:Network {name: $name})-[:LOGGED]->(change)
     RETURN change.revision AS revision, count(*) AS changes
@@ -73,9 +80,12 @@ class Ledger:
         ]
 
     def _strays(self):
-        """Once all that a killed deletion has left is swept up, as any worker would."""
+        """Before and after all that a kill has left is swept up, as any worker would."""
+        for row in _rows(LABELLED_PIECES, prefix=self.prefix):
+            yield f"partial: parts of an unfinished design show: {row}"
         deleting.sweep(connect())
-        return (f"partial: parts without a whole: {r}" for r in _rows(STRAYS, prefix=self.prefix))
+        for row in _rows(STRAYS, prefix=self.prefix):
+            yield f"partial: parts without a whole: {row}"
 
     def _stored_revisions(self):
         return {n.name: n.revision for n in fiberloom.networks() if n.name.startswith(self.prefix)}

@@ -118,7 +118,8 @@ class Operations:
         return Started(job=fiberloom.submit_plan(RUNNING, **PLAN).id, change=Change(is_plan=True))
 
     def worker_write_back(self, _worker):
-        return Started(job=fiberloom.submit_job(NETWORK, **QUICK_DESIGN).id)
+        seed = self._random.getrandbits(16)
+        return Started(job=fiberloom.submit_job(NETWORK, seed=seed, **QUICK_DESIGN).id)
 
     def worker_import(self, _worker):
         """A schedule's re-import, fired by passing a later time in."""

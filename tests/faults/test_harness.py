@@ -23,6 +23,7 @@ DAMAGE = {
     "n:Change WITH n LIMIT 1 DETACH DELETE n": "partial: the change records",
     "n:Network CREATE (:Fiberloom {network_id: $id, uid: $id, since: 3})": "parts without",
     "n:Design DETACH DELETE n": "lost: design",
+    "n:Design REMOVE n:Design SET n:Deleted, n.deleted = 'design', n.unfinished = true": "show",
     "n:Design SET n.stale = false": "wrong stale mark",
     "n:Equipment WITH n LIMIT 1 DETACH DELETE n": "unsound: design",
     "n:Job DETACH DELETE n": "lost: job",

@@ -88,7 +88,7 @@ def test_an_outage_is_outlasted_with_a_file_meanwhile(
     once_finished(relay.plugged.clear)
     made = make(kind, network)
     assert stored(network) == made
-    assert tries == [0, *[len(made)] * 3]
+    assert tries[:4] == [0, *[len(made)] * 3]  # the last try may connect again, for its pieces
     assert list(unstored.iterdir()) == []
 
 
