@@ -16,7 +16,7 @@ import numpy as np
 
 from availability.methods.exact.ceiling import BINS, bins_of, chance_of_fitting
 from availability.methods.expected.dependence import dependence_of
-from availability.methods.expected.states import Dependence, Indices
+from availability.methods.expected.states import Dependence
 from availability.methods.rivals import spare_needed
 from availability.methods.threads import on_every_core
 from availability.methods.uncontested import Uncontested
@@ -27,7 +27,7 @@ from availability.model.arrays import (
     contested_claims,
     hazards_of,
 )
-from availability.model.lists import Integers, owners_of, stable_order, starts_of, sums_by
+from availability.model.lists import Indices, Integers, owners_of, stable_order, starts_of, sums_by
 from design.arrays import Floats, signed
 from fiberloom_common.kernels import folded, lean_kernel
 

@@ -13,4 +13,4 @@ def tally(counts: Integers, start: Integers, lists: Integers, element: int, step
     """Add `step` to the count of each domain on an element's list, and return its length."""
     for place in range(start[element], start[element + 1]):
         counts[lists[place]] += step
-    return int(start[element + 1] - start[element])
+    return signed(start[element + 1]) - signed(start[element])

@@ -3,8 +3,9 @@
 List `i` of `x` is `x[x_start[i] : x_start[i + 1]]`, and `i` is the *owner* of those *entries*.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,9 @@ from numpy.typing import NDArray
 from design.arrays import Flags, Floats
 
 Integers = NDArray[np.int64]
+# In a kernel, an unsigned index is quicker: numba need not check whether it counts from the end.
+Indices = NDArray[np.uint32]
+unsigned = cast(Callable[[Any], int], np.uint32)
 
 _MEMBER_BITS = 32
 

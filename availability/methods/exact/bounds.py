@@ -41,7 +41,10 @@ class Enumerator:
     """
 
     def __init__(self, arrays: LayoutArrays, odds: FailureOdds) -> None:
-        self._arrays = arrays
+        lists = ("working", "backup", "hits", "blocks")
+        names = [*lists, *(f"{name}_start" for name in lists)]
+        # As `Indices`, which the kernels read faster.
+        self._arrays = arrays._replace(**{n: getattr(arrays, n).astype(np.uint32) for n in names})
         self._odds = odds
         self.work = 0
         domains = len(arrays.demand)

@@ -14,7 +14,7 @@ import numpy as np
 from availability.methods.exact.contest import Contest
 from availability.methods.exact.state import EnumerationState, hit_chance
 from availability.model.arrays import FailureOdds, LayoutArrays
-from availability.model.lists import Integers
+from availability.model.lists import Indices, Integers, unsigned
 from design.arrays import Floats
 from fiberloom_common.kernels import folded
 
@@ -25,7 +25,7 @@ _ROUNDING = 1e-13
 class CeilingSpace(NamedTuple):
     """Working space. A *column* is an element that can fail now."""
 
-    column: Integers  # by element. Those that cannot fail now share 0
+    column: Indices  # by element. Those that cannot fail now share 0
     loads: Integers  # a row for each resource, by column
     rates: Floats  # a row for each resource, by the load in bins
     chances: Floats  # by the load in bins
@@ -34,7 +34,7 @@ class CeilingSpace(NamedTuple):
 def empty_space(odds: FailureOdds, resources: int) -> CeilingSpace:
     """Return room for a contest over at most so many resources."""
     return CeilingSpace(
-        column=np.zeros(len(odds.element), np.int64),
+        column=np.zeros(len(odds.element), np.uint32),
         loads=np.zeros(resources * (np.count_nonzero(odds.element) + 1), np.int64),
         rates=np.zeros(resources * (BINS + 1)),
         chances=np.zeros(BINS + 1),
@@ -78,8 +78,9 @@ def shortage_ceiling(
                 if left[resource] < 0:
                     return 1.0, work
                 continue
-            for entry in range(first, end):
-                loads[resource * columns + column[arrays.working[entry]]] += contest.size[claim]
+            row, size = unsigned(resource * columns), contest.size[claim]
+            for entry in range(first, unsigned(end)):
+                loads[row + column[arrays.working[entry]]] += size
 
     # A failure that is too much on its own is counted once, however many resources it overloads.
     fatal_hazard = 0.0
@@ -138,18 +139,20 @@ def bins_of(load: int, slack: int) -> int:
 def chance_of_fitting(rates: Floats, chances: Floats) -> float:
     """Return the chance that a compound Poisson sum with these rates by size is at most `BINS`.
 
-    `chances` is working space. The recursion is that of Panjer, "Recursive evaluation of a family
-    of compound distributions", ASTIN Bulletin 12(1), 1981.
+    `rates` is used up, and `chances` is working space. The recursion is that of Panjer, "Recursive
+    evaluation of a family of compound distributions", ASTIN Bulletin 12(1), 1981.
     """
     total_rate = 0.0
     for size in range(1, BINS + 1):
         total_rate += rates[size]
+        rates[size] *= size
     chances[0] = math.exp(-total_rate)
     fits = chances[0]
     for load in range(1, BINS + 1):
         weighted = 0.0
-        for size in range(1, load + 1):
-            weighted += size * rates[size] * chances[load - size]
+        # The newest chance comes last, so that the processor need not wait for it to start.
+        for less in range(unsigned(load)):
+            weighted += rates[unsigned(load) - less] * chances[less]
         chances[load] = weighted / load
         fits += chances[load]
     return float(fits)

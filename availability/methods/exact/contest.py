@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from availability.methods.tally import ADD, REMOVE
-from availability.model.lists import Integers
-from design.arrays import Floats
+from availability.model.lists import Indices, Integers
+from design.arrays import Floats, signed
 from fiberloom_common.kernels import folded
 
 # The columns of `Contest.sums`. First, over the rivals that are expected to claim, sums of the
@@ -35,8 +35,8 @@ class Contest(NamedTuple):
     """The resources that can run short, and the rivals for them, both numbered from 0."""
 
     chance: Floats  # by rival: that it claims
-    claims_start: Integers  # by rival: where its claims start
-    resource: Integers  # by claim
+    claims_start: Indices  # by rival: where its claims start
+    resource: Indices  # by claim
     size: Integers  # by claim
     slack: Integers  # by resource: its spare less the demand's claims, and then the expected ones
     sums: Floats  # by resource, with the columns above
@@ -48,8 +48,8 @@ def empty_contest(rivals: int, claims: int, resources: int) -> Contest:
     """Return room for a contest of at most this size."""
     return Contest(
         chance=np.zeros(rivals),
-        claims_start=np.zeros(rivals + 1, np.int64),
-        resource=np.zeros(claims, np.int64),
+        claims_start=np.zeros(rivals + 1, np.uint32),
+        resource=np.zeros(claims, np.uint32),
         size=np.zeros(claims, np.int64),
         slack=np.zeros(resources, np.int64),
         sums=np.zeros((resources, _COLUMNS)),
@@ -78,7 +78,7 @@ def shortage(
     while work <= allowed:
         if branch > 0:
             low, high = _shortage_bounds(contest, surprise + 1, rivals, resources)
-            claims_read = contest.claims_start[rivals] - contest.claims_start[surprise + 1]
+            claims_read = signed(contest.claims_start[rivals]) - contest.claims_start[surprise + 1]
             work += claims_read + _COLUMNS * resources
             worth_splitting = 2 * branch * (high - low) > cutoff * (rivals - surprise)
             if worth_splitting and surprise + 1 < rivals:

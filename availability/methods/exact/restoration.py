@@ -7,6 +7,7 @@ from availability.methods.exact.contest import Contest, shortage
 from availability.methods.exact.state import EnumerationState, Tree, hit_chance, set_down
 from availability.methods.tally import ADD, REMOVE
 from availability.model.arrays import FailureOdds, LayoutArrays
+from design.arrays import signed
 from fiberloom_common.kernels import folded
 
 _CEILING_ABOVE = 0.02  # the undecided share of a state from which the ceiling is worth its work
@@ -113,7 +114,7 @@ def _list_rivals(
             continue
         rivals_before = rivals
         wanted = claimed[resource]
-        work += arrays.blocks_start[resource + 1] - arrays.blocks_start[resource]
+        work += signed(arrays.blocks_start[resource + 1] - arrays.blocks_start[resource])
         for place in range(arrays.blocks_start[resource], arrays.blocks_start[resource + 1]):
             other = arrays.blocks[place]
             if arrays.shared[other] and arrays.demand[other] != demand and not state.blocked[other]:
@@ -162,7 +163,7 @@ def _describe_rivals(
                 contest.resource[claims] = contest_number[element] - 1
                 contest.size[claims] = arrays.amount[entry]
                 claims += 1
-        work += (arrays.backup_start[domain + 1] - arrays.backup_start[domain]) // 2 + 2
+        work += signed(arrays.backup_start[domain + 1] - arrays.backup_start[domain]) // 2 + 2
         contest.claims_start[rival + 1] = claims
         state.rival_backup_up[rival] = math.exp(-hazard)
     return work

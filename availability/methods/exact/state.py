@@ -6,7 +6,7 @@ import numpy as np
 
 from availability.methods.tally import tally
 from availability.model.arrays import FailureOdds, LayoutArrays
-from availability.model.lists import Integers
+from availability.model.lists import Indices, Integers
 from design.arrays import Flags, Floats
 from fiberloom_common.kernels import folded
 
@@ -25,7 +25,7 @@ class EnumerationState(NamedTuple):
     claimed: Integers  # by element: the spare that the demand claims of it
     contest_number: Integers  # by element: from 1 up, if it is a resource that can run short
     slack: Integers  # by contested resource: its spare less the demand's claims
-    rival_domain: Integers  # by rival in the contest
+    rival_domain: Indices  # by rival in the contest
     rival_backup_up: Floats  # by rival: the chance for its equipment off the demand's resources
     is_listed: Flags  # by domain, while the rivals are being listed
 
@@ -50,7 +50,7 @@ def empty_state(domains: int, elements: int) -> EnumerationState:
         claimed=np.zeros(elements, np.int64),
         contest_number=np.zeros(elements, np.int64),
         slack=np.zeros(elements, np.int64),
-        rival_domain=np.zeros(domains, np.int64),
+        rival_domain=np.zeros(domains, np.uint32),
         rival_backup_up=np.zeros(domains),
         is_listed=np.zeros(domains, np.bool_),
     )

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from availability.methods.expected.states import Dependence, Indices
+from availability.methods.expected.states import Dependence
 from availability.methods.uncontested import fatal_entries
 from availability.model.arrays import (
     FailureOdds,
@@ -11,7 +11,7 @@ from availability.model.arrays import (
     contested_claims,
     unavailabilities_of,
 )
-from availability.model.lists import owners_of, stable_order, starts_of, sums_by
+from availability.model.lists import Indices, owners_of, stable_order, starts_of, sums_by
 
 
 def dependence_of(arrays: LayoutArrays, odds: FailureOdds) -> Dependence:

@@ -7,16 +7,13 @@ if it is *struck* at all, and it is struck a Poisson number of times whose mean 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from availability.methods.expected.turns import NONE, Queue, take_turns
 from availability.methods.sampling import AliasTable, draw
-from availability.model.lists import Integers
+from availability.model.lists import Indices, Integers
 from design.arrays import Floats, Ints, signed
 from design.search.random_numbers import uniform
 from fiberloom_common.kernels import folded, lean_kernel
-
-Indices = NDArray[np.uint32]  # numba need not check an unsigned index for counting from the end
 
 # The first two strikes of the n-th state are not random, but n times these steps, modulo 1. That
 # covers all pairs of components far more evenly. The steps are the inverse of the plastic number
