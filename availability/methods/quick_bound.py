@@ -15,8 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from availability.methods.exact.ceiling import BINS, bins_of, chance_of_fitting
-from availability.methods.expected.dependence import dependence_of
-from availability.methods.expected.states import Dependence
+from availability.methods.expected.dependence import Dependence, dependence_of
 from availability.methods.rivals import spare_needed
 from availability.methods.threads import on_every_core
 from availability.methods.uncontested import Uncontested

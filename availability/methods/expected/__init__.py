@@ -4,6 +4,7 @@ What a demand loses with unlimited spare has a formula (`Uncontested`). What a l
 sampled, and every state of failure that is drawn serves all the demands that it hits.
 
 1. `strata` divides the states by how many things are down, and shares the work among them.
-2. `states` draws the states of one stratum, and finds the demands that wait for scarce spare.
-3. `turns` gives each of those its chance to be refused.
+2. `states` draws the states of one stratum, and adds up what each demand loses.
+3. `shortages` finds the demands that wait for scarce spare in a state.
+4. `turns` gives each of those its chance to be refused.
 """

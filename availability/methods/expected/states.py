@@ -1,67 +1,43 @@
 """Draws states of failure, and adds up what each demand loses in them for lack of spare.
 
-A *component* is an element or, after all of those, the working equipment of a domain. It is down
-if it is *struck* at all, and it is struck a Poisson number of times whose mean is its hazard.
+A component is down if it is *struck* at all, and it is struck a Poisson number of times whose mean
+is its hazard.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from availability.methods.expected.turns import NONE, Queue, take_turns
+from availability.methods.expected.dependence import Dependence
+from availability.methods.expected.shortages import Claimed, count_claims, fill_queue
+from availability.methods.expected.turns import Queue, take_turns
 from availability.methods.sampling import AliasTable, draw
 from availability.model.lists import Indices, Integers
 from design.arrays import Floats, Ints, signed
 from design.search.random_numbers import uniform
 from fiberloom_common.kernels import folded, lean_kernel
 
-# The first two strikes of the n-th state are not random, but n times these steps, modulo 1. That
-# covers all pairs of components far more evenly. The steps are the inverse of the plastic number
-# and its square: Roberts, "The unreasonable effectiveness of quasirandom sequences", 2018.
-_FIRST_STEP = 0.7548776662466927
-_SECOND_STEP = 0.5698402909980532
+# The second strike of the n-th state is not random, but n times this, modulo 1. With the first
+# strikes in order, that covers all pairs of components far more evenly than chance would.
+_GOLDEN_STEP = 0.6180339887498949
 
-# The steps of work that are counted for a whole state, a strike and a domain that is hit.
+# The steps of work that are counted for a whole state, a strike, and a demand that is hit or waits.
 _STATE_WORK = 30
 _STRIKE_WORK = 10
-_DOMAIN_WORK = 20
+_HIT_WORK = 12
+_TURN_WORK = 30
 
 # The rows of `Marks.by_domain` and of `Marks.by_demand`
 _HIT, _BLOCKED = range(2)
-_LISTED, _BEYOND_HELP, _WAITS = range(3)
-
-
-class Dependence(NamedTuple):
-    """What depends on what. List `i` of `x` is `x[x_start[i] : x_start[i + 1]]`."""
-
-    # By component
-    hits_start: Indices
-    hits: Indices  # the domains whose working path needs it
-    blocks_start: Indices
-    blocks: Indices  # the domains whose backup needs it
-    fatal_start: Indices
-    fatal: Indices  # the demands that have no backup for it
-    # By demand
-    first_domain: Indices
-    target_rank: Integers
-    # By domain
-    demand: Indices
-    route: Integers
-    served_by: Indices  # the demand that claims its spare: its own, or a rider's trunk
-    backup_fault: Floats  # the chance that its backup's equipment is down, or 1 if it has no backup
-    claims_start: Indices
-    # By claim. Only shared backups have any, and only on the resources that can run short.
-    resource: Indices
-    amount: Indices
-    # By resource
-    spare: Integers
+_LISTED, _BEYOND_HELP = range(2)
 
 
 class Strikes(NamedTuple):
     """Which component each strike takes."""
 
+    can_fail: Indices  # the elements that the next three are by
     first_element: AliasTable  # it favours the rare ones
-    favour: Floats  # by element: its chance in that table, over that in the next
+    favour: Floats  # the chance in that table, over that in the next
     element: AliasTable
     equipment: AliasTable  # by domain
 
@@ -73,6 +49,17 @@ class Stratum(NamedTuple):
     equipment: AliasTable
 
 
+class Batch(NamedTuple):
+    """Some states of one stratum, by their numbers."""
+
+    first: int
+    end: int
+    allowed: int  # the work at which it ends early
+    # The first strike is not random. After each run of states it moves on through its table.
+    run: int
+    step: float
+
+
 class Marks(NamedTuple):
     """Working space. A mark is the number of the state in which it was set, so none is cleared."""
 
@@ -81,7 +68,6 @@ class Marks(NamedTuple):
     demands: Indices  # the list of those that are hit
     both_down: Integers  # by demand: its domains with both paths down
     claiming: Indices  # the list of the domains that claim spare, in order within each demand
-    load: Integers  # by resource
 
 
 def no_marks(dependence: Dependence) -> Marks:
@@ -89,11 +75,10 @@ def no_marks(dependence: Dependence) -> Marks:
     domains, demands = len(dependence.demand), len(dependence.target_rank)
     return Marks(
         by_domain=np.full((2, domains), -1, np.int64),
-        by_demand=np.full((3, demands), -1, np.int64),
+        by_demand=np.full((2, demands), -1, np.int64),
         demands=np.empty(demands, np.uint32),
         both_down=np.empty(demands, np.int64),
         claiming=np.empty(domains, np.uint32),
-        load=np.zeros(len(dependence.spare), np.int64),
     )
 
 
@@ -103,56 +88,67 @@ def add_states(
     strikes: Strikes,
     stratum: Stratum,
     marks: Marks,
+    claimed: Claimed,
     queue: Queue,
-    first: int,
-    end: int,
-    allowed: int,
+    batch: Batch,
     rng: Ints,
     sums: Floats,
 ) -> tuple[int, int]:
-    """Add the states from `first` to `end` to the sums, or fewer if the `allowed` work is done.
+    """Add a batch of states to the sums.
 
     The two rows of `sums` have each demand's weighted losses, and their squares. Returns the number
     of states and their work.
     """
     work = 0
-    state = first
-    while state < end and work < allowed:
-        hit, weight, strike_work = _strike(dependence, strikes, stratum, marks, state, rng)
+    state = batch.first
+    while state < batch.end and work < batch.allowed:
+        spot = (state // batch.run + 0.5) * batch.step
+        hit, weight, strike_work = _strike(dependence, strikes, stratum, marks, state, spot, rng)
         claiming = _list_claiming(dependence, marks, state, hit, rng)
-        waiting, claim_work = _list_waiting(dependence, marks, queue, state, claiming)
-        work += _STATE_WORK + strike_work + claim_work + _DOMAIN_WORK * (hit + waiting)
+        work += count_claims(dependence, claimed, state, marks.claiming, claiming)
+        waiting, queue_work = fill_queue(dependence, claimed, queue, state)
+        work += _STATE_WORK + strike_work + queue_work + _HIT_WORK * hit + _TURN_WORK * waiting
         work += take_turns(queue, waiting, dependence.target_rank, rng)
         for place in range(hit):
             demand = marks.demands[place]
             if waiting or marks.both_down[demand] > 1:
-                loss = weight * _loss(dependence, marks, queue, state, demand)
+                loss = weight * _loss(dependence, marks, claimed, queue, state, demand)
                 sums[0, demand] += loss
                 sums[1, demand] += loss * loss
         state += 1
-    return state - first, work
+    return state - batch.first, work
 
 
 @folded
 def _strike(
-    dependence: Dependence, strikes: Strikes, stratum: Stratum, marks: Marks, state: int, rng: Ints
+    dependence: Dependence,
+    strikes: Strikes,
+    stratum: Stratum,
+    marks: Marks,
+    state: int,
+    spot: float,
+    rng: Ints,
 ) -> tuple[int, float, int]:
-    """Draw a state and mark it. Return how many demands are hit, its weight, and the work."""
+    """Draw a state and mark it. Return how many demands are hit, its weight, and the work.
+
+    `spot`, modulo 1, is where the first strike falls in its table.
+    """
     on_elements = draw(stratum.elements, uniform(rng))
     on_equipment = draw(stratum.equipment, uniform(rng))
+    first_equipment = len(dependence.hits_start) - 1 - len(dependence.demand)
     favour = 0.0
     hit = 0
     work = 0
     for strike in range(on_elements + on_equipment):
-        spot = uniform(rng)
-        if strike < 2:
-            spot = 0.5 + state * (_SECOND_STEP if strike else _FIRST_STEP)
-            spot -= int(spot)
+        if strike:
+            spot = uniform(rng) if strike > 1 else state * _GOLDEN_STEP
+        spot -= int(spot)
         if strike < on_elements:
-            component = draw(strikes.element if strike else strikes.first_element, spot)
-            favour += strikes.favour[component]
+            drawn = draw(strikes.element if strike else strikes.first_element, spot)
+            favour += strikes.favour[drawn]
+            component = signed(strikes.can_fail[drawn])
         else:
-            component = len(strikes.favour) + draw(strikes.equipment, spot)
+            component = first_equipment + draw(strikes.equipment, spot)
         for place in range(dependence.hits_start[component], dependence.hits_start[component + 1]):
             domain = dependence.hits[place]
             demand = dependence.demand[domain]
@@ -205,55 +201,9 @@ def _list_claiming(dependence: Dependence, marks: Marks, state: int, hit: int, r
 
 
 @folded
-def _list_waiting(
-    dependence: Dependence, marks: Marks, queue: Queue, state: int, claiming: int
-) -> tuple[int, int]:
-    """Queue the demands that claim a resource which is short. Return how many, and the work."""
-    starts = dependence.claims_start
-    is_short = False
-    work = 0
-    for place in range(claiming):
-        domain = marks.claiming[place]
-        for claim in range(starts[domain], starts[domain + 1]):
-            resource = dependence.resource[claim]
-            marks.load[resource] += dependence.amount[claim]
-            is_short |= marks.load[resource] > dependence.spare[resource]
-        work += 2 * signed(starts[domain + 1] - starts[domain])
-    waiting = 0
-    count = 0
-    for place in range(claiming if is_short else 0):
-        domain = marks.claiming[place]
-        count_before = count
-        for claim in range(starts[domain], starts[domain + 1]):
-            # Each is written, and only kept if it is short: that is quicker than a branch.
-            resource = dependence.resource[claim]
-            queue.resource[count] = resource
-            queue.amount[count] = dependence.amount[claim]
-            count += marks.load[resource] > dependence.spare[resource]
-        if count == count_before:
-            continue
-        for queued in range(count_before, count):
-            short = queue.resource[queued]
-            queue.route[queued] = dependence.route[domain]
-            queue.left[short] = dependence.spare[short]
-            queue.latest[short] = NONE
-        demand = dependence.demand[domain]
-        queue.is_single[demand] = marks.by_demand[_WAITS, demand] != state
-        queue.end_claim[demand] = count
-        if queue.is_single[demand]:
-            marks.by_demand[_WAITS, demand] = state
-            queue.first_claim[demand] = count_before
-            queue.demand[waiting] = demand
-            waiting += 1
-    for place in range(claiming):
-        domain = marks.claiming[place]
-        for claim in range(starts[domain], starts[domain + 1]):
-            marks.load[dependence.resource[claim]] = 0
-    return waiting, work + work // 2 * is_short
-
-
-@folded
-def _loss(dependence: Dependence, marks: Marks, queue: Queue, state: int, demand: int) -> float:
+def _loss(
+    dependence: Dependence, marks: Marks, claimed: Claimed, queue: Queue, state: int, demand: int
+) -> float:
     """Return the chance that a hit demand is down in this state, less what the formula counts."""
     if marks.by_demand[_BEYOND_HELP, demand] == state:
         return 0.0
@@ -264,7 +214,7 @@ def _loss(dependence: Dependence, marks: Marks, queue: Queue, state: int, demand
     refused = False
     for domain in range(dependence.first_domain[demand], dependence.first_domain[demand + 1]):
         served_by = dependence.served_by[domain]
-        if marks.by_domain[_HIT, domain] == state and marks.by_demand[_WAITS, served_by] == state:
+        if marks.by_domain[_HIT, domain] == state and claimed.waits_in[served_by] == state:
             refused |= queue.refused[served_by]
             # The chances of two trunks are not independent, so their rider counts as it fared.
             is_one = waits_for < 0 or waits_for == served_by

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from availability.methods.expected.dependence import dependence_of
-from availability.methods.expected.states import Stratum, Strikes, add_states, no_marks
+from availability.methods.expected.shortages import nothing_claimed
+from availability.methods.expected.states import Batch, Stratum, Strikes, add_states, no_marks
 from availability.methods.expected.turns import empty_queue
 from availability.methods.sampling import AliasTable, alias_table
 from availability.methods.threads import on_every_core
@@ -29,6 +30,10 @@ _ELEMENT_STRIKES = (0, 1, 2, 3)
 _EQUIPMENT_STRIKES = (0, 1, 2)
 _NEGLIGIBLE = 1e-13  # the probability of a stratum that is left out: 2 microseconds a year
 _TRIAL_SHARE = 0.05  # of the work
+# A trial's length is not known beforehand, so its first strikes go round their table by a step that
+# never repeats. They come in runs, so that its states cost as little as later ones.
+_TRIAL_STEP = math.sqrt(2) - 1
+_TRIAL_RUN = 4
 _BATCH_WORK = 8_000_000  # that one thread takes at a time
 _UNLIMITED = 2**62
 
@@ -51,6 +56,11 @@ class _Tally:
     work: int = 0
 
     @property
+    def cost(self) -> float:
+        """The work of one state."""
+        return self.work / self.states
+
+    @property
     def mean(self) -> Floats:
         """By demand: what the stratum adds to its unavailability."""
         return np.asarray(self.probability * self.sums[0] / self.states)
@@ -62,46 +72,43 @@ class _Tally:
         return np.asarray(np.maximum(mean_square - self.mean**2, 0.0))
 
 
-class _Batch(NamedTuple):
-    tally: int
-    first: int  # the numbers of its states
-    end: int
-    allowed: int = _UNLIMITED  # work
-
-
 def expected(
     arrays: LayoutArrays, odds: FailureOdds, formula: Uncontested, work: int, seed: int = 0
 ) -> Expected:
     """Estimate every demand's unavailability. Where the formula is exact, so is the result."""
+    none = np.zeros(len(formula.is_exact))
     if formula.is_exact.all():
-        return Expected(formula.unavailability, np.zeros(len(formula.is_exact)))
+        return Expected(formula.unavailability, none)
     sampler = _Sampler(arrays, odds, seed)
     tallies = sampler.tallies
 
-    def mean() -> Floats:
-        added = np.where(formula.is_exact, 0.0, sum(tally.mean for tally in tallies))
-        return np.clip(formula.unavailability + added, 0.0, None)
-
     trial_work = max(1, int(work * _TRIAL_SHARE) // max(1, len(tallies)))
-    sampler.run([_Batch(number, 0, _UNLIMITED, trial_work) for number in range(len(tallies))])
-    sampler.run(list(_batches(tallies, mean(), work * (1 - _TRIAL_SHARE))))
-    most = np.where(formula.is_exact, 1.0, formula.working_unavailability)
-    variance = sum((tally.variance / tally.states for tally in tallies), np.zeros(len(most)))
-    return Expected(np.minimum(mean(), most), np.sqrt(variance))
+    trial = Batch(0, _UNLIMITED, trial_work, _TRIAL_RUN, _TRIAL_STEP)
+    sampler.run([(number, trial) for number in range(len(tallies))])
+    sampler.run(list(_batches(tallies, formula, work * (1 - _TRIAL_SHARE))))
+    added = sum((tally.mean for tally in tallies), none)
+    variance = sum((tally.variance / tally.states for tally in tallies), none)
+    sampled = np.clip(formula.unavailability + added, 0.0, formula.working_unavailability)
+    return Expected(np.where(formula.is_exact, formula.unavailability, sampled), np.sqrt(variance))
 
 
-def _batches(tallies: Sequence[_Tally], figures: Floats, work: float) -> Iterator[_Batch]:
+def _batches(
+    tallies: Sequence[_Tally], formula: Uncontested, work: float
+) -> Iterator[tuple[int, Batch]]:
     """Share out the work so that the demands' relative variances have the least sum."""
+    # A trial's figure for one demand is too rough to divide by, so each gets the common share.
+    hit = formula.working_unavailability
+    added = sum(float(tally.mean.sum()) for tally in tallies)
+    figures = formula.unavailability + hit * max(added, 0.0) / (hit.sum() or 1.0)
     scale = np.divide(1.0, figures**2, out=np.zeros_like(figures), where=figures > 0)
-    costs = [tally.work / tally.states for tally in tallies]
-    needs = [math.sqrt((t.variance * scale).sum() * t.work / t.states) for t in tallies]
+    needs = [math.sqrt((tally.variance * scale).sum() * tally.cost) for tally in tallies]
     for number, tally in enumerate(tallies):
         share = work * needs[number] / (sum(needs) or 1.0)
         # A trial can miss rare losses, so every stratum gets as much again.
-        states = max(int(share / costs[number]), tally.states)
-        count = math.ceil(states * costs[number] / _BATCH_WORK)
+        states = max(int(share / tally.cost), tally.states)
+        count = math.ceil(states * tally.cost / _BATCH_WORK)
         for first, end in pairwise(tally.states + states * n // count for n in range(count + 1)):
-            yield _Batch(number, first, end)
+            yield number, Batch(first, end, _UNLIMITED, run=1, step=1 / states)
 
 
 class _Sampler:
@@ -121,28 +128,28 @@ class _Sampler:
             if chance * other_chance > _NEGLIGIBLE
         ]
 
-    def run(self, batches: Sequence[_Batch]) -> None:
-        """Add these batches to their tallies."""
-        for batch, drawn in zip(batches, on_every_core(self._draw, batches), strict=True):
-            tally = self.tallies[batch.tally]
+    def run(self, batches: Sequence[tuple[int, Batch]]) -> None:
+        """Add these batches, each to the tally whose number it comes with."""
+        for (number, _), drawn in zip(batches, on_every_core(self._draw, batches), strict=True):
+            tally = self.tallies[number]
             states, work, sums = drawn
             tally.states += states
             tally.work += work
             tally.sums += sums
 
-    def _draw(self, batch: _Batch) -> tuple[int, int, Floats]:
+    def _draw(self, numbered: tuple[int, Batch]) -> tuple[int, int, Floats]:
+        number, batch = numbered
         dependence = self._dependence
         sums = self._no_sums()
         states, work = add_states(
             dependence,
             self._strikes,
-            self.tallies[batch.tally].stratum,
+            self.tallies[number].stratum,
             no_marks(dependence),
+            nothing_claimed(dependence),
             empty_queue(sums.shape[1], len(dependence.resource), len(dependence.spare)),
-            batch.first,
-            batch.end,
-            batch.allowed,
-            kernel_rng(np.random.default_rng([self._seed, batch.tally, batch.first])),
+            batch,
+            kernel_rng(np.random.default_rng([self._seed, number, batch.first])),
             sums,
         )
         return states, work, sums
@@ -152,11 +159,12 @@ class _Sampler:
 
 
 def _strikes(element_hazards: Floats, equipment_hazards: Floats) -> Strikes:
+    can_fail = np.flatnonzero(element_hazards).astype(np.uint32)
+    hazards = element_hazards[can_fail]
     # By the root, since a rare failure such as an OXC's is the likelier to lose a demand.
-    roots = np.sqrt(element_hazards)
-    favour = np.zeros_like(roots)
-    np.divide(element_hazards.sum(), roots * roots.sum(), out=favour, where=roots > 0)
-    return Strikes(_table(roots), favour, _table(element_hazards), _table(equipment_hazards))
+    roots = np.sqrt(hazards)
+    favour = hazards.sum() / (roots * roots.sum())
+    return Strikes(can_fail, _table(roots), favour, _table(hazards), _table(equipment_hazards))
 
 
 def _counts_of_strikes(hazard: float, least: Sequence[int]) -> list[tuple[float, AliasTable]]:

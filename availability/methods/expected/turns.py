@@ -17,52 +17,64 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availability.model.lists import Integers
-from design.arrays import Flags, Floats, Ints
+from availability.model.lists import Indices, Integers
+from design.arrays import Flags, Floats, Ints, signed
 from design.search.random_numbers import below
 from fiberloom_common.kernels import folded
 
-NONE = -1
+NO_CLAIM = 2**32 - 1
 
 
 class Queue(NamedTuple):
     """The demands that wait for scarce spare, and their claims on the resources that are short."""
 
     # By turn
-    demand: Integers
+    demand: Indices
     full_after: Integers  # the turn after which it does not fit. Past the last, if it always does
     covers: Integers  # marks how many of the shortfalls of a refused route it could make up
     # By demand
-    first_claim: Integers
-    end_claim: Integers
+    first_claim: Indices
+    end_claim: Indices
     is_single: Flags  # all its claims are of one domain
     refused: Flags
     chance: Floats  # to be refused
     # By claim
-    resource: Integers
-    amount: Integers
-    route: Integers
-    turn: Integers
-    previous: Integers  # the claim that was granted before it on the same resource
+    resource: Indices
+    amount: Indices
+    route: Indices
+    turn: Indices
+    previous: Indices  # the claim that was granted before it on the same resource
     # By resource
     left: Integers  # spare
-    latest: Integers  # the last claim that was granted
+    latest: Indices  # the last claim that was granted
 
 
 def empty_queue(demands: int, claims: int, resources: int) -> Queue:
     """Return room for a queue of at most this size."""
-    by_turn_or_demand = (np.empty(demands, np.int64) for _ in range(5))
-    flags = (np.empty(demands, np.bool_) for _ in range(2))
-    by_claim = (np.empty(claims, np.int64) for _ in range(5))
-    by_resource = (np.empty(resources, np.int64) for _ in range(2))
-    return Queue._make([*by_turn_or_demand, *flags, np.empty(demands), *by_claim, *by_resource])
+    return Queue(
+        demand=np.empty(demands, np.uint32),
+        full_after=np.empty(demands, np.int64),
+        covers=np.empty(demands, np.int64),
+        first_claim=np.empty(demands, np.uint32),
+        end_claim=np.empty(demands, np.uint32),
+        is_single=np.empty(demands, np.bool_),
+        refused=np.empty(demands, np.bool_),
+        chance=np.empty(demands),
+        resource=np.empty(claims, np.uint32),
+        amount=np.empty(claims, np.uint32),
+        route=np.empty(claims, np.uint32),
+        turn=np.empty(claims, np.uint32),
+        previous=np.empty(claims, np.uint32),
+        left=np.empty(resources, np.int64),
+        latest=np.empty(resources, np.uint32),
+    )
 
 
 @folded
 def take_turns(queue: Queue, waiting: int, rank: Integers, rng: Ints) -> int:
     """Fill in `refused` and `chance` for the first `waiting` demands, and return the work.
 
-    Each of their resources must have all its spare `left`, and `NONE` as its `latest` claim.
+    Each of their resources must have all its spare `left`, and `NO_CLAIM` as its `latest` claim.
     """
     work = _draw_order(queue.demand, waiting, rank, rng)
     mark = 0
@@ -71,7 +83,7 @@ def take_turns(queue: Queue, waiting: int, rank: Integers, rng: Ints) -> int:
         queue.full_after[turn] = waiting
         queue.covers[turn] = 0
         queue.refused[demand] = False
-        first = queue.first_claim[demand]
+        first = signed(queue.first_claim[demand])
         while first < queue.end_claim[demand]:  # a route gets all that it needs, or nothing
             end = first
             shortfalls = 0
@@ -99,7 +111,7 @@ def take_turns(queue: Queue, waiting: int, rank: Integers, rng: Ints) -> int:
 
 
 @folded
-def _draw_order(demands: Integers, count: int, rank: Integers, rng: Ints) -> int:
+def _draw_order(demands: Indices, count: int, rank: Integers, rng: Ints) -> int:
     """Shuffle the first demands, then move the stricter targets ahead, and return the work."""
     for place in range(1, count):
         other = below(rng, place + 1)
@@ -134,7 +146,7 @@ def _note_refusal(queue: Queue, turn: int, first: int, end: int, mark: int, last
         candidates = 0
         lacking = shortfall
         granted = queue.latest[queue.resource[claim]]
-        while granted != NONE and (any_candidates or lacking > 0):
+        while granted != NO_CLAIM and (any_candidates or lacking > 0):
             earlier = queue.turn[granted]
             if lacking > 0:
                 lacking -= queue.amount[granted]
@@ -150,7 +162,7 @@ def _note_refusal(queue: Queue, turn: int, first: int, end: int, mark: int, last
             granted = queue.previous[granted]
             work += 2
         if lacking > 0:  # it would not fit even in the first turn
-            queue.full_after[turn] = NONE
+            queue.full_after[turn] = -1
         mark += 1
     return work
 

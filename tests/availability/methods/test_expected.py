@@ -71,7 +71,7 @@ def test_one_order_gives_each_demand_its_exact_chance_over_its_own_places(monkey
         rank = np.array([rng.choice([0, 1, 1]) for _ in claims])
         queue = turns.empty_queue(count, 3 * count, len(spare))
         queue.demand[:], queue.is_single[:], queue.route[:] = range(count), True, 0
-        queue.left[:], queue.latest[:] = list(spare.values()), turns.NONE
+        queue.left[:], queue.latest[:] = list(spare.values()), turns.NO_CLAIM
         queue.end_claim[:] = np.cumsum([len(own) for own in claims])
         queue.first_claim[:] = [0, *queue.end_claim[:-1]]
         for place, claim in enumerate(claim for own in claims for claim in own.items()):
