@@ -33,7 +33,7 @@ class Architecture(ABC):
 
     @abstractmethod
     def layout_seconds(self, options: DesignOptions) -> float:
-        """Return about how long each demand takes to lay out, and to put through the formulas."""
+        """Return about how long a short demand takes to lay out, and to put through formulas."""
 
     @abstractmethod
     def meet_targets(
@@ -73,7 +73,7 @@ class _Opaque(Architecture):
         return lay_out_routes(network, design)
 
     def layout_seconds(self, options: DesignOptions) -> float:
-        return 2.5e-4 if options.scheme.has_detours else 1.4e-4
+        return 1.5e-4 if options.scheme.has_detours else 0.9e-4
 
     def meet_targets(
         self,
@@ -108,7 +108,7 @@ class _Transparent(Architecture):
         return lay_out_trunks(network, design)
 
     def layout_seconds(self, options: DesignOptions) -> float:
-        return 6e-4
+        return 5e-4
 
     def meet_targets(
         self,

@@ -102,10 +102,11 @@ def _loads(arrays: LayoutArrays, odds: FailureOdds, hazards: Floats) -> _Loads:
     can_fail = np.flatnonzero(odds.element)
     pieces = [(claims.resource, len(odds.element) + claims.domain, claims.amount)]
     for resources, needed in spare_needed(arrays, claims, can_fail):
-        rows, columns = np.nonzero(needed)
+        rows, columns = np.divmod(np.flatnonzero(needed > 0), len(can_fail))
         pieces.append((resources[rows], can_fail[columns], needed[rows, columns].astype(np.int64)))
     resource, component, size = (np.concatenate(column) for column in zip(*pieces, strict=True))
-    order = np.argsort(resource * (size.max(initial=0) + 1) - size, kind="stable")
+    largest_first = stable_order(size.max(initial=0) - size)
+    order = largest_first[stable_order(resource[largest_first])]
     start = starts_of(resource, len(arrays.spare)).astype(np.uint32)
     return _Loads(start, component[order].astype(np.uint32), size[order], hazards[component[order]])
 

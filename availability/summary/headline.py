@@ -28,7 +28,7 @@ _MOST_QUICK_WORK = 12_000_000  # and beyond this, so would the quick bound
 
 # Each demand of a small network gets the most. Larger networks get a fixed amount, until that would
 # leave each demand less than the least.
-_MOST_SAMPLING_PER_DEMAND = 280_000
+_MOST_SAMPLING_PER_DEMAND = 220_000
 _LEAST_SAMPLING_PER_DEMAND = 40_000
 _LARGE_NETWORK_SAMPLING = 450_000_000
 _LEAST_SAMPLING = 8_000_000
@@ -49,7 +49,7 @@ class Downtime(NamedTuple):
 
 
 def with_headline(design: Design, model: FailureModel) -> Design:
-    """Return the design with both figures for each demand. The largest get no `at_most_min`."""
+    """Return the design with both figures for each demand, unless it is too large to bound."""
     is_small = _is_small(model.arrays)
     formula = uncontested(model.arrays, model.odds)
     work = sampling_work(len(model.layout.demands))

@@ -3,6 +3,7 @@
 The figures do the same work however much time is left, so that the same routes always get the same.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -14,10 +15,11 @@ from fiberloom_common.cores import cores_for_one_design
 from inventory.model import Network
 
 _MOST_SHARE = 0.2  # of the limit. The search keeps the rest, even if the figures then end late
+_LINKS_TO_DOUBLE = 1600  # with so many, paths are long enough to take twice as long to lay out
 
 # Seconds on one core of an ordinary server
 _LOADING_SECONDS = 0.03
-_SECONDS_PER_SAMPLING_STEP = 2.5e-9
+_SECONDS_PER_SAMPLING_STEP = 2e-9
 _BOUNDING_SECONDS_PER_DEMAND = 2e-3
 _MOST_BOUNDING_SECONDS = 0.35
 
@@ -37,7 +39,9 @@ def time_kept_for_figures(
 
 def _seconds_for_figures(network: Network, options: DesignOptions) -> float:
     demands = len(network.demands)
-    on_one_core = _LOADING_SECONDS + demands * architecture_of(options).layout_seconds(options)
+    for_length = 1 + math.sqrt(len(network.links) / _LINKS_TO_DOUBLE)
+    laying_out = demands * architecture_of(options).layout_seconds(options) * for_length
+    on_one_core = _LOADING_SECONDS + laying_out
     if not options.scheme.shares:  # a formula then gives both figures
         return on_one_core
     sampling = sampling_work(demands) * _SECONDS_PER_SAMPLING_STEP

@@ -73,7 +73,7 @@ def shortage(
     undecided = 0.0
     work = 0
     depth = -1
-    surprise = -1  # the last rival to surprise
+    surprise = signed(-1)  # the last rival to surprise
     branch = mass  # the chance of that surprise and those on the stack, with none in between
     while work <= allowed:
         if branch > 0:
@@ -130,9 +130,8 @@ def _shortage_bounds(
         chance = contest.chance[rival]
         if not 0 < chance <= 0.5:
             continue
-        relief = _relief_bound_after(contest, rival)
-        if relief < np.inf:
-            low += (1 - high) * chance * max(0.0, 1 - relief)
+        if _is_too_large(contest, rival):
+            low += (1 - high) * chance * max(0.0, 1 - _relief_bound_after(contest, rival))
             high += (1 - high) * chance
         else:
             _sum_small_claims(contest, rival, chance)
@@ -169,7 +168,7 @@ def _sum_small_claims(contest: Contest, rival: int, chance: float) -> None:
         sums[resource, _SMALL] += chance
         sums[resource, _SMALL_LOAD] += chance * size
         sums[resource, _SMALL_SQUARES] += chance * size * size
-        sums[resource, _SMALL_OVER_HALF] += chance if 2 * size > contest.slack[resource] else 0.0
+        sums[resource, _SMALL_OVER_HALF] += chance * (2 * size > contest.slack[resource])
         sums[resource, _SMALL_LARGEST] = max(sums[resource, _SMALL_LARGEST], size)
 
 
@@ -192,18 +191,24 @@ def _relief_bound(contest: Contest, resources: int) -> float:
 
 
 @folded
-def _relief_bound_after(contest: Contest, rival: int) -> float:
-    """Bound the chance that expected claimants stay away and make room for this rival.
+def _is_too_large(contest: Contest, rival: int) -> bool:
+    """Return whether a rival would cause a shortage alone."""
+    too_large = False
+    for claim in range(contest.claims_start[rival], contest.claims_start[rival + 1]):
+        too_large |= contest.size[claim] > contest.slack[contest.resource[claim]]
+    return too_large
 
-    It is infinite if there is room anyway.
-    """
+
+@folded
+def _relief_bound_after(contest: Contest, rival: int) -> float:
+    """Bound the chance that expected claimants stay away and make room for this rival."""
     sums = contest.sums
     relief = np.inf
     for claim in range(contest.claims_start[rival], contest.claims_start[rival + 1]):
         resource = contest.resource[claim]
         shortfall = contest.size[claim] - contest.slack[resource]
-        if shortfall > 0:
-            relief = min(relief, sums[resource, _AWAY], sums[resource, _AWAY_LOAD] / shortfall)
+        here = min(sums[resource, _AWAY], sums[resource, _AWAY_LOAD] / shortfall)
+        relief = min(relief, here if shortfall > 0 else np.inf)  # a branch would be slower
     return relief
 
 
