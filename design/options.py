@@ -107,7 +107,7 @@ class DesignOptions:
     time_limit: float | None = _option(
         None,
         "Time limit (s)",
-        "For candidates, search and bound together.",
+        "For all but verifying and storing the design.",
         metavar="SECONDS",
         check=_ABOVE_0,
         unset=f"{DEFAULT_SECONDS:g}",  # when there is no work limit either
