@@ -48,7 +48,9 @@ _MEAN_SPAN, _TOWARDS_MEAN = 5, 0.6
 _NEED_MEMORY = 10  # rounds
 _BATCHES = 2  # of commodities. Each round finds the working paths of one anew
 
-_PROOF_MARGIN = 1.5  # a proof takes up to so many times as long as one without tolls
+# A proof takes up to so many times as long as one without tolls. The last one also has to wait for
+# the interpreter, while another thread gives the design its spectrum.
+_PROOF_MARGIN = 2.3
 _PROOFS_APART = 8  # in times the length of one
 _TOLL_SECONDS = 3e-8  # roughly, for each commodity and failure
 
@@ -198,7 +200,9 @@ class TollBound:
         tolled, loads = network._replace(fixed_charge=charges), self._loads._replace(takes=takes)
         pricing = CommodityPricing(tolled, loads, self._topology.graph, self._pool)
         to_beat = self.least_prices.sum() - least.sum()
-        for commodity in self._commodities:
+        # Those that pay most go first, in case time runs out.
+        paid = (self._tolls * self._paths.crosses).sum(axis=0)
+        for commodity in np.take(self._commodities, np.argsort(-paid, kind="stable")).tolist():
             price = pricing.prove(DualVariables(weights, self._totals), commodity, np.inf, 1)
             if least[commodity] < price < np.inf:
                 to_beat -= price - least[commodity]

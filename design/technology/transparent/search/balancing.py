@@ -49,12 +49,12 @@ _TABLE_SECONDS = 1.5e-6  # for each segment
 
 
 def is_worth_balancing(chain: TrunkChain, cooling: TrunkCooling) -> bool:
-    """Return whether a problem has many trunks to route, at costs that are nearly linear."""
+    """Return whether a problem has many new trunks that share spare, at nearly linear costs."""
     problem = chain.numbering.problem
     if problem.cards or problem.growth.has_earlier_years or cooling.ruin_share > _MOST_RUIN_SHARE:
         return False
-    new = sum(not trunk.kept for trunk in problem.trunks)
-    return new >= _LEAST_TRUNKS and len(chain.numbering.edges.stops) <= MOST_SITES
+    sharing = sum(not trunk.kept and trunk.request.scheme.shares for trunk in problem.trunks)
+    return sharing >= _LEAST_TRUNKS and len(chain.numbering.edges.stops) <= MOST_SITES
 
 
 class Balancing:

@@ -88,10 +88,9 @@ class TransparentSearch:
     def with_bound(self) -> TransparentRelaxation:
         """Work on a lower bound too from now on, and return the relaxation that holds it."""
         # Balancing gains little from a second thread, and tolls gain much from more time.
-        chain = self._chains[0]
-        with_tolls = bool(self._balancings and chain.numbering.traffic.shares_spare.any())
+        with_tolls = bool(self._balancings)
         seconds = (1 if with_tolls else _BOUND_SHARE) * self._run.clock.end
-        self._relaxation = TransparentRelaxation(chain, self._start, seconds, with_tolls)
+        self._relaxation = TransparentRelaxation(self._chains[0], self._start, seconds, with_tolls)
         self._relaxation.warm_up()
         return self._relaxation
 
