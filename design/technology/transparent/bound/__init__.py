@@ -39,7 +39,8 @@ the credit for what is installed, and the leases and rents that no design avoids
   and `card_shares` gives each commodity its part. `by_part` is a second bound on the cards alone.
 - `constraints` has s and price(r, y), and `master` finds a good y over a pool of routes.
 - `pricing` finds cheap routes for the pool by `heuristics`, and each minimum by a `proof`.
-- `column_generation` runs them in turn.
+- `column_generation` runs them in turn. With hundreds of commodities it begins with `tolls`, which
+  come from `backup_prices` and steer by `toll_paths`.
 
 There are two ways in. `relaxation` bounds the designs over one backbone, whose links all lie
 `between_roadms`. `over_sites` bounds those over any. It routes over `open_fiber`, whose

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from design.arrays import Floats, Ints, signed
-from design.paths.dijkstra import Graph
+from design.paths.dijkstra import Graph, make_graph
 from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.search.segment_table import (
     distinct_rows,
@@ -34,7 +34,7 @@ _MOST_SEGMENTS = 64  # of the dearest kind, after which a price counts as _FAR
 _ROUNDING = 1 - 1e-6  # allows for that of floating point
 # Rough times.
 _ENTRY_SECONDS = 9e-11  # of one step, for one entry of a row
-_PAIR_SECONDS = 1.2e-8  # of the rest, for each two sites
+_PAIR_SECONDS = 1e-8  # of the rest, for each two sites
 _TABLE_SECONDS = 1e-4  # and however few they are
 
 # Unsigned indexes let numba turn loops into vector instructions, as does 32-bit arithmetic.
@@ -77,16 +77,18 @@ class BackupPrices:
         self._ends = ends
         optical = network.optical
         self._sites = sites = len(network.lines.site_role)
-        width = -(-(sites + _AT_ONCE) // _ROW_MULTIPLE) * _ROW_MULTIPLE
+        width = -(-sites // _ROW_MULTIPLE) * _ROW_MULTIPLE
         slot_price, inner, outer, onward, inward = np.zeros((5, sites, width), np.int32)
         outer[:] = _FAR
-        lists = np.zeros((4, width), np.int32)
+        most_arcs = max(width, int(np.diff(optical.graph.first_arc).max()))
+        lists = np.zeros((4, most_arcs + _AT_ONCE), np.int32)
         self._space = _Space(
             slot_price, inner, outer, onward, inward, lists, np.zeros((sites, sites))
         )
         of_edges, of_sites = np.split(network.unit_price, [len(optical.km)])
         per_carrier = 2 * of_sites.max() + of_edges.max() * optical.mode_slots.max()
         self._scale = _FAR / (_MOST_SEGMENTS * per_carrier / rates.min() or 1.0)
+        self._all_pairs = make_graph(sites, np.column_stack(np.triu_indices(sites, 1)))
         self._row_steps = 0
         self._tables_made = 0
 
@@ -136,7 +138,7 @@ class BackupPrices:
         self._row_steps += _join_by_edges(optical.graph, weights, self._space)
         _price_segments(self._space, reach, transponder_price, rule)
         space = self._space
-        self._row_steps += _settle(space.inner, space.onward, space.lists)
+        self._row_steps += _settle(self._all_pairs, space.inner, space.onward, space.lists)
         space.inward[:, : self._sites] = space.onward[:, : self._sites].T
         slot_need, transponder_need = np.split(need, [len(optical.km)])
         ends = self._ends
@@ -153,14 +155,15 @@ def _join_by_edges(graph: Graph, weights: Ints, space: _Space) -> int:
     np.fill_diagonal(space.slot_price, 0)
     for near, far in (graph.ends.T, graph.ends.T[::-1]):
         np.minimum.at(space.inner, (near, far), weights)
-    return _settle(space.inner, space.slot_price, space.lists)
+    return _settle(graph, space.inner, space.slot_price, space.lists)
 
 
 @lean_kernel
-def _settle(steps: Ints, table: Ints, lists: Ints) -> int:
+def _settle(graph: Graph, steps: Ints, table: Ints, lists: Ints) -> int:
     """Lower each row of a table to any step's price plus the row of the site that it leads to.
 
-    This is the method of Bellman and Ford, for all columns at once. Return the steps taken.
+    This is the method of Bellman and Ford, for all columns at once. Steps follow the arcs of the
+    graph, and their prices are by [site, site]. Return how many were taken.
     """
     sites, width = _index(len(table)), _index(table.shape[1])
     row, changed_at, seen_at, onto = lists[0], lists[1], lists[2], lists[3]
@@ -177,9 +180,12 @@ def _settle(steps: Ints, table: Ints, lists: Ints) -> int:
             dearest = _whole(max(dearest, row[column]))
         # List the steps that could help, without a branch, and fill up with ones that do nothing.
         count, since = _index(0), seen_at[site]
-        for other in range(sites):
+        for arc in range(graph.first_arc[site], graph.first_arc[site + _index(1)]):
+            other = graph.arc_head[arc]
             onto[count] = other
             count += _index((steps[site, other] < dearest) & (changed_at[other] > since))
+        if not count:
+            continue
         for extra in range(_index(_AT_ONCE)):
             onto[count + extra] = site
         for first in range(0, signed(count), _AT_ONCE):

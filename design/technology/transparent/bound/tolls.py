@@ -31,8 +31,9 @@ from design.technology.transparent.bound.relaxed_network import RelaxedNetwork
 from design.technology.transparent.bound.toll_paths import find_paths, no_paths
 from design.topology.topology import Topology
 
-_END_SHARE = 0.4  # θ
+_END_SHARE = 0.5  # θ
 _USUAL_QUANTILE = 0.2  # of the working paths begin in a mode no faster than the usual one
+_SLOW_MODE_FACTOR = 1.1
 
 _MOST_FAILURES = 48  # those that break most traffic get dual variables
 _LEAST_WORTH = 0.006  # of the price of all spare. A failure with less is dropped
@@ -84,8 +85,7 @@ class TollBound:
         self._prices = self._totals[network.facility] * network.unit_price
         ends, takes = loads.traffic.ends[commodities], loads.takes[commodities]
         self._paths = no_paths(network, self._prices, self._rates, ends, takes)
-        self._backups = BackupPrices(network, self._rates, ends)
-        self._free_per_gbps = 0.0  # the carriers of the usual mode
+        self._set_usual_rate(float(self._rates.max()))  # until the working paths are known
         self._failures: list[_Failure] = []  # those that have dual variables
         self._tolls = np.zeros(self._paths.crosses.shape)  # [link, commodity]
         self._needs: Floats = np.zeros(0)  # in money, by [failure, facility], under those tolls
@@ -95,7 +95,7 @@ class TollBound:
         """Compile the kernels."""
         find_paths(self._paths, self._tolls, len(self._commodities), 1)
         idle = np.zeros(len(self._commodities))
-        self._backups.after(0, self._backups.reach_after(0), self._prices, EndRule(0.0, 0.0), idle)
+        self._backups.after(0, self._backups.reach_after(0), self._prices, self._rule, idle)
 
     def steps(
         self, first: Floats, first_seconds: float, seconds_left: Callable[[], float]
@@ -129,12 +129,25 @@ class TollBound:
                 proven_at = seconds_left()
         yield from self._prove(ascent.mean, first.copy())
 
+    def _set_usual_rate(self, usual: float) -> None:
+        """Give each commodity a size in Gb/s, such that no mode takes fewer carriers than that.
+
+        This holds for any rates. A slow mode is reckoned faster than it is, since it is seldom
+        used. The size then has more of the room that is left in the other modes' last carriers.
+        """
+        paths = self._paths
+        rates = np.where(self._rates < usual, _SLOW_MODE_FACTOR * self._rates, self._rates)
+        self._backups = BackupPrices(self._network, rates, paths.ends)
+        self._gbps = np.where(paths.carriers > 0, paths.carriers * rates, np.inf).min(axis=1)
+        self._rule = EndRule(_END_SHARE, 1 / usual)
+        self._usual_carriers = np.ceil(self._gbps / usual)  # the number u
+
     def _choose_failures(self) -> Steps:
         """Find the working paths without tolls, their usual mode, and what breaks most of them."""
         paths = self._paths
         find_paths(paths, self._tolls, 0, 1)
-        usual = np.quantile(self._rates[paths.first_mode], _USUAL_QUANTILE, method="lower")
-        self._free_per_gbps = 1 / float(usual)
+        rates = self._rates[paths.first_mode]
+        self._set_usual_rate(float(np.quantile(rates, _USUAL_QUANTILE, method="lower")))
         yield paths.seconds_each * len(self._commodities)
         unavoidable = self._loads.traffic.unavoidable[self._commodities]
         failures = [
@@ -152,20 +165,14 @@ class TollBound:
     def _gbps_broken_by(self, failure: "_Failure") -> Floats:
         """Return, by commodity, the Gb/s that pay a failure's toll on the present working paths."""
         crossings = self._paths.crosses[failure.links].sum(axis=0)
-        gbps: Floats = crossings * failure.share * self._paths.gbps
+        gbps: Floats = crossings * failure.share * self._gbps
         return gbps
-
-    @property
-    def _usual_carriers(self) -> Floats:
-        """By commodity: the number u."""
-        return np.ceil(self._paths.gbps * self._free_per_gbps)
 
     def _set_tolls(self, duals: Floats) -> Steps:
         """Work out the tolls and the needs under duals by [failure, facility]."""
-        network, paths = self._network, self._paths
-        rule = EndRule(_END_SHARE, self._free_per_gbps)
+        network, paths, rule = self._network, self._paths, self._rule
         # By the Gb/s, only a fraction of the last of the usual carriers is free.
-        also_free = _END_SHARE * (self._usual_carriers - paths.gbps * self._free_per_gbps)
+        also_free = _END_SHARE * (self._usual_carriers - self._gbps * rule.free)
         self._tolls[:] = 0.0
         self._needs = np.zeros(duals.shape)
         for failure, its_duals, needs in zip(self._failures, duals, self._needs, strict=True):
@@ -174,7 +181,7 @@ class TollBound:
             per_gbps, need = self._backups.after(failure.number, failure.reach, prices, rule, gbps)
             needs[:] = np.bincount(network.facility, need * self._prices, len(needs))
             at_ends = prices[len(network.piece) + paths.ends].sum(axis=1)
-            toll = np.maximum(per_gbps * paths.gbps - also_free * at_ends, 0.0)
+            toll = np.maximum(per_gbps * self._gbps - also_free * at_ends, 0.0)
             self._tolls[failure.links] += failure.share * toll
             yield self._backups.seconds_spent() + _TOLL_SECONDS * len(toll)
 

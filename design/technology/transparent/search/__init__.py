@@ -7,6 +7,8 @@ From the top down:
 - `anneal` moves trunks between routes, and `new_route` makes routes. `reconfigure` moves amplifiers
   and ROADMs, `ruin` empties fiber pairs, and both use `rerouting`. `work` counts their time. They
   are kernels that work on the arrays of `instance` and `state`.
+- `balancing` is the cycle for hundreds of trunks. It moves them by `soft_spare`, over the segments
+  of a `segment_table`.
 - `baseline` lists the configurations of each link, with that of an earlier design.
 - `lightpath` finds the cheapest path with its regenerators and modes, as a row of `hops`.
 - `routes` works out what two paths take, and `ledger` adds that up and prices it.

@@ -1,6 +1,6 @@
 """The cycle for hundreds of trunks or more, which annealing alone would take minutes to settle.
 
-Passes over all the trunks lower the soft cost of `soft_spare`, while its softness falls. Halfway,
+Passes over all the trunks lower the soft cost of `soft_spare`, while its softness falls. On the way,
 the annealing takes out amplifiers. At the end it makes the last small gains on the true cost.
 """
 
@@ -29,11 +29,11 @@ _MOST_RUIN_SHARE = 0.15  # with more, whole pairs matter too much for prices by 
 _FIRST_CYCLE_PASSES = 40
 
 # The parts of a cycle, as the shares of its time at which they begin.
-_TRIMMING, _SECOND_PASSES, _QUENCHING = 0.3, 0.58, 0.97
+_TRIMMING, _SECOND_PASSES, _QUENCHING = 0.25, 0.58, 0.97
 _TRIMMING_SHARE = 0.9  # of the annealing's work, while it takes out amplifiers
 
 # The softness of a site with the mean spare, in the carriers of a mean trunk.
-_FIRST_SOFTNESS, _LAST_SOFTNESS = 10.0, 0.45
+_FIRST_SOFTNESS, _LAST_SOFTNESS = 15.0, 0.45
 # Powers of a site's size. A larger site is softer. At first its spare is also cheaper, since spare
 # that is gathered at fewer sites is shared better.
 _SOFTNESS_POWER, _GATHERING_POWER = 0.7, 0.5

@@ -1,7 +1,8 @@
 """The plan of the search for a transparent design.
 
 Chains anneal together in ever longer cycles, and the best designs of each cycle get their spectrum.
-One thread works on the lower bound for as long as that rises.
+Hundreds of trunks are balanced instead. One thread works on the lower bound for as long as that
+rises.
 """
 
 import math
@@ -284,9 +285,10 @@ class TransparentSearch:
         seconds = self._balancings[0].first_cycle_seconds
         lighting = _LIGHTING_MARGIN * self.best.seconds
         while run.going(run.end - lighting):
-            is_last = run.clock.now + (1 + _GROWTH / 2) * seconds > run.end
-            chain = self._balance(run.end - lighting if is_last else run.clock.now + seconds)
-            until = run.clock.now + lighting
+            now = run.clock.now
+            is_last = now + (1 + _GROWTH / 2) * seconds > run.end
+            until = run.end if is_last else now + seconds + lighting
+            chain = self._balance(until - max(lighting, _SPECTRUM_SHARE * (until - now)))
             self._light_best([chain], until, self._bound_tasks())
             if is_last:
                 break
