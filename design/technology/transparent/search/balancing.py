@@ -1,7 +1,7 @@
 """The cycle for hundreds of trunks or more, which annealing alone would take minutes to settle.
 
-Passes over all the trunks lower the soft cost of `soft_spare`, while its softness falls. On the way,
-the annealing takes out amplifiers. At the end it makes the last small gains on the true cost.
+Passes over all the trunks lower the soft cost of `soft_spare`, while its softness falls. Between
+them, the annealing takes out amplifiers. At the end it makes the last gains on the true cost.
 """
 
 from collections.abc import Iterator
