@@ -41,6 +41,11 @@ def make_pool(items: int, slots: int, numbers: int) -> RoutePool:
     )
 
 
+def row_numbers(pool: RoutePool) -> int:
+    """Return how many numbers the parts of a route may hold in this pool."""
+    return int(pool.routes.shape[2]) - _HEADER
+
+
 def blank_route(numbers: int) -> Ints:
     """Return a row outside any pool, for a route whose parts hold at most so many numbers."""
     return np.zeros(_HEADER + numbers, np.uint16)

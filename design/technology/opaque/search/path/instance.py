@@ -21,6 +21,7 @@ from design.search.pool import (
     blank_route,
     make_pool,
     packed_path,
+    row_numbers,
     store_route,
     write_route,
 )
@@ -103,6 +104,13 @@ def first_pool(
     problem: OpaqueProblem, instance: PathInstance, choices: list[list[Pair]]
 ) -> RoutePool:
     """Return a pool that holds each demand's choices, with room for more."""
+    return with_room(pool_of_choices(problem, instance, choices))
+
+
+def pool_of_choices(
+    problem: OpaqueProblem, instance: PathInstance, choices: list[list[Pair]]
+) -> RoutePool:
+    """Return a pool that holds each demand's choices, and has no slots to spare."""
     longest = max(
         len(working) + 2 * len(backup) + len(problem.topology.failures_on(working))
         for pairs in choices
@@ -112,14 +120,25 @@ def first_pool(
     width = 2 * longest + _ROW_MARGIN
     if _MOST_SLOTS * width * len(choices) > _POOL_NUMBERS:
         width = longest + longest // 4 + _ROW_MARGIN
-    slots = min(max(_POOL_NUMBERS // (width * len(choices)), _FEWEST_SLOTS), _MOST_SLOTS)
-    most_choices = max(len(pairs) for pairs in choices)
-    pool = make_pool(len(choices), max(slots, most_choices), width)
+    pool = make_pool(len(choices), max(len(pairs) for pairs in choices), width)
     draft = make_draft(instance)
     for demand, pairs in enumerate(choices):
         for pair in pairs:
             add_pair(instance, pool, draft, demand, pair, 0.0)
     return pool
+
+
+def with_room(pool: RoutePool) -> RoutePool:
+    """Return a copy of a pool that has slots for more pairs."""
+    demands, filled = pool.key.shape
+    width = row_numbers(pool)
+    slots = min(max(_POOL_NUMBERS // (width * demands), _FEWEST_SLOTS), _MOST_SLOTS)
+    larger = make_pool(demands, max(slots, filled), width)
+    larger.size[:] = pool.size
+    larger.routes[:, :filled] = pool.routes
+    larger.key[:, :filled] = pool.key
+    larger.worth[:, :filled] = pool.worth
+    return larger
 
 
 def add_pair(

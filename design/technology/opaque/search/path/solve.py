@@ -9,7 +9,6 @@ A run that need not prove anything gives the proofs little time, and a brief one
 
 import itertools
 import math
-from copy import deepcopy
 from functools import partial
 
 import numpy as np
@@ -26,9 +25,10 @@ from design.technology.opaque.search.bound import Bounding
 from design.technology.opaque.search.path.chain import PathChain, PathSnapshot, snapshot
 from design.technology.opaque.search.path.instance import (
     add_pair,
-    first_pool,
     make_draft,
     make_instance,
+    pool_of_choices,
+    with_room,
 )
 from design.technology.opaque.search.path.large.plan import LargeStage, is_large
 from design.technology.opaque.search.path.large.soft_spare import price_shares
@@ -109,7 +109,7 @@ class _PathSearch:
         self._instance = instance
         self._closed = problem.options.candidates is not None  # no new pairs may be made
         self._has_installed = problem.topology.cost_model.installed_value > 0
-        self._first_pool = first_pool(problem, instance, choices)
+        self._first_pool = pool_of_choices(problem, instance, choices)
         self.is_brief = aim is Aim.IMPROVE and run.clock.end <= _BRIEF_RUN
         self._proofs_end = math.inf
         if aim is Aim.IMPROVE:
@@ -132,14 +132,15 @@ class _PathSearch:
         chain.anneal(quench.moves, quench.hot, quench.cold, seconds=0.0)
         self._large: LargeStage | None = None
         if not (self._closed or self._schedules.is_lumpy) and is_large(problem, instance):
-            first_design = self._begin_chains(1, split=False)[0].best if baseline else self._best
+            is_split = len(self._best.demand) > len(choices)
+            first_design = self._begin_chains(1, split=False)[0].best if is_split else self._best
             self._large = LargeStage(run, instance, first_design)
             if not self._large.leaves_time_to_relax:
                 return
         # The relaxation is blind to steps. Where they are much of the cost, it is a poor guide.
         last_steps = steps.mean_height * len(chain.loads)
         if not self.is_brief or last_steps < _MOSTLY_STEPS * chain.cost:
-            relaxation = PathRelaxation(problem, instance, deepcopy(self._first_pool), self._closed)
+            relaxation = PathRelaxation(problem, instance, with_room(self._first_pool), self._closed)
             relaxation.warm_up()
             self._relaxation = relaxation
             self._bounding = Bounding(run, relaxation, on_work_left=relaxation.pace.allow)
@@ -325,7 +326,7 @@ class _PathSearch:
     ) -> list[PathChain]:
         """Return so many chains, started from a design, or else from the relaxation's rounding."""
         while len(self._chains) < count:
-            pool = deepcopy(self._first_pool)
+            pool = with_room(self._first_pool)
             self._chains.append(PathChain(self._run, self._instance, pool, self._baseline_key))
         relaxation = self._relaxation
         if relaxation:
@@ -361,7 +362,7 @@ class _PathSearch:
         A demand whose routes no longer serve gets its first pair, and the key 0.
         """
         problem = self._problem
-        pool = deepcopy(self._first_pool)
+        pool = with_room(self._first_pool)
         draft = make_draft(self._instance)
         amount = np.zeros(pool.worth.shape, np.int64)
         keys = np.zeros(len(problem.requests), np.int64)

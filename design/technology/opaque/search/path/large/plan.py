@@ -39,7 +39,7 @@ class LargeStage:
     """Reroutes on one thread, and raises the run's bound on another."""
 
     def __init__(self, run: OpaqueRun, instance: PathInstance, first_design: PathSnapshot) -> None:
-        """Start from each demand's first pair, and compile the kernels."""
+        """Start from a design without splits, and compile the kernels."""
         self._run = run
         self._bound = CutBound(run.problem, instance)
         self.rerouting = Rerouting(run.problem, instance, first_design, self._bound.apart, run.rng)

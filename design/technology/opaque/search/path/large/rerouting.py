@@ -38,9 +38,11 @@ from design.technology.opaque.search.resources import failures_of
 from fiberloom_common.kernels import folded, lean_kernel
 
 _TUNINGS_PER_PASS, _STEPS_PER_TUNING = 4, 16
-# From the start to the end: the prices' width, as a share of a link's spare and the mean spare,
-# and the share of its rate that a backup pays for any link, so that it does not wander.
-_WIDTH, _TOLL = (2.5, 0.1), (0.03, 0.012)
+# The prices' width, as a share of a link's spare and the mean spare together. A wider start ends
+# better, but needs more passes.
+_FIRST_WIDTHS, _WIDTH_PER_PASS, _LAST_WIDTH = (0.4, 2.5), 0.09, 0.1
+# From the start to the end: the share of its rate that a backup pays on any link, to keep it short.
+_TOLL = 0.03, 0.012
 _BOOST_SHARE, _BOOST_STEP, _PASSES_WITHOUT_BOOST = 0.7, 0.25, 2
 
 # A move's new working path is the cheapest that avoids its backup, or one that may take the
@@ -50,7 +52,7 @@ _LEAST_OWN_RATE = 0.75  # the share of its weight that a link of the backup may 
 _JITTER = 0.2  # of a link's weight, in the third case
 
 # Work, in seconds: of a move for each link of the network, and for each [link, failure] of a route.
-_LINK_WORK, _TERM_WORK, _TUNING_WORK = 2.5e-8, 3.5e-8, 3e-9
+_LINK_WORK, _TERM_WORK, _TUNING_WORK = 1.9e-8, 5.5e-8, 3e-9
 
 
 class Rerouting:
@@ -92,12 +94,15 @@ class Rerouting:
     def steps(self, now: Callable[[], float], end: float) -> Iterator[float]:
         """Work for ever, yielding the seconds of each short step. Prices sharpen up to `end`."""
         began, passes = now(), 0
+        first_width = np.clip(_WIDTH_PER_PASS * (end - began) / self.pass_work, *_FIRST_WIDTHS)
         _load_routes(self.spare, self._routes, self._instance.wavelengths)
         self._true_spare[:] = self.spare.need.max(axis=1)
         while True:
             for some in np.array_split(self._rng.permutation(self._movable), _TUNINGS_PER_PASS):
                 done = min((now() - began) / max(end - began, 1e-9), 1.0)
-                self._retune(done, boosted=passes >= _PASSES_WITHOUT_BOOST)
+                # A boost hides how high a need truly is, so none may be left at the end.
+                boost_share = _BOOST_SHARE * (1 - done**4) * (passes >= _PASSES_WITHOUT_BOOST)
+                self._retune(_between((first_width, _LAST_WIDTH), done), boost_share)
                 yield _TUNING_WORK * self.spare.need.size
                 steps = int(np.clip(len(some) * self._move_work / 5e-3, 1, _STEPS_PER_TUNING))
                 for demands in np.array_split(some, steps):
@@ -118,11 +123,10 @@ class Rerouting:
             demands, amounts = self.best.demand, self.best.amount
             self.best = PathSnapshot(cost, demands, amounts, self._routes.copy(), self._keys.copy())
 
-    def _retune(self, done: float, boosted: bool) -> None:
+    def _retune(self, width_share: float, boost_share: float) -> None:
         spare, true_spare = self.spare, self._true_spare
         usual_spare = max(true_spare.mean(), self._instance.wavelengths.mean())
-        width = _between(_WIDTH, done) * (true_spare + usual_spare)
-        boost_share = _BOOST_SHARE * (1 - done**4) * boosted
+        width = width_share * (true_spare + usual_spare)
         paid = np.zeros(len(spare.row))
         retune(spare, width, boost_share, _BOOST_STEP, true_spare, paid)
         traffic = spare.held + self._instance.wavelengths.mean()
