@@ -221,6 +221,10 @@ class PathRelaxation:
         """Return one slot for each demand, each chosen to make up for those before it."""
         return round_in_turn(self._instance, self.pool, self._master, rng, passes)
 
+    def for_rounding(self) -> tuple[RoutePool, PathMaster]:
+        """Return copies for `round_in_turn`, so that other threads can round meanwhile."""
+        return deepcopy(self.pool), deepcopy(self._master)
+
     @property
     def can_round_in_turn(self) -> bool:
         """Whether `rounded_in_turn` is of use. It is blind to what makes links' prices move."""

@@ -4,6 +4,7 @@ Each takes the pair that adds least under the master's moving prices, so it make
 before it. Further passes, with stiffer prices, repeat that.
 """
 
+from collections.abc import Callable
 from copy import deepcopy
 
 import numpy as np
@@ -32,8 +33,12 @@ def round_in_turn(
     master: PathMaster,
     rng: np.random.Generator,
     passes: int,
+    going: Callable[[], bool] = lambda: True,
 ) -> Ints:
-    """Return the wavelengths on each [demand, slot], one slot a demand. The master is unchanged."""
+    """Return the wavelengths on each [demand, slot], one slot a demand. The master is unchanged.
+
+    After each pass it asks whether to keep `going`.
+    """
     master = deepcopy(master)
     wavelengths = instance.wavelengths
     has_flow = master.flow > 0
@@ -45,6 +50,8 @@ def round_in_turn(
         _choose_pairs(wavelengths, pool, master, penalties, has_flow, order)
         update_prices(master, penalties, _PRICE_STEP, 0.0)
         rng.shuffle(order)
+        if not going():
+            break
     return master.flow.round().astype(np.int64)
 
 

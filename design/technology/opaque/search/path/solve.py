@@ -18,6 +18,7 @@ from design.engine import Aim
 from design.model import BoundScope, Outcome, Routing
 from design.problem.candidates import route_candidates
 from design.problem.routes import carry_over
+from design.search.clock import Clock
 from design.search.cooling import cool
 from design.search.population import MOST_MEMBERS, cool_together
 from design.search.run import Task
@@ -33,6 +34,7 @@ from design.technology.opaque.search.path.instance import (
 from design.technology.opaque.search.path.large.plan import LargeStage, is_large
 from design.technology.opaque.search.path.large.soft_spare import price_shares
 from design.technology.opaque.search.path.relaxation import PathRelaxation
+from design.technology.opaque.search.path.rounding import round_in_turn
 from design.technology.opaque.search.path.schedules import PathSchedules
 from design.technology.opaque.search.run import OpaqueRun
 from design.technology.opaque.search.steps import CostSteps
@@ -55,6 +57,7 @@ _REHEATING = 1, 4, 16  # factors on the temperature, in turn, after each such cy
 _LEAST_HEAT = 0.15  # the least such factor, where time is short
 _POLISHING_HEAT = 0.03  # the same, after rerouting
 _ROUNDING_SHARE, _BRIEF_ROUNDING_SHARE = 0.15, 0.03  # of a cycle
+_OWN_ROUNDING_SHARE = 0.4  # the same, where the relaxation goes on meanwhile
 _MOST_ROUNDING_PASSES = 40
 
 # Runs that seek no bound.
@@ -140,7 +143,9 @@ class _PathSearch:
         # The relaxation is blind to steps. Where they are much of the cost, it is a poor guide.
         last_steps = steps.mean_height * len(chain.loads)
         if not self.is_brief or last_steps < _MOSTLY_STEPS * chain.cost:
-            relaxation = PathRelaxation(problem, instance, with_room(self._first_pool), self._closed)
+            relaxation = PathRelaxation(
+                problem, instance, with_room(self._first_pool), self._closed
+            )
             relaxation.warm_up()
             self._relaxation = relaxation
             self._bounding = Bounding(run, relaxation, on_work_left=relaxation.pace.allow)
@@ -253,10 +258,45 @@ class _PathSearch:
         is_last = self._is_last_cycle(now / end, end - now)
         until = end if is_last else min(now + seconds, end)
         count = self._run.threads - len(bound_tasks)
+        relaxation = self._relaxation
+        if self._large and relaxation and not split:
+            return self._cycle_from_own_roundings(relaxation, bound_tasks, count, until)
         chains, heat_share = self._begin_cycle(count, split, until - now, brief=until < end)
         schedule = self._schedules.cycle(split, heat * heat_share)
         coolings: list[Task] = [partial(cool, chain, schedule) for chain in chains]
         self._run.round([*bound_tasks, *coolings], until)
+        return chains
+
+    def _cycle_from_own_roundings(
+        self, relaxation: PathRelaxation, bound_tasks: list[Task], count: int, until: float
+    ) -> list[PathChain]:
+        """Have each chain round the relaxation on its own thread, and then cool. Return the chains.
+
+        On a large network a good rounding takes so long that the relaxation must not wait for it.
+        """
+        run, seconds = self._run, max(until - self._run.clock.now, 0.0)
+        chains = self._begin_chains(count, False, self._best)
+        pool, master = relaxation.for_rounding()
+        pass_work = relaxation.rounding_work
+        passes = int(_OWN_ROUNDING_SHARE * seconds / pass_work) + 1
+        schedule = self._schedules.cycle(False, self._heat_share(seconds))
+
+        def round_and_cool(
+            chain: PathChain, rng: np.random.Generator, clock: Clock, until: float
+        ) -> None:
+            def going() -> bool:
+                clock.spend(pass_work)
+                return clock.before(until)
+
+            amount = round_in_turn(self._instance, pool, master, rng, passes, going)
+            chain.begin(snapshot(pool, amount), pool, master.flow > 0)
+            cool(chain, schedule, clock, until)
+
+        rngs = run.rng.spawn(count)
+        tasks: list[Task] = [
+            partial(round_and_cool, *each) for each in zip(chains, rngs, strict=True)
+        ]
+        run.round([*bound_tasks, *tasks], until)
         return chains
 
     def _cycle_of_population(
@@ -315,7 +355,11 @@ class _PathSearch:
         passes = min(int(work / relaxation.rounding_work) + 1, _MOST_ROUNDING_PASSES)
         design = snapshot(relaxation.pool, relaxation.rounded_in_turn(self._run.rng, passes))
         self._run.clock.spend(passes * relaxation.rounding_work)
-        return self._begin_chains(count, split, design), max(time_share**0.7, _LEAST_HEAT)
+        return self._begin_chains(count, split, design), self._heat_share(seconds)
+
+    def _heat_share(self, seconds: float) -> float:
+        """Return the share of the usual heat from which a chain can cool in so many seconds."""
+        return float(np.clip((seconds / self._seconds_to_cool()) ** 0.7, _LEAST_HEAT, 1.0))
 
     def _seconds_to_cool(self) -> float:
         """Return how long one chain takes to cool well from a molten design."""

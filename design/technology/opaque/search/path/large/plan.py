@@ -19,7 +19,7 @@ from design.technology.opaque.search.run import OpaqueRun
 
 _LEAST_LINKS, _LEAST_DEMANDS = 200, 1000
 # In passes of rerouting: the least time in which the relaxation is of use, and how many go first.
-_RELAXATION_PASSES, _FIRST_PASSES = 110, 20
+_RELAXATION_PASSES, _FIRST_PASSES = 50, 20
 _POLISHING_SHARE = 0.1  # of the time, for annealing on modules if no relaxation follows
 _ROUNDS = 20  # the threads meet after each, so that a wanted gap can end the run
 
