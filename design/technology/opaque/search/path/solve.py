@@ -105,6 +105,7 @@ class _PathSearch:
     def __init__(
         self, run: OpaqueRun, choices: list[list[Pair]], start: Routing | None, aim: Aim
     ) -> None:
+        seconds = run.clock.end - run.clock.now  # now, before compiling shows on the clock
         problem = run.problem
         instance = make_instance(problem)
         self._run = run
@@ -137,7 +138,7 @@ class _PathSearch:
         if not (self._closed or self._schedules.is_lumpy) and is_large(problem, instance):
             is_split = len(self._best.demand) > len(choices)
             first_design = self._begin_chains(1, split=False)[0].best if is_split else self._best
-            self._large = LargeStage(run, instance, first_design)
+            self._large = LargeStage(run, instance, first_design, seconds)
             if not self._large.leaves_time_to_relax:
                 return
         # The relaxation is blind to steps. Where they are much of the cost, it is a poor guide.

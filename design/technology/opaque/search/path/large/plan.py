@@ -19,7 +19,7 @@ from design.technology.opaque.search.run import OpaqueRun
 
 _LEAST_LINKS, _LEAST_DEMANDS = 200, 1000
 # In passes of rerouting: the least time in which the relaxation is of use, and how many go first.
-_RELAXATION_PASSES, _FIRST_PASSES = 50, 20
+_RELAXATION_PASSES, _FIRST_PASSES = 60, 20
 _POLISHING_SHARE = 0.1  # of the time, for annealing on modules if no relaxation follows
 _ROUNDS = 20  # the threads meet after each, so that a wanted gap can end the run
 
@@ -38,16 +38,17 @@ def is_large(problem: OpaqueProblem, instance: PathInstance) -> bool:
 class LargeStage:
     """Reroutes on one thread, and raises the run's bound on another."""
 
-    def __init__(self, run: OpaqueRun, instance: PathInstance, first_design: PathSnapshot) -> None:
-        """Start from a design without splits, and compile the kernels."""
+    def __init__(
+        self, run: OpaqueRun, instance: PathInstance, first_design: PathSnapshot, seconds: float
+    ) -> None:
+        """Start from a design without splits, and compile the kernels. The search has `seconds`."""
         self._run = run
         self._bound = CutBound(run.problem, instance)
         self.rerouting = Rerouting(run.problem, instance, first_design, self._bound.apart, run.rng)
         self._bound.warm_up()
         self.rerouting.warm_up()
         run.report_bound(self._bound.bound)
-        passes = (run.clock.end - run.clock.now) / self.rerouting.pass_work
-        self.leaves_time_to_relax = passes > _RELAXATION_PASSES
+        self.leaves_time_to_relax = seconds > _RELAXATION_PASSES * self.rerouting.pass_work
         # Past the end of its table, a link's cost has no steps for annealing to find.
         mean_load = first_design.cost / (instance.resources.rate.sum() or 1.0)
         self._sees_modules = mean_load < instance.resources.table.shape[1]

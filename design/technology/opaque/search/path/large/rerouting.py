@@ -112,7 +112,7 @@ class Rerouting:
 
     def keep_if_best(self) -> None:
         """Keep the present design if it is the cheapest so far, by its true cost."""
-        if self.spare.held.any() and np.isfinite(self.spare.floor).all():
+        if np.isfinite(self.spare.floor).all():  # or no step has been made
             self._true_spare[:] = (self.spare.need - self.spare.boost).max(axis=1)
             self._keep_if_best()
 
