@@ -5,6 +5,7 @@ both anneal, except while a proof takes one of them. A cycle is one cooling from
 Cycles grow ever longer, so that there is a good design early and a better one late.
 
 A run that need not prove anything gives the proofs little time, and a brief one gives them none.
+A large network begins with the stage in `large.plan`, and may have time for little else.
 """
 
 import itertools
@@ -18,7 +19,6 @@ from design.engine import Aim
 from design.model import BoundScope, Outcome, Routing
 from design.problem.candidates import route_candidates
 from design.problem.routes import carry_over
-from design.search.clock import Clock
 from design.search.cooling import cool
 from design.search.population import MOST_MEMBERS, cool_together
 from design.search.run import Task
@@ -31,10 +31,10 @@ from design.technology.opaque.search.path.instance import (
     pool_of_choices,
     with_room,
 )
+from design.technology.opaque.search.path.large.own_rounding import rounding_tasks
 from design.technology.opaque.search.path.large.plan import LargeStage, is_large
 from design.technology.opaque.search.path.large.soft_spare import price_shares
 from design.technology.opaque.search.path.relaxation import PathRelaxation
-from design.technology.opaque.search.path.rounding import round_in_turn
 from design.technology.opaque.search.path.schedules import PathSchedules
 from design.technology.opaque.search.run import OpaqueRun
 from design.technology.opaque.search.steps import CostSteps
@@ -57,7 +57,6 @@ _REHEATING = 1, 4, 16  # factors on the temperature, in turn, after each such cy
 _LEAST_HEAT = 0.15  # the least such factor, where time is short
 _POLISHING_HEAT = 0.03  # the same, after rerouting
 _ROUNDING_SHARE, _BRIEF_ROUNDING_SHARE = 0.15, 0.03  # of a cycle
-_OWN_ROUNDING_SHARE = 0.4  # the same, where the relaxation goes on meanwhile
 _MOST_ROUNDING_PASSES = 40
 
 # Runs that seek no bound.
@@ -259,45 +258,17 @@ class _PathSearch:
         is_last = self._is_last_cycle(now / end, end - now)
         until = end if is_last else min(now + seconds, end)
         count = self._run.threads - len(bound_tasks)
-        relaxation = self._relaxation
+        run, relaxation = self._run, self._relaxation
+        coolings: list[Task]
         if self._large and relaxation and not split:
-            return self._cycle_from_own_roundings(relaxation, bound_tasks, count, until)
-        chains, heat_share = self._begin_cycle(count, split, until - now, brief=until < end)
-        schedule = self._schedules.cycle(split, heat * heat_share)
-        coolings: list[Task] = [partial(cool, chain, schedule) for chain in chains]
-        self._run.round([*bound_tasks, *coolings], until)
-        return chains
-
-    def _cycle_from_own_roundings(
-        self, relaxation: PathRelaxation, bound_tasks: list[Task], count: int, until: float
-    ) -> list[PathChain]:
-        """Have each chain round the relaxation on its own thread, and then cool. Return the chains.
-
-        On a large network a good rounding takes so long that the relaxation must not wait for it.
-        """
-        run, seconds = self._run, max(until - self._run.clock.now, 0.0)
-        chains = self._begin_chains(count, False, self._best)
-        pool, master = relaxation.for_rounding()
-        pass_work = relaxation.rounding_work
-        passes = int(_OWN_ROUNDING_SHARE * seconds / pass_work) + 1
-        schedule = self._schedules.cycle(False, self._heat_share(seconds))
-
-        def round_and_cool(
-            chain: PathChain, rng: np.random.Generator, clock: Clock, until: float
-        ) -> None:
-            def going() -> bool:
-                clock.spend(pass_work)
-                return clock.before(until)
-
-            amount = round_in_turn(self._instance, pool, master, rng, passes, going)
-            chain.begin(snapshot(pool, amount), pool, master.flow > 0)
-            cool(chain, schedule, clock, until)
-
-        rngs = run.rng.spawn(count)
-        tasks: list[Task] = [
-            partial(round_and_cool, *each) for each in zip(chains, rngs, strict=True)
-        ]
-        run.round([*bound_tasks, *tasks], until)
+            chains = self._begin_chains(count, split, self._best)
+            schedule = self._schedules.cycle(split, heat * self._heat_share(max(until - now, 0.0)))
+            coolings = rounding_tasks(self._instance, relaxation, chains, schedule, run.rng)
+        else:
+            chains, heat_share = self._begin_cycle(count, split, until - now, brief=until < end)
+            schedule = self._schedules.cycle(split, heat * heat_share)
+            coolings = [partial(cool, chain, schedule) for chain in chains]
+        run.round([*bound_tasks, *coolings], until)
         return chains
 
     def _cycle_of_population(

@@ -1,6 +1,5 @@
 """The stage for large networks, held against brute force and exact pricing on small ones."""
 
-from copy import deepcopy
 from dataclasses import replace
 from itertools import islice
 
@@ -54,7 +53,7 @@ def test_no_pair_costs_less_than_its_demand_pays_the_cuts():
 
     instance = make_instance(problem)
     pool = first_pool(problem, instance, [[request.first] for request in problem.requests])
-    relaxation = PathRelaxation(problem, instance, deepcopy(pool), closed=False)
+    relaxation = PathRelaxation(problem, instance, pool, closed=False)
     spare_price = relaxation._master.mean_price
     spare_price[:] = 0.0
     for cut, failure in enumerate(np.repeat(np.arange(len(rate)), np.diff(cuts.first))):
@@ -73,18 +72,35 @@ def with_classes_and_limits(network):
     return replace(network, demands={demand.name: demand for demand in demands})
 
 
-@pytest.mark.parametrize(
-    ("mixed", "options"),
-    [(False, {}), (True, {"survive": ("nodes", "srlgs"), "max_stretch": 1.5, "routing": "multi"})],
-)
-def test_rerouting_gives_a_sound_design_that_a_work_limit_repeats(monkeypatch, mixed, options):
-    network = with_classes_and_limits(example("na")) if mixed else example("na")
-    usual = run(network, work_limit=0.15, **options)
+@pytest.fixture
+def rerouted(monkeypatch):
+    """Makes every network large. Holds the cost with which each stage of rerouting ended."""
+    costs, best_design = [], plan.LargeStage.best_design
+
+    def noted(stage):
+        costs.append((design := best_design(stage)).cost)
+        return design
+
     monkeypatch.setattr(plan, "_LEAST_LINKS", 0)
     monkeypatch.setattr(plan, "_LEAST_DEMANDS", 1)
+    monkeypatch.setattr(plan.LargeStage, "best_design", noted)
+    return costs
+
+
+def test_rerouting_keeps_limits_and_classes_of_service(monkeypatch, rerouted):
     monkeypatch.setattr(plan, "_RELAXATION_PASSES", np.inf)
-    design, again = (run(network, work_limit=0.05, **options) for _ in range(2))
+    monkeypatch.setattr(plan, "_POLISHING_SHARE", 0.0)
+    network = with_classes_and_limits(example("eu"))
+    design = run(network, work_limit=0.02, survive=("nodes", "srlgs"), max_stretch=1.5)
+    assert design.cost == pytest.approx(rerouted[0], rel=0.002)  # tidying may save a little
+    monkeypatch.setattr(plan, "_LEAST_LINKS", np.inf)
+    usual = run(network, work_limit=0.05, survive=("nodes", "srlgs"), max_stretch=1.5)
+    assert 0.7 * usual.cost < design.lower_bound < usual.cost
+    assert design.cost < 1.05 * usual.cost
+
+
+def test_the_relaxation_improves_on_rerouting_and_a_work_limit_repeats_both(rerouted):
+    design, again = (run(example("eu"), work_limit=0.1) for _ in range(2))
     assert (design.cost, design.lower_bound) == (again.cost, again.lower_bound)
-    assert design.lower_bound != usual.lower_bound
-    assert 0.85 * usual.cost < design.lower_bound < usual.cost
-    assert design.cost < 1.03 * usual.cost
+    assert design.cost < rerouted[0] < 3_500_000  # the best design known costs 3,230,000
+    assert design.gap < 0.03
