@@ -75,7 +75,7 @@ class CutBound:
         self._rng = np.random.default_rng(0)
         links, nodes = len(rate), len(instance.node_failure)
 
-        # A backup may repeat these links. It then needs no spare there, and their cuts do not
+        # A backup may repeat these links. It then needs no spare there, and their failures do not
         # activate it, so no cut may count on them.
         self._repeatable = np.zeros(links, np.bool_)
         for request in problem.requests:
