@@ -24,13 +24,13 @@ class Hazards:
         self.elements = [
             self._in_series(parts) if parts else 0.0 for parts in layout.elements.parts
         ]
-        self._adds_up = series != "sum"  # so equipment adds the same, whatever it is added to
+        adds_up = series != "sum"  # so equipment adds the same, whatever it is added to
         self.equipment = cache(self._equipment)
         # By resource: the first whose equipment has the same hazards, and is worked out for it.
         first: dict[Hashable, int] = {}
         self._stand_ins = np.array(
             [
-                first.setdefault(resource.likeness, number) if self._adds_up else number
+                first.setdefault(resource.likeness, number) if adds_up else number
                 for number, resource in enumerate(layout.resources)
             ],
             np.int64,
@@ -55,7 +55,5 @@ class Hazards:
     def _equipment(self, resource: int, amount: int) -> float:
         """Return what the equipment for an amount of a resource adds to the resource's hazard."""
         equipment = self._layout.resources[resource].equipment(self._catalog, amount)
-        if self._adds_up:
-            return hazard_of(equipment)
         together = self._in_series(self._layout.elements.parts[resource] + equipment)
         return max(0.0, together - self.elements[resource])
