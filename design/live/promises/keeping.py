@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 from design.diversity.holds import without
-from design.live.promises.merging import with_routes, with_trunks
+from design.live.promises.merging import with_routes, with_trunks, without_idle_terminals
 from design.live.promises.record import Sold, options_of, sold_today
 from design.live.promises.side_effects import tunings_of, ways_of, with_side_effects
 from design.model import DemandPlan, Design, Routing
@@ -131,6 +131,7 @@ class Promises:
                 continue
             lit = None
             changed = with_side_effects(routing, sold.others_before, sold.others_after)
+            changed = without_idle_terminals(self.network, changed, sold)
             if self.options.is_transparent and name not in self._without_slots:
                 lit = with_trunks(changed, sold)
             if sold.circuit.hubs and not lit:

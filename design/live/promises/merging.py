@@ -2,9 +2,25 @@
 
 from dataclasses import replace
 
-from design.live.promises.record import Sold, layout_of
+from design.live.promises.record import Sold, ends_of, layout_of
 from design.live.promises.side_effects import tunings_of, with_only
 from design.model import Routing, System, Trunk
+from inventory.model import Network
+
+
+def without_idle_terminals(network: Network, routing: Routing, sold: Sold) -> Routing:
+    """Return a routing without the terminals that a sale passes through and no circuit reaches.
+
+    Their circuits had ceased when it was quoted, so its price has no equipment for ending light.
+    """
+    passed = set(sold.passed_through).intersection(routing.terminals)
+    if not passed:
+        return routing
+    routes = [route for its_routes in routing.routes.values() for route in its_routes]
+    working = {link for route in routes for link in route.working}
+    detours = [way.path for link in working for way in routing.detours.get(link, ())]
+    idle = passed - ends_of(network, working.union(*detours, *(r.backup for r in routes)))
+    return replace(routing, terminals=tuple(n for n in routing.terminals if n not in idle))
 
 
 def with_routes(routing: Routing, sold: Sold) -> Routing:

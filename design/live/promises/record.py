@@ -43,6 +43,7 @@ class Sold:
     ends_of_links: dict[str, tuple[str, str]]  # to tell which have been turned round since
     others_before: Others = field(default_factory=Others)  # the circuits that it changes, if any
     others_after: Others = field(default_factory=Others)
+    passed_through: tuple[str, ...] = ()  # the nodes on its paths and detours where no light ends
 
 
 def promise_of(
@@ -58,6 +59,8 @@ def promise_of(
     on_the_way = {node for path in paths for node in network.nodes_along(demand.origin, path)}
     systems = [one for one in sale.systems if sale.trunks and links.intersection(one.links)]
     staying = {layout_of(system) for system in sale.systems}
+    detours = (way.path for link in sale.links if link.name in links for way in link.backups)
+    reached = ends_of(network, links.union(*detours))
     sold = Sold(
         circuit=DemandPlan(
             demand.name, plan.status, plan.routes, breach_kinds=plan.breach_kinds, hubs=plan.hubs
@@ -82,6 +85,7 @@ def promise_of(
         ends_of_links={},
         others_before=others_before,
         others_after=others_after,
+        passed_through=tuple(node for node in sale.passed_through if node in reached),
     )
     nodes, links_named, huts, demands = (_Names(str) for _ in range(4))
     demands[demand.name] = _ITSELF
@@ -150,6 +154,12 @@ def sold_today(network: Network, demand: Demand, promise: Promise) -> Sold | Non
     )
 
 
+def ends_of(network: Network, links: Iterable[str]) -> set[str]:
+    """Return the nodes at the ends of those of these links that the network has."""
+    found = filter(None, map(network.links.get, links))
+    return {node for link in found for node in (link.source, link.target)}
+
+
 def options_of(options: DesignOptions) -> dict[str, Any]:
     """Return the options on which a price depends, as JSON values."""
     values = to_json(options)
@@ -209,6 +219,7 @@ def _renamed(sold: Sold, names: NewNames) -> Sold:
         circuit=new(demands=(sold.circuit,)).demands[0],
         links=new(links=sold.links).links,
         terminals=tuple(names.nodes[node] for node in sold.terminals),
+        passed_through=tuple(names.nodes[node] for node in sold.passed_through),
         trunks=new(trunks=sold.trunks).trunks,
         systems=new(systems=sold.systems).systems,
         replaced=new(systems=sold.replaced).systems,
