@@ -81,10 +81,13 @@ def viewer():
 
 
 @pytest.fixture
-def network(database, name, tmp_path):
+def network(request, database, name, tmp_path):
     """The sample network, for a test to change."""
+    browser = request.getfixturevalue("browser") if "open_page" in request.fixturenames else None
     fiberloom.import_network(write_files(tmp_path), name)
     yield name
+    for context in browser.contexts if browser else ():
+        context.close()  # a page that is still loading would miss the network
     if name in [summary.name for summary in fiberloom.networks()]:
         fiberloom.delete_network(name)
 
