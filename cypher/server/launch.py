@@ -69,6 +69,8 @@ _JAVA_OPTIONS = (
     "-XX:-C1ProfileBranches",
     "-XX:-C1ProfileCheckcasts",
     "-XX:TypeProfileLevel=0",
+    # Every jar has had its checksum checked. Verifying its classes too takes a fifth of the start.
+    "-XX:-BytecodeVerificationRemote",
     "-Dfile.encoding=UTF-8",
     "--add-opens=java.base/java.nio=ALL-UNNAMED",
     "--add-opens=java.base/java.io=ALL-UNNAMED",
