@@ -9,7 +9,7 @@ DATABASE_TESTS := tests/cypher/querying tests/cypher/test_backup.py tests/cypher
 # The install leaves bytecode to the first import, which must be free to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo quick test lint bench gnpy study timings faults years floors current-neo4j install-check dev
+.PHONY: demo quick test kernels lint bench gnpy study timings faults years floors current-neo4j install-check dev
 
 demo: .venv/.installed-app
 	$(BIN)/fiberloom demo
@@ -18,6 +18,9 @@ dev: .venv/.installed-dev
 
 test: dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+kernels: dev
+	$(BIN)/python -m tests.compile_kernels
 
 quick: dev
 	$(MAKE) --no-print-directory test ARGS='-m "not (neo4j or browser or slow)" $(ARGS)'

@@ -8,8 +8,10 @@ import re
 import signal
 import sys
 import uuid
+from collections import defaultdict
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from itertools import count
 from unittest import mock
 
 import pytest
@@ -23,6 +25,8 @@ from tests.janitor import janitor
 
 USER_SETTINGS = ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE")
 QUICK_SEEDS = 2  # of each seeded test, in `make quick`
+# Of a run of seeds from 0, `make test` takes this share, but at least so many.
+USUAL_SHARE_OF_SEEDS, LEAST_SEEDS = 1 / 3, 3
 TERMINAL = pytest.StashKey[int]()
 
 # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
@@ -30,6 +34,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):
+    parser.addoption("--all-seeds", action="store_true", help="Run every seed of every test.")
     parser.addoption(
         "--neo4j",
         choices=["managed", "current", "testcontainers"],
@@ -43,12 +48,31 @@ def pytest_configure(config):
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects by the marks
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     for item in items:
         if "database" in item.fixturenames:
             item.add_marker(pytest.mark.neo4j)
         if hasattr(item, "callspec") and item.callspec.params.get("seed", 0) >= QUICK_SEEDS:
             item.add_marker(pytest.mark.slow)
+    if not config.getoption("--all-seeds"):
+        further = further_seeds(items)
+        config.hook.pytest_deselected(items=[item for item in items if item in further])
+        items[:] = [item for item in items if item not in further]
+
+
+def further_seeds(items):
+    """The later cases of each run of seeds. A seed that stands apart was chosen, and stays."""
+    cases = defaultdict(list)
+    for item in items:
+        if hasattr(item, "callspec") and "seed" in item.callspec.params:
+            cases[item.nodeid.partition("[")[0]].append((item.callspec.params["seed"], item))
+    further = set()
+    for of_one_test in cases.values():
+        seeds = {seed for seed, _ in of_one_test}
+        run = next(seed for seed in count() if seed not in seeds)
+        usual = max(LEAST_SEEDS, USUAL_SHARE_OF_SEEDS * run)
+        further.update(item for seed, item in of_one_test if usual <= seed < run)
+    return further
 
 
 def pytest_timeout_set_timer(item, settings):
