@@ -17,6 +17,7 @@ from fiberloom_common.errors import FiberloomError
 
 # These commands compute nothing, so they send Neo4j no numbers of numpy's.
 _WITHOUT_NUMPY = {"networks", "list", "changes", "query", "schema"}
+_LONG_LIVED = {"serve", "worker", "demo"}
 
 app = typer.Typer(
     cls=LazyGroup,
@@ -45,6 +46,8 @@ def _options(
     """Fiber inventory and survivable DWDM backbone design."""
     if context.invoked_subcommand in _WITHOUT_NUMPY:
         _import_driver_without_numpy()
+    if context.invoked_subcommand in _LONG_LIVED:
+        gc.set_threshold(100_000)  # their garbage would add up
 
 
 def _import_driver_without_numpy() -> None:
@@ -61,7 +64,7 @@ def _import_driver_without_numpy() -> None:
 def main() -> None:
     # Imports and designs make many objects and few cycles. Collecting them as they are made, and
     # again at exit, took a fifth of a quick command's time.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     spare_the_driver_pandas()
     ManagedServer.on_start = first_run.start_compiling
