@@ -37,7 +37,7 @@ def demo(
 ) -> None:
     """Design the bundled North American network, and write its design document."""
     options = DesignOptions(time_limit=time_limit, max_stretch=_STRETCH)
-    first_run.start_compiling()
+    first_run.start_compiling(with_downtime=False)
     with waiting("Importing the example"):
         network = _import_example()
     first_run.finish_compiling()

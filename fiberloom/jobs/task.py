@@ -93,15 +93,19 @@ def warm_up(
     """Design two links first, or a process's first task would spend its time limit on imports."""
     from availability.planning import plan
 
-    network = Network(
+    options = DesignOptions(protection, routing, method, time_limit=0.01, architecture=architecture)
+    with suppress(FiberloomError):  # the task itself reports what is wrong
+        plan(two_links(), options, Monitor(options.seconds))
+
+
+def two_links() -> Network:
+    """Return the smallest network with a backup: demand D, and links L and M between its ends."""
+    return Network(
         "warm-up",
         nodes={name: Node(name) for name in "AB"},
         links={name: Link(name, "A", "B", 1.0) for name in "LM"},
         demands={"D": Demand("D", "A", "B", 1)},
     )
-    options = DesignOptions(protection, routing, method, time_limit=0.01, architecture=architecture)
-    with suppress(FiberloomError):  # the task itself reports what is wrong
-        plan(network, options, Monitor(options.seconds))
 
 
 def failure_of(error: Exception) -> Failure:

@@ -20,6 +20,7 @@ def test_the_search_is_compiled_in_another_process_into_the_cache(tmp_path, monk
         assert first_run._compiler.is_alive()
         time.sleep(0.05)
     children[0].end()
+    monkeypatch.setattr(first_run, "_compile_downtime", lambda: None)  # it takes ten seconds
     first_run.finish_compiling()  # a compiler that died is no error
 
 
