@@ -103,8 +103,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--designs", type=int, default=1000)
     count = parser.parse_args().designs
-    # The optimising compiler is on, as in any Neo4j but the managed one.
-    os.environ["_JAVA_OPTIONS"] = "-Xmx1g -XX:TieredStopAtLevel=4"
+    os.environ["_JAVA_OPTIONS"] = "-Xmx1g"
     with temporary_home() as home:
         file = home / "backup"
         for name in ("eu", "na"):
