@@ -56,6 +56,8 @@ def least_objective(builder: Builder, seconds: float) -> float:
     """Return a bound on a linear program whose costs are not negative: 0 if it is not solved."""
     solver = highs.load(builder.program())
     solver.setOptionValue("time_limit", seconds)
+    # HiGHS keeps the number of its first run, and refuses a later run that asks for another.
+    solver.setOptionValue("threads", 1)
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return 0.0
