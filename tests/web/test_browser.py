@@ -219,4 +219,5 @@ def test_from_a_forecast_to_a_plan_and_through_its_years(page, name, tmp_path):
     page.get_by_role("link", name="One page").click()
     expect(page.get_by_role("heading", name="What that buys")).to_be_visible()
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) == 1
+    page.close()  # its map may still be loading
     fiberloom.delete_network(name)

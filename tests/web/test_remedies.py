@@ -203,4 +203,5 @@ def test_following_a_remedy_on_a_preview_cures_the_fault(page, troubles, name):
     try:
         assert fiberloom.load_network(name).demands["ac"].gbps == 400
     finally:
+        page.close()  # its map may still be loading
         fiberloom.delete_network(name)

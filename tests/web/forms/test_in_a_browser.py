@@ -49,6 +49,7 @@ def test_confirm_stores_what_the_menus_say(page, name, tmp_path):
     expect(page.get_by_label("The meaning of length")).to_have_value("length=links.length_mi")
     press(page, "Confirm the import")
     expect(page.get_by_text("imported already")).to_be_visible()
+    page.close()  # its map may still be loading
     fiberloom.delete_network(name)
 
 
