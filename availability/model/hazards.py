@@ -36,11 +36,6 @@ class Hazards:
             np.int64,
         )
 
-    def of_elements(self, elements: Iterable[int]) -> float:
-        """Return the hazard of these elements in series."""
-        hazards = self.elements
-        return sum([hazards[element] for element in elements])
-
     def of_equipment(self, amounts: Iterable[tuple[int, int]]) -> float:
         """Return the hazard of the equipment for some resources, each given with its amount."""
         return sum([self.equipment(resource, amount) for resource, amount in amounts])
