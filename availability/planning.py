@@ -148,11 +148,7 @@ def _cheapest_design(
     """Optimise without regard to the targets, within that step's share of the time or work."""
     share = _SEARCH_SHARE if options.method == "auto" else _MODEL_SHARE
     within = with_share(options, share)
-    all_seconds = monitor.seconds
-    monitor.seconds = all_seconds * share
-    try:
+    with monitor.limited_to(monitor.seconds * share):
         design = search(within)
-    finally:
-        monitor.seconds = all_seconds
     clock.spend(within.work_limit or 0.0)
     return replace(design, options=options)

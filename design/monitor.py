@@ -59,6 +59,15 @@ class Monitor:
         """
         self._started -= min(seconds, _MOST_LOADING_SHARE * self.seconds)
 
+    @contextmanager
+    def limited_to(self, seconds: float) -> Iterator[None]:
+        """Return a context with an earlier time limit, which leaves time for later steps."""
+        all_seconds, self.seconds = self.seconds, seconds
+        try:
+            yield
+        finally:
+            self.seconds = all_seconds
+
     def part(self, seconds: float, on_progress: Callable[[Progress], None]) -> "Monitor":
         """Return a monitor for one of several optimisers in a row, with its own cost and bound."""
         return _PartMonitor(self, seconds, on_progress)

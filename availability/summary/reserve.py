@@ -4,8 +4,7 @@ The figures do the same work however much time is left, so that the same routes 
 """
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
 from availability.architectures import architecture_of
 from availability.summary.headline import sampling_work
@@ -24,17 +23,12 @@ _BOUNDING_SECONDS_PER_DEMAND = 2e-3
 _MOST_BOUNDING_SECONDS = 0.35
 
 
-@contextmanager
 def time_kept_for_figures(
     network: Network, options: DesignOptions, monitor: Monitor
-) -> Iterator[None]:
+) -> AbstractContextManager[None]:
     """Return a context in which a design is made early enough to leave the figures their time."""
-    all_seconds = monitor.seconds
-    monitor.seconds -= min(_seconds_for_figures(network, options), _MOST_SHARE * all_seconds)
-    try:
-        yield
-    finally:
-        monitor.seconds = all_seconds
+    kept = min(_seconds_for_figures(network, options), _MOST_SHARE * monitor.seconds)
+    return monitor.limited_to(monitor.seconds - kept)
 
 
 def _seconds_for_figures(network: Network, options: DesignOptions) -> float:

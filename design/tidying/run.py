@@ -1,8 +1,8 @@
 """One run of tidying: its share of the limit, and the check that it made nothing worse."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from design.model import DemandPlan, Routing
@@ -22,19 +22,14 @@ _MOST_KEPT = 0.5  # of the time that is left. A limit that is too short is overr
 COST_ROUNDING = 1e-6
 
 
-@contextmanager
-def time_kept_for_finishing(problem: Problem, monitor: Monitor) -> Iterator[None]:
+def time_kept_for_finishing(problem: Problem, monitor: Monitor) -> AbstractContextManager[None]:
     """Return a context in which a search ends early enough to tidy and assemble in time."""
-    all_seconds = monitor.seconds
-    if all_seconds < math.inf:
+    kept = 0.0
+    if monitor.seconds < math.inf:
         to_assemble = kept = seconds_to_assemble(problem)
         if _is_worth_tidying(problem, len(problem.requests) + len(problem.kept), monitor):
-            kept += to_assemble + _SHARE * all_seconds  # it assembles both, to compare them
-        monitor.seconds -= min(kept, _MOST_KEPT * monitor.remaining)
-    try:
-        yield
-    finally:
-        monitor.seconds = all_seconds
+            kept += to_assemble + _SHARE * monitor.seconds  # it assembles both, to compare them
+    return monitor.limited_to(monitor.seconds - min(kept, _MOST_KEPT * monitor.remaining))
 
 
 def tidied_by(
